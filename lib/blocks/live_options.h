@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include "core_calls.h"
+#include <mutex>
+
+namespace gr::softrs
+{
+
+/*! Decoder options that one thread changes while another decodes, with neither waiting long. */
+class live_options
+{
+public:
+    live_options(code rs, decoder_options options)
+        : d_code(std::move(rs)), d_options(std::move(options))
+    {
+        change([](decoder_options &) {});
+    }
+
+    /*! Tries the edit on a spare decoder, so a refusal throws here and not in the scheduler. */
+    template <class Edit>
+    void change(Edit edit)
+    {
+        const std::lock_guard lock(d_mutex);
+        decoder_options next = d_options;
+        edit(next);
+        d_info = *softrs_decoder_describe(make_decoder(d_code, next).get());
+        d_options = next;
+        d_version++;
+    }
+
+    void set_effort(const std::string &effort)
+    {
+        change([&](decoder_options &options) { options.effort = effort; });
+    }
+
+    /*! Brings a decoder up to date, if its `version` is not. */
+    void apply(softrs_decoder *decoder, uint64_t &version) const
+    {
+        const std::lock_guard lock(d_mutex);
+        if (version != d_version) {
+            const softrs_decoder_options own = to_core(d_options);
+            softrs_decoder_configure(decoder, &own, nullptr);
+            version = d_version;
+        }
+    }
+
+    softrs_decoder_info info() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_info;
+    }
+
+private:
+    mutable std::mutex d_mutex;
+    const code d_code;
+    decoder_options d_options;
+    softrs_decoder_info d_info{};
+    uint64_t d_version = 0;
+};
+
+} // namespace gr::softrs

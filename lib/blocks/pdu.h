@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <pmt/pmt.h>
+#include <stdexcept>
+
+namespace gr::softrs
+{
+
+/*! Throws unless the message is a dictionary paired with a uniform vector. */
+inline void require_pdu(const pmt::pmt_t &message)
+{
+    bool valid = pmt::is_pair(message) && pmt::is_uniform_vector(pmt::cdr(message));
+    pmt::pmt_t entries = valid ? pmt::car(message) : pmt::PMT_NIL;
+    for (; valid && pmt::is_pair(entries); entries = pmt::cdr(entries))
+        valid = pmt::is_pair(pmt::car(entries));
+    if (!valid || !pmt::is_null(entries))
+        throw std::invalid_argument(
+            "a message that is no PDU; send a pair of a dictionary and a vector");
+}
+
+} // namespace gr::softrs

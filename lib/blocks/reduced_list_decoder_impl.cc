@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "frame_block.h"
+#include "live_options.h"
+#include "time_slice.h"
+#include "warning_counter.h"
+#include <algorithm>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/softrs/reduced_list_decoder.h>
+
+namespace gr::softrs
+{
+
+class reduced_list_decoder_impl : public reduced_list_decoder, public frame_block
+{
+public:
+    reduced_list_decoder_impl(const code &rs, const decoder_options &options,
+                              const std::string &frame_tag)
+        : gr::block("softrs_reduced_list_decoder", io_signature::makev(2, 2, {1, sizeof(float)}),
+                    io_signature::make(1, 1, 1)),
+          frame_block(rs.frame_symbols(), rs.message_symbols(), frame_tag), d_code(rs),
+          d_options(rs, options), d_decoder(make_decoder(rs, options)),
+          d_frame(size_t(rs.frame_symbols())), d_list(size_t(rs.options().n) * SOFTRS_MAX_LIST)
+    {
+        message_port_register_out(d_list_port);
+    }
+
+    void set_parameters(int tau, int L) override
+    {
+        d_options.change([&](decoder_options &options) {
+            options.tau = tau;
+            options.L = L;
+        });
+    }
+
+    int tau() const override { return d_options.info().options.tau; }
+    int L() const override { return d_options.info().options.L; }
+
+private:
+    softrs_result decode(const uint8_t *symbols, const float *eta)
+    {
+        softrs_result result;
+        softrs_error error;
+        if (softrs_decode_symbols(d_decoder.get(), symbols, eta, nullptr, d_frame.data(), &result,
+                                  &error)) {
+            d_oversized.add(*d_logger, std::string(error.message) + "; its frame fails");
+            std::copy_n(symbols, d_frame.size(), d_frame.begin());
+        }
+        return result;
+    }
+
+    void publish_lists(const uint8_t *symbols, const float *eta, uint64_t frame,
+                       const softrs_result &result)
+    {
+        for (int word = 0; word < d_code.options().interleave; word++) {
+            size_t count = 0;
+            softrs_list(d_decoder.get(), symbols, eta, word, d_list.data(), &count, nullptr);
+            pmt::pmt_t metadata = pmt::make_dict();
+            metadata = pmt::dict_add(metadata, pmt::mp("frame"), pmt::from_uint64(frame));
+            metadata = pmt::dict_add(metadata, pmt::mp("word"), pmt::from_long(word));
+            metadata = pmt::dict_add(metadata, pmt::mp("count"), pmt::from_long(long(count)));
+            message_port_pub(d_list_port, labels().pdu(metadata, result, d_list.data(),
+                                                       count * size_t(d_code.options().n)));
+        }
+    }
+
+    int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
+    {
+        const auto n = d_frame.size(), k = size_t(d_code.message_symbols());
+        const bool listened_to = !pmt::is_null(message_subscribers(d_list_port));
+        const time_slice slice;
+        d_options.apply(d_decoder.get(), d_version);
+        for (size_t i = 0; i < size_t(frames); i++) {
+            const uint8_t *symbols = static_cast<const uint8_t *>(in[0]) + i * n;
+            const float *eta = static_cast<const float *>(in[1]) + i * n;
+            const softrs_result result = decode(symbols, eta);
+            std::copy_n(&d_frame[softrs_message_offset(d_code.get())], k,
+                        static_cast<uint8_t *>(out[0]) + i * k);
+            tag_result(int(i), result);
+            if (listened_to)
+                publish_lists(symbols, eta, nitems_written(0) / k + i, result);
+            if ((listened_to || result.stage != SOFTRS_STAGE_HARD) && slice.over())
+                return int(i) + 1;
+        }
+        return frames;
+    }
+
+    const code d_code;
+    const pmt::pmt_t d_list_port = pmt::mp("list");
+    live_options d_options;
+    uint64_t d_version = 0;
+    const decoder_handle d_decoder;
+    std::vector<uint8_t> d_frame, d_list;
+    warning_counter d_oversized;
+};
+
+reduced_list_decoder::sptr reduced_list_decoder::make(const code &rs,
+                                                      const decoder_options &options,
+                                                      const std::string &frame_tag)
+{
+    return gnuradio::make_block_sptr<reduced_list_decoder_impl>(rs, options, frame_tag);
+}
+
+} // namespace gr::softrs

@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <pmt/pmt.h>
+#include <softrs/softrs.h>
+#include <vector>
+
+namespace gr::softrs
+{
+
+/*! The keys rs_ok, rs_errors and rs_stage with their values, for tags and metadata alike. */
+class result_labels
+{
+public:
+    result_labels()
+    {
+        for (int stage = 0; const char *name = softrs_stage_name(softrs_stage(stage)); stage++)
+            d_stages.push_back(pmt::intern(name));
+        for (int count = 0; count < 256; count++)
+            d_counts.push_back(pmt::from_long(count));
+    }
+
+    static pmt::pmt_t ok_key() { return pmt::intern("rs_ok"); }
+
+    template <class Add>
+    void each(const softrs_result &result, Add add) const
+    {
+        const auto count = size_t(result.corrected);
+        add(d_ok, result.ok ? d_true : d_false);
+        add(d_errors, count < d_counts.size() ? d_counts[count] : pmt::from_long(result.corrected));
+        add(d_stage, d_stages[result.stage]);
+    }
+
+    pmt::pmt_t pdu(pmt::pmt_t metadata, const softrs_result &result, const uint8_t *bytes,
+                   size_t count) const
+    {
+        each(result, [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
+            metadata = pmt::dict_add(metadata, key, value);
+        });
+        return pmt::cons(metadata, pmt::init_u8vector(count, bytes));
+    }
+
+private:
+    const pmt::pmt_t d_ok = ok_key(), d_errors = pmt::intern("rs_errors"),
+                     d_stage = pmt::intern("rs_stage");
+    const pmt::pmt_t d_true = pmt::from_bool(true), d_false = pmt::from_bool(false);
+    std::vector<pmt::pmt_t> d_stages, d_counts;
+};
+
+} // namespace gr::softrs

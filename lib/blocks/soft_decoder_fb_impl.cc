@@ -1,0 +1,73 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "decoder_pool.h"
+#include "frame_block.h"
+#include <algorithm>
+#include <gnuradio/io_signature.h>
+#include <gnuradio/softrs/soft_decoder_fb.h>
+
+namespace gr::softrs
+{
+
+namespace
+{
+
+int floats_in_frame(const code &rs, soft_input input)
+{
+    return input == soft_input::bits ? rs.frame_bits() : rs.frame_symbols() << rs.options().m;
+}
+
+} // namespace
+
+class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block
+{
+public:
+    soft_decoder_fb_impl(const code &rs, const decoder_options &options, int threads,
+                         const std::string &frame_tag, soft_input input)
+        : gr::block("softrs_soft_decoder_fb", io_signature::make(1, 1, sizeof(float)),
+                    io_signature::make(1, 1, 1)),
+          frame_block(floats_in_frame(rs, input), rs.message_symbols(), frame_tag,
+                      std::max(threads, 1)),
+          d_code(rs), d_input(input), d_pool(rs, options, threads)
+    {
+    }
+
+    void set_effort(const std::string &effort) override { d_pool.options().set_effort(effort); }
+
+private:
+    int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
+    {
+        const auto floats = size_t(floats_in_frame(d_code, d_input));
+        const auto n = size_t(d_code.frame_symbols()), k = size_t(d_code.message_symbols());
+        const size_t message_at = softrs_message_offset(d_code.get());
+        d_frames.resize(std::max(d_frames.size(), size_t(frames) * n));
+        d_results.resize(size_t(frames));
+        const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
+            const float *soft = static_cast<const float *>(in[0]) + i * floats;
+            uint8_t *frame = &d_frames[i * n];
+            d_results[i] = d_input == soft_input::bits
+                               ? softrs_decode(decoder, soft, frame)
+                               : softrs_decode_likelihoods(
+                                     decoder, soft, d_input == soft_input::log_likelihoods, frame);
+            std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
+            return d_results[i];
+        });
+        for (size_t i = 0; i < done; i++)
+            tag_result(int(i), d_results[i]);
+        return int(done);
+    }
+
+    const code d_code;
+    const soft_input d_input;
+    decoder_pool d_pool;
+    std::vector<uint8_t> d_frames;
+    std::vector<softrs_result> d_results;
+};
+
+soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_options &options,
+                                            int threads, const std::string &frame_tag,
+                                            soft_input input)
+{
+    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag, input);
+}
+
+} // namespace gr::softrs

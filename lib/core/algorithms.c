@@ -1,0 +1,79 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The decoders by name, and the options that each takes. */
+#include "stages/stages.h"
+
+#include <string.h>
+
+static const algorithm algorithms[] = {
+    {"auto", TAKES_EFFORT | TAKES_GUARD | SEARCHES_BITS, FLIPPED_BITS, plan_reduced,
+     cascade_search},
+    {"hard", 0, CHANGED_ETA, NULL, NULL},
+    {"gmd", TAKES_GUARD, CHANGED_ETA, NULL, gmd_search},
+    {"reduced", TAKES_TAU | TAKES_L, CHANGED_ETA, plan_reduced, reduced_search},
+    {"wu", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, wu_search},
+    {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, gs_search},
+    {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, kv_search},
+};
+
+static const char *const efforts[] = {"low", "normal", "high"};
+
+const char *effort_name(effort level)
+{
+    return efforts[level];
+}
+
+const char *softrs_stage_name(softrs_stage stage)
+{
+    static const char *const names[] = {"failed", "hard", "gmd", "reduced",
+                                        "osd",    "wu",   "gs",  "kv"};
+    return (size_t)stage < sizeof names / sizeof *names ? names[stage] : NULL;
+}
+
+static softrs_status check_applicable(const softrs_decoder_options *o, const algorithm *a,
+                                      softrs_error *error)
+{
+    const struct {
+        bool given;
+        unsigned trait;
+        const char *name, *users;
+    } uses[] = {
+        {o->effort != NULL, TAKES_EFFORT, "effort", "auto"},
+        {o->max_false_accept != 0, TAKES_GUARD, "max_false_accept", "auto and gmd"},
+        {o->tau != 0, TAKES_TAU, "tau", "reduced, wu and gs"},
+        {o->L != 0, TAKES_L, "L", "reduced"},
+        {o->multiplicity_sum != 0, TAKES_SUM, "multiplicity_sum", "kv"},
+    };
+    for (size_t i = 0; i < sizeof uses / sizeof *uses; i++)
+        if (uses[i].given && !(a->traits & uses[i].trait))
+            return REFUSE(error, SOFTRS_INVALID,
+                          "algorithm \"%s\" has no option %s, which is for %s; leave it out",
+                          a->name, uses[i].name, uses[i].users);
+    return SOFTRS_OK;
+}
+
+softrs_status check_decoder_options(const softrs_decoder_options *o, const algorithm **found,
+                                    effort *level, softrs_error *error)
+{
+    *found = NULL;
+    for (size_t i = 0; i < sizeof algorithms / sizeof *algorithms; i++)
+        if (strcmp(o->algorithm ? o->algorithm : "auto", algorithms[i].name) == 0)
+            *found = &algorithms[i];
+    if (!*found)
+        return REFUSE(
+            error, SOFTRS_INVALID,
+            "algorithm = \"%.40s\" is unknown; use auto, hard, gmd, reduced, wu, gs or kv",
+            o->algorithm);
+
+    int index = o->effort ? EFFORT_LOW : EFFORT_NORMAL;
+    while (o->effort && strcmp(o->effort, efforts[index]) != 0)
+        if (++index > EFFORT_HIGH)
+            return REFUSE(error, SOFTRS_INVALID,
+                          "effort = \"%.40s\" is unknown; use low, normal or high", o->effort);
+    *level = (effort)index;
+
+    if (o->max_false_accept != 0 && !(o->max_false_accept >= 1e-300 && o->max_false_accept <= 1))
+        return REFUSE(error, SOFTRS_INVALID,
+                      "max_false_accept = %g must be from 1e-300 to 1, where 1 turns the guard off",
+                      o->max_false_accept);
+    return check_applicable(o, *found, error);
+}

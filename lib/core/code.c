@@ -1,0 +1,257 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Reduces every description of a code to points, weights and a map of the symbol's bits. */
+#include "code.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const byte_map IDENTITY = 0x8040201008040201;
+
+/* The product of x + points[j] over from <= j < to, less any factor that is zero. */
+static uint8_t product_of_differences(const field *gf, uint8_t x, const uint8_t *points, int from,
+                                      int to)
+{
+    int logarithm = 0;
+    for (int j = from; j < to; j++)
+        logarithm += x == points[j] ? 0 : gf->log[x ^ points[j]];
+    return gf_alpha(gf, logarithm);
+}
+
+uint8_t code_multiplier(const softrs_code *code, int position)
+{
+    const uint8_t product =
+        product_of_differences(&code->gf, code->points[position], code->points, 0, code->n);
+    return code->gf.inverse[gf_mul(&code->gf, product, code->weights[position])];
+}
+
+static void place_generalised(softrs_code *code)
+{
+    memcpy(code->points, code->options.points, (size_t)code->n);
+    memcpy(code->given_multipliers, code->options.multipliers, (size_t)code->n);
+    code->options.points = code->points;
+    code->options.multipliers = code->given_multipliers;
+    /* A code's multipliers and its dual's determine each other by the same formula. */
+    for (int j = 0; j < code->n; j++) {
+        code->weights[j] = code->given_multipliers[j];
+        code->weights[j] = code_multiplier(code, j);
+    }
+}
+
+static void place_cyclic(softrs_code *code)
+{
+    const softrs_code_options *const o = &code->options;
+    const field *const gf = &code->gf;
+    const int order = gf->size - 1;
+    const int length = code->n + o->punctured - o->extended;
+
+    uint8_t dropped[MAX_N];
+    for (int power = 0; power < o->punctured; power++)
+        dropped[power] = gf_alpha(gf, o->prim * power);
+
+    for (int j = 0; j < code->n; j++) {
+        const int at = o->lowest_first ? code->n - 1 - j : j;
+        if (j == length) { /* the extended symbol enters the first check alone */
+            code->points[at] = 0;
+            code->weights[at] = 1;
+            continue;
+        }
+        const int power = (o->zeros_after_message && j < code->k ? order : length) - 1 - j;
+        const int locator = o->prim * power % order;
+        if (o->extended) { /* taking the roots last first puts the extension at the point zero */
+            code->points[at] = gf_alpha(gf, order - locator);
+            code->weights[at] = gf_alpha(gf, locator * (o->fcr + code->r - 1));
+        } else {
+            code->points[at] = gf_alpha(gf, locator);
+            code->weights[at] =
+                gf_mul(gf, gf_alpha(gf, locator * o->fcr),
+                       product_of_differences(gf, code->points[at], dropped, 0, o->punctured));
+        }
+    }
+}
+
+/* Bit 7 - j of the dual form of z is the trace of z * alpha^(117 j). */
+static byte_map ccsds_dual_map(const field *gf)
+{
+    byte_map map = 0;
+    for (int bit = 0; bit < 8; bit++)
+        for (int j = 0; j < 8; j++) {
+            uint8_t trace = 0;
+            for (int doubling = 0; doubling < 8; doubling++)
+                trace ^= gf_alpha(gf, (bit + 117 * j) << doubling);
+            map |= (byte_map)trace << (8 * bit + 7 - j);
+        }
+    return map;
+}
+
+static void fill_maps(softrs_code *code)
+{
+    code->mapped = code->options.dual_basis;
+    code->to_symbol = code->mapped ? ccsds_dual_map(&code->gf) : IDENTITY;
+    code->to_field = invert_map(code->to_symbol, code->m);
+    for (int element = 0; element < 256; element++)
+        code->symbol_of[element] = map_byte(code->to_symbol, (uint8_t)element);
+    for (int index = 0; index < code->m; index++)
+        code->sign_order |= (byte_map)1 << (8 * index + symbol_bit(code, index));
+}
+
+static void fill_checks(softrs_code *code)
+{
+    for (int j = 0; j < code->n; j++) {
+        uint8_t power = 1;
+        for (int i = 0; i <= code->r; i++) {
+            code->powers[i * MAX_N + j] = power;
+            if (i < code->r)
+                code->checks[j * code->row_stride + i] = gf_mul(&code->gf, power, code->weights[j]);
+            power = gf_mul(&code->gf, power, code->points[j]);
+        }
+    }
+}
+
+/* Lagrange's formula solves the checks for the parity positions. */
+static void fill_parity(softrs_code *code)
+{
+    const field *const gf = &code->gf;
+    const int from = code->message_at ? 0 : code->k;
+    uint8_t scale[MAX_N];
+    for (int j = 0; j < code->n; j++)
+        scale[j] =
+            gf_mul(gf, code->weights[j],
+                   product_of_differences(gf, code->points[j], code->points, from, from + code->r));
+    for (int row = 0; row < code->k; row++)
+        for (int i = 0; i < code->r; i++) {
+            const int j = code->message_at + row, p = from + i;
+            code->parity[row * code->row_stride + i] =
+                gf_div(gf, scale[j], gf_mul(gf, scale[p], code->points[j] ^ code->points[p]));
+        }
+}
+
+/* A zeroed code with its tables behind it, in one allocation. */
+static softrs_code *allocate_code(int n, int r, int parity_rows, size_t *total)
+{
+    const size_t stride = (size_t)round_to_block(r);
+    const size_t checks = (size_t)n * stride, powers = (size_t)(r + 1) * MAX_N;
+    const size_t bytes = sizeof(softrs_code) + checks + powers + (size_t)parity_rows * stride;
+    softrs_code *const code = allocate(bytes, total);
+    if (code) {
+        memset(code, 0, bytes);
+        code->checks = (uint8_t *)(code + 1);
+        code->powers = code->checks + checks;
+        code->parity = parity_rows ? code->powers + powers : NULL;
+    }
+    return code;
+}
+
+static softrs_status build(softrs_code *code, const softrs_code_options *o, softrs_error *error)
+{
+    if (!field_init(&code->gf, o->m, o->poly))
+        return REFUSE(error, SOFTRS_INVALID,
+                      "poly = 0x%x is not a primitive polynomial of degree m = %d; 0x%x is one",
+                      (unsigned)o->poly, o->m, (unsigned)usual_polynomial(o->m));
+    code->options = *o;
+    code->n = o->n;
+    code->k = o->k;
+    code->r = o->n - o->k;
+    code->m = o->m;
+    code->interleave = o->interleave;
+    code->message_at = o->lowest_first ? code->r : 0;
+    code->shortens_tail = o->lowest_first != o->zeros_after_message;
+    code->row_stride = round_to_block(code->r);
+    if (o->points)
+        place_generalised(code);
+    else
+        place_cyclic(code);
+    fill_maps(code);
+    fill_checks(code);
+    fill_parity(code);
+    return choose_kernels(&code->run, getenv("SOFTRS_SIMD"), error);
+}
+
+softrs_status softrs_code_create(const softrs_code_options *options, softrs_code **code,
+                                 softrs_error *error)
+{
+    *code = NULL;
+    softrs_code_options o;
+    softrs_status status = read_options(&o, sizeof o, options, error);
+    if (status || (status = check_code_options(&o, error)))
+        return status;
+    size_t bytes = 0;
+    softrs_code *const made = allocate_code(o.n, o.n - o.k, o.k, &bytes);
+    if (!made)
+        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a code of %zu bytes", bytes);
+    status = build(made, &o, error);
+    if (status)
+        free(made);
+    else
+        *code = made;
+    return status;
+}
+
+void softrs_code_destroy(softrs_code *code)
+{
+    free(code);
+}
+
+const softrs_code_options *softrs_code_describe(const softrs_code *code)
+{
+    return &code->options;
+}
+
+size_t softrs_message_offset(const softrs_code *code)
+{
+    return (size_t)code->message_at * (size_t)code->interleave;
+}
+
+softrs_code *code_copy(const softrs_code *code, size_t *bytes)
+{
+    softrs_code *const copy = allocate_code(code->n, code->r, 0, bytes);
+    if (copy) {
+        memcpy(copy, code, offsetof(softrs_code, checks));
+        code_shorten(copy, code, code->n);
+    }
+    return copy;
+}
+
+/* Copies `total` items of `size` bytes, less `omitted` of them from `at` on. */
+static void copy_around(uint8_t *to, const uint8_t *from, size_t size, int total, int at,
+                        int omitted)
+{
+    memcpy(to, from, size * (size_t)at);
+    memcpy(to + size * (size_t)at, from + size * (size_t)(at + omitted),
+           size * (size_t)(total - at - omitted));
+}
+
+void code_shorten(softrs_code *copy, const softrs_code *code, int n)
+{
+    const int omitted = code->n - n;
+    const int at = code->message_at + (code->shortens_tail ? code->k - omitted : 0);
+    copy->n = n;
+    copy->k = n - code->r;
+    copy_around(copy->points, code->points, 1, code->n, at, omitted);
+    copy_around(copy->weights, code->weights, 1, code->n, at, omitted);
+    copy_around(copy->checks, code->checks, (size_t)code->row_stride, code->n, at, omitted);
+    for (ptrdiff_t i = 0; i <= code->r; i++)
+        copy_around(copy->powers + i * MAX_N, code->powers + i * MAX_N, 1, code->n, at, omitted);
+}
+
+void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syndrome)
+{
+    _Alignas(BLOCK) uint8_t elements[MAX_N];
+    if (code->mapped)
+        code->run.map(elements, symbols, code->to_field, code->n);
+    code->run.combine(&code->gf, syndrome, code->mapped ? elements : symbols, code->n, code->checks,
+                      code->row_stride, code->r);
+}
+
+softrs_status check_symbols(const softrs_code *code, const uint8_t *symbols, size_t count,
+                            softrs_error *error)
+{
+    uint8_t all = 0;
+    for (size_t i = 0; code->m < 8 && i < count; i++)
+        all |= symbols[i];
+    for (size_t i = 0; all >> code->m; i++)
+        if (symbols[i] >> code->m)
+            return REFUSE(error, SOFTRS_INVALID,
+                          "symbol %zu is %d, but a symbol of m = %d bits is at most %d", i,
+                          symbols[i], code->m, code->gf.size - 1);
+    return SOFTRS_OK;
+}

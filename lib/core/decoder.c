@@ -1,0 +1,136 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Making, configuring and releasing a decoder. */
+#include "stages/stages.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void describe(softrs_decoder *d)
+{
+    const unsigned traits = d->algorithm->traits;
+    const list_plan shown = traits & SEARCHES_BITS ? (list_plan){0} : d->plan;
+    d->info.options = (softrs_decoder_options){
+        .size = sizeof d->info.options,
+        .algorithm = d->algorithm->name,
+        .effort = traits & TAKES_EFFORT ? effort_name(d->effort) : NULL,
+        .max_false_accept = traits & TAKES_GUARD ? d->judge.max_false_accept : 0,
+        .tau = shown.tau,
+        .L = traits & TAKES_L ? shown.L : 0,
+        .multiplicity_sum = shown.multiplicity_sum,
+    };
+    d->info.tau_L = shown.tau_L;
+    d->info.s = shown.s;
+    d->info.ell = shown.ell;
+    d->info.conditions = shown.conditions;
+}
+
+/* Options that suit the full code but not its present length give way to that length's defaults. */
+static void plan_for_length(softrs_decoder *d)
+{
+    static const softrs_decoder_options defaults = {0};
+    if (d->algorithm->plan && d->algorithm->plan(d->code, &d->asked, &d->plan, NULL))
+        d->algorithm->plan(d->code, &defaults, &d->plan, NULL);
+    if (d->algorithm->traits & TAKES_GUARD)
+        judge_configure(&d->judge, d->code, d->asked.max_false_accept);
+    else
+        d->judge.max_false_accept = 1;
+    describe(d);
+}
+
+softrs_status softrs_decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
+                                       softrs_error *error)
+{
+    softrs_decoder_options o;
+    softrs_status status = read_options(&o, sizeof o, options, error);
+    if (status)
+        return status;
+    if (!o.algorithm && d->algorithm)
+        o.algorithm = d->algorithm->name;
+    const algorithm *found;
+    effort level;
+    if ((status = check_decoder_options(&o, &found, &level, error)))
+        return status;
+    if (d->algorithm && found != d->algorithm)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "algorithm = \"%s\", but this decoder is \"%s\"; make a new one", found->name,
+                      d->algorithm->name);
+    list_plan plan;
+    if (found->plan && (status = found->plan(d->full_code, &o, &plan, error)))
+        return status;
+
+    d->algorithm = found;
+    d->effort = level;
+    d->asked = o;
+    d->asked.algorithm = d->asked.effort = NULL; /* the caller's strings need not last */
+    plan_for_length(d);
+    return SOFTRS_OK;
+}
+
+softrs_status softrs_decoder_set_length(softrs_decoder *d, size_t length, softrs_error *error)
+{
+    const softrs_code *const code = d->full_code;
+    const size_t depth = (size_t)code->interleave, n = length / depth;
+    if (length % depth || n <= (size_t)code->r || n > (size_t)code->n)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "a frame of %zu symbols; this code takes from %zu to %zu, in steps of %zu",
+                      length, depth * (size_t)(code->r + 1), depth * (size_t)code->n, depth);
+    if ((int)n != d->code->n) {
+        code_shorten(d->code, code, (int)n);
+        plan_for_length(d);
+    }
+    return SOFTRS_OK;
+}
+
+static bool allocate_workspaces(softrs_decoder *d)
+{
+    if (d->algorithm->traits & TAKES_GUARD)
+        judge_init_guard(&d->judge, d->code->m);
+    if (d->algorithm->plan) {
+        if (!(d->lists = allocate(sizeof *d->lists, &d->info.bytes)))
+            return false;
+        d->lists->multipliers_length = 0;
+    }
+    return !(d->algorithm->traits & SEARCHES_BITS) ||
+           ((d->adaptive = adaptive_create(d->code, &d->info.bytes)) &&
+            (d->bits = bit_search_create(d->code, &d->info.bytes)));
+}
+
+softrs_status softrs_decoder_create(const softrs_code *code, const softrs_decoder_options *options,
+                                    softrs_decoder **decoder, softrs_error *error)
+{
+    size_t bytes = 0;
+    softrs_decoder *const d = allocate(sizeof *d, &bytes);
+    softrs_status status = SOFTRS_NO_MEMORY;
+    if (d) {
+        memset(d, 0, sizeof *d);
+        d->full_code = code;
+        d->frame.code = d->code = code_copy(code, &bytes);
+        d->info.bytes = bytes;
+        if (d->code && !(status = softrs_decoder_configure(d, options, error)) &&
+            !allocate_workspaces(d))
+            status = SOFTRS_NO_MEMORY;
+    }
+    if (status == SOFTRS_NO_MEMORY)
+        write_error(error, "no memory for a decoder of at least %zu bytes",
+                    d ? d->info.bytes : bytes);
+    if (status)
+        softrs_decoder_destroy(d);
+    *decoder = status ? NULL : d;
+    return status;
+}
+
+void softrs_decoder_destroy(softrs_decoder *decoder)
+{
+    if (!decoder)
+        return;
+    free(decoder->bits);
+    free(decoder->adaptive);
+    free(decoder->lists);
+    free(decoder->code);
+    free(decoder);
+}
+
+const softrs_decoder_info *softrs_decoder_describe(const softrs_decoder *decoder)
+{
+    return &decoder->info;
+}

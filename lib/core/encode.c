@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The systematic encoder: one product of the message with the parity matrix. */
+#include "code.h"
+#include "interleave.h"
+
+static void compute_parity(const softrs_code *code, const uint8_t *message, int k, uint8_t *parity)
+{
+    const ptrdiff_t first_row = code->shortens_tail ? 0 : code->k - k;
+    _Alignas(BLOCK) uint8_t elements[MAX_N];
+    if (code->mapped) {
+        memcpy(elements, message, (size_t)k);
+        code->run.map(elements, elements, code->to_field, k);
+    }
+    code->run.combine(&code->gf, parity, code->mapped ? elements : message, k,
+                      code->parity + first_row * code->row_stride, code->row_stride, code->r);
+    if (code->mapped)
+        code->run.map(parity, parity, code->to_symbol, code->r);
+}
+
+softrs_status softrs_encode(const softrs_code *code, const uint8_t *message, size_t length,
+                            uint8_t *frame, softrs_error *error)
+{
+    const size_t depth = (size_t)code->interleave;
+    if (length == 0 || length % depth || length / depth > (size_t)code->k)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "a message of %zu symbols; this code takes from %zu to %zu, in steps of %zu",
+                      length, depth, depth * (size_t)code->k, depth);
+    const softrs_status status = check_symbols(code, message, length, error);
+    if (status)
+        return status;
+
+    const int k = (int)(length / depth);
+    uint8_t *const parity_out = code->message_at ? frame : frame + length;
+    for (int word = 0; word < code->interleave; word++) {
+        _Alignas(BLOCK) uint8_t own[MAX_N], parity[MAX_N];
+        compute_parity(code, word_of(message, word, code->interleave, k, 1, own), k, parity);
+        copy_strided(parity_out + word, depth, parity, 1, (size_t)code->r, 1);
+    }
+    memmove(frame + softrs_message_offset(code), message, length);
+    return SOFTRS_OK;
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Scalar arithmetic in GF(2^m). Addition is ^. */
+#pragma once
+
+#include "kernels/kernels.h"
+
+/* Returns false unless `poly` is primitive and of degree m. */
+bool field_init(field *gf, int m, int poly);
+
+/* A primitive polynomial of degree m, for 2 <= m <= 8. */
+int usual_polynomial(int m);
+
+static inline uint8_t gf_mul(const field *gf, uint8_t a, uint8_t b)
+{
+    return gf->exp[gf->log[a] + gf->log[b]];
+}
+
+static inline uint8_t gf_div(const field *gf, uint8_t a, uint8_t b)
+{
+    return gf_mul(gf, a, gf->inverse[b]);
+}
+
+/* alpha to any power that is not negative. */
+static inline uint8_t gf_alpha(const field *gf, int power)
+{
+    return gf->exp[power % (gf->size - 1)];
+}
+
+static inline uint8_t map_byte(byte_map map, uint8_t byte)
+{
+    uint8_t image = 0;
+    for (int bit = 0; bit < 8; bit++)
+        image ^= (uint8_t)(map >> 8 * bit) & (uint8_t) - (byte >> bit & 1);
+    return image;
+}
+
+/* The inverse of a map that is one-to-one on the low m bits. */
+byte_map invert_map(byte_map map, int m);

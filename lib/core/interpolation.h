@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The engine of all the list decoders: a polynomial Q(x, y) of least weighted degree with zeros
+ * of given multiplicities, and its roots y(x).
+ */
+#pragma once
+
+#include "code.h"
+
+enum {
+    MAX_CONDITIONS = 8192,
+    MAX_ELL = SOFTRS_MAX_LIST - 1,
+    MAX_TERMS = 2 * MAX_N,
+    WORKSPACE_BYTES = 8 << 20
+};
+
+typedef struct curve_point {
+    uint8_t x, y;
+    bool at_infinity; /* in y */
+    int multiplicity;
+} curve_point;
+
+/* The monomial x^i * y^j, for j <= ell, has the weighted degree i + j * y_weight. */
+typedef struct curve_shape {
+    int ell, y_weight;
+    int max_degree; /* the caller has counted more monomials within it than conditions */
+    int conditions;
+} curve_shape;
+
+/* The coefficient of x^i * y^j is at i * (ell + 1) + j. */
+typedef struct curve {
+    const uint8_t *coefficients;
+    int ell, y_weight, degree;
+    uint8_t *spare; /* the workspace that it leaves unused */
+} curve;
+
+/* Roots as series in falling powers of x: term i multiplies x^(y_weight - i). */
+typedef struct series_roots {
+    int count;
+    uint8_t terms[MAX_ELL][MAX_TERMS];
+} series_roots;
+
+/* What the two steps below need together, for powers of x up to `x_degree`. */
+size_t interpolation_bytes(int ell, int conditions, int x_degree);
+size_t root_search_bytes(int ell, int terms);
+
+curve interpolate(const softrs_code *code, const curve_shape *shape, const curve_point *points,
+                  int point_count, uint8_t *workspace);
+
+/* Finds the first `terms` terms of every root of degree at most y_weight, and maybe more. */
+void find_series_roots(const softrs_code *code, const curve *q, int terms, series_roots *roots);

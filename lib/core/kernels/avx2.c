@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* AVX2. A linear map of bytes is two lookups, one for each nibble. */
+#include "kernels.h"
+
+#include <immintrin.h>
+
+enum { LANES = 32 };
+typedef __m256i vec;
+typedef struct {
+    vec low, high;
+} mapper;
+
+static inline vec load(const uint8_t *from)
+{
+    return _mm256_loadu_si256((const vec *)from);
+}
+static inline void store(uint8_t *to, vec v)
+{
+    _mm256_storeu_si256((vec *)to, v);
+}
+static inline vec zero(void)
+{
+    return _mm256_setzero_si256();
+}
+
+static inline mapper times(const field *gf, uint8_t c)
+{
+    const __m128i *const tables = (const __m128i *)gf->nibbles[c];
+    return (mapper){_mm256_broadcastsi128_si256(tables[0]), _mm256_broadcastsi128_si256(tables[1])};
+}
+
+static inline vec apply(mapper map, vec v)
+{
+    const vec nibble = _mm256_set1_epi8(15);
+    return _mm256_shuffle_epi8(map.low, v & nibble) ^
+           _mm256_shuffle_epi8(map.high, _mm256_srli_epi16(v, 4) & nibble);
+}
+
+static inline vec where_bit(vec v, int bit, vec x)
+{
+    return _mm256_cmpgt_epi8(zero(), _mm256_slli_epi16(v, 7 - bit)) & x;
+}
+
+static inline mapper mapper_of(byte_map map)
+{
+    const vec nibbles = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+    const vec images = _mm256_set1_epi64x((long long)map);
+    mapper tables = {zero(), zero()};
+    for (char bit = 0; bit < 4; bit++) {
+        const vec low = _mm256_set1_epi8(bit), high = _mm256_set1_epi8((char)(bit + 4));
+        tables.low ^= where_bit(nibbles, bit, _mm256_shuffle_epi8(images, low));
+        tables.high ^= where_bit(nibbles, bit, _mm256_shuffle_epi8(images, high));
+    }
+    return tables;
+}
+
+static inline vec shift_down(vec v, vec above)
+{
+    return _mm256_alignr_epi8(_mm256_permute2x128_si256(v, above, 0x21), v, 1);
+}
+
+static inline vec shift_up(vec below, vec v)
+{
+    return _mm256_alignr_epi8(v, _mm256_permute2x128_si256(below, v, 0x21), 15);
+}
+
+static inline uint8_t first_lane(vec v)
+{
+    return (uint8_t)_mm256_cvtsi256_si32(v);
+}
+
+static inline uint64_t zero_lanes(vec v)
+{
+    return (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(v, zero()));
+}
+
+static inline uint16_t mask_of(__m256 first, __m256 second)
+{
+    return (uint16_t)(_mm256_movemask_ps(first) | _mm256_movemask_ps(second) << 8);
+}
+
+static inline uint16_t positive_lanes(const float *x)
+{
+    return mask_of(_mm256_cmp_ps(_mm256_loadu_ps(x), _mm256_setzero_ps(), _CMP_GT_OQ),
+                   _mm256_cmp_ps(_mm256_loadu_ps(x + 8), _mm256_setzero_ps(), _CMP_GT_OQ));
+}
+
+static inline uint16_t signed_lanes(const float *x)
+{
+    return mask_of(_mm256_cmp_ps(_mm256_loadu_ps(x), _mm256_setzero_ps(), _CMP_NEQ_OQ),
+                   _mm256_cmp_ps(_mm256_loadu_ps(x + 8), _mm256_setzero_ps(), _CMP_NEQ_OQ));
+}
+
+#include "vector_loops.h"
+
+void use_avx2(kernels *table)
+{
+    use_vector_loops(table, "avx2");
+}

@@ -1,0 +1,100 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The row operations that all decoding is made of. Every version gives the same results.
+ *
+ * A kernel may read and write on to the next multiple of BLOCK past a `length` or `width`.
+ * A `count` is exact. No pointer needs alignment.
+ */
+#pragma once
+
+#include "../support.h"
+
+/* A GF(2)-linear map of bytes: byte b of the word is the image of bit b. */
+typedef uint64_t byte_map;
+
+enum { LOG_OF_ZERO = 512 };
+
+/* GF(2^m), with its multiplication in the form that each instruction set wants. */
+typedef struct field {
+    _Alignas(BLOCK) uint8_t nibbles[256][32]; /* c times each low nibble, then each high one */
+    uint64_t matrix[256];                     /* multiplication by c, as GFNI takes it */
+    uint16_t log[256];
+    uint8_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no branch */
+    uint8_t inverse[256];
+    int m, size;
+} field;
+
+/*
+ * One condition of Koetter's interpolation. A row holds a polynomial's values at the conditions
+ * still pending, then its coefficients.
+ */
+typedef struct kotter_step {
+    uint8_t *pivot;
+    uint8_t *const
+        *rows; /* each gains factors[i] * pivot; then the pivot is multiplied by x + at */
+    const uint8_t *factors;
+    int row_count;
+    uint8_t at;
+    int from, split,
+        to;       /* multiples of BLOCK: conditions [from, split), coefficients [split, to) */
+    int x_stride; /* distance between powers of x; that many zeros precede `split` */
+    const uint8_t *chained; /* 0xff where a condition is the next x-derivative of the one before */
+    const uint8_t *points;  /* m rows of `split` bytes: each condition's x, times 2^row */
+} kotter_step;
+
+/* A hash table of 64-bit signatures. A slot keeps its first entry, with an id in the index bits. */
+typedef struct match_table {
+    uint64_t *slots;
+    uint64_t index_mask;
+    uint64_t target;
+    int max_distance;
+} match_table;
+
+typedef struct kernels {
+    const char *name;
+
+    /* out = the sum of factors[i] * (rows + i * stride), for i < count. */
+    void (*combine)(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                    const uint8_t *rows, ptrdiff_t stride, int width);
+
+    /* out += factor * in. */
+    void (*add_scaled)(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor,
+                       int length);
+
+    /* out = map(in), and out += map(in). `out` may be `in`. */
+    void (*map)(uint8_t *out, const uint8_t *in, byte_map map, int length);
+    void (*add_mapped)(uint8_t *out, const uint8_t *in, byte_map map, int length);
+
+    /* Lists the indices below `length` <= 256 that hold zero, and returns how many. */
+    int (*find_zeros)(const uint8_t *values, int length, uint8_t *indices);
+
+    /*
+     * Berlekamp-Massey on `length` <= 510 terms. Returns the length of the shortest register;
+     * writes length + 2 coefficients each of its connection polynomial and of the shifted
+     * correction polynomial that a further term would use.
+     */
+    int (*shortest_register)(const field *gf, const uint8_t *sequence, int length,
+                             uint8_t *connection, uint8_t *correction);
+
+    /* Sets bit i % 8 of byte i / 8 where soft[i] > 0. Returns how many are zero or NaN. */
+    int (*pack_signs)(const float *soft, int count, uint8_t *packed);
+
+    void (*kotter)(const field *gf, const kotter_step *step);
+
+    /*
+     * For each i < count, looks up base ^ signatures[i] ^ target, then enters
+     * base ^ signatures[i] with the id first_id + i. Stops at the first lookup whose bits above
+     * the index differ in at most max_distance places, and returns that i with the id found.
+     * Returns count if there is none.
+     */
+    int (*match)(const match_table *table, uint64_t base, const uint64_t *signatures, int count,
+                 uint32_t first_id, uint32_t *partner);
+} kernels;
+
+extern const kernels portable_kernels;
+void use_avx2(kernels *table);
+void use_avx512(kernels *table);
+void use_neon(kernels *table);
+
+/* The best kernels that the processor has, up to `cap`; NULL or "" is no cap. */
+softrs_status choose_kernels(kernels *table, const char *cap, softrs_error *error);

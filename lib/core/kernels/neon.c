@@ -1,0 +1,102 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* NEON on 64-bit Arm. A linear map of bytes is two lookups, one for each nibble. */
+#include "kernels.h"
+
+#include <arm_neon.h>
+
+enum { LANES = 16 };
+typedef uint8x16_t vec;
+typedef struct {
+    vec low, high;
+} mapper;
+
+static inline vec load(const uint8_t *from)
+{
+    return vld1q_u8(from);
+}
+static inline void store(uint8_t *to, vec v)
+{
+    vst1q_u8(to, v);
+}
+static inline vec zero(void)
+{
+    return vdupq_n_u8(0);
+}
+
+static inline mapper times(const field *gf, uint8_t c)
+{
+    return (mapper){load(gf->nibbles[c]), load(gf->nibbles[c] + 16)};
+}
+
+static inline vec apply(mapper map, vec v)
+{
+    return vqtbl1q_u8(map.low, v & vdupq_n_u8(15)) ^ vqtbl1q_u8(map.high, vshrq_n_u8(v, 4));
+}
+
+static inline vec where_bit(vec v, int bit, vec x)
+{
+    return vtstq_u8(v, vdupq_n_u8((uint8_t)(1 << bit))) & x;
+}
+
+static inline mapper mapper_of(byte_map map)
+{
+    const vec nibbles = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    mapper tables = {zero(), zero()};
+    for (int bit = 0; bit < 4; bit++) {
+        tables.low ^= where_bit(nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * bit)));
+        tables.high ^= where_bit(nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * (bit + 4))));
+    }
+    return tables;
+}
+
+static inline vec shift_down(vec v, vec above)
+{
+    return vextq_u8(v, above, 1);
+}
+static inline vec shift_up(vec below, vec v)
+{
+    return vextq_u8(below, v, 15);
+}
+static inline uint8_t first_lane(vec v)
+{
+    return vgetq_lane_u8(v, 0);
+}
+
+/* One bit for each lane of all ones. */
+static inline uint16_t mask_of(vec lanes)
+{
+    const vec bits = lanes & (vec){1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    return (uint16_t)(vaddv_u8(vget_low_u8(bits)) | vaddv_u8(vget_high_u8(bits)) << 8);
+}
+
+static inline uint64_t zero_lanes(vec v)
+{
+    return mask_of(vceqzq_u8(v));
+}
+
+static inline uint16_t above_zero(const float *x, bool absolute)
+{
+    uint16x4_t part[4];
+    for (ptrdiff_t i = 0; i < 4; i++) {
+        const float32x4_t value = vld1q_f32(x + 4 * i);
+        part[i] = vmovn_u32(vcgtzq_f32(absolute ? vabsq_f32(value) : value));
+    }
+    return mask_of(vcombine_u8(vmovn_u16(vcombine_u16(part[0], part[1])),
+                               vmovn_u16(vcombine_u16(part[2], part[3]))));
+}
+
+static inline uint16_t positive_lanes(const float *x)
+{
+    return above_zero(x, false);
+}
+static inline uint16_t signed_lanes(const float *x)
+{
+    return above_zero(x, true);
+}
+
+#include "vector_loops.h"
+
+void use_neon(kernels *table)
+{
+    use_vector_loops(table, "neon");
+}

@@ -1,0 +1,189 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The vector kernels, written once. The file of an instruction set defines these, then includes
+ * this one:
+ *
+ *   LANES, vec                  a vector of bytes, on which ^ and & work
+ *   load, store, zero
+ *   mapper, apply               a linear map of bytes, made by times(gf, c) or mapper_of(map)
+ *   where_bit(v, bit, x)        x in the lanes where v has that bit set, else zero
+ *   shift_down(v, above)        lanes move down by one, filled from `above`
+ *   shift_up(below, v)          lanes move up by one, filled from `below`
+ *   first_lane, zero_lanes      the latter as a bit mask
+ *   positive_lanes, signed_lanes  bit masks of 16 floats: above zero; above or below zero
+ */
+#pragma once
+
+#include "kernels.h"
+#include "match.h"
+
+#include <string.h>
+
+/* Four vectors of columns share each factor's tables. */
+static void combine_wide(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                         const uint8_t *row, ptrdiff_t stride)
+{
+    vec sum[4] = {zero(), zero(), zero(), zero()};
+    for (int i = 0; i < count; i++) {
+        const mapper factor = times(gf, factors[i]);
+        for (ptrdiff_t j = 0; j < 4; j++)
+            sum[j] ^= apply(factor, load(row + i * stride + j * LANES));
+    }
+    for (ptrdiff_t j = 0; j < 4; j++)
+        store(out + j * LANES, sum[j]);
+}
+
+/* One vector of columns, with four sums to hide their latency. */
+static void combine_narrow(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                           const uint8_t *row, ptrdiff_t stride)
+{
+    vec sum[4] = {zero(), zero(), zero(), zero()};
+    ptrdiff_t i = 0;
+    for (; i + 4 <= count; i += 4)
+        for (ptrdiff_t j = 0; j < 4; j++)
+            sum[j] ^= apply(times(gf, factors[i + j]), load(row + (i + j) * stride));
+    for (; i < count; i++)
+        sum[0] ^= apply(times(gf, factors[i]), load(row + i * stride));
+    store(out, sum[0] ^ sum[1] ^ sum[2] ^ sum[3]);
+}
+
+static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                    const uint8_t *rows, ptrdiff_t stride, int width)
+{
+    int at = 0;
+    for (; at + 3 * LANES < width; at += 4 * LANES)
+        combine_wide(gf, out + at, factors, count, rows + at, stride);
+    for (; at < width; at += LANES)
+        combine_narrow(gf, out + at, factors, count, rows + at, stride);
+}
+
+static inline void add_applied(uint8_t *out, const uint8_t *in, mapper map, int length)
+{
+    for (ptrdiff_t i = 0; i < length; i += LANES)
+        store(out + i, load(out + i) ^ apply(map, load(in + i)));
+}
+
+static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
+{
+    add_applied(out, in, times(gf, factor), length);
+}
+
+static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    add_applied(out, in, mapper_of(map), length);
+}
+
+static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    const mapper prepared = mapper_of(map);
+    for (ptrdiff_t i = 0; i < length; i += LANES)
+        store(out + i, apply(prepared, load(in + i)));
+}
+
+static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
+{
+    int found = 0;
+    for (int at = 0; at < length; at += BLOCK) {
+        uint64_t mask = 0;
+        for (int lane = 0; lane < BLOCK; lane += LANES)
+            mask |= zero_lanes(load(values + at + lane)) << lane;
+        if (length - at < BLOCK)
+            mask &= (1ULL << (length - at)) - 1;
+        for (; mask; mask &= mask - 1)
+            indices[found++] = (uint8_t)(at + __builtin_ctzll(mask));
+    }
+    return found;
+}
+
+/*
+ * Both polynomials stay in registers, each beside its product with the sequence. The next
+ * discrepancy is then the first lane of that product, and no inner product is needed.
+ */
+static int shortest_register(const field *gf, const uint8_t *sequence, int length,
+                             uint8_t *connection, uint8_t *correction)
+{
+    enum { PARTS = BLOCK / LANES };
+    if (length + 2 > BLOCK)
+        return portable_kernels.shortest_register(gf, sequence, length, connection, correction);
+
+    static const uint8_t x_then_zeros[BLOCK + 1] = {0, 1};
+    vec own[PARTS], own_product[PARTS], fix[PARTS], fix_product[PARTS];
+    for (ptrdiff_t p = 0; p < PARTS; p++) {
+        own[p] = load(x_then_zeros + 1 + p * LANES);
+        fix[p] = load(x_then_zeros + p * LANES);
+        own_product[p] = fix_product[p] = load(sequence + p * LANES);
+    }
+    int order = 0;
+    for (int step = 0; step < length; step++) {
+        const uint8_t discrepancy = first_lane(own_product[0]);
+        const mapper scale = times(gf, discrepancy);
+        vec before[PARTS], shifted[PARTS];
+        for (int p = 0; p < PARTS; p++) {
+            before[p] = own[p];
+            shifted[p] = shift_down(own_product[p], p + 1 < PARTS ? own_product[p + 1] : zero());
+            own[p] ^= apply(scale, fix[p]);
+            own_product[p] = shifted[p] ^ apply(scale, fix_product[p]);
+        }
+        if (2 * order <= step && discrepancy) {
+            const mapper normalise = times(gf, gf->inverse[discrepancy]);
+            for (int p = 0; p < PARTS; p++) {
+                fix[p] = apply(normalise, before[p]);
+                fix_product[p] = apply(normalise, shifted[p]);
+            }
+            order = step + 1 - order;
+        }
+        for (int p = PARTS - 1; p >= 0; p--)
+            fix[p] = shift_up(p > 0 ? fix[p - 1] : zero(), fix[p]);
+    }
+    for (ptrdiff_t p = 0; p < PARTS; p++) {
+        store(connection + p * LANES, own[p]);
+        store(correction + p * LANES, fix[p]);
+    }
+    return order;
+}
+
+static int pack_signs(const float *soft, int count, uint8_t *packed)
+{
+    int at = 0, signed_count = 0;
+    for (; at + 16 <= count; at += 16) {
+        const uint16_t bits = positive_lanes(soft + at);
+        memcpy(packed + at / 8, &bits, sizeof bits);
+        signed_count += __builtin_popcount(signed_lanes(soft + at));
+    }
+    return at - signed_count + portable_kernels.pack_signs(soft + at, count - at, packed + at / 8);
+}
+
+static void kotter(const field *gf, const kotter_step *given)
+{
+    const kotter_step step = *given; /* a copy, which byte stores cannot alias */
+    const int m = gf->m;
+    for (int i = 0; i < step.row_count; i++)
+        add_applied(step.rows[i] + step.from, step.pivot + step.from, times(gf, step.factors[i]),
+                    step.to - step.from);
+
+    const mapper at = times(gf, step.at);
+    for (ptrdiff_t i = step.to - LANES; i >= step.split; i -= LANES)
+        store(step.pivot + i,
+              apply(at, load(step.pivot + i)) ^ load(step.pivot + i - step.x_stride));
+    for (ptrdiff_t i = step.split - LANES; i >= step.from; i -= LANES) {
+        const vec value = load(step.pivot + i);
+        vec product = apply(at, value) ^ (load(step.pivot + i - 1) & load(step.chained + i));
+        for (int bit = 0; bit < m; bit++)
+            product ^= where_bit(value, bit, load(step.points + (ptrdiff_t)bit * step.split + i));
+        store(step.pivot + i, product);
+    }
+}
+
+static void use_vector_loops(kernels *table, const char *name)
+{
+    table->name = name;
+    table->combine = combine;
+    table->add_scaled = add_scaled;
+    table->map = map_bytes;
+    table->add_mapped = add_mapped;
+    table->find_zeros = find_zeros;
+    table->shortest_register = shortest_register;
+    table->pack_signs = pack_signs;
+    table->kotter = kotter;
+    table->match = match;
+}

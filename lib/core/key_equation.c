@@ -1,0 +1,74 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "key_equation.h"
+
+#include <string.h>
+
+void solve_key_equation(const received *frame, key_basis *basis)
+{
+    const softrs_code *const code = frame->code;
+    _Alignas(BLOCK) uint8_t connection[PADDED_N], correction[PADDED_N];
+    const int h =
+        code->run.shortest_register(&code->gf, frame->syndrome, code->r, connection, correction);
+    poly_reverse(&basis->h1, connection, h);
+    poly_reverse(&basis->h2, correction, code->r + 1 - h);
+}
+
+/* One step of Koetter's interpolation. On a tie h2 is the smaller, as it falls short. */
+void erase_position(const softrs_code *code, key_basis *basis, int position)
+{
+    const field *const gf = &code->gf;
+    const uint8_t x = code->points[position];
+    const uint8_t first = poly_at(gf, basis->h1.c, basis->h1.degree, x);
+    const uint8_t second = poly_at(gf, basis->h2.c, basis->h2.degree, x);
+    const bool first_pivots = first && (!second || basis->h1.degree < basis->h2.degree);
+    polynomial *const pivot = first_pivots ? &basis->h1 : &basis->h2;
+    polynomial *const other = first_pivots ? &basis->h2 : &basis->h1;
+    const uint8_t factor = first_pivots ? gf_div(gf, second, first) : gf_div(gf, first, second);
+    code->run.add_scaled(gf, other->c, pivot->c, factor, pivot->degree + 1);
+    poly_times_linear(code, pivot, x);
+}
+
+/* The polynomial part of the locator times the sum of syndrome[i] / x^(i + 1). */
+void find_evaluator(const received *frame, const polynomial *locator, polynomial *evaluator)
+{
+    const softrs_code *const code = frame->code;
+    const int degree = min_int(locator->degree, code->r);
+    poly_clear(evaluator, max_int(degree - 1, 0));
+    if (degree == 0)
+        return;
+    polynomial reversed;
+    poly_reverse(&reversed, frame->syndrome, degree - 1);
+    code->run.combine(&code->gf, evaluator->c, locator->c + 1, degree, reversed.c + degree - 1, -1,
+                      degree);
+}
+
+bool locate_errors(const received *frame, const polynomial *locator, const polynomial *evaluator,
+                   pattern *errors)
+{
+    const softrs_code *const code = frame->code;
+    const field *const gf = &code->gf;
+    _Alignas(BLOCK) uint8_t values[MAX_N], slopes[MAX_N], roots[MAX_N];
+    poly_at_points(code, locator->c, locator->degree, values);
+    if (code->run.find_zeros(values, code->n, roots) != locator->degree)
+        return false;
+
+    polynomial found;
+    if (!evaluator) {
+        find_evaluator(frame, locator, &found);
+        evaluator = &found;
+    }
+    poly_derivative_at_points(code, locator, slopes);
+    poly_at_points(code, evaluator->c, evaluator->degree, values);
+    errors->count = 0;
+    for (int i = 0; i < locator->degree; i++) {
+        const int j = roots[i];
+        const uint8_t value = gf_div(gf, values[j], gf_mul(gf, slopes[j], code->weights[j]));
+        pattern_add(errors, j, code->symbol_of[value]);
+    }
+    return true;
+}
+
+bool unique_errors(const received *frame, const key_basis *basis, pattern *errors)
+{
+    return basis->h1.degree < basis->h2.degree && locate_errors(frame, &basis->h1, NULL, errors);
+}

@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The key equation: from a syndrome to error locators, and from a locator to the errors. */
+#pragma once
+
+#include "frame.h"
+#include "polynomial.h"
+
+/*
+ * Every locator of degree e that fits the syndrome is A * h1 + B * h2, with
+ * deg A = e - h1.degree and deg B <= e - h2.degree. The two degrees add up to d, plus one for
+ * each erasure; h1's is exact, and h2 falls short of its own.
+ */
+typedef struct key_basis {
+    polynomial h1, h2;
+} key_basis;
+
+void solve_key_equation(const received *frame, key_basis *basis);
+
+/* Keeps only the locators that vanish at `position`. At most r positions can be erased. */
+void erase_position(const softrs_code *code, key_basis *basis, int position);
+
+/* The error evaluator of a locator of degree at most r. */
+void find_evaluator(const received *frame, const polynomial *locator, polynomial *evaluator);
+
+/*
+ * Forney's formula. Returns false unless the locator has as many roots among the code's points
+ * as its degree. A NULL evaluator is found when it is needed.
+ */
+bool locate_errors(const received *frame, const polynomial *locator, const polynomial *evaluator,
+                   pattern *errors);
+
+/* The errors of the one codeword, if any, with 2 * errors + erasures < d. */
+bool unique_errors(const received *frame, const key_basis *basis, pattern *errors);

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The parameters of the list decoders: their defaults, what follows from them, and their limits. */
+#pragma once
+
+#include "interpolation.h"
+
+typedef struct list_plan {
+    int tau, L, tau_L;
+    int s, ell, conditions; /* conditions is 0 if hard decoding already reaches tau */
+    int max_errors;         /* the most that the root search must allow for */
+    int multiplicity_sum;
+} list_plan;
+
+/* Each reads its own options, where zero asks for the default. */
+softrs_status plan_reduced(const softrs_code *code, const softrs_decoder_options *options,
+                           list_plan *plan, softrs_error *error);
+softrs_status plan_wu(const softrs_code *code, const softrs_decoder_options *options,
+                      list_plan *plan, softrs_error *error);
+softrs_status plan_gs(const softrs_code *code, const softrs_decoder_options *options,
+                      list_plan *plan, softrs_error *error);
+softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *options,
+                      list_plan *plan, softrs_error *error);
+
+/* The reduced decoder's plan for a tau above (n - k) / 2, if one fits within the conditions. */
+bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan);
+
+/* The smallest shape that has more monomials than `conditions`, when y is a message polynomial. */
+curve_shape message_shape(const softrs_code *code, int conditions);
+
+/* The paper's guarantee, for a word with that many errors in all and in the L positions. */
+static inline bool plan_covers(const list_plan *plan, int errors, int errors_in_L)
+{
+    return plan->s * errors_in_L + plan->ell * (plan->tau - errors) >= plan->s * plan->tau_L;
+}

@@ -1,0 +1,76 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "noise_bound.h"
+
+#include <math.h>
+
+static const double LN2 = 0.6931471805599453;
+
+void noise_table_init(noise_table *table, int others)
+{
+    for (int i = 0; i < LAMBDA_COUNT; i++) {
+        table->lambdas[i] = 0.008F * powf(1.22F, (float)i);
+        for (int weight = 0; weight < 256; weight++)
+            table->log_factors[weight][i] =
+                log1pf((float)others * expf(-fminf(table->lambdas[i] * (float)weight, 60)));
+    }
+}
+
+void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
+                      int count, int cap)
+{
+    int histogram[256] = {0};
+    for (int i = 0; i < count; i++)
+        histogram[weights[i]]++;
+    for (int weight = cap + 1; weight < 256; weight++)
+        histogram[cap] += histogram[weight];
+    noise_curve sum = {{0}};
+    for (int weight = 0; weight <= cap; weight++)
+        for (int i = 0; i < LAMBDA_COUNT; i++)
+            sum.log_products[i] += (float)histogram[weight] * table->log_factors[weight][i];
+    *curve = sum;
+}
+
+int weight_limit(const noise_curve *curve, const noise_table *table, int parity_bits, double chance)
+{
+    const double room = parity_bits * LN2 + log(chance);
+    double limit = -1;
+    for (int i = 0; i < LAMBDA_COUNT; i++) {
+        const double weight = (room - curve->log_products[i]) / table->lambdas[i];
+        limit = weight > limit ? weight : limit;
+    }
+    return (int)floor(limit);
+}
+
+/* A number too large for a double, as fraction * 2^exponent, walking up the shells of a ball. */
+typedef struct ball {
+    double shell, volume;
+    int exponent, radius;
+} ball;
+
+static void grow(ball *b, int places, int others)
+{
+    b->shell *= (double)others * (places - b->radius) / (b->radius + 1);
+    b->volume += b->shell;
+    b->radius++;
+    if (b->volume > 0x1p500) {
+        b->shell *= 0x1p-500;
+        b->volume *= 0x1p-500;
+        b->exponent += 500;
+    }
+}
+
+double chance_within(int places, int others, int parity_bits, int radius)
+{
+    ball b = {1, 1, -parity_bits, 0};
+    while (b.radius < radius)
+        grow(&b, places, others);
+    return ldexp(b.volume, b.exponent);
+}
+
+int radius_limit(int places, int others, int parity_bits, double chance)
+{
+    ball b = {1, 1, -parity_bits, 0};
+    while (b.radius <= places && ldexp(b.volume, b.exponent) <= chance)
+        grow(&b, places, others);
+    return b.radius - 1;
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Polynomials in one variable, of degree at most MAX_N. */
+#pragma once
+
+#include "code.h"
+
+/* Coefficients above `degree`, which is an upper bound, are zero. */
+typedef struct polynomial {
+    _Alignas(BLOCK) uint8_t c[PADDED_N];
+    int degree;
+} polynomial;
+
+void poly_clear(polynomial *p, int degree);
+
+/* p = x^degree * q(1/x). */
+void poly_reverse(polynomial *p, const uint8_t *q, int degree);
+
+/* sum += a * b. The caller sets sum's degree. */
+void poly_add_product(const softrs_code *code, polynomial *sum, const polynomial *a,
+                      const polynomial *b);
+
+/* p *= x + root. */
+void poly_times_linear(const softrs_code *code, polynomial *p, uint8_t root);
+
+uint8_t poly_at(const field *gf, const uint8_t *coefficients, int degree, uint8_t x);
+
+/* The values at all n points of the code, padded; and those of the derivative. */
+void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int degree,
+                    uint8_t *values);
+void poly_derivative_at_points(const softrs_code *code, const polynomial *p, uint8_t *values);

@@ -1,0 +1,175 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "reliability.h"
+
+#include "interleave.h"
+
+#include <float.h>
+
+int slice(const softrs_code *code, const float *soft, uint8_t *symbols)
+{
+    _Alignas(BLOCK) uint8_t packed[PADDED_N];
+    const int m = code->m;
+    const int silent = code->run.pack_signs(soft, code->n * m, packed);
+    if (m < 8) {
+        packed[(code->n * m + 7) / 8] = 0;
+        for (int j = 0; j < code->n; j++) {
+            const int bit = j * m;
+            symbols[j] = (uint8_t)((packed[bit / 8] | packed[bit / 8 + 1] << 8) >> bit % 8);
+        }
+    }
+    code->run.map(symbols, m < 8 ? symbols : packed, code->sign_order, code->n);
+    return silent;
+}
+
+double typical_magnitude(const float *values, int count)
+{
+    /* A sample spread over the frame; if that finds too few, a second pass looks at every value. */
+    enum { SAMPLE = 64, FEW = 16 };
+    float sample[SAMPLE] = {0};
+    int taken = 0;
+    for (int stride = (count / SAMPLE) | 1; taken < FEW && stride; stride = stride > 1) {
+        taken = 0;
+        for (int i = 0; i < count && taken < SAMPLE; i += stride) {
+            sample[taken] = fabsf(values[i]);
+            taken += sample[taken] > 0 && sample[taken] <= FLT_MAX;
+        }
+    }
+    /* Counting ranks is quadratic, but has no branch to mispredict. */
+    float median = 0;
+    for (int i = 0; i < taken; i++) {
+        int below = 0;
+        for (int j = 0; j < taken; j++)
+            below += sample[j] < sample[i];
+        median = below <= taken / 2 && sample[i] > median ? sample[i] : median;
+    }
+    return taken ? median : 1;
+}
+
+double estimate_gain(const float *soft, int count)
+{
+    /* Far outliers are left out, as they would swamp the fourth moment. */
+    const double unit = 1 / typical_magnitude(soft, count);
+    double second = 0, fourth = 0;
+    int used = 0;
+    for (int i = 0; i < count; i++) {
+        const double scaled = soft[i] * unit;
+        const bool usable = scaled * scaled > 0 && scaled * scaled < 16;
+        const double square = usable ? scaled * scaled : 0;
+        second += square;
+        fourth += square * square;
+        used += usable;
+    }
+    if (!used)
+        return 1;
+    second /= used;
+    fourth /= used;
+    const double share = sqrt(fmax((3 - fourth / (second * second)) / 2, 0));
+    const double signal = second * fmin(fmax(share, 0.25), 0.9999);
+    return 2 * sqrt(signal) / (second - signal) * unit;
+}
+
+/* Finite input gives finite output. */
+static float narrow(double value)
+{
+    return value > FLT_MAX && isfinite(value) ? FLT_MAX : (float)value;
+}
+
+/*
+ * With w the weakest bit's ratio, all other symbols together are exp(-w) * others times as likely
+ * as the best. `others` lies between 1 and 2^m, so nothing overflows or cancels at any SNR.
+ */
+void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta)
+{
+    for (int j = 0; j < code->n; j++, soft += code->m) {
+        const float weakest = weakest_bit(soft, code->m);
+        if (weakest == 0 || isinf(weakest)) {
+            eta[j] = weakest;
+            continue;
+        }
+        const double ratio = gain * weakest;
+        const double doubt = exp(-ratio);
+        double others = 0;
+        for (int bit = 0; bit < code->m; bit++) {
+            const double excess = gain * (magnitude(soft[bit]) - (double)weakest);
+            if (excess < 30)
+                others += expf((float)-excess) * (1 + doubt * others);
+        }
+        const double certainty = ratio < 1e-4 ? ratio * (1 - ratio / 2) : 1 - doubt;
+        eta[j] = narrow(2 * ratio + log1p(-certainty * (others - 1) / others));
+    }
+}
+
+void bit_probabilities(const softrs_code *code, const float *soft, double gain,
+                       float *probabilities)
+{
+    probabilities[0] = 1;
+    for (int bit = 0; bit < code->m; bit++) {
+        const float value = soft[symbol_bit(code, bit)];
+        const float wrong = 1 / (1 + expf(narrow(gain * magnitude(value))));
+        const float one = value > 0 ? 1 - wrong : wrong, zero = value > 0 ? wrong : 1 - wrong;
+        for (int low = 0; low < 1 << bit; low++) {
+            probabilities[(1 << bit) + low] = probabilities[low] * one;
+            probabilities[low] *= zero;
+        }
+    }
+}
+
+void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
+                           float *probabilities)
+{
+    const float impossible = logarithms ? -INFINITY : 0;
+    float top = impossible;
+    for (int i = 0; i < count; i++)
+        top = likelihoods[i] > top ? likelihoods[i] : top;
+    float sum = 0;
+    for (int i = 0; i < count; i++) {
+        const float value = likelihoods[i] > impossible ? likelihoods[i] : impossible;
+        if (value == top)
+            probabilities[i] = 1;
+        else
+            probabilities[i] = logarithms ? expf(value - top) : value / top;
+        sum += probabilities[i];
+    }
+    for (int i = 0; i < count; i++)
+        probabilities[i] /= sum;
+}
+
+uint8_t likeliest_symbol(const float *probabilities, int count, float *eta)
+{
+    int best = 0;
+    for (int i = 1; i < count; i++)
+        best = probabilities[i] > probabilities[best] ? i : best;
+    double second = FLT_TRUE_MIN, others = 0;
+    for (int i = 0; i < count; i++)
+        if (i != best) {
+            second = probabilities[i] > second ? probabilities[i] : second;
+            others += probabilities[i];
+        }
+    const double first = probabilities[best];
+    others = fmax(others, second);
+    *eta = first > second ? (float)log(first / others * (first + others - second) / second) : 0;
+    return (uint8_t)best;
+}
+
+softrs_status softrs_reliability(const softrs_code *code, const float *soft, double sigma,
+                                 uint8_t *symbols, float *eta, softrs_error *error)
+{
+    if (sigma != 0 && !(sigma >= 1e-100 && sigma <= 1e100))
+        return REFUSE(error, SOFTRS_INVALID,
+                      "sigma = %g must be from 1e-100 to 1e100; leave it out to estimate the noise",
+                      sigma);
+    const size_t depth = (size_t)code->interleave, n = (size_t)code->n;
+    for (int word = 0; word < code->interleave; word++) {
+        float buffer[MAX_BITS], own_eta[MAX_N];
+        uint8_t own_symbols[PADDED_N];
+        const float *const bits =
+            word_of(soft, word, code->interleave, code->n, sizeof(float) * (size_t)code->m, buffer);
+        slice(code, bits, own_symbols);
+        const double gain =
+            sigma > 0 ? 2 / (sigma * sigma) : estimate_gain(bits, code->n * code->m);
+        bit_reliabilities(code, bits, gain, own_eta);
+        copy_strided(symbols + word, depth, own_symbols, 1, n, 1);
+        copy_strided(eta + word, depth, own_eta, 1, n, sizeof(float));
+    }
+    return SOFTRS_OK;
+}

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* From what a demodulator gives for one codeword to symbols and their reliabilities. */
+#pragma once
+
+#include "code.h"
+
+#include <math.h>
+
+/* NaN says nothing, like zero. */
+static inline float magnitude(float soft)
+{
+    return fabsf(soft) > 0 ? fabsf(soft) : 0;
+}
+
+static inline float weakest_bit(const float *soft, int m)
+{
+    float weakest = INFINITY;
+    for (int bit = 0; bit < m; bit++)
+        weakest = magnitude(soft[bit]) < weakest ? magnitude(soft[bit]) : weakest;
+    return weakest;
+}
+
+/* Writes padded hard decisions. Returns how many of the bits say nothing. */
+int slice(const softrs_code *code, const float *soft, uint8_t *symbols);
+
+/* The median of a sample of the magnitudes that are finite and not zero; 1 if there are none. */
+double typical_magnitude(const float *values, int count);
+
+/* What turns a soft bit into its log-likelihood ratio, by the frame's second and fourth moments. */
+double estimate_gain(const float *soft, int count);
+
+/* The paper's eta: the log-odds of the likeliest symbol less those of the runner-up. */
+void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta);
+
+/* The probability of each value of one symbol, from its bits or from its likelihoods. */
+void bit_probabilities(const softrs_code *code, const float *soft, double gain,
+                       float *probabilities);
+void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
+                           float *probabilities);
+
+/* The likeliest value, and its eta. */
+uint8_t likeliest_symbol(const float *probabilities, int count, float *eta);

@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Roth and Ruckenstein's root search, expanded at infinity in z = 1/x. A denominator's leading
+ * coefficient is never zero, so unlike any finite point, infinity is never a pole.
+ */
+#include "interpolation.h"
+#include "polynomial.h"
+
+#include <string.h>
+
+/* Row j is the coefficient of y^j: a series in z, known to `precision` terms. */
+typedef struct node {
+    uint8_t *rows;
+    ptrdiff_t stride;
+    int top, precision;
+} node;
+
+typedef struct root {
+    uint8_t value;
+    uint8_t multiplicity;
+} root;
+
+typedef struct search {
+    const softrs_code *code;
+    int terms;
+    uint8_t series[MAX_TERMS];
+    series_roots *found;
+} search;
+
+/* A copied node has at most half the multiplicity of its parent, so copies nest 7 deep at most. */
+size_t root_search_bytes(int ell, int terms)
+{
+    return (size_t)(ell + 1) * (2 * (size_t)ell * (size_t)terms + (size_t)8 * BLOCK);
+}
+
+/* Divides out y + value as often as it goes. */
+static int divide_out(const field *gf, uint8_t *c, int *degree, uint8_t value)
+{
+    int multiplicity = 0;
+    for (; *degree > 0 && poly_at(gf, c, *degree, value) == 0; multiplicity++) {
+        for (int i = *degree - 1; i > 0; i--)
+            c[i] ^= gf_mul(gf, c[i + 1], value);
+        memmove(c, c + 1, (size_t)(*degree)--);
+    }
+    return multiplicity;
+}
+
+/* The roots of Q(0, y), with the most repeated one last. */
+static int leading_roots(const field *gf, const node *q, root *roots)
+{
+    uint8_t c[MAX_ELL + 1];
+    int degree = 0, count = 0;
+    for (int j = 0; j <= q->top; j++) {
+        c[j] = q->rows[j * q->stride];
+        degree = c[j] ? j : degree;
+    }
+    for (int value = 0; degree > 0 && value < gf->size; value++) {
+        if (degree == 1)
+            value = gf_div(gf, c[0], c[1]);
+        const root next = {(uint8_t)value, (uint8_t)divide_out(gf, c, &degree, (uint8_t)value)};
+        if (!next.multiplicity)
+            continue;
+        roots[count] = next;
+        if (count && roots[count - 1].multiplicity > next.multiplicity) {
+            roots[count] = roots[count - 1];
+            roots[count - 1] = next;
+        }
+        count++;
+    }
+    return count;
+}
+
+static int leading_zeros(const uint8_t *row, int limit)
+{
+    int count = 0;
+    while (count < limit && !row[count])
+        count++;
+    return count;
+}
+
+/* Q(z, y) becomes Q(z, value + z * y), divided by the largest power of z that it has. */
+static void substitute(const softrs_code *code, node *q, root by)
+{
+    for (int i = 0; by.value && i < q->top; i++)
+        for (int j = q->top - 1; j >= i; j--)
+            code->run.add_scaled(&code->gf, q->rows + j * q->stride, q->rows + (j + 1) * q->stride,
+                                 by.value, q->precision);
+
+    int power = by.multiplicity;
+    for (int j = 0; j < power; j++)
+        power = j + leading_zeros(q->rows + j * q->stride, power - j);
+    q->precision -= power;
+    while (q->top > power) {
+        const int kept = q->precision + power - q->top;
+        if (leading_zeros(q->rows + q->top * q->stride, kept) < kept)
+            break;
+        q->top--;
+    }
+    for (int j = 0; j <= q->top; j++) {
+        uint8_t *const row = q->rows + j * q->stride;
+        if (j < power) {
+            memmove(row, row + power - j, (size_t)q->precision);
+        } else if (j > power) {
+            memmove(row + j - power, row, (size_t)(q->precision + power - j));
+            memset(row, 0, (size_t)(j - power));
+        }
+    }
+}
+
+static node copy_node(const node *q, int precision, uint8_t *to)
+{
+    const node copy = {to, round_to_block(precision), q->top, precision};
+    for (int j = 0; j <= q->top; j++)
+        memcpy(to + j * copy.stride, q->rows + j * q->stride, (size_t)copy.stride);
+    return copy;
+}
+
+/* Each further term uses up at most as much precision as its root's multiplicity. */
+static void descend(search *s, node q, int depth)
+{
+    uint8_t *const spare = q.rows + (q.top + 1) * q.stride;
+    for (; depth < s->terms; depth++) {
+        root roots[MAX_ELL];
+        const int count = leading_roots(&s->code->gf, &q, roots);
+        if (count == 0)
+            return;
+        for (int i = 0; i < count; i++) {
+            const int precision = roots[i].multiplicity * (s->terms - depth);
+            s->series[depth] = roots[i].value;
+            if (depth + 1 == s->terms) {
+                memcpy(s->found->terms[s->found->count++], s->series, (size_t)s->terms);
+            } else if (i + 1 < count) {
+                node branch = copy_node(&q, precision, spare);
+                substitute(s->code, &branch, roots[i]);
+                descend(s, branch, depth + 1);
+            } else {
+                q.precision = precision;
+                substitute(s->code, &q, roots[i]);
+            }
+        }
+    }
+}
+
+void find_series_roots(const softrs_code *code, const curve *q, int terms, series_roots *roots)
+{
+    const node start = {q->spare, round_to_block(q->ell * terms), q->ell, q->ell * terms};
+    memset(start.rows, 0, (size_t)((q->ell + 1) * start.stride));
+    for (int j = 0; j <= q->ell; j++) {
+        const int degree = q->degree - j * q->y_weight;
+        for (int i = 0; i <= degree && i < start.precision; i++)
+            start.rows[j * start.stride + i] = q->coefficients[(degree - i) * (q->ell + 1) + j];
+    }
+    search s = {.code = code, .terms = terms, .found = roots};
+    roots->count = 0;
+    descend(&s, start, 0);
+}

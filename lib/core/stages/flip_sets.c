@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "flip_sets.h"
+
+void index_levels(flip_sets *sets)
+{
+    for (int level = 0, count = 0; level <= TOP_LEVEL; level++) {
+        while (count < sets->bit_count && sets->levels[count] <= level)
+            count++;
+        sets->up_to[level] = (uint16_t)count;
+    }
+}
+
+static int bits_within(const flip_sets *sets, int level)
+{
+    return level < 0 ? 0 : sets->up_to[min_int(level, TOP_LEVEL)];
+}
+
+/* Returns false if the run did not fit whole. */
+static bool add_run(flip_sets *sets, flip_run run, uint32_t max_sets)
+{
+    if (sets->run_count == MAX_RUNS || run.depth == MAX_SET)
+        return false;
+    const uint32_t room = max_sets - sets->set_count;
+    const bool whole = (uint32_t)(run.to - run.from) <= room;
+    run.to = whole ? run.to : (uint16_t)(run.from + room);
+    run.first_id = sets->set_count;
+    sets->set_count += (uint32_t)(run.to - run.from);
+    sets->runs[sets->run_count++] = run;
+    return whole;
+}
+
+bool list_sets(flip_sets *sets, int threshold, uint32_t max_sets)
+{
+    sets->run_count = 0;
+    sets->set_count = 1;
+    const bool room_for_all = max_sets >= 2U * (uint32_t)sets->bit_count;
+    const int singles = room_for_all ? sets->bit_count : bits_within(sets, threshold);
+    if (!add_run(sets, (flip_run){.to = (uint16_t)singles}, max_sets))
+        return false;
+    for (int index = 0; index < sets->run_count; index++) {
+        const flip_run parent = sets->runs[index];
+        for (int bit = parent.from; bit < parent.to; bit++) {
+            const int level = parent.level + sets->levels[bit];
+            const int to = bits_within(sets, threshold - level);
+            if (to <= bit + 1)
+                break;
+            const flip_run run = {0,
+                                  (uint32_t)index,
+                                  (uint16_t)(bit + 1),
+                                  (uint16_t)to,
+                                  (uint16_t)level,
+                                  (uint16_t)(parent.depth + 1)};
+            if (!add_run(sets, run, max_sets))
+                return false;
+        }
+    }
+    return true;
+}
+
+void list_likeliest_sets(flip_sets *sets, uint32_t max_sets)
+{
+    int fits = -1, overflows = 4 * TOP_LEVEL;
+    while (overflows - fits > 1) {
+        const int middle = (fits + overflows) / 2;
+        *(list_sets(sets, middle, max_sets) ? &fits : &overflows) = middle;
+    }
+    list_sets(sets, overflows, max_sets);
+}
+
+int bits_of_set(const flip_sets *sets, uint32_t id, uint16_t *bits)
+{
+    if (id == 0)
+        return 0;
+    int low = 0, high = sets->run_count;
+    while (high - low > 1) {
+        const int middle = (low + high) / 2;
+        *(sets->runs[middle].first_id <= id ? &low : &high) = middle;
+    }
+    const flip_run *run = &sets->runs[low];
+    int count = 0;
+    bits[count++] = (uint16_t)(run->from + id - run->first_id);
+    for (; run->depth; run = &sets->runs[run->parent_run])
+        bits[count++] = (uint16_t)(run->from - 1);
+    return count;
+}

@@ -1,0 +1,101 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Algorithm 1 of Mohamed, Nielsen and Bossert, which with L = n is Wu's decoder.
+ *
+ * The locator A * h1 + B * h2 vanishes at an error, so there the rational function y = B / A takes
+ * the value h1 / h2. A curve through those values at the L least reliable positions has y as a
+ * root if enough of them are errors.
+ */
+#include "stages.h"
+
+static void pick_least_reliable(softrs_decoder *decoder, const list_plan *plan)
+{
+    const softrs_code *const code = decoder->code;
+    const key_basis *const basis = &decoder->basis;
+    _Alignas(BLOCK) uint8_t h1[MAX_N], h2[MAX_N];
+    poly_at_points(code, basis->h1.c, basis->h1.degree, h1);
+    poly_at_points(code, basis->h2.c, basis->h2.degree, h2);
+    for (int i = 0; i < plan->L; i++) {
+        const int j = decoder->frame.order[i];
+        decoder->lists->points[i] =
+            (curve_point){code->points[j], gf_div(&code->gf, h1[j], h2[j]), h2[j] == 0, plan->s};
+    }
+}
+
+/*
+ * The Pade step. The negative powers of B / A obey the recurrence A, and B is the polynomial part
+ * of A times the series. Returns false if A would need more than `max_degree`.
+ */
+static bool rational_of(const softrs_code *code, const uint8_t *series, int y_weight,
+                        int max_degree, polynomial *a, polynomial *b)
+{
+    _Alignas(BLOCK) uint8_t tail[MAX_TERMS] = {0}, connection[MAX_TERMS], correction[MAX_TERMS];
+    for (int i = max_int(0, -y_weight - 1); i < 2 * max_degree; i++)
+        tail[i] = series[y_weight + 1 + i];
+    const int degree =
+        code->run.shortest_register(&code->gf, tail, 2 * max_degree, connection, correction);
+    if (degree > max_degree)
+        return false;
+    poly_reverse(a, connection, degree);
+    poly_clear(b, max_int(degree + y_weight, 0));
+    for (int power = 0; power <= degree + y_weight; power++)
+        for (int i = max_int(0, power - y_weight); i <= degree; i++)
+            b->c[power] ^= gf_mul(&code->gf, a->c[i], series[y_weight - power + i]);
+    return true;
+}
+
+static void propose_locator(softrs_decoder *decoder, const polynomial *a, const polynomial *b,
+                            softrs_stage stage)
+{
+    const softrs_code *const code = decoder->code;
+    const key_basis *const basis = &decoder->basis;
+    polynomial locator, evaluator, part;
+    poly_clear(&locator, a->degree + basis->h1.degree);
+    poly_add_product(code, &locator, a, &basis->h1);
+    poly_add_product(code, &locator, b, &basis->h2);
+
+    /* The syndrome is too short for the evaluator of d errors or more; the basis is not. */
+    const bool beyond_syndrome = locator.degree > code->r;
+    if (beyond_syndrome) {
+        poly_clear(&evaluator, locator.degree - 1);
+        find_evaluator(&decoder->frame, &basis->h1, &part);
+        poly_add_product(code, &evaluator, a, &part);
+        find_evaluator(&decoder->frame, &basis->h2, &part);
+        poly_add_product(code, &evaluator, b, &part);
+    }
+    pattern errors;
+    if (locate_errors(&decoder->frame, &locator, beyond_syndrome ? &evaluator : NULL, &errors))
+        judge_propose(&decoder->judge, &errors, stage);
+}
+
+void rational_search(softrs_decoder *decoder, const list_plan *plan, softrs_stage stage)
+{
+    const softrs_code *const code = decoder->code;
+    interpolator *const lists = decoder->lists;
+    const int h = decoder->basis.h1.degree, d = code->r + 1;
+    if (plan->conditions == 0 || max_int(h, d - h) > plan->max_errors)
+        return;
+
+    frame_rank(&decoder->frame, BY_ETA);
+    pick_least_reliable(decoder, plan);
+    const int w1 = plan->tau - h, w2 = plan->tau - d + h;
+    const curve_shape shape = {plan->ell, w2 - w1, plan->s * plan->tau_L - 1 - plan->ell * w1,
+                               plan->conditions};
+    const curve q = interpolate(code, &shape, lists->points, plan->L, lists->workspace);
+    find_series_roots(code, &q, 2 * plan->max_errors - d + 1, &lists->roots);
+    for (int i = 0; i < lists->roots.count; i++) {
+        polynomial a, b;
+        if (rational_of(code, lists->roots.terms[i], shape.y_weight, plan->max_errors - h, &a, &b))
+            propose_locator(decoder, &a, &b, stage);
+    }
+}
+
+void reduced_search(softrs_decoder *decoder)
+{
+    rational_search(decoder, &decoder->plan, SOFTRS_STAGE_REDUCED);
+}
+
+void wu_search(softrs_decoder *decoder)
+{
+    rational_search(decoder, &decoder->plan, SOFTRS_STAGE_WU);
+}

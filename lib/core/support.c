@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "support.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *softrs_version(void)
+{
+    return SOFTRS_VERSION;
+}
+
+void write_error(softrs_error *error, const char *format, ...)
+{
+    if (!error)
+        return;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+}
+
+softrs_status read_options(void *own, size_t own_size, const void *given, softrs_error *error)
+{
+    memset(own, 0, own_size);
+    if (given) {
+        size_t size;
+        memcpy(&size, given, sizeof size);
+        if (size < sizeof size || size > own_size)
+            return REFUSE(error, SOFTRS_INVALID,
+                          "options.size = %zu, but this library's struct has %zu bytes; set it to "
+                          "sizeof(options), or upgrade the library",
+                          size, own_size);
+        memcpy(own, given, size);
+    }
+    memcpy(own, &own_size, sizeof own_size);
+    return SOFTRS_OK;
+}
+
+void *allocate(size_t bytes, size_t *total)
+{
+    const size_t rounded = (bytes + BLOCK - 1) / BLOCK * BLOCK;
+    *total += rounded;
+    return aligned_alloc(BLOCK, rounded);
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Sizes, errors and allocation shared by the whole core. */
+#pragma once
+
+#include <softrs/softrs.h>
+
+enum {
+    BLOCK = 64,      /* the widest vector; buffers that kernels touch are padded to it */
+    MAX_N = 256,     /* symbols in a codeword */
+    MAX_BITS = 2048, /* bits in a codeword */
+    PADDED_N = MAX_N + 2 * BLOCK
+};
+
+static inline int min_int(int a, int b)
+{
+    return a < b ? a : b;
+}
+static inline int max_int(int a, int b)
+{
+    return a > b ? a : b;
+}
+static inline int round_to_block(int length)
+{
+    return (length + BLOCK - 1) & -BLOCK;
+}
+
+/* One step of xorshift64*; the state must not be zero. */
+static inline uint64_t next_random(uint64_t *state)
+{
+    *state ^= *state >> 12;
+    *state ^= *state << 25;
+    *state ^= *state >> 27;
+    return *state * 0x2545f4914f6cdd1dULL;
+}
+
+__attribute__((format(printf, 2, 3))) void write_error(softrs_error *error, const char *format,
+                                                       ...);
+
+/* Writes the message and gives the status, for `return REFUSE(...)`. */
+#define REFUSE(error, status, ...) (write_error(error, __VA_ARGS__), status)
+
+/* Copies a caller's struct that starts with its size, zeroing the fields that it lacks. */
+softrs_status read_options(void *own, size_t own_size, const void *given, softrs_error *error);
+
+/* Memory aligned to BLOCK and not cleared, for free(). Adds its size to `total`. */
+void *allocate(size_t bytes, size_t *total);

@@ -1,0 +1,229 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "bindings.h"
+#include "decoder_pool.h"
+#include "frame_finder.h"
+#include <pybind11/numpy.h>
+
+namespace gr::softrs
+{
+
+/* Batches of frames. The Python side has given every array one contiguous row for each frame. */
+namespace
+{
+
+template <class Item>
+using array = py::array_t<Item, py::array::c_style>;
+
+template <class Item>
+size_t rows_of(const array<Item> &values, int width)
+{
+    if (values.ndim() != 2 || values.shape(1) != width)
+        throw std::invalid_argument("expected rows of " + std::to_string(width) + " values");
+    return size_t(values.shape(0));
+}
+
+template <class Item>
+const Item *optional_rows(const std::optional<array<Item>> &values, size_t rows, int width)
+{
+    if (values && rows_of(*values, width) != rows)
+        throw std::invalid_argument("expected " + std::to_string(rows) + " rows");
+    return values ? values->data() : nullptr;
+}
+
+array<uint8_t> encode(const code &rs, const array<uint8_t> &messages)
+{
+    const auto k = size_t(rs.message_symbols()), n = size_t(rs.frame_symbols());
+    const size_t rows = rows_of(messages, int(k));
+    array<uint8_t> frames({rows, n});
+    const uint8_t *in = messages.data();
+    uint8_t *out = frames.mutable_data();
+    const py::gil_scoped_release unlocked;
+    for (size_t i = 0; i < rows; i++)
+        checked(softrs_encode, rs.get(), in + i * k, k, out + i * n);
+    return frames;
+}
+
+py::tuple reliability(const code &rs, const array<float> &soft, maybe_real sigma)
+{
+    const auto bits = size_t(rs.frame_bits()), n = size_t(rs.frame_symbols());
+    const size_t rows = rows_of(soft, int(bits));
+    const double given = or_default("sigma", sigma);
+    array<uint8_t> symbols({rows, n});
+    array<float> eta({rows, n});
+    const float *in = soft.data();
+    uint8_t *symbols_out = symbols.mutable_data();
+    float *eta_out = eta.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        for (size_t i = 0; i < rows; i++)
+            checked(softrs_reliability, rs.get(), in + i * bits, given, symbols_out + i * n,
+                    eta_out + i * n);
+    }
+    return py::make_tuple(symbols, eta);
+}
+
+class batch_decoder
+{
+public:
+    batch_decoder(const code &rs, const decoder_options &options, int threads)
+        : d_code(rs), d_pool(rs, options, threads)
+    {
+    }
+
+    py::tuple decode(const array<float> &soft)
+    {
+        const auto bits = size_t(d_code.frame_bits());
+        return run(rows_of(soft, int(bits)),
+                   [in = soft.data(), bits](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                       return softrs_decode(decoder, in + i * bits, frame);
+                   });
+    }
+
+    py::tuple decode_likelihoods(const array<float> &likelihoods, bool logarithms)
+    {
+        const size_t width = size_t(d_code.frame_symbols()) << d_code.options().m;
+        return run(rows_of(likelihoods, int(width)),
+                   [=, in = likelihoods.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                       return softrs_decode_likelihoods(decoder, in + i * width, logarithms, frame);
+                   });
+    }
+
+    py::tuple decode_symbols(const array<uint8_t> &symbols, const std::optional<array<float>> &eta,
+                             const std::optional<array<uint8_t>> &erasures)
+    {
+        const auto n = size_t(d_code.frame_symbols());
+        const size_t rows = rows_of(symbols, int(n));
+        const float *eta_in = optional_rows(eta, rows, int(n));
+        const uint8_t *erased = optional_rows(erasures, rows, int(n));
+        return run(
+            rows, [=, in = symbols.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                softrs_result result;
+                softrs_decode_symbols(decoder, in + i * n, eta_in ? eta_in + i * n : nullptr,
+                                      erased ? erased + i * n : nullptr, frame, &result, nullptr);
+                return result;
+            });
+    }
+
+    array<uint8_t> list(const array<uint8_t> &symbols, const std::optional<array<float>> &eta,
+                        int word)
+    {
+        const auto n = size_t(d_code.options().n);
+        const uint8_t *in = optional_rows<uint8_t>(symbols, 1, d_code.frame_symbols());
+        const float *eta_in = optional_rows(eta, 1, d_code.frame_symbols());
+        std::vector<uint8_t> words(n * SOFTRS_MAX_LIST);
+        size_t count = 0;
+        softrs_error error;
+        softrs_status status = SOFTRS_OK;
+        {
+            const py::gil_scoped_release unlocked;
+            d_pool.run(0, 1, [&](softrs_decoder *decoder, size_t) {
+                status = softrs_list(decoder, in, eta_in, word, words.data(), &count, &error);
+                return softrs_result{};
+            });
+        }
+        if (status)
+            throw std::invalid_argument(error.message);
+        return array<uint8_t>({count, n}, words.data());
+    }
+
+    py::dict info() const
+    {
+        using namespace py::literals;
+        const softrs_decoder_info i = d_pool.options().info();
+        return py::dict("algorithm"_a = i.options.algorithm, "effort"_a = i.options.effort,
+                        "max_false_accept"_a = i.options.max_false_accept, "tau"_a = i.options.tau,
+                        "L"_a = i.options.L, "multiplicity_sum"_a = i.options.multiplicity_sum,
+                        "tau_L"_a = i.tau_L, "s"_a = i.s, "ell"_a = i.ell,
+                        "conditions"_a = i.conditions, "bytes"_a = i.bytes);
+    }
+
+private:
+    /* Returns codewords, stages and corrections. Ctrl-C is heard between time slices. */
+    template <class Decode>
+    py::tuple run(size_t rows, Decode decode_one)
+    {
+        const auto n = size_t(d_code.frame_symbols());
+        const auto length = py::ssize_t(rows);
+        array<uint8_t> frames({rows, n}), stages(length);
+        array<int32_t> corrected(length);
+        const decoder_pool::job job =
+            [&, out = frames.mutable_data(), stage = stages.mutable_data(),
+             count = corrected.mutable_data()](softrs_decoder *decoder, size_t i) {
+                const softrs_result result = decode_one(decoder, i, out + i * n);
+                stage[i] = uint8_t(result.stage);
+                count[i] = result.corrected;
+                return result;
+            };
+        for (size_t done = 0; done < rows;) {
+            if (PyErr_CheckSignals())
+                throw py::error_already_set();
+            const py::gil_scoped_release unlocked;
+            done = d_pool.run(done, rows, job);
+        }
+        return py::make_tuple(frames, stages, corrected);
+    }
+
+    const code d_code;
+    decoder_pool d_pool;
+};
+
+py::bytes enframe(const code &rs, softrs_framing framing, const std::string &message)
+{
+    std::vector<uint8_t> bytes(size_t(rs.frame_symbols()) + SOFTRS_MAX_HEADER);
+    size_t count = 0;
+    checked(softrs_enframe, rs.get(), framing, reinterpret_cast<const uint8_t *>(message.data()),
+            message.size(), bytes.data(), &count);
+    return {reinterpret_cast<const char *>(bytes.data()), count};
+}
+
+/* Returns the stage, the message and the polarity of each frame that ends within `soft`. */
+py::list find_frames(frame_finder &finder, const array<float> &soft)
+{
+    py::list frames;
+    for (size_t done = 0, size = size_t(soft.size()); done < size;) {
+        if (PyErr_CheckSignals())
+            throw py::error_already_set();
+        done += finder.feed(soft.data() + done, size - done, [&](const softrs_deframed &frame) {
+            frames.append(py::make_tuple(
+                softrs_stage_name(frame.result.stage),
+                py::bytes(reinterpret_cast<const char *>(frame.message), frame.length),
+                frame.inverted));
+        });
+    }
+    return frames;
+}
+
+} // namespace
+
+void bind_arrays(py::module_ &module)
+{
+    module.def("encode", &encode);
+    module.def("reliability", &reliability);
+    module.def("enframe", &enframe);
+
+    py::class_<batch_decoder> decoder(module, "BatchDecoder");
+    def_decoder_init<int>(
+        decoder,
+        [](const code &rs, const decoder_options &options, int threads) {
+            return std::make_unique<batch_decoder>(rs, options, threads);
+        },
+        py::arg("threads") = 1);
+    decoder.def("decode", &batch_decoder::decode)
+        .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
+        .def("decode_symbols", &batch_decoder::decode_symbols)
+        .def("list", &batch_decoder::list)
+        .def("info", &batch_decoder::info);
+
+    py::class_<frame_finder> finder(module, "FrameFinder");
+    def_decoder_init<softrs_framing>(
+        finder,
+        [](const code &rs, const decoder_options &options, softrs_framing framing) {
+            return std::make_unique<frame_finder>(rs, framing, options);
+        },
+        py::arg("framing") = SOFTRS_CCSDS);
+    finder.def("find", &find_frames).def("in_frame", [](const frame_finder &self) {
+        return softrs_deframer_in_frame(self.get());
+    });
+}
+
+} // namespace gr::softrs

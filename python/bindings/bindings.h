@@ -1,0 +1,62 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/softrs/code.h>
+#include <gnuradio/softrs/decoder_options.h>
+#include <optional>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace gr::softrs
+{
+
+namespace py = pybind11;
+
+void bind_arrays(py::module_ &module);
+void bind_blocks(py::module_ &module);
+
+/*! Python asks for a default with None. The core asks with zero, so a zero given is refused. */
+template <class Number>
+Number or_default(const char *name, const std::optional<Number> &value)
+{
+    if (value && *value == 0)
+        throw std::invalid_argument(std::string(name) +
+                                    " = 0 is too small; leave it out for the default");
+    return value.value_or(0);
+}
+
+using maybe_int = std::optional<int>;
+using maybe_real = std::optional<double>;
+using maybe_text = std::optional<std::string>;
+
+inline decoder_options options_from(const std::string &algorithm, const maybe_text &effort,
+                                    maybe_real max_false_accept, maybe_int tau, maybe_int L,
+                                    maybe_int multiplicity_sum)
+{
+    return {algorithm,
+            effort.value_or(""),
+            or_default("max_false_accept", max_false_accept),
+            or_default("tau", tau),
+            or_default("L", L),
+            or_default("multiplicity_sum", multiplicity_sum)};
+}
+
+/*! Defines the constructor (code, algorithm, *, options, extras) as make(code, options, extras). */
+template <class... Extras, class Class, class Make, class... Names>
+void def_decoder_init(Class &bound, Make make, const Names &...names)
+{
+    bound.def(py::init([make](const code &rs, const std::string &algorithm,
+                              const maybe_text &effort, maybe_real max_false_accept, maybe_int tau,
+                              maybe_int L, maybe_int multiplicity_sum, Extras... extras) {
+                  return make(
+                      rs,
+                      options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum),
+                      extras...);
+              }),
+              py::arg("code"), py::arg("algorithm") = "auto", py::kw_only(),
+              py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
+              py::arg("tau") = py::none(), py::arg("L") = py::none(),
+              py::arg("multiplicity_sum") = py::none(), names...);
+}
+
+} // namespace gr::softrs

@@ -1,0 +1,202 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "bindings.h"
+#include <gnuradio/softrs/deframer.h>
+#include <gnuradio/softrs/encoder_bb.h>
+#include <gnuradio/softrs/encoder_pdu.h>
+#include <gnuradio/softrs/error_counter.h>
+#include <gnuradio/softrs/fecapi.h>
+#include <gnuradio/softrs/reduced_list_decoder.h>
+#include <gnuradio/softrs/soft_decoder_fb.h>
+#include <gnuradio/softrs/soft_decoder_pdu.h>
+#include <gnuradio/softrs/soft_to_reliability.h>
+
+namespace gr::softrs
+{
+
+namespace
+{
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+code at_depth(const code &rs, maybe_int interleave)
+{
+    return interleave ? rs.interleaved(or_default("interleave", interleave)) : rs;
+}
+
+py::arg_v unset(const char *name)
+{
+    return py::arg(name) = py::none();
+}
+py::arg_v frame_tag_argument()
+{
+    return py::arg("frame_tag") = "";
+}
+
+soft_input input_called(const std::string &name)
+{
+    if (name == "bits")
+        return soft_input::bits;
+    if (name == "likelihoods")
+        return soft_input::likelihoods;
+    if (name == "log_likelihoods")
+        return soft_input::log_likelihoods;
+    throw std::invalid_argument("input = \"" + name +
+                                "\" is unknown; use bits, likelihoods or log_likelihoods");
+}
+
+void bind_stream_blocks(py::module_ &module)
+{
+    block_class<encoder_bb>(module, "encoder_bb", "Encodes k symbols into n.")
+        .def(py::init([](const code &rs, maybe_int interleave, const std::string &frame_tag) {
+                 return encoder_bb::make(at_depth(rs, interleave), frame_tag);
+             }),
+             py::arg("code"), py::kw_only(), unset("interleave"), frame_tag_argument());
+
+    block_class<soft_to_reliability>(module, "soft_to_reliability",
+                                     "Turns n * m soft bits into n symbols and n reliabilities.")
+        .def(py::init([](const code &rs, maybe_real sigma, maybe_int interleave,
+                         const std::string &frame_tag) {
+                 return soft_to_reliability::make(at_depth(rs, interleave),
+                                                  or_default("sigma", sigma), frame_tag);
+             }),
+             py::arg("code"), unset("sigma"), py::kw_only(), unset("interleave"),
+             frame_tag_argument())
+        .def(
+            "set_sigma",
+            [](soft_to_reliability &self, maybe_real sigma) {
+                self.set_sigma(or_default("sigma", sigma));
+            },
+            py::arg("sigma"));
+
+    using list_decoder = reduced_list_decoder;
+    block_class<list_decoder>(module, "reduced_list_decoder",
+                              "Decodes n symbols and n reliabilities into k symbols.")
+        .def(py::init([](const code &rs, maybe_int tau, maybe_int L, const std::string &algorithm,
+                         const maybe_text &effort, maybe_real max_false_accept,
+                         maybe_int multiplicity_sum, maybe_int interleave,
+                         const std::string &frame_tag) {
+                 return list_decoder::make(
+                     at_depth(rs, interleave),
+                     options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum),
+                     frame_tag);
+             }),
+             py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
+             py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
+             unset("multiplicity_sum"), unset("interleave"), frame_tag_argument())
+        .def(
+            "set_parameters",
+            [](list_decoder &self, maybe_int tau, maybe_int L) {
+                self.set_parameters(or_default("tau", tau), or_default("L", L));
+            },
+            py::arg("tau"), py::arg("L"))
+        .def(
+            "set_tau",
+            [](list_decoder &self, maybe_int tau) {
+                self.set_parameters(or_default("tau", tau), self.L());
+            },
+            py::arg("tau"))
+        .def(
+            "set_L",
+            [](list_decoder &self, maybe_int L) {
+                self.set_parameters(self.tau(), or_default("L", L));
+            },
+            py::arg("L"))
+        .def("tau", &list_decoder::tau)
+        .def("L", &list_decoder::L);
+
+    block_class<soft_decoder_fb> soft(module, "soft_decoder_fb",
+                                      "Decodes n * m soft bits into k symbols.");
+    def_decoder_init<int, maybe_int, std::string, std::string>(
+        soft,
+        [](const code &rs, const decoder_options &options, int threads, maybe_int interleave,
+           const std::string &frame_tag, const std::string &input) {
+            return soft_decoder_fb::make(at_depth(rs, interleave), options, threads, frame_tag,
+                                         input_called(input));
+        },
+        py::arg("threads") = 1, unset("interleave"), frame_tag_argument(),
+        py::arg("input") = "bits");
+    soft.def("set_effort", &soft_decoder_fb::set_effort, py::arg("effort"));
+}
+
+void bind_packet_blocks(py::module_ &module)
+{
+    block_class<encoder_pdu>(module, "encoder_pdu",
+                             "Encodes PDUs of any length that the code can be shortened to.")
+        .def(py::init([](const code &rs, maybe_int interleave) {
+                 return encoder_pdu::make(at_depth(rs, interleave));
+             }),
+             py::arg("code"), py::kw_only(), unset("interleave"))
+        .def("dropped", &encoder_pdu::dropped);
+
+    block_class<soft_decoder_pdu> decoder(module, "soft_decoder_pdu",
+                                          "Decodes PDUs of float or int8 soft bits, or of bytes.");
+    def_decoder_init<maybe_int, int>(
+        decoder,
+        [](const code &rs, const decoder_options &options, maybe_int interleave, int max_backlog) {
+            return soft_decoder_pdu::make(at_depth(rs, interleave), options, max_backlog);
+        },
+        unset("interleave"), py::arg("max_backlog") = soft_decoder_pdu::default_backlog);
+    decoder.def("set_effort", &soft_decoder_pdu::set_effort, py::arg("effort"))
+        .def("dropped", &soft_decoder_pdu::dropped)
+        .def("shed", &soft_decoder_pdu::shed);
+
+    py::class_<deframer, gr::sync_block, gr::block, gr::basic_block, deframer::sptr> framed(
+        module, "deframer");
+    def_decoder_init<softrs_framing>(
+        framed,
+        [](const code &rs, const decoder_options &options, softrs_framing framing) {
+            return deframer::make(rs, framing, options);
+        },
+        py::arg("framing") = SOFTRS_CCSDS);
+    framed.def("set_effort", &deframer::set_effort, py::arg("effort"));
+}
+
+void bind_error_counter(py::module_ &module)
+{
+    using counter = const error_counter &;
+    block_class<error_counter>(module, "error_counter",
+                               "Compares sent messages (input 0) with decoded ones (input 1).")
+        .def(py::init([](const code &rs, int64_t max_frame_errors, maybe_int interleave) {
+                 if (max_frame_errors < 0)
+                     throw std::invalid_argument(
+                         "max_frame_errors = " + std::to_string(max_frame_errors) +
+                         " is negative; 0 runs without end");
+                 return error_counter::make(at_depth(rs, interleave), uint64_t(max_frame_errors));
+             }),
+             py::arg("code"), py::arg("max_frame_errors") = 0, py::kw_only(), unset("interleave"))
+        .def("frames", [](counter self) { return self.counts().frames; })
+        .def("bit_errors", [](counter self) { return self.counts().bit_errors; })
+        .def("frame_errors", [](counter self) { return self.counts().frame_errors(); })
+        .def("failures", [](counter self) { return self.counts().failures; })
+        .def("undetected_errors", [](counter self) { return self.counts().undetected_errors; })
+        .def("ber", [](counter self) { return self.counts().ber(); })
+        .def("fer",
+             [](counter self) {
+                 const error_counts counts = self.counts();
+                 return counts.per_frame(counts.frame_errors());
+             })
+        .def("reset", &error_counter::reset);
+}
+
+void bind_fecapi(py::module_ &module)
+{
+    py::class_<fec_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_encoder>>(
+        module, "fec_encoder", "An FECAPI encoder.")
+        .def(py::init(&fec_encoder::make), py::arg("code"));
+    py::class_<fec_decoder, gr::fec::generic_decoder, std::shared_ptr<fec_decoder>> decoder(
+        module, "fec_decoder", "An FECAPI decoder.");
+    def_decoder_init<>(decoder, &fec_decoder::make);
+}
+
+} // namespace
+
+void bind_blocks(py::module_ &module)
+{
+    bind_stream_blocks(module);
+    bind_packet_blocks(module);
+    bind_error_counter(module);
+    bind_fecapi(module);
+}
+
+} // namespace gr::softrs

@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "bindings.h"
+#include "core_calls.h"
+
+#include <softrs/framing.h>
+
+namespace gr::softrs
+{
+namespace
+{
+
+code make_code(int n, int k, maybe_int m, maybe_int poly, int fcr, maybe_int prim, bool dual_basis,
+               maybe_int interleave, int punctured, bool zeros_after_message, bool lowest_first,
+               bool extended, bool lsb_first, const std::vector<uint8_t> &points,
+               const std::vector<uint8_t> &multipliers)
+{
+    if (points.size() != multipliers.size() || (!points.empty() && points.size() != size_t(n)))
+        throw std::invalid_argument(std::to_string(points.size()) + " points and " +
+                                    std::to_string(multipliers.size()) +
+                                    " multipliers; give one of each for every symbol");
+    return code({sizeof(softrs_code_options), n, k, or_default("m", m), or_default("poly", poly),
+                 fcr, or_default("prim", prim), or_default("interleave", interleave), punctured,
+                 dual_basis, zeros_after_message, lowest_first, extended, lsb_first,
+                 points.empty() ? nullptr : points.data(),
+                 points.empty() ? nullptr : multipliers.data()});
+}
+
+/* The arguments that make this code again. */
+py::dict describe(const code &rs)
+{
+    using namespace py::literals;
+    const softrs_code_options &o = rs.options();
+    const auto list = [&](const uint8_t *values) {
+        return std::vector<uint8_t>(values, values ? values + o.n : values);
+    };
+    return py::dict("n"_a = o.n, "k"_a = o.k, "m"_a = o.m, "poly"_a = o.poly, "fcr"_a = o.fcr,
+                    "prim"_a = o.prim, "dual_basis"_a = o.dual_basis, "interleave"_a = o.interleave,
+                    "punctured"_a = o.punctured, "zeros_after_message"_a = o.zeros_after_message,
+                    "lowest_first"_a = o.lowest_first, "extended"_a = o.extended,
+                    "lsb_first"_a = o.lsb_first, "points"_a = list(o.points),
+                    "multipliers"_a = list(o.multipliers));
+}
+
+void bind_code(py::module_ &module)
+{
+    py::class_<code>(module, "Code")
+        .def(py::init(&make_code), py::arg("n"), py::arg("k"), py::arg("m"), py::arg("poly"),
+             py::arg("fcr"), py::arg("prim"), py::arg("dual_basis"), py::arg("interleave"),
+             py::arg("punctured"), py::arg("zeros_after_message"), py::arg("lowest_first"),
+             py::arg("extended"), py::arg("lsb_first"), py::arg("points"), py::arg("multipliers"));
+    module.def("describe", &describe);
+    module.def("message_offset", [](const code &rs) { return softrs_message_offset(rs.get()); });
+    module.def(
+        "preset",
+        [](const char *name, maybe_int n) { return code::preset(name, or_default("n", n)); },
+        py::arg("name").none(false), py::arg("n"));
+    module.def(
+        "presets",
+        [] {
+            py::dict presets;
+            for (size_t i = 0; softrs_preset_name(i); i++)
+                presets[softrs_preset_name(i)] = softrs_preset_description(i);
+            return presets;
+        },
+        "The presets' names and descriptions.");
+}
+
+void bind_facts(py::module_ &module)
+{
+    module.def("version", &softrs_version);
+    module.def(
+        "simd",
+        [] {
+            softrs_error error;
+            const char *name = softrs_simd(&error);
+            return name ? name : throw std::invalid_argument(error.message);
+        },
+        "The kernels in use: portable, avx2, avx512 or neon.");
+    module.def("stage_names", [] {
+        std::vector<std::string> names;
+        while (const char *name = softrs_stage_name(softrs_stage(names.size())))
+            names.emplace_back(name);
+        return names;
+    });
+    py::enum_<softrs_framing>(module, "Framing")
+        .value("CCSDS", SOFTRS_CCSDS)
+        .value("CCSDS_PLAIN", SOFTRS_CCSDS_PLAIN)
+        .value("AX100", SOFTRS_AX100);
+}
+
+} // namespace
+} // namespace gr::softrs
+
+PYBIND11_MODULE(_softrs, module)
+{
+    // These register the base classes.
+    pybind11::module_::import("gnuradio.gr");
+    pybind11::module_::import("gnuradio.fec");
+    gr::softrs::bind_facts(module);
+    gr::softrs::bind_code(module);
+    gr::softrs::bind_arrays(module);
+    gr::softrs::bind_blocks(module);
+}

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `softrs` command. Each subcommand is a module with add_arguments() and run()."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from typing import Any, Sequence
+
+from .. import _softrs
+from . import ber, codes, decode, demo, encode, paper, plot
+
+_COMMANDS: dict[str, Any] = {"demo": demo, "codes": codes, "encode": encode, "decode": decode,
+                             "ber": ber, "plot": plot, "paper": paper}
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="softrs",
+                                     description="Soft-decision Reed-Solomon decoding.")
+    parser.add_argument("--version", action="version", version=f"gr-softrs {_softrs.version()}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in _COMMANDS.items():
+        module.add_arguments(commands.add_parser(name, help=module.__doc__,
+                                                 description=module.__doc__))
+    return parser
+
+
+def _attach_negative_ranges(words: Sequence[str]) -> list[str]:
+    """argparse would take the value in `--ebn0 -2:4:1` for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined[-1:] == ["--ebn0"] and word.startswith("-") and not word.startswith("--"):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(words: Sequence[str]) -> int:
+    arguments = _parser().parse_args(_attach_negative_ranges(words))
+    try:
+        status = _COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+        return int(status)
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:
+        status = 141
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"softrs {arguments.command}: {where}{error.strerror or error}", file=sys.stderr)
+        status = 2
+    except ValueError as error:
+        print(f"softrs {arguments.command}: {error}", file=sys.stderr)
+        return 2
+    # Python would try the unwritten output again as it exits.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return int(status)

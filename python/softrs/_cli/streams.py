@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opening the input and output of `encode` and `decode`, where - is a pipe."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import stat
+import sys
+from contextlib import contextmanager
+from io import BufferedReader
+from pathlib import Path
+from typing import Any, BinaryIO, Iterator, cast
+
+from .._files import refuse_to_overwrite
+
+CHUNK_BYTES = 1 << 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", nargs="?", default="-", help="a file (default: standard input)")
+    parser.add_argument("-o", "--output", default="-", metavar="FILE",
+                        help="(default: standard output)")
+    parser.add_argument("--force", action="store_true", help="replace an existing file")
+
+
+@contextmanager
+def open_input(name: str) -> Iterator[BufferedReader]:
+    if name == "-" and sys.stdin.isatty():
+        raise ValueError("no input; name a file, or pipe one in")
+    with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
+        yield cast(BufferedReader, file)
+
+
+@contextmanager
+def open_output(arguments: argparse.Namespace, source: BufferedReader) -> Iterator[BinaryIO]:
+    if arguments.output == "-":
+        yield sys.stdout.buffer
+        return
+    path = Path(arguments.output)
+    if path.is_file() and os.path.samestat(path.stat(), os.fstat(source.fileno())):
+        raise ValueError(f"{path} is the input too; name another output")
+    if not arguments.force:
+        refuse_to_overwrite(path)
+    with open(path, "wb") as file:
+        yield file
+
+
+def progress_bar(source: BufferedReader) -> Any:
+    from tqdm import tqdm
+
+    status = os.fstat(source.fileno())
+    size = status.st_size if stat.S_ISREG(status.st_mode) else None
+    return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None)
+
+
+def whole_units(source: BufferedReader, unit: int, start: bytes = b"") -> Iterator[bytes]:
+    """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest."""
+    held = bytearray(start)
+    while True:
+        more = source.read1(CHUNK_BYTES)
+        held += more
+        usable = len(held) - len(held) % unit
+        if usable:
+            yield bytes(held[:usable])
+            del held[:usable]
+        if not more:
+            break
+    if held:
+        yield bytes(held)
+
+
+def note(message: str) -> None:
+    print(f"softrs: {message}", file=sys.stderr)

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running a sweep from the command line, for `ber` and `paper`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from concurrent.futures import BrokenExecutor
+from pathlib import Path
+from typing import Callable, Sequence
+
+from .._files import check_writable, refuse_to_overwrite
+from .._sim import results, workers
+from .options import whole_number
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("running")
+    group.add_argument("--seed", type=whole_number(0, 2 ** 63), default=1, help="(default: 1)")
+    group.add_argument("--jobs", type=whole_number(1, workers.MAX_JOBS),
+                       default=min(len(os.sched_getaffinity(0)), 8),
+                       help="flowgraphs at once (default: one a core, 8 at most)")
+    group.add_argument("--mpi", action="store_true",
+                       help="under mpiexec: rank 0 hands the work to the other ranks")
+    existing = group.add_mutually_exclusive_group()
+    existing.add_argument("--resume", action="store_true", help="go on from the saved JSON file")
+    existing.add_argument("--force", action="store_true", help="replace existing files")
+
+
+def _resumed(path: Path, settings: results.Settings) -> results.Results:
+    saved = results.load(path)
+    old, new = saved.settings.to_json(), settings.to_json()
+    differences = [f"{name} = {old[name]}, not {new[name]}" for name in new
+                   if old[name] != new[name]]
+    if differences:
+        raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
+                         "Repeat its settings, or name another file")
+    return saved
+
+
+def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
+                    json_path: Path | None, others: Sequence[Path]) -> results.Results:
+    paths = [json_path, *others] if json_path else list(others)
+    for path in paths:
+        check_writable(path)
+        if [other.resolve() for other in paths].count(path.resolve()) > 1:
+            raise ValueError(f"{path} is named for two outputs; give each its own file")
+    if arguments.resume and not json_path:
+        raise ValueError("--resume needs --json FILE, the result to go on from")
+    if arguments.resume and json_path and json_path.exists() and json_path.stat().st_size:
+        return _resumed(json_path, settings)
+    for path in [] if arguments.force else paths:
+        refuse_to_overwrite(path, "pass --resume to go on with a saved run, or --force to "
+                                  "replace it")
+    return results.Results(settings)
+
+
+def measure(arguments: argparse.Namespace, settings: results.Settings, json_path: Path | None,
+            other_outputs: Sequence[Path], finish: Callable[[results.Results], None]) -> int:
+    """Runs the sweep, prints its table and calls `finish`; on MPI workers, only serves."""
+    from tqdm import tqdm
+
+    from .._sim import sweep, tables
+
+    with workers.mpi_workers() if arguments.mpi else workers.local_workers(arguments.jobs) as pool:
+        if pool is None:
+            return 0
+        measured = _starting_point(arguments, settings, json_path, other_outputs)
+        bar = tqdm(total=100, initial=100 * sweep.progress(measured), leave=False, disable=None,
+                   bar_format="{percentage:3.0f}%|{bar}| {elapsed}{postfix}")
+
+        def changed() -> None:
+            if json_path:
+                measured.save(json_path)
+            frames = max(point.counts.frames for point in measured.points)
+            bar.set_postfix_str(f"{frames:,} frames at the deepest point", refresh=False)
+            bar.n = 100 * sweep.progress(measured)
+            bar.refresh()
+
+        try:
+            with bar:
+                changed()
+                sweep.run(measured, *pool, changed)
+        except (KeyboardInterrupt, BrokenExecutor) as stop:
+            print(tables.text_table(measured))
+            why = "Stopped" if isinstance(stop, KeyboardInterrupt) else "A worker process died"
+            advice = "Add --resume to the same command to go on." if json_path else ""
+            print(f"{why}. {advice}", file=sys.stderr)
+            return 130 if isinstance(stop, KeyboardInterrupt) else 1
+    try:
+        print(tables.text_table(measured), flush=True)
+    finally:
+        finish(measured)
+    return 0

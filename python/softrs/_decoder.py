@@ -1,0 +1,143 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decoding batches of frames held in NumPy arrays."""
+
+from __future__ import annotations
+
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _softrs
+from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows
+from ._code import Code
+
+OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum")
+
+
+def reliability(code: Code, soft: ArrayLike, sigma: float | None = None) -> tuple[Bytes, Floats]:
+    """The hard decision and the reliability eta of each symbol, from [..., n * m] soft bits.
+
+    sigma is the deviation of the noise on symbols of +-1. None estimates it from each codeword.
+    """
+    n = code.n * code.interleave
+    array = real_array("soft", soft, n * code.m)
+    symbols, eta = _softrs.reliability(code, float_rows(array, rescale=sigma is None), sigma)
+    return symbols.reshape(*array.shape[:-1], n), eta.reshape(*array.shape[:-1], n)
+
+
+class Result:
+    """One entry a frame. A frame that failed carries its hard decisions.
+
+    `messages` is a view of `codewords`. `corrected` counts the symbols that were changed.
+    """
+
+    def __init__(self, code: Code, shape: tuple[int, ...],
+                 decoded: tuple[Bytes, Bytes, NDArray[np.int32]]) -> None:
+        frames, stages, corrected = decoded
+        start = _softrs.message_offset(code)
+        self._stages = stages.reshape(shape)
+        self.ok: NDArray[np.bool_] = self._stages != 0
+        self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
+        self.messages: Bytes = self.codewords[..., start:start + code.k * code.interleave]
+        self.corrected: NDArray[np.int32] = corrected.reshape(shape)[()]
+
+    @cached_property
+    def stage(self) -> NDArray[np.str_]:
+        """The name of the stage that found the codeword, or "failed"."""
+        return np.array(_softrs.stage_names())[self._stages]
+
+    def __repr__(self) -> str:
+        return f"<softrs.Result: {np.count_nonzero(self.ok)} of {np.size(self.ok)} frames decoded>"
+
+
+class Decoder:
+    """Decodes whole batches without the GIL. An option left as None suits the code.
+
+    Each option is an attribute too, with the value chosen; so are tau_L, s, ell and conditions,
+    which follow from them. Those that the algorithm lacks are None.
+    """
+
+    def __init__(self, code: Code, algorithm: str = "auto", *, effort: str | None = None,
+                 max_false_accept: float | None = None, tau: int | None = None,
+                 L: int | None = None, multiplicity_sum: int | None = None,
+                 threads: int = 1) -> None:
+        if not isinstance(code, Code):
+            raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
+        self._decoder = _softrs.BatchDecoder(
+            code, algorithm, effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
+            multiplicity_sum=multiplicity_sum, threads=threads)
+        self._n = code.n * code.interleave
+        self._info = {name: value or None for name, value in self._decoder.info().items()}
+        self._info["code"] = code
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["_info"][name]
+        except KeyError:
+            raise AttributeError(f"a Decoder has no attribute {name!r}") from None
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__dict__.get("_info", ()):
+            raise AttributeError(f"{name} cannot be set to {value!r}; make a new Decoder")
+        super().__setattr__(name, value)
+
+    def decode(self, soft: ArrayLike) -> Result:
+        """Decodes [..., n * m] soft bits of any scale, where positive means 1."""
+        array = real_array("soft", soft, self._n * self.code.m)
+        return Result(self.code, array.shape[:-1], self._decoder.decode(float_rows(array)))
+
+    def decode_symbols(self, symbols: Symbols, eta: ArrayLike | None = None,
+                       erasures: ArrayLike | None = None) -> Result:
+        """Decodes [..., n] symbols. A higher eta is more reliable; `erasures` is a mask."""
+        array = real_array("symbols", symbols, self._n)
+        mask = None
+        if erasures is not None:
+            mask = self._beside("erasures", erasures, array)
+            mask = symbol_rows("erasures", mask != 0, 1)
+        decoded = self._decoder.decode_symbols(
+            symbol_rows("symbols", array, self.code.m), self._eta_rows(eta, array), mask)
+        return Result(self.code, array.shape[:-1], decoded)
+
+    def decode_likelihoods(self, likelihoods: ArrayLike, log: bool = False) -> Result:
+        """Decodes [..., n, 2^m] likelihoods of any scale, or with `log` their logarithms."""
+        size = 1 << self.code.m
+        array = real_array("likelihoods", likelihoods, self._n, size)
+        if not log and (array < 0).any():
+            raise ValueError(f"likelihoods holds {np.nanmin(array)}; for logarithms pass log=True")
+        rows = float_rows(array, rescale=not log).reshape(-1, self._n * size)
+        return Result(self.code, array.shape[:-2], self._decoder.decode_likelihoods(rows, log))
+
+    def list(self, symbols: Symbols, eta: ArrayLike | None = None, word: int = 0) -> Bytes:
+        """The [count, n] codewords found for one frame, likeliest first.
+
+        `word` picks among the codewords of an interleaved frame.
+        """
+        array = real_array("symbols", symbols, self._n)
+        if array.size != self._n:
+            raise ValueError(f"symbols has shape {array.shape}, but list() takes one frame")
+        rows = symbol_rows("symbols", array, self.code.m)
+        return self._decoder.list(rows, self._eta_rows(eta, array), word)
+
+    def _beside(self, name: str, values: ArrayLike, symbols: NDArray[Any]) -> NDArray[Any]:
+        array = real_array(name, values, self._n)
+        try:
+            return np.broadcast_to(array, symbols.shape)
+        except ValueError:
+            raise ValueError(
+                f"{name} has shape {array.shape}, but symbols has {symbols.shape}") from None
+
+    def _eta_rows(self, eta: ArrayLike | None, symbols: NDArray[Any]) -> Floats | None:
+        return None if eta is None else float_rows(self._beside("eta", eta, symbols))
+
+    def __repr__(self) -> str:
+        options = "".join(f", {name}={self._info[name]!r}" for name in OPTIONS if self._info[name])
+        return f"Decoder({self.code!r}, {self.algorithm!r}{options})"
+
+
+@lru_cache(maxsize=None)
+def options_of(algorithm: str) -> tuple[str, ...]:
+    """Those of OPTIONS that an algorithm takes."""
+    decoder = Decoder(Code(63, 31), algorithm)
+    return tuple(name for name in OPTIONS if getattr(decoder, name) is not None)

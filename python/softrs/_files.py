@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writing users' files without losing what they had."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+
+def refuse_to_overwrite(path: Path, advice: str = "pass --force to replace it") -> None:
+    if path.is_file() and path.stat().st_size:
+        raise ValueError(f"{path} exists; {advice}")
+
+
+def check_writable(path: Path) -> None:
+    """Refuses now a path that would fail only after a long run."""
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder; name a file")
+    if not path.parent.is_dir():
+        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise ValueError(f"cannot write {path}: permission denied")
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """A crash or a full disk leaves the old file whole. Devices and pipes are written in place."""
+    try:
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)
+            return
+        target = path.resolve()
+        scratch = target.with_name(f".{target.name}.{os.getpid()}.part")
+        try:
+            with open(scratch, "wb") as file:
+                file.write(data)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(scratch, target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None

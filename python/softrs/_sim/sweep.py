@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cuts a sweep into chunks, and adds up their counts in an order that no scheduling changes."""
+
+from __future__ import annotations
+
+from collections import deque
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from typing import Callable
+
+from .flowgraph import Chunk, frame_samples, run_chunk
+from .results import Counts, Point, Results, Settings
+
+Outcome = tuple[list[Counts], float]
+
+
+def chunk_frames(settings: Settings, first_frame: int) -> int:
+    """Chunks start small, as few frames may do, and grow to a few million samples.
+
+    Saved results resume by this rule, so it belongs to their format version.
+    """
+    largest = max(8_000_000 // frame_samples(settings.code, settings.channel), 1)
+    return min(max(first_frame // 2, 256), largest, settings.max_frames - first_frame)
+
+
+def is_complete(settings: Settings, point: Point) -> bool:
+    enough_errors = 0 < settings.min_errors <= point.counts.frame_errors
+    return enough_errors or point.counts.frames >= settings.max_frames
+
+
+def progress(results: Results) -> float:
+    """The share of the sweep that is done, with every point counting alike."""
+    s = results.settings
+    return sum(min(1, max(p.counts.frames / s.max_frames,
+                          p.counts.frame_errors / s.min_errors if s.min_errors else 0))
+               for p in results.points) / len(results.points)
+
+
+class _Level:
+    """The points of one Eb/N0. They share their noise, and each stops when it has enough."""
+
+    def __init__(self, results: Results, ebn0_db: float) -> None:
+        self.settings, self.ebn0_db = results.settings, ebn0_db
+        self.points = {p.algorithm: p for p in results.points if p.ebn0_db == ebn0_db}
+        self.under_way: deque[tuple[Chunk, Future[Outcome]]] = deque()
+        self.next_frame = min((p.counts.frames for p in self.open_points()), default=0)
+
+    def open_points(self) -> list[Point]:
+        return [p for p in self.points.values() if not is_complete(self.settings, p)]
+
+    def wants_work(self) -> bool:
+        return bool(self.open_points()) and self.next_frame < self.settings.max_frames
+
+    def submit(self, executor: Executor) -> None:
+        s = self.settings
+        decoders = tuple(d for d in s.decoders if not is_complete(s, self.points[d.name]))
+        chunk = Chunk(s.code, s.channel, decoders, self.ebn0_db, s.seed, self.next_frame,
+                      chunk_frames(s, self.next_frame))
+        self.under_way.append((chunk, executor.submit(run_chunk, chunk)))
+        self.next_frame += chunk.frames
+
+    def collect(self) -> None:
+        """Takes finished chunks in order. What was run ahead of a point's end is left out."""
+        while self.under_way and self.under_way[0][1].done():
+            chunk, future = self.under_way.popleft()
+            all_counts, seconds = future.result()
+            for spec, counts in zip(chunk.decoders, all_counts):
+                point = self.points[spec.name]
+                if not is_complete(self.settings, point):
+                    if point.counts.frames != chunk.first_frame:
+                        raise ValueError(f"the saved count of {point.counts.frames} frames for "
+                                         f"{spec.name} is not one that this sweep makes")
+                    point.counts.add(counts)
+                    point.seconds += seconds
+
+
+def run(results: Results, executor: Executor, jobs: int, changed: Callable[[], None]) -> None:
+    """Goes on from the counts in `results` until every point is complete."""
+    levels = [_Level(results, ebn0_db) for ebn0_db in results.settings.ebn0_db]
+    while any(level.open_points() for level in levels):
+        running = [f for level in levels for _, f in level.under_way if not f.done()]
+        hungry = [level for level in levels
+                  if level.wants_work() and len(level.under_way) < 2 * jobs]
+        if hungry and len(running) < jobs:
+            min(hungry, key=lambda level: len(level.under_way)).submit(executor)
+        elif not any(level.under_way and level.under_way[0][1].done() for level in levels):
+            wait(running, return_when=FIRST_COMPLETED)
+        ready = [level for level in levels if level.under_way and level.under_way[0][1].done()]
+        for level in ready:
+            level.collect()
+        if ready:
+            changed()

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Exact error rates of hard decoding, the finite-length limit, and confidence intervals."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy import integrate, special, stats
+
+from .._code import Code
+from .flowgraph import bit_snr
+
+
+def symbol_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+    snr = bit_snr(code, ebn0_db)
+    if channel == "fsk":
+        # The sent tone's magnitude is Rician; some other tone's, a Rayleigh one, exceeds it.
+        peak, others = math.sqrt(2 * snr * code.m), (1 << code.m) - 1
+
+        def lost(x: float) -> float:
+            beaten = -math.expm1(others * math.log1p(-min(math.exp(-x * x / 2), 1 - 1e-16)))
+            return float(x * math.exp(-(x - peak) ** 2 / 2) * special.i0e(x * peak) * beaten)
+
+        return float(integrate.quad(lost, 0, peak + 10, points=[peak / 2, peak], epsabs=0)[0])
+    if channel == "rayleigh":
+        bit = (1 - math.sqrt(snr / (1 + snr))) / 2
+    else:
+        bit = math.erfc(math.sqrt(snr)) / 2
+    return -math.expm1(code.m * math.log1p(-bit))
+
+
+def _any_word(code: Code, word_rate: float) -> float:
+    return -math.expm1(code.interleave * math.log1p(-word_rate)) if word_rate < 1 else 1
+
+
+def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+    """The chance of more than (n - k) / 2 wrong symbols in some word of the frame."""
+    wrong = min(symbol_error_rate(code, channel, ebn0_db), 1)
+    return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
+
+
+def _capacity_and_dispersion(code: Code, channel: str, ebn0_db: float) -> tuple[float, float]:
+    """The mean and variance of the information density of one symbol, in bits."""
+    snr = bit_snr(code, ebn0_db)
+    if channel == "fsk":
+        tones = np.random.default_rng(0).normal(0, math.sqrt(0.5), (2, 4000, 1 << code.m))
+        tones[0, :, 0] += math.sqrt(snr * code.m)
+        x = 2 * math.sqrt(snr * code.m) * np.hypot(*tones)
+        logs = x + np.log(special.i0e(x))
+        density = code.m + (logs[:, 0] - special.logsumexp(logs, axis=1)) / math.log(2)
+        return float(density.mean()), float(density.var())
+    noise, noise_weights = special.roots_hermitenorm(100)
+    power, power_weights = np.ones(1), np.ones(1)
+    if channel == "rayleigh":
+        power = np.geomspace(1e-7, 30, 400)
+        power_weights = power * np.exp(-power)
+    mean = 4 * snr * power[:, None]
+    density = 1 - np.logaddexp(0, -mean - np.sqrt(2 * mean) * noise) / math.log(2)
+    weights = np.outer(power_weights, noise_weights)
+    capacity = float(np.average(density, weights=weights))
+    return code.m * capacity, code.m * float(np.average((density - capacity) ** 2, weights=weights))
+
+
+def finite_length_limit(code: Code, channel: str, ebn0_db: float) -> float:
+    """The normal approximation to the best frame error rate of any code of this size."""
+    capacity, dispersion = _capacity_and_dispersion(code, channel, ebn0_db)
+    uses = code.n if channel == "fsk" else code.n * code.m
+    margin = code.n * capacity - code.k * code.m + math.log2(uses) / 2
+    return _any_word(code, float(stats.norm.sf(margin / math.sqrt(code.n * dispersion + 1e-30))))
+
+
+def interval(errors: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95 % interval; with no errors, the one-sided 95 % bound."""
+    if errors == 0:
+        return 0, -math.expm1(math.log(0.05) / trials)
+    high = 1 if errors == trials else float(stats.beta.ppf(0.975, errors + 1, trials - errors))
+    return float(stats.beta.ppf(0.025, errors, trials - errors + 1)), high

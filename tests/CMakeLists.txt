@@ -1,0 +1,53 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# These link the core's objects, so that they can reach what the library does not export.
+add_library(softrs_internals INTERFACE)
+target_link_libraries(softrs_internals INTERFACE softrs_objects $<TARGET_OBJECTS:softrs_objects>)
+target_include_directories(softrs_internals INTERFACE ${PROJECT_SOURCE_DIR}/lib/core)
+target_compile_definitions(softrs_internals INTERFACE _POSIX_C_SOURCE=200809L)
+
+if(SOFTRS_TESTS)
+  add_executable(core_tests core/main.c core/checks.c core/test_auto.c core/test_interface.c
+    core/test_kernels.c core/test_lists.c)
+  target_link_libraries(core_tests softrs_internals)
+  target_link_options(core_tests PRIVATE LINKER:--wrap=aligned_alloc,--wrap=calloc)
+  if(NOT CMAKE_CROSSCOMPILING)
+    find_library(LIBFEC fec REQUIRED)
+    target_sources(core_tests PRIVATE core/test_libfec.c)
+    target_compile_definitions(core_tests PRIVATE HAVE_LIBFEC)
+    target_link_libraries(core_tests ${LIBFEC})
+
+    add_library(bench_loops MODULE bench/loops.c bench/stage_loops.c)
+    target_link_libraries(bench_loops softrs_internals ${LIBFEC} ${CMAKE_DL_LIBS})
+    set_target_properties(bench_loops PROPERTIES C_VISIBILITY_PRESET default)
+
+    # The blocks' threading, built without GNU Radio so that ThreadSanitizer sees all of it.
+    enable_language(CXX)
+    find_package(Threads REQUIRED)
+    set(blocks ${PROJECT_SOURCE_DIR}/lib/blocks)
+    add_executable(thread_tests core/threads.cc ${blocks}/code.cc ${blocks}/decoder_pool.cc)
+    target_include_directories(thread_tests PRIVATE ${blocks})
+    target_link_libraries(thread_tests softrs Threads::Threads)
+  endif()
+endif()
+
+# Without SOFTRS_FUZZ the targets are only compiled, for the warnings and for clang-tidy.
+set(fuzz_targets decoder deframer)
+if(NOT CMAKE_CROSSCOMPILING)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(EMBEDDED_PYTHON IMPORTED_TARGET python3-embed)
+endif()
+if(EMBEDDED_PYTHON_FOUND)
+  list(APPEND fuzz_targets readers)
+endif()
+foreach(name IN LISTS fuzz_targets)
+  if(SOFTRS_FUZZ)
+    add_executable(fuzz_${name} fuzz/${name}.c)
+    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(fuzz_${name} OBJECT fuzz/${name}.c)
+  endif()
+  target_link_libraries(fuzz_${name} softrs_internals)
+endforeach()
+if(EMBEDDED_PYTHON_FOUND)
+  target_link_libraries(fuzz_readers PkgConfig::EMBEDDED_PYTHON)
+endif()

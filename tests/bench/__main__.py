@@ -1,0 +1,22 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The measurements behind the docs. Run them while the machine is otherwise idle."""
+
+import argparse
+import importlib
+
+PARTS = {
+    "speed": "ratios to libfec: core, NumPy, flowgraphs, threads (the default)",
+    "cost": "time per frame, memory, each stage's worth, growth with n, n - k and L",
+    "sensitivity": "error rates of auto, and false decodes of noise",
+    "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
+    "framing": "what the deframers lose, and an hour of noise",
+    "soak": "ten million frames through a flowgraph",
+}
+
+parser = argparse.ArgumentParser(
+    "./run bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+parser.add_argument("parts", nargs="*", default="speed", choices=PARTS, metavar="PART",
+                    help="\n".join(f"{name}: {text}" for name, text in PARTS.items()))
+parts = parser.parse_args().parts
+for part in [parts] if isinstance(parts, str) else parts:
+    importlib.import_module(f"bench.{part}").main()

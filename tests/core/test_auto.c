@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* "auto" against maximum likelihood, and on input that no channel should give. */
+#include "checks.h"
+
+#include <math.h>
+
+static double correlation(const uint8_t *word, const float *soft, int n, int m)
+{
+    double sum = 0;
+    for (int i = 0; i < n * m; i++)
+        sum += word[i / m] >> (m - 1 - i % m) & 1 ? soft[i] : -soft[i];
+    return sum;
+}
+
+static void without_its_guard_auto_is_maximum_likelihood(void)
+{
+    static const int sizes[][3] = {{2, 3, 1}, {2, 4, 2},  {3, 7, 3}, {3, 8, 4},  {3, 7, 1},
+                                   {3, 5, 4}, {4, 15, 3}, {4, 6, 3}, {5, 20, 2}, {8, 12, 1}};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        const int m = sizes[i][0], n = sizes[i][1];
+        softrs_code *const code = random_generalised_code(m, n, sizes[i][2]);
+        softrs_decoder *const decoder =
+            make_decoder(code, (softrs_decoder_options){.max_false_accept = 1});
+        int count;
+        uint8_t *const words = all_codewords(code, &count);
+        for (int frame = 0; frame < 120; frame++) {
+            float soft[128];
+            uint8_t decoded[32];
+            add_noise(code, words + below(count) * n, 0.4 + frame * 0.012, soft);
+            CHECK(softrs_decode(decoder, soft, decoded).ok && is_codeword(code, decoded));
+            const double ours = correlation(decoded, soft, n, m);
+            for (int other = 0; other < count; other++)
+                CHECK(correlation(words + other * n, soft, n, m) <= ours + 1e-9);
+        }
+        free(words);
+        softrs_decoder_destroy(decoder);
+        softrs_code_destroy(code);
+    }
+}
+
+static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "wu", "gs", "kv"};
+
+static void on_odd_codes(void (*check)(const softrs_code *, softrs_decoder *))
+{
+    static const int sizes[][2] = {{2, 1},   {3, 1},     {7, 6},     {15, 1},   {15, 10},
+                                   {31, 16}, {255, 254}, {255, 250}, {255, 223}};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        softrs_code *const code =
+            make_code((softrs_code_options){.n = sizes[i][0], .k = sizes[i][1], .fcr = 1});
+        for (size_t a = 0; a < sizeof algorithms / sizeof *algorithms; a++) {
+            softrs_decoder *const decoder =
+                make_decoder(code, (softrs_decoder_options){.algorithm = algorithms[a]});
+            CHECK(decoder);
+            check(code, decoder);
+            softrs_decoder_destroy(decoder);
+        }
+        softrs_code_destroy(code);
+    }
+}
+
+static void check_silence(const softrs_code *code, softrs_decoder *decoder)
+{
+    static float values[256 * 256];
+    const float silences[] = {0, -0.0F, NAN};
+    uint8_t word[256], zeros[256] = {0};
+    for (int kind = 0; kind < 3; kind++) {
+        for (size_t i = 0; i < sizeof values / sizeof *values; i++)
+            values[i] = silences[kind];
+        softrs_result result = softrs_decode(decoder, values, word);
+        CHECK(!result.ok && result.stage == SOFTRS_STAGE_FAILED);
+        CHECK(memcmp(word, zeros, (size_t)softrs_code_describe(code)->n) == 0);
+        CHECK(!softrs_decode_likelihoods(decoder, values, kind % 2, word).ok);
+        CHECK(!softrs_decode_symbols(decoder, zeros, values, NULL, word, &result, NULL) &&
+              !result.ok);
+    }
+}
+
+static void silence_fails_in_every_decoder(void)
+{
+    on_odd_codes(check_silence);
+}
+
+static void check_extreme_scales(const softrs_code *code, softrs_decoder *decoder)
+{
+    const softrs_code_options *const o = softrs_code_describe(code);
+    const float scales[] = {INFINITY, 3e38F, 1, 1e-44F};
+    for (int kind = 0; kind < 4; kind++) {
+        uint8_t sent[256], word[256];
+        float soft[2048];
+        random_codeword(code, sent);
+        memcpy(word, sent, sizeof word);
+        const int errors = (o->n - o->k) / 2;
+        for (int j = 0; j < errors; j++)
+            word[2 * j] ^= (uint8_t)between(1, (1 << o->m) - 1);
+        add_noise(code, word, 0, soft);
+        for (int i = 0; i < o->n * o->m; i++)
+            soft[i] *= scales[kind];
+        const softrs_result result = softrs_decode(decoder, soft, word);
+        CHECK(result.ok && result.corrected == errors && memcmp(word, sent, (size_t)o->n) == 0);
+    }
+}
+
+static void confident_errors_are_corrected_at_any_scale(void)
+{
+    on_odd_codes(check_extreme_scales);
+}
+
+static void check_garbage(const softrs_code *code, softrs_decoder *decoder)
+{
+    const float odd[] = {0, NAN, INFINITY, -INFINITY, 1e-44F, -3e38F, 1, -1};
+    for (int frame = 0; frame < 6; frame++) {
+        float soft[2048];
+        uint8_t word[256];
+        for (int i = 0; i < 2048; i++)
+            soft[i] = frame < 2              ? odd[6 + frame]
+                      : below(frame * frame) ? (float)gaussian()
+                                             : odd[below(8)];
+        CHECK(!softrs_decode(decoder, soft, word).ok || is_codeword(code, word));
+    }
+}
+
+static void garbage_and_constants_give_a_codeword_or_a_failure(void)
+{
+    on_odd_codes(check_garbage);
+}
+
+static void check_too_many_erasures(const softrs_code *code, softrs_decoder *decoder)
+{
+    const softrs_code_options *const o = softrs_code_describe(code);
+    uint8_t sent[256], word[256], erasures[256] = {0};
+    softrs_result result;
+    random_codeword(code, sent);
+    memcpy(word, sent, sizeof word);
+    memset(erasures, 1, (size_t)(o->n - o->k));
+    fill(word, o->n - o->k, 1 << o->m);
+    CHECK(!softrs_decode_symbols(decoder, word, NULL, erasures, word, &result, NULL));
+    CHECK(result.ok && memcmp(word, sent, (size_t)o->n) == 0);
+    erasures[o->n - 1] = 1;
+    CHECK(!softrs_decode_symbols(decoder, sent, NULL, erasures, word, &result, NULL) && !result.ok);
+}
+
+static void erasures_decode_up_to_the_parity_and_fail_past_it(void)
+{
+    on_odd_codes(check_too_many_erasures);
+}
+
+const test auto_tests[] = {TEST(without_its_guard_auto_is_maximum_likelihood),
+                           TEST(silence_fails_in_every_decoder),
+                           TEST(confident_errors_are_corrected_at_any_scale),
+                           TEST(garbage_and_constants_give_a_codeword_or_a_failure),
+                           TEST(erasures_decode_up_to_the_parity_and_fail_past_it),
+                           {0}};

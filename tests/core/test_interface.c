@@ -1,0 +1,130 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The promises of the C interface: allocation, growing structs, and changes to a live decoder. */
+#include "checks.h"
+
+#include <softrs/framing.h>
+
+static int allocations, failing_allocation;
+
+/* The linker sends the core's allocations here. */
+void *real_aligned_alloc(size_t alignment, size_t size) __asm__("__real_aligned_alloc");
+void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
+void *counted_aligned_alloc(size_t alignment, size_t size) __asm__("__wrap_aligned_alloc");
+void *counted_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+
+void *counted_aligned_alloc(size_t alignment, size_t size)
+{
+    return ++allocations == failing_allocation ? NULL : real_aligned_alloc(alignment, size);
+}
+
+void *counted_calloc(size_t count, size_t size)
+{
+    return ++allocations == failing_allocation ? NULL : real_calloc(count, size);
+}
+
+static void every_failed_allocation_is_reported(void)
+{
+    const softrs_code_options options = {.size = sizeof options, .n = 255, .k = 223};
+    softrs_status status = SOFTRS_NO_MEMORY;
+    for (failing_allocation = 1; status; failing_allocation++) {
+        softrs_code *code;
+        softrs_deframer *deframer = NULL;
+        softrs_error error = {""};
+        allocations = 0;
+        if (!(status = softrs_code_create(&options, &code, &error)))
+            status = softrs_deframer_create(code, SOFTRS_CCSDS, NULL, &deframer, &error);
+        CHECK(status ? status == SOFTRS_NO_MEMORY && !deframer && strstr(error.message, "no memory")
+                     : allocations < failing_allocation);
+        softrs_deframer_destroy(deframer);
+        softrs_code_destroy(code);
+    }
+    CHECK(failing_allocation > 7);
+    failing_allocation = 0;
+}
+
+static void a_decoder_allocates_only_when_it_is_made(void)
+{
+    softrs_code *const code = make_code((softrs_code_options){.n = 255, .k = 223});
+    softrs_decoder *const decoder = make_decoder(code, (softrs_decoder_options){.effort = "low"});
+    const softrs_decoder_options deeper = {.size = sizeof deeper, .effort = "normal"};
+    uint8_t word[256] = {0};
+    float soft[2048];
+    add_noise(code, word, 100, soft);
+    allocations = 0;
+    CHECK(!softrs_decoder_configure(decoder, &deeper, NULL) &&
+          !softrs_decoder_set_length(decoder, 200, NULL));
+    CHECK(!softrs_decode(decoder, soft, word).ok);
+    CHECK(allocations == 0);
+    softrs_decoder_destroy(decoder);
+    softrs_code_destroy(code);
+}
+
+static void options_from_an_older_caller_get_defaults_for_the_rest(void)
+{
+    softrs_code_options options = {
+        .size = offsetof(softrs_code_options, m), .n = 63, .k = 31, .m = 99};
+    softrs_code *code;
+    softrs_error error;
+    CHECK(!softrs_code_create(&options, &code, NULL) && softrs_code_describe(code)->m == 6);
+    softrs_code_destroy(code);
+    options.size = 0;
+    CHECK(softrs_code_create(&options, &code, &error) == SOFTRS_INVALID &&
+          strstr(error.message, "size = 0"));
+}
+
+static void a_refused_change_leaves_the_decoder_as_it_was(void)
+{
+    softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31});
+    softrs_decoder *const decoder =
+        make_decoder(code, (softrs_decoder_options){.algorithm = "reduced", .tau = 19, .L = 15});
+    const softrs_decoder_options bad = {.size = sizeof bad, .tau = 30, .L = 5},
+                                 other = {.size = sizeof other, .algorithm = "kv"};
+    CHECK(softrs_decoder_configure(decoder, &bad, NULL) &&
+          softrs_decoder_configure(decoder, &other, NULL));
+    CHECK(softrs_decoder_set_length(decoder, 32, NULL) &&
+          softrs_decoder_set_length(decoder, 64, NULL));
+    CHECK(softrs_decoder_describe(decoder)->options.L == 15 &&
+          softrs_decoder_describe(decoder)->conditions == 315);
+    softrs_decoder_destroy(decoder);
+    softrs_code_destroy(code);
+}
+
+static void a_shortened_frame_is_a_frame_of_the_shorter_preset(void)
+{
+    for (size_t index = 0; softrs_preset_name(index); index++) {
+        softrs_code_options o = {.size = sizeof o};
+        CHECK(!softrs_preset(softrs_preset_name(index), 0, &o, NULL));
+        o.interleave = 1;
+        o.lsb_first = false;
+        softrs_code *const full = make_code(o);
+        const int omitted = below(o.k);
+        o.n -= omitted;
+        o.k -= omitted;
+        softrs_code *const shorter = make_code(o);
+        softrs_decoder *const cut = make_decoder(full, (softrs_decoder_options){0}),
+                              *const own = make_decoder(shorter, (softrs_decoder_options){0});
+        CHECK(!softrs_decoder_set_length(cut, (size_t)o.n, NULL));
+        for (int frame = 0; frame < 10; frame++) {
+            uint8_t sent[256], first[256], second[256];
+            float soft[2048];
+            random_codeword(shorter, sent);
+            CHECK(!softrs_encode(full, sent + softrs_message_offset(shorter), (size_t)o.k, first,
+                                 NULL));
+            CHECK(memcmp(first, sent, (size_t)o.n) == 0);
+            add_noise(shorter, sent, 0.25 + 0.03 * frame, soft);
+            CHECK(softrs_decode(cut, soft, first).stage == softrs_decode(own, soft, second).stage);
+            CHECK(memcmp(first, second, (size_t)o.n) == 0);
+        }
+        softrs_decoder_destroy(cut);
+        softrs_decoder_destroy(own);
+        softrs_code_destroy(shorter);
+        softrs_code_destroy(full);
+    }
+}
+
+const test interface_tests[] = {TEST(every_failed_allocation_is_reported),
+                                TEST(a_decoder_allocates_only_when_it_is_made),
+                                TEST(options_from_an_older_caller_get_defaults_for_the_rest),
+                                TEST(a_refused_change_leaves_the_decoder_as_it_was),
+                                TEST(a_shortened_frame_is_a_frame_of_the_shorter_preset),
+                                {0}};

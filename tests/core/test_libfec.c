@@ -1,0 +1,111 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "checks.h"
+
+#include <fec.h>
+
+static bool coprime(int a, int b)
+{
+    return b ? coprime(b, a % b) : a == 1;
+}
+
+static softrs_code_options random_cyclic_options(int m)
+{
+    const int order = (1 << m) - 1;
+    softrs_code_options o = {
+        .m = m, .poly = random_primitive_polynomial(m), .fcr = below(order + 1)};
+    do
+        o.prim = between(1, order - 1);
+    while (!coprime(o.prim, order));
+    o.n = below(3) ? between(2, order) : order;
+    o.k = between(1, o.n - 1);
+    return o;
+}
+
+static void compare_decoders(const softrs_code *code, softrs_decoder *decoder, void *peer,
+                             bool within_radius)
+{
+    const softrs_code_options *const o = softrs_code_describe(code);
+    const int r = o->n - o->k, pad = (1 << o->m) - 1 - o->n;
+    uint8_t sent[256], theirs[256], ours[256], order[256], erasures[256] = {0};
+    int places[256];
+    random_codeword(code, sent);
+    memcpy(theirs, sent, (size_t)o->k);
+    encode_rs_char(peer, theirs, theirs + o->k);
+    CHECK(memcmp(sent, theirs, (size_t)o->n) == 0);
+
+    const int erased = below(2) * below(r + 1), radius = (r - erased) / 2;
+    const int errors = within_radius ? (below(2) ? radius : below(radius + 1))
+                                     : between(radius + 1, o->n - erased);
+    shuffle(order, o->n);
+    for (int i = 0; i < erased + errors; i++) {
+        theirs[order[i]] ^= (uint8_t)between(i >= erased, (1 << o->m) - 1);
+        erasures[order[i]] = i < erased;
+        places[i] = order[i] + pad;
+    }
+    uint8_t received[256];
+    memcpy(received, theirs, sizeof received);
+    softrs_result result;
+    CHECK(!softrs_decode_symbols(decoder, received, NULL, erased ? erasures : NULL, ours, &result,
+                                 NULL));
+
+    /* Past the radius libfec also claims words that are no codewords, or that lie too far. */
+    bool they_decode =
+        decode_rs_char(peer, theirs, places, erased) >= 0 && is_codeword(code, theirs);
+    int changed = 0, unerased = 0;
+    for (int j = 0; j < o->n; j++) {
+        changed += theirs[j] != received[j];
+        unerased += theirs[j] != received[j] && !erasures[j];
+    }
+    they_decode &= unerased <= radius;
+    CHECK(they_decode || !within_radius);
+    CHECK(result.ok == they_decode);
+    CHECK(memcmp(ours, result.ok ? theirs : received, (size_t)o->n) == 0);
+    CHECK(result.corrected == (result.ok ? changed : 0));
+}
+
+static void encoder_and_hard_decoder_agree_with_libfec(void)
+{
+    for (int trial = 0; trial < 700; trial++) {
+        const softrs_code_options o = random_cyclic_options(2 + trial % 7);
+        void *const peer =
+            init_rs_char(o.m, o.poly, o.fcr, o.prim, o.n - o.k, (1 << o.m) - 1 - o.n);
+        softrs_code *const code = make_code(o);
+        softrs_decoder *const decoder =
+            make_decoder(code, (softrs_decoder_options){.algorithm = "hard"});
+        CHECK(peer && decoder);
+        for (int word = 0; word < 12; word++)
+            compare_decoders(code, decoder, peer, word < 8);
+        softrs_decoder_destroy(decoder);
+        softrs_code_destroy(code);
+        free_rs_char(peer);
+    }
+}
+
+static void dual_basis_agrees_with_libfec_at_every_length(void)
+{
+    softrs_code_options o = {.size = sizeof o};
+    CHECK(!softrs_preset("ccsds-223", 0, &o, NULL));
+    softrs_code *const code = make_code(o);
+    softrs_decoder *const decoder =
+        make_decoder(code, (softrs_decoder_options){.algorithm = "hard"});
+    for (int k = 1; k <= 223; k++) {
+        uint8_t theirs[255], ours[255], order[255];
+        fill(theirs, k, 256);
+        encode_rs_ccsds(theirs, theirs + k, 223 - k);
+        CHECK(!softrs_encode(code, theirs, (size_t)k, ours, NULL));
+        CHECK(memcmp(ours, theirs, (size_t)k + 32) == 0);
+        shuffle(order, k + 32);
+        for (int i = 0; i < 16; i++)
+            ours[order[i]] ^= (uint8_t)between(1, 255);
+        softrs_result result;
+        CHECK(!softrs_decoder_set_length(decoder, (size_t)k + 32, NULL));
+        CHECK(!softrs_decode_symbols(decoder, ours, NULL, NULL, ours, &result, NULL));
+        CHECK(result.corrected == 16 && memcmp(ours, theirs, (size_t)k + 32) == 0);
+    }
+    softrs_decoder_destroy(decoder);
+    softrs_code_destroy(code);
+}
+
+const test libfec_tests[] = {TEST(encoder_and_hard_decoder_agree_with_libfec),
+                             TEST(dual_basis_agrees_with_libfec_at_every_length),
+                             {0}};

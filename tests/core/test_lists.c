@@ -1,0 +1,247 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The list decoders against their theorems, and against a search of all codewords. */
+#include "checks.h"
+
+static uint8_t list[SOFTRS_MAX_LIST * 256];
+
+static size_t list_of(const softrs_code *code, softrs_decoder *decoder, const uint8_t *symbols,
+                      const float *eta)
+{
+    const int n = softrs_code_describe(code)->n;
+    size_t count;
+    CHECK(!softrs_list(decoder, symbols, eta, 0, list, &count, NULL));
+    double previous = 0;
+    for (const uint8_t *word = list; word < list + count * (size_t)n; word += n) {
+        CHECK(is_codeword(code, word));
+        double cost = 0;
+        for (int j = 0; j < n; j++)
+            cost += word[j] != symbols[j] ? eta[j] : 0;
+        CHECK(cost >= previous);
+        previous = cost;
+    }
+    return count;
+}
+
+static bool listed(const uint8_t *word, size_t count, int n)
+{
+    size_t times = 0;
+    for (size_t i = 0; i < count; i++)
+        times += memcmp(list + i * (size_t)n, word, (size_t)n) == 0;
+    CHECK(times <= 1);
+    return times;
+}
+
+static int distance(const uint8_t *a, const uint8_t *b, const uint8_t *positions, int count)
+{
+    int total = 0;
+    for (int i = 0; i < count; i++)
+        total += a[positions[i]] != b[positions[i]];
+    return total;
+}
+
+static void rank_at_random(int n, uint8_t *order, float *eta)
+{
+    shuffle(order, n);
+    for (int i = 0; i < n; i++)
+        eta[order[i]] = (float)i + 1;
+}
+
+static bool guaranteed(const softrs_decoder_info *p, int errors, int errors_in_L)
+{
+    return p->s * errors_in_L + p->ell * (p->options.tau - errors) >= p->s * p->tau_L;
+}
+
+static softrs_decoder *random_reduced_decoder(const softrs_code *code)
+{
+    const softrs_code_options *const o = softrs_code_describe(code);
+    const int r = o->n - o->k;
+    for (;;) {
+        const softrs_decoder_options options = {
+            .algorithm = "reduced", .tau = between(r / 2 + 1, r), .L = between(1, o->n)};
+        softrs_decoder *const decoder = make_decoder(code, options);
+        if (decoder && softrs_decoder_describe(decoder)->conditions <= 700)
+            return decoder;
+        softrs_decoder_destroy(decoder);
+    }
+}
+
+/* Plants each number of errors with as few of them in the L positions as the guarantee allows. */
+static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, int *cases)
+{
+    const softrs_code_options *const o = softrs_code_describe(code);
+    const softrs_decoder_info *const p = softrs_decoder_describe(decoder);
+    const int L = p->options.L, t = (o->n - o->k) / 2;
+    for (int errors = t + 1; errors <= o->n; errors++) {
+        int caught = errors > o->n - L ? errors - (o->n - L) : 0;
+        while (caught <= L && !guaranteed(p, errors, caught))
+            caught++;
+        if (caught > L || caught > errors)
+            continue;
+        uint8_t sent[256], received[256], order[256], inside[256], outside[256];
+        float eta[256];
+        random_codeword(code, sent);
+        memcpy(received, sent, sizeof sent);
+        rank_at_random(o->n, order, eta);
+        shuffle(inside, L);
+        shuffle(outside, o->n - L);
+        for (int i = 0; i < errors; i++)
+            received[order[i < caught ? inside[i] : L + outside[i - caught]]] ^=
+                (uint8_t)between(1, (1 << o->m) - 1);
+        const size_t count = list_of(code, decoder, received, eta);
+        if (count == 1 && distance(list, received, order, o->n) <= t)
+            continue; /* hard decoding succeeded, with another word */
+        CHECK(listed(sent, count, o->n));
+        cases[(errors >= p->options.tau) + (errors > p->options.tau)]++;
+        cases[3] += errors > o->n - o->k;
+    }
+}
+
+static void reduced_meets_its_guarantee_at_the_boundary(void)
+{
+    int cases[4] = {0}; /* fewer than tau errors, exactly tau, more, and d or more */
+    for (int trial = 0; trial < 900; trial++) {
+        const int m = 2 + trial % 7, n = below(2) ? 1 << m : between(3, 1 << m);
+        softrs_code *const code =
+            random_generalised_code(m, n, n - between(1, n - 1 < 48 ? n - 1 : 48));
+        softrs_decoder *const decoder = random_reduced_decoder(code);
+        for (int word = 0; word < 3; word++)
+            plant_at_boundary(code, decoder, cases);
+        softrs_decoder_destroy(decoder);
+        softrs_code_destroy(code);
+    }
+    CHECK(cases[0] > 500 && cases[1] > 500 && cases[2] > 500 && cases[3] > 10);
+}
+
+static void the_papers_code_has_the_corrected_parameters_and_guarantee(void)
+{
+    static const int table[][5] = {{15, 9, 6, 10, 315}, {25, 12, 4, 8, 250}, {45, 16, 5, 15, 675}};
+    softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31, .fcr = 1});
+    for (int row = 0; row < 3; row++) {
+        softrs_decoder *const decoder = make_decoder(
+            code, (softrs_decoder_options){.algorithm = "reduced", .tau = 19, .L = table[row][0]});
+        const softrs_decoder_info *const p = softrs_decoder_describe(decoder);
+        CHECK(p->tau_L == table[row][1] && p->s == table[row][2] && p->ell == table[row][3] &&
+              p->conditions == table[row][4]);
+        int cases[4] = {0};
+        for (int word = 0; word < 30; word++)
+            plant_at_boundary(code, decoder, cases);
+        CHECK(cases[0] == 60 && cases[1] == 30 && cases[2] >= 90);
+        softrs_decoder_destroy(decoder);
+    }
+    softrs_code_destroy(code);
+}
+
+typedef struct tiny_case {
+    softrs_code *code;
+    const uint8_t *words;
+    int count, n, t;
+    uint8_t received[16], order[16];
+    float eta[16];
+} tiny_case;
+
+static void on_tiny_codes(int (*check)(const tiny_case *))
+{
+    int beyond_hard = 0;
+    for (int trial = 0; trial < 150; trial++) {
+        const int m = 2 + trial % 3, n = between(3 * (1 << m) / 4, 1 << m),
+                  k = between(1, m == 2 ? n - 1 : 12 / m);
+        tiny_case c = {.code = random_generalised_code(m, n, k), .n = n, .t = (n - k) / 2};
+        uint8_t *const words = all_codewords(c.code, &c.count);
+        c.words = words;
+        for (int word = 0; word < 8; word++) {
+            memcpy(c.received, words + below(c.count) * n, (size_t)n);
+            CHECK(is_codeword(c.code, c.received));
+            for (int hits = below(2 * n); hits > 0; hits--)
+                c.received[below(n)] = (uint8_t)below(1 << m);
+            rank_at_random(n, c.order, c.eta);
+            beyond_hard += check(&c);
+        }
+        free(words);
+        softrs_code_destroy(c.code);
+    }
+    CHECK(beyond_hard > 200);
+}
+
+static int check_reduced(const tiny_case *c)
+{
+    softrs_decoder *const decoder = random_reduced_decoder(c->code);
+    const softrs_decoder_info *const p = softrs_decoder_describe(decoder);
+    const size_t count = list_of(c->code, decoder, c->received, c->eta);
+    int covered = 0, missing = 0, within_hard = 0;
+    for (const uint8_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
+        const int errors = distance(word, c->received, c->order, c->n);
+        if (errors <= c->t) {
+            CHECK(count == 1 && listed(word, count, c->n));
+            within_hard++;
+        } else if (guaranteed(p, errors, distance(word, c->received, c->order, p->options.L))) {
+            covered++;
+            missing += !listed(word, count, c->n);
+        }
+    }
+    CHECK(within_hard || !missing);
+    softrs_decoder_destroy(decoder);
+    return within_hard ? 0 : covered;
+}
+
+static void reduced_lists_all_that_a_full_search_says_it_must(void)
+{
+    on_tiny_codes(check_reduced);
+}
+
+static int check_radius(const tiny_case *c)
+{
+    int beyond_hard = 0;
+    const int tau = c->t + between(1, 3);
+    for (int which = 0; which < 2; which++) {
+        softrs_decoder *const decoder = make_decoder(
+            c->code, (softrs_decoder_options){.algorithm = which ? "gs" : "wu", .tau = tau});
+        if (decoder && softrs_decoder_describe(decoder)->conditions <= 1000) {
+            const size_t count = list_of(c->code, decoder, c->received, c->eta);
+            for (const uint8_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
+                const int errors = distance(word, c->received, c->order, c->n);
+                CHECK(listed(word, count, c->n) == (errors <= tau));
+                beyond_hard += errors > c->t && errors <= tau;
+            }
+        }
+        softrs_decoder_destroy(decoder);
+    }
+    return beyond_hard;
+}
+
+static void wu_and_gs_list_exactly_the_words_within_their_radius(void)
+{
+    on_tiny_codes(check_radius);
+}
+
+static int check_gmd(const tiny_case *c)
+{
+    softrs_decoder *const decoder =
+        make_decoder(c->code, (softrs_decoder_options){.algorithm = "gmd", .max_false_accept = 1});
+    const size_t count = list_of(c->code, decoder, c->received, c->eta);
+    const int r = c->n - softrs_code_describe(c->code)->k;
+    const bool hard_ok = count == 1 && distance(list, c->received, c->order, c->n) <= c->t;
+    int found = 0;
+    for (const uint8_t *word = c->words; !hard_ok && word < c->words + c->count * c->n;
+         word += c->n) {
+        bool reachable = false;
+        for (int erased = 0; erased <= r; erased++)
+            reachable |=
+                2 * distance(word, c->received, c->order + erased, c->n - erased) + erased <= r;
+        CHECK(listed(word, count, c->n) == reachable);
+        found += reachable;
+    }
+    softrs_decoder_destroy(decoder);
+    return found;
+}
+
+static void gmd_lists_exactly_the_words_that_erasures_reach(void)
+{
+    on_tiny_codes(check_gmd);
+}
+
+const test list_tests[] = {TEST(reduced_meets_its_guarantee_at_the_boundary),
+                           TEST(the_papers_code_has_the_corrected_parameters_and_guarantee),
+                           TEST(reduced_lists_all_that_a_full_search_says_it_must),
+                           TEST(wu_and_gs_list_exactly_the_words_within_their_radius),
+                           TEST(gmd_lists_exactly_the_words_that_erasures_reach),
+                           {0}};
