@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const byte_map IDENTITY = 0x8040201008040201;
-
 /* The product of x + points[j] over from <= j < to, less any factor that is zero. */
 static uint8_t product_of_differences(const field *gf, uint8_t x, const uint8_t *points, int from,
                                       int to)
@@ -86,7 +84,7 @@ static byte_map ccsds_dual_map(const field *gf)
 static void fill_maps(softrs_code *code)
 {
     code->mapped = code->options.dual_basis;
-    code->to_symbol = code->mapped ? ccsds_dual_map(&code->gf) : IDENTITY;
+    code->to_symbol = code->mapped ? ccsds_dual_map(&code->gf) : IDENTITY_MAP;
     code->to_field = invert_map(code->to_symbol, code->m);
     for (int element = 0; element < 256; element++)
         code->symbol_of[element] = map_byte(code->to_symbol, (uint8_t)element);

@@ -54,22 +54,21 @@ bool field_init(field *gf, int m, int poly)
     return true;
 }
 
-/* Gauss-Jordan on pairs of an image (low byte) and its preimage (high byte). */
+/* Gauss-Jordan on all the images at once. Their preimages follow each step, and end as the inverse.
+ */
 byte_map invert_map(byte_map map, int m)
 {
-    unsigned pairs[8] = {0};
-    for (int bit = 0; bit < m; bit++)
-        pairs[bit] = (uint8_t)(map >> 8 * bit) | 0x100U << bit;
+    byte_map preimages = IDENTITY_MAP, inverse = 0, unused = LOW_BITS >> 8 * (8 - m);
+    int pivot_of[8];
     for (int bit = 0; bit < m; bit++) {
-        for (int other = bit + 1; other < m; other++)
-            pairs[bit] ^= pairs[other] & ((pairs[bit] >> bit & 1) - 1);
-        const unsigned pivot = pairs[bit];
-        for (int other = 0; other < m; other++)
-            pairs[other] ^= pivot & -(pairs[other] >> bit & 1);
-        pairs[bit] = pivot;
+        const uint64_t holders = map >> bit & LOW_BITS;
+        const int pivot = pivot_of[bit] = __builtin_ctzll(holders & unused);
+        const uint64_t others = holders ^ 1ULL << pivot;
+        unused ^= 1ULL << pivot;
+        map ^= others * (uint8_t)(map >> pivot);
+        preimages ^= others * (uint8_t)(preimages >> pivot);
     }
-    byte_map inverse = 0;
     for (int bit = 0; bit < m; bit++)
-        inverse |= (byte_map)(pairs[bit] >> 8) << 8 * bit;
+        inverse |= (byte_map)(uint8_t)(preimages >> pivot_of[bit]) << 8 * bit;
     return inverse;
 }

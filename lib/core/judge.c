@@ -12,16 +12,21 @@ static const double BEYOND_DOUBT = 0x1p-32;
 
 /*
  * A candidate is believed if any test passes, so their chances must add up to the guard at most.
- * Soft bits have all four tests; symbols have their levels, at a larger share, and their count.
+ * Soft bits have all five tests; symbols have their levels, at a larger share, and their count.
  */
 static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875;
 
-enum {
-    /* A wrong symbol is one of many wrong values, which costs about this much on its own. */
-    WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2,
-    /* However many bits it flips, a symbol lost to a burst costs no more than this. */
-    BURST_LEVEL = TYPICAL_LEVEL
-};
+/* A wrong symbol is one of many wrong values, which costs about this much on its own. */
+enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
+
+/* The share of symbols that the hard decoder's answer may blame on bursts. */
+static const double BURST_RATE = 0.25;
+
+/* What a symbol lost to a burst costs in that test. Low rates work with less certain bits. */
+static int burst_level(const softrs_code *code)
+{
+    return TYPICAL_LEVEL + TYPICAL_LEVEL * code->r / code->n;
+}
 
 void judge_init_guard(judge *j, int m)
 {
@@ -58,7 +63,7 @@ void judge_begin(judge *j, received *frame, metric ranks_by)
     j->frame = frame;
     j->ranks_by = ranks_by;
     j->settled = false;
-    j->hard_burst_cost = -1;
+    j->hard_answer = NULL;
     j->count = 0;
     memset(j->measured, 0, sizeof j->measured);
     if (ranks_by == FLIPPED_BITS)
@@ -104,6 +109,8 @@ static closeness limits_of(judge *j, noise_test test)
         weigh_symbols(j);
         noise_curve_init(&curve, table, j->symbol_weights, code->n, TOP_LEVEL);
         share = j->ranks_by == FLIPPED_BITS ? MINOR_SHARE : SYMBOL_SHARE;
+    } else if (test == BURST_LEVELS) {
+        burst_curve_init(&curve, table, j->frame->levels, code->n, code->m, burst_level(code));
     } else {
         noise_curve_init(&curve, table, j->frame->levels, code->n * code->m,
                          test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
@@ -134,6 +141,8 @@ static int flipped_levels(const received *frame, const pattern *errors, int bit_
 
 static int weight_in(const judge *j, const pattern *errors, noise_test test)
 {
+    if (test == BURST_LEVELS)
+        return flipped_levels(j->frame, errors, TOP_LEVEL, burst_level(j->frame->code));
     if (test != SYMBOL_LEVELS)
         return flipped_levels(j->frame, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
                               INT_MAX);
@@ -201,14 +210,29 @@ static bool already_listed(const judge *j, const pattern *errors)
  * Confidently wrong symbols make the sent word look unlikely. So under the guard, a rival must
  * beat the hard decoder's answer also when such symbols are forgiven.
  */
+static bool beats_hard_answer(const judge *j, const pattern *errors)
+{
+    /* The noise is told from the weaker half of the bits, which bursts leave alone. */
+    const received *const frame = j->frame;
+    const int bits = frame->code->n * frame->code->m;
+    double squares = 0;
+    for (int i = 0; i < bits; i++) {
+        const int shortfall = max_int(TYPICAL_LEVEL - frame->levels[i], 0);
+        squares += shortfall * shortfall;
+    }
+    const double nats_per_level = TYPICAL_LEVEL * bits / fmax(squares, 1);
+    const int cap = 1 + (int)(log(frame->code->gf.size / BURST_RATE) / nats_per_level);
+    return flipped_levels(frame, errors, TOP_LEVEL, cap) <
+           flipped_levels(frame, j->hard_answer, TOP_LEVEL, cap);
+}
+
 static bool believable(judge *j, const pattern *errors, double cost)
 {
     if (isinf(cost)) /* it flips a certain bit */
         return false;
     if (!guarding(j))
         return true;
-    if (j->hard_burst_cost >= 0 &&
-        flipped_levels(j->frame, errors, TOP_LEVEL, BURST_LEVEL) >= j->hard_burst_cost)
+    if (j->hard_answer && !beats_hard_answer(j, errors))
         return false;
     return passes_a_test(j, errors, false);
 }
@@ -242,7 +266,7 @@ void judge_propose(judge *j, const pattern *errors, softrs_stage stage)
         !(believable(j, errors, cost) && gives_codeword(j->frame, errors)))
         return;
     if (stage == SOFTRS_STAGE_HARD && j->ranks_by == FLIPPED_BITS)
-        j->hard_burst_cost = flipped_levels(j->frame, errors, TOP_LEVEL, BURST_LEVEL);
+        j->hard_answer = errors;
     if (insert(j, errors, cost, stage) == 0 && j->stops_early)
         j->settled = passes_a_test(j, errors, true);
 }

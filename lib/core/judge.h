@@ -12,6 +12,7 @@ typedef enum metric { FLIPPED_BITS, CHANGED_ETA, SYMBOL_ODDS } metric;
 typedef enum noise_test {
     BIT_LEVELS,
     CAPPED_BIT_LEVELS,
+    BURST_LEVELS,
     SYMBOL_LEVELS,
     NOISE_TEST_COUNT
 } noise_test;
@@ -38,8 +39,8 @@ typedef struct judge {
     /* For the present frame. */
     received *frame;
     metric ranks_by;
-    bool settled;        /* searching on is pointless */
-    int hard_burst_cost; /* of the hard decoder's answer; -1 without one */
+    bool settled;               /* searching on is pointless */
+    const pattern *hard_answer; /* if there is one, and rivals are ranked by bits */
     bool measured[NOISE_TEST_COUNT];
     closeness limits[NOISE_TEST_COUNT];
     uint8_t symbol_weights[MAX_N];

@@ -29,37 +29,33 @@ void erase_position(const softrs_code *code, key_basis *basis, int position)
 }
 
 /* The polynomial part of the locator times the sum of syndrome[i] / x^(i + 1). */
-void find_evaluator(const received *frame, const polynomial *locator, polynomial *evaluator)
+static void find_evaluator(const received *frame, const polynomial *locator, uint8_t *evaluator)
 {
     const softrs_code *const code = frame->code;
-    const int degree = min_int(locator->degree, code->r);
-    poly_clear(evaluator, max_int(degree - 1, 0));
-    if (degree == 0)
-        return;
-    polynomial reversed;
-    poly_reverse(&reversed, frame->syndrome, degree - 1);
-    code->run.combine(&code->gf, evaluator->c, locator->c + 1, degree, reversed.c + degree - 1, -1,
+    const int degree = locator->degree;
+    uint8_t reversed[2 * MAX_N + BLOCK];
+    memset(reversed + degree, 0, (size_t)round_to_block(degree));
+    for (int i = 0; i < degree; i++)
+        reversed[i] = frame->syndrome[degree - 1 - i];
+    code->run.combine(&code->gf, evaluator, locator->c + 1, degree, reversed + degree - 1, -1,
                       degree);
 }
 
-bool locate_errors(const received *frame, const polynomial *locator, const polynomial *evaluator,
-                   pattern *errors)
+bool locate_errors(const received *frame, const polynomial *locator, pattern *errors)
 {
     const softrs_code *const code = frame->code;
     const field *const gf = &code->gf;
-    _Alignas(BLOCK) uint8_t values[MAX_N], slopes[MAX_N], roots[MAX_N];
+    _Alignas(BLOCK) uint8_t values[MAX_N], slopes[MAX_N], roots[MAX_N], evaluator[MAX_N];
     poly_at_points(code, locator->c, locator->degree, values);
     if (code->run.find_zeros(values, code->n, roots) != locator->degree)
         return false;
 
-    polynomial found;
-    if (!evaluator) {
-        find_evaluator(frame, locator, &found);
-        evaluator = &found;
-    }
-    poly_derivative_at_points(code, locator, slopes);
-    poly_at_points(code, evaluator->c, evaluator->degree, values);
     errors->count = 0;
+    if (locator->degree == 0)
+        return true;
+    find_evaluator(frame, locator, evaluator);
+    poly_at_points(code, evaluator, locator->degree - 1, values);
+    poly_derivative_at_points(code, locator, slopes);
     for (int i = 0; i < locator->degree; i++) {
         const int j = roots[i];
         const uint8_t value = gf_div(gf, values[j], gf_mul(gf, slopes[j], code->weights[j]));
@@ -70,5 +66,5 @@ bool locate_errors(const received *frame, const polynomial *locator, const polyn
 
 bool unique_errors(const received *frame, const key_basis *basis, pattern *errors)
 {
-    return basis->h1.degree < basis->h2.degree && locate_errors(frame, &basis->h1, NULL, errors);
+    return basis->h1.degree < basis->h2.degree && locate_errors(frame, &basis->h1, errors);
 }

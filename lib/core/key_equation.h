@@ -19,15 +19,11 @@ void solve_key_equation(const received *frame, key_basis *basis);
 /* Keeps only the locators that vanish at `position`. At most r positions can be erased. */
 void erase_position(const softrs_code *code, key_basis *basis, int position);
 
-/* The error evaluator of a locator of degree at most r. */
-void find_evaluator(const received *frame, const polynomial *locator, polynomial *evaluator);
-
 /*
- * Forney's formula. Returns false unless the locator has as many roots among the code's points
- * as its degree. A NULL evaluator is found when it is needed.
+ * Forney's formula, for a locator of degree at most r. Returns false unless it has as many roots
+ * among the code's points as its degree.
  */
-bool locate_errors(const received *frame, const polynomial *locator, const polynomial *evaluator,
-                   pattern *errors);
+bool locate_errors(const received *frame, const polynomial *locator, pattern *errors);
 
 /* The errors of the one codeword, if any, with 2 * errors + erasures < d. */
 bool unique_errors(const received *frame, const key_basis *basis, pattern *errors);

@@ -42,12 +42,20 @@ static bool rational_fits(const softrs_code *code, const list_plan *p)
                           2 * p->max_errors - code->r);
 }
 
+/* Wu's decoder takes all n positions, and asks for all tau errors among them. */
+static bool fit_wu(const softrs_code *code, list_plan *plan)
+{
+    plan->tau_L = plan->max_errors = plan->tau;
+    return choose_multiplicity(code, plan, MAX_CONDITIONS, true) && rational_fits(code, plan);
+}
+
 bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan)
 {
     *plan = (list_plan){.tau = tau, .L = L, .tau_L = derive_tau_L(code, tau, L), .max_errors = tau};
     if (plan->tau_L > min_int(tau, L) || !choose_multiplicity(code, plan, max_conditions, false))
         return false;
-    for (int errors = tau; errors <= code->n; errors++)
+    /* No plan that passes the test above covers d errors or more. */
+    for (int errors = tau; errors <= code->r; errors++)
         if (plan_covers(plan, errors, min_int(errors, L)))
             plan->max_errors = errors;
     return rational_fits(code, plan);
@@ -117,6 +125,10 @@ softrs_status plan_reduced(const softrs_code *code, const softrs_decoder_options
         fits =
             fits && tau > code->r / 2 && tau <= code->r &&
             (L ? fit_reduced(code, tau, L, MAX_CONDITIONS, plan) : fit_default_L(code, tau, plan));
+    if (!fits && L == code->n && tau > code->r / 2 && tau <= code->r) {
+        *plan = (list_plan){.tau = tau, .L = L};
+        fits = fit_wu(code, plan);
+    }
     return fits ? SOFTRS_OK : explain_reduced(code, tau, L, error);
 }
 
@@ -135,12 +147,6 @@ curve_shape message_shape(const softrs_code *code, int conditions)
 static bool message_fits(const softrs_code *code, const curve_shape *shape)
 {
     return fits_workspace(shape->ell, shape->conditions, shape->max_degree, code->k);
-}
-
-static bool fit_wu(const softrs_code *code, list_plan *plan)
-{
-    plan->tau_L = plan->tau;
-    return choose_multiplicity(code, plan, MAX_CONDITIONS, true) && rational_fits(code, plan);
 }
 
 static bool fit_gs(const softrs_code *code, list_plan *plan)

@@ -9,9 +9,10 @@ void noise_table_init(noise_table *table, int others)
 {
     for (int i = 0; i < LAMBDA_COUNT; i++) {
         table->lambdas[i] = 0.008F * powf(1.22F, (float)i);
-        for (int weight = 0; weight < 256; weight++)
-            table->log_factors[weight][i] =
-                log1pf((float)others * expf(-fminf(table->lambdas[i] * (float)weight, 60)));
+        for (int weight = 0; weight < 256; weight++) {
+            table->terms[weight][i] = expf(-fminf(table->lambdas[i] * (float)weight, 60));
+            table->log_factors[weight][i] = log1pf((float)others * table->terms[weight][i]);
+        }
     }
 }
 
@@ -28,6 +29,30 @@ void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_
         for (int i = 0; i < LAMBDA_COUNT; i++)
             sum.log_products[i] += (float)histogram[weight] * table->log_factors[weight][i];
     *curve = sum;
+}
+
+void burst_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
+                      int count, int m, int cap)
+{
+    enum { GROUP = 64 }; /* symbols whose factors, each below 2^9, a double can hold */
+    *curve = (noise_curve){{0}};
+    for (int first = 0; first < count; first += GROUP) {
+        double products[LAMBDA_COUNT];
+        for (int i = 0; i < LAMBDA_COUNT; i++)
+            products[i] = 1;
+        for (int j = first; j < min_int(first + GROUP, count); j++) {
+            float factors[LAMBDA_COUNT];
+            for (int i = 0; i < LAMBDA_COUNT; i++)
+                factors[i] = 1;
+            for (int bit = 0; bit < m; bit++)
+                for (int i = 0; i < LAMBDA_COUNT; i++)
+                    factors[i] *= 1 + table->terms[weights[j * m + bit]][i];
+            for (int i = 0; i < LAMBDA_COUNT; i++)
+                products[i] *= factors[i] + (float)((1 << m) - 1) * table->terms[cap][i];
+        }
+        for (int i = 0; i < LAMBDA_COUNT; i++)
+            curve->log_products[i] += (float)log(products[i]);
+    }
 }
 
 int weight_limit(const noise_curve *curve, const noise_table *table, int parity_bits, double chance)

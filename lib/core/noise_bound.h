@@ -18,6 +18,7 @@ enum { LAMBDA_COUNT = 32 };
 
 typedef struct noise_table {
     float lambdas[LAMBDA_COUNT];
+    float terms[256][LAMBDA_COUNT];       /* by weight: exp(-lambda * weight) */
     float log_factors[256][LAMBDA_COUNT]; /* by weight */
 } noise_table;
 
@@ -30,6 +31,13 @@ void noise_table_init(noise_table *table, int others);
 /* Sums the table over places of the given weights, each taken as `cap` at most. */
 void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int cap);
+
+/*
+ * The same for `count` symbols of m bits, where a wrong symbol weighs what its wrong bits do, but
+ * `cap` at most. Its wrong values then add at most (2^m - 1) * exp(-lambda * cap) to its factor.
+ */
+void burst_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
+                      int count, int m, int cap);
 
 /* The largest W for which the bound is at most `chance`; -1 if there is none. */
 int weight_limit(const noise_curve *curve, const noise_table *table, int parity_bits,

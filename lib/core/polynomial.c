@@ -69,16 +69,9 @@ void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int de
 
 void poly_derivative_at_points(const softrs_code *code, const polynomial *p, uint8_t *values)
 {
-    uint8_t odd[MAX_N + 1] = {0};
-    if (p->degree <= code->r) {
-        const int count = (p->degree + 1) / 2;
-        for (int i = 0; i < count; i++)
-            odd[i] = p->c[2 * i + 1];
-        code->run.combine(&code->gf, values, odd, count, code->powers, (ptrdiff_t)2 * MAX_N,
-                          code->n);
-    } else {
-        for (int i = 0; i < p->degree; i += 2)
-            odd[i] = p->c[i + 1];
-        poly_at_points(code, odd, p->degree - 1, values);
-    }
+    uint8_t odd[MAX_N / 2];
+    const int count = (p->degree + 1) / 2;
+    for (int i = 0; i < count; i++)
+        odd[i] = p->c[2 * i + 1];
+    code->run.combine(&code->gf, values, odd, count, code->powers, (ptrdiff_t)2 * MAX_N, code->n);
 }

@@ -24,7 +24,7 @@ void poly_times_linear(const softrs_code *code, polynomial *p, uint8_t root);
 
 uint8_t poly_at(const field *gf, const uint8_t *coefficients, int degree, uint8_t x);
 
-/* The values at all n points of the code, padded; and those of the derivative. */
+/* The values at all n points of the code, padded; and the derivative's, up to degree r. */
 void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int degree,
                     uint8_t *values);
 void poly_derivative_at_points(const softrs_code *code, const polynomial *p, uint8_t *values);

@@ -108,6 +108,7 @@ def flowgraph_seconds(frames, count, *middle):
     """Seconds a frame for `count` frames, repeating `frames`, through the blocks."""
     size = frames.itemsize
     source = (blocks.vector_source_f if size == 4 else blocks.vector_source_b)(frames.ravel(), True)
+    source.set_min_output_buffer(131072)  # as large as the decoders ask for
     out_size = 1 if middle else size
     width = middle[0][1] if middle else frames.shape[1]
     graph = gr.top_block()

@@ -25,7 +25,7 @@ static void compare_decoders(const softrs_code *code, softrs_decoder *decoder, v
                              bool within_radius)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
-    const int r = o->n - o->k, pad = (1 << o->m) - 1 - o->n;
+    const int r = o->n - o->k;
     uint8_t sent[256], theirs[256], ours[256], order[256], erasures[256] = {0};
     int places[256];
     random_codeword(code, sent);
@@ -40,7 +40,7 @@ static void compare_decoders(const softrs_code *code, softrs_decoder *decoder, v
     for (int i = 0; i < erased + errors; i++) {
         theirs[order[i]] ^= (uint8_t)between(i >= erased, (1 << o->m) - 1);
         erasures[order[i]] = i < erased;
-        places[i] = order[i] + pad;
+        places[i] = order[i];
     }
     uint8_t received[256];
     memcpy(received, theirs, sizeof received);

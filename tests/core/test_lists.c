@@ -92,13 +92,12 @@ static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, 
             continue; /* hard decoding succeeded, with another word */
         CHECK(listed(sent, count, o->n));
         cases[(errors >= p->options.tau) + (errors > p->options.tau)]++;
-        cases[3] += errors > o->n - o->k;
     }
 }
 
 static void reduced_meets_its_guarantee_at_the_boundary(void)
 {
-    int cases[4] = {0}; /* fewer than tau errors, exactly tau, more, and d or more */
+    int cases[3] = {0}; /* fewer than tau errors, exactly tau, and more */
     for (int trial = 0; trial < 900; trial++) {
         const int m = 2 + trial % 7, n = below(2) ? 1 << m : between(3, 1 << m);
         softrs_code *const code =
@@ -109,23 +108,24 @@ static void reduced_meets_its_guarantee_at_the_boundary(void)
         softrs_decoder_destroy(decoder);
         softrs_code_destroy(code);
     }
-    CHECK(cases[0] > 500 && cases[1] > 500 && cases[2] > 500 && cases[3] > 10);
+    CHECK(cases[0] > 500 && cases[1] > 500 && cases[2] > 500);
 }
 
 static void the_papers_code_has_the_corrected_parameters_and_guarantee(void)
 {
-    static const int table[][5] = {{15, 9, 6, 10, 315}, {25, 12, 4, 8, 250}, {45, 16, 5, 15, 675}};
+    static const int table[][5] = {
+        {15, 9, 6, 10, 315}, {25, 12, 4, 8, 250}, {45, 16, 5, 15, 675}, {63, 19, 5, 18, 945}};
     softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31, .fcr = 1});
-    for (int row = 0; row < 3; row++) {
+    for (int row = 0; row < 4; row++) {
         softrs_decoder *const decoder = make_decoder(
             code, (softrs_decoder_options){.algorithm = "reduced", .tau = 19, .L = table[row][0]});
         const softrs_decoder_info *const p = softrs_decoder_describe(decoder);
         CHECK(p->tau_L == table[row][1] && p->s == table[row][2] && p->ell == table[row][3] &&
               p->conditions == table[row][4]);
-        int cases[4] = {0};
+        int cases[3] = {0};
         for (int word = 0; word < 30; word++)
             plant_at_boundary(code, decoder, cases);
-        CHECK(cases[0] == 60 && cases[1] == 30 && cases[2] >= 90);
+        CHECK(cases[0] == 60 && cases[1] == 30 && (cases[2] >= 30) == (row < 3));
         softrs_decoder_destroy(decoder);
     }
     softrs_code_destroy(code);

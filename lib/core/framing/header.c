@@ -4,6 +4,7 @@
 #include "../reliability.h"
 
 #include <float.h>
+#include <stdlib.h>
 
 /* A length this much less likely than the best, in nats, is not worth a decode. */
 static const double LENGTH_MARGIN = 7;
@@ -28,11 +29,11 @@ marker_match match_marker(const float *soft, uint32_t marker)
     if (energy == 0)
         return (marker_match){0};
     const double cosine = fabs(sum) / sqrt(MARKER_BITS * energy);
-    const double by_signs = fabs((double)signs) / MARKER_BITS;
+    const double by_signs = abs(signs) >= 30 ? 0.9 : abs(signs) >= 24 ? 0.75 : 0;
     const double variance = energy / MARKER_BITS * fmax(1 - cosine * cosine, 0.01);
     /* One wild sample spoils the cosine, so a marker with four wrong signs at most counts anyway.
      */
-    const bool trust_signs = by_signs >= 0.75 && by_signs > cosine;
+    const bool trust_signs = by_signs > cosine;
     return (marker_match){(float)(trust_signs ? by_signs : cosine),
                           trust_signs ? signs < 0 : sum < 0,
                           2 * fabs(sum) / MARKER_BITS / variance};

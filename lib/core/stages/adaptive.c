@@ -108,7 +108,7 @@ static int best_plan(const adaptive *a, int n, work budget)
     double best_yield = 0;
     for (int i = 0; i < a->count; i++) {
         const list_plan *const plan = &a->plans[i];
-        if (a->tried[i] || plan->max_errors > n || plan->L > n || work_of(plan) > budget)
+        if (a->tried[i] || plan->L > n || work_of(plan) > budget)
             continue;
         const double yield = count_covered(a, plan, n) / (double)(work_of(plan) + 20000);
         if (yield > best_yield) {

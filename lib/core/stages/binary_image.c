@@ -48,23 +48,30 @@ static void choose_pivots(binary_image *image, int index, const uint16_t *order)
 {
     const int m = image->code->m;
     const uint8_t *const bytes = plane(image, index);
-    byte_map reduce = 0x8040201008040201; /* takes the span of the columns so far to zero */
+    byte_map reduce = IDENTITY_MAP; /* takes the span of the columns so far to zero */
     for (int found = 0; found < m; order++) {
         const uint8_t rest = map_byte(reduce, bytes[*order]);
         if (rest) {
-            reduce ^= (reduce >> __builtin_ctz(rest) & 0x0101010101010101) * rest;
+            reduce ^= (reduce >> __builtin_ctz(rest) & LOW_BITS) * rest;
             image->pivots[index * m + found++] = *order;
             image->is_pivot[*order] = true;
         }
     }
 }
 
-static byte_map gather(const uint8_t *bytes, const uint16_t *columns, int m)
+/* Each plane's bytes in the m columns, as a map. */
+static void gather(const binary_image *image, const uint16_t *columns, byte_map *maps)
 {
-    byte_map map = 0;
-    for (int bit = 0; bit < m; bit++)
-        map |= (byte_map)bytes[columns[bit]] << 8 * bit;
-    return map;
+    size_t at[8];
+    for (int bit = 0; bit < 8; bit++) /* a fixed count unrolls; no byte has the bits past m */
+        at[bit] = columns[min_int(bit, image->code->m - 1)];
+    const uint8_t *bytes = image->planes;
+    for (int i = 0, r = image->code->r; i < r; i++, bytes += PLANE_STRIDE) {
+        byte_map map = 0;
+        for (int bit = 0; bit < 8; bit++)
+            map |= (byte_map)bytes[at[bit]] << 8 * bit;
+        maps[i] = map;
+    }
 }
 
 void eliminate(binary_image *image, const received *frame, const uint16_t *order)
@@ -76,10 +83,8 @@ void eliminate(binary_image *image, const received *frame, const uint16_t *order
         while (image->is_pivot[*order])
             order++;
         choose_pivots(image, i, order);
-        const uint16_t *const pivots = image->pivots + (ptrdiff_t)i * code->m;
         byte_map maps[MAX_N];
-        for (int other = 0; other < code->r; other++)
-            maps[other] = gather(plane(image, other), pivots, code->m);
+        gather(image, image->pivots + (ptrdiff_t)i * code->m, maps);
         code->run.map(plane(image, i), plane(image, i), invert_map(maps[i], code->m),
                       image->columns + 1);
         /* Going back and forth starts each pass on the planes that are still in the cache. */

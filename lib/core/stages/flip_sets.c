@@ -1,13 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "flip_sets.h"
 
+#include <string.h>
+
 void index_levels(flip_sets *sets)
 {
-    for (int level = 0, count = 0; level <= TOP_LEVEL; level++) {
-        while (count < sets->bit_count && sets->levels[count] <= level)
-            count++;
-        sets->up_to[level] = (uint16_t)count;
-    }
+    memset(sets->up_to, 0, sizeof sets->up_to);
+    for (int bit = 0; bit < sets->bit_count; bit++)
+        sets->up_to[sets->levels[bit]] = (uint16_t)(bit + 1);
+    for (int level = 0, count = 0; level <= TOP_LEVEL; level++)
+        sets->up_to[level] = (uint16_t)(count = max_int(count, sets->up_to[level]));
 }
 
 static int bits_within(const flip_sets *sets, int level)

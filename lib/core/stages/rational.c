@@ -49,22 +49,12 @@ static void propose_locator(softrs_decoder *decoder, const polynomial *a, const 
 {
     const softrs_code *const code = decoder->code;
     const key_basis *const basis = &decoder->basis;
-    polynomial locator, evaluator, part;
+    polynomial locator;
     poly_clear(&locator, a->degree + basis->h1.degree);
     poly_add_product(code, &locator, a, &basis->h1);
     poly_add_product(code, &locator, b, &basis->h2);
-
-    /* The syndrome is too short for the evaluator of d errors or more; the basis is not. */
-    const bool beyond_syndrome = locator.degree > code->r;
-    if (beyond_syndrome) {
-        poly_clear(&evaluator, locator.degree - 1);
-        find_evaluator(&decoder->frame, &basis->h1, &part);
-        poly_add_product(code, &evaluator, a, &part);
-        find_evaluator(&decoder->frame, &basis->h2, &part);
-        poly_add_product(code, &evaluator, b, &part);
-    }
     pattern errors;
-    if (locate_errors(&decoder->frame, &locator, beyond_syndrome ? &evaluator : NULL, &errors))
+    if (locate_errors(&decoder->frame, &locator, &errors))
         judge_propose(&decoder->judge, &errors, stage);
 }
 

@@ -1,0 +1,100 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running blocks on arrays and messages."""
+
+import threading
+import time
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr
+
+
+def make_tag(offset, key, value=0):
+    return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": pmt.to_pmt(value),
+                             "srcid": pmt.PMT_F})
+
+
+def source(values, tags=(), repeat=False):
+    values = np.asarray(values).ravel()
+    make = blocks.vector_source_f if values.dtype.kind == "f" else blocks.vector_source_b
+    return make(values.tolist(), repeat, 1, list(tags))
+
+
+def finish(graph):
+    """Waits for a started flowgraph, and fails if it hangs."""
+    waiter = threading.Thread(target=graph.wait, daemon=True)
+    waiter.start()
+    waiter.join(120)
+    assert not waiter.is_alive(), "the flowgraph hangs"
+
+
+def run(graph, *arguments):
+    graph.start(*arguments)
+    finish(graph)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline, "the flowgraph stalled"
+        time.sleep(0.005)
+
+
+def through(values, *chain, tags=()):
+    """The sink's bytes and tags after a chain of blocks."""
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(source(values, tags), *chain, sink)
+    run(graph)
+    return np.array(sink.data(), np.uint8), sink.tags()
+
+
+def tag_values(tags, key):
+    return [(tag.offset, pmt.to_python(tag.value)) for tag in tags if str(tag.key) == key]
+
+
+def make_pdu(values, **metadata):
+    values = np.asarray(values)
+    make = {"float32": pmt.init_f32vector, "int8": pmt.init_s8vector, "uint8": pmt.init_u8vector}
+    return pmt.cons(pmt.to_pmt(metadata), make[values.dtype.name](values.size, values.tolist()))
+
+
+def post(block, message):
+    block.to_basic_block()._post(pmt.intern("in"), message)
+
+
+class Store:
+    """Keeps the PDUs of a message port."""
+
+    def __init__(self, graph, block, port):
+        self._debug = blocks.message_debug()
+        graph.msg_connect((block, port), (self._debug, "store"))
+
+    def __len__(self):
+        return self._debug.num_messages()
+
+    def __getitem__(self, index):
+        if index >= len(self):
+            raise IndexError(index)
+        message = self._debug.get_message(index)
+        return (pmt.to_python(pmt.car(message)) or {},
+                bytes(pmt.u8vector_elements(pmt.cdr(message))))
+
+    def payloads(self):
+        return [payload for _, payload in self]
+
+
+def deframe(stream, *chain):
+    """The "out" and "fail" stores of the deframer that ends the chain."""
+    graph = gr.top_block()
+    graph.connect(source(stream), *chain)
+    out, fail = Store(graph, chain[-1], "out"), Store(graph, chain[-1], "fail")
+    run(graph)
+    return out, fail
+
+
+def reduced_chain(graph, soft, reliability, decoder):
+    """Connects a block of soft bits through the two receiving blocks, and returns the sink."""
+    sink = blocks.vector_sink_b()
+    graph.connect(soft, reliability, decoder, sink)
+    graph.connect((reliability, 1), (decoder, 1))
+    return sink
