@@ -92,25 +92,27 @@ static void fill_maps(softrs_code *code)
         code->sign_order |= (byte_map)1 << (8 * index + symbol_bit(code, index));
 }
 
-static void fill_checks(softrs_code *code)
+/* `rows` is scratch space for MAX_N rows. */
+static void fill_checks(softrs_code *code, uint8_t *rows)
 {
     for (int j = 0; j < code->n; j++) {
         uint8_t power = 1;
         for (int i = 0; i <= code->r; i++) {
             code->powers[i * MAX_N + j] = power;
             if (i < code->r)
-                code->checks[j * code->row_stride + i] = gf_mul(&code->gf, power, code->weights[j]);
+                rows[j * round_to_block(code->r) + i] = gf_mul(&code->gf, power, code->weights[j]);
             power = gf_mul(&code->gf, power, code->points[j]);
         }
     }
+    code->run.pack(&code->gf, code->checks, rows, code->n, code->r);
 }
 
 /* Lagrange's formula solves the checks for the parity positions. */
-static void fill_parity(softrs_code *code)
+static void fill_parity(softrs_code *code, uint8_t *rows)
 {
     const field *const gf = &code->gf;
     const int from = code->message_at ? 0 : code->k;
-    uint8_t scale[MAX_N];
+    uint8_t scale[MAX_N] = {0};
     for (int j = 0; j < code->n; j++)
         scale[j] =
             gf_mul(gf, code->weights[j],
@@ -118,23 +120,24 @@ static void fill_parity(softrs_code *code)
     for (int row = 0; row < code->k; row++)
         for (int i = 0; i < code->r; i++) {
             const int j = code->message_at + row, p = from + i;
-            code->parity[row * code->row_stride + i] =
+            rows[row * round_to_block(code->r) + i] =
                 gf_div(gf, scale[j], gf_mul(gf, scale[p], code->points[j] ^ code->points[p]));
         }
+    code->run.pack(gf, code->parity, rows, code->k, code->r);
 }
 
-/* A zeroed code with its tables behind it, in one allocation. */
-static softrs_code *allocate_code(int n, int r, int parity_rows, size_t *total)
+static size_t powers_bytes(int r)
 {
-    const size_t stride = (size_t)round_to_block(r);
-    const size_t checks = (size_t)n * stride, powers = (size_t)(r + 1) * MAX_N;
-    const size_t bytes = sizeof(softrs_code) + checks + powers + (size_t)parity_rows * stride;
-    softrs_code *const code = allocate(bytes, total);
+    return (size_t)(r + 1) * MAX_N;
+}
+
+/* A zeroed code with `tables` bytes behind it, which start with its powers. */
+static softrs_code *allocate_code(size_t tables, size_t *total)
+{
+    softrs_code *const code = allocate(sizeof *code + tables, total);
     if (code) {
-        memset(code, 0, bytes);
-        code->checks = (uint8_t *)(code + 1);
-        code->powers = code->checks + checks;
-        code->parity = parity_rows ? code->powers + powers : NULL;
+        memset(code, 0, sizeof *code + tables);
+        code->powers = (uint8_t *)(code + 1);
     }
     return code;
 }
@@ -153,15 +156,20 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, soft
     code->interleave = o->interleave;
     code->message_at = o->lowest_first ? code->r : 0;
     code->shortens_tail = o->lowest_first != o->zeros_after_message;
-    code->row_stride = round_to_block(code->r);
+    code->checks = code->powers + powers_bytes(code->r);
+    code->parity = code->checks + packed_bytes(code->n, code->r);
     if (o->points)
         place_generalised(code);
     else
         place_cyclic(code);
     fill_maps(code);
-    fill_checks(code);
-    fill_parity(code);
-    return choose_kernels(&code->run, getenv("SOFTRS_SIMD"), error);
+    const softrs_status status = choose_kernels(&code->run, getenv("SOFTRS_SIMD"), error);
+    if (status)
+        return status;
+    uint8_t rows[MAX_N * MAX_N] = {0};
+    fill_checks(code, rows);
+    fill_parity(code, rows);
+    return SOFTRS_OK;
 }
 
 softrs_status softrs_code_create(const softrs_code_options *options, softrs_code **code,
@@ -173,7 +181,9 @@ softrs_status softrs_code_create(const softrs_code_options *options, softrs_code
     if (status || (status = check_code_options(&o, error)))
         return status;
     size_t bytes = 0;
-    softrs_code *const made = allocate_code(o.n, o.n - o.k, o.k, &bytes);
+    const int r = o.n - o.k;
+    softrs_code *const made =
+        allocate_code(powers_bytes(r) + packed_bytes(o.n, r) + packed_bytes(o.k, r), &bytes);
     if (!made)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a code of %zu bytes", bytes);
     status = build(made, &o, error);
@@ -201,43 +211,61 @@ size_t softrs_message_offset(const softrs_code *code)
 
 softrs_code *code_copy(const softrs_code *code, size_t *bytes)
 {
-    softrs_code *const copy = allocate_code(code->n, code->r, 0, bytes);
+    softrs_code *const copy = allocate_code(powers_bytes(code->r), bytes);
     if (copy) {
-        memcpy(copy, code, offsetof(softrs_code, checks));
+        memcpy(copy, code, offsetof(softrs_code, powers));
         code_shorten(copy, code, code->n);
     }
     return copy;
 }
 
-/* Copies `total` items of `size` bytes, less `omitted` of them from `at` on. */
-static void copy_around(uint8_t *to, const uint8_t *from, size_t size, int total, int at,
-                        int omitted)
+/* Where a word of this length lacks the symbols that shortening omits. */
+static int gap_of(const softrs_code *code)
 {
-    memcpy(to, from, size * (size_t)at);
-    memcpy(to + size * (size_t)at, from + size * (size_t)(at + omitted),
-           size * (size_t)(total - at - omitted));
+    return code->message_at + (code->shortens_tail ? code->k : 0);
+}
+
+static void copy_around_gap(const softrs_code *shorter, uint8_t *to, const uint8_t *from)
+{
+    const int at = gap_of(shorter);
+    memcpy(to, from, (size_t)at);
+    memcpy(to + at, from + at + shorter->omitted, (size_t)(shorter->n - at));
 }
 
 void code_shorten(softrs_code *copy, const softrs_code *code, int n)
 {
-    const int omitted = code->n - n;
-    const int at = code->message_at + (code->shortens_tail ? code->k - omitted : 0);
     copy->n = n;
     copy->k = n - code->r;
-    copy_around(copy->points, code->points, 1, code->n, at, omitted);
-    copy_around(copy->weights, code->weights, 1, code->n, at, omitted);
-    copy_around(copy->checks, code->checks, (size_t)code->row_stride, code->n, at, omitted);
+    copy->omitted = code->n - n;
+    copy_around_gap(copy, copy->points, code->points);
+    copy_around_gap(copy, copy->weights, code->weights);
     for (ptrdiff_t i = 0; i <= code->r; i++)
-        copy_around(copy->powers + i * MAX_N, code->powers + i * MAX_N, 1, code->n, at, omitted);
+        copy_around_gap(copy, copy->powers + i * MAX_N, code->powers + i * MAX_N);
+}
+
+void spread_elements(const softrs_code *code, uint8_t *elements, const uint8_t *symbols, int count,
+                     int at, int omitted)
+{
+    if (omitted) {
+        memcpy(elements, symbols, (size_t)at);
+        memset(elements + at, 0, (size_t)omitted);
+        memcpy(elements + at + omitted, symbols + at, (size_t)(count - at));
+    } else {
+        memcpy(elements, symbols, (size_t)count);
+    }
+    if (code->mapped)
+        code->run.map(elements, elements, code->to_field, count + omitted);
 }
 
 void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syndrome)
 {
     _Alignas(BLOCK) uint8_t elements[MAX_N];
-    if (code->mapped)
-        code->run.map(elements, symbols, code->to_field, code->n);
-    code->run.combine(&code->gf, syndrome, code->mapped ? elements : symbols, code->n, code->checks,
-                      code->row_stride, code->r);
+    if (code->mapped || code->omitted) {
+        spread_elements(code, elements, symbols, code->n, gap_of(code), code->omitted);
+        symbols = elements;
+    }
+    code->run.multiply(&code->gf, syndrome, symbols, code->n + code->omitted, code->checks,
+                       code->r);
 }
 
 softrs_status check_symbols(const softrs_code *code, const uint8_t *symbols, size_t count,

@@ -15,7 +15,7 @@ struct softrs_code {
     int interleave;
     int message_at;     /* where a word's message starts */
     bool shortens_tail; /* shortening omits the message's last symbols, not its first */
-    int row_stride;     /* of `checks` and `parity` */
+    int omitted;        /* symbols that code_shorten() took from the code that was made */
 
     bool mapped; /* false if a symbol's bits are its field element's */
     byte_map to_field, to_symbol;
@@ -24,16 +24,20 @@ struct softrs_code {
 
     uint8_t points[MAX_N], weights[MAX_N];
     uint8_t given_multipliers[MAX_N];
-    uint8_t *checks; /* n rows: weights[j] * points[j]^i */
+    uint8_t *checks; /* packed, a row for each position as made: weights[j] * points[j]^i */
+    uint8_t *parity; /* packed, a row for each message position as made: its parity */
     uint8_t *powers; /* r + 1 rows of MAX_N: points[j]^i */
-    uint8_t *parity; /* k rows: the parity of each unit message */
 };
 
-/* A copy of `code` that code_shorten() can rewrite. It cannot encode. Release it with free(). */
+/* A copy for code_shorten() to rewrite, and for free(). It shares the packed tables. */
 softrs_code *code_copy(const softrs_code *code, size_t *bytes);
 
 /* Makes `copy` the code of length n, for r < n <= code->n. */
 void code_shorten(softrs_code *copy, const softrs_code *code, int n);
+
+/* Copies `count` symbols, with `omitted` zeros inserted at `at`, and turns them into elements. */
+void spread_elements(const softrs_code *code, uint8_t *elements, const uint8_t *symbols, int count,
+                     int at, int omitted);
 
 /* Writes the r syndromes of a word. Both buffers are padded. */
 void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syndrome);

@@ -5,14 +5,9 @@
 
 static void compute_parity(const softrs_code *code, const uint8_t *message, int k, uint8_t *parity)
 {
-    const ptrdiff_t first_row = code->shortens_tail ? 0 : code->k - k;
     _Alignas(BLOCK) uint8_t elements[MAX_N];
-    if (code->mapped) {
-        memcpy(elements, message, (size_t)k);
-        code->run.map(elements, elements, code->to_field, k);
-    }
-    code->run.combine(&code->gf, parity, code->mapped ? elements : message, k,
-                      code->parity + first_row * code->row_stride, code->row_stride, code->r);
+    spread_elements(code, elements, message, k, code->shortens_tail ? k : 0, code->k - k);
+    code->run.multiply(&code->gf, parity, elements, code->k, code->parity, code->r);
     if (code->mapped)
         code->run.map(parity, parity, code->to_symbol, code->r);
 }

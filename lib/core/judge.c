@@ -139,17 +139,24 @@ static int flipped_levels(const received *frame, const pattern *errors, int bit_
     return total;
 }
 
-static int weight_in(const judge *j, const pattern *errors, noise_test test)
+static int weight_in(judge *j, const pattern *errors, noise_test test)
 {
     if (test == BURST_LEVELS)
         return flipped_levels(j->frame, errors, TOP_LEVEL, burst_level(j->frame->code));
     if (test != SYMBOL_LEVELS)
         return flipped_levels(j->frame, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
                               INT_MAX);
+    limits_of(j, SYMBOL_LEVELS); /* which weighs the symbols */
     int total = 0;
     for (int i = 0; i < errors->count; i++)
         total += j->symbol_weights[errors->positions[i]];
     return total;
+}
+
+static int limit_for(judge *j, noise_test test, bool beyond_doubt)
+{
+    const closeness limits = limits_of(j, test);
+    return beyond_doubt ? limits.certain : limits.believed;
 }
 
 static bool passes_a_test(judge *j, const pattern *errors, bool beyond_doubt)
@@ -158,9 +165,11 @@ static bool passes_a_test(judge *j, const pattern *errors, bool beyond_doubt)
         return true;
     for (int test = j->ranks_by == FLIPPED_BITS ? BIT_LEVELS : SYMBOL_LEVELS;
          test < NOISE_TEST_COUNT; test++) {
-        const closeness limits = limits_of(j, (noise_test)test);
-        if (weight_in(j, errors, (noise_test)test) <=
-            (beyond_doubt ? limits.certain : limits.believed))
+        const int weight = weight_in(j, errors, (noise_test)test);
+        /* The burst test is slow to set up, and its limit never exceeds the plain one. */
+        if (test == BURST_LEVELS && weight > limit_for(j, BIT_LEVELS, beyond_doubt))
+            continue;
+        if (weight <= limit_for(j, (noise_test)test, beyond_doubt))
             return true;
     }
     return false;
@@ -208,7 +217,7 @@ static bool already_listed(const judge *j, const pattern *errors)
 
 /*
  * Confidently wrong symbols make the sent word look unlikely. So under the guard, a rival must
- * beat the hard decoder's answer also when such symbols are forgiven.
+ * clearly beat the hard decoder's answer also when such symbols are forgiven.
  */
 static bool beats_hard_answer(const judge *j, const pattern *errors)
 {
@@ -222,7 +231,7 @@ static bool beats_hard_answer(const judge *j, const pattern *errors)
     }
     const double nats_per_level = TYPICAL_LEVEL * bits / fmax(squares, 1);
     const int cap = 1 + (int)(log(frame->code->gf.size / BURST_RATE) / nats_per_level);
-    return flipped_levels(frame, errors, TOP_LEVEL, cap) <
+    return flipped_levels(frame, errors, TOP_LEVEL, cap) + cap / 3 <
            flipped_levels(frame, j->hard_answer, TOP_LEVEL, cap);
 }
 

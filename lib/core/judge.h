@@ -61,7 +61,10 @@ bool judge_obvious(const judge *j, const pattern *errors);
 
 void judge_begin(judge *j, received *frame, metric ranks_by);
 
-/* Keeps the pattern if it gives a new codeword that is believable. The hard decoder's always is. */
+/*
+ * Keeps the pattern if it gives a new codeword that is believable. The hard decoder's always
+ * is; it is kept by address too, so it must last until the frame is done.
+ */
 void judge_propose(judge *j, const pattern *errors, softrs_stage stage);
 
 /* What a search of the bits may prune by, in levels. Nothing heavier than `best` can win. */

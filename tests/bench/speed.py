@@ -104,19 +104,25 @@ def against_libcorrect(job):
     print(f"{'':<24}{softrs.simd():>9} is {ratio:.1f}x libcorrect")
 
 
-def flowgraph_seconds(frames, count, *middle):
-    """Seconds a frame for `count` frames, repeating `frames`, through the blocks."""
+def flowgraph_seconds(frames, *block, seconds=0.5):
+    """Seconds a frame once running, with the source repeating `frames`."""
     size = frames.itemsize
     source = (blocks.vector_source_f if size == 4 else blocks.vector_source_b)(frames.ravel(), True)
-    source.set_min_output_buffer(131072)  # as large as the decoders ask for
-    out_size = 1 if middle else size
-    width = middle[0][1] if middle else frames.shape[1]
+    sink = blocks.null_sink(1 if block else size)
     graph = gr.top_block()
-    graph.connect(source, *(block for block, _ in middle), blocks.head(out_size, count * width),
-                  blocks.null_sink(out_size))
-    start = time.perf_counter()
-    graph.run()
-    return (time.perf_counter() - start) / count
+    graph.connect(source, *block, sink)
+    graph.start()
+    marks = []
+    for pause in (0.1, seconds):
+        time.sleep(pause)
+        reader = block[0] if block else sink
+        before = reader.nitems_read(0)
+        while reader.nitems_read(0) == before:  # counts move a batch at a time
+            time.sleep(0.0005)
+        marks.append((time.perf_counter(), reader.nitems_read(0)))
+    graph.stop()
+    graph.wait()
+    return (marks[1][0] - marks[0][0]) / (marks[1][1] - marks[0][1]) * frames.shape[1]
 
 
 def flowgraphs():
@@ -126,11 +132,11 @@ def flowgraphs():
         if job.title.startswith("hard"):
             continue  # the stream decoders take soft values
         core = statistics.median(Core(job.code, **job.options).run(job.frames)[1] for _ in range(5))
-        count, frames = int(0.4 / max(core, 4e-7)), job.frames[:5000]
-        source = statistics.median(flowgraph_seconds(frames, count) for _ in range(5))
-        graph = statistics.median(flowgraph_seconds(frames, count, (
-            (softrs.soft_decoder_fb(job.code, **job.options), job.code.k) if job.options
-            else (softrs.encoder_bb(job.code), job.code.n))) for _ in range(5))
+        frames = job.frames[:5000]
+        source = statistics.median(flowgraph_seconds(frames) for _ in range(5))
+        graph = statistics.median(flowgraph_seconds(
+            frames, softrs.soft_decoder_fb(job.code, **job.options) if job.options
+            else softrs.encoder_bb(job.code)) for _ in range(5))
         print(f"{job.title:<24}{1 / core:11.0f}{1 / source:11.0f}{1 / graph:11.0f}"
               f"{max(core, source) / graph:20.0%}", flush=True)
 
@@ -147,7 +153,7 @@ def threads():
 
     def in_flowgraph(count):
         block = softrs.soft_decoder_fb(code, threads=count)
-        return flowgraph_seconds(soft, 2 * len(soft), (block, code.k))
+        return flowgraph_seconds(soft, block, seconds=1.5)
 
     print("\nTwo threads over one, CCSDS at 4.0 dB, median of 5:")
     for name, run in (("NumPy", in_numpy), ("flowgraph", in_flowgraph)):

@@ -42,6 +42,14 @@ static void compare_rows(const kernels *plain)
     fast.combine(&gf, actual + at, input, count, from, stride, length);
     check_same(at, length);
 
+    static uint8_t packed[2][SIZE];
+    const int width = between(1, 128), rows = between(1, SIZE / round_to_block(width) - 4);
+    plain->pack(&gf, packed[0], input, rows, width);
+    fast.pack(&gf, packed[1], input, rows, width);
+    plain->multiply(&gf, expected + at, from, rows, packed[0], width);
+    fast.multiply(&gf, actual + at, from, rows, packed[1], width);
+    check_same(at, width);
+
     const int found = plain->find_zeros(from, length % 257, expected);
     CHECK(fast.find_zeros(from, length % 257, actual) == found);
     check_same(0, found);

@@ -80,7 +80,83 @@ static inline uint16_t signed_lanes(const float *x)
 
 #include "vector_loops.h"
 
+/*
+ * Every GF(256) is GFNI's own field under a change of basis, and there a vector can multiply a
+ * vector. A packed matrix is that change and its inverse in one block, then for each 32 columns
+ * and each 4 rows, the 4 entries of each column together. One product serves 64 entries.
+ */
+enum { ROW_GROUP = 4, COLUMN_GROUP = 32 };
+
+/* Sends alpha to a root of the field's polynomial. */
+static byte_map to_gfni_field(const field *gf)
+{
+    for (int root = 2;; root++) {
+        byte_map powers = 0;
+        vec power = _mm512_set1_epi8(1);
+        for (int bit = 0; bit < 8; bit++) {
+            powers |= (byte_map)first_lane(power) << 8 * bit;
+            power = _mm512_gf2p8mul_epi8(power, _mm512_set1_epi8((char)root));
+        }
+        if (first_lane(power) == map_byte(powers, gf->exp[8]))
+            return powers;
+    }
+}
+
+static void pack_for_gfni(const field *gf, uint8_t *packed, const uint8_t *rows, int count,
+                          int width)
+{
+    if (gf->m < 8) {
+        portable_kernels.pack(gf, packed, rows, count, width);
+        return;
+    }
+    const byte_map there = to_gfni_field(gf), maps[] = {there, invert_map(there, 8)};
+    memcpy(packed, maps, sizeof maps);
+    uint8_t *entry = packed + BLOCK;
+    for (int first_column = 0; first_column < width; first_column += COLUMN_GROUP)
+        for (int first_row = 0; first_row < count; first_row += ROW_GROUP)
+            for (int column = first_column; column < first_column + COLUMN_GROUP; column++)
+                for (int row = first_row; row < first_row + ROW_GROUP; row++)
+                    *entry++ = row < count ? rows[row * round_to_block(width) + column] : 0;
+    map_bytes(packed + BLOCK, packed + BLOCK, there, (int)(entry - packed - BLOCK));
+}
+
+/* Adds up the four bytes of each 32-bit lane. */
+static inline __m128i fold_lanes(vec v)
+{
+    v ^= _mm512_srli_epi32(v, 16);
+    return _mm512_cvtepi32_epi8(v ^ _mm512_srli_epi32(v, 8));
+}
+
+static void multiply_in_gfni(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                             const uint8_t *packed, int width)
+{
+    if (gf->m < 8) {
+        multiply(gf, out, factors, count, packed, width);
+        return;
+    }
+    byte_map maps[2];
+    _Alignas(BLOCK) int32_t groups[MAX_N / ROW_GROUP];
+    memcpy(maps, packed, sizeof maps);
+    map_bytes((uint8_t *)groups, factors, maps[0], count);
+    const mapper back = mapper_of(maps[1]);
+    const uint8_t *entries = packed + BLOCK;
+    for (int column = 0; column < width; column += COLUMN_GROUP) {
+        vec left = zero(), right = zero();
+#pragma GCC unroll 4
+        for (int group = 0; ROW_GROUP * group < count; group++, entries += 2 * LANES) {
+            const vec four = _mm512_set1_epi32(groups[group]);
+            left ^= _mm512_gf2p8mul_epi8(four, load(entries));
+            right ^= _mm512_gf2p8mul_epi8(four, load(entries + LANES));
+        }
+        const vec sums = _mm512_inserti32x4(_mm512_zextsi128_si512(fold_lanes(apply(back, left))),
+                                            fold_lanes(apply(back, right)), 1);
+        _mm256_storeu_si256((__m256i *)(out + column), _mm512_castsi512_si256(sums));
+    }
+}
+
 void use_avx512(kernels *table)
 {
     use_vector_loops(table, "avx512");
+    table->pack = pack_for_gfni;
+    table->multiply = multiply_in_gfni;
 }

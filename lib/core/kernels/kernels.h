@@ -8,9 +8,7 @@
 #pragma once
 
 #include "../support.h"
-
-/* A GF(2)-linear map of bytes: byte b of the word is the image of bit b. */
-typedef uint64_t byte_map;
+#include "byte_map.h"
 
 enum { LOG_OF_ZERO = 512 };
 
@@ -57,6 +55,15 @@ typedef struct kernels {
     void (*combine)(const field *gf, uint8_t *out, const uint8_t *factors, int count,
                     const uint8_t *rows, ptrdiff_t stride, int width);
 
+    /*
+     * combine() for a matrix that is used many times. Its rows, round_to_block(width) apart, are
+     * first packed into the form that suits the kernel, which takes at most packed_bytes().
+     * multiply() takes up to 256 factors, and these are padded.
+     */
+    void (*pack)(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width);
+    void (*multiply)(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                     const uint8_t *packed, int width);
+
     /* out += factor * in. */
     void (*add_scaled)(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor,
                        int length);
@@ -90,6 +97,11 @@ typedef struct kernels {
     int (*match)(const match_table *table, uint64_t base, const uint64_t *signatures, int count,
                  uint32_t first_id, uint32_t *partner);
 } kernels;
+
+static inline size_t packed_bytes(int count, int width)
+{
+    return (size_t)(count + 4) * (size_t)round_to_block(width);
+}
 
 extern const kernels portable_kernels;
 void use_avx2(kernels *table);

@@ -28,6 +28,18 @@ static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int c
         add_scaled(gf, out, rows + i * stride, factors[i], width);
 }
 
+static void pack(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width)
+{
+    (void)gf;
+    memcpy(packed, rows, (size_t)count * (size_t)round_to_block(width));
+}
+
+static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                     const uint8_t *packed, int width)
+{
+    combine(gf, out, factors, count, packed, round_to_block(width), width);
+}
+
 static void tabulate(byte_map map, uint8_t table[256])
 {
     table[0] = 0;
@@ -119,6 +131,8 @@ static void kotter(const field *gf, const kotter_step *step)
 const kernels portable_kernels = {
     .name = "portable",
     .combine = combine,
+    .pack = pack,
+    .multiply = multiply,
     .add_scaled = add_scaled,
     .map = map_bytes,
     .add_mapped = add_mapped,

@@ -57,6 +57,12 @@ static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int c
         combine_narrow(gf, out + at, factors, count, rows + at, stride);
 }
 
+static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                     const uint8_t *packed, int width)
+{
+    combine(gf, out, factors, count, packed, round_to_block(width), width);
+}
+
 static inline void add_applied(uint8_t *out, const uint8_t *in, mapper map, int length)
 {
     for (ptrdiff_t i = 0; i < length; i += LANES)
@@ -178,6 +184,7 @@ static void use_vector_loops(kernels *table, const char *name)
 {
     table->name = name;
     table->combine = combine;
+    table->multiply = multiply;
     table->add_scaled = add_scaled;
     table->map = map_bytes;
     table->add_mapped = add_mapped;

@@ -30,7 +30,8 @@ static void fill_planes(binary_image *image, const received *frame)
         image->checks_length = n;
         for (int j = 0; j < n; j++)
             for (int i = 0; i < code->r; i++)
-                image->checks[i * MAX_N + j] = code->checks[j * code->row_stride + i];
+                image->checks[i * MAX_N + j] =
+                    gf_mul(&code->gf, code->weights[j], code->powers[i * MAX_N + j]);
     }
     image->columns = n * code->m;
     for (int i = 0; i < code->r; i++) {

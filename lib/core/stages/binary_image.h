@@ -16,7 +16,7 @@ typedef struct binary_image {
     const softrs_code *code;
     int columns;
     uint8_t *planes;
-    uint8_t *checks;           /* the code's, transposed */
+    uint8_t *checks;           /* r rows of MAX_N: weights[j] * points[j]^i */
     int checks_length;         /* the code length that they are for */
     uint16_t pivots[MAX_BITS]; /* the column of check b of plane i, at i * m + b */
     bool is_pivot[MAX_BITS];

@@ -3,12 +3,12 @@
 #include "stages.h"
 
 static const struct {
-    work first_bits, lists, last_bits;
+    work first_bits, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
 } budgets[] = {
-    [EFFORT_LOW] = {0, 0, 0, 100000},
-    [EFFORT_NORMAL] = {300000, 200000, 1500000, 2000000},
-    [EFFORT_HIGH] = {2000000, 2000000, 60000000, 30000000},
+    [EFFORT_LOW] = {0, 0, 0, 0, 100000},
+    [EFFORT_NORMAL] = {300000, 200000, 550000, 1100000, 2000000},
+    [EFFORT_HIGH] = {2000000, 2000000, 7000000, 55000000, 30000000},
 };
 
 void cascade_search(softrs_decoder *decoder)
@@ -26,6 +26,8 @@ void cascade_search(softrs_decoder *decoder)
     if (!*settled)
         adaptive_search(decoder, has_bits ? budgets[decoder->effort].lists
                                           : budgets[decoder->effort].lists_alone);
+    if (!*settled && has_bits)
+        bit_search_runs(decoder, budgets[decoder->effort].runs);
     if (!*settled && has_bits)
         bit_search_continue(decoder, budgets[decoder->effort].last_bits);
 }

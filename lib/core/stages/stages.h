@@ -31,3 +31,9 @@ void adaptive_search(softrs_decoder *decoder, work budget);
 struct bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
 void bit_search_begin(softrs_decoder *decoder);
 void bit_search_continue(softrs_decoder *decoder, work budget);
+
+/*
+ * Rounds for errors that come in runs, as differential decoding and fades make them: adjacent bits
+ * count as one, and a bit among weak ones counts as weak.
+ */
+void bit_search_runs(softrs_decoder *decoder, work budget);
