@@ -5,7 +5,7 @@ add_library(softrs_objects OBJECT
   series_roots.c support.c
   framing/deframer.c framing/format.c framing/header.c
   kernels/byte_map.c kernels/dispatch.c kernels/portable.c
-  stages/adaptive.c stages/binary_image.c stages/bit_order.c stages/cascade.c stages/flip_sets.c stages/gmd.c
+  stages/adaptive.c stages/binary_image.c stages/bit_order.c stages/cascade.c stages/chase.c stages/flip_sets.c stages/gmd.c
   stages/gs.c stages/kv.c stages/osd.c stages/rational.c stages/set_search.c)
 
 # Only these files may use an instruction set; dispatch.c picks among them at run time.

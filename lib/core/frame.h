@@ -64,6 +64,14 @@ static inline void pattern_add(pattern *errors, int position, uint8_t value)
     }
 }
 
+static inline pattern pattern_of(const uint8_t *changes, int n)
+{
+    pattern errors = {0};
+    for (int j = 0; j < n; j++)
+        pattern_add(&errors, j, changes[j]);
+    return errors;
+}
+
 static inline void pattern_apply(const pattern *errors, uint8_t *word, size_t step)
 {
     for (int i = 0; i < errors->count; i++)

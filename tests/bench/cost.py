@@ -58,7 +58,7 @@ def stages(rng):
         words, soft = transmit(code, ebn0, 20_000, rng)
         lost = ~softrs.Decoder(code, "hard").decode(soft).ok
         for index, name in enumerate(("GMD", "bit search, 1 round", "bit search, more", "reduced",
-                                      "adaptive reduced")):
+                                      "Chase", "adaptive reduced")):
             core = Core(code, "auto")
             call("keep_one_stage", core.decoder, index)
             out, seconds = min((core.run(soft[lost]) for _ in range(3)), key=lambda run: run[1])

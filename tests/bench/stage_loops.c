@@ -17,6 +17,12 @@ static void more_bit_rounds(softrs_decoder *decoder)
     bits(decoder, 300000);
 }
 
+static void chase(softrs_decoder *decoder)
+{
+    bit_search_begin(decoder);
+    chase_search(decoder, 170000);
+}
+
 static void adaptive_lists(softrs_decoder *decoder)
 {
     reduced_search(decoder);
@@ -27,7 +33,7 @@ static void adaptive_lists(softrs_decoder *decoder)
 void keep_one_stage(softrs_decoder *decoder, int stage)
 {
     static void (*const searches[])(softrs_decoder *) = {
-        gmd_search, first_bit_round, more_bit_rounds, reduced_search, adaptive_lists};
+        gmd_search, first_bit_round, more_bit_rounds, reduced_search, chase, adaptive_lists};
     static algorithm alone;
     alone = *decoder->algorithm;
     alone.search = searches[stage];

@@ -200,7 +200,10 @@ static bool pads_a_shorter_frame(const softrs_deframer *d, const claim *c)
            __builtin_popcount(hard_byte(d, c->length - 1)) >= 2;
 }
 
-/* One byte repeated, as an idle transmitter or a squelch gives, is a codeword as well. */
+/*
+ * One byte repeated, as an idle transmitter or a squelch gives, is a codeword as well. Only without
+ * the randomiser can that be a message, and then it needs a clear marker.
+ */
 static bool is_idle_pattern(const softrs_deframer *d, const claim *c)
 {
     const uint8_t *const randomiser = d->format.randomiser;
@@ -208,7 +211,7 @@ static bool is_idle_pattern(const softrs_deframer *d, const claim *c)
     while (same < c->length &&
            (d->frame[same] ^ randomiser[same % RANDOMISER_BYTES]) == (d->frame[0] ^ randomiser[0]))
         same++;
-    return same == c->length && c->marker.score < CLEAR;
+    return same == c->length && (randomiser[0] || c->marker.score < CLEAR);
 }
 
 static bool has_other_length(const softrs_deframer *d, const claim *c)

@@ -3,12 +3,12 @@
 #include "stages.h"
 
 static const struct {
-    work first_bits, lists, runs, last_bits;
+    work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
 } budgets[] = {
-    [EFFORT_LOW] = {0, 0, 0, 0, 100000},
-    [EFFORT_NORMAL] = {300000, 200000, 550000, 1100000, 2000000},
-    [EFFORT_HIGH] = {2000000, 2000000, 7000000, 55000000, 30000000},
+    [EFFORT_LOW] = {0, 0, 0, 0, 0, 100000},
+    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000},
+    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000},
 };
 
 void cascade_search(softrs_decoder *decoder)
@@ -23,6 +23,8 @@ void cascade_search(softrs_decoder *decoder)
     }
     if (!*settled)
         reduced_search(decoder);
+    if (!*settled && has_bits)
+        chase_search(decoder, budgets[decoder->effort].chase);
     if (!*settled)
         adaptive_search(decoder, has_bits ? budgets[decoder->effort].lists
                                           : budgets[decoder->effort].lists_alone);

@@ -105,9 +105,7 @@ static void propose_sets(softrs_decoder *decoder, uint32_t first, uint32_t secon
     uint8_t changes[MAX_N] = {0};
     for (int i = 0; i < count; i++)
         changes[flips[i] % code->n] ^= (uint8_t)(1 << flips[i] / code->n);
-    pattern errors = {0};
-    for (int j = 0; j < code->n; j++)
-        pattern_add(&errors, j, changes[j]);
+    const pattern errors = pattern_of(changes, code->n);
     judge_propose(&decoder->judge, &errors, SOFTRS_STAGE_OSD);
     s->bounds = judge_bit_bounds(&decoder->judge);
     s->spent += 500 + 4 * code->n;

@@ -37,3 +37,6 @@ void bit_search_continue(softrs_decoder *decoder, work budget);
  * count as one, and a bit among weak ones counts as weak.
  */
 void bit_search_runs(softrs_decoder *decoder, work budget);
+
+/* It takes the weakest bits from the bit search, which must have begun. */
+void chase_search(softrs_decoder *decoder, work budget);

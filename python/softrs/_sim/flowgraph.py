@@ -99,8 +99,9 @@ def _fsk(graph: Any, chunk: Chunk, words: Any, noise_seed: int) -> Any:
     snr = bit_snr(chunk.code, chunk.ebn0_db) * chunk.code.m
     tones = _chain(graph, words, digital.chunks_to_symbols_bc(np.eye(size).ravel().tolist(), size))
     noise = analog.noise_source_c(analog.GR_GAUSSIAN, 1 / math.sqrt(snr), noise_seed)
+    graph.likelihood = _ToneLikelihood(2 * snr)  # a flowgraph does not keep a Python block alive
     return _chain(graph, _join(graph, blocks.add_cc(), tones, noise), blocks.complex_to_mag(),
-                  _ToneLikelihood(2 * snr))
+                  graph.likelihood)
 
 
 def run_chunk(chunk: Chunk) -> tuple[list[Counts], float]:

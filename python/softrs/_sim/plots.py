@@ -35,8 +35,9 @@ def new_axes(title: str, x_label: str, y_label: str) -> Any:
 def save(axes: Any, path: Path) -> None:
     # Labels come from files, so they are given in full and never read as mathematics.
     lines = [line for line in axes.get_lines() if line.get_gid() == "listed"]
-    for text in axes.legend(lines, [line.get_label() for line in lines], fontsize=9).get_texts():
-        text.set_parse_math(False)
+    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9)
+    for text, line in zip(legend.get_texts(), lines):
+        text.set(text=line.get_label(), parse_math=False)
     image = io.BytesIO()
     axes.figure.savefig(image, format=image_format(path), dpi=110)
     write_atomically(path, image.getvalue())

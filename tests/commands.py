@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running programs as a user would."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+BUILD = Path(os.environ["SOFTRS_BUILD_DIR"])
+SOFTRS = [sys.executable, BUILD / "apps/softrs"]
+
+
+def execute(*words, status=0, **options):
+    """Checks the exit status. Output is text unless `input` is bytes."""
+    options.setdefault("stdout", subprocess.PIPE)
+    if "input" not in options:
+        options["stdin"] = subprocess.DEVNULL
+    done = subprocess.run(list(map(str, words)), stderr=subprocess.PIPE, timeout=900,
+                          text=not isinstance(options.get("input"), bytes), **options)
+    assert done.returncode == status, f"{words}\n{done.stdout!s:.9000}\n{done.stderr[-9000:]}"
+    return done
+
+
+def softrs_command(line, *more, **options):
+    done = execute(*SOFTRS, *line.split(), *more, **options)
+    assert "Traceback" not in str(done.stderr)
+    return done
+
+
+def build_core(name, *settings):
+    """Builds the core and its tests another way, in a folder of that name."""
+    folder = BUILD / name
+    cache = folder / "CMakeCache.txt"
+    moved = cache.exists() and f"CMAKE_HOME_DIRECTORY:INTERNAL={ROOT}\n" not in cache.read_text()
+    execute("cmake", *["--fresh"] * moved, "-S", ROOT, "-B", folder, "-G", "Ninja",
+            "-DSOFTRS_GNURADIO=OFF", "-DSOFTRS_TESTS=ON", "-DSOFTRS_WERROR=ON",
+            *(f"-D{setting}" for setting in settings))
+    execute("ninja", "-C", folder)
+    return folder / "tests"

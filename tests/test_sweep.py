@@ -1,0 +1,162 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`softrs ber`, `plot` and `paper`."""
+
+import csv
+import json
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from gnuradio import softrs
+from gnuradio.softrs._sim import flowgraph, results, theory
+from matplotlib import image
+from scipy import stats
+
+from commands import SOFTRS, execute, softrs_command
+from graphs import wait_until
+
+pytestmark = pytest.mark.usefixtures("in_tmp")
+SWEEP = "ber --algorithm hard,reduced --ebn0 4.5:5.5:0.5 --min-errors 150 --max-frames 4e4 --seed 3"
+
+
+def points(name):
+    return json.loads(Path(name).read_text())["points"]
+
+
+@pytest.fixture(scope="module")
+def reference(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "reference.json"
+    softrs_command(SWEEP, "--jobs", 1, "--json", path)
+    return path
+
+
+def test_counts_do_not_depend_on_the_jobs_but_do_on_the_seed(reference):
+    softrs_command(SWEEP, "--jobs", 3, "--json", "three.json", "--csv", "a.csv", "--plot", "a.png")
+    assert points("three.json") == points(reference)
+    assert all(p["frame_errors"] >= 150 or p["frames"] == 40_000 for p in points(reference))
+    rows = list(csv.DictReader(Path("a.csv").read_text().splitlines()))
+    assert [int(row["bit_errors"]) for row in rows] == [p["bit_errors"] for p in points(reference)]
+    assert image.imread("a.png").std() > 0.05
+    softrs_command(SWEEP, "--seed", 4, "--json", "other.json")
+    assert points("other.json") != points(reference)
+
+
+def test_two_mpi_ranks_give_the_same_counts(reference):
+    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    done = execute("mpiexec", "--oversubscribe", "--mca", "btl", "self,vader", "--mca",
+                   "oob_tcp_if_include", "lo", "-n", 2, *SOFTRS, *SWEEP.split(), "--mpi", "--json",
+                   "mpi.json", env=environment)
+    assert points("mpi.json") == points(reference) and done.stdout.count("# hard") == 1
+
+
+@pytest.mark.parametrize("how, status", [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
+def test_a_stopped_run_resumes_to_the_same_counts(reference, how, status):
+    line = f"{SWEEP} --jobs 2 --json run.json"
+    with subprocess.Popen([*SOFTRS, *line.split()], start_new_session=True, text=True,
+                          stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        wait_until(lambda: Path("run.json").exists() and points("run.json")[0]["frames"])
+        (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
+        _, errors = process.communicate(timeout=60)  # which waits for the workers too
+    assert process.returncode == status and "Traceback" not in errors
+    assert points("run.json") != points(reference)
+    assert "--resume" in softrs_command(line, status=2).stderr
+    assert "seed = 3, not 9" in softrs_command(line, "--resume", "--seed", 9, status=2).stderr
+    softrs_command(line, "--resume")
+    assert points("run.json") == points(reference)
+
+
+@pytest.mark.parametrize("channel, code, level", [
+    ("awgn", "63,31", 4.75), ("awgn", "fx25-16 --n 48 --interleave 2", 5.5),
+    ("rayleigh", "63,31", 9.5), ("fsk", "15,9", 4)])
+def test_hard_decoding_sits_on_the_exact_curve(channel, code, level):
+    softrs_command(f"ber --algorithm hard,kv --code {code} --channel {channel} --ebn0 {level} "
+                   "--min-errors 0 --max-frames 20000 --json a.json --plot a.svg")
+    exact = theory.hard_frame_error_rate(results.load(Path("a.json")).settings.code, channel, level)
+    hard, kv = points("a.json")
+    assert 0.005 < exact < 0.5 and kv["frame_errors"] < hard["frame_errors"]
+    assert stats.binomtest(hard["frame_errors"], 20_000, exact).pvalue > 1e-3
+
+
+def test_theory_gives_the_reference_figures(short, ccsds):
+    for code, hard, limit in ((short, 6.22, 1.63), (ccsds, 6.17, 3.43)):
+        assert theory.hard_frame_error_rate(code, "awgn", hard) == pytest.approx(1e-3, rel=0.05)
+        assert theory.finite_length_limit(code, "awgn", limit) == pytest.approx(1e-3, rel=0.08)
+    assert theory.interval(10, 100) == pytest.approx((0.049, 0.176), abs=1e-3)
+
+
+def test_decoders_share_noise_and_chunks_do_not(short):
+    twins = tuple(results.DecoderSpec(name, "hard", {}) for name in "ab")
+    chunks = [flowgraph.Chunk(short, "awgn", twins, ebn0, 1, first, 300)
+              for ebn0 in (3.0, 3.000001) for first in (0, 300, 600)]
+    counts = [flowgraph.run_chunk(chunk)[0] for chunk in chunks]
+    assert all(a == b for a, b in counts) and len({a.bit_errors for a, _ in counts}) == 6
+    assert len({seed for chunk in chunks for seed in chunk.seeds()}) == 18
+
+
+def test_a_point_with_no_errors_is_a_bound():
+    table = softrs_command("ber --algorithm hard --ebn0 -2,12 --max-frames 1000").stdout
+    assert "<2.99e-03" in table and "-2.00" in table
+
+
+@pytest.mark.parametrize("flags, words", [
+    ("--ebn0 6:4:1", "6:4:1"), ("--ebn0 0:99:0.001", "over 1000"), ("--ebn0 nan", "nan"),
+    ("--code 63", "'63'"), ("--code 63,70", "k = 70"), ("--algorithm hard,magic", "magic"),
+    ("--algorithm hard --tau 19", "tau"), ("--tau 40", "tau = 40"), ("--max-frames 0", "0 must"),
+    ("--json no/a.json", "no folder"), ("--plot a.txt", ".txt"), ("--resume", "--json"),
+    ("--json a --csv a", "two outputs"), ("--code dvb-t --fcr 2", "--fcr"), ("--jobs 999", "999"),
+    ("--json /dev/full", "No space")])
+def test_bad_settings_are_refused(flags, words):
+    assert words in softrs_command(f"ber {flags}", status=2).stderr
+    assert not os.listdir()
+
+
+def test_a_full_disk_keeps_the_last_saved_result(reference, monkeypatch):
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    Path("a.json").write_bytes(reference.read_bytes())
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(OSError, match="a.json"):
+        results.Results(results.load(reference).settings).save(Path("a.json"))
+    assert os.listdir() == ["a.json"] and points("a.json") == points(reference)
+
+
+def test_saved_results_open_however_an_editor_left_them(reference):
+    text = reference.read_text()
+    expected = results.load(reference).points
+    for data in (text.encode("utf-8-sig"), text.encode("utf-16"),
+                 text.replace("\n", "\r\n").encode(),
+                 json.dumps(json.loads(text), sort_keys=True).encode()):
+        assert results.parse(data, "variant").points == expected
+    for data, words in ((text[:200], "line"), ("[]", "not a result"),
+                        (text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),
+                        (text.replace('"frames": ', '"frames": -'), "frames = -")):
+        with pytest.raises(ValueError, match=words):
+            results.parse(data.encode(), "variant")
+
+
+def test_a_result_of_format_1_opens_and_resumes():
+    Path("old.json").write_bytes((Path(__file__).parent / "result_format_1.json").read_bytes())
+    before = points("old.json")
+    assert results.load(Path("old.json")).settings.code == softrs.Code(15, 9)
+    softrs_command("ber --code 15,9 --algorithm hard --ebn0 4,5 --json old.json --resume")
+    assert points("old.json") == before
+
+
+def test_plot_draws_names_as_text_and_asks_before_replacing(reference):
+    name = r"_$\\bad{$"
+    Path("odd.json").write_text(reference.read_text().replace('"name": "hard"', f'"name": "{name}"')
+                                .replace('"algorithm": "hard",\n   "e', f'"algorithm": "{name}",\n"e'))
+    softrs_command("plot -o both.svg odd.json", reference)
+    assert r"_$\bad{$" in Path("both.svg").read_text()
+    assert "--force" in softrs_command("plot -o both.svg odd.json", status=2).stderr
+
+
+def test_paper_draws_both_figures_and_prints_costs():
+    output = softrs_command("paper --frames 1500").stdout
+    assert len(points("softrs-paper/failure-rate.json")) == 30
+    assert all(image.imread(f"softrs-paper/{name}.png").std() > 0.05
+               for name in ("failure-rate", "margin"))
+    assert "us a frame" in output and output.count("Kötter-Vardy") == 1
