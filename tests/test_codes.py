@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import pickle
 
-import numpy as np
 import pytest
 from gnuradio import softrs
 from gnuradio.softrs import Code

@@ -37,7 +37,8 @@ def test_eta_with_estimated_noise_is_close_and_ignores_scale(ccsds, rng):
     assert stats.spearmanr(known[0], estimated[0])[0] > 0.999
     assert estimated.mean() == pytest.approx(known.mean(), rel=0.05)
     for scale in (1e-30, 1e30):
-        np.testing.assert_allclose(softrs.reliability(ccsds, soft * scale)[1], estimated, 1e-3, 1e-4)
+        _, scaled = softrs.reliability(ccsds, soft * scale)
+        np.testing.assert_allclose(scaled, estimated, 1e-3, 1e-4)
 
 
 def test_eta_is_zero_for_silence_and_infinite_for_certainty():

@@ -39,8 +39,8 @@ def test_flowgraphs_equal_numpy_however_buffers_are_cut(short, rng, items):
     assert set(expected.stage) == {"hard", "reduced", "failed"}
     assert_same(expected, sink.data(), sink.tags())
     for threads in (1, 3):
-        assert_same(softrs.Decoder(short).decode(soft),
-                    *through(stream, trickle(items), softrs.soft_decoder_fb(short, threads=threads)))
+        decoder = softrs.soft_decoder_fb(short, threads=threads)
+        assert_same(softrs.Decoder(short).decode(soft), *through(stream, trickle(items), decoder))
 
 
 @pytest.mark.parametrize("name, depth", [("ccsds-223", 1), ("ccsds-223", 12), ("ccsds-223", 255),

@@ -146,11 +146,13 @@ def test_a_result_of_format_1_opens_and_resumes():
 
 
 def test_plot_draws_names_as_text_and_asks_before_replacing(reference):
-    name = r"_$\\bad{$"
-    Path("odd.json").write_text(reference.read_text().replace('"name": "hard"', f'"name": "{name}"')
-                                .replace('"algorithm": "hard",\n   "e', f'"algorithm": "{name}",\n"e'))
+    document, name = json.loads(reference.read_text()), r"_$\bad{$"
+    document["settings"]["decoders"][0]["name"] = name
+    for point in document["points"][:3]:
+        point["algorithm"] = name
+    Path("odd.json").write_text(json.dumps(document))
     softrs_command("plot -o both.svg odd.json", reference)
-    assert r"_$\bad{$" in Path("both.svg").read_text()
+    assert name in Path("both.svg").read_text()
     assert "--force" in softrs_command("plot -o both.svg odd.json", status=2).stderr
 
 

@@ -179,12 +179,12 @@ static double cost_of_change(const judge *j, int position, uint8_t value)
 {
     const received *const frame = j->frame;
     if (j->ranks_by == CHANGED_ETA)
-        return fmin(fmax(frame->eta[position], -FLT_MAX), FLT_MAX);
+        return fminf(fmaxf(frame->eta[position], -FLT_MAX), FLT_MAX);
     if (j->ranks_by == SYMBOL_ODDS) {
         float probabilities[256];
         frame_probabilities(frame, position, probabilities);
         const uint8_t hard = frame->symbols[position];
-        return log(probabilities[hard] / fmax(probabilities[hard ^ value], FLT_TRUE_MIN));
+        return log(probabilities[hard] / (double)fmaxf(probabilities[hard ^ value], FLT_TRUE_MIN));
     }
     const float *const soft = frame->soft + (ptrdiff_t)position * frame->code->m;
     double cost = 0;

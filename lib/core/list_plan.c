@@ -87,7 +87,7 @@ static bool fit_default_tau(const softrs_code *code, int L, list_plan *plan)
 static softrs_status explain_reduced(const softrs_code *code, int tau, int L, softrs_error *error)
 {
     const bool tau_in_range = tau > code->r / 2 && tau <= code->r;
-    list_plan usual;
+    list_plan usual = {0};
     if (!tau_in_range || !fit_default_L(code, tau, &usual))
         fit_default_tau(code, 0, &usual);
     char advice[48];

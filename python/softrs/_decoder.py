@@ -46,7 +46,8 @@ class Result:
     @cached_property
     def stage(self) -> NDArray[np.str_]:
         """The name of the stage that found the codeword, or "failed"."""
-        return np.array(_softrs.stage_names())[self._stages]
+        names: NDArray[np.str_] = np.array(_softrs.stage_names())[self._stages]
+        return names
 
     def __repr__(self) -> str:
         return f"<softrs.Result: {np.count_nonzero(self.ok)} of {np.size(self.ok)} frames decoded>"

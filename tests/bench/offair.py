@@ -28,11 +28,13 @@ def frames():
 def failed_frames():
     print("\nFrames that failed hard decoding as received, at effort normal and high:\n")
     for entry, code, arrays in offair_files("failed"):
-        results = [softrs.Decoder(code, effort=e).decode(arrays["soft"]) for e in ("normal", "high")]
+        results = [softrs.Decoder(code, effort=effort).decode(arrays["soft"])
+                   for effort in ("normal", "high")]
         for i, note in enumerate(entry["notes"]):
             known = arrays["truth_known"][i]
             verdicts = ["failed" if not r.ok[i] else "decoded" if not known
-                        else "WRONG" if lost(r, arrays["codeword"])[i] else "right" for r in results]
+                        else "WRONG" if lost(r, arrays["codeword"])[i] else "right"
+                        for r in results]
             truth = f"{note['byte_errors']} byte errors" if known else "truth unknown"
             print(f"  {entry['file']:<32}{truth:<17}{verdicts[0]:<9}{verdicts[1]}")
 

@@ -31,7 +31,7 @@ void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_
 {
     const int reach = 2;
     const int count = code->n * code->m;
-    uint8_t smoothed[MAX_BITS];
+    uint8_t smoothed[MAX_BITS] = {0};
     int sums[MAX_BITS + 1] = {0};
     for (int i = 0; i < count; i++)
         sums[i + 1] = sums[i] + min_int(levels[i], TYPICAL_LEVEL);

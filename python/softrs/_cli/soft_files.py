@@ -103,5 +103,5 @@ def npy_header(samples: int) -> bytes:
 
 def to_bytes(soft: Floats, chosen: str) -> bytes:
     if chosen == "int8":
-        return np.clip(np.rint(soft * 32), -127, 127).astype(np.int8).tobytes()
+        return np.asarray(np.clip(np.rint(soft * 32), -127, 127), np.int8).tobytes()
     return soft.astype("<f4").tobytes()

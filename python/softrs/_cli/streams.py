@@ -10,7 +10,7 @@ import sys
 from contextlib import contextmanager
 from io import BufferedReader
 from pathlib import Path
-from typing import Any, BinaryIO, Iterator, cast
+from typing import Any, BinaryIO, Iterator
 
 from .._files import refuse_to_overwrite
 
@@ -29,7 +29,7 @@ def open_input(name: str) -> Iterator[BufferedReader]:
     if name == "-" and sys.stdin.isatty():
         raise ValueError("no input; name a file, or pipe one in")
     with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
-        yield cast(BufferedReader, file)
+        yield file
 
 
 @contextmanager
