@@ -14,8 +14,9 @@ static double correlation(const uint8_t *word, const float *soft, int n, int m)
 
 static void without_its_guard_auto_is_maximum_likelihood(void)
 {
-    static const int sizes[][3] = {{2, 3, 1}, {2, 4, 2},  {3, 7, 3}, {3, 8, 4},  {3, 7, 1},
-                                   {3, 5, 4}, {4, 15, 3}, {4, 6, 3}, {5, 20, 2}, {8, 12, 1}};
+    static const int sizes[][3] = {{2, 3, 1},  {2, 4, 2},  {3, 7, 3}, {3, 8, 4},  {3, 7, 1},
+                                   {3, 5, 4},  {4, 15, 3}, {4, 6, 3}, {5, 20, 2}, {8, 12, 1},
+                                   {4, 15, 4}, {5, 31, 3}, {8, 6, 2}};
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         const int m = sizes[i][0], n = sizes[i][1];
         softrs_code *const code = random_generalised_code(m, n, sizes[i][2]);
@@ -23,10 +24,10 @@ static void without_its_guard_auto_is_maximum_likelihood(void)
             make_decoder(code, (softrs_decoder_options){.max_false_accept = 1});
         int count;
         uint8_t *const words = all_codewords(code, &count);
-        for (int frame = 0; frame < 120; frame++) {
-            float soft[128];
+        for (int frame = 0; frame < 60; frame++) {
+            float soft[160];
             uint8_t decoded[32];
-            add_noise(code, words + below(count) * n, 0.4 + frame * 0.012, soft);
+            add_noise(code, words + below(count) * n, 0.4 + frame * 0.024, soft);
             CHECK(softrs_decode(decoder, soft, decoded).ok && is_codeword(code, decoded));
             const double ours = correlation(decoded, soft, n, m);
             for (int other = 0; other < count; other++)

@@ -6,7 +6,7 @@ static const struct {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
 } budgets[] = {
-    [EFFORT_LOW] = {0, 0, 0, 0, 0, 100000},
+    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000},
     [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000},
     [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000},
 };

@@ -14,7 +14,6 @@ enum {
     FIRST_LIST_BITS = 10,
     LIST_GROWTH = 3,           /* bits a round */
     FIRST_ROUND_WORK = 100000, /* granted on any budget */
-    MIN_MATCH_CHECKS = 32, /* with fewer, signatures tell too little and sets are tried singly */
     MAX_PROOF_SETS = 1 << 20
 };
 
@@ -31,6 +30,7 @@ void bit_search_begin(softrs_decoder *decoder)
     bit_search *const s = decoder->bits;
     order_bits(&s->plain, decoder->code, decoder->frame.levels);
     s->round = 0;
+    s->solved_for = NULL;
     s->exhausted = false;
     s->unproved_from = INT32_MAX;
     s->random = 1;
@@ -65,6 +65,16 @@ static int affordable_list_bits(int bits, work left)
     return bits;
 }
 
+/*
+ * Matching needs a window of solved bits that is likely to be right, and more of them to filter by.
+ * A small code has too few, or so few other bits that its likely sets can all be tried singly.
+ */
+static bool matching_pays(const softrs_code *code, int round)
+{
+    const int checks = code->r * code->m;
+    return code->k * code->m > 32 && checks >= 32 && (checks > 64 || round > 0);
+}
+
 void bit_search_continue(softrs_decoder *decoder, work budget)
 {
     bit_search *const s = decoder->bits;
@@ -80,7 +90,7 @@ void bit_search_continue(softrs_decoder *decoder, work budget)
             affordable_list_bits(FIRST_LIST_BITS + LIST_GROWTH * s->round, budget - s->spent);
         if (s->round > 0 && list_bits < FIRST_LIST_BITS + LIST_GROWTH)
             return;
-        const int window = code->r * code->m < MIN_MATCH_CHECKS ? 0 : list_bits;
+        const int window = matching_pays(code, s->round) ? list_bits : 0;
         choose_basis(decoder, &s->plain, s->round >= 2 ? jitter : 0);
         choose_bits(s, &s->plain, window, false);
         list_likeliest_sets(&s->sets, 1U << list_bits);
@@ -96,7 +106,7 @@ void bit_search_continue(softrs_decoder *decoder, work budget)
 void bit_search_runs(softrs_decoder *decoder, work budget)
 {
     bit_search *const s = decoder->bits;
-    if (budget == 0 || s->exhausted || decoder->code->r * decoder->code->m < MIN_MATCH_CHECKS)
+    if (budget == 0 || s->exhausted || !matching_pays(decoder->code, 1))
         return;
     s->bounds = judge_bit_bounds(&decoder->judge);
     s->spent = 0;

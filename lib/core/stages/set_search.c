@@ -10,6 +10,9 @@ void choose_basis(softrs_decoder *decoder, const bit_order *order, int jitter)
 {
     bit_search *const s = decoder->bits;
     const int count = order->count, r = decoder->code->r;
+    if (!jitter && s->solved_for == order)
+        return;
+    s->solved_for = jitter ? NULL : order;
     uint16_t shuffled[MAX_BITS];
     if (jitter)
         shuffle_bits(order, jitter, &s->random, shuffled);
@@ -142,8 +145,10 @@ void meet_in_the_middle(softrs_decoder *decoder, int window, work limit)
 {
     bit_search *const s = decoder->bits;
     const int spare = signature_bits(&s->image) - window;
+    /* With few checks the signature includes the weakest bits, so it must allow more errors. */
+    const double strictness = decoder->code->r * decoder->code->m > 64 ? 1.85 : 1.2;
     const match_table table = {s->slots, (1ULL << window) - 1, s->target,
-                               (int)(spare / 2.0 - 1.85 * sqrt(spare))};
+                               (int)(spare / 2.0 - strictness * sqrt(spare))};
     memset(s->slots, 0, sizeof *s->slots << window);
     sign_sets(s);
     propose_sets(decoder, 0, 0);

@@ -13,6 +13,7 @@ typedef struct bit_search {
     _Alignas(BLOCK) uint64_t slots[1 << MAX_LIST_BITS];
     binary_image image;
     bit_order plain, smoothed;
+    const bit_order *solved_for; /* if the image is solved for one of them as it stands */
 
     flip_sets sets;
     uint16_t columns[MAX_BITS];    /* of the bits that the sets are made of */
