@@ -28,7 +28,8 @@ if(SOFTRS_SANITIZE)
   add_link_options(-fsanitize=${SOFTRS_SANITIZE})
 endif()
 if(SOFTRS_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  # Tracing every comparison in the search loops would cost most of the runs.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize-coverage=trace-cmp)
 endif()
 
 add_subdirectory(lib/core)

@@ -128,7 +128,7 @@ def test_saved_results_open_however_an_editor_left_them(reference):
     expected = results.load(reference).points
     for data in (text.encode("utf-8-sig"), text.encode("utf-16"),
                  text.replace("\n", "\r\n").encode(),
-                 json.dumps(json.loads(text), sort_keys=True).encode()):
+                 json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()):
         assert results.parse(data, "variant").points == expected
     for data, words in ((text[:200], "line"), ("[]", "not a result"),
                         (text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),

@@ -97,11 +97,17 @@ class Results:
         write_atomically(path, (json.dumps(document, indent=1) + "\n").encode())
 
 
+def _number(text: str) -> float:
+    """Some tools write every number with a point."""
+    value = float(text)
+    return int(value) if value.is_integer() else value
+
+
 def _count(record: dict[str, Any], name: str) -> int:
     value = record[name]
-    if type(value) not in (int, float) or not 0 <= value < 2 ** 64 or value != int(value):
+    if type(value) is not int or not 0 <= value < 2 ** 64:
         raise ValueError(f"{name} = {value!r} is not a count")
-    return int(value)
+    return value
 
 
 def _settings_from(record: dict[str, Any], points: int) -> Settings:
@@ -124,7 +130,7 @@ def _settings_from(record: dict[str, Any], points: int) -> Settings:
 
 
 def _results_from(document: dict[str, Any]) -> Results:
-    if document["format_version"] != FORMAT_VERSION:
+    if _count(document, "format_version") != FORMAT_VERSION:
         raise ValueError(f"its format_version is {document['format_version']!r}, and this "
                          f"release reads {FORMAT_VERSION}; upgrade gr-softrs")
     records = document["points"]
@@ -147,7 +153,7 @@ def parse(data: bytes, name: str) -> Results:
     try:
         if len(data) > MAX_FILE_BYTES:
             raise ValueError(f"it is over the limit of {MAX_FILE_BYTES >> 20} MB")
-        return _results_from(json.loads(data))
+        return _results_from(json.loads(data, parse_float=_number))
     except KeyError as error:
         reason = f"it lacks {error}"
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
