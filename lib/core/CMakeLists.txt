@@ -1,12 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 add_library(softrs_objects OBJECT
-  algorithms.c code.c code_options.c decode.c decoder.c encode.c field.c frame.c interpolation.c
-  judge.c key_equation.c list_plan.c noise_bound.c polynomial.c presets.c reliability.c
-  series_roots.c support.c
+  algorithms.c code.c code_options.c decode.c decoder.c encode.c field.c frame.c guard.c
+  interpolation.c judge.c key_equation.c list_plan.c noise_bound.c polynomial.c presets.c
+  reliability.c series_roots.c support.c
   framing/deframer.c framing/format.c framing/header.c
   kernels/byte_map.c kernels/dispatch.c kernels/portable.c
-  stages/adaptive.c stages/binary_image.c stages/bit_order.c stages/cascade.c stages/chase.c stages/flip_sets.c stages/gmd.c
-  stages/gs.c stages/kv.c stages/osd.c stages/rational.c stages/set_search.c)
+  stages/adaptive.c stages/binary_image.c stages/bit_order.c stages/cascade.c stages/chase.c
+  stages/flip_sets.c stages/gmd.c stages/gs.c stages/kv.c stages/osd.c stages/rational.c
+  stages/set_search.c)
 
 # Only these files may use an instruction set; dispatch.c picks among them at run time.
 if(CMAKE_SIZEOF_VOID_P EQUAL 8 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")

@@ -34,7 +34,7 @@ static metric metric_for(const softrs_decoder *d)
 /* Only soft bits are evidence enough to overrule the hard decoder. */
 static bool hard_answer_is_final(const softrs_decoder *d, const pattern *errors)
 {
-    return metric_for(d) != FLIPPED_BITS || judge_obvious(&d->judge, errors);
+    return metric_for(d) != FLIPPED_BITS || guard_obvious(&d->judge.guard, errors);
 }
 
 static void search(softrs_decoder *d, const pattern *hard_answer)

@@ -13,7 +13,7 @@ static void describe(softrs_decoder *d)
         .size = sizeof d->info.options,
         .algorithm = d->algorithm->name,
         .effort = traits & TAKES_EFFORT ? effort_name(d->effort) : NULL,
-        .max_false_accept = traits & TAKES_GUARD ? d->judge.max_false_accept : 0,
+        .max_false_accept = traits & TAKES_GUARD ? d->judge.guard.max_false_accept : 0,
         .tau = shown.tau,
         .L = traits & TAKES_L ? shown.L : 0,
         .multiplicity_sum = shown.multiplicity_sum,
@@ -31,9 +31,9 @@ static void plan_for_length(softrs_decoder *d)
     if (d->algorithm->plan && d->algorithm->plan(d->code, &d->asked, &d->plan, NULL))
         d->algorithm->plan(d->code, &defaults, &d->plan, NULL);
     if (d->algorithm->traits & TAKES_GUARD)
-        judge_configure(&d->judge, d->code, d->asked.max_false_accept);
+        guard_configure(&d->judge.guard, d->code, d->asked.max_false_accept);
     else
-        d->judge.max_false_accept = 1;
+        d->judge.guard.max_false_accept = 1;
     describe(d);
 }
 
@@ -83,8 +83,9 @@ softrs_status softrs_decoder_set_length(softrs_decoder *d, size_t length, softrs
 
 static bool allocate_workspaces(softrs_decoder *d)
 {
-    if (d->algorithm->traits & TAKES_GUARD)
-        judge_init_guard(&d->judge, d->code->m);
+    d->judge.stops_early = d->algorithm->traits & TAKES_GUARD;
+    if (d->judge.stops_early)
+        guard_init(&d->judge.guard, d->code->m);
     if (d->algorithm->plan) {
         if (!(d->lists = allocate(sizeof *d->lists, &d->info.bytes)))
             return false;

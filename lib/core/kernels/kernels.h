@@ -28,14 +28,14 @@ typedef struct field {
  */
 typedef struct kotter_step {
     uint8_t *pivot;
-    uint8_t *const
-        *rows; /* each gains factors[i] * pivot; then the pivot is multiplied by x + at */
+    /* Each row gains factors[i] * pivot; then the pivot is multiplied by x + at. */
+    uint8_t *const *rows;
     const uint8_t *factors;
     int row_count;
     uint8_t at;
-    int from, split,
-        to;       /* multiples of BLOCK: conditions [from, split), coefficients [split, to) */
-    int x_stride; /* distance between powers of x; that many zeros precede `split` */
+    /* Multiples of BLOCK: the conditions are [from, split), and the coefficients [split, to). */
+    int from, split, to;
+    int x_stride;           /* distance between powers of x; that many zeros precede `split` */
     const uint8_t *chained; /* 0xff where a condition is the next x-derivative of the one before */
     const uint8_t *points;  /* m rows of `split` bytes: each condition's x, times 2^row */
 } kotter_step;

@@ -94,10 +94,12 @@ void bit_search_continue(softrs_decoder *decoder, work budget)
         choose_basis(decoder, &s->plain, s->round >= 2 ? jitter : 0);
         choose_bits(s, &s->plain, window, false);
         list_likeliest_sets(&s->sets, 1U << list_bits);
+        /* Solving a large code can cost more than the budget; its first round still counts. */
+        const work round_limit = limit + (s->round ? 0 : s->spent);
         if (window)
-            meet_in_the_middle(decoder, window, limit + (s->round ? 0 : s->spent));
+            meet_in_the_middle(decoder, window, round_limit);
         else
-            sweep(decoder, limit);
+            sweep(decoder, round_limit);
         if (!decoder->judge.settled)
             try_to_exhaust(decoder, limit);
     }

@@ -1,0 +1,176 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "guard.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+static const double DEFAULT_FALSE_ACCEPT = 1e-6;
+static const double BEYOND_DOUBT = 0x1p-32;
+
+/*
+ * A candidate is believed if any test passes, so their chances must add up to the guard at most.
+ * Soft bits have all five tests; symbols have their levels, at a larger share, and their count.
+ */
+static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875;
+
+/* A wrong symbol is one of many wrong values, which costs about this much on its own. */
+enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
+
+/* The share of symbols that the hard decoder's answer may blame on bursts. */
+static const double BURST_RATE = 0.25;
+
+/* What a symbol lost to a burst weighs in BURST_LEVELS. Low rates work with less certain bits. */
+static int burst_level(const softrs_code *code)
+{
+    return TYPICAL_LEVEL + TYPICAL_LEVEL * code->r / code->n;
+}
+
+void guard_init(guard *g, int m)
+{
+    noise_table_init(&g->bit_table, 1);
+    noise_table_init(&g->symbol_table, (1 << m) - 1);
+}
+
+void guard_configure(guard *g, const softrs_code *code, double max_false_accept)
+{
+    const int others = code->gf.size - 1, parity_bits = code->r * code->m;
+    g->max_false_accept =
+        max_false_accept > 0
+            ? max_false_accept
+            : fmax(DEFAULT_FALSE_ACCEPT, chance_within(code->n, others, parity_bits, code->r / 2));
+    g->symbol_count.believed =
+        radius_limit(code->n, others, parity_bits, MINOR_SHARE * g->max_false_accept);
+    g->symbol_count.certain = radius_limit(code->n, others, parity_bits, BEYOND_DOUBT);
+    g->certain_bit_count = radius_limit(code->n * code->m, 1, parity_bits, BEYOND_DOUBT);
+}
+
+bool guard_obvious(const guard *g, const pattern *errors)
+{
+    if (errors->count <= max_int(g->symbol_count.certain, 0))
+        return true;
+    int bits = 0;
+    for (int i = 0; i < errors->count; i++)
+        bits += __builtin_popcount(errors->values[i]);
+    return bits <= g->certain_bit_count;
+}
+
+void guard_begin(guard *g, const received *frame, bool by_bits)
+{
+    g->frame = frame;
+    g->by_bits = by_bits;
+    memset(g->measured, 0, sizeof g->measured);
+}
+
+static void weigh_symbols(guard *g)
+{
+    const received *const frame = g->frame;
+    const int n = frame->code->n, m = frame->code->m;
+    if (g->by_bits) {
+        memset(g->symbol_weights, TOP_LEVEL, (size_t)n);
+        for (int bit = 0; bit < m; bit++)
+            for (int i = 0; i < n; i++)
+                g->symbol_weights[i] =
+                    (uint8_t)min_int(g->symbol_weights[i], frame->levels[i * m + bit]);
+    } else {
+        frame_level_symbols(frame, g->symbol_weights);
+    }
+    for (int i = 0; i < n; i++)
+        g->symbol_weights[i] =
+            frame->erasures && frame->erasures[i]
+                ? 0
+                : (uint8_t)min_int(g->symbol_weights[i] + WRONG_SYMBOL_LEVEL, TOP_LEVEL);
+}
+
+static closeness limits_of(guard *g, noise_test test)
+{
+    if (g->measured[test])
+        return g->limits[test];
+    const softrs_code *const code = g->frame->code;
+    const noise_table *const table = test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table;
+    noise_curve curve;
+    double share = test == BIT_LEVELS ? BIT_SHARE : MINOR_SHARE;
+    if (test == SYMBOL_LEVELS) {
+        weigh_symbols(g);
+        noise_curve_init(&curve, table, g->symbol_weights, code->n, TOP_LEVEL);
+        share = g->by_bits ? MINOR_SHARE : SYMBOL_SHARE;
+    } else if (test == BURST_LEVELS) {
+        burst_curve_init(&curve, table, g->frame->levels, code->n, code->m, burst_level(code));
+    } else {
+        noise_curve_init(&curve, table, g->frame->levels, code->n * code->m,
+                         test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
+    }
+    const int parity_bits = code->r * code->m;
+    g->limits[test].believed =
+        weight_limit(&curve, table, parity_bits, share * g->max_false_accept);
+    g->limits[test].certain = weight_limit(&curve, table, parity_bits, BEYOND_DOUBT);
+    g->measured[test] = true;
+    return g->limits[test];
+}
+
+/* The levels of the flipped bits, with a cap on each bit and on each symbol. */
+static int flipped_levels(const received *frame, const pattern *errors, int bit_cap, int symbol_cap)
+{
+    const softrs_code *const code = frame->code;
+    int total = 0;
+    for (int i = 0; i < errors->count; i++) {
+        int sum = 0;
+        for (unsigned bits = errors->values[i]; bits; bits &= bits - 1) {
+            const int at = errors->positions[i] * code->m + symbol_bit(code, __builtin_ctz(bits));
+            sum += min_int(frame->levels[at], bit_cap);
+        }
+        total += min_int(sum, symbol_cap);
+    }
+    return total;
+}
+
+static int weight_in(guard *g, const pattern *errors, noise_test test)
+{
+    if (test == BURST_LEVELS)
+        return flipped_levels(g->frame, errors, TOP_LEVEL, burst_level(g->frame->code));
+    if (test != SYMBOL_LEVELS)
+        return flipped_levels(g->frame, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
+                              INT_MAX);
+    limits_of(g, SYMBOL_LEVELS); /* which weighs the symbols */
+    int total = 0;
+    for (int i = 0; i < errors->count; i++)
+        total += g->symbol_weights[errors->positions[i]];
+    return total;
+}
+
+int guard_limit(guard *g, noise_test test, bool beyond_doubt)
+{
+    const closeness limits = limits_of(g, test);
+    return beyond_doubt ? limits.certain : limits.believed;
+}
+
+bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
+{
+    if (errors->count <= (beyond_doubt ? g->symbol_count.certain : g->symbol_count.believed))
+        return true;
+    for (int test = g->by_bits ? BIT_LEVELS : SYMBOL_LEVELS; test < NOISE_TEST_COUNT; test++) {
+        const int weight = weight_in(g, errors, (noise_test)test);
+        /* The burst test is slow to set up, and its limit never exceeds the plain one. */
+        if (test == BURST_LEVELS && weight > guard_limit(g, BIT_LEVELS, beyond_doubt))
+            continue;
+        if (weight <= guard_limit(g, (noise_test)test, beyond_doubt))
+            return true;
+    }
+    return false;
+}
+
+bool guard_overrules(const guard *g, const pattern *errors, const pattern *hard_answer)
+{
+    /* The noise is told from the weaker half of the bits, which bursts leave alone. */
+    const received *const frame = g->frame;
+    const int bits = frame->code->n * frame->code->m;
+    double squares = 0;
+    for (int i = 0; i < bits; i++) {
+        const int shortfall = max_int(TYPICAL_LEVEL - frame->levels[i], 0);
+        squares += shortfall * shortfall;
+    }
+    const double nats_per_level = TYPICAL_LEVEL * bits / fmax(squares, 1);
+    const int cap = 1 + (int)(log(frame->code->gf.size / BURST_RATE) / nats_per_level);
+    return flipped_levels(frame, errors, TOP_LEVEL, cap) + cap / 3 <
+           flipped_levels(frame, hard_answer, TOP_LEVEL, cap);
+}
