@@ -53,17 +53,16 @@ def memory():
 
 def stages(rng):
     print("\nEach stage alone, on the frames that hard decoding loses:\n")
-    print(f"{'code':<20}{'stage':<22}{'saved':>7}{'us':>7}{'saved per ms':>14}")
-    for code, ebn0 in ((CCSDS, 5.5), (SHORT, 5.0)):
-        words, soft = transmit(code, ebn0, 20_000, rng)
+    print(f"{'code':<22}{'stage':<22}{'saved':>7}{'us':>7}{'saved per ms':>14}")
+    for code, ebn0 in ((CCSDS, 5.75), (CCSDS, 5.0), (SHORT, 4.5)):
+        words, soft = transmit(code, ebn0, 10_000, rng)
         lost = ~softrs.Decoder(code, "hard").decode(soft).ok
-        for index, name in enumerate(("GMD", "bit search, 1 round", "bit search, more", "reduced",
-                                      "Chase", "adaptive reduced")):
+        for index, name in enumerate(("GMD", "bit search", "Chase", "reduced", "adaptive reduced")):
             core = Core(code, "auto")
             call("keep_one_stage", core.decoder, index)
             out, seconds = min((core.run(soft[lost]) for _ in range(3)), key=lambda run: run[1])
             saved = (out == words[lost]).all(axis=1).mean()
-            print(f"{f'({code.n},{code.k}) at {ebn0} dB':<20}{name:<22}{saved:7.1%}"
+            print(f"{f'({code.n},{code.k}) at {ebn0} dB':<22}{name:<22}{saved:7.1%}"
                   f"{seconds * 1e6:7.1f}{saved / seconds / 1e3:14.0f}")
 
 

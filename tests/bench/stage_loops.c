@@ -2,19 +2,10 @@
 /* Makes an "auto" decoder run one stage alone, to measure what each saves and costs. */
 #include "stages/stages.h"
 
-static void bits(softrs_decoder *decoder, work budget)
+static void bits(softrs_decoder *decoder)
 {
     bit_search_begin(decoder);
-    bit_search_continue(decoder, budget);
-}
-
-static void first_bit_round(softrs_decoder *decoder)
-{
-    bits(decoder, 0);
-}
-static void more_bit_rounds(softrs_decoder *decoder)
-{
-    bits(decoder, 300000);
+    bit_search_continue(decoder, 300000);
 }
 
 static void chase(softrs_decoder *decoder)
@@ -32,8 +23,8 @@ static void adaptive_lists(softrs_decoder *decoder)
 
 void keep_one_stage(softrs_decoder *decoder, int stage)
 {
-    static void (*const searches[])(softrs_decoder *) = {
-        gmd_search, first_bit_round, more_bit_rounds, reduced_search, chase, adaptive_lists};
+    static void (*const searches[])(softrs_decoder *) = {gmd_search, bits, chase, reduced_search,
+                                                         adaptive_lists};
     static algorithm alone;
     alone = *decoder->algorithm;
     alone.search = searches[stage];

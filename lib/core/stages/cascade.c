@@ -21,10 +21,10 @@ void cascade_search(softrs_decoder *decoder)
         bit_search_begin(decoder);
         bit_search_continue(decoder, budgets[decoder->effort].first_bits);
     }
-    if (!*settled)
-        reduced_search(decoder);
     if (!*settled && has_bits)
         chase_search(decoder, budgets[decoder->effort].chase);
+    if (!*settled)
+        reduced_search(decoder);
     if (!*settled)
         adaptive_search(decoder, has_bits ? budgets[decoder->effort].lists
                                           : budgets[decoder->effort].lists_alone);

@@ -27,6 +27,8 @@ void chase_search(softrs_decoder *decoder, work budget)
     int count = 0;
     while (count < min_int(MAX_FLIPS, code->n * code->m) && each << (count + 1) <= budget)
         count++;
+    if (count == 0)
+        return;
 
     _Alignas(BLOCK) uint8_t flips[MAX_N] = {0}, syndromes[MAX_FLIPS][MAX_N];
     for (int i = 0; i < count; i++) {

@@ -13,7 +13,7 @@ from .._sim.results import CHANNELS, DecoderSpec, Results, Settings
 from . import options, sweeping
 
 MAX_LEVELS = 1000
-_USUAL_LEVELS = {"awgn": "2:6:0.5", "rayleigh": "6:14:1", "fsk": "2:6:0.5"}
+_USUAL_LEVELS = {"awgn": "2:6:0.5", "rayleigh": "4:14:1", "fsk": "2:6:0.5"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("measurement")
     group.add_argument("--channel", choices=list(CHANNELS), default="awgn", help="(default: awgn)")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
-                       help="in dB (default: 2:6:0.5; with fading 6:14:1)")
+                       help="in dB (default: 2:6:0.5; with fading 4:14:1)")
     group.add_argument("--min-errors", type=options.whole_number(0, 10 ** 15), default=100,
                        help="frame errors that end a point; 0 for no such end (default: 100)")
     group.add_argument("--max-frames", type=options.whole_number(1, 10 ** 15), default=20_000,

@@ -25,7 +25,7 @@ def image_format(path: Path) -> str:
 
 
 def new_axes(title: str, x_label: str, y_label: str) -> Any:
-    axes = Figure(figsize=(7.5, 5), layout="constrained").add_subplot()
+    axes = Figure(figsize=(7.5, 5.6), layout="constrained").add_subplot()
     axes.set(title=title, xlabel=x_label, ylabel=y_label)
     axes.grid(which="major", alpha=0.4)
     axes.grid(which="minor", alpha=0.12)
@@ -35,7 +35,8 @@ def new_axes(title: str, x_label: str, y_label: str) -> Any:
 def save(axes: Any, path: Path) -> None:
     # Labels come from files, so they are given in full and never read as mathematics.
     lines = [line for line in axes.get_lines() if line.get_gid() == "listed"]
-    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9)
+    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, ncol=2, frameon=False,
+                         loc="upper center", bbox_to_anchor=(0.5, -0.11))
     for text, line in zip(legend.get_texts(), lines):
         text.set(text=line.get_label(), parse_math=False)
     image = io.BytesIO()
