@@ -88,6 +88,25 @@ def test_a_marker_inside_a_frame_changes_nothing(ccsds, rng):
     assert out.payloads() == [message.tobytes()] and len(fail) == 0
 
 
+def test_a_header_in_a_frames_payload_is_not_reported_as_a_failure(rng):
+    message = rng.integers(0, 256, 223, np.uint8)
+    header = (AX100_MARKER ^ 0x10010).to_bytes(4, "big") + golay(40).to_bytes(3, "big")
+    message[10:17] = np.frombuffer(header, np.uint8) ^ randomiser(17)[10:]
+    word = softrs.Code.preset("ccsds-223-conventional").encode(message)
+    out, fail = deframe(ax100_frame(word), softrs.ax100_deframer())
+    assert out.payloads() == [message.tobytes()] and len(fail) == 0
+
+
+def test_faint_frames_inside_a_false_clear_one_all_come_out(rng):
+    words = [ax100_word(40, rng) for _ in range(3)]
+    frames = [ax100_frame(word) for word in words]
+    for frame in frames:
+        frame[:5] *= -1
+    false = modulate(list(AX100_MARKER.to_bytes(4, "big") + golay(255).to_bytes(3, "big")))
+    out, _ = deframe(np.concatenate([false, *frames, np.zeros(1000)]), softrs.ax100_deframer())
+    assert out.payloads() == messages(words)
+
+
 def test_a_false_long_header_does_not_hide_a_short_last_frame(rng):
     word = ax100_word(40, rng)
     false = modulate(list(AX100_MARKER.to_bytes(4, "big") + golay(255).to_bytes(3, "big")))

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * Every plausible marker, with each plausible length, becomes a claim on a stretch of the stream.
- * A claim is decoded when its last bit arrives, so a false one delays and hides nothing. A frame
+ * A claim is decoded when its last bit arrives, so a false one hides nothing. A frame
  * that decodes cancels the claims that overlap it, so none comes out twice.
  */
 #include "../decoder.h"
@@ -11,13 +11,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_CLAIMS = 4096 };
+enum {
+    MAX_CLAIMS = 4096,
+    MAX_SLIP = 8 /* bits by which a slipped clock can make frames seem to overlap */
+};
 
 /* Marker scores. Gaussian noise passes the first at 1 bit in 500, and the last at 1 in 4e7. */
 static const float FAINTEST = 0.52F, FAINTEST_FOR_DEEP_SEARCH = 0.6F, CLEAR = 0.8F;
 
 typedef struct claim {
     uint64_t start, end;
+    uint64_t due; /* when to decode it: its end, or later */
     marker_match marker;
     int length;    /* in bytes, after the header */
     bool disputed; /* the length word left other lengths open */
@@ -33,7 +37,7 @@ struct softrs_deframer {
     float *history; /* the stream from `history_start` to `position` */
     size_t capacity, kept;
     uint64_t history_start, position;
-    uint64_t free_from; /* the end of the last good frame */
+    uint64_t free_from; /* where a frame can start, after the last good one */
     uint64_t signs;
 
     int claim_count;
@@ -101,8 +105,28 @@ static float score_needed(const softrs_deframer *d, int length, float deviations
     return fmaxf(sqrtf(square) - deviations * (1 - square) / sqrtf(MARKER_BITS), least);
 }
 
-static void add_claim(softrs_deframer *d, const claim *next)
+static void find_next_due(softrs_deframer *d)
 {
+    d->next_due = UINT64_MAX;
+    for (int i = 0; i < d->claim_count; i++)
+        d->next_due = d->claims[i].due < d->next_due ? d->claims[i].due : d->next_due;
+}
+
+/* The end of the last open claim around this one with a clear and better marker; else its own. */
+static uint64_t end_of_enclosing(const softrs_deframer *d, const claim *c)
+{
+    uint64_t end = c->end;
+    for (const claim *other = d->claims; other < d->claims + d->claim_count; other++)
+        if (other->start < c->start && other->end > end && other->marker.score >= CLEAR &&
+            other->marker.score > c->marker.score)
+            end = other->end;
+    return end;
+}
+
+/* A faint marker inside a clear frame is most likely its data, so it waits for that frame. */
+static void add_claim(softrs_deframer *d, claim next)
+{
+    next.due = next.marker.score < CLEAR ? end_of_enclosing(d, &next) : next.end;
     int at = d->claim_count;
     if (at < MAX_CLAIMS) {
         d->claim_count++;
@@ -111,8 +135,19 @@ static void add_claim(softrs_deframer *d, const claim *next)
         for (int i = 1; i < MAX_CLAIMS; i++)
             at = d->claims[i].marker.score <= d->claims[at].marker.score ? i : at;
     }
-    d->claims[at] = *next;
-    d->next_due = next->end < d->next_due ? next->end : d->next_due;
+    d->claims[at] = next;
+    find_next_due(d);
+}
+
+static void cancel_claims_before(softrs_deframer *d, uint64_t end)
+{
+    d->free_from = end > MAX_SLIP ? end - MAX_SLIP : 0;
+    int kept = 0;
+    for (int i = 0; i < d->claim_count; i++)
+        if (d->claims[i].start >= d->free_from)
+            d->claims[kept++] = d->claims[i];
+    d->claim_count = kept;
+    find_next_due(d);
 }
 
 static void claim_header(softrs_deframer *d)
@@ -127,24 +162,32 @@ static void claim_header(softrs_deframer *d)
                                d->code->n, lengths);
     for (int i = 0; i < count; i++)
         if (marker.score >= score_needed(d, lengths[i], 6, FAINTEST))
-            add_claim(d, &(claim){start, d->position + 8 * (uint64_t)lengths[i], marker, lengths[i],
-                                  count > 1});
+            add_claim(d, (claim){.start = start,
+                                 .end = d->position + 8 * (uint64_t)lengths[i],
+                                 .marker = marker,
+                                 .length = lengths[i],
+                                 .disputed = count > 1});
 }
 
-/* Removes the claim that ends first; among those, the one with the best marker. */
+/* Among claims that fall due together, those that did not wait come first, the best marker ahead.
+ */
+static bool comes_before(const claim *a, const claim *b)
+{
+    if (a->due != b->due)
+        return a->due < b->due;
+    if (a->end != b->end)
+        return a->end == a->due || (b->end != b->due && a->end < b->end);
+    return a->marker.score > b->marker.score;
+}
+
 static claim take_due_claim(softrs_deframer *d)
 {
     int first = 0;
-    for (int i = 1; i < d->claim_count; i++) {
-        const claim *const a = &d->claims[i], *const b = &d->claims[first];
-        first =
-            a->end < b->end || (a->end == b->end && a->marker.score > b->marker.score) ? i : first;
-    }
+    for (int i = 1; i < d->claim_count; i++)
+        first = comes_before(&d->claims[i], &d->claims[first]) ? i : first;
     const claim due = d->claims[first];
     d->claims[first] = d->claims[--d->claim_count];
-    d->next_due = UINT64_MAX;
-    for (int i = 0; i < d->claim_count; i++)
-        d->next_due = d->claims[i].end < d->next_due ? d->claims[i].end : d->next_due;
+    find_next_due(d);
     return due;
 }
 
@@ -230,10 +273,9 @@ static void settle_claim(softrs_deframer *d, softrs_deframed *out)
     if (result.ok) {
         if (shifts_a_later_frame(d, &c) || pads_a_shorter_frame(d, &c) || is_idle_pattern(d, &c))
             return;
-        d->claim_count = 0;
-        d->next_due = UINT64_MAX;
-        d->free_from = c.end;
-    } else if (c.marker.score < CLEAR || has_other_length(d, &c)) {
+        cancel_claims_before(d, c.end);
+    } else if (c.marker.score < CLEAR || has_other_length(d, &c) ||
+               end_of_enclosing(d, &c) > c.end) {
         return;
     }
     *out = (softrs_deframed){result, d->frame + softrs_message_offset(d->code),
@@ -249,9 +291,7 @@ static void take_bit(softrs_deframer *d, float soft)
     }
     d->history[d->position++ - d->history_start] = soft;
     d->signs = d->signs << 1 | (soft > 0);
-    /* A slipped clock can make a marker start just before the last frame's nominal end. */
-    const uint64_t earliest = d->free_from > 8 ? d->free_from - 8 : 0;
-    if (d->position >= earliest + (uint64_t)d->header_bits &&
+    if (d->position >= d->free_from + (uint64_t)d->header_bits &&
         near_marker((uint32_t)(d->signs >> (d->header_bits - MARKER_BITS)), d->format.marker))
         claim_header(d);
 }
