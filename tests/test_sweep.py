@@ -54,7 +54,9 @@ def test_two_mpi_ranks_give_the_same_counts(reference):
 @pytest.mark.parametrize("how, status", [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_stopped_run_resumes_to_the_same_counts(reference, how, status):
     line = f"{SWEEP} --jobs 2 --json run.json"
+    # A test run started in the background would pass on its ignoring of SIGINT.
     with subprocess.Popen([*SOFTRS, *line.split()], start_new_session=True, text=True,
+                          preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         wait_until(lambda: Path("run.json").exists() and points("run.json")[0]["frames"])
         (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
