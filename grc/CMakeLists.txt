@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The code block's menu comes from the core's table of presets.
-set(table ${PROJECT_SOURCE_DIR}/lib/core/presets.def)
+set(table ${PROJECT_SOURCE_DIR}/lib/core/code/presets.def)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${table})
 file(STRINGS ${table} entries REGEX "^PRESET\\(")
 foreach(entry IN LISTS entries)

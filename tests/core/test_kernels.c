@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Every kernel version against the portable one, on random sizes, offsets and poisoned outputs. */
+#include "algebra/field.h"
 #include "checks.h"
-#include "field.h"
 
 #include <math.h>
 

@@ -7,8 +7,8 @@
  */
 #pragma once
 
-#include "../support.h"
 #include "byte_map.h"
+#include "support.h"
 
 enum { LOG_OF_ZERO = 512 };
 

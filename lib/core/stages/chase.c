@@ -3,7 +3,7 @@
  * Chase's search: flip each subset of the weakest bits, and hard-decode. It is for frames in which
  * bursts use up most of the hard decoder's radius, and noise on a few weak bits adds the rest.
  */
-#include "set_search.h"
+#include "stages/bits/set_search.h"
 
 #include <string.h>
 

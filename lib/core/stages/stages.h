@@ -2,7 +2,7 @@
 /* The stages. Each reads the decoder's frame and key basis, and proposes patterns to its judge. */
 #pragma once
 
-#include "../decoder.h"
+#include "decoder/decoder.h"
 
 /* Work is counted in units of roughly a nanosecond with the widest kernels, and never timed. */
 typedef int64_t work;

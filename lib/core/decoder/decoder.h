@@ -2,9 +2,9 @@
 /* A decoder's workspace, and the table of algorithms. */
 #pragma once
 
-#include "judge.h"
-#include "key_equation.h"
-#include "list_plan.h"
+#include "algebra/key_equation.h"
+#include "judge/judge.h"
+#include "stages/list_plan.h"
 
 typedef enum effort { EFFORT_LOW, EFFORT_NORMAL, EFFORT_HIGH } effort;
 

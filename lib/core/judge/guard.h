@@ -2,7 +2,7 @@
 /* The judge's tests of whether noise could have produced a candidate. */
 #pragma once
 
-#include "frame.h"
+#include "evidence/word.h"
 #include "noise_bound.h"
 
 /* The weights that closeness to the hard decisions is measured in. */

@@ -2,7 +2,7 @@
 /* The columns of the binary image, from the least reliable to the most. */
 #pragma once
 
-#include "../frame.h"
+#include "evidence/word.h"
 
 typedef struct bit_order {
     int count;

@@ -2,7 +2,7 @@
 /* Polynomials in one variable, of degree at most MAX_N. */
 #pragma once
 
-#include "code.h"
+#include "code/code.h"
 
 /* Coefficients above `degree`, which is an upper bound, are zero. */
 typedef struct polynomial {

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "judge.h"
 
-#include "reliability.h"
+#include "evidence/reliability.h"
 
 #include <float.h>
 #include <string.h>

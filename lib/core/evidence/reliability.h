@@ -2,7 +2,7 @@
 /* From what a demodulator gives for one codeword to symbols and their reliabilities. */
 #pragma once
 
-#include "code.h"
+#include "code/code.h"
 
 #include <math.h>
 

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "field.h"
+#include "algebra/field.h"
 
 struct softrs_code {
     field gf;

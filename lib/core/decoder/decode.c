@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A frame's way through a decoder: hard decoding, the algorithm's search, the best candidate. */
-#include "interleave.h"
+#include "code/interleave.h"
 #include "stages/stages.h"
 
 static bool has_clean_syndrome(const received *frame)

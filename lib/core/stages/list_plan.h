@@ -2,7 +2,7 @@
 /* The parameters of the list decoders: their defaults, what follows from them, and their limits. */
 #pragma once
 
-#include "interpolation.h"
+#include "algebra/interpolation.h"
 
 typedef struct list_plan {
     int tau, L, tau_L;

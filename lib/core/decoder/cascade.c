@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* "auto": the stages in order of frames saved per microsecond, each within its share of work. */
-#include "stages.h"
+#include "stages/stages.h"
 
 static const struct {
     work first_bits, chase, lists, runs, last_bits;

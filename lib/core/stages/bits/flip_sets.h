@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "../frame.h"
+#include "evidence/word.h"
 
 enum { MAX_RUNS = 1 << 16, MAX_SET = 24 };
 

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "../frame.h"
+#include "evidence/word.h"
 
 enum { PLANE_STRIDE = MAX_BITS + 3 * BLOCK };
 

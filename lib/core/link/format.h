@@ -2,7 +2,7 @@
 /* The parts of a frame on the air. */
 #pragma once
 
-#include "../code.h"
+#include "code/code.h"
 
 #include <softrs/framing.h>
 

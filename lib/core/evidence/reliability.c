@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "reliability.h"
 
-#include "interleave.h"
+#include "code/interleave.h"
 
 #include <float.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "header.h"
 
-#include "../reliability.h"
+#include "evidence/reliability.h"
 
 #include <float.h>
 #include <stdlib.h>

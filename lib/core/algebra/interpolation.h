@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "code.h"
+#include "code/code.h"
 
 enum {
     MAX_CONDITIONS = 8192,

@@ -2,7 +2,7 @@
 /* One received codeword. What only deep stages need is worked out when they first ask. */
 #pragma once
 
-#include "code.h"
+#include "code/code.h"
 
 /* Levels are magnitudes in whole steps, rounded down, with the frame's median at TYPICAL_LEVEL. */
 enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };

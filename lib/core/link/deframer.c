@@ -4,7 +4,7 @@
  * A claim is decoded when its last bit arrives, so a false one hides nothing. A frame
  * that decodes cancels the claims that overlap it, so none comes out twice.
  */
-#include "../decoder.h"
+#include "decoder/decoder.h"
 #include "header.h"
 
 #include <math.h>

@@ -5,7 +5,7 @@
 #include "binary_image.h"
 #include "bit_order.h"
 #include "flip_sets.h"
-#include "stages.h"
+#include "stages/stages.h"
 
 enum { MAX_LIST_BITS = 20 };
 

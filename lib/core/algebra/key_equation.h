@@ -2,7 +2,7 @@
 /* The key equation: from a syndrome to error locators, and from a locator to the errors. */
 #pragma once
 
-#include "frame.h"
+#include "evidence/word.h"
 #include "polynomial.h"
 
 /*
