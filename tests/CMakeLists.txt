@@ -6,17 +6,23 @@ target_include_directories(softrs_internals INTERFACE ${PROJECT_SOURCE_DIR}/lib/
 target_compile_definitions(softrs_internals INTERFACE _POSIX_C_SOURCE=200809L)
 
 if(SOFTRS_TESTS)
-  add_executable(core_tests core/main.c core/checks.c core/test_auto.c core/test_interface.c
-    core/test_kernels.c core/test_lists.c)
+  # Each core/test_NAME.c defines the table NAME_tests, which main.c finds through suites.h.
+  file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} core/test_*.c)
+  if(CMAKE_CROSSCOMPILING)
+    list(REMOVE_ITEM suites core/test_libfec.c)
+  endif()
+  string(REGEX REPLACE "core/test_([a-z0-9_]+).c;?" " SUITE(\\1_tests)" tables "${suites}")
+  file(CONFIGURE OUTPUT suites.h CONTENT "#define SUITES${tables}\n")
+  add_executable(core_tests core/main.c core/checks.c ${suites})
+  target_include_directories(core_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
   target_link_libraries(core_tests softrs_internals)
   target_link_options(core_tests PRIVATE LINKER:--wrap=aligned_alloc,--wrap=calloc)
   if(NOT CMAKE_CROSSCOMPILING)
     find_library(LIBFEC fec REQUIRED)
-    target_sources(core_tests PRIVATE core/test_libfec.c)
-    target_compile_definitions(core_tests PRIVATE HAVE_LIBFEC)
     target_link_libraries(core_tests ${LIBFEC})
 
-    add_library(bench_loops MODULE bench/loops.c bench/stage_loops.c)
+    file(GLOB loops CONFIGURE_DEPENDS bench/*.c)
+    add_library(bench_loops MODULE ${loops})
     target_link_libraries(bench_loops softrs_internals ${LIBFEC} ${CMAKE_DL_LIBS})
     set_target_properties(bench_loops PROPERTIES C_VISIBILITY_PRESET default)
 

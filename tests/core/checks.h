@@ -20,7 +20,6 @@ typedef struct test {
     {                                                                                              \
 #function, function                                                                        \
     }
-extern const test auto_tests[], interface_tests[], kernel_tests[], libfec_tests[], list_tests[];
 
 void reseed(void);
 int below(int limit);

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Runs the tests whose names are given, or all of them. With --list, prints their names. */
 #include "checks.h"
+#include "suites.h"
+
+#define SUITE(table) extern const test table[];
+SUITES
+#undef SUITE
+#define SUITE(table) table,
 
 int main(int argc, char **argv)
 {
-    const test *const suites[] = {
-        kernel_tests, list_tests, auto_tests, interface_tests,
-#ifdef HAVE_LIBFEC
-        libfec_tests,
-#endif
-    };
+    const test *const suites[] = {SUITES};
     const bool listing = argc > 1 && strcmp(argv[1], "--list") == 0;
     int passed = 0;
     for (size_t i = 0; i < sizeof suites / sizeof(const test *); i++)

@@ -203,7 +203,7 @@ static void every_instruction_set_decodes_alike(void)
         CHECK(digest_with(vector_sets[set]) == portable);
 }
 
-const test kernel_tests[] = {TEST(field_products_equal_long_multiplication),
-                             TEST(every_kernel_equals_the_portable_one),
-                             TEST(every_instruction_set_decodes_alike),
-                             {0}};
+const test kernels_tests[] = {TEST(field_products_equal_long_multiplication),
+                              TEST(every_kernel_equals_the_portable_one),
+                              TEST(every_instruction_set_decodes_alike),
+                              {0}};

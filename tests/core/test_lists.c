@@ -239,9 +239,9 @@ static void gmd_lists_exactly_the_words_that_erasures_reach(void)
     on_tiny_codes(check_gmd);
 }
 
-const test list_tests[] = {TEST(reduced_meets_its_guarantee_at_the_boundary),
-                           TEST(the_papers_code_has_the_corrected_parameters_and_guarantee),
-                           TEST(reduced_lists_all_that_a_full_search_says_it_must),
-                           TEST(wu_and_gs_list_exactly_the_words_within_their_radius),
-                           TEST(gmd_lists_exactly_the_words_that_erasures_reach),
-                           {0}};
+const test lists_tests[] = {TEST(reduced_meets_its_guarantee_at_the_boundary),
+                            TEST(the_papers_code_has_the_corrected_parameters_and_guarantee),
+                            TEST(reduced_lists_all_that_a_full_search_says_it_must),
+                            TEST(wu_and_gs_list_exactly_the_words_within_their_radius),
+                            TEST(gmd_lists_exactly_the_words_that_erasures_reach),
+                            {0}};
