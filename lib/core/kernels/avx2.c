@@ -97,4 +97,5 @@ static inline uint16_t signed_lanes(const float *x)
 void use_avx2(kernels *table)
 {
     use_vector_loops(table, "avx2");
+    use_avx2_trellis(&table->trellis);
 }

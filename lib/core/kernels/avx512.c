@@ -159,4 +159,5 @@ void use_avx512(kernels *table)
     use_vector_loops(table, "avx512");
     table->pack = pack_for_gfni;
     table->multiply = multiply_in_gfni;
+    use_avx512_trellis(&table->trellis);
 }

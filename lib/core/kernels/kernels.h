@@ -9,6 +9,7 @@
 
 #include "byte_map.h"
 #include "support.h"
+#include "trellis.h"
 
 enum { LOG_OF_ZERO = 512 };
 
@@ -47,6 +48,12 @@ typedef struct match_table {
     uint64_t target;
     int max_distance;
 } match_table;
+
+/* Up to 64 signs, the first lowest. The mask has more than 2 * tolerance + 1 bits. */
+typedef struct sign_pattern {
+    uint64_t bits, mask;
+    int tolerance;
+} sign_pattern;
 
 typedef struct kernels {
     const char *name;
@@ -96,6 +103,14 @@ typedef struct kernels {
      */
     int (*match)(const match_table *table, uint64_t base, const uint64_t *signatures, int count,
                  uint32_t first_id, uint32_t *partner);
+
+    /*
+     * The first bit of `signs`, as pack_signs() writes them, from `from` and before `to`, at which
+     * the pattern or its complement starts within the tolerance; else `to`. It reads 9 bytes there.
+     */
+    int (*find_marker)(const uint8_t *signs, int from, int to, const sign_pattern *pattern);
+
+    trellis_kernels trellis;
 } kernels;
 
 static inline size_t packed_bytes(int count, int width)

@@ -99,4 +99,5 @@ static inline uint16_t signed_lanes(const float *x)
 void use_neon(kernels *table)
 {
     use_vector_loops(table, "neon");
+    use_neon_trellis(&table->trellis);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The plain versions, which define what every kernel computes. */
 #include "kernels.h"
+#include "marker_search.h"
 #include "match.h"
 
 #include <string.h>
@@ -141,4 +142,5 @@ const kernels portable_kernels = {
     .pack_signs = pack_signs,
     .kotter = kotter,
     .match = match,
+    .find_marker = find_marker,
 };

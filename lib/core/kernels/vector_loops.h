@@ -15,6 +15,7 @@
 #pragma once
 
 #include "kernels.h"
+#include "marker_search.h"
 #include "match.h"
 
 #include <string.h>
@@ -193,4 +194,5 @@ static void use_vector_loops(kernels *table, const char *name)
     table->pack_signs = pack_signs;
     table->kotter = kotter;
     table->match = match;
+    table->find_marker = find_marker;
 }
