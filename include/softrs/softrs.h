@@ -128,7 +128,12 @@ typedef enum softrs_stage {
     SOFTRS_STAGE_CHASE,
     SOFTRS_STAGE_WU,
     SOFTRS_STAGE_GS,
-    SOFTRS_STAGE_KV
+    SOFTRS_STAGE_KV,
+    SOFTRS_STAGE_GRADED,
+    SOFTRS_STAGE_PENCIL,
+    SOFTRS_STAGE_PINNING,
+    SOFTRS_STAGE_DETOURS,
+    SOFTRS_STAGE_SLIP
 } softrs_stage;
 
 /* NULL past the last stage. */
