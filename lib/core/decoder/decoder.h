@@ -2,7 +2,7 @@
 /* A decoder's workspace, and the table of algorithms. */
 #pragma once
 
-#include "algebra/key_equation.h"
+#include "code/key_equation.h"
 #include "judge/judge.h"
 #include "stages/list_plan.h"
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "binary_image.h"
-#include "bit_order.h"
+#include "evidence/bit_order.h"
 #include "flip_sets.h"
 #include "stages/stages.h"
 

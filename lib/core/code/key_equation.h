@@ -3,7 +3,7 @@
 #pragma once
 
 #include "evidence/word.h"
-#include "polynomial.h"
+#include "algebra/polynomial.h"
 
 /*
  * Every locator of degree e that fits the syndrome is A * h1 + B * h2, with
