@@ -44,3 +44,6 @@ softrs_status read_options(void *own, size_t own_size, const void *given, softrs
 
 /* Memory aligned to BLOCK and not cleared, for free(). Adds its size to `total`. */
 void *allocate(size_t bytes, size_t *total);
+
+/* Work is counted in units of roughly a nanosecond with the widest kernels, and never timed. */
+typedef int64_t work;

@@ -1,32 +1,33 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Makes an "auto" decoder run one stage alone, to measure what each saves and costs. */
-#include "stages/stages.h"
+#include "decoder/decoder.h"
 
-static void bits(softrs_decoder *decoder)
-{
-    bit_search_begin(decoder);
-    bit_search_continue(decoder, 300000);
-}
+enum { GMD, BITS, CHASE, REDUCED, ADAPTIVE };
 
-static void chase(softrs_decoder *decoder)
-{
-    bit_search_begin(decoder);
-    chase_search(decoder, 170000);
-}
+static int kept_stage;
 
-static void adaptive_lists(softrs_decoder *decoder)
+static work run_alone(received_word *word, judge *j, const workspaces *own, effort level)
 {
-    reduced_search(decoder);
-    if (!decoder->judge.settled)
-        adaptive_search(decoder, 200000);
+    (void)level;
+    if (kept_stage == GMD)
+        return gmd_search(word, j);
+    if (kept_stage == CHASE)
+        return chase_search(word, j, 170000);
+    if (kept_stage == BITS) {
+        bit_search_begin(own->bits);
+        return bit_search_continue(word, j, own->bits, 300000);
+    }
+    const work spent = rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
+    if (kept_stage == REDUCED || j->settled)
+        return spent;
+    return spent + adaptive_search(word, j, own->adaptive, own->lists, &own->plan, 200000);
 }
 
 void keep_one_stage(softrs_decoder *decoder, int stage)
 {
-    static void (*const searches[])(softrs_decoder *) = {gmd_search, bits, chase, reduced_search,
-                                                         adaptive_lists};
     static algorithm alone;
     alone = *decoder->algorithm;
-    alone.search = searches[stage];
+    alone.search = run_alone;
     decoder->algorithm = &alone;
+    kept_stage = stage;
 }

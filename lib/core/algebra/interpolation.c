@@ -72,8 +72,8 @@ static void settle(basis *b, int index, int key_limit)
     b->count -= key >= key_limit;
 }
 
-static void meet_condition(const softrs_code *code, basis *b, int condition, kotter_step *step,
-                           int key_limit)
+static void meet_condition(const field *gf, const kernels *run, basis *b, int condition,
+                           kotter_step *step, int key_limit)
 {
     int pivot = 0;
     while (pivot < b->count && !b->rows[pivot][condition])
@@ -81,7 +81,6 @@ static void meet_condition(const softrs_code *code, basis *b, int condition, kot
     if (pivot == b->count)
         return;
 
-    const field *const gf = &code->gf;
     const uint8_t *const quotients = gf->exp + gf->log[gf->inverse[b->rows[pivot][condition]]];
     uint8_t factors[MAX_ELL];
     step->row_count = b->count - pivot - 1;
@@ -93,15 +92,15 @@ static void meet_condition(const softrs_code *code, basis *b, int condition, kot
     step->at = step->points[condition];
     step->from = condition & -BLOCK;
     step->to = step->split + round_to_block((b->keys[pivot] / KEY_UNIT + 2) * step->x_stride);
-    code->run.kotter(gf, step);
+    run->kotter(gf, step);
     step->factors = NULL;
 
     b->keys[pivot] += KEY_UNIT;
     settle(b, pivot, key_limit);
 }
 
-curve interpolate(const softrs_code *code, const curve_shape *shape, const curve_point *points,
-                  int point_count, uint8_t *workspace)
+curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
+                  const curve_point *points, int point_count, uint8_t *workspace)
 {
     /* Keys count degrees from the lightest power of y, which makes them bounds on the x-degree. */
     const int ell = shape->ell;
@@ -114,10 +113,9 @@ curve interpolate(const softrs_code *code, const curve_shape *shape, const curve
     uint8_t *const chained = workspace, *const xs = chained + split, *const rows = xs + 8 * split;
 
     memset(workspace, 0, bytes);
-    write_conditions(&code->gf, points, point_count, ell, rows, stride, chained, xs);
-    for (int bit = 1; bit < code->m; bit++)
-        code->run.add_scaled(&code->gf, xs + bit * split, xs, (uint8_t)(1 << bit),
-                             shape->conditions);
+    write_conditions(gf, points, point_count, ell, rows, stride, chained, xs);
+    for (int bit = 1; bit < gf->m; bit++)
+        run->add_scaled(gf, xs + bit * split, xs, (uint8_t)(1 << bit), shape->conditions);
 
     basis b = {0};
     for (int i = 0; i <= ell; i++) {
@@ -130,7 +128,7 @@ curve interpolate(const softrs_code *code, const curve_shape *shape, const curve
 
     kotter_step step = {.split = (int)split, .x_stride = ell + 1, .chained = chained, .points = xs};
     for (int condition = 0; condition < shape->conditions; condition++)
-        meet_condition(code, &b, condition, &step, key_limit);
+        meet_condition(gf, run, &b, condition, &step, key_limit);
     return (curve){b.rows[0] + split, ell, shape->y_weight, b.keys[0] / KEY_UNIT + lightest,
                    workspace + bytes};
 }

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "code/code.h"
+#include "field.h"
 
 enum {
     MAX_CONDITIONS = 8192,
@@ -44,8 +44,9 @@ typedef struct series_roots {
 size_t interpolation_bytes(int ell, int conditions, int x_degree);
 size_t root_search_bytes(int ell, int terms);
 
-curve interpolate(const softrs_code *code, const curve_shape *shape, const curve_point *points,
-                  int point_count, uint8_t *workspace);
+curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
+                  const curve_point *points, int point_count, uint8_t *workspace);
 
 /* Finds the first `terms` terms of every root of degree at most y_weight, and maybe more. */
-void find_series_roots(const softrs_code *code, const curve *q, int terms, series_roots *roots);
+void find_series_roots(const field *gf, const kernels *run, const curve *q, int terms,
+                       series_roots *roots);

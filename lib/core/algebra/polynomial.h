@@ -2,7 +2,7 @@
 /* Polynomials in one variable, of degree at most MAX_N. */
 #pragma once
 
-#include "code/code.h"
+#include "field.h"
 
 /* Coefficients above `degree`, which is an upper bound, are zero. */
 typedef struct polynomial {
@@ -16,15 +16,10 @@ void poly_clear(polynomial *p, int degree);
 void poly_reverse(polynomial *p, const uint8_t *q, int degree);
 
 /* sum += a * b. The caller sets sum's degree. */
-void poly_add_product(const softrs_code *code, polynomial *sum, const polynomial *a,
+void poly_add_product(const field *gf, const kernels *run, polynomial *sum, const polynomial *a,
                       const polynomial *b);
 
 /* p *= x + root. */
-void poly_times_linear(const softrs_code *code, polynomial *p, uint8_t root);
+void poly_times_linear(const field *gf, polynomial *p, uint8_t root);
 
 uint8_t poly_at(const field *gf, const uint8_t *coefficients, int degree, uint8_t x);
-
-/* The values at all n points of the code, padded; and the derivative's, up to degree r. */
-void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int degree,
-                    uint8_t *values);
-void poly_derivative_at_points(const softrs_code *code, const polynomial *p, uint8_t *values);

@@ -21,7 +21,8 @@ typedef struct root {
 } root;
 
 typedef struct search {
-    const softrs_code *code;
+    const field *gf;
+    const kernels *run;
     int terms;
     uint8_t series[MAX_TERMS];
     series_roots *found;
@@ -79,12 +80,12 @@ static int leading_zeros(const uint8_t *row, int limit)
 }
 
 /* Q(z, y) becomes Q(z, value + z * y), divided by the largest power of z that it has. */
-static void substitute(const softrs_code *code, node *q, root by)
+static void substitute(const field *gf, const kernels *run, node *q, root by)
 {
     for (int i = 0; by.value && i < q->top; i++)
         for (int j = q->top - 1; j >= i; j--)
-            code->run.add_scaled(&code->gf, q->rows + j * q->stride, q->rows + (j + 1) * q->stride,
-                                 by.value, q->precision);
+            run->add_scaled(gf, q->rows + j * q->stride, q->rows + (j + 1) * q->stride, by.value,
+                            q->precision);
 
     int power = by.multiplicity;
     for (int j = 0; j < power; j++)
@@ -121,7 +122,7 @@ static void descend(search *s, node q, int depth)
     uint8_t *const spare = q.rows + (q.top + 1) * q.stride;
     for (; depth < s->terms; depth++) {
         root roots[MAX_ELL];
-        const int count = leading_roots(&s->code->gf, &q, roots);
+        const int count = leading_roots(s->gf, &q, roots);
         if (count == 0)
             return;
         for (int i = 0; i < count; i++) {
@@ -131,17 +132,18 @@ static void descend(search *s, node q, int depth)
                 memcpy(s->found->terms[s->found->count++], s->series, (size_t)s->terms);
             } else if (i + 1 < count) {
                 node branch = copy_node(&q, precision, spare);
-                substitute(s->code, &branch, roots[i]);
+                substitute(s->gf, s->run, &branch, roots[i]);
                 descend(s, branch, depth + 1);
             } else {
                 q.precision = precision;
-                substitute(s->code, &q, roots[i]);
+                substitute(s->gf, s->run, &q, roots[i]);
             }
         }
     }
 }
 
-void find_series_roots(const softrs_code *code, const curve *q, int terms, series_roots *roots)
+void find_series_roots(const field *gf, const kernels *run, const curve *q, int terms,
+                       series_roots *roots)
 {
     const node start = {q->spare, round_to_block(q->ell * terms), q->ell, q->ell * terms};
     memset(start.rows, 0, (size_t)((q->ell + 1) * start.stride));
@@ -150,7 +152,7 @@ void find_series_roots(const softrs_code *code, const curve *q, int terms, serie
         for (int i = 0; i <= degree && i < start.precision; i++)
             start.rows[j * start.stride + i] = q->coefficients[(degree - i) * (q->ell + 1) + j];
     }
-    search s = {.code = code, .terms = terms, .found = roots};
+    search s = {.gf = gf, .run = run, .terms = terms, .found = roots};
     roots->count = 0;
     descend(&s, start, 0);
 }

@@ -3,12 +3,10 @@
 
 #include <string.h>
 
-void solve_key_equation(const received *frame, key_basis *basis)
+void solve_key_equation(const softrs_code *code, const uint8_t *syndrome, key_basis *basis)
 {
-    const softrs_code *const code = frame->code;
     _Alignas(BLOCK) uint8_t connection[PADDED_N], correction[PADDED_N];
-    const int h =
-        code->run.shortest_register(&code->gf, frame->syndrome, code->r, connection, correction);
+    const int h = code->run.shortest_register(&code->gf, syndrome, code->r, connection, correction);
     poly_reverse(&basis->h1, connection, h);
     poly_reverse(&basis->h2, correction, code->r + 1 - h);
 }
@@ -25,25 +23,25 @@ void erase_position(const softrs_code *code, key_basis *basis, int position)
     polynomial *const other = first_pivots ? &basis->h2 : &basis->h1;
     const uint8_t factor = first_pivots ? gf_div(gf, second, first) : gf_div(gf, first, second);
     code->run.add_scaled(gf, other->c, pivot->c, factor, pivot->degree + 1);
-    poly_times_linear(code, pivot, x);
+    poly_times_linear(gf, pivot, x);
 }
 
 /* The polynomial part of the locator times the sum of syndrome[i] / x^(i + 1). */
-static void find_evaluator(const received *frame, const polynomial *locator, uint8_t *evaluator)
+static void find_evaluator(const softrs_code *code, const uint8_t *syndrome,
+                           const polynomial *locator, uint8_t *evaluator)
 {
-    const softrs_code *const code = frame->code;
     const int degree = locator->degree;
     uint8_t reversed[2 * MAX_N + BLOCK];
     memset(reversed + degree, 0, (size_t)round_to_block(degree));
     for (int i = 0; i < degree; i++)
-        reversed[i] = frame->syndrome[degree - 1 - i];
+        reversed[i] = syndrome[degree - 1 - i];
     code->run.combine(&code->gf, evaluator, locator->c + 1, degree, reversed + degree - 1, -1,
                       degree);
 }
 
-bool locate_errors(const received *frame, const polynomial *locator, pattern *errors)
+bool locate_errors(const softrs_code *code, const uint8_t *syndrome, const polynomial *locator,
+                   pattern *errors)
 {
-    const softrs_code *const code = frame->code;
     const field *const gf = &code->gf;
     _Alignas(BLOCK) uint8_t values[MAX_N], slopes[MAX_N], roots[MAX_N], evaluator[MAX_N];
     poly_at_points(code, locator->c, locator->degree, values);
@@ -53,7 +51,7 @@ bool locate_errors(const received *frame, const polynomial *locator, pattern *er
     errors->count = 0;
     if (locator->degree == 0)
         return true;
-    find_evaluator(frame, locator, evaluator);
+    find_evaluator(code, syndrome, locator, evaluator);
     poly_at_points(code, evaluator, locator->degree - 1, values);
     poly_derivative_at_points(code, locator, slopes);
     for (int i = 0; i < locator->degree; i++) {
@@ -64,7 +62,8 @@ bool locate_errors(const received *frame, const polynomial *locator, pattern *er
     return true;
 }
 
-bool unique_errors(const received *frame, const key_basis *basis, pattern *errors)
+bool unique_errors(const softrs_code *code, const uint8_t *syndrome, const key_basis *basis,
+                   pattern *errors)
 {
-    return basis->h1.degree < basis->h2.degree && locate_errors(frame, &basis->h1, errors);
+    return basis->h1.degree < basis->h2.degree && locate_errors(code, syndrome, &basis->h1, errors);
 }

@@ -2,8 +2,8 @@
 /* The key equation: from a syndrome to error locators, and from a locator to the errors. */
 #pragma once
 
-#include "evidence/word.h"
-#include "algebra/polynomial.h"
+#include "evaluate.h"
+#include "pattern.h"
 
 /*
  * Every locator of degree e that fits the syndrome is A * h1 + B * h2, with
@@ -14,7 +14,7 @@ typedef struct key_basis {
     polynomial h1, h2;
 } key_basis;
 
-void solve_key_equation(const received *frame, key_basis *basis);
+void solve_key_equation(const softrs_code *code, const uint8_t *syndrome, key_basis *basis);
 
 /* Keeps only the locators that vanish at `position`. At most r positions can be erased. */
 void erase_position(const softrs_code *code, key_basis *basis, int position);
@@ -23,7 +23,9 @@ void erase_position(const softrs_code *code, key_basis *basis, int position);
  * Forney's formula, for a locator of degree at most r. Returns false unless it has as many roots
  * among the code's points as its degree.
  */
-bool locate_errors(const received *frame, const polynomial *locator, pattern *errors);
+bool locate_errors(const softrs_code *code, const uint8_t *syndrome, const polynomial *locator,
+                   pattern *errors);
 
 /* The errors of the one codeword, if any, with 2 * errors + erasures < d. */
-bool unique_errors(const received *frame, const key_basis *basis, pattern *errors);
+bool unique_errors(const softrs_code *code, const uint8_t *syndrome, const key_basis *basis,
+                   pattern *errors);

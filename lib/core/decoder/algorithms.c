@@ -1,21 +1,52 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The decoders by name, and the options that each takes. */
-#include "stages/stages.h"
+#include "decoder.h"
 
 #include <string.h>
+
+static work run_gmd(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)own;
+    (void)level;
+    return gmd_search(word, j);
+}
+
+static work run_reduced(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)level;
+    return rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
+}
+
+static work run_wu(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)level;
+    return rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_WU);
+}
+
+static work run_gs(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)level;
+    return gs_search(word, j, own->lists, &own->plan);
+}
+
+static work run_kv(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)level;
+    return kv_search(word, j, own->lists, &own->plan);
+}
 
 static const algorithm algorithms[] = {
     {"auto", TAKES_EFFORT | TAKES_GUARD | SEARCHES_BITS, FLIPPED_BITS, plan_reduced,
      cascade_search},
     {"hard", 0, CHANGED_ETA, NULL, NULL},
-    {"gmd", TAKES_GUARD, CHANGED_ETA, NULL, gmd_search},
-    {"reduced", TAKES_TAU | TAKES_L, CHANGED_ETA, plan_reduced, reduced_search},
-    {"wu", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, wu_search},
-    {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, gs_search},
-    {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, kv_search},
+    {"gmd", TAKES_GUARD, CHANGED_ETA, NULL, run_gmd},
+    {"reduced", TAKES_TAU | TAKES_L, CHANGED_ETA, plan_reduced, run_reduced},
+    {"wu", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, run_wu},
+    {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, run_gs},
+    {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, run_kv},
 };
 
-static const char *const efforts[] = {"low", "normal", "high"};
+static const char *const efforts[] = {[EFFORT_LOW] = "low", "normal", "high"};
 
 const char *effort_name(effort level)
 {

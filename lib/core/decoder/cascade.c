@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* "auto": the stages in order of frames saved per microsecond, each within its share of work. */
-#include "stages/stages.h"
+#include "decoder.h"
 
-static const struct {
+/* A word that fails takes about 0.1, 2.5 and 70 ms. `./run bench cost` shows what each stage saves.
+ */
+static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
 } budgets[] = {
@@ -11,25 +13,26 @@ static const struct {
     [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000},
 };
 
-void cascade_search(softrs_decoder *decoder)
+work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
-    const bool has_bits = decoder->frame.soft != NULL;
-    const bool *const settled = &decoder->judge.settled;
-    if (!*settled)
-        gmd_search(decoder);
-    if (!*settled && has_bits) {
-        bit_search_begin(decoder);
-        bit_search_continue(decoder, budgets[decoder->effort].first_bits);
-    }
-    if (!*settled && has_bits)
-        chase_search(decoder, budgets[decoder->effort].chase);
-    if (!*settled)
-        reduced_search(decoder);
-    if (!*settled)
-        adaptive_search(decoder, has_bits ? budgets[decoder->effort].lists
-                                          : budgets[decoder->effort].lists_alone);
-    if (!*settled && has_bits)
-        bit_search_runs(decoder, budgets[decoder->effort].runs);
-    if (!*settled && has_bits)
-        bit_search_continue(decoder, budgets[decoder->effort].last_bits);
+    const struct budget *const budget = &budgets[level];
+    const bool has_bits = word->soft != NULL;
+    work spent = 0;
+    bit_search_begin(own->bits);
+    if (!j->settled)
+        spent += gmd_search(word, j);
+    if (!j->settled && has_bits)
+        spent += bit_search_continue(word, j, own->bits, budget->first_bits);
+    if (!j->settled && has_bits)
+        spent += chase_search(word, j, budget->chase);
+    if (!j->settled)
+        spent += rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
+    if (!j->settled)
+        spent += adaptive_search(word, j, own->adaptive, own->lists, &own->plan,
+                                 has_bits ? budget->lists : budget->lists_alone);
+    if (!j->settled && has_bits)
+        spent += bit_search_runs(word, j, own->bits, budget->runs);
+    if (!j->settled && has_bits)
+        spent += bit_search_continue(word, j, own->bits, budget->last_bits);
+    return spent;
 }

@@ -1,34 +1,42 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* A frame's way through a decoder: hard decoding, the algorithm's search, the best candidate. */
 #include "code/interleave.h"
-#include "stages/stages.h"
+#include "decoder.h"
 
-static bool has_clean_syndrome(const received *frame)
+static const softrs_result FAILED = {false, SOFTRS_STAGE_FAILED, 0};
+
+/* Slicing a word and finding its syndrome, by timings. */
+static work loading_work(const softrs_code *code)
+{
+    return 30 + code->n * (code->r + 32) / 128;
+}
+
+static bool is_clean(const softrs_code *code, const uint8_t *syndrome)
 {
     uint8_t any = 0;
-    for (int i = 0; i < frame->code->r; i++)
-        any |= frame->syndrome[i];
+    for (int i = 0; i < code->r; i++)
+        any |= syndrome[i];
     return !any;
 }
 
-/* Errors and erasures. The decoder keeps the basis without the erasures for the later stages. */
-static bool hard_decode(softrs_decoder *d, pattern *errors)
+/* Errors and erasures. The word keeps the basis without the erasures for the stages. */
+static bool hard_decode(received_word *word, pattern *errors)
 {
-    const received *const frame = &d->frame;
-    solve_key_equation(frame, &d->basis);
-    if (!frame->erasures)
-        return unique_errors(frame, &d->basis, errors);
-    key_basis erased = d->basis;
-    for (int j = 0; j < d->code->n; j++)
-        if (frame->erasures[j])
-            erase_position(d->code, &erased, j);
-    return unique_errors(frame, &erased, errors);
+    const softrs_code *const code = word->code;
+    solve_key_equation(code, word->syndrome, &word->basis);
+    if (!word->erasures)
+        return unique_errors(code, word->syndrome, &word->basis, errors);
+    key_basis erased = word->basis;
+    for (int j = 0; j < code->n; j++)
+        if (word->erasures[j])
+            erase_position(code, &erased, j);
+    return unique_errors(code, word->syndrome, &erased, errors);
 }
 
 static metric metric_for(const softrs_decoder *d)
 {
-    return d->algorithm->ranks_by == FLIPPED_BITS && !d->frame.soft ? CHANGED_ETA
-                                                                    : d->algorithm->ranks_by;
+    return d->algorithm->ranks_by == FLIPPED_BITS && !d->word.soft ? CHANGED_ETA
+                                                                   : d->algorithm->ranks_by;
 }
 
 /* Only soft bits are evidence enough to overrule the hard decoder. */
@@ -37,37 +45,38 @@ static bool hard_answer_is_final(const softrs_decoder *d, const pattern *errors)
     return metric_for(d) != FLIPPED_BITS || guard_obvious(&d->judge.guard, errors);
 }
 
-static void search(softrs_decoder *d, const pattern *hard_answer)
+static work search(softrs_decoder *d, const pattern *hard_answer, effort level)
 {
-    judge_begin(&d->judge, &d->frame, metric_for(d));
+    judge_begin(&d->judge, &d->word, metric_for(d));
     if (hard_answer)
         judge_propose(&d->judge, hard_answer, SOFTRS_STAGE_HARD);
-    d->algorithm->search(d);
+    return d->algorithm->search(&d->word, &d->judge, &d->own, level);
 }
 
-/* Decodes d->frame, and corrects `word`, which holds its symbols. */
-static softrs_result decode_word(softrs_decoder *d, uint8_t *word)
+/* Decodes d->word, and corrects its symbols in the frame, the first of which is at `symbols`. */
+static softrs_result decode_word(softrs_decoder *d, effort level, uint8_t *symbols, work *spent)
 {
-    const softrs_result failed = {false, SOFTRS_STAGE_FAILED, 0};
-    if (d->frame.blank)
-        return failed;
-    if (has_clean_syndrome(&d->frame))
+    if (d->word.blank)
+        return FAILED;
+    if (is_clean(d->code, d->word.syndrome))
         return (softrs_result){true, SOFTRS_STAGE_HARD, 0};
 
     pattern hard_answer;
-    const bool hard_ok = hard_decode(d, &hard_answer);
-    const pattern *errors = &hard_answer;
+    const bool hard_ok = hard_decode(&d->word, &hard_answer);
+    *spent += key_equation_work(d->code);
+    const pattern *errors = hard_ok ? &hard_answer : NULL;
     softrs_stage stage = SOFTRS_STAGE_HARD;
-    if (!hard_ok || !hard_answer_is_final(d, &hard_answer)) {
-        if (!d->algorithm->search)
-            return failed;
-        search(d, hard_ok ? &hard_answer : NULL);
+    if (d->algorithm->search && level > EFFORT_NONE &&
+        !(errors && hard_answer_is_final(d, errors))) {
+        *spent += search(d, errors, level);
         if (d->judge.count == 0)
-            return failed;
+            return FAILED;
         errors = &judge_ranked(&d->judge, 0)->errors;
         stage = judge_ranked(&d->judge, 0)->stage;
     }
-    pattern_apply(errors, word, (size_t)d->code->interleave);
+    if (!errors)
+        return FAILED;
+    pattern_apply(errors, symbols, (size_t)d->code->interleave);
     return (softrs_result){true, stage, errors->count};
 }
 
@@ -88,15 +97,15 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
     const int depth = d->code->interleave, n = d->code->n;
     const size_t size = (size_t)d->code->gf.size;
     if (in->soft)
-        frame_from_bits(&d->frame, word_of(in->soft, word, depth, n,
-                                           sizeof(float) * (size_t)d->code->m, own->floats));
+        word_from_bits(&d->word, word_of(in->soft, word, depth, n,
+                                         sizeof(float) * (size_t)d->code->m, own->floats));
     else if (in->likelihoods)
-        frame_from_likelihoods(&d->frame, in->likelihoods + (size_t)word * size,
-                               (size_t)depth * size, in->logarithms);
+        word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, (size_t)depth * size,
+                              in->logarithms);
     else
-        frame_from_symbols(&d->frame, word_of(in->symbols, word, depth, n, 1, own->symbols),
-                           word_of(in->eta, word, depth, n, sizeof(float), own->floats),
-                           word_of(in->erasures, word, depth, n, 1, own->erasures));
+        word_from_symbols(&d->word, word_of(in->symbols, word, depth, n, 1, own->symbols),
+                          word_of(in->eta, word, depth, n, sizeof(float), own->floats),
+                          word_of(in->erasures, word, depth, n, 1, own->erasures));
 }
 
 /* Once a word fails the frame is lost, so the rest are only sliced and corrections are undone. */
@@ -105,14 +114,15 @@ static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *f
     const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
     softrs_result total = {true, SOFTRS_STAGE_HARD, 0};
     word_buffers own;
+    work spent = 0;
     for (size_t word = 0; word < depth; word++) {
         load_word(d, in, (int)word, &own);
-        copy_strided(frame + word, depth, d->frame.symbols, 1, n, 1);
+        copy_strided(frame + word, depth, d->word.symbols, 1, n, 1);
         if (!total.ok)
             continue;
         if (word + 1 < depth)
-            memcpy(d->undo + word * n, d->frame.symbols, n);
-        const softrs_result result = decode_word(d, frame + word);
+            memcpy(d->undo + word * n, d->word.symbols, n);
+        const softrs_result result = decode_word(d, d->effort, frame + word, &spent);
         if (result.ok) {
             total.stage = result.stage > total.stage ? result.stage : total.stage;
             total.corrected += result.corrected;
@@ -123,6 +133,33 @@ static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *f
             copy_strided(frame + done, depth, d->undo + done * n, 1, n, 1);
     }
     return total;
+}
+
+softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
+                               uint8_t *frame, work *spent)
+{
+    word_buffers own;
+    load_word(d, &(input){.soft = soft_frame}, word, &own);
+    copy_strided(frame + word, (size_t)d->code->interleave, d->word.symbols, 1, (size_t)d->code->n,
+                 1);
+    *spent += loading_work(d->code);
+    return decode_word(d, decoder_effort(d, most), frame + word, spent);
+}
+
+softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word)
+{
+    const softrs_code *const code = d->code;
+    received_word *const own = &d->word;
+    copy_strided(own->symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n, 1);
+    code_syndrome(code, own->symbols, own->syndrome);
+    if (is_clean(code, own->syndrome))
+        return (softrs_result){true, SOFTRS_STAGE_HARD, 0};
+    pattern errors;
+    solve_key_equation(code, own->syndrome, &own->basis);
+    if (!unique_errors(code, own->syndrome, &own->basis, &errors))
+        return FAILED;
+    pattern_apply(&errors, frame + word, (size_t)code->interleave);
+    return (softrs_result){true, SOFTRS_STAGE_HARD, errors.count};
 }
 
 softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame)
@@ -147,7 +184,7 @@ softrs_status softrs_decode_symbols(softrs_decoder *decoder, const uint8_t *symb
                                     const float *eta, const uint8_t *erasures, uint8_t *frame,
                                     softrs_result *result, softrs_error *error)
 {
-    *result = (softrs_result){false, SOFTRS_STAGE_FAILED, 0};
+    *result = FAILED;
     const softrs_status status = check_frame(decoder->code, symbols, error);
     if (!status)
         *result = decode_frame(
@@ -167,18 +204,18 @@ softrs_status softrs_list(softrs_decoder *d, const uint8_t *symbols, const float
         return status;
     word_buffers own;
     load_word(d, &(input){.symbols = symbols, .eta = eta}, word, &own);
-    if (d->frame.blank)
+    if (d->word.blank)
         return SOFTRS_OK;
 
     pattern hard_answer;
-    const bool hard_ok = hard_decode(d, &hard_answer);
+    const bool hard_ok = hard_decode(&d->word, &hard_answer);
     const bool searches =
         d->algorithm->search && (!hard_ok || d->algorithm->traits & LISTS_PAST_HARD);
     if (searches)
-        search(d, hard_ok ? &hard_answer : NULL);
+        search(d, hard_ok ? &hard_answer : NULL, d->effort);
     *count = searches ? (size_t)d->judge.count : hard_ok;
     for (size_t i = 0; i < *count; i++, list += d->code->n) {
-        memcpy(list, d->frame.symbols, (size_t)d->code->n);
+        memcpy(list, d->word.symbols, (size_t)d->code->n);
         pattern_apply(searches ? &judge_ranked(&d->judge, (int)i)->errors : &hard_answer, list, 1);
     }
     return SOFTRS_OK;

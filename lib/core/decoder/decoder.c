@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Making, configuring and releasing a decoder. */
-#include "stages/stages.h"
+#include "decoder.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -8,7 +8,7 @@
 static void describe(softrs_decoder *d)
 {
     const unsigned traits = d->algorithm->traits;
-    const list_plan shown = traits & SEARCHES_BITS ? (list_plan){0} : d->plan;
+    const list_plan shown = traits & SEARCHES_BITS ? (list_plan){0} : d->own.plan;
     d->info.options = (softrs_decoder_options){
         .size = sizeof d->info.options,
         .algorithm = d->algorithm->name,
@@ -28,8 +28,8 @@ static void describe(softrs_decoder *d)
 static void plan_for_length(softrs_decoder *d)
 {
     static const softrs_decoder_options defaults = {0};
-    if (d->algorithm->plan && d->algorithm->plan(d->code, &d->asked, &d->plan, NULL))
-        d->algorithm->plan(d->code, &defaults, &d->plan, NULL);
+    if (d->algorithm->plan && d->algorithm->plan(d->code, &d->asked, &d->own.plan, NULL))
+        d->algorithm->plan(d->code, &defaults, &d->own.plan, NULL);
     if (d->algorithm->traits & TAKES_GUARD)
         guard_configure(&d->judge.guard, d->code, d->asked.max_false_accept);
     else
@@ -87,13 +87,13 @@ static bool allocate_workspaces(softrs_decoder *d)
     if (d->judge.stops_early)
         guard_init(&d->judge.guard, d->code->m);
     if (d->algorithm->plan) {
-        if (!(d->lists = allocate(sizeof *d->lists, &d->info.bytes)))
+        if (!(d->own.lists = allocate(sizeof *d->own.lists, &d->info.bytes)))
             return false;
-        d->lists->multipliers_length = 0;
+        d->own.lists->multipliers_length = 0;
     }
     return !(d->algorithm->traits & SEARCHES_BITS) ||
-           ((d->adaptive = adaptive_create(d->code, &d->info.bytes)) &&
-            (d->bits = bit_search_create(d->code, &d->info.bytes)));
+           ((d->own.adaptive = adaptive_create(d->code, &d->info.bytes)) &&
+            (d->own.bits = bit_search_create(d->code, &d->info.bytes)));
 }
 
 softrs_status softrs_decoder_create(const softrs_code *code, const softrs_decoder_options *options,
@@ -105,7 +105,7 @@ softrs_status softrs_decoder_create(const softrs_code *code, const softrs_decode
     if (d) {
         memset(d, 0, sizeof *d);
         d->full_code = code;
-        d->frame.code = d->code = code_copy(code, &bytes);
+        d->word.code = d->code = code_copy(code, &bytes);
         d->info.bytes = bytes;
         if (d->code && !(status = softrs_decoder_configure(d, options, error)) &&
             !allocate_workspaces(d))
@@ -124,9 +124,9 @@ void softrs_decoder_destroy(softrs_decoder *decoder)
 {
     if (!decoder)
         return;
-    free(decoder->bits);
-    free(decoder->adaptive);
-    free(decoder->lists);
+    free(decoder->own.bits);
+    free(decoder->own.adaptive);
+    free(decoder->own.lists);
     free(decoder->code);
     free(decoder);
 }
@@ -134,4 +134,19 @@ void softrs_decoder_destroy(softrs_decoder *decoder)
 const softrs_decoder_info *softrs_decoder_describe(const softrs_decoder *decoder)
 {
     return &decoder->info;
+}
+
+bool decoder_searches_bits(const softrs_decoder *d)
+{
+    return d->algorithm->traits & SEARCHES_BITS;
+}
+
+const softrs_code *decoder_code(const softrs_decoder *d)
+{
+    return d->code;
+}
+
+effort decoder_effort(const softrs_decoder *d, effort most)
+{
+    return most < d->effort ? most : d->effort;
 }

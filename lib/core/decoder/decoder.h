@@ -2,11 +2,21 @@
 /* A decoder's workspace, and the table of algorithms. */
 #pragma once
 
-#include "code/key_equation.h"
-#include "judge/judge.h"
-#include "stages/list_plan.h"
+#include "stages/stages.h"
+#include "words.h"
 
-typedef enum effort { EFFORT_LOW, EFFORT_NORMAL, EFFORT_HIGH } effort;
+/* What an algorithm hands out to its stages. Those that it does not need are NULL. */
+typedef struct workspaces {
+    list_plan plan;
+    interpolator *lists;
+    adaptive *adaptive;
+    bit_search *bits;
+} workspaces;
+
+/* Proposes patterns to the judge, after the hard decoder, and returns the work that it did. */
+typedef work word_search(received_word *word, judge *j, const workspaces *own, effort level);
+
+word_search cascade_search;
 
 /* The options that an algorithm takes, and the workspaces that it needs. */
 enum {
@@ -22,26 +32,15 @@ enum {
 typedef struct algorithm {
     const char *name;
     unsigned traits;
-    metric ranks_by; /* FLIPPED_BITS falls back on CHANGED_ETA where a frame has no soft bits */
+    metric ranks_by; /* FLIPPED_BITS falls back on CHANGED_ETA where a word has no soft bits */
     /* NULL if it does not interpolate. */
     softrs_status (*plan)(const softrs_code *code, const softrs_decoder_options *options,
                           list_plan *plan, softrs_error *error);
-    /* Proposes patterns to the judge, after the hard decoder. NULL if there is no more to it. */
-    void (*search)(softrs_decoder *decoder);
+    word_search *search; /* NULL if hard decoding is all */
 } algorithm;
 
-/* The workspace of the list decoders. */
-typedef struct interpolator {
-    _Alignas(BLOCK) uint8_t workspace[WORKSPACE_BYTES];
-    curve_point points[MAX_CONDITIONS];
-    series_roots roots;
-    int multipliers_length; /* the code length that multipliers[] is for */
-    uint8_t multipliers[MAX_N];
-} interpolator;
-
 struct softrs_decoder {
-    received frame;
-    key_basis basis;
+    received_word word;
     judge judge;
 
     const softrs_code *full_code;
@@ -50,12 +49,9 @@ struct softrs_decoder {
     softrs_decoder_options asked;
     softrs_decoder_info info;
     effort effort;
-    list_plan plan;
+    workspaces own;
 
     uint8_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
-    interpolator *lists;
-    struct adaptive *adaptive;
-    struct bit_search *bits;
 };
 
 /* Finds the algorithm, and refuses options that it lacks or that are out of range. */

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bit_order.h"
 
-#include <string.h>
-
-static void sort_columns(const uint8_t *keys, int count, uint16_t *columns)
+void sort_columns(const uint8_t *keys, int count, uint16_t *columns)
 {
     uint16_t starts[TOP_LEVEL + 2] = {0};
     for (int column = 0; column < count; column++)
@@ -25,40 +23,4 @@ void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels
     }
     order->count = n * m;
     sort_columns(order->levels, order->count, order->columns);
-}
-
-void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_t *levels)
-{
-    const int reach = 2;
-    const int count = code->n * code->m;
-    uint8_t smoothed[MAX_BITS] = {0};
-    int sums[MAX_BITS + 1] = {0};
-    for (int i = 0; i < count; i++)
-        sums[i + 1] = sums[i] + min_int(levels[i], TYPICAL_LEVEL);
-    for (int i = 0; i < count; i++) {
-        const int from = max_int(i - reach, 0), to = min_int(i + reach + 1, count);
-        smoothed[i] = (uint8_t)((levels[i] + (sums[to] - sums[from]) / (to - from)) / 2);
-    }
-    order_bits(order, code, smoothed);
-}
-
-void shuffle_bits(const bit_order *order, int jitter, uint64_t *random, uint16_t *columns)
-{
-    uint8_t keys[MAX_BITS] = {0};
-    for (int column = 0; column < order->count; column += 8) {
-        const uint64_t dice = next_random(random);
-        memcpy(keys + column, &dice, sizeof dice);
-    }
-    for (int column = 0; column < order->count; column++)
-        keys[column] =
-            (uint8_t)min_int(order->levels[column] + (keys[column] * jitter >> 8), TOP_LEVEL);
-    sort_columns(keys, order->count, columns);
-}
-
-int column_beside(const softrs_code *code, int column, int side)
-{
-    const int sent = column % code->n * code->m + symbol_bit(code, column / code->n) + side;
-    if (sent < 0 || sent >= code->n * code->m)
-        return -1;
-    return symbol_bit(code, sent % code->m) * code->n + sent / code->m;
 }

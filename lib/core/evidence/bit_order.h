@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The columns of the binary image, from the least reliable to the most. */
+/* A word's bits, from the least reliable to the most. Column b * n + j is bit b of symbol j. */
 #pragma once
 
-#include "evidence/word.h"
+#include "code/code.h"
+
+/* Levels are magnitudes in whole steps, rounded down, with the word's median at TYPICAL_LEVEL. */
+enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };
 
 typedef struct bit_order {
     int count;
@@ -13,11 +16,10 @@ typedef struct bit_order {
 /* `levels` are in the order that the bits were sent. */
 void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels);
 
-/* The same, with each level drawn towards the mean of those around it. */
-void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_t *levels);
+/* Lists the indices below `count` by rising key. Ties go to the earlier. */
+void sort_columns(const uint8_t *keys, int count, uint16_t *columns);
 
-/* The columns in order once up to `jitter` is added to each level. */
-void shuffle_bits(const bit_order *order, int jitter, uint64_t *random, uint16_t *columns);
-
-/* The column of the bit sent just before (side -1) or after (side 1); -1 if there is none. */
-int column_beside(const softrs_code *code, int column, int side);
+static inline void flip_column(const softrs_code *code, uint8_t *symbols, int column)
+{
+    symbols[column % code->n] ^= (uint8_t)(1 << column / code->n);
+}

@@ -23,7 +23,7 @@ int slice(const softrs_code *code, const float *soft, uint8_t *symbols)
 
 double typical_magnitude(const float *values, int count)
 {
-    /* A sample spread over the frame; if that finds too few, a second pass looks at every value. */
+    /* A sample spread over the word; if that finds too few, a second pass looks at every value. */
     enum { SAMPLE = 64, FEW = 16 };
     float sample[SAMPLE] = {0};
     int taken = 0;
@@ -45,15 +45,20 @@ double typical_magnitude(const float *values, int count)
     return taken ? median : 1;
 }
 
+/* Values past four times the median are left out, as they would swamp the fourth moment. */
+static const double OUTLIER_POWER = 16;
+
+/* The signal's share of the power: no code works below the first; the second keeps gains finite. */
+static const double LEAST_SIGNAL = 0.25, MOST_SIGNAL = 0.9999;
+
 double estimate_gain(const float *soft, int count)
 {
-    /* Far outliers are left out, as they would swamp the fourth moment. */
     const double unit = 1 / typical_magnitude(soft, count);
     double second = 0, fourth = 0;
     int used = 0;
     for (int i = 0; i < count; i++) {
         const double scaled = soft[i] * unit;
-        const bool usable = scaled * scaled > 0 && scaled * scaled < 16;
+        const bool usable = scaled * scaled > 0 && scaled * scaled < OUTLIER_POWER;
         const double square = usable ? scaled * scaled : 0;
         second += square;
         fourth += square * square;
@@ -64,7 +69,7 @@ double estimate_gain(const float *soft, int count)
     second /= used;
     fourth /= used;
     const double share = sqrt(fmax((3 - fourth / (second * second)) / 2, 0));
-    const double signal = second * fmin(fmax(share, 0.25), 0.9999);
+    const double signal = second * fmin(fmax(share, LEAST_SIGNAL), MOST_SIGNAL);
     return 2 * sqrt(signal) / (second - signal) * unit;
 }
 
@@ -73,6 +78,9 @@ static float narrow(double value)
 {
     return value > FLT_MAX && isfinite(value) ? FLT_MAX : (float)value;
 }
+
+/* In nats. A bit this much surer than the weakest adds less than a float can hold. */
+static const double NEGLIGIBLE_EXCESS = 30;
 
 /*
  * With w the weakest bit's ratio, all other symbols together are exp(-w) * others times as likely
@@ -91,7 +99,7 @@ void bit_reliabilities(const softrs_code *code, const float *soft, double gain, 
         double others = 0;
         for (int bit = 0; bit < code->m; bit++) {
             const double excess = gain * (magnitude(soft[bit]) - (double)weakest);
-            if (excess < 30)
+            if (excess < NEGLIGIBLE_EXCESS)
                 others += expf((float)-excess) * (1 + doubt * others);
         }
         const double certainty = ratio < 1e-4 ? ratio * (1 - ratio / 2) : 1 - doubt;

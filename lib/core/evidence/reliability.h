@@ -26,7 +26,7 @@ int slice(const softrs_code *code, const float *soft, uint8_t *symbols);
 /* The median of a sample of the magnitudes that are finite and not zero; 1 if there are none. */
 double typical_magnitude(const float *values, int count);
 
-/* What turns a soft bit into its log-likelihood ratio, by the frame's second and fourth moments. */
+/* What turns a soft bit into its log-likelihood ratio, by the word's second and fourth moments. */
 double estimate_gain(const float *soft, int count);
 
 /* The paper's eta: the log-odds of the likeliest symbol less those of the runner-up. */

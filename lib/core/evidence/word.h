@@ -1,17 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* One received codeword. What only deep stages need is worked out when they first ask. */
+/* One codeword as it was received. What only deep stages need is worked out when they first ask. */
 #pragma once
 
-#include "code/code.h"
-
-/* Levels are magnitudes in whole steps, rounded down, with the frame's median at TYPICAL_LEVEL. */
-enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };
+#include "bit_order.h"
+#include "code/key_equation.h"
 
 typedef enum ranking { UNRANKED, BY_WEAKEST_BIT, BY_ETA } ranking;
 
-typedef struct received {
+typedef struct received_word {
     _Alignas(BLOCK) uint8_t symbols[PADDED_N];
     uint8_t syndrome[PADDED_N];
+    key_basis basis; /* without erasures; hard decoding leaves it for the stages */
     const softrs_code *code;
     bool blank; /* too little was received to tell one message from another */
 
@@ -30,50 +29,26 @@ typedef struct received {
 
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
-} received;
+    bit_order bits; /* its count is 0 until it is filled */
+} received_word;
 
-/* What to XOR onto the hard decisions. No value is zero. */
-typedef struct pattern {
-    int count;
-    uint8_t positions[MAX_N], values[MAX_N];
-} pattern;
-
-void frame_from_bits(received *frame, const float *soft);
-void frame_from_symbols(received *frame, const uint8_t *symbols, const float *eta,
-                        const uint8_t *erasures);
-void frame_from_likelihoods(received *frame, const float *likelihoods, size_t stride,
-                            bool logarithms);
+void word_from_bits(received_word *word, const float *soft);
+void word_from_symbols(received_word *word, const uint8_t *symbols, const float *eta,
+                       const uint8_t *erasures);
+void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
+                           bool logarithms);
 
 /* Fills eta[] and order[]. The weakest bit is a cheap stand-in for eta, if there are soft bits. */
-void frame_rank(received *frame, ranking wanted);
+void word_rank(received_word *word, ranking wanted);
 
 /* Fills levels[], one for each soft bit. */
-void frame_level_bits(received *frame);
+void word_level_bits(received_word *word);
 
-/* The level of each symbol's eta. The frame must be ranked. */
-void frame_level_symbols(const received *frame, uint8_t *levels);
+/* Fills `bits`, and levels[] too. */
+const bit_order *word_order_bits(received_word *word);
 
-/* The probability of each value of one symbol. The frame must be ranked BY_ETA. */
-void frame_probabilities(const received *frame, int position, float *probabilities);
+/* The level of each symbol's eta. The word must be ranked. */
+void word_level_symbols(const received_word *word, uint8_t *levels);
 
-static inline void pattern_add(pattern *errors, int position, uint8_t value)
-{
-    if (value) {
-        errors->positions[errors->count] = (uint8_t)position;
-        errors->values[errors->count++] = value;
-    }
-}
-
-static inline pattern pattern_of(const uint8_t *changes, int n)
-{
-    pattern errors = {0};
-    for (int j = 0; j < n; j++)
-        pattern_add(&errors, j, changes[j]);
-    return errors;
-}
-
-static inline void pattern_apply(const pattern *errors, uint8_t *word, size_t step)
-{
-    for (int i = 0; i < errors->count; i++)
-        word[errors->positions[i] * step] ^= errors->values[i];
-}
+/* The probability of each value of one symbol. The word must be ranked BY_ETA. */
+void word_probabilities(const received_word *word, int position, float *probabilities);

@@ -5,7 +5,10 @@
 #include <math.h>
 #include <string.h>
 
+/* A day of noise, at ten words a second, gives less than one false decode. */
 static const double DEFAULT_FALSE_ACCEPT = 1e-6;
+
+/* Searching on after so unlikely a coincidence would not show in any measured error rate. */
 static const double BEYOND_DOUBT = 0x1p-32;
 
 /*
@@ -19,6 +22,12 @@ enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
 
 /* The share of symbols that the hard decoder's answer may blame on bursts. */
 static const double BURST_RATE = 0.25;
+
+/* A rival must beat the hard decoder's answer by a third of what one such symbol costs. */
+static int overruling_margin(int burst_cost)
+{
+    return burst_cost / 3;
+}
 
 /* What a symbol lost to a burst weighs in BURST_LEVELS. Low rates work with less certain bits. */
 static int burst_level(const softrs_code *code)
@@ -55,29 +64,29 @@ bool guard_obvious(const guard *g, const pattern *errors)
     return bits <= g->certain_bit_count;
 }
 
-void guard_begin(guard *g, const received *frame, bool by_bits)
+void guard_begin(guard *g, const received_word *word, bool by_bits)
 {
-    g->frame = frame;
+    g->word = word;
     g->by_bits = by_bits;
     memset(g->measured, 0, sizeof g->measured);
 }
 
 static void weigh_symbols(guard *g)
 {
-    const received *const frame = g->frame;
-    const int n = frame->code->n, m = frame->code->m;
+    const received_word *const word = g->word;
+    const int n = word->code->n, m = word->code->m;
     if (g->by_bits) {
         memset(g->symbol_weights, TOP_LEVEL, (size_t)n);
         for (int bit = 0; bit < m; bit++)
             for (int i = 0; i < n; i++)
                 g->symbol_weights[i] =
-                    (uint8_t)min_int(g->symbol_weights[i], frame->levels[i * m + bit]);
+                    (uint8_t)min_int(g->symbol_weights[i], word->levels[i * m + bit]);
     } else {
-        frame_level_symbols(frame, g->symbol_weights);
+        word_level_symbols(word, g->symbol_weights);
     }
     for (int i = 0; i < n; i++)
         g->symbol_weights[i] =
-            frame->erasures && frame->erasures[i]
+            word->erasures && word->erasures[i]
                 ? 0
                 : (uint8_t)min_int(g->symbol_weights[i] + WRONG_SYMBOL_LEVEL, TOP_LEVEL);
 }
@@ -86,7 +95,7 @@ static closeness limits_of(guard *g, noise_test test)
 {
     if (g->measured[test])
         return g->limits[test];
-    const softrs_code *const code = g->frame->code;
+    const softrs_code *const code = g->word->code;
     const noise_table *const table = test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table;
     noise_curve curve;
     double share = test == BIT_LEVELS ? BIT_SHARE : MINOR_SHARE;
@@ -95,9 +104,9 @@ static closeness limits_of(guard *g, noise_test test)
         noise_curve_init(&curve, table, g->symbol_weights, code->n, TOP_LEVEL);
         share = g->by_bits ? MINOR_SHARE : SYMBOL_SHARE;
     } else if (test == BURST_LEVELS) {
-        burst_curve_init(&curve, table, g->frame->levels, code->n, code->m, burst_level(code));
+        burst_curve_init(&curve, table, g->word->levels, code->n, code->m, burst_level(code));
     } else {
-        noise_curve_init(&curve, table, g->frame->levels, code->n * code->m,
+        noise_curve_init(&curve, table, g->word->levels, code->n * code->m,
                          test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
     }
     const int parity_bits = code->r * code->m;
@@ -109,15 +118,16 @@ static closeness limits_of(guard *g, noise_test test)
 }
 
 /* The levels of the flipped bits, with a cap on each bit and on each symbol. */
-static int flipped_levels(const received *frame, const pattern *errors, int bit_cap, int symbol_cap)
+static int flipped_levels(const received_word *word, const pattern *errors, int bit_cap,
+                          int symbol_cap)
 {
-    const softrs_code *const code = frame->code;
+    const softrs_code *const code = word->code;
     int total = 0;
     for (int i = 0; i < errors->count; i++) {
         int sum = 0;
         for (unsigned bits = errors->values[i]; bits; bits &= bits - 1) {
             const int at = errors->positions[i] * code->m + symbol_bit(code, __builtin_ctz(bits));
-            sum += min_int(frame->levels[at], bit_cap);
+            sum += min_int(word->levels[at], bit_cap);
         }
         total += min_int(sum, symbol_cap);
     }
@@ -127,9 +137,9 @@ static int flipped_levels(const received *frame, const pattern *errors, int bit_
 static int weight_in(guard *g, const pattern *errors, noise_test test)
 {
     if (test == BURST_LEVELS)
-        return flipped_levels(g->frame, errors, TOP_LEVEL, burst_level(g->frame->code));
+        return flipped_levels(g->word, errors, TOP_LEVEL, burst_level(g->word->code));
     if (test != SYMBOL_LEVELS)
-        return flipped_levels(g->frame, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
+        return flipped_levels(g->word, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
                               INT_MAX);
     limits_of(g, SYMBOL_LEVELS); /* which weighs the symbols */
     int total = 0;
@@ -162,15 +172,15 @@ bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
 bool guard_overrules(const guard *g, const pattern *errors, const pattern *hard_answer)
 {
     /* The noise is told from the weaker half of the bits, which bursts leave alone. */
-    const received *const frame = g->frame;
-    const int bits = frame->code->n * frame->code->m;
+    const received_word *const word = g->word;
+    const int bits = word->code->n * word->code->m;
     double squares = 0;
     for (int i = 0; i < bits; i++) {
-        const int shortfall = max_int(TYPICAL_LEVEL - frame->levels[i], 0);
+        const int shortfall = max_int(TYPICAL_LEVEL - word->levels[i], 0);
         squares += shortfall * shortfall;
     }
     const double nats_per_level = TYPICAL_LEVEL * bits / fmax(squares, 1);
-    const int cap = 1 + (int)(log(frame->code->gf.size / BURST_RATE) / nats_per_level);
-    return flipped_levels(frame, errors, TOP_LEVEL, cap) + cap / 3 <
-           flipped_levels(frame, hard_answer, TOP_LEVEL, cap);
+    const int cap = 1 + (int)(log(word->code->gf.size / BURST_RATE) / nats_per_level);
+    return flipped_levels(word, errors, TOP_LEVEL, cap) + overruling_margin(cap) <
+           flipped_levels(word, hard_answer, TOP_LEVEL, cap);
 }

@@ -27,8 +27,8 @@ typedef struct guard {
     closeness symbol_count;
     int certain_bit_count;
 
-    /* For the present frame. */
-    const received *frame;
+    /* For the present word. */
+    const received_word *word;
     bool by_bits;
     bool measured[NOISE_TEST_COUNT];
     closeness limits[NOISE_TEST_COUNT];
@@ -48,8 +48,8 @@ static inline bool guard_is_on(const guard *g)
 /* Whether so few changes are beyond doubt by their number alone. It needs no guard_begin(). */
 bool guard_obvious(const guard *g, const pattern *errors);
 
-/* The frame has its levels if `by_bits`, and is ranked otherwise. */
-void guard_begin(guard *g, const received *frame, bool by_bits);
+/* The word has its levels if `by_bits`, and is ranked otherwise. */
+void guard_begin(guard *g, const received_word *word, bool by_bits);
 
 /* The most that a candidate may weigh in one test, to be believed or to be beyond doubt. */
 int guard_limit(guard *g, noise_test test, bool beyond_doubt);

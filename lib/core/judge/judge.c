@@ -6,45 +6,45 @@
 #include <float.h>
 #include <string.h>
 
-void judge_begin(judge *j, received *frame, metric ranks_by)
+void judge_begin(judge *j, received_word *word, metric ranks_by)
 {
-    j->frame = frame;
+    j->word = word;
     j->ranks_by = ranks_by;
     j->settled = false;
     j->hard_answer = NULL;
     j->count = 0;
-    guard_begin(&j->guard, frame, ranks_by == FLIPPED_BITS);
+    guard_begin(&j->guard, word, ranks_by == FLIPPED_BITS);
     if (ranks_by == FLIPPED_BITS)
-        frame_level_bits(frame);
+        word_level_bits(word);
     else
-        frame_rank(frame, BY_ETA);
+        word_rank(word, BY_ETA);
 }
 
 static double cost_of_change(const judge *j, int position, uint8_t value)
 {
-    const received *const frame = j->frame;
+    const received_word *const word = j->word;
     if (j->ranks_by == CHANGED_ETA)
-        return fminf(fmaxf(frame->eta[position], -FLT_MAX), FLT_MAX);
+        return fminf(fmaxf(word->eta[position], -FLT_MAX), FLT_MAX);
     if (j->ranks_by == SYMBOL_ODDS) {
         float probabilities[256];
-        frame_probabilities(frame, position, probabilities);
-        const uint8_t hard = frame->symbols[position];
+        word_probabilities(word, position, probabilities);
+        const uint8_t hard = word->symbols[position];
         return log(probabilities[hard] / (double)fmaxf(probabilities[hard ^ value], FLT_TRUE_MIN));
     }
-    const float *const soft = frame->soft + (ptrdiff_t)position * frame->code->m;
+    const float *const soft = word->soft + (ptrdiff_t)position * word->code->m;
     double cost = 0;
     for (unsigned bits = value; bits; bits &= bits - 1)
-        cost += magnitude(soft[symbol_bit(frame->code, __builtin_ctz(bits))]);
+        cost += magnitude(soft[symbol_bit(word->code, __builtin_ctz(bits))]);
     return cost;
 }
 
-static bool gives_codeword(const received *frame, const pattern *errors)
+static bool gives_codeword(const received_word *word, const pattern *errors)
 {
-    _Alignas(BLOCK) uint8_t word[MAX_N], syndrome[MAX_N], zeros[MAX_N];
-    memcpy(word, frame->symbols, MAX_N);
-    pattern_apply(errors, word, 1);
-    code_syndrome(frame->code, word, syndrome);
-    return frame->code->run.find_zeros(syndrome, frame->code->r, zeros) == frame->code->r;
+    _Alignas(BLOCK) uint8_t symbols[MAX_N], syndrome[MAX_N], zeros[MAX_N];
+    memcpy(symbols, word->symbols, MAX_N);
+    pattern_apply(errors, symbols, 1);
+    code_syndrome(word->code, symbols, syndrome);
+    return word->code->run.find_zeros(syndrome, word->code->r, zeros) == word->code->r;
 }
 
 /* Every stage lists positions in rising order, so equal patterns are equal bytes. */
@@ -97,7 +97,7 @@ void judge_propose(judge *j, const pattern *errors, softrs_stage stage)
     for (int i = 0; i < errors->count; i++)
         cost += cost_of_change(j, errors->positions[i], errors->values[i]);
     if (stage != SOFTRS_STAGE_HARD &&
-        !(believable(j, errors, cost) && gives_codeword(j->frame, errors)))
+        !(believable(j, errors, cost) && gives_codeword(j->word, errors)))
         return;
     if (stage == SOFTRS_STAGE_HARD && j->ranks_by == FLIPPED_BITS)
         j->hard_answer = errors;
@@ -110,7 +110,7 @@ bit_bounds judge_bit_bounds(judge *j)
     enum { ANY = MAX_BITS * TOP_LEVEL };
     bit_bounds bounds = {ANY, ANY, ANY};
     if (j->count)
-        bounds.best = (int)fmin(judge_ranked(j, 0)->cost * j->frame->level_scale, ANY);
+        bounds.best = (int)fmin(judge_ranked(j, 0)->cost * j->word->level_scale, ANY);
     if (guard_is_on(&j->guard)) {
         bounds.believed = guard_limit(&j->guard, BIT_LEVELS, false);
         bounds.believed_capped = guard_limit(&j->guard, CAPPED_BIT_LEVELS, false);

@@ -17,8 +17,8 @@ typedef struct judge {
     guard guard;
     bool stops_early; /* once a candidate is beyond doubt; it needs guard_init() */
 
-    /* For the present frame. */
-    received *frame;
+    /* For the present word. */
+    received_word *word;
     metric ranks_by;
     bool settled;               /* searching on is pointless */
     const pattern *hard_answer; /* if there is one, and rivals are ranked by bits */
@@ -27,11 +27,11 @@ typedef struct judge {
     candidate candidates[SOFTRS_MAX_LIST];
 } judge;
 
-void judge_begin(judge *j, received *frame, metric ranks_by);
+void judge_begin(judge *j, received_word *word, metric ranks_by);
 
 /*
  * Keeps the pattern if it gives a new codeword that is believable. The hard decoder's always
- * is; it is kept by address too, so it must last until the frame is done.
+ * is; it is kept by address too, so it must last until the word is done.
  */
 void judge_propose(judge *j, const pattern *errors, softrs_stage stage);
 

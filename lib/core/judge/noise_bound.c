@@ -5,12 +5,18 @@
 
 static const double LN2 = 0.6931471805599453;
 
+/* A geometric grid, from flat over all levels to steep within one, fine enough to lose little. */
+static const float FIRST_LAMBDA = 0.008F, LAMBDA_RATIO = 1.22F;
+
+/* Keeps the terms clear of subnormal numbers, which are slow; it can only raise the bound. */
+static const float MAX_EXPONENT = 60;
+
 void noise_table_init(noise_table *table, int others)
 {
     for (int i = 0; i < LAMBDA_COUNT; i++) {
-        table->lambdas[i] = 0.008F * powf(1.22F, (float)i);
+        table->lambdas[i] = FIRST_LAMBDA * powf(LAMBDA_RATIO, (float)i);
         for (int weight = 0; weight < 256; weight++) {
-            table->terms[weight][i] = expf(-fminf(table->lambdas[i] * (float)weight, 60));
+            table->terms[weight][i] = expf(-fminf(table->lambdas[i] * (float)weight, MAX_EXPONENT));
             table->log_factors[weight][i] = log1pf((float)others * table->terms[weight][i]);
         }
     }

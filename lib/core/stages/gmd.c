@@ -2,15 +2,20 @@
 /* Generalised minimum distance decoding: erase the least reliable symbols, two more at a time. */
 #include "stages.h"
 
-void gmd_search(softrs_decoder *decoder)
+/* Sorting the positions; each erasure then costs about a quarter of a hard decoding. */
+enum { RANKING_WORK_PER_SYMBOL = 10 };
+
+work gmd_search(received_word *word, judge *j)
 {
-    const softrs_code *const code = decoder->code;
-    frame_rank(&decoder->frame, BY_WEAKEST_BIT);
-    key_basis basis = decoder->basis;
-    for (int erased = 1; erased <= code->r && !decoder->judge.settled; erased++) {
-        erase_position(code, &basis, decoder->frame.order[erased - 1]);
+    const softrs_code *const code = word->code;
+    word_rank(word, BY_WEAKEST_BIT);
+    key_basis basis = word->basis;
+    int erased = 1;
+    for (; erased <= code->r && !j->settled; erased++) {
+        erase_position(code, &basis, word->order[erased - 1]);
         pattern errors;
-        if ((code->r - erased) % 2 == 0 && unique_errors(&decoder->frame, &basis, &errors))
-            judge_propose(&decoder->judge, &errors, SOFTRS_STAGE_GMD);
+        if ((code->r - erased) % 2 == 0 && unique_errors(code, word->syndrome, &basis, &errors))
+            judge_propose(j, &errors, SOFTRS_STAGE_GMD);
     }
+    return RANKING_WORK_PER_SYMBOL * code->n + erased * key_equation_work(code) / 4;
 }

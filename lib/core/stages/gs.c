@@ -2,13 +2,12 @@
 /* Guruswami and Sudan's decoder: the roots of the curve are message polynomials. */
 #include "stages.h"
 
-static const uint8_t *multipliers_of(softrs_decoder *decoder)
+static const uint8_t *multipliers_of(const softrs_code *code, interpolator *lists)
 {
-    interpolator *const lists = decoder->lists;
-    if (lists->multipliers_length != decoder->code->n) {
-        lists->multipliers_length = decoder->code->n;
-        for (int j = 0; j < decoder->code->n; j++)
-            lists->multipliers[j] = code_multiplier(decoder->code, j);
+    if (lists->multipliers_length != code->n) {
+        lists->multipliers_length = code->n;
+        for (int at = 0; at < code->n; at++)
+            lists->multipliers[at] = code_multiplier(code, at);
     }
     return lists->multipliers;
 }
@@ -23,25 +22,26 @@ static int score_of(const curve_point *points, int count, const uint8_t *values,
     return score;
 }
 
-void message_search(softrs_decoder *decoder, int count, int radius, softrs_stage stage)
+work message_search(const received_word *word, judge *j, interpolator *lists, int count, int radius,
+                    softrs_stage stage)
 {
-    const softrs_code *const code = decoder->code;
-    interpolator *const lists = decoder->lists;
-    const uint8_t *const multipliers = multipliers_of(decoder);
+    const softrs_code *const code = word->code;
+    const uint8_t *const multipliers = multipliers_of(code, lists);
     uint8_t position_of[256];
     int conditions = 0;
     for (curve_point *p = lists->points; p < lists->points + count; p++) {
-        const uint8_t j = p->x;
-        p->x = code->points[j];
-        p->y = gf_div(&code->gf, map_byte(code->to_field, p->y), multipliers[j]);
-        position_of[p->x] = j;
+        const uint8_t at = p->x;
+        p->x = code->points[at];
+        p->y = gf_div(&code->gf, map_byte(code->to_field, p->y), multipliers[at]);
+        position_of[p->x] = at;
         conditions += p->multiplicity * (p->multiplicity + 1) / 2;
     }
     const curve_shape shape = message_shape(code, conditions);
     if (shape.ell == 0)
-        return;
-    const curve q = interpolate(code, &shape, lists->points, count, lists->workspace);
-    find_series_roots(code, &q, code->k, &lists->roots);
+        return 0;
+    const curve q =
+        interpolate(&code->gf, &code->run, &shape, lists->points, count, lists->workspace);
+    find_series_roots(&code->gf, &code->run, &q, code->k, &lists->roots);
 
     for (int i = 0; i < lists->roots.count; i++) {
         polynomial message;
@@ -52,21 +52,21 @@ void message_search(softrs_decoder *decoder, int count, int radius, softrs_stage
         if (score_of(lists->points, count, values, position_of) <= q.degree)
             continue;
         pattern errors = {0};
-        for (int j = 0; j < code->n; j++)
-            pattern_add(&errors, j,
-                        code->symbol_of[gf_mul(&code->gf, values[j], multipliers[j])] ^
-                            decoder->frame.symbols[j]);
+        for (int at = 0; at < code->n; at++)
+            pattern_add(&errors, at,
+                        code->symbol_of[gf_mul(&code->gf, values[at], multipliers[at])] ^
+                            word->symbols[at]);
         if (errors.count <= radius)
-            judge_propose(&decoder->judge, &errors, stage);
+            judge_propose(j, &errors, stage);
     }
+    return interpolation_work(conditions, shape.ell);
 }
 
-void gs_search(softrs_decoder *decoder)
+work gs_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan)
 {
-    if (decoder->plan.conditions == 0)
-        return;
-    for (int j = 0; j < decoder->code->n; j++)
-        decoder->lists->points[j] =
-            (curve_point){(uint8_t)j, decoder->frame.symbols[j], false, decoder->plan.s};
-    message_search(decoder, decoder->code->n, decoder->plan.tau, SOFTRS_STAGE_GS);
+    if (plan->conditions == 0)
+        return 0;
+    for (int at = 0; at < word->code->n; at++)
+        lists->points[at] = (curve_point){(uint8_t)at, word->symbols[at], false, plan->s};
+    return message_search(word, j, lists, word->code->n, plan->tau, SOFTRS_STAGE_GS);
 }

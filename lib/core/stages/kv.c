@@ -29,13 +29,13 @@ static void make_heap(claim *heap, int count, float sign)
 }
 
 /* No more symbols than the sum of multiplicities can get one, so only the likeliest are kept. */
-static int gather_claims(const received *frame, int sum, claim *claims)
+static int gather_claims(const received_word *word, int sum, claim *claims)
 {
-    const softrs_code *const code = frame->code;
+    const softrs_code *const code = word->code;
     float probabilities[256];
     int count = 0;
     for (int j = 0; j < code->n; j++) {
-        frame_probabilities(frame, j, probabilities);
+        word_probabilities(word, j, probabilities);
         for (int symbol = 0; symbol < code->gf.size; symbol++) {
             const float p = probabilities[symbol];
             if (p <= (count == sum ? claims[0].strength : 0))
@@ -50,11 +50,10 @@ static int gather_claims(const received *frame, int sum, claim *claims)
     return count;
 }
 
-void kv_search(softrs_decoder *decoder)
+work kv_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan)
 {
-    const list_plan *const plan = &decoder->plan;
-    claim *const claims = (claim *)decoder->lists->workspace;
-    const int count = gather_claims(&decoder->frame, plan->multiplicity_sum, claims);
+    claim *const claims = (claim *)lists->workspace;
+    const int count = gather_claims(word, plan->multiplicity_sum, claims);
     make_heap(claims, count, 1);
     for (int given = 0; given < plan->multiplicity_sum && claims[0].strength > 0; given++) {
         const int multiplicity = ++claims[0].multiplicity;
@@ -65,7 +64,7 @@ void kv_search(softrs_decoder *decoder)
     int points = 0;
     for (const claim *c = claims; c < claims + count; c++)
         if (c->multiplicity)
-            decoder->lists->points[points++] =
-                (curve_point){c->position, c->symbol, false, c->multiplicity};
-    message_search(decoder, points, decoder->code->n, SOFTRS_STAGE_KV);
+            lists->points[points++] = (curve_point){c->position, c->symbol, false, c->multiplicity};
+    const work claiming = (work)word->code->n * word->code->gf.size; /* a unit a probability */
+    return claiming + message_search(word, j, lists, points, word->code->n, SOFTRS_STAGE_KV);
 }

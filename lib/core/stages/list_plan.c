@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdio.h>
 
+/* The size of the paper's own plans, which take some tens of microseconds. */
 enum { DEFAULT_CONDITIONS = 300 };
 
 static int conditions_of(int points, int s)
@@ -73,12 +74,17 @@ static bool fit_default_L(const softrs_code *code, int tau, list_plan *plan)
     return false;
 }
 
-/* Low rates can reach further past (n - k) / 2. With L = 0, one past it always fits. */
+/* One more error for each 24 parity symbols, or 16 at rates up to 3/5: what a cheap plan covers. */
+static int default_reach(const softrs_code *code)
+{
+    return min_int(code->r / (5 * code->k > 3 * code->n ? 24 : 16), 3);
+}
+
+/* With L = 0, one past (n - k) / 2 always fits. */
 static bool fit_default_tau(const softrs_code *code, int L, list_plan *plan)
 {
     const int first = code->r / 2 + 1;
-    for (int tau = first + min_int(code->r / (5 * code->k > 3 * code->n ? 24 : 16), 3);
-         tau >= first; tau--)
+    for (int tau = first + default_reach(code); tau >= first; tau--)
         if (L ? fit_reduced(code, tau, L, MAX_CONDITIONS, plan) : fit_default_L(code, tau, plan))
             return true;
     return false;
@@ -208,7 +214,7 @@ softrs_status plan_gs(const softrs_code *code, const softrs_decoder_options *opt
     return plan_radius(code, options->tau, fit_gs, plan, error);
 }
 
-/* No point gets more than s, about twice the mean, which bounds the conditions of any frame. */
+/* No point gets more than s, about twice the mean, which bounds the conditions of any word. */
 static bool fit_kv(const softrs_code *code, int sum, list_plan *plan)
 {
     if (sum > MAX_CONDITIONS)

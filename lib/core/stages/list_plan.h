@@ -3,6 +3,7 @@
 #pragma once
 
 #include "algebra/interpolation.h"
+#include "code/code.h"
 
 typedef struct list_plan {
     int tau, L, tau_L;
@@ -31,4 +32,11 @@ curve_shape message_shape(const softrs_code *code, int conditions);
 static inline bool plan_covers(const list_plan *plan, int errors, int errors_in_L)
 {
     return plan->s * errors_in_L + plan->ell * (plan->tau - errors) >= plan->s * plan->tau_L;
+}
+
+/* A fit to timings. Each condition updates ell + 1 rows, which are about as long as the conditions.
+ */
+static inline work interpolation_work(int conditions, int ell)
+{
+    return 3000 + (work)conditions * (ell + 4) * (conditions + 200) / 120;
 }

@@ -8,16 +8,17 @@
  */
 #include "stages.h"
 
-static void pick_least_reliable(softrs_decoder *decoder, const list_plan *plan)
+static void pick_least_reliable(const received_word *word, const list_plan *plan,
+                                curve_point *points)
 {
-    const softrs_code *const code = decoder->code;
-    const key_basis *const basis = &decoder->basis;
+    const softrs_code *const code = word->code;
+    const key_basis *const basis = &word->basis;
     _Alignas(BLOCK) uint8_t h1[MAX_N], h2[MAX_N];
     poly_at_points(code, basis->h1.c, basis->h1.degree, h1);
     poly_at_points(code, basis->h2.c, basis->h2.degree, h2);
     for (int i = 0; i < plan->L; i++) {
-        const int j = decoder->frame.order[i];
-        decoder->lists->points[i] =
+        const int j = word->order[i];
+        points[i] =
             (curve_point){code->points[j], gf_div(&code->gf, h1[j], h2[j]), h2[j] == 0, plan->s};
     }
 }
@@ -44,48 +45,40 @@ static bool rational_of(const softrs_code *code, const uint8_t *series, int y_we
     return true;
 }
 
-static void propose_locator(softrs_decoder *decoder, const polynomial *a, const polynomial *b,
-                            softrs_stage stage)
+static void propose_locator(const received_word *word, judge *j, const polynomial *a,
+                            const polynomial *b, softrs_stage stage)
 {
-    const softrs_code *const code = decoder->code;
-    const key_basis *const basis = &decoder->basis;
+    const softrs_code *const code = word->code;
+    const key_basis *const basis = &word->basis;
     polynomial locator;
     poly_clear(&locator, a->degree + basis->h1.degree);
-    poly_add_product(code, &locator, a, &basis->h1);
-    poly_add_product(code, &locator, b, &basis->h2);
+    poly_add_product(&code->gf, &code->run, &locator, a, &basis->h1);
+    poly_add_product(&code->gf, &code->run, &locator, b, &basis->h2);
     pattern errors;
-    if (locate_errors(&decoder->frame, &locator, &errors))
-        judge_propose(&decoder->judge, &errors, stage);
+    if (locate_errors(code, word->syndrome, &locator, &errors))
+        judge_propose(j, &errors, stage);
 }
 
-void rational_search(softrs_decoder *decoder, const list_plan *plan, softrs_stage stage)
+work rational_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
+                     softrs_stage stage)
 {
-    const softrs_code *const code = decoder->code;
-    interpolator *const lists = decoder->lists;
-    const int h = decoder->basis.h1.degree, d = code->r + 1;
+    const softrs_code *const code = word->code;
+    const int h = word->basis.h1.degree, d = code->r + 1;
     if (plan->conditions == 0 || max_int(h, d - h) > plan->max_errors)
-        return;
+        return 0;
 
-    frame_rank(&decoder->frame, BY_ETA);
-    pick_least_reliable(decoder, plan);
+    word_rank(word, BY_ETA);
+    pick_least_reliable(word, plan, lists->points);
     const int w1 = plan->tau - h, w2 = plan->tau - d + h;
     const curve_shape shape = {plan->ell, w2 - w1, plan->s * plan->tau_L - 1 - plan->ell * w1,
                                plan->conditions};
-    const curve q = interpolate(code, &shape, lists->points, plan->L, lists->workspace);
-    find_series_roots(code, &q, 2 * plan->max_errors - d + 1, &lists->roots);
+    const curve q =
+        interpolate(&code->gf, &code->run, &shape, lists->points, plan->L, lists->workspace);
+    find_series_roots(&code->gf, &code->run, &q, 2 * plan->max_errors - d + 1, &lists->roots);
     for (int i = 0; i < lists->roots.count; i++) {
         polynomial a, b;
         if (rational_of(code, lists->roots.terms[i], shape.y_weight, plan->max_errors - h, &a, &b))
-            propose_locator(decoder, &a, &b, stage);
+            propose_locator(word, j, &a, &b, stage);
     }
-}
-
-void reduced_search(softrs_decoder *decoder)
-{
-    rational_search(decoder, &decoder->plan, SOFTRS_STAGE_REDUCED);
-}
-
-void wu_search(softrs_decoder *decoder)
-{
-    rational_search(decoder, &decoder->plan, SOFTRS_STAGE_WU);
+    return interpolation_work(plan->conditions, plan->ell);
 }

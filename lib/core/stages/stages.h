@@ -1,42 +1,59 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The stages. Each reads the decoder's frame and key basis, and proposes patterns to its judge. */
+/*
+ * The stages. Each gets a word that hard decoding has seen, the judge to propose patterns to, its
+ * own workspace, and a plan or a budget. Each returns the work that it did.
+ */
 #pragma once
 
-#include "decoder/decoder.h"
+#include "judge/judge.h"
+#include "list_plan.h"
 
-/* Work is counted in units of roughly a nanosecond with the widest kernels, and never timed. */
-typedef int64_t work;
+/* One hard decoding of a syndrome. The vector kernel holds a block of terms; past that it is
+ * square. */
+static inline work key_equation_work(const softrs_code *code)
+{
+    return 150 + code->r * (code->r + 2 > BLOCK ? code->r : 5);
+}
 
-void gmd_search(softrs_decoder *decoder);
-void reduced_search(softrs_decoder *decoder);
-void wu_search(softrs_decoder *decoder);
-void gs_search(softrs_decoder *decoder);
-void kv_search(softrs_decoder *decoder);
-void cascade_search(softrs_decoder *decoder);
+work gmd_search(received_word *word, judge *j);
+work chase_search(received_word *word, judge *j, work budget);
+
+/* The workspace of the list decoders, which keeps nothing about a word between calls. */
+typedef struct interpolator {
+    _Alignas(BLOCK) uint8_t workspace[WORKSPACE_BYTES];
+    curve_point points[MAX_CONDITIONS];
+    series_roots roots;
+    int multipliers_length; /* the code length that multipliers[] is for */
+    uint8_t multipliers[MAX_N];
+} interpolator;
 
 /* Rational interpolation on the plan's L least reliable positions. */
-void rational_search(softrs_decoder *decoder, const list_plan *plan, softrs_stage stage);
+work rational_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
+                     softrs_stage stage);
+work gs_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan);
+work kv_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan);
 
 /*
- * Interpolates through the decoder's first `count` points, whose y are symbols and whose x are
+ * Interpolates through the first `count` points of `lists`, whose y are symbols and whose x are
  * positions, and proposes the codewords that score above the curve's degree within the radius.
  */
-void message_search(softrs_decoder *decoder, int count, int radius, softrs_stage stage);
+work message_search(const received_word *word, judge *j, interpolator *lists, int count, int radius,
+                    softrs_stage stage);
 
-/* Reduced list decoding with tau and L chosen for the word, after the decoder's own plan. */
-struct adaptive *adaptive_create(const softrs_code *code, size_t *bytes);
-void adaptive_search(softrs_decoder *decoder, work budget);
+/* Reduced list decoding with tau and L chosen for the word, given a plan that was `tried`. */
+typedef struct adaptive adaptive;
+adaptive *adaptive_create(const softrs_code *code, size_t *bytes);
+work adaptive_search(received_word *word, judge *j, adaptive *a, interpolator *lists,
+                     const list_plan *tried, work budget);
 
 /* Ordered-statistics search. It goes on where it stopped; its first round is always made. */
-struct bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
-void bit_search_begin(softrs_decoder *decoder);
-void bit_search_continue(softrs_decoder *decoder, work budget);
+typedef struct bit_search bit_search;
+bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
+void bit_search_begin(bit_search *s);
+work bit_search_continue(received_word *word, judge *j, bit_search *s, work budget);
 
 /*
  * Rounds for errors that come in runs, as differential decoding and fades make them: adjacent bits
  * count as one, and a bit among weak ones counts as weak.
  */
-void bit_search_runs(softrs_decoder *decoder, work budget);
-
-/* It takes the weakest bits from the bit search, which must have begun. */
-void chase_search(softrs_decoder *decoder, work budget);
+work bit_search_runs(received_word *word, judge *j, bit_search *s, work budget);

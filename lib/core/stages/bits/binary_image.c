@@ -22,7 +22,7 @@ static uint8_t *plane(const binary_image *image, int index)
     return image->planes + (ptrdiff_t)index * PLANE_STRIDE;
 }
 
-static void fill_planes(binary_image *image, const received *frame)
+static void fill_planes(binary_image *image, const uint8_t *syndrome)
 {
     const softrs_code *const code = image->code;
     const int n = code->n;
@@ -40,7 +40,7 @@ static void fill_planes(binary_image *image, const received *frame)
             code->run.combine(&code->gf, plane(image, i) + bit * n, &element, 1,
                               image->checks + (ptrdiff_t)i * MAX_N, 0, n);
         }
-        plane(image, i)[image->columns] = frame->syndrome[i];
+        plane(image, i)[image->columns] = syndrome[i];
     }
 }
 
@@ -75,10 +75,10 @@ static void gather(const binary_image *image, const uint16_t *columns, byte_map 
     }
 }
 
-void eliminate(binary_image *image, const received *frame, const uint16_t *order)
+void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order)
 {
     const softrs_code *const code = image->code;
-    fill_planes(image, frame);
+    fill_planes(image, syndrome);
     memset(image->is_pivot, 0, (size_t)image->columns);
     for (int i = 0; i < code->r; i++) {
         while (image->is_pivot[*order])

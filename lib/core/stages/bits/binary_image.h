@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "evidence/word.h"
+#include "code/code.h"
 
 enum { PLANE_STRIDE = MAX_BITS + 3 * BLOCK };
 
@@ -26,7 +26,7 @@ size_t binary_image_bytes(const softrs_code *code);
 void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *memory);
 
 /* Solves the checks for the first independent columns in `order`. */
-void eliminate(binary_image *image, const received *frame, const uint16_t *order);
+void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order);
 
 /*
  * The last 64 checks of each of the columns, which have about the latest pivots in the order. Bit t

@@ -6,13 +6,13 @@
 void index_levels(flip_sets *sets)
 {
     memset(sets->up_to, 0, sizeof sets->up_to);
-    for (int bit = 0; bit < sets->bit_count; bit++)
-        sets->up_to[sets->levels[bit]] = (uint16_t)(bit + 1);
+    for (int event = 0; event < sets->event_count; event++)
+        sets->up_to[sets->levels[event]] = (uint16_t)(event + 1);
     for (int level = 0, count = 0; level <= TOP_LEVEL; level++)
         sets->up_to[level] = (uint16_t)(count = max_int(count, sets->up_to[level]));
 }
 
-static int bits_within(const flip_sets *sets, int level)
+static int events_within(const flip_sets *sets, int level)
 {
     return level < 0 ? 0 : sets->up_to[min_int(level, TOP_LEVEL)];
 }
@@ -35,20 +35,20 @@ bool list_sets(flip_sets *sets, int threshold, uint32_t max_sets)
 {
     sets->run_count = 0;
     sets->set_count = 1;
-    const bool room_for_all = max_sets >= 2U * (uint32_t)sets->bit_count;
-    const int singles = room_for_all ? sets->bit_count : bits_within(sets, threshold);
+    const bool room_for_all = max_sets >= 2U * (uint32_t)sets->event_count;
+    const int singles = room_for_all ? sets->event_count : events_within(sets, threshold);
     if (!add_run(sets, (flip_run){.to = (uint16_t)singles}, max_sets))
         return false;
     for (int index = 0; index < sets->run_count; index++) {
         const flip_run parent = sets->runs[index];
-        for (int bit = parent.from; bit < parent.to; bit++) {
-            const int level = parent.level + sets->levels[bit];
-            const int to = bits_within(sets, threshold - level);
-            if (to <= bit + 1)
+        for (int event = parent.from; event < parent.to; event++) {
+            const int level = parent.level + sets->levels[event];
+            const int to = events_within(sets, threshold - level);
+            if (to <= event + 1)
                 break;
             const flip_run run = {0,
                                   (uint32_t)index,
-                                  (uint16_t)(bit + 1),
+                                  (uint16_t)(event + 1),
                                   (uint16_t)to,
                                   (uint16_t)level,
                                   (uint16_t)(parent.depth + 1)};
@@ -69,7 +69,7 @@ void list_likeliest_sets(flip_sets *sets, uint32_t max_sets)
     list_sets(sets, overflows, max_sets);
 }
 
-int bits_of_set(const flip_sets *sets, uint32_t id, uint16_t *bits)
+int events_of_set(const flip_sets *sets, uint32_t id, uint16_t *events)
 {
     if (id == 0)
         return 0;
@@ -80,8 +80,8 @@ int bits_of_set(const flip_sets *sets, uint32_t id, uint16_t *bits)
     }
     const flip_run *run = &sets->runs[low];
     int count = 0;
-    bits[count++] = (uint16_t)(run->from + id - run->first_id);
+    events[count++] = (uint16_t)(run->from + id - run->first_id);
     for (; run->depth; run = &sets->runs[run->parent_run])
-        bits[count++] = (uint16_t)(run->from - 1);
+        events[count++] = (uint16_t)(run->from - 1);
     return count;
 }

@@ -9,60 +9,80 @@
  * the solved bits and changes the window that must match.
  */
 #include "set_search.h"
+#include "stages/stages.h"
+#include "word_events.h"
 
 enum {
-    FIRST_LIST_BITS = 10,
-    LIST_GROWTH = 3,           /* bits a round */
+    LIST_GROWTH = 3,           /* bits a round, so the earlier rounds cost a seventh of the last */
     FIRST_ROUND_WORK = 100000, /* granted on any budget */
-    MAX_PROOF_SETS = 1 << 20
+    MAX_PROOF_SETS = 1 << 20,
+    WORK_PER_PROOF_SET = 16, /* twice a swept set's, so a proof that starts also ends */
+    WORK_PER_UNUSED_RUN = 4,
+    PLAIN_ROUNDS = 2 /* before the boundary is shuffled */
+};
+
+struct bit_search {
+    set_search search;
+    word_events events;
+    bit_order smoothed;
+    const bit_order *solved_for; /* if the image is solved for an order as it stands */
+    int round;
+    bool exhausted;
+    int unproved_from; /* a bound this high is known to need too many sets */
+    uint64_t random;
 };
 
 bit_search *bit_search_create(const softrs_code *code, size_t *bytes)
 {
     bit_search *const s = allocate(sizeof *s + binary_image_bytes(code), bytes);
     if (s)
-        binary_image_init(&s->image, code, (uint8_t *)(s + 1));
+        binary_image_init(&s->search.image, code, (uint8_t *)(s + 1));
     return s;
 }
 
-void bit_search_begin(softrs_decoder *decoder)
+void bit_search_begin(bit_search *s)
 {
-    bit_search *const s = decoder->bits;
-    order_bits(&s->plain, decoder->code, decoder->frame.levels);
     s->round = 0;
     s->solved_for = NULL;
     s->exhausted = false;
-    s->unproved_from = INT32_MAX;
     s->random = 1;
 }
 
-/* If every set that could still win can be tried, then the search is over for good. */
-static void try_to_exhaust(softrs_decoder *decoder, work limit)
+/* Solves for the first bits of the order, once up to `jitter` is added to each level. */
+static void solve_for(bit_search *s, const bit_order *order, int jitter)
 {
-    bit_search *const s = decoder->bits;
-    const int bound = heaviest_wanted(s);
-    if (bound >= s->unproved_from || s->spent >= limit)
+    if (!jitter && s->solved_for == order)
         return;
-    choose_bits(s, &s->plain, 0, false);
-    const work affordable = (limit - s->spent) / 16;
-    if (list_sets(&s->sets, bound,
-                  (uint32_t)(affordable < MAX_PROOF_SETS ? affordable : MAX_PROOF_SETS) + 1)) {
-        sweep(decoder, limit);
-        s->exhausted = s->spent < limit;
-        decoder->judge.settled |= s->exhausted && decoder->judge.count > 0;
-    } else {
-        s->unproved_from = bound;
-        s->spent += (work)s->sets.run_count * 4;
-    }
+    s->solved_for = jitter ? NULL : order;
+    uint16_t shuffled[MAX_BITS];
+    if (jitter)
+        shuffle_bits(order, jitter, &s->random, shuffled);
+    choose_basis(&s->search, s->events.word->syndrome, jitter ? shuffled : order->columns);
 }
 
-/* A list of at most 2^bits sets, as far as the work that is left pays for. */
-static int affordable_list_bits(int bits, work left)
+static void list_events(bit_search *s, const bit_order *order, int window, bool with_pairs)
 {
-    bits = min_int(bits, MAX_LIST_BITS);
-    while (bits > FIRST_LIST_BITS && ((work)3 << bits) > left)
-        bits--;
-    return bits;
+    list_word_events(&s->events, &s->search.image, order, window, with_pairs, &s->search.sets);
+}
+
+/* If every set that could still win can be tried, then the search is over for good. */
+static void try_to_exhaust(const received_word *word, judge *j, bit_search *s, work limit)
+{
+    set_search *const search = &s->search;
+    const int bound = heaviest_wanted(&s->events.source);
+    if (bound >= s->unproved_from || search->spent >= limit)
+        return;
+    list_events(s, &word->bits, 0, false);
+    const work affordable = (limit - search->spent) / WORK_PER_PROOF_SET;
+    if (list_sets(&search->sets, bound,
+                  (uint32_t)(affordable < MAX_PROOF_SETS ? affordable : MAX_PROOF_SETS) + 1)) {
+        sweep(search, &s->events.source, limit);
+        s->exhausted = search->spent < limit;
+        j->settled |= s->exhausted && j->count > 0;
+    } else {
+        s->unproved_from = bound;
+        search->spent += (work)search->sets.run_count * WORK_PER_UNUSED_RUN;
+    }
 }
 
 /*
@@ -75,50 +95,55 @@ static bool matching_pays(const softrs_code *code, int round)
     return code->k * code->m > 32 && checks >= 32 && (checks > 64 || round > 0);
 }
 
-void bit_search_continue(softrs_decoder *decoder, work budget)
+/* In levels. At lower rates the boundary lies among stronger bits, and is worth moving further. */
+static int boundary_jitter(const softrs_code *code)
 {
-    bit_search *const s = decoder->bits;
-    const softrs_code *const code = decoder->code;
-    const work limit = budget > FIRST_ROUND_WORK ? budget : FIRST_ROUND_WORK;
-    /* At lower rates the boundary lies among stronger bits, and is worth moving further. */
-    const int jitter = 12 + 40 * code->r / code->n;
-    s->unproved_from = INT32_MAX;
-    s->bounds = judge_bit_bounds(&decoder->judge);
-    s->spent = 0;
-    for (; !s->exhausted && !decoder->judge.settled; s->round++) {
-        const int list_bits =
-            affordable_list_bits(FIRST_LIST_BITS + LIST_GROWTH * s->round, budget - s->spent);
-        if (s->round > 0 && list_bits < FIRST_LIST_BITS + LIST_GROWTH)
-            return;
-        const int window = matching_pays(code, s->round) ? list_bits : 0;
-        choose_basis(decoder, &s->plain, s->round >= 2 ? jitter : 0);
-        choose_bits(s, &s->plain, window, false);
-        list_likeliest_sets(&s->sets, 1U << list_bits);
-        /* Solving a large code can cost more than the budget; its first round still counts. */
-        const work round_limit = limit + (s->round ? 0 : s->spent);
-        if (window)
-            meet_in_the_middle(decoder, window, round_limit);
-        else
-            sweep(decoder, round_limit);
-        if (!decoder->judge.settled)
-            try_to_exhaust(decoder, limit);
-    }
+    return 12 + 40 * code->r / code->n;
 }
 
-void bit_search_runs(softrs_decoder *decoder, work budget)
+work bit_search_continue(received_word *word, judge *j, bit_search *s, work budget)
 {
-    bit_search *const s = decoder->bits;
-    if (budget == 0 || s->exhausted || !matching_pays(decoder->code, 1))
-        return;
-    s->bounds = judge_bit_bounds(&decoder->judge);
-    s->spent = 0;
-    order_bits_smoothly(&s->smoothed, decoder->code, decoder->frame.levels);
-    for (int round = 0; round < 2 && s->spent < budget && !decoder->judge.settled; round++) {
-        const bit_order *const order = round ? &s->smoothed : &s->plain;
-        const int window = affordable_list_bits(MAX_LIST_BITS, budget - s->spent);
-        choose_basis(decoder, order, 0);
-        choose_bits(s, order, window, true);
-        list_likeliest_sets(&s->sets, 1U << window);
-        meet_in_the_middle(decoder, window, budget);
+    set_search *const search = &s->search;
+    const work limit = budget > FIRST_ROUND_WORK ? budget : FIRST_ROUND_WORK;
+    word_events_begin(&s->events, word, j);
+    s->unproved_from = INT32_MAX;
+    search->spent = 0;
+    for (; !s->exhausted && !j->settled; s->round++) {
+        const int list_bits =
+            affordable_list_bits(FIRST_LIST_BITS + LIST_GROWTH * s->round, budget - search->spent);
+        if (s->round > 0 && list_bits < FIRST_LIST_BITS + LIST_GROWTH)
+            break;
+        const int window = matching_pays(word->code, s->round) ? list_bits : 0;
+        solve_for(s, &word->bits, s->round >= PLAIN_ROUNDS ? boundary_jitter(word->code) : 0);
+        list_events(s, &word->bits, window, false);
+        list_likeliest_sets(&search->sets, 1U << list_bits);
+        /* Solving a large code can cost more than the budget; its first round still counts. */
+        const work round_limit = limit + (s->round ? 0 : search->spent);
+        if (window)
+            meet_in_the_middle(search, &s->events.source, window, round_limit);
+        else
+            sweep(search, &s->events.source, round_limit);
+        if (!j->settled)
+            try_to_exhaust(word, j, s, limit);
     }
+    return search->spent;
+}
+
+work bit_search_runs(received_word *word, judge *j, bit_search *s, work budget)
+{
+    set_search *const search = &s->search;
+    if (budget == 0 || s->exhausted || !matching_pays(word->code, 1))
+        return 0;
+    word_events_begin(&s->events, word, j);
+    search->spent = 0;
+    order_bits_smoothly(&s->smoothed, word->code, word->levels);
+    for (int round = 0; round < 2 && search->spent < budget && !j->settled; round++) {
+        const bit_order *const order = round ? &s->smoothed : &word->bits;
+        const int window = affordable_list_bits(MAX_LIST_BITS, budget - search->spent);
+        solve_for(s, order, 0);
+        list_events(s, order, window, true);
+        list_likeliest_sets(&search->sets, 1U << window);
+        meet_in_the_middle(search, &s->events.source, window, budget);
+    }
+    return search->spent;
 }

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the later layers may ask of a decoder: the words of a frame, one at a time. */
+#pragma once
+
+#include "code/code.h"
+
+/* EFFORT_NONE is hard decoding with erasures, whatever the algorithm. */
+typedef enum effort { EFFORT_NONE, EFFORT_LOW, EFFORT_NORMAL, EFFORT_HIGH } effort;
+
+/*
+ * Decodes one word of an interleaved frame of soft bits, at the lesser of `most` and the decoder's
+ * effort. Writes its symbols into `frame`, corrected or else as sliced, and adds to `spent`.
+ */
+softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
+                               uint8_t *frame, work *spent);
+
+/* Hard decoding of one word of `frame`, in place. */
+softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word);
+
+/* Whether the algorithm is "auto". */
+bool decoder_searches_bits(const softrs_decoder *d);
+
+/* The code at its present length. */
+const softrs_code *decoder_code(const softrs_decoder *d);
+
+/* The lesser of `most` and the decoder's effort. */
+effort decoder_effort(const softrs_decoder *d, effort most);

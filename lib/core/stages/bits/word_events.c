@@ -1,0 +1,121 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "word_events.h"
+
+#include <string.h>
+
+enum { ALONE = UINT16_MAX };
+
+static int columns_of(const event_source *source, int event, uint16_t *columns)
+{
+    const word_events *const events = (const word_events *)source;
+    columns[0] = events->columns[event];
+    columns[1] = events->neighbours[event];
+    return columns[1] == ALONE ? 1 : 2;
+}
+
+static void sign(const event_source *source, const binary_image *image, int count,
+                 uint64_t *signatures)
+{
+    const word_events *const events = (const word_events *)source;
+    read_signatures(image, events->columns, count, signatures);
+    for (int i = 0; events->has_pairs && i < count; i++) {
+        uint64_t second = 0;
+        read_signatures(image, &events->neighbours[i], events->neighbours[i] != ALONE, &second);
+        signatures[i] ^= second;
+    }
+}
+
+/* Measured: mostly the syndrome that the judge checks a candidate by. */
+static work judging_work(const softrs_code *code)
+{
+    return 500 + 4 * code->n;
+}
+
+static work propose(event_source *source, const uint16_t *columns, int count)
+{
+    const word_events *const events = (const word_events *)source;
+    const softrs_code *const code = events->word->code;
+    uint8_t changes[MAX_N] = {0};
+    for (int i = 0; i < count; i++)
+        flip_column(code, changes, columns[i]);
+    const pattern errors = pattern_of(changes, code->n);
+    judge_propose(events->judge, &errors, SOFTRS_STAGE_OSD);
+    source->bounds = judge_bit_bounds(events->judge);
+    source->settled = events->judge->settled;
+    return judging_work(code);
+}
+
+void word_events_begin(word_events *events, received_word *word, judge *j)
+{
+    events->source = (event_source){
+        columns_of, sign, propose, word_order_bits(word)->levels, judge_bit_bounds(j), j->settled};
+    events->word = word;
+    events->judge = j;
+}
+
+/* The column of the bit sent just before (side -1) or after (side 1); -1 if there is none. */
+static int column_beside(const softrs_code *code, int column, int side)
+{
+    const int sent = column % code->n * code->m + symbol_bit(code, column / code->n) + side;
+    if (sent < 0 || sent >= code->n * code->m)
+        return -1;
+    return symbol_bit(code, sent % code->m) * code->n + sent / code->m;
+}
+
+void list_word_events(word_events *events, const binary_image *image, const bit_order *order,
+                      int window, bool with_pairs, flip_sets *sets)
+{
+    bool solved[MAX_BITS];
+    memcpy(solved, image->is_pivot, (size_t)order->count);
+    for (int bit = 0; bit < window; bit++)
+        solved[pivot_of_signature_bit(image, bit)] = false;
+    int count = 0;
+    for (int i = 0; i < order->count && count + 3 <= MAX_BITS; i++) {
+        const uint16_t column = order->columns[i];
+        events->columns[count] = column;
+        events->neighbours[count] = ALONE;
+        sets->levels[count] = order->levels[column];
+        count += !solved[column];
+        /* A pair is as likely as its stronger bit, so it comes when the second of them does. */
+        for (int side = -1; with_pairs && !solved[column] && side <= 1; side += 2) {
+            const int other = column_beside(image->code, column, side);
+            if (other < 0 || solved[other] ||
+                order->levels[other] + (side > 0) > order->levels[column])
+                continue;
+            events->columns[count] = column;
+            events->neighbours[count] = (uint16_t)other;
+            sets->levels[count++] = order->levels[column];
+        }
+    }
+    sets->event_count = count;
+    events->has_pairs = with_pairs;
+    index_levels(sets);
+}
+
+void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_t *levels)
+{
+    const int reach = 2; /* bits each side: about the shortest fade worth the name */
+    const int count = code->n * code->m;
+    uint8_t smoothed[MAX_BITS] = {0};
+    int sums[MAX_BITS + 1] = {0};
+    for (int i = 0; i < count; i++)
+        sums[i + 1] = sums[i] + min_int(levels[i], TYPICAL_LEVEL);
+    for (int i = 0; i < count; i++) {
+        const int from = max_int(i - reach, 0), to = min_int(i + reach + 1, count);
+        smoothed[i] = (uint8_t)((levels[i] + (sums[to] - sums[from]) / (to - from)) / 2);
+    }
+    order_bits(order, code, smoothed);
+}
+
+void shuffle_bits(const bit_order *order, int jitter, uint64_t *random, uint16_t *columns)
+{
+    uint8_t keys[MAX_BITS] = {0};
+    for (int column = 0; column < order->count; column += 8) {
+        const uint64_t dice = next_random(random);
+        memcpy(keys + column, &dice, sizeof dice);
+    }
+    for (int column = 0; column < order->count; column++)
+        keys[column] =
+            (uint8_t)min_int(order->levels[column] + (keys[column] * jitter >> 8), TOP_LEVEL);
+    sort_columns(keys, order->count, columns);
+}
