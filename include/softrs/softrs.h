@@ -91,7 +91,8 @@ SOFTRS_API size_t softrs_message_offset(const softrs_code *code);
 
 /*
  * The hard decision and reliability eta of each symbol of a frame. sigma is the deviation of
- * the noise on symbols of +-1; 0 estimates both levels from each codeword.
+ * the noise on symbols of +-1; 0 estimates both levels from each codeword. One bit that says
+ * nothing makes eta 0; a symbol of such bits gets -0, which erases it.
  */
 SOFTRS_API softrs_status softrs_reliability(const softrs_code *code, const float *soft,
                                             double sigma, uint8_t *symbols, float *eta,

@@ -2,6 +2,7 @@
 /* A frame's way through a decoder: hard decoding, the algorithm's search, the best candidate. */
 #include "code/interleave.h"
 #include "decoder.h"
+#include "judge/silence.h"
 
 static const softrs_result FAILED = {false, SOFTRS_STAGE_FAILED, 0};
 
@@ -19,18 +20,39 @@ static bool is_clean(const softrs_code *code, const uint8_t *syndrome)
     return !any;
 }
 
-/* Errors and erasures. The word keeps the basis without the erasures for the stages. */
+static bool decode_without_silence(received_word *word, const key_basis *from, pattern *errors)
+{
+    key_basis basis = *from;
+    const softrs_code *const code = word->code;
+    int erased = 0;
+    for (int j = 0; j < code->n; j++) {
+        const bool given = word->erasures && word->erasures[j];
+        erased += given || word->silent[j];
+        if (erased > code->r)
+            return false;
+        if (word->silent[j] && !given)
+            erase_position(code, &basis, j);
+    }
+    return unique_errors(code, word->syndrome, &basis, errors) &&
+           erasing_silence_is_safe(word, erased, errors);
+}
+
+/*
+ * Errors and erasures. Silent symbols are erased first, and then taken as the zeros that they may
+ * really be. The word keeps the basis without any erasures for the stages.
+ */
 static bool hard_decode(received_word *word, pattern *errors)
 {
     const softrs_code *const code = word->code;
     solve_key_equation(code, word->syndrome, &word->basis);
-    if (!word->erasures)
+    if (!word->erasures && !word->silent_count)
         return unique_errors(code, word->syndrome, &word->basis, errors);
     key_basis erased = word->basis;
-    for (int j = 0; j < code->n; j++)
+    for (int j = 0; word->erasures && j < code->n; j++)
         if (word->erasures[j])
             erase_position(code, &erased, j);
-    return unique_errors(code, word->syndrome, &erased, errors);
+    return (word->silent_count && decode_without_silence(word, &erased, errors)) ||
+           unique_errors(code, word->syndrome, &erased, errors);
 }
 
 static metric metric_for(const softrs_decoder *d)

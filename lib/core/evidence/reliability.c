@@ -91,7 +91,7 @@ void bit_reliabilities(const softrs_code *code, const float *soft, double gain, 
     for (int j = 0; j < code->n; j++, soft += code->m) {
         const float weakest = weakest_bit(soft, code->m);
         if (weakest == 0 || isinf(weakest)) {
-            eta[j] = weakest;
+            eta[j] = silent_bits(soft, code->m) == code->m ? ETA_OF_SILENCE : weakest;
             continue;
         }
         const double ratio = gain * weakest;

@@ -20,6 +20,18 @@ static inline float weakest_bit(const float *soft, int m)
     return weakest;
 }
 
+static inline int silent_bits(const float *soft, int m)
+{
+    int silent = 0;
+    for (int bit = 0; bit < m; bit++)
+        silent += magnitude(soft[bit]) == 0;
+    return silent;
+}
+
+/* One silent bit makes a symbol's eta zero. The sign tells that all of them are, which erases it.
+ */
+static const float ETA_OF_SILENCE = -0.0F;
+
 /* Writes padded hard decisions. Returns how many of the bits say nothing. */
 int slice(const softrs_code *code, const float *soft, uint8_t *symbols);
 

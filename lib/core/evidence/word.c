@@ -10,12 +10,45 @@ static void begin(received_word *word)
     word->soft = word->likelihoods = NULL;
     word->erasures = NULL;
     word->has_eta = word->blank = false;
+    word->silent_count = 0;
     word->ranked = UNRANKED;
     word->level_scale = 0;
     word->bits.count = 0;
 }
 
-/* Silence slices to zeros, which are a codeword. It must not pass for a message. */
+static void mark_silent(received_word *word, int position, bool silent)
+{
+    word->silent[position] = silent;
+    word->silent_count += silent;
+}
+
+/* With more bits missing than there are checks, several codewords fit all the rest. */
+static bool too_many_silent_bits(const softrs_code *code, int silent)
+{
+    return silent > code->r * code->m;
+}
+
+/*
+ * Marks the symbols whose eta is ETA_OF_SILENCE, and returns the least number of silent bits.
+ * Silence slices to zeros, so a minus sign on any other eta shows that these are somebody's negated
+ * costs.
+ */
+static int take_silence_from_eta(received_word *word, const float *eta)
+{
+    const int n = word->code->n;
+    int minus = 0, zeros = 0;
+    for (int j = 0; j < n; j++)
+        minus += signbit(eta[j]) != 0;
+    for (int j = 0; minus && j < n; j++) {
+        mark_silent(word, j, eta[j] == 0 && signbit(eta[j]) && word->symbols[j] == 0);
+        zeros += eta[j] == 0;
+    }
+    if (word->silent_count < minus)
+        word->silent_count = 0;
+    return word->silent_count ? zeros + word->silent_count * (word->code->m - 1) : 0;
+}
+
+/* Ties slice to zeros, which are a codeword. They must not pass for a message. */
 static bool sliced_from_silence(const received_word *word)
 {
     const softrs_code *const code = word->code;
@@ -30,7 +63,13 @@ void word_from_bits(received_word *word, const float *soft)
     const softrs_code *const code = word->code;
     begin(word);
     word->soft = soft;
-    word->blank = slice(code, soft, word->symbols) > code->r * code->m;
+    const int silent = slice(code, soft, word->symbols);
+    word->blank = too_many_silent_bits(code, silent);
+    if (silent >= code->m && !word->blank)
+        for (int j = 0; j < code->n; j++)
+            mark_silent(word, j,
+                        word->symbols[j] == 0 &&
+                            silent_bits(soft + (ptrdiff_t)j * code->m, code->m) == code->m);
     code_syndrome(code, word->symbols, word->syndrome);
 }
 
@@ -45,7 +84,8 @@ void word_from_symbols(received_word *word, const uint8_t *symbols, const float 
         word->has_eta = true;
         for (int j = 0; j < n; j++)
             word->eta[j] = fabsf(eta[j]) > 0 ? eta[j] : 0;
-        word->blank = sliced_from_silence(word);
+        word->blank = too_many_silent_bits(word->code, take_silence_from_eta(word, eta)) ||
+                      sliced_from_silence(word);
     }
     if (erasures) {
         int erased = 0;
@@ -69,8 +109,10 @@ void word_from_likelihoods(received_word *word, const float *likelihoods, size_t
         float probabilities[256];
         word_probabilities(word, j, probabilities);
         word->symbols[j] = likeliest_symbol(probabilities, code->gf.size, &word->eta[j]);
+        /* The likeliest is the first only if no other beats it, and at the mean only if all tie. */
+        mark_silent(word, j, word->symbols[j] == 0 && probabilities[0] * (float)code->gf.size <= 1);
     }
-    word->blank = sliced_from_silence(word);
+    word->blank = word->silent_count > code->r || sliced_from_silence(word);
     code_syndrome(code, word->symbols, word->syndrome);
 }
 
@@ -84,7 +126,7 @@ static void sort_positions(received_word *word)
         uint32_t bits;
         memcpy(&bits, &word->eta[j], sizeof bits);
         keys[j] = bits >> 31 ? ~bits : bits | 1U << 31;
-        if (word->erasures && word->erasures[j]) {
+        if ((word->erasures && word->erasures[j]) || word_is_silent_at(word, j)) {
             keys[j] = 0;
             word->eta[j] = 0;
         }

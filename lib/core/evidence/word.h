@@ -14,6 +14,10 @@ typedef struct received_word {
     const softrs_code *code;
     bool blank; /* too little was received to tell one message from another */
 
+    /* Symbols of which nothing was received. silent[] is filled only if there are any. */
+    int silent_count;
+    bool silent[MAX_N];
+
     /* What came with the symbols; NULL or false where it did not. */
     const float *soft;
     const uint8_t *erasures;
@@ -31,6 +35,11 @@ typedef struct received_word {
     uint8_t levels[MAX_BITS];
     bit_order bits; /* its count is 0 until it is filled */
 } received_word;
+
+static inline bool word_is_silent_at(const received_word *word, int position)
+{
+    return word->silent_count && word->silent[position];
+}
 
 void word_from_bits(received_word *word, const float *soft);
 void word_from_symbols(received_word *word, const uint8_t *symbols, const float *eta,

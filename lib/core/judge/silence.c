@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "silence.h"
+
+#include "noise_bound.h"
+
+#include <math.h>
+
+/* Under Gaussian noise, about as many symbols lie below this level as are wrong, up to 1 in 12. */
+enum { DOUBTFUL_LEVEL = TYPICAL_LEVEL / 8 };
+
+/* This many symbols excuse one doubtful one. Pure noise has five times as many. */
+enum { SYMBOLS_PER_EXCUSE = 64 };
+
+/* In nats: a correction that falls on a doubtful symbol is some 50 times likelier to be right. */
+enum { DOUBTFUL_CORRECTION = 4 };
+
+/* The guard's default. An answer that noise gives more rarely needs no other support. */
+static const double SAFE_CHANCE = 1e-6;
+
+static bool was_heard(const received_word *word, int position)
+{
+    return !word_is_silent_at(word, position) && !(word->erasures && word->erasures[position]);
+}
+
+/* Each doubtful symbol that the answer leaves alone counts one nat against it. */
+bool erasing_silence_is_safe(received_word *word, int erased, const pattern *errors)
+{
+    const softrs_code *const code = word->code;
+    int corrected = 0;
+    for (int i = 0; i < errors->count; i++)
+        corrected += was_heard(word, errors->positions[i]);
+    const double chance =
+        chance_within(code->n - erased, code->gf.size - 1, (code->r - erased) * code->m, corrected);
+    if (chance <= SAFE_CHANCE)
+        return true;
+
+    uint8_t levels[MAX_N];
+    word_rank(word, BY_WEAKEST_BIT);
+    word_level_symbols(word, levels);
+    int doubt = -1 - (code->n - erased) / SYMBOLS_PER_EXCUSE;
+    for (int j = 0; j < code->n; j++)
+        doubt += was_heard(word, j) && levels[j] < DOUBTFUL_LEVEL;
+    for (int i = 0; i < errors->count; i++)
+        if (was_heard(word, errors->positions[i]) && levels[errors->positions[i]] < DOUBTFUL_LEVEL)
+            doubt -= 1 + DOUBTFUL_CORRECTION;
+    return doubt <= -log(chance);
+}
