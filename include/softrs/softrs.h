@@ -140,7 +140,7 @@ typedef enum softrs_stage {
 /* NULL past the last stage. */
 SOFTRS_API const char *softrs_stage_name(softrs_stage stage);
 
-/* A failed frame carries its hard decisions, so `corrected` is 0. */
+/* A failed frame carries its hard decisions, so `corrected` is 0, unless good words are kept. */
 typedef struct softrs_result {
     bool ok;
     softrs_stage stage; /* the last in the list above that any word of the frame needed */
@@ -164,7 +164,16 @@ SOFTRS_API softrs_status softrs_decoder_set_length(softrs_decoder *decoder, size
 
 SOFTRS_API const softrs_decoder_info *softrs_decoder_describe(const softrs_decoder *decoder);
 
-/* Decodes m soft bits a symbol into `frame`. */
+/* From now on, a failed frame keeps the corrections of the words that did decode. */
+SOFTRS_API void softrs_decoder_keep_good_words(softrs_decoder *decoder, bool keep);
+
+/*
+ * The result of each of the `interleave` words of the frame last decoded. Unless good words are
+ * kept, the words after a failed one get hard decoding only.
+ */
+SOFTRS_API const softrs_result *softrs_word_results(const softrs_decoder *decoder);
+
+/* Decodes m soft bits a symbol into `frame`. A symbol whose bits all say nothing is erased. */
 SOFTRS_API softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame);
 
 /* Decodes 2^m likelihoods a symbol, of any scale, or their natural logarithms. */

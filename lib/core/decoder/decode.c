@@ -130,31 +130,47 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
                           word_of(in->erasures, word, depth, n, 1, own->erasures));
 }
 
-/* Once a word fails the frame is lost, so the rest are only sliced and corrections are undone. */
+static softrs_result frame_result(const softrs_result *words, size_t depth)
+{
+    softrs_result total = {true, SOFTRS_STAGE_HARD, 0};
+    for (size_t word = 0; word < depth; word++) {
+        total.ok &= words[word].ok;
+        total.stage = words[word].stage > total.stage ? words[word].stage : total.stage;
+        total.corrected += words[word].corrected;
+    }
+    total.stage = total.ok ? total.stage : SOFTRS_STAGE_FAILED;
+    return total;
+}
+
+/* Unless good words are kept, one failure loses the frame, and the rest are not worth a search. */
 static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *frame)
 {
     const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
-    softrs_result total = {true, SOFTRS_STAGE_HARD, 0};
     word_buffers own;
     work spent = 0;
+    bool lost = false;
     for (size_t word = 0; word < depth; word++) {
         load_word(d, in, (int)word, &own);
         copy_strided(frame + word, depth, d->word.symbols, 1, n, 1);
-        if (!total.ok)
-            continue;
-        if (word + 1 < depth)
+        if (depth > 1)
             memcpy(d->undo + word * n, d->word.symbols, n);
-        const softrs_result result = decode_word(d, d->effort, frame + word, &spent);
-        if (result.ok) {
-            total.stage = result.stage > total.stage ? result.stage : total.stage;
-            total.corrected += result.corrected;
-            continue;
-        }
-        total = result;
-        for (size_t done = 0; done < word; done++)
-            copy_strided(frame + done, depth, d->undo + done * n, 1, n, 1);
+        d->results[word] = decode_word(d, lost ? EFFORT_NONE : d->effort, frame + word, &spent);
+        lost |= !d->results[word].ok && !d->keeps_good_words;
     }
-    return total;
+    for (size_t word = 0; lost && word < depth; word++)
+        if (d->results[word].ok)
+            copy_strided(frame + word, depth, d->undo + word * n, 1, n, 1);
+    return lost ? FAILED : frame_result(d->results, depth);
+}
+
+void softrs_decoder_keep_good_words(softrs_decoder *decoder, bool keep)
+{
+    decoder->keeps_good_words = keep;
+}
+
+const softrs_result *softrs_word_results(const softrs_decoder *decoder)
+{
+    return decoder->results;
 }
 
 softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
@@ -208,7 +224,9 @@ softrs_status softrs_decode_symbols(softrs_decoder *decoder, const uint8_t *symb
 {
     *result = FAILED;
     const softrs_status status = check_frame(decoder->code, symbols, error);
-    if (!status)
+    if (status)
+        memset(decoder->results, 0, sizeof decoder->results);
+    else
         *result = decode_frame(
             decoder, &(input){.symbols = symbols, .eta = eta, .erasures = erasures}, frame);
     return status;

@@ -51,6 +51,8 @@ struct softrs_decoder {
     effort effort;
     workspaces own;
 
+    bool keeps_good_words;
+    softrs_result results[SOFTRS_MAX_INTERLEAVE];
     uint8_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
 };
 
