@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Every kernel version against the portable one, on random sizes, offsets and poisoned outputs. */
+/* Every kernel version against the plain one, on random sizes, offsets and poisoned outputs. */
 #include "algebra/field.h"
 #include "checks.h"
+#include "plain_kernels.h"
 
 #include <math.h>
 
@@ -22,10 +23,10 @@ static void check_same(int at, int length)
 
 static void compare_rows(const kernels *plain)
 {
-    const int at = below(BLOCK), length = between(1, 600), count = below(40);
-    const uint8_t *const from = input + BLOCK + below(BLOCK);
+    const int at = below(BLOCK), length = between(1, 600), count = below(below(8) ? 40 : 140);
+    const uint8_t *const from = input + 3 * BLOCK + below(BLOCK);
     const uint8_t factor = (uint8_t)below(gf.size);
-    const int stride = between(-1, 150);
+    const int stride = between(-1, count < 40 ? 150 : 50);
     byte_map map;
     fill((uint8_t *)&map, sizeof map, 256);
 
@@ -100,17 +101,22 @@ static void compare_kotter(const kernels *plain)
                         .x_stride = between(1, 128),
                         .chained = chained,
                         .points = points};
-    step.from = BLOCK * below(step.split / BLOCK);
-    step.to = step.split + BLOCK * between(1, 6);
+    step.from = below(step.split);
+    step.to = step.split + between(1, 6 * BLOCK);
     for (int i = 0; i < step.split; i++) {
         chained[i] = (uint8_t)-below(2);
         for (int bit = 0; bit < gf.m; bit++)
             points[bit * step.split + i] = gf_mul(&gf, input[i + 9], (uint8_t)(1 << bit));
     }
     fill(expected, SIZE, gf.size);
+    memset(expected + GUARD + step.to - step.x_stride, 0, (size_t)step.x_stride + BLOCK);
     memcpy(actual, expected, SIZE);
     run_kotter(plain, expected, step);
     run_kotter(&fast, actual, step);
+    for (int i = 0; i < 9; i++) {
+        const int spoilt = GUARD + 800 * i + (step.from & -BLOCK);
+        memcpy(actual + spoilt, expected + spoilt, (size_t)step.from % BLOCK);
+    }
     check_same(0, SIZE);
 }
 
@@ -127,27 +133,135 @@ static void compare_match(const kernels *plain)
     CHECK(partners[0] == partners[1] && memcmp(slots[0], slots[1], sizeof slots[0]) == 0);
 }
 
-static const char *const vector_sets[] = {"avx2", "avx512", "neon"};
-
-static void every_kernel_equals_the_portable_one(void)
+/* Sparse matrices make it pass over columns, and narrow ones make it run out. */
+static void compare_elimination(const kernels *plain)
 {
-    for (int set = 0; set < 3; set++) {
-        CHECK(!choose_kernels(&fast, vector_sets[set], NULL));
-        if (strcmp(fast.name, vector_sets[set]) != 0)
+    const int width = below(10) ? between(1, 250) : between(2000, 2600);
+    const int stride = round_to_block(width) + below(9), count = between(1, width < 2000 ? 9 : 3);
+    plane_matrix matrix = {expected, stride, count, gf.m, width, below(count + 2)};
+    uint16_t order[2600], pivots[2][9 * 8];
+    for (int i = 0; i < width; i++) {
+        const int other = below(i + 1);
+        order[i] = (uint16_t)i;
+        order[i] = order[other];
+        order[other] = (uint16_t)i;
+    }
+    for (int i = 0, sparse = below(2); i < count * stride; i++)
+        expected[i] = sparse && below(3) ? 0 : input[i];
+    memcpy(actual, expected, SIZE);
+    const int solved = plain->eliminate(&matrix, order, width, pivots[0]);
+    matrix.planes = actual;
+    CHECK(fast.eliminate(&matrix, order, width, pivots[1]) == solved);
+    CHECK(memcmp(pivots[0], pivots[1], sizeof **pivots * (size_t)(solved * gf.m)) == 0);
+    for (int i = 0; i < count; i++)
+        memcpy(actual + i * stride + width, expected + i * stride + width,
+               (size_t)(round_to_block(width) - width));
+    check_same(0, SIZE);
+}
+
+static const char *const sets[] = {"portable", "avx2", "avx512", "neon"};
+
+static bool choose_set(int set)
+{
+    CHECK(!choose_kernels(&fast, sets[set], NULL));
+    return strcmp(fast.name, sets[set]) == 0;
+}
+
+static void every_kernel_equals_the_plain_one(void)
+{
+    for (int set = 0; set < 4; set++) {
+        if (!choose_set(set))
             continue;
         printf("  checking %s\n", fast.name);
-        for (int trial = 0; trial < 1400; trial++) {
+        for (int trial = 0; trial < 700; trial++) {
             CHECK(field_init(&gf, 2 + trial % 7, random_primitive_polynomial(2 + trial % 7)));
             fill(input, SIZE, gf.size);
             fill(expected, SIZE, 256);
             memcpy(actual, expected, SIZE);
-            compare_rows(&portable_kernels);
-            compare_registers(&portable_kernels);
-            compare_floats(&portable_kernels);
-            compare_kotter(&portable_kernels);
-            compare_match(&portable_kernels);
+            compare_rows(&plain_kernels);
+            compare_registers(&plain_kernels);
+            compare_floats(&plain_kernels);
+            compare_kotter(&plain_kernels);
+            compare_elimination(&plain_kernels);
+            compare_match(&plain_kernels);
         }
     }
+}
+
+/* Random costs, for a code whose points are the first n elements, with multipliers of 1. */
+static void fill_pencil_tables(pencil_tables *tables, int n)
+{
+    memset(tables, 0, offsetof(pencil_tables, rows));
+    tables->n = n;
+    tables->order = gf.size - 1;
+    for (int i = 0; i < PENCIL_SIZE; i++)
+        for (int j = 0; j < PENCIL_SIZE; j++) {
+            tables->powers[i][j] = i == LOG_OF_NONE ? 0 : gf_alpha(&gf, i + j);
+            tables->log_gaps[i][j] = i < n && j < n && i != j ? (uint8_t)gf.log[i ^ j] : 0;
+        }
+    for (int element = 0; element < gf.size; element++)
+        tables->logs[element] = element ? (uint8_t)gf.log[element] : LOG_OF_NONE;
+    for (int j = 0; j < n; j++)
+        for (int element = 0; element < gf.size; element++)
+            tables->costs[j][element] = (uint8_t)below(below(n) > 2 ? 1 + 400 / n % 64 : 64);
+}
+
+static uint8_t product_of_gaps(uint64_t base, int position)
+{
+    uint8_t product = 1;
+    for (; base; base &= base - 1)
+        product = gf_mul(&gf, product, (uint8_t)(position ^ __builtin_ctzll(base)));
+    return product;
+}
+
+static int cheapest_member(const pencil_tables *tables, const uint8_t *c, uint64_t base)
+{
+    int totals[PENCIL_SIZE] = {0}, least = INT32_MAX;
+    for (int j = 0; j < tables->n; j++)
+        for (int v = 1, z = product_of_gaps(base, j); v < gf.size; v++)
+            totals[v] += tables->costs[j][c[j] ^ gf_mul(&gf, (uint8_t)v, (uint8_t)z)];
+    for (int v = 1; v < gf.size; v++)
+        least = min_int(least, totals[v]);
+    return least;
+}
+
+static void check_walk(pencil_tables *tables)
+{
+    const int n = below(2) ? gf.size : between(2, gf.size), chosen = between(1, n - 1);
+    uint8_t positions[PENCIL_SIZE], c[PENCIL_SIZE] = {0};
+    pencil state = {0};
+    fill_pencil_tables(tables, n);
+    fast.prepare_walk(tables);
+    shuffle(positions, n);
+    for (int i = 0; i < chosen; i++)
+        state.base |= 1ULL << positions[i];
+    for (int j = 0; j < n; j++)
+        state.log_z[j] = (uint8_t)gf.log[product_of_gaps(state.base & ~(1ULL << j), j)];
+    for (int step = 0; step < 20; step++) {
+        uint8_t *const in = positions + between(chosen, n - 1), *const out =
+                                                                    positions + below(chosen);
+        const pencil_move move = {*in, (uint8_t)below(gf.size), *out};
+        const uint8_t v = gf_div(&gf, c[*in] ^ move.value, product_of_gaps(state.base, *in));
+        for (int j = 0; j < n; j++)
+            c[j] ^= gf_mul(&gf, v, product_of_gaps(state.base, j));
+        const uint64_t base = state.base ^ 1ULL << *in ^ 1ULL << *out;
+        const int least = cheapest_member(tables, c, base);
+        const int limit = min_int(max_int(least - below(2), 0), 254);
+        CHECK(fast.walk(tables, &state, &move, 1, limit) == (least > limit));
+        CHECK(state.base == base && memcmp(state.c, c, (size_t)n) == 0);
+        *in = move.leaves;
+        *out = move.enters;
+    }
+}
+
+static void the_walk_stops_just_when_a_member_is_within_the_limit(void)
+{
+    static pencil_tables tables;
+    for (int set = 0; set < 4; set++)
+        for (int trial = 0; trial < 50 && choose_set(set); trial++) {
+            CHECK(field_init(&gf, 2 + trial % 5, random_primitive_polynomial(2 + trial % 5)));
+            check_walk(&tables);
+        }
 }
 
 static void field_products_equal_long_multiplication(void)
@@ -199,11 +313,12 @@ static uint64_t digest_with(const char *set)
 static void every_instruction_set_decodes_alike(void)
 {
     const uint64_t portable = digest_with("portable");
-    for (int set = 0; set < 3; set++)
-        CHECK(digest_with(vector_sets[set]) == portable);
+    for (int set = 1; set < 4; set++)
+        CHECK(!choose_set(set) || digest_with(sets[set]) == portable);
 }
 
 const test kernels_tests[] = {TEST(field_products_equal_long_multiplication),
-                              TEST(every_kernel_equals_the_portable_one),
+                              TEST(every_kernel_equals_the_plain_one),
+                              TEST(the_walk_stops_just_when_a_member_is_within_the_limit),
                               TEST(every_instruction_set_decodes_alike),
                               {0}};

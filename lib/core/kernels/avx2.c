@@ -92,6 +92,50 @@ static inline uint16_t signed_lanes(const float *x)
                    _mm256_cmp_ps(_mm256_loadu_ps(x + 8), _mm256_setzero_ps(), _CMP_NEQ_OQ));
 }
 
+static inline vec splat(uint8_t byte)
+{
+    return _mm256_set1_epi8((char)byte);
+}
+static inline vec add_bytes(vec a, vec b)
+{
+    return _mm256_add_epi8(a, b);
+}
+static inline vec add_saturating(vec a, vec b)
+{
+    return _mm256_adds_epu8(a, b);
+}
+static inline vec min_bytes(vec a, vec b)
+{
+    return _mm256_min_epu8(a, b);
+}
+
+typedef struct {
+    vec quarters[4];
+} lookup;
+
+/* Each quarter is kept as its difference from the one before. */
+static inline lookup lookup_at(const uint8_t *bytes)
+{
+    lookup in;
+    vec before = zero();
+    for (int i = 0; i < 4; i++) {
+        const vec own = _mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)bytes + i));
+        in.quarters[i] = own ^ before;
+        before = own;
+    }
+    return in;
+}
+
+/* A negative index gives zero, so the differences add up as far as the index's own quarter. */
+static inline vec look_up(lookup in, vec indices)
+{
+    vec values = zero();
+    for (int i = 0; i < 4; i++)
+        values ^=
+            _mm256_shuffle_epi8(in.quarters[i], add_bytes(indices, splat((uint8_t)(-16 * i))));
+    return values;
+}
+
 #include "vector_loops.h"
 
 void use_avx2(kernels *table)

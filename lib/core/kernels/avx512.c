@@ -78,6 +78,35 @@ static inline uint16_t signed_lanes(const float *x)
     return _mm512_cmp_ps_mask(_mm512_loadu_ps(x), _mm512_setzero_ps(), _CMP_NEQ_OQ);
 }
 
+static inline vec splat(uint8_t byte)
+{
+    return _mm512_set1_epi8((char)byte);
+}
+static inline vec add_bytes(vec a, vec b)
+{
+    return _mm512_add_epi8(a, b);
+}
+static inline vec add_saturating(vec a, vec b)
+{
+    return _mm512_adds_epu8(a, b);
+}
+static inline vec min_bytes(vec a, vec b)
+{
+    return _mm512_min_epu8(a, b);
+}
+
+typedef vec lookup;
+
+static inline lookup lookup_at(const uint8_t *bytes)
+{
+    return load(bytes);
+}
+
+static inline vec look_up(lookup in, vec indices)
+{
+    return _mm512_permutexvar_epi8(indices, in);
+}
+
 #include "vector_loops.h"
 
 /*

@@ -8,6 +8,7 @@
 #pragma once
 
 #include "byte_map.h"
+#include "pencil.h"
 #include "support.h"
 #include "trellis.h"
 
@@ -34,12 +35,24 @@ typedef struct kotter_step {
     const uint8_t *factors;
     int row_count;
     uint8_t at;
-    /* Multiples of BLOCK: the conditions are [from, split), and the coefficients [split, to). */
+    /*
+     * The conditions are [from, split), and the coefficients [split, to). `split` is a multiple of
+     * BLOCK. What lies between `from` and the start of its block may be spoilt; from `to` on, the
+     * pivot is zero, before and after.
+     */
     int from, split, to;
     int x_stride;           /* distance between powers of x; that many zeros precede `split` */
     const uint8_t *chained; /* 0xff where a condition is the next x-derivative of the one before */
     const uint8_t *points;  /* m rows of `split` bytes: each condition's x, times 2^row */
 } kotter_step;
+
+/* A matrix over GF(2). A plane is m of its rows: the low bits of one byte for each column. */
+typedef struct plane_matrix {
+    uint8_t *planes;
+    ptrdiff_t stride;
+    int count, m, width;
+    int reduced; /* the last planes, which are also cleared in each other's pivots */
+} plane_matrix;
 
 /* A hash table of 64-bit signatures. A slot keeps its first entry, with an id in the index bits. */
 typedef struct match_table {
@@ -96,6 +109,14 @@ typedef struct kernels {
     void (*kotter)(const field *gf, const kotter_step *step);
 
     /*
+     * Gaussian elimination. Plane i takes the first m columns of `order` that are independent in
+     * it as pivots[i * m + bit], which become unit bytes there and zero in all later planes.
+     * Returns how many planes were solved before the columns ran out.
+     */
+    int (*eliminate)(const plane_matrix *matrix, const uint16_t *order, int order_count,
+                     uint16_t *pivots);
+
+    /*
      * For each i < count, looks up base ^ signatures[i] ^ target, then enters
      * base ^ signatures[i] with the id first_id + i. Stops at the first lookup whose bits above
      * the index differ in at most max_distance places, and returns that i with the id found.
@@ -110,6 +131,11 @@ typedef struct kernels {
      */
     int (*find_marker)(const uint8_t *signs, int from, int to, const sign_pattern *pattern);
 
+    /* walk() needs the tables as prepare_walk() leaves them. See pencil.h. */
+    void (*prepare_walk)(pencil_tables *tables);
+    int (*walk)(const pencil_tables *tables, pencil *state, const pencil_move *moves, int count,
+                int limit);
+
     trellis_kernels trellis;
 } kernels;
 
@@ -119,6 +145,9 @@ static inline size_t packed_bytes(int count, int width)
 }
 
 extern const kernels portable_kernels;
+int eliminate_sliced(const plane_matrix *matrix, const uint16_t *order, int order_count,
+                     uint16_t *pivots);
+
 void use_avx2(kernels *table);
 void use_avx512(kernels *table);
 void use_neon(kernels *table);

@@ -94,6 +94,35 @@ static inline uint16_t signed_lanes(const float *x)
     return above_zero(x, true);
 }
 
+static inline vec splat(uint8_t byte)
+{
+    return vdupq_n_u8(byte);
+}
+static inline vec add_bytes(vec a, vec b)
+{
+    return vaddq_u8(a, b);
+}
+static inline vec add_saturating(vec a, vec b)
+{
+    return vqaddq_u8(a, b);
+}
+static inline vec min_bytes(vec a, vec b)
+{
+    return vminq_u8(a, b);
+}
+
+typedef uint8x16x4_t lookup;
+
+static inline lookup lookup_at(const uint8_t *bytes)
+{
+    return vld1q_u8_x4(bytes);
+}
+
+static inline vec look_up(lookup in, vec indices)
+{
+    return vqtbl4q_u8(in, indices);
+}
+
 #include "vector_loops.h"
 
 void use_neon(kernels *table)

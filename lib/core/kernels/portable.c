@@ -1,32 +1,91 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The plain versions, which define what every kernel computes. */
+/* The kernels in plain C. They take a machine word of bytes at a time. */
 #include "kernels.h"
 #include "marker_search.h"
 #include "match.h"
+#include "words.h"
 
-#include <string.h>
+/* Short loops over a strip unroll, and what they sum stays in registers. */
+enum { STRIP = 32, STRIP_WORDS = STRIP / WORD };
+
+/* Each byte times x. */
+static inline word doubled(word bytes, int m, word reduction)
+{
+    const word tops = bytes >> (m - 1) & EACH_BYTE;
+    return (bytes & ((1U << (m - 1)) - 1) * EACH_BYTE) << 1 ^ (filled(tops) & reduction);
+}
+
+static word reduction_of(const field *gf)
+{
+    return gf->exp[gf->m] * EACH_BYTE;
+}
+
+static inline void apply_map(uint8_t *out, word kept, const uint8_t *in, byte_map map, int length)
+{
+    for (ptrdiff_t i = 0; i < length; i += WORD) {
+        const word bytes = load_word(in + i);
+        word sum = load_word(out + i) & kept;
+        for (int bit = 0; bit < 8; bit++)
+            sum ^= (bytes >> bit & EACH_BYTE) * (uint8_t)(map >> 8 * bit);
+        store_word(out + i, sum);
+    }
+}
+
+static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    apply_map(out, 0, in, map, length);
+}
+
+static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    apply_map(out, ~(word)0, in, map, length);
+}
 
 static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
 {
-    const uint8_t *const times = gf->exp + gf->log[factor];
-    for (int i = 0; i < length; i++)
-        out[i] ^= times[gf->log[in[i]]];
+    byte_map map;
+    if (!factor)
+        return;
+    memcpy(&map, gf->exp + gf->log[factor], sizeof map); /* the factor times each power of x */
+    add_mapped(out, in, little_endian(map), length);
+}
+
+/* Horner's rule over the bits of the factors, so that the rows are only added. */
+static void combine_some(const field *gf, uint8_t *out, word kept, const uint8_t *factors,
+                         int count, const uint8_t *rows, ptrdiff_t stride, int width)
+{
+    const int m = gf->m;
+    const word reduction = reduction_of(gf);
+    const uint8_t *with_bit[8][BLOCK];
+    int counts[8];
+    for (int bit = 0; bit < m; bit++) {
+        int listed = 0;
+        for (int i = 0; i < count; i++) {
+            with_bit[bit][listed] = rows + i * stride;
+            listed += factors[i] >> bit & 1;
+        }
+        counts[bit] = listed;
+    }
+    for (ptrdiff_t at = 0; at < width; at += STRIP) {
+        word sum[STRIP_WORDS] = {0};
+        for (int bit = m - 1; bit >= 0; bit--) {
+            for (int w = 0; w < STRIP_WORDS; w++)
+                sum[w] = doubled(sum[w], m, reduction);
+            for (int i = 0; i < counts[bit]; i++)
+                for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
+                    sum[w] ^= load_word(with_bit[bit][i] + at + w * WORD);
+        }
+        for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
+            store_word(out + at + w * WORD, sum[w] ^ (load_word(out + at + w * WORD) & kept));
+    }
 }
 
 static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
                     const uint8_t *rows, ptrdiff_t stride, int width)
 {
-    memset(out, 0, (size_t)width);
-    int i = 0;
-    for (; i + 1 < count; i += 2) {
-        const uint8_t *const a = rows + i * stride, *const b = a + stride;
-        const uint8_t *const times_a = gf->exp + gf->log[factors[i]];
-        const uint8_t *const times_b = gf->exp + gf->log[factors[i + 1]];
-        for (int j = 0; j < width; j++)
-            out[j] ^= times_a[gf->log[a[j]]] ^ times_b[gf->log[b[j]]];
-    }
-    if (i < count)
-        add_scaled(gf, out, rows + i * stride, factors[i], width);
+    for (int i = 0; i == 0 || i < count; i += BLOCK)
+        combine_some(gf, out, i ? ~(word)0 : 0, factors + i, min_int(count - i, BLOCK),
+                     rows + i * stride, stride, width);
 }
 
 static void pack(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width)
@@ -41,64 +100,48 @@ static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int 
     combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
 
-static void tabulate(byte_map map, uint8_t table[256])
-{
-    table[0] = 0;
-    for (int bit = 0; bit < 8; bit++)
-        for (int low = 0; low < 1 << bit; low++)
-            table[(1 << bit) + low] = table[low] ^ (uint8_t)(map >> 8 * bit);
-}
-
-static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
-{
-    uint8_t table[256];
-    tabulate(map, table);
-    for (int i = 0; i < length; i++)
-        out[i] = table[in[i]];
-}
-
-static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
-{
-    uint8_t table[256];
-    tabulate(map, table);
-    for (int i = 0; i < length; i++)
-        out[i] ^= table[in[i]];
-}
-
 static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
 {
     int found = 0;
-    for (int i = 0; i < length; i++)
-        if (values[i] == 0)
-            indices[found++] = (uint8_t)i;
+    for (int at = 0; at < length; at += WORD)
+        if (has_zero_byte(load_word(values + at)))
+            for (int i = at; i < min_int(at + WORD, length); i++)
+                if (values[i] == 0)
+                    indices[found++] = (uint8_t)i;
     return found;
 }
 
+/* The correction polynomial moves up by one each step, so it is kept as a window that slides down.
+ */
 static int shortest_register(const field *gf, const uint8_t *sequence, int length,
                              uint8_t *connection, uint8_t *correction)
 {
-    uint8_t previous[2 * MAX_N];
+    uint8_t slides[2][4 * MAX_N + BLOCK];
     const size_t size = (size_t)length + 2;
-    memset(connection, 0, size);
-    memset(correction, 0, size);
-    connection[0] = correction[1] = 1;
+    memset(slides[0], 0, 2 * size + WORD);
+    memset(slides[1], 0, 2 * size + WORD);
+    memset(connection, 0, (size + WORD - 1) / WORD * WORD);
+    uint8_t *fix = slides[0] + size, last = 1; /* `fix` is still to be divided by `last` */
+    connection[0] = fix[1] = 1;
     int order = 0;
-    for (int step = 0; step < length; step++) {
+    for (int step = 0, slide = 0; step < length; step++, fix--) {
         uint8_t discrepancy = 0;
         for (int i = 0; i <= order; i++)
             discrepancy ^= gf->exp[gf->log[connection[i]] + gf->log[sequence[step - i]]];
         const bool grows = discrepancy && 2 * order <= step;
         if (grows)
-            memcpy(previous, connection, (size_t)order + 1);
-        add_scaled(gf, connection, correction, discrepancy, step + 2 - order);
+            memcpy(slides[!slide] + size, connection, (size_t)order + 1);
+        add_scaled(gf, connection, fix, gf->exp[gf->log[discrepancy] + gf->log[gf->inverse[last]]],
+                   step + 2 - order);
         if (grows) {
-            memset(correction, 0, size);
-            add_scaled(gf, correction, previous, gf->inverse[discrepancy], order + 1);
+            slide = !slide;
+            fix = slides[slide] + size;
+            last = discrepancy;
             order = step + 1 - order;
         }
-        memmove(correction + 1, correction, size - 1);
-        correction[0] = 0;
     }
+    memset(correction, 0, size);
+    add_scaled(gf, correction, fix, gf->inverse[last], length + 2 - order);
     return order;
 }
 
@@ -116,17 +159,74 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
     return silent;
 }
 
+/* A strip times every value of the low half of a factor's bits, and of the high half. */
+typedef struct multiples {
+    word halves[2][16][STRIP_WORDS];
+} multiples;
+
+static inline void tabulate_multiples(multiples *of, const uint8_t *strip, int m, int half_bits,
+                                      word reduction)
+{
+    for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
+        word power = load_word(strip + w * WORD), sums[16] = {0};
+#pragma GCC unroll 8
+        for (int bit = 0; bit < 2 * half_bits; bit++) {
+            const int value = 1 << bit % half_bits;
+#pragma GCC unroll 8
+            for (int lower = 0; lower < value; lower++)
+                of->halves[bit / half_bits][value + lower][w] = sums[value + lower] =
+                    sums[lower] ^ power;
+            power = doubled(power, m, reduction);
+        }
+    }
+}
+
+static inline word multiple(const multiples *of, unsigned factor, int half_bits, ptrdiff_t w)
+{
+    return of->halves[0][factor & ((1U << half_bits) - 1)][w] ^
+           of->halves[1][factor >> half_bits][w];
+}
+
+/* From the top down, so that the pivot's lower bytes are read before they change. */
+__attribute__((always_inline)) static inline void kotter_by(const field *gf, kotter_step step,
+                                                            int half_bits)
+{
+    const int m = gf->m;
+    const word reduction = reduction_of(gf);
+    multiples of;
+    memset(of.halves[0][0], 0, STRIP);
+    memset(of.halves[1][0], 0, STRIP);
+    for (ptrdiff_t at = (step.to - 1) & -STRIP; at >= (step.from & -STRIP); at -= STRIP) {
+        uint8_t *const pivot = step.pivot + at;
+        tabulate_multiples(&of, pivot, m, half_bits, reduction);
+        for (int i = 0; i < step.row_count; i++) {
+            uint8_t *const row = step.rows[i] + at;
+            const unsigned factor = step.factors[i];
+            for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
+                store_word(row + w * WORD,
+                           load_word(row + w * WORD) ^ multiple(&of, factor, half_bits, w));
+        }
+        word next[STRIP_WORDS];
+        for (ptrdiff_t w = 0; at >= step.split && w < STRIP_WORDS; w++)
+            next[w] = load_word(pivot + w * WORD - step.x_stride);
+        for (ptrdiff_t w = 0; at < step.split && w < STRIP_WORDS; w++) {
+            const word points = load_word(step.points + at + w * WORD);
+            next[w] = load_word(pivot + w * WORD - 1) & load_word(step.chained + at + w * WORD);
+            for (int bit = 0; bit < 2 * half_bits; bit++)
+                next[w] ^= of.halves[bit / half_bits][1 << bit % half_bits][w] &
+                           filled(points >> bit & EACH_BYTE);
+        }
+        for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
+            store_word(pivot + w * WORD, next[w] ^ multiple(&of, step.at, half_bits, w));
+    }
+}
+
 static void kotter(const field *gf, const kotter_step *step)
 {
-    uint8_t *const pivot = step->pivot;
-    for (int i = 0; i < step->row_count; i++)
-        add_scaled(gf, step->rows[i] + step->from, pivot + step->from, step->factors[i],
-                   step->to - step->from);
-    for (int i = step->to - 1; i >= step->split; i--)
-        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at]] ^ pivot[i - step->x_stride];
-    for (int i = step->split - 1; i >= step->from; i--)
-        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at ^ step->points[i]]] ^
-                   (pivot[i - 1] & step->chained[i]);
+    if (gf->m <= 6)
+        kotter_by(gf, *step, 3);
+    else
+        kotter_by(gf, *step, 4);
 }
 
 const kernels portable_kernels = {
@@ -141,6 +241,9 @@ const kernels portable_kernels = {
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,
     .kotter = kotter,
+    .eliminate = eliminate_sliced,
     .match = match,
     .find_marker = find_marker,
+    .prepare_walk = tabulate_rows,
+    .walk = walk_by_rows,
 };

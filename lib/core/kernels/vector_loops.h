@@ -10,6 +10,8 @@
  *   shift_down(v, above)        lanes move down by one, filled from `above`
  *   shift_up(below, v)          lanes move up by one, filled from `below`
  *   first_lane, zero_lanes      the latter as a bit mask
+ *   splat, add_bytes, add_saturating, min_bytes
+ *   lookup, look_up             64 bytes, made by lookup_at(bytes), and their values at indices
  *   positive_lanes, signed_lanes  bit masks of 16 floats: above zero; above or below zero
  */
 #pragma once
@@ -17,6 +19,8 @@
 #include "kernels.h"
 #include "marker_search.h"
 #include "match.h"
+#include "pivots.h"
+#include "vector_walk.h"
 
 #include <string.h>
 
@@ -163,22 +167,64 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
 static void kotter(const field *gf, const kotter_step *given)
 {
     const kotter_step step = *given; /* a copy, which byte stores cannot alias */
-    const int m = gf->m;
+    const int m = gf->m, from = step.from & -LANES;
     for (int i = 0; i < step.row_count; i++)
-        add_applied(step.rows[i] + step.from, step.pivot + step.from, times(gf, step.factors[i]),
-                    step.to - step.from);
+        add_applied(step.rows[i] + from, step.pivot + from, times(gf, step.factors[i]),
+                    step.to - from);
 
     const mapper at = times(gf, step.at);
-    for (ptrdiff_t i = step.to - LANES; i >= step.split; i -= LANES)
+    for (ptrdiff_t i = (step.to - 1) & -LANES; i >= step.split; i -= LANES)
         store(step.pivot + i,
               apply(at, load(step.pivot + i)) ^ load(step.pivot + i - step.x_stride));
-    for (ptrdiff_t i = step.split - LANES; i >= step.from; i -= LANES) {
+    for (ptrdiff_t i = step.split - LANES; i >= from; i -= LANES) {
         const vec value = load(step.pivot + i);
         vec product = apply(at, value) ^ (load(step.pivot + i - 1) & load(step.chained + i));
         for (int bit = 0; bit < m; bit++)
             product ^= where_bit(value, bit, load(step.points + (ptrdiff_t)bit * step.split + i));
         store(step.pivot + i, product);
     }
+}
+
+static inline uint8_t byte_at(const uint8_t *plane, int column, int width)
+{
+    (void)width;
+    return plane[column];
+}
+
+/* The plane's bytes in eight columns, as a map. */
+static inline byte_map gather(const uint8_t *plane, const size_t *columns)
+{
+    byte_map map = 0;
+    for (int bit = 0; bit < 8; bit++)
+        map |= (byte_map)plane[columns[bit]] << 8 * bit;
+    return map;
+}
+
+static int eliminate(const plane_matrix *given, const uint16_t *order, int order_count,
+                     uint16_t *pivots)
+{
+    const plane_matrix matrix = *given;
+    pivot_queue queue = {order, order + order_count, {0}, 0};
+    for (int i = 0; i < matrix.count; i++, pivots += matrix.m) {
+        uint8_t *const own = matrix.planes + i * matrix.stride;
+        byte_map inverse, maps[MAX_N];
+        if (!choose_pivots(&queue, &matrix, own, byte_at, pivots, &inverse))
+            return i;
+        size_t columns[8];
+        for (int bit = 0; bit < 8; bit++) /* a fixed count unrolls; no byte has the bits past m */
+            columns[bit] = pivots[min_int(bit, matrix.m - 1)];
+        const int first = first_cleared(&matrix, i);
+        for (int other = first; other < matrix.count; other++)
+            maps[other] = gather(matrix.planes + other * matrix.stride, columns);
+        map_bytes(own, own, inverse, matrix.width);
+        /* Going back and forth starts each pass on the planes that are still in the cache. */
+        for (int step = first; step < matrix.count; step++) {
+            const int other = i % 2 ? step : matrix.count - 1 + first - step;
+            if (other != i)
+                add_mapped(matrix.planes + other * matrix.stride, own, maps[other], matrix.width);
+        }
+    }
+    return matrix.count;
 }
 
 static void use_vector_loops(kernels *table, const char *name)
@@ -193,6 +239,9 @@ static void use_vector_loops(kernels *table, const char *name)
     table->shortest_register = shortest_register;
     table->pack_signs = pack_signs;
     table->kotter = kotter;
+    table->eliminate = eliminate;
     table->match = match;
     table->find_marker = find_marker;
+    table->prepare_walk = prepare_walk;
+    table->walk = walk;
 }

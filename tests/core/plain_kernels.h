@@ -1,0 +1,178 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the kernels compute, a byte at a time. */
+#pragma once
+
+#include "kernels/kernels.h"
+#include "kernels/match.h"
+
+#include <string.h>
+
+static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
+{
+    const uint8_t *const times = gf->exp + gf->log[factor];
+    for (int i = 0; i < length; i++)
+        out[i] ^= times[gf->log[in[i]]];
+}
+
+static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                    const uint8_t *rows, ptrdiff_t stride, int width)
+{
+    for (int j = 0; j < width; j++)
+        out[j] = 0;
+    for (int i = 0; i < count; i++)
+        add_scaled(gf, out, rows + i * stride, factors[i], width);
+}
+
+static void pack(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width)
+{
+    (void)gf;
+    memcpy(packed, rows, (size_t)count * (size_t)round_to_block(width));
+}
+
+static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
+                     const uint8_t *packed, int width)
+{
+    combine(gf, out, factors, count, packed, round_to_block(width), width);
+}
+
+static uint8_t image_of(byte_map map, uint8_t byte)
+{
+    uint8_t image = 0;
+    for (int bit = 0; bit < 8; bit++)
+        image ^= byte >> bit & 1 ? (uint8_t)(map >> 8 * bit) : 0;
+    return image;
+}
+
+static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    for (int i = 0; i < length; i++)
+        out[i] = image_of(map, in[i]);
+}
+
+static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
+{
+    for (int i = 0; i < length; i++)
+        out[i] ^= image_of(map, in[i]);
+}
+
+static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
+{
+    int found = 0;
+    for (int i = 0; i < length; i++)
+        if (values[i] == 0)
+            indices[found++] = (uint8_t)i;
+    return found;
+}
+
+static int shortest_register(const field *gf, const uint8_t *sequence, int length,
+                             uint8_t *connection, uint8_t *correction)
+{
+    uint8_t previous[2 * MAX_N];
+    const size_t size = (size_t)length + 2;
+    memset(connection, 0, size);
+    memset(correction, 0, size);
+    connection[0] = correction[1] = 1;
+    int order = 0;
+    for (int step = 0; step < length; step++) {
+        uint8_t discrepancy = 0;
+        for (int i = 0; i <= order; i++)
+            discrepancy ^= gf->exp[gf->log[connection[i]] + gf->log[sequence[step - i]]];
+        const bool grows = discrepancy && 2 * order <= step;
+        if (grows)
+            memcpy(previous, connection, (size_t)order + 1);
+        add_scaled(gf, connection, correction, discrepancy, step + 2 - order);
+        if (grows) {
+            memset(correction, 0, size);
+            add_scaled(gf, correction, previous, gf->inverse[discrepancy], order + 1);
+            order = step + 1 - order;
+        }
+        memmove(correction + 1, correction, size - 1);
+        correction[0] = 0;
+    }
+    return order;
+}
+
+static int pack_signs(const float *soft, int count, uint8_t *packed)
+{
+    int silent = 0;
+    for (int i = 0; i < count; i++)
+        silent += !((soft[i] > 0) | (soft[i] < 0));
+    for (int start = 0; start < count; start += 8) {
+        unsigned byte = 0;
+        for (int bit = 0; bit < min_int(8, count - start); bit++)
+            byte |= (unsigned)(soft[start + bit] > 0) << bit;
+        packed[start / 8] = (uint8_t)byte;
+    }
+    return silent;
+}
+
+static void kotter(const field *gf, const kotter_step *step)
+{
+    uint8_t *const pivot = step->pivot;
+    for (int i = 0; i < step->row_count; i++)
+        add_scaled(gf, step->rows[i] + step->from, pivot + step->from, step->factors[i],
+                   step->to - step->from);
+    for (int i = step->to - 1; i >= step->split; i--)
+        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at]] ^ pivot[i - step->x_stride];
+    for (int i = step->split - 1; i >= step->from; i--)
+        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at ^ step->points[i]]] ^
+                   (pivot[i - 1] & step->chained[i]);
+}
+
+static byte_map bytes_in(const uint8_t *plane, const uint16_t *columns, int count)
+{
+    byte_map map = 0;
+    for (int i = 0; i < count; i++)
+        map |= (byte_map)plane[columns[i]] << 8 * i;
+    return map;
+}
+
+/* Earlier pivots are zero in the plane, so they are in every span. */
+static bool choose_pivots(const uint8_t *plane, int m, const uint16_t *order, int order_count,
+                          uint16_t *pivots)
+{
+    bool in_span[256] = {true};
+    int found = 0;
+    for (int i = 0; i < order_count && found < m; i++) {
+        if (in_span[plane[order[i]]])
+            continue;
+        for (int byte = 0; byte < 1 << m; byte++)
+            in_span[byte ^ plane[order[i]]] |= in_span[byte];
+        pivots[found++] = order[i];
+    }
+    return found == m;
+}
+
+static int eliminate(const plane_matrix *matrix, const uint16_t *order, int order_count,
+                     uint16_t *pivots)
+{
+    const int m = matrix->m;
+    for (int i = 0; i < matrix->count; i++, pivots += m) {
+        uint8_t *const own = matrix->planes + i * matrix->stride;
+        if (!choose_pivots(own, m, order, order_count, pivots))
+            return i;
+        map_bytes(own, own, invert_map(bytes_in(own, pivots, m), m), matrix->width);
+        for (int j = 0; j < matrix->count; j++) {
+            uint8_t *const other = matrix->planes + j * matrix->stride;
+            if (j > i || (j < i && j >= matrix->count - matrix->reduced))
+                add_mapped(other, own, bytes_in(other, pivots, m), matrix->width);
+        }
+    }
+    return matrix->count;
+}
+
+static const kernels plain_kernels = {
+    .name = "plain",
+    .combine = combine,
+    .pack = pack,
+    .multiply = multiply,
+    .add_scaled = add_scaled,
+    .map = map_bytes,
+    .add_mapped = add_mapped,
+    .find_zeros = find_zeros,
+    .shortest_register = shortest_register,
+    .pack_signs = pack_signs,
+    .kotter = kotter,
+    .eliminate = eliminate,
+    .match = match,
+};
