@@ -66,6 +66,7 @@ def add_decoder_arguments(parser: argparse.ArgumentParser, default: str, what: s
     group.add_argument("--tau", type=whole_number(1), help="reduced, wu, gs")
     group.add_argument("--L", "-L", type=whole_number(1), help="reduced")
     group.add_argument("--multiplicity-sum", type=whole_number(1), metavar="SUM", help="kv")
+    group.add_argument("--conditions", type=whole_number(1), help="graded")
 
 
 def decoder_options(arguments: argparse.Namespace, code: Code,
