@@ -1,0 +1,170 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "convolutional.h"
+
+#include <math.h>
+#include <string.h>
+
+static unsigned output_of(unsigned inputs, int generator)
+{
+    return (unsigned)__builtin_parity(inputs & (generator ? G2_TAPS : G1_TAPS));
+}
+
+static bool is_sent(const convolution *code, int generator, int phase)
+{
+    return code->sends[generator] >> phase & 1;
+}
+
+uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out)
+{
+    state->inputs = state->inputs << 1 | bit;
+    for (int turn = 0; turn < 2; turn++) {
+        const int generator = turn ^ code->g2_first;
+        if (is_sent(code, generator, state->phase))
+            *out++ =
+                (uint8_t)(output_of(state->inputs, generator) ^ (generator && code->g2_inverted));
+    }
+    state->phase = state->phase + 1 < code->period ? state->phase + 1 : 0;
+    return out;
+}
+
+int phase_after(const convolution *code, int phase, int steps)
+{
+    return ((phase + steps) % code->period + code->period) % code->period;
+}
+
+static int values_before(const convolution *code, int phase)
+{
+    const unsigned earlier = (1U << phase) - 1;
+    return __builtin_popcount(code->sends[0] & earlier) +
+           __builtin_popcount(code->sends[1] & earlier);
+}
+
+int values_of_steps(const convolution *code, int phase, int steps)
+{
+    const int last = phase_after(code, phase, steps);
+    const int periods = (phase + steps - last) / code->period;
+    return periods * values_before(code, code->period) + values_before(code, last) -
+           values_before(code, phase);
+}
+
+typedef int8_t eight_pairs __attribute__((vector_size(16)));
+
+static eight_pairs alternating(bool first, bool second)
+{
+    eight_pairs mask;
+    for (int i = 0; i < 16; i++)
+        mask[i] = (int8_t)((i % 2 ? second : first) ? -1 : 0);
+    return mask;
+}
+
+/* With nothing punctured, each generator keeps to one rail. */
+static void merge_rails(const convolution *code, const rails *sent, int steps, int8_t *pairs)
+{
+    const int g1 = code->g2_first, g2 = !g1;
+    const eight_pairs is_g2 = alternating(false, true);
+    const eight_pairs negated =
+        alternating(sent->negated[g1], sent->negated[g2] != code->g2_inverted);
+    const int8_t *const first_rail = sent->rail[g1], *const second_rail = sent->rail[g2] - 1;
+    for (int at = 0; at < 2 * steps; at += (int)sizeof(eight_pairs)) {
+        eight_pairs first, second;
+        memcpy(&first, first_rail + at, sizeof first);
+        memcpy(&second, second_rail + at, sizeof second);
+        const eight_pairs merged = (((first & ~is_g2) | (second & is_g2)) ^ negated) - negated;
+        memcpy(pairs + at, &merged, sizeof merged);
+    }
+}
+
+void restore_pairs(const convolution *code, int phase, const rails *sent, int steps, int8_t *pairs)
+{
+    if (code->period == 1) {
+        merge_rails(code, sent, steps, pairs);
+        return;
+    }
+    for (int t = 0, i = 0; t < steps; t++, phase = phase + 1 < code->period ? phase + 1 : 0)
+        for (int turn = 0; turn < 2; turn++) {
+            const int generator = turn ^ code->g2_first, sign = sent->negated[i % 2] ? -1 : 1;
+            const bool present = is_sent(code, generator, phase);
+            pairs[2 * t + generator] = (int8_t)(present ? sign * sent->rail[i % 2][i & ~1] : 0);
+            i += present;
+        }
+}
+
+/*
+ * One step back, on a state in the form of decision_bit(). Only the decision's own bit depends on
+ * the step before, which keeps the chain of instructions short.
+ */
+static unsigned step_back(uint64_t decisions, unsigned place)
+{
+    return (place >> 1 & 15) | (place & 1) << 5 | (unsigned)(decisions >> place & 1) << 4;
+}
+
+static unsigned trace_byte(const uint64_t *decisions, unsigned place, uint8_t *byte)
+{
+    unsigned bits = 0;
+#pragma GCC unroll 8
+    for (int t = 7; t >= 0; t--) {
+        bits |= (place >> 5) << (7 - t);
+        place = step_back(decisions[t], place);
+    }
+    *byte = (uint8_t)bits;
+    return place;
+}
+
+/*
+ * Tracing back is one chain of dependent steps, so the first half is traced beside the second,
+ * from a guess. Survivors merge, and the true path is followed only until it meets the guessed one.
+ */
+static void trace_back(const uint64_t *decisions, unsigned place, int bytes, uint8_t *inputs)
+{
+    const ptrdiff_t half = bytes / 2;
+    unsigned guess = 0;
+    if (bytes % 2)
+        place = trace_byte(decisions + 16 * half, place, inputs + 2 * half);
+    for (ptrdiff_t j = half - 1; j >= 0; j--) {
+        place = trace_byte(decisions + 8 * (half + j), place, inputs + half + j);
+        guess = trace_byte(decisions + 8 * j, guess, inputs + j);
+    }
+    for (ptrdiff_t j = half - 1; j >= 0 && place != (unsigned)decision_bit(inputs[j] % STATES); j--)
+        place = trace_byte(decisions + 8 * j, place, inputs + j);
+}
+
+void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, int bytes, int tail,
+                    uint64_t *decisions, uint8_t *inputs)
+{
+    int16_t metrics[STATES];
+    for (int s = 0; s < STATES; s++)
+        metrics[s] = start_state == ANY_STATE || s == start_state ? 0 : BARRED;
+    run->trellis.viterbi(pairs, 8 * bytes + tail, metrics, decisions);
+
+    int best = 0;
+    for (int s = 0; s < STATES; s += 1 << tail)
+        best = metrics[s] > metrics[best] ? s : best;
+    unsigned place = (unsigned)decision_bit(best);
+    for (int t = 8 * bytes + tail - 1; t >= 8 * bytes; t--)
+        place = step_back(decisions[t], place);
+    trace_back(decisions, place, bytes, inputs);
+}
+
+double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes)
+{
+    enum { SAMPLE_BYTES = 64 }; /* spread over the frame; they give a quarter of a decibel */
+    const int stride = max_int(bytes / SAMPLE_BYTES, 1);
+    int sum = 0, energy = 0, count = 0;
+    for (ptrdiff_t j = 1; j < bytes; j += stride) {
+        const unsigned recent = (unsigned)inputs[j - 1] << 8 | inputs[j];
+        unsigned outputs[2] = {0, 0};
+        for (int delay = 0; delay <= MEMORY; delay++) {
+            outputs[0] ^= (G1_TAPS >> delay & 1) * (recent >> delay);
+            outputs[1] ^= (G2_TAPS >> delay & 1) * (recent >> delay);
+        }
+#pragma GCC unroll 16
+        for (int i = 0; i < 16; i++) {
+            const int value = (int)pairs[16 * j + i];
+            sum += value * (2 * (int)(outputs[i % 2] >> (7 - i / 2) & 1) - 1);
+            energy += value * value;
+            count += value != 0;
+        }
+    }
+    const double signal = (double)sum * sum / max_int(count, 1);
+    return signal / (2 * fmax(energy - signal, 1));
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The K = 7 convolutional code, in both directions. */
+#pragma once
+
+#include "coded_frame.h"
+#include "kernels/kernels.h"
+
+enum { MAX_PUNCTURE_PERIOD = 7 };
+
+/* How the pairs of G1 and G2 go on the air. A phase is a step's place in the puncturing period. */
+typedef struct convolution {
+    bool g2_first, g2_inverted;
+    int period;
+    unsigned sends[2]; /* for G1 and G2, a bit for each phase in which it is sent */
+} convolution;
+
+typedef struct convolver {
+    unsigned inputs; /* the newest lowest */
+    int phase;
+} convolver;
+
+/* Takes one input, and writes up to two channel bits. Returns where the next go. */
+uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out);
+
+/* The channel values of `steps` steps from `phase`. Both are negative for the steps before it. */
+int values_of_steps(const convolution *code, int phase, int steps);
+int phase_after(const convolution *code, int phase, int steps);
+
+/* Channel values that alternate between two rails: value i is rail[i % 2][i - i % 2]. */
+typedef struct rails {
+    const int8_t *rail[2];
+    bool negated[2];
+} rails;
+
+/* Writes G1 and G2 of each step, uninverted and 0 where punctured. Rails and pairs are padded. */
+void restore_pairs(const convolution *code, int phase, const rails *sent, int steps, int8_t *pairs);
+
+/*
+ * Viterbi's decoder. It writes the first 8 * `bytes` inputs, most significant bit first, of the
+ * best path whose next `tail` inputs are zero. `decisions` has room for every step.
+ */
+void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, int bytes, int tail,
+                    uint64_t *decisions, uint8_t *inputs);
+
+/* Es/N0 as a ratio, from how well the path with these inputs explains the pairs. */
+double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes);

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "line_code.h"
+
+#include "evidence/reliability.h"
+
+uint32_t chain_taps(uint32_t outer, uint32_t inner)
+{
+    uint32_t product = 0;
+    for (; inner; inner &= inner - 1)
+        product ^= outer << __builtin_ctz(inner);
+    return product;
+}
+
+void line_decode(line_code code, const float *values, int count, float *soft)
+{
+    for (int t = 0; t < count; t++)
+        soft[t] = code.complemented ? INFINITY : -INFINITY;
+    for (uint32_t taps = code.taps; taps; taps &= taps - 1) {
+        const float *const delayed = values + line_memory(code) - __builtin_ctz(taps);
+        for (int t = 0; t < count; t++) {
+            const float size = magnitude(delayed[t]);
+            const float weakest = size < fabsf(soft[t]) ? size : fabsf(soft[t]);
+            soft[t] = (soft[t] > 0) != (delayed[t] > 0) ? weakest : -weakest;
+        }
+    }
+}
+
+void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int count)
+{
+    if (code.taps == NO_TAPS)
+        return;
+    const unsigned flip = code.complemented ? 0xff : 0;
+    for (int j = 0; j < count; j++) {
+        const unsigned byte = bytes[j];
+        bytes[j] = (uint8_t)(byte ^ byte >> 1 ^ bit_before << 7 ^ flip);
+        bit_before = byte & 1;
+    }
+}

@@ -1,0 +1,45 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Line codes, in both directions: a data bit is the XOR of the channel bits at some delays. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { NO_TAPS = 1, DIFFERENTIAL_TAPS = 1 | 1 << 1, G3RUH_TAPS = 1 | 1 << 12 | 1 << 17 };
+
+typedef struct line_code {
+    uint32_t taps;     /* a bit for each delay */
+    bool complemented; /* as in NRZI, where a change is 0 */
+} line_code;
+
+/* How many channel bits before its own a data bit depends on. */
+static inline int line_memory(line_code code)
+{
+    return 31 - __builtin_clz(code.taps);
+}
+
+/* Whether a negated signal gives the same data. */
+static inline bool ignores_polarity(line_code code)
+{
+    return !__builtin_parity(code.taps);
+}
+
+/* `sent` holds the channel bits so far, the newest lowest. Returns the next. */
+static inline unsigned line_encode(line_code code, uint32_t *sent, unsigned bit)
+{
+    *sent <<= 1;
+    *sent |= bit ^ code.complemented ^ (unsigned)__builtin_parity(*sent & code.taps);
+    return *sent & 1;
+}
+
+/* The taps of two codes, one inside the other. */
+uint32_t chain_taps(uint32_t outer, uint32_t inner);
+
+/*
+ * Soft data bits, each as sure as the weakest of its channel bits. `values` starts with
+ * line_memory() values more than `count`.
+ */
+void line_decode(line_code code, const float *values, int count, float *soft);
+
+/* The same for hard bytes, in place, and for a memory of one bit at most. */
+void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int count);
