@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Frames on the air: a marker, for AX100 a length word, then randomised codewords.
- * Bytes are sent most significant bit first.
+ * CCSDS and AX100 frames around any code of bytes: a marker, for AX100 a length word, then
+ * randomised codewords, most significant bit first. link.h has these links and many more.
  */
 #ifndef SOFTRS_FRAMING_H
 #define SOFTRS_FRAMING_H
@@ -51,6 +51,9 @@ SOFTRS_API softrs_decoder *softrs_deframer_decoder(softrs_deframer *deframer);
  */
 SOFTRS_API size_t softrs_deframe(softrs_deframer *deframer, const float *soft, size_t count,
                                  softrs_deframed *frame);
+
+/* Ends the stream. softrs_deframe() then gives the frames that waited for more of it. */
+SOFTRS_API void softrs_deframer_finish(softrs_deframer *deframer);
 
 /* Whether the stream so far ends inside a frame whose marker was clear. */
 SOFTRS_API bool softrs_deframer_in_frame(const softrs_deframer *deframer);

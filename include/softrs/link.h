@@ -35,7 +35,7 @@ typedef struct softrs_link_options {
 
 typedef struct softrs_link_info {
     softrs_link_options options;     /* with every default filled in; zero where there is none */
-    size_t min_payload, max_payload; /* bytes that softrs_transmit() takes */
+    size_t min_payload, max_payload; /* bytes; FX.25 takes more if they need little stuffing */
     double values_per_second;
 } softrs_link_info;
 

@@ -1,0 +1,128 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The interface of framing.h: the links ccsds and ax100, around a code that the caller made. */
+#include "receiver.h"
+
+#include <softrs/framing.h>
+
+#include <stdlib.h>
+
+struct softrs_deframer {
+    softrs_link *link;
+    softrs_receiver *receiver;
+};
+
+static softrs_status row_for(const softrs_code *code, softrs_framing framing, link_row *row,
+                             softrs_error *error)
+{
+    if (framing != SOFTRS_CCSDS && framing != SOFTRS_CCSDS_PLAIN && framing != SOFTRS_AX100)
+        return REFUSE(error, SOFTRS_INVALID, "framing = %d is no softrs_framing", (int)framing);
+    if (code->m != 8 || code->options.lsb_first)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "a frame carries bytes, most significant bit first, but this code has m = "
+                      "%d%s; use ccsds-223",
+                      code->m, code->options.lsb_first ? " and lsb_first" : "");
+    if (framing == SOFTRS_AX100 && (code->interleave > 1 || code->n > 255))
+        return REFUSE(
+            error, SOFTRS_INVALID,
+            "an AX100 frame is one word of at most 255 symbols, not interleave = %d of n = %d",
+            code->interleave, code->n);
+    const softrs_link_options options = {.name = framing == SOFTRS_AX100 ? "ax100" : "ccsds",
+                                         .randomize =
+                                             framing == SOFTRS_CCSDS_PLAIN ? "none" : NULL};
+    const softrs_status status = row_from_options(&options, row, error);
+    row->parity = code->r;
+    row->interleave = code->interleave;
+    row->sizes[0].message = code->k * code->interleave;
+    return status;
+}
+
+static uint8_t *put_bytes(uint8_t *to, unsigned long value, int bits)
+{
+    while ((bits -= 8) >= 0)
+        *to++ = (uint8_t)(value >> bits);
+    return to;
+}
+
+/* A transmitter would have to be allocated for each call, and gives bits where this gives bytes. */
+softrs_status softrs_enframe(const softrs_code *code, softrs_framing framing,
+                             const uint8_t *message, size_t length, uint8_t *bytes, size_t *count,
+                             softrs_error *error)
+{
+    *count = 0;
+    link_row row;
+    softrs_status status = row_for(code, framing, &row, error);
+    if (status)
+        return status;
+    const size_t size = length + (size_t)code->interleave * (size_t)code->r;
+    if (!row.length_word && length != (size_t)row.sizes[0].message)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "a message of %zu bytes, but these CCSDS frames hold exactly %d", length,
+                      row.sizes[0].message);
+    uint8_t *body = put_bytes(bytes, strtoul(row.marker, NULL, 16), 32);
+    body = put_bytes(body, golay_encode(size & 0xff), length_word_bits(row.length_word));
+    if ((status = softrs_encode(code, message, length, body, error)))
+        return status;
+    randomise(row.randomiser, body, size);
+    *count = (size_t)(body - bytes) + size;
+    return SOFTRS_OK;
+}
+
+softrs_status softrs_deframer_create(const softrs_code *code, softrs_framing framing,
+                                     const softrs_decoder_options *options,
+                                     softrs_deframer **deframer, softrs_error *error)
+{
+    *deframer = NULL;
+    link_row row;
+    softrs_status status = row_for(code, framing, &row, error);
+    if (status)
+        return status;
+    softrs_deframer *const d = calloc(1, sizeof *d);
+    if (!d)
+        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a deframer of %zu bytes", sizeof *d);
+    const softrs_receiver_options own = {.size = sizeof own, .decoder = options};
+    if ((status = link_from_row(&row, code, &d->link, error)) ||
+        (status = softrs_receiver_create(d->link, &own, &d->receiver, error)))
+        softrs_deframer_destroy(d);
+    else
+        *deframer = d;
+    return status;
+}
+
+void softrs_deframer_destroy(softrs_deframer *deframer)
+{
+    if (!deframer)
+        return;
+    softrs_receiver_destroy(deframer->receiver);
+    softrs_link_destroy(deframer->link);
+    free(deframer);
+}
+
+softrs_decoder *softrs_deframer_decoder(softrs_deframer *deframer)
+{
+    return deframer->receiver->workers.readers->decoders[0];
+}
+
+size_t softrs_deframe(softrs_deframer *d, const float *soft, size_t count, softrs_deframed *out)
+{
+    const softrs_frame *frame;
+    size_t total = 0;
+    do {
+        size_t taken;
+        frame = softrs_receive(d->receiver, soft, total ? 0 : count, &taken);
+        total += taken;
+    } while (!frame && (softrs_receiver_busy(d->receiver) || (count && !total)));
+    *out = frame ? (softrs_deframed){frame->result, frame->data, frame->length,
+                                     (uint64_t)frame->offset, frame->rotation != 0}
+                 : (softrs_deframed){0};
+    return total;
+}
+
+void softrs_deframer_finish(softrs_deframer *deframer)
+{
+    softrs_receiver_finish(deframer->receiver);
+}
+
+bool softrs_deframer_in_frame(const softrs_deframer *deframer)
+{
+    return is_in_frame(deframer->receiver);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* HDLC frames inside a message, least significant bit first, and the checksums of payloads. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum { CRC_BYTES = 2, HDLC_OVERHEAD = CRC_BYTES + 2 };
+
+/* CRC-16/ARC. It is zero over bytes that end in their own, low byte first. */
+unsigned crc_arc(const uint8_t *bytes, size_t count);
+
+/* The bits of both flags, and of the stuffed payload and checksum. */
+size_t hdlc_stuffed_bits(const uint8_t *payload, size_t length);
+
+/* A flag, the payload, its checksum, then flags to the end of the message. */
+void hdlc_wrap(const uint8_t *payload, size_t length, bool stuffed, uint8_t *message, size_t size);
+
+/* Each finds the first payload whose checksum holds, and returns false if there is none. */
+bool hdlc_unstuff(const uint8_t *message, size_t size, uint8_t *payload, size_t *length);
+bool hdlc_between_flags(const uint8_t *message, size_t size, uint8_t *payload, size_t *length);

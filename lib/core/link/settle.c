@@ -1,0 +1,219 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What a claim is worth in work, and what follows from decoding it. */
+#include "checks.h"
+#include "receiver.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Nats by which another claim on the same values must lead, to take a faint one's search. */
+static const float OUTSHINES = 2;
+
+/* The same for a claim with the same start, and for a less likely length. */
+static const float BETTER_SHAPE = 5;
+
+/* What an unreadable marker is worth in a continuous stream: more than noise mostly gives nearby.
+ */
+static const float IN_STEP = 11;
+
+/* A frame has a marker and maybe its neighbours'. More clear ones than this are an idle pattern. */
+enum { MOST_CLEAR_MARKERS = 4 };
+
+/* Frames that can be missed in a row before a stream is no longer expected to go on. */
+enum { MOST_MISSES = 4 };
+
+/* Searches may run this many seconds of signal ahead of what they have earned. */
+static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
+
+/* ---- Effort ---- */
+
+static float standing(const softrs_receiver *rx, const claim *c)
+{
+    const float own = c->evidence - c->doubt;
+    return c->expected && rx->next.continuous ? fmaxf(own, IN_STEP) : own;
+}
+
+/* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
+static bool overlap(const claim *a, const claim *b)
+{
+    return a->start + WIDEST_RAILS < b->end && b->start + WIDEST_RAILS < a->end;
+}
+
+static bool is_outshone(const softrs_receiver *rx, const claim *c)
+{
+    const float own = standing(rx, c);
+    int as_clear = 0;
+    for (int i = -1; i < rx->claims.count; i++) {
+        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
+        const float lead = standing(rx, other) - own;
+        if (!overlap(c, other))
+            continue;
+        if (other->start == c->start ? lead > BETTER_SHAPE : own < CLEAR && lead > OUTSHINES)
+            return true;
+        as_clear += other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
+    }
+    return as_clear >= MOST_CLEAR_MARKERS;
+}
+
+static bool has_credit(softrs_receiver *rx, int64_t now)
+{
+    allowance *const a = &rx->allowance;
+    if (a->max_load == 0)
+        return true;
+    const double seconds = fmax((double)(now - a->earned_to), 0) / rx->link->info.values_per_second;
+    a->credit = fmin(a->credit + seconds * a->max_load * WORK_A_SECOND,
+                     CREDIT_SECONDS * a->max_load * WORK_A_SECOND);
+    a->earned_to = now > a->earned_to ? now : a->earned_to;
+    if (a->credit <= 0)
+        hint_at_load(&rx->hints, a->max_load);
+    return a->credit > 0;
+}
+
+/* False markers are common, and behind a convolutional code even a small search of one is dear. */
+static effort effort_for(softrs_receiver *rx, const claim *c)
+{
+    if (!has_credit(rx, c->due))
+        return EFFORT_NONE;
+    if (standing(rx, c) >= PROMISING && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
+        return EFFORT_HIGH;
+    return c->shape.convolved ? EFFORT_NONE : EFFORT_LOW;
+}
+
+/* ---- Outcomes ---- */
+
+static softrs_frame *draft(softrs_receiver *rx, const claim *c, const attempt *a)
+{
+    const int64_t offset =
+        rx->deinterleaver ? offset_before_deinterleaving(rx->deinterleaver, c->start) : c->start;
+    return draft_frame(&rx->outbox, c, a, offset);
+}
+
+static void expect_after(softrs_receiver *rx, const claim *c, placement ending, int misses)
+{
+    rx->next.place = after_frame(rx->link, c->shape, ending);
+    rx->next.pending = true;
+    rx->next.misses = misses;
+}
+
+/* A frame that was cut short has the next one's start among its corrected bytes. */
+static void clear_frame(softrs_receiver *rx, const claim *c, const attempt *a)
+{
+    const int doubtful = min_int(a->result.corrected + 1, c->shape.bytes / 2);
+    const int64_t free_from =
+        first_value(rx->next.place) - WIDEST_RAILS - (c->shape.convolved ? 16 : 8) * doubtful;
+    cancel_claims_before(&rx->claims, free_from);
+    rx->scanned = rx->scanned > free_from ? rx->scanned : free_from;
+    rx->scan_held_at = rx->scan_held_at < free_from ? INT64_MAX : rx->scan_held_at;
+}
+
+static void accept(softrs_receiver *rx, const claim *c, const attempt *a, bool hold)
+{
+    post_draft(&rx->outbox, hold);
+    rx->next.continuous = c->expected || !rx->next.started;
+    rx->next.started = true;
+    rx->known.polarity = a->ending;
+    if (a->frame[c->shape.bytes - 1])
+        rx->known.size = SIZE_RIGHT;
+    expect_after(rx, c, a->ending, 0);
+    clear_frame(rx, c, a);
+    check_randomiser(&rx->hints, rx->workers.readers, c->shape, a->frame);
+}
+
+/* Of the claims with one start, the last that was about as good as any speaks for them all. */
+static bool speaks_for_a_frame(softrs_receiver *rx, const claim *c)
+{
+    const float own = c->evidence - c->doubt;
+    if (c->quiet || own < (c->expected && rx->next.continuous ? IN_STEP + OUTSHINES : CLEAR))
+        return false;
+    for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
+         other++) {
+        const float lead = other->evidence - other->doubt - own;
+        if (other->start == c->start ? lead > -BETTER_SHAPE
+                                     : other->start < c->start && other->end > c->end && lead > 0)
+            return false;
+    }
+    for (claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count; other++)
+        other->quiet |= other->start == c->start;
+    return true;
+}
+
+static void undo_corrections(const claim *c, attempt *a, int depth)
+{
+    memcpy(a->frame, a->received, (size_t)c->shape.bytes);
+    a->result = (softrs_result){false, SOFTRS_STAGE_FAILED, 0};
+    for (int word = 0; word < depth; word++)
+        a->words[word] = a->result;
+}
+
+static void fail(softrs_receiver *rx, const claim *c, const attempt *a)
+{
+    const bool real = speaks_for_a_frame(rx, c);
+    if (real && c->end > rx->history.end) {
+        hint_at_cut_frame(&rx->hints);
+    } else if (real) {
+        draft(rx, c, a);
+        post_draft(&rx->outbox, false);
+    }
+    if (!overlap(c, &rx->last_failed) || c->evidence > rx->last_failed.evidence ||
+        c->start == rx->scan_held_at)
+        rx->last_failed = *c;
+    /* A stream keeps its step through frames that fail. */
+    if (c->expected && has_fixed_size(rx->link) && rx->next.continuous && !rx->next.pending &&
+        (real || rx->next.misses < MOST_MISSES))
+        expect_after(rx, c, c->place, real ? 0 : rx->next.misses + 1);
+}
+
+static void suspect_size(softrs_receiver *rx, int likely_bytes)
+{
+    fail_held_frame(&rx->outbox);
+    rx->known.size = rx->known.size == SIZE_RIGHT ? SIZE_RIGHT : SIZE_WRONG;
+    hint_at_size(&rx->hints, rx->link, likely_bytes);
+}
+
+static ruling rule_on(softrs_receiver *rx, claim *c, attempt *a)
+{
+    reader *const r = rx->workers.readers;
+    if (!a->result.ok || !is_checked_enough(r, c, a, c->end > rx->history.end))
+        return FAILED;
+    const stream values = stream_until(&rx->history, c->due);
+    verdict v = weigh_rivals(r, &rx->scanner, &values, &rx->known, c->due == c->end, c, a);
+    if (v.ruling == UNDECIDED)
+        c->due = v.wait_until;
+    if (v.ruling == ACCEPTED_IF_SIZE_IS_RIGHT && rx->outbox.holding) /* twice is no chance */
+        v.ruling = FAILED;
+    if (v.ruling == FAILED && v.likely_bytes)
+        suspect_size(rx, v.likely_bytes);
+    const bool accepted = v.ruling == ACCEPTED || v.ruling == ACCEPTED_IF_SIZE_IS_RIGHT;
+    return accepted && !draft(rx, c, a)->result.ok ? FAILED : v.ruling;
+}
+
+/* At the end of the input, the code can still make up for as many bytes as it has parity. */
+static bool is_beyond_repair(const softrs_receiver *rx, const claim *c)
+{
+    return c->end - rx->history.end >
+           (c->shape.convolved ? 16 : 8) * parity_bytes(rx->link, c->shape);
+}
+
+void settle_next_claim(softrs_receiver *rx)
+{
+    claim c = take_due_claim(&rx->claims);
+    const bool held_scan = c.expected && c.start == rx->scan_held_at;
+    ruling outcome = NO_FRAME_HERE;
+    if (!is_beyond_repair(rx, &c)) {
+        attempt *const a = attempt_claim(&rx->workers, &rx->scanner, &c, effort_for(rx, &c));
+        rx->allowance.credit -= (double)a->spent;
+        outcome = rule_on(rx, &c, a);
+        if (outcome == FAILED && a->result.ok)
+            undo_corrections(&c, a, rx->link->row.interleave);
+        if (outcome == FAILED)
+            fail(rx, &c, a);
+        else if (outcome == UNDECIDED)
+            add_claim(&rx->claims, &c);
+        else if (outcome != NO_FRAME_HERE)
+            accept(rx, &c, a, outcome == ACCEPTED_IF_SIZE_IS_RIGHT);
+    } else if (c.evidence - c.doubt >= CLEAR) {
+        hint_at_cut_frame(&rx->hints);
+    }
+    if (held_scan && outcome != UNDECIDED)
+        rx->scan_held_at = INT64_MAX;
+}

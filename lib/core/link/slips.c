@@ -1,0 +1,93 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * After a slip the rest of a frame is intact at another placement. The frame is read there too, and
+ * its two readings are joined every few bytes and hard-decoded.
+ */
+#include "slips.h"
+
+#include "judge/noise_bound.h"
+
+#include <string.h>
+
+enum { MAX_SLIPS = 5 };
+
+/* Joins lie this share of the parity apart, so the nearest uses a sixth of the radius at most. */
+enum { JOINS_A_PARITY = 6 };
+
+/* Work for each byte of a trial, and for each byte that Viterbi's decoder reads again. */
+enum { TRIAL_WORK = 3, VITERBI_WORK = 30 };
+
+static int list_slips(const softrs_link *link, placement p, placement *slips)
+{
+    const int symbol = link->row.modulation == BPSK ? 1 : 2;
+    int count = 0;
+    slips[count++] = moved(p, -symbol);
+    slips[count++] = moved(p, symbol);
+    if (!ignores_polarity(link->line))
+        slips[count++] = negated(p);
+    if (symbol == 2) { /* a quarter turn swaps the rails and negates one */
+        slips[count] = (placement){{p.at[1], p.at[0]}, {p.negated[0], !p.negated[1]}, p.phase};
+        slips[count + 1] = negated(slips[count]);
+        count += 2;
+    }
+    return count;
+}
+
+typedef struct slip_search {
+    softrs_decoder *decoder;
+    int bytes, depth;
+    int radius; /* of each word, within which noise passes one of all the trials rarely enough */
+    const uint8_t *head;
+    uint8_t *tail, *joined;
+    softrs_result words[SOFTRS_MAX_INTERLEAVE];
+    work spent;
+} slip_search;
+
+/* Returns the corrections that the joined frame needs, or -1. */
+static int try_join(slip_search *s, int at)
+{
+    memcpy(s->joined, s->head, (size_t)at);
+    memcpy(s->joined + at, s->tail + at, (size_t)(s->bytes - at));
+    int corrected = 0;
+    for (int word = 0; word < s->depth; word++) {
+        s->spent += (work)TRIAL_WORK * s->bytes / s->depth;
+        s->words[word] = decode_hard_word(s->decoder, s->joined, word);
+        if (!s->words[word].ok || s->words[word].corrected > s->radius)
+            return -1;
+        s->words[word].stage = SOFTRS_STAGE_SLIP;
+        corrected += s->words[word].corrected;
+    }
+    return corrected;
+}
+
+void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    slip_search s = {decoder_for(r, c->shape), c->shape.bytes,      link->row.interleave,
+                     .head = a->received,      .tail = r->spare[0], .joined = r->spare[1]};
+    if (!decoder_searches_bits(s.decoder) || link->row.block.rows || link->row.branch_interleaved)
+        return;
+    const softrs_code *const code = decoder_code(s.decoder);
+    const int step = max_int(code->r / JOINS_A_PARITY, 1) * s.depth;
+    placement slips[MAX_SLIPS];
+    const int count = list_slips(link, c->place, slips), trials = count * (s.bytes / step + 1);
+    s.radius = radius_limit(code->n, 255, 8 * code->r,
+                            softrs_decoder_describe(s.decoder)->options.max_false_accept / trials);
+
+    int fewest = s.bytes;
+    for (int i = 0; i < count && !a->result.ok; i++) {
+        read_hard_frame(r, values, slips[i], c->shape, s.tail);
+        s.spent += c->shape.convolved ? (work)VITERBI_WORK * s.bytes : 0;
+        for (int at = 0; at < s.bytes; at += step) {
+            const int corrected = try_join(&s, at);
+            if (corrected < 0 || corrected >= fewest)
+                continue;
+            fewest = corrected;
+            memcpy(a->frame, s.joined, (size_t)s.bytes);
+            memcpy(a->words, s.words, (size_t)s.depth * sizeof *s.words);
+            a->result = result_of_words(a->words, s.depth);
+            a->ending = slips[i];
+        }
+    }
+    a->spent += s.spent;
+}

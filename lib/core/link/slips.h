@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Frames in which the clock dropped or repeated a symbol, or the carrier turned. */
+#pragma once
+
+#include "reader.h"
+
+/* For an attempt that failed. If one slip explains the frame, the attempt becomes that frame. */
+void mend_slip(reader *r, const stream *s, const claim *c, attempt *a);

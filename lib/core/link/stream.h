@@ -1,0 +1,98 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The soft values that a receiver still holds, and the ways in which a frame can lie in them. */
+#pragma once
+
+#include "support.h"
+
+/* The values from position `first` to `end`. All others read as zero. */
+typedef struct stream {
+    const float *values;
+    int64_t first, end;
+} stream;
+
+typedef struct history {
+    float *values;
+    size_t capacity;
+    int64_t first, end;
+} history;
+
+static inline size_t history_room(const history *h)
+{
+    return h->capacity - (size_t)(h->end - h->first);
+}
+
+void history_append(history *h, const float *soft, size_t count);
+
+/* Forgets the values before a position. */
+void history_forget(history *h, int64_t position);
+
+/* What had come in by then. Decisions see no more, so they do not depend on how input was cut. */
+static inline stream stream_until(const history *h, int64_t time)
+{
+    return (stream){h->values, h->first, time < h->end ? time : h->end};
+}
+
+/*
+ * Where a frame lies. Its values alternate between two rails, which with QPSK are I and Q in some
+ * order: value i is at position at[i % 2] + i - i % 2.
+ */
+typedef struct placement {
+    int64_t at[2];
+    bool negated[2];
+    int phase; /* of the puncturing */
+} placement;
+
+/*
+ * The second rail lies 1, -1, 3, -3 or 5 values after the first: QPSK can be mirrored, and OQPSK
+ * can pair a rail with the neighbour of the other. A frame that starts on Q needs one order more.
+ */
+enum { RAIL_ORDERS = 5, ALIGNED_RAIL_ORDERS = 4, WIDEST_RAILS = 5 };
+
+static inline placement rails_at(int64_t first, int order)
+{
+    placement p = {.at = {first, first}};
+    p.at[1 - order % 2] += order | 1;
+    return p;
+}
+
+static inline placement upright_at(int64_t first)
+{
+    return rails_at(first, 0);
+}
+
+static inline int64_t first_value(placement p)
+{
+    return p.at[0] < p.at[1] ? p.at[0] : p.at[1];
+}
+
+/* The placement of what starts that many values later, or earlier. */
+placement moved(placement p, int values);
+
+/* The position after the last of `count` values. */
+int64_t end_of_values(placement p, int count);
+
+static inline placement negated(placement p)
+{
+    p.negated[0] ^= true;
+    p.negated[1] ^= true;
+    return p;
+}
+
+static inline bool same_polarity(placement a, placement b)
+{
+    return a.negated[0] == b.negated[0] && a.negated[1] == b.negated[1];
+}
+
+static inline bool same_placement(placement a, placement b)
+{
+    return a.at[0] == b.at[0] && a.at[1] == b.at[1] && same_polarity(a, b) && a.phase == b.phase;
+}
+
+static inline float value_at(const stream *s, placement p, int i)
+{
+    const int64_t at = p.at[i % 2] + (i & ~1);
+    const float value = at >= s->first && at < s->end ? s->values[at - s->first] : 0;
+    return p.negated[i % 2] ? -value : value;
+}
+
+void read_values(const stream *s, placement p, int count, float *values);
