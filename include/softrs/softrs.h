@@ -105,12 +105,13 @@ typedef struct softrs_decoder softrs_decoder;
 /* Zero or NULL chooses a default that suits the code. */
 typedef struct softrs_decoder_options {
     size_t size;
-    const char *algorithm;   /* auto, hard, gmd, reduced, wu, gs or kv */
+    const char *algorithm;   /* auto, hard, gmd, reduced, graded, wu, gs or kv */
     const char *effort;      /* auto: low, normal or high */
     double max_false_accept; /* auto, gmd: bound on soft decodes of noise; 1 is no guard */
     int tau;                 /* reduced, wu, gs: the radius */
     int L;                   /* reduced: how many of the least reliable positions to use */
     int multiplicity_sum;    /* kv */
+    int conditions;          /* graded: its work. The other algorithms do not read it */
 } softrs_decoder_options;
 
 /* What a decoder made of its options. Fields that its algorithm lacks are zero. */
@@ -180,6 +181,13 @@ SOFTRS_API softrs_result softrs_decode(softrs_decoder *decoder, const float *sof
 SOFTRS_API softrs_result softrs_decode_likelihoods(softrs_decoder *decoder,
                                                    const float *likelihoods, bool logarithms,
                                                    uint8_t *frame);
+
+/*
+ * Decodes the powers, of any scale, of the 2^m FSK tones of each symbol; tone i stands for symbol
+ * i. It measures the noise, and steady carriers too, so one symbol repeated is never a result.
+ */
+SOFTRS_API softrs_result softrs_decode_powers(softrs_decoder *decoder, const float *powers,
+                                              uint8_t *frame);
 
 /*
  * Decodes symbols. `eta` (higher is more reliable) and `erasures` (non-zero erases) hold one

@@ -57,7 +57,7 @@ def stages(rng):
     for code, ebn0 in ((CCSDS, 5.75), (CCSDS, 5.0), (SHORT, 4.5)):
         words, soft = transmit(code, ebn0, 10_000, rng)
         lost = ~softrs.Decoder(code, "hard").decode(soft).ok
-        for index, name in enumerate(("GMD", "bit search", "Chase", "reduced", "adaptive reduced")):
+        for index, name in enumerate(("GMD", "bit search", "Chase", "reduced", "graded")):
             core = Core(code, "auto")
             call("keep_one_stage", core.decoder, index)
             out, seconds = min((core.run(soft[lost]) for _ in range(3)), key=lambda run: run[1])

@@ -2,7 +2,7 @@
 /* Makes an "auto" decoder run one stage alone, to measure what each saves and costs. */
 #include "decoder/decoder.h"
 
-enum { GMD, BITS, CHASE, REDUCED, ADAPTIVE };
+enum { GMD, BITS, CHASE, REDUCED, GRADED };
 
 static int kept_stage;
 
@@ -17,10 +17,9 @@ static work run_alone(received_word *word, judge *j, const workspaces *own, effo
         bit_search_begin(own->bits);
         return bit_search_continue(word, j, own->bits, 300000);
     }
-    const work spent = rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
-    if (kept_stage == REDUCED || j->settled)
-        return spent;
-    return spent + adaptive_search(word, j, own->adaptive, own->lists, &own->plan, 200000);
+    if (kept_stage == REDUCED)
+        return rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
+    return ladder_search(word, j, own->lists, 150000);
 }
 
 void keep_one_stage(softrs_decoder *decoder, int stage)

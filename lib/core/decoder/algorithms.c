@@ -17,6 +17,12 @@ static work run_reduced(received_word *word, judge *j, const workspaces *own, ef
     return rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
 }
 
+static work run_graded(received_word *word, judge *j, const workspaces *own, effort level)
+{
+    (void)level;
+    return graded_search(word, j, own->lists, &own->plan, 0);
+}
+
 static work run_wu(received_word *word, judge *j, const workspaces *own, effort level)
 {
     (void)level;
@@ -41,6 +47,7 @@ static const algorithm algorithms[] = {
     {"hard", 0, CHANGED_ETA, NULL, NULL},
     {"gmd", TAKES_GUARD, CHANGED_ETA, NULL, run_gmd},
     {"reduced", TAKES_TAU | TAKES_L, CHANGED_ETA, plan_reduced, run_reduced},
+    {"graded", TAKES_CONDITIONS, CHANGED_ETA, plan_graded, run_graded},
     {"wu", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, run_wu},
     {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, run_gs},
     {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, run_kv},
@@ -61,6 +68,7 @@ const char *softrs_stage_name(softrs_stage stage)
     return (size_t)stage < sizeof names / sizeof *names ? names[stage] : NULL;
 }
 
+/* Not `conditions`: it lies in what was padding, where an older caller may have left anything. */
 static softrs_status check_applicable(const softrs_decoder_options *o, const algorithm *a,
                                       softrs_error *error)
 {
@@ -93,7 +101,7 @@ softrs_status check_decoder_options(const softrs_decoder_options *o, const algor
     if (!*found)
         return REFUSE(
             error, SOFTRS_INVALID,
-            "algorithm = \"%.40s\" is unknown; use auto, hard, gmd, reduced, wu, gs or kv",
+            "algorithm = \"%.40s\" is unknown; use auto, hard, gmd, reduced, graded, wu, gs or kv",
             o->algorithm);
 
     int index = o->effort ? EFFORT_LOW : EFFORT_NORMAL;

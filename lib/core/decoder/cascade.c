@@ -7,11 +7,21 @@
 static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
+    work walk;
 } budgets[] = {
-    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000},
-    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000},
-    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000},
+    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 750000},
+    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5000000},
+    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000, 52000000},
 };
+
+/* The paper's multiplicity sum, so that "auto" finds whatever "kv" does. */
+static work default_kv_search(received_word *word, judge *j, interpolator *lists)
+{
+    list_plan plan;
+    if (plan_kv(word->code, &(softrs_decoder_options){0}, &plan, NULL))
+        return 0;
+    return kv_search(word, j, lists, &plan);
+}
 
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
@@ -27,9 +37,14 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
         spent += chase_search(word, j, budget->chase);
     if (!j->settled)
         spent += rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
+    const bool walks = word_has_values(word) && own->walk;
+    if (!j->settled && word_has_values(word))
+        spent += default_kv_search(word, j, own->lists);
+    if (!j->settled && walks)
+        spent += pencil_search(word, j, own->walk, budget->walk);
     if (!j->settled)
-        spent += adaptive_search(word, j, own->adaptive, own->lists, &own->plan,
-                                 has_bits ? budget->lists : budget->lists_alone);
+        spent += ladder_search(word, j, own->lists,
+                               has_bits || walks ? budget->lists : budget->lists_alone);
     if (!j->settled && has_bits)
         spent += bit_search_runs(word, j, own->bits, budget->runs);
     if (!j->settled && has_bits)

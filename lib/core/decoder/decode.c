@@ -57,8 +57,9 @@ static bool hard_decode(received_word *word, pattern *errors)
 
 static metric metric_for(const softrs_decoder *d)
 {
-    return d->algorithm->ranks_by == FLIPPED_BITS && !d->word.soft ? CHANGED_ETA
-                                                                   : d->algorithm->ranks_by;
+    if (d->algorithm->ranks_by != FLIPPED_BITS || d->word.soft)
+        return d->algorithm->ranks_by;
+    return word_has_values(&d->word) ? SYMBOL_ODDS : CHANGED_ETA;
 }
 
 /* Only soft bits are evidence enough to overrule the hard decoder. */
@@ -81,10 +82,12 @@ static softrs_result decode_word(softrs_decoder *d, effort level, uint8_t *symbo
     if (d->word.blank)
         return FAILED;
     if (is_clean(d->code, d->word.syndrome))
-        return (softrs_result){true, SOFTRS_STAGE_HARD, 0};
+        return may_be_carrier(&d->word, NULL) ? FAILED
+                                              : (softrs_result){true, SOFTRS_STAGE_HARD, 0};
 
     pattern hard_answer;
-    const bool hard_ok = hard_decode(&d->word, &hard_answer);
+    const bool hard_ok =
+        hard_decode(&d->word, &hard_answer) && !may_be_carrier(&d->word, &hard_answer);
     *spent += key_equation_work(d->code);
     const pattern *errors = hard_ok ? &hard_answer : NULL;
     softrs_stage stage = SOFTRS_STAGE_HARD;
@@ -102,9 +105,9 @@ static softrs_result decode_word(softrs_decoder *d, effort level, uint8_t *symbo
     return (softrs_result){true, stage, errors->count};
 }
 
-/* One frame, in any of the three forms. */
+/* One frame, in any of its forms. */
 typedef struct input {
-    const float *soft, *likelihoods, *eta;
+    const float *soft, *likelihoods, *powers, *eta;
     const uint8_t *symbols, *erasures;
     bool logarithms;
 } input;
@@ -124,6 +127,8 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
     else if (in->likelihoods)
         word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, (size_t)depth * size,
                               in->logarithms);
+    else if (in->powers)
+        word_from_powers(&d->word, in->powers + (size_t)word * size, (size_t)depth * size);
     else
         word_from_symbols(&d->word, word_of(in->symbols, word, depth, n, 1, own->symbols),
                           word_of(in->eta, word, depth, n, sizeof(float), own->floats),
@@ -210,6 +215,11 @@ softrs_result softrs_decode_likelihoods(softrs_decoder *decoder, const float *li
 {
     return decode_frame(decoder, &(input){.likelihoods = likelihoods, .logarithms = logarithms},
                         frame);
+}
+
+softrs_result softrs_decode_powers(softrs_decoder *decoder, const float *powers, uint8_t *frame)
+{
+    return decode_frame(decoder, &(input){.powers = powers}, frame);
 }
 
 static softrs_status check_frame(const softrs_code *code, const uint8_t *symbols,

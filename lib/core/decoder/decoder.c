@@ -14,9 +14,10 @@ static void describe(softrs_decoder *d)
         .algorithm = d->algorithm->name,
         .effort = traits & TAKES_EFFORT ? effort_name(d->effort) : NULL,
         .max_false_accept = traits & TAKES_GUARD ? d->judge.guard.max_false_accept : 0,
-        .tau = shown.tau,
+        .tau = traits & TAKES_TAU ? shown.tau : 0,
         .L = traits & TAKES_L ? shown.L : 0,
         .multiplicity_sum = shown.multiplicity_sum,
+        .conditions = traits & TAKES_CONDITIONS ? shown.conditions : 0,
     };
     d->info.tau_L = shown.tau_L;
     d->info.s = shown.s;
@@ -92,8 +93,8 @@ static bool allocate_workspaces(softrs_decoder *d)
         d->own.lists->multipliers_length = 0;
     }
     return !(d->algorithm->traits & SEARCHES_BITS) ||
-           ((d->own.adaptive = adaptive_create(d->code, &d->info.bytes)) &&
-            (d->own.bits = bit_search_create(d->code, &d->info.bytes)));
+           ((d->own.bits = bit_search_create(d->code, &d->info.bytes)) &&
+            (!walk_suits(d->code) || (d->own.walk = pencil_walk_create(&d->info.bytes))));
 }
 
 softrs_status softrs_decoder_create(const softrs_code *code, const softrs_decoder_options *options,
@@ -124,8 +125,8 @@ void softrs_decoder_destroy(softrs_decoder *decoder)
 {
     if (!decoder)
         return;
+    free(decoder->own.walk);
     free(decoder->own.bits);
-    free(decoder->own.adaptive);
     free(decoder->own.lists);
     free(decoder->code);
     free(decoder);

@@ -9,8 +9,8 @@
 typedef struct workspaces {
     list_plan plan;
     interpolator *lists;
-    adaptive *adaptive;
     bit_search *bits;
+    pencil_walk *walk;
 } workspaces;
 
 /* Proposes patterns to the judge, after the hard decoder, and returns the work that it did. */
@@ -26,13 +26,14 @@ enum {
     TAKES_L = 8,
     TAKES_SUM = 16,
     SEARCHES_BITS = 32,
-    LISTS_PAST_HARD = 64 /* its list is not cut short by the hard decoder's answer */
+    LISTS_PAST_HARD = 64, /* its list is not cut short by the hard decoder's answer */
+    TAKES_CONDITIONS = 128
 };
 
 typedef struct algorithm {
     const char *name;
     unsigned traits;
-    metric ranks_by; /* FLIPPED_BITS falls back on CHANGED_ETA where a word has no soft bits */
+    metric ranks_by; /* FLIPPED_BITS falls back on what a word has instead of soft bits */
     /* NULL if it does not interpolate. */
     softrs_status (*plan)(const softrs_code *code, const softrs_decoder_options *options,
                           list_plan *plan, softrs_error *error);

@@ -9,7 +9,7 @@ static void begin(received_word *word)
 {
     word->soft = word->likelihoods = NULL;
     word->erasures = NULL;
-    word->has_eta = word->blank = false;
+    word->has_eta = word->blank = word->from_powers = word->has_costs = false;
     word->silent_count = 0;
     word->ranked = UNRANKED;
     word->level_scale = 0;
@@ -96,24 +96,48 @@ void word_from_symbols(received_word *word, const uint8_t *symbols, const float 
     code_syndrome(word->code, word->symbols, word->syndrome);
 }
 
-void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
-                           bool logarithms)
+/* Tone powers have chosen their symbols already, more finely than their costs can. */
+static void decide_values(received_word *word)
 {
     const softrs_code *const code = word->code;
-    begin(word);
-    word->likelihoods = likelihoods;
-    word->likelihood_stride = stride;
-    word->logarithms = logarithms;
     word->has_eta = true;
     for (int j = 0; j < code->n; j++) {
         float probabilities[256];
         word_probabilities(word, j, probabilities);
-        word->symbols[j] = likeliest_symbol(probabilities, code->gf.size, &word->eta[j]);
+        const uint8_t best = likeliest_symbol(probabilities, code->gf.size, &word->eta[j]);
+        word->symbols[j] = word->from_powers ? word->symbols[j] : best;
         /* The likeliest is the first only if no other beats it, and at the mean only if all tie. */
         mark_silent(word, j, word->symbols[j] == 0 && probabilities[0] * (float)code->gf.size <= 1);
     }
     word->blank = word->silent_count > code->r || sliced_from_silence(word);
     code_syndrome(code, word->symbols, word->syndrome);
+}
+
+void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
+                           bool logarithms)
+{
+    begin(word);
+    word->likelihoods = likelihoods;
+    word->likelihood_stride = stride;
+    word->logarithms = logarithms;
+    decide_values(word);
+}
+
+void word_from_powers(received_word *word, const float *powers, size_t stride)
+{
+    begin(word);
+    word->from_powers = word->has_costs = true;
+    cost_tones(word->code, powers, stride, word->symbols, word->costs);
+    decide_values(word);
+}
+
+void word_cost_values(received_word *word)
+{
+    const softrs_code *const code = word->code;
+    for (int j = 0; !word->has_costs && j < code->n; j++)
+        cost_likelihoods(word->likelihoods + (size_t)j * word->likelihood_stride, code->gf.size,
+                         word->logarithms, word->costs + (j << code->m));
+    word->has_costs = true;
 }
 
 /* A stable radix sort, so ties go to the earlier position. Erasures come before everything. */
@@ -217,6 +241,8 @@ void word_probabilities(const received_word *word, int position, float *probabil
     if (word->likelihoods) {
         normalise_likelihoods(word->likelihoods + (size_t)position * word->likelihood_stride, size,
                               word->logarithms, probabilities);
+    } else if (word->from_powers) {
+        chances_of_costs(word_costs_at(word, position), size, probabilities);
     } else if (word->soft) {
         bit_probabilities(code, word->soft + (ptrdiff_t)position * code->m, word->gain,
                           probabilities);

@@ -4,6 +4,7 @@
 
 #include "bit_order.h"
 #include "code/key_equation.h"
+#include "tones.h"
 
 typedef enum ranking { UNRANKED, BY_WEAKEST_BIT, BY_ETA } ranking;
 
@@ -25,6 +26,7 @@ typedef struct received_word {
     const float *likelihoods;
     size_t likelihood_stride;
     bool logarithms;
+    bool from_powers;
 
     ranking ranked;
     float eta[MAX_N];
@@ -34,7 +36,21 @@ typedef struct received_word {
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
     bit_order bits; /* its count is 0 until it is filled */
+
+    bool has_costs;
+    uint8_t costs[MAX_N * 256]; /* 2^m for each position */
 } received_word;
+
+/* Whether every value of every symbol has a likelihood of its own. */
+static inline bool word_has_values(const received_word *word)
+{
+    return word->likelihoods || word->from_powers;
+}
+
+static inline const uint8_t *word_costs_at(const received_word *word, int position)
+{
+    return word->costs + (position << word->code->m);
+}
 
 static inline bool word_is_silent_at(const received_word *word, int position)
 {
@@ -46,6 +62,10 @@ void word_from_symbols(received_word *word, const uint8_t *symbols, const float 
                        const uint8_t *erasures);
 void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
                            bool logarithms);
+void word_from_powers(received_word *word, const float *powers, size_t stride);
+
+/* Fills costs[], for a word that has values. */
+void word_cost_values(received_word *word);
 
 /* Fills eta[] and order[]. The weakest bit is a cheap stand-in for eta, if there are soft bits. */
 void word_rank(received_word *word, ranking wanted);

@@ -13,9 +13,10 @@ static const double BEYOND_DOUBT = 0x1p-32;
 
 /*
  * A candidate is believed if any test passes, so their chances must add up to the guard at most.
- * Soft bits have all five tests; symbols have their levels, at a larger share, and their count.
+ * Soft bits have five tests; symbols have their levels, at a larger share, and their count. With a
+ * likelihood for every value, the test of their costs takes its share from that of the levels.
  */
-static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875;
+static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875, VALUE_SHARE = 0.5;
 
 /* A wrong symbol is one of many wrong values, which costs about this much on its own. */
 enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
@@ -64,7 +65,7 @@ bool guard_obvious(const guard *g, const pattern *errors)
     return bits <= g->certain_bit_count;
 }
 
-void guard_begin(guard *g, const received_word *word, bool by_bits)
+void guard_begin(guard *g, received_word *word, bool by_bits)
 {
     g->word = word;
     g->by_bits = by_bits;
@@ -91,10 +92,16 @@ static void weigh_symbols(guard *g)
                 : (uint8_t)min_int(g->symbol_weights[i] + WRONG_SYMBOL_LEVEL, TOP_LEVEL);
 }
 
-static closeness limits_of(guard *g, noise_test test)
+static closeness count_value_limits(guard *g)
 {
-    if (g->measured[test])
-        return g->limits[test];
+    const double chance = VALUE_SHARE * g->max_false_accept;
+    word_cost_values(g->word);
+    value_bound_init(&g->values, g->word, chance);
+    return (closeness){total_limit(&g->values, chance), total_limit(&g->values, BEYOND_DOUBT)};
+}
+
+static closeness bound_level_limits(guard *g, noise_test test)
+{
     const softrs_code *const code = g->word->code;
     const noise_table *const table = test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table;
     noise_curve curve;
@@ -102,7 +109,8 @@ static closeness limits_of(guard *g, noise_test test)
     if (test == SYMBOL_LEVELS) {
         weigh_symbols(g);
         noise_curve_init(&curve, table, g->symbol_weights, code->n, TOP_LEVEL);
-        share = g->by_bits ? MINOR_SHARE : SYMBOL_SHARE;
+        share =
+            g->by_bits ? MINOR_SHARE : SYMBOL_SHARE - (word_has_values(g->word) ? VALUE_SHARE : 0);
     } else if (test == BURST_LEVELS) {
         burst_curve_init(&curve, table, g->word->levels, code->n, code->m, burst_level(code));
     } else {
@@ -110,9 +118,14 @@ static closeness limits_of(guard *g, noise_test test)
                          test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
     }
     const int parity_bits = code->r * code->m;
-    g->limits[test].believed =
-        weight_limit(&curve, table, parity_bits, share * g->max_false_accept);
-    g->limits[test].certain = weight_limit(&curve, table, parity_bits, BEYOND_DOUBT);
+    return (closeness){weight_limit(&curve, table, parity_bits, share * g->max_false_accept),
+                       weight_limit(&curve, table, parity_bits, BEYOND_DOUBT)};
+}
+
+static closeness limits_of(guard *g, noise_test test)
+{
+    if (!g->measured[test])
+        g->limits[test] = test == VALUE_COSTS ? count_value_limits(g) : bound_level_limits(g, test);
     g->measured[test] = true;
     return g->limits[test];
 }
@@ -134,14 +147,16 @@ static int flipped_levels(const received_word *word, const pattern *errors, int 
     return total;
 }
 
-static int weight_in(guard *g, const pattern *errors, noise_test test)
+int guard_weight(guard *g, const pattern *errors, noise_test test)
 {
     if (test == BURST_LEVELS)
         return flipped_levels(g->word, errors, TOP_LEVEL, burst_level(g->word->code));
-    if (test != SYMBOL_LEVELS)
+    if (test < SYMBOL_LEVELS)
         return flipped_levels(g->word, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
                               INT_MAX);
-    limits_of(g, SYMBOL_LEVELS); /* which weighs the symbols */
+    limits_of(g, test); /* which weighs the symbols, or their values */
+    if (test == VALUE_COSTS)
+        return total_of(&g->values, g->word, errors);
     int total = 0;
     for (int i = 0; i < errors->count; i++)
         total += g->symbol_weights[errors->positions[i]];
@@ -158,8 +173,9 @@ bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
 {
     if (errors->count <= (beyond_doubt ? g->symbol_count.certain : g->symbol_count.believed))
         return true;
-    for (int test = g->by_bits ? BIT_LEVELS : SYMBOL_LEVELS; test < NOISE_TEST_COUNT; test++) {
-        const int weight = weight_in(g, errors, (noise_test)test);
+    const int last = word_has_values(g->word) ? VALUE_COSTS : SYMBOL_LEVELS;
+    for (int test = g->by_bits ? BIT_LEVELS : SYMBOL_LEVELS; test <= last; test++) {
+        const int weight = guard_weight(g, errors, (noise_test)test);
         /* The burst test is slow to set up, and its limit never exceeds the plain one. */
         if (test == BURST_LEVELS && weight > guard_limit(g, BIT_LEVELS, beyond_doubt))
             continue;

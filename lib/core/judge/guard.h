@@ -4,6 +4,7 @@
 
 #include "evidence/word.h"
 #include "noise_bound.h"
+#include "value_bound.h"
 
 /* The weights that closeness to the hard decisions is measured in. */
 typedef enum noise_test {
@@ -11,6 +12,7 @@ typedef enum noise_test {
     CAPPED_BIT_LEVELS,
     BURST_LEVELS,
     SYMBOL_LEVELS,
+    VALUE_COSTS,
     NOISE_TEST_COUNT
 } noise_test;
 
@@ -28,11 +30,12 @@ typedef struct guard {
     int certain_bit_count;
 
     /* For the present word. */
-    const received_word *word;
+    received_word *word;
     bool by_bits;
     bool measured[NOISE_TEST_COUNT];
     closeness limits[NOISE_TEST_COUNT];
     uint8_t symbol_weights[MAX_N];
+    value_bound values;
 } guard;
 
 void guard_init(guard *g, int m);
@@ -49,10 +52,13 @@ static inline bool guard_is_on(const guard *g)
 bool guard_obvious(const guard *g, const pattern *errors);
 
 /* The word has its levels if `by_bits`, and is ranked otherwise. */
-void guard_begin(guard *g, const received_word *word, bool by_bits);
+void guard_begin(guard *g, received_word *word, bool by_bits);
 
 /* The most that a candidate may weigh in one test, to be believed or to be beyond doubt. */
 int guard_limit(guard *g, noise_test test, bool beyond_doubt);
+
+/* What the candidate weighs in one test. */
+int guard_weight(guard *g, const pattern *errors, noise_test test);
 
 bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt);
 

@@ -60,9 +60,22 @@ static bool already_listed(const judge *j, const pattern *errors)
     return false;
 }
 
+bool may_be_carrier(const received_word *word, const pattern *errors)
+{
+    if (!word->from_powers || !tells_carriers_apart(word->code))
+        return false;
+    uint8_t symbols[MAX_N];
+    memcpy(symbols, word->symbols, MAX_N);
+    if (errors)
+        pattern_apply(errors, symbols, 1);
+    return memcmp(symbols, symbols + 1, (size_t)word->code->n - 1) == 0;
+}
+
 static bool believable(judge *j, const pattern *errors, double cost)
 {
     if (isinf(cost)) /* it flips a certain bit */
+        return false;
+    if (may_be_carrier(j->word, errors))
         return false;
     if (!guard_is_on(&j->guard))
         return true;
@@ -116,4 +129,19 @@ bit_bounds judge_bit_bounds(judge *j)
         bounds.believed_capped = guard_limit(&j->guard, CAPPED_BIT_LEVELS, false);
     }
     return bounds;
+}
+
+const uint8_t *judge_cost_steps(judge *j)
+{
+    guard_limit(&j->guard, VALUE_COSTS, false); /* which chooses them */
+    return j->guard.values.steps;
+}
+
+int judge_total_limit(judge *j)
+{
+    const int believed =
+        guard_is_on(&j->guard) ? guard_limit(&j->guard, VALUE_COSTS, false) : MAX_TOTAL;
+    if (j->count == 0)
+        return believed;
+    return min_int(believed, guard_weight(&j->guard, &judge_ranked(j, 0)->errors, VALUE_COSTS) - 1);
 }

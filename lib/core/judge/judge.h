@@ -42,6 +42,16 @@ typedef struct bit_bounds {
 
 bit_bounds judge_bit_bounds(judge *j);
 
+/*
+ * What a search of the values may prune by: the steps of each cost, and the most steps that a
+ * candidate can total if it is to be believed and to win.
+ */
+const uint8_t *judge_cost_steps(judge *j);
+int judge_total_limit(judge *j);
+
+/* Whether the word came as tone powers and, with any errors corrected, is one symbol repeated. */
+bool may_be_carrier(const received_word *word, const pattern *errors);
+
 static inline const candidate *judge_ranked(const judge *j, int rank)
 {
     return &j->candidates[j->ranks[rank]];

@@ -7,6 +7,9 @@
 /* The size of the paper's own plans, which take some tens of microseconds. */
 enum { DEFAULT_CONDITIONS = 300 };
 
+/* The work of the paper's L = 25. */
+enum { GRADED_CONDITIONS = 250 };
+
 static int conditions_of(int points, int s)
 {
     return points * s * (s + 1) / 2;
@@ -44,10 +47,23 @@ static bool rational_fits(const softrs_code *code, const list_plan *p)
 }
 
 /* Wu's decoder takes all n positions, and asks for all tau errors among them. */
-static bool fit_wu(const softrs_code *code, list_plan *plan)
+static bool fit_wu_within(const softrs_code *code, int max_conditions, list_plan *plan)
 {
     plan->tau_L = plan->max_errors = plan->tau;
-    return choose_multiplicity(code, plan, MAX_CONDITIONS, true) && rational_fits(code, plan);
+    return choose_multiplicity(code, plan, max_conditions, true) && rational_fits(code, plan);
+}
+
+static bool fit_wu(const softrs_code *code, list_plan *plan)
+{
+    return fit_wu_within(code, MAX_CONDITIONS, plan);
+}
+
+bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan)
+{
+    list_plan wider = {.tau = code->r / 2 + 1, .L = code->n};
+    for (; wider.tau <= code->r && fit_wu_within(code, max_conditions, &wider); wider.tau++)
+        *plan = wider;
+    return wider.tau > code->r / 2 + 1;
 }
 
 bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan)
@@ -136,6 +152,38 @@ softrs_status plan_reduced(const softrs_code *code, const softrs_decoder_options
         fits = fit_wu(code, plan);
     }
     return fits ? SOFTRS_OK : explain_reduced(code, tau, L, error);
+}
+
+int least_degree(const softrs_code *code, const list_plan *plan, int conditions)
+{
+    const int w = 2 * plan->tau - code->r - 1;
+    return (conditions + w * plan->ell * (plan->ell + 1) / 2) / (plan->ell + 1) + 1;
+}
+
+/*
+ * A word of d / 2 + x errors must score about ell * x + conditions / (ell + 1), whatever tau is.
+ * ell makes that least at the x where words are lost, which is fitted to codes from (15,9) to
+ * (255,239).
+ */
+bool fit_graded(const softrs_code *code, int conditions, double excess, list_plan *plan)
+{
+    const double x = excess * fmax(code->r * (0.07 + 0.12 * code->r / code->n), 1.3);
+    *plan = (list_plan){.tau = code->r / 2 + 1,
+                        .ell = max_int((int)(sqrt(conditions / x) - 0.5), 1),
+                        .conditions = conditions};
+    const int x_degree = least_degree(code, plan, conditions) + plan->ell * (code->r - plan->tau);
+    return plan->ell <= MAX_ELL && fits_workspace(plan->ell, conditions, x_degree, code->r);
+}
+
+softrs_status plan_graded(const softrs_code *code, const softrs_decoder_options *options,
+                          list_plan *plan, softrs_error *error)
+{
+    const int conditions = options->conditions ? options->conditions : GRADED_CONDITIONS;
+    if (conditions > 0 && conditions <= MAX_CONDITIONS && fit_graded(code, conditions, 1, plan))
+        return SOFTRS_OK;
+    return REFUSE(error, conditions < 0 ? SOFTRS_INVALID : SOFTRS_LIMIT,
+                  "conditions = %d must be from 1 to %d; %d is usual", conditions, MAX_CONDITIONS,
+                  GRADED_CONDITIONS);
 }
 
 curve_shape message_shape(const softrs_code *code, int conditions)

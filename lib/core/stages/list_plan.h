@@ -15,6 +15,8 @@ typedef struct list_plan {
 /* Each reads its own options, where zero asks for the default. */
 softrs_status plan_reduced(const softrs_code *code, const softrs_decoder_options *options,
                            list_plan *plan, softrs_error *error);
+softrs_status plan_graded(const softrs_code *code, const softrs_decoder_options *options,
+                          list_plan *plan, softrs_error *error);
 softrs_status plan_wu(const softrs_code *code, const softrs_decoder_options *options,
                       list_plan *plan, softrs_error *error);
 softrs_status plan_gs(const softrs_code *code, const softrs_decoder_options *options,
@@ -24,6 +26,15 @@ softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *opt
 
 /* The reduced decoder's plan for a tau above (n - k) / 2, if one fits within the conditions. */
 bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan);
+
+/* Wu's decoder at the largest radius past (n - k) / 2 that fits within the conditions, if any. */
+bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan);
+
+/* The graded decoder's tau and ell, for `excess` times the usual errors past d / 2, if they fit. */
+bool fit_graded(const softrs_code *code, int conditions, double excess, list_plan *plan);
+
+/* The least D for which the plan's curve has more unknowns below degree D than `conditions`. */
+int least_degree(const softrs_code *code, const list_plan *plan, int conditions);
 
 /* The smallest shape that has more monomials than `conditions`, when y is a message polynomial. */
 curve_shape message_shape(const softrs_code *code, int conditions);

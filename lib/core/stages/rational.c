@@ -8,8 +8,9 @@
  */
 #include "stages.h"
 
-static void pick_least_reliable(const received_word *word, const list_plan *plan,
-                                curve_point *points)
+#include <string.h>
+
+static void pick_least_reliable(const received_word *word, const grading *plan, curve_point *points)
 {
     const softrs_code *const code = word->code;
     const key_basis *const basis = &word->basis;
@@ -18,8 +19,8 @@ static void pick_least_reliable(const received_word *word, const list_plan *plan
     poly_at_points(code, basis->h2.c, basis->h2.degree, h2);
     for (int i = 0; i < plan->L; i++) {
         const int j = word->order[i];
-        points[i] =
-            (curve_point){code->points[j], gf_div(&code->gf, h1[j], h2[j]), h2[j] == 0, plan->s};
+        points[i] = (curve_point){code->points[j], gf_div(&code->gf, h1[j], h2[j]), h2[j] == 0,
+                                  plan->multiplicities[i]};
     }
 }
 
@@ -59,7 +60,7 @@ static void propose_locator(const received_word *word, judge *j, const polynomia
         judge_propose(j, &errors, stage);
 }
 
-work rational_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
+work search_locators(received_word *word, judge *j, interpolator *lists, const grading *plan,
                      softrs_stage stage)
 {
     const softrs_code *const code = word->code;
@@ -70,7 +71,7 @@ work rational_search(received_word *word, judge *j, interpolator *lists, const l
     word_rank(word, BY_ETA);
     pick_least_reliable(word, plan, lists->points);
     const int w1 = plan->tau - h, w2 = plan->tau - d + h;
-    const curve_shape shape = {plan->ell, w2 - w1, plan->s * plan->tau_L - 1 - plan->ell * w1,
+    const curve_shape shape = {plan->ell, w2 - w1, plan->needed - 1 - plan->ell * w1,
                                plan->conditions};
     const curve q =
         interpolate(&code->gf, &code->run, &shape, lists->points, plan->L, lists->workspace);
@@ -81,4 +82,13 @@ work rational_search(received_word *word, judge *j, interpolator *lists, const l
             propose_locator(word, j, &a, &b, stage);
     }
     return interpolation_work(plan->conditions, plan->ell);
+}
+
+work rational_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
+                     softrs_stage stage)
+{
+    grading even = {plan->tau,        plan->ell, plan->s * plan->tau_L, plan->L, plan->conditions,
+                    plan->max_errors, {0}};
+    memset(even.multiplicities, plan->s, (size_t)plan->L);
+    return search_locators(word, j, lists, &even, stage);
 }

@@ -27,9 +27,31 @@ typedef struct interpolator {
     uint8_t multipliers[MAX_N];
 } interpolator;
 
-/* Rational interpolation on the plan's L least reliable positions. */
+/*
+ * A multiplicity s_i for each of the L least reliable positions. The list holds every codeword
+ * with e errors for which the sum of s_i over them, plus ell * (tau - e), reaches `needed`.
+ */
+typedef struct grading {
+    int tau, ell, needed;
+    int L, conditions, max_errors;
+    uint8_t multiplicities[MAX_N]; /* by rank */
+} grading;
+
+work search_locators(received_word *word, judge *j, interpolator *lists, const grading *plan,
+                     softrs_stage stage);
+
+/* With the plan's one multiplicity for all its L positions. */
 work rational_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
                      softrs_stage stage);
+
+/* With multiplicities from eta, if `burst_share` < 1 of the errors are expected to ignore it. */
+void grade_positions(received_word *word, const list_plan *plan, float burst_share, grading *out);
+work graded_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan,
+                   float burst_share);
+
+/* A series of list decodings, for noise and for bursts. */
+work ladder_search(received_word *word, judge *j, interpolator *lists, work budget);
+
 work gs_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan);
 work kv_search(received_word *word, judge *j, interpolator *lists, const list_plan *plan);
 
@@ -40,11 +62,11 @@ work kv_search(received_word *word, judge *j, interpolator *lists, const list_pl
 work message_search(const received_word *word, judge *j, interpolator *lists, int count, int radius,
                     softrs_stage stage);
 
-/* Reduced list decoding with tau and L chosen for the word, given a plan that was `tried`. */
-typedef struct adaptive adaptive;
-adaptive *adaptive_create(const softrs_code *code, size_t *bytes);
-work adaptive_search(received_word *word, judge *j, adaptive *a, interpolator *lists,
-                     const list_plan *tried, work budget);
+/* For words with a likelihood for every value, on the codes that it suits. */
+typedef struct pencil_walk pencil_walk;
+bool walk_suits(const softrs_code *code);
+pencil_walk *pencil_walk_create(size_t *bytes);
+work pencil_search(received_word *word, judge *j, pencil_walk *walk, work budget);
 
 /* Ordered-statistics search. It goes on where it stopped; its first round is always made. */
 typedef struct bit_search bit_search;

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Where the pencil walk goes. It finds the sent word when all k - 1 points of its base are right,
+ * so it stays mostly among the likeliest points, and strays further as time goes by.
+ */
+#pragma once
+
+#include "evidence/word.h"
+
+enum { CHOICES = 3, DRAW_BITS = 12 };
+
+/* One of the likeliest values of a position. */
+typedef struct choice {
+    uint8_t value; /* as a field element */
+    float log_right, log_wrong;
+} choice;
+
+typedef struct move_source {
+    int n, member_count;
+    choice choices[PENCIL_SIZE][CHOICES]; /* likeliest first */
+    float right_power, wrong_power;
+
+    uint8_t members[PENCIL_SIZE]; /* the positions of the base */
+    uint64_t base, random;
+
+    uint16_t points[1 << DRAW_BITS]; /* position and value, as often as each should enter */
+    uint16_t leaving[PENCIL_SIZE];   /* how readily each position leaves, of 2^16 */
+} move_source;
+
+/* Starts from the likeliest values of the k - 1 surest positions. The word must have its costs. */
+void begin_moves(move_source *source, const received_word *word);
+
+/* Sets the odds for a walk that has come this far. */
+void set_odds(move_source *source, int64_t moves_made);
+
+void draw_moves(move_source *source, pencil_move *moves, int count);
