@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The receiver's kernels: against brute force, and each version against the portable one. */
 #include "checks.h"
-#include "kernels/kernels.h"
+#include "inner/convolutional.h"
 
 #include <math.h>
 
@@ -56,9 +56,9 @@ static void viterbi_finds_the_best_of_all_paths_into_each_state(void)
 
 static void every_viterbi_equals_the_portable_one(void)
 {
-    enum { MOST = 700 };
+    enum { MOST = 1100 };
     const float odd[] = {0, NAN, INFINITY, -INFINITY, 1e-44F, -3e38F, 0.5F, 1.5F, -2.5F};
-    for (int trial = 0; trial < 200; trial++) {
+    for (int trial = 0; trial < 120; trial++) {
         const int steps = below(MOST);
         const float scale = trial % 3 ? 1 : 1000;
         float soft[2 * MOST];
@@ -78,6 +78,24 @@ static void every_viterbi_equals_the_portable_one(void)
             CHECK(memcmp(pairs[set], pairs[0], sizeof pairs[0]) == 0);
             CHECK(memcmp(metrics[set], metrics[0], sizeof metrics[0]) == 0);
             CHECK(memcmp(decisions[set], decisions[0], sizeof decisions[0]) == 0);
+        }
+    }
+}
+
+static void tracing_in_parts_gives_the_one_best_path(void)
+{
+    enum { MOST = 60 };
+    for (int trial = 0; trial < 200; trial++) {
+        const kernels run = kernels_of(trial % SET_COUNT);
+        const int bytes = between(1, MOST), steps = 8 * bytes + MEMORY;
+        int8_t pairs[2 * (8 * MOST + MEMORY)];
+        uint64_t decisions[8 * MOST + MEMORY];
+        uint8_t inputs[MOST];
+        fill((uint8_t *)pairs, sizeof pairs, 256);
+        viterbi_decode(&run, pairs, 0, bytes, MEMORY, decisions, inputs);
+        for (int t = steps - 1, s = 0; t >= 0; t--) {
+            CHECK((s & 1) == (t < 8 * bytes ? inputs[t / 8] >> (7 - t % 8) & 1 : 0));
+            s = s / 2 + 32 * (int)(decisions[t] >> decision_bit(s) & 1);
         }
     }
 }
@@ -109,5 +127,6 @@ static void the_marker_search_stops_at_the_first_near_pattern(void)
 
 const test trellis_tests[] = {TEST(viterbi_finds_the_best_of_all_paths_into_each_state),
                               TEST(every_viterbi_equals_the_portable_one),
+                              TEST(tracing_in_parts_gives_the_one_best_path),
                               TEST(the_marker_search_stops_at_the_first_near_pattern),
                               {0}};

@@ -89,43 +89,48 @@ void restore_pairs(const convolution *code, int phase, const rails *sent, int st
         }
 }
 
-/*
- * One step back, on a state in the form of decision_bit(). Only the decision's own bit depends on
- * the step before, which keeps the chain of instructions short.
- */
-static unsigned step_back(uint64_t decisions, unsigned place)
+/* A path's inputs around a step: the earliest highest, and the top six its state after the step. */
+typedef uint32_t trace;
+enum { STATE_SHIFT = 32 - MEMORY };
+
+static trace step_back(uint64_t decisions, trace inputs)
 {
-    return (place >> 1 & 15) | (place & 1) << 5 | (unsigned)(decisions >> place & 1) << 4;
+    const unsigned bit = inputs >> (STATE_SHIFT + 1) | (inputs >> (STATE_SHIFT - 5) & 32);
+    return inputs >> 1 | (trace)(decisions >> bit) << 31;
 }
 
-static unsigned trace_byte(const uint64_t *decisions, unsigned place, uint8_t *byte)
+static trace trace_byte(const uint64_t *decisions, trace inputs, uint8_t *byte)
 {
-    unsigned bits = 0;
 #pragma GCC unroll 8
-    for (int t = 7; t >= 0; t--) {
-        bits |= (place >> 5) << (7 - t);
-        place = step_back(decisions[t], place);
-    }
-    *byte = (uint8_t)bits;
-    return place;
+    for (int t = 7; t >= 0; t--)
+        inputs = step_back(decisions[t], inputs);
+    *byte = (uint8_t)(inputs >> (STATE_SHIFT - 8));
+    return inputs;
 }
 
 /*
- * Tracing back is one chain of dependent steps, so the first half is traced beside the second,
- * from a guess. Survivors merge, and the true path is followed only until it meets the guessed one.
+ * Tracing back is one chain of dependent steps, so earlier parts are traced beside the last, each
+ * from a guess. Survivors merge, so the true path is then followed only until it meets the guessed.
  */
-static void trace_back(const uint64_t *decisions, unsigned place, int bytes, uint8_t *inputs)
+static void trace_back(const uint64_t *decisions, trace end, int bytes, uint8_t *inputs)
 {
-    const ptrdiff_t half = bytes / 2;
-    unsigned guess = 0;
-    if (bytes % 2)
-        place = trace_byte(decisions + 16 * half, place, inputs + 2 * half);
-    for (ptrdiff_t j = half - 1; j >= 0; j--) {
-        place = trace_byte(decisions + 8 * (half + j), place, inputs + half + j);
-        guess = trace_byte(decisions + 8 * j, guess, inputs + j);
+    enum { PARTS = 4 };
+    const ptrdiff_t part = bytes / PARTS;
+    trace traces[PARTS] = {[PARTS - 1] = end};
+    for (ptrdiff_t j = bytes - 1; j >= PARTS * part; j--)
+        traces[PARTS - 1] = trace_byte(decisions + 8 * j, traces[PARTS - 1], inputs + j);
+    for (ptrdiff_t j = part - 1; j >= 0; j--)
+#pragma GCC unroll 4
+        for (ptrdiff_t i = 0; i < PARTS; i++)
+            traces[i] =
+                trace_byte(decisions + 8 * (i * part + j), traces[i], inputs + i * part + j);
+    for (ptrdiff_t i = PARTS - 2; i >= 0; i--) {
+        trace truth = traces[i + 1];
+        ptrdiff_t j = (i + 1) * part - 1;
+        for (; j >= i * part && truth >> STATE_SHIFT != inputs[j] % STATES; j--)
+            truth = trace_byte(decisions + 8 * j, truth, inputs + j);
+        traces[i] = j < i * part ? truth : traces[i];
     }
-    for (ptrdiff_t j = half - 1; j >= 0 && place != (unsigned)decision_bit(inputs[j] % STATES); j--)
-        place = trace_byte(decisions + 8 * j, place, inputs + j);
 }
 
 void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, int bytes, int tail,
@@ -139,10 +144,10 @@ void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, in
     int best = 0;
     for (int s = 0; s < STATES; s += 1 << tail)
         best = metrics[s] > metrics[best] ? s : best;
-    unsigned place = (unsigned)decision_bit(best);
+    trace end = (trace)best << STATE_SHIFT;
     for (int t = 8 * bytes + tail - 1; t >= 8 * bytes; t--)
-        place = step_back(decisions[t], place);
-    trace_back(decisions, place, bytes, inputs);
+        end = step_back(decisions[t], end);
+    trace_back(decisions, end, bytes, inputs);
 }
 
 double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes)

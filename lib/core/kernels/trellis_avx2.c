@@ -49,8 +49,7 @@ static void viterbi(const int8_t *pairs, int steps, int16_t metrics[STATES], uin
     for (int i = 0; i < STATES / 2; i++)
         sent[i] = (int16_t)sent_pair(i);
     const __m256i sends = load_split(sent), sends_not = sends ^ _mm256_set1_epi8(1);
-    const __m256i sends_later = load_split(sent + 8);
-    const __m256i sends_later_not = sends_later ^ _mm256_set1_epi8(1);
+
     __m256i low[2] = {load_split(metrics), load_split(metrics + 8)};
     __m256i high[2] = {load_split(metrics + 32), load_split(metrics + 40)};
     for (int t = 0; t < steps;) {
@@ -60,9 +59,10 @@ static void viterbi(const int8_t *pairs, int steps, int16_t metrics[STATES], uin
             memcpy(&pair, pairs, sizeof pair);
             const __m256i soft = _mm256_set1_epi16(pair);
             __m256i first[2], second[2], even_flags[2], odd_flags[2];
+            /* Neither generator taps the input that tells the two vectors apart. */
+            const __m256i same = _mm256_maddubs_epi16(sends, soft);
+            const __m256i other = _mm256_maddubs_epi16(sends_not, soft);
             for (int v = 0; v < 2; v++) {
-                const __m256i same = _mm256_maddubs_epi16(v ? sends_later : sends, soft);
-                const __m256i other = _mm256_maddubs_epi16(v ? sends_later_not : sends_not, soft);
                 const __m256i a = _mm256_add_epi16(low[v], same);
                 const __m256i b = _mm256_add_epi16(high[v], other);
                 const __m256i c = _mm256_add_epi16(low[v], other);
