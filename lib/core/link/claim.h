@@ -11,7 +11,7 @@
  * Evidence for a claim, in nats. Noise gives the first at about one place in 2,000, and the last
  * at one in 10^8. At the limit of decoding a true marker has about 20.
  */
-static const float FAINT = 6, PROMISING = 8, CLEAR = 16;
+static const float FAINT = 6, CLEAR = 16;
 
 typedef struct claim {
     placement place;

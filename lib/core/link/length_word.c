@@ -117,17 +117,17 @@ static bool within_hard_decoding(uint32_t word, uint32_t signs, int bits)
     return !wrong;
 }
 
-int likely_lengths(const length_words *list, const float *ratios, int bits, float margin,
+int likely_lengths(const length_words *list, int words, const float *ratios, int bits, float margin,
                    likely_length *lengths)
 {
     word_costs costs;
     fill_costs(&costs, ratios, bits);
     float best = INFINITY;
-    for (int i = 0; i < list->count; i++)
+    for (int i = 0; i < words; i++)
         best = cost_of(&costs, list, i) < best ? cost_of(&costs, list, i) : best;
 
     int count = 0, hard = -1;
-    for (int i = 0; i < list->count; i++) {
+    for (int i = 0; i < words; i++) {
         const float doubt = cost_of(&costs, list, i) - best;
         if (doubt <= margin)
             count = insert_length(lengths, count,

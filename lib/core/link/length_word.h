@@ -34,10 +34,11 @@ typedef struct likely_length {
 } likely_length;
 
 /*
- * Lists up to MAX_LENGTHS different shapes within `margin` of the best, best first, from the
- * log-likelihood ratio of each bit. The one that hard decoding gives is always among them.
+ * Of the first `words` words, lists up to MAX_LENGTHS different shapes within `margin` of the best,
+ * best first, from the log-likelihood ratio of each bit. The one that hard decoding gives is always
+ * among them.
  */
-int likely_lengths(const length_words *list, const float *ratios, int bits, float margin,
+int likely_lengths(const length_words *list, int words, const float *ratios, int bits, float margin,
                    likely_length *lengths);
 
 /*

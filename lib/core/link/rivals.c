@@ -240,19 +240,21 @@ static void weigh_slips(weighing *w)
             weigh_slip(w, v, own_fits, SLIP + 2 * logf((float)abs(v.rotation)));
 }
 
-/* Each account above needs a run of corrections from an edge, unless bytes repeat as they can
- * unrandomised. */
+/*
+ * Against a good marker, each account above needs a run of corrections from an edge. Bytes that are
+ * not randomised can repeat, and the run can then start anywhere in the edge.
+ */
 static bool edges_are_whole(const weighing *w)
 {
-    enum { ENOUGH = 8 };
-    const int reach = w->claim->shape.randomised ? min_int(ENOUGH, w->edge) : w->edge;
-    int corrected = 0;
-    for (int i = 0; i < reach; i++) {
+    enum { RUN = 8 };
+    const bool random = w->claim->shape.randomised;
+    int head = 0, tail = 0;
+    for (int i = 0; i < (random ? min_int(RUN, w->edge) : w->edge); i++) {
         const int first = frame_index(w->link, i), last = frame_index(w->link, w->bytes - 1 - i);
-        corrected += (w->attempt->frame[first] != w->attempt->received[first]) +
-                     (w->attempt->frame[last] != w->attempt->received[last]);
+        head += w->attempt->frame[first] != w->attempt->received[first];
+        tail += w->attempt->frame[last] != w->attempt->received[last];
     }
-    return corrected <= (reach == ENOUGH) && w->own_start >= SURE;
+    return w->own_start >= SURE + MARGIN && head <= (random ? 1 : 0) && tail <= (random ? 2 : 0);
 }
 
 static bool can_rotate(const weighing *w)

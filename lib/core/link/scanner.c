@@ -120,8 +120,11 @@ static void claim_lengths(const scanner *s, const stream *values, claim c, claim
     float ratios[GOLAY_BITS];
     likely_length lengths[MAX_LENGTHS];
     read_length_word(s, values, &c, ratios);
-    const int count = likely_lengths(&s->lengths, ratios, length_word_bits(link->row.length_word),
-                                     LENGTH_MARGIN, lengths);
+    /* Most faint markers are noise, and unusual words would take most of the time spent on it. */
+    const int words = c.evidence >= FAINT ? s->lengths.count : s->lengths.usual_count;
+    const int count =
+        likely_lengths(&s->lengths, words, ratios, length_word_bits(link->row.length_word),
+                       LENGTH_MARGIN, lengths);
     c.evidence = fmaxf(c.evidence, evidence_with_word(s, values, c, lengths[0].word));
     for (int i = 0; i < count; i++) {
         c.doubt = lengths[i].doubt;

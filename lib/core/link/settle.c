@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What a claim is worth in work, and what follows from decoding it. */
 #include "checks.h"
+#include "fit.h"
 #include "receiver.h"
 
 #include <math.h>
@@ -69,14 +70,28 @@ static bool has_credit(softrs_receiver *rx, int64_t now)
     return a->credit > 0;
 }
 
+/*
+ * The evidence that earns a full search. At the limit of decoding a channel value carries about as
+ * many bits as the code's rate, and a true header all but never has under half of what that gives.
+ */
+static float promising(const softrs_link *link, shape s)
+{
+    const float share = 0.55F, least = 8, most = 14;
+    const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
+    return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most);
+}
+
 /* False markers are common, and behind a convolutional code even a small search of one is dear. */
 static effort effort_for(softrs_receiver *rx, const claim *c)
 {
     if (!has_credit(rx, c->due))
         return EFFORT_NONE;
-    if (standing(rx, c) >= PROMISING && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
+    const bool in_step = c->expected && rx->next.continuous;
+    const float lack =
+        in_step || c->marker.classic ? 0 : promising(rx->link, c->shape) - standing(rx, c);
+    if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
         return EFFORT_HIGH;
-    return c->shape.convolved ? EFFORT_NONE : EFFORT_LOW;
+    return c->shape.convolved || (lack > BETTER_SHAPE && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
 }
 
 /* ---- Outcomes ---- */
