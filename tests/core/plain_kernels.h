@@ -143,6 +143,11 @@ static bool choose_pivots(const uint8_t *plane, int m, const uint16_t *order, in
     return found == m;
 }
 
+static int group_of(const plane_matrix *matrix, int index)
+{
+    return max_int(matrix->count - 1 - index, matrix->reduced - 1) / PLANE_GROUP;
+}
+
 static int eliminate(const plane_matrix *matrix, const uint16_t *order, int order_count,
                      uint16_t *pivots)
 {
@@ -154,7 +159,7 @@ static int eliminate(const plane_matrix *matrix, const uint16_t *order, int orde
         map_bytes(own, own, invert_map(bytes_in(own, pivots, m), m), matrix->width);
         for (int j = 0; j < matrix->count; j++) {
             uint8_t *const other = matrix->planes + j * matrix->stride;
-            if (j > i || (j < i && j >= matrix->count - matrix->reduced))
+            if (j > i || (j < i && group_of(matrix, j) == group_of(matrix, i)))
                 add_mapped(other, own, bytes_in(other, pivots, m), matrix->width);
         }
     }

@@ -36,24 +36,25 @@ size_t interpolation_bytes(int ell, int conditions, int x_degree)
  * y^j, so it has a value only where a = 0.
  */
 static void write_conditions(const field *gf, const curve_point *points, int point_count, int ell,
-                             uint8_t *rows, size_t stride, uint8_t *chained, uint8_t *xs)
+                             uint8_t *rows, size_t stride, uint8_t *chained, uint8_t *xs, size_t at)
 {
-    size_t at = 0;
-    for (const curve_point *p = points; p < points + point_count; p++) {
+    for (int i = 0; i < point_count; i++) {
+        const curve_point p = points[i];
+        const size_t conditions = (size_t)(p.multiplicity * (p.multiplicity + 1) / 2);
+        memset(chained + at, 0xff, conditions);
+        memset(xs + at, p.x, conditions);
         uint8_t powers[MAX_ELL + 1];
         powers[0] = 1;
         for (int j = 1; j <= ell; j++)
-            powers[j] = gf_mul(gf, powers[j - 1], p->y);
-        for (int b = 0; b < p->multiplicity; b++) {
-            if (p->at_infinity && b <= ell)
+            powers[j] = gf_mul(gf, powers[j - 1], p.y);
+        for (int b = 0; b < p.multiplicity; b++) {
+            if (p.at_infinity && b <= ell)
                 rows[(size_t)(ell - b) * stride + at] = 1;
             /* The binomial coefficient is odd where j has all the bits of b. */
-            for (int j = b; !p->at_infinity && j <= ell; j = (j + 1) | b)
+            for (int j = b; !p.at_infinity && j <= ell; j = (j + 1) | b)
                 rows[(size_t)j * stride + at] = powers[j - b];
-            for (int a = 0; a < p->multiplicity - b; a++, at++) {
-                chained[at] = a ? 0xff : 0;
-                xs[at] = p->x;
-            }
+            chained[at] = 0;
+            at += (size_t)(p.multiplicity - b);
         }
     }
 }
@@ -83,15 +84,15 @@ static void meet_condition(const field *gf, const kernels *run, basis *b, int co
 
     const uint8_t *const quotients = gf->exp + gf->log[gf->inverse[b->rows[pivot][condition]]];
     uint8_t factors[MAX_ELL];
-    step->row_count = b->count - pivot - 1;
-    step->rows = b->rows + pivot + 1;
-    for (int i = 0; i < step->row_count; i++)
-        factors[i] = quotients[gf->log[step->rows[i][condition]]];
+    uint8_t *const *const rows = step->rows = b->rows + pivot + 1;
+    const int row_count = step->row_count = b->count - pivot - 1;
+    for (int i = 0; i < row_count; i++)
+        factors[i] = quotients[gf->log[rows[i][condition]]];
     step->factors = factors;
     step->pivot = b->rows[pivot];
     step->at = step->points[condition];
-    step->from = condition & -BLOCK;
-    step->to = step->split + round_to_block((b->keys[pivot] / KEY_UNIT + 2) * step->x_stride);
+    step->from = condition;
+    step->to = step->split + (b->keys[pivot] / KEY_UNIT + 2) * step->x_stride;
     run->kotter(gf, step);
     step->factors = NULL;
 
@@ -112,10 +113,14 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     const size_t bytes = interpolation_bytes(ell, shape->conditions, x_degree);
     uint8_t *const chained = workspace, *const xs = chained + split, *const rows = xs + 8 * split;
 
+    /* The conditions end where they must, so that the padding comes first and is soon left behind.
+     */
+    const int end = (int)split - ell - 1, first = end - shape->conditions;
+
     memset(workspace, 0, bytes);
-    write_conditions(gf, points, point_count, ell, rows, stride, chained, xs);
+    write_conditions(gf, points, point_count, ell, rows, stride, chained, xs, (size_t)first);
     for (int bit = 1; bit < gf->m; bit++)
-        run->add_scaled(gf, xs + bit * split, xs, (uint8_t)(1 << bit), shape->conditions);
+        run->add_scaled(gf, xs + bit * split, xs, (uint8_t)(1 << bit), end);
 
     basis b = {0};
     for (int i = 0; i <= ell; i++) {
@@ -127,7 +132,7 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     }
 
     kotter_step step = {.split = (int)split, .x_stride = ell + 1, .chained = chained, .points = xs};
-    for (int condition = 0; condition < shape->conditions; condition++)
+    for (int condition = first; condition < end; condition++)
         meet_condition(gf, run, &b, condition, &step, key_limit);
     return (curve){b.rows[0] + split, ell, shape->y_weight, b.keys[0] / KEY_UNIT + lightest,
                    workspace + bytes};

@@ -38,6 +38,9 @@ typedef struct curve {
 typedef struct series_roots {
     int count;
     uint8_t terms[MAX_ELL][MAX_TERMS];
+    /* Each power of every element, kept from one search to the next. The count starts at 0. */
+    int power_count;
+    uint8_t powers[MAX_ELL + 1][256];
 } series_roots;
 
 /* What the two steps below need together, for powers of x up to `x_degree`. */

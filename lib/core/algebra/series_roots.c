@@ -4,7 +4,6 @@
  * coefficient is never zero, so unlike any finite point, infinity is never a pole.
  */
 #include "interpolation.h"
-#include "polynomial.h"
 
 #include <string.h>
 
@@ -34,39 +33,51 @@ size_t root_search_bytes(int ell, int terms)
     return (size_t)(ell + 1) * (2 * (size_t)ell * (size_t)terms + (size_t)8 * BLOCK);
 }
 
-/* Divides out y + value as often as it goes. */
-static int divide_out(const field *gf, uint8_t *c, int *degree, uint8_t value)
+static void extend_powers(const field *gf, series_roots *table, int degree)
 {
-    int multiplicity = 0;
-    for (; *degree > 0 && poly_at(gf, c, *degree, value) == 0; multiplicity++) {
-        for (int i = *degree - 1; i > 0; i--)
-            c[i] ^= gf_mul(gf, c[i + 1], value);
-        memmove(c, c + 1, (size_t)(*degree)--);
+    for (int i = table->power_count; i <= degree; i = ++table->power_count)
+        for (int x = 0; x < 256; x++)
+            table->powers[i][x] = i ? gf_mul(gf, table->powers[i - 1][x], (uint8_t)x) : 1;
+}
+
+/* How often y + value divides c. */
+static int multiplicity_of(const field *gf, const uint8_t *c, int degree, uint8_t value)
+{
+    uint8_t left[MAX_ELL + 1];
+    memcpy(left, c, (size_t)degree + 1);
+    for (int divided = 0;; divided++) {
+        for (int i = degree - 1; i >= divided; i--)
+            left[i] ^= gf_mul(gf, left[i + 1], value);
+        if (left[divided])
+            return divided;
     }
-    return multiplicity;
 }
 
 /* The roots of Q(0, y), with the most repeated one last. */
-static int leading_roots(const field *gf, const node *q, root *roots)
+static int leading_roots(const search *s, const node *q, root *roots)
 {
-    uint8_t c[MAX_ELL + 1];
-    int degree = 0, count = 0;
+    const field *const gf = s->gf;
+    uint8_t c[MAX_ELL + 1], values[256], slopes[256], zeros[256], odd[MAX_ELL];
+    int degree = 0;
     for (int j = 0; j <= q->top; j++) {
-        c[j] = q->rows[j * q->stride];
+        c[j] = odd[j / 2] = q->rows[j * q->stride];
         degree = c[j] ? j : degree;
     }
-    for (int value = 0; degree > 0 && value < gf->size; value++) {
-        if (degree == 1)
-            value = gf_div(gf, c[0], c[1]);
-        const root next = {(uint8_t)value, (uint8_t)divide_out(gf, c, &degree, (uint8_t)value)};
-        if (!next.multiplicity)
-            continue;
-        roots[count] = next;
-        if (count && roots[count - 1].multiplicity > next.multiplicity) {
-            roots[count] = roots[count - 1];
-            roots[count - 1] = next;
+    if (degree == 1)
+        roots[0] = (root){gf_div(gf, c[0], c[1]), 1};
+    if (degree <= 1)
+        return degree;
+    s->run->combine(gf, values, c, degree + 1, s->found->powers[0], 256, gf->size);
+    s->run->combine(gf, slopes, odd, (degree + 1) / 2, s->found->powers[0], 512, gf->size);
+    const int count = s->run->find_zeros(values, gf->size, zeros);
+    for (int i = 0; i < count; i++) {
+        const root next = {
+            zeros[i], slopes[zeros[i]] ? 1 : (uint8_t)multiplicity_of(gf, c, degree, zeros[i])};
+        roots[i] = next;
+        if (i && roots[i - 1].multiplicity > next.multiplicity) {
+            roots[i] = roots[i - 1];
+            roots[i - 1] = next;
         }
-        count++;
     }
     return count;
 }
@@ -82,9 +93,11 @@ static int leading_zeros(const uint8_t *row, int limit)
 /* Q(z, y) becomes Q(z, value + z * y), divided by the largest power of z that it has. */
 static void substitute(const field *gf, const kernels *run, node *q, root by)
 {
-    for (int i = 0; by.value && i < q->top; i++)
-        for (int j = q->top - 1; j >= i; j--)
-            run->add_scaled(gf, q->rows + j * q->stride, q->rows + (j + 1) * q->stride, by.value,
+    /* (y + value)^span is y^span + value^span, for each power of two. */
+    uint8_t factor = by.value;
+    for (int span = 1; factor && span <= q->top; span *= 2, factor = gf_mul(gf, factor, factor))
+        for (int j = span; j <= q->top; j = (j + 1) | span)
+            run->add_scaled(gf, q->rows + (j - span) * q->stride, q->rows + j * q->stride, factor,
                             q->precision);
 
     int power = by.multiplicity;
@@ -122,7 +135,7 @@ static void descend(search *s, node q, int depth)
     uint8_t *const spare = q.rows + (q.top + 1) * q.stride;
     for (; depth < s->terms; depth++) {
         root roots[MAX_ELL];
-        const int count = leading_roots(s->gf, &q, roots);
+        const int count = leading_roots(s, &q, roots);
         if (count == 0)
             return;
         for (int i = 0; i < count; i++) {
@@ -154,5 +167,6 @@ void find_series_roots(const field *gf, const kernels *run, const curve *q, int 
     }
     search s = {.gf = gf, .run = run, .terms = terms, .found = roots};
     roots->count = 0;
+    extend_powers(gf, roots, q->ell);
     descend(&s, start, 0);
 }

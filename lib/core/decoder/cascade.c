@@ -29,10 +29,10 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
     const bool has_bits = word->soft != NULL;
     work spent = 0;
     bit_search_begin(own->bits);
-    if (!j->settled)
-        spent += gmd_search(word, j);
     if (!j->settled && has_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
+    if (!j->settled)
+        spent += gmd_search(word, j);
     if (!j->settled && has_bits)
         spent += chase_search(word, j, budget->chase);
     if (!j->settled)

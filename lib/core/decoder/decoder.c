@@ -90,7 +90,7 @@ static bool allocate_workspaces(softrs_decoder *d)
     if (d->algorithm->plan) {
         if (!(d->own.lists = allocate(sizeof *d->own.lists, &d->info.bytes)))
             return false;
-        d->own.lists->multipliers_length = 0;
+        d->own.lists->multipliers_length = d->own.lists->roots.power_count = 0;
     }
     return !(d->algorithm->traits & SEARCHES_BITS) ||
            ((d->own.bits = bit_search_create(d->code, &d->info.bytes)) &&

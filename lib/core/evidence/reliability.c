@@ -2,6 +2,7 @@
 #include "reliability.h"
 
 #include "code/interleave.h"
+#include "quick_math.h"
 
 #include <float.h>
 
@@ -35,12 +36,14 @@ double typical_magnitude(const float *values, int count)
         }
     }
     /* Counting ranks is quadratic, but has no branch to mispredict. */
+    int below[SAMPLE] = {0};
+    for (int j = 0; j < taken; j++)
+        for (int i = 0; i < SAMPLE; i++)
+            below[i] += sample[j] < sample[i];
     float median = 0;
     for (int i = 0; i < taken; i++) {
-        int below = 0;
-        for (int j = 0; j < taken; j++)
-            below += sample[j] < sample[i];
-        median = below <= taken / 2 && sample[i] > median ? sample[i] : median;
+        const float low_enough = sample[i] * (float)(below[i] <= taken / 2);
+        median = low_enough > median ? low_enough : median;
     }
     return taken ? median : 1;
 }
@@ -80,7 +83,7 @@ static float narrow(double value)
 }
 
 /* In nats. A bit this much surer than the weakest adds less than a float can hold. */
-static const double NEGLIGIBLE_EXCESS = 30;
+static const float NEGLIGIBLE_EXCESS = 30;
 
 /*
  * With w the weakest bit's ratio, all other symbols together are exp(-w) * others times as likely
@@ -88,23 +91,35 @@ static const double NEGLIGIBLE_EXCESS = 30;
  */
 void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta)
 {
-    for (int j = 0; j < code->n; j++, soft += code->m) {
-        const float weakest = weakest_bit(soft, code->m);
-        if (weakest == 0 || isinf(weakest)) {
-            eta[j] = silent_bits(soft, code->m) == code->m ? ETA_OF_SILENCE : weakest;
-            continue;
+    const int n = code->n, m = code->m;
+    const float root = root_of_scale(gain);
+    float magnitudes[8][MAX_N], weakest[MAX_N], doubt[MAX_N], others[MAX_N];
+    for (int j = 0; j < n; j++)
+        weakest[j] = INFINITY;
+    for (int bit = 0; bit < m; bit++)
+        for (int j = 0; j < n; j++) {
+            magnitudes[bit][j] = magnitude(soft[j * m + bit]);
+            weakest[j] = at_most(magnitudes[bit][j], weakest[j]);
         }
-        const double ratio = gain * weakest;
-        const double doubt = exp(-ratio);
-        double others = 0;
-        for (int bit = 0; bit < code->m; bit++) {
-            const double excess = gain * (magnitude(soft[bit]) - (double)weakest);
-            if (excess < NEGLIGIBLE_EXCESS)
-                others += expf((float)-excess) * (1 + doubt * others);
-        }
-        const double certainty = ratio < 1e-4 ? ratio * (1 - ratio / 2) : 1 - doubt;
-        eta[j] = narrow(2 * ratio + log1p(-certainty * (others - 1) / others));
+    for (int j = 0; j < n; j++) {
+        doubt[j] = decay(at_most(weakest[j] * root * root, NEGLIGIBLE_EXCESS));
+        others[j] = 0;
     }
+    for (int bit = 0; bit < m; bit++)
+        for (int j = 0; j < n; j++) {
+            const float excess = (magnitudes[bit][j] - weakest[j]) * root * root;
+            others[j] += decay(at_most(excess, NEGLIGIBLE_EXCESS)) * (1 + doubt[j] * others[j]);
+        }
+    for (int j = 0; j < n; j++) {
+        const float ratio = weakest[j] * root * root, rest = others[j] > 1 ? others[j] - 1 : 0;
+        const decayed d = split_decay(at_most(ratio, NEGLIGIBLE_EXCESS));
+        const float certainty = (1 - d.whole) - d.whole * d.part;
+        eta[j] =
+            at_most(2 * ratio - log_one_plus(certainty * rest / (1 + rest * doubt[j])), FLT_MAX);
+    }
+    for (ptrdiff_t j = 0; j < n; j++)
+        if (weakest[j] == 0 || isinf(weakest[j]))
+            eta[j] = silent_bits(soft + j * m, m) == m ? ETA_OF_SILENCE : weakest[j];
 }
 
 void bit_probabilities(const softrs_code *code, const float *soft, double gain,

@@ -32,6 +32,12 @@ static inline int silent_bits(const float *soft, int m)
  */
 static const float ETA_OF_SILENCE = -0.0F;
 
+/* A scale may pass the range of a float. Multiplying by its root twice is safe, and quick. */
+static inline float root_of_scale(double scale)
+{
+    return (float)fmin(fmax(sqrt(scale), 1e-37), 1e37);
+}
+
 /* Writes padded hard decisions. Returns how many of the bits say nothing. */
 int slice(const softrs_code *code, const float *soft, uint8_t *symbols);
 

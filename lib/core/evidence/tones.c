@@ -2,6 +2,7 @@
 /* Powers are first brought to units of the noise, which may differ by tone and by position. */
 #include "tones.h"
 
+#include "quick_math.h"
 #include "reliability.h"
 
 /* Noise is averaged up to this many medians, and without each position's strongest tone. */
@@ -126,7 +127,7 @@ static float signal_at_threshold(const softrs_code *code)
 static float log_bessel(float square)
 {
     const float root = sqrtf(square + 2.25F);
-    return root - logf(root + 0.5F) / 2;
+    return root - log_one_plus(root - 0.5F) / 2;
 }
 
 /* Rice's distribution against that of noise alone. */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "value_costs.h"
 
+#include "quick_math.h"
+
 #include <math.h>
 
 void cost_likelihoods(const float *likelihoods, int count, bool logarithms, uint8_t *costs)
@@ -19,7 +21,9 @@ void chances_of_costs(const uint8_t *costs, int count, float *probabilities)
 {
     float sum = 0;
     for (int i = 0; i < count; i++)
-        sum += probabilities[i] = expf((float)costs[i] / -COST_PER_NAT);
+        probabilities[i] = decay((float)costs[i] / COST_PER_NAT);
+    for (int i = 0; i < count; i++)
+        sum += probabilities[i];
     for (int i = 0; i < count; i++)
         probabilities[i] /= sum;
 }

@@ -140,25 +140,32 @@ void word_cost_values(received_word *word)
     word->has_costs = true;
 }
 
-/* A stable radix sort, so ties go to the earlier position. Erasures come before everything. */
-static void sort_positions(received_word *word)
+/* Up to here, counting the keys below each key is quicker than a radix sort. */
+enum { FEW_POSITIONS = 96 };
+
+static void sort_by_counting(const int32_t *keys, int n, uint8_t *order)
 {
-    const int n = word->code->n;
-    uint32_t keys[MAX_N];
-    uint16_t starts[4][256] = {{0}};
     for (int j = 0; j < n; j++) {
-        uint32_t bits;
-        memcpy(&bits, &word->eta[j], sizeof bits);
-        keys[j] = bits >> 31 ? ~bits : bits | 1U << 31;
-        if ((word->erasures && word->erasures[j]) || word_is_silent_at(word, j)) {
-            keys[j] = 0;
-            word->eta[j] = 0;
-        }
-        for (int digit = 0; digit < 4; digit++)
-            starts[digit][keys[j] >> 8 * digit & 255]++;
-        word->order[j] = (uint8_t)j;
+        int rank = 0;
+        for (int i = 0; i < ((n + 15) & -16); i++)
+            rank += keys[i] - (i < j) < keys[j];
+        order[rank] = (uint8_t)j;
     }
-    uint16_t sums[4] = {0};
+}
+
+static unsigned digit_of(int32_t key, int digit)
+{
+    return ((uint32_t)key ^ 1U << 31) >> 8 * digit & 255;
+}
+
+static void sort_by_radix(const int32_t *keys, int n, uint8_t *order)
+{
+    uint16_t starts[4][256] = {{0}}, sums[4] = {0};
+    for (int j = 0; j < n; j++) {
+        for (int digit = 0; digit < 4; digit++)
+            starts[digit][digit_of(keys[j], digit)]++;
+        order[j] = (uint8_t)j;
+    }
     for (int value = 0; value < 256; value++)
         for (int digit = 0; digit < 4; digit++) {
             const uint16_t count = starts[digit][value];
@@ -167,11 +174,29 @@ static void sort_positions(received_word *word)
         }
     uint8_t other[MAX_N] = {0};
     for (int digit = 0; digit < 4; digit++) {
-        const uint8_t *const from = digit % 2 ? other : word->order;
-        uint8_t *const to = digit % 2 ? word->order : other;
+        const uint8_t *const from = digit % 2 ? other : order;
+        uint8_t *const to = digit % 2 ? order : other;
         for (int j = 0; j < n; j++)
-            to[starts[digit][keys[from[j]] >> 8 * digit & 255]++] = from[j];
+            to[starts[digit][digit_of(keys[from[j]], digit)]++] = from[j];
     }
+}
+
+/* Ties go to the earlier position. Erasures come before everything. */
+static void sort_positions(received_word *word)
+{
+    const int n = word->code->n;
+    int32_t keys[MAX_N];
+    for (int j = 0; j < n; j++) {
+        memcpy(&keys[j], &word->eta[j], sizeof keys[j]);
+        keys[j] ^= keys[j] < 0 ? INT32_MAX : 0;
+        if ((word->erasures && word->erasures[j]) || word_is_silent_at(word, j)) {
+            keys[j] = -INT32_MAX;
+            word->eta[j] = 0;
+        }
+    }
+    for (int j = n; j < FEW_POSITIONS; j++)
+        keys[j] = INT32_MAX;
+    (n <= FEW_POSITIONS ? sort_by_counting : sort_by_radix)(keys, n, word->order);
 }
 
 void word_rank(received_word *word, ranking wanted)
@@ -195,9 +220,9 @@ void word_rank(received_word *word, ranking wanted)
     sort_positions(word);
 }
 
-static uint8_t level_of(double scaled)
+static uint8_t level_of(float value, float root)
 {
-    const double positive = scaled > 0 ? scaled : 0;
+    const float scaled = value * root * root, positive = scaled > 0 ? scaled : 0;
     return (uint8_t)(int)(positive < TOP_LEVEL ? positive : TOP_LEVEL);
 }
 
@@ -214,8 +239,9 @@ void word_level_bits(received_word *word)
     const int count = word->code->n * word->code->m;
     const float *const soft = word->soft;
     const double scale = scale_to_levels(soft, count);
+    const float root = root_of_scale(scale);
     for (int i = 0; i < count; i++)
-        word->levels[i] = level_of(fabsf(soft[i]) * scale);
+        word->levels[i] = level_of(fabsf(soft[i]), root);
     word->level_scale = scale;
 }
 
@@ -229,9 +255,9 @@ const bit_order *word_order_bits(received_word *word)
 
 void word_level_symbols(const received_word *word, uint8_t *levels)
 {
-    const double scale = scale_to_levels(word->eta, word->code->n);
+    const float root = root_of_scale(scale_to_levels(word->eta, word->code->n));
     for (int j = 0; j < word->code->n; j++)
-        levels[j] = level_of(word->eta[j] * scale);
+        levels[j] = level_of(word->eta[j], root);
 }
 
 void word_probabilities(const received_word *word, int position, float *probabilities)

@@ -114,8 +114,10 @@ static closeness bound_level_limits(guard *g, noise_test test)
     } else if (test == BURST_LEVELS) {
         burst_curve_init(&curve, table, g->word->levels, code->n, code->m, burst_level(code));
     } else {
-        noise_curve_init(&curve, table, g->word->levels, code->n * code->m,
-                         test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
+        if (!g->measured[BIT_LEVELS] && !g->measured[CAPPED_BIT_LEVELS])
+            count_weights(g->word->levels, code->n * code->m, g->level_counts);
+        noise_curve_of(&curve, table, g->level_counts,
+                       test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
     }
     const int parity_bits = code->r * code->m;
     return (closeness){weight_limit(&curve, table, parity_bits, share * g->max_false_accept),

@@ -35,6 +35,7 @@ typedef struct guard {
     bool measured[NOISE_TEST_COUNT];
     closeness limits[NOISE_TEST_COUNT];
     uint8_t symbol_weights[MAX_N];
+    int level_counts[TOP_LEVEL + 1];
     value_bound values;
 } guard;
 

@@ -2,6 +2,7 @@
 #include "noise_bound.h"
 
 #include <math.h>
+#include <string.h>
 
 static const double LN2 = 0.6931471805599453;
 
@@ -22,18 +23,34 @@ void noise_table_init(noise_table *table, int others)
     }
 }
 
+void count_weights(const uint8_t *weights, int count, int *histogram)
+{
+    memset(histogram, 0, 256 * sizeof *histogram);
+    for (int i = 0; i < count; i++)
+        histogram[weights[i]]++;
+}
+
 void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int cap)
 {
-    int histogram[256] = {0};
-    for (int i = 0; i < count; i++)
-        histogram[weights[i]]++;
-    for (int weight = cap + 1; weight < 256; weight++)
-        histogram[cap] += histogram[weight];
+    int histogram[256];
+    count_weights(weights, count, histogram);
+    noise_curve_of(curve, table, histogram, cap);
+}
+
+void noise_curve_of(noise_curve *curve, const noise_table *table, const int *histogram, int cap)
+{
+    int capped = 0, top = cap;
+    for (int weight = cap; weight < 256; weight++)
+        capped += histogram[weight];
+    while (top > 0 && !capped && !histogram[top])
+        top--;
     noise_curve sum = {{0}};
-    for (int weight = 0; weight <= cap; weight++)
+    for (int weight = 0; weight <= top; weight++) {
+        const float places = (float)(weight == cap ? capped : histogram[weight]);
         for (int i = 0; i < LAMBDA_COUNT; i++)
-            sum.log_products[i] += (float)histogram[weight] * table->log_factors[weight][i];
+            sum.log_products[i] += places * table->log_factors[weight][i];
+    }
     *curve = sum;
 }
 

@@ -32,6 +32,10 @@ void noise_table_init(noise_table *table, int others);
 void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int cap);
 
+/* The same in two steps, so that several caps can share one histogram of 256 counts. */
+void count_weights(const uint8_t *weights, int count, int *histogram);
+void noise_curve_of(noise_curve *curve, const noise_table *table, const int *histogram, int cap);
+
 /*
  * The same for `count` symbols of m bits, where a wrong symbol weighs what its wrong bits do, but
  * `cap` at most. Its wrong values then add at most (2^m - 1) * exp(-lambda * cap) to its factor.

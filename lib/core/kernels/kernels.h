@@ -51,8 +51,11 @@ typedef struct plane_matrix {
     uint8_t *planes;
     ptrdiff_t stride;
     int count, m, width;
-    int reduced; /* the last planes, which are also cleared in each other's pivots */
+    int reduced; /* so many of the last planes count as one group */
 } plane_matrix;
+
+/* Planes are grouped by this many, from the last. */
+enum { PLANE_GROUP = 4 };
 
 /* A hash table of 64-bit signatures. A slot keeps its first entry, with an id in the index bits. */
 typedef struct match_table {
@@ -110,8 +113,8 @@ typedef struct kernels {
 
     /*
      * Gaussian elimination. Plane i takes the first m columns of `order` that are independent in
-     * it as pivots[i * m + bit], which become unit bytes there and zero in all later planes.
-     * Returns how many planes were solved before the columns ran out.
+     * it as pivots[i * m + bit], which become unit bytes there, and zero in all later planes and
+     * in the rest of its group. Returns how many planes were solved before the columns ran out.
      */
     int (*eliminate)(const plane_matrix *matrix, const uint16_t *order, int order_count,
                      uint16_t *pivots);

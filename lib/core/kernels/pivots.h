@@ -46,8 +46,14 @@ choose_pivots(pivot_queue *queue, const plane_matrix *matrix, const uint8_t *pla
     return true;
 }
 
+static inline int group_end(const plane_matrix *matrix, int index)
+{
+    return index + 1 + (matrix->count - 1 - index) % PLANE_GROUP;
+}
+
 /* From this plane on, all others are cleared in the pivots of plane `index`. */
 static inline int first_cleared(const plane_matrix *matrix, int index)
 {
-    return min_int(index, max_int(matrix->count - matrix->reduced, 0));
+    const int earliest = min_int(index, max_int(matrix->count - matrix->reduced, 0));
+    return max_int(group_end(matrix, earliest) - PLANE_GROUP, 0);
 }

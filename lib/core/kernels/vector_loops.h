@@ -19,7 +19,6 @@
 #include "kernels.h"
 #include "marker_search.h"
 #include "match.h"
-#include "pivots.h"
 #include "vector_walk.h"
 
 #include <string.h>
@@ -164,12 +163,32 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
     return at - signed_count + portable_kernels.pack_signs(soft + at, count - at, packed + at / 8);
 }
 
+/* Four rows share each load of the pivot. */
+static inline void add_to_four(const field *gf, uint8_t *const *given, const uint8_t *factors,
+                               const uint8_t *pivot, int from, int to)
+{
+    uint8_t *rows[4];
+    mapper scales[4];
+    for (int i = 0; i < 4; i++) {
+        rows[i] = given[i];
+        scales[i] = times(gf, factors[i]);
+    }
+    for (ptrdiff_t at = from; at < to; at += LANES) {
+        const vec own = load(pivot + at);
+        for (int i = 0; i < 4; i++)
+            store(rows[i] + at, load(rows[i] + at) ^ apply(scales[i], own));
+    }
+}
+
 static void kotter(const field *gf, const kotter_step *given)
 {
     const kotter_step step = *given; /* a copy, which byte stores cannot alias */
     const int m = gf->m, from = step.from & -LANES;
-    for (int i = 0; i < step.row_count; i++)
-        add_applied(step.rows[i] + from, step.pivot + from, times(gf, step.factors[i]),
+    int row = 0;
+    for (; row + 4 <= step.row_count; row += 4)
+        add_to_four(gf, step.rows + row, step.factors + row, step.pivot, from, step.to);
+    for (; row < step.row_count; row++)
+        add_applied(step.rows[row] + from, step.pivot + from, times(gf, step.factors[row]),
                     step.to - from);
 
     const mapper at = times(gf, step.at);
@@ -185,47 +204,7 @@ static void kotter(const field *gf, const kotter_step *given)
     }
 }
 
-static inline uint8_t byte_at(const uint8_t *plane, int column, int width)
-{
-    (void)width;
-    return plane[column];
-}
-
-/* The plane's bytes in eight columns, as a map. */
-static inline byte_map gather(const uint8_t *plane, const size_t *columns)
-{
-    byte_map map = 0;
-    for (int bit = 0; bit < 8; bit++)
-        map |= (byte_map)plane[columns[bit]] << 8 * bit;
-    return map;
-}
-
-static int eliminate(const plane_matrix *given, const uint16_t *order, int order_count,
-                     uint16_t *pivots)
-{
-    const plane_matrix matrix = *given;
-    pivot_queue queue = {order, order + order_count, {0}, 0};
-    for (int i = 0; i < matrix.count; i++, pivots += matrix.m) {
-        uint8_t *const own = matrix.planes + i * matrix.stride;
-        byte_map inverse, maps[MAX_N];
-        if (!choose_pivots(&queue, &matrix, own, byte_at, pivots, &inverse))
-            return i;
-        size_t columns[8];
-        for (int bit = 0; bit < 8; bit++) /* a fixed count unrolls; no byte has the bits past m */
-            columns[bit] = pivots[min_int(bit, matrix.m - 1)];
-        const int first = first_cleared(&matrix, i);
-        for (int other = first; other < matrix.count; other++)
-            maps[other] = gather(matrix.planes + other * matrix.stride, columns);
-        map_bytes(own, own, inverse, matrix.width);
-        /* Going back and forth starts each pass on the planes that are still in the cache. */
-        for (int step = first; step < matrix.count; step++) {
-            const int other = i % 2 ? step : matrix.count - 1 + first - step;
-            if (other != i)
-                add_mapped(matrix.planes + other * matrix.stride, own, maps[other], matrix.width);
-        }
-    }
-    return matrix.count;
-}
+#include "vector_elimination.h"
 
 static void use_vector_loops(kernels *table, const char *name)
 {

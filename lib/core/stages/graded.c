@@ -4,6 +4,7 @@
  * proportion to its chance of being wrong, where the paper gives s to L positions and 0 to the
  * rest.
  */
+#include "evidence/quick_math.h"
 #include "stages.h"
 
 #include <math.h>
@@ -37,15 +38,6 @@ static void measure_heights(const received_word *word, float *heights)
     }
 }
 
-/* 1 / exp(x), near enough for x >= 0, and the same on every machine. */
-static float decay(float x)
-{
-    float root = 1 / (1 + x * (0.125F + x * (1.0F / 128)));
-    for (int i = 0; i < 3; i++)
-        root *= root > 1e-4F ? root : 0;
-    return root;
-}
-
 /* The odds of an error fall exponentially with eta, as fast as makes the chances add up. */
 static void model_chances(const float *heights, int n, float expected, float *chances)
 {
@@ -54,7 +46,7 @@ static void model_chances(const float *heights, int n, float expected, float *ch
     for (int step = 0; step < NEWTON_STEPS; step++) {
         float sum = 0, fall = 1e-6F;
         for (int i = 0; i < n; i++)
-            chances[i] = 1 - 1 / (1 + weakest_odds * decay(slope * heights[i]));
+            chances[i] = 1 - 1 / (1 + weakest_odds * decay(at_most(slope * heights[i], FARTHEST)));
         for (int i = 0; i < n; i++) {
             sum += chances[i];
             fall += slope * heights[i] * chances[i] * (1 - chances[i]);
