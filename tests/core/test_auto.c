@@ -39,7 +39,8 @@ static void without_its_guard_auto_is_maximum_likelihood(void)
     }
 }
 
-static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "wu", "gs", "kv"};
+static const char *const algorithms[] = {"auto",   "hard", "gmd", "reduced",
+                                         "graded", "wu",   "gs",  "kv"};
 
 static void on_odd_codes(void (*check)(const softrs_code *, softrs_decoder *))
 {
@@ -71,6 +72,7 @@ static void check_silence(const softrs_code *code, softrs_decoder *decoder)
         CHECK(!result.ok && result.stage == SOFTRS_STAGE_FAILED);
         CHECK(memcmp(word, zeros, (size_t)softrs_code_describe(code)->n) == 0);
         CHECK(!softrs_decode_likelihoods(decoder, values, kind % 2, word).ok);
+        CHECK(!softrs_decode_powers(decoder, values, word).ok);
         CHECK(!softrs_decode_symbols(decoder, zeros, values, NULL, word, &result, NULL) &&
               !result.ok);
     }

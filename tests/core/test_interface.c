@@ -59,6 +59,17 @@ static void a_decoder_allocates_only_when_it_is_made(void)
     softrs_code_destroy(code);
 }
 
+static void what_was_padding_in_the_options_is_read_only_by_graded(void)
+{
+    softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31});
+    softrs_decoder *const decoder = make_decoder(code, (softrs_decoder_options){.conditions = -7});
+    CHECK(decoder && softrs_decoder_describe(decoder)->options.conditions == 0);
+    CHECK(!make_decoder(code, (softrs_decoder_options){.algorithm = "graded", .conditions = -7}));
+    CHECK(sizeof(void *) != 8 || sizeof(softrs_decoder_options) == 48);
+    softrs_decoder_destroy(decoder);
+    softrs_code_destroy(code);
+}
+
 static void options_from_an_older_caller_get_defaults_for_the_rest(void)
 {
     softrs_code_options options = {
@@ -124,6 +135,7 @@ static void a_shortened_frame_is_a_frame_of_the_shorter_preset(void)
 
 const test interface_tests[] = {TEST(every_failed_allocation_is_reported),
                                 TEST(a_decoder_allocates_only_when_it_is_made),
+                                TEST(what_was_padding_in_the_options_is_read_only_by_graded),
                                 TEST(options_from_an_older_caller_get_defaults_for_the_rest),
                                 TEST(a_refused_change_leaves_the_decoder_as_it_was),
                                 TEST(a_shortened_frame_is_a_frame_of_the_shorter_preset),

@@ -279,7 +279,7 @@ static void field_products_equal_long_multiplication(void)
 /* Hashes the output of every algorithm on noisy frames, with the kernels capped at `set`. */
 static uint64_t digest_with(const char *set)
 {
-    static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "kv"};
+    static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "kv", "graded"};
     static const struct {
         int n, k;
         double sigma;
@@ -290,7 +290,7 @@ static uint64_t digest_with(const char *set)
     for (int c = 0; c < 4; c++) {
         softrs_code *const code =
             make_code((softrs_code_options){.n = cases[c].n, .k = cases[c].k});
-        for (int a = 0; a < 5; a++) {
+        for (int a = 0; a < 6; a++) {
             softrs_decoder *const decoder =
                 make_decoder(code, (softrs_decoder_options){.algorithm = algorithms[a]});
             for (int frame = 0; frame < 25; frame++) {

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The list decoders against their theorems, and against a search of all codewords. */
 #include "checks.h"
+#include "stages/stages.h"
+
+#include <math.h>
 
 static uint8_t list[SOFTRS_MAX_LIST * 256];
 
@@ -109,6 +112,86 @@ static void reduced_meets_its_guarantee_at_the_boundary(void)
         softrs_code_destroy(code);
     }
     CHECK(cases[0] > 500 && cases[1] > 500 && cases[2] > 500);
+}
+
+/* The least D with (ell + 1) * D - w * ell * (ell + 1) / 2 above the conditions. */
+static int degree_needed(const grading *plan, int d, int budget)
+{
+    int conditions = 0, degree = 0;
+    for (int i = 0; i < plan->L; i++)
+        conditions += plan->multiplicities[i] * (plan->multiplicities[i] + 1) / 2;
+    CHECK(conditions <= budget);
+    while ((plan->ell + 1) * (2 * degree - (2 * plan->tau - d) * plan->ell) <= 2 * conditions)
+        degree++;
+    return degree;
+}
+
+/* Puts the errors first in `ranks`, and moves them among the ranks to score just `needed`. */
+static int place_errors(const grading *plan, int n, int errors, int needed, uint8_t *ranks)
+{
+    int score = plan->ell * (plan->tau - errors);
+    for (int i = 0; i < n; i++) {
+        ranks[i] = (uint8_t)i;
+        score += i < errors ? plan->multiplicities[i] : 0;
+    }
+    for (int swap = 0; swap < 400 && errors < n; swap++) {
+        uint8_t *const wrong = ranks + below(errors), *const right = ranks + between(errors, n - 1);
+        const int changed = score - plan->multiplicities[*wrong] + plan->multiplicities[*right];
+        if (changed >= needed && changed <= score) {
+            const uint8_t rank = *wrong;
+            *wrong = *right;
+            *right = rank;
+            score = changed;
+        }
+    }
+    return score - needed;
+}
+
+static void plant_graded(const softrs_code *code, int conditions, int *exact)
+{
+    static received_word word;
+    const softrs_decoder_options options = {.algorithm = "graded", .conditions = conditions};
+    softrs_decoder *const decoder = make_decoder(code, options);
+    const int n = code->n, t = code->r / 2, shape = below(4);
+    uint8_t sent[256], received[256], ranks[256];
+    float eta[256];
+    for (int j = 0; j < n; j++)
+        eta[j] = shape ? powf(fabsf((float)gaussian()), (float)shape) : (float)between(1, 3);
+    list_plan plan;
+    grading graded;
+    word.code = code;
+    random_codeword(code, sent);
+    word_from_symbols(&word, sent, eta, NULL);
+    CHECK(decoder && !plan_graded(code, &options, &plan, NULL));
+    grade_positions(&word, &plan, 0, &graded);
+    const int needed = degree_needed(&graded, code->r + 1, conditions);
+
+    for (int errors = t + 1, spare; errors <= n; errors++) {
+        if ((spare = place_errors(&graded, n, errors, needed, ranks)) < 0)
+            break;
+        memcpy(received, sent, sizeof sent);
+        for (int i = 0; i < errors; i++)
+            received[word.order[ranks[i]]] ^= (uint8_t)between(1, code->gf.size - 1);
+        const size_t count = list_of(code, decoder, received, eta);
+        if (count == 1 && distance(list, received, word.order, n) <= t)
+            continue; /* hard decoding succeeded, with another word */
+        CHECK(listed(sent, count, n));
+        *exact += spare == 0;
+    }
+    softrs_decoder_destroy(decoder);
+}
+
+static void graded_meets_its_guarantee_at_the_boundary(void)
+{
+    int exact = 0;
+    for (int trial = 0; trial < 500; trial++) {
+        const int m = 2 + trial % 7, n = below(2) ? 1 << m : between(3, 1 << m);
+        softrs_code *const code =
+            random_generalised_code(m, n, n - between(1, n - 1 < 60 ? n - 1 : 60));
+        plant_graded(code, trial % 100 ? between(1, 500) : 3000, &exact);
+        softrs_code_destroy(code);
+    }
+    CHECK(exact > 400);
 }
 
 static void the_papers_code_has_the_corrected_parameters_and_guarantee(void)
@@ -240,6 +323,7 @@ static void gmd_lists_exactly_the_words_that_erasures_reach(void)
 }
 
 const test lists_tests[] = {TEST(reduced_meets_its_guarantee_at_the_boundary),
+                            TEST(graded_meets_its_guarantee_at_the_boundary),
                             TEST(the_papers_code_has_the_corrected_parameters_and_guarantee),
                             TEST(reduced_lists_all_that_a_full_search_says_it_must),
                             TEST(wu_and_gs_list_exactly_the_words_within_their_radius),

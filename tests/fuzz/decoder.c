@@ -48,7 +48,8 @@ static softrs_result decode_somehow(input *in, const softrs_code *code, softrs_d
     if (kind % 4 == 2) {
         for (size_t i = 0; i < length << m; i++)
             values[i] = take_float(in) * (frame[i >> m] == i % (1U << m) ? 9.0F : 1.0F);
-        return softrs_decode_likelihoods(decoder, values, kind & 4, frame);
+        return kind & 8 ? softrs_decode_powers(decoder, values, frame)
+                        : softrs_decode_likelihoods(decoder, values, kind & 4, frame);
     }
     uint8_t erasures[MAX_FRAME];
     for (size_t j = 0; j < length; j++) {

@@ -43,6 +43,10 @@ static inline softrs_decoder_options take_decoder_options(input *in)
     static const char *const names[] = {NULL, "hard", "gmd", "reduced", "wu", "gs", "kv", "none"};
     const uint8_t flags = take_byte(in);
     softrs_decoder_options o = {.size = sizeof o, .algorithm = names[flags % 8]};
+    if (flags % 16 == 15) {
+        o.algorithm = "graded";
+        o.conditions = take_int(in);
+    }
     o.effort = flags % 8 == 0 && flags & 8 ? "low" : NULL;
     o.max_false_accept = flags & 16 ? take_float(in) : 0;
     o.tau = flags & 32 ? take_int(in) : 0;

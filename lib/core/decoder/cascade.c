@@ -9,9 +9,9 @@ static const struct budget {
     work lists_alone; /* when there are no soft bits to search */
     work walk;
 } budgets[] = {
-    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 750000},
-    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5000000},
-    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000, 52000000},
+    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 900000},
+    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5500000},
+    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000, 55000000},
 };
 
 /* The paper's multiplicity sum, so that "auto" finds whatever "kv" does. */

@@ -43,14 +43,11 @@ static inline void make_move(const pencil_tables *tables, pencil *state, pencil_
     state->base ^= 1ULL << move.enters | 1ULL << move.leaves;
 }
 
-/* log_z is LOG_OF_NONE in the base. */
-static inline bool has_member_within(const pencil_tables *tables, const uint8_t *c,
-                                     const uint8_t *log_z, int limit)
+/* Adds the costs of some positions, four at a time. log_z is LOG_OF_NONE in the base. */
+static inline void add_costs(vec *sums, const pencil_tables *tables, const uint8_t *c,
+                             const uint8_t *log_z, int from, int to)
 {
-    vec sums[ROW_PARTS];
-    for (int p = 0; p < ROW_PARTS; p++)
-        sums[p] = zero();
-    for (int first = 0; first < tables->n; first += 4) {
+    for (int first = from; first < to; first += 4) {
         vec four[ROW_PARTS];
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++) {
@@ -65,10 +62,29 @@ static inline bool has_member_within(const pencil_tables *tables, const uint8_t 
         for (int p = 0; p < ROW_PARTS; p++)
             sums[p] = add_saturating(sums[p], four[p]);
     }
+}
+
+static inline bool any_within(const vec *sums, int limit)
+{
     vec least = sums[0];
     for (int p = 1; p < ROW_PARTS; p++)
         least = min_bytes(least, sums[p]);
     return zero_lanes(min_bytes(least, splat((uint8_t)limit)) ^ least);
+}
+
+/* Three quarters of the positions nearly always rule out every member. */
+static inline bool has_member_within(const pencil_tables *tables, const uint8_t *c,
+                                     const uint8_t *log_z, int limit)
+{
+    const int most = (3 * tables->n / 4 + 3) & -4;
+    vec sums[ROW_PARTS];
+    for (int p = 0; p < ROW_PARTS; p++)
+        sums[p] = zero();
+    add_costs(sums, tables, c, log_z, 0, most);
+    if (!any_within(sums, limit))
+        return false;
+    add_costs(sums, tables, c, log_z, most, tables->n);
+    return any_within(sums, limit);
 }
 
 static int walk(const pencil_tables *tables, pencil *state, const pencil_move *moves, int count,
