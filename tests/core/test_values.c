@@ -106,7 +106,7 @@ static uint64_t walk_with(const char *set, softrs_code_options options, int *wal
         memset(sent, 0, sizeof sent);
         CHECK(!softrs_encode(code, message, k, sent, NULL));
         CHECK(!softrs_decoder_set_length(decoder, n, NULL));
-        send_tones(code, sent, 2.5 + code->interleave, 0, 0);
+        send_tones(code, sent, 1 + code->interleave + 0.15 * frame, 0, 0);
         const softrs_result result = softrs_decode_powers(decoder, values, decoded);
         CHECK(!result.ok || memcmp(decoded, sent, n) == 0);
         *walked += result.stage == SOFTRS_STAGE_PENCIL;
