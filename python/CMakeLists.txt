@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(pybind11 REQUIRED)
 
-pybind11_add_module(_softrs NO_EXTRAS bindings/arrays.cc bindings/blocks.cc bindings/module.cc)
+pybind11_add_module(_softrs NO_EXTRAS
+  bindings/arrays.cc bindings/blocks.cc bindings/links.cc bindings/module.cc)
 target_link_libraries(_softrs PRIVATE gnuradio-softrs softrs_pool)
 target_link_options(_softrs PRIVATE LINKER:--as-needed)
 # The bindings hold no hot loop, and take half as long to compile this way.
-set_source_files_properties(bindings/blocks.cc bindings/module.cc PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(bindings/blocks.cc bindings/links.cc bindings/module.cc
+  PROPERTIES COMPILE_OPTIONS -O1)
 
 # With <build>/python on PYTHONPATH, `from gnuradio import softrs` finds the build tree.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/softrs)

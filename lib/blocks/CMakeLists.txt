@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(Threads REQUIRED)
 
-# The NumPy decoder uses the pool too, without its being public.
-add_library(softrs_pool OBJECT decoder_pool.cc)
+# The NumPy decoder and receiver use these too, without their being public.
+add_library(softrs_pool OBJECT decoder_pool.cc frame_finder.cc thread_team.cc)
 target_include_directories(softrs_pool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(softrs_pool PUBLIC softrs Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
   code.cc deframer_impl.cc encoder_bb_impl.cc encoder_pdu_impl.cc error_counter_impl.cc
-  fecapi_impl.cc frame_block.cc reduced_list_decoder_impl.cc soft_decoder_fb_impl.cc
-  soft_decoder_pdu_impl.cc soft_to_reliability_impl.cc)
+  fecapi_impl.cc frame_block.cc framer_impl.cc radio_link.cc reduced_list_decoder_impl.cc
+  soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_to_reliability_impl.cc)
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
   PRIVATE softrs_pool Volk::volk Boost::thread)

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "live_options.h"
+#include "thread_team.h"
 #include "time_slice.h"
 #include <atomic>
-#include <condition_variable>
 #include <functional>
-#include <thread>
 #include <vector>
 
 namespace gr::softrs
@@ -16,13 +15,9 @@ namespace gr::softrs
 class decoder_pool
 {
 public:
-    static constexpr int max_threads = 256;
     using job = std::function<softrs_result(softrs_decoder *decoder, size_t frame)>;
 
     decoder_pool(const code &rs, const decoder_options &options, int threads);
-    ~decoder_pool();
-    decoder_pool(const decoder_pool &) = delete;
-    decoder_pool &operator=(const decoder_pool &) = delete;
 
     live_options &options() { return d_options; }
     const live_options &options() const { return d_options; }
@@ -39,20 +34,13 @@ private:
         uint64_t version = 0;
     };
 
-    void take_frames(worker &self);
-    void serve(worker &self);
-    void stop_threads();
+    void take_frames(int thread);
 
     live_options d_options;
-    std::vector<worker> d_workers; // the first is the calling thread's
-    std::vector<std::thread> d_threads;
+    thread_team d_team;
+    std::vector<worker> d_workers;
 
-    std::mutex d_run_mutex, d_mutex;
-    std::condition_variable d_wake, d_done;
-    uint64_t d_batch = 0;
-    size_t d_busy = 0;
-    bool d_stopping = false;
-
+    std::mutex d_mutex;
     const job *d_job = nullptr;
     size_t d_end = 0;
     time_slice d_slice;

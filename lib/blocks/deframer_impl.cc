@@ -1,56 +1,249 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "core_calls.h"
 #include "frame_finder.h"
-#include "live_options.h"
 #include "result_labels.h"
+#include "tag_memory.h"
+#include <boost/thread/thread.hpp>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/deframer.h>
+#include <mutex>
+#include <utility>
+
+#include <gnuradio/block_registry.h> // it does not compile before block.h
 
 namespace gr::softrs
 {
 
+namespace
+{
+
+/* Half of the buffer upstream. Threads share the frames of one call, so each needs several. */
+uint64_t backlog_for(const radio_link &link, int threads)
+{
+    constexpr double frames_a_thread = 8, least = 1 << 15, most = 1 << 21;
+    const size_t payload = link.info().max_payload;
+    const double frame = 8 * double(payload) / softrs_link_rate(link.get(), payload);
+    return uint64_t(std::clamp(threads > 1 ? frames_a_thread * threads * frame : 0, least, most));
+}
+
+/*
+ * A message block that hears of its source's end can stop with PDUs still in its queue. So the end
+ * waits for the queue to empty, as long as it keeps moving.
+ */
+void wait_for_delivery(const pmt::pmt_t &subscriber)
+{
+    constexpr int patience_ms = 1000;
+    const basic_block_sptr block = global_block_registry.block_lookup(pmt::car(subscriber));
+    size_t fewest = SIZE_MAX;
+    for (int idle_ms = 0; idle_ms < patience_ms; idle_ms++) {
+        const size_t waiting = block->nmsgs(pmt::cdr(subscriber));
+        if (waiting == 0)
+            return;
+        if (waiting < fewest) {
+            fewest = waiting;
+            idle_ms = 0;
+        }
+        boost::this_thread::sleep(boost::posix_time::milliseconds(1));
+    }
+}
+
+} // namespace
+
+/*
+ * The scheduler ends a block whose input is empty without calling it again, and what stop() sends
+ * comes after the receivers have ended. So one value that has been fed stays in the buffer, and
+ * earns a last call in which to flush.
+ */
 class deframer_impl : public deframer
 {
 public:
-    deframer_impl(const code &rs, softrs_framing framing, const decoder_options &options)
+    deframer_impl(std::unique_ptr<frame_finder> finder, decoder_options options,
+                  uint64_t backlog = 1, bool coded = false)
         : gr::sync_block("softrs_deframer", io_signature::make(1, 1, sizeof(float)),
                          io_signature::make(0, 0, 0)),
-          d_options(rs, options), d_finder(rs, framing, options)
+          d_finder(std::move(finder)), d_backlog(backlog), d_coded(coded),
+          d_options(std::move(options))
     {
         message_port_register_out(d_out);
         message_port_register_out(d_fail);
+        ask_for_buffer();
     }
 
-    void set_effort(const std::string &effort) override { d_options.set_effort(effort); }
-
-    int work(int noutput_items, gr_vector_const_void_star &input_items,
-             gr_vector_void_star &) override
+    void set_effort(const std::string &effort) override
     {
-        d_options.apply(softrs_deframer_decoder(d_finder.get()), d_version);
-        return int(d_finder.feed(static_cast<const float *>(input_items[0]), size_t(noutput_items),
-                                 [this](const softrs_deframed &frame) { publish(frame); }));
+        const std::lock_guard lock(d_mutex);
+        make_decoder(code::preset("ccsds-223"), {d_options.algorithm, effort}); // throws if refused
+        d_options.effort = effort;
+        d_changed = true;
+    }
+
+    /* Every start, as after unlock(), finds the buffers empty and their counts at zero. */
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        d_origin = d_tags_end = d_fed;
+        d_held = 0;
+        d_flushing = false;
+        return true;
+    }
+
+    bool stop() override
+    {
+        ask_for_buffer();
+        return true;
+    }
+
+    void forecast(int, gr_vector_int &required) override
+    {
+        required[0] = d_finder->busy() || values_left_at_end() >= 0 ? 1 : d_held + 1;
+    }
+
+    int general_work(int, gr_vector_int &ninput_items, gr_vector_const_void_star &input_items,
+                     gr_vector_void_star &) override
+    {
+        const int available = ninput_items[0];
+        const int fed =
+            d_held + feed(static_cast<const float *>(input_items[0]) + d_held, available - d_held);
+        if (fed == values_left_at_end() && flush()) {
+            consume_each(fed);
+            return WORK_DONE;
+        }
+        d_held = std::min(fed, 1);
+        consume_each(fed - d_held);
+        return 0;
+    }
+
+    int work(int, gr_vector_const_void_star &, gr_vector_void_star &) override
+    {
+        throw std::logic_error("a deframer runs in general_work()");
     }
 
 private:
-    void publish(const softrs_deframed &frame)
+    /* Buffers are sized by the rate. While running it must be 1, or a sink waits for full ones. */
+    void ask_for_buffer() { set_relative_rate(1, d_backlog); }
+
+    /* The values in the buffer if no more will come, or else -1. */
+    int values_left_at_end() const
     {
-        pmt::pmt_t metadata = pmt::make_dict();
-        metadata = pmt::dict_add(metadata, pmt::mp("offset"), pmt::from_uint64(frame.offset));
-        metadata = pmt::dict_add(metadata, pmt::mp("inverted"), pmt::from_bool(frame.inverted));
+        const buffer_reader_sptr input = detail()->input(0);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        return input->done() ? input->items_available() : -1;
+    }
+
+    int feed(const float *soft, int count)
+    {
+        apply_options();
+        remember_tags(count);
+        const size_t taken = d_finder->feed(soft, size_t(count),
+                                            [this](const softrs_frame &frame) { publish(frame); });
+        d_fed += taken;
+        while (const char *hint = d_finder->hint())
+            d_logger->warn("{:s}", hint);
+        return int(taken);
+    }
+
+    /* Returns whether the last frame is out. */
+    bool flush()
+    {
+        if (!d_flushing && !d_finder->busy()) {
+            d_finder->finish();
+            d_flushing = true;
+            feed(nullptr, 0);
+        }
+        if (d_finder->busy())
+            return false;
+        for (const pmt::pmt_t &port : {d_out, d_fail})
+            for (pmt::pmt_t rest = message_subscribers(port); pmt::is_pair(rest);
+                 rest = pmt::cdr(rest))
+                wait_for_delivery(pmt::car(rest));
+        return true;
+    }
+
+    void apply_options()
+    {
+        const std::lock_guard lock(d_mutex);
+        if (std::exchange(d_changed, false))
+            d_finder->configure(d_options);
+    }
+
+    /* A tag's offset is counted as a frame's is, over all runs of the flowgraph. */
+    void remember_tags(int count)
+    {
+        const uint64_t end = d_fed + uint64_t(count);
+        if (end <= d_tags_end)
+            return;
+        get_tags_in_range(d_new_tags, 0, d_tags_end - d_origin, end - d_origin);
+        for (gr::tag_t &tag : d_new_tags) {
+            tag.offset += d_origin;
+            d_tags.add(tag);
+        }
+        d_tags_end = end;
+    }
+
+    pmt::pmt_t metadata_of(const softrs_frame &frame)
+    {
+        pmt::pmt_t metadata = d_tags.metadata_at(frame.offset);
+        const auto add = [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
+            metadata = pmt::dict_add(metadata, key, value);
+        };
+        add(d_offset, frame.offset < 0 ? pmt::from_long(long(frame.offset))
+                                       : pmt::from_uint64(uint64_t(frame.offset)));
+        add(d_inverted, pmt::from_bool(frame.rotation >= 180));
+        if (frame.words) {
+            add(d_rotation, pmt::from_long(frame.rotation));
+            add(d_swapped, pmt::from_bool(frame.swapped));
+            add(d_lag, pmt::from_long(frame.lag));
+            add(d_esn0, pmt::from_double(frame.esn0_db));
+            d_labels.each_of_words(frame.words, size_t(frame.word_count), add);
+        }
+        return metadata;
+    }
+
+    void publish(const softrs_frame &frame)
+    {
         message_port_pub(frame.result.ok ? d_out : d_fail,
-                         d_labels.pdu(metadata, frame.result, frame.message, frame.length));
+                         d_labels.pdu(metadata_of(frame), frame.result,
+                                      d_coded ? frame.coded : frame.data,
+                                      d_coded ? frame.coded_length : frame.length));
     }
 
     const pmt::pmt_t d_out = pmt::mp("out"), d_fail = pmt::mp("fail");
+    const pmt::pmt_t d_offset = pmt::mp("offset"), d_inverted = pmt::mp("inverted"),
+                     d_rotation = pmt::mp("rotation"), d_swapped = pmt::mp("swapped"),
+                     d_lag = pmt::mp("lag"), d_esn0 = pmt::mp("esn0_db");
     const result_labels d_labels;
-    live_options d_options;
-    uint64_t d_version = 0;
-    frame_finder d_finder;
+    const std::unique_ptr<frame_finder> d_finder;
+    const uint64_t d_backlog;
+    const bool d_coded;
+
+    std::mutex d_mutex;
+    decoder_options d_options;
+    bool d_changed = false;
+
+    uint64_t d_fed = 0, d_origin = 0; // values fed in all, and before this run
+    int d_held = 0;                   // values at the head of the buffer that have been fed
+    bool d_flushing = false;
+
+    tag_memory d_tags;
+    uint64_t d_tags_end = 0;
+    std::vector<gr::tag_t> d_new_tags;
 };
+
+deframer::sptr deframer::make(const radio_link &link, const decoder_options &options, int threads,
+                              double max_load, bool coded)
+{
+    return gnuradio::make_block_sptr<deframer_impl>(
+        frame_finder::make(link, options, threads, max_load), options, backlog_for(link, threads),
+        coded);
+}
 
 deframer::sptr deframer::make(const code &rs, softrs_framing framing,
                               const decoder_options &options)
 {
-    return gnuradio::make_block_sptr<deframer_impl>(rs, framing, options);
+    return gnuradio::make_block_sptr<deframer_impl>(frame_finder::make(rs, framing, options),
+                                                    options);
 }
 
 } // namespace gr::softrs

@@ -31,11 +31,8 @@ public:
 private:
     void encode(const pmt::pmt_t &pdu)
     {
-        require_pdu(pdu);
-        if (!pmt::is_u8vector(pmt::cdr(pdu)))
-            throw std::invalid_argument("a PDU that does not hold bytes");
         size_t length = 0;
-        const uint8_t *message = pmt::u8vector_elements(pmt::cdr(pdu), length);
+        const uint8_t *message = bytes_of_pdu(pdu, length);
         checked(softrs_encode, d_code.get(), message, length, d_frame.data());
         length += size_t(d_code.frame_symbols() - d_code.message_symbols());
         message_port_pub(d_out,

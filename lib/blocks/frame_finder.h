@@ -1,46 +1,48 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
-#include "core_calls.h"
-#include "time_slice.h"
+#include <functional>
+#include <gnuradio/softrs/code.h>
+#include <gnuradio/softrs/decoder_options.h>
+#include <gnuradio/softrs/radio_link.h>
 #include <softrs/framing.h>
 
 namespace gr::softrs
 {
 
-/*! Owns a core deframer, and feeds it. */
+/*! Owns and feeds a link's receiver, or the core's deframer for a code and a framing. */
 class frame_finder
 {
 public:
-    frame_finder(code rs, softrs_framing framing, const decoder_options &options)
-        : d_code(std::move(rs))
-    {
-        const softrs_decoder_options own = to_core(options);
-        softrs_deframer *made = nullptr;
-        checked(softrs_deframer_create, d_code.get(), framing, &own, &made);
-        d_deframer.reset(made);
-    }
+    using listener = std::function<void(const softrs_frame &)>;
 
-    softrs_deframer *get() const { return d_deframer.get(); }
+    static std::unique_ptr<frame_finder>
+    make(const radio_link &link, const decoder_options &options, int threads, double max_load);
+    static std::unique_ptr<frame_finder> make(const code &rs, softrs_framing framing,
+                                              const decoder_options &options);
+    virtual ~frame_finder() = default;
 
-    /*! Hands each frame to `found`. Returns the bits taken: all, or some if a time slice ends. */
-    template <class Found>
-    size_t feed(const float *soft, size_t count, Found found)
-    {
-        const time_slice slice;
-        size_t taken = 0;
-        softrs_deframed frame;
-        do {
-            taken += softrs_deframe(get(), soft + taken, count - taken, &frame);
-            if (frame.message)
-                found(frame);
-        } while (taken < count ? taken == 0 || !slice.over() : frame.message != nullptr);
-        return taken;
-    }
+    /*!
+     * Hands each frame to `found`, and returns how many values it took. It stops at the end of a
+     * time slice: call it again, even with none, while any are left or it is busy().
+     */
+    size_t feed(const float *soft, size_t count, const listener &found);
+    virtual bool busy() const = 0;
+
+    /*! Ends the stream. feed() then gives the frames that waited. */
+    virtual void finish() = 0;
+
+    /*! The options must have been tried, as a refusal is ignored. */
+    virtual void configure(const decoder_options &options) = 0;
+
+    /*! The next piece of advice, or null. */
+    virtual const char *hint() { return nullptr; }
+
+    /*! Whether the stream so far ends inside a frame. A link's receiver says so in a hint. */
+    virtual bool in_frame() const { return false; }
 
 private:
-    const code d_code;
-    std::unique_ptr<softrs_deframer, destroyer<softrs_deframer_destroy>> d_deframer;
+    virtual const softrs_frame *receive(const float *soft, size_t count, size_t &taken) = 0;
 };
 
 } // namespace gr::softrs

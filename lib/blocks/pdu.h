@@ -19,4 +19,13 @@ inline void require_pdu(const pmt::pmt_t &message)
             "a message that is no PDU; send a pair of a dictionary and a vector");
 }
 
+/*! Throws unless the message is a PDU of bytes. They live as long as it does. */
+inline const uint8_t *bytes_of_pdu(const pmt::pmt_t &message, size_t &length)
+{
+    require_pdu(message);
+    if (!pmt::is_u8vector(pmt::cdr(message)))
+        throw std::invalid_argument("a PDU that does not hold bytes");
+    return pmt::u8vector_elements(pmt::cdr(message), length);
+}
+
 } // namespace gr::softrs

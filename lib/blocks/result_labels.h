@@ -16,7 +16,7 @@ public:
     {
         for (int stage = 0; const char *name = softrs_stage_name(softrs_stage(stage)); stage++)
             d_stages.push_back(pmt::intern(name));
-        for (int count = 0; count < 256; count++)
+        for (int count = 0; count <= 256; count++)
             d_counts.push_back(pmt::from_long(count));
     }
 
@@ -31,6 +31,21 @@ public:
         add(d_stage, d_stages[result.stage]);
     }
 
+    /*! rs_word_errors, where -1 is a failure, and rs_word_stages: an entry for each codeword. */
+    template <class Add>
+    void each_of_words(const softrs_result *words, size_t count, Add add) const
+    {
+        const pmt::pmt_t errors = pmt::make_vector(count, d_minus_one);
+        const pmt::pmt_t stages = pmt::make_vector(count, pmt::PMT_NIL);
+        for (size_t i = 0; i < count; i++) {
+            if (words[i].ok)
+                pmt::vector_set(errors, i, d_counts[size_t(words[i].corrected)]);
+            pmt::vector_set(stages, i, d_stages[words[i].stage]);
+        }
+        add(d_word_errors, errors);
+        add(d_word_stages, stages);
+    }
+
     pmt::pmt_t pdu(pmt::pmt_t metadata, const softrs_result &result, const uint8_t *bytes,
                    size_t count) const
     {
@@ -42,7 +57,10 @@ public:
 
 private:
     const pmt::pmt_t d_ok = ok_key(), d_errors = pmt::intern("rs_errors"),
-                     d_stage = pmt::intern("rs_stage");
+                     d_stage = pmt::intern("rs_stage"),
+                     d_word_errors = pmt::intern("rs_word_errors"),
+                     d_word_stages = pmt::intern("rs_word_stages");
+    const pmt::pmt_t d_minus_one = pmt::from_long(-1);
     const pmt::pmt_t d_true = pmt::from_bool(true), d_false = pmt::from_bool(false);
     std::vector<pmt::pmt_t> d_stages, d_counts;
 };

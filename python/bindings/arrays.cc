@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
 #include "decoder_pool.h"
-#include "frame_finder.h"
 #include <pybind11/numpy.h>
 
 namespace gr::softrs
@@ -143,9 +142,10 @@ private:
     py::tuple run(size_t rows, Decode decode_one)
     {
         const auto n = size_t(d_code.frame_symbols());
-        const auto length = py::ssize_t(rows);
-        array<uint8_t> frames({rows, n}), stages(length);
-        array<int32_t> corrected(length);
+        // From a shape: given a count, pybind11 before 2.12 makes a stride of 0 under NumPy 2.
+        const py::array::ShapeContainer one_each{rows};
+        array<uint8_t> frames({rows, n}), stages(one_each);
+        array<int32_t> corrected(one_each);
         const decoder_pool::job job =
             [&, out = frames.mutable_data(), stage = stages.mutable_data(),
              count = corrected.mutable_data()](softrs_decoder *decoder, size_t i) {
@@ -167,39 +167,12 @@ private:
     decoder_pool d_pool;
 };
 
-py::bytes enframe(const code &rs, softrs_framing framing, const std::string &message)
-{
-    std::vector<uint8_t> bytes(size_t(rs.frame_symbols()) + SOFTRS_MAX_HEADER);
-    size_t count = 0;
-    checked(softrs_enframe, rs.get(), framing, reinterpret_cast<const uint8_t *>(message.data()),
-            message.size(), bytes.data(), &count);
-    return {reinterpret_cast<const char *>(bytes.data()), count};
-}
-
-/* Returns the stage, the message and the polarity of each frame that ends within `soft`. */
-py::list find_frames(frame_finder &finder, const array<float> &soft)
-{
-    py::list frames;
-    for (size_t done = 0, size = size_t(soft.size()); done < size;) {
-        if (PyErr_CheckSignals())
-            throw py::error_already_set();
-        done += finder.feed(soft.data() + done, size - done, [&](const softrs_deframed &frame) {
-            frames.append(py::make_tuple(
-                softrs_stage_name(frame.result.stage),
-                py::bytes(reinterpret_cast<const char *>(frame.message), frame.length),
-                frame.inverted));
-        });
-    }
-    return frames;
-}
-
 } // namespace
 
 void bind_arrays(py::module_ &module)
 {
     module.def("encode", &encode);
     module.def("reliability", &reliability);
-    module.def("enframe", &enframe);
 
     py::class_<batch_decoder> decoder(module, "BatchDecoder");
     def_decoder_init<int>(
@@ -213,17 +186,6 @@ void bind_arrays(py::module_ &module)
         .def("decode_symbols", &batch_decoder::decode_symbols)
         .def("list", &batch_decoder::list)
         .def("info", &batch_decoder::info);
-
-    py::class_<frame_finder> finder(module, "FrameFinder");
-    def_decoder_init<softrs_framing>(
-        finder,
-        [](const code &rs, const decoder_options &options, softrs_framing framing) {
-            return std::make_unique<frame_finder>(rs, framing, options);
-        },
-        py::arg("framing") = SOFTRS_CCSDS);
-    finder.def("find", &find_frames).def("in_frame", [](const frame_finder &self) {
-        return softrs_deframer_in_frame(self.get());
-    });
 }
 
 } // namespace gr::softrs

@@ -5,6 +5,7 @@
 #include <gnuradio/softrs/encoder_pdu.h>
 #include <gnuradio/softrs/error_counter.h>
 #include <gnuradio/softrs/fecapi.h>
+#include <gnuradio/softrs/framer.h>
 #include <gnuradio/softrs/reduced_list_decoder.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
 #include <gnuradio/softrs/soft_decoder_pdu.h>
@@ -18,6 +19,10 @@ namespace
 
 template <class Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block>
+using sync_block_class =
+    py::class_<Block, gr::sync_block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
 code at_depth(const code &rs, maybe_int interleave)
 {
@@ -140,16 +145,18 @@ void bind_packet_blocks(py::module_ &module)
     decoder.def("set_effort", &soft_decoder_pdu::set_effort, py::arg("effort"))
         .def("dropped", &soft_decoder_pdu::dropped)
         .def("shed", &soft_decoder_pdu::shed);
+}
 
-    py::class_<deframer, gr::sync_block, gr::block, gr::basic_block, deframer::sptr> framed(
-        module, "deframer");
-    def_decoder_init<softrs_framing>(
-        framed,
-        [](const code &rs, const decoder_options &options, softrs_framing framing) {
-            return deframer::make(rs, framing, options);
-        },
-        py::arg("framing") = SOFTRS_CCSDS);
-    framed.def("set_effort", &deframer::set_effort, py::arg("effort"));
+void bind_link_blocks(py::module_ &module)
+{
+    sync_block_class<framer>(module, "framer")
+        .def(py::init(&framer::make))
+        .def("dropped", &framer::dropped);
+    sync_block_class<deframer>(module, "deframer")
+        .def(py::init(
+            [](const radio_link &link, const decoder_options &options, int threads, double max_load,
+               bool coded) { return deframer::make(link, options, threads, max_load, coded); }))
+        .def("set_effort", &deframer::set_effort, py::arg("effort"));
 }
 
 void bind_error_counter(py::module_ &module)
@@ -195,6 +202,7 @@ void bind_blocks(py::module_ &module)
 {
     bind_stream_blocks(module);
     bind_packet_blocks(module);
+    bind_link_blocks(module);
     bind_error_counter(module);
     bind_fecapi(module);
 }

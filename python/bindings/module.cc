@@ -65,6 +65,15 @@ void bind_code(py::module_ &module)
         "The presets' names and descriptions.");
 }
 
+void bind_options(py::module_ &module)
+{
+    py::class_<decoder_options>(module, "DecoderOptions")
+        .def(py::init(&options_from), py::arg("algorithm") = "auto", py::kw_only(),
+             py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
+             py::arg("tau") = py::none(), py::arg("L") = py::none(),
+             py::arg("multiplicity_sum") = py::none());
+}
+
 void bind_facts(py::module_ &module)
 {
     module.def("version", &softrs_version);
@@ -98,6 +107,8 @@ PYBIND11_MODULE(_softrs, module)
     pybind11::module_::import("gnuradio.fec");
     gr::softrs::bind_facts(module);
     gr::softrs::bind_code(module);
+    gr::softrs::bind_options(module);
     gr::softrs::bind_arrays(module);
+    gr::softrs::bind_links(module);
     gr::softrs::bind_blocks(module);
 }

@@ -4,13 +4,16 @@
 from . import grc
 from ._code import Code
 from ._decoder import Decoder, Result, reliability
-from ._deframers import ax100_deframer, ccsds_deframer
+from ._link import Link
+from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, framer
+from ._receiver import Frame, Receiver
 from ._softrs import (
     encoder_bb,
     encoder_pdu,
     error_counter,
     fec_decoder,
     fec_encoder,
+    links,
     presets,
     reduced_list_decoder,
     simd,
@@ -22,7 +25,8 @@ from ._softrs import version as _version
 
 __version__ = _version()
 __all__ = [
-    "Code", "Decoder", "Result", "ax100_deframer", "ccsds_deframer", "encoder_bb", "encoder_pdu",
-    "error_counter", "fec_decoder", "fec_encoder", "grc", "presets", "reduced_list_decoder",
-    "reliability", "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability",
+    "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "ax100_deframer", "ccsds_deframer",
+    "deframer", "encoder_bb", "encoder_pdu", "error_counter", "fec_decoder", "fec_encoder",
+    "framer", "grc", "links", "presets", "reduced_list_decoder", "reliability", "simd",
+    "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability",
 ]

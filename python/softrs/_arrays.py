@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,29 @@ Bytes = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 Symbols = ArrayLike | bytes | bytearray
 
+_COMPLEX_ADVICE = "; for BPSK take the real part, and for QPSK alternate I and Q"
+
 
 def real_array(name: str, values: Symbols, *frame_shape: int) -> NDArray[Any]:
     """An array of real numbers whose shape ends in `frame_shape`."""
     is_bytes = isinstance(values, (bytes, bytearray))
     array = np.asarray(bytearray(values) if is_bytes else values)  # type: ignore[arg-type]
     if array.dtype.kind not in "biuf":
-        advice = "; for BPSK take the real part" if array.dtype.kind == "c" else ""
+        advice = _COMPLEX_ADVICE if array.dtype.kind == "c" else ""
         raise TypeError(f"{name} has dtype {array.dtype}, but must hold real numbers{advice}")
     if frame_shape and array.shape[-len(frame_shape):] != frame_shape:
         wanted = ", ".join(map(str, frame_shape))
         raise ValueError(f"{name} has shape {array.shape}, but this code needs (..., {wanted})")
     return array
+
+
+def warn_of_unsigned(soft: NDArray[Any]) -> None:
+    """For a public function to call: soft bits that cannot be negative can never say 0."""
+    if soft.dtype.kind in "bu" and soft.size:
+        warnings.warn(
+            f"soft has dtype {soft.dtype}, which is unsigned, but a soft bit is negative for 0; "
+            "2 * bits - 1 wraps around in such a type, so write 2.0 * bits - 1, or subtract 127.5 "
+            "from offset-binary values", RuntimeWarning, stacklevel=3)
 
 
 def as_symbols(name: str, array: NDArray[Any], bits: int) -> Bytes:

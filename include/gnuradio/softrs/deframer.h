@@ -3,6 +3,7 @@
 
 #include <gnuradio/softrs/code.h>
 #include <gnuradio/softrs/decoder_options.h>
+#include <gnuradio/softrs/radio_link.h>
 #include <gnuradio/sync_block.h>
 #include <softrs/framing.h>
 
@@ -14,6 +15,16 @@ class SOFTRS_API deframer : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<deframer>;
+    static constexpr double default_load = 0.5;
+
+    /*!
+     * `threads` and `max_load` are those of softrs_receiver_options. With `coded`, a PDU holds the
+     * frame's marker and codewords in place of its payload.
+     */
+    static sptr make(const radio_link &link, const decoder_options &options = {}, int threads = 1,
+                     double max_load = default_load, bool coded = false);
+
+    /*! For a code of your own behind a standard marker. */
     static sptr make(const code &rs, softrs_framing framing, const decoder_options &options = {});
 
     virtual void set_effort(const std::string &effort) = 0;

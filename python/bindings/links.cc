@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "bindings.h"
+#include "frame_finder.h"
+#include "link_transmitter.h"
+#include <pybind11/numpy.h>
+
+namespace gr::softrs
+{
+
+namespace
+{
+
+using namespace py::literals;
+
+const char *or_null(const maybe_text &text)
+{
+    return text ? text->c_str() : nullptr;
+}
+
+radio_link make_link(const std::string &name, int frame_size, int interleave, int parity, int baud,
+                     const maybe_text &basis, const maybe_text &randomize, const maybe_text &marker,
+                     const maybe_text &precoding, const maybe_text &convolutional,
+                     const maybe_text &puncturing, const maybe_text &modulation)
+{
+    softrs_link_options options{};
+    options.size = sizeof options;
+    options.name = name.c_str();
+    options.frame_size = frame_size;
+    options.interleave = interleave;
+    options.parity = parity;
+    options.baud = baud;
+    options.basis = or_null(basis);
+    options.randomize = or_null(randomize);
+    options.marker = or_null(marker);
+    options.precoding = or_null(precoding);
+    options.convolutional = or_null(convolutional);
+    options.puncturing = or_null(puncturing);
+    options.modulation = or_null(modulation);
+    return radio_link(options);
+}
+
+py::dict describe_link(const radio_link &link)
+{
+    const softrs_link_info &info = link.info();
+    const softrs_link_options &o = info.options;
+    return py::dict("name"_a = o.name, "frame_size"_a = o.frame_size, "interleave"_a = o.interleave,
+                    "parity"_a = o.parity, "baud"_a = o.baud, "basis"_a = o.basis,
+                    "randomize"_a = o.randomize, "marker"_a = o.marker, "precoding"_a = o.precoding,
+                    "convolutional"_a = o.convolutional, "puncturing"_a = o.puncturing,
+                    "modulation"_a = o.modulation, "min_payload"_a = info.min_payload,
+                    "max_payload"_a = info.max_payload,
+                    "values_per_second"_a = info.values_per_second);
+}
+
+py::array_t<uint8_t> to_array(const link_transmitter::bits &bits)
+{
+    return py::array_t<uint8_t>(py::array::ShapeContainer{bits.count}, bits.data);
+}
+
+const uint8_t *bytes_in(const std::string &text)
+{
+    return reinterpret_cast<const uint8_t *>(text.data());
+}
+
+py::bytes enframe(const code &rs, softrs_framing framing, const std::string &message)
+{
+    std::vector<uint8_t> bytes(size_t(rs.frame_symbols()) + SOFTRS_MAX_HEADER);
+    size_t count = 0;
+    checked(softrs_enframe, rs.get(), framing, bytes_in(message), message.size(), bytes.data(),
+            &count);
+    return {reinterpret_cast<const char *>(bytes.data()), count};
+}
+
+/* Frames are found without the GIL, and wait here until take(), so that Ctrl-C loses none. */
+class frame_collector
+{
+public:
+    explicit frame_collector(std::unique_ptr<frame_finder> finder) : d_finder(std::move(finder)) {}
+
+    void feed(const py::array_t<float, py::array::c_style> &soft)
+    {
+        run(soft.data(), size_t(soft.size()));
+    }
+
+    void finish()
+    {
+        run(nullptr, 0);
+        d_finder->finish();
+        run(nullptr, 0);
+    }
+
+    /* A tuple for each frame, in the order of Frame's fields. Each word is two bytes. */
+    py::list take()
+    {
+        py::list rows;
+        const char *at = d_bytes.data();
+        const auto next = [&](size_t count) {
+            return py::bytes(std::exchange(at, at + count), count);
+        };
+        for (const softrs_frame &frame : d_frames) {
+            const py::bytes words = next(2 * size_t(frame.word_count));
+            const py::bytes data = next(frame.length), coded = next(frame.coded_length);
+            rows.append(py::make_tuple(frame.result.ok, data, frame.offset,
+                                       softrs_stage_name(frame.result.stage),
+                                       frame.result.corrected, frame.rotation, frame.swapped,
+                                       frame.lag, frame.esn0_db, coded, words));
+        }
+        d_frames.clear();
+        d_bytes.clear();
+        return rows;
+    }
+
+    frame_finder &finder() { return *d_finder; }
+
+private:
+    void run(const float *soft, size_t count)
+    {
+        for (size_t done = 0; done < count || d_finder->busy();) {
+            if (PyErr_CheckSignals())
+                throw py::error_already_set();
+            const py::gil_scoped_release unlocked;
+            done += d_finder->feed(soft + done, count - done,
+                                   [this](const softrs_frame &frame) { keep(frame); });
+        }
+    }
+
+    void keep(const softrs_frame &frame)
+    {
+        for (int i = 0; i < frame.word_count; i++) {
+            d_bytes.push_back(char(frame.words[i].stage));
+            d_bytes.push_back(char(frame.words[i].corrected));
+        }
+        d_bytes.append(reinterpret_cast<const char *>(frame.data), frame.length);
+        d_bytes.append(reinterpret_cast<const char *>(frame.coded), frame.coded_length);
+        d_frames.push_back(frame);
+    }
+
+    const std::unique_ptr<frame_finder> d_finder;
+    std::vector<softrs_frame> d_frames; // their pointers are stale: the contents are in d_bytes
+    std::string d_bytes;
+};
+
+void bind_link(py::module_ &module)
+{
+    py::class_<radio_link>(module, "Link").def(py::init(&make_link));
+    module.def("describe_link", &describe_link);
+    module.def("link_rate", [](const radio_link &link, size_t length) {
+        return softrs_link_rate(link.get(), length);
+    });
+    module.def(
+        "links",
+        [] {
+            py::dict links;
+            for (size_t i = 0; softrs_link_name(i); i++)
+                links[softrs_link_name(i)] = softrs_link_description(i);
+            return links;
+        },
+        "The links' names and descriptions.");
+}
+
+void bind_sending(py::module_ &module)
+{
+    module.def("enframe", &enframe);
+    py::class_<link_transmitter>(module, "Transmitter")
+        .def(py::init<radio_link>())
+        .def("send",
+             [](link_transmitter &self, const py::bytes &payload) {
+                 const std::string bytes = payload;
+                 return to_array(self.send(bytes_in(bytes), bytes.size()));
+             })
+        .def("finish", [](link_transmitter &self) { return to_array(self.finish()); });
+}
+
+void bind_receiving(py::module_ &module)
+{
+    py::class_<frame_collector> finder(module, "FrameFinder");
+    def_decoder_init<softrs_framing>(
+        finder,
+        [](const code &rs, const decoder_options &options, softrs_framing framing) {
+            return std::make_unique<frame_collector>(frame_finder::make(rs, framing, options));
+        },
+        py::arg("framing") = SOFTRS_CCSDS);
+    finder
+        .def(py::init([](const radio_link &link, const decoder_options &options, int threads,
+                         double max_load) {
+            return std::make_unique<frame_collector>(
+                frame_finder::make(link, options, threads, max_load));
+        }))
+        .def("find",
+             [](frame_collector &self, const py::array_t<float, py::array::c_style> &soft) {
+                 self.feed(soft);
+                 py::list frames;
+                 for (const py::handle row : self.take())
+                     frames.append(py::make_tuple(row[py::int_(3)], row[py::int_(1)],
+                                                  row[py::int_(5)].cast<int>() != 0));
+                 return frames;
+             })
+        .def("feed", &frame_collector::feed)
+        .def("finish", &frame_collector::finish)
+        .def("take", &frame_collector::take)
+        .def("hint", [](frame_collector &self) { return self.finder().hint(); })
+        .def("in_frame", [](frame_collector &self) { return self.finder().in_frame(); });
+}
+
+} // namespace
+
+void bind_links(py::module_ &module)
+{
+    bind_link(module);
+    bind_sending(module);
+    bind_receiving(module);
+}
+
+} // namespace gr::softrs
