@@ -48,6 +48,13 @@ def through(values, *chain, tags=()):
     return np.array(sink.data(), np.uint8), sink.tags()
 
 
+def trickle(items):
+    """A block that passes on a few floats a call."""
+    block = blocks.copy(gr.sizeof_float)
+    block.set_max_noutput_items(items)
+    return block
+
+
 def tag_values(tags, key):
     return [(tag.offset, pmt.to_python(tag.value)) for tag in tags if str(tag.key) == key]
 
@@ -58,8 +65,8 @@ def make_pdu(values, **metadata):
     return pmt.cons(pmt.to_pmt(metadata), make[values.dtype.name](values.size, values.tolist()))
 
 
-def post(block, message):
-    block.to_basic_block()._post(pmt.intern("in"), message)
+def post(block, message, port="in"):
+    block.to_basic_block()._post(pmt.intern(port), message)
 
 
 class Store:

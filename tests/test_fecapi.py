@@ -1,8 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
+import re
+import shlex
+from pathlib import Path
+
 import numpy as np
 import pytest
 from gnuradio import blocks, fec, gr, softrs
 
+from commands import BUILD, execute
 from graphs import Store, finish, make_pdu, make_tag, post, through, wait_until
 from signals import modulate, transmit
 
@@ -74,11 +80,68 @@ def test_no_byte_wide_code_loses_a_bit_to_truncation():
             assert int(8 * k * softrs.fec_encoder(code).rate()) == 8 * n
 
 
-def test_a_wrong_size_is_refused_with_the_reason_and_the_next_packet_decodes(ccsds, rng, capfd):
-    message, _, soft = signals(ccsds, 1, rng)
-    out = answers(fec.async_decoder(softrs.fec_decoder(ccsds)), [soft[:1000], soft])
-    assert out.payloads() == [b"", message.tobytes()] and out[0][0]["iterations"] == -1
+def test_a_wrong_size_gives_zeros_and_the_reason_and_the_next_packet_decodes(ccsds, rng, capfd):
+    message, coded, soft = signals(ccsds, 1, rng)
+    packets = [soft, soft[:2000], soft[:0], soft]
+    out = answers(fec.async_decoder(softrs.fec_decoder(ccsds)), packets)
+    assert out.payloads() == [message.tobytes(), bytes(1749), b"", message.tobytes()]
+    assert [meta["iterations"] < 0 for meta, _ in out] == [False, True, True, False]
     assert "not a multiple of the frame's 1784" in "".join(capfd.readouterr())
+    packed = np.packbits(message).tobytes()
+    assert answers(fec.async_decoder(softrs.fec_decoder(ccsds), True, False),
+                   packets).payloads() == [packed, bytes(218), b"", packed]
+    assert answers(fec.async_encoder(softrs.fec_encoder(ccsds)),
+                   [message[:100], message]).payloads() == [b"", coded.tobytes()]
+    tags = [make_tag(0, "len", 2000), make_tag(2000, "len", 2040)]
+    bits, _ = through(np.append(soft[:2000], soft),
+                      fec.tagged_decoder(softrs.fec_decoder(ccsds), 4, 1, "len"), tags=tags)
+    assert bits.tobytes() == bytes(1749) + message.tobytes()
+
+
+def nearest(value):
+    return int(value + 0.5)
+
+
+def size_asked_before_3_10_10(decoder, values):
+    rate = decoder.rate()
+    return int(values * rate - int(rate * decoder.get_input_size() - decoder.get_output_size()))
+
+
+def size_asked_from_3_10_10(decoder, values):
+    rate = decoder.rate()
+    excess = nearest(rate * decoder.get_input_size()) - decoder.get_output_size()
+    return nearest(values * rate) - excess
+
+
+@pytest.mark.parametrize("size_asked", [size_asked_before_3_10_10, size_asked_from_3_10_10])
+@pytest.mark.parametrize("code", [*CODES, softrs.Code(63, 12), softrs.Code(255, 254)], ids=repr)
+def test_no_packet_changes_the_size_that_a_wrapper_asks_for_the_next(size_asked, code, rng):
+    decoder, coded, message = softrs.fec_decoder(code, "hard"), code.n * code.m, code.k * code.m
+    decoder.set_frame_size(8 * 1500)  # as a tagged wrapper does when it is built
+    for wrong in [0, 1, coded - 1, coded + 1, *rng.integers(1, 20_000, 300).tolist()]:
+        frames = 1 + wrong % 3
+        assert decoder.set_frame_size(size_asked(decoder, frames * coded))
+        assert (decoder.get_input_size(), decoder.get_output_size()) == (frames * coded,
+                                                                         frames * message)
+        asked = size_asked(decoder, wrong)
+        assert decoder.set_frame_size(asked) and decoder.get_output_size() == asked
+
+
+def test_the_coders_compile_with_the_other_signature_of_generic_work(in_tmp):
+    """Its input is const from GNU Radio 3.10.11. The build has tried the installed one."""
+    Path("gnuradio/fec").mkdir(parents=True)
+    for name in ("generic_encoder.h", "generic_decoder.h"):
+        text, changes = re.subn(r"generic_work\((const )?void",
+                                lambda found: f"generic_work({'' if found[1] else 'const '}void",
+                                Path(gr.prefix(), "include/gnuradio/fec", name).read_text())
+        assert changes == 1
+        Path("gnuradio/fec", name).write_text(text)
+    [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
+               if entry["file"].endswith("fecapi_impl.cc")]
+    compiler, *flags = shlex.split(entry["command"].partition(" -o ")[0])
+    done = execute(compiler, f"-I{in_tmp}", *flags, "-H", "-fsyntax-only", entry["file"],
+                   cwd=entry["directory"])
+    assert f"{in_tmp}/gnuradio/fec/generic_decoder.h" in done.stderr
 
 
 def test_the_ber_curve_generator_shows_the_soft_gain(short):

@@ -1,4 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import copy
+import multiprocessing
+import pickle
 import re
 
 import numpy as np
@@ -6,6 +9,7 @@ import pytest
 from gnuradio import softrs
 from scipy import special, stats
 
+from graphs import through
 from signals import lost, modulate, transmit
 
 ALGORITHMS = ("auto", "hard", "gmd", "reduced", "wu", "gs", "kv")
@@ -148,6 +152,63 @@ def test_bad_arrays_are_refused_by_their_value(short):
             (lambda: softrs.reliability(short, np.zeros(378), -1), "sigma = -1")]:
         with pytest.raises((TypeError, ValueError), match=words):
             call()
+
+
+def test_a_wrong_shape_is_refused_with_the_way_out(ccsds):
+    decoder, word = softrs.Decoder(ccsds), ccsds.encode(range(223))
+    for call, words in [
+            (lambda: ccsds.encode(b"hello"), r"shorten the code to n = 37"),
+            (lambda: ccsds.encode("hello"), r"text\.encode"),
+            (lambda: ccsds.encode(bytes(446)), r"reshape\(-1, 223\)"),
+            (lambda: decoder.decode(word.tobytes()), "decode_symbols"),
+            (lambda: decoder.decode(word), "decode_symbols"),
+            (lambda: decoder.decode(modulate(word[:100])), "n = 100"),
+            (lambda: decoder.decode_symbols(modulate(word)), r"decode\(\)"),
+            (lambda: decoder.decode_symbols(word[:100]), "n = 100"),
+            (lambda: decoder.decode_symbols(word, erasures=[1, 2, 3]), r"mask.*np\.isin")]:
+        with pytest.raises((TypeError, ValueError), match=words):
+            call()
+
+
+def test_a_result_is_true_only_if_every_frame_decoded(ccsds, rng):
+    decoder, good = softrs.Decoder(ccsds, "hard"), transmit(ccsds, 9, 1, rng)[1][0]
+    noise = rng.standard_normal(2040)
+    assert [bool(decoder.decode(soft)) for soft in (good, noise, [good, good], [good, noise])] == [
+        True, False, True, False]
+
+
+def test_soft_bits_that_cannot_be_negative_get_a_warning(ccsds):
+    bits, decoder = np.unpackbits(ccsds.encode(range(223))), softrs.Decoder(ccsds)
+    for soft in (2 * bits - 1, bits, bits > 0, 1.0 * (2 * bits - 1), 1.0 * bits, 0.1 + 0.8 * bits):
+        for call in (decoder.decode, lambda soft: softrs.reliability(ccsds, soft)):
+            with pytest.warns(RuntimeWarning, match=r"2\.0 \* bits - 1") as caught:
+                call(soft)
+            assert caught[0].filename == __file__
+    assert decoder.decode(np.linspace(0.5, 1.5, 2040)).messages.tolist() == [255] * 223
+
+
+def test_a_decoder_pickles_with_its_options(short, rng):
+    _, soft = transmit(short, 4.0, 50, rng)
+    decoder = softrs.Decoder(short, "reduced", tau=18, threads=2)
+    for other in (pickle.loads(pickle.dumps(decoder)), copy.deepcopy(decoder)):
+        assert (other.tau, other.threads, other.code) == (18, 2, short)
+        assert (other.decode(soft).codewords == decoder.decode(soft).codewords).all()
+
+
+def test_threaded_decoders_work_and_end_in_a_forked_child(short, rng):
+    words, soft = transmit(short, 6.0, 50, rng)
+    made = [softrs.Decoder(short, threads=2), softrs.Decoder(short, threads=2),
+            softrs.soft_decoder_fb(short, threads=2)]
+
+    def child():
+        assert (made[0].decode(soft).codewords == words).all()
+        assert np.array_equal(through(soft, made[2])[0], words[:, :31].ravel())
+        made.clear()
+
+    process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
+    process.start()
+    process.join(60)
+    assert process.exitcode == 0
 
 
 def test_the_environment_caps_the_kernels(monkeypatch):

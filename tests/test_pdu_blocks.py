@@ -2,9 +2,9 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import gr, softrs
+from gnuradio import blocks, gr, pdu, softrs
 
-from graphs import Store, finish, make_pdu, post, wait_until
+from graphs import Store, finish, make_pdu, post, source, wait_until
 from signals import corrupt, modulate, random_words, transmit
 
 
@@ -81,7 +81,59 @@ def test_a_flood_is_shed_and_counted_and_the_newest_still_decode(ccsds, rng, cap
     assert [meta["id"] for meta, _ in fail] == list(range(80, 90))
     assert [meta["id"] for meta, _ in out] == list(range(90, 100))
     assert decoder.shed() == 90 and decoder.dropped() == 0
-    assert "shed" in "".join(capfd.readouterr())
+    assert "max_backlog = 0" in "".join(capfd.readouterr())
+
+
+def test_a_backlog_with_no_bound_sheds_nothing(rng):
+    code = softrs.Code(64, 32, 8)
+    _, soft = transmit(code, 5, 9000, rng)  # past twice the default bound
+    decoder = softrs.soft_decoder_pdu(code, max_backlog=0)
+    graph, to_pdu = gr.top_block(), pdu.tagged_stream_to_pdu(gr.types.float_t, "len")
+    graph.connect(source(soft), blocks.stream_to_tagged_stream(4, 1, 512, "len"), to_pdu)
+    graph.msg_connect((to_pdu, "pdus"), (decoder, "in"))
+    out = Store(graph, decoder, "out")
+    expected = softrs.Decoder(code).decode(soft)
+    graph.start()
+    wait_until(lambda: len(out) == expected.ok.sum() or decoder.shed())
+    graph.stop()
+    finish(graph)
+    assert decoder.shed() == 0 and out[len(out) - 1][1] == expected.messages[-1].tobytes()
+
+
+@pytest.mark.parametrize("byte_format, to_bytes, stage", [
+    ("int8", lambda soft: np.rint(soft * 32).astype(np.int8).view(np.uint8), "soft"),
+    ("uint8", lambda soft: np.rint(soft * 32 + 127.5).astype(np.uint8), "soft"),
+    ("bits", lambda soft: (soft > 0).astype(np.uint8), "hard")])
+def test_an_option_says_what_a_byte_pdu_holds(ccsds, rng, byte_format, to_bytes, stage, capfd):
+    words, soft = transmit(ccsds, 4.8 if stage == "soft" else 6.5, 1, rng)
+    [out] = handle(softrs.soft_decoder_pdu(ccsds, byte_format=byte_format),
+                   [make_pdu(to_bytes(soft[0]))], len, ["out"])
+    assert out.payloads() == [words[0, :223].tobytes()]
+    assert (out[0][0]["rs_stage"] == "hard") == (stage == "hard")
+    untold = softrs.soft_decoder_pdu(ccsds)
+    handle(untold, [make_pdu(to_bytes(soft[0]))], lambda _: untold.dropped(), ["out"])
+    assert "set byte_format" in "".join(capfd.readouterr())
+
+
+def test_the_pdu_error_counter_matches_payloads_in_any_order():
+    def tell(port, *payloads):
+        for payload in payloads:
+            post(counter, make_pdu(np.frombuffer(payload, np.uint8)), port)
+
+    def counts():
+        return counter.frames(), counter.received(), counter.undetected_errors()
+
+    counter = softrs.error_counter_pdu()
+    tell("decoded", b"early")
+    assert counts() == (0, 0, 1)
+    tell("sent", b"early", b"twice", b"lost", b"twice", b"late")
+    tell("decoded", b"twice", b"wrong", b"twice", b"twice")
+    post(counter, pmt.intern("no PDU"), "sent")
+    assert counts() == (5, 3, 2)
+    counter.reset()
+    tell("sent", b"new")
+    tell("decoded", b"late", b"new")
+    assert counts() == (1, 1, 0)
 
 
 def test_a_backlog_survives_lock_and_unlock(ccsds, rng):

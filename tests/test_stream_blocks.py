@@ -3,11 +3,11 @@ import time
 
 import numpy as np
 import pytest
-from gnuradio import blocks, gr, softrs
+from gnuradio import analog, blocks, digital, gr, pdu, softrs
 
 from captures import offair_files
 from graphs import (Store, finish, make_tag, reduced_chain, run, source, tag_values, through,
-                    wait_until)
+                    trickle, wait_until)
 from signals import modulate, random_words, transmit
 
 
@@ -17,13 +17,6 @@ def assert_same(result, symbols, tags):
     for key, values in (("rs_ok", result.ok), ("rs_errors", result.corrected),
                         ("rs_stage", result.stage)):
         assert tag_values(tags, key) == [(i * k, value) for i, value in enumerate(values.tolist())]
-
-
-def trickle(items):
-    """A block that passes on a few items a call."""
-    block = blocks.copy(gr.sizeof_float)
-    block.set_max_noutput_items(items)
-    return block
 
 
 @pytest.mark.parametrize("items", [7, 377, 379, 100_000])
@@ -96,6 +89,51 @@ def test_a_frame_tag_realigns_the_stream(short, rng, items):
     assert [ok for _, ok in tag_values(found, "rs_ok")] == [True, False, True, True, True, True]
     assert (np.delete(symbols.reshape(6, 31) == words[:, :31], 1, axis=0)).all()
     assert [at for at, _ in tag_values(found, "start")] == list(range(0, 186, 31))
+
+
+@pytest.mark.parametrize("frame_tag", ["packet_len", ""])
+def test_a_length_tag_gets_the_length_of_the_output(ccsds, rng, frame_tag):
+    words = random_words(ccsds, 3, rng)
+
+    def lengths(one):
+        return [make_tag(0, "packet_len", one), make_tag(one, "packet_len", 2 * one)]
+
+    graph, to_pdu = gr.top_block(), pdu.tagged_stream_to_pdu(gr.types.byte_t, "packet_len")
+    graph.connect(source(modulate(words), lengths(2040)),
+                  softrs.soft_decoder_fb(ccsds, frame_tag=frame_tag), to_pdu)
+    out = Store(graph, to_pdu, "pdus")
+    sink = reduced_chain(graph, source(modulate(words), lengths(2040)),
+                         softrs.soft_to_reliability(ccsds, frame_tag=frame_tag),
+                         softrs.reduced_list_decoder(ccsds, frame_tag=frame_tag))
+    run(graph)
+    assert out[0][1] == words[0, :223].tobytes()
+    assert tag_values(sink.tags(), "packet_len") == [(0, 223), (223, 446)]
+    _, tags = through(words[:, :223], softrs.encoder_bb(ccsds, frame_tag=frame_tag),
+                      tags=lengths(223))
+    assert tag_values(tags, "packet_len") == [(0, 255), (255, 510)]
+
+
+def test_a_short_packets_length_is_rewritten_and_a_counter_is_not(ccsds, rng):
+    soft = np.delete(modulate(random_words(ccsds, 2, rng)), range(2000, 2040))
+    for key, values, expected in [("len", (2000, 2040), (223, 223)), ("number", (7, 8), (7, 8))]:
+        tags = [make_tag(0, key, values[0]), make_tag(2000, key, values[1])]
+        _, found = through(soft, softrs.soft_decoder_fb(ccsds, frame_tag=key), tags=tags)
+        assert tag_values(found, key) == [(0, expected[0]), (223, expected[1])]
+
+
+@pytest.mark.parametrize("for_all_blocks", [False, True])
+def test_a_cap_on_output_items_below_one_frame_does_no_harm(ccsds, rng, for_all_blocks):
+    words, graph = random_words(ccsds, 5, rng), gr.top_block()
+    ours = encoder, decoder, *pair = (
+        softrs.encoder_bb(ccsds), softrs.soft_decoder_fb(ccsds),
+        softrs.soft_to_reliability(ccsds), softrs.reduced_list_decoder(ccsds))
+    bpsk, sink = digital.chunks_to_symbols_bf([-1, 1]), blocks.vector_sink_b()
+    graph.connect(source(words[:, :223]), encoder, blocks.unpack_k_bits_bb(8), bpsk, decoder, sink)
+    other = reduced_chain(graph, bpsk, *pair)
+    for block in ours[:0 if for_all_blocks else 4]:
+        block.set_max_noutput_items(100)
+    run(graph, *[100] * for_all_blocks)
+    assert bytes(sink.data()) == bytes(other.data()) == words[:, :223].tobytes()
 
 
 def test_the_list_port_gives_each_frames_list(rng):
@@ -223,6 +261,25 @@ def test_the_error_counter_tells_failures_from_undetected_errors(outputs):
         np.testing.assert_allclose(sink.data(), totals / [1, 2, 3, 4], 1e-6)
     counter.reset()
     assert counter.frames() == counter.ber() == 0
+
+
+def test_after_a_reset_only_the_frames_sent_since_count(short, rng):
+    words, graph = random_words(short, 50, rng), gr.top_block()
+    messages, counter = source(words[:, :31], repeat=True), softrs.error_counter(short)
+    noise, channel = analog.noise_source_f(analog.GR_GAUSSIAN, 2, 1), blocks.add_ff()
+    graph.connect(messages, softrs.encoder_bb(short), blocks.unpack_k_bits_bb(6),
+                  digital.chunks_to_symbols_bf([-1, 1]), channel,
+                  softrs.soft_decoder_fb(short, "hard"), (counter, 1))
+    graph.connect(messages, counter)
+    graph.connect(noise, (channel, 1))
+    graph.start()
+    wait_until(lambda: counter.failures() > 100)
+    noise.set_amplitude(0.1)
+    counter.reset()
+    wait_until(lambda: counter.frames() > 3000)
+    graph.stop()
+    finish(graph)
+    assert counter.frame_errors() == 0
 
 
 def test_the_error_counter_ends_an_endless_flowgraph(short, rng):

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "warning_counter.h"
+#include <algorithm>
 #include <cmath>
 #include <gnuradio/softrs/fecapi.h>
 #include <vector>
@@ -11,17 +12,25 @@ namespace gr::softrs
 namespace
 {
 
+/* GNU Radio 3.10.11 made the input of generic_work() const. */
+template <class Coder, class Input>
+Input input_of(void (Coder::*)(Input, void *));
+using encoder_input = decltype(input_of(&fec::generic_encoder::generic_work));
+using decoder_input = decltype(input_of(&fec::generic_decoder::generic_work));
+
 /*
- * The sizes that a wrapper sees. A packet of several frames is coded whole. Any other size gives
- * no output and a warning: an input size of one keeps the async wrappers from throwing on it.
+ * The sizes that a wrapper sees. They always agree with the rate, since the wrappers take any
+ * difference off the next packet's size. And every size is accepted, since the async wrappers
+ * answer a refusal by throwing, or by overrunning their buffers. A packet of whole frames is
+ * coded; any other gives a warning, and nothing from the encoder or zeros from the decoder.
  */
 class packet_size
 {
 public:
     packet_size(const code &rs, bool encodes)
-        : d_message_bits(rs.message_symbols() * rs.options().m),
+        : d_encodes(encodes), d_message_bits(rs.message_symbols() * rs.options().m),
           d_in(encodes ? d_message_bits : rs.frame_bits()),
-          d_out(encodes ? rs.frame_bits() : d_message_bits)
+          d_out(encodes ? rs.frame_bits() : d_message_bits), d_input(d_in), d_output(d_out)
     {
     }
 
@@ -32,17 +41,18 @@ public:
         return std::fma(nearest, d_in, -d_out) < 0 ? std::nextafter(nearest, HUGE_VAL) : nearest;
     }
 
-    int input() const { return d_frames ? d_frames * d_in : 1; }
-    int output() const { return d_frames * d_out; }
+    int input() const { return d_input; }
+    int output() const { return d_output; }
 
-    bool set(unsigned message_bits)
+    void set(unsigned message_bits)
     {
-        const unsigned frames = message_bits / unsigned(d_message_bits);
-        const bool whole = message_bits % unsigned(d_message_bits) == 0 &&
-                           frames <= (1U << 30) / unsigned(std::max(d_in, d_out));
-        d_frames = whole ? int(frames) : 0;
+        constexpr double largest = 1 << 30; // the wrappers count in int
+        const bool fits = double(message_bits) / d_message_bits * std::max(d_in, d_out) <= largest;
+        const int bits = fits ? int(message_bits) : 0;
+        d_frames = bits % d_message_bits ? 0 : bits / d_message_bits;
         d_refused = d_frames ? 0 : message_bits;
-        return d_frames > 0;
+        d_output = d_encodes ? d_frames * d_out : bits;
+        d_input = int(std::lround(d_output / rate()));
     }
 
     /* The tagged wrappers try their MTU as a size when they are built, so warnings wait for use. */
@@ -58,8 +68,9 @@ public:
     }
 
 private:
-    const int d_message_bits, d_in, d_out;
-    int d_frames = 1;
+    const bool d_encodes;
+    const int d_message_bits, d_in, d_out; // of one frame
+    int d_input, d_output, d_frames = 1;
     unsigned d_refused = 0;
     warning_counter d_warnings;
 };
@@ -90,9 +101,14 @@ public:
     double rate() override { return d_size.rate(); }
     int get_input_size() override { return d_size.input(); }
     int get_output_size() override { return d_size.output(); }
-    bool set_frame_size(unsigned bits) override { return d_size.set(bits); }
 
-    void generic_work(void *in, void *out) override
+    bool set_frame_size(unsigned bits) override
+    {
+        d_size.set(bits);
+        return true;
+    }
+
+    void generic_work(encoder_input in, void *out) override
     {
         const softrs_code_options options = d_code.options();
         const auto *bits = static_cast<const uint8_t *>(in);
@@ -129,18 +145,19 @@ public:
     int get_output_size() override { return d_size.output(); }
     float get_iterations() override { return float(d_corrected); }
 
-    /* The async wrapper checks its MTU only after a true, and otherwise overruns its buffer. */
     bool set_frame_size(unsigned bits) override
     {
-        constexpr unsigned default_mtu = 1500;
-        return d_size.set(bits) || bits >= 8 * default_mtu;
+        d_size.set(bits);
+        return true;
     }
 
-    void generic_work(void *in, void *out) override
+    void generic_work(decoder_input in, void *out) override
     {
         const auto *soft = static_cast<const float *>(in);
         auto *bits = static_cast<uint8_t *>(out);
         int frames = d_size.frames_to_code(*d_logger);
+        if (frames == 0)
+            std::fill_n(bits, d_size.output(), 0);
         for (d_corrected = frames ? 0 : -1; frames > 0; frames--, soft += d_code.frame_bits()) {
             const softrs_result result = softrs_decode(d_decoder.get(), soft, d_frame.data());
             d_corrected = result.ok && d_corrected >= 0 ? d_corrected + result.corrected : -1;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_block.h"
 #include <algorithm>
+#include <cstring>
 
 namespace gr::softrs
 {
@@ -66,43 +67,67 @@ int frame_block::process_padded(const gr_vector_const_void_star &in, gr_vector_v
         });
     if (!began_with_tag)
         return 0;
-    std::vector<std::vector<char>> padded;
+    // Minus zero says nothing as a soft bit, and erases its symbol as a reliability.
+    std::vector<std::vector<float>> padded;
     gr_vector_const_void_star pointers;
     for (size_t port = 0; port < in.size(); port++) {
         const auto size = size_t(input_signature()->sizeof_stream_item(int(port)));
-        padded.emplace_back(size * size_t(d_items_in));
-        std::copy_n(static_cast<const char *>(in[port]), size * size_t(items),
-                    padded.back().begin());
+        padded.emplace_back(size_t(d_items_in), size == sizeof(float) ? -0.0F : 0.0F);
+        std::memcpy(padded.back().data(), in[port], size * size_t(items));
         pointers.push_back(padded.back().data());
     }
     return process(pointers, out, 1);
+}
+
+/*
+ * Nothing marks a length tag as one. Two of three signs will do: "len" in its key, being the frame
+ * tag, and a value of whole frames. A counter or a score under the frame tag has only one.
+ */
+bool frame_block::is_length(const gr::tag_t &tag) const
+{
+    if (!pmt::is_integer(tag.value) || pmt::to_long(tag.value) <= 0 || !pmt::is_symbol(tag.key))
+        return false;
+    const bool named = pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
+    const bool whole = pmt::to_long(tag.value) % d_items_in == 0;
+    return int(named) + int(tag.key == d_frame_tag) + int(whole) >= 2;
 }
 
 void frame_block::forward_tags(int items, size_t outputs)
 {
     for (gr::tag_t tag : d_tags) {
         const uint64_t at = tag.offset - d_read;
-        for (unsigned port = 0; port < outputs && at < uint64_t(items); port++) {
+        if (at >= uint64_t(items))
+            continue;
+        if (is_length(tag))
+            tag.value =
+                pmt::from_long(std::max(pmt::to_long(tag.value) / d_items_in, 1L) * d_items_out);
+        for (unsigned port = 0; port < outputs; port++) {
             tag.offset = nitems_written(port) + at / uint64_t(d_items_in) * uint64_t(d_items_out);
             add_item_tag(port, tag);
         }
     }
 }
 
-void frame_block::tag_result(int frame, const softrs_result &result)
+void frame_block::tag_result(int frame, const softrs_result &result, const softrs_result *words,
+                             size_t count)
 {
     d_result_tag.offset = nitems_written(0) + uint64_t(frame) * uint64_t(d_items_out);
-    d_labels.each(result, [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
+    const auto add = [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
         d_result_tag.key = key;
         d_result_tag.value = value;
         add_item_tag(0, d_result_tag);
-    });
+    };
+    d_labels.each(result, add);
+    if (!result.ok && count > 1)
+        d_labels.each_of_words(words, count, add);
 }
 
 int frame_block::general_work(int noutput_items, gr_vector_int &ninput_items,
                               gr_vector_const_void_star &input_items,
                               gr_vector_void_star &output_items)
 {
+    // A max_noutput_items below one frame makes this 0, though the scheduler has room for one.
+    noutput_items = std::max(noutput_items, d_items_out);
     int available = *std::min_element(ninput_items.begin(), ninput_items.end());
     available =
         int(std::min<int64_t>(available, int64_t(noutput_items / d_items_out) * d_items_in));

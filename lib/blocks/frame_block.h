@@ -9,10 +9,10 @@ namespace gr::softrs
 
 /*!
  * A stream block that turns whole frames into whole frames, and moves each input tag to the first
- * item of the frame that it came with.
+ * item of the frame that it came with. A length tag gets the length of the output.
  *
  * With a frame tag, input is discarded until the first such tag, and a later one restarts the
- * count. The part of a frame before it is padded with zeros if it began with a tag too, so that
+ * count. The part of a frame before it is padded with erasures if it began with a tag too, so that
  * streams stay aligned, and is otherwise discarded.
  */
 class frame_block : virtual public gr::block
@@ -30,13 +30,16 @@ protected:
     virtual int process(const gr_vector_const_void_star &in, gr_vector_void_star &out,
                         int frames) = 0;
 
-    void tag_result(int frame, const softrs_result &result);
+    /*! A failed frame of several words is tagged with their results too. */
+    void tag_result(int frame, const softrs_result &result, const softrs_result *words,
+                    size_t count);
     const result_labels &labels() const { return d_labels; }
 
 private:
     int next_restart(int available) const;
     int process_padded(const gr_vector_const_void_star &in, gr_vector_void_star &out, int items);
     void gather_tags(int items);
+    bool is_length(const gr::tag_t &tag) const;
     void forward_tags(int items, size_t outputs);
 
     const int d_items_in, d_items_out;

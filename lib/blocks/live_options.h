@@ -34,6 +34,13 @@ public:
         change([&](decoder_options &options) { options.effort = effort; });
     }
 
+    void keep_good_words(bool keep)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_keep_good_words = keep;
+        d_version++;
+    }
+
     /*! Brings a decoder up to date, if its `version` is not. */
     void apply(softrs_decoder *decoder, uint64_t &version) const
     {
@@ -41,6 +48,7 @@ public:
         if (version != d_version) {
             const softrs_decoder_options own = to_core(d_options);
             softrs_decoder_configure(decoder, &own, nullptr);
+            softrs_decoder_keep_good_words(decoder, d_keep_good_words);
             version = d_version;
         }
     }
@@ -55,6 +63,7 @@ private:
     mutable std::mutex d_mutex;
     const code d_code;
     decoder_options d_options;
+    bool d_keep_good_words = false;
     softrs_decoder_info d_info{};
     uint64_t d_version = 0;
 };

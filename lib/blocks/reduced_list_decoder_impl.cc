@@ -34,9 +34,11 @@ public:
 
     int tau() const override { return d_options.info().options.tau; }
     int L() const override { return d_options.info().options.L; }
+    void set_keep_good_words(bool keep) override { d_options.keep_good_words(keep); }
 
 private:
-    softrs_result decode(const uint8_t *symbols, const float *eta)
+    /* Also gives how many words have a result. */
+    std::pair<softrs_result, size_t> decode(const uint8_t *symbols, const float *eta)
     {
         softrs_result result;
         softrs_error error;
@@ -44,8 +46,9 @@ private:
                                   &error)) {
             d_oversized.add(*d_logger, std::string(error.message) + "; its frame fails");
             std::copy_n(symbols, d_frame.size(), d_frame.begin());
+            return {result, 0};
         }
-        return result;
+        return {result, d_code.options().interleave};
     }
 
     void publish_lists(const uint8_t *symbols, const float *eta, uint64_t frame,
@@ -72,10 +75,10 @@ private:
         for (size_t i = 0; i < size_t(frames); i++) {
             const uint8_t *symbols = static_cast<const uint8_t *>(in[0]) + i * n;
             const float *eta = static_cast<const float *>(in[1]) + i * n;
-            const softrs_result result = decode(symbols, eta);
+            const auto [result, words] = decode(symbols, eta);
             std::copy_n(&d_frame[softrs_message_offset(d_code.get())], k,
                         static_cast<uint8_t *>(out[0]) + i * k);
-            tag_result(int(i), result);
+            tag_result(int(i), result, softrs_word_results(d_decoder.get()), words);
             if (listened_to)
                 publish_lists(symbols, eta, nitems_written(0) / k + i, result);
             if ((listened_to || result.stage != SOFTRS_STAGE_HARD) && slice.over())

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "decoder_pool.h"
 #include "frame_block.h"
+#include "input_check.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
@@ -27,11 +28,18 @@ public:
                     io_signature::make(1, 1, 1)),
           frame_block(floats_in_frame(rs, input), rs.message_symbols(), frame_tag,
                       std::max(threads, 1)),
-          d_code(rs), d_input(input), d_pool(rs, options, threads)
+          d_code(rs), d_input(input), d_pool(rs, options, threads), d_check(rs)
     {
     }
 
     void set_effort(const std::string &effort) override { d_pool.options().set_effort(effort); }
+    void set_keep_good_words(bool keep) override { d_pool.options().keep_good_words(keep); }
+
+    bool stop() override
+    {
+        d_check.conclude(*d_logger);
+        return true;
+    }
 
 private:
     int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
@@ -40,7 +48,9 @@ private:
         const auto n = size_t(d_code.frame_symbols()), k = size_t(d_code.message_symbols());
         const size_t message_at = softrs_message_offset(d_code.get());
         d_frames.resize(std::max(d_frames.size(), size_t(frames) * n));
+        const auto depth = size_t(d_code.options().interleave);
         d_results.resize(size_t(frames));
+        d_words.resize(size_t(frames) * depth);
         const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
             const float *soft = static_cast<const float *>(in[0]) + i * floats;
             uint8_t *frame = &d_frames[i * n];
@@ -49,18 +59,23 @@ private:
                                : softrs_decode_likelihoods(
                                      decoder, soft, d_input == soft_input::log_likelihoods, frame);
             std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
+            if (!d_results[i].ok)
+                std::copy_n(softrs_word_results(decoder), depth, &d_words[i * depth]);
             return d_results[i];
         });
         for (size_t i = 0; i < done; i++)
-            tag_result(int(i), d_results[i]);
+            tag_result(int(i), d_results[i], &d_words[i * depth], depth);
+        if (d_input == soft_input::bits)
+            d_check.watch(static_cast<const float *>(in[0]), done * floats, *d_logger);
         return int(done);
     }
 
     const code d_code;
     const soft_input d_input;
     decoder_pool d_pool;
+    input_check d_check;
     std::vector<uint8_t> d_frames;
-    std::vector<softrs_result> d_results;
+    std::vector<softrs_result> d_results, d_words;
 };
 
 soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_options &options,

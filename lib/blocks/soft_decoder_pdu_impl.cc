@@ -12,6 +12,22 @@
 namespace gr::softrs
 {
 
+namespace
+{
+
+void widen(byte_format format, const void *bytes, size_t count, float *soft)
+{
+    if (format == byte_format::int8)
+        return volk_8i_s32f_convert_32f(soft, static_cast<const int8_t *>(bytes), 1,
+                                        unsigned(count));
+    const auto *levels = static_cast<const uint8_t *>(bytes);
+    for (size_t i = 0; i < count; i++)
+        soft[i] =
+            format == byte_format::bits ? (levels[i] ? 1.0F : -1.0F) : float(levels[i]) - 127.5F;
+}
+
+} // namespace
+
 class soft_decoder_pdu_impl : public soft_decoder_pdu
 {
 public:
@@ -19,8 +35,9 @@ public:
         : gr::block("softrs_soft_decoder_pdu", io_signature::make(0, 0, 0),
                     io_signature::make(0, 0, 0)),
           d_code(rs), d_options(rs, options), d_decoder(make_decoder(rs, options)),
-          d_hard(make_decoder(rs, {"hard", ""})), d_max_backlog(max_backlog),
-          d_soft(size_t(rs.frame_bits())), d_frame(size_t(rs.frame_symbols()))
+          d_hard(make_decoder(rs, {"hard", ""})),
+          d_max_backlog(max_backlog ? max_backlog : SIZE_MAX / 2), d_soft(size_t(rs.frame_bits())),
+          d_frame(size_t(rs.frame_symbols()))
     {
         message_port_register_in(d_in);
         message_port_register_out(d_out);
@@ -37,6 +54,8 @@ public:
     }
 
     void set_effort(const std::string &effort) override { d_options.set_effort(effort); }
+    void set_keep_good_words(bool keep) override { d_keep_good_words = keep; }
+    void set_byte_format(byte_format format) override { d_format = format; }
     uint64_t dropped() const override { return d_dropped.count(); }
     uint64_t shed() const override { return d_shed.count(); }
 
@@ -65,34 +84,43 @@ private:
             d_backlog.push_back(message);
         if (d_backlog.size() > 2 * d_max_backlog) {
             d_backlog.pop_front();
-            d_shed.add(*d_logger, "PDUs come too fast: shed one undecoded");
+            shed("one undecoded");
         }
     }
 
-    size_t symbols_in(const pmt::pmt_t &vector) const
-    {
-        const size_t length = pmt::length(vector), m = size_t(d_code.options().m);
-        if (pmt::is_u8vector(vector))
-            return length;
-        if (!pmt::is_f32vector(vector) && !pmt::is_s8vector(vector))
-            throw std::invalid_argument(
-                "a PDU that holds neither float nor int8 soft bits, nor bytes");
-        if (length % m)
-            throw std::invalid_argument(std::to_string(length) +
-                                        " soft bits are not whole symbols of " + std::to_string(m));
-        return length / m;
-    }
-
-    softrs_result decode_vector(softrs_decoder *decoder, const pmt::pmt_t &vector)
+    /* The vector's soft bits, or null if it holds symbols. */
+    const float *soft_bits_of(const pmt::pmt_t &vector)
     {
         size_t length = 0;
         if (pmt::is_f32vector(vector))
-            return softrs_decode(decoder, pmt::f32vector_elements(vector, length), d_frame.data());
-        if (pmt::is_s8vector(vector)) {
-            const int8_t *soft = pmt::s8vector_elements(vector, length);
-            volk_8i_s32f_convert_32f(d_soft.data(), soft, 1, unsigned(length));
-            return softrs_decode(decoder, d_soft.data(), d_frame.data());
-        }
+            return pmt::length(vector) ? pmt::f32vector_elements(vector, length) : d_soft.data();
+        if (!pmt::is_u8vector(vector) && !pmt::is_s8vector(vector))
+            throw std::invalid_argument(
+                "a PDU that holds neither float nor int8 soft bits, nor bytes");
+        const byte_format format = pmt::is_s8vector(vector) ? byte_format::int8 : d_format.load();
+        if (format == byte_format::symbols)
+            return nullptr;
+        const void *bytes = pmt::uniform_vector_elements(vector, length);
+        widen(format, bytes, std::min(length, d_soft.size()), d_soft.data());
+        return d_soft.data();
+    }
+
+    size_t symbols_in(size_t length, bool soft) const
+    {
+        const auto m = size_t(d_code.options().m), most = size_t(d_code.frame_symbols());
+        if (!soft && length > most && length % m == 0)
+            throw std::invalid_argument(
+                std::to_string(length) + " bytes are more than a frame's " + std::to_string(most) +
+                " symbols; if they are soft bits, set byte_format to int8 or uint8");
+        if (soft && length % m)
+            throw std::invalid_argument(std::to_string(length) +
+                                        " soft bits are not whole symbols of " + std::to_string(m));
+        return soft ? length / m : length;
+    }
+
+    softrs_result decode_symbols(softrs_decoder *decoder, const pmt::pmt_t &vector)
+    {
+        size_t length = 0;
         softrs_result result;
         checked(softrs_decode_symbols, decoder, pmt::u8vector_elements(vector, length), nullptr,
                 nullptr, d_frame.data(), &result);
@@ -103,19 +131,40 @@ private:
     {
         require_pdu(pdu);
         const pmt::pmt_t vector = pmt::cdr(pdu);
-        const size_t symbols = symbols_in(vector);
-        const bool soft = !pmt::is_u8vector(vector);
+        const float *soft = soft_bits_of(vector);
+        const size_t symbols = symbols_in(pmt::length(vector), soft);
         softrs_decoder *decoder = soft && !hurried ? d_decoder.get() : d_hard.get();
         d_options.apply(d_decoder.get(), d_version);
+        softrs_decoder_keep_good_words(decoder, d_keep_good_words);
         checked(softrs_decoder_set_length, decoder, symbols);
-        const softrs_result result = decode_vector(decoder, vector);
+        const softrs_result result =
+            soft ? softrs_decode(decoder, soft, d_frame.data()) : decode_symbols(decoder, vector);
         if (soft && hurried && !result.ok)
-            d_shed.add(*d_logger, "PDUs come too fast: shed a soft search; try a lower effort");
+            shed("a soft search");
+        publish(pmt::car(pdu), result, softrs_word_results(decoder), symbols);
+    }
+
+    void publish(pmt::pmt_t metadata, const softrs_result &result, const softrs_result *words,
+                 size_t symbols)
+    {
+        const auto depth = size_t(d_code.options().interleave);
         const auto parity = size_t(d_code.frame_symbols() - d_code.message_symbols());
+        if (!result.ok && depth > 1)
+            d_labels.each_of_words(words, depth,
+                                   [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
+                                       metadata = pmt::dict_add(metadata, key, value);
+                                   });
         message_port_pub(result.ok ? d_out : d_fail,
-                         d_labels.pdu(pmt::car(pdu), result,
+                         d_labels.pdu(metadata, result,
                                       &d_frame[softrs_message_offset(d_code.get())],
                                       symbols - parity));
+    }
+
+    void shed(const std::string &what)
+    {
+        d_shed.add(*d_logger, "PDUs come too fast: shed " + what +
+                                  "; for a recording set max_backlog = 0, which sheds nothing, and "
+                                  "for a live signal lower the effort");
     }
 
     const code d_code;
@@ -126,6 +175,8 @@ private:
     uint64_t d_version = 0;
     const decoder_handle d_decoder, d_hard;
     const size_t d_max_backlog;
+    std::atomic<bool> d_keep_good_words{false};
+    std::atomic<byte_format> d_format{byte_format::symbols};
     std::deque<pmt::pmt_t> d_backlog;
     std::vector<float> d_soft;
     std::vector<uint8_t> d_frame;
@@ -135,9 +186,9 @@ private:
 soft_decoder_pdu::sptr soft_decoder_pdu::make(const code &rs, const decoder_options &options,
                                               int max_backlog)
 {
-    if (max_backlog < 1)
+    if (max_backlog < 0)
         throw std::invalid_argument("max_backlog = " + std::to_string(max_backlog) +
-                                    " must be at least 1");
+                                    " is negative; 0 sheds nothing");
     return gnuradio::make_block_sptr<soft_decoder_pdu_impl>(rs, options, size_t(max_backlog));
 }
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "frame_block.h"
+#include "input_check.h"
 #include <atomic>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/soft_to_reliability.h>
@@ -14,7 +15,7 @@ public:
     soft_to_reliability_impl(const code &rs, const std::string &frame_tag)
         : gr::block("softrs_soft_to_reliability", io_signature::make(1, 1, sizeof(float)),
                     io_signature::makev(2, 2, {1, sizeof(float)})),
-          frame_block(rs.frame_bits(), rs.frame_symbols(), frame_tag), d_code(rs)
+          frame_block(rs.frame_bits(), rs.frame_symbols(), frame_tag), d_code(rs), d_check(rs)
     {
     }
 
@@ -27,6 +28,12 @@ public:
         d_sigma = sigma;
     }
 
+    bool stop() override
+    {
+        d_check.conclude(*d_logger);
+        return true;
+    }
+
 private:
     int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
     {
@@ -35,10 +42,12 @@ private:
             softrs_reliability(d_code.get(), static_cast<const float *>(in[0]) + i * bits, d_sigma,
                                static_cast<uint8_t *>(out[0]) + i * n,
                                static_cast<float *>(out[1]) + i * n, nullptr);
+        d_check.watch(static_cast<const float *>(in[0]), size_t(frames) * bits, *d_logger);
         return frames;
     }
 
     const code d_code;
+    input_check d_check;
     std::atomic<double> d_sigma{0};
 };
 

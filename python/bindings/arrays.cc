@@ -61,12 +61,39 @@ py::tuple reliability(const code &rs, const array<float> &soft, maybe_real sigma
     return py::make_tuple(symbols, eta);
 }
 
+/* Arrays of stages and corrections, which can be filled without the GIL. */
+class verdicts
+{
+public:
+    // From a shape: given a count, pybind11 before 2.12 makes a stride of 0 under NumPy 2.
+    explicit verdicts(size_t count)
+        : d_stages(py::array::ShapeContainer{count}), d_corrected(py::array::ShapeContainer{count}),
+          d_stage(d_stages.mutable_data()), d_count(d_corrected.mutable_data())
+    {
+    }
+
+    void set(size_t i, const softrs_result &result)
+    {
+        d_stage[i] = uint8_t(result.stage);
+        d_count[i] = result.corrected;
+    }
+
+    py::tuple arrays() const { return py::make_tuple(d_stages, d_corrected); }
+
+private:
+    array<uint8_t> d_stages;
+    array<int32_t> d_corrected;
+    uint8_t *d_stage;
+    int32_t *d_count;
+};
+
 class batch_decoder
 {
 public:
-    batch_decoder(const code &rs, const decoder_options &options, int threads)
+    batch_decoder(const code &rs, const decoder_options &options, int threads, bool keep_good_words)
         : d_code(rs), d_pool(rs, options, threads)
     {
+        d_pool.options().keep_good_words(keep_good_words);
     }
 
     py::tuple decode(const array<float> &soft)
@@ -137,30 +164,32 @@ public:
     }
 
 private:
-    /* Returns codewords, stages and corrections. Ctrl-C is heard between time slices. */
+    /*
+     * Returns codewords, and the stages and corrections of frames and then of words. Ctrl-C is
+     * heard between time slices.
+     */
     template <class Decode>
     py::tuple run(size_t rows, Decode decode_one)
     {
-        const auto n = size_t(d_code.frame_symbols());
-        // From a shape: given a count, pybind11 before 2.12 makes a stride of 0 under NumPy 2.
-        const py::array::ShapeContainer one_each{rows};
-        array<uint8_t> frames({rows, n}), stages(one_each);
-        array<int32_t> corrected(one_each);
-        const decoder_pool::job job =
-            [&, out = frames.mutable_data(), stage = stages.mutable_data(),
-             count = corrected.mutable_data()](softrs_decoder *decoder, size_t i) {
-                const softrs_result result = decode_one(decoder, i, out + i * n);
-                stage[i] = uint8_t(result.stage);
-                count[i] = result.corrected;
-                return result;
-            };
+        const auto n = size_t(d_code.frame_symbols()), depth = size_t(d_code.options().interleave);
+        array<uint8_t> frames({rows, n});
+        verdicts of_frames(rows), of_words(depth > 1 ? rows * depth : 0);
+        const decoder_pool::job job = [&, out = frames.mutable_data()](softrs_decoder *decoder,
+                                                                       size_t i) {
+            const softrs_result result = decode_one(decoder, i, out + i * n);
+            of_frames.set(i, result);
+            for (size_t word = 0; depth > 1 && word < depth; word++)
+                of_words.set(i * depth + word, softrs_word_results(decoder)[word]);
+            return result;
+        };
         for (size_t done = 0; done < rows;) {
             if (PyErr_CheckSignals())
                 throw py::error_already_set();
             const py::gil_scoped_release unlocked;
             done = d_pool.run(done, rows, job);
         }
-        return py::make_tuple(frames, stages, corrected);
+        return py::make_tuple(frames, of_frames.arrays(),
+                              (depth > 1 ? of_words : of_frames).arrays());
     }
 
     const code d_code;
@@ -174,14 +203,9 @@ void bind_arrays(py::module_ &module)
     module.def("encode", &encode);
     module.def("reliability", &reliability);
 
-    py::class_<batch_decoder> decoder(module, "BatchDecoder");
-    def_decoder_init<int>(
-        decoder,
-        [](const code &rs, const decoder_options &options, int threads) {
-            return std::make_unique<batch_decoder>(rs, options, threads);
-        },
-        py::arg("threads") = 1);
-    decoder.def("decode", &batch_decoder::decode)
+    py::class_<batch_decoder>(module, "BatchDecoder")
+        .def(py::init<const code &, const decoder_options &, int, bool>())
+        .def("decode", &batch_decoder::decode)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
         .def("decode_symbols", &batch_decoder::decode_symbols)
         .def("list", &batch_decoder::list)

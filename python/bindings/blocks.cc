@@ -4,6 +4,7 @@
 #include <gnuradio/softrs/encoder_bb.h>
 #include <gnuradio/softrs/encoder_pdu.h>
 #include <gnuradio/softrs/error_counter.h>
+#include <gnuradio/softrs/error_counter_pdu.h>
 #include <gnuradio/softrs/fecapi.h>
 #include <gnuradio/softrs/framer.h>
 #include <gnuradio/softrs/reduced_list_decoder.h>
@@ -38,16 +39,34 @@ py::arg_v frame_tag_argument()
     return py::arg("frame_tag") = "";
 }
 
+py::arg_v keep_argument()
+{
+    return py::arg("keep_good_words") = false;
+}
+
+template <class Block>
+Block keeping(bool keep_good_words, Block block)
+{
+    block->set_keep_good_words(keep_good_words);
+    return block;
+}
+
+/* The enumerator whose place in `names` has the given name. */
+template <class Enum>
+Enum called(const char *option, const std::string &name, const std::vector<std::string> &names)
+{
+    std::string known;
+    for (size_t i = 0; i < names.size(); i++) {
+        if (names[i] == name)
+            return Enum(i);
+        known += (i == 0 ? "" : i + 1 < names.size() ? ", " : " or ") + names[i];
+    }
+    throw std::invalid_argument(option + (" = \"" + name) + "\" is unknown; use " + known);
+}
+
 soft_input input_called(const std::string &name)
 {
-    if (name == "bits")
-        return soft_input::bits;
-    if (name == "likelihoods")
-        return soft_input::likelihoods;
-    if (name == "log_likelihoods")
-        return soft_input::log_likelihoods;
-    throw std::invalid_argument("input = \"" + name +
-                                "\" is unknown; use bits, likelihoods or log_likelihoods");
+    return called<soft_input>("input", name, {"bits", "likelihoods", "log_likelihoods"});
 }
 
 void bind_stream_blocks(py::module_ &module)
@@ -80,15 +99,16 @@ void bind_stream_blocks(py::module_ &module)
         .def(py::init([](const code &rs, maybe_int tau, maybe_int L, const std::string &algorithm,
                          const maybe_text &effort, maybe_real max_false_accept,
                          maybe_int multiplicity_sum, maybe_int interleave,
-                         const std::string &frame_tag) {
-                 return list_decoder::make(
-                     at_depth(rs, interleave),
-                     options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum),
-                     frame_tag);
+                         const std::string &frame_tag, bool keep) {
+                 return keeping(keep,
+                                list_decoder::make(at_depth(rs, interleave),
+                                                   options_from(algorithm, effort, max_false_accept,
+                                                                tau, L, multiplicity_sum),
+                                                   frame_tag));
              }),
              py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
              py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
-             unset("multiplicity_sum"), unset("interleave"), frame_tag_argument())
+             unset("multiplicity_sum"), unset("interleave"), frame_tag_argument(), keep_argument())
         .def(
             "set_parameters",
             [](list_decoder &self, maybe_int tau, maybe_int L) {
@@ -112,15 +132,15 @@ void bind_stream_blocks(py::module_ &module)
 
     block_class<soft_decoder_fb> soft(module, "soft_decoder_fb",
                                       "Decodes n * m soft bits into k symbols.");
-    def_decoder_init<int, maybe_int, std::string, std::string>(
+    def_decoder_init<int, maybe_int, std::string, std::string, bool>(
         soft,
         [](const code &rs, const decoder_options &options, int threads, maybe_int interleave,
-           const std::string &frame_tag, const std::string &input) {
-            return soft_decoder_fb::make(at_depth(rs, interleave), options, threads, frame_tag,
-                                         input_called(input));
+           const std::string &frame_tag, const std::string &input, bool keep) {
+            return keeping(keep, soft_decoder_fb::make(at_depth(rs, interleave), options, threads,
+                                                       frame_tag, input_called(input)));
         },
         py::arg("threads") = 1, unset("interleave"), frame_tag_argument(),
-        py::arg("input") = "bits");
+        py::arg("input") = "bits", keep_argument());
     soft.def("set_effort", &soft_decoder_fb::set_effort, py::arg("effort"));
 }
 
@@ -136,12 +156,18 @@ void bind_packet_blocks(py::module_ &module)
 
     block_class<soft_decoder_pdu> decoder(module, "soft_decoder_pdu",
                                           "Decodes PDUs of float or int8 soft bits, or of bytes.");
-    def_decoder_init<maybe_int, int>(
+    def_decoder_init<maybe_int, maybe_int, std::string, bool>(
         decoder,
-        [](const code &rs, const decoder_options &options, maybe_int interleave, int max_backlog) {
-            return soft_decoder_pdu::make(at_depth(rs, interleave), options, max_backlog);
+        [](const code &rs, const decoder_options &options, maybe_int interleave,
+           maybe_int max_backlog, const std::string &format, bool keep) {
+            auto block =
+                soft_decoder_pdu::make(at_depth(rs, interleave), options, max_backlog.value_or(0));
+            block->set_byte_format(
+                called<byte_format>("byte_format", format, {"symbols", "int8", "uint8", "bits"}));
+            return keeping(keep, block);
         },
-        unset("interleave"), py::arg("max_backlog") = soft_decoder_pdu::default_backlog);
+        unset("interleave"), py::arg("max_backlog") = soft_decoder_pdu::default_backlog,
+        py::arg("byte_format") = "symbols", keep_argument());
     decoder.def("set_effort", &soft_decoder_pdu::set_effort, py::arg("effort"))
         .def("dropped", &soft_decoder_pdu::dropped)
         .def("shed", &soft_decoder_pdu::shed);
@@ -184,6 +210,15 @@ void bind_error_counter(py::module_ &module)
                  return counts.per_frame(counts.frame_errors());
              })
         .def("reset", &error_counter::reset);
+
+    block_class<error_counter_pdu>(
+        module, "error_counter_pdu",
+        "Matches the PDUs of the port \"decoded\" with those of \"sent\".")
+        .def(py::init(&error_counter_pdu::make))
+        .def("frames", &error_counter_pdu::frames)
+        .def("received", &error_counter_pdu::received)
+        .def("undetected_errors", &error_counter_pdu::undetected_errors)
+        .def("reset", &error_counter_pdu::reset);
 }
 
 void bind_fecapi(py::module_ &module)

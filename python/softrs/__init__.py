@@ -11,6 +11,7 @@ from ._softrs import (
     encoder_bb,
     encoder_pdu,
     error_counter,
+    error_counter_pdu,
     fec_decoder,
     fec_encoder,
     links,
@@ -26,7 +27,7 @@ from ._softrs import version as _version
 __version__ = _version()
 __all__ = [
     "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "ax100_deframer", "ccsds_deframer",
-    "deframer", "encoder_bb", "encoder_pdu", "error_counter", "fec_decoder", "fec_encoder",
-    "framer", "grc", "links", "presets", "reduced_list_decoder", "reliability", "simd",
-    "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability",
+    "deframer", "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder",
+    "fec_encoder", "framer", "grc", "links", "presets", "reduced_list_decoder", "reliability",
+    "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability",
 ]

@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import warnings
-from typing import Any
+from typing import Any, Callable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,29 +13,51 @@ Bytes = NDArray[np.uint8]
 Floats = NDArray[np.float32]
 Symbols = ArrayLike | bytes | bytearray
 
-_COMPLEX_ADVICE = "; for BPSK take the real part, and for QPSK alternate I and Q"
+_DTYPE_ADVICE = {"c": "; for BPSK take the real part, and for QPSK alternate I and Q",
+                 "U": "; for text pass text.encode()"}
+_SIGN_ADVICE = ("but a soft bit is negative for 0. Write 2.0 * bits - 1, as 2 * bits - 1 wraps "
+                "around in an unsigned type; from offset-binary bytes subtract 127.5")
 
 
-def real_array(name: str, values: Symbols, *frame_shape: int) -> NDArray[Any]:
-    """An array of real numbers whose shape ends in `frame_shape`."""
+def real_array(name: str, values: Symbols, *frame_shape: int,
+               advise: Callable[[int], str] | None = None) -> NDArray[Any]:
+    """An array of real numbers whose shape ends in `frame_shape`.
+
+    `advise` gives the way out for a row of another length, or "".
+    """
     is_bytes = isinstance(values, (bytes, bytearray))
     array = np.asarray(bytearray(values) if is_bytes else values)  # type: ignore[arg-type]
     if array.dtype.kind not in "biuf":
-        advice = _COMPLEX_ADVICE if array.dtype.kind == "c" else ""
-        raise TypeError(f"{name} has dtype {array.dtype}, but must hold real numbers{advice}")
+        raise TypeError(f"{name} has dtype {array.dtype}, but must hold real numbers"
+                        + _DTYPE_ADVICE.get(array.dtype.kind, ""))
     if frame_shape and array.shape[-len(frame_shape):] != frame_shape:
         wanted = ", ".join(map(str, frame_shape))
-        raise ValueError(f"{name} has shape {array.shape}, but this code needs (..., {wanted})")
+        length = array.shape[-1] if array.ndim else 0
+        advice = advise(length) if advise else ""
+        if not advice and len(frame_shape) == 1 and length and length % frame_shape[0] == 0:
+            advice = f"for several frames use reshape(-1, {wanted})"
+        raise ValueError(f"{name} has shape {array.shape}, but this code needs (..., {wanted})"
+                         + (advice and f"; {advice}"))
     return array
 
 
-def warn_of_unsigned(soft: NDArray[Any]) -> None:
-    """For a public function to call: soft bits that cannot be negative can never say 0."""
+def warn_of_unsigned(soft: NDArray[Any], stacklevel: int) -> None:
     if soft.dtype.kind in "bu" and soft.size:
-        warnings.warn(
-            f"soft has dtype {soft.dtype}, which is unsigned, but a soft bit is negative for 0; "
-            "2 * bits - 1 wraps around in such a type, so write 2.0 * bits - 1, or subtract 127.5 "
-            "from offset-binary values", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"soft has the unsigned dtype {soft.dtype}, {_SIGN_ADVICE}", RuntimeWarning,
+                      stacklevel + 1)
+
+
+def warn_of_one_sign(soft: NDArray[Any], stacklevel: int) -> None:
+    """Whole frames of unsigned values give themselves away even after a conversion."""
+    enough = 64  # so that chance does not explain it
+    if soft.dtype.kind in "bu":
+        warn_of_unsigned(soft, stacklevel + 1)
+    elif soft.size >= enough and not (soft.flat[:enough] < 0).any():
+        least, most = soft.min(), soft.max()
+        # The word of all ones has no negative value either, but has few near zero.
+        if least >= 0 and soft.size // 4 <= np.count_nonzero(soft < most / 4) < soft.size:
+            warnings.warn(f"soft runs from {least} to {most}, {_SIGN_ADVICE}", RuntimeWarning,
+                          stacklevel + 1)
 
 
 def as_symbols(name: str, array: NDArray[Any], bits: int) -> Bytes:

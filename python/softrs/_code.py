@@ -62,7 +62,8 @@ class Code(_softrs.Code):
 
     def encode(self, messages: Symbols) -> Bytes:
         """Encodes [..., k] symbols into [..., n]; each times the interleaving depth."""
-        array = real_array("messages", messages, self.k * self.interleave)
+        array = real_array("messages", messages, self.k * self.interleave,
+                           advise=lambda length: shortening_advice(self, length))
         frames = _softrs.encode(self, symbol_rows("messages", array, self.m))
         return frames.reshape(*array.shape[:-1], frames.shape[1])
 
@@ -124,6 +125,16 @@ class Code(_softrs.Code):
             return f"Code.grs({d['points']}, {d['multipliers']}, {field}{layout})"
         basis = ", basis='dual'" if d["dual_basis"] else ""
         return f"Code({self.n}, {field}, fcr={self.fcr}, prim={self.prim}{basis}{layout})"
+
+
+def shortening_advice(code: Code, message_symbols: int) -> str:
+    """How to make a code for a shorter message, or "" if there is none."""
+    k, rest = divmod(message_symbols, code.interleave)
+    if rest or not 0 < k < code.k:
+        return ""
+    n = k + code.n - code.k
+    return (f"for a message of {message_symbols} symbols, pad it or shorten the code to n = {n}, "
+            f"as in Code.preset(name, {n}) or Code({n}, {k}, m={code.m}, ...)")
 
 
 def from_description(description: dict[str, Any], cls: type[Code] = Code) -> Code:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import os
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -10,10 +11,42 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _softrs
-from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows
-from ._code import Code
+from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows, warn_of_one_sign
+from ._code import Code, shortening_advice
 
 OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum")
+
+_StagesAndCounts = tuple[Bytes, NDArray[np.int32]]
+
+
+def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
+    for unknown in options.keys() - OPTIONS:
+        raise TypeError(f"there is no option {unknown!r}; the decoder's are {', '.join(OPTIONS)}, "
+                        "and a link's go to softrs.Link")
+    return _softrs.DecoderOptions(algorithm, **options)
+
+
+def _shortening_for(code: Code, symbols: int) -> str:
+    return shortening_advice(code, symbols - (code.n - code.k) * code.interleave)
+
+
+def _soft_bits(code: Code, soft: ArrayLike) -> NDArray[Any]:
+    n = code.n * code.interleave
+
+    def advise(length: int) -> str:
+        if length == n or isinstance(soft, (bytes, bytearray)):
+            return "a codeword's symbols or bytes go to decode_symbols()"
+        return "" if length % code.m else _shortening_for(code, length // code.m)
+
+    array = real_array("soft", soft, n * code.m, advise=advise)
+    warn_of_one_sign(array, stacklevel=3)
+    return array
+
+
+def _symbols(code: Code, symbols: Symbols) -> NDArray[Any]:
+    n = code.n * code.interleave
+    return real_array("symbols", symbols, n, advise=lambda length: (
+        "soft bits go to decode()" if length == n * code.m else _shortening_for(code, length)))
 
 
 def reliability(code: Code, soft: ArrayLike, sigma: float | None = None) -> tuple[Bytes, Floats]:
@@ -22,25 +55,18 @@ def reliability(code: Code, soft: ArrayLike, sigma: float | None = None) -> tupl
     sigma is the deviation of the noise on symbols of +-1. None estimates it from each codeword.
     """
     n = code.n * code.interleave
-    array = real_array("soft", soft, n * code.m)
+    array = _soft_bits(code, soft)
     symbols, eta = _softrs.reliability(code, float_rows(array, rescale=sigma is None), sigma)
     return symbols.reshape(*array.shape[:-1], n), eta.reshape(*array.shape[:-1], n)
 
 
-class Result:
-    """One entry a frame. A frame that failed carries its hard decisions.
+class Verdicts:
+    """`ok`, `stage` and `corrected`, the symbols that were changed. It is true if all are ok."""
 
-    `messages` is a view of `codewords`. `corrected` counts the symbols that were changed.
-    """
-
-    def __init__(self, code: Code, shape: tuple[int, ...],
-                 decoded: tuple[Bytes, Bytes, NDArray[np.int32]]) -> None:
-        frames, stages, corrected = decoded
-        start = _softrs.message_offset(code)
+    def __init__(self, shape: tuple[int, ...], verdicts: _StagesAndCounts) -> None:
+        stages, corrected = verdicts
         self._stages = stages.reshape(shape)
         self.ok: NDArray[np.bool_] = self._stages != 0
-        self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
-        self.messages: Bytes = self.codewords[..., start:start + code.k * code.interleave]
         self.corrected: NDArray[np.int32] = corrected.reshape(shape)[()]
 
     @cached_property
@@ -48,6 +74,33 @@ class Result:
         """The name of the stage that found the codeword, or "failed"."""
         names: NDArray[np.str_] = np.array(_softrs.stage_names())[self._stages]
         return names
+
+    def __bool__(self) -> bool:
+        return bool(np.all(self.ok))
+
+    def __repr__(self) -> str:
+        return f"<{np.count_nonzero(self.ok)} of {np.size(self.ok)} words decoded>"
+
+
+class Result(Verdicts):
+    """One entry a frame. A frame that failed carries its hard decisions.
+
+    `messages` is a view of `codewords`. `corrected` counts the symbols that were changed. A
+    result is true if every frame decoded.
+    """
+
+    def __init__(self, code: Code, shape: tuple[int, ...],
+                 decoded: tuple[Bytes, _StagesAndCounts, _StagesAndCounts]) -> None:
+        frames, of_frames, self._of_words = decoded
+        super().__init__(shape, of_frames)
+        start, self._depth = _softrs.message_offset(code), code.interleave
+        self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
+        self.messages: Bytes = self.codewords[..., start:start + code.k * self._depth]
+
+    @cached_property
+    def words(self) -> Verdicts:
+        """ok, stage and corrected for each codeword of each frame, as [..., interleave]."""
+        return Verdicts((*self._stages.shape, self._depth), self._of_words)
 
     def __repr__(self) -> str:
         return f"<softrs.Result: {np.count_nonzero(self.ok)} of {np.size(self.ok)} frames decoded>"
@@ -57,21 +110,42 @@ class Decoder:
     """Decodes whole batches without the GIL. An option left as None suits the code.
 
     Each option is an attribute too, with the value chosen; so are tau_L, s, ell and conditions,
-    which follow from them. Those that the algorithm lacks are None.
+    which follow from them. Those that the algorithm lacks are None. With keep_good_words, an
+    interleaved frame that fails keeps the corrections of the words that did decode.
     """
 
     def __init__(self, code: Code, algorithm: str = "auto", *, effort: str | None = None,
                  max_false_accept: float | None = None, tau: int | None = None,
                  L: int | None = None, multiplicity_sum: int | None = None,
-                 threads: int = 1) -> None:
+                 threads: int = 1, keep_good_words: bool = False) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
-        self._decoder = _softrs.BatchDecoder(
-            code, algorithm, effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
-            multiplicity_sum=multiplicity_sum, threads=threads)
+        options = dict(effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
+                       multiplicity_sum=multiplicity_sum)
+        self.__setstate__((code, algorithm, options, threads, keep_good_words))
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self._arguments
+
+    def __setstate__(self, arguments: tuple[Any, ...]) -> None:
+        code, _, _, threads, keep_good_words = self._arguments = arguments
+        self._start()
         self._n = code.n * code.interleave
-        self._info = {name: value or None for name, value in self._decoder.info().items()}
-        self._info["code"] = code
+        self._info = {name: value or None for name, value in self._native.info().items()}
+        self._info.update(code=code, threads=threads, keep_good_words=keep_good_words)
+
+    def _start(self) -> None:
+        code, algorithm, options, threads, keep_good_words = self._arguments
+        self._native = _softrs.BatchDecoder(code, decoder_options(algorithm, options), threads,
+                                            keep_good_words)
+        self._process = os.getpid()
+
+    @property
+    def _decoder(self) -> _softrs.BatchDecoder:
+        """A forked process makes its own: another thread may have held this one's lock."""
+        if self._process != os.getpid():
+            self._start()
+        return self._native
 
     def __getattr__(self, name: str) -> Any:
         try:
@@ -86,16 +160,18 @@ class Decoder:
 
     def decode(self, soft: ArrayLike) -> Result:
         """Decodes [..., n * m] soft bits of any scale, where positive means 1."""
-        array = real_array("soft", soft, self._n * self.code.m)
+        array = _soft_bits(self.code, soft)
         return Result(self.code, array.shape[:-1], self._decoder.decode(float_rows(array)))
 
     def decode_symbols(self, symbols: Symbols, eta: ArrayLike | None = None,
                        erasures: ArrayLike | None = None) -> Result:
         """Decodes [..., n] symbols. A higher eta is more reliable; `erasures` is a mask."""
-        array = real_array("symbols", symbols, self._n)
+        array = _symbols(self.code, symbols)
         mask = None
         if erasures is not None:
-            mask = self._beside("erasures", erasures, array)
+            mask = self._beside("erasures", erasures, array, (
+                "it is a mask, with an entry for each symbol; from positions make "
+                f"np.isin(np.arange({self._n}), positions)"))
             mask = symbol_rows("erasures", mask != 0, 1)
         decoded = self._decoder.decode_symbols(
             symbol_rows("symbols", array, self.code.m), self._eta_rows(eta, array), mask)
@@ -115,14 +191,15 @@ class Decoder:
 
         `word` picks among the codewords of an interleaved frame.
         """
-        array = real_array("symbols", symbols, self._n)
+        array = _symbols(self.code, symbols)
         if array.size != self._n:
             raise ValueError(f"symbols has shape {array.shape}, but list() takes one frame")
         rows = symbol_rows("symbols", array, self.code.m)
         return self._decoder.list(rows, self._eta_rows(eta, array), word)
 
-    def _beside(self, name: str, values: ArrayLike, symbols: NDArray[Any]) -> NDArray[Any]:
-        array = real_array(name, values, self._n)
+    def _beside(self, name: str, values: ArrayLike, symbols: NDArray[Any],
+                advice: str = "") -> NDArray[Any]:
+        array = real_array(name, values, self._n, advise=lambda _: advice)
         try:
             return np.broadcast_to(array, symbols.shape)
         except ValueError:

@@ -6,8 +6,8 @@ from __future__ import annotations
 from typing import Any
 
 from . import _softrs
+from ._decoder import decoder_options
 from ._link import Link, as_link
-from ._receiver import decoder_options
 
 
 class framer(_softrs.framer):

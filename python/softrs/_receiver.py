@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _softrs
 from ._arrays import Floats, real_array, warn_of_unsigned
 from ._code import Code
-from ._decoder import OPTIONS
+from ._decoder import decoder_options
 from ._link import Link, as_link
 
 _STAGES = _softrs.stage_names()
@@ -66,13 +66,6 @@ class Frame:
         return self.ok
 
 
-def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
-    for unknown in options.keys() - OPTIONS:
-        raise TypeError(f"there is no option {unknown!r}; the decoder's are {', '.join(OPTIONS)}, "
-                        "and a link's go to softrs.Link")
-    return _softrs.DecoderOptions(algorithm, **options)
-
-
 class _Stream:
     def __init__(self, finder: _softrs.FrameFinder) -> None:
         self._finder = finder
@@ -83,7 +76,7 @@ class _Stream:
     def feed(self, soft: ArrayLike) -> list[Frame]:
         """Takes the next soft values, and returns the frames that they complete, failed or not."""
         array = real_array("soft", soft).reshape(-1)
-        warn_of_unsigned(array)
+        warn_of_unsigned(array, stacklevel=2)
         with self._lock:
             if array.dtype == np.float32 and array.flags.c_contiguous:
                 self._finder.feed(array)

@@ -28,6 +28,8 @@ public:
     static sptr make(const code &rs, uint64_t max_frame_errors = 0);
 
     virtual error_counts counts() const = 0;
+
+    /*! While running, the frames that are already on their way are left out too. */
     virtual void reset() = 0;
 };
 

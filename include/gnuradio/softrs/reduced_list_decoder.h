@@ -23,6 +23,9 @@ public:
     virtual void set_parameters(int tau, int L) = 0;
     virtual int tau() const = 0;
     virtual int L() const = 0;
+
+    /*! Whether a failed frame keeps the corrections of the words that did decode. */
+    virtual void set_keep_good_words(bool keep) = 0;
 };
 
 } // namespace gr::softrs

@@ -24,6 +24,9 @@ public:
                      const std::string &frame_tag = "", soft_input input = soft_input::bits);
 
     virtual void set_effort(const std::string &effort) = 0;
+
+    /*! Whether a failed frame keeps the corrections of the words that did decode. */
+    virtual void set_keep_good_words(bool keep) = 0;
 };
 
 } // namespace gr::softrs

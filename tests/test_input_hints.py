@@ -1,0 +1,74 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The usual mistakes in a first flowgraph each get one hint, and a sound signal gets none."""
+
+import numpy as np
+import pytest
+from gnuradio import blocks, channels, gr, softrs
+
+from graphs import reduced_chain, run, source, through
+from signals import add_noise, modulate, random_words, transmit
+
+SHORTENED = softrs.Code.preset("ccsds-223", 200)
+
+
+def hints(capfd):
+    return [line for line in "".join(capfd.readouterr()).splitlines() if ":warning:" in line]
+
+
+def late(values):
+    return lambda words: np.append(np.zeros(values, np.float32), modulate(words))
+
+
+@pytest.mark.parametrize("sigma", [0, 0.4])
+@pytest.mark.parametrize("mistake, words", [
+    (late(5), "Skip Head of 5 "), (late(16), "Skip Head of 16 "), (late(1200), "Skip Head of 1200 "),
+    (lambda words: modulate(words).ravel()[3:], "Delay of 3 "),
+    (lambda words: -modulate(words), "not [1, -1]"),
+    (lambda words: -late(9)(words), "Skip Head of 9 before this block; their sign"),
+    (lambda words: (modulate(words) + 1) / 2, "zeros and ones"),
+    (lambda words: np.float32(words), "Unpack K Bits, with K = 8"),
+    (lambda words: np.float32(words.view(np.int8)), "Unpack K Bits"),
+    (lambda words: modulate(words, lsb_first=True), "bit order")])
+def test_a_mistake_is_named_once(mistake, words, sigma, rng, capfd):
+    soft = add_noise(mistake(random_words(SHORTENED, 160, rng)).ravel()[:32_000], sigma, rng)
+    through(soft, softrs.soft_decoder_fb(SHORTENED, effort="low"))
+    [hint] = hints(capfd)
+    assert words in hint
+
+
+def test_a_channel_models_lead_is_found_in_a_short_run_through_two_blocks(ccsds, rng, capfd):
+    graph, real = gr.top_block(), blocks.complex_to_real()
+    graph.connect(source(modulate(random_words(ccsds, 8, rng))), blocks.float_to_complex(),
+                  channels.channel_model(0.5), real)
+    reduced_chain(graph, real, softrs.soft_to_reliability(ccsds), softrs.reduced_list_decoder(ccsds))
+    run(graph)
+    [hint] = hints(capfd)
+    assert "Delay of 3 " in hint
+
+
+def test_floats_of_every_size_are_taken_for_a_table_read_past_its_end(ccsds, rng, capfd):
+    table = rng.integers(0, 1 << 32, 256, np.uint32).view(np.float32)
+    through(np.nan_to_num(table)[random_words(ccsds, 160, rng)], softrs.soft_decoder_fb(ccsds, "hard"))
+    [hint] = hints(capfd)
+    assert "Unpack K Bits" in hint
+
+
+def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, capfd):
+    words, soft = transmit(ccsds, 7, 20, rng)
+    graph, counter = gr.top_block(), softrs.error_counter(ccsds)
+    graph.connect(source(words[:, :223]), counter)
+    graph.connect(source(-soft), softrs.soft_decoder_fb(ccsds), (counter, 1))
+    run(graph)
+    [hint] = hints(capfd)
+    assert counter.undetected_errors() == 20 and "not [1, -1]" in hint
+
+
+@pytest.mark.parametrize("code", [softrs.Code.preset("ccsds-223"), softrs.Code(63, 31),
+                                  softrs.Code(15, 11), softrs.Code.preset("dvb-t", interleave=3),
+                                  softrs.Code(255, 253)], ids=repr)
+def test_a_sound_signal_gets_no_hint_at_any_strength(code, rng, capfd):
+    streams = [transmit(code, ebn0, 20, rng)[1] for ebn0 in (-20, *np.arange(0, 9, 0.5), 40)]
+    constant = modulate(np.full((20, code.n * code.interleave), 255), code.m)
+    for soft in (*streams, constant, -constant, 0 * constant, add_noise(constant, 0.3, rng)):
+        through(soft, softrs.soft_decoder_fb(code, "hard"))
+        assert hints(capfd) == []
