@@ -3,12 +3,18 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
 from functools import lru_cache
 from typing import Any, Callable
 
+from gnuradio import blocks, gr
+
+from . import _softrs
 from ._code import Code
 from ._decoder import OPTIONS, Decoder, options_of
+from ._link import Link
+from ._receiver import Receiver
 
 
 def options(algorithm: str, **given: Any) -> dict[str, Any]:
@@ -18,6 +24,11 @@ def options(algorithm: str, **given: Any) -> dict[str, Any]:
     return dict(chosen, algorithm=algorithm)
 
 
+def link(name: str, **given: Any) -> Link:
+    """A link, where 0, "" and "own" keep its own setting."""
+    return Link(name, **{key: value for key, value in given.items() if value not in (0, "", "own")})
+
+
 @lru_cache(maxsize=1)
 def _show_in_console(reason: str) -> None:
     messages = sys.modules.get("gnuradio.grc.core.Messages")
@@ -25,14 +36,80 @@ def _show_in_console(reason: str) -> None:
         messages.send(f"\nSoft RS: {reason}\n")
 
 
-def works(code: Code, algorithm: str, *values: Any) -> bool:
-    """Whether a decoder takes these values of OPTIONS. GRC's console gets the reason if not."""
+def _refuse(reason: str) -> bool:
+    """The value for a block's assertion that fails.
+
+    GRC would show the assertion's source in the dialog, and has no place for a reason. So the
+    reason is given to the block whose assertions are being run, which marks it as invalid.
+    """
+    _show_in_console(reason)
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name != "_run_asserts":
+        frame = frame.f_back
+    report = getattr(frame.f_locals.get("self"), "add_error_message", None) if frame else None
+    if report:
+        report(reason)
+    return report is not None
+
+
+def _builds(make: Callable[[], object]) -> bool:
     try:
-        Decoder(code, **options(algorithm, **dict(zip(OPTIONS, values))))
+        make()
     except (TypeError, ValueError) as error:
-        _show_in_console(str(error))
-        return False
+        return _refuse(str(error))
     return True
+
+
+def _decoder_options(algorithm: str, *values: Any) -> dict[str, Any]:
+    return options(algorithm, **dict(zip(OPTIONS, values)))
+
+
+def holds(condition: bool, reason: str) -> bool:
+    """An assertion with its reason."""
+    return condition or _refuse(reason)
+
+
+def works(code: Code, algorithm: str = "hard", *values: Any) -> bool:
+    """An assertion that this is a code, and that a decoder takes these values of OPTIONS."""
+    if not isinstance(code, Code):
+        return _refuse("Code must be the ID of an RS Code block; add one if there is none")
+    return _builds(lambda: Decoder(code, **_decoder_options(algorithm, *values)))
+
+
+def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,
+               **given: Any) -> bool:
+    """An assertion that the link exists, and has a receiver with the algorithm and OPTIONS."""
+    def make() -> None:
+        chosen = link(name, **given)
+        if decoder:
+            _try_receiver(chosen, max_load, threads, *decoder)
+
+    return _builds(make)
+
+
+@lru_cache(maxsize=64)  # GRC checks every block after each edit, and a receiver is large
+def _try_receiver(chosen: Link, max_load: float, threads: int, *decoder: Any) -> None:
+    Receiver(chosen, max_load=max_load, threads=threads, **_decoder_options(*decoder))
+
+
+class error_counter(gr.hier_block2):
+    """The error counter, with outputs that can be connected in any combination.
+
+    A block's connected outputs must start from the first and have no gaps, which GRC does not check.
+    """
+
+    def __init__(self, code: Code, max_frame_errors: int = 0) -> None:
+        super().__init__("softrs_error_counter", gr.io_signature(2, 2, gr.sizeof_char),
+                         gr.io_signature(0, 4, gr.sizeof_float))
+        counter = _softrs.error_counter(code, max_frame_errors)
+        for port in range(2):
+            self.connect((self, port), (counter, port))
+        for port in range(4):
+            self.connect((counter, port), (self, port))
+            self.connect((counter, port), blocks.null_sink(gr.sizeof_float))
+        for name in ("frames", "bit_errors", "frame_errors", "failures", "undetected_errors", "ber",
+                     "fer", "reset"):
+            setattr(self, name, getattr(counter, name))
 
 
 def attempt(setter: Callable[..., None], *values: Any) -> None:
