@@ -60,6 +60,39 @@ def test_likelihoods_decode_in_a_block_as_in_numpy(short, rng):
                                                                 input="log_likelihoods")))
 
 
+def test_tone_powers_of_any_scale_decode_in_a_block_as_in_numpy(rng):
+    code = softrs.Code.preset("jt65")
+    words = random_words(code, 20, rng)
+    tones = 2.8 * np.eye(64)[words] + rng.normal(size=(20, 63, 64, 2)) @ [1, 1j]
+    powers, decoder = np.float32(abs(tones) ** 2), softrs.Decoder(code, effort="low")
+    expected = decoder.decode_powers(powers)
+    assert expected.ok.sum() > softrs.Decoder(code, "hard").decode_powers(powers).ok.sum()
+    assert np.array_equal(expected.codewords[expected.ok], words[expected.ok])
+    assert np.array_equal(decoder.decode_powers(np.float64(powers) * 2.0 ** 400).ok, expected.ok)
+    assert_same(expected, *through(powers, softrs.soft_decoder_fb(code, effort="low",
+                                                                  input="powers")))
+    with pytest.raises(ValueError, match="not dB"):
+        decoder.decode_powers(10 * np.log10(powers))
+
+
+def test_the_reduced_list_block_runs_the_graded_decoder_with_its_conditions(short, rng):
+    _, soft = transmit(short, 4.2, 100, rng)
+    decoded = []
+    for conditions in (60, 250):
+        graph = gr.top_block()
+        sink = reduced_chain(graph, source(soft), softrs.soft_to_reliability(short),
+                             softrs.reduced_list_decoder(short, algorithm="graded",
+                                                         conditions=conditions))
+        run(graph)
+        expected = softrs.Decoder(short, "graded", conditions=conditions).decode_symbols(
+            *softrs.reliability(short, soft))
+        assert_same(expected, sink.data(), sink.tags())
+        decoded.append(np.count_nonzero(expected.stage == "graded"))
+    assert decoded[0] < decoded[1]
+    with pytest.raises(ValueError, match="no option conditions"):
+        softrs.reduced_list_decoder(short, conditions=250)
+
+
 def test_tags_land_on_the_frame_that_they_came_with(ccsds, rng):
     words = random_words(ccsds, 3, rng)
     tags = [make_tag(at, "mark", at) for at in (0, 2039, 2040, 6119)]

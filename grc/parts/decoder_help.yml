@@ -10,3 +10,5 @@
     L: how many of the least reliable symbols Reduced list looks among.
 
     Multiplicity sum: how much work Koetter-Vardy spreads over a codeword. More gains a little, and costs steeply.
+
+    Conditions: how much work Graded spreads over a codeword's symbols, by their reliability. The default is 250; more gains a little, and costs steeply.

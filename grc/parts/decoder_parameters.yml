@@ -26,3 +26,8 @@
     dtype: int
     default: '0'
     hide: ${ 'none' if algorithm == 'kv' else 'all' }
+-   id: conditions
+    label: Conditions (0 = default)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if algorithm == 'graded' else 'all' }

@@ -30,7 +30,8 @@ inline softrs_decoder_options to_core(const decoder_options &options)
             options.max_false_accept,
             options.tau,
             options.L,
-            options.multiplicity_sum};
+            options.multiplicity_sum,
+            options.conditions};
 }
 
 template <auto destroy>

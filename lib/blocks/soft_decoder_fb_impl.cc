@@ -17,6 +17,15 @@ int floats_in_frame(const code &rs, soft_input input)
     return input == soft_input::bits ? rs.frame_bits() : rs.frame_symbols() << rs.options().m;
 }
 
+softrs_result decode(softrs_decoder *decoder, soft_input input, const float *soft, uint8_t *frame)
+{
+    if (input == soft_input::bits)
+        return softrs_decode(decoder, soft, frame);
+    if (input == soft_input::powers)
+        return softrs_decode_powers(decoder, soft, frame);
+    return softrs_decode_likelihoods(decoder, soft, input == soft_input::log_likelihoods, frame);
+}
+
 } // namespace
 
 class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block
@@ -54,10 +63,7 @@ private:
         const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
             const float *soft = static_cast<const float *>(in[0]) + i * floats;
             uint8_t *frame = &d_frames[i * n];
-            d_results[i] = d_input == soft_input::bits
-                               ? softrs_decode(decoder, soft, frame)
-                               : softrs_decode_likelihoods(
-                                     decoder, soft, d_input == soft_input::log_likelihoods, frame);
+            d_results[i] = decode(decoder, d_input, soft, frame);
             std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
             if (!d_results[i].ok)
                 std::copy_n(softrs_word_results(decoder), depth, &d_words[i * depth]);

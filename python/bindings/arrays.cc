@@ -114,6 +114,15 @@ public:
                    });
     }
 
+    py::tuple decode_powers(const array<float> &powers)
+    {
+        const size_t width = size_t(d_code.frame_symbols()) << d_code.options().m;
+        return run(rows_of(powers, int(width)),
+                   [=, in = powers.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                       return softrs_decode_powers(decoder, in + i * width, frame);
+                   });
+    }
+
     py::tuple decode_symbols(const array<uint8_t> &symbols, const std::optional<array<float>> &eta,
                              const std::optional<array<uint8_t>> &erasures)
     {
@@ -207,6 +216,7 @@ void bind_arrays(py::module_ &module)
         .def(py::init<const code &, const decoder_options &, int, bool>())
         .def("decode", &batch_decoder::decode)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
+        .def("decode_powers", &batch_decoder::decode_powers)
         .def("decode_symbols", &batch_decoder::decode_symbols)
         .def("list", &batch_decoder::list)
         .def("info", &batch_decoder::info);

@@ -32,32 +32,38 @@ using maybe_text = std::optional<std::string>;
 
 inline decoder_options options_from(const std::string &algorithm, const maybe_text &effort,
                                     maybe_real max_false_accept, maybe_int tau, maybe_int L,
-                                    maybe_int multiplicity_sum)
+                                    maybe_int multiplicity_sum, maybe_int conditions)
 {
+    if (conditions && algorithm != "graded")
+        throw std::invalid_argument(
+            "algorithm \"" + algorithm +
+            "\" has no option conditions, which is for graded; leave it out");
     return {algorithm,
             effort.value_or(""),
             or_default("max_false_accept", max_false_accept),
             or_default("tau", tau),
             or_default("L", L),
-            or_default("multiplicity_sum", multiplicity_sum)};
+            or_default("multiplicity_sum", multiplicity_sum),
+            or_default("conditions", conditions)};
 }
 
 /*! Defines the constructor (code, algorithm, *, options, extras) as make(code, options, extras). */
 template <class... Extras, class Class, class Make, class... Names>
 void def_decoder_init(Class &bound, Make make, const Names &...names)
 {
-    bound.def(py::init([make](const code &rs, const std::string &algorithm,
-                              const maybe_text &effort, maybe_real max_false_accept, maybe_int tau,
-                              maybe_int L, maybe_int multiplicity_sum, Extras... extras) {
-                  return make(
-                      rs,
-                      options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum),
-                      extras...);
-              }),
-              py::arg("code"), py::arg("algorithm") = "auto", py::kw_only(),
-              py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
-              py::arg("tau") = py::none(), py::arg("L") = py::none(),
-              py::arg("multiplicity_sum") = py::none(), names...);
+    bound.def(
+        py::init([make](const code &rs, const std::string &algorithm, const maybe_text &effort,
+                        maybe_real max_false_accept, maybe_int tau, maybe_int L,
+                        maybe_int multiplicity_sum, maybe_int conditions, Extras... extras) {
+            return make(rs,
+                        options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum,
+                                     conditions),
+                        extras...);
+        }),
+        py::arg("code"), py::arg("algorithm") = "auto", py::kw_only(),
+        py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
+        py::arg("tau") = py::none(), py::arg("L") = py::none(),
+        py::arg("multiplicity_sum") = py::none(), py::arg("conditions") = py::none(), names...);
 }
 
 } // namespace gr::softrs

@@ -66,7 +66,7 @@ Enum called(const char *option, const std::string &name, const std::vector<std::
 
 soft_input input_called(const std::string &name)
 {
-    return called<soft_input>("input", name, {"bits", "likelihoods", "log_likelihoods"});
+    return called<soft_input>("input", name, {"bits", "likelihoods", "log_likelihoods", "powers"});
 }
 
 void bind_stream_blocks(py::module_ &module)
@@ -98,17 +98,18 @@ void bind_stream_blocks(py::module_ &module)
                               "Decodes n symbols and n reliabilities into k symbols.")
         .def(py::init([](const code &rs, maybe_int tau, maybe_int L, const std::string &algorithm,
                          const maybe_text &effort, maybe_real max_false_accept,
-                         maybe_int multiplicity_sum, maybe_int interleave,
+                         maybe_int multiplicity_sum, maybe_int conditions, maybe_int interleave,
                          const std::string &frame_tag, bool keep) {
-                 return keeping(keep,
-                                list_decoder::make(at_depth(rs, interleave),
-                                                   options_from(algorithm, effort, max_false_accept,
-                                                                tau, L, multiplicity_sum),
-                                                   frame_tag));
+                 return keeping(
+                     keep, list_decoder::make(at_depth(rs, interleave),
+                                              options_from(algorithm, effort, max_false_accept, tau,
+                                                           L, multiplicity_sum, conditions),
+                                              frame_tag));
              }),
              py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
              py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
-             unset("multiplicity_sum"), unset("interleave"), frame_tag_argument(), keep_argument())
+             unset("multiplicity_sum"), unset("conditions"), unset("interleave"),
+             frame_tag_argument(), keep_argument())
         .def(
             "set_parameters",
             [](list_decoder &self, maybe_int tau, maybe_int L) {

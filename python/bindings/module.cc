@@ -71,7 +71,7 @@ void bind_options(py::module_ &module)
         .def(py::init(&options_from), py::arg("algorithm") = "auto", py::kw_only(),
              py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
              py::arg("tau") = py::none(), py::arg("L") = py::none(),
-             py::arg("multiplicity_sum") = py::none());
+             py::arg("multiplicity_sum") = py::none(), py::arg("conditions") = py::none());
 }
 
 void bind_facts(py::module_ &module)

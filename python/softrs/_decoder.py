@@ -14,7 +14,7 @@ from . import _softrs
 from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows, warn_of_one_sign
 from ._code import Code, shortening_advice
 
-OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum")
+OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum", "conditions")
 
 _StagesAndCounts = tuple[Bytes, NDArray[np.int32]]
 
@@ -117,11 +117,12 @@ class Decoder:
     def __init__(self, code: Code, algorithm: str = "auto", *, effort: str | None = None,
                  max_false_accept: float | None = None, tau: int | None = None,
                  L: int | None = None, multiplicity_sum: int | None = None,
-                 threads: int = 1, keep_good_words: bool = False) -> None:
+                 conditions: int | None = None, threads: int = 1,
+                 keep_good_words: bool = False) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
         options = dict(effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
-                       multiplicity_sum=multiplicity_sum)
+                       multiplicity_sum=multiplicity_sum, conditions=conditions)
         self.__setstate__((code, algorithm, options, threads, keep_good_words))
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -186,6 +187,16 @@ class Decoder:
         rows = float_rows(array, rescale=not log).reshape(-1, self._n * size)
         return Result(self.code, array.shape[:-2], self._decoder.decode_likelihoods(rows, log))
 
+    def decode_powers(self, powers: ArrayLike) -> Result:
+        """Decodes [..., n, 2^m] powers of the tones of M-FSK, of any scale."""
+        size = 1 << self.code.m
+        array = real_array("powers", powers, self._n, size)
+        if (array < 0).any():
+            raise ValueError(f"powers holds {np.nanmin(array)}; give squared magnitudes, not dB")
+        # One scale for a whole frame, since its noise level is estimated from all its symbols.
+        rows = float_rows(array.reshape(-1, self._n * size))
+        return Result(self.code, array.shape[:-2], self._decoder.decode_powers(rows))
+
     def list(self, symbols: Symbols, eta: ArrayLike | None = None, word: int = 0) -> Bytes:
         """The [count, n] codewords found for one frame, likeliest first.
 
@@ -210,7 +221,7 @@ class Decoder:
         return None if eta is None else float_rows(self._beside("eta", eta, symbols))
 
     def __repr__(self) -> str:
-        options = "".join(f", {name}={self._info[name]!r}" for name in OPTIONS if self._info[name])
+        options = "".join(f", {name}={self._info[name]!r}" for name in options_of(self.algorithm))
         return f"Decoder({self.code!r}, {self.algorithm!r}{options})"
 
 
@@ -218,4 +229,6 @@ class Decoder:
 def options_of(algorithm: str) -> tuple[str, ...]:
     """Those of OPTIONS that an algorithm takes."""
     decoder = Decoder(Code(63, 31), algorithm)
-    return tuple(name for name in OPTIONS if getattr(decoder, name) is not None)
+    derived = () if algorithm == "graded" else ("conditions",)
+    return tuple(name for name in OPTIONS
+                 if getattr(decoder, name) is not None and name not in derived)

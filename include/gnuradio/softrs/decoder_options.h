@@ -14,6 +14,7 @@ struct decoder_options {
     int tau = 0;
     int L = 0;
     int multiplicity_sum = 0;
+    int conditions = 0; //!< only "graded" reads it, as callers built with 1.0 have padding here
 };
 
 } // namespace gr::softrs

@@ -10,9 +10,10 @@ namespace gr::softrs
 
 /*! What each symbol of a frame arrives as. */
 enum class soft_input {
-    bits,           /*!< m soft bits */
-    likelihoods,    /*!< 2^m likelihoods */
-    log_likelihoods /*!< their natural logarithms */
+    bits,            /*!< m soft bits */
+    likelihoods,     /*!< 2^m likelihoods */
+    log_likelihoods, /*!< their natural logarithms */
+    powers           /*!< the powers of 2^m tones */
 };
 
 /*! Decodes a frame of soft values into k symbols, on one thread or several. */
