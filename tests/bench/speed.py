@@ -49,14 +49,14 @@ def numpy_run(job):
     code = softrs.Code(job.code.n, job.code.k, job.code.m, job.code.poly, job.code.fcr,
                        job.code.prim, job.code.basis)
     decoder = softrs.Decoder(code, **(job.options or {"algorithm": "hard"}))
-    start = time.perf_counter()
+    start = time.process_time()
     if job.frames.dtype == np.float32:
         out = decoder.decode(job.frames).codewords
     elif job.frames.shape[1] == code.n:
         out = decoder.decode_symbols(job.frames).codewords
     else:
         out = code.encode(job.frames)
-    return out, (time.perf_counter() - start) / len(out)
+    return out, (time.process_time() - start) / len(out)
 
 
 def checked(job, run, share_right):
