@@ -34,6 +34,14 @@ def test_auto_loses_at_most_one_frame_in_1000_at_its_design_points(code, effort,
     assert errors(code, words, soft, effort=effort) <= 20
 
 
+@pytest.mark.parametrize("ebn0_db, frames, most", [(5.0, 60_000, 1.6e-2), (5.5, 100_000, 1.2e-3)])
+def test_graded_beats_the_papers_decoder_for_the_same_work(short, rng, ebn0_db, frames, most):
+    words, soft = transmit(short, ebn0_db, frames, rng)
+    count = errors(short, words, soft, "graded", conditions=250)
+    assert stats.binomtest(count, frames, most, "greater").pvalue > 0.05
+    assert count < 0.8 * errors(short, words, soft, "reduced", tau=19, L=25)
+
+
 def test_auto_with_symbols_alone_beats_the_best_fixed_choice(short, rng):
     words, soft = transmit(short, 5.5, 60_000, rng)
     decoder = softrs.Decoder(short, effort="high", threads=2)

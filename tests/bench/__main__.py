@@ -8,6 +8,7 @@ PARTS = {
     "speed": "ratios to libfec: core, NumPy, flowgraphs, threads (the default)",
     "cost": "time per frame, memory, each stage's worth, growth with n, n - k and L",
     "sensitivity": "error rates of auto, and false decodes of noise",
+    "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
     "framing": "what the deframers lose, and an hour of noise",
     "soak": "ten million frames through a flowgraph",
