@@ -10,6 +10,8 @@ from gnuradio import softrs
 from gnuradio.softrs import Code
 
 from captures import folder
+from commands import ROOT
+from documents import snippets
 from signals import add_noise, corrupt, modulate
 
 LIBFEC = ctypes.CDLL("libfec.so.0")
@@ -23,6 +25,19 @@ def libfec_encode(message, m, poly, fcr, prim, roots):
     LIBFEC.encode_rs_char(peer, bytes(message), parity)
     LIBFEC.free_rs_char(peer)
     return np.frombuffer(bytes(message) + parity.raw, np.uint8)
+
+
+@pytest.fixture
+def manual():
+    names = {}
+    exec("\n".join(snippets(ROOT / "docs/codes.md", "python")), names)
+    return names
+
+
+def link_recording(name):
+    files = json.loads((folder() / "links/index.json").read_text())["files"]
+    [entry] = [entry for entry in files if entry["file"] == name]
+    return entry, np.load(folder() / "links" / name).astype(np.float32)
 
 
 def assert_receives(code, word, message, rng):
@@ -54,23 +69,23 @@ def test_ccsds_e8_is_in_the_dual_basis_of_libfecs_tables(rng):
     assert_receives(Code.preset("ccsds-239"), word, message, rng)
 
 
-def test_a_uat_uplink_is_as_dump978_reads_it(rng):
+def test_a_uat_uplink_is_as_dump978_reads_it(manual, rng):
     payload = rng.integers(0, 256, 432, np.uint8)
     on_air = np.empty(552, np.uint8)
     for block in range(6):
         on_air[block::6] = libfec_encode(payload[72 * block:72 * (block + 1)], 8, 0x187, 120, 1, 20)
-    assert_receives(Code.preset("uat-uplink"), on_air, payload.reshape(6, 72).T.ravel(), rng)
+    assert_receives(Code.preset("uat-uplink"), on_air, on_air[:432], rng)
+    assert (manual["uat_payload"](on_air[:432]) == payload).all()
 
 
 def test_il2p_16_decodes_silversats_block_without_a_correction(data):
-    files = json.loads((folder() / "links/index.json").read_text())["files"]
-    [[frame]] = [entry["frames"] for entry in files if entry["file"] == "silversat.npy"]
+    entry, soft = link_recording("silversat.npy")
+    [frame] = entry["frames"]
     header_bytes, header_parity, marker_bits = 13, 2, 24
     n = len(frame["hex"]) // 2 - header_bytes + 16
     start = frame["offset"] + marker_bits + 8 * (header_bytes + header_parity)
-    soft = np.load(folder() / "links/silversat.npy")[start:start + 8 * n].astype(np.float32)
     decoder = softrs.Decoder(Code.preset("il2p-16", n), "hard")
-    results = [decoder.decode(sign * soft) for sign in (1, -1)]  # IL2P is sent in either sign
+    results = [decoder.decode(sign * soft[start:start + 8 * n]) for sign in (1, -1)]
     assert [int(result.corrected) for result in results if result.ok] == [0]
 
 
@@ -81,3 +96,11 @@ def test_eseo_reads_the_bits_on_the_air_as_gr_satellites_does(rng):
     code = Code.preset("eseo", 100)
     on_air = reflect_bytes(np.unpackbits(corrupt(code, word[None], 8, rng)[0]))
     assert (softrs.Decoder(code, "hard").decode(2.0 * on_air - 1).codewords == word).all()
+
+
+def test_the_manuals_rs41_mask_and_split_decode_a_recording(manual, data):
+    entry, soft = link_recording("rs41.npy")
+    start = entry["frames"][0]["offset"]
+    result = softrs.Decoder(Code.preset("rs41"), "hard").decode(
+        manual["rs41_words"](soft[start:start + 8 * 320]))
+    assert result.ok.all() and result.messages.T.tobytes().hex() in entry["frames"][0]["hex"]
