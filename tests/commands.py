@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running programs as a user would."""
 
+import contextlib
+import io
 import os
 import subprocess
 import sys
@@ -26,6 +28,22 @@ def softrs_command(line, *more, **options):
     done = execute(*SOFTRS, *line.split(), *more, **options)
     assert "Traceback" not in str(done.stderr)
     return done
+
+
+def softrs_here(line, *more, status=0):
+    """Runs the command in this process, which is quicker, on files. Gives its bytes and its notes.
+
+    `status` is the exit status, a choice of them, or None for any.
+    """
+    from gnuradio.softrs._cli import main
+
+    output, notes = io.TextIOWrapper(io.BytesIO()), io.StringIO()
+    with contextlib.redirect_stdout(output), contextlib.redirect_stderr(notes):
+        ended = main([*line.split(), *map(str, more)])
+    allowed = status if isinstance(status, tuple) else (status,)
+    assert status is None or ended in allowed, f"{line}\n{notes.getvalue()}"
+    output.flush()
+    return output.buffer.getvalue(), notes.getvalue()
 
 
 def build_core(name, *settings):

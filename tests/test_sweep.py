@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._sim import flowgraph, results, theory
+from gnuradio.softrs._cli import ber
+from gnuradio.softrs._sim import chunks, results, sweep, theory
 from matplotlib import image
 from scipy import stats
 
-from commands import SOFTRS, execute, softrs_command
+from commands import SOFTRS, execute, softrs_command, softrs_here
 from graphs import wait_until
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -69,6 +70,32 @@ def test_a_stopped_run_resumes_to_the_same_counts(reference, how, status):
     assert points("run.json") == points(reference)
 
 
+def test_a_finished_run_goes_on_with_higher_limits_and_its_saved_settings(reference):
+    Path("a.json").write_bytes(reference.read_bytes())
+    before = {(p["algorithm"], p["ebn0_db"]): p for p in points(reference)}
+    softrs_command("ber --resume --json a.json --jobs 1")
+    assert points("a.json") == points(reference)
+    softrs_command("ber --resume --json a.json --min-errors 200 --max-frames 45000 --ebn0 4 "
+                   "--algorithm gmd,hard,reduced")
+    assert len(points("a.json")) == 12
+    for point in points("a.json"):
+        assert point["frame_errors"] >= 200 or point["frames"] == 45_000
+        old = before.get((point["algorithm"], point["ebn0_db"]), dict.fromkeys(point, 0))
+        assert point["frames"] >= old["frames"] and point["bit_errors"] >= old["bit_errors"]
+    report = softrs_here("ber --resume --json a.json --algorithm hard --code 15,9", status=2)[1]
+    assert "not Code(15, 9" in report and "decoders = hard and reduced (L 25, tau" in report
+
+
+def test_names_are_taken_in_any_case_and_a_range_in_another_order_is_pointed_out():
+    done = softrs_command("ber --code CCSDS-223 --algorithm HARD --channel AWGN --ebn0 0:1:6 "
+                          "--jobs 1")
+    assert "RS(255,223)" in done.stdout and "runs only 0 dB" in done.stderr
+    assert "write 0:6:1" in done.stderr
+    assert "write 4:6:0.5" in softrs_here("ber --ebn0 4:0.5:6", status=2)[1]
+    for right in ("0:6:1", "0:2:2", "-6:2:4", "4:5.2:0.5"):
+        assert ber._order_doubt(right) is None
+
+
 @pytest.mark.parametrize("channel, code, level", [
     ("awgn", "63,31", 4.75), ("awgn", "fx25-16 --n 48 --interleave 2", 5.5),
     ("rayleigh", "63,31", 9.5), ("fsk", "15,9", 4)])
@@ -90,11 +117,11 @@ def test_theory_gives_the_reference_figures(short, ccsds):
 
 def test_decoders_share_noise_and_chunks_do_not(short):
     twins = tuple(results.DecoderSpec(name, "hard", {}) for name in "ab")
-    chunks = [flowgraph.Chunk(short, "awgn", twins, ebn0, 1, first, 300)
-              for ebn0 in (3.0, 3.000001) for first in (0, 300, 600)]
-    counts = [flowgraph.run_chunk(chunk)[0] for chunk in chunks]
+    parts = [chunks.Chunk(short, "awgn", twins, ebn0, 1, first, 300)
+             for ebn0 in (3.0, 3.000001) for first in (0, 300, 600)]
+    counts = [sweep.run_chunk(chunk)[0] for chunk in parts]
     assert all(a == b for a, b in counts) and len({a.bit_errors for a, _ in counts}) == 6
-    assert len({seed for chunk in chunks for seed in chunk.seeds()}) == 18
+    assert len({seed for chunk in parts for seed in chunk.seeds()}) == 18
 
 
 def test_a_point_with_no_errors_is_a_bound():
@@ -133,7 +160,7 @@ def test_saved_results_open_however_an_editor_left_them(reference):
                  json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()):
         assert results.parse(data, "variant").points == expected
     for data, words in ((text[:200], "line"), ("[]", "not a result"),
-                        (text.replace('"format_version": 1', '"format_version": 2'), "upgrade"),
+                        (text.replace('"format_version": 1', '"format_version": 3'), "upgrade"),
                         (text.replace('"frames": ', '"frames": -'), "frames = -")):
         with pytest.raises(ValueError, match=words):
             results.parse(data.encode(), "variant")
@@ -145,6 +172,9 @@ def test_a_result_of_format_1_opens_and_resumes():
     assert results.load(Path("old.json")).settings.code == softrs.Code(15, 9)
     softrs_command("ber --code 15,9 --algorithm hard --ebn0 4,5 --json old.json --resume")
     assert points("old.json") == before
+    softrs_command("ber --json old.json --resume --min-errors 300 --jobs 1")
+    assert all(point["frame_errors"] >= 300 for point in points("old.json"))
+    assert json.loads(Path("old.json").read_text())["format_version"] == 1
 
 
 def test_plot_draws_names_as_text_and_asks_before_replacing(reference):
@@ -160,7 +190,7 @@ def test_plot_draws_names_as_text_and_asks_before_replacing(reference):
 
 def test_paper_draws_both_figures_and_prints_costs():
     output = softrs_command("paper --frames 1500").stdout
-    assert len(points("softrs-paper/failure-rate.json")) == 30
+    assert len(points("softrs-paper/failure-rate.json")) == 35
     assert all(image.imread(f"softrs-paper/{name}.png").std() > 0.05
                for name in ("failure-rate", "margin"))
     assert "us a frame" in output and output.count("Kötter-Vardy") == 1

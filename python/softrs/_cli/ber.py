@@ -1,36 +1,63 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure error rates with flowgraphs."""
+"""Measure the error rates of a link or a code, by simulation."""
 
 from __future__ import annotations
 
 import argparse
 import math
 from pathlib import Path
+from typing import Any
 
+from .._code import Code
 from .._decoder import Decoder, options_of
 from .._files import write_atomically
-from .._sim.results import CHANNELS, DecoderSpec, Results, Settings
-from . import options, sweeping
+from .._receiver import Receiver
+from .._sim.results import CHANNELS, DecoderSpec, Results, Settings, Traffic, check_channel
+from . import options, plot, schemes, sweeping
+from .streams import note
 
 MAX_LEVELS = 1000
-_USUAL_LEVELS = {"awgn": "2:6:0.5", "rayleigh": "4:14:1", "fsk": "2:6:0.5"}
+# For a bare code, a link without a convolutional code, and a link with one.
+_USUAL_LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),
+                 "rayleigh": ("4:14:1", "8:20:1", "3:7:0.5"),
+                 "fsk": ("2:6:0.5",), "gfsk": ("8:13:0.5", "9:13:0.5", "8:12:0.5")}
+_CODE_FLAGS = ("code", "n", "interleave", "m", "poly", "fcr", "prim", "basis")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_code_arguments(parser, "63,31")
-    options.add_decoder_arguments(parser, "hard,reduced,auto", "a list from")
     group = parser.add_argument_group("measurement")
-    group.add_argument("--channel", choices=list(CHANNELS), default="awgn", help="(default: awgn)")
+    group.add_argument("--channel", type=str.lower, choices=list(CHANNELS),
+                       help="BPSK in Gaussian noise (default); the same with fading; one of 2^m "
+                            "tones a symbol; or GFSK through an FM discriminator")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
-                       help="in dB (default: 2:6:0.5; with fading 4:14:1)")
-    group.add_argument("--min-errors", type=options.whole_number(0, 10 ** 15), default=100,
+                       help="the levels to measure: energy a message bit over the noise density, "
+                            "in dB (default: a range that suits the channel)")
+    group.add_argument("--min-errors", type=options.whole_number(0, 10 ** 15), metavar="COUNT",
                        help="frame errors that end a point; 0 for no such end (default: 100)")
-    group.add_argument("--max-frames", type=options.whole_number(1, 10 ** 15), default=20_000,
+    group.add_argument("--max-frames", type=options.whole_number(1, 10 ** 15), metavar="COUNT",
                        help="frames that end a point (default: 20000)")
     for name, what in (("json", "the result, saved as the run goes"), ("csv", "a table"),
                        ("plot", "an image: .png, .pdf or .svg")):
-        group.add_argument(f"--{name}", type=Path, metavar="FILE", help=what)
+        group.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"write {what}")
+    plot.add_metric_argument(group)
+    schemes.add_link_arguments(parser)
+    options.add_code_arguments(parser, "63,31")
+    options.add_decoder_arguments(parser, "hard,auto with --link, else hard,reduced,auto",
+                                  "a list, with commas, from")
     sweeping.add_arguments(parser)
+
+
+def _order_doubt(text: str) -> str | None:
+    """Octave and MATLAB write FROM:STEP:TO, which here would make a step past the end."""
+    try:
+        first, last, step = map(float, text.split(":"))
+    except ValueError:
+        return None
+    ends_on_last = 0 < step <= last - first and (last - first) % step < 1e-9
+    if ends_on_last or not (0 < last < step and first + last <= step):
+        return None
+    return (f"the order is FROM:TO:STEP; for {first:g} to {step:g} dB in steps of {last:g}, write "
+            f"{first:g}:{step:g}:{last:g}")
 
 
 def _range_of(text: str) -> list[float]:
@@ -45,34 +72,80 @@ def _range_of(text: str) -> list[float]:
 
 
 def parse_levels(text: str) -> tuple[float, ...]:
+    doubts = "".join(f"; {doubt}" for doubt in map(_order_doubt, text.split(",")) if doubt)
     try:
         levels = sorted({level for part in text.split(",") for level in _range_of(part)})
     except ValueError:
         raise ValueError(f"--ebn0 {text} must be values from -100 to 100, or a rising range "
-                         "such as 4:6:0.5") from None
+                         f"such as 4:6:0.5{doubts}") from None
     if len(levels) > MAX_LEVELS:
         raise ValueError(f"--ebn0 {text} has over {MAX_LEVELS} points; use a larger step")
+    if doubts:
+        note(f"--ebn0 {text} runs only {', '.join(f'{level:g}' for level in levels)} dB{doubts}")
     return tuple(levels)
 
 
-def _settings_from(arguments: argparse.Namespace) -> Settings:
-    code = options.code_from(arguments, "63,31")
-    names = list(dict.fromkeys(name.strip() for name in arguments.algorithm.split(",")))
+def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | Traffic:
+    if arguments.link:
+        link = schemes.link_from(arguments)
+        return Traffic(link, schemes.payload_size(arguments, link))
+    schemes.refuse_link_flags(arguments)
+    if saved and all(getattr(arguments, name) is None for name in _CODE_FLAGS):
+        return saved.sent
+    return options.code_from(arguments, "63,31")
+
+
+def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
+                   saved: Settings | None) -> tuple[DecoderSpec, ...]:
+    usual = "hard,auto" if isinstance(sent, Traffic) else "hard,reduced,auto"
+    earlier = {spec.name: spec for spec in saved.decoders} if saved else {}
+    text = arguments.algorithm or ",".join(earlier) or usual
+    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
+    if saved and set(names) == set(earlier):
+        if not options.given_decoder_options(arguments):
+            return saved.decoders
+        names = list(earlier)
     specs = []
-    for name, given in zip(names, options.decoder_options(arguments, code, names)):
-        decoder = Decoder(code, name, **given)
+    for name, given in zip(names, options.decoder_options(arguments, names)):
+        given = {**earlier[name].options, **given} if name in earlier else given
+        if isinstance(sent, Traffic):
+            # A link can have several codes, each with defaults of its own.
+            Receiver(sent.link, name, **given)
+            specs.append(DecoderSpec(name, name, {"effort": "normal", **given} if name == "auto"
+                                     else given))
+            continue
+        decoder = Decoder(sent, name, **given)
         specs.append(DecoderSpec(name, name, {
             option: getattr(decoder, option) for option in options_of(name)
             if getattr(decoder, option) is not None}))
-    levels = parse_levels(arguments.ebn0 or _USUAL_LEVELS[arguments.channel])
-    return Settings(code, arguments.channel, tuple(specs), levels, arguments.min_errors,
-                    arguments.max_frames, arguments.seed)
+    return tuple(specs)
+
+
+def _usual_levels(sent: Code | Traffic, channel: str) -> str:
+    if isinstance(sent, Code):
+        return _USUAL_LEVELS[channel][0]
+    return _USUAL_LEVELS[channel][2 if sent.link.convolutional else 1]
+
+
+def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Settings:
+    """A flag that is left out keeps the saved setting, if there is one."""
+    def chosen(name: str, usual: Any) -> Any:
+        given = getattr(arguments, name)
+        return getattr(saved, name, usual) if given is None else given
+
+    sent, channel = _sent_from(arguments, saved), chosen("channel", "awgn")
+    check_channel(sent, channel)
+    levels = saved.ebn0_db if saved and not arguments.ebn0 else \
+        parse_levels(arguments.ebn0 or _usual_levels(sent, channel))
+    return Settings(sent, channel, _decoders_from(arguments, sent, saved), levels,
+                    chosen("min_errors", 100), chosen("max_frames", 20_000), chosen("seed", 1))
 
 
 def run(arguments: argparse.Namespace) -> int:
     from .._sim import tables
 
-    settings = _settings_from(arguments)
+    saved = sweeping.saved_results(arguments, arguments.json)
+    settings = _settings_from(arguments, saved.settings if saved else None)
     if arguments.plot:
         from .._sim import plots
         plots.image_format(arguments.plot)
@@ -81,7 +154,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.csv:
             write_atomically(arguments.csv, tables.csv_table(results).encode())
         if arguments.plot:
-            plots.plot_error_rates([results], arguments.plot)
+            plots.plot_error_rates([results], arguments.plot, metric=arguments.metric)
 
     outputs = [path for path in (arguments.csv, arguments.plot) if path]
     return sweeping.measure(arguments, settings, arguments.json, outputs, finish)

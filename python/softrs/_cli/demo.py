@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim.flowgraph import Chunk, run_chunk
+    from .._sim.chunks import Chunk
+    from .._sim.sweep import run_chunk
 
     decoders = tuple(DecoderSpec(name, name, {}) for name in ("hard", "reduced", "auto"))
     print(f"gr-softrs {_softrs.version()}, using the {_softrs.simd()} kernels\n\n"

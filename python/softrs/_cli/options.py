@@ -27,73 +27,92 @@ def whole_number(least: int, most: int = 2 ** 31 - 1) -> Callable[[str], int]:
 
 
 def add_code_arguments(parser: argparse.ArgumentParser, default: str) -> None:
-    group = parser.add_argument_group("code")
-    group.add_argument("--code", metavar="N,K|PRESET",
-                       help=f"see `softrs codes` (default: {default})")
+    group = parser.add_argument_group("code", "A Reed-Solomon code on its own, without --link.")
+    group.add_argument("--code", metavar="N,K|PRESET", help="symbols a codeword and a message, or "
+                       f"a name from `softrs codes` (default: {default})")
     group.add_argument("--n", type=whole_number(2), help="shorten a preset to this length")
     group.add_argument("--interleave", type=whole_number(1), metavar="DEPTH",
-                       help="codewords a frame")
-    group.add_argument("--m", type=whole_number(1), help="with N,K: bits a symbol")
-    group.add_argument("--poly", type=whole_number(1), help="with N,K: the field polynomial")
-    group.add_argument("--fcr", type=whole_number(0), help="with N,K: the first root (default: 1)")
-    group.add_argument("--prim", type=whole_number(1), help="with N,K: the roots' step")
-    group.add_argument("--basis", choices=("conventional", "dual"), help="with N,K")
+                       help="codewords a frame, whose symbols take turns")
+    group.add_argument("--m", type=whole_number(1),
+                       help="with N,K: bits a symbol (default: the fewest that fit N)")
+    group.add_argument("--poly", type=whole_number(1),
+                       help="with N,K: the field polynomial, such as 0x11d")
+    group.add_argument("--fcr", type=whole_number(0),
+                       help="with N,K: the exponent of the generator's first root (default: 1)")
+    group.add_argument("--prim", type=whole_number(1),
+                       help="with N,K: the step between the roots' exponents (default: 1)")
+    group.add_argument("--basis", type=str.lower, choices=("conventional", "dual"),
+                       help="with N,K or --link: how bytes stand for symbols; CCSDS specifies "
+                            "dual, and most cubesats send conventional")
 
 
 def code_from(arguments: argparse.Namespace, default: str) -> Code:
     text = arguments.code or default
     given = {name: getattr(arguments, name) for name in ("m", "poly", "fcr", "prim", "basis")
              if getattr(arguments, name) is not None}
-    sizes = re.fullmatch(r"\(?\s*(\d+)\s*,\s*(\d+)\s*\)?", text)
+    sizes = re.fullmatch(r"(?:rs)?\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?", text, re.I)
     if sizes:
         if arguments.n:
             raise ValueError(f"--n {arguments.n} shortens a preset, but --code {text} is none")
         return Code(int(sizes[1]), int(sizes[2]), interleave=arguments.interleave or 1, **given)
-    if text not in _softrs.presets():
+    preset = text.strip().lower().replace("_", "-")
+    if preset not in _softrs.presets():
         raise ValueError(f"--code {text!r} is neither N,K nor a preset; `softrs codes` lists them")
     if given:
-        raise ValueError(f"the preset {text} fixes --{next(iter(given))}; use --code N,K, or "
+        raise ValueError(f"the preset {preset} fixes --{next(iter(given))}; use --code N,K, or "
                          "another preset")
-    return Code.preset(text, arguments.n, interleave=arguments.interleave)
+    return Code.preset(preset, arguments.n, interleave=arguments.interleave)
+
+
+def add_effort_argument(group: Any) -> None:
+    group.add_argument("--effort", type=str.lower, choices=("low", "normal", "high"),
+                       help="how long auto searches for a frame that hard decoding loses; more "
+                            "finds weaker frames (default: normal)")
 
 
 def add_decoder_arguments(parser: argparse.ArgumentParser, default: str, what: str) -> None:
     group = parser.add_argument_group("decoder")
-    group.add_argument("--algorithm", default=default,
-                       help=f"{what} auto, hard, gmd, reduced, wu, gs, kv (default: {default})")
-    group.add_argument("--effort", choices=("low", "normal", "high"), help="auto")
-    group.add_argument("--max-false-accept", type=float, metavar="P", help="auto, gmd")
-    group.add_argument("--tau", type=whole_number(1), help="reduced, wu, gs")
-    group.add_argument("--L", "-L", type=whole_number(1), help="reduced")
-    group.add_argument("--multiplicity-sum", type=whole_number(1), metavar="SUM", help="kv")
-    group.add_argument("--conditions", type=whole_number(1), help="graded")
+    group.add_argument("--algorithm", type=str.lower, metavar="NAME",
+                       help=f"{what}: auto, the most sensitive; hard, the classic receiver; and "
+                            "for study gmd, reduced, graded, wu, gs and kv, which the manual "
+                            f"describes (default: {default})")
+    add_effort_argument(group)
+    group.add_argument("--max-false-accept", type=float, metavar="P",
+                       help="auto, gmd: the highest chance that noise passes for a frame "
+                            "(default: 1e-6, or the hard decoder's own if that is higher)")
+    group.add_argument("--tau", type=whole_number(1),
+                       help="reduced, graded, wu, gs: how many wrong symbols to search for")
+    group.add_argument("--L", "-L", type=whole_number(1),
+                       help="reduced: how many of the least reliable symbols the search uses")
+    group.add_argument("--conditions", type=whole_number(1), metavar="COUNT",
+                       help="graded: the size of its system of equations, 1 to 8192; more is "
+                            "slower and finds more (default: 250)")
+    group.add_argument("--multiplicity-sum", type=whole_number(1), metavar="SUM",
+                       help="kv: the weight to share among the likely symbols; more is slower and "
+                            "finds more")
 
 
-def decoder_options(arguments: argparse.Namespace, code: Code,
+def add_load_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+    group = parser.add_argument_group("speed")
+    group.add_argument("--threads", type=whole_number(1), default=1,
+                       help="cores to decode on; the frames are the same with any (default: 1)")
+    group.add_argument("--max-load", type=float, metavar="SHARE",
+                       help="seconds of deep search to allow for each second of a link's signal, "
+                            f"so that live input keeps up; 0 is no bound (default: {default})")
+
+
+def given_decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in OPTIONS
+            if getattr(arguments, name) is not None}
+
+
+def decoder_options(arguments: argparse.Namespace,
                     algorithms: Sequence[str]) -> list[dict[str, Any]]:
     """For each algorithm, the flags that it takes. A flag that none takes is refused."""
-    given = {name: getattr(arguments, name) for name in OPTIONS
-             if getattr(arguments, name) is not None}
+    given = given_decoder_options(arguments)
     chosen = [{name: value for name, value in given.items() if name in options_of(algorithm)}
               for algorithm in algorithms]
     for name in given:
         if not any(name in options for options in chosen):
-            Decoder(code, algorithms[0], **{name: given[name]})
+            Decoder(Code(63, 31), algorithms[0], **{name: given[name]})
     return chosen
-
-
-def add_framing_arguments(parser: argparse.ArgumentParser) -> None:
-    add_code_arguments(parser, "ccsds-223, or ccsds-223-conventional with --framing ax100")
-    group = parser.add_argument_group("framing")
-    group.add_argument("--framing", choices=("none", "ccsds", "ax100"), default="none",
-                       help="none is bare codewords, back to back (default)")
-    group.add_argument("--no-randomize", action="store_true", help="with --framing ccsds")
-
-
-def framed_code_from(arguments: argparse.Namespace) -> tuple[Code, _softrs.Framing | None]:
-    if arguments.no_randomize and arguments.framing != "ccsds":
-        raise ValueError(f"--no-randomize is for --framing ccsds, not {arguments.framing}")
-    if arguments.framing == "ax100":
-        return code_from(arguments, "ccsds-223-conventional"), _softrs.Framing.AX100
-    ccsds = _softrs.Framing.CCSDS_PLAIN if arguments.no_randomize else _softrs.Framing.CCSDS
-    return code_from(arguments, "ccsds-223"), ccsds if arguments.framing == "ccsds" else None

@@ -18,8 +18,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     size.add_argument("--quick", dest="frames", action="store_const", const=200_000,
                       help="200,000 frames a point: about a minute on two cores")
     parser.add_argument("-o", "--output", type=Path, default=Path("softrs-paper"), metavar="FOLDER",
-                        help="(default: softrs-paper)")
+                        help="for the figures and counts (default: softrs-paper)")
     sweeping.add_arguments(parser)
+    parser.set_defaults(seed=1)
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -17,10 +17,10 @@ from .._files import refuse_to_overwrite
 CHUNK_BYTES = 1 << 20
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("input", nargs="?", default="-", help="a file (default: standard input)")
+def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> None:
+    parser.add_argument("input", nargs="?", default="-", help=f"{reads} (default: standard input)")
     parser.add_argument("-o", "--output", default="-", metavar="FILE",
-                        help="(default: standard output)")
+                        help=f"{writes} (default: standard output)")
     parser.add_argument("--force", action="store_true", help="replace an existing file")
 
 
@@ -58,17 +58,19 @@ def whole_units(source: BufferedReader, unit: int, start: bytes = b"") -> Iterat
     """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest."""
     held = bytearray(start)
     while True:
-        more = source.read1(CHUNK_BYTES)
-        held += more
         usable = len(held) - len(held) % unit
         if usable:
             yield bytes(held[:usable])
             del held[:usable]
+        more = source.read1(CHUNK_BYTES)
         if not more:
             break
+        held += more
     if held:
         yield bytes(held)
 
 
 def note(message: str) -> None:
-    print(f"softrs: {message}", file=sys.stderr)
+    # On a terminal it takes the place of the progress bar, which is drawn again below it.
+    wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
+    print(f"{wipe}softrs: {message}", file=sys.stderr)

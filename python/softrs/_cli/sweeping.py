@@ -7,36 +7,69 @@ import argparse
 import os
 import sys
 from concurrent.futures import BrokenExecutor
+from dataclasses import replace
 from pathlib import Path
 from typing import Callable, Sequence
 
 from .._files import check_writable, refuse_to_overwrite
 from .._sim import results, workers
 from .options import whole_number
+from .streams import note
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("running")
-    group.add_argument("--seed", type=whole_number(0, 2 ** 63), default=1, help="(default: 1)")
+    group.add_argument("--seed", type=whole_number(0, 2 ** 63),
+                       help="picks the messages and the noise; the same seed gives the same "
+                            "counts (default: 1)")
     group.add_argument("--jobs", type=whole_number(1, workers.MAX_JOBS),
                        default=min(len(os.sched_getaffinity(0)), 8),
-                       help="flowgraphs at once (default: one a core, 8 at most)")
+                       help="processes at once (default: one a core, 8 at most)")
     group.add_argument("--mpi", action="store_true",
                        help="under mpiexec: rank 0 hands the work to the other ranks")
     existing = group.add_mutually_exclusive_group()
-    existing.add_argument("--resume", action="store_true", help="go on from the saved JSON file")
+    existing.add_argument("--resume", action="store_true",
+                          help="go on from the saved JSON file; it may be given more frames, "
+                               "errors, levels or algorithms")
     existing.add_argument("--force", action="store_true", help="replace existing files")
 
 
-def _resumed(path: Path, settings: results.Settings) -> results.Results:
-    saved = results.load(path)
-    old, new = saved.settings.to_json(), settings.to_json()
+def saved_results(arguments: argparse.Namespace, path: Path | None) -> results.Results | None:
+    if arguments.resume and path and path.is_file() and path.stat().st_size:
+        return results.load(path)
+    return None
+
+
+def _decoder_in_words(spec: results.DecoderSpec) -> str:
+    options = ", ".join(f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+                        for name, value in sorted(spec.options.items()))
+    return f"{spec.name} ({options})" if options else spec.name
+
+
+def _in_words(settings: results.Settings) -> dict[str, str]:
+    """The settings that a resumed run must keep."""
+    sent = settings.sent
+    return {"what is sent": sent.title if isinstance(sent, results.Traffic) else repr(sent),
+            "channel": settings.channel, "seed": str(settings.seed),
+            "decoders": " and ".join(map(_decoder_in_words, settings.decoders))}
+
+
+def _resumed(path: Path, saved: results.Results, settings: results.Settings) -> results.Results:
+    # Decoders may be added.
+    kept = tuple(spec for spec in settings.decoders if spec in saved.settings.decoders)
+    old = _in_words(saved.settings)
+    new = _in_words(replace(settings, decoders=saved.settings.decoders)
+                    if len(kept) == len(saved.settings.decoders) else settings)
     differences = [f"{name} = {old[name]}, not {new[name]}" for name in new
                    if old[name] != new[name]]
     if differences:
         raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
                          "Repeat its settings, or name another file")
-    return saved
+    levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
+    resumed = saved.with_settings(replace(settings, ebn0_db=levels))
+    if saved.software != resumed.software:
+        note(f"{path} is from {saved.software}; new frames are decoded by {resumed.software}")
+    return resumed
 
 
 def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
@@ -48,8 +81,8 @@ def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
             raise ValueError(f"{path} is named for two outputs; give each its own file")
     if arguments.resume and not json_path:
         raise ValueError("--resume needs --json FILE, the result to go on from")
-    if arguments.resume and json_path and json_path.exists() and json_path.stat().st_size:
-        return _resumed(json_path, settings)
+    if json_path and (saved := saved_results(arguments, json_path)):
+        return _resumed(json_path, saved, settings)
     for path in [] if arguments.force else paths:
         refuse_to_overwrite(path, "pass --resume to go on with a saved run, or --force to "
                                   "replace it")

@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""One chunk of a measurement: a flowgraph in which every decoder sees the same noise."""
+"""A chunk of a bare code's measurement: a flowgraph in which every decoder sees the same noise."""
 
 from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass
 from typing import Any, Sequence
 
 import numpy as np
@@ -14,27 +13,11 @@ from numpy.typing import NDArray
 
 from .. import _softrs
 from .._code import Code
-from .results import Counts, DecoderSpec
+from .chunks import Chunk, Outcome
+from .results import Counts
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
 _SPARE_FRAMES = 16
-
-
-@dataclass(frozen=True)
-class Chunk:
-    code: Code
-    channel: str
-    decoders: tuple[DecoderSpec, ...]
-    ebn0_db: float
-    seed: int
-    first_frame: int
-    frames: int
-
-    def seeds(self) -> list[int]:
-        """Three seeds of 63 bits that belong to this stretch of this point alone."""
-        point = round(self.ebn0_db * 1e6) + 10 ** 9
-        sequence = np.random.SeedSequence(self.seed, spawn_key=(point, self.first_frame))
-        return [int(word) >> 1 for word in sequence.generate_state(3, np.uint64)]
 
 
 def frame_samples(code: Code, channel: str) -> int:
@@ -76,8 +59,8 @@ def _chain(graph: Any, *chain: Any) -> Any:
     return chain[-1]
 
 
-def _bpsk(graph: Any, chunk: Chunk, words: Any, noise_seed: int, fading_seed: int) -> Any:
-    code = chunk.code
+def _bpsk(graph: Any, chunk: Chunk, code: Code, words: Any) -> Any:
+    _, noise_seed, fading_seed = chunk.seeds()
     if code.lsb_first:
         reverse = [int(f"{s % (1 << code.m):0{code.m}b}"[::-1], 2) for s in range(256)]
         words = _chain(graph, words, digital.map_bb(reverse))
@@ -93,30 +76,28 @@ def _bpsk(graph: Any, chunk: Chunk, words: Any, noise_seed: int, fading_seed: in
     return _join(graph, blocks.multiply_ff(), _join(graph, blocks.add_ff(), faded, noise), gain)
 
 
-def _fsk(graph: Any, chunk: Chunk, words: Any, noise_seed: int) -> Any:
+def _fsk(graph: Any, chunk: Chunk, code: Code, words: Any) -> Any:
     """One of 2^m orthogonal tones for each symbol, received without its phase."""
-    size = 1 << chunk.code.m
-    snr = bit_snr(chunk.code, chunk.ebn0_db) * chunk.code.m
+    size = 1 << code.m
+    snr = bit_snr(code, chunk.ebn0_db) * code.m
     tones = _chain(graph, words, digital.chunks_to_symbols_bc(np.eye(size).ravel().tolist(), size))
-    noise = analog.noise_source_c(analog.GR_GAUSSIAN, 1 / math.sqrt(snr), noise_seed)
+    noise = analog.noise_source_c(analog.GR_GAUSSIAN, 1 / math.sqrt(snr), chunk.seeds()[1])
     graph.likelihood = _ToneLikelihood(2 * snr)  # a flowgraph does not keep a Python block alive
     return _chain(graph, _join(graph, blocks.add_cc(), tones, noise), blocks.complex_to_mag(),
                   graph.likelihood)
 
 
-def run_chunk(chunk: Chunk) -> tuple[list[Counts], float]:
-    """Each decoder's counts, and the seconds that the flowgraph ran."""
-    code = chunk.code
-    message_seed, noise_seed, fading_seed = chunk.seeds()
+def run_code(chunk: Chunk, code: Code) -> Outcome:
+    message_seed = chunk.seeds()[0]
     symbols = (chunk.frames + _SPARE_FRAMES) * code.k * code.interleave
     graph = gr.top_block()
     source = analog.random_uniform_source_b(0, 1 << code.m, message_seed % (2 ** 31 - 1) + 1)
     messages = _chain(graph, source, blocks.head(1, symbols))
     words = _chain(graph, messages, _softrs.encoder_bb(code))
     if chunk.channel == "fsk":
-        received, kind = _fsk(graph, chunk, words, noise_seed), "log_likelihoods"
+        received, kind = _fsk(graph, chunk, code, words), "log_likelihoods"
     else:
-        received, kind = _bpsk(graph, chunk, words, noise_seed, fading_seed), "bits"
+        received, kind = _bpsk(graph, chunk, code, words), "bits"
     samples = chunk.frames * frame_samples(code, chunk.channel)
     received = _chain(graph, received, blocks.head(gr.sizeof_float, samples))
 

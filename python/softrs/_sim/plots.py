@@ -4,8 +4,10 @@
 from __future__ import annotations
 
 import io
+import itertools
+import textwrap
 from pathlib import Path
-from typing import Any, Sequence
+from typing import Any, NamedTuple, Sequence
 
 import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
@@ -13,7 +15,9 @@ from matplotlib.figure import Figure
 
 from .._files import write_atomically
 from . import theory
-from .results import Point, Results
+from .results import DecoderSpec, Point, Results, Settings
+
+_HALF_LINE, _TITLE_LINE = 44, 72  # characters that fit
 
 
 def image_format(path: Path) -> str:
@@ -24,45 +28,105 @@ def image_format(path: Path) -> str:
     return name
 
 
-def new_axes(title: str, x_label: str, y_label: str) -> Any:
-    axes = Figure(figsize=(7.5, 5.6), layout="constrained").add_subplot()
-    axes.set(title=title, xlabel=x_label, ylabel=y_label)
+def _style(axes: Any, x_label: str, y_label: str) -> Any:
+    axes.set(xlabel=x_label, ylabel=y_label)
     axes.grid(which="major", alpha=0.4)
     axes.grid(which="minor", alpha=0.12)
     return axes
 
 
-def save(axes: Any, path: Path) -> None:
+def new_axes(title: str, x_label: str, y_label: str) -> Any:
+    axes = Figure(figsize=(7.5, 5.6), layout="constrained").add_subplot(title=title)
+    return _style(axes, x_label, y_label)
+
+
+def _add_legend(axes: Any) -> None:
     # Labels come from files, so they are given in full and never read as mathematics.
     lines = [line for line in axes.get_lines() if line.get_gid() == "listed"]
-    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, ncol=2, frameon=False,
+    short = all(len(line.get_label()) <= _HALF_LINE for line in lines)
+    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, ncol=1 + short, frameon=False,
                          loc="upper center", bbox_to_anchor=(0.5, -0.11))
     for text, line in zip(legend.get_texts(), lines):
         text.set(text=line.get_label(), parse_math=False)
+
+
+def save(axes: Any, path: Path) -> None:
+    """Saves the whole figure that the axes are in."""
+    for panel in axes.figure.axes:
+        _add_legend(panel)
     image = io.BytesIO()
     axes.figure.savefig(image, format=image_format(path), dpi=110)
     write_atomically(path, image.getvalue())
 
 
-def _draw_curve(axes: Any, points: list[Point], label: str, index: int) -> list[float]:
-    """Returns the heights that the curve needs to be seen."""
-    color, marker = f"C{index % 10}", "osD^P*X"[index % 7]
-    counted = [p for p in points if p.counts.frame_errors]
+class _Curve(NamedTuple):
+    label: str
+    points: list[Point]
+    message_bits: int
+    color: str
+    marker: str
+    line: str
+
+
+def _decoder_label(spec: DecoderSpec, of_link: bool, with_options: bool) -> str:
+    if of_link and spec.name == "hard":
+        return "classic receiver"
+    name = "gr-softrs" if of_link and spec.name == "auto" else spec.name
+    shown = {option: value for option, value in spec.options.items()
+             if with_options and option != "max_false_accept"}
+    return name + "".join(f", {option} = {value}" for option, value in shown.items())
+
+
+def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
+    """Among several links, each has a colour, and its classic receiver is dashed."""
+    titles = list(dict.fromkeys(results.settings.title for results in sweeps))
+    pairs = [(results, spec) for results in sweeps for spec in results.settings.decoders]
+    efforts = {spec.options.get("effort") for _, spec in pairs} - {None}
+    names = [(results.settings.title, spec.name) for results, spec in pairs]
+    one_channel = len({results.settings.channel_title for results in sweeps}) == 1
+    curves: list[_Curve] = []
+    for index, (results, spec) in enumerate(pairs):
+        settings = results.settings
+        label = _decoder_label(spec, settings.of_link, names.count(names[index]) > 1
+                               or (len(efforts) > 1 and spec.name == "auto"))
+        color, marker = index, index
+        if len(titles) > 1:
+            label += ": " + settings.title.removesuffix(f", {settings.channel_title}" * one_channel)
+            if settings.of_link:
+                color = titles.index(settings.title)
+                marker = [title for title, _ in names[:index]].count(settings.title)
+        curves.append(_Curve(label, results.curve(spec.name), settings.message_bits,
+                             f"C{color % 10}", "osD^P*X"[marker % 7],
+                             "--" if settings.of_link and spec.name == "hard" else "-"))
+    return curves
+
+
+def _draw_curve(axes: Any, curve: _Curve, metric: str) -> list[float]:
+    """Returns the heights that the curve needs to be seen.
+
+    Bit errors come a frame at a time, so their bars are those of the frame errors, scaled.
+    """
+    counted = [p for p in curve.points if p.counts.frame_errors]
+    if metric == "ber":
+        counted = [p for p in counted if p.counts.bit_errors]
     x = [p.ebn0_db for p in counted]
-    spans = [theory.interval(p.counts.frame_errors, p.counts.frames) for p in counted]
-    axes.plot(x, [p.counts.frame_errors / p.counts.frames for p in counted], color=color,
-              marker=marker, markersize=4.5, label=label, gid="listed")
-    axes.vlines(x, [low for low, _ in spans], [high for _, high in spans], color=color)
+    rates = np.array([(c.frame_errors / c.frames, *theory.interval(c.frame_errors, c.frames))
+                      for c in (p.counts for p in counted)]).reshape(-1, 3).T
+    if metric == "ber":
+        rates *= [p.counts.bit_errors / p.counts.frame_errors / curve.message_bits for p in counted]
+    axes.plot(x, rates[0], curve.line, color=curve.color, marker=curve.marker, markersize=4.5,
+              label=curve.label, gid="listed")
+    axes.vlines(x, rates[1], rates[2], color=curve.color)
     bounds = {p.ebn0_db: theory.interval(0, p.counts.frames)[1]
-              for p in points if not p.counts.frame_errors}
-    axes.plot(list(bounds), list(bounds.values()), "v", color=color, markerfacecolor="none")
-    return [low for low, _ in spans] + list(bounds.values())
+              for p in curve.points if not p.counts.frame_errors and metric == "fer"}
+    axes.plot(list(bounds), list(bounds.values()), "v", color=curve.color, markerfacecolor="none")
+    return [*rates[1], *bounds.values()]
 
 
-def _draw_theory(axes: Any, results: Results, x: Any, floor: float, suffix: str,
+def _draw_theory(axes: Any, settings: Settings, x: Any, floor: float, suffix: str,
                  limit: bool) -> float:
     """Returns the Eb/N0 from which the limit can be seen."""
-    code, channel = results.settings.code, results.settings.channel
+    code, channel = settings.code, settings.channel
     axes.plot(x, [theory.hard_frame_error_rate(code, channel, value) for value in x], "k--",
               linewidth=1, label="hard decoding, exact" + suffix, gid="listed")
     if not limit:
@@ -73,28 +137,53 @@ def _draw_theory(axes: Any, results: Results, x: Any, floor: float, suffix: str,
     return float(min([x[0], *wide[rates < max(30 * floor, 1e-2)][:1]]))
 
 
-def plot_error_rates(sweeps: Sequence[Results], path: Path, limit: bool = True) -> None:
-    """Bars are 95 % intervals, and an open triangle is the bound from a point with no errors."""
-    titles = {results.settings.title: results for results in sweeps}
-    axes = new_axes(next(iter(titles)) if len(titles) == 1 else "", "Eb/N0 (dB)",
-                    "Frame error rate")
-    heights = [0.1]
-    curves = [(results, spec) for results in sweeps for spec in results.settings.decoders]
-    names = [(results.settings.title, spec.name) for results, spec in curves]
-    for index, (results, spec) in enumerate(curves):
-        label = spec.name
-        if names.count(names[index]) > 1:
-            label += "".join(f", {name} = {value}" for name, value in spec.options.items()
-                             if name != "max_false_accept")
-        label += f": {results.settings.title}" if len(titles) > 1 else ""
-        heights += _draw_curve(axes, results.curve(spec.name), label, index)
-    if any(p.counts.frames and not p.counts.frame_errors for r in sweeps for p in r.points):
-        axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound", gid="listed")
+def _draw_uncoded(axes: Any, every: Sequence[Settings], x: Any) -> None:
+    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1): s.channel_title for s in every}
+    for ((channel, m), title), line in zip(kinds.items(), itertools.cycle(("-.", ":"))):
+        levels = np.linspace(x[0], x[-1], 8) if channel == "gfsk" else x
+        label = f"no code: {title}" if len(kinds) > 1 else "no code"
+        label += f", {1 << m} tones" * (channel == "fsk") + " (simulated)" * (channel == "gfsk")
+        axes.plot(levels, [theory.uncoded_bit_error_rate(channel, level, m) for level in levels],
+                  "k" + line, linewidth=1.2, label=label, gid="listed")
 
+
+def _draw_panel(axes: Any, sweeps: Sequence[Results], metric: str, limit: bool) -> None:
+    _style(axes, "Eb/N0 (dB)", "Frame error rate" if metric == "fer" else "Bit error rate")
+    heights = [height for curve in _curves(sweeps) for height in _draw_curve(axes, curve, metric)]
+    floor = min([0.1 if metric == "fer" else 1e-4, *heights]) / 2
+    titles = {results.settings.title: results.settings for results in sweeps}
     levels = [value for results in sweeps for value in results.settings.ebn0_db]
     x = np.linspace(min(levels) - 0.1, max(levels) + 0.1, 60)
-    floor = min(heights) / 2
-    left = min(_draw_theory(axes, results, x, floor, f": {title}" if len(titles) > 1 else "", limit)
-               for title, results in titles.items())
-    axes.set(ylim=(floor, 1.2), xlim=(left, x[-1]), yscale="log")
+    lefts = [x[0]]
+    if metric == "ber":
+        _draw_uncoded(axes, list(titles.values()), x)
+    else:
+        if any(p.counts.frames and not p.counts.frame_errors for r in sweeps for p in r.points):
+            axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound",
+                      gid="listed")
+        # The formulas hold for a bare code, on a channel whose errors are independent.
+        lefts += [_draw_theory(axes, settings, x, floor, f": {title}" * (len(titles) > 1), limit)
+                  for title, settings in titles.items()
+                  if not settings.of_link and settings.channel != "gfsk"]
+    axes.set(ylim=(floor, 1.2 if metric == "fer" else 0.6), xlim=(min(lefts), x[-1]), yscale="log")
+
+
+def _shared_title(sweeps: Sequence[Results]) -> str:
+    for names in ({r.settings.title for r in sweeps}, {r.settings.channel_title for r in sweeps}):
+        if len(names) == 1:
+            return textwrap.fill(names.pop(), _TITLE_LINE)
+    return ""
+
+
+def plot_error_rates(sweeps: Sequence[Results], path: Path, limit: bool = True,
+                     metric: str = "fer") -> None:
+    """Bars are 95 % intervals, and an open triangle is the bound from a point with no errors."""
+    metrics = ("fer", "ber") if metric == "both" else (metric,)
+    labels = [curve.label for curve in _curves(sweeps)]
+    legend_rows = len(labels) if max(map(len, labels), default=0) > _HALF_LINE else len(labels) / 2
+    figure = Figure(figsize=(7.5 * len(metrics), max(5.6, 5 + 0.2 * legend_rows)),
+                    layout="constrained")
+    for index, name in enumerate(metrics):
+        axes = figure.add_subplot(1, len(metrics), index + 1, title=_shared_title(sweeps))
+        _draw_panel(axes, sweeps, name, limit)
     save(axes, path)

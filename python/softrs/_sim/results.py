@@ -12,9 +12,12 @@ from typing import Any
 from .. import _softrs
 from .._code import Code, from_description
 from .._files import write_atomically
+from .._link import LINK_OPTIONS, Link
 
-FORMAT_VERSION = 1
-CHANNELS = {"awgn": "BPSK, AWGN", "rayleigh": "BPSK, Rayleigh fading", "fsk": "non-coherent FSK"}
+# Format 2 adds links and the channel gfsk. A result that has neither is written in format 1.
+FORMAT_VERSION = 2
+CHANNELS = {"awgn": "BPSK, AWGN", "rayleigh": "BPSK, Rayleigh fading", "fsk": "non-coherent FSK",
+            "gfsk": "GFSK with a discriminator"}
 MAX_FILE_BYTES = 16 << 20
 
 
@@ -26,10 +29,30 @@ class DecoderSpec:
 
 
 @dataclass(frozen=True)
+class Traffic:
+    """A link, and the size of the payloads sent on it."""
+
+    link: Link
+    payload_bytes: int
+
+    @property
+    def rate(self) -> float:
+        return self.link.rate(self.payload_bytes)
+
+    @property
+    def title(self) -> str:
+        usual = Link(self.link.name)
+        changes = [f"{name} {getattr(self.link, name) or 'none'}" for name in LINK_OPTIONS
+                   if name not in ("frame_size", "baud")
+                   and getattr(self.link, name) != getattr(usual, name)]
+        return f"{self.link.name} ({', '.join([f'{self.payload_bytes} bytes', *changes])})"
+
+
+@dataclass(frozen=True)
 class Settings:
     """All that decides the counts."""
 
-    code: Code
+    sent: Code | Traffic
     channel: str
     decoders: tuple[DecoderSpec, ...]
     ebn0_db: tuple[float, ...]
@@ -38,19 +61,56 @@ class Settings:
     seed: int
 
     def to_json(self) -> dict[str, Any]:
-        return {"code": _softrs.describe(self.code), "channel": self.channel,
+        sent: dict[str, Any]
+        if isinstance(self.sent, Traffic):
+            sent = {"link": {"name": self.sent.link.name, **self.sent.link.options},
+                    "payload_bytes": self.sent.payload_bytes}
+        else:
+            sent = {"code": _softrs.describe(self.sent)}
+        return {**sent, "channel": self.channel,
                 "decoders": [asdict(spec) for spec in self.decoders],
                 "ebn0_db": list(self.ebn0_db), "min_errors": self.min_errors,
                 "max_frames": self.max_frames, "seed": self.seed}
 
     @property
+    def of_link(self) -> bool:
+        return isinstance(self.sent, Traffic)
+
+    @property
+    def code(self) -> Code:
+        if isinstance(self.sent, Traffic):
+            raise TypeError(f"{self.sent.title} is a link, not a bare code")
+        return self.sent
+
+    @property
+    def channel_title(self) -> str:
+        qpsk = isinstance(self.sent, Traffic) and _is_qpsk(self.sent.link)
+        return CHANNELS[self.channel].replace("BPSK", "QPSK" if qpsk else "BPSK")
+
+    @property
     def title(self) -> str:
-        depth = f" x {self.code.interleave}" if self.code.interleave > 1 else ""
-        return f"RS({self.code.n},{self.code.k}){depth}, {CHANNELS[self.channel]}"
+        if isinstance(self.sent, Traffic):
+            return f"{self.sent.title}, {self.channel_title}"
+        depth = f" x {self.sent.interleave}" if self.sent.interleave > 1 else ""
+        return f"RS({self.sent.n},{self.sent.k}){depth}, {self.channel_title}"
 
     @property
     def message_bits(self) -> int:
-        return self.code.k * self.code.m * self.code.interleave
+        if isinstance(self.sent, Traffic):
+            return 8 * self.sent.payload_bytes
+        return self.sent.k * self.sent.m * self.sent.interleave
+
+
+def _is_qpsk(link: Link) -> bool:
+    return link.modulation != "bpsk"
+
+
+def check_channel(sent: Code | Traffic, channel: str) -> None:
+    if isinstance(sent, Traffic) and channel == "fsk":
+        raise ValueError("the channel fsk sends a whole symbol as one of many tones, which no "
+                         "link does; for two tones use gfsk")
+    if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
+        raise ValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
 
 
 @dataclass
@@ -76,8 +136,16 @@ class Point:
 class Results:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
+        self.software = f"gr-softrs {_softrs.version()}"  # the release that wrote the file
         self.points = [Point(spec.name, ebn0)
                        for spec in settings.decoders for ebn0 in settings.ebn0_db]
+
+    def with_settings(self, settings: Settings) -> Results:
+        """The same counts, under settings that have other limits, or more levels or decoders."""
+        known = {(p.algorithm, p.ebn0_db): p for p in self.points}
+        wider = Results(settings)
+        wider.points = [known.get((p.algorithm, p.ebn0_db), p) for p in wider.points]
+        return wider
 
     def curve(self, name: str) -> list[Point]:
         """A decoder's measured points, by rising Eb/N0."""
@@ -87,7 +155,7 @@ class Results:
     def save(self, path: Path) -> None:
         # Times stay out of "points", which the same settings reproduce exactly.
         document = {
-            "format_version": FORMAT_VERSION,
+            "format_version": 2 if self.settings.of_link or self.settings.channel == "gfsk" else 1,
             "software": f"gr-softrs {_softrs.version()}",
             "settings": self.settings.to_json(),
             "points": [{"algorithm": p.algorithm, "ebn0_db": p.ebn0_db, **asdict(p.counts)}
@@ -110,6 +178,18 @@ def _count(record: dict[str, Any], name: str) -> int:
     return value
 
 
+def _sent_from(record: dict[str, Any]) -> Code | Traffic:
+    kind = "link" if "link" in record else "code"
+    try:
+        if kind == "code":
+            return from_description(record["code"])
+        traffic = Traffic(Link(**record["link"]), _count(record, "payload_bytes"))
+    except TypeError:
+        raise ValueError(f"{kind} = {record[kind]!r} does not describe a {kind}") from None
+    traffic.link.rate(traffic.payload_bytes)  # refuses a size that the link cannot carry
+    return traffic
+
+
 def _settings_from(record: dict[str, Any], points: int) -> Settings:
     if record["channel"] not in CHANNELS:
         raise ValueError(f"channel = {record['channel']!r} is unknown")
@@ -121,20 +201,19 @@ def _settings_from(record: dict[str, Any], points: int) -> Settings:
     if len(decoders) * len(ebn0_db) != points:
         raise ValueError(f"it has {points} points, but its settings make "
                          f"{len(decoders) * len(ebn0_db)}")
-    try:
-        code = from_description(record["code"])
-    except TypeError:
-        raise ValueError(f"code = {record['code']!r} does not describe a code") from None
-    return Settings(code, record["channel"], decoders, ebn0_db, _count(record, "min_errors"),
+    sent = _sent_from(record)
+    check_channel(sent, record["channel"])
+    return Settings(sent, record["channel"], decoders, ebn0_db, _count(record, "min_errors"),
                     _count(record, "max_frames"), _count(record, "seed"))
 
 
 def _results_from(document: dict[str, Any]) -> Results:
-    if _count(document, "format_version") != FORMAT_VERSION:
+    if _count(document, "format_version") not in range(1, FORMAT_VERSION + 1):
         raise ValueError(f"its format_version is {document['format_version']!r}, and this "
-                         f"release reads {FORMAT_VERSION}; upgrade gr-softrs")
+                         f"release reads up to {FORMAT_VERSION}; upgrade gr-softrs")
     records = document["points"]
     results = Results(_settings_from(document["settings"], len(records)))
+    results.software = str(document.get("software", "an unknown release"))
     unread = {(p.algorithm, p.ebn0_db): p for p in results.points}
     times = document.get("seconds", [])
     for record, seconds in zip(records, list(times) + [0] * len(records)):

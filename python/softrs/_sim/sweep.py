@@ -7,10 +7,15 @@ from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Callable
 
-from .flowgraph import Chunk, frame_samples, run_chunk
-from .results import Counts, Point, Results, Settings
+from . import flowgraph, streams
+from .chunks import Chunk, Outcome
+from .results import Point, Results, Settings, Traffic
 
-Outcome = tuple[list[Counts], float]
+
+def run_chunk(chunk: Chunk) -> Outcome:
+    if isinstance(chunk.sent, Traffic):
+        return streams.run_link(chunk, chunk.sent)
+    return (streams if chunk.channel == "gfsk" else flowgraph).run_code(chunk, chunk.sent)
 
 
 def chunk_frames(settings: Settings, first_frame: int) -> int:
@@ -18,8 +23,13 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
 
     Saved results resume by this rule, so it belongs to their format version.
     """
-    largest = max(8_000_000 // frame_samples(settings.code, settings.channel), 1)
-    return min(max(first_frame // 2, 256), largest, settings.max_frames - first_frame)
+    if isinstance(settings.sent, Traffic):
+        # A link's lost frame costs far more than a bare code's.
+        smallest, samples = 64, round(settings.message_bits / settings.sent.rate)
+    else:
+        smallest, samples = 256, flowgraph.frame_samples(settings.sent, settings.channel)
+    largest = max(8_000_000 // samples, 1)
+    return min(max(first_frame // 2, smallest), largest, settings.max_frames - first_frame)
 
 
 def is_complete(settings: Settings, point: Point) -> bool:
@@ -52,9 +62,14 @@ class _Level:
 
     def submit(self, executor: Executor) -> None:
         s = self.settings
-        decoders = tuple(d for d in s.decoders if not is_complete(s, self.points[d.name]))
-        chunk = Chunk(s.code, s.channel, decoders, self.ebn0_db, s.seed, self.next_frame,
-                      chunk_frames(s, self.next_frame))
+        # After a resumed run's limits were raised, some points can be ahead. They join later.
+        counts = {p.algorithm: p.counts.frames for p in self.open_points()}
+        self.next_frame = max(self.next_frame, min(counts.values()))
+        decoders = tuple(d for d in s.decoders
+                         if d.name in counts and counts[d.name] <= self.next_frame)
+        ahead = [count - self.next_frame for count in counts.values() if count > self.next_frame]
+        chunk = Chunk(s.sent, s.channel, decoders, self.ebn0_db, s.seed, self.next_frame,
+                      min([chunk_frames(s, self.next_frame), *ahead]))
         self.under_way.append((chunk, executor.submit(run_chunk, chunk)))
         self.next_frame += chunk.frames
 
@@ -66,9 +81,6 @@ class _Level:
             for spec, counts in zip(chunk.decoders, all_counts):
                 point = self.points[spec.name]
                 if not is_complete(self.settings, point):
-                    if point.counts.frames != chunk.first_frame:
-                        raise ValueError(f"the saved count of {point.counts.frames} frames for "
-                                         f"{spec.name} is not one that this sweep makes")
                     point.counts.add(counts)
                     point.seconds += seconds
 

@@ -32,7 +32,10 @@ def text_table(results: Results) -> str:
                          f"{c.frame_errors:7} | {c.undetected_errors:5} | {ber:>9} | {fer:>9} | "
                          f"{low:.2e}, {high:.2e} | {speed:>6}")
     lines += ["#", "# FRA frames, BE bit errors, FE frame errors, UE those of them undetected.",
-              "# < marks a 95 % bound. Mb/s is message bits through one whole flowgraph."]
+              "# < marks a 95 % bound. Mb/s is message bits through the whole simulation."]
+    if settings.of_link:
+        lines.append("# hard is the classic receiver. A frame that was missed has half of its bits "
+                     "wrong.")
     return "\n".join(lines)
 
 

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Exact error rates of hard decoding, the finite-length limit, and confidence intervals."""
+"""Error rates without a code and with hard decoding, the finite-length limit, and intervals."""
 
 from __future__ import annotations
 
@@ -9,25 +9,47 @@ import numpy as np
 from scipy import integrate, special, stats
 
 from .._code import Code
+from .chunks import through
 from .flowgraph import bit_snr
+
+_SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
+
+
+def _tone_error_rate(m: int, bit_energy: float) -> float:
+    # The sent tone's magnitude is Rician; some other tone's, a Rayleigh one, exceeds it.
+    peak, others = math.sqrt(2 * bit_energy * m), (1 << m) - 1
+
+    def lost(x: float) -> float:
+        beaten = -math.expm1(others * math.log1p(-min(math.exp(-x * x / 2), 1 - 1e-16)))
+        return float(x * math.exp(-(x - peak) ** 2 / 2) * special.i0e(x * peak) * beaten)
+
+    return float(integrate.quad(lost, 0, peak + 10, points=[peak / 2, peak], epsabs=0)[0])
+
+
+def _bpsk_error_rate(channel: str, snr: float) -> float:
+    if channel == "rayleigh":
+        return (1 - math.sqrt(snr / (1 + snr))) / 2
+    return math.erfc(math.sqrt(snr)) / 2
 
 
 def symbol_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
     snr = bit_snr(code, ebn0_db)
     if channel == "fsk":
-        # The sent tone's magnitude is Rician; some other tone's, a Rayleigh one, exceeds it.
-        peak, others = math.sqrt(2 * snr * code.m), (1 << code.m) - 1
+        return _tone_error_rate(code.m, snr)
+    return -math.expm1(code.m * math.log1p(-_bpsk_error_rate(channel, snr)))
 
-        def lost(x: float) -> float:
-            beaten = -math.expm1(others * math.log1p(-min(math.exp(-x * x / 2), 1 - 1e-16)))
-            return float(x * math.exp(-(x - peak) ** 2 / 2) * special.i0e(x * peak) * beaten)
 
-        return float(integrate.quad(lost, 0, peak + 10, points=[peak / 2, peak], epsabs=0)[0])
-    if channel == "rayleigh":
-        bit = (1 - math.sqrt(snr / (1 + snr))) / 2
-    else:
-        bit = math.erfc(math.sqrt(snr)) / 2
-    return -math.expm1(code.m * math.log1p(-bit))
+def uncoded_bit_error_rate(channel: str, ebn0_db: float, m: int = 1) -> float:
+    """With fsk, for 2^m tones. GFSK has no formula, so it is simulated, and NaN where too rare."""
+    snr = math.pow(10, ebn0_db / 10)
+    if channel == "fsk":
+        return _tone_error_rate(m, snr) * (1 << m - 1) / ((1 << m) - 1)
+    if channel != "gfsk":
+        return _bpsk_error_rate(channel, snr)
+    rng = np.random.default_rng(0)
+    bits = rng.integers(0, 2, _SIMULATED_BITS, np.uint8)
+    errors = np.count_nonzero((through(channel, bits, snr, rng) > 0) != bits)
+    return errors / len(bits) if errors >= _FEWEST_ERRORS else math.nan
 
 
 def _any_word(code: Code, word_rate: float) -> float:

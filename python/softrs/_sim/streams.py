@@ -1,0 +1,106 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chunks that need no flowgraph: a link through its real receiver, and a bare code on GFSK."""
+
+from __future__ import annotations
+
+import bisect
+import math
+import time
+from typing import Iterable, Sequence
+
+import numpy as np
+
+from .. import _softrs
+from .._arrays import Bytes
+from .._code import Code
+from .._decoder import Decoder
+from .._receiver import Frame, Receiver
+from .symbols import bits_of
+from .chunks import Chunk, Outcome, through
+from .flowgraph import bit_snr
+from .results import Counts, Traffic
+
+# Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
+_FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
+# From this length, random payloads never repeat, so their content tells which frame they are.
+_TELLING_BYTES = 8
+_PAYLOAD_TRIES = 10_000
+
+
+def _wrong_bits(a: bytes, b: bytes) -> int:
+    return bin(int.from_bytes(a, "big") ^ int.from_bytes(b, "big")).count("1")
+
+
+def _send(traffic: Traffic, count: int,
+          rng: np.random.Generator) -> tuple[list[bytes], list[int], Bytes]:
+    """Random payloads, where each one's frame starts, and the channel bits."""
+    transmitter = _softrs.Transmitter(traffic.link)
+    payloads, pieces, refusals = [], [], 0
+    while len(payloads) < count:
+        payload = rng.bytes(traffic.payload_bytes)
+        try:
+            pieces.append(transmitter.send(payload))
+        except ValueError:  # some links cannot carry every payload
+            refusals += 1
+            if refusals == _PAYLOAD_TRIES:
+                raise
+        else:
+            payloads.append(payload)
+            refusals = 0
+    starts = np.cumsum([0, *map(len, pieces[:-1])]).tolist()
+    return payloads, starts, np.concatenate([*pieces, transmitter.finish()])
+
+
+def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Iterable[Frame],
+                 counted: range) -> Counts:
+    """A sent frame is an error unless it came out once, right, with no wrong frame at its place.
+
+    One that the receiver did not report at its full length has half of its bits wrong.
+    """
+    size = len(payloads[0])
+    by_content = {p: index for index, p in enumerate(payloads)} if size >= _TELLING_BYTES else {}
+    middles = [(a + b) / 2 for a, b in zip(starts, starts[1:])]
+    right, wrong, bit_errors = set(), set(), {}
+    for frame in frames:
+        index = by_content.get(frame.data, bisect.bisect(middles, frame.offset))
+        if frame.ok and frame.data == payloads[index] and index not in right:
+            right.add(index)
+            continue
+        if frame.ok:
+            wrong.add(index)
+        if len(frame.data) == size:
+            bit_errors[index] = _wrong_bits(frame.data, payloads[index])
+    lost = [index for index in counted if index in wrong or index not in right]
+    return Counts(len(counted), len(lost), len(wrong.intersection(counted)),
+                  sum(bit_errors.get(index, 4 * size) for index in lost))
+
+
+def run_link(chunk: Chunk, traffic: Traffic) -> Outcome:
+    start = time.perf_counter()
+    message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
+    counted = range(_FRAMES_BEFORE, _FRAMES_BEFORE + chunk.frames)
+    payloads, starts, bits = _send(traffic, counted.stop + _FRAMES_AFTER, message_rng)
+    soft = through(chunk.channel, bits, math.pow(10, chunk.ebn0_db / 10) * traffic.rate, noise_rng)
+    counts = []
+    for spec in chunk.decoders:
+        receiver = Receiver(traffic.link, spec.algorithm, max_load=None, **spec.options)
+        frames = receiver.feed(soft) + receiver.finish()
+        counts.append(count_errors(payloads, starts, frames, counted))
+    return counts, time.perf_counter() - start
+
+
+def run_code(chunk: Chunk, code: Code) -> Outcome:
+    start = time.perf_counter()
+    message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
+    messages = message_rng.integers(0, 1 << code.m, (chunk.frames, code.k * code.interleave),
+                                    np.uint8)
+    soft = through(chunk.channel, bits_of(code.encode(messages), code),
+                   bit_snr(code, chunk.ebn0_db), noise_rng).reshape(chunk.frames, -1)
+    counts = []
+    for spec in chunk.decoders:
+        result = Decoder(code, spec.algorithm, **spec.options).decode(soft)
+        changes = result.messages ^ messages
+        wrong = changes.any(axis=1)
+        counts.append(Counts(chunk.frames, int((wrong | ~result.ok).sum()),
+                             int((wrong & result.ok).sum()), int(np.unpackbits(changes).sum())))
+    return counts, time.perf_counter() - start
