@@ -77,16 +77,16 @@ def test_the_wrong_kind_of_file_is_named(ccsds, rng):
     samples = (soft + 0.3j * rng.standard_normal(soft.shape)).astype(np.complex64)
     wavfile.write("a.wav", 48000, soft.ravel())
     np.save("complex.npy", samples)
-    np.save("columns.npy", np.asfortranarray(soft))
     np.savez("a.npz", soft)
     for name in ("a.cfile", "unnamed"):
         samples.tofile(name)
-    (soft * 32).astype(np.int8).repeat(4, axis=0).tofile("bytes")
+    Path("bytes").write_bytes(rng.bytes(50_000))
     Path("empty").touch()
     for name, status, words in [
             ("a.wav", 2, "WAV"), ("complex.npy", 2, "complex"), ("a.cfile", 2, "complex"),
-            ("columns.npy", 2, "Fortran"), ("a.npz", 2, ".npz"), ("missing", 2, "No such file"),
-            ("unnamed", 1, "every second value"), ("bytes", 1, "vary wildly"),
+            ("a.npz", 2, ".npz"), ("missing", 2, "No such file"),
+            ("unnamed", 1, "every second value"), ("bytes", 2, "pass --format"),
+            ("bytes --format float32", 1, "vary wildly"),
             ("empty", 1, "from 0 soft bits")]:
         output, report = decode(name, status=status)
         assert not output and words in report, name

@@ -9,9 +9,10 @@ import sys
 from typing import Any, Sequence
 
 from .. import _softrs
-from . import ber, codes, decode, demo, encode, paper, plot
+from . import ber, codes, decode, demo, encode, link_list, paper, plot
 
-_COMMANDS: dict[str, Any] = {"demo": demo, "codes": codes, "encode": encode, "decode": decode,
+_COMMANDS: dict[str, Any] = {"demo": demo, "codes": codes,
+                             "links": link_list, "encode": encode, "decode": decode,
                              "ber": ber, "plot": plot, "paper": paper}
 
 

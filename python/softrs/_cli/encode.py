@@ -1,83 +1,134 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Encode bytes into soft bits or codewords."""
+"""Encode bytes into soft bits, codewords or audio."""
 
 from __future__ import annotations
 
 import argparse
+import math
+from io import BufferedReader
+from typing import Any, BinaryIO, Iterator, Protocol
 
 import numpy as np
 
-from .. import _softrs
 from .._arrays import Bytes
-from .._code import Code
-from . import options, soft_files, streams
+from .._sim.symbols import symbols_of
+from . import formats, frame_files, options, schemes, streams
+from .senders import Sender, sender_for
+
+_USUAL_SAMPLE_RATE = 48000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    streams.add_arguments(parser)
-    parser.add_argument("--format", type=soft_files.format_name,
-                        choices=(*soft_files.FORMATS, "bytes"),
-                        help="soft bits of +-1 (+-32 in int8), or one byte a symbol "
-                             "(default: by the output's ending, else float32)")
-    parser.add_argument("--ebn0", type=float, metavar="DB", help="add Gaussian noise")
+    streams.add_arguments(parser, "the file to send", "the file of soft bits or audio")
+    parser.add_argument("--input-format", type=str.lower, choices=frame_files.INPUT_FORMATS,
+                        default="bytes", help="bytes to cut into frames (default); or a payload "
+                        "on each line of hex, or in each KISS frame, so that lengths can vary")
+    parser.add_argument("--format", type=formats.format_name, choices=(*formats.FORMATS, "wav"),
+                        metavar="FORMAT", help=f"of the output: {', '.join(formats.FORMATS)}, "
+                        f"wav. {formats.HELP}; wav is an FM receiver's audio (default: by the "
+                        "output's ending, else float32)")
+    parser.add_argument("--sample-rate", type=options.whole_number(1, 2 ** 30), metavar="HZ",
+                        help=f"of a WAV file (default: {_USUAL_SAMPLE_RATE})")
+    parser.add_argument("--ebn0", type=float, metavar="DB",
+                        help="add Gaussian noise for this Eb/N0; FSK audio gets it before the "
+                             "discriminator, and needs about 6 dB more than soft bits do")
     parser.add_argument("--seed", type=options.whole_number(0, 2 ** 63), default=1,
-                        help="of that noise (default: 1)")
-    options.add_framing_arguments(parser)
+                        help="picks that noise; the same seed repeats it (default: 1)")
+    schemes.add_arguments(parser)
 
 
-def _symbols_for(data: bytes, code: Code, framing: _softrs.Framing | None) -> Bytes:
-    size = code.k * code.interleave
-    if len(data) % size and framing != _softrs.Framing.AX100:
-        streams.note(f"padded the last message with {-len(data) % size} zeros")
-        data += bytes(-len(data) % size)
-    if framing is None:
-        return code.encode(np.frombuffer(data, np.uint8).reshape(-1, size)).ravel()
-    frames = (_softrs.enframe(code, framing, data[at:at + size])
-              for at in range(0, len(data), size))
-    return np.frombuffer(b"".join(frames), np.uint8)
+class _BitWriter(Protocol):
+    def write(self, bits: Bytes) -> None: ...
+    def finish(self) -> None: ...
 
 
-def _bits_of(symbols: Bytes, code: Code) -> Bytes:
-    bits = np.unpackbits(symbols[:, None], axis=1)[:, -code.m:]
-    return (bits[:, ::-1] if code.lsb_first else bits).ravel()
+class _Bpsk:
+    def __init__(self, writer: formats.SoftWriter, snr: float | None, seed: int) -> None:
+        self._writer, self._rng = writer, np.random.default_rng(seed)
+        self._sigma = np.float32(math.sqrt(0.5 / snr) if snr else 0)
+
+    def write(self, bits: Bytes) -> None:
+        soft = bits * np.float32(2) - np.float32(1)
+        if self._sigma:
+            soft += self._rng.standard_normal(len(soft), np.float32) * self._sigma
+        self._writer.write(soft)
+
+    def finish(self) -> None:
+        self._writer.finish()
+
+
+class _Packer:
+    def __init__(self, output: BinaryIO, sender: Sender) -> None:
+        self._output, self._code = output, sender.code
+        self._held: Bytes = np.empty(0, np.uint8)
+
+    def write(self, bits: Bytes) -> None:
+        if self._code:
+            self._output.write(symbols_of(bits, self._code).tobytes())
+            return
+        bits = np.concatenate([self._held, bits])
+        whole = len(bits) // 8 * 8
+        self._output.write(np.packbits(bits[:whole]).tobytes())
+        self._held = bits[whole:]
+
+    def finish(self) -> None:
+        self._output.write(np.packbits(self._held).tobytes())
+
+
+def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender) -> Any:
+    """Checks the flags, and returns what makes a _BitWriter of the opened output."""
+    by_ending = "wav" if formats.ending(arguments.output) == "wav" else \
+        formats.format_by_ending(arguments.output)
+    chosen = arguments.format or by_ending or "float32"
+    if arguments.ebn0 is not None and (chosen == "bytes" or not abs(arguments.ebn0) <= 100):
+        raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
+    snr = None if arguments.ebn0 is None else math.pow(10, arguments.ebn0 / 10) * sender.rate
+    if chosen == "wav":
+        from . import audio
+        modulator = audio.Modulator(scheme, arguments.baud,
+                                    arguments.sample_rate or _USUAL_SAMPLE_RATE, snr,
+                                    np.random.default_rng(arguments.seed))
+        return lambda output: audio.WavWriter(output, modulator)
+    if arguments.sample_rate:
+        raise ValueError(f"--sample-rate {arguments.sample_rate} is for a WAV file, not {chosen}")
+    if chosen == "bytes":
+        return lambda output: _Packer(output, sender)
+    return lambda output: _Bpsk(formats.SoftWriter(output, chosen), snr, arguments.seed)
+
+
+def _payloads(source: BufferedReader, chosen: str, size: int, bar: Any) -> Iterator[list[bytes]]:
+    def chunks(unit: int) -> Iterator[bytes]:
+        for data in streams.whole_units(source, unit):
+            yield data
+            bar.update(len(data))
+
+    if chosen != "bytes":
+        return frame_files.read_payloads(chunks(1), chosen)
+    return ([data[at:at + size] for at in range(0, len(data), size)] for data in chunks(size))
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim.flowgraph import bpsk_sigma
-
-    code, framing = options.framed_code_from(arguments)
-    size = code.k * code.interleave
-    _symbols_for(bytes(size), code, framing)  # refuses a bad pairing before any file is opened
-    chosen = arguments.format or soft_files.format_by_ending(arguments.output)
-    if arguments.ebn0 is not None and (chosen == "bytes" or not abs(arguments.ebn0) <= 100):
-        raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
-    sigma = 0 if arguments.ebn0 is None else bpsk_sigma(code, arguments.ebn0)
-    rng = np.random.default_rng(arguments.seed)
+    scheme = schemes.scheme_from(arguments)
+    sender = sender_for(scheme, arguments)
+    make_writer = _writer_maker(arguments, scheme, sender)
     # Output is up to a thousand times the input, so the pieces are cut by the output's size.
-    step = size * max(streams.CHUNK_BYTES // (code.n * code.interleave * code.m), 1)
-    frames = samples = 0
+    step = max(int(streams.CHUNK_BYTES * sender.rate / 8 / sender.size), 1)
+    frames = padded = zeros = 0
     with streams.open_input(arguments.input) as source, \
             streams.open_output(arguments, source) as output, streams.progress_bar(source) as bar:
-        if chosen == "npy":
-            if not output.seekable():
-                raise ValueError("--format npy cannot go to a pipe; name a file with -o")
-            output.write(soft_files.npy_header(0))
-        for data in streams.whole_units(source, size):
-            for at in range(0, len(data), step):
-                symbols = _symbols_for(data[at:at + step], code, framing)
-                if chosen == "bytes":
-                    output.write(symbols.tobytes())
-                    continue
-                soft = _bits_of(symbols, code) * np.float32(2) - np.float32(1)
-                if sigma:
-                    soft += rng.standard_normal(len(soft), np.float32) * np.float32(sigma)
-                output.write(soft_files.to_bytes(soft, chosen))
-                samples += len(soft)
+        writer: _BitWriter = make_writer(output)
+        for payloads in _payloads(source, arguments.input_format, sender.size, bar):
+            whole = [payload.ljust(sender.padded_size(len(payload)), b"\0") for payload in payloads]
+            added = [len(a) - len(b) for a, b in zip(whole, payloads) if len(a) > len(b)]
+            padded, zeros = padded + len(added), zeros + sum(added)
+            for at in range(0, len(whole), step):
+                writer.write(sender.send(whole[at:at + step]))
             output.flush()
-            frames += -(-len(data) // size)
-            bar.update(len(data))
-        if chosen == "npy":
-            output.seek(0)
-            output.write(soft_files.npy_header(samples))
+            frames += len(whole)
+        writer.write(sender.finish())
+        writer.finish()
+    if padded:
+        which = "the last message" if arguments.input_format == "bytes" else f"{padded} messages"
+        streams.note(f"padded {which} with {zeros} zeros")
     streams.note(f"encoded {frames} frames")
     return 0

@@ -1,69 +1,149 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a stream of soft bits to frames, with or without framing."""
+"""From a stream of soft bits to frames, for each kind of scheme."""
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
 from .._decoder import Decoder
-from .streams import note
+from .._link import Link
+from .._receiver import FramingReceiver, Receiver
+from .._sim.symbols import symbols_of
+from .alignment import AlignmentWatch, Misaligned
+from .schemes import Scheme
 
-Frame = tuple[str, bytes]  # the stage that decoded it, and its message
+
+class Frame(NamedTuple):
+    stage: str
+    data: bytes
+    inverted: bool
+    offset: int
+    corrected: int
+    esn0_db: float | None = None
+    coded: bytes = b""
+
+    @property
+    def ok(self) -> bool:
+        return self.stage != "failed"
 
 
-class BareReceiver:
+class FrameSource:
+    def __init__(self) -> None:
+        self.notes: list[str] = []  # for the user, who may take them at any time
+        self.fault: str | None = None  # why the stream cannot be trusted from here on
+
+    def receive(self, soft: Floats) -> list[Frame]:
+        raise NotImplementedError
+
+    def finish(self) -> list[Frame]:
+        raise NotImplementedError
+
+
+class _BareSource(FrameSource):
     """Codewords back to back. The first frames that decode settle the polarity."""
 
-    def __init__(self, code: Code, options: dict[str, Any], threads: int) -> None:
-        self.unit = code.n * code.m * code.interleave
-        self._decoder = Decoder(code, threads=threads, **options)
-        self._sign = 0
-        self._rest = 0
+    def __init__(self, code: Code, skipped: int, options: dict[str, Any]) -> None:
+        super().__init__()
+        self._skipped = skipped
+        self._code, self._unit = code, code.n * code.m * code.interleave
+        self._decoder = Decoder(code, **options)
+        self._watch = AlignmentWatch(code)
+        self._held: Floats = np.empty(0, np.float32)
+        self._sign = self._frames = 0
         all_ones = np.full(code.n * code.interleave, (1 << code.m) - 1)
         check = Decoder(code, "hard").decode_symbols(all_ones)
         self._blind_to_polarity = bool(check.ok and check.corrected == 0)
 
-    def receive(self, soft: Floats) -> list[Frame]:
-        self._rest = len(soft) % self.unit
-        rows = soft[:len(soft) - self._rest].reshape(-1, self.unit)
-        result = self._decoder.decode(-rows if self._sign < 0 else rows)
+    def _signed(self, soft: Floats) -> Floats:
+        return -soft if self._sign < 0 else soft
+
+    def _decode(self, rows: Floats) -> Any:
+        result = self._decoder.decode(self._signed(rows))
         if not self._sign and not self._blind_to_polarity and 2 * result.ok.sum() < len(rows):
             inverted = self._decoder.decode(-rows)
             if inverted.ok.sum() > 2 * result.ok.sum():
-                note("the signal is inverted (positive should mean 1); decoding it that way")
+                self.notes.append("the signal is inverted (positive should mean 1); decoding it "
+                                  "that way")
                 result, self._sign = inverted, -1
         if not self._sign and result.ok.any():
             self._sign = 1
-        return [(stage, message.tobytes()) for stage, message in zip(result.stage, result.messages)]
+        return result
 
-    def finish(self) -> None:
-        if self._rest:
-            note(f"the last frame is cut off: it has {self._rest} of {self.unit} soft bits, and "
-                 "was left out")
-        if self._blind_to_polarity and self._sign:
-            note("without a marker this code cannot tell an inverted signal, whose frames decode "
-                 "with every bit flipped; --invert turns the signal over")
-
-
-class FramedReceiver:
-    unit = 1
-
-    def __init__(self, code: Code, options: dict[str, Any], framing: _softrs.Framing) -> None:
-        self._finder = _softrs.FrameFinder(code, framing=framing, **options)
-        self._inverted = 0
+    def _misplaced(self, shift: int) -> str:
+        bits = shift * self._code.m
+        return (f"codewords start {abs(bits)} soft bits {'later' if bits > 0 else 'earlier'} than "
+                "they were cut, so they decode to shifted messages. If that holds from the "
+                f"start, pass --skip {(self._skipped + bits) % self._unit}; if frames have a "
+                "marker, pass --link or --framing")
 
     def receive(self, soft: Floats) -> list[Frame]:
-        found = self._finder.find(soft)
-        self._inverted += sum(inverted and stage != "failed" for stage, _, inverted in found)
-        return [(stage, message) for stage, message, _ in found]
+        soft = np.concatenate([self._held, soft]) if len(self._held) else soft
+        whole = len(soft) // self._unit
+        rows, self._held = soft[:whole * self._unit].reshape(-1, self._unit), \
+            soft[whole * self._unit:]
+        if not whole:
+            return []
+        result = self._decode(rows)
+        try:
+            received = symbols_of(self._signed(rows), self._code).reshape(whole, -1)
+            self._watch.check(received, result.codewords, result.ok)
+        except Misaligned as error:
+            whole = error.good_frames
+            self.fault = (f"the input is misaligned from about frame {self._frames + whole + 1} "
+                          f"on: {self._misplaced(error.shift)}")
+        first, self._frames = self._frames, self._frames + whole
+        return [Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected)
+                for index, stage, message, corrected in zip(
+                    range(first, self._frames), result.stage.tolist(), result.messages,
+                    result.corrected.tolist())]
 
-    def finish(self) -> None:
-        if self._inverted:
-            note(f"{self._inverted} frames were inverted, and were decoded that way")
-        if self._finder.in_frame():
-            note("the last frame is cut off, and was left out")
+    def finish(self) -> list[Frame]:
+        rest = len(self._held)
+        if rest:
+            self.notes.append(f"the last frame is cut off: it has {rest} of {self._unit} soft "
+                              "bits, and was left out")
+        if rest % self._code.m == 0 and (shift := self._watch.doubt_at_end(
+                symbols_of(self._signed(self._held), self._code))):
+            self.fault = f"the input may be misaligned: it looks as if {self._misplaced(shift)}"
+        if self._blind_to_polarity and self._sign:
+            self.notes.append("without a marker this code cannot tell an inverted signal, whose "
+                              "frames decode with every bit flipped; --invert turns the signal "
+                              "over")
+        return []
+
+
+class _MarkedSource(FrameSource):
+    def __init__(self, receiver: Receiver | FramingReceiver) -> None:
+        super().__init__()
+        self._receiver, self._hints_taken = receiver, 0
+
+    def _taken(self, frames: list[Any]) -> list[Frame]:
+        hints = self._receiver.hints
+        self.notes += hints[self._hints_taken:]
+        self._hints_taken = len(hints)
+        return [Frame(f.stage if f.ok else "failed", f.data, f.inverted, f.offset, f.corrected,
+                      f.esn0_db, f.coded) for f in frames]
+
+    def receive(self, soft: Floats) -> list[Frame]:
+        return self._taken(self._receiver.feed(soft))
+
+    def finish(self) -> list[Frame]:
+        return self._taken(self._receiver.finish())
+
+
+def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
+    """`skipped` counts the soft bits that were left out before the first one that it gets."""
+    if isinstance(scheme, Link):
+        return _MarkedSource(Receiver(scheme, **options))
+    if "max_load" in options:
+        raise ValueError(f"--max-load {options['max_load']} needs --link")
+    if isinstance(scheme, Code):
+        return _BareSource(scheme, skipped, options)
+    if (threads := options.pop("threads", 1)) > 1:
+        raise ValueError(f"--threads {threads} is for links and bare codewords; --framing with "
+                         "this code has one")
+    return _MarkedSource(FramingReceiver(scheme.code, scheme.framing, **options))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files of soft bits: raw float32, raw int8, and .npy."""
+"""Reading a file of soft bits, in whatever format it has."""
 
 from __future__ import annotations
 
@@ -7,101 +7,209 @@ import io
 import math
 import tokenize
 import warnings
-from dataclasses import dataclass
-from pathlib import PurePath
-from typing import Any, BinaryIO
+from io import BufferedReader
+from typing import Any, Callable, Iterable, Iterator
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .._arrays import Floats
+from .._arrays import Bytes, Floats, float_rows
+from . import formats, guessing, streams, text_values
+from .guessing import COMPLEX_ADVICE, Layout
+from .streams import note
 
-FORMATS = ("float32", "int8", "npy")
-_ALIASES = {"f32": "float32", "i8": "int8", "s8": "int8", "int8": "int8", "npy": "npy"}
+Unpacker = Callable[[Bytes], Bytes]  # from the format bytes to bits
+
 _COMPLEX_ENDINGS = ("cf32", "fc32", "cfile", "c32", "c64", "iq", "complex", "complex64", "cs8",
                     "cs16", "sc16", "cu8")
-_NPY_MAGIC = b"\x93NUMPY"
-_NPY_HEADER_BYTES = 128
-_COMPLEX_ADVICE = "soft bits are real: demodulate it first, or for BPSK take the real part"
+_BYTE_FORMATS = ("int8", "uint8", "bits", "bytes")
+# A pipe is read only until it has given this many bytes that are not zero, if they are enough.
+_TELLING_BYTES = 256
 
 
-def format_name(text: str) -> str:
-    return _ALIASES.get(text, text)
+def to_soft(values: NDArray[Any], chosen: str, unpack: Unpacker) -> Floats:
+    if chosen == "bits" and values.max(initial=0) > 1:
+        raise ValueError(f"--format bits has a 0 or 1 in each byte, but the input holds "
+                         f"{values.max()}; packed bits are --format bytes")
+    if chosen in formats.HARD_FORMATS:
+        bits = unpack(values) if chosen == "bytes" else values
+        return bits * np.float32(2) - np.float32(1)
+    if values.dtype.kind == "u":
+        values = values - 2.0 ** (8 * values.dtype.itemsize - 1)
+    with np.errstate(invalid="ignore"):
+        soft: Floats = float_rows(values)[0] if len(values) else np.empty(0, np.float32)
+    return soft
 
 
-def format_by_ending(name: str) -> str:
-    return _ALIASES.get(PurePath(name).suffix[1:].lower(), "float32")
+def _are_offset_bytes(values: NDArray[Any]) -> bool:
+    with np.errstate(invalid="ignore"):
+        return bool((values == np.clip(np.rint(values), 0, 255)).all()
+                    and 0.2 < np.mean(values >= formats.UINT8_ZERO) < 0.8)
 
 
-@dataclass
-class Layout:
-    dtype: np.dtype[Any]
-    start: bytes = b""  # samples that were read while looking for a header
-    samples: int | None = None  # as the header promises
+def _centred(pieces: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
+    """Moves the zero of numbers that are plainly hard bits, or plainly offset bytes."""
+    maybe_bits, bits, zero = True, False, None
+    for values in pieces:
+        if zero is None and len(values):
+            zero = formats.UINT8_ZERO * _are_offset_bytes(values)
+            if zero:
+                note("the values run from 0 to 255; taking 128 for their zero")
+        maybe_bits = maybe_bits and bool(((values == 0) | (values == 1)).all())
+        if maybe_bits and not bits and values.any() and not values.all():
+            note("the values are all 0 or 1; reading them as hard bits")
+            bits = True
+        yield 2.0 * values - 1 if bits and maybe_bits else values - float(zero) if zero else values
 
 
-def _read_npy_header(source: BinaryIO, version: bytes, name: str) -> Layout:
-    try:
-        size = source.read(2 if version[:1] == b"\x01" else 4)
-        header = io.BytesIO(size + source.read(min(int.from_bytes(size, "little"), 10_000)))
-        read = (np.lib.format.read_array_header_1_0 if len(size) == 2
-                else np.lib.format.read_array_header_2_0)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            shape, by_columns, dtype = read(header)
-    except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
-        raise ValueError(f"{name} has a damaged .npy header: {error}") from None
-    if dtype.kind == "c":
-        raise ValueError(f"{name} holds complex samples; {_COMPLEX_ADVICE}")
-    if dtype.kind not in "if":
-        raise ValueError(f"{name} holds {dtype}, but soft bits are signed integers or floats")
-    if by_columns and sum(size > 1 for size in shape) > 1:
-        raise ValueError(f"{name} is in Fortran order; save numpy.ascontiguousarray() of it")
-    return Layout(dtype, samples=math.prod(shape))
-
-
-def read_layout(source: BinaryIO, name: str, chosen: str | None) -> Layout:
-    """Tells the format by the header, the flag or the name. Other kinds of file are refused."""
-    start = source.read(8)
-    if start.startswith(_NPY_MAGIC):
-        return _read_npy_header(source, start[6:], name)
-    if start[:4] in (b"RIFF", b"RF64", b"RIFX", b"OggS", b"fLaC"):
-        raise ValueError(f"{name} is audio (WAV or the like), not soft bits; demodulate it first, "
-                         "as the example fsk_receiver.grc does")
-    if start[:4] == b"PK\x03\x04":
-        raise ValueError(f"{name} is a zip or .npz archive; save its soft bits with numpy.save()")
-    if not chosen and PurePath(name).suffix[1:].lower() in _COMPLEX_ENDINGS:
-        raise ValueError(f"{name} is named as a file of complex samples; {_COMPLEX_ADVICE}. "
+def _refuse_other_kinds(head: bytes, name: str, chosen: str | None) -> None:
+    if head[:4] in (b"RIFF", b"RF64", b"RIFX", b"OggS", b"fLaC"):
+        raise ValueError(f"{name} is audio (WAV or the like), not soft bits; give it to `softrs "
+                         "satellite`, or demodulate it as the example fsk_receiver.grc does")
+    if head[:4] == b"PK\x03\x04":
+        raise ValueError(f"{name} is a zip archive, such as .npz or .xlsx; save its soft bits "
+                         "with numpy.save(), or as CSV")
+    if not chosen and formats.ending(name) in _COMPLEX_ENDINGS:
+        raise ValueError(f"{name} is named as a file of complex samples; {COMPLEX_ADVICE}. "
                          "If it does hold soft bits, pass --format")
-    chosen = chosen or format_by_ending(name)
-    if chosen == "npy":
-        raise ValueError(f"{name} has no .npy header; if it is raw, pass --format float32 or int8")
-    return Layout(np.dtype(chosen), start)
+    if (chosen or formats.format_by_ending(name)) == "npy":
+        raise ValueError(f"{name} has no .npy header; if it is raw, pass its --format")
 
 
-def suspicion(samples: Floats) -> str | None:
-    """Why these samples may not be soft bits, if they look wrong."""
-    if len(samples) < 128:
-        return None
-    with np.errstate(all="ignore"):
-        sizes = np.nan_to_num(np.abs(samples[:1 << 16].astype(np.float64)), nan=1e38, posinf=1e38)
-    low, high = np.quantile(sizes, [0.25, 0.75])
-    if low > 0 and high > 1e6 * low:
-        return "the values vary wildly, as other data read as float32 does; check --format"
-    if np.median(sizes[1::2]) < 0.7 * np.median(sizes[::2]):
-        return f"every second value is weak, as in a file of complex samples; {_COMPLEX_ADVICE}"
-    if high > 0 and not (samples < 0).any():
-        return "no value is negative; a soft bit is positive for 1 and negative for 0"
-    return None
+class SoftFile:
+    """Tells the format by the header, the flag, the data or the name, in that order.
 
+    `holds_frames` says whether some soft bits decode, which alone can reveal packed bytes.
+    """
 
-def npy_header(samples: int) -> bytes:
-    """Always of one size, so that it can be rewritten once the count is known."""
-    text = repr({"descr": "<f4", "fortran_order": False, "shape": (samples,)})
-    body = text.ljust(_NPY_HEADER_BYTES - 11).encode() + b"\n"
-    return _NPY_MAGIC + b"\x01\x00" + len(body).to_bytes(2, "little") + body
+    def __init__(self, source: BufferedReader, name: str, chosen: str | None, big_endian: bool,
+                 unpack: Unpacker, holds_frames: Callable[[Floats], bool]) -> None:
+        self._source, self._name = source, name
+        self._unpack, self._holds_frames = unpack, holds_frames
+        self._shape: tuple[int, ...] | None = None
+        self._by_columns = False
+        self.head, self.bytes_read = b"", 0
+        self._read_head(lambda: len(self.head) >= 8)
+        self.is_raw = not self.head.startswith(formats.NPY_MAGIC)
+        if self.is_raw:
+            _refuse_other_kinds(self.head, name, chosen)
+            self.layout = self._checked(Layout(chosen, big_endian)) if chosen else \
+                self._guessed(big_endian)
+        else:
+            self.layout = self._npy_layout(chosen)
 
+    def _read_head(self, enough: Callable[[], bool] = lambda: False) -> None:
+        while not enough() and len(self.head) < streams.CHUNK_BYTES:
+            more = self._source.read1(streams.CHUNK_BYTES)
+            if not more:
+                break
+            self.head += more
 
-def to_bytes(soft: Floats, chosen: str) -> bytes:
-    if chosen == "int8":
-        return np.asarray(np.clip(np.rint(soft * 32), -127, 127), np.int8).tobytes()
-    return soft.astype("<f4").tobytes()
+    def _is_packed(self) -> bool:
+        try:
+            soft = to_soft(np.frombuffer(self.head[:1 << 16], np.uint8), "bytes", self._unpack)
+        except ValueError:
+            return False
+        return self._holds_frames(soft)
+
+    def _checked(self, chosen: Layout) -> Layout:
+        seen = guessing.guess(self.head)
+        if seen is None or seen == chosen or chosen.format in ("bytes", "text"):
+            return chosen
+        if seen.format == chosen.format and seen.big_endian and seen.format != "int16":
+            note(f"{self._name} is {seen}; reading it so")
+            return seen
+        note(f"{self._name} looks like {seen}, not {chosen}; check --format")
+        return chosen
+
+    def _guessed(self, big_endian: bool) -> Layout:
+        named = formats.format_by_ending(self._name)
+        usual = Layout(named or "float32", big_endian)
+        self._read_head(lambda: len(self.head) - self.head.count(0) >= _TELLING_BYTES)
+        seen = guessing.guess(self.head)
+        if seen != usual:
+            self._read_head()
+            seen = guessing.guess(self.head)
+            if not named and any(self.head) and self._is_packed():
+                seen = Layout("bytes")
+        if seen and seen != usual and named != "bytes":
+            note(f"{self._name} holds {seen}; reading it so ({seen.flags})")
+            return seen
+        if seen or named or len(self.head) - self.head.count(0) < _TELLING_BYTES:
+            return usual
+        raise ValueError(f"{self._name} is not float32, and its values leave its format in doubt; "
+                         f"pass --format, from {', '.join(formats.FORMATS[:-1])}")
+
+    def _npy_layout(self, chosen: str | None) -> Layout:
+        self._read_head()
+        header = io.BytesIO(self.head[8:])
+        try:
+            read = (np.lib.format.read_array_header_1_0 if self.head[6:7] == b"\x01"
+                    else np.lib.format.read_array_header_2_0)
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                self._shape, self._by_columns, dtype = read(header)
+        except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
+            raise ValueError(f"{self._name} has a damaged .npy header: {error}") from None
+        self.head = header.read()
+        if dtype.kind == "c":
+            raise ValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
+        if dtype.kind not in "biuf":
+            raise ValueError(f"{self._name} holds {dtype}, but soft bits are real numbers")
+        if dtype.kind == "b":
+            return Layout("bits")
+        if dtype != np.uint8:
+            return Layout(dtype.name, dtype.str[0] == ">")
+        return Layout(chosen if chosen and chosen in _BYTE_FORMATS else self._npy_byte_format())
+
+    def _npy_byte_format(self) -> str:
+        values = np.frombuffer(self.head, np.uint8)
+        seen = guessing.byte_format(values) if len(values) else None
+        if seen != "bits" and self._is_packed():
+            seen = "bytes"
+        if np.unique(values).tolist() == [1, 255]:
+            raise ValueError(f"{self._name} holds only 1 and 255, as 2 * bits - 1 does when it "
+                             "wraps in uint8; pass --format int8 if so, else --format uint8")
+        note(f"{self._name} has unsigned bytes; reading them as --format {seen or 'uint8'}")
+        return seen or "uint8"
+
+    def _chunks(self, unit: int) -> Iterator[bytes]:
+        for data in streams.whole_units(self._source, unit, self.head):
+            self.bytes_read += len(data)
+            yield data
+
+    def _columns_as_rows(self, shape: tuple[int, ...]) -> Iterator[NDArray[Any]]:
+        """Fortran order, which has to be read whole."""
+        data = bytearray()
+        for chunk in self._chunks(1):
+            data += chunk
+        dtype, count = self.layout.dtype, math.prod(shape)
+        if len(data) < count * dtype.itemsize:
+            raise ValueError(f"{self._name} is in Fortran order and cut off, so no frame is whole")
+        values = np.frombuffer(data, dtype, count).reshape(shape, order="F")
+        for at in range(0, count, streams.CHUNK_BYTES):
+            yield values.flat[at:at + streams.CHUNK_BYTES]
+
+    def _raw_values(self) -> Iterator[NDArray[Any]]:
+        dtype, count = self.layout.dtype, 0
+        for data in self._chunks(dtype.itemsize):
+            if len(data) % dtype.itemsize:
+                note(f"the input is cut off inside a sample of {dtype.itemsize} bytes")
+            count += len(data) // dtype.itemsize
+            yield np.frombuffer(data, dtype, len(data) // dtype.itemsize)
+        if self._shape is not None and count != math.prod(self._shape):
+            note(f"the .npy header promises {math.prod(self._shape)} values, but {count} follow it")
+
+    def __iter__(self) -> Iterator[Floats]:
+        pieces: Iterable[NDArray[Any]]
+        if self.layout.format == "text":
+            pieces = text_values.read(self._chunks(1), self.head, self._name)
+        elif self._by_columns and self._shape:
+            pieces = self._columns_as_rows(self._shape)
+        else:
+            pieces = self._raw_values()
+        if self.layout.format not in ("uint8", *formats.HARD_FORMATS):
+            pieces = _centred(pieces)
+        for values in pieces:
+            if len(values):
+                yield to_soft(values, self.layout.format, self._unpack)

@@ -1,0 +1,77 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The formats of files of soft bits: their names, their endings, and writing them."""
+
+from __future__ import annotations
+
+from pathlib import PurePath
+from typing import BinaryIO
+
+import numpy as np
+
+from .._arrays import Floats
+
+FORMATS = ("float32", "float64", "int8", "uint8", "int16", "bits", "bytes", "text", "npy")
+HARD_FORMATS = ("bits", "bytes")
+HELP = ("float32 is what File Sink writes; int8 is SatDump's .soft; uint8 has its zero at 128; "
+        "bits is a 0 or 1 in each byte; bytes is packed bits, or one symbol of a bare code in each")
+NPY_MAGIC = b"\x93NUMPY"
+UINT8_ZERO = 128
+
+_SHORT_NAMES = {"f32": "float32", "f64": "float64", "i8": "int8", "s8": "int8", "u8": "uint8",
+                "i16": "int16", "s16": "int16", "txt": "text", "csv": "text", "tsv": "text",
+                "soft": "int8", "s": "int8"}
+_NPY_HEADER_BYTES = 128
+# What +-1 becomes in an integer: a quarter of the range, which leaves room for noise.
+_UNIT = {"int8": 32, "uint8": 32, "int16": 8192}
+
+
+def ending(name: str) -> str:
+    return PurePath(name).suffix[1:].lower()
+
+
+def format_name(text: str) -> str:
+    return _SHORT_NAMES.get(text.lower(), text.lower())
+
+
+def format_by_ending(name: str) -> str | None:
+    chosen = format_name(ending(name))
+    return chosen if chosen in FORMATS else None
+
+
+def _npy_header(samples: int) -> bytes:
+    """Always of one size, so that it can be rewritten once the count is known."""
+    text = repr({"descr": "<f4", "fortran_order": False, "shape": (samples,)})
+    body = text.ljust(_NPY_HEADER_BYTES - 11).encode() + b"\n"
+    return NPY_MAGIC + b"\x01\x00" + len(body).to_bytes(2, "little") + body
+
+
+def _to_bytes(soft: Floats, chosen: str) -> bytes:
+    if chosen == "text":
+        return "".join(f"{value:.6g}\n" for value in soft.tolist()).encode()
+    if chosen == "bits":
+        return np.asarray(soft > 0, np.uint8).tobytes()
+    if chosen in _UNIT:
+        limit = 4 * _UNIT[chosen] - 1
+        soft = np.clip(np.rint(soft * _UNIT[chosen]), -limit, limit)
+        soft += UINT8_ZERO * (chosen == "uint8")
+    return soft.astype(np.dtype("f4" if chosen == "npy" else chosen).newbyteorder("<")).tobytes()
+
+
+class SoftWriter:
+    """Writes soft bits in any format but bytes, which depends on the code."""
+
+    def __init__(self, output: BinaryIO, chosen: str) -> None:
+        self._output, self._format, self._count = output, chosen, 0
+        if chosen == "npy":
+            if not output.seekable():
+                raise ValueError("--format npy cannot go to a pipe; name a file with -o")
+            output.write(_npy_header(0))
+
+    def write(self, soft: Floats) -> None:
+        self._output.write(_to_bytes(soft, self._format))
+        self._count += len(soft)
+
+    def finish(self) -> None:
+        if self._format == "npy":
+            self._output.seek(0)
+            self._output.write(_npy_header(self._count))

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files of frames: what `decode` writes, and the payloads that `encode` reads."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime, timedelta, timezone
+from typing import Callable, Iterable, Iterator
+
+from .formats import ending
+from .receivers import Frame
+
+OUTPUT_FORMATS = ("bytes", "hex", "kiss", "cadu", "json")
+INPUT_FORMATS = ("bytes", "hex", "kiss")
+_BY_ENDING = {"hex": "hex", "kiss": "kiss", "kss": "kiss", "cadu": "cadu", "json": "json",
+              "jsonl": "json"}
+_FEND = b"\xc0"
+_KISS_DATA, _KISS_TIME = b"\x00", b"\x09"
+_LONGEST_RECORD = 1 << 20
+
+
+def format_by_ending(name: str) -> str | None:
+    return _BY_ENDING.get(ending(name))
+
+
+def start_time(text: str) -> datetime:
+    """An argument type. A time without a zone is UTC."""
+    try:
+        time = datetime.now(timezone.utc) if text == "now" else \
+            datetime.fromisoformat(re.sub("[zZ]$", "+00:00", text))
+        if 1970 < time.year < 9000:
+            return time.replace(tzinfo=time.tzinfo or timezone.utc).astimezone(timezone.utc)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"{text} must be now, or a time after 1970 such as "
+                                     "2026-03-14T15:09:26")
+
+
+@dataclass(frozen=True)
+class Clock:
+    values_per_second: float | None
+    start: datetime | None
+
+    def seconds(self, frame: Frame) -> float | None:
+        if not self.values_per_second:
+            return None
+        return round(frame.offset / self.values_per_second, 6)
+
+    def utc(self, frame: Frame) -> datetime | None:
+        seconds = self.seconds(frame)
+        return self.start + timedelta(seconds=seconds) if self.start and seconds is not None \
+            else None
+
+
+def _kiss_record(record: bytes) -> bytes:
+    return _FEND + record.replace(b"\xdb", b"\xdb\xdd").replace(_FEND, b"\xdb\xdc") + _FEND
+
+
+def _kiss(frame: Frame, clock: Clock) -> bytes:
+    """gr-satellites puts the time before a frame, as milliseconds since 1970."""
+    utc = clock.utc(frame)
+    stamp = _kiss_record(_KISS_TIME + round(utc.timestamp() * 1000).to_bytes(8, "big")) if utc \
+        else b""
+    return stamp + _kiss_record(_KISS_DATA + frame.data)
+
+
+def _json_line(frame: Frame, clock: Clock) -> bytes:
+    utc, esn0_db = clock.utc(frame), frame.esn0_db
+    record = {"offset": frame.offset, "time": clock.seconds(frame),
+              "utc": utc and utc.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
+              "ok": frame.ok, "stage": frame.stage, "corrected": frame.corrected,
+              "inverted": frame.inverted,
+              "esn0_db": round(esn0_db, 2) if esn0_db is not None and math.isfinite(esn0_db)
+              else None,
+              "data": frame.data.hex()}
+    return json.dumps(record).encode() + b"\n"
+
+
+WRITERS: dict[str, Callable[[Frame, Clock], bytes]] = {
+    "bytes": lambda frame, _: frame.data, "hex": lambda frame, _: frame.data.hex().encode() + b"\n",
+    "kiss": _kiss, "cadu": lambda frame, _: frame.coded, "json": _json_line}
+
+
+def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]:
+    held = b""
+    for chunk in chunks:
+        *records, held = (held + chunk).split(separator)
+        if len(held) > _LONGEST_RECORD:
+            raise ValueError(f"no payload ends within {len(held)} bytes; check --input-format")
+        yield records
+    yield [held]
+
+
+def _from_hex(line: bytes, number: int) -> bytes:
+    text = line.decode("utf-8-sig", "replace").strip()
+    try:
+        return bytes.fromhex(re.sub("0[xX]|[:,]", " ", text))
+    except ValueError:
+        raise ValueError(f"line {number}, {text[:40]!r}, is not pairs of hex digits") from None
+
+
+def read_payloads(chunks: Iterable[bytes], chosen: str) -> Iterator[list[bytes]]:
+    """The payloads of a hex or KISS file, as they arrive."""
+    count = 0
+    for records in _records(chunks, _FEND if chosen == "kiss" else b"\n"):
+        if chosen == "kiss":
+            plain = (r.replace(b"\xdb\xdc", _FEND).replace(b"\xdb\xdd", b"\xdb") for r in records)
+            # The low half of the first byte is the command, and 0 is data.
+            payloads = [record[1:] for record in plain if record and not record[0] & 0x0f]
+        else:
+            payloads = [_from_hex(line, number) for number, line in enumerate(records, count + 1)]
+        count += len(records)
+        yield [payload for payload in payloads if payload]

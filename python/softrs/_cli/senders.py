@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From payloads to channel bits, for each kind of scheme."""
+
+from __future__ import annotations
+
+import argparse
+import bisect
+from typing import Sequence
+
+import numpy as np
+
+from .. import _softrs
+from .._arrays import Bytes
+from .._code import Code
+from .._link import Link
+from .._sim.symbols import bits_of
+from . import schemes
+
+
+class Sender:
+    size: int  # the bytes of a payload that is cut from a stream
+    rate: float  # message bits for each channel bit, at that size
+    code: Code | None = None  # whose symbols the format bytes holds; None for packed bits
+
+    def padded_size(self, length: int) -> int:
+        """The least size that a frame can carry from `length` up, or `length` if there is none."""
+        raise NotImplementedError
+
+    def send(self, payloads: Sequence[bytes]) -> Bytes:
+        raise NotImplementedError
+
+    def finish(self) -> Bytes:
+        return np.empty(0, np.uint8)
+
+
+class _CodeSender(Sender):
+    code: Code
+
+    def __init__(self, code: Code, framing: _softrs.Framing | None) -> None:
+        self.code, self._framing = code, framing
+        self.size, self.rate = code.k * code.interleave, code.k / code.n
+        self.send([bytes(self.size)])  # refuses a bad pairing before any file is opened
+
+    def padded_size(self, length: int) -> int:
+        return length if self._framing == _softrs.Framing.AX100 else max(length, self.size)
+
+    def send(self, payloads: Sequence[bytes]) -> Bytes:
+        if self._framing is None:
+            if max(map(len, payloads)) > self.size:
+                raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code "
+                                 f"takes {self.size}")
+            messages = np.frombuffer(b"".join(payloads), np.uint8).reshape(-1, self.size)
+            return bits_of(self.code.encode(messages), self.code)
+        frames = (_softrs.enframe(self.code, self._framing, payload) for payload in payloads)
+        return bits_of(np.frombuffer(b"".join(frames), np.uint8), self.code)
+
+
+class _LinkSender(Sender):
+    def __init__(self, link: Link, size: int) -> None:
+        self._sizes, self._transmitter = schemes.payload_sizes(link), _softrs.Transmitter(link)
+        self.size, self.rate = size, link.rate(size)
+
+    def padded_size(self, length: int) -> int:
+        index = bisect.bisect_left(self._sizes, length)
+        return self._sizes[index] if index < len(self._sizes) else length
+
+    def send(self, payloads: Sequence[bytes]) -> Bytes:
+        return np.concatenate([self._transmitter.send(payload) for payload in payloads])
+
+    def finish(self) -> Bytes:
+        return self._transmitter.finish()
+
+
+def sender_for(scheme: schemes.Scheme, arguments: argparse.Namespace) -> Sender:
+    if isinstance(scheme, Link):
+        return _LinkSender(scheme, schemes.payload_size(arguments, scheme))
+    if isinstance(scheme, Code):
+        return _CodeSender(scheme, None)
+    return _CodeSender(scheme.code, scheme.framing)

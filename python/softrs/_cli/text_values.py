@@ -1,0 +1,173 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Numbers in a text file, as programs, people and spreadsheets write them."""
+
+from __future__ import annotations
+
+import codecs
+import itertools
+import re
+from collections import Counter
+from typing import Iterable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .streams import note
+
+Numbers = NDArray[np.float64]
+
+_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
+          (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+_SEPARATORS = ";|[](){}\"'\x1a\ufeff\u200b"
+_PLAIN = str.maketrans({**dict.fromkeys(_SEPARATORS, " "), "\u2212": "-", "\u2013": "-"})
+# A spreadsheet's #N/A or #DIV/0! is no comment.
+_COMMENT = re.compile(r"(^ *(#(?!N/A|[A-Z/0]+[!?])|%|//)|[ \t](#|%|//) ).*", re.M)
+_DECIMAL_COMMA = re.compile(r"[-+]?(\d+(,\d+)?(e[-+]?\d+)?|nan|inf)", re.I)
+_SAMPLE_CHARACTERS = 1 << 16
+_USUAL_LINE, _LONGEST_WORD = 1 << 10, 1 << 22
+
+
+def _encoding(head: bytes) -> str:
+    for mark, name in _MARKS:
+        if head.startswith(mark):
+            return name
+    even, odd = head[:256:2], head[1:256:2]
+    if any(even) != any(odd) and all(even if any(even) else odd):
+        return "utf-16-le" if any(even) else "utf-16-be"
+    return "utf-8-sig"
+
+
+def looks_like_text(head: bytes) -> bool:
+    text = head[:_SAMPLE_CHARACTERS].decode(_encoding(head), "replace")
+    if re.search(r"[\0-\x08\x0e-\x19]", text):
+        return False
+    digits = len(re.findall(r"[0-9]", text))
+    return digits > len(text) / 10 and digits + len(re.findall(r"[-+.,;\s\"]", text)) > \
+        0.75 * len(text)
+
+
+def _pieces(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[str]:
+    """The text with plain separators and no comments, cut between words."""
+    decoder = codecs.getincrementaldecoder(_encoding(head))("replace")
+    held = ""
+    for chunk in chunks:
+        text = held + decoder.decode(chunk).translate(_PLAIN)
+        # A last CR waits, as an LF may follow it.
+        cut = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+        if not cut and len(text) > _USUAL_LINE and not _COMMENT.search(text):
+            cut = (max(text.rfind(" "), text.rfind("\t")) + 1 or text.rfind(",") + 1
+                   or len(text) * (not text.strip("01")))
+        held = text[cut:]
+        if len(held) > _LONGEST_WORD:
+            raise ValueError(f"{name} has no separator in {len(held)} characters; check --format")
+        yield _COMMENT.sub("", re.sub(r"\r\n?", "\n", text[:cut]))
+    yield _COMMENT.sub("", held + decoder.decode(b"", True).translate(_PLAIN))
+
+
+def _is_number(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return True
+
+
+def _words(line: str) -> list[str]:
+    return line.replace(",", " ").split()
+
+
+def _header_lines(lines: list[str]) -> int:
+    """Those before the first line of numbers. A table's columns may be headed 0, 1, 2 too."""
+    for index, line in enumerate(lines):
+        words = _words(line)
+        counting = words in ([str(i + first) for i in range(len(words))] for first in (0, 1))
+        # An index column has no heading, so its table's first line starts with a separator.
+        if counting and (len(words) > 2 or line[:1] in ",\t"):
+            continue
+        numbers = list(filter(_is_number, words))
+        signed = any(re.search("[-.]", word) for word in numbers)
+        if numbers and (2 * len(numbers) >= len(words) if signed else numbers == words):
+            return index
+    return len(lines)
+
+
+def _has_decimal_commas(text: str) -> bool:
+    """Between signed whole numbers, a comma would often come before a minus."""
+    words = text.split()
+    return "," in text and "-" in text and all(map(_DECIMAL_COMMA.fullmatch, words))
+
+
+def _table_width(rows: list[list[str]]) -> int:
+    """The number of columns, if nearly all rows have the same; else 0."""
+    widths = Counter(map(len, rows)).most_common(1)
+    return widths[0][0] if len(rows) >= 16 and widths[0][1] > 0.9 * len(rows) else 0
+
+
+def _first_column_rises(rows: list[list[str]]) -> bool:
+    firsts = [float(row[0]) if _is_number(row[0]) else np.nan for row in rows]
+    return all(a < b for a, b in zip(firsts, firsts[1:]))
+
+
+def _odd_row(text: str, first_line: int, width: int) -> int | None:
+    rows = enumerate(text.split("\n"), first_line)
+    return next((number for number, row in rows if len(row.split()) not in (0, width)), None)
+
+
+def _numbers(text: str, first_line: int, name: str) -> Numbers:
+    try:
+        return np.array(text.split(), np.float64)
+    except ValueError:
+        line, word = next((number, word) for number, row in enumerate(text.split("\n"), first_line)
+                          for word in row.split() if not _is_number(word))
+    raise ValueError(f"{name}, line {line}: {word[:40]!r} is not a number; below its header the "
+                     "file must hold real soft bits alone")
+
+
+def _sample(pieces: Iterator[str], name: str) -> tuple[str, int]:
+    """Enough of the start to show the layout, without the header, and its first line's number."""
+    text, skipped = "", 0
+    for piece in pieces:
+        text += piece
+        if len(text) > _SAMPLE_CHARACTERS // 16:
+            lines = text.split("\n")
+            header = _header_lines(lines)
+            text, skipped = "\n".join(lines[header:]), skipped + min(header, len(lines) - 1)
+            if len(text) > _SAMPLE_CHARACTERS // 32:
+                return text, skipped + 1
+    lines = text.split("\n")
+    header = _header_lines(lines)
+    if header == len(lines):
+        raise ValueError(f"{name} has no line of numbers alone; as text it must hold real soft "
+                         "bits, with nothing but an index or a time beside them")
+    return "\n".join(lines[header:]), skipped + header + 1
+
+
+def read(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[Numbers]:
+    """`chunks` is the whole file, and `head` its first bytes."""
+    pieces = _pieces(chunks, head, name)
+    first, line = _sample(pieces, name)
+    run_of_bits = bool(re.fullmatch(r"[01\s,]*", first) and re.search("[01]{2}", first))
+    comma = "." if _has_decimal_commas(first) else " "
+    if comma == ".":
+        note(f"{name} has decimal commas; reading it so")
+    start = first[:_SAMPLE_CHARACTERS * 16].replace(",", comma)
+    rows = [row for row in map(str.split, start.split("\n")) if row]
+    width = 0 if run_of_bits else _table_width(rows)
+    indexed = width > 1 and _first_column_rises(rows[:-1])
+    if indexed:
+        note(f"the first column of {name} only counts up, and was left out")
+    # Long lines can come in pieces, so their widths are not checked.
+    count, watching = 0, 1 < width <= _USUAL_LINE // 32
+    for text in itertools.chain([first], pieces):
+        text = text.replace(",", comma)
+        numbers = _numbers(re.sub("([01])", r"\1 ", text) if run_of_bits else text, line, name)
+        if watching and len(numbers) != width * text.count("\n") and \
+                (odd := _odd_row(text, line, width)):
+            gap = f"{name}, line {odd}: it lacks the {width} numbers of the other lines"
+            if indexed:
+                raise ValueError(gap)
+            note(f"{gap}; write 0 for a value that is missing")
+            watching = False
+        line += text.count("\n")
+        yield numbers[(count + np.arange(len(numbers))) % width != 0] if indexed else numbers
+        count += len(numbers)

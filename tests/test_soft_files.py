@@ -1,0 +1,210 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `softrs decode` makes of each kind of input file, and of one that is cut wrongly."""
+
+import io
+import json
+
+import numpy as np
+import pytest
+from gnuradio import softrs
+from gnuradio.softrs._cli import guessing, streams, text_values
+
+from captures import folder
+from commands import softrs_here
+from signals import add_noise, ccsds_frame, modulate, random_words, transmit
+
+pytestmark = pytest.mark.usefixtures("in_tmp")
+
+
+@pytest.fixture
+def sent(ccsds, rng):
+    """Messages, and soft bits of which hard decoding gets nearly all."""
+    words, soft = transmit(ccsds, 6.5, 8, rng)
+    return words[:, :223].tobytes(), soft
+
+
+def quantised(soft, unit, dtype, zero=0):
+    limits = np.iinfo(dtype)
+    return np.clip(np.rint(soft * unit) + zero, limits.min, limits.max).astype(dtype)
+
+
+RAW = {
+    "float64": lambda s: s.astype("<f8"),
+    "big-endian float32": lambda s: s.astype(">f4"),
+    "big-endian float64": lambda s: s.astype(">f8"),
+    "int8": lambda s: quantised(s, 40, np.int8),
+    "uint8": lambda s: quantised(s, 48, np.uint8, 128),
+    "int16": lambda s: quantised(s, 5000, np.dtype("<i2")),
+    "big-endian int16": lambda s: quantised(s, 30, np.dtype(">i2")),
+    "bits": lambda s: (s > 0).astype(np.uint8),
+    "bytes": lambda s: np.packbits(s > 0),
+    "text": lambda s: np.frombuffer(" ".join(map(str, s.ravel())).encode(), np.uint8)}
+
+
+@pytest.mark.parametrize("kind", RAW)
+def test_each_raw_format_is_read_by_flag_and_by_an_announced_guess(kind, sent):
+    RAW[kind](sent[1]).tofile("a")
+    flags = f"--format {kind.split()[-1]}" + " --big-endian" * ("big" in kind)
+    output, report = softrs_here(f"decode a {flags}")
+    assert output == sent[0] and "reading" not in report and "check" not in report
+    output, report = softrs_here("decode a")
+    assert output == sent[0] and f"holds {kind};" in report
+
+
+@pytest.mark.parametrize("name, kind, announced", [
+    ("a.soft", "int8", False), ("a.s", "int8", False), ("a.U8", "uint8", False),
+    ("a.i8", "uint8", True), ("a.f32", "big-endian float32", True), ("a.txt", "float64", True)])
+def test_the_ending_counts_unless_the_values_contradict_it(name, kind, announced, sent):
+    RAW[kind](sent[1]).tofile(name)
+    output, report = softrs_here(f"decode {name}")
+    assert output == sent[0] and ("holds" in report) == announced
+
+
+@pytest.mark.parametrize("unit", [12, 32, 64, 100, 200])
+@pytest.mark.parametrize("sigma", [0, 0.05, 0.1, 0.2, 0.4, 1])
+def test_no_guess_is_wrong_at_any_gain_or_noise(unit, sigma, rng):
+    for count in (400, 3000, 40_000):
+        soft = add_noise(rng.choice(np.float32([-1, 1]), count), sigma, rng)
+        files = {"int8": quantised(soft, unit, np.int8), "float32": soft * unit,
+                 "uint8": quantised(soft, unit, np.uint8, 128), "float64": soft.astype(float),
+                 "int16": quantised(soft, unit * unit, np.int16)}
+        for name, values in files.items():
+            guess = guessing.guess(values.tobytes())
+            assert guess == (name, False) or (guess is None and "int" in name), (name, count)
+
+
+def test_real_int8_captures_are_told_from_offset_ones(data):
+    for entry in json.loads((folder() / "links/index.json").read_text())["files"]:
+        values = np.load(folder() / "links" / entry["file"])
+        assert guessing.guess(values.tobytes()) in (None, ("int8", False)), entry["file"]
+        assert guessing.guess((values.view(np.uint8) ^ 128).tobytes()) in (None, ("uint8", False))
+
+
+def test_a_format_in_doubt_is_asked_for_and_a_wrong_one_is_named(sent):
+    (np.sign(sent[1]) * 32).astype(np.int8).tofile("clean")  # or offset bytes of -+96
+    assert "pass --format" in softrs_here("decode clean", status=2)[1]
+    assert "with --format int8" in softrs_here("decode clean --format int16", status=1)[1]
+    RAW["uint8"](sent[1]).tofile("offset")
+    assert "looks like uint8" in softrs_here("decode offset --format int8", status=None)[1]
+    RAW["text"](sent[1]).tofile("text")
+    assert "looks like text" in softrs_here("decode text --format float32", status=1)[1]
+    assert "--format bytes" in softrs_here("decode offset --format bits", status=2)[1]
+
+
+@pytest.mark.parametrize("change", [
+    np.asfortranarray, lambda s: s > 0, lambda s: (s > 0).astype(np.uint8),
+    lambda s: (s > 0).astype(np.int64), lambda s: np.asfortranarray(s.reshape(2, 4, -1) > 0),
+    RAW["uint8"], RAW["bytes"], RAW["big-endian int16"], lambda s: s.astype(np.float16),
+    lambda s: quantised(s, 5000, np.uint16, 32768), lambda s: RAW["uint8"](s).astype(float)])
+def test_npy_files_of_any_type_and_order(change, sent):
+    np.save("a.npy", change(sent[1]))
+    assert softrs_here("decode a.npy")[0] == sent[0]
+
+
+def test_wrapped_signs_in_an_unsigned_array_are_not_guessed_at(sent):
+    np.save("a.npy", 2 * (sent[1] > 0).astype(np.uint8) - 1)
+    assert "wraps" in softrs_here("decode a.npy", status=2)[1]
+    assert softrs_here("decode a.npy --format int8")[0] == sent[0]
+
+
+def rows(values, width, separator, form="{:.3f}"):
+    return [separator.join(map(form.format, row)) for row in values.reshape(-1, width)]
+
+
+TEXTS = {
+    "one a line": lambda v: "\n".join(rows(v, 1, "")).encode(),
+    "one line": lambda v: rows(v, len(v), ",")[0].encode(),
+    "a list": lambda v: str(v.reshape(-1, 50).tolist()).encode(),
+    "Windows": lambda v: "\r\n".join(["I,Q", *rows(v, 2, ","), "", ""]).encode("utf-8-sig"),
+    "UTF-16": lambda v: "\r\n".join(["Pass 12", "", *rows(v, 4, "\t")]).encode("utf-16"),
+    "old Mac": lambda v: "\r".join(["# señal", *rows(v, 5, " ", "{:+.3e}")]).encode("latin-1"),
+    "German": lambda v: "\n".join(["sep=;", *rows(v, 2, ";")]).replace(".", ",").encode(),
+    "German column": lambda v: "\n".join(rows(v, 1, "")).replace(".", ",").encode(),
+    "quoted": lambda v: "\n".join(rows(v, 2, ",", '"{:.3f}"')).replace("-", "\u2212").encode(),
+    "indexed": lambda v: (",0\n" + "".join(f"{i},{x}\n" for i, x in enumerate(v))).encode(),
+    "numbered columns": lambda v: "\n".join(["0,1,2,3", *rows(v, 4, ",")]).encode()}
+
+
+def read_text(data, step):
+    chunks = (data[at:at + step] for at in range(0, len(data), step))
+    return np.concatenate(list(text_values.read(chunks, data, "a.txt")))
+
+
+@pytest.mark.parametrize("kind", TEXTS)
+def test_text_gives_its_numbers_however_it_was_saved_or_arrives(kind, rng):
+    values = rng.standard_normal(2000).round(3)
+    for step in (7, 1000, streams.CHUNK_BYTES):
+        assert read_text(TEXTS[kind](values), step) == pytest.approx(values, abs=1e-3)
+    assert guessing.guess(TEXTS[kind](values)) == ("text", False)
+
+
+def test_whole_numbers_and_runs_of_bits_in_text(sent):
+    pairs = quantised(sent[1], 30, np.int8).reshape(-1, 2)
+    bits = (sent[1] > 0).astype(int)
+    for values, form, separator in ((pairs, "%d", ","), (bits, "%d", ""), (bits, "%.1f", ";"),
+                                    (RAW["uint8"](sent[1]), "%d", " ")):
+        np.savetxt("a.csv", values, form, separator, header="soft bits")
+        assert softrs_here("decode a.csv")[0] == sent[0]
+
+
+def test_a_word_among_the_numbers_is_named_with_its_line():
+    with pytest.raises(ValueError, match="line 3003: 'oops'"):
+        read_text(b"soft\r\n\r\n" + b"-0.5\r\n" * 3000 + b"oops\r\n1\r\n", 999)
+    with pytest.raises(ValueError, match="line 2: '#N/A'"):
+        read_text(b"I,Q\n-0.5,#N/A\n" + b"-0.5,1\n" * 30, 999)
+    text = io.BytesIO()
+    np.savetxt(text, np.full(100, 1 + 2j))
+    with pytest.raises(ValueError, match="no line of numbers"):
+        read_text(text.getvalue(), 999)
+
+
+def test_an_empty_cell_is_named_and_values_of_one_sign_give_no_frame(sent, capsys):
+    read_text(b"-0.5,1\n" * 30 + b"-0.5,\n" + b"-0.5,1\n" * 30, 999)
+    assert "line 31" in capsys.readouterr().err
+    np.savetxt("a.txt", np.abs(sent[1]))
+    assert "no value is negative" in softrs_here("decode a.txt", status=1)[1]
+
+
+@pytest.mark.parametrize("frames", [2, 4, 40])
+@pytest.mark.parametrize("cut", [8, 24, 3, 800, 2032, 1976])
+def test_a_stream_that_starts_inside_a_codeword_is_named(frames, cut, ccsds, rng):
+    words, soft = transmit(ccsds, 7, frames + (cut > 24 or cut == 3), rng)
+    soft.ravel()[cut:].tofile("a")
+    output, report = softrs_here("decode a", status=(1, 2))
+    assert "misaligned" in report and f"--skip {2040 - cut}" in report
+    assert not output or frames < 40
+    assert softrs_here(f"decode a --skip {2040 - cut}")[0] == words[1:, :223].tobytes()
+
+
+@pytest.mark.parametrize("flags, code", [("--code 63,31", softrs.Code(63, 31)), (
+    "--interleave 4", softrs.Code.preset("ccsds-223", interleave=4))])
+def test_a_slip_stops_the_run_and_keeps_the_frames_before_it(flags, code, rng):
+    words, soft = transmit(code, 6, 300, rng)
+    np.delete(soft, np.arange(code.m) + 200 * soft.shape[1]).tofile("a")
+    output, report = softrs_here(f"decode a {flags}", status=2)
+    messages = words[:, :code.k * code.interleave]
+    assert "misaligned" in report and messages[:200].tobytes().startswith(output)
+    assert len(output) > messages[:190].size
+
+
+@pytest.mark.parametrize("frames", [1, 2, 30])
+def test_a_framed_file_decoded_as_bare_names_its_link(frames, ccsds, rng):
+    np.concatenate(list(map(ccsds_frame, random_words(ccsds, frames, rng)))).tofile("a")
+    assert "--link ccsds" in softrs_here("decode a", status=(1, 2))[1]
+
+
+def test_damage_at_the_ends_of_codewords_is_no_misalignment(ccsds, rng):
+    for words in (random_words(ccsds, 200, rng), random_words(ccsds, 1, rng).repeat(200, axis=0)):
+        for place in (slice(0, 1), slice(0, 16), slice(-16, None)):
+            for every in (1, 2, 50):
+                damaged = words.copy()
+                damaged[::every, place] ^= 0xff
+                modulate(damaged).tofile("a")
+                assert softrs_here("decode a")[0] == words[:, :223].tobytes()
+
+
+@pytest.mark.parametrize("n, k", [(7, 5), (15, 9), (63, 31)])
+def test_heavy_noise_is_no_misalignment(n, k, rng):
+    transmit(softrs.Code(n, k), 2, 20_000, rng)[1].tofile("a")
+    report = softrs_here(f"decode a --code {n},{k} --algorithm hard", status=None)[1]
+    assert "20000 frames" in report and "misaligned" not in report and "sample" not in report
