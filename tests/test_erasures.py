@@ -78,7 +78,8 @@ def test_the_missing_end_of_a_tagged_frame_is_erased(ccsds, rng):
         symbols = np.append(words[0, :kept], words[1])
         graph, decoder = gr.top_block(), softrs.reduced_list_decoder(ccsds, frame_tag="start")
         sink = blocks.vector_sink_b()
-        graph.connect(source(symbols, [make_tag(0, "start"), make_tag(kept, "start")]), decoder, sink)
+        graph.connect(source(symbols, [make_tag(0, "start"), make_tag(kept, "start")]), decoder,
+                      sink)
         graph.connect(source(np.full(len(symbols), 20.0)), (decoder, 1))
         run(graph)
         assert tag_values(sink.tags(), "rs_ok") == [(0, ok), (223, True)]

@@ -21,7 +21,8 @@ def late(values):
 
 @pytest.mark.parametrize("sigma", [0, 0.4])
 @pytest.mark.parametrize("mistake, words", [
-    (late(5), "Skip Head of 5 "), (late(16), "Skip Head of 16 "), (late(1200), "Skip Head of 1200 "),
+    (late(5), "Skip Head of 5 "), (late(16), "Skip Head of 16 "),
+    (late(1200), "Skip Head of 1200 "),
     (lambda words: modulate(words).ravel()[3:], "Delay of 3 "),
     (lambda words: -modulate(words), "not [1, -1]"),
     (lambda words: -late(9)(words), "Skip Head of 9 before this block; their sign"),
@@ -40,7 +41,8 @@ def test_a_channel_models_lead_is_found_in_a_short_run_through_two_blocks(ccsds,
     graph, real = gr.top_block(), blocks.complex_to_real()
     graph.connect(source(modulate(random_words(ccsds, 8, rng))), blocks.float_to_complex(),
                   channels.channel_model(0.5), real)
-    reduced_chain(graph, real, softrs.soft_to_reliability(ccsds), softrs.reduced_list_decoder(ccsds))
+    reduced_chain(graph, real, softrs.soft_to_reliability(ccsds),
+                  softrs.reduced_list_decoder(ccsds))
     run(graph)
     [hint] = hints(capfd)
     assert "Delay of 3 " in hint
@@ -48,7 +50,8 @@ def test_a_channel_models_lead_is_found_in_a_short_run_through_two_blocks(ccsds,
 
 def test_floats_of_every_size_are_taken_for_a_table_read_past_its_end(ccsds, rng, capfd):
     table = rng.integers(0, 1 << 32, 256, np.uint32).view(np.float32)
-    through(np.nan_to_num(table)[random_words(ccsds, 160, rng)], softrs.soft_decoder_fb(ccsds, "hard"))
+    through(np.nan_to_num(table)[random_words(ccsds, 160, rng)],
+            softrs.soft_decoder_fb(ccsds, "hard"))
     [hint] = hints(capfd)
     assert "Unpack K Bits" in hint
 
