@@ -3,6 +3,7 @@
 #include "frame_finder.h"
 #include "result_labels.h"
 #include "tag_memory.h"
+#include <atomic>
 #include <boost/thread/thread.hpp>
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
@@ -78,6 +79,9 @@ public:
         d_options.effort = effort;
         d_changed = true;
     }
+
+    uint64_t decoded() const override { return d_decoded; }
+    uint64_t failed() const override { return d_failed; }
 
     /* Every start, as after unlock(), finds the buffers empty and their counts at zero. */
     bool start() override
@@ -203,6 +207,7 @@ private:
 
     void publish(const softrs_frame &frame)
     {
+        (frame.result.ok ? d_decoded : d_failed)++;
         message_port_pub(frame.result.ok ? d_out : d_fail,
                          d_labels.pdu(metadata_of(frame), frame.result,
                                       d_coded ? frame.coded : frame.data,
@@ -217,6 +222,7 @@ private:
     const std::unique_ptr<frame_finder> d_finder;
     const uint64_t d_backlog;
     const bool d_coded;
+    std::atomic<uint64_t> d_decoded{0}, d_failed{0};
 
     std::mutex d_mutex;
     decoder_options d_options;

@@ -183,7 +183,9 @@ void bind_link_blocks(py::module_ &module)
         .def(py::init(
             [](const radio_link &link, const decoder_options &options, int threads, double max_load,
                bool coded) { return deframer::make(link, options, threads, max_load, coded); }))
-        .def("set_effort", &deframer::set_effort, py::arg("effort"));
+        .def("set_effort", &deframer::set_effort, py::arg("effort"))
+        .def("decoded", &deframer::decoded)
+        .def("failed", &deframer::failed);
 }
 
 void bind_error_counter(py::module_ &module)

@@ -28,6 +28,10 @@ public:
     static sptr make(const code &rs, softrs_framing framing, const decoder_options &options = {});
 
     virtual void set_effort(const std::string &effort) = 0;
+
+    /*! The frames that went to "out", and to "fail". */
+    virtual uint64_t decoded() const = 0;
+    virtual uint64_t failed() const = 0;
 };
 
 } // namespace gr::softrs
