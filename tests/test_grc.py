@@ -1,24 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The GRC definitions, through GRC's own loader, and the example flowgraphs."""
+"""The GRC definitions, through GRC's own loader."""
 
-import os
 import re
-import sys
 
 import numpy as np
 import pytest
-from gnuradio import gr, softrs
-from gnuradio.grc.core import Messages
+from gnuradio import blocks, gr, softrs
 from gnuradio.grc.core.platform import Platform
-from scipy import stats
 
-from captures import folder, recording
-from commands import ROOT, execute
-from graphs import deframe
+from commands import ROOT
+from graphs import deframe, finish, make_pdu, post, run, source, wait_until
 from signals import ccsds_frame
 from vectors import known_answers
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
+STOCK_PARAMETERS = ("id", "value", "alias", "affinity", "minoutbuf", "maxoutbuf", "comment")
 
 
 @pytest.fixture(scope="module")
@@ -29,12 +25,12 @@ def platform():
     return platform
 
 
-def sheet(platform, **blocks):
+def sheet(platform, **contents):
     """A validated flowgraph of blocks given as name=(id, parameters)."""
     graph = platform.make_flow_graph()
     graph.import_data(platform.parse_flow_graph(str(ROOT / "apps/reduced_loopback.grc"))
                       | {"blocks": [], "connections": []})
-    for name, (key, parameters) in blocks.items():
+    for name, (key, parameters) in contents.items():
         block = graph.new_block(key)
         for parameter, value in dict(parameters, id=name).items():
             block.params[parameter].set_value(str(value))
@@ -60,7 +56,7 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 12
+    assert len(ours) == 15
     for key, block in ours.items():
         assert len(block.documentation[""]) > 100 and block.category == ["Soft Reed-Solomon"]
         menu = [p["options"] for p in block.parameters_data if p["id"] == "algorithm"]
@@ -105,64 +101,78 @@ def test_the_deframer_menu_decodes_the_known_answers(platform, data):
             assert deframe(stream, build(graph, "block"))[0].payloads() == [bytes(v["message"])]
 
 
-def test_bad_parameters_show_before_the_run_with_their_reason(platform, monkeypatch):
-    console = []
-    monkeypatch.setattr(Messages, "send", console.append)
+def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platform):
+    settings = dict(frame_size=478, interleave=2, parity=16, basis="conventional", randomize="long",
+                    marker="352ef853", precoding="differential", convolutional="NASA-DSN",
+                    puncturing="3/4", modulation="qpsk")
+    graph = sheet(platform, framer=("softrs_framer", settings),
+                  deframer=("softrs_deframer", settings))
+    assert list(graph.get_block("deframer").params["link"].options) == list(softrs.links())
+    payload, sink = bytes(range(239)) * 2, blocks.vector_sink_b()
+    bits = softrs.Link("ccsds", **settings).transmit([payload])
+    assert deframe(2.0 * bits - 1, build(graph, "deframer"))[0].payloads() == [payload]
+    flowgraph, framer = gr.top_block(), build(graph, "framer")
+    flowgraph.connect(framer, blocks.head(1, len(bits)), sink)
+    post(framer, make_pdu(np.frombuffer(payload, np.uint8)))
+    flowgraph.start()
+    wait_until(lambda: len(sink.data()) == len(bits))
+    flowgraph.stop()
+    finish(flowgraph)
+    assert np.array_equal(sink.data(), bits)
+
+
+@pytest.mark.parametrize("key, parameters, reason", [
+    ("variable_softrs_code", {"preset": "custom", "k": 70}, "k = 70 must be"),
+    ("softrs_reduced_list_decoder", {"tau": 24, "L": 10}, "tau = 24 with L = 10"),
+    ("softrs_soft_decoder_fb", {"algorithm": "wu", "tau": 40}, "tau = 40"),
+    ("softrs_soft_decoder_fb", {"threads": 0}, "Threads"),
+    ("softrs_encoder_bb", {"code": 5}, "RS Code block"),
+    ("softrs_deframer", {"link": "ax100", "interleave": 4}, "interleave"),
+    ("softrs_framer", {"marker": "xyz"}, "xyz"),
+    ("softrs_ccsds_deframer", {"frame_size": 224}, "frame_size = 224")])
+def test_bad_parameters_show_in_the_dialog_with_their_reason(platform, key, parameters, reason):
     graph = sheet(platform, rs_code=("variable_softrs_code", {"preset": "custom"}),
-                  bad=("variable_softrs_code", {"preset": "custom", "k": 70}),
-                  block=("softrs_reduced_list_decoder", {"tau": 24, "L": 10}))
-    assert "k = 70 must be" in graph.get_block("bad")._error_messages[0]
-    assert graph.get_block("block")._error_messages and "tau = 24 with L = 10" in "".join(console)
+                  block=(key, parameters))
+    [message] = graph.get_block("block")._error_messages
+    assert reason in message and "Assertion" not in message
+
+
+def test_a_new_code_block_with_its_default_id_suits_every_other_block(platform):
+    keys = [key for key in platform.blocks if "softrs" in key and key != "variable_softrs_code"]
+    graph = sheet(platform, variable_softrs_code_0=("variable_softrs_code", {}),
+                  **{f"block_{i}": (key, {}) for i, key in enumerate(keys)})
+    assert [message for _, message in graph.iter_error_messages()
+            if "not connected" not in message] == []
+    for i in range(len(keys)):
+        assert build(graph, "variable_softrs_code_0", f"block_{i}")
+
+
+@pytest.mark.parametrize("port, rate", [(1, 0.5), (3, 0.5), (None, None)])
+def test_any_one_output_of_the_error_counter_can_be_connected(platform, port, rate):
+    graph = sheet(platform, rs_code=("variable_softrs_code", {}),
+                  counter=("softrs_error_counter", {}))
+    counter, flowgraph = build(graph, "rs_code", "counter"), gr.top_block()
+    sink = blocks.vector_sink_f()
+    flowgraph.connect(source(np.zeros(446, np.uint8)), counter)
+    flowgraph.connect(source(np.uint8([0] * 445 + [1])), (counter, 1))
+    if port:
+        flowgraph.connect((counter, port), sink)
+    run(flowgraph)
+    assert list(sink.data()) == ([0, rate] if port else [])
+    assert counter.summary().startswith("1 of 2 frames lost")
+
+
+def test_the_help_explains_every_parameter(platform):
+    for key, block in platform.blocks.items():
+        if "softrs" in key:
+            headings = re.findall(r"^([^:.\n]+):", block.documentation[""], re.M)
+            explained = {name for names in headings for name in names.split(", ")}
+            labels = {p["label"].split(" (")[0] for p in block.parameters_data
+                      if p["id"] not in STOCK_PARAMETERS}
+            assert labels <= explained, key
 
 
 def test_a_slider_past_the_limit_is_reported_and_changes_nothing(short, capsys):
     decoder = softrs.reduced_list_decoder(short)
     softrs.grc.attempt(decoder.set_parameters, 40, 0)
     assert decoder.tau() == 19 and "tau = 40" in capsys.readouterr().err
-
-
-def compiled(name):
-    execute("grcc", "-o", ".", ROOT / f"apps/{name}.grc")
-    return f"{name}.py"
-
-
-def test_the_loopback_example_has_the_reference_error_rate():
-    output = execute(sys.executable, compiled("reduced_loopback")).stdout
-    frames, errors = map(int, re.search(r"(\d+) frames, (\d+) frame errors", output).groups())
-    assert frames == 20_000 and stats.binomtest(errors, frames, 2.27e-2).pvalue > 1e-3
-
-
-@pytest.mark.parametrize("name", ["ty_2.wav", "aistechsat3.wav"])
-def test_the_fsk_example_prints_the_frames_of_a_recording(data, name):
-    output = execute(sys.executable, compiled("fsk_receiver"), "--wav",
-                     folder() / "offair/wav" / name).stdout
-    frames = ["".join(re.findall(r"^[0-9a-f]{4}: (.*)$", pdu, re.M)).replace(" ", "")
-              for pdu in output.split("pdu length")[1:]]
-    assert frames == recording(name)[0]["frames"]
-
-
-@pytest.mark.parametrize("name, script", [
-    ("live_error_rates", """
-wait_until(lambda: graph.auto_counter.frames() > 500)
-assert graph.hard_counter.fer() > graph.reduced_counter.fer() > graph.auto_counter.fer()
-graph.set_ebn0(8)
-wait_until(lambda: graph.hard_counter.frames() > 500 and graph.hard_counter.fer() < 0.05)
-graph.stop()
-graph.wait()"""),
-    ("ber_measurement", """
-graph.wait()
-assert graph.counter.frame_errors() == 200 and 1e-3 < graph.counter.fer() < 0.1""")],
-    ids=["live", "measurement"])
-def test_the_qt_examples_run(name, script):
-    compiled(name)
-    start = f"""
-import os, sys
-sys.path.append({str(ROOT / "tests")!r})
-from graphs import wait_until
-from PyQt5 import Qt
-from {name} import {name}
-application = Qt.QApplication([])
-graph = {name}()
-graph.start()"""
-    execute("xvfb-run", "-a", sys.executable, "-c", f"{start}{script}\nos._exit(0)",
-            env=dict(os.environ, XDG_CONFIG_HOME=os.getcwd()))

@@ -18,7 +18,7 @@ mv "$CLONE" "$CLONE.gone"
 mkdir -p "$WORK/elsewhere" && cd "$WORK/elsewhere"
 "$PYTHON" -c 'from gnuradio import softrs; print(softrs.__file__)' | grep -F "$PREFIX/"
 for example in "$PREFIX"/share/gnuradio/examples/softrs/*.grc; do grcc -o . "$example"; done
-test "$(ls ./*.py | wc -l)" = 4
+test "$(ls ./*.py | wc -l)" = 6
 "$PYTHON" reduced_loopback.py --frames 160 | grep '^160 frames'
 softrs ber --ebn0 5 --max-frames 300 | grep '^# auto'
 mv "$CLONE.gone" "$CLONE" && cd "$CLONE/build"
@@ -84,7 +84,7 @@ def test_a_system_prefix_needs_no_exports(clone, prefix):
 
 
 def test_the_debian_package(clone):
-    done = shell(clone, "/usr", "cpack && dpkg -i gr-softrs_1.0.0_*.deb" + USE_THE_MODULE
+    done = shell(clone, "/usr", "cpack && dpkg -i gr-softrs_*.deb" + USE_THE_MODULE
                  + "dpkg -f ./*.deb Depends; dpkg -r gr-softrs" + FIND_NOTHING, True)
     depends = done.stdout[done.stdout.rindex("gnuradio (>="):]
     for name in ("libgnuradio-runtime", "libvolk", "python3-numpy", "python3-scipy",

@@ -95,13 +95,14 @@ def _try_receiver(chosen: Link, max_load: float, threads: int, *decoder: Any) ->
 class error_counter(gr.hier_block2):
     """The error counter, with outputs that can be connected in any combination.
 
-    A block's connected outputs must start from the first and have no gaps, which GRC does not check.
+    A plain block's must start from the first and have no gaps, which GRC does not check.
     """
 
     def __init__(self, code: Code, max_frame_errors: int = 0) -> None:
         super().__init__("softrs_error_counter", gr.io_signature(2, 2, gr.sizeof_char),
-                         gr.io_signature(0, 4, gr.sizeof_float))
-        counter = _softrs.error_counter(code, max_frame_errors)
+                         gr.io_signature(4, 4, gr.sizeof_float))
+        counter = self._counter = _softrs.error_counter(code, max_frame_errors)
+        self._max_frame_errors = max_frame_errors
         for port in range(2):
             self.connect((self, port), (counter, port))
         for port in range(4):
@@ -110,6 +111,14 @@ class error_counter(gr.hier_block2):
         for name in ("frames", "bit_errors", "frame_errors", "failures", "undetected_errors", "ber",
                      "fer", "reset"):
             setattr(self, name, getattr(counter, name))
+
+    def summary(self) -> str:
+        """The counts as a line of text, for a label."""
+        counter = self._counter
+        errors = counter.frame_errors()
+        rates = f", FER {counter.fer():.1e}, BER {counter.ber():.1e}" if errors else ""
+        end = ". Finished." if 0 < self._max_frame_errors <= errors else ""
+        return f"{errors} of {counter.frames()} frames lost{rates}{end}"
 
 
 def attempt(setter: Callable[..., None], *values: Any) -> None:
