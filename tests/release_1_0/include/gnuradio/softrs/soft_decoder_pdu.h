@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/softrs/code.h>
+#include <gnuradio/softrs/decoder_options.h>
+
+namespace gr::softrs
+{
+
+/*!
+ * Decodes PDUs of float or int8 soft bits, or of bytes, to the ports "out" and "fail".
+ *
+ * While more than max_backlog PDUs wait, the oldest get hard decoding only; past twice that many
+ * they are discarded.
+ */
+class SOFTRS_API soft_decoder_pdu : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<soft_decoder_pdu>;
+    static constexpr int default_backlog = 4096;
+    static sptr make(const code &rs, const decoder_options &options = {},
+                     int max_backlog = default_backlog);
+
+    virtual void set_effort(const std::string &effort) = 0;
+
+    /*! PDUs of the wrong type or size. */
+    virtual uint64_t dropped() const = 0;
+    /*! PDUs that the backlog cost their search, or their turn. */
+    virtual uint64_t shed() const = 0;
+};
+
+} // namespace gr::softrs
