@@ -2,7 +2,7 @@
 /*
  * The code's parity checks over GF(2), on the bits as they were sent.
  *
- * Column b * n + j is bit b of symbol j, and the column after the last holds the syndrome. Plane i
+ * Column b * n + j is bit b of symbol j. Any sums of bits follow, and then the syndrome. Plane i
  * has one byte for each column, with the m checks that make up syndrome symbol i. Adding any
  * combination of one plane's checks to another's is then one linear map of bytes.
  */
@@ -10,22 +10,33 @@
 
 #include "code/code.h"
 
-enum { PLANE_STRIDE = MAX_BITS + 3 * BLOCK };
+enum { MAX_SUMS = 1024, PLANE_STRIDE = MAX_BITS + MAX_SUMS + 3 * BLOCK };
 
 typedef struct binary_image {
     const softrs_code *code;
-    int columns;
+    int bits;    /* of the code length that `unsolved` is for */
+    int columns; /* the bits and the sums */
     uint8_t *planes;
-    uint8_t *checks;           /* r rows of MAX_N: weights[j] * points[j]^i */
-    int checks_length;         /* the code length that they are for */
+    uint8_t *unsolved;         /* the planes before elimination */
     uint16_t pivots[MAX_BITS]; /* the column of check b of plane i, at i * m + b */
-    bool is_pivot[MAX_BITS];
+    bool is_pivot[MAX_BITS + MAX_SUMS];
 } binary_image;
 
 size_t binary_image_bytes(const softrs_code *code);
 void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *memory);
 
-/* Solves the checks for the first independent columns in `order`. */
+/* Leaves just the bits, for the present length of the code that the image was made for. */
+void binary_image_begin(binary_image *image, const softrs_code *code);
+
+/* Adds a column that stands for several bits, so that the checks can be solved for such an event.
+ */
+void add_sum_column(binary_image *image, const uint8_t *checks);
+
+/*
+ * Solves the checks for the first independent columns in `order`, which has them all. Only the
+ * signature's planes are solved outright; each of the others still holds the pivots of the planes
+ * after it.
+ */
 void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order);
 
 /*

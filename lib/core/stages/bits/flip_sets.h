@@ -9,7 +9,7 @@
 
 #include "evidence/bit_order.h"
 
-enum { MAX_RUNS = 1 << 16, MAX_SET = 24 };
+enum { MAX_EVENTS = 1 << 15, MAX_RUNS = 1 << 16, MAX_SET = 24 };
 
 typedef struct flip_run {
     uint32_t first_id;
@@ -20,7 +20,7 @@ typedef struct flip_run {
 
 typedef struct flip_sets {
     int event_count;
-    uint8_t levels[MAX_BITS];
+    uint8_t levels[MAX_EVENTS];
     uint16_t up_to[TOP_LEVEL + 1]; /* how many events have this level or less */
     int run_count;
     uint32_t set_count;

@@ -57,6 +57,7 @@ static void solve_for(bit_search *s, const bit_order *order, int jitter)
     uint16_t shuffled[MAX_BITS];
     if (jitter)
         shuffle_bits(order, jitter, &s->random, shuffled);
+    binary_image_begin(&s->search.image, s->events.word->code);
     choose_basis(&s->search, s->events.word->syndrome, jitter ? shuffled : order->columns);
 }
 

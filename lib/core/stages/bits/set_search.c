@@ -56,11 +56,11 @@ static bool too_heavy(const bit_bounds *bounds, int level, int capped)
 static void propose_sets(set_search *s, event_source *source, uint32_t first, uint32_t second)
 {
     const softrs_code *const code = s->image.code;
-    uint16_t members[2 * MAX_SET], flips[4 * MAX_SET + MAX_BITS];
-    int member_count = events_of_set(&s->sets, first, members), chosen = 0;
-    member_count += events_of_set(&s->sets, second, members + member_count);
-    for (int i = 0; i < member_count; i++)
-        chosen += source->columns_of(source, members[i], flips + chosen);
+    solution found;
+    found.event_count = events_of_set(&s->sets, first, found.events);
+    found.event_count += events_of_set(&s->sets, second, found.events + found.event_count);
+    uint16_t *const flips = found.columns;
+    const int chosen = source->columns_of(source, found.events, found.event_count, flips);
     int level = 0, capped = 0, count = chosen;
     for (int i = 0; i < chosen; i++) {
         level += source->levels[flips[i]];
@@ -70,7 +70,7 @@ static void propose_sets(set_search *s, event_source *source, uint32_t first, ui
     for (int i = code->r - 1; i >= 0; i--) {
         const uint8_t *const plane = s->image.planes + (ptrdiff_t)i * PLANE_STRIDE;
         unsigned unmet = plane[s->image.columns];
-        for (int j = 0; j < chosen; j++)
+        for (int j = 0; j < count; j++)
             unmet ^= plane[flips[j]];
         for (; unmet; unmet &= unmet - 1) {
             const uint16_t column = flips[count++] =
@@ -81,7 +81,9 @@ static void propose_sets(set_search *s, event_source *source, uint32_t first, ui
         if (too_heavy(&source->bounds, level, capped))
             return;
     }
-    s->spent += source->propose(source, flips, count);
+    found.chosen = chosen;
+    found.count = count;
+    s->spent += source->propose(source, &found);
 }
 
 int heaviest_wanted(const event_source *source)

@@ -15,8 +15,8 @@ typedef struct set_search {
     binary_image image;
     uint64_t target; /* the signature of the syndrome */
     flip_sets sets;
-    uint64_t signatures[MAX_BITS]; /* of the listed events */
-    uint64_t run_bases[MAX_RUNS];  /* the signature of each run's parent */
+    uint64_t signatures[MAX_EVENTS]; /* of the listed events */
+    uint64_t run_bases[MAX_RUNS];    /* the signature of each run's parent */
     work spent;
 } set_search;
 

@@ -5,12 +5,17 @@
 
 enum { ALONE = UINT16_MAX };
 
-static int columns_of(const event_source *source, int event, uint16_t *columns)
+static int columns_of(const event_source *source, const uint16_t *listed, int count,
+                      uint16_t *columns)
 {
     const word_events *const events = (const word_events *)source;
-    columns[0] = events->columns[event];
-    columns[1] = events->neighbours[event];
-    return columns[1] == ALONE ? 1 : 2;
+    int written = 0;
+    for (int i = 0; i < count; i++) {
+        columns[written++] = events->columns[listed[i]];
+        columns[written] = events->has_pairs ? events->neighbours[listed[i]] : ALONE;
+        written += columns[written] != ALONE;
+    }
+    return written;
 }
 
 static void sign(const event_source *source, const binary_image *image, int count,
@@ -31,13 +36,13 @@ static work judging_work(const softrs_code *code)
     return 500 + 4 * code->n;
 }
 
-static work propose(event_source *source, const uint16_t *columns, int count)
+static work propose(event_source *source, const solution *found)
 {
     const word_events *const events = (const word_events *)source;
     const softrs_code *const code = events->word->code;
     uint8_t changes[MAX_N] = {0};
-    for (int i = 0; i < count; i++)
-        flip_column(code, changes, columns[i]);
+    for (int i = 0; i < found->count; i++)
+        flip_column(code, changes, found->columns[i]);
     const pattern errors = pattern_of(changes, code->n);
     judge_propose(events->judge, &errors, SOFTRS_STAGE_OSD);
     source->bounds = judge_bit_bounds(events->judge);
@@ -62,6 +67,44 @@ static int column_beside(const softrs_code *code, int column, int side)
     return symbol_bit(code, sent % code->m) * code->n + sent / code->m;
 }
 
+static int list_bits(word_events *events, const bit_order *order, const bool *solved,
+                     uint8_t *levels)
+{
+    int count = 0;
+    for (int i = 0, all = order->count; i < all; i++) {
+        const uint16_t column = order->columns[i];
+        events->columns[count] = column;
+        levels[count] = order->levels[column];
+        count += !solved[column];
+    }
+    return count;
+}
+
+/* A pair is as likely as its stronger bit, so it comes when the second of them does. */
+static int list_runs(word_events *events, const bit_order *order, const bool *solved,
+                     uint8_t *levels)
+{
+    int count = 0;
+    for (int i = 0; i < order->count && count + 3 <= MAX_BITS; i++) {
+        const uint16_t column = order->columns[i];
+        if (solved[column])
+            continue;
+        events->columns[count] = column;
+        events->neighbours[count] = ALONE;
+        levels[count++] = order->levels[column];
+        for (int side = -1; side <= 1; side += 2) {
+            const int other = column_beside(events->word->code, column, side);
+            if (other < 0 || solved[other] ||
+                order->levels[other] + (side > 0) > order->levels[column])
+                continue;
+            events->columns[count] = column;
+            events->neighbours[count] = (uint16_t)other;
+            levels[count++] = order->levels[column];
+        }
+    }
+    return count;
+}
+
 void list_word_events(word_events *events, const binary_image *image, const bit_order *order,
                       int window, bool with_pairs, flip_sets *sets)
 {
@@ -69,26 +112,8 @@ void list_word_events(word_events *events, const binary_image *image, const bit_
     memcpy(solved, image->is_pivot, (size_t)order->count);
     for (int bit = 0; bit < window; bit++)
         solved[pivot_of_signature_bit(image, bit)] = false;
-    int count = 0;
-    for (int i = 0; i < order->count && count + 3 <= MAX_BITS; i++) {
-        const uint16_t column = order->columns[i];
-        events->columns[count] = column;
-        events->neighbours[count] = ALONE;
-        sets->levels[count] = order->levels[column];
-        count += !solved[column];
-        /* A pair is as likely as its stronger bit, so it comes when the second of them does. */
-        for (int side = -1; with_pairs && !solved[column] && side <= 1; side += 2) {
-            const int other = column_beside(image->code, column, side);
-            if (other < 0 || solved[other] ||
-                order->levels[other] + (side > 0) > order->levels[column])
-                continue;
-            events->columns[count] = column;
-            events->neighbours[count] = (uint16_t)other;
-            sets->levels[count++] = order->levels[column];
-        }
-    }
-    sets->event_count = count;
     events->has_pairs = with_pairs;
+    sets->event_count = (with_pairs ? list_runs : list_bits)(events, order, solved, sets->levels);
     index_levels(sets);
 }
 
