@@ -25,6 +25,22 @@ void line_decode(line_code code, const float *values, int count, float *soft)
     }
 }
 
+void line_reinforce(line_code code, const uint8_t *known, int count, const float *values,
+                    float *reinforced)
+{
+    for (int t = line_memory(code); t < count; t++)
+        for (uint32_t taps = code.taps; taps; taps &= taps - 1) {
+            float weakest = INFINITY;
+            bool bit = known[t] ^ code.complemented;
+            for (uint32_t others = code.taps ^ (taps & -taps); others; others &= others - 1) {
+                const float other = values[t - __builtin_ctz(others)];
+                weakest = fminf(weakest, magnitude(other));
+                bit ^= other > 0;
+            }
+            reinforced[t - __builtin_ctz(taps)] += bit ? weakest : -weakest;
+        }
+}
+
 void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int count)
 {
     if (code.taps == NO_TAPS)

@@ -41,5 +41,12 @@ uint32_t chain_taps(uint32_t outer, uint32_t inner);
  */
 void line_decode(line_code code, const float *values, int count, float *soft);
 
-/* The same for hard bytes, in place, and for a memory of one bit at most. */
+/*
+ * Adds to each of `count` channel values what the known data bits there, and the other values, say
+ * about it. Nothing from before the first is used.
+ */
+void line_reinforce(line_code code, const uint8_t *known, int count, const float *values,
+                    float *reinforced);
+
+/* The same as line_decode() for hard bytes, in place, and for a memory of one bit at most. */
 void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int count);

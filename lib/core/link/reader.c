@@ -3,6 +3,7 @@
 
 #include "evidence/reliability.h"
 #include "fit.h"
+#include "inner/search.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -45,6 +46,10 @@ softrs_status reader_init(reader *r, const softrs_link *link, const softrs_decod
             softrs_decoder_create(link->codes[i], options, &r->decoders[i], error);
         if (status)
             return status;
+        size_t bytes = 0;
+        const bool convolved = has_convolved_frames(link);
+        if (decoder_searches_bits(r->decoders[i]) && (convolved || link->line.taps != NO_TAPS))
+            allocated = (r->searches[i] = inner_search_create(link->codes[i], convolved, &bytes));
     }
     return allocated ? SOFTRS_OK
                      : REFUSE(error, SOFTRS_NO_MEMORY, "no memory to decode frames of %d bytes",
@@ -54,6 +59,7 @@ softrs_status reader_init(reader *r, const softrs_link *link, const softrs_decod
 void reader_release(reader *r)
 {
     for (int i = 0; i < MAX_CODES; i++) {
+        inner_search_destroy(r->searches[i]);
         softrs_decoder_destroy(r->decoders[i]);
     }
     void *const buffers[] = {r->values,    r->soft, r->frame_soft, r->quantised, r->pairs,
@@ -256,6 +262,19 @@ static void decode_bits(reader *r, const stream *s, const claim *c, effort most,
 
 /* ---- Either way ---- */
 
+/* A line code that complements its bits, as NRZI does, is to the search one more mask. */
+static void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    if (!r->searches[sh.code] || !(sh.convolved || link->line.taps != NO_TAPS))
+        return;
+    for (int j = 0; j < sh.bytes; j++)
+        r->body[j] = link->masks[sh.randomised][j] ^ (link->line.complemented ? 0xff : 0);
+    in->mask = r->body;
+    inner_search_decode(r->searches[sh.code], r->decoders[sh.code], in, most, a->frame, a->words,
+                        &a->spent);
+}
+
 void decode_claim(reader *r, const stream *s, const claim *c, effort most, attempt *a)
 {
     const int depth = r->link->row.interleave;
@@ -267,6 +286,8 @@ void decode_claim(reader *r, const stream *s, const claim *c, effort most, attem
         decode_convolved(r, s, c, &in, a);
     else
         decode_bits(r, s, c, most, &in, a);
+    if (!result_of_words(a->words, depth).ok)
+        search_inner_code(r, c->shape, &in, most, a);
     a->result = result_of_words(a->words, depth);
 }
 

@@ -1,0 +1,198 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "channel_search.h"
+
+#include "code/interleave.h"
+#include "evidence/reliability.h"
+#include "judge/noise_bound.h"
+
+/* A bit of the frame depends on at most 32 channel bits, and a channel bit reaches 5 bytes. */
+enum { MAX_TAPS = 32, REACH_BYTES = 5, MAX_TOUCHING = MAX_N * (8 + MAX_TAPS) };
+
+/* The work of each step, fitted to timings. */
+enum { WORK_PER_CHANNEL_BIT = 20, WORK_PER_SOFT_BIT = 2 };
+
+/*
+ * The decoder's own stages may use all of max_false_accept. Their bounds are Chernoff's, which are
+ * several times too high, and that leaves room for this share.
+ */
+static const double GUARD_SHARE = 1.0 / 16;
+
+/* As in the judge: searching on after so unlikely a coincidence is pointless. */
+static const double BEYOND_DOUBT = 0x1p-32;
+
+/* Before the decoder's own stages, and after them. Together as much as its own bit search gets. */
+static const struct budget {
+    work first, last;
+} budgets[] = {[EFFORT_LOW] = {65000, 0},
+               [EFFORT_NORMAL] = {400000, 1500000},
+               [EFFORT_HIGH] = {2000000, 55000000}};
+
+/* The first list is as costly as the elimination; each later one is eight times as long. */
+enum { FIRST_BITS = 12, LIST_GROWTH = 3, PLAIN_ROUNDS = 2 };
+
+/* Channel bits err independently, so each moves on its own. */
+static const jitter JITTER = {50, 0};
+
+struct channel_search {
+    referee judge;
+    noise_table noise;
+    int certain; /* the level within which a candidate is beyond doubt */
+    bool found;
+    uint8_t changes[MAX_N];
+    int round;
+    uint8_t levels[MAX_TOUCHING];
+    int steps[MAX_TOUCHING];
+    uint16_t order[MAX_TOUCHING];
+    float soft[]; /* of the frame's bits */
+};
+
+channel_search *channel_search_create(const softrs_code *code, size_t *bytes)
+{
+    channel_search *const s = allocate(
+        sizeof *s + sizeof *s->soft * 8 * (size_t)code->n * (size_t)code->interleave, bytes);
+    if (s)
+        noise_table_init(&s->noise, 1);
+    return s;
+}
+
+/* Adds what the channel bit that lies `offset` steps into the frame does to one word. */
+static void add_event(event_table *table, const softrs_code *code, uint32_t taps, int word,
+                      int offset, int level)
+{
+    const int depth = code->interleave, byte = max_int(offset, 0) / 8;
+    const uint64_t flipped = offset < 0 ? (uint64_t)taps >> -offset : (uint64_t)taps << offset % 8;
+    const int first = (byte - word + depth - 1) / depth;
+    uint8_t changes[REACH_BYTES];
+    int length = 0;
+    for (int at = first * depth + word - byte;
+         at < REACH_BYTES && flipped >> 8 * at && first + length < code->n; at += depth)
+        changes[length++] = map_byte(code->sign_order, (uint8_t)(flipped >> 8 * at));
+    event_table_add(table, level, first, changes, 1, length);
+}
+
+/* Every channel bit that is not certain and lies within the taps' reach of the word is an event. */
+static work list_channel_bits(channel_search *s, const softrs_code *code, const coded_frame *in,
+                              int word, event_table *table)
+{
+    const float *const values = in->values + in->lead;
+    const double scale = (TYPICAL_LEVEL + 0.5) / typical_magnitude(values, 8 * in->bytes);
+    const int memory = MAX_TAPS - 1 - __builtin_clz(in->taps);
+    int count = 0;
+    for (int j = word, t = -in->lead; j < in->bytes; j += code->interleave)
+        for (t = max_int(t, 8 * j - memory); t < 8 * j + 8; t++) {
+            const double level = magnitude(values[t]) * scale;
+            s->levels[count] = (uint8_t)(level < TOP_LEVEL ? level : TOP_LEVEL);
+            s->steps[count] = t;
+            count += !isinf(values[t]);
+        }
+    sort_columns(s->levels, count, s->order);
+    event_table_clear(table, count);
+    for (int i = 0; i < count; i++)
+        add_event(table, code, in->taps, word, s->steps[s->order[i]], s->levels[s->order[i]]);
+    return (work)count * WORK_PER_CHANNEL_BIT;
+}
+
+static work consider(referee *self, const uint8_t *changes, int level)
+{
+    channel_search *const s = (channel_search *)self;
+    if (level <= self->heaviest) {
+        memcpy(s->changes, changes, sizeof s->changes);
+        s->found = true;
+        self->heaviest = level - 1;
+        self->settled = level <= s->certain;
+    }
+    return 0;
+}
+
+/* The bound of noise_bound.h, with the events as its places. */
+static void set_limits(channel_search *s, const softrs_decoder *d, const event_table *table)
+{
+    const int checks = 8 * decoder_code(d)->r;
+    const double chance = GUARD_SHARE * softrs_decoder_describe(d)->options.max_false_accept;
+    for (int i = 0; i < table->count; i++)
+        s->levels[i] = table->events[i].level;
+    noise_curve curve;
+    noise_curve_init(&curve, &s->noise, s->levels, table->count, TOP_LEVEL);
+    s->judge = (referee){consider, weight_limit(&curve, &s->noise, checks, chance), false};
+    s->certain = weight_limit(&curve, &s->noise, checks, BEYOND_DOUBT);
+    s->found = false;
+    s->round = 0;
+}
+
+static work run_rounds(channel_search *s, table_search *bits, work budget)
+{
+    work spent = 0;
+    for (; s->judge.heaviest >= 0 && !s->judge.settled; s->round++) {
+        const int list_bits =
+            affordable_list_bits(FIRST_BITS + LIST_GROWTH * s->round, budget - spent);
+        if (s->round > 0 && list_bits <= FIRST_BITS)
+            break;
+        spent +=
+            table_search_round(bits, list_bits, s->round < PLAIN_ROUNDS ? (jitter){0, 0} : JITTER);
+    }
+    return spent;
+}
+
+/* A bit of the frame is as sure as the weakest channel bit that it is made of. */
+static work soften_word(channel_search *s, const softrs_code *code, const coded_frame *in, int word,
+                        const uint8_t *frame)
+{
+    for (int j = word; j < in->bytes; j += code->interleave)
+        for (int i = 0, t = in->lead + 8 * j; i < 8; i++, t++) {
+            float weakest = INFINITY;
+            for (uint32_t taps = in->taps; taps; taps &= taps - 1) {
+                const int from = t - __builtin_ctz(taps);
+                const float own = from < 0 ? INFINITY : magnitude(in->values[from]);
+                weakest = own < weakest ? own : weakest;
+            }
+            s->soft[8 * j + i] = frame[j] >> symbol_bit(code, i) & 1 ? weakest : -weakest;
+        }
+    return (work)8 * code->n * __builtin_popcount(in->taps) * WORK_PER_SOFT_BIT;
+}
+
+static int count_changes(const softrs_code *code, const uint8_t *symbols, const uint8_t *in_frame)
+{
+    int count = 0;
+    for (ptrdiff_t j = 0; j < code->n; j++)
+        count += symbols[j] != in_frame[j * code->interleave];
+    return count;
+}
+
+/* The decoder's own stages come between two spells of the search, for bursts that ignore levels. */
+static softrs_result search_word(channel_search *s, table_search *bits, softrs_decoder *d,
+                                 const coded_frame *in, effort level, int word, uint8_t *frame,
+                                 work *spent)
+{
+    const softrs_code *const code = decoder_code(d);
+    const size_t depth = (size_t)code->interleave, n = (size_t)code->n;
+    _Alignas(BLOCK) uint8_t symbols[PADDED_N] = {0};
+    copy_strided(symbols, 1, frame + word, depth, n, 1);
+    *spent += list_channel_bits(s, code, in, word, table_of(bits));
+    set_limits(s, d, table_of(bits));
+    *spent += table_search_begin(bits, code, symbols, &s->judge, level > EFFORT_LOW);
+    *spent += run_rounds(s, bits, budgets[level].first);
+    if (!s->found) {
+        *spent += soften_word(s, code, in, word, frame);
+        const softrs_result own = decode_soft_word(d, s->soft, word, level, frame, spent);
+        if (own.ok)
+            return (softrs_result){true, own.stage, count_changes(code, symbols, frame + word)};
+    }
+    *spent += run_rounds(s, bits, budgets[level].last);
+    for (size_t j = 0; j < n; j++)
+        frame[(size_t)word + j * depth] = symbols[j] ^ (s->found ? s->changes[j] : 0);
+    return (softrs_result){s->found, s->found ? SOFTRS_STAGE_OSD : SOFTRS_STAGE_FAILED,
+                           count_changes(code, symbols, frame + word)};
+}
+
+/* Once a word fails the frame is lost, so the rest get the least effort. */
+work search_channel(channel_search *s, table_search *bits, softrs_decoder *d, const coded_frame *in,
+                    effort level, uint8_t *frame, softrs_result *words)
+{
+    work spent = 0;
+    for (int word = 0; word < decoder_code(d)->interleave; word++) {
+        if (!words[word].ok)
+            words[word] = search_word(s, bits, d, in, level, word, frame, &spent);
+        level = words[word].ok ? level : EFFORT_LOW;
+    }
+    return spent;
+}

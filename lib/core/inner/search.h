@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What "auto" does for a frame behind an inner code, once hard decoding has lost some word of it.
+ */
+#pragma once
+
+#include "coded_frame.h"
+#include "decoder/words.h"
+
+typedef struct inner_search inner_search;
+
+/* For a full-length code of bytes, 8 or more of them parity; NULL without memory. It always serves
+ * line codes. */
+inner_search *inner_search_create(const softrs_code *code, bool convolutional, size_t *bytes);
+void inner_search_destroy(inner_search *s);
+
+/*
+ * The decoder has the frame's length. `frame` holds the hard decisions, unmasked and with the good
+ * words corrected, and `words` their results. Both are updated for each further word that decodes.
+ * The work is added to `spent`.
+ */
+void inner_search_decode(inner_search *s, softrs_decoder *d, const coded_frame *in, effort most,
+                         uint8_t *frame, softrs_result *words, work *spent);

@@ -1,0 +1,224 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "trellis_search.h"
+
+#include "code/interleave.h"
+#include "detours.h"
+#include "path_fit.h"
+#include "path_judge.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The work of each step, fitted to timings. */
+enum {
+    PASS_WORK_PER_STEP = 6, /* forward or backward */
+    FIT_WORK_PER_STEP = 6,  /* to trace the best path, or to go along it */
+    WORK_PER_DETOUR = 100,
+    WORK_PER_EVENT = 25
+};
+
+/* A turn lists that many detours a word, and searches each open word with lists of that size. */
+static const struct turn {
+    int detours, list_bits;
+} turns[] = {{2000, 12}, {6000, 15}, {14000, 17}, {30000, 20}};
+
+/*
+ * An effort's last turn goes on with jittered rounds until the frame's work is spent. At normal
+ * that is some 250 times what a Viterbi decoder alone takes.
+ */
+static const struct plan {
+    int turns;
+    work per_step;
+} plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 4000}, [EFFORT_HIGH] = {4, 200000}};
+
+/* Detours overlap, and it pays to solve all of those in one place or none. */
+static const jitter JITTER = {10, 200};
+
+/*
+ * The load is the number of rivals this close to the best path, for each check. Of frames that the
+ * search decodes, 97 % have at most 0.95 at depth 1, and 0.55 at depth 4; none had over 1.35. Noise
+ * in the place of a full frame has 1.6 or more, and erasures that can be filled have up to 1.
+ */
+static const double CLOSE_NATS = 5, HOPELESS_LOAD = 1.5;
+
+/* Above this, only the first turn is worth its work. */
+static double doubtful_load(int open_words)
+{
+    return 0.55 + 0.6 / open_words;
+}
+
+/* Passes of Viterbi and hard decoding, each with more words pinned. Only deep frames reach it. */
+enum { MAX_PASSES = MAX_SEARCHED_DEPTH };
+
+struct trellis_search {
+    referee judge;
+    paths paths;
+    detours *detours; /* NULL if the frame is too deep */
+
+    /* For the present frame. */
+    softrs_decoder *decoder;
+    uint8_t *frame;
+    softrs_result *words; /* those that are ok are pinned */
+    int open;             /* how many are not */
+    uint8_t *best;        /* the best path's bytes */
+    path_judge odds;
+    int word; /* being searched */
+    uint8_t *trial;
+    work spent;
+};
+
+trellis_search *trellis_search_create(const softrs_code *code, size_t *bytes)
+{
+    const size_t length = (size_t)code->n * (size_t)code->interleave;
+    trellis_search *const s = allocate(sizeof *s + 2 * length, bytes);
+    if (!s)
+        return NULL;
+    s->best = (uint8_t *)(s + 1);
+    s->trial = s->best + length;
+    s->detours = NULL;
+    if (paths_init(&s->paths, code, bytes) &&
+        (!s->paths.costs || (s->detours = detours_create(code, bytes))))
+        return s;
+    trellis_search_destroy(s);
+    return NULL;
+}
+
+void trellis_search_destroy(trellis_search *s)
+{
+    if (!s)
+        return;
+    paths_release(&s->paths);
+    free(s->detours);
+    free(s);
+}
+
+static void charge(trellis_search *s, work per_step)
+{
+    s->spent += per_step * s->paths.steps;
+}
+
+static void find_best_path(trellis_search *s)
+{
+    run_viterbi(&s->paths);
+    trace_best_path(&s->paths, s->best);
+    path_judge_forget(&s->odds);
+    charge(s, PASS_WORK_PER_STEP + FIT_WORK_PER_STEP);
+}
+
+static void accept(trellis_search *s, int word, const uint8_t *decoded, softrs_stage stage)
+{
+    const softrs_code *const code = s->paths.code;
+    s->words[word] = (softrs_result){true, stage, 0};
+    for (int j = word; j < s->paths.in->bytes; j += code->interleave) {
+        s->words[word].corrected += s->frame[j] != decoded[j];
+        s->frame[j] = decoded[j];
+    }
+    pin_word(&s->paths, word, s->frame);
+    path_judge_forget(&s->odds);
+    s->open--;
+}
+
+/* In a frame too deep to search, a sum of paths for each word would take too long as well. */
+static bool pin_easy_words(trellis_search *s)
+{
+    const int depth = s->paths.code->interleave, before = s->open;
+    for (int word = 0; word < depth; word++) {
+        if (s->words[word].ok)
+            continue;
+        const softrs_result hard = decode_hard_word(s->decoder, s->best, word);
+        if (hard.ok && (few_enough_corrections(&s->odds, hard.corrected) ||
+                        (s->detours && likely_enough(&s->odds, word, s->best, &s->spent))))
+            accept(s, word, s->best, before < depth ? SOFTRS_STAGE_PINNING : SOFTRS_STAGE_DETOURS);
+    }
+    return s->open < before;
+}
+
+static work consider(referee *self, const uint8_t *changes, int level)
+{
+    (void)level; /* detours that overlap do not cost the sum of their levels */
+    trellis_search *const s = (trellis_search *)self;
+    const softrs_code *const code = s->paths.code;
+    for (int j = 0, at = s->word; j < code->n; j++, at += code->interleave)
+        s->trial[at] = s->best[at] ^ changes[j];
+    work spent = 0;
+    self->settled = likely_enough(&s->odds, s->word, s->trial, &spent);
+    return spent;
+}
+
+/* One plain round, and jittered ones for as long as the budget lasts. */
+static bool search_word(trellis_search *s, table_search *bits, int word, int list_bits, work budget)
+{
+    const softrs_code *const code = s->paths.code;
+    _Alignas(BLOCK) uint8_t symbols[PADDED_N] = {0};
+    copy_strided(symbols, 1, s->best + word, (size_t)code->interleave, (size_t)code->n, 1);
+    s->word = word;
+    s->judge = (referee){consider, UNEXPLAINED, false};
+    detour_events(s->detours, code, word, table_of(bits));
+    work spent = (work)s->detours->count * WORK_PER_EVENT;
+    spent += table_search_begin(bits, code, symbols, &s->judge, budget > 0);
+    const work each = table_search_round(bits, list_bits, (jitter){0, 0});
+    for (spent += each; spent + each <= budget && !s->judge.settled;)
+        spent += table_search_round(bits, list_bits, JITTER);
+    s->spent += spent;
+    if (s->judge.settled)
+        accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
+    return s->judge.settled;
+}
+
+/* A word sees only its share of each detour, so several words need not list as many each. */
+static bool take_turn(trellis_search *s, table_search *bits, struct turn turn, work until)
+{
+    list_detours(s->detours, &s->paths, turn.detours * (s->open + 2) / 3);
+    s->spent += (work)s->detours->count * WORK_PER_DETOUR;
+    charge(s, FIT_WORK_PER_STEP);
+    for (int word = 0, left = s->open; left; word++)
+        if (!s->words[word].ok &&
+            search_word(s, bits, word, turn.list_bits, (until - s->spent) / left--))
+            return true;
+    return false;
+}
+
+/* The first turn is made on any budget, as each word that it finds makes the others easier. */
+static bool search_any_word(trellis_search *s, table_search *bits, struct plan plan)
+{
+    charge(s, FIT_WORK_PER_STEP);
+    const double load =
+        count_close_rivals(&s->paths, (int)(CLOSE_NATS / path_judge_gain(&s->odds))) /
+        (8.0 * s->paths.code->r * s->open);
+    if (load > HOPELESS_LOAD)
+        return false;
+    const work budget = load > doubtful_load(s->open) ? 0 : plan.per_step * s->paths.steps;
+    cost_detours(s->detours, &s->paths);
+    charge(s, PASS_WORK_PER_STEP);
+    for (int turn = 0; turn < plan.turns && (turn == 0 || s->spent < budget); turn++)
+        if (take_turn(s, bits, turns[turn], turn + 1 == plan.turns ? budget : 0))
+            return true;
+    return false;
+}
+
+work search_trellis(trellis_search *s, table_search *bits, softrs_decoder *d, const coded_frame *in,
+                    effort level, uint8_t *frame, softrs_result *words)
+{
+    const softrs_code *const code = decoder_code(d);
+    const int passes = min_int(code->interleave, MAX_PASSES);
+    s->decoder = d;
+    s->frame = frame;
+    s->words = words;
+    s->open = 0;
+    s->spent = 0;
+    paths_begin(&s->paths, code, in);
+    path_judge_begin(&s->odds, &s->paths,
+                     softrs_decoder_describe(d)->options.max_false_accept / passes);
+    for (int word = 0; word < code->interleave; word++) {
+        pin_word(&s->paths, word, words[word].ok ? frame : NULL);
+        s->open += !words[word].ok;
+    }
+    for (int pass = 0; pass < passes && s->open; pass++) {
+        find_best_path(s);
+        if (pass == 0 && s->detours && quieten_bursts(&s->paths))
+            find_best_path(s);
+        if (!pin_easy_words(s) && !(s->detours && search_any_word(s, bits, plans[level])))
+            break;
+    }
+    return s->spent;
+}

@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Decoding through the convolutional code: pinning, the search of detours, and their judge. */
+#pragma once
+
+#include "coded_frame.h"
+#include "decoder/words.h"
+#include "stages/bits/table_search.h"
+
+typedef struct trellis_search trellis_search;
+
+trellis_search *trellis_search_create(const softrs_code *code, size_t *bytes);
+void trellis_search_destroy(trellis_search *s);
+
+/* As inner_search_decode(). Returns the work. */
+work search_trellis(trellis_search *s, table_search *bits, softrs_decoder *d, const coded_frame *in,
+                    effort level, uint8_t *frame, softrs_result *words);
