@@ -22,12 +22,19 @@ typedef struct claim {
     float evidence; /* of the marker and the length word */
     float doubt;    /* nats by which the length word prefers another shape */
     bool expected;  /* it starts where a frame ended */
+    bool contested; /* a clear marker close by says that the frame starts elsewhere */
     bool quiet;     /* a better claim with this start has been reported as failed */
 } claim;
 
 static inline bool same_claim(const claim *a, const claim *b)
 {
     return same_placement(a->place, b->place) && same_shape(a->shape, b->shape);
+}
+
+/* With puncturing it is fewer. */
+static inline int64_t values_a_byte(shape s)
+{
+    return s.convolved ? 16 : 8;
 }
 
 /* The bytes at each end of a body that the code could replace outright. */

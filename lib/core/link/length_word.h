@@ -4,7 +4,7 @@
 
 #include "link.h"
 
-enum { GOLAY_BITS = 24, GOLAY_FIELDS = 1 << 12, MAX_LENGTHS = 12 };
+enum { GOLAY_BITS = 24, GOLAY_FIELDS = 1 << 12, MAX_LENGTHS = 40 };
 
 static inline int length_word_bits(length_word kind)
 {

@@ -6,6 +6,7 @@
 
 #include <float.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The squared mean magnitude over the mean square: 0.64 in noise, and over this above 6 dB. */
 static const double EVEN_MAGNITUDES = 0.86;
@@ -61,18 +62,46 @@ void read_line(const stream *s, placement p, line_code code, int count, float *s
     line_decode(code, scratch, count, soft);
 }
 
+/* Multiplies values by the marker's signs. Returns by how many more agree than disagree. */
+static int compare(const marker_signal *signal, float *values)
+{
+    int votes = 0;
+    for (int i = 0; i < signal->count; i++) {
+        values[i] *= (float)signal->signs[i];
+        votes += (values[i] > 0) - (values[i] < 0);
+    }
+    return votes;
+}
+
+/* A scrambler that starts with the marker has zeros in it, and not what came before on the air. */
+static int try_fresh_scrambler(const marker_table *table, const marker_signal *signal,
+                               float *channel, int votes, float *agreeing)
+{
+    for (int polarity = -1; polarity <= 1; polarity += 2) {
+        float fresh[MAX_MARKER_VALUES];
+        for (int i = 0; i < line_memory(table->undone); i++)
+            channel[i] = (float)-polarity * INFINITY;
+        line_decode(table->undone, channel, signal->count, fresh);
+        const int fresh_votes = compare(signal, fresh);
+        if (polarity * fresh_votes > abs(votes)) {
+            votes = fresh_votes;
+            memcpy(agreeing, fresh, (size_t)signal->count * sizeof *fresh);
+        }
+    }
+    return votes;
+}
+
 int read_marker(const marker_table *table, const stream *s, placement *p, int size, float *agreeing)
 {
     const marker_signal *const signal = signal_of(table, size, p->phase);
-    float scratch[MAX_MARKER_VALUES + 32];
+    float channel[MAX_MARKER_VALUES + 32];
     if (signal->stride == 1)
-        read_line(s, moved(*p, signal->skipped), table->undone, signal->count, scratch, agreeing);
-    int votes = 0;
-    for (int i = 0; i < signal->count; i++) {
-        const float value = signal->stride > 1 ? value_at(s, *p, i * signal->stride) : agreeing[i];
-        agreeing[i] = value * (float)signal->signs[i];
-        votes += (agreeing[i] > 0) - (agreeing[i] < 0);
-    }
+        read_line(s, moved(*p, signal->skipped), table->undone, signal->count, channel, agreeing);
+    for (int i = 0; signal->stride > 1 && i < signal->count; i++)
+        agreeing[i] = value_at(s, *p, i * signal->stride);
+    int votes = compare(signal, agreeing);
+    if (scrambler_can_hide(table, signal))
+        votes = try_fresh_scrambler(table, signal, channel, votes, agreeing);
     if (votes < 0 && !ignores_polarity(table->undone)) {
         *p = negated(*p);
         for (int i = 0; i < signal->count; i++)

@@ -28,6 +28,12 @@ static inline const marker_signal *signal_of(const marker_table *table, int size
     return &table->signals[size + phase];
 }
 
+/* Whether a third of the marker or more depends on the scrambler's bits from before it. */
+static inline bool scrambler_can_hide(const marker_table *table, const marker_signal *signal)
+{
+    return 3 * line_memory(table->undone) >= signal->count;
+}
+
 /* The values from a placement on, with a line code undone. `scratch` has room for 32 more. */
 void read_line(const stream *s, placement p, line_code code, int count, float *scratch,
                float *soft);

@@ -18,7 +18,7 @@ static void start_stream(softrs_receiver *rx)
     cancel_claims_before(&rx->claims, INT64_MAX);
     rx->last_failed = (claim){.end = INT64_MIN};
     rx->next = (expectation){0};
-    rx->known = (beliefs){upright_at(0), SIZE_UNPROVED};
+    rx->known = (beliefs){.polarity = upright_at(0)};
     rx->allowance = (allowance){rx->allowance.max_load, INFINITY, rx->history.end};
     if (rx->deinterleaver)
         deinterleaver_restart(rx->deinterleaver, rx->history.end);

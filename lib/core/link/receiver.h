@@ -17,10 +17,9 @@
 
 /* Where the next frame of a continuous stream starts. */
 typedef struct expectation {
-    bool pending;    /* no claim has been made there yet */
-    bool continuous; /* the last good frame was where it was expected, or was the first */
-    bool started;
-    int misses; /* frames since the last that decoded or had a clear marker */
+    bool pending; /* no claim has been made there yet */
+    int apart;    /* good frames in a row that were not where they were expected */
+    int misses;   /* frames since the last that decoded or had a clear marker */
     placement place;
 } expectation;
 

@@ -10,8 +10,13 @@
 /* The winner needs this lead. With less than SURE, it waits for bytes that a rival predicts. */
 static const float MARGIN = 3, SURE = 9.5F;
 
-/* A burst costs this much, and makes its bytes junk. A rival pays it for every bad byte. */
-static const float BURST = 3;
+/* A burst makes its bytes junk. It costs this much, and a little for each byte after the first. */
+static const float BURST = 3, LONGER_BURST = 0.4F, LONGEST_BURST = 6;
+
+/* What a rival's burst costs against a frame with no marker, until the stream has proved regular.
+ */
+static const float BURST_IN_DOUBT = 1;
+enum { REGULAR_FRAMES = 2 };
 
 /*
  * A turn of the carrier, or a slip by one byte, at one given place. Three bytes that fit then
@@ -62,8 +67,9 @@ typedef struct weighing {
     placement read_at;
     float own_start;
 
+    bool idle;
     rival best;
-    float second;
+    float second; /* of the other rivals, and the decoded frame's own zero */
     int needs;
     int likely_bytes;
 } weighing;
@@ -94,17 +100,22 @@ static uint8_t byte_of(const weighing *w, const rival *v, int i)
            (v->complemented ? 0xff : 0);
 }
 
-/* The decoded frame's fit over a growing stretch from one edge. It pays for one burst at most. */
+/* The decoded frame's best fit over a growing stretch from one edge, by what it ends in. */
 typedef struct own_fit {
-    float good, worst;
+    float best, in_burst, in_long_burst;
 } own_fit;
+
+static const own_fit NOTHING_YET = {0, -INFINITY, -INFINITY};
 
 static float extend(own_fit *own, const weighing *w, int at)
 {
-    const float fit = byte_fit(w, at, w->body[at]);
-    own->good += fmaxf(fit, 0);
-    own->worst = fminf(own->worst, fit);
-    return own->good + own->worst;
+    /* Viterbi's first pass knew the marker, and so read the edges better. */
+    const bool was_right =
+        w->claim->shape.convolved && w->attempt->frame[at] == w->attempt->received[at];
+    const float fit = was_right ? BYTE_NATS : byte_fit(w, at, w->body[at]);
+    own->in_burst = fmaxf(own->best - BURST, own->in_burst - LONGER_BURST);
+    own->in_long_burst = fmaxf(own->best - LONGEST_BURST, own->in_long_burst);
+    return own->best = fmaxf(own->best + fit, fmaxf(own->in_burst, own->in_long_burst));
 }
 
 static float start_score(const weighing *w, marker_match m, placement p)
@@ -162,8 +173,10 @@ static bool consider(weighing *w, rival v)
 /* The signal is inverted, and the marker that says otherwise is junk. */
 static void weigh_complement(weighing *w)
 {
+    const float lead =
+        w->known->unsteady ? start_score(w, w->claim->marker, w->claim->place) : w->own_start;
     if (!ignores_polarity(w->link->line))
-        consider(w, (rival){-w->own_start, .complemented = true, .bytes = w->bytes});
+        consider(w, (rival){-lead, .complemented = true, .bytes = w->bytes});
 }
 
 static float best_start_at(const weighing *w, int shift)
@@ -172,6 +185,8 @@ static float best_start_at(const weighing *w, int shift)
     float best = 0;
     for (int side = same_placement(c->place, w->attempt->ending); side < 2; side++) {
         placement p = later_by(w->link, c->shape, side ? c->place : w->attempt->ending, 8 * shift);
+        if (first_value(p) == c->start) /* the account without a slip, which this one has beaten */
+            continue;
         const marker_match m =
             match_marker(&w->scanner->markers, w->stream, &p, c->shape.size, FAINT);
         best = fmaxf(best, start_score(w, m, p));
@@ -187,14 +202,16 @@ static float wrapped_fit(const weighing *w, int shift)
     for (int i = 0; i < abs(shift) && fit > hopeless; i++)
         fit += shift > 0 ? byte_fit(w, w->bytes + i, w->body[i])
                          : byte_fit(w, -1 - i, w->body[w->bytes - 1 - i]);
-    return fit;
+    const bool in_doubt =
+        shift > 0 && w->claim->evidence < FAINT && w->known->in_step < REGULAR_FRAMES;
+    return fmaxf(fit, in_doubt ? -BURST_IN_DOUBT : -BURST);
 }
 
 /* The frame starts whole bytes later (direction 1) or earlier (-1), with or without its marker. */
 static void weigh_shifts(weighing *w, int direction)
 {
     const float best_marker = BIT_NATS * (float)signal_of(&w->scanner->markers, 0, 0)->count;
-    own_fit own = {0};
+    own_fit own = NOTHING_YET;
     for (int size = 1; size <= w->edge; size++) {
         const int shift = direction * size;
         rival v = {wrapped_fit(w, shift) - w->own_start -
@@ -202,7 +219,9 @@ static void weigh_shifts(weighing *w, int direction)
                    .rotation = shift, .bytes = w->bytes, .needs = max_int(shift, 0)};
         if (v.score + best_marker <= -SURE)
             continue;
-        v.score += best_start_at(w, shift);
+        /* A second clear marker is too rare not to wait for the bytes that its frame predicts. */
+        const float start = best_start_at(w, shift);
+        v.score = start >= SURE ? fmaxf(v.score + start, -2 * MARGIN) : v.score + start;
         consider(w, v);
     }
 }
@@ -225,7 +244,7 @@ static void weigh_slip(weighing *w, rival v, const float *own_fits, float cost)
 static void weigh_slips(weighing *w)
 {
     float *const own_fits = w->reader->frame_soft;
-    own_fit own = {0};
+    own_fit own = NOTHING_YET;
     for (int at = 0; at < w->edge; at++)
         own_fits[at] = extend(&own, w, at);
     const rival here = {.starts_here = true, .bytes = w->bytes};
@@ -283,6 +302,26 @@ static int trailing_zeros(const weighing *w)
     return zeros;
 }
 
+/* In a continuous stream the next frame's marker tells where this one ends. */
+static float next_marker_score(const weighing *w, int bytes)
+{
+    shape s = w->claim->shape;
+    s.bytes = bytes;
+    placement p = after_frame(w->link, s, w->attempt->ending);
+    const marker_match m = match_marker(&w->scanner->markers, w->stream, &p, s.size, FAINT);
+    return start_score(w, m, p);
+}
+
+/* Where the length word leaves the choice open, a rival of another length waits for that marker. */
+static rival with_next_marker(const weighing *w, rival v)
+{
+    if (v.score <= -MARGIN || !v.starts_here)
+        return v;
+    v.score += next_marker_score(w, v.bytes) - next_marker_score(w, w->bytes);
+    v.needs = max_int(v.bytes - w->bytes, 0) + (w->link->markers[0].count + 7) / 8;
+    return v;
+}
+
 /*
  * The frame is shorter, and what follows it was "corrected" to zeros. Those zeros are then no
  * chance, which counts for the rival; but after a message of zeros they never were.
@@ -296,14 +335,15 @@ static void weigh_shorter(weighing *w, const float *length_costs)
     if (most < depth || (zeros == w->bytes && !length_costs))
         return;
     read_signal(w, w->attempt->ending);
-    own_fit own = {0};
+    own_fit own = NOTHING_YET;
     float best = -INFINITY;
     for (int cut = 1; cut <= most; cut++) {
         const float chance = zeros < w->bytes ? BYTE_NATS * (float)cut : 0;
         const float lead = chance - extend(&own, w, w->bytes - cut);
         const float cost =
             length_costs ? length_costs[w->bytes - cut] - length_costs[w->bytes] : wrong_size;
-        const rival v = {lead - cost, .starts_here = length_costs, .bytes = w->bytes - cut};
+        const rival v = with_next_marker(
+            w, (rival){lead - cost, .starts_here = length_costs, .bytes = w->bytes - cut});
         if (cut % depth == 0 && consider(w, v) && !length_costs && v.score > best) {
             best = v.score;
             w->likely_bytes = v.bytes;
@@ -311,18 +351,24 @@ static void weigh_shorter(weighing *w, const float *length_costs)
     }
 }
 
+/* A word of zeros is a codeword at any length, so only the length word can tell. */
+static void weigh_longer_zeros(weighing *w, const float *length_costs)
+{
+    for (int bytes = w->bytes + 1; bytes <= w->link->max_bytes; bytes++)
+        rank(w, (rival){length_costs[w->bytes] - length_costs[bytes], .bytes = bytes});
+}
+
 /* The frame is longer, and its last parity bytes happen to be zero. */
 static void weigh_longer(weighing *w, const float *length_costs)
 {
-    const bool all_zero = trailing_zeros(w) == w->bytes;
     float fit = 0;
     for (int more = 1;
          more <= min_int(MOST_LONGER, w->edge) && w->bytes + more <= w->link->max_bytes; more++) {
         rival v = {.starts_here = true, .bytes = w->bytes + more, .needs = more};
         read_signal(w, w->attempt->ending);
-        fit += byte_fit(w, v.bytes - 1, byte_of(w, &v, v.bytes - 1)) - (all_zero ? 0 : BYTE_NATS);
+        fit += byte_fit(w, v.bytes - 1, byte_of(w, &v, v.bytes - 1)) - BYTE_NATS;
         v.score = fit + length_costs[w->bytes] - length_costs[v.bytes];
-        consider(w, v);
+        consider(w, with_next_marker(w, v));
     }
 }
 
@@ -337,8 +383,14 @@ static void weigh_lengths(weighing *w)
     read_length_word(w->scanner, w->stream, w->claim, ratios);
     length_costs(&w->scanner->lengths, ratios, length_word_bits(link->row.length_word),
                  w->claim->shape, costs);
+    /* What took the marker may have taken the length word too. */
+    for (int bytes = 0; w->claim->evidence < FAINT && bytes <= link->max_bytes; bytes++)
+        costs[bytes] = isinf(costs[bytes]) ? INFINITY : fminf(costs[bytes], MARGIN + 1);
     weigh_shorter(w, costs);
-    weigh_longer(w, costs);
+    if (trailing_zeros(w) == w->bytes)
+        weigh_longer_zeros(w, costs);
+    else
+        weigh_longer(w, costs);
 }
 
 static int shortest_period(const weighing *w)
@@ -354,18 +406,15 @@ static int shortest_period(const weighing *w)
  * The transmitter is idle. Only without a randomiser is one repeated byte a likely message, and
  * then it needs a good marker, and must not start as some other frame that was cut off.
  */
-static void weigh_idling(weighing *w)
+static bool is_idling(weighing *w)
 {
     const int period = shortest_period(w);
-    if (!period)
-        return;
-    rival idle = {.score = INFINITY};
-    if (period == 1 && !w->claim->shape.randomised) {
-        read_signal(w, w->claim->place);
-        if (byte_fit(w, 0, w->body[0]) > -BURST || byte_fit(w, 1, w->body[1]) > -BURST)
-            idle.score = MARGIN - start_score(w, w->claim->marker, w->claim->place);
-    }
-    rank(w, idle);
+    if (period != 1 || w->claim->shape.randomised)
+        return period;
+    read_signal(w, w->claim->place);
+    const bool was_cut =
+        byte_fit(w, 0, w->body[0]) <= -BURST && byte_fit(w, 1, w->body[1]) <= -BURST;
+    return was_cut || start_score(w, w->claim->marker, w->claim->place) < 2 * MARGIN;
 }
 
 /* ---- The ruling ---- */
@@ -390,44 +439,53 @@ static void adopt(const weighing *w, const rival *v, claim *c, attempt *a)
                          8 * v->rotation);
 }
 
+static void weigh(weighing *w)
+{
+    const claim *const c = w->claim;
+    w->bytes = c->shape.bytes;
+    w->edge = edge_bytes(w->link, c->shape);
+    w->best.score = -INFINITY;
+    w->own_start =
+        start_score(w, c->marker, c->place) + (c->expected && !c->contested ? EXPECTED_START : 0);
+    body_of_frame(w->link, c->shape, w->attempt->frame, w->body);
+    w->idle = is_idling(w);
+    if (w->idle)
+        return;
+    weigh_complement(w);
+    weigh_edges(w);
+    weigh_lengths(w);
+}
+
+static bool stands(const weighing *w)
+{
+    return !w->idle && w->best.score <= -MARGIN;
+}
+
+/* The classic receiver mends no slip. */
+static bool can_adopt_best(const weighing *w)
+{
+    return w->best.starts_here && w->best.score >= w->second + MARGIN &&
+           (!w->best.slip_at || decoder_searches_bits(w->reader->decoders[0]));
+}
+
 verdict weigh_rivals(reader *r, const scanner *scan, const stream *s, const beliefs *known,
                      bool can_wait, claim *c, attempt *a)
 {
-    weighing w = {r,
-                  r->link,
-                  scan,
-                  s,
-                  known,
-                  c,
-                  a,
-                  r->spare[0],
-                  c->shape.bytes,
-                  edge_bytes(r->link, c->shape),
-                  .best = {.score = -INFINITY},
-                  .second = 0};
-    body_of_frame(r->link, c->shape, a->frame, w.body);
-    w.own_start = start_score(&w, c->marker, c->place) + (c->expected ? EXPECTED_START : 0);
-
-    weigh_idling(&w);
-    if (isinf(w.best.score) && w.best.score > 0)
-        return (verdict){NO_FRAME_HERE, 0, 0};
-    weigh_complement(&w);
-    weigh_edges(&w);
-    weigh_lengths(&w);
-
-    verdict v = {FAILED, 0, w.likely_bytes};
-    const bool may_slip = decoder_searches_bits(r->decoders[c->shape.code]);
+    const weighing fresh = {r, r->link, scan, s, known, c, a, .body = r->spare[0]};
+    weighing w = fresh;
+    weigh(&w);
+    verdict v = {FAILED, c->end + values_a_byte(c->shape) * w.needs, w.likely_bytes};
     if (can_wait && w.needs) {
         v.ruling = UNDECIDED;
-        v.wait_until = c->end + (int64_t)(c->shape.convolved ? 16 : 8) * w.needs;
-    } else if (w.best.score <= -MARGIN) {
+    } else if (stands(&w)) {
         v.ruling =
             w.likely_bytes && known->size == SIZE_UNPROVED ? ACCEPTED_IF_SIZE_IS_RIGHT : ACCEPTED;
-    } else if (w.best.score >= w.second + MARGIN && w.best.starts_here &&
-               (may_slip || !w.best.slip_at)) {
+    } else if (can_adopt_best(&w)) { /* it has rivals of its own */
         adopt(&w, &w.best, c, a);
-        v.ruling = ACCEPTED;
-    } else if (w.best.score >= MARGIN && w.best.rotation && !w.best.starts_here) {
+        w = fresh;
+        weigh(&w);
+        v.ruling = stands(&w) ? ACCEPTED : FAILED;
+    } else if (w.idle || (w.best.score >= MARGIN && !w.best.starts_here && !w.likely_bytes)) {
         v.ruling = NO_FRAME_HERE;
     }
     return v;

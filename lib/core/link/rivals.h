@@ -17,6 +17,9 @@ typedef enum size_belief { SIZE_UNPROVED, SIZE_RIGHT, SIZE_WRONG } size_belief;
 /* What earlier frames have shown. */
 typedef struct beliefs {
     placement polarity; /* of the last good frame; at first, upright */
+    int unsteady; /* good frames that must follow before a frame can be taken to keep that polarity
+                   */
+    int in_step;  /* good frames in a row that started where they were expected */
     size_belief size;
 } beliefs;
 

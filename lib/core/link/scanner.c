@@ -3,11 +3,16 @@
 
 #include "fit.h"
 
+#include <string.h>
+
 /* With a length word to add its own evidence, a marker this faint is worth reading on. */
 static const float WORTH_A_LENGTH = 2.5F;
 
-/* A length this much less likely than the best is tried; that allows one wrong strong bit. */
-static const float LENGTH_MARGIN = 8;
+/*
+ * A length this much less likely than the best is tried. That allows one strong bit too many to be
+ * wrong in a Golay word, and two in a bare byte, which is hit a hundred times as often.
+ */
+static const float GOLAY_MARGIN = 8, BYTE_MARGIN = 12.5F;
 
 /* A marker that reads this well in the other polarity has turned, and was not lost. */
 static const float TURNED = 6;
@@ -27,6 +32,14 @@ static sight sight_of(const marker_signal *signal, int size, placement p)
     }
     s.pattern.tolerance = __builtin_popcountll(s.pattern.mask) / 3;
     return s;
+}
+
+/* The marker's bits that a scrambler's past cannot reach. They are few, so most must be right. */
+static sight sight_past_memory(sight whole, int memory)
+{
+    whole.pattern.mask &= ~0ULL << min_int(memory, __builtin_popcountll(whole.pattern.mask) - 8);
+    whole.pattern.tolerance = __builtin_popcountll(whole.pattern.mask) / 8;
+    return whole;
 }
 
 /* Only the plain rate 1/2 code starts every frame on I. The long interleaver sorts out the rails.
@@ -62,6 +75,9 @@ void scanner_init(scanner *s, const softrs_link *link)
                 p.negated[1] = i % 2;
                 p.phase = phase;
                 s->sights[s->sight_count++] = sight_of(signal, size, p);
+                if (scrambler_can_hide(&s->markers, signal))
+                    s->sights[s->sight_count++] =
+                        sight_past_memory(sight_of(signal, size, p), line_memory(link->line));
                 s->reach = max_int(
                     s->reach,
                     (int)end_of_values(p, values + length_word_bits(link->row.length_word)));
@@ -85,10 +101,27 @@ static void read_length_values(const scanner *s, const stream *values, const cla
               length_word_bits(link->row.length_word), scratch, soft);
 }
 
+/* Behind a line code the word depends on the marker's channel bits, which check each other. */
+static void read_length_after_marker(const scanner *s, const stream *values, const claim *c,
+                                     float *soft)
+{
+    const softrs_link *const link = s->markers.link;
+    const marker *const m = link->markers;
+    const int bits = length_word_bits(link->row.length_word);
+    float channel[MAX_MARKER_BITS + GOLAY_BITS], reinforced[MAX_MARKER_BITS + GOLAY_BITS];
+    read_values(values, c->place, m->count + bits, channel);
+    memcpy(reinforced, channel, (size_t)(m->count + bits) * sizeof *channel);
+    line_reinforce(link->line, m->bits, m->count, channel, reinforced);
+    line_decode(link->line, reinforced + m->count - line_memory(link->line), bits, soft);
+}
+
 void read_length_word(const scanner *s, const stream *values, const claim *c, float *ratios)
 {
-    const int bits = length_word_bits(s->markers.link->row.length_word);
-    read_length_values(s, values, c, ratios);
+    const softrs_link *const link = s->markers.link;
+    const int bits = length_word_bits(link->row.length_word), memory = line_memory(link->line);
+    const bool marker_helps =
+        memory > 0 && memory < link->markers->count && c->marker.evidence >= FAINT;
+    (marker_helps ? read_length_after_marker : read_length_values)(s, values, c, ratios);
     /* If the marker was lost, the word's own magnitudes set the scale. */
     float sizes[GOLAY_BITS];
     for (int i = 0; i < bits; i++)
@@ -122,9 +155,9 @@ static void claim_lengths(const scanner *s, const stream *values, claim c, claim
     read_length_word(s, values, &c, ratios);
     /* Most faint markers are noise, and unusual words would take most of the time spent on it. */
     const int words = c.evidence >= FAINT ? s->lengths.count : s->lengths.usual_count;
-    const int count =
-        likely_lengths(&s->lengths, words, ratios, length_word_bits(link->row.length_word),
-                       LENGTH_MARGIN, lengths);
+    const int bits = length_word_bits(link->row.length_word);
+    const int count = likely_lengths(&s->lengths, words, ratios, bits,
+                                     bits == GOLAY_BITS ? GOLAY_MARGIN : BYTE_MARGIN, lengths);
     c.evidence = fmaxf(c.evidence, evidence_with_word(s, values, c, lengths[0].word));
     for (int i = 0; i < count; i++) {
         c.doubt = lengths[i].doubt;

@@ -5,13 +5,20 @@
 #include "receiver.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Nats by which another claim on the same values must lead, to take a faint one's search. */
 static const float OUTSHINES = 2;
 
-/* The same for a claim with the same start, and for a less likely length. */
-static const float BETTER_SHAPE = 5;
+/* The same for a claim with the same start: a little more than one strong bit of a length. */
+static const float BETTER_SHAPE = 6.5F;
+
+/* A failure is not reported while a length within this much of the best is still to be tried. */
+static const float AS_GOOD = 4;
+
+/* A claim that lacks more nats than this of a promising one gets no search at all. */
+static const float HOPELESS_LACK = 5;
 
 /* What an unreadable marker is worth in a continuous stream: more than noise mostly gives nearby.
  */
@@ -23,15 +30,24 @@ enum { MOST_CLEAR_MARKERS = 4 };
 /* Frames that can be missed in a row before a stream is no longer expected to go on. */
 enum { MOST_MISSES = 4 };
 
+/* Frames in one polarity after a turn, before a frame without a marker is taken to keep it. */
+enum { STEADY_FRAMES = 3 };
+
 /* Searches may run this many seconds of signal ahead of what they have earned. */
 static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
 
 /* ---- Effort ---- */
 
+/* The first frame of a burst is out of step, but two in a row mean frames with gaps between. */
+static bool is_in_step(const softrs_receiver *rx, const claim *c)
+{
+    return c->expected && rx->next.apart < 2;
+}
+
 static float standing(const softrs_receiver *rx, const claim *c)
 {
     const float own = c->evidence - c->doubt;
-    return c->expected && rx->next.continuous ? fmaxf(own, IN_STEP) : own;
+    return is_in_step(rx, c) ? fmaxf(own, IN_STEP) : own;
 }
 
 /* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
@@ -54,6 +70,18 @@ static bool is_outshone(const softrs_receiver *rx, const claim *c)
         as_clear += other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
     }
     return as_clear >= MOST_CLEAR_MARKERS;
+}
+
+static bool is_contested(const softrs_receiver *rx, const claim *c)
+{
+    const int64_t near = values_a_byte(c->shape) * edge_bytes(rx->link, c->shape);
+    for (int i = -1; i < rx->claims.count; i++) {
+        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
+        if (other->evidence >= CLEAR && other->start != c->start &&
+            llabs(other->start - c->start) <= near)
+            return true;
+    }
+    return false;
 }
 
 static bool has_credit(softrs_receiver *rx, int64_t now)
@@ -86,12 +114,44 @@ static effort effort_for(softrs_receiver *rx, const claim *c)
 {
     if (!has_credit(rx, c->due))
         return EFFORT_NONE;
-    const bool in_step = c->expected && rx->next.continuous;
-    const float lack =
-        in_step || c->marker.classic ? 0 : promising(rx->link, c->shape) - standing(rx, c);
+    const float lack = is_in_step(rx, c) || c->marker.classic
+                           ? 0
+                           : promising(rx->link, c->shape) - standing(rx, c);
     if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
         return EFFORT_HIGH;
-    return c->shape.convolved || (lack > BETTER_SHAPE && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
+    return c->shape.convolved || (lack > HOPELESS_LACK && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
+}
+
+/* When the last of the likelier claims that cover this one falls due, if that is later; else 0. */
+static int64_t likelier_claim_due(const softrs_receiver *rx, const claim *c)
+{
+    const float own = standing(rx, c);
+    int64_t due = 0;
+    for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
+         other++) {
+        const float lead = standing(rx, other) - own;
+        const bool likelier = other->start == c->start
+                                  ? lead > 0
+                                  : other->start < c->start && own < CLEAR && lead > OUTSHINES;
+        if (likelier && other->end > c->due && other->end > due)
+            due = other->end;
+    }
+    return due;
+}
+
+/* Such a claim gets hard decoding now, and its search only if the likelier ones fail. */
+static attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
+{
+    const effort deserved = effort_for(rx, c);
+    const bool searches =
+        deserved > EFFORT_NONE && decoder_searches_bits(rx->workers.readers->decoders[0]);
+    const int64_t later = searches ? likelier_claim_due(rx, c) : 0;
+    attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved);
+    rx->allowance.credit -= (double)a->spent;
+    if (!later || a->result.ok)
+        return a;
+    c->due = later;
+    return NULL;
 }
 
 /* ---- Outcomes ---- */
@@ -115,18 +175,30 @@ static void clear_frame(softrs_receiver *rx, const claim *c, const attempt *a)
 {
     const int doubtful = min_int(a->result.corrected + 1, c->shape.bytes / 2);
     const int64_t free_from =
-        first_value(rx->next.place) - WIDEST_RAILS - (c->shape.convolved ? 16 : 8) * doubtful;
+        first_value(rx->next.place) - WIDEST_RAILS - values_a_byte(c->shape) * doubtful;
     cancel_claims_before(&rx->claims, free_from);
     rx->scanned = rx->scanned > free_from ? rx->scanned : free_from;
     rx->scan_held_at = rx->scan_held_at < free_from ? INT64_MAX : rx->scan_held_at;
 }
 
+/* A turn in a frame's last bytes is corrected like any errors, and leaves the last complemented. */
+static void learn_polarity(beliefs *known, const claim *c, const attempt *a, bool first)
+{
+    const int last = c->shape.bytes - 1;
+    const bool turned = !same_polarity(c->place, a->ending) ||
+                        (!first && !same_polarity(c->place, known->polarity));
+    known->unsteady =
+        turned ? STEADY_FRAMES
+               : max_int(known->unsteady - 1, (a->frame[last] ^ a->received[last]) == 0xff);
+    known->polarity = a->ending;
+}
+
 static void accept(softrs_receiver *rx, const claim *c, const attempt *a, bool hold)
 {
     post_draft(&rx->outbox, hold);
-    rx->next.continuous = c->expected || !rx->next.started;
-    rx->next.started = true;
-    rx->known.polarity = a->ending;
+    learn_polarity(&rx->known, c, a, rx->next.apart + rx->known.in_step == 0);
+    rx->next.apart = c->expected ? 0 : min_int(rx->next.apart + 1, 2);
+    rx->known.in_step = c->expected ? min_int(rx->known.in_step + 1, MOST_MISSES) : 0;
     if (a->frame[c->shape.bytes - 1])
         rx->known.size = SIZE_RIGHT;
     expect_after(rx, c, a->ending, 0);
@@ -138,12 +210,13 @@ static void accept(softrs_receiver *rx, const claim *c, const attempt *a, bool h
 static bool speaks_for_a_frame(softrs_receiver *rx, const claim *c)
 {
     const float own = c->evidence - c->doubt;
-    if (c->quiet || own < (c->expected && rx->next.continuous ? IN_STEP + OUTSHINES : CLEAR))
+    if (c->quiet || c->doubt > AS_GOOD ||
+        c->evidence < (is_in_step(rx, c) ? IN_STEP + OUTSHINES : CLEAR))
         return false;
     for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
          other++) {
         const float lead = other->evidence - other->doubt - own;
-        if (other->start == c->start ? lead > -BETTER_SHAPE
+        if (other->start == c->start ? lead > -AS_GOOD && other->doubt <= AS_GOOD
                                      : other->start < c->start && other->end > c->end && lead > 0)
             return false;
     }
@@ -160,9 +233,11 @@ static void undo_corrections(const claim *c, attempt *a, int depth)
         a->words[word] = a->result;
 }
 
-static void fail(softrs_receiver *rx, const claim *c, const attempt *a)
+static void fail(softrs_receiver *rx, const claim *c, attempt *a, bool failed_its_crc)
 {
-    const bool real = speaks_for_a_frame(rx, c);
+    if (a->result.ok && !failed_its_crc)
+        undo_corrections(c, a, rx->link->row.interleave);
+    const bool real = failed_its_crc || speaks_for_a_frame(rx, c);
     if (real && c->end > rx->history.end) {
         hint_at_cut_frame(&rx->hints);
     } else if (real) {
@@ -172,8 +247,9 @@ static void fail(softrs_receiver *rx, const claim *c, const attempt *a)
     if (!overlap(c, &rx->last_failed) || c->evidence > rx->last_failed.evidence ||
         c->start == rx->scan_held_at)
         rx->last_failed = *c;
-    /* A stream keeps its step through frames that fail. */
-    if (c->expected && has_fixed_size(rx->link) && rx->next.continuous && !rx->next.pending &&
+    /* A stream keeps its step through frames that fail, but a turn may be why they do. */
+    rx->known.unsteady = max_int(rx->known.unsteady, c->expected);
+    if (is_in_step(rx, c) && has_fixed_size(rx->link) && !rx->next.pending &&
         (real || rx->next.misses < MOST_MISSES))
         expect_after(rx, c, c->place, real ? 0 : rx->next.misses + 1);
 }
@@ -190,6 +266,7 @@ static ruling rule_on(softrs_receiver *rx, claim *c, attempt *a)
     reader *const r = rx->workers.readers;
     if (!a->result.ok || !is_checked_enough(r, c, a, c->end > rx->history.end))
         return FAILED;
+    c->contested = c->evidence < CLEAR && is_contested(rx, c);
     const stream values = stream_until(&rx->history, c->due);
     verdict v = weigh_rivals(r, &rx->scanner, &values, &rx->known, c->due == c->end, c, a);
     if (v.ruling == UNDECIDED)
@@ -198,15 +275,13 @@ static ruling rule_on(softrs_receiver *rx, claim *c, attempt *a)
         v.ruling = FAILED;
     if (v.ruling == FAILED && v.likely_bytes)
         suspect_size(rx, v.likely_bytes);
-    const bool accepted = v.ruling == ACCEPTED || v.ruling == ACCEPTED_IF_SIZE_IS_RIGHT;
-    return accepted && !draft(rx, c, a)->result.ok ? FAILED : v.ruling;
+    return v.ruling;
 }
 
 /* At the end of the input, the code can still make up for as many bytes as it has parity. */
 static bool is_beyond_repair(const softrs_receiver *rx, const claim *c)
 {
-    return c->end - rx->history.end >
-           (c->shape.convolved ? 16 : 8) * parity_bytes(rx->link, c->shape);
+    return c->end - rx->history.end > values_a_byte(c->shape) * parity_bytes(rx->link, c->shape);
 }
 
 void settle_next_claim(softrs_receiver *rx)
@@ -215,17 +290,15 @@ void settle_next_claim(softrs_receiver *rx)
     const bool held_scan = c.expected && c.start == rx->scan_held_at;
     ruling outcome = NO_FRAME_HERE;
     if (!is_beyond_repair(rx, &c)) {
-        attempt *const a = attempt_claim(&rx->workers, &rx->scanner, &c, effort_for(rx, &c));
-        rx->allowance.credit -= (double)a->spent;
-        outcome = rule_on(rx, &c, a);
-        if (outcome == FAILED && a->result.ok)
-            undo_corrections(&c, a, rx->link->row.interleave);
-        if (outcome == FAILED)
-            fail(rx, &c, a);
+        attempt *const a = attempt_or_put_off(rx, &c);
+        outcome = a ? rule_on(rx, &c, a) : UNDECIDED;
+        const bool accepted = outcome == ACCEPTED || outcome == ACCEPTED_IF_SIZE_IS_RIGHT;
+        if (accepted && draft(rx, &c, a)->result.ok)
+            accept(rx, &c, a, outcome == ACCEPTED_IF_SIZE_IS_RIGHT);
+        else if (accepted || outcome == FAILED)
+            fail(rx, &c, a, accepted);
         else if (outcome == UNDECIDED)
             add_claim(&rx->claims, &c);
-        else if (outcome != NO_FRAME_HERE)
-            accept(rx, &c, a, outcome == ACCEPTED_IF_SIZE_IS_RIGHT);
     } else if (c.evidence - c.doubt >= CLEAR) {
         hint_at_cut_frame(&rx->hints);
     }

@@ -37,21 +37,19 @@ typedef struct slip_search {
     softrs_decoder *decoder;
     int bytes, depth;
     int radius; /* of each word, within which noise passes one of all the trials rarely enough */
-    const uint8_t *head;
-    uint8_t *tail, *joined;
+    uint8_t *joined, *trial;
     softrs_result words[SOFTRS_MAX_INTERLEAVE];
     work spent;
 } slip_search;
 
 /* Returns the corrections that the joined frame needs, or -1. */
-static int try_join(slip_search *s, int at)
+static int try_join(slip_search *s)
 {
-    memcpy(s->joined, s->head, (size_t)at);
-    memcpy(s->joined + at, s->tail + at, (size_t)(s->bytes - at));
+    memcpy(s->trial, s->joined, (size_t)s->bytes);
     int corrected = 0;
     for (int word = 0; word < s->depth; word++) {
         s->spent += (work)TRIAL_WORK * s->bytes / s->depth;
-        s->words[word] = decode_hard_word(s->decoder, s->joined, word);
+        s->words[word] = decode_hard_word(s->decoder, s->trial, word);
         if (!s->words[word].ok || s->words[word].corrected > s->radius)
             return -1;
         s->words[word].stage = SOFTRS_STAGE_SLIP;
@@ -63,8 +61,8 @@ static int try_join(slip_search *s, int at)
 void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
 {
     const softrs_link *const link = r->link;
-    slip_search s = {decoder_for(r, c->shape), c->shape.bytes,      link->row.interleave,
-                     .head = a->received,      .tail = r->spare[0], .joined = r->spare[1]};
+    slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->row.interleave,
+                     .joined = r->spare[0], .trial = r->spare[1]};
     if (!decoder_searches_bits(s.decoder) || link->row.block.rows || link->row.branch_interleaved)
         return;
     const softrs_code *const code = decoder_code(s.decoder);
@@ -76,14 +74,16 @@ void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
 
     int fewest = s.bytes;
     for (int i = 0; i < count && !a->result.ok; i++) {
-        read_hard_frame(r, values, slips[i], c->shape, s.tail);
+        read_hard_frame(r, values, slips[i], c->shape, s.joined);
         s.spent += c->shape.convolved ? (work)VITERBI_WORK * s.bytes : 0;
         for (int at = 0; at < s.bytes; at += step) {
-            const int corrected = try_join(&s, at);
+            for (int j = max_int(at - step, 0); j < at; j++)
+                s.joined[frame_index(link, j)] = a->received[frame_index(link, j)];
+            const int corrected = try_join(&s);
             if (corrected < 0 || corrected >= fewest)
                 continue;
             fewest = corrected;
-            memcpy(a->frame, s.joined, (size_t)s.bytes);
+            memcpy(a->frame, s.trial, (size_t)s.bytes);
             memcpy(a->words, s.words, (size_t)s.depth * sizeof *s.words);
             a->result = result_of_words(a->words, s.depth);
             a->ending = slips[i];

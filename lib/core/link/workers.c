@@ -92,7 +92,7 @@ static void decode(reader *r, const history *values, const claim *c, effort most
 {
     const stream s = stream_until(values, c->end);
     decode_claim(r, &s, c, most, a);
-    if (!a->result.ok && most == EFFORT_HIGH)
+    if (!a->result.ok && most == EFFORT_HIGH && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }
 
