@@ -38,7 +38,7 @@ if(SOFTRS_TESTS)
 endif()
 
 # Without SOFTRS_FUZZ the targets are only compiled, for the warnings and for clang-tidy.
-set(fuzz_targets decoder deframer)
+set(fuzz_targets decoder deframer links)
 if(NOT CMAKE_CROSSCOMPILING)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(EMBEDDED_PYTHON IMPORTED_TARGET python3-embed)

@@ -51,3 +51,35 @@ def receiver(entry, **options):
 
 
 RECORDINGS = ("ty_2.wav", "aistechsat3.wav", "astrocast_9k6.wav")
+
+_LINKS = {
+    "AX100 ASM+Golay": "ax100", "AX100 Reed Solomon": "ax100-rs", "U482C": "u482c", "USP": "usp",
+    "AO-40 FEC": "ao40", "AO-40 FEC short": "ao40-short", "Astrocast FX.25 NRZ-I": "astrocast",
+    "Meteor LRPT 80k": "meteor-lrpt-80k", "RS41": "rs41", "TT-64": "tt64", "AAUSAT-4": "aausat4"}
+
+
+def _link_of(entry):
+    framing, p = entry["framing"], entry["parameters"]
+    if framing.startswith("CCSDS"):
+        return softrs.Link("ccsds", frame_size=p["frame_size"], interleave=p["rs_interleaving"],
+                           basis=p["rs_basis"], precoding=p["precoding"],
+                           convolutional=p.get("convolutional"))
+    if framing == "Meteor LRPT":
+        return softrs.Link("meteor-lrpt-oqpsk" if p["precoding"] else "meteor-lrpt")
+    if framing == "FX.25":
+        return softrs.Link("fx25-g3ruh" if p["g3ruh"] else "fx25")
+    return softrs.Link(_LINKS[framing]) if framing in _LINKS else None
+
+
+def link_signals():
+    """The name, link, soft values and frames by offset of each signal that we have a link for.
+
+    One listed frame starts 842 values before the end of its file and holds the randomiser's
+    sequence. The list's maker decoded it from its own padding, and it was never sent.
+    """
+    for entry in json.loads((folder() / "links/index.json").read_text())["files"]:
+        if link := _link_of(entry):
+            frames = {frame["offset"]: bytes.fromhex(frame["hex"]) for frame in entry["frames"]
+                      if not frame["hex"].startswith("ff480ec09a0d70bc")}
+            soft = np.load(folder() / "links" / entry["file"]).astype(np.float32)
+            yield entry["file"][:-4], link, soft, frames

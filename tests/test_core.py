@@ -40,7 +40,8 @@ def test_neon_kernels_equal_the_portable_ones_under_qemu():
     assert "checking neon" in output and "passed with the neon kernels" in output
 
 
-@pytest.mark.parametrize("target, runs", [("decoder", 2500), ("deframer", 1500), ("readers", 6000)])
+@pytest.mark.parametrize("target, runs", [("decoder", 2500), ("deframer", 1500), ("links", 4000),
+                                          ("readers", 6000)])
 def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     corpus = in_tmp / "corpus"
     corpus.mkdir()
