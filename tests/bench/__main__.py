@@ -10,7 +10,10 @@ PARTS = {
     "sensitivity": "error rates of auto, and false decodes of noise",
     "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
-    "framing": "what the deframers lose, and an hour of noise",
+    "links": "the receiver against cc_decoder: speed, failed frames, load, memory",
+    "gains": "slips, and the gain on each real signal; that needs SOFTRS_TEST_DATA",
+    "framing": "what finding a frame costs in sensitivity",
+    "noise": "an hour of noise on every link",
     "soak": "ten million frames through a flowgraph",
 }
 

@@ -1,15 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What finding frames costs in sensitivity, and what an hour of noise costs in time."""
-
-import time
+"""What finding frames costs in sensitivity."""
 
 import numpy as np
-from gnuradio import analog, blocks, gr, softrs
+from gnuradio import softrs
 
-from graphs import Store, deframe
+from graphs import deframe
 from signals import add_noise, ax100_frame, ccsds_frame, lost, random_words, sigma_of, with_gaps
-
-from .soak import resident_megabytes
 
 
 def error_rates(code, frame, deframer, ebn0_db, batches=10, count=1000):
@@ -30,7 +26,7 @@ def error_rates(code, frame, deframer, ebn0_db, batches=10, count=1000):
     return bare / (batches * count), framed / (batches * count), false
 
 
-def losses():
+def main():
     print("Eb/N0 for a frame error rate of 1e-2, from 10,000 frames a point with random gaps:\n")
     print(f"{'framing':<8}{'n':>4}{'bare':>7}{'deframer':>10}{'loss':>7}{'false frames':>14}")
     cases = [("CCSDS", softrs.Code.preset("ccsds-223"), ccsds_frame, softrs.ccsds_deframer, 4.25)]
@@ -40,34 +36,10 @@ def losses():
     for name, code, frame, deframer, first in cases:
         levels, rates = [], []
         while not rates or max(rates[-1][:2]) > 1e-2:
-            levels.append(first + len(levels) * (0.25 if code.n > 48 else 0.5))
+            levels.append(first + len(levels) * 0.25)
             rates.append(error_rates(code, frame, deframer, levels[-1]))
         assert min(rates[0][:2]) > 1e-2, "start lower"
         bare, framed = (np.interp(2, [-np.log10(max(r[i], 1e-5)) for r in rates], levels)
                         for i in (0, 1))
         print(f"{name:<8}{code.n:4}{bare:7.2f}{framed:10.2f}{framed - bare:7.2f}"
               f"{sum(r[2] for r in rates):5} in {len(rates) * 10_000}", flush=True)
-
-
-def hour_of_noise():
-    print("\nAn hour of Gaussian noise at 9600 baud:\n")
-    for deframer in (softrs.ccsds_deframer(), softrs.ccsds_deframer(1115, interleave=5),
-                     softrs.ax100_deframer()):
-        graph, memory = gr.top_block(), []
-        head = blocks.head(gr.sizeof_float, 3600 * 9600)
-        graph.connect(analog.noise_source_f(analog.GR_GAUSSIAN, 1, 7), head, deframer)
-        out, fail = Store(graph, deframer, "out"), Store(graph, deframer, "fail")
-        start = time.process_time()
-        graph.start()
-        while head.nitems_written(0) < 3600 * 9600:
-            time.sleep(0.2)
-            memory.append(resident_megabytes())
-        graph.wait()
-        print(f"  {type(deframer).__name__}: {len(out)} frames, {len(fail)} on fail, "
-              f"{time.process_time() - start:.1f} s of CPU, memory {memory[0]:.0f} to "
-              f"{max(memory):.0f} MB", flush=True)
-
-
-def main():
-    hour_of_noise()
-    losses()
