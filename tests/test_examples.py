@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 from captures import folder, recording
-from commands import ROOT, execute
+from commands import ROOT, execute, softrs_command
 from examples import compile_all, printed_frames, run_in_window
 
 
@@ -24,6 +24,19 @@ def test_the_loopback_example_has_the_reference_error_rate():
     output = execute(sys.executable, "reduced_loopback.py").stdout
     frames, errors = map(int, re.search(r"(\d+) frames, (\d+) frame errors", output).groups())
     assert frames == 20_000 and stats.binomtest(errors, frames, 2.27e-2).pvalue > 1e-3
+
+
+def test_the_fsk_example_decodes_its_own_sample_with_no_notice():
+    done = execute(sys.executable, "fsk_receiver.py")
+    assert printed_frames(done.stdout) == [b"Sample frame %d of 3" % i for i in (1, 2, 3)]
+    assert "3 frames decoded and 0 failed" in done.stdout
+    assert not re.search("deprecat|warning", done.stdout + done.stderr, re.I)
+
+
+def test_the_fsk_example_follows_the_files_own_rate():
+    softrs_command("encode --link ax100 --sample-rate 44100 -o cd.wav", input=b"hello")
+    output = execute(sys.executable, "fsk_receiver.py", "--wav", "cd.wav").stdout
+    assert printed_frames(output) == [b"hello"] and "44100 samples a second" in output
 
 
 @pytest.mark.parametrize("name", ["ty_2.wav", "aistechsat3.wav"])

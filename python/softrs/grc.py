@@ -3,12 +3,15 @@
 
 from __future__ import annotations
 
+import atexit
 import inspect
 import sys
+import tempfile
 from functools import lru_cache
-from typing import Any, Callable
+from typing import IO, Any, BinaryIO, Callable, cast
 
 from gnuradio import blocks, gr
+from numpy.random import default_rng
 
 from . import _softrs
 from ._code import Code
@@ -132,6 +135,24 @@ def attempt(setter: Callable[..., None], *values: Any) -> None:
 def reset(counter: Any, *_watched: Any) -> None:
     """Resets an error counter. GRC calls it whenever a variable among the arguments changes."""
     counter.reset()
+
+
+@lru_cache(maxsize=1)
+def _sample_file() -> IO[bytes]:
+    from ._cli.audio import Modulator, WavWriter
+
+    ax100, file = Link("ax100"), tempfile.NamedTemporaryFile(suffix=".wav")
+    atexit.register(file.close)
+    writer = WavWriter(cast(BinaryIO, file), Modulator(ax100, None, 48000, None, default_rng()))
+    writer.write(ax100.transmit(b"Sample frame %d of 3" % number for number in (1, 2, 3)))
+    writer.finish()
+    file.flush()
+    return file
+
+
+def sample_wav() -> str:
+    """The path of a temporary WAV file with three AX100 frames, as `softrs encode` writes it."""
+    return _sample_file().name
 
 
 def parallel(make: Callable[[], Any], dimensions: int, *sizes: int) -> Any:
