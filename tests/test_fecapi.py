@@ -107,13 +107,19 @@ def size_asked_before_3_10_10(decoder, values):
     return int(values * rate - int(rate * decoder.get_input_size() - decoder.get_output_size()))
 
 
+def size_asked_by_the_tagged_wrapper_of_3_10_9(decoder, values):
+    rate = decoder.rate()
+    return nearest(values * rate) - int(rate * decoder.get_input_size() - decoder.get_output_size())
+
+
 def size_asked_from_3_10_10(decoder, values):
     rate = decoder.rate()
     excess = nearest(rate * decoder.get_input_size()) - decoder.get_output_size()
     return nearest(values * rate) - excess
 
 
-@pytest.mark.parametrize("size_asked", [size_asked_before_3_10_10, size_asked_from_3_10_10])
+@pytest.mark.parametrize("size_asked", [
+    size_asked_before_3_10_10, size_asked_by_the_tagged_wrapper_of_3_10_9, size_asked_from_3_10_10])
 @pytest.mark.parametrize("code", [*CODES, softrs.Code(63, 12), softrs.Code(255, 254)], ids=repr)
 def test_no_packet_changes_the_size_that_a_wrapper_asks_for_the_next(size_asked, code, rng):
     decoder, coded, message = softrs.fec_decoder(code, "hard"), code.n * code.m, code.k * code.m

@@ -186,15 +186,6 @@ void bind_receiving(py::module_ &module)
             return std::make_unique<frame_collector>(
                 frame_finder::make(link, options, threads, max_load));
         }))
-        .def("find",
-             [](frame_collector &self, const py::array_t<float, py::array::c_style> &soft) {
-                 self.feed(soft);
-                 py::list frames;
-                 for (const py::handle row : self.take())
-                     frames.append(py::make_tuple(row[py::int_(3)], row[py::int_(1)],
-                                                  row[py::int_(5)].cast<int>() != 0));
-                 return frames;
-             })
         .def("feed", &frame_collector::feed)
         .def("finish", &frame_collector::finish)
         .def("take", &frame_collector::take)
