@@ -22,6 +22,7 @@ DECODERS = (
     DecoderSpec("Wu", "wu", {"tau": TAU}),
     DecoderSpec("Kötter-Vardy", "kv", {"multiplicity_sum": 126}),
     *(DecoderSpec(f"reduced, L = {L}", "reduced", {"tau": TAU, "L": L}) for L in (15, 25, 45)),
+    DecoderSpec("graded", "graded", {"conditions": 250}),
 )
 
 
