@@ -66,7 +66,7 @@ def test_inverted_and_cut_off_input_is_named(flags, right, rng):
     k = 188 if "dvb" in flags else 223
     message = rng.bytes(3 * k)
     soft = np.frombuffer(softrs_command(f"encode {flags}", input=message).stdout, np.float32)
-    output, report = decode(flags, input=(-soft).tobytes()[:-501])
+    output, report = decode(flags, input=(-soft).tobytes()[:-4001])
     assert "inverted" in report and "last frame is cut off" in report
     assert (output == message[:2 * k]) == right
     assert decode(f"{flags} --invert", input=(-soft).tobytes())[0] == message

@@ -77,7 +77,7 @@ def test_what_encode_writes_decode_reads(ending, rng):
 
 
 @pytest.mark.parametrize("flags", ["ccsds --code dvb-t", "ccsds --code ccsds-239 --n 100",
-                                   "ax100 --code fx25-32", "ccsds --code ccsds-223 --interleave 9"])
+                                   "ax100 --code ccsds-239", "ccsds --code ccsds-223 --interleave 9"])
 def test_a_framing_takes_any_code_of_bytes(flags, rng):
     encode(f"--framing {flags} --ebn0 7", message := rng.bytes(3000))
     assert decode(f"--framing {flags}")[0].startswith(message)
@@ -138,10 +138,23 @@ def test_meteor_symbols_become_the_cadus_of_the_capture(data):
     np.load(folder() / "links" / entry["file"]).tofile("pass.soft")
     decode("--link meteor-lrpt-oqpsk -o pass.cadu", "pass.soft")
     cadus = np.fromfile("pass.cadu", np.uint8).reshape(-1, 1024)
-    assert [cadu[:896].tobytes().hex() for cadu in cadus] == [
-        "1acffc1d" + frame["hex"] for frame in entry["frames"]]
+    # The capture's last "frame" is the randomiser's own sequence: a dead carrier.
+    *sent, idle = (frame["hex"] for frame in entry["frames"])
+    assert idle.startswith("ff480ec0")
+    assert [cadu[:896].tobytes().hex() for cadu in cadus] == ["1acffc1d" + data for data in sent]
     assert "with --link meteor-lrpt-oqpsk\n" in decode("--link meteor-lrpt", "pass.soft",
                                                        status=1)[1]
+
+
+@pytest.mark.parametrize("link, unit", [("meteor-lrpt-oqpsk", 71), ("meteor-lrpt", 100),
+                                        ("goes-hrit", 50)])
+@pytest.mark.parametrize("sigma", [0.05, 0.3, 0.65])
+def test_symbols_scaled_and_clipped_as_satdump_does_are_read_as_int8(link, unit, sigma, rng):
+    payloads = [rng.bytes(892) for _ in range(4)]
+    soft = add_noise(softrs.Link(link).transmit(payloads) * np.float32(2) - 1, sigma, rng)
+    np.clip(soft * unit, -127, 127).astype(np.int8).tofile("pass.soft")
+    output, report = decode(f"--link {link}", "pass.soft")
+    assert output == b"".join(payloads) and "holds" not in report
 
 
 @pytest.mark.parametrize("sent, tried, silence", [
@@ -188,9 +201,9 @@ def test_direwolf_reads_the_audio_of_fx25(flags, baud):
     texts = [f"packet {n} " * n for n in (1, 5, 14)]
     encode(f"{flags} --input-format hex --ebn0 20",
            "\n".join((header + text.encode()).hex() for text in texts).encode(), "a.wav")
-    heard = execute("atest", "-B", baud, "a.wav", errors="replace").stdout
+    heard = execute("atest", "-d", "x", "-B", baud, "a.wav", errors="replace").stdout
     assert all(f"N0CALL>APRS:{text.strip()}" in heard for text in texts)
-    assert heard.count("FX.25") >= 3
+    assert heard.count("FEC complete") >= 3
 
 
 def test_a_wav_file_has_the_rate_and_length_asked_for():

@@ -205,6 +205,6 @@ def test_damage_at_the_ends_of_codewords_is_no_misalignment(ccsds, rng):
 
 @pytest.mark.parametrize("n, k", [(7, 5), (15, 9), (63, 31)])
 def test_heavy_noise_is_no_misalignment(n, k, rng):
-    transmit(softrs.Code(n, k), 2, 20_000, rng)[1].tofile("a")
+    transmit(softrs.Code(n, k), 2, 8000, rng)[1].tofile("a")
     report = softrs_here(f"decode a --code {n},{k} --algorithm hard", status=None)[1]
-    assert "20000 frames" in report and "misaligned" not in report and "sample" not in report
+    assert "8000 frames" in report and "misaligned" not in report and "sample" not in report

@@ -23,8 +23,12 @@ from .schemes import Scheme
 # Most trials take _TRIAL_VALUES. A fast link gets _TRIAL_SECONDS of signal, as far as it is kept,
 # because its frames can be spread that widely.
 _TRIAL_VALUES, _TRIAL_SECONDS, _KEPT_VALUES = 150_000, 20, 3_000_000
+# A few of the longest frames, for trials that are slow: soft decoding, and punctured markers.
+_SHORT_TRIAL_VALUES = 50_000
 _DEPTHS = (1, 4, 5, 2, 3, 8)
-_WORD_SIZES = (255, 146)  # for lone frames: the full length, and that of the LilacSat family
+# Bytes and depth of a frame that has no neighbour to measure it by: the LilacSat family's too.
+_USUAL_SHAPES = (*((255 * depth, depth) for depth in _DEPTHS), (146, 1))
+_STEADY_GAPS = 2  # noise gives a marker now and then, but not at equal distances
 _MARKER_BYTES = 4
 _RAW_LAYOUTS = (*map(Layout, ("float32", "int8", "bytes", "int16", "float64")),
                 Layout("float32", True), Layout("int16", True))
@@ -62,17 +66,27 @@ class Finding(NamedTuple):
     flags: str
 
 
-def _frames(scheme: Scheme, soft: Floats) -> list[Frame]:
-    """Short bare codes would take noise for frames, so those get hard decoding alone."""
-    source = source_for(scheme, **({"effort": "low"} if isinstance(scheme, Link)
-                                   else {"algorithm": "hard"}))
+def _before(marker: int) -> int:
+    """A place to start that lets a receiver settle, and keeps I and Q in step."""
+    return max(marker - 1024, 0) // 2 * 2
+
+
+def _frames(scheme: Scheme, soft: Floats, search: bool = False) -> list[Frame]:
+    source = source_for(scheme, **({"effort": "low"} if search else {"algorithm": "hard"}))
     frames = source.receive(soft) + source.finish()
     return [] if source.fault else frames
 
 
 def count_good(scheme: Scheme, soft: Floats) -> int:
-    """Frames that chance does not explain. A steady input is a codeword of most codes."""
+    """Frames that chance does not explain. A steady input is a codeword of most codes.
+
+    A link gets a short search if it finds markers but no frame; a short bare code never does, as
+    it would take noise for frames.
+    """
     frames = _frames(scheme, soft)
+    if isinstance(scheme, Link) and len(frames) > _STEADY_GAPS and not any(f.ok for f in frames):
+        start = _before(frames[0].offset)
+        frames = _frames(scheme, soft[start:start + _SHORT_TRIAL_VALUES], search=True)
     good = [f for f in frames if f.ok and len(set(f.data)) > 1]
     if not isinstance(scheme, Code):
         return len(good)
@@ -98,50 +112,72 @@ def _try_link(name: str, flags: dict[str, Any], soft: Floats) -> Finding:
 
 
 def _inner_layers() -> Iterator[dict[str, Any]]:
-    """The ways in which a CCSDS marker can be sent."""
+    """The ways in which a CCSDS marker can be sent. The usual ones come first."""
     codes: list[dict[str, Any]] = [{}, *({"convolutional": name} for name in schemes.CONVENTIONS)]
     codes += ({"convolutional": "CCSDS uninverted", "puncturing": rate}
               for rate in schemes.PUNCTURINGS)
-    for modulation, code, precoding in itertools.product(
-            ({}, {"modulation": "qpsk"}, {"modulation": "oqpsk"}), codes,
+    for code, modulation, precoding in itertools.product(
+            codes, ({}, {"modulation": "qpsk"}, {"modulation": "oqpsk"}),
             ({}, {"precoding": "differential"})):
         # With QPSK the conventions differ only by a rotation or a swap, which is searched anyway.
         if not modulation or code.get("convolutional", "CCSDS uninverted") == "CCSDS uninverted":
             yield {**modulation, **code, **precoding}
 
 
-def _outer_layers(sizes: list[int]) -> Iterator[dict[str, Any]]:
-    """The Reed-Solomon codes whose frames have these sizes. The usual ones come first."""
-    for randomize, parity, size, depth, basis in itertools.product(
-            ("short", "none", "long"), (32, 16), sizes, _DEPTHS, ("dual", "conventional")):
+class _Markers(NamedTuple):
+    """The CCSDS markers that some inner layers reveal."""
+
+    inner: dict[str, Any]
+    offsets: list[int]
+    values_a_byte: float
+
+    def commonest_gap(self) -> tuple[int, int]:
+        """The bytes between two markers, and how often they come."""
+        gaps = Counter(round(gap / self.values_a_byte) - _MARKER_BYTES
+                       for gap in np.diff(self.offsets).tolist())
+        return gaps.most_common(1)[0] if gaps else (0, 0)
+
+
+def _find_markers(inner: dict[str, Any], soft: Floats) -> _Markers:
+    link = schemes.make_link("ccsds", {**inner, "frame_size": 32})
+    frames = _frames(link, soft[:_SHORT_TRIAL_VALUES] if link.puncturing else soft)
+    return _Markers(inner, [f.offset for f in frames], 8 * 32 / 64 / link.rate(32))
+
+
+def _likeliest_markers(soft: Floats) -> _Markers | None:
+    found = []
+    for inner in _inner_layers():
+        markers = _find_markers(inner, soft)
+        if markers.commonest_gap()[1] >= _STEADY_GAPS:
+            return markers
+        # Puncturing leaves so little of a marker that a lone one means nothing.
+        if markers.offsets and "puncturing" not in inner:
+            found.append(markers)
+    return max(found, key=lambda markers: len(markers.offsets), default=None)
+
+
+def _outer_layers(shapes: list[tuple[int, int]]) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The Reed-Solomon codes whose frames have these sizes and depths, the usual ones first."""
+    for randomize, parity, (size, depth), basis in itertools.product(
+            ("short", "none", "long"), (32, 16), shapes, ("dual", "conventional")):
         if size % depth == 0 and parity < size // depth <= 255:
             flags = {"frame_size": size - parity * depth, "interleave": depth, "basis": basis,
                      "parity": parity, "randomize": randomize}
             usual = {"frame_size": 223, "interleave": 1, "basis": "dual", "parity": 32,
                      "randomize": "short"}
-            yield {name: value for name, value in flags.items() if value != usual[name]}
+            yield size, {name: value for name, value in flags.items() if value != usual[name]}
 
 
 def _ccsds_findings(soft: Floats) -> Iterator[Finding]:
     """Finds the inner layers by their markers, and the frame's size by the markers' spacing."""
-    def markers(inner: dict[str, Any]) -> list[int]:
-        link = schemes.make_link("ccsds", {**inner, "frame_size": 32})
-        source = source_for(link, algorithm="hard")
-        return [f.offset for f in source.receive(soft) + source.finish()]
-
-    inner, offsets = max(((inner, markers(inner)) for inner in _inner_layers()),
-                         key=lambda found: len(found[1]))
-    if not offsets:
+    markers = _likeliest_markers(soft)
+    if not markers:
         return
-    values_a_byte = 8 * 223 / 255 / schemes.make_link("ccsds", inner).rate(223)
-    gaps = Counter(round(gap / values_a_byte) - _MARKER_BYTES for gap in np.diff(offsets))
-    sizes = [size for size, _ in gaps.most_common(1)]
-    sizes += [n * depth for n in _WORD_SIZES for depth in _DEPTHS if n == 255 or depth == 1]
-    start = max(offsets[0] - 1024, 0) // 2 * 2
-    few = soft[start:start + int(4 * values_a_byte * max(sizes[0], 1020)) + 2048]
-    trials = ({**inner, **outer} for outer in _outer_layers(list(dict.fromkeys(sizes))))
-    for flags in trials:
-        if _try_link("ccsds", flags, few).frames:
+    shapes = [(markers.commonest_gap()[0], depth) for depth in _DEPTHS] + list(_USUAL_SHAPES)
+    start = _before(markers.offsets[0])
+    for size, outer in _outer_layers(list(dict.fromkeys(shapes))):
+        flags, few = {**markers.inner, **outer}, int(4 * markers.values_a_byte * size) + 2048
+        if _try_link("ccsds", flags, soft[start:start + few]).frames:
             yield _try_link("ccsds", flags, soft)
             return
 
@@ -188,12 +224,13 @@ def better_settings(scheme: Scheme, sample: Sample, file: soft_files.SoftFile,
     start = sample.start()
     first = start[:_TRIAL_VALUES]
     code = scheme if isinstance(scheme, Code) else Code.preset("ccsds-223")
-    rounds = [(first, _link_findings(scheme, start)),
-              (first, _format_findings(scheme, file, unpack)),
-              (first, _ccsds_findings(first)),
+    rounds = [(first, _format_findings(scheme, file, unpack)),
               (first, _bare_findings(code, first, skipped))]
-    for middle in sample.middle():
-        rounds += [(middle, _link_findings(scheme, middle)), (middle, _ccsds_findings(middle))]
+    # A link's frames can pass for bare codewords only if those are of bytes.
+    if code.m == 8 or not count_good(scheme, first):
+        rounds = [(first, _link_findings(scheme, start)), *rounds, (first, _ccsds_findings(first))]
+        for middle in sample.middle():
+            rounds += [(middle, _link_findings(scheme, middle)), (middle, _ccsds_findings(middle))]
     for soft, findings in rounds:
         best = max(findings, key=lambda finding: finding.frames, default=Finding(0, ""))
         if best.frames and best.frames > 2 * count_good(scheme, soft):

@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import argparse
+import sys
+import warnings
 from collections import Counter
 from functools import partial
 from typing import Any, BinaryIO, Iterator
@@ -20,6 +22,8 @@ from .streams import note
 
 # A link's receiver gets this many values at a time, so that progress shows and Ctrl-C acts.
 _LINK_STEP = 1 << 16
+# After this many good frames, a misalignment is a slip and not a wrong setting.
+_RIGHT_SETTINGS = 32
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +40,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="the messages back to back, as lines of hex or as KISS; whole frames "
                              "for SatDump; or a line of JSON a frame (default: by the output's "
                              "ending, else hex on a terminal, else bytes)")
-    parser.add_argument("--start-time", type=frame_files.start_time, metavar="UTC",
+    parser.add_argument("--start-time", "--start_time", type=frame_files.start_time, metavar="UTC",
                         help="when the input starts, as 2026-03-14T15:09:26 or now; gives KISS "
                              "and JSON each frame's time")
     parser.add_argument("--keep-failed", action="store_true",
@@ -119,6 +123,13 @@ def _show_notes(source: FrameSource) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    with warnings.catch_warnings():
+        # NumPy users are warned of values of one sign; guessing.suspicion() tells ours.
+        warnings.filterwarnings("ignore", "soft runs from", RuntimeWarning)
+        return _decode(arguments)
+
+
+def _decode(arguments: argparse.Namespace) -> int:
     scheme = schemes.scheme_from(arguments)
     source, chosen = _source_for(arguments, scheme), _output_format(arguments, scheme)
     unpack: soft_files.Unpacker = np.unpackbits if isinstance(scheme, Link) else \
@@ -153,12 +164,12 @@ def run(arguments: argparse.Namespace) -> int:
     # Values of one sign, or of another format, read as a steady signal, which is a codeword.
     empty = not output.good or bool(doubt and not output.varied)
     mostly_lost = isinstance(scheme, Code) and output.stages["failed"] > output.good
+    if source.fault or empty:
+        note(source.fault or f"no frame decoded from {sample.count} soft bits")
     finding = None
-    if source.fault:
-        note(source.fault)
-    elif empty:
-        note(f"no frame decoded from {sample.count} soft bits")
-    if sample.count and (source.fault or empty or mostly_lost):
+    if sample.count and (empty or mostly_lost or (source.fault and output.good < _RIGHT_SETTINGS)):
+        if sys.stderr.isatty():
+            note("trying other settings on a sample of the input")
         finding = advice.better_settings(scheme, sample, file, unpack, arguments.skip)
         if finding:
             note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
