@@ -7,6 +7,7 @@ from ._decoder import Decoder, Result, reliability
 from ._link import Link
 from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, framer
 from ._receiver import Frame, Receiver
+from ._satellite import use_in_gr_satellites
 from ._softrs import (
     encoder_bb,
     encoder_pdu,
@@ -29,5 +30,5 @@ __all__ = [
     "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "ax100_deframer", "ccsds_deframer",
     "deframer", "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder",
     "fec_encoder", "framer", "grc", "links", "presets", "reduced_list_decoder", "reliability",
-    "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability",
+    "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability", "use_in_gr_satellites",
 ]

@@ -9,11 +9,11 @@ import sys
 from typing import Any, Sequence
 
 from .. import _softrs
-from . import ber, codes, decode, demo, encode, link_list, paper, plot
+from . import ber, codes, decode, demo, encode, link_list, paper, plot, satellite
 
-_COMMANDS: dict[str, Any] = {"demo": demo, "codes": codes,
-                             "links": link_list, "encode": encode, "decode": decode,
-                             "ber": ber, "plot": plot, "paper": paper}
+_COMMANDS: dict[str, Any] = {"satellite": satellite, "decode": decode, "encode": encode,
+                             "links": link_list, "codes": codes, "ber": ber, "plot": plot,
+                             "demo": demo, "paper": paper}
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -22,8 +22,10 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"gr-softrs {_softrs.version()}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, module in _COMMANDS.items():
-        module.add_arguments(commands.add_parser(name, help=module.__doc__,
-                                                 description=module.__doc__))
+        # All other words after `satellite` are gr_satellites', so none may be taken for ours.
+        own = module is not satellite
+        module.add_arguments(commands.add_parser(
+            name, help=module.__doc__, description=module.__doc__, add_help=own, allow_abbrev=own))
     return parser
 
 
@@ -39,7 +41,11 @@ def _attach_negative_ranges(words: Sequence[str]) -> list[str]:
 
 
 def main(words: Sequence[str]) -> int:
-    arguments = _parser().parse_args(_attach_negative_ranges(words))
+    parser = _parser()
+    arguments, others = parser.parse_known_args(_attach_negative_ranges(words))
+    if others and arguments.command != "satellite":
+        parser.error(f"unrecognized arguments: {' '.join(others)}")
+    arguments.others = others
     try:
         status = _COMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()

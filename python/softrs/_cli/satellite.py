@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Run gr-satellites, with soft decoding in place of its deframer."""
+
+from __future__ import annotations
+
+import argparse
+import runpy
+import shutil
+import sys
+
+from .. import _satellite
+from . import options
+from .streams import note
+
+_LIVE_FLAGS = ("--audio", "--udp")
+_LIVE_LOAD = 0.5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "softrs satellite SATELLITE --wavfile FILE [any other option of gr_satellites]"
+    parser.epilog = ("SATELLITE is a name, a NORAD number or a SatYAML file; --list_satellites "
+                     "names them. `softrs satellite SATELLITE --help` adds gr_satellites' options.")
+    parser.add_argument("-h", "--help", action="store_const", const=parser.print_help,
+                        help="show this help message and exit")
+    group = parser.add_argument_group("decoder")
+    group.add_argument("--algorithm", type=str.lower, choices=("auto", "hard"), default="auto",
+                       help="hard is the classic receiver, for comparison (default: auto)")
+    options.add_effort_argument(group)
+    options.add_load_arguments(parser, f"{_LIVE_LOAD} with --audio or --udp, else no bound")
+
+
+def _run_gr_satellites(words: list[str]) -> int:
+    script = shutil.which("gr_satellites")
+    if not script:
+        raise ValueError(f"there is no gr_satellites on the PATH; {_satellite.INSTALL_ADVICE}")
+    sys.argv = [script, *words]
+    try:
+        runpy.run_path(script, run_name="__main__")
+    except SystemExit as stop:
+        if isinstance(stop.code, str):
+            raise ValueError(stop.code) from None
+        return stop.code or 0
+    except RuntimeError as error:  # how GNU Radio refuses a file or a device
+        raise ValueError(str(error).strip()) from None
+    return 0
+
+
+def run(arguments: argparse.Namespace) -> int:
+    words = arguments.others
+    if arguments.help or not words:
+        if not words:
+            (arguments.help or (lambda: note("name a satellite; --help says how")))()
+            return 0 if arguments.help else 2
+        arguments.help()
+        words = [*words, "--help"]
+    live = any(word.split("=")[0] in _LIVE_FLAGS for word in words)
+    max_load = _LIVE_LOAD * live if arguments.max_load is None else arguments.max_load
+    try:
+        tally = _satellite.use_in_gr_satellites(
+            algorithm=arguments.algorithm, effort=arguments.effort, threads=arguments.threads,
+            max_load=max_load)
+    except ImportError as error:
+        raise ValueError(str(error)) from None
+    status = _run_gr_satellites(words)
+    if tally.transmitters:
+        sys.stdout.flush()
+        note(str(tally))
+    return status

@@ -1,0 +1,181 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`softrs satellite` and use_in_gr_satellites(), with the installed gr-satellites."""
+
+import os
+import re
+import shlex
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import softrs
+from gnuradio.softrs import _satellite
+
+from captures import folder, recording
+from commands import execute, softrs_command, softrs_here
+
+
+@pytest.fixture(autouse=True)
+def offline(in_tmp, monkeypatch):
+    monkeypatch.setenv("GR_SATELLITES_SUBMIT_TLM", "0")
+    monkeypatch.setenv("HOME", str(in_tmp))  # gr-satellites writes its settings there
+
+
+def kiss_frames(name):
+    records = (r.replace(b"\xdb\xdc", b"\xc0").replace(b"\xdb\xdd", b"\xdb")
+               for r in Path(name).read_bytes().split(b"\xc0"))
+    return [record[1:].hex() for record in records if record[:1] == b"\0"]
+
+
+def encode(flags, payloads):
+    Path("sent").write_text("\n".join(payload.hex() for payload in payloads))
+    softrs_here("encode sent --input-format hex -o a.wav", *shlex.split(flags))
+    return [payload.hex() for payload in payloads]
+
+
+def describe(**transmitter):
+    transmitter = {"frequency": 435e6, "modulation": "FSK", "baudrate": 9600, "data": ["all"],
+                   **transmitter}
+    Path("a.yml").write_text(yaml.safe_dump(
+        {"name": "Test", "norad": 99999, "data": {"all": "unknown"},
+         "transmitters": {"downlink": transmitter}}))
+
+
+@pytest.mark.parametrize("name, flags", [
+    ("ty_2.wav", "--samp_rate 48e3"), ("aistechsat3.wav", ""), ("trisat.wav", ""),
+    ("astrocast_9k6.wav", "--input_gain -1 --clk_limit 0.05"), ("by701.wav", "--effort low")])
+def test_recordings_give_what_hard_decoding_does_or_more(name, flags, data):
+    entry, _ = recording(name)
+    done = softrs_command("satellite", entry["satellite"], "--wavfile",
+                          folder() / "offair/wav" / name, "--kiss_out", "a.kss", *flags.split())
+    frames = kiss_frames("a.kss")
+    assert re.search(rf"{len(frames)} frames: \d+ by hard decoding, \d+ saved", done.stderr)
+    assert len(frames) >= entry["frames_per_run"][0]
+    if name != "by701.wav":  # whose demodulator varies from run to run
+        assert set(frames) >= set(entry["frames"])
+
+
+def test_it_counts_the_frames_that_only_soft_decoding_saves(rng):
+    sent = encode("--link ax100 --ebn0 10.5", [rng.bytes(200) for _ in range(60)])
+    line = "satellite TY-2 --wavfile a.wav --hexdump --kiss_out"
+    report = softrs_command(line, "soft.kss").stderr
+    softrs_command(line, "hard.kss", "--algorithm", "hard")
+    soft, hard = kiss_frames("soft.kss"), kiss_frames("hard.kss")
+    assert set(hard) <= set(soft) <= set(sent) and len(soft) > len(hard) + 10
+    saved = int(re.search(rf"{len(soft)} frames: .* (\d+) saved", report)[1])
+    assert saved == len(soft) - len(hard)
+
+
+# Both deframers get the audio of `softrs encode`, in a flowgraph of the user's own.
+BOTH_DEFRAMERS = """
+import sys, time, pmt, satellites.core
+from gnuradio import blocks, gr, softrs
+from gnuradio.softrs import _satellite
+
+def receive(folder, count):
+    graph, sink = gr.top_block(), blocks.message_debug()
+    decoder = satellites.core.gr_satellites_flowgraph(file=f"{folder}/a.yml", samp_rate=48000,
+                                                      grc_block=True, options="")
+    graph.connect(blocks.wavfile_source(f"{folder}/a.wav", True), decoder)
+    graph.msg_connect((decoder, "out"), (sink, "store"))
+    graph.start()
+    end = time.monotonic() + 30
+    while sink.num_messages() < count and time.monotonic() < end:
+        time.sleep(0.01)
+    graph.stop()
+    graph.wait()
+    frames = (pmt.cdr(sink.get_message(i)) for i in range(sink.num_messages()))
+    print("frames", folder, *sorted({bytes(pmt.u8vector_elements(f)).hex() for f in frames}))
+
+_satellite._restore_old_names()
+for folder in sys.argv[1:]:
+    receive(folder, 6)
+tally = softrs.use_in_gr_satellites(max_load=0)
+for folder in sys.argv[1:]:
+    receive(folder, 6)
+assert len(tally.transmitters) == len(sys.argv) - 1 and tally.frames >= 6 * len(tally.transmitters)
+"""
+AFSK = {"modulation": "AFSK", "baudrate": 4800, "af_carrier": 3600, "deviation": -1200}
+FRAMINGS = [
+    ("3CAT-1", "3cat1", {}), ("AAUSAT-4", "aausat4", {}), ("AO-40 FEC", "ao40", {}),
+    ("AO-40 FEC short", "ao40-short", {}), ("AO-40 FEC CRC-16-ARC", "ao40", {}),
+    ("AO-40 FEC CRC-16-ARC short", "ao40-short", {}), ("Astrocast FX.25 NRZ-I", "astrocast", {}),
+    ("Astrocast FX.25 NRZ", "astrocast --precoding none", {}), ("AX100 ASM+Golay", "ax100", {}),
+    ("AX100 ASM+Golay", "ax100 --no-randomize", {"scrambler": "none"}),
+    ("AX100 Reed Solomon", "ax100-rs", {}), ("TT-64", "tt64", {}), ("U482C", "u482c", AFSK),
+    ("USP", "usp", {}), ("CCSDS Concatenated", "ccsds --convolutional CCSDS", {}),
+    ("CCSDS Reed-Solomon", "ccsds --basis conventional --precoding differential",
+     {"RS basis": "conventional", "precoding": "differential"})]
+
+
+def with_crc(message):
+    from satellites.check_tt64_crc import crc16_arc
+    return message[:-2] + crc16_arc(message[:-2]).to_bytes(2, "little")
+
+
+def test_each_framing_gives_the_frames_that_gr_satellites_own_deframer_does(rng, monkeypatch):
+    home, expected = Path.cwd(), []
+    for index, (framing, flags, settings) in enumerate(FRAMINGS):
+        (home / str(index)).mkdir()
+        monkeypatch.chdir(home / str(index))
+        size = softrs.Link(flags.split()[0]).max_payload
+        payloads = [rng.bytes(size).replace(b"\x7e", b"\x55") for _ in range(3)]
+        if "CRC" in framing:
+            payloads[1:] = map(with_crc, payloads[1:])
+        sent = encode(f"--link {flags} --baud {settings.get('baudrate', 9600)}", payloads)
+        describe(framing=framing, **settings)
+        expected.append(f"frames {index} {' '.join(sorted(sent['CRC' in framing:]))}")
+    monkeypatch.chdir(home)
+    output = execute(sys.executable, "-c", BOTH_DEFRAMERS, *range(len(FRAMINGS))).stdout
+    assert [line for line in output.splitlines() if line.startswith("frames")] == 2 * expected
+
+
+def test_the_last_frames_arrive_though_another_transmitter_ends_first(rng):
+    """The frames are weak, so that our receiver is still at work when the AX.25 one has ended."""
+    sent = encode("--link ax100 --ebn0 10", [rng.bytes(200) for _ in range(12)])
+    Path("a.wav").write_bytes(Path("a.wav").read_bytes()[:-43_000])  # no idle tail
+    describe(framing="AX100 ASM+Golay")
+    satellite = yaml.safe_load(Path("a.yml").read_text())
+    transmitters = satellite["transmitters"]
+    transmitters["other"] = {**transmitters["downlink"], "framing": "AX.25 G3RUH"}
+    Path("a.yml").write_text(yaml.safe_dump(satellite))
+    report = softrs_command("satellite a.yml --wavfile a.wav --kiss_out a.kss --effort high").stderr
+    frames = kiss_frames("a.kss")
+    assert f"softrs: {len(frames)} frames" in report and set(frames) <= set(sent)
+    assert len(frames) > 4
+
+
+def test_every_satellite_with_one_of_our_framings_gets_a_link():
+    from satellites.satyaml import yamlfiles
+
+    transmitters = [transmitter for satellite in yamlfiles.load_all_yaml()
+                    for transmitter in satellite["transmitters"].values()
+                    if transmitter["framing"] in _satellite.FRAMINGS]
+    assert len(transmitters) > 80
+    for transmitter in transmitters:
+        link = _satellite.link_for(transmitter)
+        assert link.max_payload == transmitter.get("frame size", link.max_payload)
+
+
+def test_another_framing_runs_unchanged_and_says_so():
+    header = bytes(c << 1 for c in b"APRS  0N0CALL") + b"\x61\x03\xf0"
+    sent = encode("--link fx25-g3ruh", [header + b"plain AX.25 receivers read FX.25 too"])
+    describe(framing="AX.25 G3RUH")
+    done = softrs_command("satellite a.yml --wavfile a.wav")
+    assert "downlink runs unchanged" in done.stderr and "AX.25 G3RUH" in done.stderr
+    assert " ".join(re.findall("..", sent[0][:32])) in done.stdout
+
+
+def test_help_and_errors_come_from_both_programs():
+    text = softrs_command("satellite TY-2 --help").stdout
+    assert "--effort" in text and "--kiss_out" in text and "--clk_bw" in text
+    assert "name a satellite" in softrs_command("satellite", status=2).stderr
+    assert "WAV" in softrs_command("satellite TY-2 --wavfile missing.wav", status=2).stderr
+
+
+def test_without_gr_satellites_it_says_what_to_install():
+    Path("satellites.py").write_text("raise ImportError('hidden')")
+    hidden = dict(os.environ, PYTHONPATH=f"{Path.cwd()}:{os.environ['PYTHONPATH']}")
+    done = softrs_command("satellite TY-2 --wavfile a.wav", status=2, env=hidden)
+    assert "apt install gr-satellites" in done.stderr
