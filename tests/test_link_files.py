@@ -77,7 +77,8 @@ def test_what_encode_writes_decode_reads(ending, rng):
 
 
 @pytest.mark.parametrize("flags", ["ccsds --code dvb-t", "ccsds --code ccsds-239 --n 100",
-                                   "ax100 --code ccsds-239", "ccsds --code ccsds-223 --interleave 9"])
+                                   "ax100 --code ccsds-239",
+                                   "ccsds --code ccsds-223 --interleave 9"])
 def test_a_framing_takes_any_code_of_bytes(flags, rng):
     encode(f"--framing {flags} --ebn0 7", message := rng.bytes(3000))
     assert decode(f"--framing {flags}")[0].startswith(message)

@@ -72,7 +72,7 @@ def _before(marker: int) -> int:
 
 
 def _frames(scheme: Scheme, soft: Floats, search: bool = False) -> list[Frame]:
-    source = source_for(scheme, **({"effort": "low"} if search else {"algorithm": "hard"}))
+    source = source_for(scheme, effort="low") if search else source_for(scheme, algorithm="hard")
     frames = source.receive(soft) + source.finish()
     return [] if source.fault else frames
 
@@ -153,7 +153,7 @@ def _likeliest_markers(soft: Floats) -> _Markers | None:
         # Puncturing leaves so little of a marker that a lone one means nothing.
         if markers.offsets and "puncturing" not in inner:
             found.append(markers)
-    return max(found, key=lambda markers: len(markers.offsets), default=None)
+    return max(found, key=lambda markers: len(markers.offsets)) if found else None
 
 
 def _outer_layers(shapes: list[tuple[int, int]]) -> Iterator[tuple[int, dict[str, Any]]]:

@@ -104,6 +104,12 @@ class _Output:
                 f"by the soft stages, {failed} failed")
 
 
+def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
+    if isinstance(scheme, Link):
+        return np.unpackbits
+    return partial(bits_of, code=scheme if isinstance(scheme, Code) else scheme.code)
+
+
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,
             bar: Any) -> Iterator[Floats]:
     skip = arguments.skip
@@ -132,8 +138,7 @@ def run(arguments: argparse.Namespace) -> int:
 def _decode(arguments: argparse.Namespace) -> int:
     scheme = schemes.scheme_from(arguments)
     source, chosen = _source_for(arguments, scheme), _output_format(arguments, scheme)
-    unpack: soft_files.Unpacker = np.unpackbits if isinstance(scheme, Link) else \
-        partial(bits_of, code=scheme if isinstance(scheme, Code) else scheme.code)
+    unpack = _unpacker(scheme)
     name = "the input" if arguments.input == "-" else arguments.input
     sample, doubt = advice.Sample(), None
     with streams.open_input(arguments.input) as stream:

@@ -96,4 +96,5 @@ def soft_bits(bits: Bytes, snr: float, rng: np.random.Generator) -> Floats:
         whole = len(audio) // _SPS * _SPS
         soft.append(audio[:whole].reshape(-1, _SPS) @ np.full(_SPS, 1 / _SPS, np.float32))
         held = audio[whole:]
-    return np.concatenate(soft)[math.ceil(delay / _SPS):][:len(bits)]
+    joined: Floats = np.concatenate(soft)
+    return joined[math.ceil(delay / _SPS):][:len(bits)]

@@ -15,10 +15,10 @@ from .._arrays import Bytes
 from .._code import Code
 from .._decoder import Decoder
 from .._receiver import Frame, Receiver
-from .symbols import bits_of
 from .chunks import Chunk, Outcome, through
 from .flowgraph import bit_snr
 from .results import Counts, Traffic
+from .symbols import bits_of
 
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
@@ -35,7 +35,8 @@ def _send(traffic: Traffic, count: int,
           rng: np.random.Generator) -> tuple[list[bytes], list[int], Bytes]:
     """Random payloads, where each one's frame starts, and the channel bits."""
     transmitter = _softrs.Transmitter(traffic.link)
-    payloads, pieces, refusals = [], [], 0
+    payloads: list[bytes] = []
+    pieces, refusals = [], 0
     while len(payloads) < count:
         payload = rng.bytes(traffic.payload_bytes)
         try:

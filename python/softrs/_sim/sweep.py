@@ -15,7 +15,8 @@ from .results import Point, Results, Settings, Traffic
 def run_chunk(chunk: Chunk) -> Outcome:
     if isinstance(chunk.sent, Traffic):
         return streams.run_link(chunk, chunk.sent)
-    return (streams if chunk.channel == "gfsk" else flowgraph).run_code(chunk, chunk.sent)
+    run_code = streams.run_code if chunk.channel == "gfsk" else flowgraph.run_code
+    return run_code(chunk, chunk.sent)
 
 
 def chunk_frames(settings: Settings, first_frame: int) -> int:

@@ -17,8 +17,8 @@ def bits_of(symbols: Bytes, code: Code) -> Bytes:
     return (bits[:, ::-1] if code.lsb_first else bits).ravel()
 
 
-def symbols_of(soft: Floats, code: Code) -> Bytes:
-    """The hard decisions."""
+def symbols_of(soft: Floats | Bytes, code: Code) -> Bytes:
+    """The hard decisions on soft bits, or on bits."""
     hard = (soft > 0).ravel()
     order = "little" if code.lsb_first else "big"
     if code.m == 8:
