@@ -71,7 +71,8 @@ def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, 
                                   softrs.Code(255, 253)], ids=repr)
 def test_a_sound_signal_gets_no_hint_at_any_strength(code, rng, capfd):
     streams = [transmit(code, ebn0, 20, rng)[1] for ebn0 in (-20, *np.arange(0, 9, 0.5), 40)]
-    constant = modulate(np.full((20, code.n * code.interleave), 255), code.m)
-    for soft in (*streams, constant, -constant, 0 * constant, add_noise(constant, 0.3, rng)):
+    zeros, ones = (modulate(code.encode(np.full((20, code.k * code.interleave), symbol)), code.m)
+                   for symbol in (0, 2 ** code.m - 1))
+    for soft in (*streams, zeros, ones, 0 * ones, add_noise(ones, 0.3, rng)):
         through(soft, softrs.soft_decoder_fb(code, "hard"))
         assert hints(capfd) == []

@@ -27,16 +27,17 @@ double mean_of_power(const values &soft, int power)
 bool are_zeros_and_ones(const values &soft)
 {
     const auto [least, most] = std::minmax_element(soft.begin(), soft.end());
-    const float middle = *most / 2;
+    const float faint = *most / 4;
     const auto low =
-        size_t(std::count_if(soft.begin(), soft.end(), [=](float x) { return x < middle; }));
+        size_t(std::count_if(soft.begin(), soft.end(), [=](float x) { return x < faint; }));
     return *least >= 0 && low > soft.size() / 4 && low < soft.size() * 3 / 4;
 }
 
-/* Noisy zeros and ones have a mean of 0.6 of their RMS, and a balanced signal has none. */
+/* Noisy zeros and ones have a mean of 0.6 of their RMS; a balanced signal 0, a constant 1. */
 bool are_off_centre(const values &soft)
 {
-    return std::abs(mean_of_power(soft, 1)) > 0.4 * std::sqrt(mean_of_power(soft, 2));
+    const double mean = std::abs(mean_of_power(soft, 1)), rms = std::sqrt(mean_of_power(soft, 2));
+    return mean > 0.4 * rms && mean < 0.8 * rms;
 }
 
 /* Whole bytes fill their range evenly, where soft bits have two humps. */
@@ -62,15 +63,20 @@ bool are_stray_memory(const values &soft)
     return tail > 0 && sizes[sizes.size() - tail] > 1e12 * sizes[tail];
 }
 
-/* Whether hard decoding should get a fair share of frames, by the second and fourth moments. */
-bool are_strong_enough(const values &soft, const softrs_code_options &o)
+/* The share of frames that hard decoding should get, by the second and fourth moments. */
+double expected_yield(const values &soft, const softrs_code_options &o)
 {
     const double power = mean_of_power(soft, 2);
     const double signal = std::sqrt(std::max(3 * power * power - mean_of_power(soft, 4), 0.0) / 2);
     const double noise = std::max(power - signal, 1e-9 * power);
     const double bit_errors = std::erfc(std::sqrt(signal / noise / 2)) / 2;
-    const double symbol_errors = o.n * (1 - std::pow(1 - bit_errors, o.m));
-    return signal > 0 && symbol_errors <= 1.25 * (o.n - o.k) / 2;
+    const double right = std::pow(1 - bit_errors, o.m);
+    double word = 0, exactly = std::pow(right, o.n); // the binomial chances of up to t errors
+    for (int errors = 0; errors <= (o.n - o.k) / 2; errors++) {
+        word += exactly;
+        exactly *= (1 - right) / right * (o.n - errors) / (errors + 1);
+    }
+    return signal > 0 ? std::pow(word, o.interleave) : 0;
 }
 
 /* ---- What decoding in other places shows ---- */
@@ -167,6 +173,7 @@ std::string advice_for(const reading &found, const code &rs)
 std::string diagnose(const code &rs, const values &soft)
 {
     constexpr int most_words = 4096; // delays times depth: a fraction of a second
+    constexpr double worth_a_search = 0.05, strong = 0.9; // yields; the second is beyond bad luck
     const softrs_code_options &o = rs.options();
     const char *unipolar = "the soft bits look like zeros and ones, but 0 must be sent as a "
                            "negative value: map bits with Chunks to Symbols and the table [-1, 1]";
@@ -179,7 +186,8 @@ std::string diagnose(const code &rs, const values &soft)
                std::to_string(o.m) + ", before the modulator";
     if (are_zeros_and_ones(soft) || (lost && are_off_centre(soft)))
         return unipolar;
-    if (lost && !are_strong_enough(soft, o))
+    const double yield = expected_yield(soft, o);
+    if (lost && yield < worth_a_search)
         return "";
     // A cyclic code decodes a frame that is a few whole symbols off, to the wrong message.
     const int reach = std::min(rs.frame_bits() / 2, most_words / o.interleave);
@@ -187,7 +195,7 @@ std::string diagnose(const code &rs, const values &soft)
         lost ? align.best(1, reach) : align.best(o.m, std::min(reach, o.m * (o.n - o.k) / 2));
     if (align.convinces(found) && 2 * (own.cost - found.cost) > std::max(found.decoded, 2))
         return advice_for(found, rs);
-    if (own.decoded > 0 || !are_strong_enough(soft, o))
+    if (own.decoded > 0 || yield < strong)
         return "";
     return "the signal is strong, but none of its first frames decodes at any delay: check that "
            "the code, its basis and its bit order are the sender's, and that bytes are unpacked to "
