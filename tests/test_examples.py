@@ -69,7 +69,7 @@ def test_the_radio_link_shows_the_gain_and_holds_at_the_ends_of_its_sliders():
     run_in_window("radio_link", """
 classic, ours = graph.classic_counter, graph.ours_counter
 until(lambda: ours.received() >= 60)
-assert ours.received() >= classic.received() and fits()
+assert ours.received() > classic.received() + 10 and fits()
 assert ours.undetected_errors() == classic.undetected_errors() == 0
 graph.set_ebn0(5)
 graph.set_carrier_offset(-400)

@@ -30,7 +30,7 @@ class deframer(_softrs.deframer):
     """
 
     def __init__(self, link: Link | str, algorithm: str = "auto", *, threads: int = 1,
-                 max_load: float | None = 0.5, coded: bool = False, **options: Any) -> None:
+                 max_load: float | None = 0.25, coded: bool = False, **options: Any) -> None:
         super().__init__(as_link(link), decoder_options(algorithm, options), threads,
                          max_load or 0, coded)
 

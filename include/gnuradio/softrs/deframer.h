@@ -15,7 +15,8 @@ class SOFTRS_API deframer : virtual public gr::sync_block
 {
 public:
     using sptr = std::shared_ptr<deframer>;
-    static constexpr double default_load = 0.5;
+    /*! Without AVX-512 the searches take up to twice as long as counted. This still leaves room. */
+    static constexpr double default_load = 0.25;
 
     /*!
      * `threads` and `max_load` are those of softrs_receiver_options. With `coded`, a PDU holds the
