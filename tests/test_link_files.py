@@ -100,8 +100,9 @@ def test_flags_that_do_not_fit_are_refused(line, words):
 
 def test_payloads_of_varying_length(rng):
     lines = "".join(rng.bytes(n).hex() + "\n" for n in (1, 219, 40, 45)) + "c0dbdcdd\n"
-    encode("--link usp --input-format hex", lines.replace("\n", "\r\n\r\n").encode("utf-8-sig"))
-    assert decode("--link usp --output-format hex")[0].decode() == lines
+    for end, encoding in (("\r\n\r\n", "utf-8-sig"), ("\r", "ascii"), ("\r\n", "utf-16")):
+        encode("--link usp --input-format hex", lines.replace("\n", end).encode(encoding))
+        assert decode("--link usp --output-format hex")[0].decode() == lines
     kiss = decode("--link usp --output-format kiss --start-time now")[0]
     encode("--link ax100 --input-format kiss", kiss)
     assert decode("--link ax100 --output-format hex")[0].decode() == lines

@@ -122,6 +122,8 @@ TEXTS = {
     "German column": lambda v: "\n".join(rows(v, 1, "")).replace(".", ",").encode(),
     "quoted": lambda v: "\n".join(rows(v, 2, ",", '"{:.3f}"')).replace("-", "\u2212").encode(),
     "indexed": lambda v: (",0\n" + "".join(f"{i},{x}\n" for i, x in enumerate(v))).encode(),
+    "time last": lambda v: "".join(f"{x},{i / 9600}\n" for i, x in enumerate(v)).encode(),
+    "labelled": lambda v: ("at,soft\n" + "".join(f"15:09:26,{x}\n" for x in v)).encode(),
     "numbered columns": lambda v: "\n".join(["0,1,2,3", *rows(v, 4, ",")]).encode()}
 
 
@@ -152,6 +154,8 @@ def test_a_word_among_the_numbers_is_named_with_its_line():
         read_text(b"soft\r\n\r\n" + b"-0.5\r\n" * 3000 + b"oops\r\n1\r\n", 999)
     with pytest.raises(ValueError, match="line 2: '#N/A'"):
         read_text(b"I,Q\n-0.5,#N/A\n" + b"-0.5,1\n" * 30, 999)
+    with pytest.raises(ValueError, match="line 2: 'n/a'"):
+        read_text(b"index,soft\n0,n/a\n" + b"".join(b"%d,-1\n" % i for i in range(1, 30)), 999)
     text = io.BytesIO()
     np.savetxt(text, np.full(100, 1 + 2j))
     with pytest.raises(ValueError, match="no line of numbers"):

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import json
 import math
 import re
@@ -11,6 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from typing import Callable, Iterable, Iterator
 
+from . import text_values
 from .formats import ending
 from .receivers import Frame
 
@@ -96,7 +98,7 @@ def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]
 
 
 def _from_hex(line: bytes, number: int) -> bytes:
-    text = line.decode("utf-8-sig", "replace").strip()
+    text = line.decode().strip()
     try:
         return bytes.fromhex(re.sub("0[xX]|[:,]", " ", text))
     except ValueError:
@@ -105,6 +107,10 @@ def _from_hex(line: bytes, number: int) -> bytes:
 
 def read_payloads(chunks: Iterable[bytes], chosen: str) -> Iterator[list[bytes]]:
     """The payloads of a hex or KISS file, as they arrive."""
+    if chosen == "hex":
+        chunks = iter(chunks)
+        head = next(chunks, b"")
+        chunks = map(str.encode, text_values.decoded(itertools.chain([head], chunks), head))
     count = 0
     for records in _records(chunks, _FEND if chosen == "kiss" else b"\n"):
         if chosen == "kiss":

@@ -4,10 +4,11 @@
 from __future__ import annotations
 
 import codecs
+import io
 import itertools
 import re
 from collections import Counter
-from typing import Iterable, Iterator
+from typing import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,22 +47,28 @@ def looks_like_text(head: bytes) -> bool:
         0.75 * len(text)
 
 
+def decoded(chunks: Iterable[bytes], head: bytes) -> Iterator[str]:
+    """A file's text, with LF for every line end. `head` is its first bytes."""
+    decoder = io.IncrementalNewlineDecoder(
+        codecs.getincrementaldecoder(_encoding(head))("replace"), translate=True)
+    yield from map(decoder.decode, chunks)
+    yield decoder.decode(b"", True)
+
+
 def _pieces(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[str]:
     """The text with plain separators and no comments, cut between words."""
-    decoder = codecs.getincrementaldecoder(_encoding(head))("replace")
     held = ""
-    for chunk in chunks:
-        text = held + decoder.decode(chunk).translate(_PLAIN)
-        # A last CR waits, as an LF may follow it.
-        cut = max(text.rfind("\n"), text.rfind("\r", 0, -1)) + 1
+    for more in decoded(chunks, head):
+        text = held + more.translate(_PLAIN)
+        cut = text.rfind("\n") + 1
         if not cut and len(text) > _USUAL_LINE and not _COMMENT.search(text):
             cut = (max(text.rfind(" "), text.rfind("\t")) + 1 or text.rfind(",") + 1
                    or len(text) * (not text.strip("01")))
         held = text[cut:]
         if len(held) > _LONGEST_WORD:
             raise ValueError(f"{name} has no separator in {len(held)} characters; check --format")
-        yield _COMMENT.sub("", re.sub(r"\r\n?", "\n", text[:cut]))
-    yield _COMMENT.sub("", held + decoder.decode(b"", True).translate(_PLAIN))
+        yield _COMMENT.sub("", text[:cut])
+    yield _COMMENT.sub("", held)
 
 
 def _is_number(word: str) -> bool:
@@ -76,6 +83,12 @@ def _words(line: str) -> list[str]:
     return line.replace(",", " ").split()
 
 
+def _is_damaged_row(above: list[str], width: int) -> bool:
+    """Whether the two lines above a table's first whole row are its headings and a row too."""
+    rows = [_words(line) for line in above]
+    return [len(row) for row in rows] == [width, width] and _is_number(rows[1][0])
+
+
 def _header_lines(lines: list[str]) -> int:
     """Those before the first line of numbers. A table's columns may be headed 0, 1, 2 too."""
     for index, line in enumerate(lines):
@@ -87,7 +100,7 @@ def _header_lines(lines: list[str]) -> int:
         numbers = list(filter(_is_number, words))
         signed = any(re.search("[-.]", word) for word in numbers)
         if numbers and (2 * len(numbers) >= len(words) if signed else numbers == words):
-            return index
+            return index - _is_damaged_row(lines[max(index - 2, 0):index], len(words))
     return len(lines)
 
 
@@ -103,9 +116,11 @@ def _table_width(rows: list[list[str]]) -> int:
     return widths[0][0] if len(rows) >= 16 and widths[0][1] > 0.9 * len(rows) else 0
 
 
-def _first_column_rises(rows: list[list[str]]) -> bool:
-    firsts = [float(row[0]) if _is_number(row[0]) else np.nan for row in rows]
-    return all(a < b for a, b in zip(firsts, firsts[1:]))
+def _is_label(column: Sequence[str]) -> bool:
+    """Whether a column holds no soft bits: it only counts up, or has no number at all."""
+    numbers = [float(word) for word in column if _is_number(word)]
+    return not numbers or (len(numbers) == len(column)
+                           and all(a < b for a, b in zip(numbers, numbers[1:])))
 
 
 def _odd_row(text: str, first_line: int, width: int) -> int | None:
@@ -113,14 +128,18 @@ def _odd_row(text: str, first_line: int, width: int) -> int | None:
     return next((number for number, row in rows if len(row.split()) not in (0, width)), None)
 
 
-def _numbers(text: str, first_line: int, name: str) -> Numbers:
+def _numbers(text: str, kept: Sequence[bool], first_line: int, name: str) -> Numbers:
+    """`kept` says which columns to take, from the first word on."""
     try:
-        return np.array(text.split(), np.float64)
+        return np.array(list(itertools.compress(text.split(), itertools.cycle(kept))), np.float64)
     except ValueError:
-        line, word = next((number, word) for number, row in enumerate(text.split("\n"), first_line)
-                          for word in row.split() if not _is_number(word))
-    raise ValueError(f"{name}, line {line}: {word[:40]!r} is not a number; below its header the "
-                     "file must hold real soft bits alone")
+        words = ((number, word) for number, row in enumerate(text.split("\n"), first_line)
+                 for word in row.split())
+        line, word = next((number, word) for number, word
+                          in itertools.compress(words, itertools.cycle(kept))
+                          if not _is_number(word))
+    raise ValueError(f"{name}, line {line}: {word[:40]!r} is not a number; write 0 for a soft bit "
+                     "that is missing")
 
 
 def _sample(pieces: Iterator[str], name: str) -> tuple[str, int]:
@@ -153,21 +172,24 @@ def read(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[Numbers]:
     start = first[:_SAMPLE_CHARACTERS * 16].replace(",", comma)
     rows = [row for row in map(str.split, start.split("\n")) if row]
     width = 0 if run_of_bits else _table_width(rows)
-    indexed = width > 1 and _first_column_rises(rows[:-1])
-    if indexed:
-        note(f"the first column of {name} only counts up, and was left out")
+    columns = zip(*(row for row in rows[:-1] if len(row) == width))
+    kept = [not _is_label(column) for column in columns] if width > 1 else [True]
+    if not any(kept):
+        raise ValueError(f"{name} has no column of soft bits; each one only counts up, or is text")
+    for index in (index for index, keep in enumerate(kept) if not keep):
+        note(f"column {index + 1} of {name} only counts up or is text, and was left out")
     # Long lines can come in pieces, so their widths are not checked.
     count, watching = 0, 1 < width <= _USUAL_LINE // 32
     for text in itertools.chain([first], pieces):
         text = text.replace(",", comma)
-        numbers = _numbers(re.sub("([01])", r"\1 ", text) if run_of_bits else text, line, name)
-        if watching and len(numbers) != width * text.count("\n") and \
-                (odd := _odd_row(text, line, width)):
-            gap = f"{name}, line {odd}: it lacks the {width} numbers of the other lines"
-            if indexed:
+        words = len(text.split())
+        if watching and words != width * text.count("\n") and (odd := _odd_row(text, line, width)):
+            gap = f"{name}, line {odd}: it lacks the {width} values of the other lines"
+            if not all(kept):
                 raise ValueError(gap)
             note(f"{gap}; write 0 for a value that is missing")
             watching = False
-        line += text.count("\n")
-        yield numbers[(count + np.arange(len(numbers))) % width != 0] if indexed else numbers
-        count += len(numbers)
+        at = count % len(kept)
+        yield _numbers(re.sub("([01])", r"\1 ", text) if run_of_bits else text,
+                       kept[at:] + kept[:at], line, name)
+        line, count = line + text.count("\n"), count + words
