@@ -55,13 +55,14 @@ def sensitivity():
     thresholds("kv, likelihoods", decoder("kv"), 4.2, known=True)
     for effort, start_db in (("low", 3.4), ("normal", 3.1), ("high", 2.7)):
         thresholds(f"auto, {effort}, likelihoods", decoder(effort=effort), start_db, known=True)
-    thresholds("auto, normal, powers", decoder(), 3.1)
-    thresholds("the same, Rayleigh fading", decoder(), 2.3, fading=True)
-    thresholds("the same, a carrier of 5 dB", decoder(), 3.1, carrier_db=5)
-    thresholds("the same, a carrier of 30 dB", decoder(), 3.1, carrier_db=30)
+    low = decoder(effort="low")
+    thresholds("auto, low, powers", low, 3.5)
+    thresholds("the same, Rayleigh fading", low, 2.9, fading=True)
+    thresholds("the same, a carrier of 5 dB", low, 3.7, carrier_db=5)
+    thresholds("the same, a carrier of 30 dB", low, 3.7, carrier_db=30)
 
 
-def false_decodes(frames=1000):
+def false_decodes(frames=500):
     print(f"\nDecodes of {frames} frames that hold no signal:")
     rng = np.random.default_rng(66)
     decoder = softrs.Decoder(JT65, threads=THREADS)
