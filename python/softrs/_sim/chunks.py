@@ -37,11 +37,14 @@ def through(channel: str, bits: Bytes, snr: float, rng: np.random.Generator) -> 
     if channel == "gfsk":
         from . import gfsk
         return gfsk.soft_bits(bits, snr, rng)
-    signal = bits * np.float32(2) - np.float32(1)
-    soft = rng.standard_normal(len(bits), np.float32) * np.float32(math.sqrt(0.5 / snr))
+    signal = 2 * bits.view(np.int8) - 1
+    soft = rng.standard_normal(len(bits), np.float32)
+    soft *= np.float32(math.sqrt(0.5 / snr))
     if channel == "rayleigh":
-        gain = np.sqrt(rng.standard_exponential(len(bits), np.float32))
-        signal = gain * gain * signal
-        soft *= gain
-    soft += signal
+        gain = rng.standard_exponential(len(bits), np.float32)
+        soft *= np.sqrt(gain, out=gain)
+        gain *= gain
+        soft += np.multiply(gain, signal, out=gain)
+    else:
+        soft += signal
     return soft

@@ -6,7 +6,7 @@ from __future__ import annotations
 import bisect
 import math
 import time
-from typing import Iterable, Sequence
+from typing import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -24,11 +24,18 @@ from .symbols import bits_of
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
 # From this length, random payloads never repeat, so their content tells which frame they are.
 _TELLING_BYTES = 8
-_PAYLOAD_TRIES = 10_000
+_PAYLOAD_TRIES, _PAYLOADS_A_DRAW = 10_000, 256
 
 
 def _wrong_bits(a: bytes, b: bytes) -> int:
     return bin(int.from_bytes(a, "big") ^ int.from_bytes(b, "big")).count("1")
+
+
+def _random_payloads(size: int, rng: np.random.Generator) -> Iterator[bytes]:
+    stride = -(-size // 4) * 4  # the generator makes four bytes at a time
+    while True:
+        data = rng.bytes(stride * _PAYLOADS_A_DRAW)
+        yield from (data[at:at + size] for at in range(0, len(data), stride))
 
 
 def _send(traffic: Traffic, count: int,
@@ -37,8 +44,9 @@ def _send(traffic: Traffic, count: int,
     transmitter = _softrs.Transmitter(traffic.link)
     payloads: list[bytes] = []
     pieces, refusals = [], 0
+    source = _random_payloads(traffic.payload_bytes, rng)
     while len(payloads) < count:
-        payload = rng.bytes(traffic.payload_bytes)
+        payload = next(source)
         try:
             pieces.append(transmitter.send(payload))
         except ValueError:  # some links cannot carry every payload
