@@ -13,7 +13,7 @@ from . import options
 from .streams import note
 
 _LIVE_FLAGS = ("--audio", "--udp")
-_LIVE_LOAD = 0.5
+_LIVE_LOAD = 0.25  # as in the deframer block
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
