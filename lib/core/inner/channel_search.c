@@ -119,7 +119,7 @@ static void set_limits(channel_search *s, const softrs_decoder *d, const event_t
     s->round = 0;
 }
 
-static work run_rounds(channel_search *s, table_search *bits, work budget)
+static work run_rounds(channel_search *s, event_search *bits, work budget)
 {
     work spent = 0;
     for (; s->judge.heaviest >= 0 && !s->judge.settled; s->round++) {
@@ -128,7 +128,7 @@ static work run_rounds(channel_search *s, table_search *bits, work budget)
         if (s->round > 0 && list_bits <= FIRST_BITS)
             break;
         spent +=
-            table_search_round(bits, list_bits, s->round < PLAIN_ROUNDS ? (jitter){0, 0} : JITTER);
+            event_search_round(bits, list_bits, s->round < PLAIN_ROUNDS ? (jitter){0, 0} : JITTER);
     }
     return spent;
 }
@@ -159,7 +159,7 @@ static int count_changes(const softrs_code *code, const uint8_t *symbols, const 
 }
 
 /* The decoder's own stages come between two spells of the search, for bursts that ignore levels. */
-static softrs_result search_word(channel_search *s, table_search *bits, softrs_decoder *d,
+static softrs_result search_word(channel_search *s, event_search *bits, softrs_decoder *d,
                                  const coded_frame *in, effort level, int word, uint8_t *frame,
                                  work *spent)
 {
@@ -169,7 +169,7 @@ static softrs_result search_word(channel_search *s, table_search *bits, softrs_d
     copy_strided(symbols, 1, frame + word, depth, n, 1);
     *spent += list_channel_bits(s, code, in, word, table_of(bits));
     set_limits(s, d, table_of(bits));
-    *spent += table_search_begin(bits, code, symbols, &s->judge, level > EFFORT_LOW);
+    *spent += event_search_begin(bits, code, symbols, &s->judge, level > EFFORT_LOW);
     *spent += run_rounds(s, bits, budgets[level].first);
     if (!s->found) {
         *spent += soften_word(s, code, in, word, frame);
@@ -185,7 +185,7 @@ static softrs_result search_word(channel_search *s, table_search *bits, softrs_d
 }
 
 /* Once a word fails the frame is lost, so the rest get the least effort. */
-work search_channel(channel_search *s, table_search *bits, softrs_decoder *d, const coded_frame *in,
+work search_channel(channel_search *s, event_search *bits, softrs_decoder *d, const coded_frame *in,
                     effort level, uint8_t *frame, softrs_result *words)
 {
     work spent = 0;

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "paths.h"
-#include "stages/bits/event_table.h"
+#include "stages/bits/event_list.h"
 
 enum { MAX_DETOURS = 1 << 17, DETOUR_BYTES = 16 * MAX_DETOURS, MAX_DETOUR_BYTES = 128 };
 

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 
 struct inner_search {
-    table_search *bits;
+    event_search *bits;
     channel_search *channel;
     trellis_search *trellis;
 };
@@ -17,7 +17,7 @@ inner_search *inner_search_create(const softrs_code *code, bool convolutional, s
     inner_search *const s = allocate(sizeof *s, bytes);
     if (!s)
         return NULL;
-    s->bits = table_search_create(code, bytes);
+    s->bits = event_search_create(code, bytes);
     s->channel = channel_search_create(code, bytes);
     s->trellis = convolutional ? trellis_search_create(code, bytes) : NULL;
     if (s->bits && s->channel && (s->trellis || !convolutional))

@@ -146,7 +146,7 @@ static work consider(referee *self, const uint8_t *changes, int level)
 }
 
 /* One plain round, and jittered ones for as long as the budget lasts. */
-static bool search_word(trellis_search *s, table_search *bits, int word, int list_bits, work budget)
+static bool search_word(trellis_search *s, event_search *bits, int word, int list_bits, work budget)
 {
     const softrs_code *const code = s->paths.code;
     _Alignas(BLOCK) uint8_t symbols[PADDED_N] = {0};
@@ -155,10 +155,10 @@ static bool search_word(trellis_search *s, table_search *bits, int word, int lis
     s->judge = (referee){consider, UNEXPLAINED, false};
     detour_events(s->detours, code, word, table_of(bits));
     work spent = (work)s->detours->count * WORK_PER_EVENT;
-    spent += table_search_begin(bits, code, symbols, &s->judge, budget > 0);
-    const work each = table_search_round(bits, list_bits, (jitter){0, 0});
+    spent += event_search_begin(bits, code, symbols, &s->judge, budget > 0);
+    const work each = event_search_round(bits, list_bits, (jitter){0, 0});
     for (spent += each; spent + each <= budget && !s->judge.settled;)
-        spent += table_search_round(bits, list_bits, JITTER);
+        spent += event_search_round(bits, list_bits, JITTER);
     s->spent += spent;
     if (s->judge.settled)
         accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
@@ -166,7 +166,7 @@ static bool search_word(trellis_search *s, table_search *bits, int word, int lis
 }
 
 /* A word sees only its share of each detour, so several words need not list as many each. */
-static bool take_turn(trellis_search *s, table_search *bits, struct turn turn, work until)
+static bool take_turn(trellis_search *s, event_search *bits, struct turn turn, work until)
 {
     list_detours(s->detours, &s->paths, turn.detours * (s->open + 2) / 3);
     s->spent += (work)s->detours->count * WORK_PER_DETOUR;
@@ -179,7 +179,7 @@ static bool take_turn(trellis_search *s, table_search *bits, struct turn turn, w
 }
 
 /* The first turn is made on any budget, as each word that it finds makes the others easier. */
-static bool search_any_word(trellis_search *s, table_search *bits, struct plan plan)
+static bool search_any_word(trellis_search *s, event_search *bits, struct plan plan)
 {
     charge(s, FIT_WORK_PER_STEP);
     const double load =
@@ -196,7 +196,7 @@ static bool search_any_word(trellis_search *s, table_search *bits, struct plan p
     return false;
 }
 
-work search_trellis(trellis_search *s, table_search *bits, softrs_decoder *d, const coded_frame *in,
+work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, const coded_frame *in,
                     effort level, uint8_t *frame, softrs_result *words)
 {
     const softrs_code *const code = decoder_code(d);

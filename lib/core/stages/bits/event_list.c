@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "event_table.h"
+#include "event_list.h"
 
 #include <string.h>
 

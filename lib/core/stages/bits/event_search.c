@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "table_search.h"
+#include "event_search.h"
 
 #include <string.h>
 
@@ -15,7 +15,7 @@ enum { STRETCH = 4 };
 /* A wrong solution flips half of the solved events, and the right one a few of the cheapest. */
 static const double MOST_SOLVED_SHARE = 0.3;
 
-struct table_search {
+struct event_search {
     event_source source;
     referee *judge;
     uint64_t random;
@@ -41,9 +41,9 @@ struct table_search {
     set_search search;
 };
 
-table_search *table_search_create(const softrs_code *code, size_t *bytes)
+event_search *event_search_create(const softrs_code *code, size_t *bytes)
 {
-    table_search *const s = allocate(sizeof *s + binary_image_bytes(code), bytes);
+    event_search *const s = allocate(sizeof *s + binary_image_bytes(code), bytes);
     if (!s)
         return NULL;
     binary_image_init(&s->search.image, code, (uint8_t *)(s + 1));
@@ -52,12 +52,12 @@ table_search *table_search_create(const softrs_code *code, size_t *bytes)
     return s;
 }
 
-event_table *table_of(table_search *s)
+event_table *table_of(event_search *s)
 {
     return &s->table;
 }
 
-static int bit_count(const table_search *s)
+static int bit_count(const event_search *s)
 {
     return s->search.image.bits;
 }
@@ -65,7 +65,7 @@ static int bit_count(const table_search *s)
 static int columns_of(const event_source *source, const uint16_t *listed, int count,
                       uint16_t *columns)
 {
-    const table_search *const s = (const table_search *)source;
+    const event_search *const s = (const event_search *)source;
     const int n = s->search.image.code->n;
     uint8_t changes[MAX_N] = {0};
     for (int i = 0; i < count; i++)
@@ -81,13 +81,13 @@ static void sign(const event_source *source, const binary_image *image, int coun
                  uint64_t *signatures)
 {
     (void)image;
-    memcpy(signatures, ((const table_search *)source)->signatures,
+    memcpy(signatures, ((const event_search *)source)->signatures,
            sizeof *signatures * (size_t)count);
 }
 
 static work propose(event_source *source, const solution *found)
 {
-    table_search *const s = (table_search *)source;
+    event_search *const s = (event_search *)source;
     uint8_t changes[MAX_N] = {0};
     int level = 0;
     bool explained = true;
@@ -110,7 +110,7 @@ static work propose(event_source *source, const solution *found)
     return spent;
 }
 
-static void fill_checks(table_search *s, const softrs_code *code)
+static void fill_checks(event_search *s, const softrs_code *code)
 {
     s->checks_length = code->n;
     for (int j = 0; j < code->n; j++)
@@ -118,7 +118,7 @@ static void fill_checks(table_search *s, const softrs_code *code)
             s->checks[j][i] = gf_mul(&code->gf, code->weights[j], code->powers[i * MAX_N + j]);
 }
 
-static void add_sum(table_search *s, const stored_event *event)
+static void add_sum(event_search *s, const stored_event *event)
 {
     binary_image *const image = &s->search.image;
     const softrs_code *const code = image->code;
@@ -131,7 +131,7 @@ static void add_sum(table_search *s, const stored_event *event)
     add_sum_column(image, checks);
 }
 
-work table_search_begin(table_search *s, const softrs_code *code, const uint8_t *symbols,
+work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
                         referee *arbiter, bool will_jitter)
 {
     binary_image_begin(&s->search.image, code);
@@ -154,13 +154,13 @@ work table_search_begin(table_search *s, const softrs_code *code, const uint8_t 
     return (work)s->sum_count * WORK_PER_SUM;
 }
 
-static int roll(table_search *s, int most)
+static int roll(event_search *s, int most)
 {
     return (int)(next_random(&s->random) >> 56) * most / 256;
 }
 
 /* Keys put the boundary at TYPICAL_LEVEL, which leaves room for jitter above it. */
-static void jitter_sums(table_search *s, jitter moved, uint8_t *keys)
+static void jitter_sums(event_search *s, jitter moved, uint8_t *keys)
 {
     const softrs_code *const code = s->search.image.code;
     const int boundary = s->levels[bit_count(s) + min_int(8 * code->r, s->sum_count) - 1] + 1;
@@ -177,7 +177,7 @@ static void jitter_sums(table_search *s, jitter moved, uint8_t *keys)
 }
 
 /* Single bits follow the sums, in case those do not span the checks. */
-static void order_columns(table_search *s, jitter moved, uint16_t *order)
+static void order_columns(event_search *s, jitter moved, uint16_t *order)
 {
     const int count = s->sum_count, bits = bit_count(s);
     uint8_t keys[MAX_SUMS] = {0};
@@ -189,7 +189,7 @@ static void order_columns(table_search *s, jitter moved, uint16_t *order)
         order[count + column] = (uint16_t)column;
 }
 
-static void sign_nibbles(table_search *s)
+static void sign_nibbles(event_search *s)
 {
     const int n = s->search.image.code->n;
     for (int j = 0; j < n; j++) {
@@ -208,7 +208,7 @@ static void sign_nibbles(table_search *s)
     }
 }
 
-static uint64_t signature_of(const table_search *s, const stored_event *event)
+static uint64_t signature_of(const event_search *s, const stored_event *event)
 {
     const uint8_t *const bytes = s->table.bytes + event->at;
     uint64_t signature = 0;
@@ -219,7 +219,7 @@ static uint64_t signature_of(const table_search *s, const stored_event *event)
 }
 
 /* Events that agree in the window differ only by solved ones, so the cheapest stands for all. */
-static void list_events(table_search *s, int window)
+static void list_events(event_search *s, int window)
 {
     const uint64_t mask = (1ULL << window) - 1;
     sign_nibbles(s);
@@ -242,7 +242,7 @@ static void list_events(table_search *s, int window)
         (work)bit_count(s) * WORK_PER_SIGNED_BIT + (work)s->table.count * WORK_PER_SIGNED_EVENT;
 }
 
-static void set_bounds(table_search *s)
+static void set_bounds(event_search *s)
 {
     int solved = 0;
     for (int i = 0; i < 8 * s->search.image.code->r; i++)
@@ -262,7 +262,7 @@ static work cache_miss_work(int list_bits)
     return list_bits > 16 ? (work)(list_bits - 16) << (list_bits - 1) : 0;
 }
 
-work table_search_round(table_search *s, int list_bits, jitter moved)
+work event_search_round(event_search *s, int list_bits, jitter moved)
 {
     set_search *const search = &s->search;
     uint16_t order[MAX_SUMS + MAX_BITS];

@@ -2,7 +2,7 @@
 /* The bit search on a table of events, for codes of whole bytes. Inner codes fill the table. */
 #pragma once
 
-#include "event_table.h"
+#include "event_list.h"
 #include "set_search.h"
 
 /* The level of a candidate that the table's events cannot make. */
@@ -24,14 +24,14 @@ typedef struct jitter {
     int stretch; /* in percent of its own level, and the same for its neighbours */
 } jitter;
 
-typedef struct table_search table_search;
+typedef struct event_search event_search;
 
-table_search *table_search_create(const softrs_code *code, size_t *bytes);
-event_table *table_of(table_search *s);
+event_search *event_search_create(const softrs_code *code, size_t *bytes);
+event_table *table_of(event_search *s);
 
 /* Starts on the filled table. The code and the referee must last until the rounds are over. */
-work table_search_begin(table_search *s, const softrs_code *code, const uint8_t *symbols,
+work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
                         referee *arbiter, bool will_jitter);
 
 /* One elimination, and the pairs among 2^list_bits sets of events. */
-work table_search_round(table_search *s, int list_bits, jitter moved);
+work event_search_round(event_search *s, int list_bits, jitter moved);
