@@ -20,7 +20,7 @@ typedef struct outputs {
     int16_t metrics[STATES];
     float sums[STATES];
     uint64_t decisions[LONG], turns[LONG], cheap[LONG];
-    state_row costs[LONG];
+    state_row costs[LONG], behind[LONG / 8], ahead[LONG / 8 + 1];
 } outputs;
 
 /* Some steps know the XOR of the last two inputs, as behind NRZ-M. */
@@ -44,9 +44,9 @@ static void run_all(const detour_kernels *run, const trial *t, int steps, output
     for (int s = 1; s < STATES; s++)
         out->metrics[s] = RULED_OUT;
     out->sums[0] = 1;
-    run->forward(&pinned, out->metrics, out->decisions, out->costs);
-    run->backward(out->costs, steps, out->turns);
-    run->find_cheap(out->costs, steps, 200, out->cheap);
+    run->forward(&pinned, out->metrics, out->decisions, out->costs, out->behind);
+    run->backward(out->costs, steps, out->turns, out->ahead);
+    run->find_cheap((const state_row *)out->costs, steps, 200, out->cheap);
     out->exponent = run->sum_paths(&pinned, t->doubts, out->sums);
 }
 

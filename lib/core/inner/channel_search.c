@@ -9,7 +9,7 @@
 enum { MAX_TAPS = 32, REACH_BYTES = 5, MAX_TOUCHING = MAX_N * (8 + MAX_TAPS) };
 
 /* The work of each step, fitted to timings. */
-enum { WORK_PER_CHANNEL_BIT = 20, WORK_PER_SOFT_BIT = 2 };
+enum { WORK_PER_CHANNEL_BIT = 6, WORK_PER_SIGNED_EVENT = 4, WORK_PER_SOFT_BIT = 2 };
 
 /*
  * The decoder's own stages may use all of max_false_accept. Their bounds are Chernoff's, which are
@@ -31,10 +31,22 @@ static const struct budget {
 enum { FIRST_BITS = 12, LIST_GROWTH = 3, PLAIN_ROUNDS = 2 };
 
 /* Channel bits err independently, so each moves on its own. */
-static const jitter JITTER = {50, 0};
+static const jitter JITTER = {.own = 50};
+
+/* What a wrong channel bit does to a word. */
+typedef struct channel_event {
+    uint8_t first, length, changes[REACH_BYTES];
+} channel_event;
+
+typedef struct channel_events {
+    event_list list;
+    channel_event items[MAX_TOUCHING];
+    uint8_t levels[MAX_TOUCHING];
+} channel_events;
 
 struct channel_search {
     referee judge;
+    channel_events events;
     noise_table noise;
     int certain; /* the level within which a candidate is beyond doubt */
     bool found;
@@ -55,24 +67,45 @@ channel_search *channel_search_create(const softrs_code *code, size_t *bytes)
     return s;
 }
 
-/* Adds what the channel bit that lies `offset` steps into the frame does to one word. */
-static void add_event(event_table *table, const softrs_code *code, uint32_t taps, int word,
-                      int offset, int level)
+/* For the channel bit that lies `offset` steps into the frame. Returns whether it flips any bit. */
+static bool fill_event(channel_event *event, const softrs_code *code, uint32_t taps, int word,
+                       int offset)
 {
     const int depth = code->interleave, byte = max_int(offset, 0) / 8;
     const uint64_t flipped = offset < 0 ? (uint64_t)taps >> -offset : (uint64_t)taps << offset % 8;
     const int first = (byte - word + depth - 1) / depth;
-    uint8_t changes[REACH_BYTES];
-    int length = 0;
+    uint8_t any = 0;
+    *event = (channel_event){.first = (uint8_t)first};
     for (int at = first * depth + word - byte;
-         at < REACH_BYTES && flipped >> 8 * at && first + length < code->n; at += depth)
-        changes[length++] = map_byte(code->sign_order, (uint8_t)(flipped >> 8 * at));
-    event_table_add(table, level, first, changes, 1, length);
+         at < REACH_BYTES && flipped >> 8 * at && first + event->length < code->n; at += depth)
+        any |= event->changes[event->length++] =
+            map_byte(code->sign_order, (uint8_t)(flipped >> 8 * at));
+    return any;
+}
+
+static void read_event(const event_list *list, int index, stretch *out)
+{
+    const channel_event *const event = &((const channel_events *)list)->items[index];
+    out->from = event->first;
+    out->to = event->first + event->length;
+    memcpy(out->changes + event->first, event->changes, event->length);
+}
+
+static work sign_events(const event_list *list, const symbol_signatures *symbols,
+                        uint64_t *signatures)
+{
+    const channel_event *event = ((const channel_events *)list)->items;
+    for (int i = 0; i < list->count; i++, event++) {
+        signatures[i] = 0;
+        for (int j = 0; j < event->length; j++)
+            signatures[i] ^= signature_of(&symbols[event->first + j], event->changes[j]);
+    }
+    return (work)list->count * WORK_PER_SIGNED_EVENT;
 }
 
 /* Every channel bit that is not certain and lies within the taps' reach of the word is an event. */
 static work list_channel_bits(channel_search *s, const softrs_code *code, const coded_frame *in,
-                              int word, event_table *table)
+                              int word)
 {
     const float *const values = in->values + in->lead;
     const double scale = (TYPICAL_LEVEL + 0.5) / typical_magnitude(values, 8 * in->bytes);
@@ -86,9 +119,13 @@ static work list_channel_bits(channel_search *s, const softrs_code *code, const 
             count += !isinf(values[t]);
         }
     sort_columns(s->levels, count, s->order);
-    event_table_clear(table, count);
-    for (int i = 0; i < count; i++)
-        add_event(table, code, in->taps, word, s->steps[s->order[i]], s->levels[s->order[i]]);
+    channel_events *const events = &s->events;
+    int kept = 0;
+    for (int i = 0; i < count; i++) {
+        events->levels[kept] = s->levels[s->order[i]];
+        kept += fill_event(&events->items[kept], code, in->taps, word, s->steps[s->order[i]]);
+    }
+    events->list = (event_list){kept, events->levels, read_event, sign_events};
     return (work)count * WORK_PER_CHANNEL_BIT;
 }
 
@@ -105,14 +142,13 @@ static work consider(referee *self, const uint8_t *changes, int level)
 }
 
 /* The bound of noise_bound.h, with the events as its places. */
-static void set_limits(channel_search *s, const softrs_decoder *d, const event_table *table)
+static void set_limits(channel_search *s, const softrs_decoder *d)
 {
     const int checks = 8 * decoder_code(d)->r;
     const double chance = GUARD_SHARE * softrs_decoder_describe(d)->options.max_false_accept;
-    for (int i = 0; i < table->count; i++)
-        s->levels[i] = table->events[i].level;
+
     noise_curve curve;
-    noise_curve_init(&curve, &s->noise, s->levels, table->count, TOP_LEVEL);
+    noise_curve_init(&curve, &s->noise, s->events.levels, s->events.list.count, TOP_LEVEL);
     s->judge = (referee){consider, weight_limit(&curve, &s->noise, checks, chance), false};
     s->certain = weight_limit(&curve, &s->noise, checks, BEYOND_DOUBT);
     s->found = false;
@@ -127,8 +163,7 @@ static work run_rounds(channel_search *s, event_search *bits, work budget)
             affordable_list_bits(FIRST_BITS + LIST_GROWTH * s->round, budget - spent);
         if (s->round > 0 && list_bits <= FIRST_BITS)
             break;
-        spent +=
-            event_search_round(bits, list_bits, s->round < PLAIN_ROUNDS ? (jitter){0, 0} : JITTER);
+        spent += event_search_round(bits, list_bits, s->round < PLAIN_ROUNDS ? NO_JITTER : JITTER);
     }
     return spent;
 }
@@ -167,9 +202,10 @@ static softrs_result search_word(channel_search *s, event_search *bits, softrs_d
     const size_t depth = (size_t)code->interleave, n = (size_t)code->n;
     _Alignas(BLOCK) uint8_t symbols[PADDED_N] = {0};
     copy_strided(symbols, 1, frame + word, depth, n, 1);
-    *spent += list_channel_bits(s, code, in, word, table_of(bits));
-    set_limits(s, d, table_of(bits));
-    *spent += event_search_begin(bits, code, symbols, &s->judge, level > EFFORT_LOW);
+    *spent += list_channel_bits(s, code, in, word);
+    set_limits(s, d);
+    *spent += event_search_begin(bits, code, symbols, &s->events.list, &s->judge,
+                                 level > EFFORT_LOW ? 2 : 1);
     *spent += run_rounds(s, bits, budgets[level].first);
     if (!s->found) {
         *spent += soften_word(s, code, in, word, frame);

@@ -3,28 +3,105 @@
 
 #include <string.h>
 
-enum {
-    SAMPLED_STEPS = 11,               /* one in so many; costs run alike over a detour's length */
-    REACH = 4 * MAX_DETOUR_BYTES - 16 /* steps each way, past which a detour is cut off */
+/* Costs are sampled at one step in so many; they run alike over a detour's length. */
+enum { SAMPLED_STEPS = 11 };
+
+/* The work of signing, fitted to timings. */
+enum { WORK_PER_SIGNED_BYTE = 90, WORK_PER_SIGNED_DETOUR = 2 };
+
+typedef struct detour {
+    uint32_t rank; /* by cost */
+    uint16_t byte;
+    uint8_t before, after; /* its states around that byte */
+} detour;
+
+/* For each state beside a byte, the best way across it: what that flips, and where it comes out. */
+typedef struct crossings {
+    uint8_t flips[STATES], states[STATES];
+} crossings;
+
+struct detours {
+    event_list events;
+    const paths *paths;
+    int bytes, word;
+    byte_map order; /* from a byte of inputs, the first highest, to the code's */
+
+    detour by_step[MAX_LISTED];
+    uint8_t flips[MAX_LISTED + BLOCK], step_levels[MAX_LISTED]; /* in that order too */
+    uint32_t by_cost[MAX_LISTED];
+    uint8_t levels[MAX_LISTED];
+
+    uint64_t *turns, *cheap; /* for each step */
+    state_row *ahead;        /* for each byte */
+    crossings *back, *on;
 };
 
 detours *detours_create(const softrs_code *code, size_t *bytes)
 {
     const size_t steps = (size_t)most_steps(code) + 1;
-    detours *const list = allocate(sizeof *list + 2 * steps * sizeof *list->turns, bytes);
+    detours *const list = allocate(sizeof *list + 2 * steps * sizeof *list->turns +
+                                       steps / 8 * (sizeof *list->ahead + 2 * sizeof *list->back),
+                                   bytes);
     if (list) {
-        memset(list->flips, 0, sizeof list->flips);
         list->turns = (uint64_t *)(list + 1);
         list->cheap = list->turns + steps;
+        list->ahead = (state_row *)(list->cheap + steps);
+        list->back = (crossings *)(list->ahead + steps / 8);
+        list->on = list->back + steps / 8;
     }
     return list;
 }
 
+/* A window is a path's state before a byte, and then its eight inputs. */
+static unsigned best_window(const paths *p, int byte)
+{
+    return (uint16_t)p->behind[byte][p->states[8 * byte + 7]];
+}
+
+/* Behind NRZ-M an input that differs flips its own bit and the next. */
+static uint8_t flips_of(unsigned difference, unsigned second_tap)
+{
+    return (uint8_t)(difference ^ (difference >> 1 & second_tap));
+}
+
+static unsigned second_tap(const paths *p)
+{
+    return p->in->taps & 2 ? 0xff : 0;
+}
+
+static void fill_crossings(detours *list, int byte)
+{
+    const paths *const p = list->paths;
+    const unsigned best = best_window(p, byte), tap = second_tap(p);
+    crossings back, on;
+    for (unsigned s = 0; s < STATES; s++) {
+        const unsigned into = (uint16_t)p->behind[byte][s];
+        const unsigned onward = s << 8 | (uint16_t)list->ahead[byte][s];
+        back.flips[s] = flips_of(into ^ best, tap);
+        back.states[s] = into >> 8 & (STATES - 1);
+        on.flips[s] = flips_of(onward ^ best, tap);
+        on.states[s] = onward & (STATES - 1);
+    }
+    /* Where ways tie, one that has met the best path stays on it. */
+    on.flips[best >> 8 & (STATES - 1)] = 0;
+    on.states[best >> 8 & (STATES - 1)] = best & (STATES - 1);
+    list->back[byte] = back;
+    list->on[byte] = on;
+    p->code->run.map(list->back[byte].flips, back.flips, list->order, STATES);
+    p->code->run.map(list->on[byte].flips, on.flips, list->order, STATES);
+}
+
 void cost_detours(detours *list, paths *p)
 {
-    p->run->backward(p->costs, p->steps, list->turns);
-    list->turns[p->steps] = 0;
+    list->paths = p;
+    list->bytes = p->steps / 8;
+    list->order = __builtin_bswap64(p->code->sign_order);
+    p->run->backward(p->costs, p->steps, list->turns, list->ahead);
+    for (int byte = 0; byte < list->bytes; byte++)
+        fill_crossings(list, byte);
 }
+
+/* ---- Listing ---- */
 
 /* The cost below which a sample has about that many. Hard values tie in large classes. */
 static int choose_limit(const paths *p, int wanted)
@@ -33,108 +110,150 @@ static int choose_limit(const paths *p, int wanted)
     int histogram[COSTS + 1] = {0};
     for (int t = SAMPLED_STEPS / 2; t < p->steps; t += SAMPLED_STEPS)
         for (int s = 0; s < STATES; s++)
-            if (p->costs[t][s] < COSTS)
-                histogram[p->costs[t][s]] += SAMPLED_STEPS;
+            histogram[min_int(p->costs[t][s], COSTS)] += SAMPLED_STEPS;
     int limit = 1;
     for (int count = histogram[0]; limit < COSTS && count + histogram[limit] / 2 < wanted; limit++)
         count += histogram[limit];
     return limit;
 }
 
-/* Bit d is set if two paths whose states differ by d differ in the frame's bit. */
-static uint64_t flipping_differences(uint32_t taps)
+/* The window of the best path over the losing edge into the state at that entry of a row. */
+static unsigned window_over(const detours *list, int step, int entry)
 {
-    uint64_t set = 0;
-    for (unsigned difference = 0; difference < STATES; difference++)
-        set |= (uint64_t)__builtin_parity(difference & taps) << difference;
-    return set;
-}
-
-static void note_flip(uint8_t *flips, unsigned place, uint64_t flipping, int difference)
-{
-    flips[place / 8] |= (uint8_t)((flipping >> difference & 1) << place % 8);
-}
-
-/* Follows the losing edge into a state both ways, until it meets the best path. */
-static detour trace(detours *list, const paths *p, uint64_t flipping, int step, int state,
-                    uint32_t at)
-{
-    const uint8_t *const best = p->states;
-    const uint64_t *const turns = list->turns, *const decisions = p->decisions;
-    uint8_t *const flips = list->flips;
-    /* The step of flips[0], which starts a byte. MAX_LEAD keeps the remainder's operand positive.
-     */
-    const int origin = step - (step - p->in->lead + MAX_LEAD) % 8 - 4 * MAX_DETOUR_BYTES;
-    const int end = min_int(step + REACH, p->steps), start = max_int(step - REACH, 0);
-
-    int to = step;
-    for (int s = state; to < end && s != best[to]; to++) {
-        note_flip(flips, (unsigned)(to - origin), flipping, s ^ best[to]);
-        s = (s << 1 | (int)(turns[to + 1] >> s & 1)) & (STATES - 1);
-    }
-    int from = step - 1;
-    for (int s = survivor_of(decisions[step], state) ^ STATES / 2; from >= start && s != best[from];
-         from--) {
-        note_flip(flips, (unsigned)(from - origin), flipping, s ^ best[from]);
-        s = survivor_of(decisions[from], s);
-    }
-
-    const int low = (from + 1 - origin) / 8, high = (to - origin + 7) / 8;
-    const int shift = (origin - p->in->lead) / 8; /* from flips[] to the frame's bytes */
-    const int first = max_int(low + shift, 0),
-              length = max_int(min_int(high + shift, p->in->bytes) - first, 0);
-    memcpy(list->bytes + at, flips + first - shift, (size_t)length);
-    memset(flips + low, 0, (size_t)(high - low));
-    return (detour){at, (uint16_t)first, (uint8_t)length, 0};
+    const uint64_t *const decisions = list->paths->decisions;
+    const unsigned state = (unsigned)(entry << 1 | entry >> (MEMORY - 1)) & (STATES - 1);
+    unsigned window = state | (unsigned)(~decisions[step] >> entry & 1) << MEMORY;
+    for (int i = 1; i <= step % 8; i++)
+        window |= (unsigned)(decisions[step - i] >> decision_bit((int)(window >> i)) & 1)
+                  << (MEMORY + i);
+    for (int t = step + 1; t % 8; t++)
+        window = window << 1 | (unsigned)(list->turns[t] >> window % STATES & 1);
+    return window;
 }
 
 static void sort_detours(detours *list)
 {
-    int starts[TOP_LEVEL + 2] = {0};
-    for (int i = 0; i < list->count; i++)
-        starts[list->by_step[i].level + 1]++;
-    for (int level = 0; level < TOP_LEVEL; level++)
+    uint32_t starts[TOP_LEVEL + 2] = {0};
+    for (int i = 0; i < list->events.count; i++)
+        starts[list->step_levels[i] + 1]++;
+    for (int level = 0; level <= TOP_LEVEL; level++) {
+        memset(list->levels + starts[level], level, starts[level + 1]);
         starts[level + 1] += starts[level];
-    for (int i = 0; i < list->count; i++)
-        list->by_cost[starts[list->by_step[i].level]++] = list->by_step[i];
-}
-
-static int state_at(int entry)
-{
-    return (entry << 1 | entry >> (MEMORY - 1)) & (STATES - 1);
-}
-
-void list_detours(detours *list, const paths *p, int wanted)
-{
-    const int limit = choose_limit(p, min_int(wanted, MAX_DETOURS / 4 * 3));
-    const uint64_t flipping = flipping_differences(p->in->taps);
-    p->run->find_cheap((const state_row *)p->costs, p->steps, (int16_t)limit, list->cheap);
-    uint32_t used = 0;
-    int count = 0;
-    for (int t = 0; t < p->steps; t++)
-        for (uint64_t cheap = list->cheap[t]; cheap && count < MAX_DETOURS && used <= DETOUR_BYTES;
-             cheap &= cheap - 1) {
-            const int entry = __builtin_ctzll(cheap);
-            detour next = trace(list, p, flipping, t, state_at(entry), used);
-            next.level = (uint8_t)(p->costs[t][entry] * (TOP_LEVEL + 1) / limit);
-            used += next.length;
-            list->by_step[count++] = next;
-        }
-    list->count = count;
-    p->code->run.map(list->bytes, list->bytes, p->code->sign_order, (int)used);
-    sort_detours(list);
-}
-
-void detour_events(const detours *list, const softrs_code *code, int word, event_table *table)
-{
-    const int depth = code->interleave;
-    event_table_clear(table, list->count);
-    for (int i = 0; i < list->count && !event_table_is_full(table); i++) {
-        const detour d = list->by_cost[i];
-        const int first = (d.first - word + depth - 1) / depth;
-        const int skipped = first * depth + word - d.first;
-        if (skipped < d.length)
-            event_table_add(table, d.level, first, list->bytes + d.at + skipped, depth,
-                            (d.length - skipped + depth - 1) / depth);
     }
+    for (int i = 0; i < list->events.count; i++) {
+        const uint32_t rank = starts[list->step_levels[i]]++;
+        list->by_step[i].rank = rank;
+        list->by_cost[rank] = (uint32_t)i;
+    }
+}
+
+int list_detours(detours *list, int wanted)
+{
+    const paths *const p = list->paths;
+    const int limit = choose_limit(p, min_int(wanted, MAX_LISTED / 8 * 7));
+    const int scale = ((TOP_LEVEL + 1) << 16) / limit;
+    const unsigned tap = second_tap(p);
+    p->run->find_cheap((const state_row *)p->costs, p->steps, (int16_t)limit, list->cheap);
+    int count = 0;
+    for (int t = 0; t < p->steps && count + STATES <= MAX_LISTED; t++) {
+        const unsigned best = best_window(p, t / 8);
+        for (uint64_t cheap = list->cheap[t]; cheap; cheap &= cheap - 1, count++) {
+            const int entry = __builtin_ctzll(cheap);
+            const unsigned window = window_over(list, t, entry);
+            list->by_step[count] =
+                (detour){0, (uint16_t)(t / 8), (uint8_t)(window >> 8), window % STATES};
+            list->flips[count] = flips_of(window ^ best, tap);
+            list->step_levels[count] = (uint8_t)(p->costs[t][entry] * scale >> 16);
+        }
+    }
+    list->events.count = count;
+    p->code->run.map(list->flips, list->flips, list->order, count);
+    sort_detours(list);
+    return count;
+}
+
+/* ---- As the events of one word ---- */
+
+/* The word's symbol in that byte of the trellis, or -1. */
+static int symbol_at(const detours *list, int byte)
+{
+    const int j = byte - list->paths->in->lead / 8, depth = list->paths->code->interleave;
+    if (j < 0 || j >= list->paths->in->bytes)
+        return -1;
+    return depth == 1 ? j : j % depth == list->word ? j / depth : -1;
+}
+
+static void note_flips(const detours *list, int byte, uint8_t flips, stretch *event)
+{
+    const int symbol = symbol_at(list, byte);
+    if (symbol < 0)
+        return;
+    event->changes[symbol] = flips;
+    event->from = min_int(event->from, symbol);
+    event->to = max_int(event->to, symbol + 1);
+}
+
+static void read_detour(const event_list *events, int index, stretch *event)
+{
+    const detours *const list = (const detours *)events;
+    const uint8_t *const best = list->paths->states - 1;
+    const detour d = list->by_step[list->by_cost[index]];
+    event->from = MAX_N;
+    event->to = 0;
+    note_flips(list, d.byte, list->flips[list->by_cost[index]], event);
+    for (int byte = d.byte - 1, s = d.before; byte >= 0 && s != best[8 * byte + 8]; byte--) {
+        note_flips(list, byte, list->back[byte].flips[s], event);
+        s = list->back[byte].states[s];
+    }
+    for (int byte = d.byte + 1, s = d.after; byte < list->bytes && s != best[(ptrdiff_t)8 * byte];
+         byte++) {
+        note_flips(list, byte, list->on[byte].flips[s], event);
+        s = list->on[byte].states[s];
+    }
+    event->from = min_int(event->from, event->to);
+}
+
+/* From the signatures of the ways at one side of a byte to those at the other. */
+static void cross(const crossings *ways, const symbol_signatures *symbol,
+                  const uint64_t *restrict from, uint64_t *restrict to)
+{
+    if (symbol)
+        for (int s = 0; s < STATES; s++)
+            to[s] = from[ways->states[s]] ^ signature_of(symbol, ways->flips[s]);
+    else
+        for (int s = 0; s < STATES; s++)
+            to[s] = from[ways->states[s]];
+}
+
+static work sign_detours(const event_list *events, const symbol_signatures *symbols,
+                         uint64_t *signatures)
+{
+    const detours *const list = (const detours *)events;
+    const detour *const all = list->by_step;
+    const int count = events->count;
+    uint64_t rows[2][STATES] = {{0}};
+    int i = 0;
+    for (int byte = 0; byte < list->bytes; byte++) {
+        const int at = symbol_at(list, byte);
+        const symbol_signatures *const symbol = at < 0 ? NULL : symbols + at;
+        for (; i < count && all[i].byte == byte; i++)
+            signatures[all[i].rank] =
+                rows[byte % 2][all[i].before] ^ (symbol ? signature_of(symbol, list->flips[i]) : 0);
+        cross(&list->back[byte], symbol, rows[byte % 2], rows[1 - byte % 2]);
+    }
+    memset(rows, 0, sizeof rows);
+    for (int byte = list->bytes - 1; byte >= 0; byte--) {
+        const int at = symbol_at(list, byte);
+        for (; i > 0 && all[i - 1].byte == byte; i--)
+            signatures[all[i - 1].rank] ^= rows[byte % 2][all[i - 1].after];
+        cross(&list->on[byte], at < 0 ? NULL : symbols + at, rows[byte % 2], rows[1 - byte % 2]);
+    }
+    return (work)list->bytes * WORK_PER_SIGNED_BYTE + (work)count * WORK_PER_SIGNED_DETOUR;
+}
+
+const event_list *detour_events(detours *list, int word)
+{
+    list->word = word;
+    list->events = (event_list){list->events.count, list->levels, read_detour, sign_detours};
+    return &list->events;
 }

@@ -11,10 +11,11 @@ bool paths_init(paths *p, const softrs_code *code, size_t *bytes)
     const size_t rows = code->interleave <= MAX_SEARCHED_DEPTH ? steps : 0;
     p->run = choose_detour_kernels(code->run.name);
     p->costs = rows ? allocate(rows * sizeof *p->costs, bytes) : NULL;
-    p->decisions = allocate(steps * (sizeof *p->decisions + 4) + 1, bytes);
+    p->decisions = allocate(steps * (sizeof *p->decisions + sizeof *p->behind / 8 + 4) + 1, bytes);
     if (!p->decisions)
         return false;
-    p->pairs = (int8_t *)(p->decisions + steps);
+    p->behind = (state_row *)(p->decisions + steps);
+    p->pairs = (int8_t *)(p->behind + steps / 8);
     p->known = (uint8_t *)p->pairs + 2 * steps;
     p->states = p->known + steps + 1;
     return p->costs || !rows;
@@ -36,9 +37,9 @@ void paths_begin(paths *p, const softrs_code *code, const coded_frame *in)
     const size_t received = (size_t)in->lead + 8 * (size_t)in->bytes + (size_t)in->tail;
     p->code = code;
     p->in = in;
-    p->steps = (int)received + MEMORY;
+    p->steps = ((int)received + MEMORY + 7) / 8 * 8;
     memcpy(p->pairs, in->pairs, 2 * received);
-    memset(p->pairs + 2 * received, 0, (size_t)2 * MEMORY);
+    memset(p->pairs + 2 * received, 0, 2 * ((size_t)p->steps - received));
     memset(p->known, UNKNOWN, (size_t)p->steps);
     memset(p->known + received - (size_t)in->tail, INPUT_0, (size_t)in->tail);
     for (int s = 0; s < STATES; s++) {
@@ -76,7 +77,7 @@ void run_viterbi(paths *p)
     for (int s = 0; s < STATES; s++)
         metrics[s] = may_start_in(p, s) ? 0 : RULED_OUT;
     const pinned_steps steps = steps_of(p);
-    p->run->forward(&steps, metrics, p->decisions, p->costs);
+    p->run->forward(&steps, metrics, p->decisions, p->costs, p->behind);
 }
 
 void trace_best_path(paths *p, uint8_t *frame)

@@ -6,7 +6,7 @@
 #include "coded_frame.h"
 #include "kernels/detours.h"
 
-/* A deeper frame gets pinning alone, which needs a sixteenth of the memory a step. */
+/* A deeper frame gets pinning alone, which needs a fifth of the memory a step. */
 enum { MAX_SEARCHED_DEPTH = 16 };
 
 /* What a step's entry in known[] says. */
@@ -18,20 +18,22 @@ typedef struct paths {
     const softrs_code *code;
     const coded_frame *in;
 
-    /* The frame's steps, then MEMORY silent ones that take every path to state 0 at no cost. */
+    /* The frame's steps, then silent ones that take every path to state 0 at no cost, to a whole
+     * byte. */
     int steps;
     int8_t *pairs;
     uint8_t *known;
 
     /* From the latest forward pass. */
     uint64_t *decisions;
+    state_row *behind;
     state_row *costs; /* margins at first; NULL if the frame is too deep */
     uint8_t *states;  /* of the best path, after each step; states[-1] is where it starts */
 } paths;
 
 static inline int most_steps(const softrs_code *code)
 {
-    return MAX_LEAD + 8 * code->n * code->interleave + MAX_TAIL + MEMORY;
+    return MAX_LEAD + 8 * code->n * code->interleave + MAX_TAIL + 8;
 }
 
 bool paths_init(paths *p, const softrs_code *code, size_t *bytes);

@@ -13,26 +13,33 @@
 enum {
     PASS_WORK_PER_STEP = 6, /* forward or backward */
     FIT_WORK_PER_STEP = 6,  /* to trace the best path, or to go along it */
-    WORK_PER_DETOUR = 100,
-    WORK_PER_EVENT = 25
+    WORK_PER_DETOUR = 10
 };
 
 /* A turn lists that many detours a word, and searches each open word with lists of that size. */
 static const struct turn {
     int detours, list_bits;
-} turns[] = {{2000, 12}, {6000, 15}, {14000, 17}, {30000, 20}};
+} turns[] = {{2000, 12}, {8000, 14}, {25000, 16}, {40000, 17}};
 
 /*
  * An effort's last turn goes on with jittered rounds until the frame's work is spent. At normal
- * that is some 250 times what a Viterbi decoder alone takes.
+ * that is some 300 times what a Viterbi decoder alone takes.
  */
 static const struct plan {
     int turns;
     work per_step;
 } plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 4000}, [EFFORT_HIGH] = {4, 200000}};
 
-/* Detours overlap, and it pays to solve all of those in one place or none. */
-static const jitter JITTER = {10, 200};
+/*
+ * The errors that are left after the first rounds are long, and each is a sum of several detours.
+ * So it pays to solve all of those in a stretch of 64 steps or more or none, from a wide choice.
+ */
+enum { JITTER_CHOICE = 4 };
+
+static jitter jitter_for(const softrs_code *code)
+{
+    return (jitter){10, 230, code->interleave == 1 ? 8 : 4};
+}
 
 /*
  * The load is the number of rivals this close to the best path, for each check. Of frames that the
@@ -153,12 +160,11 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     copy_strided(symbols, 1, s->best + word, (size_t)code->interleave, (size_t)code->n, 1);
     s->word = word;
     s->judge = (referee){consider, UNEXPLAINED, false};
-    detour_events(s->detours, code, word, table_of(bits));
-    work spent = (work)s->detours->count * WORK_PER_EVENT;
-    spent += event_search_begin(bits, code, symbols, &s->judge, budget > 0);
-    const work each = event_search_round(bits, list_bits, (jitter){0, 0});
+    work spent = event_search_begin(bits, code, symbols, detour_events(s->detours, word), &s->judge,
+                                    budget > 0 ? JITTER_CHOICE : 1);
+    const work each = event_search_round(bits, list_bits, NO_JITTER);
     for (spent += each; spent + each <= budget && !s->judge.settled;)
-        spent += event_search_round(bits, list_bits, JITTER);
+        spent += event_search_round(bits, list_bits, jitter_for(code));
     s->spent += spent;
     if (s->judge.settled)
         accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
@@ -168,8 +174,7 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
 /* A word sees only its share of each detour, so several words need not list as many each. */
 static bool take_turn(trellis_search *s, event_search *bits, struct turn turn, work until)
 {
-    list_detours(s->detours, &s->paths, turn.detours * (s->open + 2) / 3);
-    s->spent += (work)s->detours->count * WORK_PER_DETOUR;
+    s->spent += (work)WORK_PER_DETOUR * list_detours(s->detours, turn.detours * (s->open + 2) / 3);
     charge(s, FIT_WORK_PER_STEP);
     for (int word = 0, left = s->open; left; word++)
         if (!s->words[word].ok &&

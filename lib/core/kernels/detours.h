@@ -26,17 +26,18 @@ typedef struct pinned_steps {
 typedef struct detour_kernels {
     /*
      * Viterbi's forward pass. A state's margin is by how much s / 2 + 32 leads s / 2 on the way
-     * into it; `margins` may be NULL.
+     * into it; `margins` may be NULL. After every eighth step, `behind` gets a row with the last 16
+     * inputs of the best way into each state, by plain state number.
      */
     void (*forward)(const pinned_steps *steps, const int16_t metrics[STATES], uint64_t *decisions,
-                    state_row *margins);
+                    state_row *margins, state_row *behind);
 
     /*
      * Turns each margin into the cost of the best path over that state's losing edge, for paths
      * that end in state 0. Bit s of turns[t] is set if the best way on from s, at step t, is the
-     * input 1.
+     * input 1. Before every eighth step, `ahead` gets a row with the next 8 inputs of those ways.
      */
-    void (*backward)(state_row *margins, int count, uint64_t *turns);
+    void (*backward)(state_row *margins, int count, uint64_t *turns, state_row *ahead);
 
     /* Sets the bits of the entries that are below the limit. */
     void (*find_cheap)(const state_row *costs, int count, int16_t limit, uint64_t *cheap);

@@ -39,11 +39,36 @@ static inline void level_metrics(int16_t *metrics)
         metrics[s] = larger(metrics[s] - best, RULED_OUT);
 }
 
+static inline void extend_ways_in(int16_t *inputs, const int16_t *lag)
+{
+    _Alignas(BLOCK) int16_t next[STATES];
+    for (int i = 0; i < HALF; i++) {
+        const int16_t low = inputs[i], high = inputs[i + HALF];
+        next[2 * i] = (int16_t)(2 * (lag[i] < 0 ? high : low));
+        next[2 * i + 1] = (int16_t)(2 * (lag[i + HALF] < 0 ? high : low) + 1);
+    }
+    memcpy(inputs, next, sizeof next);
+}
+
+static inline void extend_ways_on(int16_t *inputs, const int16_t *lead)
+{
+    _Alignas(BLOCK) int16_t before[STATES];
+    for (int i = 0; i < HALF; i++) {
+        const int16_t zero = (int16_t)(inputs[2 * i] >> 1),
+                      one = (int16_t)(inputs[2 * i + 1] >> 1 | 0x80);
+        before[i] = (int16_t)(lead[i] < 0 ? one : zero);
+        before[i + HALF] = (int16_t)(lead[i + HALF] < 0 ? one : zero);
+    }
+    memcpy(inputs, before, sizeof before);
+}
+
 static void forward(const pinned_steps *given, const int16_t metrics[STATES], uint64_t *decisions,
-                    state_row *margins)
+                    state_row *margins, state_row *behind)
 {
     const pinned_steps steps = *given;
-    _Alignas(BLOCK) int16_t sends_g1[HALF], sends_g2[HALF], now[STATES];
+    _Alignas(BLOCK) int16_t sends_g1[HALF], sends_g2[HALF], now[STATES], inputs[STATES];
+    for (int s = 0; s < STATES; s++)
+        inputs[s] = (int16_t)s;
     for (int i = 0; i < HALF; i++) {
         sends_g1[i] = (int16_t)(-(sent_pair(i) & 1));
         sends_g2[i] = (int16_t)(-(sent_pair(i) >> 8));
@@ -66,6 +91,9 @@ static void forward(const pinned_steps *given, const int16_t metrics[STATES], ui
         for (int s = 0; s < STATES; s++)
             now[s] = (int16_t)((next[s] & allowed[s]) | (RULED_OUT & ~allowed[s]));
         decisions[t] = negative_lanes(lag);
+        extend_ways_in(inputs, lag);
+        if (t % 8 == 7)
+            memcpy(behind[t / 8], inputs, sizeof inputs);
         for (int s = 0; margins && s < STATES; s++)
             margins[t][s] = (int16_t)-lag[s];
         if (t % LEVELLING_STEPS == LEVELLING_STEPS - 1)
@@ -74,9 +102,9 @@ static void forward(const pinned_steps *given, const int16_t metrics[STATES], ui
 }
 
 /* through[s] is what the best path through state s costs. */
-static void backward(state_row *margins, int count, uint64_t *turns)
+static void backward(state_row *margins, int count, uint64_t *turns, state_row *ahead)
 {
-    _Alignas(BLOCK) int16_t through[STATES];
+    _Alignas(BLOCK) int16_t through[STATES], inputs[STATES] = {0};
     for (int s = 0; s < STATES; s++)
         through[s] = s ? MAX_DETOUR : 0;
     for (int t = count - 1; t >= 0; t--) {
@@ -96,6 +124,9 @@ static void backward(state_row *margins, int count, uint64_t *turns)
             row[i + HALF] = smaller(larger(c, d), MAX_DETOUR);
         }
         turns[t] = negative_lanes(lead);
+        extend_ways_on(inputs, lead);
+        if (t % 8 == 0)
+            memcpy(ahead[t / 8], inputs, sizeof inputs);
         memcpy(through, before, sizeof through);
     }
 }

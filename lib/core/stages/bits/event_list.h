@@ -1,47 +1,37 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Error events that flip any bits of a word, each stored once as a stretch of bytes. */
+/* Error events that flip any bits of a word. Their owner makes each one when it is asked for. */
 #pragma once
 
 #include "flip_sets.h"
 
-enum { EVENT_BYTES = 16 * MAX_EVENTS, EVENT_SLOT_BITS = 17 };
+enum { MAX_LISTED = 1 << 17 };
 
-typedef struct stored_event {
-    uint32_t at;           /* of its bytes */
-    uint8_t first, length; /* in symbols; the first and the last are not zero */
-    uint8_t level;
-} stored_event;
+/* What an event XORs onto a word. Only the symbols from `from` and before `to` are set. */
+typedef struct stretch {
+    int from, to;
+    uint8_t changes[MAX_N];
+} stretch;
 
-typedef struct event_table {
-    int count, room;
-    uint32_t used;
-    int slot_bits;
-    stored_event events[MAX_EVENTS];
-    uint8_t bytes[EVENT_BYTES + MAX_N];
-    uint32_t slots[1 << EVENT_SLOT_BITS]; /* a hash of each event, to refuse it a second time */
-} event_table;
+/* The signature of every change to one symbol, by its two halves. */
+typedef struct symbol_signatures {
+    uint64_t by_nibble[2][16];
+} symbol_signatures;
 
-/* Makes room for at most that many events. */
-void event_table_clear(event_table *table, int room);
-
-static inline bool event_table_is_full(const event_table *table)
+static inline uint64_t signature_of(const symbol_signatures *symbol, unsigned change)
 {
-    return table->count == table->room || table->used > EVENT_BYTES;
+    return symbol->by_nibble[0][change & 15] ^ symbol->by_nibble[1][change >> 4];
 }
 
-/*
- * Adds the event that XORs changes[i * step] onto symbol first + i, for i < length, unless it is
- * empty or known. Levels must not fall.
- */
-void event_table_add(event_table *table, int level, int first, const uint8_t *changes,
-                     ptrdiff_t step, int length);
+/* The first member of its owner's struct. Events may be empty, and may repeat. */
+typedef struct event_list event_list;
+struct event_list {
+    int count;
+    const uint8_t *levels; /* they never fall */
+    void (*read)(const event_list *list, int index, stretch *event);
 
-static inline void apply_event(const event_table *table, int index, uint8_t *symbols)
-{
-    const stored_event *const event = &table->events[index];
-    for (unsigned i = 0; i < event->length; i++)
-        symbols[event->first + i] ^= table->bytes[event->at + i];
-}
+    /* Writes the signature of every event, and returns the work. */
+    work (*sign)(const event_list *list, const symbol_signatures *symbols, uint64_t *signatures);
+};
 
 /* Scratch space: a row of bits for each bit that leads one, and the words of it that are in use. */
 typedef struct banded_rows {
@@ -49,8 +39,10 @@ typedef struct banded_rows {
     uint64_t rows[MAX_BITS][MAX_BITS / 64];
 } banded_rows;
 
+void clear_band(banded_rows *band);
+
 /*
- * Lists up to `most` of the first events that are no sum of earlier ones, and returns how many.
- * Events are short, so this is far cheaper to see in their bits than in their checks.
+ * Adds an event unless it is a sum of earlier ones. Events are short, so this is far cheaper to see
+ * in their bits than in their checks.
  */
-int independent_events(const event_table *table, banded_rows *band, int most, uint16_t *indices);
+bool joins_band(banded_rows *band, const stretch *event);

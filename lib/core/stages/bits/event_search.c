@@ -4,13 +4,19 @@
 #include <string.h>
 
 /* The work of each step, fitted to timings. */
-enum { WORK_PER_SUM = 200, WORK_PER_SIGNED_BIT = 8, WORK_PER_SIGNED_EVENT = 9 };
+enum {
+    WORK_PER_READ_EVENT = 50,
+    WORK_PER_SUM = 100,
+    WORK_PER_SIGNED_BIT = 8,
+    WORK_PER_LISTED_EVENT = 2
+};
 
 /* Events beyond the number of checks. Each halves the chance that they do not span them all. */
 enum { SPARE_SUMS = 24 };
 
-/* Symbols that share a factor of the jitter: about one error event of the convolutional code. */
-enum { STRETCH = 4 };
+/* The sort key of the last event that is solved without jitter. It leaves room for six times that.
+ */
+enum { BOUNDARY_KEY = 40 };
 
 /* A wrong solution flips half of the solved events, and the right one a few of the cheapest. */
 static const double MOST_SOLVED_SHARE = 0.3;
@@ -20,21 +26,21 @@ struct event_search {
     referee *judge;
     uint64_t random;
     _Alignas(BLOCK) uint8_t syndrome[PADDED_N];
-    event_table table;
+    const event_list *events;
 
     int checks_length;            /* the code length that checks[] is for */
     uint8_t checks[MAX_N][MAX_N]; /* of the element 1 at each position */
     int sum_count;
-    uint16_t summed[MAX_SUMS]; /* the event of each */
+    int summed[MAX_SUMS]; /* the event of each */
+    uint8_t middles[MAX_SUMS];
     uint8_t levels[MAX_BITS + MAX_SUMS];
-    uint16_t by_length[MAX_EVENTS]; /* the events, in an order that spares mispredicted loops */
-    uint16_t listed[MAX_EVENTS];
-    uint64_t signatures[MAX_EVENTS]; /* of the listed events */
+    int listed[MAX_EVENTS];
+    uint64_t signatures[MAX_LISTED]; /* of all events, and then of the listed ones */
 
     union {
         banded_rows band;
         struct {
-            uint64_t by_nibble[MAX_N][2][16];
+            symbol_signatures symbols[MAX_N];
             uint64_t seen[(1 << MAX_LIST_BITS) / 64];
         };
     };
@@ -52,9 +58,12 @@ event_search *event_search_create(const softrs_code *code, size_t *bytes)
     return s;
 }
 
-event_table *table_of(event_search *s)
+static void apply_event(const event_search *s, int index, uint8_t *changes)
 {
-    return &s->table;
+    stretch event;
+    s->events->read(s->events, index, &event);
+    for (int j = event.from; j < event.to; j++)
+        changes[j] ^= event.changes[j];
 }
 
 static int bit_count(const event_search *s)
@@ -69,7 +78,7 @@ static int columns_of(const event_source *source, const uint16_t *listed, int co
     const int n = s->search.image.code->n;
     uint8_t changes[MAX_N] = {0};
     for (int i = 0; i < count; i++)
-        apply_event(&s->table, s->listed[listed[i]], changes);
+        apply_event(s, s->listed[listed[i]], changes);
     int written = 0;
     for (int j = 0; j < n; j++)
         for (unsigned bits = changes[j]; bits; bits &= bits - 1)
@@ -92,15 +101,15 @@ static work propose(event_source *source, const solution *found)
     int level = 0;
     bool explained = true;
     for (int i = 0; i < found->event_count; i++) {
-        apply_event(&s->table, s->listed[found->events[i]], changes);
-        level += s->table.events[s->listed[found->events[i]]].level;
+        apply_event(s, s->listed[found->events[i]], changes);
+        level += s->events->levels[s->listed[found->events[i]]];
     }
     for (int i = found->chosen; i < found->count; i++) {
         const int column = found->columns[i];
         level += s->levels[column];
         explained &= column >= bit_count(s);
         if (column >= bit_count(s))
-            apply_event(&s->table, s->summed[column - bit_count(s)], changes);
+            apply_event(s, s->summed[column - bit_count(s)], changes);
         else
             flip_column(s->search.image.code, changes, column);
     }
@@ -118,40 +127,49 @@ static void fill_checks(event_search *s, const softrs_code *code)
             s->checks[j][i] = gf_mul(&code->gf, code->weights[j], code->powers[i * MAX_N + j]);
 }
 
-static void add_sum(event_search *s, const stored_event *event)
+static void add_sum(event_search *s, int index, const stretch *event)
 {
     binary_image *const image = &s->search.image;
     const softrs_code *const code = image->code;
     _Alignas(BLOCK) uint8_t elements[MAX_N], checks[MAX_N];
-    for (unsigned i = 0; i < event->length; i++)
-        elements[i] = map_byte(code->to_field, s->table.bytes[event->at + i]);
-    code->run.combine(&code->gf, checks, elements, event->length, s->checks[event->first], MAX_N,
-                      code->r);
-    s->levels[image->columns] = event->level;
+    for (int j = event->from; j < event->to; j++)
+        elements[j - event->from] = map_byte(code->to_field, event->changes[j]);
+    code->run.combine(&code->gf, checks, elements, event->to - event->from, s->checks[event->from],
+                      MAX_N, code->r);
+    s->levels[image->columns] = s->events->levels[index];
+    s->middles[s->sum_count] = (uint8_t)((event->from + event->to) / 2);
+    s->summed[s->sum_count++] = index;
     add_sum_column(image, checks);
 }
 
+/* Makes columns of the first events that are no sum of earlier ones. */
+static work add_sums(event_search *s, int wanted)
+{
+    clear_band(&s->band);
+    s->sum_count = 0;
+    int index = 0;
+    for (; index < s->events->count && s->sum_count < wanted; index++) {
+        stretch event;
+        s->events->read(s->events, index, &event);
+        if (event.to > event.from && joins_band(&s->band, &event))
+            add_sum(s, index, &event);
+    }
+    return (work)index * WORK_PER_READ_EVENT + (work)s->sum_count * WORK_PER_SUM;
+}
+
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
-                        referee *arbiter, bool will_jitter)
+                        const event_list *events, referee *arbiter, int choice)
 {
     binary_image_begin(&s->search.image, code);
     if (s->checks_length != code->n)
         fill_checks(s, code);
     s->source = (event_source){columns_of, sign, propose, s->levels, {0}, false};
+    s->events = events;
     s->judge = arbiter;
-    s->random = (uint64_t)s->table.count + 1;
+    s->random = (uint64_t)events->count + 1;
     code_syndrome(code, symbols, s->syndrome);
-    uint8_t *const lengths = s->search.sets.levels; /* free until a round lists its events */
-    for (int i = 0; i < s->table.count; i++)
-        lengths[i] = s->table.events[i].length;
-    sort_columns(lengths, s->table.count, s->by_length);
-    /* Jitter seldom brings in an event from beyond twice the number that are solved. */
-    const int wanted = will_jitter ? 2 * 8 * code->r : 8 * code->r + SPARE_SUMS;
-    s->sum_count = independent_events(&s->table, &s->band, min_int(wanted, MAX_SUMS), s->summed);
     memset(s->levels, 0, (size_t)bit_count(s));
-    for (int i = 0; i < s->sum_count; i++)
-        add_sum(s, &s->table.events[s->summed[i]]);
-    return (work)s->sum_count * WORK_PER_SUM;
+    return add_sums(s, min_int(choice * 8 * code->r + SPARE_SUMS, MAX_SUMS));
 }
 
 static int roll(event_search *s, int most)
@@ -159,20 +177,18 @@ static int roll(event_search *s, int most)
     return (int)(next_random(&s->random) >> 56) * most / 256;
 }
 
-/* Keys put the boundary at TYPICAL_LEVEL, which leaves room for jitter above it. */
 static void jitter_sums(event_search *s, jitter moved, uint8_t *keys)
 {
     const softrs_code *const code = s->search.image.code;
     const int boundary = s->levels[bit_count(s) + min_int(8 * code->r, s->sum_count) - 1] + 1;
-    const int offset = roll(s, STRETCH);
-    int factors[MAX_N / STRETCH + 1];
-    for (int i = 0; i <= MAX_N / STRETCH; i++)
+    const int length = max_int(moved.stretch_length, 1), offset = roll(s, length);
+    int factors[MAX_N + 1];
+    for (int i = 0; i <= MAX_N / length; i++)
         factors[i] = 100 + roll(s, moved.stretch);
     for (int i = 0; i < s->sum_count; i++) {
-        const stored_event *const event = &s->table.events[s->summed[i]];
-        const int factor = factors[(event->first + event->length / 2 + offset) / STRETCH];
-        const int percent = event->level * factor / boundary + roll(s, moved.own);
-        keys[i] = (uint8_t)min_int(percent * TYPICAL_LEVEL / 100, TOP_LEVEL);
+        const int factor = factors[(s->middles[i] + offset) / length];
+        const int percent = s->levels[bit_count(s) + i] * factor / boundary + roll(s, moved.own);
+        keys[i] = (uint8_t)min_int(percent * BOUNDARY_KEY / 100, TOP_LEVEL);
     }
 }
 
@@ -199,7 +215,7 @@ static void sign_nibbles(event_search *s)
             columns[bit] = (uint16_t)(bit * n + j);
         read_signatures(&s->search.image, columns, 8, of_bit);
         for (int half = 0; half < 2; half++) {
-            uint64_t *const sums = s->by_nibble[j][half];
+            uint64_t *const sums = s->symbols[j].by_nibble[half];
             sums[0] = 0;
             for (int bit = 0; bit < 4; bit++)
                 for (int low = 0; low < 1 << bit; low++)
@@ -208,38 +224,29 @@ static void sign_nibbles(event_search *s)
     }
 }
 
-static uint64_t signature_of(const event_search *s, const stored_event *event)
-{
-    const uint8_t *const bytes = s->table.bytes + event->at;
-    uint64_t signature = 0;
-    for (int i = 0; i < event->length; i++)
-        signature ^= s->by_nibble[event->first + i][0][bytes[i] & 15] ^
-                     s->by_nibble[event->first + i][1][bytes[i] >> 4];
-    return signature;
-}
-
 /* Events that agree in the window differ only by solved ones, so the cheapest stands for all. */
 static void list_events(event_search *s, int window)
 {
     const uint64_t mask = (1ULL << window) - 1;
     sign_nibbles(s);
-    for (int i = 0; i < s->table.count; i++)
-        s->signatures[s->by_length[i]] = signature_of(s, &s->table.events[s->by_length[i]]);
+    const event_list events = *s->events;
+    s->search.spent += events.sign(s->events, s->symbols, s->signatures);
     memset(s->seen, 0, (size_t)1 << window >> 3);
     s->seen[0] = 1;
     int count = 0;
-    for (int i = 0; i < s->table.count && count < 1 << (window - 1); i++) {
+    const int most = min_int(1 << (window - 1), MAX_EVENTS);
+    for (int i = 0; i < events.count && count < most; i++) {
         const uint64_t signature = s->signatures[i], key = signature & mask;
-        s->listed[count] = (uint16_t)i;
+        s->listed[count] = i;
         s->signatures[count] = signature;
-        s->search.sets.levels[count] = s->table.events[i].level;
+        s->search.sets.levels[count] = events.levels[i];
         count += !(s->seen[key / 64] >> key % 64 & 1);
         s->seen[key / 64] |= 1ULL << key % 64;
     }
     s->search.sets.event_count = count;
     index_levels(&s->search.sets);
     s->search.spent +=
-        (work)bit_count(s) * WORK_PER_SIGNED_BIT + (work)s->table.count * WORK_PER_SIGNED_EVENT;
+        (work)bit_count(s) * WORK_PER_SIGNED_BIT + (work)events.count * WORK_PER_LISTED_EVENT;
 }
 
 static void set_bounds(event_search *s)

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The bit search on a table of events, for codes of whole bytes. Inner codes fill the table. */
+/* The bit search on the events that an inner code lists, for codes of whole bytes. */
 #pragma once
 
 #include "event_list.h"
 #include "set_search.h"
 
-/* The level of a candidate that the table's events cannot make. */
+/* The level of a candidate that the listed events cannot make. */
 enum { UNEXPLAINED = INT32_MAX };
 
 /* Whoever knows what the events mean, and so can judge a codeword. It heads a larger struct. */
@@ -20,18 +20,22 @@ struct referee {
 /* The most that a round adds at random to the level of each event, before it solves the cheapest.
  */
 typedef struct jitter {
-    int own;     /* in percent of the last solved event's level */
-    int stretch; /* in percent of its own level, and the same for its neighbours */
+    int own;            /* in percent of the last solved event's level */
+    int stretch;        /* in percent of its own level, and the same for its neighbours */
+    int stretch_length; /* in symbols */
 } jitter;
+
+static const jitter NO_JITTER = {0};
 
 typedef struct event_search event_search;
 
 event_search *event_search_create(const softrs_code *code, size_t *bytes);
-event_table *table_of(event_search *s);
 
-/* Starts on the filled table. The code and the referee must last until the rounds are over. */
+/* The code, the events and the referee must last until the rounds are over. Jitter can choose among
+ * `choice` times as many events as it solves.
+ */
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
-                        referee *arbiter, bool will_jitter);
+                        const event_list *events, referee *arbiter, int choice);
 
 /* One elimination, and the pairs among 2^list_bits sets of events. */
 work event_search_round(event_search *s, int list_bits, jitter moved);

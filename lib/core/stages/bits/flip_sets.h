@@ -9,7 +9,7 @@
 
 #include "evidence/bit_order.h"
 
-enum { MAX_EVENTS = 1 << 15, MAX_RUNS = 1 << 16, MAX_SET = 24 };
+enum { MAX_EVENTS = UINT16_MAX, MAX_RUNS = 1 << 16, MAX_SET = 24 };
 
 typedef struct flip_run {
     uint32_t first_id;
