@@ -8,7 +8,7 @@ import sys
 from commands import ROOT, execute
 
 _OPEN_A_WINDOW = """
-import os, sys
+import ctypes, os, sys
 sys.path.append({tests!r})
 from graphs import wait_until
 from PyQt5 import Qt
@@ -17,6 +17,8 @@ application = Qt.QApplication([])
 graph = example.{name}(**{parameters!r})
 getattr(example, "snippets_main_after_init", id)(graph)
 graph.start()
+if hasattr(graph, "flowgraph_started"):  # a Function Probe waits for it in newer releases
+    graph.flowgraph_started.set()
 graph.show()
 
 def until(condition):
@@ -40,7 +42,8 @@ def compile_all(folder):
 def run_in_window(name, script, **parameters):
     """Starts a Qt example as `graph`, runs the script beside it, and returns what was printed."""
     start = _OPEN_A_WINDOW.format(tests=str(ROOT / "tests"), name=name, parameters=parameters)
-    return execute("xvfb-run", "-a", sys.executable, "-c", f"{start}{script}\nos._exit(0)",
+    end = "\nctypes.CDLL(None).fflush(None)\nos._exit(0)"
+    return execute("xvfb-run", "-a", sys.executable, "-c", start + script + end,
                    env=dict(os.environ, XDG_CONFIG_HOME=os.getcwd())).stdout
 
 
