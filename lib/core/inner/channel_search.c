@@ -4,12 +4,13 @@
 #include "code/interleave.h"
 #include "evidence/reliability.h"
 #include "judge/noise_bound.h"
+#include "stages/bits/stored_events.h"
 
 /* A bit of the frame depends on at most 32 channel bits, and a channel bit reaches 5 bytes. */
 enum { MAX_TAPS = 32, REACH_BYTES = 5, MAX_TOUCHING = MAX_N * (8 + MAX_TAPS) };
 
 /* The work of each step, fitted to timings. */
-enum { WORK_PER_CHANNEL_BIT = 6, WORK_PER_SIGNED_EVENT = 4, WORK_PER_SOFT_BIT = 2 };
+enum { WORK_PER_CHANNEL_BIT = 12, WORK_PER_SOFT_BIT = 2 };
 
 /*
  * The decoder's own stages may use all of max_false_accept. Their bounds are Chernoff's, which are
@@ -33,20 +34,9 @@ enum { FIRST_BITS = 12, LIST_GROWTH = 3, PLAIN_ROUNDS = 2 };
 /* Channel bits err independently, so each moves on its own. */
 static const jitter JITTER = {.own = 50};
 
-/* What a wrong channel bit does to a word. */
-typedef struct channel_event {
-    uint8_t first, length, changes[REACH_BYTES];
-} channel_event;
-
-typedef struct channel_events {
-    event_list list;
-    channel_event items[MAX_TOUCHING];
-    uint8_t levels[MAX_TOUCHING];
-} channel_events;
-
 struct channel_search {
     referee judge;
-    channel_events events;
+    stored_events events;
     noise_table noise;
     int certain; /* the level within which a candidate is beyond doubt */
     bool found;
@@ -67,40 +57,18 @@ channel_search *channel_search_create(const softrs_code *code, size_t *bytes)
     return s;
 }
 
-/* For the channel bit that lies `offset` steps into the frame. Returns whether it flips any bit. */
-static bool fill_event(channel_event *event, const softrs_code *code, uint32_t taps, int word,
-                       int offset)
+/* Adds what the channel bit that lies `offset` steps into the frame does to one word. */
+static void add_event(stored_events *events, const softrs_code *code, uint32_t taps, int word,
+                      int offset, int level)
 {
     const int depth = code->interleave, byte = max_int(offset, 0) / 8;
     const uint64_t flipped = offset < 0 ? (uint64_t)taps >> -offset : (uint64_t)taps << offset % 8;
-    const int first = (byte - word + depth - 1) / depth;
-    uint8_t any = 0;
-    *event = (channel_event){.first = (uint8_t)first};
-    for (int at = first * depth + word - byte;
-         at < REACH_BYTES && flipped >> 8 * at && first + event->length < code->n; at += depth)
-        any |= event->changes[event->length++] =
-            map_byte(code->sign_order, (uint8_t)(flipped >> 8 * at));
-    return any;
-}
-
-static void read_event(const event_list *list, int index, stretch *out)
-{
-    const channel_event *const event = &((const channel_events *)list)->items[index];
-    out->from = event->first;
-    out->to = event->first + event->length;
-    memcpy(out->changes + event->first, event->changes, event->length);
-}
-
-static work sign_events(const event_list *list, const symbol_signatures *symbols,
-                        uint64_t *signatures)
-{
-    const channel_event *event = ((const channel_events *)list)->items;
-    for (int i = 0; i < list->count; i++, event++) {
-        signatures[i] = 0;
-        for (int j = 0; j < event->length; j++)
-            signatures[i] ^= signature_of(&symbols[event->first + j], event->changes[j]);
-    }
-    return (work)list->count * WORK_PER_SIGNED_EVENT;
+    stretch event;
+    event.from = event.to = (byte - word + depth - 1) / depth;
+    for (int at = event.from * depth + word - byte;
+         at < REACH_BYTES && flipped >> 8 * at && event.to < code->n; at += depth)
+        event.changes[event.to++] = map_byte(code->sign_order, (uint8_t)(flipped >> 8 * at));
+    store_event(events, &event, level);
 }
 
 /* Every channel bit that is not certain and lies within the taps' reach of the word is an event. */
@@ -119,13 +87,9 @@ static work list_channel_bits(channel_search *s, const softrs_code *code, const 
             count += !isinf(values[t]);
         }
     sort_columns(s->levels, count, s->order);
-    channel_events *const events = &s->events;
-    int kept = 0;
-    for (int i = 0; i < count; i++) {
-        events->levels[kept] = s->levels[s->order[i]];
-        kept += fill_event(&events->items[kept], code, in->taps, word, s->steps[s->order[i]]);
-    }
-    events->list = (event_list){kept, events->levels, read_event, sign_events};
+    clear_events(&s->events);
+    for (int i = 0; i < count; i++)
+        add_event(&s->events, code, in->taps, word, s->steps[s->order[i]], s->levels[s->order[i]]);
     return (work)count * WORK_PER_CHANNEL_BIT;
 }
 

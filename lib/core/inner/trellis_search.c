@@ -5,6 +5,7 @@
 #include "detours.h"
 #include "path_fit.h"
 #include "path_judge.h"
+#include "stages/bits/stored_events.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -31,15 +32,14 @@ static const struct plan {
 } plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 4000}, [EFFORT_HIGH] = {4, 200000}};
 
 /*
- * The errors that are left after the first rounds are long, and each is a sum of several detours.
- * So it pays to solve all of those in a stretch of 64 steps or more or none, from a wide choice.
+ * The errors that the first rounds miss are long, and each is a sum of several detours. So it pays
+ * to solve all of those in one stretch or none, from a wide choice. A word among several sees only
+ * a symbol or two of each, and does better with less. Both are the best found on failing frames.
  */
-enum { JITTER_CHOICE = 4 };
-
-static jitter jitter_for(const softrs_code *code)
-{
-    return (jitter){10, 230, code->interleave == 1 ? 8 : 4};
-}
+static const struct shuffle {
+    jitter jitter;
+    int choice;
+} ONE_WORD = {{10, 230, 8}, 4}, SEVERAL_WORDS = {{20, 160, 3}, 2};
 
 /*
  * The load is the number of rivals this close to the best path, for each check. Of frames that the
@@ -57,10 +57,17 @@ static double doubtful_load(int open_words)
 /* Passes of Viterbi and hard decoding, each with more words pinned. Only deep frames reach it. */
 enum { MAX_PASSES = MAX_SEARCHED_DEPTH };
 
+/* A word among several sees only its share of each detour, and most shares are alike. */
+typedef struct shares {
+    stored_events events;
+    event_hashes hashes;
+} shares;
+
 struct trellis_search {
     referee judge;
     paths paths;
     detours *detours; /* NULL if the frame is too deep */
+    shares *shares;   /* NULL without interleaving */
 
     /* For the present frame. */
     softrs_decoder *decoder;
@@ -83,7 +90,10 @@ trellis_search *trellis_search_create(const softrs_code *code, size_t *bytes)
     s->best = (uint8_t *)(s + 1);
     s->trial = s->best + length;
     s->detours = NULL;
-    if (paths_init(&s->paths, code, bytes) &&
+    s->shares = code->interleave > 1 ? allocate(sizeof *s->shares, bytes) : NULL;
+    if (s->shares)
+        event_hashes_init(&s->shares->hashes);
+    if (paths_init(&s->paths, code, bytes) && (s->shares || code->interleave == 1) &&
         (!s->paths.costs || (s->detours = detours_create(code, bytes))))
         return s;
     trellis_search_destroy(s);
@@ -96,6 +106,7 @@ void trellis_search_destroy(trellis_search *s)
         return;
     paths_release(&s->paths);
     free(s->detours);
+    free(s->shares);
     free(s);
 }
 
@@ -160,11 +171,18 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     copy_strided(symbols, 1, s->best + word, (size_t)code->interleave, (size_t)code->n, 1);
     s->word = word;
     s->judge = (referee){consider, UNEXPLAINED, false};
-    work spent = event_search_begin(bits, code, symbols, detour_events(s->detours, word), &s->judge,
-                                    budget > 0 ? JITTER_CHOICE : 1);
+    const struct shuffle shuffle = s->shares ? SEVERAL_WORDS : ONE_WORD;
+    const event_list *events = detour_events(s->detours, word);
+    work spent = 0;
+    if (s->shares && budget > 0) {
+        spent += store_distinct_events(&s->shares->events, events, &s->shares->hashes);
+        events = &s->shares->events.list;
+    }
+    spent +=
+        event_search_begin(bits, code, symbols, events, &s->judge, budget > 0 ? shuffle.choice : 1);
     const work each = event_search_round(bits, list_bits, NO_JITTER);
     for (spent += each; spent + each <= budget && !s->judge.settled;)
-        spent += event_search_round(bits, list_bits, jitter_for(code));
+        spent += event_search_round(bits, list_bits, shuffle.jitter);
     s->spent += spent;
     if (s->judge.settled)
         accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);

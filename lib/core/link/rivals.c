@@ -39,6 +39,9 @@ static const float WRONG_SIZE = 12;
 /* The longest period, in bytes, of a tone or a repeated marker. The randomiser's own is 255. */
 enum { LONGEST_IDLE_PERIOD = 128 };
 
+/* The last bytes of a convolved frame, which are often wrong for want of the values after them. */
+enum { OPEN_BYTES = 2 };
+
 /* Lengths further than this past the decoded one would need too many chance zeros. */
 enum { MOST_LONGER = 4 };
 
@@ -109,10 +112,12 @@ static const own_fit NOTHING_YET = {0, -INFINITY, -INFINITY};
 
 static float extend(own_fit *own, const weighing *w, int at)
 {
-    /* Viterbi's first pass knew the marker, and so read the edges better. */
+    /* Viterbi's first pass knew the marker, and so read the edges better; but its path ends open.
+     */
     const bool was_right =
         w->claim->shape.convolved && w->attempt->frame[at] == w->attempt->received[at];
-    const float fit = was_right ? BYTE_NATS : byte_fit(w, at, w->body[at]);
+    const float least = w->claim->shape.convolved && at >= w->bytes - OPEN_BYTES ? 0 : -BURST;
+    const float fit = was_right ? BYTE_NATS : fmaxf(byte_fit(w, at, w->body[at]), least);
     own->in_burst = fmaxf(own->best - BURST, own->in_burst - LONGER_BURST);
     own->in_long_burst = fmaxf(own->best - LONGEST_BURST, own->in_long_burst);
     return own->best = fmaxf(own->best + fit, fmaxf(own->in_burst, own->in_long_burst));
