@@ -4,6 +4,7 @@
 import os
 import re
 import shlex
+import socket
 import sys
 from pathlib import Path
 
@@ -165,6 +166,15 @@ def test_another_framing_runs_unchanged_and_says_so():
     done = softrs_command("satellite a.yml --wavfile a.wav")
     assert "downlink runs unchanged" in done.stderr and "AX.25 G3RUH" in done.stderr
     assert " ".join(re.findall("..", sent[0][:32])) in done.stdout
+
+
+def test_a_satellite_with_a_voice_output_runs_unchanged():
+    encode("--link ax100", [b"no frame of that satellite"])
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as player:
+        player.bind(("127.0.0.1", 0))
+        done = softrs_command("satellite LilacSat-1 --wavfile a.wav --codec2_ip 127.0.0.1",
+                              "--codec2_port", player.getsockname()[1])
+    assert "runs unchanged" in done.stderr
 
 
 def test_help_and_errors_come_from_both_programs():

@@ -136,12 +136,19 @@ def _udp_source(size: int, address: str, port: int, payload: int, _: bool) -> An
     return network.udp_source(size, 1, port, 0, payload, False, False, address == "::")
 
 
+def _udp_sink(size: int, address: str, port: int, payload: int, send_end: bool) -> Any:
+    from gnuradio import network
+
+    # This block refuses datagrams under 8 bytes, so Codec2's frames of 7 go in pairs.
+    return network.udp_sink(size, 1, address, port, 0, payload * (1 + (payload < 8)), send_end)
+
+
 def _restore_old_names() -> None:
     """Debian 12's gr-satellites 4.4 uses these, which GNU Radio 3.10 has moved."""
     from gnuradio import blocks
 
     moved = {name: getattr(gr.types, name) for name in ("byte_t", "float_t", "complex_t")}
-    for name, value in {**moved, "udp_source": _udp_source}.items():
+    for name, value in {**moved, "udp_source": _udp_source, "udp_sink": _udp_sink}.items():
         if not hasattr(blocks, name):
             setattr(blocks, name, value)
 
