@@ -180,6 +180,11 @@ def test_noise_gets_no_advice(rng):
     assert "nor do the other links" in decode("--link ccsds", status=1)[1]
 
 
+def test_markers_without_a_frame_point_to_a_weak_signal(rng):
+    encode("--link ccsds --ebn0 3", rng.bytes(2230))
+    assert "markers were found" in decode("--link ccsds --effort low", status=1)[1]
+
+
 def test_the_receivers_hints_are_shown():
     encode("--link ccsds --no-randomize", b"temperature=20 " * 60)
     assert "randomiser off" in decode("--link ccsds")[1]

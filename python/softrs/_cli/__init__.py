@@ -42,6 +42,9 @@ def _attach_negative_ranges(words: Sequence[str]) -> list[str]:
 
 def main(words: Sequence[str]) -> int:
     parser = _parser()
+    if not words:
+        parser.print_help(sys.stderr)
+        return 2
     arguments, others = parser.parse_known_args(_attach_negative_ranges(words))
     if others and arguments.command != "satellite":
         parser.error(f"unrecognized arguments: {' '.join(others)}")

@@ -25,6 +25,7 @@ _CODE_FLAGS = ("code", "n", "interleave", "m", "poly", "fcr", "prim", "basis")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [--link NAME | --code CODE] [other options: see --help]"
     group = parser.add_argument_group("measurement")
     group.add_argument("--channel", type=str.lower, choices=list(CHANNELS),
                        help="BPSK in Gaussian noise (default); the same with fading; one of 2^m "

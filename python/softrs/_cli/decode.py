@@ -24,9 +24,11 @@ from .streams import note
 _LINK_STEP = 1 << 16
 # After this many good frames, a misalignment is a slip and not a wrong setting.
 _RIGHT_SETTINGS = 32
+_MANY_MARKERS = 5  # more than noise gives in a short file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [input] [--link NAME] [-o FILE] [other options: see --help]"
     streams.add_arguments(parser, "a file of soft bits, positive for 1", "the file of frames")
     parser.add_argument("--format", type=formats.format_name, choices=formats.FORMATS,
                         metavar="FORMAT", help=f"of the input: {', '.join(formats.FORMATS)}. "
@@ -179,7 +181,10 @@ def _decode(arguments: argparse.Namespace) -> int:
         if finding:
             note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
         elif empty and not source.fault:
-            note("nor do the other links, presets and formats give any from a sample; the signal "
-                 "may be too weak, or the input may be complex samples or audio")
+            found = not isinstance(scheme, Code) and output.stages["failed"] >= _MANY_MARKERS
+            note("nor do the other links, presets and formats give any from a sample; " + (
+                "markers were found, so the signal is probably too weak, or has another code"
+                if found else
+                "the signal may be too weak, or the input may be complex samples or audio"))
     note(output.summary())
     return 2 if source.fault else int(empty or finding is not None)

@@ -19,6 +19,7 @@ _USUAL_SAMPLE_RATE = 48000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "%(prog)s [input] [--link NAME] [-o FILE] [other options: see --help]"
     streams.add_arguments(parser, "the file to send", "the file of soft bits or audio")
     parser.add_argument("--input-format", type=str.lower, choices=frame_files.INPUT_FORMATS,
                         default="bytes", help="bytes to cut into frames (default); or a payload "
@@ -75,11 +76,15 @@ class _Packer:
         self._output.write(np.packbits(self._held).tobytes())
 
 
-def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender) -> Any:
-    """Checks the flags, and returns what makes a _BitWriter of the opened output."""
+def _format_from(arguments: argparse.Namespace) -> str:
     by_ending = "wav" if formats.ending(arguments.output) == "wav" else \
         formats.format_by_ending(arguments.output)
-    chosen = arguments.format or by_ending or "float32"
+    return arguments.format or by_ending or "float32"
+
+
+def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender) -> Any:
+    """Checks the flags, and returns what makes a _BitWriter of the opened output."""
+    chosen = _format_from(arguments)
     if arguments.ebn0 is not None and (chosen == "bytes" or not abs(arguments.ebn0) <= 100):
         raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
     snr = None if arguments.ebn0 is None else math.pow(10, arguments.ebn0 / 10) * sender.rate
@@ -130,5 +135,5 @@ def run(arguments: argparse.Namespace) -> int:
     if padded:
         which = "the last message" if arguments.input_format == "bytes" else f"{padded} messages"
         streams.note(f"padded {which} with {zeros} zeros")
-    streams.note(f"encoded {frames} frames")
+    streams.note(f"encoded {frames} frames as {_format_from(arguments)}")
     return 0

@@ -7,10 +7,11 @@ import argparse
 
 from .._link import LINK_OPTIONS, Link
 from .._softrs import links
+from .schemes import link_name, varies
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", type=str.lower, help="the link to show in full")
+    parser.add_argument("name", nargs="?", type=link_name, help="the link to show in full")
 
 
 def _payload(link: Link) -> str:
@@ -24,6 +25,8 @@ def run(arguments: argparse.Namespace) -> int:
         for option in LINK_OPTIONS:
             value = getattr(link, option)
             value = "short" if value is True else value or "none"
+            if option == "frame_size":
+                value = "varies" if varies(link) else link.max_payload
             print(f"  --{option.replace('_', '-'):<15}{value}")
         return 0
     print(f"{'link':<19}{'payload':>8}{'baud':>8}  use")

@@ -47,11 +47,12 @@ def _run_gr_satellites(words: list[str]) -> int:
 
 def run(arguments: argparse.Namespace) -> int:
     words = arguments.others
-    if arguments.help or not words:
-        if not words:
-            (arguments.help or (lambda: note("name a satellite; --help says how")))()
-            return 0 if arguments.help else 2
+    if not words and not arguments.help:
+        raise ValueError("name a satellite; --help says how")
+    if arguments.help:
         arguments.help()
+        if not words:
+            return 0
         words = [*words, "--help"]
     live = any(word.split("=")[0] in _LIVE_FLAGS for word in words)
     max_load = _LIVE_LOAD * live if arguments.max_load is None else arguments.max_load
@@ -64,5 +65,8 @@ def run(arguments: argparse.Namespace) -> int:
     status = _run_gr_satellites(words)
     if tally.transmitters:
         sys.stdout.flush()
+        if not tally.frames:
+            note("no frame decoded; check the satellite, --samp_rate and --iq, and for BPSK "
+                 "--f_offset")
         note(str(tally))
     return status

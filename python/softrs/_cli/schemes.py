@@ -42,6 +42,10 @@ def _spelled(choices: Sequence[str]) -> Callable[[str], str]:
     return lambda text: known.get(plain(text), text)
 
 
+def link_name(text: str) -> str:
+    return text.lower().replace("_", "-")
+
+
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "link", "A link is all that a transmitter does to its frames: marker, randomiser, "
@@ -51,7 +55,7 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     def choice(flag: str, choices: Sequence[str], text: str) -> None:
         group.add_argument(flag, type=_spelled(choices), choices=choices, help=text)
 
-    group.add_argument("--link", metavar="NAME", type=lambda text: text.lower().replace("_", "-"),
+    group.add_argument("--link", metavar="NAME", type=link_name,
                        help="such as ccsds, ax100 or goes-hrit; `softrs links` lists them")
     group.add_argument("--frame-size", "--frame_size", type=options.whole_number(1),
                        metavar="BYTES", help="message bytes of a whole frame; on a link whose "

@@ -83,6 +83,8 @@ def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
         raise ValueError("--resume needs --json FILE, the result to go on from")
     if json_path and (saved := saved_results(arguments, json_path)):
         return _resumed(json_path, saved, settings)
+    if arguments.resume:
+        note(f"{json_path} holds no run yet; starting one")
     for path in [] if arguments.force else paths:
         refuse_to_overwrite(path, "pass --resume to go on with a saved run, or --force to "
                                   "replace it")

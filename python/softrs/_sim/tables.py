@@ -34,8 +34,8 @@ def text_table(results: Results) -> str:
     lines += ["#", "# FRA frames, BE bit errors, FE frame errors, UE those of them undetected.",
               "# < marks a 95 % bound. Mb/s is message bits through the whole simulation."]
     if settings.of_link:
-        lines.append("# hard is the classic receiver. A frame that was missed has half of its bits "
-                     "wrong.")
+        lines.append("# hard is the classic receiver. A frame that was missed, or lost its "
+                     "length, has half of its bits wrong.")
     return "\n".join(lines)
 
 
