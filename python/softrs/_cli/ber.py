@@ -102,10 +102,9 @@ def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
     earlier = {spec.name: spec for spec in saved.decoders} if saved else {}
     text = arguments.algorithm or ",".join(earlier) or usual
     names = list(dict.fromkeys(name.strip() for name in text.split(",")))
-    if saved and set(names) == set(earlier):
-        if not options.given_decoder_options(arguments):
-            return saved.decoders
-        names = list(earlier)
+    names = [name for name in dict.fromkeys([*earlier, *names]) if name in names]
+    if saved and names == list(earlier) and not options.given_decoder_options(arguments):
+        return saved.decoders
     specs = []
     for name, given in zip(names, options.decoder_options(arguments, names)):
         given = {**earlier[name].options, **given} if name in earlier else given
