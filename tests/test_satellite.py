@@ -87,7 +87,8 @@ def receive(folder, count):
     graph.stop()
     graph.wait()
     frames = (pmt.cdr(sink.get_message(i)) for i in range(sink.num_messages()))
-    print("frames", folder, *sorted({bytes(pmt.u8vector_elements(f)).hex() for f in frames}))
+    with open("heard", "a") as file:  # GNU Radio logs to standard output
+        print(folder, *sorted({bytes(pmt.u8vector_elements(f)).hex() for f in frames}), file=file)
 
 _satellite._restore_old_names()
 for folder in sys.argv[1:]:
@@ -126,10 +127,10 @@ def test_each_framing_gives_the_frames_that_gr_satellites_own_deframer_does(rng,
             payloads[1:] = map(with_crc, payloads[1:])
         sent = encode(f"--link {flags} --baud {settings.get('baudrate', 9600)}", payloads)
         describe(framing=framing, **settings)
-        expected.append(f"frames {index} {' '.join(sorted(sent['CRC' in framing:]))}")
+        expected.append(f"{index} {' '.join(sorted(sent['CRC' in framing:]))}")
     monkeypatch.chdir(home)
-    output = execute(sys.executable, "-c", BOTH_DEFRAMERS, *range(len(FRAMINGS))).stdout
-    assert [line for line in output.splitlines() if line.startswith("frames")] == 2 * expected
+    execute(sys.executable, "-c", BOTH_DEFRAMERS, *range(len(FRAMINGS)))
+    assert Path("heard").read_text().splitlines() == 2 * expected
 
 
 def test_the_last_frames_arrive_though_another_transmitter_ends_first(rng):

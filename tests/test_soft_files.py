@@ -207,8 +207,8 @@ def test_damage_at_the_ends_of_codewords_is_no_misalignment(ccsds, rng):
                 assert softrs_here("decode a")[0] == words[:, :223].tobytes()
 
 
-@pytest.mark.parametrize("n, k", [(7, 5), (15, 9), (63, 31)])
-def test_heavy_noise_is_no_misalignment(n, k, rng):
-    transmit(softrs.Code(n, k), 2, 8000, rng)[1].tofile("a")
+@pytest.mark.parametrize("n, k, level", [(7, 5, 2), (15, 9, 2), (63, 31, 3.75)])
+def test_heavy_noise_is_no_misalignment(n, k, level, rng):
+    transmit(softrs.Code(n, k), level, 8000, rng)[1].tofile("a")
     report = softrs_here(f"decode a --code {n},{k} --algorithm hard", status=None)[1]
     assert "8000 frames" in report and "misaligned" not in report and "sample" not in report
