@@ -18,8 +18,8 @@ CASES = [
     ("ccsds", {"frame_size": 200}), ("ccsds", {"parity": 16}),
     ("ccsds", {"precoding": "differential"}), ("ccsds", CONCATENATED),
     ("ccsds", {"puncturing": "3/4", **CONCATENATED}),
-    *((name, {}) for name in ("goes-hrit", "meteor-lrpt", "ax100", "ax100-rs", "u482c", "usp", "fx25",
-                              "astrocast", "rs41", "tt64", "aausat4", "3cat1"))]
+    *((name, {}) for name in ("goes-hrit", "meteor-lrpt", "ax100", "ax100-rs", "u482c", "usp",
+                              "fx25", "astrocast", "rs41", "tt64", "aausat4", "3cat1"))]
 HEADERS = {"ax100": 56, "ax100-rs": 40, "u482c": 56, "usp": 128, "fx25": 64, "astrocast": 64,
            "rs41": 64, "tt64": 16, "aausat4": 56}
 
@@ -141,7 +141,8 @@ def test_a_lost_byte_or_a_turn_early_in_a_frame_gives_the_right_frame(depth, rng
     payloads = payloads_for(link, 2 * len(places), rng)
     frames = iter(signal(link, payloads).reshape(len(payloads), -1))
     damaged = [part for at, lost, turned in zip(places, frames, frames)
-               for part in (np.delete(lost, np.s_[at:at + 8]), np.append(turned[:at], -turned[at:]))]
+               for part in (np.delete(lost, np.s_[at:at + 8]),
+                            np.append(turned[:at], -turned[at:]))]
     soft = add_noise(bursts(damaged, rng), 0.2, rng)
     assert good(receive(link, soft)) == payloads
     assert good(receive(link, soft, algorithm="hard")) == []
@@ -195,7 +196,8 @@ def test_a_marker_before_a_tone_or_before_itself_gives_no_frame(depth, rng):
 
 
 @pytest.mark.parametrize("name, options", [("ccsds", {}), ("ccsds", {"randomize": False}),
-                                           ("goes-hrit", {}), ("ax100", {}), ("ax100-rs", {})], ids=str)
+                                           ("goes-hrit", {}), ("ax100", {}), ("ax100-rs", {})],
+                         ids=str)
 def test_payloads_of_one_repeated_byte_are_frames(name, options, rng):
     link = softrs.Link(name, **options)
     lengths = {link.max_payload, max(link.min_payload, 60)}
@@ -246,7 +248,8 @@ def test_the_end_of_the_input_completes_a_frame_or_says_that_it_is_cut_off(rng):
     payloads = payloads_for(link, 1, rng)
     receiver = softrs.Receiver(link)
     for missing, expected in ((100, payloads), (256, []), (1000, [])):
-        assert good(receiver.feed(signal(link, payloads)[:-missing]) + receiver.finish()) == expected
+        frames = receiver.feed(signal(link, payloads)[:-missing]) + receiver.finish()
+        assert good(frames) == expected
     assert ["cut off" in hint for hint in receiver.hints] == [True]
 
 

@@ -188,7 +188,8 @@ def test_each_word_has_its_own_result(rng):
     words[:, 2] = rng.choice([-1, 1], (255, 8))
     [frame] = receive(link, soft)
     assert not frame.ok and frame.stage == "failed"
-    assert [(w.ok, w.corrected) for w in frame.words] == [(True, 3), (True, 0), (False, 0), (True, 0)]
+    results = [(word.ok, word.corrected) for word in frame.words]
+    assert results == [(True, 3), (True, 0), (False, 0), (True, 0)]
     assert frame.data[0::4] == payload[0::4]
 
 

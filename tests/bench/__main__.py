@@ -12,6 +12,7 @@ PARTS = {
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
     "links": "the receiver against cc_decoder: speed, failed frames, load, memory",
     "gains": "slips, and the gain on each real signal; that needs SOFTRS_TEST_DATA",
+    "thresholds": "the Eb/N0 that each link needs, with the classic receiver and with ours",
     "framing": "what finding a frame costs in sensitivity",
     "noise": "an hour of noise on every link",
     "soak": "ten million frames through a flowgraph",

@@ -33,7 +33,7 @@ def half_lost_at(link, soft, known, algorithm, copies):
 
 def real_signals():
     print("Added noise that loses half of a signal's listed frames, in dB over hard decoding's:\n")
-    print(f"{'signal':<18}{'link':<19}{'listed':>7}{'found':>6}{'gain':>6}{'not in the clean run':>22}")
+    print(f"{'signal':<18}{'link':<19}{'listed':>7}{'found':>6}{'gain':>6}  not in the clean run")
     for name, link, soft, listed in link_signals():
         if len(soft) < 1_000_000:  # the rest of a file is noise, which only costs time
             soft = soft[max(min(listed) - 500, 0) // 2 * 2:max(listed) + 17_000]
@@ -42,8 +42,8 @@ def real_signals():
         copies = max(30 // len(listed), 1)
         (hard, _), (ours, unknown) = (half_lost_at(link, soft, known, algorithm, copies)
                                       for algorithm in ("hard", "auto"))
-        print(f"{name:<18}{link.name:<19}{len(listed):7}{len(clean):6}{ours - hard:6.1f}{unknown:22}",
-              flush=True)
+        print(f"{name:<18}{link.name:<19}{len(listed):7}{len(clean):6}{ours - hard:6.1f}"
+              f"{unknown:4}", flush=True)
 
 
 def slips():

@@ -22,8 +22,8 @@ def peer_seconds_a_bit(soft):
     """cc_decoder in a flowgraph, on bytes made beforehand. Its source has the other core."""
     symbols = np.uint8(np.clip(soft[:16384 * 40] * 48 + 128, 0, 255))
     graph = gr.top_block()
-    decoder = fec.decoder(fec.cc_decoder.make(8192, 7, 2, [79, 109], 0, -1, fec.CC_STREAMING, False),
-                          1, 1)
+    viterbi = fec.cc_decoder.make(8192, 7, 2, [79, 109], 0, -1, fec.CC_STREAMING, False)
+    decoder = fec.decoder(viterbi, 1, 1)
     graph.connect(blocks.vector_source_b(symbols.tolist(), True), blocks.head(1, 16384 * 600),
                   decoder, blocks.null_sink(1))
     start = time.perf_counter()
@@ -77,10 +77,11 @@ def load(rng):
     print("\nCPU seconds for a second of GOES HRIT:\n")
     link = softrs.Link("goes-hrit")
     for ebn0_db, count, options in ((1.9, 1000, {}), (1.9, 1000, {"threads": 2}), (1.2, 100, {}),
-                                    (1.2, 2000, {"max_load": 0.5})):
+                                    (1.2, 2000, {"max_load": 0.25})):
         _, soft = noisy_stream(link, ebn0_db, count, rng)
         frames, seconds = timed(link, soft, **options)
-        print(f"  {ebn0_db} dB {options or ''}: {seconds * link.values_per_second / len(soft):.3f}, "
+        share = seconds * link.values_per_second / len(soft)
+        print(f"  {ebn0_db} dB {options or ''}: {share:.3f}, "
               f"with {len(good(frames))} of {count} frames", flush=True)
 
 
