@@ -108,7 +108,7 @@ static void every_detour_kernel_equals_the_portable_one(void)
             const int steps = between(1, LONG);
             draw(&t, steps, round % 2 ? 127 : 2, steps);
             run_all(&portable_detours, &t, steps, &plain);
-            run_all(choose_detour_kernels(table.name), &t, steps, &fast);
+            run_all(table.detours, &t, steps, &fast);
             CHECK(memcmp((const char *)&plain, (const char *)&fast, sizeof plain) == 0);
         }
 }

@@ -9,7 +9,7 @@ bool paths_init(paths *p, const softrs_code *code, size_t *bytes)
 {
     const size_t steps = (size_t)most_steps(code);
     const size_t rows = code->interleave <= MAX_SEARCHED_DEPTH ? steps : 0;
-    p->run = choose_detour_kernels(code->run.name);
+    p->run = code->run.detours;
     p->costs = rows ? allocate(rows * sizeof *p->costs, bytes) : NULL;
     p->decisions = allocate(steps * (sizeof *p->decisions + sizeof *p->behind / 8 + 4) + 1, bytes);
     if (!p->decisions)

@@ -142,4 +142,5 @@ void use_avx2(kernels *table)
 {
     use_vector_loops(table, "avx2");
     use_avx2_trellis(&table->trellis);
+    table->detours = &avx2_detours;
 }

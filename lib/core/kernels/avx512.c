@@ -189,4 +189,5 @@ void use_avx512(kernels *table)
     table->pack = pack_for_gfni;
     table->multiply = multiply_in_gfni;
     use_avx512_trellis(&table->trellis);
+    table->detours = &avx512_detours;
 }

@@ -52,6 +52,3 @@ typedef struct detour_kernels {
 } detour_kernels;
 
 extern const detour_kernels portable_detours, avx2_detours, avx512_detours, neon_detours;
-
-/* The version for the instruction set of that name. */
-const detour_kernels *choose_detour_kernels(const char *name);

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The detour kernels in plain C, and the choice among their versions. */
+/* The detour kernels in plain C. */
 #include "detours.h"
-
-#include <string.h>
 
 static inline uint64_t negative_lanes(const int16_t *row)
 {
@@ -22,18 +20,3 @@ static inline uint64_t negative_lanes(const int16_t *row)
 #include "detours_loops.h"
 
 const detour_kernels portable_detours = DETOUR_LOOPS;
-
-const detour_kernels *choose_detour_kernels(const char *name)
-{
-#if defined(SOFTRS_X86)
-    if (strcmp(name, "avx512") == 0)
-        return &avx512_detours;
-    if (strcmp(name, "avx2") == 0)
-        return &avx2_detours;
-#elif defined(SOFTRS_NEON)
-    if (strcmp(name, "neon") == 0)
-        return &neon_detours;
-#endif
-    (void)name;
-    return &portable_detours;
-}

@@ -8,9 +8,9 @@
 #pragma once
 
 #include "byte_map.h"
+#include "detours.h"
 #include "pencil.h"
 #include "support.h"
-#include "trellis.h"
 
 enum { LOG_OF_ZERO = 512 };
 
@@ -140,6 +140,7 @@ typedef struct kernels {
                 int limit);
 
     trellis_kernels trellis;
+    const detour_kernels *detours;
 } kernels;
 
 static inline size_t packed_bytes(int count, int width)

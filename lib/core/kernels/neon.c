@@ -129,4 +129,5 @@ void use_neon(kernels *table)
 {
     use_vector_loops(table, "neon");
     use_neon_trellis(&table->trellis);
+    table->detours = &neon_detours;
 }
