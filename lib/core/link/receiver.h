@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A receiver's state. receiver.c takes in values and finds claims, and settle.c rules on them.
+ * A receiver's state. receiver.c takes in values and finds claims, effort.c decodes them, and
+ * settle.c rules on them.
  *
  * Everything happens at a position in the stream: a place is scanned when its header has arrived,
  * and a claim is settled when it is due. Events are run in that order, each seeing only the values

@@ -1,160 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a claim is worth in work, and what follows from decoding it. */
+/* What follows from decoding a claim. */
 #include "checks.h"
-#include "fit.h"
+#include "effort.h"
 #include "receiver.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Nats by which another claim on the same values must lead, to take a faint one's search. */
-static const float OUTSHINES = 2;
-
-/* The same for a claim with the same start: a little more than one strong bit of a length. */
-static const float BETTER_SHAPE = 6.5F;
-
 /* A failure is not reported while a length within this much of the best is still to be tried. */
 static const float AS_GOOD = 4;
-
-/* A claim that lacks more nats than this of a promising one gets no search at all. */
-static const float HOPELESS_LACK = 5;
-
-/* What an unreadable marker is worth in a continuous stream: more than noise mostly gives nearby.
- */
-static const float IN_STEP = 11;
-
-/* A frame has a marker and maybe its neighbours'. More clear ones than this are an idle pattern. */
-enum { MOST_CLEAR_MARKERS = 4 };
 
 /* Frames that can be missed in a row before a stream is no longer expected to go on. */
 enum { MOST_MISSES = 4 };
 
 /* Frames in one polarity after a turn, before a frame without a marker is taken to keep it. */
 enum { STEADY_FRAMES = 3 };
-
-/* Searches may run this many seconds of signal ahead of what they have earned. */
-static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
-
-/* ---- Effort ---- */
-
-/* The first frame of a burst is out of step, but two in a row mean frames with gaps between. */
-static bool is_in_step(const softrs_receiver *rx, const claim *c)
-{
-    return c->expected && rx->next.apart < 2;
-}
-
-static float standing(const softrs_receiver *rx, const claim *c)
-{
-    const float own = c->evidence - c->doubt;
-    return is_in_step(rx, c) ? fmaxf(own, IN_STEP) : own;
-}
-
-/* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
-static bool overlap(const claim *a, const claim *b)
-{
-    return a->start + WIDEST_RAILS < b->end && b->start + WIDEST_RAILS < a->end;
-}
-
-static bool is_outshone(const softrs_receiver *rx, const claim *c)
-{
-    const float own = standing(rx, c);
-    int as_clear = 0;
-    for (int i = -1; i < rx->claims.count; i++) {
-        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
-        const float lead = standing(rx, other) - own;
-        if (!overlap(c, other))
-            continue;
-        if (other->start == c->start ? lead > BETTER_SHAPE : own < CLEAR && lead > OUTSHINES)
-            return true;
-        as_clear += other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
-    }
-    return as_clear >= MOST_CLEAR_MARKERS;
-}
-
-static bool is_contested(const softrs_receiver *rx, const claim *c)
-{
-    const int64_t near = values_a_byte(c->shape) * edge_bytes(rx->link, c->shape);
-    for (int i = -1; i < rx->claims.count; i++) {
-        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
-        if (other->evidence >= CLEAR && other->start != c->start &&
-            llabs(other->start - c->start) <= near)
-            return true;
-    }
-    return false;
-}
-
-static bool has_credit(softrs_receiver *rx, int64_t now)
-{
-    allowance *const a = &rx->allowance;
-    if (a->max_load == 0)
-        return true;
-    const double seconds = fmax((double)(now - a->earned_to), 0) / rx->link->info.values_per_second;
-    a->credit = fmin(a->credit + seconds * a->max_load * WORK_A_SECOND,
-                     CREDIT_SECONDS * a->max_load * WORK_A_SECOND);
-    a->earned_to = now > a->earned_to ? now : a->earned_to;
-    if (a->credit <= 0)
-        hint_at_load(&rx->hints, a->max_load);
-    return a->credit > 0;
-}
-
-/*
- * The evidence that earns a full search. At the limit of decoding a channel value carries about as
- * many bits as the code's rate, and a true header all but never has under half of what that gives.
- */
-static float promising(const softrs_link *link, shape s)
-{
-    const float share = 0.55F, least = 8, most = 14;
-    const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
-    return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most);
-}
-
-/* False markers are common, and behind a convolutional code even a small search of one is dear. */
-static effort effort_for(softrs_receiver *rx, const claim *c)
-{
-    if (!has_credit(rx, c->due))
-        return EFFORT_NONE;
-    const float lack = is_in_step(rx, c) || c->marker.classic
-                           ? 0
-                           : promising(rx->link, c->shape) - standing(rx, c);
-    if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
-        return EFFORT_HIGH;
-    return c->shape.convolved || (lack > HOPELESS_LACK && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
-}
-
-/* When the last of the likelier claims that cover this one falls due, if that is later; else 0. */
-static int64_t likelier_claim_due(const softrs_receiver *rx, const claim *c)
-{
-    const float own = standing(rx, c);
-    int64_t due = 0;
-    for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
-         other++) {
-        const float lead = standing(rx, other) - own;
-        const bool likelier = other->start == c->start
-                                  ? lead > 0
-                                  : other->start < c->start && own < CLEAR && lead > OUTSHINES;
-        if (likelier && other->end > c->due && other->end > due)
-            due = other->end;
-    }
-    return due;
-}
-
-/* Such a claim gets hard decoding now, and its search only if the likelier ones fail. */
-static attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
-{
-    const effort deserved = effort_for(rx, c);
-    const bool searches =
-        deserved > EFFORT_NONE && decoder_searches_bits(rx->workers.readers->decoders[0]);
-    const int64_t later = searches ? likelier_claim_due(rx, c) : 0;
-    attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved);
-    rx->allowance.credit -= (double)a->spent;
-    if (!later || a->result.ok)
-        return a;
-    c->due = later;
-    return NULL;
-}
-
-/* ---- Outcomes ---- */
 
 static softrs_frame *draft(softrs_receiver *rx, const claim *c, const attempt *a)
 {
@@ -259,6 +120,18 @@ static void suspect_size(softrs_receiver *rx, int likely_bytes)
     fail_held_frame(&rx->outbox);
     rx->known.size = rx->known.size == SIZE_RIGHT ? SIZE_RIGHT : SIZE_WRONG;
     hint_at_size(&rx->hints, rx->link, likely_bytes);
+}
+
+static bool is_contested(const softrs_receiver *rx, const claim *c)
+{
+    const int64_t near = values_a_byte(c->shape) * edge_bytes(rx->link, c->shape);
+    for (int i = -1; i < rx->claims.count; i++) {
+        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
+        if (other->evidence >= CLEAR && other->start != c->start &&
+            llabs(other->start - c->start) <= near)
+            return true;
+    }
+    return false;
 }
 
 static ruling rule_on(softrs_receiver *rx, claim *c, attempt *a)

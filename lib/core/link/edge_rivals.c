@@ -1,0 +1,141 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The rivals that rotate or complement the decoded frame. */
+#include "weighing.h"
+
+#include <stdlib.h>
+
+/* What a rival's burst costs against a frame with no marker, until the stream has proved regular.
+ */
+static const float BURST_IN_DOUBT = 1;
+enum { REGULAR_FRAMES = 2 };
+
+/*
+ * A turn of the carrier, or a slip by one byte, at one given place. Three bytes that fit then
+ * outweigh it, and a real burst fits that well once in 10^7 frames.
+ */
+static const float SLIP = 14;
+
+/* The signal is inverted, and the marker that says otherwise is junk. */
+static void weigh_complement(weighing *w)
+{
+    const float lead =
+        w->known->unsteady ? start_score(w, w->claim->marker, w->claim->place) : w->own_start;
+    if (!ignores_polarity(w->link->line))
+        consider(w, (rival){-lead, .complemented = true, .bytes = w->bytes});
+}
+
+static float best_start_at(const weighing *w, int shift)
+{
+    const claim *const c = w->claim;
+    float best = 0;
+    for (int side = same_placement(c->place, w->attempt->ending); side < 2; side++) {
+        placement p = later_by(w->link, c->shape, side ? c->place : w->attempt->ending, 8 * shift);
+        if (first_value(p) == c->start) /* the account without a slip, which this one has beaten */
+            continue;
+        const marker_match m =
+            match_marker(&w->scanner->markers, w->stream, &p, c->shape.size, FAINT);
+        best = fmaxf(best, start_score(w, m, p));
+    }
+    return best;
+}
+
+/* The fit of the bytes that a rotation carries out past one end of the body. */
+static float wrapped_fit(const weighing *w, int shift)
+{
+    const float hopeless = -3 * BURST;
+    float fit = 0;
+    for (int i = 0; i < abs(shift) && fit > hopeless; i++)
+        fit += shift > 0 ? byte_fit(w, w->bytes + i, w->body[i])
+                         : byte_fit(w, -1 - i, w->body[w->bytes - 1 - i]);
+    const bool in_doubt =
+        shift > 0 && w->claim->evidence < FAINT && w->known->in_step < REGULAR_FRAMES;
+    return fmaxf(fit, in_doubt ? -BURST_IN_DOUBT : -BURST);
+}
+
+/* The frame starts whole bytes later (direction 1) or earlier (-1), with or without its marker. */
+static void weigh_shifts(weighing *w, int direction)
+{
+    const float best_marker = BIT_NATS * (float)signal_of(&w->scanner->markers, 0, 0)->count;
+    own_fit own = NOTHING_YET;
+    for (int size = 1; size <= w->edge; size++) {
+        const int shift = direction * size;
+        rival v = {wrapped_fit(w, shift) - w->own_start -
+                       extend(&own, w, shift > 0 ? size - 1 : w->bytes - size),
+                   .rotation = shift, .bytes = w->bytes, .needs = max_int(shift, 0)};
+        if (v.score + best_marker <= -SURE)
+            continue;
+        /* A second clear marker is too rare not to wait for the bytes that its frame predicts. */
+        const float start = best_start_at(w, shift);
+        v.score = start >= SURE ? fmaxf(v.score + start, -2 * MARGIN) : v.score + start;
+        consider(w, v);
+    }
+}
+
+/* The frame starts at the marker, and slips into the decoded one after some bytes. */
+static void weigh_slip(weighing *w, rival v, const float *own_fits, float cost)
+{
+    float fit = 0;
+    v.score = -INFINITY;
+    for (int at = 0; at < w->edge && fit > -3 * BURST; at++) {
+        fit += byte_fit(w, at, byte_of(w, &v, at));
+        if (fit - own_fits[at] - cost > v.score) {
+            v.score = fit - own_fits[at] - cost;
+            v.slip_at = at + 1;
+        }
+    }
+    consider(w, v);
+}
+
+static void weigh_slips(weighing *w)
+{
+    float *const own_fits = w->reader->frame_soft;
+    own_fit own = NOTHING_YET;
+    for (int at = 0; at < w->edge; at++)
+        own_fits[at] = extend(&own, w, at);
+    const rival here = {.starts_here = true, .bytes = w->bytes};
+    rival v = here;
+    v.complemented = true;
+    if (!ignores_polarity(w->link->line))
+        weigh_slip(w, v, own_fits, SLIP);
+    v = here;
+    for (v.rotation = -w->edge; v.rotation <= w->edge; v.rotation++)
+        if (v.rotation) /* the chances of all sizes of slip add up to little more than that of one
+                         */
+            weigh_slip(w, v, own_fits, SLIP + 2 * logf((float)abs(v.rotation)));
+}
+
+/*
+ * Against a good marker, each account above needs a run of corrections from an edge. Bytes that are
+ * not randomised can repeat, and the run can then start anywhere in the edge.
+ */
+static bool edges_are_whole(const weighing *w)
+{
+    enum { RUN = 8 };
+    const bool random = w->claim->shape.randomised;
+    int head = 0, tail = 0;
+    for (int i = 0; i < (random ? min_int(RUN, w->edge) : w->edge); i++) {
+        const int first = frame_index(w->link, i), last = frame_index(w->link, w->bytes - 1 - i);
+        head += w->attempt->frame[first] != w->attempt->received[first];
+        tail += w->attempt->frame[last] != w->attempt->received[last];
+    }
+    return w->own_start >= SURE + MARGIN && head <= (random ? 1 : 0) && tail <= (random ? 2 : 0);
+}
+
+static bool can_rotate(const weighing *w)
+{
+    return is_symmetry(w, &(rival){.rotation = 1, .bytes = w->bytes}) ||
+           is_symmetry(w, &(rival){.rotation = -1, .bytes = w->bytes}) ||
+           is_symmetry(w, &(rival){.complemented = true, .bytes = w->bytes});
+}
+
+void weigh_edges(weighing *w)
+{
+    weigh_complement(w);
+    if (w->link->row.block.rows || edges_are_whole(w) || !can_rotate(w))
+        return;
+    read_signal(w, w->attempt->ending);
+    weigh_shifts(w, 1);
+    weigh_shifts(w, -1);
+    read_signal(w, w->claim->place);
+    weigh_slips(w);
+}
