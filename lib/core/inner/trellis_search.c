@@ -34,12 +34,17 @@ static const struct plan {
 /*
  * The errors that the first rounds miss are long, and each is a sum of several detours. So it pays
  * to solve all of those in one stretch or none, from a wide choice. A word among several sees only
- * a symbol or two of each, and does better with less. Both are the best found on failing frames.
+ * a symbol or two of each, and does better with less until it has had many rounds. All are the best
+ * found on failing frames.
  */
 static const struct shuffle {
     jitter jitter;
     int choice;
-} ONE_WORD = {{10, 230, 8}, 4}, SEVERAL_WORDS = {{20, 160, 3}, 2};
+} ONE_WORD = {{10, 230, 8}, 4}, SEVERAL_WORDS = {{20, 160, 3}, 2},
+  SEVERAL_AT_LENGTH = {{10, 260, 4}, 4};
+
+/* Work for one word that pays for some hundred rounds. */
+static const work MANY_ROUNDS = 50000000;
 
 /*
  * The load is the number of rivals this close to the best path, for each check. Of frames that the
@@ -78,16 +83,18 @@ struct trellis_search {
     path_judge odds;
     int word; /* being searched */
     uint8_t *trial;
+    float *soft; /* of the frame's bits */
     work spent;
 };
 
 trellis_search *trellis_search_create(const softrs_code *code, size_t *bytes)
 {
     const size_t length = (size_t)code->n * (size_t)code->interleave;
-    trellis_search *const s = allocate(sizeof *s + 2 * length, bytes);
+    trellis_search *const s = allocate(sizeof *s + (8 * sizeof *s->soft + 2) * length, bytes);
     if (!s)
         return NULL;
-    s->best = (uint8_t *)(s + 1);
+    s->soft = (float *)(s + 1);
+    s->best = (uint8_t *)(s->soft + 8 * length);
     s->trial = s->best + length;
     s->detours = NULL;
     s->shares = code->interleave > 1 ? allocate(sizeof *s->shares, bytes) : NULL;
@@ -171,7 +178,9 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     copy_strided(symbols, 1, s->best + word, (size_t)code->interleave, (size_t)code->n, 1);
     s->word = word;
     s->judge = (referee){consider, UNEXPLAINED, false};
-    const struct shuffle shuffle = s->shares ? SEVERAL_WORDS : ONE_WORD;
+    const struct shuffle shuffle = !s->shares             ? ONE_WORD
+                                   : budget < MANY_ROUNDS ? SEVERAL_WORDS
+                                                          : SEVERAL_AT_LENGTH;
     const event_list *events = detour_events(s->detours, word);
     work spent = 0;
     if (s->shares && budget > 0) {
@@ -201,6 +210,23 @@ static bool take_turn(trellis_search *s, event_search *bits, struct turn turn, w
     return false;
 }
 
+/* A few errors too many, which no cheap detour explains, fall to the decoder's own stages. */
+static bool decode_any_soft_word(trellis_search *s)
+{
+    const softrs_code *const code = s->paths.code;
+    for (int word = 0; word < code->interleave; word++) {
+        if (s->words[word].ok)
+            continue;
+        s->spent += soften_bits(detour_events(s->detours, word), code, word, s->best, s->soft);
+        if (decode_soft_word(s->decoder, s->soft, word, EFFORT_LOW, s->trial, &s->spent).ok &&
+            likely_enough(&s->odds, word, s->trial, &s->spent)) {
+            accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
+            return true;
+        }
+    }
+    return false;
+}
+
 /* The first turn is made on any budget, as each word that it finds makes the others easier. */
 static bool search_any_word(trellis_search *s, event_search *bits, struct plan plan)
 {
@@ -214,7 +240,8 @@ static bool search_any_word(trellis_search *s, event_search *bits, struct plan p
     cost_detours(s->detours, &s->paths);
     charge(s, PASS_WORK_PER_STEP);
     for (int turn = 0; turn < plan.turns && (turn == 0 || s->spent < budget); turn++)
-        if (take_turn(s, bits, turns[turn], turn + 1 == plan.turns ? budget : 0))
+        if (take_turn(s, bits, turns[turn], turn + 1 == plan.turns ? budget : 0) ||
+            (turn == 0 && decode_any_soft_word(s)))
             return true;
     return false;
 }

@@ -3,6 +3,28 @@
 
 #include <string.h>
 
+work soften_bits(const event_list *events, const softrs_code *code, int word, const uint8_t *frame,
+                 float *soft)
+{
+    uint8_t flipped[MAX_N] = {0}, levels[MAX_N][8];
+    memset(levels, TOP_LEVEL, sizeof levels);
+    for (int i = 0; i < events->count; i++) {
+        stretch event;
+        events->read(events, i, &event);
+        for (int j = event.from; j < event.to; j++) {
+            for (unsigned bits = event.changes[j] & ~(unsigned)flipped[j]; bits; bits &= bits - 1)
+                levels[j][__builtin_ctz(bits)] = events->levels[i];
+            flipped[j] |= event.changes[j];
+        }
+    }
+    for (int j = 0, at = word; j < code->n; j++, at += code->interleave)
+        for (int i = 0; i < 8; i++) {
+            const int bit = symbol_bit(code, i), size = levels[j][bit] + 1;
+            soft[8 * at + i] = (float)(frame[at] >> bit & 1 ? size : -size);
+        }
+    return (work)events->count * WORK_PER_READ_EVENT;
+}
+
 void clear_band(banded_rows *band)
 {
     memset(band->ends, 0, sizeof band->ends);

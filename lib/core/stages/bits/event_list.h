@@ -2,9 +2,13 @@
 /* Error events that flip any bits of a word. Their owner makes each one when it is asked for. */
 #pragma once
 
+#include "code/code.h"
 #include "flip_sets.h"
 
 enum { MAX_LISTED = 1 << 17 };
+
+/* Fitted to timings. */
+enum { WORK_PER_READ_EVENT = 40 };
 
 /* What an event XORs onto a word. Only the symbols from `from` and before `to` are set. */
 typedef struct stretch {
@@ -32,6 +36,13 @@ struct event_list {
     /* Writes the signature of every event, and returns the work. */
     work (*sign)(const event_list *list, const symbol_signatures *symbols, uint64_t *signatures);
 };
+
+/*
+ * Writes the soft bits of one word of a frame, each as sure as the cheapest event that flips it.
+ * Returns the work.
+ */
+work soften_bits(const event_list *events, const softrs_code *code, int word, const uint8_t *frame,
+                 float *soft);
 
 /* Scratch space: a row of bits for each bit that leads one, and the words of it that are in use. */
 typedef struct banded_rows {

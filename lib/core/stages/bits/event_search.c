@@ -5,7 +5,7 @@
 
 /* The work of each step, fitted to timings. */
 enum {
-    WORK_PER_READ_EVENT = 50,
+
     WORK_PER_SUM = 100,
     WORK_PER_SIGNED_BIT = 8,
     WORK_PER_LISTED_EVENT = 2
