@@ -24,6 +24,7 @@ from .streams import note
 _LINK_STEP = 1 << 16
 # After this many good frames, a misalignment is a slip and not a wrong setting.
 _RIGHT_SETTINGS = 32
+_PATIENCE = 100  # failed frames before a forgotten --link is suggested, as a long file is slow
 _MANY_MARKERS = 5  # more than noise gives in a short file
 
 
@@ -143,6 +144,7 @@ def _decode(arguments: argparse.Namespace) -> int:
     unpack = _unpacker(scheme)
     name = "the input" if arguments.input == "-" else arguments.input
     sample, doubt = advice.Sample(), None
+    unnamed = isinstance(scheme, Code) and not arguments.code
     with streams.open_input(arguments.input) as stream:
         file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
                                    lambda soft: advice.count_good(scheme, soft) > 0)
@@ -156,6 +158,10 @@ def _decode(arguments: argparse.Namespace) -> int:
                     sample.add(soft)
                     output.add(source.receive(soft))
                     _show_notes(source)
+                    if unnamed and not output.good and output.stages["failed"] >= _PATIENCE:
+                        unnamed = False
+                        note("no frame so far. Without --link the input is taken for bare "
+                             "codewords of ccsds-223; `softrs links` lists the links")
                     bar.set_postfix_str(f"{output.good} frames", refresh=False)
                     if source.fault:
                         break
