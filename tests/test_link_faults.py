@@ -243,6 +243,15 @@ def test_a_short_faint_frame_after_a_long_one_that_is_cut_off_comes_out(rng):
     assert good(frames + receiver.finish()) == [b"short"]
 
 
+def test_short_weak_frames_are_found_though_their_length_words_mislead(rng):
+    """A misread length mostly covers the next frame, which must not clear the right one."""
+    link = softrs.Link("ax100")
+    payloads = [rng.bytes(16) for _ in range(400)]
+    soft = add_noise(signal(link, payloads), sigma_at(link, 3.1, 16), rng)
+    found = good(receive(link, soft))
+    assert found == [payload for payload in payloads if payload in found] and len(found) >= 394
+
+
 def test_the_end_of_the_input_completes_a_frame_or_says_that_it_is_cut_off(rng):
     link = softrs.Link("ccsds")
     payloads = payloads_for(link, 1, rng)

@@ -23,6 +23,7 @@ typedef struct claim {
     float doubt;    /* nats by which the length word prefers another shape */
     bool expected;  /* it starts where a frame ended */
     bool contested; /* a clear marker close by says that the frame starts elsewhere */
+    bool put_off;   /* its search waited for a likelier claim */
     bool quiet;     /* a better claim with this start has been reported as failed */
 } claim;
 

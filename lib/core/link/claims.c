@@ -56,6 +56,18 @@ claim take_due_claim(claims *open)
     return due;
 }
 
+bool hurry_claims_before(claims *open, const claim *next)
+{
+    bool any = false;
+    for (claim *c = open->items; c < open->items + open->count; c++)
+        if (c->put_off && c->end <= next->start + WIDEST_RAILS) {
+            c->due = next->due - 1;
+            any = true;
+        }
+    find_next_due(open);
+    return any;
+}
+
 void cancel_claims_before(claims *open, int64_t position)
 {
     int kept = 0;

@@ -18,4 +18,8 @@ void add_claim(claims *open, const claim *next);
 /* Removes the claim that is due first; of several, the one with the most evidence. */
 claim take_due_claim(claims *open);
 
+/* Makes the claims that were put off, and end before this one, due before it. Returns whether any
+ * were. */
+bool hurry_claims_before(claims *open, const claim *next);
+
 void cancel_claims_before(claims *open, int64_t position);

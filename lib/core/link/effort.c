@@ -98,11 +98,17 @@ attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
     const effort deserved = effort_for(rx, c);
     const bool searches =
         deserved > EFFORT_NONE && decoder_searches_bits(rx->workers.readers->decoders[0]);
-    const int64_t later = searches ? likelier_claim_due(rx, c) : 0;
+    const int64_t later = searches && !c->put_off ? likelier_claim_due(rx, c) : 0;
+    /* A frame clears the claims before it, so those that wait must have their turn first. */
+    if (!later && deserved == EFFORT_HIGH && hurry_claims_before(&rx->claims, c))
+        return NULL;
     attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved);
     rx->allowance.credit -= (double)a->spent;
-    if (!later || a->result.ok)
+    if (a->result.ok)
+        return hurry_claims_before(&rx->claims, c) ? NULL : a;
+    if (!later)
         return a;
+    c->put_off = true;
     c->due = later;
     return NULL;
 }

@@ -25,6 +25,7 @@ static inline bool overlap(const claim *a, const claim *b)
 
 /*
  * Decodes a claim with the effort that it deserves. One that a likelier claim covers gets hard
- * decoding now, and its search only after that one: then this returns NULL, and moves `due`.
+ * decoding now, and its search only after that one: NULL means that the claim must be taken again
+ * when it is due.
  */
 attempt *attempt_or_put_off(softrs_receiver *rx, claim *c);
