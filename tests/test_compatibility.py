@@ -13,7 +13,7 @@ import pytest
 import yaml
 
 from captures import folder, recording
-from commands import BUILD, ROOT, execute
+from commands import BUILD, ROOT, execute, softrs_here
 from documents import snippets
 from examples import compile_all, printed_frames, run_in_window
 
@@ -94,3 +94,11 @@ def test_its_receiver_example_decodes_a_recording(data):
     done = execute(sys.executable, "fsk_receiver.py", "--wav", folder() / "offair/wav/ty_2.wav")
     entry, _ = recording("ty_2.wav")
     assert [frame.hex() for frame in printed_frames(done.stdout)] == entry["frames"]
+
+
+def test_its_commands_write_what_they_did_whatever_the_outputs_ending(in_tmp):
+    Path("sent").write_bytes(bytes(range(223)))
+    assert "--format int8" in softrs_here("encode sent -o a.soft")[1]
+    assert Path("a.soft").stat().st_size == 2040 * 4
+    assert "--output-format hex" in softrs_here("decode a.soft -o a.hex")[1]
+    assert Path("a.hex").read_bytes() == bytes(range(223))

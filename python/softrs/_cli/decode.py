@@ -41,8 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="leave out the first N soft bits")
     parser.add_argument("--output-format", type=str.lower, choices=frame_files.OUTPUT_FORMATS,
                         help="the messages back to back, as lines of hex or as KISS; whole frames "
-                             "for SatDump; or a line of JSON a frame (default: by the output's "
-                             "ending, else hex on a terminal, else bytes)")
+                             "for SatDump; or a line of JSON a frame (default: with --link, by the "
+                             "output's ending; else hex on a terminal, else bytes)")
     parser.add_argument("--start-time", "--start_time", type=frame_files.start_time, metavar="UTC",
                         help="when the input starts, as 2026-03-14T15:09:26 or now; gives KISS "
                              "and JSON each frame's time")
@@ -63,7 +63,8 @@ def _source_for(arguments: argparse.Namespace, scheme: schemes.Scheme) -> FrameS
 
 
 def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str | None:
-    chosen: str | None = arguments.output_format or frame_files.format_by_ending(arguments.output)
+    chosen: str | None = arguments.output_format or streams.format_of_ending(
+        arguments, frame_files.format_by_ending(arguments.output), "--output-format")
     if chosen == "cadu" and not isinstance(scheme, Link):
         raise ValueError("CADUs are the frames of a link; pass --link, such as --link goes-hrit")
     if arguments.start_time and chosen not in ("kiss", "json"):

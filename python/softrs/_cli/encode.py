@@ -16,6 +16,7 @@ from . import formats, frame_files, options, schemes, streams
 from .senders import Sender, sender_for
 
 _USUAL_SAMPLE_RATE = 48000
+_PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -77,9 +78,10 @@ class _Packer:
 
 
 def _format_from(arguments: argparse.Namespace) -> str:
-    by_ending = "wav" if formats.ending(arguments.output) == "wav" else \
-        formats.format_by_ending(arguments.output)
-    return arguments.format or by_ending or "float32"
+    ending, named = formats.ending(arguments.output), formats.format_by_ending(arguments.output)
+    if arguments.format or ending in _PLAIN_ENDINGS:
+        return str(arguments.format or named or ending)
+    return streams.format_of_ending(arguments, named, "--format") or "float32"
 
 
 def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender) -> Any:

@@ -70,6 +70,15 @@ def whole_units(source: BufferedReader, unit: int, start: bytes = b"") -> Iterat
         yield bytes(held)
 
 
+def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str) -> str | None:
+    """Commands without --link are older than the meaning of most endings, and keep their output."""
+    if named and not arguments.link:
+        note(f"without --link, the ending of {arguments.output} picks no format; for {named}, "
+             f"pass {flag} {named}")
+        return None
+    return named
+
+
 def note(message: str) -> None:
     # On a terminal it takes the place of the progress bar, which is drawn again below it.
     wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
