@@ -29,7 +29,7 @@ static const struct turn {
 static const struct plan {
     int turns;
     work per_step;
-} plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 4000}, [EFFORT_HIGH] = {4, 200000}};
+} plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 3000}, [EFFORT_HIGH] = {4, 200000}};
 
 /*
  * The errors that the first rounds miss are long, and each is a sum of several detours. So it pays
