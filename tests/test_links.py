@@ -211,6 +211,14 @@ def test_a_bound_on_the_load_gives_up_searches_but_no_hard_frame(rng):
     assert good(receive(link, soft)) == payloads
 
 
+def test_past_its_load_a_receiver_keeps_making_small_searches_with_any_threads(rng):
+    link = softrs.Link("goes-hrit", baud=92_700)
+    soft = np.append(noisy_stream(link, 1.2, 6, rng)[1], noisy_stream(link, 1.7, 40, rng)[1])
+    found = good(receive(link, soft, max_load=0.015))
+    assert len(good(receive(link, soft, algorithm="hard"))) < 12 and len(found) >= 34
+    assert good(receive(link, soft, max_load=0.015, threads=3)) == found
+
+
 @pytest.mark.parametrize("name", LINKS)
 def test_noise_and_odd_values_give_no_frame(name, rng):
     odd = rng.choice([0, np.nan, np.inf, -np.inf, 1e-44, 3e38, -1], 20_000)

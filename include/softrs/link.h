@@ -89,7 +89,7 @@ typedef struct softrs_receiver_options {
     const softrs_decoder_options *decoder; /* NULL for the defaults */
     /*
      * Seconds of deep search for each second of signal; 0 is no bound. They are counted as work,
-     * at the pace of one core with AVX-512. Past the bound, frames get hard decoding alone.
+     * at the pace of one core with AVX-512. Past the bound, frames get a small search or none.
      */
     double max_load;
     int threads; /* above 1 needs `run`; the frames are the same with any number */

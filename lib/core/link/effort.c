@@ -3,6 +3,8 @@
 
 #include "fit.h"
 
+#include <limits.h>
+
 /* Nats by which one with the same start must lead: a little more than one strong bit of a length.
  */
 static const float BETTER_SHAPE = 6.5F;
@@ -15,6 +17,12 @@ enum { MOST_CLEAR_MARKERS = 4 };
 
 /* Searches may run this many seconds of signal ahead of what they have earned. */
 static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
+
+/*
+ * This share of the credit is kept for small searches, which save most frames for a thirtieth of
+ * the work. Full ones start again at twice that, so that they come in runs that threads can share.
+ */
+static const double RESERVE = 0.25;
 
 static float standing(const softrs_receiver *rx, const claim *c)
 {
@@ -38,18 +46,30 @@ static bool is_outshone(const softrs_receiver *rx, const claim *c)
     return as_clear >= MOST_CLEAR_MARKERS;
 }
 
-static bool has_credit(softrs_receiver *rx, int64_t now)
+static double full_credit(const allowance *a)
+{
+    return CREDIT_SECONDS * a->max_load * WORK_A_SECOND;
+}
+
+static effort affordable_effort(softrs_receiver *rx, int64_t now)
 {
     allowance *const a = &rx->allowance;
     if (a->max_load == 0)
-        return true;
+        return EFFORT_HIGH;
     const double seconds = fmax((double)(now - a->earned_to), 0) / rx->link->info.values_per_second;
-    a->credit = fmin(a->credit + seconds * a->max_load * WORK_A_SECOND,
-                     CREDIT_SECONDS * a->max_load * WORK_A_SECOND);
+    a->credit = fmin(a->credit + seconds * a->max_load * WORK_A_SECOND, full_credit(a));
     a->earned_to = now > a->earned_to ? now : a->earned_to;
-    if (a->credit <= 0)
+    a->saving = a->credit < (a->saving ? 2 : 1) * RESERVE * full_credit(a);
+    if (a->saving)
         hint_at_load(&rx->hints, a->max_load);
-    return a->credit > 0;
+    return a->credit <= 0 ? EFFORT_NONE : a->saving ? EFFORT_LOW : EFFORT_HIGH;
+}
+
+/* Threads must not search ahead what the credit will not pay for. */
+static int affordable_searches(const allowance *a)
+{
+    const double spare = a->credit - RESERVE * full_credit(a);
+    return a->max_load == 0 ? INT_MAX : (int)fmin(fmax(spare, 0) / (a->dearest + 1), INT_MAX);
 }
 
 /*
@@ -66,13 +86,14 @@ static float promising(const softrs_link *link, shape s)
 /* False markers are common, and behind a convolutional code even a small search of one is dear. */
 static effort effort_for(softrs_receiver *rx, const claim *c)
 {
-    if (!has_credit(rx, c->due))
-        return EFFORT_NONE;
+    const effort most = affordable_effort(rx, c->due);
+    if (most == EFFORT_NONE)
+        return most;
     const float lack = is_in_step(rx, c) || c->marker.classic
                            ? 0
                            : promising(rx->link, c->shape) - standing(rx, c);
     if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
-        return EFFORT_HIGH;
+        return most;
     return c->shape.convolved || (lack > HOPELESS_LACK && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
 }
 
@@ -102,8 +123,10 @@ attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
     /* A frame clears the claims before it, so those that wait must have their turn first. */
     if (!later && deserved == EFFORT_HIGH && hurry_claims_before(&rx->claims, c))
         return NULL;
-    attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved);
+    attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved,
+                                     affordable_searches(&rx->allowance));
     rx->allowance.credit -= (double)a->spent;
+    rx->allowance.dearest = fmax(rx->allowance.dearest, (double)a->spent);
     if (a->result.ok)
         return hurry_claims_before(&rx->claims, c) ? NULL : a;
     if (!later)

@@ -35,7 +35,7 @@ void hint_at_size(hints *h, const softrs_link *link, int likely_bytes)
 void hint_at_load(hints *h, double max_load)
 {
     write_error(first_of(h, LOAD_HINT),
-                "the searches have used up max_load = %g, so some frames get hard decoding alone; "
+                "the searches have used up max_load = %g, so some frames get less of a search; "
                 "for a recording, set it to 0",
                 max_load);
 }

@@ -19,7 +19,7 @@ static void start_stream(softrs_receiver *rx)
     rx->last_failed = (claim){.end = INT64_MIN};
     rx->next = (expectation){0};
     rx->known = (beliefs){.polarity = upright_at(0)};
-    rx->allowance = (allowance){rx->allowance.max_load, INFINITY, rx->history.end};
+    rx->allowance = (allowance){rx->allowance.max_load, INFINITY, rx->history.end, 0, false};
     if (rx->deinterleaver)
         deinterleaver_restart(rx->deinterleaver, rx->history.end);
 }

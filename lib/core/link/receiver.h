@@ -29,6 +29,8 @@ typedef struct allowance {
     double max_load; /* 0 without a bound */
     double credit;
     int64_t earned_to;
+    double dearest; /* of the searches so far */
+    bool saving;    /* it allows only small ones */
 } allowance;
 
 struct softrs_receiver {

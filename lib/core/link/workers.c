@@ -112,13 +112,13 @@ static void keep_best(void *context, const claim *found)
 }
 
 /* Adds the clearest frames that follow the last task, as far as they have arrived. */
-static void foresee(workers *w, const scanner *finder)
+static void foresee(workers *w, const scanner *finder, int searches)
 {
     enum { SLACK = 8, STEP = 128 };
     const stream s = stream_until(w->history, INT64_MAX);
     int64_t from = w->tasks[0].claim.end - SLACK;
     for (from = from > w->foreseen_to ? from : w->foreseen_to;
-         w->count < w->capacity && from + STEP < s.end;) {
+         w->count < min_int(w->capacity, searches) && from + STEP < s.end;) {
         claim best = {.evidence = WORTH_FORESEEING};
         scan(finder, &s, from, from + STEP, keep_best, &best);
         if (best.end > s.end)
@@ -132,7 +132,7 @@ static void foresee(workers *w, const scanner *finder)
     w->foreseen_to = from;
 }
 
-attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most)
+attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most, int searches)
 {
     bool any_later = false;
     for (int i = 0; most == EFFORT_HIGH && i < w->count; i++) {
@@ -147,7 +147,7 @@ attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort m
         w->tasks[0].claim = *c;
         w->tasks[0].waiting = false;
         w->count = 1;
-        foresee(w, scan);
+        foresee(w, scan, searches);
         if (w->count > 1) {
             atomic_store(&w->next_task, 0);
             w->run(w->pool, run_tasks, w);

@@ -42,5 +42,5 @@ void workers_release(workers *w);
 softrs_status workers_configure(workers *w, const softrs_decoder_options *options,
                                 softrs_error *error);
 
-/* The attempt is the caller's until the next call. */
-attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most);
+/* The attempt is the caller's until the next call. At most `searches` claims are decoded for it. */
+attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most, int searches);
