@@ -2,8 +2,7 @@
 /* "auto": the stages in order of frames saved per microsecond, each within its share of work. */
 #include "decoder.h"
 
-/* A word that fails takes about 0.1, 2.5 and 70 ms. `./run bench cost` shows what each stage saves.
- */
+/* `./run bench cost` shows what these take on a word that fails, and what each stage saves. */
 static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
@@ -23,15 +22,33 @@ static work default_kv_search(received_word *word, judge *j, interpolator *lists
     return kv_search(word, j, lists, &plan);
 }
 
+/*
+ * GMD costs a fraction of the bit search, but saves only words with few errors past the hard
+ * decoder's. Under Gaussian noise, about two bits lie below this level for each error.
+ */
+enum { DOUBTFUL_BIT_LEVEL = TYPICAL_LEVEL / 8 };
+
+static bool gmd_is_promising(const received_word *word)
+{
+    const softrs_code *const code = word->code;
+    int doubtful = 0;
+    for (int i = 0, bits = code->n * code->m; i < bits; i++)
+        doubtful += word->levels[i] < DOUBTFUL_BIT_LEVEL;
+    return doubtful < code->r;
+}
+
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
     const struct budget *const budget = &budgets[level];
     const bool has_bits = word->soft != NULL;
     work spent = 0;
     bit_search_begin(own->bits);
+    const bool gmd_first = !has_bits || gmd_is_promising(word);
+    if (!j->settled && gmd_first)
+        spent += gmd_search(word, j);
     if (!j->settled && has_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
-    if (!j->settled)
+    if (!j->settled && !gmd_first)
         spent += gmd_search(word, j);
     if (!j->settled && has_bits)
         spent += chase_search(word, j, budget->chase);
