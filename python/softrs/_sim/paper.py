@@ -97,9 +97,9 @@ def cost_table(sweep: Settings) -> str:
         decoder = Decoder(code, spec.algorithm, **spec.options)
         best = math.inf
         for _ in range(5):
-            start = time.perf_counter()
+            start = time.process_time()
             decoder.decode(lost)
-            best = min(best, time.perf_counter() - start)
+            best = min(best, time.process_time() - start)
         mark = "<=" if spec.algorithm == "kv" else ""
         s, ell, conditions = (f"{mark}{value}" if value else "-"
                               for value in (decoder.s, decoder.ell, decoder.conditions))
