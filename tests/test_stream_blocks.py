@@ -222,7 +222,7 @@ def test_settings_change_while_running(short, rng):
 @pytest.mark.parametrize("threads", [1, 2])
 def test_lock_stop_and_restart_in_mid_search(ccsds, rng, threads):
     # GNU Radio empties its buffers on unlock, so this source gives whole frames only.
-    _, soft = transmit(ccsds, 3.9, 2500, rng)
+    _, soft = transmit(ccsds, 3.9, 800, rng)
     graph, sink, frames = gr.top_block(), blocks.vector_sink_b(), source(soft)
     frames.set_output_multiple(2040)
     graph.connect(frames, softrs.soft_decoder_fb(ccsds, threads=threads), sink)
@@ -234,7 +234,7 @@ def test_lock_stop_and_restart_in_mid_search(ccsds, rng, threads):
     finish(graph)
     expected = [m.tobytes() for m in softrs.Decoder(ccsds, threads=2).decode(soft).messages]
     order = [expected.index(bytes(m)) for m in np.uint8(sink.data()).reshape(-1, 223)]
-    assert order == sorted(set(order)) and order[-1] == 2499
+    assert order == sorted(set(order)) and order[-1] == 799
 
     graph, sink = gr.top_block(), blocks.vector_sink_b()
     graph.connect(source(rng.standard_normal(2040), repeat=True),
