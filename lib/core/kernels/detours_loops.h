@@ -22,12 +22,12 @@ static const float LEAST_BRANCH = 0x1p-20F, LEAST_SUM = 0x1p-100F;
 
 static inline int16_t larger(int a, int b)
 {
-    return (int16_t)a > (int16_t)b ? (int16_t)a : (int16_t)b;
+    return (int16_t)((int16_t)a > (int16_t)b ? (int16_t)a : (int16_t)b);
 }
 
 static inline int16_t smaller(int a, int b)
 {
-    return (int16_t)a < (int16_t)b ? (int16_t)a : (int16_t)b;
+    return (int16_t)((int16_t)a < (int16_t)b ? (int16_t)a : (int16_t)b);
 }
 
 static inline void level_metrics(int16_t *metrics)

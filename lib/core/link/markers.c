@@ -97,8 +97,9 @@ int read_marker(const marker_table *table, const stream *s, placement *p, int si
     float channel[MAX_MARKER_VALUES + 32];
     if (signal->stride == 1)
         read_line(s, moved(*p, signal->skipped), table->undone, signal->count, channel, agreeing);
-    for (int i = 0; signal->stride > 1 && i < signal->count; i++)
-        agreeing[i] = value_at(s, *p, i * signal->stride);
+    else
+        for (int i = 0; i < signal->count; i++)
+            agreeing[i] = value_at(s, *p, i * signal->stride);
     int votes = compare(signal, agreeing);
     if (scrambler_can_hide(table, signal))
         votes = try_fresh_scrambler(table, signal, channel, votes, agreeing);
@@ -141,7 +142,7 @@ marker_match match_values(const float *agreeing, int count, int classic_errors, 
         .even = size * size >= EVEN_MAGNITUDES * heard * energy};
     /* Neither fit is much above half the squared correlation over the variance left. */
     const int lead = right - wrong;
-    if (lead * abs(lead) >= least * (float)heard)
+    if ((float)(lead * abs(lead)) >= least * (float)heard)
         match.evidence = (float)evidence_of_signs(right, wrong);
     if (mean > 0 && heard * mean * mean >= 2 * least * variance) {
         float fit = 0;
