@@ -222,7 +222,8 @@ def test_a_wrong_bit_in_an_unprotected_length_byte_loses_no_frame(rng):
     soft = signal(link, [*payloads, b"last"])
     starts = np.cumsum([0, *(40 + 8 * (len(payload) + 32) for payload in payloads[:-1])])
     soft[starts + 32 + np.arange(40) % 8] *= -1
-    assert good(receive(link, add_noise(soft, 0.2, rng))) == [*payloads, b"last"]
+    found = receive(link, add_noise(soft, 0.2, rng))
+    assert [(frame.ok, frame.data) for frame in found] == [(True, p) for p in (*payloads, b"last")]
 
 
 @pytest.mark.parametrize("name", ["ccsds", "ax100", "goes-lrit"])

@@ -19,12 +19,13 @@ typedef struct claim {
     int64_t start, end;
     int64_t due; /* when to decode it: its end, or later if it waits for more of the signal */
     marker_match marker;
-    float evidence; /* of the marker and the length word */
-    float doubt;    /* nats by which the length word prefers another shape */
-    bool expected;  /* it starts where a frame ended */
-    bool contested; /* a clear marker close by says that the frame starts elsewhere */
-    bool put_off;   /* its search waited for a likelier claim */
-    bool quiet;     /* a better claim with this start has been reported as failed */
+    float evidence;  /* of the marker and the length word */
+    float doubt;     /* nats by which the length word prefers another shape */
+    bool expected;   /* it starts where a frame ended */
+    bool contested;  /* a clear marker close by says that the frame starts elsewhere */
+    bool put_off;    /* its search waited for a likelier claim */
+    bool has_failed; /* it only waits to be reported */
+    bool quiet;      /* a better claim with this start speaks for it */
 } claim;
 
 static inline bool same_claim(const claim *a, const claim *b)

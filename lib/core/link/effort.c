@@ -116,7 +116,7 @@ static int64_t likelier_claim_due(const softrs_receiver *rx, const claim *c)
 
 attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
 {
-    const effort deserved = effort_for(rx, c);
+    const effort deserved = c->has_failed ? EFFORT_NONE : effort_for(rx, c);
     const bool searches =
         deserved > EFFORT_NONE && decoder_searches_bits(rx->workers.readers->decoders[0]);
     const int64_t later = searches && !c->put_off ? likelier_claim_due(rx, c) : 0;

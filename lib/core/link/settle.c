@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A failure is not reported while a length within this much of the best is still to be tried. */
-static const float AS_GOOD = 4;
+/* A failure is not reported while a shape within this many nats of it is still to be tried. */
+static const float STILL_POSSIBLE = 13;
 
 /* Frames that can be missed in a row before a stream is no longer expected to go on. */
 enum { MOST_MISSES = 4 };
@@ -67,23 +67,30 @@ static void accept(softrs_receiver *rx, const claim *c, const attempt *a, bool h
     check_randomiser(&rx->hints, rx->workers.readers, c->shape, a->frame);
 }
 
-/* Of the claims with one start, the last that was about as good as any speaks for them all. */
+/* Of the claims with one start, the likeliest speaks for them all, once the rest have failed too.
+ */
 static bool speaks_for_a_frame(softrs_receiver *rx, const claim *c)
 {
     const float own = c->evidence - c->doubt;
-    if (c->quiet || c->doubt > AS_GOOD ||
-        c->evidence < (is_in_step(rx, c) ? IN_STEP + OUTSHINES : CLEAR))
+    if (c->quiet || own < (is_in_step(rx, c) ? IN_STEP + OUTSHINES : CLEAR))
         return false;
+    claim again = *c;
+    again.put_off = again.has_failed = true;
     for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
          other++) {
         const float lead = other->evidence - other->doubt - own;
-        if (other->start == c->start ? lead > -AS_GOOD && other->doubt <= AS_GOOD
-                                     : other->start < c->start && other->end > c->end && lead > 0)
+        if (lead > 0 &&
+            (other->start == c->start || (other->start < c->start && other->end > c->end)))
             return false;
+        if (other->start == c->start && lead > -STILL_POSSIBLE && other->due >= again.due)
+            again.due = other->due + 1;
     }
     for (claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count; other++)
         other->quiet |= other->start == c->start;
-    return true;
+    if (c->has_failed || again.due == c->due)
+        return true;
+    add_claim(&rx->claims, &again);
+    return false;
 }
 
 static void undo_corrections(const claim *c, attempt *a, int depth)

@@ -35,7 +35,7 @@ int64_t end_of_values(placement p, int count)
 
 void read_values(const stream *s, placement p, int count, float *values)
 {
-    if (first_value(p) < s->first || end_of_values(p, count + 1) > s->end) {
+    if (first_value(p) < s->first || end_of_values(p, max_int(count, 2)) > s->end) {
         for (int i = 0; i < count; i++)
             values[i] = value_at(s, p, i);
         return;
