@@ -26,7 +26,7 @@ def test_command_line_snippets_run(in_tmp):
 
 def test_links_resolve_and_the_readme_lists_every_page():
     for page in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), (page.name, target)
     assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
 
