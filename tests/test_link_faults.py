@@ -148,6 +148,19 @@ def test_a_lost_byte_or_a_turn_early_in_a_frame_gives_the_right_frame(depth, rng
     assert good(receive(link, soft, algorithm="hard")) == []
 
 
+@pytest.mark.parametrize("name, options, header", [("usp", {}, 128), ("ccsds", CONCATENATED, 64)],
+                         ids=str)
+def test_a_turn_just_after_the_third_byte_of_a_weak_coded_frame_is_seen(name, options, header, rng):
+    link = softrs.Link(name, **options)
+    payloads = payloads_for(link, 300, rng)
+    frames = signal(link, payloads).reshape(len(payloads), -1)
+    for frame in frames:
+        frame[header + 48 + rng.integers(16):] *= -1
+    soft = add_noise(bursts(frames, rng), sigma_at(link, 3), rng)
+    found = good(receive(link, soft, effort="low"))
+    assert set(found) <= set(payloads) and len(found) >= 270
+
+
 @pytest.mark.parametrize("name, options, ebn0_db", [
     ("ccsds", {}, 7), ("ccsds", {"interleave": 4}, 7), ("ax100", {}, 7), ("rs41", {}, 7.5),
     ("ccsds", {"precoding": "differential"}, 7.5), ("ccsds", CONCATENATED, 3.5)], ids=str)

@@ -13,12 +13,12 @@ from transmitters import CONCATENATED, good, payloads_for, receive, sigma_at, si
 STEP_DB = 0.5
 
 
-def half_lost_at(link, soft, known, algorithm, copies):
+def half_lost_at(link, soft, known, algorithm, copies, first=-14):
     """The added noise, in dB over the signal's median magnitude, that loses half of the frames."""
     scale, shares, unknown = np.median(np.abs(soft)), [], 0
-    levels = np.arange(-14, 6, STEP_DB)
+    levels = np.arange(first, 6, STEP_DB)
     for level in levels:
-        rng, found = np.random.default_rng(round(100 + 2 * level)), 0
+        rng, found = np.random.default_rng(abs(round(100 + 2 * level))), 0
         for _ in range(copies):
             frames = good(receive(link, add_noise(soft, scale * 10 ** (level / 20), rng),
                                   algorithm=algorithm))
@@ -27,7 +27,9 @@ def half_lost_at(link, soft, known, algorithm, copies):
         shares.append(found / copies / len(known["listed"]))
         if shares[-1] < 0.5:
             break
-    assert len(shares) > 1, "start with less noise"
+    if len(shares) == 1:
+        assert first > -60, "half are lost with no noise added"
+        return half_lost_at(link, soft, known, algorithm, copies, first - 6)
     return np.interp(0.5, shares[:-3:-1], levels[len(shares) - 2:len(shares)][::-1]), unknown
 
 

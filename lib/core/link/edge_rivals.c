@@ -71,13 +71,48 @@ static void weigh_shifts(weighing *w, int direction)
     }
 }
 
+/* The bytes of a body from its first on, as far as they have been fitted. */
+typedef struct opening {
+    const int8_t *pairs; /* NULL without the convolutional code */
+    uint32_t inputs;
+} opening;
+
+/*
+ * A slip spoils Viterbi's bits for some way before it, so behind the convolutional code each byte
+ * is encoded again, and fitted to the channel's own values.
+ */
+static float next_fit(const weighing *w, opening *h, int at, unsigned byte)
+{
+    if (!h->pairs)
+        return byte_fit(w, at, byte);
+    const float gain = 4 * (float)w->attempt->snr / TYPICAL_PAIR_LEVEL;
+    const int8_t *pair = h->pairs + (ptrdiff_t)16 * at;
+    float fit = 0;
+    for (int turn = 0; turn < 8; turn++, pair += 2) {
+        line_encode(w->link->line, &h->inputs, byte >> bit_in_turn(w->link, turn) & 1);
+        fit += bit_fit(gain * (float)(pair[0] * (2 * __builtin_parity(h->inputs & G1_TAPS) - 1)));
+        fit += bit_fit(gain * (float)(pair[1] * (2 * __builtin_parity(h->inputs & G2_TAPS) - 1)));
+    }
+    return fmaxf(fit, -BURST);
+}
+
+static opening read_opening(weighing *w)
+{
+    if (!w->claim->shape.convolved) {
+        read_signal(w, w->claim->place);
+        return (opening){0};
+    }
+    const coded_frame in = convolved_frame(w->reader, w->stream, w->claim->place, w->claim->shape);
+    return (opening){in.pairs, (uint32_t)in.start_state};
+}
+
 /* The frame starts at the marker, and slips into the decoded one after some bytes. */
-static void weigh_slip(weighing *w, rival v, const float *own_fits, float cost)
+static void weigh_slip(weighing *w, opening h, rival v, const float *own_fits, float cost)
 {
     float fit = 0;
     v.score = -INFINITY;
     for (int at = 0; at < w->edge && fit > -3 * BURST; at++) {
-        fit += byte_fit(w, at, byte_of(w, &v, at));
+        fit += next_fit(w, &h, at, byte_of(w, &v, at));
         if (fit - own_fits[at] - cost > v.score) {
             v.score = fit - own_fits[at] - cost;
             v.slip_at = at + 1;
@@ -89,19 +124,20 @@ static void weigh_slip(weighing *w, rival v, const float *own_fits, float cost)
 static void weigh_slips(weighing *w)
 {
     float *const own_fits = w->reader->frame_soft;
+    const opening start = read_opening(w);
+    opening h = start;
     own_fit own = NOTHING_YET;
     for (int at = 0; at < w->edge; at++)
-        own_fits[at] = extend(&own, w, at);
+        own_fits[at] = extend_by(&own, next_fit(w, &h, at, w->body[at]));
     const rival here = {.starts_here = true, .bytes = w->bytes};
     rival v = here;
     v.complemented = true;
     if (!ignores_polarity(w->link->line))
-        weigh_slip(w, v, own_fits, SLIP);
+        weigh_slip(w, start, v, own_fits, SLIP);
     v = here;
     for (v.rotation = -w->edge; v.rotation <= w->edge; v.rotation++)
-        if (v.rotation) /* the chances of all sizes of slip add up to little more than that of one
-                         */
-            weigh_slip(w, v, own_fits, SLIP + 2 * logf((float)abs(v.rotation)));
+        if (v.rotation) /* the chances of all sizes add up to little more than that of one */
+            weigh_slip(w, start, v, own_fits, SLIP + 2 * logf((float)abs(v.rotation)));
 }
 
 /*
@@ -136,6 +172,5 @@ void weigh_edges(weighing *w)
     read_signal(w, w->attempt->ending);
     weigh_shifts(w, 1);
     weigh_shifts(w, -1);
-    read_signal(w, w->claim->place);
     weigh_slips(w);
 }

@@ -150,7 +150,7 @@ static int start_state(const softrs_link *link)
     return (int)(inputs % STATES);
 }
 
-static coded_frame convolved_frame(reader *r, const stream *s, placement p, shape sh)
+coded_frame convolved_frame(reader *r, const stream *s, placement p, shape sh)
 {
     const softrs_link *const link = r->link;
     const int tail = min_int(link->row.tail, MEMORY);

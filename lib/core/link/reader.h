@@ -4,6 +4,7 @@
 
 #include "claim.h"
 #include "decoder/words.h"
+#include "inner/coded_frame.h"
 
 /* What came of decoding a claim. Both frames are in the code's order, without the randomiser. */
 typedef struct attempt {
@@ -42,6 +43,9 @@ softrs_decoder *decoder_for(reader *r, shape s);
 
 /* The hard decisions of a frame at any placement. */
 void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame);
+
+/* The values of a convolved body. They are good until the reader next reads the stream. */
+coded_frame convolved_frame(reader *r, const stream *s, placement p, shape sh);
 
 /*
  * The log-likelihood ratios of a body's bits as sent, and of `around` bytes on each side. The

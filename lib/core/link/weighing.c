@@ -41,6 +41,13 @@ uint8_t byte_of(const weighing *w, const rival *v, int i)
            (v->complemented ? 0xff : 0);
 }
 
+float extend_by(own_fit *own, float fit)
+{
+    own->in_burst = fmaxf(own->best - BURST, own->in_burst - LONGER_BURST);
+    own->in_long_burst = fmaxf(own->best - LONGEST_BURST, own->in_long_burst);
+    return own->best = fmaxf(own->best + fit, fmaxf(own->in_burst, own->in_long_burst));
+}
+
 float extend(own_fit *own, const weighing *w, int at)
 {
     /* Viterbi's first pass knew the marker, and so read the edges better; but its path ends open.
@@ -49,9 +56,7 @@ float extend(own_fit *own, const weighing *w, int at)
         w->claim->shape.convolved && w->attempt->frame[at] == w->attempt->received[at];
     const float least = w->claim->shape.convolved && at >= w->bytes - OPEN_BYTES ? 0 : -BURST;
     const float fit = was_right ? BYTE_NATS : fmaxf(byte_fit(w, at, w->body[at]), least);
-    own->in_burst = fmaxf(own->best - BURST, own->in_burst - LONGER_BURST);
-    own->in_long_burst = fmaxf(own->best - LONGEST_BURST, own->in_long_burst);
-    return own->best = fmaxf(own->best + fit, fmaxf(own->in_burst, own->in_long_burst));
+    return extend_by(own, fit);
 }
 
 float start_score(const weighing *w, marker_match m, placement p)

@@ -57,6 +57,7 @@ static const own_fit NOTHING_YET = {0, -INFINITY, -INFINITY};
 void read_signal(weighing *w, placement p);
 
 float byte_fit(const weighing *w, int at, unsigned byte);
+float extend_by(own_fit *own, float fit);
 float extend(own_fit *own, const weighing *w, int at);
 
 /* What a marker says for a frame's start, against its having been lost. */
