@@ -134,6 +134,15 @@ def test_bursts_with_noise_for_a_marker_give_no_wrong_frame(rng):
     assert set(good(receive(link, add_noise(bursts(frames, rng), 0.3, rng)))) <= set(payloads)
 
 
+@pytest.mark.parametrize("name, header, byte", [("ccsds", 32, 8), ("usp", 128, 16)])
+def test_a_stray_marker_before_a_lost_one_gives_no_wrong_frame(name, header, byte, rng):
+    link = softrs.Link(name)
+    payloads = payloads_for(link, 60, rng)
+    frames = [np.insert(frame, header, rng.standard_normal(byte * rng.integers(4, 16)))
+              for frame in signal(link, payloads).reshape(len(payloads), -1)]
+    assert set(good(receive(link, add_noise(bursts(frames, rng), 0.3, rng)))) <= set(payloads)
+
+
 @pytest.mark.parametrize("depth", [1, 4])
 def test_a_lost_byte_or_a_turn_early_in_a_frame_gives_the_right_frame(depth, rng):
     link = softrs.Link("ccsds", interleave=depth)

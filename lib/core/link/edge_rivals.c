@@ -15,6 +15,13 @@ enum { REGULAR_FRAMES = 2 };
  */
 static const float SLIP = 14;
 
+/* However long a marker is, it can be that of a frame that was cut off, so it says no more. */
+static const float STRAY_MARKER = 15;
+
+/* Junk fits less than this for each byte, and the weakest signal that decodes over twice as much.
+ */
+static const float JUNK_FIT = 1.5F;
+
 /* The signal is inverted, and the marker that says otherwise is junk. */
 static void weigh_complement(weighing *w)
 {
@@ -56,17 +63,22 @@ static float wrapped_fit(const weighing *w, int shift)
 static void weigh_shifts(weighing *w, int direction)
 {
     const float best_marker = BIT_NATS * (float)signal_of(&w->scanner->markers, 0, 0)->count;
+    const float by_marker = start_score(w, w->claim->marker, w->claim->place);
+    const float own_start = w->own_start - fmaxf(by_marker - STRAY_MARKER, 0);
     own_fit own = NOTHING_YET;
     for (int size = 1; size <= w->edge; size++) {
         const int shift = direction * size;
-        rival v = {wrapped_fit(w, shift) - w->own_start -
-                       extend(&own, w, shift > 0 ? size - 1 : w->bytes - size),
-                   .rotation = shift, .bytes = w->bytes, .needs = max_int(shift, 0)};
+        const float edge_fit = extend(&own, w, shift > 0 ? size - 1 : w->bytes - size);
+        rival v = {wrapped_fit(w, shift) - own_start - edge_fit, .rotation = shift,
+                   .bytes = w->bytes, .needs = max_int(shift, 0)};
         if (v.score + best_marker <= -SURE)
             continue;
-        /* A second clear marker is too rare not to wait for the bytes that its frame predicts. */
-        const float start = best_start_at(w, shift);
-        v.score = start >= SURE ? fmaxf(v.score + start, -2 * MARGIN) : v.score + start;
+        const float start = fminf(best_start_at(w, shift), STRAY_MARKER);
+        v.score += start;
+        /* A second marker, or junk after the first, is rare enough to wait for the rival's end. */
+        if (start >= SURE || (edge_fit < JUNK_FIT * (float)shift && w->claim->shape.randomised &&
+                              v.score + BYTE_NATS * (float)shift > -MARGIN))
+            v.score = fmaxf(v.score, -2 * MARGIN);
         consider(w, v);
     }
 }
