@@ -9,8 +9,12 @@ import pytest
 
 from commands import BUILD, ROOT, build_core, execute, softrs_command
 
+NAMES = execute(BUILD / "tests/core_tests", "--list").stdout.split()
+# Its own search of all codewords takes longer than all the other tests, too long to emulate.
+QUICK = [name for name in NAMES if name != "without_its_guard_auto_is_maximum_likelihood"]
 
-@pytest.mark.parametrize("name", execute(BUILD / "tests/core_tests", "--list").stdout.split())
+
+@pytest.mark.parametrize("name", NAMES)
 def test_core(name):
     assert "1 passed" in execute(BUILD / "tests/core_tests", name).stdout
 
@@ -36,7 +40,8 @@ def test_threads_and_live_setters_are_clean_under_thread_sanitizer():
 def test_neon_kernels_equal_the_portable_ones_under_qemu():
     folder = build_core("arm", "CMAKE_SYSTEM_NAME=Linux", "CMAKE_SYSTEM_PROCESSOR=aarch64",
                         "CMAKE_C_COMPILER=aarch64-linux-gnu-gcc")
-    output = execute("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", folder / "core_tests").stdout
+    output = execute("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", folder / "core_tests",
+                     *QUICK).stdout
     assert "checking neon" in output and "passed with the neon kernels" in output
 
 

@@ -279,7 +279,7 @@ def test_the_end_of_the_input_completes_a_frame_or_says_that_it_is_cut_off(rng):
     link = softrs.Link("ccsds")
     payloads = payloads_for(link, 1, rng)
     receiver = softrs.Receiver(link)
-    for missing, expected in ((100, payloads), (256, []), (1000, [])):
+    for missing, expected in ((100, payloads), (240, []), (256, []), (1000, [])):
         frames = receiver.feed(signal(link, payloads)[:-missing]) + receiver.finish()
         assert good(frames) == expected
     assert ["cut off" in hint for hint in receiver.hints] == [True]

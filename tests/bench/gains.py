@@ -33,13 +33,21 @@ def half_lost_at(link, soft, known, algorithm, copies, first=-14):
     return np.interp(0.5, shares[:-3:-1], levels[len(shares) - 2:len(shares)][::-1]), unknown
 
 
+def around(offsets, link, soft):
+    """The frames at these offsets with a little on each side, as the rest only costs time."""
+    size = len(signal(link, payloads_for(link, 1, np.random.default_rng(1))))
+    kept = np.zeros(len(soft), bool)
+    for offset in offsets:  # U482C's frames are twice as long when they are convolved
+        kept[max(offset - 500, 0) // 2 * 2:(offset + 2 * size + 500) // 2 * 2] = True
+    return soft[kept]
+
+
 def real_signals():
     print("Added noise that loses half of a signal's listed frames, in dB over hard decoding's:\n")
     print(f"{'signal':<18}{'link':<19}{'listed':>7}{'found':>6}{'gain':>6}  not in the clean run")
     for name, link, soft, listed in link_signals():
-        if len(soft) < 1_000_000:  # the rest of a file is noise, which only costs time
-            soft = soft[max(min(listed) - 500, 0) // 2 * 2:max(listed) + 17_000]
         clean = good(receive(link, soft))
+        soft = around(listed, link, soft)
         known = {"listed": list(listed.values()), "clean": clean}
         copies = max(30 // len(listed), 1)
         (hard, _), (ours, unknown) = (half_lost_at(link, soft, known, algorithm, copies)

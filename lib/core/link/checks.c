@@ -14,6 +14,10 @@ static const double EXPECTED_PLACE = 14;
 /* Nats that each word needs, which is what hard decoding has left with 16 parity bytes. */
 static const double AGAINST_DAMAGE = 10;
 
+/* At the end of the input every length that was guessed is tried, with most of its parity erased.
+ */
+static const double AGAINST_A_CUT = 21;
+
 /* How unlikely junk is to come as near to a codeword. */
 static double nats_of(const softrs_code *code, int erased, int errors)
 {
@@ -44,7 +48,8 @@ bool is_checked_enough(reader *r, const claim *c, const attempt *a, bool cut_off
         const bool judged = guarded && a->words[word].stage != SOFTRS_STAGE_HARD;
         const double nats =
             judged ? INFINITY : nats_of(code, a->erased[word], errors_of(code, a, word));
-        if (a->erased[word] && nats + clean < fmin(AGAINST_DAMAGE, nats_of(code, 0, code->r / 2)))
+        if (a->erased[word] && nats + clean < fmin(cut_off ? AGAINST_A_CUT : AGAINST_DAMAGE,
+                                                   nats_of(code, 0, code->r / 2)))
             return false;
         total += nats;
     }
