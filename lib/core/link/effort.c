@@ -89,7 +89,7 @@ static effort effort_for(softrs_receiver *rx, const claim *c)
     const effort most = affordable_effort(rx, c->due);
     if (most == EFFORT_NONE)
         return most;
-    const float lack = is_in_step(rx, c) || c->marker.classic
+    const float lack = is_in_step(rx, c) || (c->marker.classic && c->doubt == 0)
                            ? 0
                            : promising(rx->link, c->shape) - standing(rx, c);
     if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
