@@ -153,7 +153,7 @@ static void plant_graded(const softrs_code *code, int conditions, int *exact)
     const softrs_decoder_options options = {.algorithm = "graded", .conditions = conditions};
     softrs_decoder *const decoder = make_decoder(code, options);
     const int n = code->n, t = code->r / 2, shape = below(4);
-    uint8_t sent[256], received[256], ranks[256];
+    uint8_t sent[256], received[256], ranks[256] = {0};
     float eta[256];
     for (int j = 0; j < n; j++)
         eta[j] = shape ? powf(fabsf((float)gaussian()), (float)shape) : (float)between(1, 3);

@@ -100,7 +100,7 @@ static uint64_t walk_with(const char *set, softrs_code_options options, int *wal
     softrs_decoder *const decoder = make_decoder(code, (softrs_decoder_options){.effort = "low"});
     for (int frame = 0; frame < 12; frame++) {
         uint8_t message[64], sent[128], decoded[128];
-        const size_t k = (size_t)((code->k - frame % 2) * code->interleave);
+        const size_t k = (size_t)(code->k - frame % 2) * (size_t)code->interleave;
         const size_t n = k + (size_t)(code->r * code->interleave);
         fill(message, (int)k, code->gf.size);
         memset(sent, 0, sizeof sent);

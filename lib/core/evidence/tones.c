@@ -146,7 +146,7 @@ void cost_tones(const softrs_code *code, const float *powers, size_t stride, uin
         subdue_carriers(&s, code->r + 1);
     const float signal = signal_at_threshold(code), fading = FADING_SHARE * signal;
     for (int j = 0; j < s.n; j++, costs += s.size) {
-        float units[256];
+        float units[256] = {0};
         const int strongest = read_position(&s, j, units);
         const float gain = 1 / level_of_position(units, s.size, strongest);
         const float best = log_likelihood(gain * units[strongest], signal - fading, fading);

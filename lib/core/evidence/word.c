@@ -102,7 +102,7 @@ static void decide_values(received_word *word)
     const softrs_code *const code = word->code;
     word->has_eta = true;
     for (int j = 0; j < code->n; j++) {
-        float probabilities[256];
+        float probabilities[256] = {0};
         word_probabilities(word, j, probabilities);
         const uint8_t best = likeliest_symbol(probabilities, code->gf.size, &word->eta[j]);
         word->symbols[j] = word->from_powers ? word->symbols[j] : best;

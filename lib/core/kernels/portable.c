@@ -11,8 +11,9 @@ enum { STRIP = 32, STRIP_WORDS = STRIP / WORD };
 /* Each byte times x. */
 static inline word doubled(word bytes, int m, word reduction)
 {
-    const word tops = bytes >> (m - 1) & EACH_BYTE;
-    return (bytes & ((1U << (m - 1)) - 1) * EACH_BYTE) << 1 ^ (filled(tops) & reduction);
+    const int top = (m - 1) & 7;
+    const word tops = bytes >> top & EACH_BYTE;
+    return (bytes & ((1U << top) - 1) * EACH_BYTE) << 1 ^ (filled(tops) & reduction);
 }
 
 static word reduction_of(const field *gf)

@@ -90,7 +90,7 @@ void grade_positions(received_word *word, const list_plan *plan, float burst_sha
 {
     const int n = word->code->n, d = word->code->r + 1;
     const float expected = (float)d / 2 + EXCESS_ERRORS;
-    float heights[MAX_N], chances[MAX_N];
+    float heights[MAX_N] = {0}, chances[MAX_N];
     word_rank(word, BY_ETA);
     measure_heights(word, heights);
     model_chances(heights, n, expected * (1 - burst_share), chances);
