@@ -10,8 +10,8 @@ import pytest
 from commands import BUILD, ROOT, build_core, execute, softrs_command
 
 NAMES = execute(BUILD / "tests/core_tests", "--list").stdout.split()
-# Its own search of all codewords takes longer than all the other tests, too long to emulate.
-QUICK = [name for name in NAMES if name != "without_its_guard_auto_is_maximum_likelihood"]
+# Emulation is some fifty times slower, so it runs only the tests that compare the kernels.
+OF_KERNELS = [name for name in NAMES if name.startswith("every_")]
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -41,7 +41,7 @@ def test_neon_kernels_equal_the_portable_ones_under_qemu():
     folder = build_core("arm", "CMAKE_SYSTEM_NAME=Linux", "CMAKE_SYSTEM_PROCESSOR=aarch64",
                         "CMAKE_C_COMPILER=aarch64-linux-gnu-gcc")
     output = execute("qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", folder / "core_tests",
-                     *QUICK).stdout
+                     *OF_KERNELS).stdout
     assert "checking neon" in output and "passed with the neon kernels" in output
 
 
