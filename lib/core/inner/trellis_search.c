@@ -24,7 +24,7 @@ static const struct turn {
 
 /*
  * An effort's last turn goes on with jittered rounds until the frame's work is spent. At normal
- * that is some 300 times what a Viterbi decoder alone takes.
+ * that is under 400 times what a Viterbi decoder alone takes.
  */
 static const struct plan {
     int turns;

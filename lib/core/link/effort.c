@@ -19,7 +19,7 @@ enum { MOST_CLEAR_MARKERS = 4 };
 static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
 
 /*
- * This share of the credit is kept for small searches, which save most frames for a thirtieth of
+ * This share of the credit is kept for small searches, which save most frames for a tenth of
  * the work. Full ones start again at twice that, so that they come in runs that threads can share.
  */
 static const double RESERVE = 0.25;
