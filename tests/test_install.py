@@ -64,7 +64,8 @@ def shell(clone, prefix, script, isolated=False):
                                 clone.parent / "layers"], capture_output=True)
         if probe.returncode:
             pytest.skip("installing under /usr is tried in a mount namespace, which needs root")
-    build = 'cmake -DCMAKE_INSTALL_PREFIX="$PREFIX" .. && make -j2\n'
+    # Optimising the C++ would double the time, and changes nothing that is checked here.
+    build = 'cmake -DCMAKE_INSTALL_PREFIX="$PREFIX" -DCMAKE_CXX_FLAGS_RELEASE=-O0 .. && make -j2\n'
     return execute(*["unshare", "-m"] * isolated, "bash", "-exo", "pipefail", "-c",
                    OVERLAY * isolated + build + script, cwd=clone / "build",
                    env=plain_environment(CLONE=str(clone), WORK=str(clone.parent),
