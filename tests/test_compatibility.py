@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What was written, built or saved with release 1.0 still works. Its files are in release_1_0/."""
+"""What was written, built or saved with a release still works. Its files are in release_*/."""
 
 import json
 import os
@@ -11,6 +11,8 @@ from pathlib import Path
 
 import pytest
 import yaml
+from gnuradio import softrs
+from gnuradio.softrs._sim import results
 
 from captures import folder, recording
 from commands import BUILD, ROOT, execute, softrs_here
@@ -19,56 +21,77 @@ from examples import compile_all, printed_frames, run_in_window
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 
-RELEASE = ROOT / "tests/release_1_0"
-PROGRAMS = RELEASE / "programs.md"
+FIRST, SECOND = ROOT / "tests/release_1_0", ROOT / "tests/release_1_1"
+every_release = pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
 LIBRARIES = [BUILD / "lib/blocks/libgnuradio-softrs.so.1", BUILD / "lib/core/libsoftrs.so.1"]
 
 
-def test_its_python_runs():
+@every_release
+def test_its_python_runs(release):
     execute(sys.executable, "-W", "error::RuntimeWarning", "-c",
-            "\n".join(snippets(PROGRAMS, "python")))
+            "\n".join(snippets(release / "programs.md", "python")))
 
 
-def test_its_commands_run_and_its_result_file_opens():
+@pytest.mark.parametrize("release, written", [
+    (FIRST, ("out.csv", "both.pdf", "old.png")), (SECOND, ("pass.cadu", "code.pdf", "old.png"))])
+def test_its_commands_run_and_its_result_file_opens(release, written):
     shutil.copy(ROOT / "tests/result_format_1.json", "format_1.json")
-    execute("bash", "-euo", "pipefail", "-c", "\n".join(snippets(PROGRAMS, "sh")),
+    shutil.copy(SECOND / "result_format_2.json", "format_2.json")
+    execute("bash", "-euo", "pipefail", "-c", "\n".join(snippets(release / "programs.md", "sh")),
             env=dict(os.environ, PATH=f"{BUILD / 'apps'}:{os.environ['PATH']}"))
-    assert all(Path(name).stat().st_size for name in ("out.csv", "both.pdf", "old.png"))
+    assert all(Path(name).stat().st_size for name in written)
 
 
-def test_the_library_exports_every_function_of_its_headers():
-    headers = "".join(path.read_text() for path in (RELEASE / "include/softrs").iterdir())
+def test_a_result_file_of_format_2_opens_whole():
+    saved = json.loads((SECOND / "result_format_2.json").read_text())
+    results.load(SECOND / "result_format_2.json").save(Path("again.json"))
+    assert json.loads(Path("again.json").read_text()) | {"software": saved["software"]} == saved
+
+
+@every_release
+def test_the_library_exports_every_function_of_its_headers(release):
+    headers = "".join(path.read_text() for path in (release / "include/softrs").iterdir())
     declared = set(re.findall(r"^SOFTRS_API [^(;]*?(softrs_\w+)\(", headers, re.M))
     exported = execute("nm", "-D", "--defined-only", "-j", LIBRARIES[1]).stdout.split()
     assert len(declared) > 25 and declared <= set(exported)
 
 
-def built_and_run(*command):
+def built_and_run(*command, input=""):
     execute(*command, *(f"-Wl,-rpath,{library.parent}" for library in LIBRARIES), "-o", "program")
-    return execute("./program").stdout
+    return execute("sh", "-c", f"./program {input}").stdout
 
 
-@pytest.mark.parametrize("headers", [RELEASE, ROOT], ids=["its headers", "today's"])
+@pytest.mark.parametrize("headers", [FIRST, SECOND, ROOT], ids=["1.0", "1.1", "today's"])
 def test_its_c_example_runs_with_todays_library(headers):
-    Path("example.c").write_text(snippets(PROGRAMS, "c")[0])
+    Path("example.c").write_text(snippets(FIRST / "programs.md", "c")[0])
     assert built_and_run("cc", "-Wall", "-Werror", f"-I{headers}/include", "example.c",
                          LIBRARIES[1]) == "hello: 40 symbols corrected\n"
 
 
-def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays():
-    Path("blocks.cc").write_text(snippets(PROGRAMS, "cpp")[0])
+@pytest.mark.parametrize("headers", [SECOND, ROOT], ids=["1.1", "today's"])
+def test_its_c_receiver_runs_with_todays_library(headers):
+    Path("example.c").write_text(snippets(SECOND / "programs.md", "c")[1])
+    Path("soft").write_bytes((softrs.Link("ax100").transmit([b"hello"]) - 0.5).astype("f4"))
+    assert built_and_run("cc", "-Wall", "-Werror", f"-I{headers}/include", "example.c",
+                         LIBRARIES[1], input="< soft") == "5 bytes at 0\n"
+
+
+@every_release
+def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays(release):
+    Path("blocks.cc").write_text(snippets(release / "programs.md", "cpp")[0])
     [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
                if entry["file"].endswith("encoder_bb_impl.cc")]
     defines = [flag for flag in shlex.split(entry["command"])
                if flag.startswith("-D") and flag != "-DNDEBUG"]
     compiler = ["c++", "-std=c++17", *defines, "blocks.cc"]
     peers = execute("pkg-config", "--libs", "gnuradio-fec", "spdlog").stdout.split()
-    built_and_run(*compiler, f"-I{RELEASE}/include", *LIBRARIES, *peers)
+    built_and_run(*compiler, f"-I{release}/include", *LIBRARIES, *peers)
     execute(*compiler, f"-I{ROOT}/include", "-fsyntax-only")
 
 
-def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus():
-    for key, old in yaml.safe_load((RELEASE / "grc_blocks.yml").read_text()).items():
+@every_release
+def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus(release):
+    for key, old in yaml.safe_load((release / "grc_blocks.yml").read_text()).items():
         block = yaml.safe_load((BUILD / f"grc/blocks/{key}.block.yml").read_text())
         for side in ("inputs", "outputs"):
             assert [port.get("id") or port["dtype"] for port in block.get(side, [])] == old[side]
@@ -78,8 +101,9 @@ def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus():
             assert set(menu) <= set(map(str, parameters[name].get("options", []))), (key, name)
 
 
-def test_its_example_flowgraphs_run():
-    compile_all(RELEASE / "apps")
+@every_release
+def test_its_example_flowgraphs_run(release):
+    compile_all(release / "apps")
     assert execute(sys.executable, "reduced_loopback.py", "--frames", 160).stdout.startswith("160 ")
     run_in_window("live_error_rates", """
 until(lambda: graph.auto_counter.frames() > 500)
@@ -89,8 +113,16 @@ until(lambda: graph.counter.frame_errors() > 10)
 assert graph.counter.fer() < 0.1""")
 
 
-def test_its_receiver_example_decodes_a_recording(data):
-    execute("grcc", "-o", ".", RELEASE / "apps/fsk_receiver.grc")
+def test_its_link_examples_run():
+    execute("grcc", "-o", ".", SECOND / "apps/radio_link.grc", SECOND / "apps/sdr_receiver.grc")
+    run_in_window("radio_link", """
+until(lambda: graph.ours_counter.received() > graph.classic_counter.received() + 5)""")
+    run_in_window("sdr_receiver", "until(lambda: graph.deframer.decoded() > 1)")
+
+
+@every_release
+def test_its_receiver_example_decodes_a_recording(release, data):
+    execute("grcc", "-o", ".", release / "apps/fsk_receiver.grc")
     done = execute(sys.executable, "fsk_receiver.py", "--wav", folder() / "offair/wav/ty_2.wav")
     entry, _ = recording("ty_2.wav")
     assert [frame.hex() for frame in printed_frames(done.stdout)] == entry["frames"]

@@ -1,0 +1,198 @@
+# Release 1.1's GRC blocks. A parameter lists its default, then the rest of its menu.
+softrs_ax100_deframer:
+  inputs: [float]
+  outputs: [out, fail]
+  parameters:
+    randomize: ['True']
+    marker: ['']
+    precoding: [none, differential]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+softrs_ccsds_deframer:
+  inputs: [float]
+  outputs: [out, fail]
+  parameters:
+    frame_size: ['223']
+    basis: [dual, conventional]
+    interleave: ['1']
+    randomize: ['True']
+    marker: ['']
+    precoding: [none, differential]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+softrs_deframer:
+  inputs: [float]
+  outputs: [out, fail]
+  parameters:
+    link: [ccsds, goes-hrit, goes-lrit, gk2a-lrit, meteor-lrpt, meteor-lrpt-oqpsk, meteor-lrpt-80k, ax100,
+      ax100-rs, u482c, usp, ao40, ao40-short, fx25, fx25-g3ruh, astrocast, rs41, tt64, aausat4,
+      3cat1]
+    frame_size: ['0']
+    interleave: ['0']
+    parity: ['0']
+    basis: [own, dual, conventional]
+    randomize: [own, none, short, long]
+    marker: ['']
+    precoding: [own, none, differential, nrzi]
+    convolutional: [own, none, CCSDS, NASA-DSN, CCSDS uninverted, NASA-DSN uninverted]
+    puncturing: [own, none, 2/3, 3/4, 5/6, 7/8]
+    modulation: [own, bpsk, qpsk, oqpsk]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+    max_load: ['0.25']
+    baud: ['0']
+    threads: ['1']
+    coded: ['False', 'True']
+softrs_encoder_bb:
+  inputs: [byte]
+  outputs: [byte]
+  parameters:
+    code: [rs_code]
+    frame_tag: ['']
+softrs_encoder_pdu:
+  inputs: [in]
+  outputs: [out]
+  parameters:
+    code: [rs_code]
+softrs_error_counter:
+  inputs: [byte, byte]
+  outputs: [float, float, float, float]
+  parameters:
+    code: [rs_code]
+    max_frame_errors: ['0']
+    reset_on: [None]
+softrs_error_counter_pdu:
+  inputs: [sent, decoded]
+  outputs: []
+  parameters:
+    reset_on: [None]
+softrs_framer:
+  inputs: [in]
+  outputs: [byte]
+  parameters:
+    link: [ccsds, goes-hrit, goes-lrit, gk2a-lrit, meteor-lrpt, meteor-lrpt-oqpsk, meteor-lrpt-80k, ax100,
+      ax100-rs, u482c, usp, ao40, ao40-short, fx25, fx25-g3ruh, astrocast, rs41, tt64, aausat4,
+      3cat1]
+    frame_size: ['0']
+    interleave: ['0']
+    parity: ['0']
+    basis: [own, dual, conventional]
+    randomize: [own, none, short, long]
+    marker: ['']
+    precoding: [own, none, differential, nrzi]
+    convolutional: [own, none, CCSDS, NASA-DSN, CCSDS uninverted, NASA-DSN uninverted]
+    puncturing: [own, none, 2/3, 3/4, 5/6, 7/8]
+    modulation: [own, bpsk, qpsk, oqpsk]
+    length_tag: ['']
+softrs_reduced_list_decoder:
+  inputs: [byte, float]
+  outputs: [byte, list]
+  parameters:
+    code: [rs_code]
+    algorithm: [reduced, auto, hard, gmd, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+    frame_tag: ['']
+    keep_good_words: ['False']
+softrs_soft_decoder_fb:
+  inputs: [float]
+  outputs: [byte]
+  parameters:
+    code: [rs_code]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+    input: [bits, likelihoods, log_likelihoods, powers]
+    threads: ['1']
+    frame_tag: ['']
+    keep_good_words: ['False']
+softrs_soft_decoder_pdu:
+  inputs: [in]
+  outputs: [out, fail]
+  parameters:
+    code: [rs_code]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+    max_backlog: ['4096']
+    byte_format: [symbols, int8, uint8, bits]
+    keep_good_words: ['False']
+softrs_soft_to_reliability:
+  inputs: [float]
+  outputs: [byte, float]
+  parameters:
+    code: [rs_code]
+    sigma: ['0']
+    frame_tag: ['']
+variable_softrs_code:
+  inputs: []
+  outputs: []
+  parameters:
+    preset: [ccsds-223, custom, ccsds-223-conventional, ccsds-239, ccsds-239-conventional, ngham-16, ngham-32,
+      dvb-t, atsc, dab-plus, fx25-16, fx25-32, fx25-64, il2p-header, il2p-2, il2p-4, il2p-6, il2p-8,
+      il2p-16, jt65, p25-24-12, p25-24-16, p25-36-20, p25-ess, p25-facch, p25-sacch, dmr, rs41,
+      rs41-long, uat-basic, uat-long, uat-uplink, vdl2, vdl2-4, vdl2-2, j83b, tt64, eseo]
+    length: ['0']
+    n: ['63']
+    k: ['31']
+    m: ['0']
+    poly: ['0']
+    fcr: ['1']
+    prim: ['1']
+    basis: [conventional, dual]
+    punctured: ['0']
+    zeros_after_message: ['False']
+    lowest_first: ['False']
+    extended: ['False']
+    lsb_first: ['False']
+    interleave: ['0']
+variable_softrs_fec_decoder:
+  inputs: []
+  outputs: []
+  parameters:
+    code: [rs_code]
+    algorithm: [auto, hard, gmd, reduced, graded, wu, gs, kv]
+    effort: [normal, low, high]
+    max_false_accept: ['0']
+    tau: ['0']
+    L: ['0']
+    multiplicity_sum: ['0']
+    conditions: ['0']
+    ndim: ['0', '1', '2']
+    dim1: ['1']
+    dim2: ['1']
+variable_softrs_fec_encoder:
+  inputs: []
+  outputs: []
+  parameters:
+    code: [rs_code]
+    ndim: ['0', '1', '2']
+    dim1: ['1']
+    dim2: ['1']
