@@ -66,16 +66,31 @@ bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan)
     return wider.tau > code->r / 2 + 1;
 }
 
-bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan)
+static bool fit_tau_L(const softrs_code *code, int tau, int L, int tau_L, int max_conditions,
+                      list_plan *plan)
 {
-    *plan = (list_plan){.tau = tau, .L = L, .tau_L = derive_tau_L(code, tau, L), .max_errors = tau};
-    if (plan->tau_L > min_int(tau, L) || !choose_multiplicity(code, plan, max_conditions, false))
+    *plan = (list_plan){.tau = tau, .L = L, .tau_L = tau_L, .max_errors = tau};
+    if (!choose_multiplicity(code, plan, max_conditions, false))
         return false;
     /* No plan that passes the test above covers d errors or more. */
     for (int errors = tau; errors <= code->r; errors++)
         if (plan_covers(plan, errors, min_int(errors, L)))
             plan->max_errors = errors;
     return rational_fits(code, plan);
+}
+
+bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan)
+{
+    const int tau_L = derive_tau_L(code, tau, L);
+    return tau_L <= min_int(tau, L) && fit_tau_L(code, tau, L, tau_L, max_conditions, plan);
+}
+
+/* Where sqrt(L * w) falls just short of the least tau_L, that takes a huge s. The next is cheap. */
+static bool fit_next_tau_L(const softrs_code *code, int tau, int L, list_plan *plan)
+{
+    const int least = derive_tau_L(code, tau, L), past_hard = code->r / 2 + 1;
+    return least <= min_int(tau, L) && fit_tau_L(code, tau, L, least + 1, MAX_CONDITIONS, plan) &&
+           plan_covers(plan, past_hard, min_int(past_hard, L));
 }
 
 /* The largest L up to 7/8 of the parity that is cheap; failing that, the smallest that works. */
@@ -132,25 +147,28 @@ static softrs_status explain_reduced(const softrs_code *code, int tau, int L, so
                       tau, L, tau_L, tau_L > L ? "L" : "tau", advice);
     return REFUSE(
         error, SOFTRS_LIMIT,
-        "tau = %d with L = %d passes the limits of %d conditions, a list of %d and %d MB; %s", tau,
+        "tau = %d with L = %d is over the limits of %d conditions, a list of %d and %d MB; %s", tau,
         L, MAX_CONDITIONS, MAX_ELL, WORKSPACE_BYTES >> 20, advice);
+}
+
+static bool fit_pair(const softrs_code *code, int tau, int L, list_plan *plan)
+{
+    if (fit_reduced(code, tau, L, MAX_CONDITIONS, plan))
+        return true;
+    *plan = (list_plan){.tau = tau, .L = L};
+    return (L == code->n && fit_wu(code, plan)) || fit_next_tau_L(code, tau, L, plan);
 }
 
 softrs_status plan_reduced(const softrs_code *code, const softrs_decoder_options *options,
                            list_plan *plan, softrs_error *error)
 {
-    const int tau = options->tau, L = options->L;
+    const int tau = options->tau, L = options->L, first = code->r / 2 + 1;
     bool fits = L >= 0 && L <= code->n;
     if (tau == 0)
-        fits = fits && fit_default_tau(code, L, plan);
+        fits = fits && (fit_default_tau(code, L, plan) || fit_pair(code, first, L, plan));
     else
-        fits =
-            fits && tau > code->r / 2 && tau <= code->r &&
-            (L ? fit_reduced(code, tau, L, MAX_CONDITIONS, plan) : fit_default_L(code, tau, plan));
-    if (!fits && L == code->n && tau > code->r / 2 && tau <= code->r) {
-        *plan = (list_plan){.tau = tau, .L = L};
-        fits = fit_wu(code, plan);
-    }
+        fits = fits && tau >= first && tau <= code->r &&
+               (L ? fit_pair(code, tau, L, plan) : fit_default_L(code, tau, plan));
     return fits ? SOFTRS_OK : explain_reduced(code, tau, L, error);
 }
 
@@ -246,7 +264,7 @@ static softrs_status plan_radius(const softrs_code *code, int tau,
             tau, t, johnson, best);
     return REFUSE(
         error, SOFTRS_LIMIT,
-        "tau = %d passes the limits of %d conditions, a list of %d and %d MB; tau = %d works", tau,
+        "tau = %d is over the limits of %d conditions, a list of %d and %d MB; tau = %d works", tau,
         MAX_CONDITIONS, MAX_ELL, WORKSPACE_BYTES >> 20, best);
 }
 
@@ -289,6 +307,6 @@ softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *opt
     while (fit_kv(code, (multiple + 1) * code->n, plan))
         multiple++;
     return REFUSE(error, SOFTRS_LIMIT,
-                  "multiplicity_sum = %d passes the limits of %d conditions and %d MB; %d works",
+                  "multiplicity_sum = %d is over the limits of %d conditions and %d MB; %d works",
                   sum, MAX_CONDITIONS, WORKSPACE_BYTES >> 20, multiple * code->n);
 }
