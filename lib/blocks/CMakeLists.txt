@@ -8,10 +8,11 @@ target_link_libraries(softrs_pool PUBLIC softrs Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
-  code.cc deframer_impl.cc encoder_bb_impl.cc encoder_pdu_impl.cc error_counter_impl.cc
-  error_counter_pdu_impl.cc fecapi_impl.cc frame_block.cc framer_impl.cc input_check.cc
-  radio_link.cc reduced_list_decoder_impl.cc soft_decoder_fb_impl.cc
-  soft_decoder_pdu_impl.cc soft_to_reliability_impl.cc)
+  aligner.cc code.cc counting_block.cc deframer_impl.cc encoder_bb_impl.cc encoder_pdu_impl.cc
+  error_counter_impl.cc error_counter_pdu_impl.cc fecapi_impl.cc frame_block.cc framer_impl.cc
+  input_check.cc point_counter_impl.cc radio_link.cc reduced_list_decoder_impl.cc
+  soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_levels.cc soft_to_reliability_impl.cc
+  upstream_drain.cc)
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
   PRIVATE softrs_pool Volk::volk Boost::thread)

@@ -2,11 +2,10 @@
 #include "core_calls.h"
 #include "frame_finder.h"
 #include "result_labels.h"
+#include "stream_end.h"
 #include "tag_memory.h"
 #include <atomic>
 #include <boost/thread/thread.hpp>
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/deframer.h>
 #include <mutex>
@@ -101,7 +100,7 @@ public:
 
     void forecast(int, gr_vector_int &required) override
     {
-        required[0] = d_finder->busy() || values_left_at_end() >= 0 ? 1 : d_held + 1;
+        required[0] = d_finder->busy() || items_left_at_end(*this) >= 0 ? 1 : d_held + 1;
     }
 
     int general_work(int, gr_vector_int &ninput_items, gr_vector_const_void_star &input_items,
@@ -110,7 +109,7 @@ public:
         const int available = ninput_items[0];
         const int fed =
             d_held + feed(static_cast<const float *>(input_items[0]) + d_held, available - d_held);
-        if (fed == values_left_at_end() && flush()) {
+        if (fed == items_left_at_end(*this) && flush()) {
             consume_each(fed);
             return WORK_DONE;
         }
@@ -127,14 +126,6 @@ public:
 private:
     /* Buffers are sized by the rate. While running it must be 1, or a sink waits for full ones. */
     void ask_for_buffer() { set_relative_rate(1, d_backlog); }
-
-    /* The values in the buffer if no more will come, or else -1. */
-    int values_left_at_end() const
-    {
-        const buffer_reader_sptr input = detail()->input(0);
-        const gr::thread::scoped_lock lock(*input->mutex());
-        return input->done() ? input->items_available() : -1;
-    }
 
     int feed(const float *soft, int count)
     {

@@ -6,18 +6,26 @@
 namespace gr::softrs
 {
 
-frame_block::frame_block(int items_in, int items_out, const std::string &frame_tag, int threads)
-    : d_items_in(items_in), d_items_out(items_out),
+frame_block::frame_block(int items_in, int outputs, const std::string &frame_tag, int threads,
+                         int packing)
+    : d_items_in(items_in), d_outputs(outputs), d_packing(packing),
+      d_items_out((outputs + packing - 1) / packing),
       d_frame_tag(frame_tag.empty() ? pmt::pmt_t() : pmt::intern(frame_tag)),
       d_aligned(frame_tag.empty())
 {
     set_tag_propagation_policy(TPP_DONT);
-    set_output_multiple(items_out);
+    set_output_multiple(d_items_out);
     // The scheduler uses the rate only to size the buffer upstream, to two frames at that rate.
     // A fraction of the true rate gets one that holds enough frames to be worth a call.
     const int batch = std::max(std::min(threads, 16) * 65536 / items_in, 1);
-    set_relative_rate(uint64_t(items_out),
-                      uint64_t(items_in) * uint64_t(items_in > 4 * items_out ? batch : 1));
+    set_relative_rate(uint64_t(d_items_out),
+                      uint64_t(items_in) * uint64_t(items_in > 4 * d_items_out ? batch : 1));
+}
+
+/* The items that the next frames complete. */
+int64_t frame_block::items_of(int64_t frames) const
+{
+    return (d_unpacked + frames * d_outputs) / d_packing;
 }
 
 void frame_block::forecast(int, gr_vector_int &required)
@@ -72,7 +80,8 @@ int frame_block::process_padded(const gr_vector_const_void_star &in, gr_vector_v
     gr_vector_const_void_star pointers;
     for (size_t port = 0; port < in.size(); port++) {
         const auto size = size_t(input_signature()->sizeof_stream_item(int(port)));
-        padded.emplace_back(size_t(d_items_in), size == sizeof(float) ? -0.0F : 0.0F);
+        padded.emplace_back(size_t(d_items_in) * std::max<size_t>(size / sizeof(float), 1),
+                            size >= sizeof(float) ? -0.0F : 0.0F);
         std::memcpy(padded.back().data(), in[port], size * size_t(items));
         pointers.push_back(padded.back().data());
     }
@@ -100,9 +109,9 @@ void frame_block::forward_tags(int items, size_t outputs)
             continue;
         if (is_length(tag))
             tag.value =
-                pmt::from_long(std::max(pmt::to_long(tag.value) / d_items_in, 1L) * d_items_out);
+                pmt::from_long(items_of(std::max(pmt::to_long(tag.value) / d_items_in, 1L)));
         for (unsigned port = 0; port < outputs; port++) {
-            tag.offset = nitems_written(port) + at / uint64_t(d_items_in) * uint64_t(d_items_out);
+            tag.offset = nitems_written(port) + uint64_t(items_of(int64_t(at) / d_items_in));
             add_item_tag(port, tag);
         }
     }
@@ -146,7 +155,9 @@ int frame_block::general_work(int noutput_items, gr_vector_int &ninput_items,
     if (frames)
         forward_tags(items, output_items.size());
     consume_each(items);
-    return frames * d_items_out;
+    const auto produced = int(items_of(frames));
+    d_unpacked = (d_unpacked + frames * d_outputs) % d_packing;
+    return produced;
 }
 
 } // namespace gr::softrs

@@ -24,7 +24,9 @@ public:
                      gr_vector_void_star &output_items) override;
 
 protected:
-    frame_block(int items_in, int items_out, const std::string &frame_tag, int threads = 1);
+    /*! With `packing`, that many of the outputs make one item, which can span two frames. */
+    frame_block(int items_in, int outputs, const std::string &frame_tag, int threads = 1,
+                int packing = 1);
 
     /*! Does at least one of `frames` frames, and returns how many. */
     virtual int process(const gr_vector_const_void_star &in, gr_vector_void_star &out,
@@ -36,13 +38,16 @@ protected:
     const result_labels &labels() const { return d_labels; }
 
 private:
+    int64_t items_of(int64_t frames) const;
     int next_restart(int available) const;
     int process_padded(const gr_vector_const_void_star &in, gr_vector_void_star &out, int items);
     void gather_tags(int items);
     bool is_length(const gr::tag_t &tag) const;
     void forward_tags(int items, size_t outputs);
 
-    const int d_items_in, d_items_out;
+    const int d_items_in, d_outputs, d_packing;
+    const int d_items_out;        // of a frame, at most
+    int d_unpacked = 0;           // outputs of earlier frames that do not fill an item yet
     const pmt::pmt_t d_frame_tag; // null without one
     const result_labels d_labels;
     bool d_aligned;

@@ -59,6 +59,13 @@ public:
         return d_info;
     }
 
+    /*! It rises with every change, before any frame is decoded with it. */
+    uint64_t version() const
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_version;
+    }
+
 private:
     mutable std::mutex d_mutex;
     const code d_code;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "decoding_block.h"
 #include "frame_block.h"
-#include "live_options.h"
 #include "time_slice.h"
 #include "warning_counter.h"
 #include <algorithm>
@@ -10,7 +10,9 @@
 namespace gr::softrs
 {
 
-class reduced_list_decoder_impl : public reduced_list_decoder, public frame_block
+class reduced_list_decoder_impl : public reduced_list_decoder,
+                                  public frame_block,
+                                  public decoding_block
 {
 public:
     reduced_list_decoder_impl(const code &rs, const decoder_options &options,
@@ -35,6 +37,7 @@ public:
     int tau() const override { return d_options.info().options.tau; }
     int L() const override { return d_options.info().options.L; }
     void set_keep_good_words(bool keep) override { d_options.keep_good_words(keep); }
+    const live_options &options() const override { return d_options; }
 
 private:
     /* Also gives how many words have a result. */

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "decoder_pool.h"
+#include "decoding_block.h"
 #include "frame_block.h"
 #include "input_check.h"
+#include "soft_port.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
@@ -12,14 +14,19 @@ namespace gr::softrs
 namespace
 {
 
+bool holds_bits(soft_input input)
+{
+    return input == soft_input::bits || input == soft_input::complex;
+}
+
 int floats_in_frame(const code &rs, soft_input input)
 {
-    return input == soft_input::bits ? rs.frame_bits() : rs.frame_symbols() << rs.options().m;
+    return holds_bits(input) ? rs.frame_bits() : rs.frame_symbols() << rs.options().m;
 }
 
 softrs_result decode(softrs_decoder *decoder, soft_input input, const float *soft, uint8_t *frame)
 {
-    if (input == soft_input::bits)
+    if (holds_bits(input))
         return softrs_decode(decoder, soft, frame);
     if (input == soft_input::powers)
         return softrs_decode_powers(decoder, soft, frame);
@@ -28,21 +35,23 @@ softrs_result decode(softrs_decoder *decoder, soft_input input, const float *sof
 
 } // namespace
 
-class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block
+class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block, public decoding_block
 {
 public:
     soft_decoder_fb_impl(const code &rs, const decoder_options &options, int threads,
                          const std::string &frame_tag, soft_input input)
-        : gr::block("softrs_soft_decoder_fb", io_signature::make(1, 1, sizeof(float)),
+        : gr::block("softrs_soft_decoder_fb", soft_port::signature(input),
                     io_signature::make(1, 1, 1)),
           frame_block(floats_in_frame(rs, input), rs.message_symbols(), frame_tag,
                       std::max(threads, 1)),
-          d_code(rs), d_input(input), d_pool(rs, options, threads), d_check(rs)
+          d_code(rs), d_input(input), d_port(input), d_pool(rs, options, threads), d_check(rs)
     {
     }
 
     void set_effort(const std::string &effort) override { d_pool.options().set_effort(effort); }
     void set_keep_good_words(bool keep) override { d_pool.options().keep_good_words(keep); }
+
+    const live_options &options() const override { return d_pool.options(); }
 
     bool stop() override
     {
@@ -60,10 +69,10 @@ private:
         const auto depth = size_t(d_code.options().interleave);
         d_results.resize(size_t(frames));
         d_words.resize(size_t(frames) * depth);
+        const float *soft = d_port.values(in[0], size_t(frames) * floats);
         const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
-            const float *soft = static_cast<const float *>(in[0]) + i * floats;
             uint8_t *frame = &d_frames[i * n];
-            d_results[i] = decode(decoder, d_input, soft, frame);
+            d_results[i] = decode(decoder, d_input, soft + i * floats, frame);
             std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
             if (!d_results[i].ok)
                 std::copy_n(softrs_word_results(decoder), depth, &d_words[i * depth]);
@@ -71,13 +80,14 @@ private:
         });
         for (size_t i = 0; i < done; i++)
             tag_result(int(i), d_results[i], &d_words[i * depth], depth);
-        if (d_input == soft_input::bits)
-            d_check.watch(static_cast<const float *>(in[0]), done * floats, *d_logger);
+        if (holds_bits(d_input))
+            d_check.watch(soft, done * floats, *d_logger);
         return int(done);
     }
 
     const code d_code;
     const soft_input d_input;
+    soft_port d_port;
     decoder_pool d_pool;
     input_check d_check;
     std::vector<uint8_t> d_frames;

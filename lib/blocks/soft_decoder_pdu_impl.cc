@@ -94,9 +94,15 @@ private:
         size_t length = 0;
         if (pmt::is_f32vector(vector))
             return pmt::length(vector) ? pmt::f32vector_elements(vector, length) : d_soft.data();
+        if (pmt::is_c32vector(vector)) {
+            const std::vector<gr_complex> symbols = pmt::c32vector_elements(vector);
+            volk_32fc_deinterleave_real_32f(d_soft.data(), symbols.data(),
+                                            unsigned(std::min(symbols.size(), d_soft.size())));
+            return d_soft.data();
+        }
         if (!pmt::is_u8vector(vector) && !pmt::is_s8vector(vector))
             throw std::invalid_argument(
-                "a PDU that holds neither float nor int8 soft bits, nor bytes");
+                "a PDU that holds neither float nor int8 soft bits, complex symbols, nor bytes");
         const byte_format format = pmt::is_s8vector(vector) ? byte_format::int8 : d_format.load();
         if (format == byte_format::symbols)
             return nullptr;

@@ -161,16 +161,7 @@ public:
         return array<uint8_t>({count, n}, words.data());
     }
 
-    py::dict info() const
-    {
-        using namespace py::literals;
-        const softrs_decoder_info i = d_pool.options().info();
-        return py::dict("algorithm"_a = i.options.algorithm, "effort"_a = i.options.effort,
-                        "max_false_accept"_a = i.options.max_false_accept, "tau"_a = i.options.tau,
-                        "L"_a = i.options.L, "multiplicity_sum"_a = i.options.multiplicity_sum,
-                        "tau_L"_a = i.tau_L, "s"_a = i.s, "ell"_a = i.ell,
-                        "conditions"_a = i.conditions, "bytes"_a = i.bytes);
-    }
+    py::dict info() const { return described(d_pool.options().info()); }
 
 private:
     /*

@@ -47,6 +47,16 @@ inline decoder_options options_from(const std::string &algorithm, const maybe_te
             or_default("conditions", conditions)};
 }
 
+inline py::dict described(const softrs_decoder_info &i)
+{
+    using namespace py::literals;
+    return py::dict("algorithm"_a = i.options.algorithm, "effort"_a = i.options.effort,
+                    "max_false_accept"_a = i.options.max_false_accept, "tau"_a = i.options.tau,
+                    "L"_a = i.options.L, "multiplicity_sum"_a = i.options.multiplicity_sum,
+                    "tau_L"_a = i.tau_L, "s"_a = i.s, "ell"_a = i.ell,
+                    "conditions"_a = i.conditions, "bytes"_a = i.bytes);
+}
+
 /*! Defines the constructor (code, algorithm, *, options, extras) as make(code, options, extras). */
 template <class... Extras, class Class, class Make, class... Names>
 void def_decoder_init(Class &bound, Make make, const Names &...names)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
+#include "point_counter.h"
 #include <gnuradio/softrs/deframer.h>
 #include <gnuradio/softrs/encoder_bb.h>
 #include <gnuradio/softrs/encoder_pdu.h>
@@ -66,26 +67,32 @@ Enum called(const char *option, const std::string &name, const std::vector<std::
 
 soft_input input_called(const std::string &name)
 {
-    return called<soft_input>("input", name, {"bits", "likelihoods", "log_likelihoods", "powers"});
+    return called<soft_input>("input", name,
+                              {"bits", "likelihoods", "log_likelihoods", "powers", "complex"});
 }
 
 void bind_stream_blocks(py::module_ &module)
 {
-    block_class<encoder_bb>(module, "encoder_bb", "Encodes k symbols into n.")
-        .def(py::init([](const code &rs, maybe_int interleave, const std::string &frame_tag) {
-                 return encoder_bb::make(at_depth(rs, interleave), frame_tag);
+    block_class<encoder_bb>(module, "encoder_bb", "Encodes k symbols into n, or into their bits.")
+        .def(py::init([](const code &rs, maybe_int interleave, const std::string &frame_tag,
+                         const std::string &output) {
+                 return encoder_bb::make(
+                     at_depth(rs, interleave), frame_tag,
+                     called<encoder_output>("output", output, {"symbols", "bits", "packed"}));
              }),
-             py::arg("code"), py::kw_only(), unset("interleave"), frame_tag_argument());
+             py::arg("code"), py::kw_only(), unset("interleave"), frame_tag_argument(),
+             py::arg("output") = "symbols");
 
     block_class<soft_to_reliability>(module, "soft_to_reliability",
                                      "Turns n * m soft bits into n symbols and n reliabilities.")
         .def(py::init([](const code &rs, maybe_real sigma, maybe_int interleave,
-                         const std::string &frame_tag) {
+                         const std::string &frame_tag, const std::string &input) {
                  return soft_to_reliability::make(at_depth(rs, interleave),
-                                                  or_default("sigma", sigma), frame_tag);
+                                                  or_default("sigma", sigma), frame_tag,
+                                                  input_called(input));
              }),
              py::arg("code"), unset("sigma"), py::kw_only(), unset("interleave"),
-             frame_tag_argument())
+             frame_tag_argument(), py::arg("input") = "bits")
         .def(
             "set_sigma",
             [](soft_to_reliability &self, maybe_real sigma) {
@@ -224,6 +231,29 @@ void bind_error_counter(py::module_ &module)
         .def("reset", &error_counter_pdu::reset);
 }
 
+void bind_point_counter(py::module_ &module)
+{
+    block_class<point_counter>(module, "point_counter")
+        .def(py::init(&point_counter::make))
+        .def("begin_point", &point_counter::begin_point)
+        .def("end_point", &point_counter::end_point)
+        .def("take_counts",
+             [](point_counter &self) {
+                 const auto [counts, counting] = self.take_counts();
+                 py::list rows;
+                 for (const error_counts &c : counts)
+                     rows.append(py::make_tuple(c.frames, c.frame_errors(), c.undetected_errors,
+                                                c.bit_errors));
+                 return py::make_tuple(rows, counting);
+             })
+        .def("decoders", [](point_counter &self) {
+            py::list found;
+            for (const auto &info : self.decoders())
+                found.append(info ? py::object(described(*info)) : py::none());
+            return found;
+        });
+}
+
 void bind_fecapi(py::module_ &module)
 {
     py::class_<fec_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_encoder>>(
@@ -242,6 +272,7 @@ void bind_blocks(py::module_ &module)
     bind_packet_blocks(module);
     bind_link_blocks(module);
     bind_error_counter(module);
+    bind_point_counter(module);
     bind_fecapi(module);
 }
 

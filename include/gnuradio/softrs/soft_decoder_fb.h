@@ -4,17 +4,10 @@
 #include <gnuradio/block.h>
 #include <gnuradio/softrs/code.h>
 #include <gnuradio/softrs/decoder_options.h>
+#include <gnuradio/softrs/soft_input.h>
 
 namespace gr::softrs
 {
-
-/*! What each symbol of a frame arrives as. */
-enum class soft_input {
-    bits,            /*!< m soft bits */
-    likelihoods,     /*!< 2^m likelihoods */
-    log_likelihoods, /*!< their natural logarithms */
-    powers           /*!< the powers of 2^m tones */
-};
 
 /*! Decodes a frame of soft values into k symbols, on one thread or several. */
 class SOFTRS_API soft_decoder_fb : virtual public gr::block
