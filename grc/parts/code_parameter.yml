@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 -   id: code
     label: Code
-    dtype: raw
-    default: rs_code if 'rs_code' in dir() else variable_softrs_code_0
+    dtype: string
+    default: rs_code
+    options: [rs_code@PRESET_NAMES@]
+    option_labels: ['The RS Code block, or else ccsds-223'@PRESET_LABELS@]

@@ -12,14 +12,18 @@
     default: '0'
     hide: ${ 'part' if algorithm in ('auto', 'gmd') else 'all' }
 -   id: tau
-    label: tau (0 = default)
+    label: tau
     dtype: int
     default: '0'
+    options: ['0']
+    option_labels: [default]
     hide: ${ 'none' if algorithm in ('reduced', 'wu', 'gs') else 'all' }
 -   id: L
-    label: L (0 = default)
+    label: L
     dtype: int
     default: '0'
+    options: ['0']
+    option_labels: [default]
     hide: ${ 'none' if algorithm == 'reduced' else 'all' }
 -   id: multiplicity_sum
     label: Multiplicity sum (0 = 2n)

@@ -2,10 +2,13 @@
 """Soft-decision Reed-Solomon decoding: a NumPy interface and GNU Radio blocks."""
 
 from . import grc
+from ._bench.ber_curve import ber_curve
+from ._bench.frame_monitor import frame_monitor
 from ._code import Code
 from ._decoder import Decoder, Result, reliability
 from ._link import Link
 from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, framer
+from ._noise import noise_amplitude
 from ._receiver import Frame, Receiver
 from ._satellite import use_in_gr_satellites
 from ._softrs import (
@@ -24,11 +27,13 @@ from ._softrs import (
     soft_to_reliability,
 )
 from ._softrs import version as _version
+from ._sweep import Sweep, sweep
 
 __version__ = _version()
 __all__ = [
-    "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "ax100_deframer", "ccsds_deframer",
-    "deframer", "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder",
-    "fec_encoder", "framer", "grc", "links", "presets", "reduced_list_decoder", "reliability",
-    "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability", "use_in_gr_satellites",
+    "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "Sweep", "ax100_deframer",
+    "ber_curve", "ccsds_deframer", "deframer", "encoder_bb", "encoder_pdu", "error_counter",
+    "error_counter_pdu", "fec_decoder", "fec_encoder", "frame_monitor", "framer", "grc", "links",
+    "noise_amplitude", "presets", "reduced_list_decoder", "reliability", "simd", "soft_decoder_fb",
+    "soft_decoder_pdu", "soft_to_reliability", "sweep", "use_in_gr_satellites",
 ]

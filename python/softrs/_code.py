@@ -5,6 +5,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from . import _softrs
 from ._arrays import Bytes, Symbols, as_symbols, real_array, symbol_rows
 
@@ -67,6 +69,13 @@ class Code(_softrs.Code):
         frames = _softrs.encode(self, symbol_rows("messages", array, self.m))
         return frames.reshape(*array.shape[:-1], frames.shape[1])
 
+    def bits(self, symbols: Symbols) -> Bytes:
+        """The [..., count * m] bits of [..., count] symbols, one a byte, in the order sent."""
+        array = as_symbols("symbols", real_array("symbols", symbols), self.m)
+        bits = np.unpackbits(array.reshape(-1, 1), axis=1)[:, -self.m:]
+        ordered = bits[:, ::-1] if self.lsb_first else bits
+        return ordered.reshape(*array.shape[:-1], array.shape[-1] * self.m)
+
     def _number(self, name: str) -> int:
         return int(_softrs.describe(self)[name])
 
@@ -125,6 +134,10 @@ class Code(_softrs.Code):
             return f"Code.grs({d['points']}, {d['multipliers']}, {field}{layout})"
         basis = ", basis='dual'" if d["dual_basis"] else ""
         return f"Code({self.n}, {field}, fcr={self.fcr}, prim={self.prim}{basis}{layout})"
+
+
+def code_title(code: Code) -> str:
+    return f"RS({code.n},{code.k})" + f" x {code.interleave}" * (code.interleave > 1)
 
 
 def shortening_advice(code: Code, message_symbols: int) -> str:

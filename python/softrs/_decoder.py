@@ -36,6 +36,8 @@ def _soft_bits(code: Code, soft: ArrayLike) -> NDArray[Any]:
     def advise(length: int) -> str:
         if length == n or isinstance(soft, (bytes, bytearray)):
             return "a codeword's symbols or bytes go to decode_symbols()"
+        if length == 8 * n:
+            return f"a symbol has m = {code.m} bits, not 8: use code.bits() for np.unpackbits()"
         return "" if length % code.m else _shortening_for(code, length // code.m)
 
     array = real_array("soft", soft, n * code.m, advise=advise)

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import atexit
-import inspect
 import sys
 import tempfile
 from functools import lru_cache
@@ -14,8 +13,11 @@ from gnuradio import blocks, gr
 from numpy.random import default_rng
 
 from . import _softrs
-from ._code import Code
+from ._bench.ber_curve import settings_from
+from ._code import Code, code_title
 from ._decoder import OPTIONS, Decoder, options_of
+from ._editor import (block_under_check, code_in_field, levels_in_field, refuse, show_on_canvas,
+                      variables_of)
 from ._link import Link
 from ._receiver import Receiver
 
@@ -32,34 +34,11 @@ def link(name: str, **given: Any) -> Link:
     return Link(name, **{key: value for key, value in given.items() if value not in (0, "", "own")})
 
 
-@lru_cache(maxsize=1)
-def _show_in_console(reason: str) -> None:
-    messages = sys.modules.get("gnuradio.grc.core.Messages")
-    if messages:
-        messages.send(f"\nSoft RS: {reason}\n")
-
-
-def _refuse(reason: str) -> bool:
-    """The value for a block's assertion that fails.
-
-    GRC would show the assertion's source in the dialog, and has no place for a reason. So the
-    reason is given to the block whose assertions are being run, which marks it as invalid.
-    """
-    _show_in_console(reason)
-    frame = inspect.currentframe()
-    while frame and frame.f_code.co_name != "_run_asserts":
-        frame = frame.f_back
-    report = getattr(frame.f_locals.get("self"), "add_error_message", None) if frame else None
-    if report:
-        report(reason)
-    return report is not None
-
-
 def _builds(make: Callable[[], object]) -> bool:
     try:
         make()
     except (TypeError, ValueError) as error:
-        return _refuse(str(error))
+        return refuse(str(error))
     return True
 
 
@@ -69,14 +48,40 @@ def _decoder_options(algorithm: str, *values: Any) -> dict[str, Any]:
 
 def holds(condition: bool, reason: str) -> bool:
     """An assertion with its reason."""
-    return condition or _refuse(reason)
+    return condition or refuse(reason)
 
 
-def works(code: Code, algorithm: str = "hard", *values: Any) -> bool:
-    """An assertion that this is a code, and that a decoder takes these values of OPTIONS."""
+def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
+    """An assertion that this is a code, and that a decoder takes these values of OPTIONS.
+
+    It also puts the code and the defaults in use on the canvas.
+    """
+    code = code_in_field(code)
+    for name in ("code", "tau", "L"):
+        show_on_canvas(name, None)
     if not isinstance(code, Code):
-        return _refuse("Code must be the ID of an RS Code block; add one if there is none")
-    return _builds(lambda: Decoder(code, **_decoder_options(algorithm, *values)))
+        return refuse("Code must be a preset, or the ID of an RS Code block")
+    show_on_canvas("code", code_title(code))
+
+    def make() -> None:
+        given = _decoder_options(algorithm, *values)
+        decoder = Decoder(code, **given)
+        for name in {"tau", "L"} - given.keys():
+            show_on_canvas(name, f"{getattr(decoder, name)} (default)")
+
+    return _builds(make)
+
+
+def curve_works(code: Any, levels: str, *settings: Any) -> bool:
+    """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
+    block = block_under_check()
+    name = str(block.params["variable"].get_value()).strip() if block else ""
+    if block and name not in variables_of(block):
+        return refuse(f"Eb/N0 variable: there is no variable {name!r}. Add a Variable with that "
+                      "ID, and use it in the noise's amplitude")
+    code = code_in_field(code)
+    return not isinstance(code, Code) or _builds(
+        lambda: settings_from(code, levels_in_field(levels), *settings))
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,
@@ -122,6 +127,18 @@ class error_counter(gr.hier_block2):
         rates = f", FER {counter.fer():.1e}, BER {counter.ber():.1e}" if errors else ""
         end = ". Finished." if 0 < self._max_frame_errors <= errors else ""
         return f"{errors} of {counter.frames()} frames lost{rates}{end}"
+
+
+def pdu_counter_label(counter: _softrs.error_counter_pdu, label: str) -> Any:
+    """A Qt widget with the counts."""
+    from ._bench.widgets import LiveLabel
+
+    def text() -> str:
+        wrong = counter.undetected_errors()
+        return (f"{label}: {counter.received()} of {counter.frames()} frames"
+                + f", and {wrong} wrong" * bool(wrong))
+
+    return LiveLabel(text)
 
 
 def attempt(setter: Callable[..., None], *values: Any) -> None:

@@ -4,19 +4,16 @@
 from __future__ import annotations
 
 import argparse
-import math
 from pathlib import Path
 from typing import Any
 
 from .._code import Code
-from .._decoder import Decoder, options_of
 from .._files import write_atomically
-from .._receiver import Receiver
+from .._sim import planning
 from .._sim.results import CHANNELS, DecoderSpec, Results, Settings, Traffic, check_channel
 from . import options, plot, schemes, sweeping
 from .streams import note
 
-MAX_LEVELS = 1000
 # For a bare code, a link without a convolutional code, and a link with one.
 _USUAL_LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),
                  "rayleigh": ("4:14:1", "8:20:1", "3:7:0.5"),
@@ -48,42 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     sweeping.add_arguments(parser)
 
 
-def _order_doubt(text: str) -> str | None:
-    """Octave and MATLAB write FROM:STEP:TO, which here would make a step past the end."""
-    try:
-        first, last, step = map(float, text.split(":"))
-    except ValueError:
-        return None
-    ends_on_last = 0 < step <= last - first and (last - first) % step < 1e-9
-    if ends_on_last or not (0 < last < step and first + last <= step):
-        return None
-    return (f"the order is FROM:TO:STEP; for {first:g} to {step:g} dB in steps of {last:g}, write "
-            f"{first:g}:{step:g}:{last:g}")
-
-
-def _range_of(text: str) -> list[float]:
-    numbers = [float(number) for number in text.split(":")]
-    if len(numbers) > 3 or not all(abs(number) <= 100 for number in numbers):
-        raise ValueError
-    first, last, step = numbers[0], numbers[min(1, len(numbers) - 1)], (numbers[2:] or [1.0])[0]
-    if step < 1e-6 or last < first:
-        raise ValueError
-    count = min(math.floor((last - first) / step + 1e-9), MAX_LEVELS) + 1
-    return [round(first + i * step, 6) for i in range(count)]
-
-
 def parse_levels(text: str) -> tuple[float, ...]:
-    doubts = "".join(f"; {doubt}" for doubt in map(_order_doubt, text.split(",")) if doubt)
-    try:
-        levels = sorted({level for part in text.split(",") for level in _range_of(part)})
-    except ValueError:
-        raise ValueError(f"--ebn0 {text} must be values from -100 to 100, or a rising range "
-                         f"such as 4:6:0.5{doubts}") from None
-    if len(levels) > MAX_LEVELS:
-        raise ValueError(f"--ebn0 {text} has over {MAX_LEVELS} points; use a larger step")
+    levels = planning.levels_from("--ebn0", text)
+    doubts = "".join(f"; {doubt}" for doubt in map(planning.order_doubt, text.split(",")) if doubt)
     if doubts:
         note(f"--ebn0 {text} runs only {', '.join(f'{level:g}' for level in levels)} dB{doubts}")
-    return tuple(levels)
+    return levels
 
 
 def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | Traffic:
@@ -98,27 +65,15 @@ def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | 
 
 def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
                    saved: Settings | None) -> tuple[DecoderSpec, ...]:
-    usual = "hard,auto" if isinstance(sent, Traffic) else "hard,reduced,auto"
     earlier = {spec.name: spec for spec in saved.decoders} if saved else {}
-    text = arguments.algorithm or ",".join(earlier) or usual
+    text = arguments.algorithm or ",".join(earlier) or planning.usual_algorithms(sent)
     names = list(dict.fromkeys(name.strip() for name in text.split(",")))
     names = [name for name in dict.fromkeys([*earlier, *names]) if name in names]
     if saved and names == list(earlier) and not options.given_decoder_options(arguments):
         return saved.decoders
-    specs = []
-    for name, given in zip(names, options.decoder_options(arguments, names)):
-        given = {**earlier[name].options, **given} if name in earlier else given
-        if isinstance(sent, Traffic):
-            # A link can have several codes, each with defaults of its own.
-            Receiver(sent.link, name, **given)
-            specs.append(DecoderSpec(name, name, {"effort": "normal", **given} if name == "auto"
-                                     else given))
-            continue
-        decoder = Decoder(sent, name, **given)
-        specs.append(DecoderSpec(name, name, {
-            option: getattr(decoder, option) for option in options_of(name)
-            if getattr(decoder, option) is not None}))
-    return tuple(specs)
+    return tuple(planning.decoder_spec(sent, name, {**earlier[name].options, **given}
+                                       if name in earlier else given)
+                 for name, given in zip(names, options.decoder_options(arguments, names)))
 
 
 def _usual_levels(sent: Code | Traffic, channel: str) -> str:
@@ -138,7 +93,8 @@ def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Set
     levels = saved.ebn0_db if saved and not arguments.ebn0 else \
         parse_levels(arguments.ebn0 or _usual_levels(sent, channel))
     return Settings(sent, channel, _decoders_from(arguments, sent, saved), levels,
-                    chosen("min_errors", 100), chosen("max_frames", 20_000), chosen("seed", 1))
+                    chosen("min_errors", planning.USUAL_ERRORS),
+                    chosen("max_frames", planning.USUAL_FRAMES), chosen("seed", 1))
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta, timezone
 from typing import Callable, Iterable, Iterator
 
+from .._kiss import FEND, kiss_frame
 from . import text_values
 from .formats import ending
 from .receivers import Frame
@@ -20,8 +21,6 @@ OUTPUT_FORMATS = ("bytes", "hex", "kiss", "cadu", "json")
 INPUT_FORMATS = ("bytes", "hex", "kiss")
 _BY_ENDING = {"hex": "hex", "kiss": "kiss", "kss": "kiss", "cadu": "cadu", "json": "json",
               "jsonl": "json"}
-_FEND = b"\xc0"
-_KISS_DATA, _KISS_TIME = b"\x00", b"\x09"
 _LONGEST_RECORD = 1 << 20
 
 
@@ -58,18 +57,6 @@ class Clock:
             else None
 
 
-def _kiss_record(record: bytes) -> bytes:
-    return _FEND + record.replace(b"\xdb", b"\xdb\xdd").replace(_FEND, b"\xdb\xdc") + _FEND
-
-
-def _kiss(frame: Frame, clock: Clock) -> bytes:
-    """gr-satellites puts the time before a frame, as milliseconds since 1970."""
-    utc = clock.utc(frame)
-    stamp = _kiss_record(_KISS_TIME + round(utc.timestamp() * 1000).to_bytes(8, "big")) if utc \
-        else b""
-    return stamp + _kiss_record(_KISS_DATA + frame.data)
-
-
 def _json_line(frame: Frame, clock: Clock) -> bytes:
     utc, esn0_db = clock.utc(frame), frame.esn0_db
     record = {"offset": frame.offset, "time": clock.seconds(frame),
@@ -84,7 +71,8 @@ def _json_line(frame: Frame, clock: Clock) -> bytes:
 
 WRITERS: dict[str, Callable[[Frame, Clock], bytes]] = {
     "bytes": lambda frame, _: frame.data, "hex": lambda frame, _: frame.data.hex().encode() + b"\n",
-    "kiss": _kiss, "cadu": lambda frame, _: frame.coded, "json": _json_line}
+    "kiss": lambda frame, clock: kiss_frame(frame.data, clock.utc(frame)),
+    "cadu": lambda frame, _: frame.coded, "json": _json_line}
 
 
 def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]:
@@ -112,9 +100,9 @@ def read_payloads(chunks: Iterable[bytes], chosen: str) -> Iterator[list[bytes]]
         head = next(chunks, b"")
         chunks = map(str.encode, text_values.decoded(itertools.chain([head], chunks), head))
     count = 0
-    for records in _records(chunks, _FEND if chosen == "kiss" else b"\n"):
+    for records in _records(chunks, FEND if chosen == "kiss" else b"\n"):
         if chosen == "kiss":
-            plain = (r.replace(b"\xdb\xdc", _FEND).replace(b"\xdb\xdd", b"\xdb") for r in records)
+            plain = (r.replace(b"\xdb\xdc", FEND).replace(b"\xdb\xdd", b"\xdb") for r in records)
             # The low half of the first byte is the command, and 0 is data.
             payloads = [record[1:] for record in plain if record and not record[0] & 0x0f]
         else:

@@ -10,7 +10,8 @@ from typing import Any, Callable, Sequence
 
 from .. import _softrs
 from .._code import Code
-from .._decoder import OPTIONS, Decoder, options_of
+from .._decoder import OPTIONS
+from .._sim.planning import share_options
 
 
 def whole_number(least: int, most: int = 2 ** 31 - 1) -> Callable[[str], int]:
@@ -108,11 +109,4 @@ def given_decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
 
 def decoder_options(arguments: argparse.Namespace,
                     algorithms: Sequence[str]) -> list[dict[str, Any]]:
-    """For each algorithm, the flags that it takes. A flag that none takes is refused."""
-    given = given_decoder_options(arguments)
-    chosen = [{name: value for name, value in given.items() if name in options_of(algorithm)}
-              for algorithm in algorithms]
-    for name in given:
-        if not any(name in options for options in chosen):
-            Decoder(Code(63, 31), algorithms[0], **{name: given[name]})
-    return chosen
+    return share_options(given_decoder_options(arguments), list(algorithms))

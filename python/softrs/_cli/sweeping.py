@@ -4,15 +4,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 import sys
 from concurrent.futures import BrokenExecutor
-from dataclasses import replace
 from pathlib import Path
 from typing import Callable, Sequence
 
 from .._files import check_writable, refuse_to_overwrite
-from .._sim import results, workers
+from .._sim import planning, results, workers
 from .options import whole_number
 from .streams import note
 
@@ -23,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="picks the messages and the noise; the same seed gives the same "
                             "counts (default: 1)")
     group.add_argument("--jobs", type=whole_number(1, workers.MAX_JOBS),
-                       default=min(len(os.sched_getaffinity(0)), 8),
+                       default=workers.usual_jobs(),
                        help="processes at once (default: one a core, 8 at most)")
     group.add_argument("--mpi", action="store_true",
                        help="under mpiexec: rank 0 hands the work to the other ranks")
@@ -40,38 +38,6 @@ def saved_results(arguments: argparse.Namespace, path: Path | None) -> results.R
     return None
 
 
-def _decoder_in_words(spec: results.DecoderSpec) -> str:
-    options = ", ".join(f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
-                        for name, value in sorted(spec.options.items()))
-    return f"{spec.name} ({options})" if options else spec.name
-
-
-def _in_words(settings: results.Settings) -> dict[str, str]:
-    """The settings that a resumed run must keep."""
-    sent = settings.sent
-    return {"what is sent": sent.title if isinstance(sent, results.Traffic) else repr(sent),
-            "channel": settings.channel, "seed": str(settings.seed),
-            "decoders": " and ".join(map(_decoder_in_words, settings.decoders))}
-
-
-def _resumed(path: Path, saved: results.Results, settings: results.Settings) -> results.Results:
-    # Decoders may be added.
-    kept = tuple(spec for spec in settings.decoders if spec in saved.settings.decoders)
-    old = _in_words(saved.settings)
-    new = _in_words(replace(settings, decoders=saved.settings.decoders)
-                    if len(kept) == len(saved.settings.decoders) else settings)
-    differences = [f"{name} = {old[name]}, not {new[name]}" for name in new
-                   if old[name] != new[name]]
-    if differences:
-        raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
-                         "Repeat its settings, or name another file")
-    levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
-    resumed = saved.with_settings(replace(settings, ebn0_db=levels))
-    if saved.software != resumed.software:
-        note(f"{path} is from {saved.software}; new frames are decoded by {resumed.software}")
-    return resumed
-
-
 def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
                     json_path: Path | None, others: Sequence[Path]) -> results.Results:
     paths = [json_path, *others] if json_path else list(others)
@@ -82,7 +48,11 @@ def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
     if arguments.resume and not json_path:
         raise ValueError("--resume needs --json FILE, the result to go on from")
     if json_path and (saved := saved_results(arguments, json_path)):
-        return _resumed(json_path, saved, settings)
+        resumed = planning.resumed(json_path, saved, settings)
+        if saved.software != resumed.software:
+            note(f"{json_path} is from {saved.software}; new frames are decoded by "
+                 f"{resumed.software}")
+        return resumed
     if arguments.resume:
         note(f"{json_path} holds no run yet; starting one")
     for path in [] if arguments.force else paths:

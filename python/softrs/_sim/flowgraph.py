@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+import threading
 import time
 from typing import Any, Sequence
 
@@ -13,11 +14,14 @@ from numpy.typing import NDArray
 
 from .. import _softrs
 from .._code import Code
+from .._noise import noise_amplitude
 from .chunks import Chunk, Outcome
 from .results import Counts
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
 _SPARE_FRAMES = 16
+# Flowgraphs that start at once in one process race for their buffers.
+_STARTING = threading.Lock()
 
 
 def frame_samples(code: Code, channel: str) -> int:
@@ -27,10 +31,6 @@ def frame_samples(code: Code, channel: str) -> int:
 def bit_snr(code: Code, ebn0_db: float) -> float:
     """The energy of one coded bit over N0."""
     return math.pow(10, ebn0_db / 10) * code.k / code.n
-
-
-def bpsk_sigma(code: Code, ebn0_db: float) -> float:
-    return math.sqrt(0.5 / bit_snr(code, ebn0_db))
 
 
 class _ToneLikelihood(gr.sync_block):
@@ -59,14 +59,12 @@ def _chain(graph: Any, *chain: Any) -> Any:
     return chain[-1]
 
 
-def _bpsk(graph: Any, chunk: Chunk, code: Code, words: Any) -> Any:
+def _bpsk(graph: Any, chunk: Chunk, code: Code, messages: Any) -> Any:
     _, noise_seed, fading_seed = chunk.seeds()
-    if code.lsb_first:
-        reverse = [int(f"{s % (1 << code.m):0{code.m}b}"[::-1], 2) for s in range(256)]
-        words = _chain(graph, words, digital.map_bb(reverse))
-    signal = _chain(graph, words, blocks.unpack_k_bits_bb(code.m),
+    signal = _chain(graph, messages, _softrs.encoder_bb(code, output="bits"),
                     digital.chunks_to_symbols_bf([-1.0, 1.0]))
-    noise = analog.noise_source_f(analog.GR_GAUSSIAN, bpsk_sigma(code, chunk.ebn0_db), noise_seed)
+    noise = analog.noise_source_f(analog.GR_GAUSSIAN,
+                                  noise_amplitude(chunk.ebn0_db, code, real=True), noise_seed)
     if chunk.channel == "awgn":
         return _join(graph, blocks.add_ff(), signal, noise)
     # Each bit fades on its own, and the receiver weights it by the gain, which it knows.
@@ -76,11 +74,12 @@ def _bpsk(graph: Any, chunk: Chunk, code: Code, words: Any) -> Any:
     return _join(graph, blocks.multiply_ff(), _join(graph, blocks.add_ff(), faded, noise), gain)
 
 
-def _fsk(graph: Any, chunk: Chunk, code: Code, words: Any) -> Any:
+def _fsk(graph: Any, chunk: Chunk, code: Code, messages: Any) -> Any:
     """One of 2^m orthogonal tones for each symbol, received without its phase."""
     size = 1 << code.m
     snr = bit_snr(code, chunk.ebn0_db) * code.m
-    tones = _chain(graph, words, digital.chunks_to_symbols_bc(np.eye(size).ravel().tolist(), size))
+    tones = _chain(graph, messages, _softrs.encoder_bb(code),
+                   digital.chunks_to_symbols_bc(np.eye(size).ravel().tolist(), size))
     noise = analog.noise_source_c(analog.GR_GAUSSIAN, 1 / math.sqrt(snr), chunk.seeds()[1])
     graph.likelihood = _ToneLikelihood(2 * snr)  # a flowgraph does not keep a Python block alive
     return _chain(graph, _join(graph, blocks.add_cc(), tones, noise), blocks.complex_to_mag(),
@@ -93,11 +92,10 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     graph = gr.top_block()
     source = analog.random_uniform_source_b(0, 1 << code.m, message_seed % (2 ** 31 - 1) + 1)
     messages = _chain(graph, source, blocks.head(1, symbols))
-    words = _chain(graph, messages, _softrs.encoder_bb(code))
     if chunk.channel == "fsk":
-        received, kind = _fsk(graph, chunk, code, words), "log_likelihoods"
+        received, kind = _fsk(graph, chunk, code, messages), "log_likelihoods"
     else:
-        received, kind = _bpsk(graph, chunk, code, words), "bits"
+        received, kind = _bpsk(graph, chunk, code, messages), "bits"
     samples = chunk.frames * frame_samples(code, chunk.channel)
     received = _chain(graph, received, blocks.head(gr.sizeof_float, samples))
 
@@ -107,7 +105,9 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
         counters.append(_join(graph, _softrs.error_counter(code), messages,
                               _chain(graph, received, decoder)))
     start = time.perf_counter()
-    graph.run()
+    with _STARTING:
+        graph.start()
+    graph.wait()
     seconds = time.perf_counter() - start
     if any(counter.frames() != chunk.frames for counter in counters):
         raise RuntimeError(f"a flowgraph of {chunk.frames} frames ended early")

@@ -12,8 +12,8 @@ import numpy as np
 from .._arrays import Bytes, Floats
 from .._code import Code
 from .._decoder import Decoder, reliability
+from .._noise import noise_amplitude
 from . import plots
-from .flowgraph import bpsk_sigma
 from .results import DecoderSpec, Settings
 
 TAU = 19
@@ -33,8 +33,9 @@ def settings(frames: int, seed: int) -> Settings:
 def _transmit(code: Code, ebn0_db: float, frames: int,
               rng: np.random.Generator) -> tuple[Bytes, Floats]:
     words = code.encode(rng.integers(0, 1 << code.m, (frames, code.k)))
-    bits = np.unpackbits(words[..., None], axis=-1)[..., -code.m:].reshape(frames, -1)
-    noise = rng.standard_normal(bits.shape, np.float32) * np.float32(bpsk_sigma(code, ebn0_db))
+    bits = code.bits(words)
+    sigma = np.float32(noise_amplitude(ebn0_db, code, real=True))
+    noise = rng.standard_normal(bits.shape, np.float32) * sigma
     return words, noise + (2 * bits.astype(np.float32) - 1)
 
 
@@ -57,7 +58,7 @@ def _mean_errors_within(code: Code, ebn0_db: float, frames: int, seed: int,
     total, count = np.zeros(code.n), 0
     for done in range(0, frames, 10_000):
         words, soft = _transmit(code, ebn0_db, min(10_000, frames - done), rng)
-        symbols, eta = reliability(code, soft, bpsk_sigma(code, ebn0_db))
+        symbols, eta = reliability(code, soft, noise_amplitude(ebn0_db, code, real=True))
         wrong = np.take_along_axis(symbols != words, np.argsort(eta, axis=1), axis=1)
         if only_failures:
             wrong = wrong[wrong.sum(axis=1) > (code.n - code.k) // 2]
@@ -83,7 +84,8 @@ def plot_margin(sweep: Settings, path: Path) -> None:
     every = np.arange(1, code.n + 1)
     axes.plot(every, np.sqrt(every * (2 * TAU - (code.n - code.k + 1))), "k",
               label="bound √(L(2τ − d))", gid="listed")
-    plots.save(axes, path)
+    plots.add_legend(axes)
+    plots.save(axes.figure, path)
 
 
 def cost_table(sweep: Settings) -> str:

@@ -40,22 +40,20 @@ def new_axes(title: str, x_label: str, y_label: str) -> Any:
     return _style(axes, x_label, y_label)
 
 
-def _add_legend(axes: Any) -> None:
+def add_legend(axes: Any, inside: bool = False) -> None:
     # Labels come from files, so they are given in full and never read as mathematics.
     lines = [line for line in axes.get_lines() if line.get_gid() == "listed"]
     short = all(len(line.get_label()) <= _HALF_LINE for line in lines)
-    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, ncol=1 + short, frameon=False,
-                         loc="upper center", bbox_to_anchor=(0.5, -0.11))
+    place = {"loc": "lower left", "framealpha": 0.85} if inside else \
+        {"ncol": 1 + short, "frameon": False, "loc": "upper center", "bbox_to_anchor": (0.5, -0.11)}
+    legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, **place)
     for text, line in zip(legend.get_texts(), lines):
         text.set(text=line.get_label(), parse_math=False)
 
 
-def save(axes: Any, path: Path) -> None:
-    """Saves the whole figure that the axes are in."""
-    for panel in axes.figure.axes:
-        _add_legend(panel)
+def save(figure: Figure, path: Path) -> None:
     image = io.BytesIO()
-    axes.figure.savefig(image, format=image_format(path), dpi=110)
+    figure.savefig(image, format=image_format(path), dpi=110)
     write_atomically(path, image.getvalue())
 
 
@@ -72,9 +70,7 @@ def _decoder_label(spec: DecoderSpec, of_link: bool, with_options: bool) -> str:
     if of_link and spec.name == "hard":
         return "classic receiver"
     name = "gr-softrs" if of_link and spec.name == "auto" else spec.name
-    shown = {option: value for option, value in spec.options.items()
-             if with_options and option != "max_false_accept"}
-    return name + "".join(f", {option} = {value}" for option, value in shown.items())
+    return name + spec.options_in_words * (with_options and spec.name == spec.algorithm)
 
 
 def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
@@ -82,7 +78,7 @@ def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
     titles = list(dict.fromkeys(results.settings.title for results in sweeps))
     pairs = [(results, spec) for results in sweeps for spec in results.settings.decoders]
     efforts = {spec.options.get("effort") for _, spec in pairs} - {None}
-    names = [(results.settings.title, spec.name) for results, spec in pairs]
+    names = [(results.settings.title, spec.algorithm) for results, spec in pairs]
     one_channel = len({results.settings.channel_title for results in sweeps}) == 1
     curves: list[_Curve] = []
     for index, (results, spec) in enumerate(pairs):
@@ -155,16 +151,20 @@ def _draw_panel(axes: Any, sweeps: Sequence[Results], metric: str, limit: bool) 
     levels = [value for results in sweeps for value in results.settings.ebn0_db]
     x = np.linspace(min(levels) - 0.1, max(levels) + 0.1, 60)
     lefts = [x[0]]
+    # The formulas hold for a bare code, on a channel whose errors are independent.
+    bare = {f": {title}" * (len(titles) > 1): settings for title, settings in titles.items()
+            if not settings.of_link and settings.channel != "gfsk"}
     if metric == "ber":
+        for suffix, s in bare.items():
+            axes.plot(x, [theory.hard_bit_error_rate(s.code, s.channel, value) for value in x],
+                      "k--", linewidth=1, label="hard decoding, theory" + suffix, gid="listed")
         _draw_uncoded(axes, list(titles.values()), x)
     else:
         if any(p.counts.frames and not p.counts.frame_errors for r in sweeps for p in r.points):
             axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound",
                       gid="listed")
-        # The formulas hold for a bare code, on a channel whose errors are independent.
-        lefts += [_draw_theory(axes, settings, x, floor, f": {title}" * (len(titles) > 1), limit)
-                  for title, settings in titles.items()
-                  if not settings.of_link and settings.channel != "gfsk"]
+        lefts += [_draw_theory(axes, settings, x, floor, suffix, limit)
+                  for suffix, settings in bare.items()]
     axes.set(ylim=(floor, 1.2 if metric == "fer" else 0.6), xlim=(min(lefts), x[-1]), yscale="log")
 
 
@@ -175,15 +175,26 @@ def _shared_title(sweeps: Sequence[Results]) -> str:
     return ""
 
 
-def plot_error_rates(sweeps: Sequence[Results], path: Path, limit: bool = True,
-                     metric: str = "fer") -> None:
-    """Bars are 95 % intervals, and an open triangle is the bound from a point with no errors."""
+def error_rate_figure(sweeps: Sequence[Results], limit: bool = True, metric: str = "fer",
+                      inches: tuple[float, float] | None = None) -> Figure:
+    """Bars are 95 % intervals, and an open triangle is the bound from a point with no errors.
+
+    A figure of a given size has its legends inside the axes.
+    """
+    if metric not in ("fer", "ber", "both"):
+        raise ValueError(f"metric = {metric!r} is unknown; use fer, ber or both")
     metrics = ("fer", "ber") if metric == "both" else (metric,)
     labels = [curve.label for curve in _curves(sweeps)]
     legend_rows = len(labels) if max(map(len, labels), default=0) > _HALF_LINE else len(labels) / 2
-    figure = Figure(figsize=(7.5 * len(metrics), max(5.6, 5 + 0.2 * legend_rows)),
+    figure = Figure(figsize=inches or (7.5 * len(metrics), max(5.6, 5 + 0.2 * legend_rows)),
                     layout="constrained")
     for index, name in enumerate(metrics):
         axes = figure.add_subplot(1, len(metrics), index + 1, title=_shared_title(sweeps))
         _draw_panel(axes, sweeps, name, limit)
-    save(axes, path)
+        add_legend(axes, inside=bool(inches))
+    return figure
+
+
+def plot_error_rates(sweeps: Sequence[Results], path: Path, limit: bool = True,
+                     metric: str = "fer") -> None:
+    save(error_rate_figure(sweeps, limit, metric), path)

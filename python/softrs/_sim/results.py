@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _softrs
-from .._code import Code, from_description
+from .._code import Code, code_title, from_description
 from .._files import write_atomically
 from .._link import LINK_OPTIONS, Link
 
@@ -26,6 +26,12 @@ class DecoderSpec:
     name: str
     algorithm: str
     options: dict[str, Any]
+
+    @property
+    def options_in_words(self) -> str:
+        """Those that tell one curve from another, each after a comma."""
+        return "".join(f", {'τ' if name == 'tau' else name} = {value}"
+                       for name, value in self.options.items() if name != "max_false_accept")
 
 
 @dataclass(frozen=True)
@@ -91,8 +97,7 @@ class Settings:
     def title(self) -> str:
         if isinstance(self.sent, Traffic):
             return f"{self.sent.title}, {self.channel_title}"
-        depth = f" x {self.sent.interleave}" if self.sent.interleave > 1 else ""
-        return f"RS({self.sent.n},{self.sent.k}){depth}, {self.channel_title}"
+        return f"{code_title(self.sent)}, {self.channel_title}"
 
     @property
     def message_bits(self) -> int:
@@ -106,6 +111,8 @@ def _is_qpsk(link: Link) -> bool:
 
 
 def check_channel(sent: Code | Traffic, channel: str) -> None:
+    if channel not in CHANNELS:
+        raise ValueError(f"channel = {channel!r} is unknown; use {', '.join(CHANNELS)}")
     if isinstance(sent, Traffic) and channel == "fsk":
         raise ValueError("the channel fsk sends a whole symbol as one of many tones, which no "
                          "link does; for two tones use gfsk")
@@ -191,8 +198,6 @@ def _sent_from(record: dict[str, Any]) -> Code | Traffic:
 
 
 def _settings_from(record: dict[str, Any], points: int) -> Settings:
-    if record["channel"] not in CHANNELS:
-        raise ValueError(f"channel = {record['channel']!r} is unknown")
     ebn0_db = tuple(float(value) for value in record["ebn0_db"])
     if not ebn0_db or not all(abs(value) <= 100 for value in ebn0_db):
         raise ValueError(f"ebn0_db = {list(ebn0_db)} must hold values from -100 to 100")

@@ -13,8 +13,7 @@ def bits_of(symbols: Bytes, code: Code) -> Bytes:
     if int(symbols.max(initial=0)) >> code.m:
         raise ValueError(f"the input holds the byte {symbols.max()}, which is no symbol of "
                          f"m = {code.m} bits; --format bytes has one symbol in each byte")
-    bits = np.unpackbits(symbols.reshape(-1, 1), axis=1)[:, -code.m:]
-    return (bits[:, ::-1] if code.lsb_first else bits).ravel()
+    return code.bits(symbols).ravel()
 
 
 def symbols_of(soft: Floats | Bytes, code: Code) -> Bytes:

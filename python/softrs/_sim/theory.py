@@ -62,6 +62,16 @@ def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
     return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
 
 
+def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+    """A wrong bit stays wrong if its frame fails. Words that decode wrongly are left out."""
+    wrong = min(symbol_error_rate(code, channel, ebn0_db), 1)
+    bit_rate = uncoded_bit_error_rate(channel, ebn0_db + 10 * math.log10(code.k / code.n), code.m)
+    t = (code.n - code.k) // 2
+    own_word, other_word = stats.binom.sf([t - 1, t], [code.n - 1, code.n], wrong)
+    other_words = 1 - (1 - other_word) ** (code.interleave - 1)
+    return bit_rate * float(own_word + (1 - own_word) * other_words)
+
+
 def _capacity_and_dispersion(code: Code, channel: str, ebn0_db: float) -> tuple[float, float]:
     """The mean and variance of the information density of one symbol, in bits."""
     snr = bit_snr(code, ebn0_db)

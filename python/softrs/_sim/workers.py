@@ -14,6 +14,11 @@ from typing import Iterator
 MAX_JOBS = 256
 
 
+def usual_jobs() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 8)
+
+
 def _leave_with_parent() -> None:
     parent = multiprocessing.parent_process()
     if parent:
@@ -27,7 +32,7 @@ def _start_worker() -> None:
 
 @contextmanager
 def local_workers(jobs: int) -> Iterator[tuple[Executor, int]]:
-    """Processes, because flowgraphs that start at once in one process race for their buffers."""
+    """Processes, which Ctrl-C can end in the middle of a chunk."""
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker)
     try:
         # Workers inherit this, so that Ctrl-C reaches the parent alone even while they start.

@@ -1,0 +1,81 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that measures error rates against Eb/N0 in a running flowgraph."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+from gnuradio import gr
+
+from .. import _softrs
+from .._code import Code
+from .._files import check_writable
+from .._sim import planning
+from .._sim.results import Settings, check_channel
+from .._sweep import FilePath, Sweep
+from .curves import Curves
+from .stepper import Stepper
+
+MAX_INPUTS = 16
+
+
+def settings_from(code: Code, ebn0_db: planning.Levels, inputs: int, min_errors: int,
+                  max_frames: int, channel: str) -> Settings:
+    if not isinstance(code, Code):
+        raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
+    check_channel(code, channel)
+    planning.count_from("inputs", inputs, 1, MAX_INPUTS)
+    return Settings(code, channel, (), planning.levels_from("Eb/N0", ebn0_db),
+                    planning.count_from("min_errors", min_errors, 0),
+                    planning.count_from("max_frames", max_frames, 1), seed=0)
+
+
+class ber_curve(gr.hier_block2):
+    """Compares the messages sent, on input 0, with those decoded, on the next `inputs`.
+
+    It calls set_ebn0(level) for each level of ebn0_db, which must set the flowgraph's noise, and
+    counts until min_errors frame errors or max_frames. The result file `json` is saved as it
+    goes, and `picture` at the end. Unless its widget() is used, it then ends the flowgraph.
+    """
+
+    def __init__(self, code: Code, set_ebn0: Callable[[float], Any], ebn0_db: planning.Levels, *,
+                 inputs: int = 1, labels: Sequence[str] = (), min_errors: int = 100,
+                 max_frames: int = 1_000_000, channel: str = "awgn", json: FilePath | None = None,
+                 picture: FilePath | None = None) -> None:
+        settings = settings_from(code, ebn0_db, inputs, min_errors, max_frames, channel)
+        if not callable(set_ebn0):
+            raise TypeError(f"set_ebn0 = {set_ebn0!r} must be a function that sets the noise")
+        files = [Path(name).expanduser() if name else None for name in (json, picture)]
+        for path in filter(None, files):
+            check_writable(path)
+        if files[1]:
+            from .._sim import plots
+            plots.image_format(files[1])
+        super().__init__("softrs_ber_curve", gr.io_signature(inputs + 1, inputs + 1, 1),
+                         gr.io_signature(0, 0, 0))
+        counter = _softrs.point_counter(code, inputs)
+        self._stepper = Stepper(counter, Curves(settings), set_ebn0, *files)
+        self.set_labels(labels)
+        for port in range(inputs + 1):
+            self.connect((self, port), (counter, port))
+        self.msg_connect((counter, "tick"), (self._stepper, "tick"))
+
+    def set_labels(self, labels: Sequence[str]) -> None:
+        """Names the inputs' curves. An input whose name changes starts a new curve."""
+        self._stepper.labels = [labels] if isinstance(labels, str) else list(map(str, labels))
+
+    def finished(self) -> bool:
+        return self._stepper.finished.is_set()
+
+    def result(self) -> Sweep:
+        """The counts so far."""
+        with self._stepper.lock:
+            return Sweep(self._stepper.curves.results())
+
+    def widget(self) -> Any:
+        """A Qt widget with the curves and the counts."""
+        from .curve_window import CurveWindow
+
+        self._stepper.has_window = True
+        return CurveWindow(self._stepper)

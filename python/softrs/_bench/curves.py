@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The curves of a live measurement: one for each input now, and those from before a change."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Sequence
+
+from .._decoder import options_of
+from .._sim.planning import MAX_COUNT
+from .._sim.results import Counts, DecoderSpec, Point, Results, Settings
+
+
+def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpec:
+    """Its name is the label, or says all that tells it from another."""
+    if decoder is None:
+        return DecoderSpec(label or f"input {port + 1}", "other", {})
+    algorithm = decoder["algorithm"]
+    spec = DecoderSpec(label, algorithm,
+                       {name: decoder[name] for name in options_of(algorithm) if decoder[name]})
+    return replace(spec, name=label or algorithm + spec.options_in_words)
+
+
+@dataclass(eq=False)
+class _Curve:
+    port: int
+    spec: DecoderSpec
+    points: dict[float, Point] = field(default_factory=dict)
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    taken: list[str] = []
+    for name in names:
+        choices = (name + f" ({number})" * (number > 1) for number in range(1, len(names) + 1))
+        taken.append(next(choice for choice in choices if choice not in taken))
+    return taken
+
+
+class Curves:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self._all: list[_Curve] = []
+        self._current: list[_Curve] = []
+
+    @property
+    def specs(self) -> list[DecoderSpec]:
+        return [curve.spec for curve in self._current]
+
+    def select(self, specs: Sequence[DecoderSpec]) -> None:
+        """An input that returns to earlier settings goes on with the curve that it had then."""
+        self._all = [curve for curve in self._all if curve.points]
+        self._current = []
+        for port, spec in enumerate(specs):
+            known = [curve for curve in self._all if (curve.port, curve.spec) == (port, spec)]
+            self._current.append(known[0] if known else _Curve(port, spec))
+            self._all += [] if known else self._current[-1:]
+
+    def clear(self) -> None:
+        for curve in self._all:
+            curve.points.clear()
+        self.select(self.specs)
+
+    def add(self, ebn0_db: float, counts: Sequence[Counts], seconds: float) -> None:
+        for curve, more in zip(self._current, counts):
+            if more.frames:
+                point = curve.points.setdefault(ebn0_db, Point("", ebn0_db))
+                point.counts.add(more)
+                point.seconds += seconds
+
+    def wanted(self, ebn0_db: float) -> list[tuple[int, int]]:
+        """For each input, the frame errors and the frames of which either would end its point."""
+        s = self.settings
+        counts = [curve.points.get(ebn0_db, Point("", 0)).counts for curve in self._current]
+        return [((s.min_errors or MAX_COUNT) - c.frame_errors, s.max_frames - c.frames)
+                for c in counts]
+
+    def next_level(self) -> float | None:
+        return next((level for level in self.settings.ebn0_db
+                     if any(map(all, self.wanted(level)))), None)
+
+    def _name_in_file(self, curve: _Curve) -> str:
+        """A current curve goes by its algorithm, as in `softrs ber`, if nothing speaks against."""
+        spec = curve.spec
+        plain = (curve in self._current and spec.name == spec.algorithm + spec.options_in_words
+                 and [other.algorithm for other in self.specs].count(spec.algorithm) == 1)
+        return spec.algorithm if plain else spec.name
+
+    def results(self, for_file: bool = True, most_earlier: int | None = None) -> Results:
+        """A copy of the counts so far."""
+        earlier = [c for c in self._all if c not in self._current]
+        dropped = earlier[:-most_earlier] if most_earlier else []
+        curves = [c for c in self._all if c not in dropped]
+        names = _distinct([self._name_in_file(c) if for_file else c.spec.name for c in curves])
+        results = Results(replace(self.settings, decoders=tuple(
+            replace(curve.spec, name=name) for curve, name in zip(curves, names))))
+        for point in results.points:
+            if counted := curves[names.index(point.algorithm)].points.get(point.ebn0_db):
+                point.counts, point.seconds = replace(counted.counts), counted.seconds
+        return results

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block that shows and saves a deframer's frames."""
+
+from __future__ import annotations
+
+import sys
+from collections import Counter, deque
+from datetime import datetime, timezone
+from pathlib import Path
+from typing import Any
+
+import pmt
+from gnuradio import gr
+
+from .._files import check_writable
+from .._kiss import kiss_frame
+from .._sweep import FilePath
+
+_LINES_KEPT, _BYTES_SHOWN = 200, 32
+
+
+def _entry(metadata: Any, key: str) -> Any:
+    value = pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL) if pmt.is_dict(metadata) \
+        else pmt.PMT_NIL
+    return pmt.symbol_to_string(value) if pmt.is_symbol(value) else \
+        pmt.to_double(value) if pmt.is_real(value) else None
+
+
+class frame_monitor(gr.basic_block):
+    """Lists the PDUs of a deframer's ports "out" and "fail", in the console or in its widget().
+
+    Good frames are added to `file`: as KISS if it ends in .kss or .kiss, else as lines of hex.
+    """
+
+    def __init__(self, file: FilePath | None = None) -> None:
+        super().__init__("softrs_frame_monitor", None, None)
+        self._path = Path(file).expanduser().absolute() if file else None
+        if self._path:
+            check_writable(self._path)
+        self._counts: Counter[str] = Counter()
+        self._lines: deque[str] | None = None
+        self._trouble = ""
+        for port, handler in (("out", self._on_good), ("fail", self._on_failed)):
+            self.message_port_register_in(pmt.intern(port))
+            self.set_msg_handler(pmt.intern(port), handler)
+
+    def _on_good(self, message: Any) -> None:
+        self._take(message, True)
+
+    def _on_failed(self, message: Any) -> None:
+        self._take(message, False)
+
+    def _take(self, message: Any, good: bool) -> None:
+        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
+            self._complain("dropped a message that is no PDU of bytes")
+            return
+        now, data = datetime.now(timezone.utc), bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        stage, esn0_db = (_entry(pmt.car(message), key) for key in ("rs_stage", "esn0_db"))
+        kind = "failed" if not good else "hard" if stage in ("hard", None) else "soft"
+        if good and self._path:
+            self._append(self._path, data, now)
+        strength = f"{esn0_db:5.1f} dB  " if isinstance(esn0_db, float) else ""
+        shown = data[:_BYTES_SHOWN]
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in shown)
+        line = f"{now:%H:%M:%S}  {kind:6}  {strength}{len(data):4} bytes  {text}  {shown.hex()}"
+        if self._lines is None:
+            print(line, flush=True)
+        else:
+            self._lines.append(line)
+        self._counts[kind] += 1
+
+    def _append(self, path: Path, data: bytes, now: datetime) -> None:
+        is_kiss = path.suffix.lower() in (".kss", ".kiss")
+        try:
+            with open(path, "ab") as file:
+                file.write(kiss_frame(data, now) if is_kiss else data.hex().encode() + b"\n")
+        except OSError as error:
+            self._complain(f"cannot save a frame: {error}")
+
+    def _complain(self, text: str) -> None:
+        if text != self._trouble:
+            print(f"RS Frame Monitor: {text}", file=sys.stderr, flush=True)
+        self._trouble = text
+
+    def summary(self) -> str:
+        """The counts as a line of text."""
+        hard, soft, failed = (self._counts[kind] for kind in ("hard", "soft", "failed"))
+        return f"{hard + soft} frames decoded, {soft} only by soft decoding; {failed} failed"
+
+    def widget(self) -> Any:
+        """A Qt widget with the counts and the latest frames."""
+        from .widgets import LiveLog
+
+        self._lines = deque(maxlen=_LINES_KEPT)
+        saved = f"Frames are added to {self._path}" if self._path else ""
+        return LiveLog(self.summary, self._lines, lambda: self._trouble or saved)

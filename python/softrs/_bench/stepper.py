@@ -1,0 +1,161 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Steps a flowgraph through its levels of Eb/N0, on the thread of a message block."""
+
+from __future__ import annotations
+
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+import pmt
+from gnuradio import gr
+
+from .. import _softrs
+from .._files import set_aside
+from .._sim.results import Counts, DecoderSpec, Results
+from .curves import Curves, spec_of
+
+# Seconds that a change must last to get a curve, so that a moving slider leaves none behind.
+_STEADY = 0.4
+_SAVE_EVERY = 1.0
+# A change just as a level is set can be chance. So many in a row cannot, and would never end.
+_MOST_FALSE_STARTS = 2
+
+
+def _report(text: str) -> None:
+    print(f"RS BER Curve: {text}", file=sys.stderr, flush=True)
+
+
+def save_picture(results: Results, path: Path) -> None:
+    from .._sim import plots
+    plots.plot_error_rates([results], path, limit=False, metric="both")
+
+
+class Stepper(gr.basic_block):
+    """Other threads hold `lock` to read or change its attributes."""
+
+    def __init__(self, counter: _softrs.point_counter, curves: Curves,
+                 set_ebn0: Callable[[float], Any], json: Path | None, picture: Path | None) -> None:
+        super().__init__("softrs_ber_stepper", None, None)
+        self.lock = threading.RLock()
+        self.curves = curves
+        self.labels: Sequence[str] = ()
+        self.has_window = False
+        self.status = "Waiting for the first frames"
+        self.finished = threading.Event()
+        self._counter, self._set_ebn0 = counter, set_ebn0
+        self._json, self._picture = json, picture
+        self._written: set[Path] = set()
+        self._last_error = ""
+        self._broken, self._false_starts = False, 0
+        self._level: float | None = None  # of the point that is being counted
+        self._labels_used: list[str] = []
+        self._seen: list[DecoderSpec] = []
+        self._steady_at = self._counted_at = self._saved_at = 0.0
+        self.message_port_register_in(pmt.intern("tick"))
+        self.set_msg_handler(pmt.intern("tick"), self._on_tick)
+
+    def stop(self) -> bool:
+        with self.lock:
+            if self.curves.specs and not self.finished.is_set():
+                self._end_point()
+                self._conclude("Stopped" if self.curves.next_level() is not None else "Finished")
+        return True
+
+    def start_again(self) -> None:
+        with self.lock:
+            self._end_point()
+            self._broken = False
+            self.curves.clear()
+            self.finished.clear()
+            self._written.clear()
+
+    def _on_tick(self, _message: Any) -> None:
+        with self.lock:
+            if self._broken:
+                return
+            if not self._collect() or self._labels_used != list(self.labels):
+                self._end_point()
+            if self._level is None:
+                self._go_on()
+            if self._level is not None and time.monotonic() > self._saved_at + _SAVE_EVERY:
+                self._save(self._json)
+
+    def _collect(self) -> bool:
+        """Returns whether the point goes on."""
+        rows, counting = self._counter.take_counts()
+        now = time.monotonic()
+        if self._level is not None:
+            self.curves.add(self._level, [Counts(*row) for row in rows], now - self._counted_at)
+        self._counted_at = now
+        return counting
+
+    def _end_point(self) -> None:
+        self._counter.end_point(False)
+        self._collect()
+        self._level = None
+
+    def _has_steady_inputs(self) -> bool:
+        labels = self._labels_used = list(self.labels)
+        specs = [spec_of(port, decoder, labels[port] if port < len(labels) else "")
+                 for port, decoder in enumerate(self._counter.decoders())]
+        if specs != self._seen:
+            self._steady_at = time.monotonic() + _STEADY * bool(self._seen)
+            self._seen = specs
+        return time.monotonic() >= self._steady_at
+
+    def _go_on(self) -> None:
+        if not self._has_steady_inputs():
+            self.finished.clear()
+            return
+        self.curves.select(self._seen)
+        level = self.curves.next_level()
+        if level is None:
+            if not self.finished.is_set():
+                self._conclude("Finished")
+            return
+        try:
+            self._set_ebn0(level)
+        except Exception as error:  # it would end this thread, and leave the flowgraph hanging
+            self._give_up(f"setting Eb/N0 to {level:g} dB raised {error!r}")
+            return
+        self.finished.clear()
+        if self._has_steady_inputs():
+            self._false_starts = 0
+            self._level, self.status = level, f"Measuring at {level:g} dB"
+            self._counter.begin_point(self.curves.wanted(level))
+            return
+        self._false_starts += 1
+        if self._false_starts > _MOST_FALSE_STARTS:
+            self._give_up("a decoder's options or a label follow the Eb/N0 variable")
+
+    def _give_up(self, reason: str) -> None:
+        self._broken = True
+        self._conclude(f"Stopped, as {reason}")
+
+    def _conclude(self, status: str) -> None:
+        from .._sim import tables
+
+        self.status = status
+        self._save(self._json)
+        self._save(self._picture, save_picture)
+        print(f"{tables.text_table(self.curves.results())}\n# {status}", flush=True)
+        self.finished.set()
+        self._counter.end_point(not self.has_window)
+
+    def _save(self, path: Path | None,
+              write: Callable[[Results, Path], None] = Results.save) -> None:
+        self._saved_at = time.monotonic()
+        if path is None:
+            return
+        try:
+            if path not in self._written and (kept := set_aside(path)):
+                _report(f"the earlier {path} is now {kept}")
+            self._written.add(path)
+            write(self.curves.results(), path)
+        except OSError as error:
+            if str(error) != self._last_error:
+                _report(f"cannot save: {error}")
+            self._last_error = str(error)

@@ -1,0 +1,94 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a block definition cannot say in GRC's own terms, done on the objects of its editor."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+from functools import lru_cache
+from typing import Any
+
+from . import _softrs
+
+_USUAL_ID, _USUAL_PRESET = "rs_code", "ccsds-223"
+
+
+def block_under_check() -> Any:
+    """The block whose assertions GRC is running, or None."""
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_name != "_run_asserts":
+        frame = frame.f_back
+    return frame.f_locals.get("self") if frame else None
+
+
+@lru_cache(maxsize=1)
+def _show_in_console(reason: str) -> None:
+    messages = sys.modules.get("gnuradio.grc.core.Messages")
+    if messages:
+        messages.send(f"\nSoft RS: {reason}\n")
+
+
+def refuse(reason: str) -> bool:
+    """The value for a block's assertion that fails.
+
+    GRC would show the assertion's source in the dialog, and has no place for a reason. So the
+    reason is given to the block, which marks it as invalid.
+    """
+    _show_in_console(reason)
+    block = block_under_check()
+    if block:
+        block.add_error_message(reason)
+    return block is not None
+
+
+def show_on_canvas(key: str, text: str | None) -> None:
+    """Shows the text in place of a parameter's value; None shows the value again."""
+    block = block_under_check()
+    if block and key in block.params:
+        vars(block.params[key]).pop("pretty_print", None)
+        if text:
+            block.params[key].pretty_print = lambda: text
+
+
+def variables_of(block: Any) -> dict[str, Any]:
+    return {other.name: other for other in block.parent_flowgraph.iter_enabled_blocks()
+            if other.is_variable or other.key == "parameter"}
+
+
+def _code_expression(field: Any) -> str:
+    text, variables = str(field.get_value()).strip(), variables_of(field.parent_block)
+    if text == _USUAL_ID and text not in variables:
+        codes = [name for name, block in variables.items() if block.key == "variable_softrs_code"]
+        return codes[0] if codes else f"softrs.Code.preset({_USUAL_PRESET!r})"
+    if text in _softrs.presets() and text not in variables:
+        return f"softrs.Code.preset({text!r})"
+    return text
+
+
+def code_text(argument: Any) -> str:
+    """For templates: the Python for a Code field, which holds a preset's name or an expression."""
+    return _code_expression(argument._param)
+
+
+def _value_of(block: Any, text: str) -> Any:
+    """The value of an expression; or the text itself, if it is none."""
+    try:
+        return block.parent_flowgraph.evaluate(text)
+    except Exception:  # the user's expression can raise anything
+        return text
+
+
+def levels_text(argument: Any) -> str:
+    """For templates: the Python for levels, which are an expression or text such as 4:6:0.5."""
+    text = argument._param.get_value()
+    return repr(text) if _value_of(argument._param, text) is text else f"({text})"
+
+
+def levels_in_field(text: str) -> Any:
+    return _value_of(block_under_check(), text)
+
+
+def code_in_field(value: Any) -> Any:
+    """For assertions: what the block's Code field stands for."""
+    block = block_under_check()
+    return _value_of(block, _code_expression(block.params["code"])) if block else value

@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From Eb/N0 to the setting of GNU Radio's Noise Source."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+from ._code import Code
+from ._link import Link
+
+
+def noise_amplitude(ebn0_db: float, code: Code | Link | float, sps: float = 1, *,
+                    real: bool = False) -> float:
+    """The amplitude of a complex Gaussian Noise Source, or of a `real` one, that gives this Eb/N0.
+
+    `code` is a Code, a Link, or the message bits that a symbol carries. The signal must have a
+    power of 1, as BPSK symbols of +-1 have, and `sps` samples a symbol.
+    """
+    if isinstance(code, Code):
+        rate = code.k / code.n
+    elif isinstance(code, Link):
+        rate = code.rate() * (1 if real or code.modulation == "bpsk" else 2)
+    elif isinstance(code, Real):
+        rate = float(code)
+    else:
+        raise TypeError(f"code = {code!r} must be a Code, a Link or a rate")
+    for name, value in (("the rate", rate), ("sps", sps)):
+        if not 0 < value < math.inf:
+            raise ValueError(f"{name} = {value} must be above 0")
+    if not abs(ebn0_db) <= 100:
+        raise ValueError(f"ebn0_db = {ebn0_db} must be from -100 to 100")
+    # A complex source shares its power between two axes, and a real one puts it all on one.
+    return math.sqrt(sps / (rate * math.pow(10, ebn0_db / 10)) / (2 if real else 1))

@@ -1,0 +1,124 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The settings of a sweep, from what a user asks for."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from numbers import Real
+from pathlib import Path
+from typing import Any, Iterable
+
+from .._code import Code
+from .._decoder import Decoder, options_of
+from .._receiver import Receiver
+from .results import DecoderSpec, Results, Settings, Traffic
+
+MAX_LEVELS, MAX_COUNT = 1000, 10 ** 15
+USUAL_ERRORS, USUAL_FRAMES = 100, 20_000
+
+Levels = str | float | Iterable[float]
+
+
+def order_doubt(text: str) -> str | None:
+    """Octave and MATLAB write FROM:STEP:TO, which here would make a step past the end."""
+    try:
+        first, last, step = map(float, text.split(":"))
+    except ValueError:
+        return None
+    ends_on_last = 0 < step <= last - first and (last - first) % step < 1e-9
+    if ends_on_last or not (0 < last < step and first + last <= step):
+        return None
+    return (f"the order is FROM:TO:STEP; for {first:g} to {step:g} dB in steps of {last:g}, write "
+            f"{first:g}:{step:g}:{last:g}")
+
+
+def _range_of(text: str) -> list[float]:
+    numbers = [float(number) for number in text.split(":")]
+    if len(numbers) > 3 or not all(abs(number) <= 100 for number in numbers):
+        raise ValueError
+    first, last, step = numbers[0], numbers[min(1, len(numbers) - 1)], (numbers[2:] or [1.0])[0]
+    if step < 1e-6 or last < first:
+        raise ValueError
+    count = min(math.floor((last - first) / step + 1e-9), MAX_LEVELS) + 1
+    return [round(first + i * step, 6) for i in range(count)]
+
+
+def levels_from(name: str, given: Levels) -> tuple[float, ...]:
+    """Rising values of Eb/N0, from numbers or from text such as 4:6:0.5,7."""
+    several: Any = given.split(",") if isinstance(given, str) else given
+    parts = list(several) if isinstance(several, Iterable) else [several]
+    try:
+        levels = sorted({level for part in parts for level in
+                         _range_of(repr(float(part)) if isinstance(part, Real) else str(part))})
+    except ValueError:
+        levels = []
+    if not levels:
+        doubts = "".join(f"; {doubt}" for doubt in map(order_doubt, map(str, parts)) if doubt)
+        raise ValueError(f"{name} {given} must be values from -100 to 100, or a rising range "
+                         f"such as 4:6:0.5{doubts}")
+    if len(levels) > MAX_LEVELS:
+        raise ValueError(f"{name} {given!s:.60} has over {MAX_LEVELS} points; use a larger step")
+    return tuple(levels)
+
+
+def count_from(name: str, value: float, least: int, most: int = MAX_COUNT) -> int:
+    if not (least <= value <= most and value == int(value)):
+        raise ValueError(f"{name} = {value} must be a whole number from {least} to {most:.3g}")
+    return int(value)
+
+
+def usual_algorithms(sent: Code | Traffic) -> str:
+    return "hard,auto" if isinstance(sent, Traffic) else "hard,reduced,auto"
+
+
+def share_options(given: dict[str, Any], algorithms: list[str]) -> list[dict[str, Any]]:
+    """For each algorithm, the options that it takes. One that none takes is refused."""
+    shares = [{name: value for name, value in given.items() if name in options_of(algorithm)}
+              for algorithm in algorithms]
+    for name in given:
+        if not any(name in share for share in shares):
+            Decoder(Code(63, 31), algorithms[0], **{name: given[name]})
+    return shares
+
+
+def decoder_spec(sent: Code | Traffic, algorithm: str, given: dict[str, Any]) -> DecoderSpec:
+    """Tries the options, and fills in their defaults."""
+    if isinstance(sent, Traffic):
+        # A link can have several codes, each with defaults of its own.
+        Receiver(sent.link, algorithm, **given)
+        return DecoderSpec(algorithm, algorithm,
+                           {"effort": "normal", **given} if algorithm == "auto" else given)
+    decoder = Decoder(sent, algorithm, **given)
+    return DecoderSpec(algorithm, algorithm, {name: getattr(decoder, name)
+                                              for name in options_of(algorithm)
+                                              if getattr(decoder, name) is not None})
+
+
+def _decoder_in_words(spec: DecoderSpec) -> str:
+    options = ", ".join(f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+                        for name, value in sorted(spec.options.items()))
+    return f"{spec.name} ({options})" if options else spec.name
+
+
+def _in_words(settings: Settings) -> dict[str, str]:
+    """The settings that a resumed run must keep."""
+    sent = settings.sent
+    return {"what is sent": sent.title if isinstance(sent, Traffic) else repr(sent),
+            "channel": settings.channel, "seed": str(settings.seed),
+            "decoders": " and ".join(map(_decoder_in_words, settings.decoders))}
+
+
+def resumed(path: Path, saved: Results, settings: Settings) -> Results:
+    """The saved counts under new settings, which may add decoders and levels."""
+    kept = tuple(spec for spec in settings.decoders if spec in saved.settings.decoders)
+    old = _in_words(saved.settings)
+    new = _in_words(replace(settings, decoders=saved.settings.decoders)
+                    if len(kept) == len(saved.settings.decoders) else settings)
+    differences = [f"{name} = {old[name]}, not {new[name]}" for name in new
+                   if old[name] != new[name]]
+    if differences:
+        raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
+                         "Repeat its settings, or name another file")
+    levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
+    return saved.with_settings(replace(settings, ebn0_db=levels))
