@@ -27,6 +27,9 @@ def until(condition):
 def shown():
     return "".join(label.text() for label in graph.findChildren(Qt.QLabel))
 
+def logged():
+    return graph.findChild(Qt.QPlainTextEdit).toPlainText()
+
 def fits():
     bars = graph.top_scroll.horizontalScrollBar(), graph.top_scroll.verticalScrollBar()
     return not any(bar.maximum() for bar in bars) and graph.height() < 720

@@ -89,12 +89,20 @@ def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays(rele
     execute(*compiler, f"-I{ROOT}/include", "-fsyntax-only")
 
 
+def default_type(block, port):
+    if port["dtype"] != "${ input.dtype }":
+        return port["dtype"]
+    [menu] = [parameter for parameter in block["parameters"] if parameter["id"] == "input"]
+    return menu["option_attributes"]["dtype"][menu["options"].index(menu["default"])]
+
+
 @every_release
 def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus(release):
     for key, old in yaml.safe_load((release / "grc_blocks.yml").read_text()).items():
         block = yaml.safe_load((BUILD / f"grc/blocks/{key}.block.yml").read_text())
         for side in ("inputs", "outputs"):
-            assert [port.get("id") or port["dtype"] for port in block.get(side, [])] == old[side]
+            assert [port.get("id") or default_type(block, port)
+                    for port in block.get(side, [])] == old[side]
         parameters = {parameter["id"]: parameter for parameter in block["parameters"]}
         for name, (default, *menu) in old["parameters"].items():
             assert str(parameters[name]["default"]).startswith(default), (key, name)

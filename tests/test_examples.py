@@ -1,15 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every example flowgraph runs as it is shipped."""
 
+import json
 import re
+import signal
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+import yaml
+from gnuradio import softrs
 from scipy import stats
 
 from captures import folder, recording
-from commands import ROOT, execute, softrs_command
-from examples import compile_all, printed_frames, run_in_window
+from commands import ROOT, softrs_command
+from examples import compile_all, run_in_window
+from graphs import wait_until
+
+EXAMPLES = sorted((ROOT / "apps").glob("*.grc"))
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -20,49 +29,76 @@ def compiled(tmp_path_factory):
         yield
 
 
-def test_the_loopback_example_has_the_reference_error_rate():
-    output = execute(sys.executable, "reduced_loopback.py").stdout
-    frames, errors = map(int, re.search(r"(\d+) frames, (\d+) frame errors", output).groups())
-    assert frames == 20_000 and stats.binomtest(errors, frames, 2.27e-2).pvalue > 1e-3
+def points_in(name):
+    return {(p["algorithm"], p["ebn0_db"]): p for p in json.loads(Path(name).read_text())["points"]}
 
 
-def test_the_fsk_example_decodes_its_own_sample_with_no_notice():
-    done = execute(sys.executable, "fsk_receiver.py")
-    assert printed_frames(done.stdout) == [b"Sample frame %d of 3" % i for i in (1, 2, 3)]
-    assert "3 frames decoded and 0 failed" in done.stdout
-    assert not re.search("deprecat|warning", done.stdout + done.stderr, re.I)
+def assert_has_the_rates(points, rates):
+    for key, rate in rates.items():
+        assert points[key]["frame_errors"] == 100
+        assert stats.binomtest(100, points[key]["frames"], rate).pvalue > 1e-5, key
+
+
+def test_the_papers_figure_grows_and_a_slider_adds_a_curve():
+    run_in_window("paper", """
+def errors(name, level):
+    result = graph.curve.result()
+    curve = result[name] if name in result.algorithms else ()
+    return sum(point.frame_errors for point in curve if point.ebn0_db == level)
+until(lambda: errors("reduced", 5.5) == 100 and graph.findChild(Qt.QTableWidget).rowCount() == 2)
+graph.set_L(16)
+graph.set_L(15)
+until(lambda: errors("reduced, τ = 19, L = 25", 5.5) and errors("reduced", 5) == 100)
+until(lambda: graph.findChild(Qt.QTableWidget).rowCount() == 3 and "Measuring" in shown())
+until(lambda: any(label.pixmap() for label in graph.findChildren(Qt.QLabel)))
+assert fits()
+graph.stop()
+graph.wait()""", json="paper.json")
+    assert_has_the_rates(points_in("paper.json"), {
+        ("hard", 5): 0.1635, ("hard", 5.5): 0.0332, ("reduced", 5): 0.0452,
+        ("reduced, τ = 19, L = 25", 5): 0.0224, ("reduced, τ = 19, L = 25", 5.5): 0.00162})
+
+
+def test_the_papers_decoder_takes_every_setting_of_its_sliders(short):
+    sliders = {block["name"]: block["parameters"]
+               for block in yaml.safe_load((ROOT / "apps/paper.grc").read_text())["blocks"]}
+    taus, lengths = (range(int(sliders[name]["start"]), int(sliders[name]["stop"]) + 1)
+                     for name in ("tau", "L"))
+    assert all(softrs.Decoder(short, "reduced", tau=tau, L=L).L == L
+               for tau in taus for L in lengths)
+
+
+def test_pulse_shaping_reaches_the_same_rates():
+    run_in_window("pulse_shaping", """
+until(lambda: graph.curve.result().algorithms)
+until(lambda: sum(graph.curve.result()["reduced"].frame_errors) >= 500)
+assert fits()
+graph.stop()
+graph.wait()""", json="shaped.json")
+    assert_has_the_rates(points_in("shaped.json"), {("hard", 5): 0.1635, ("reduced", 5): 0.0224})
+
+
+def received_from(frames, **parameters):
+    return run_in_window("fsk_receiver", f"""
+until(lambda: "{frames} frames decoded" in shown() and len(logged().splitlines()) >= {frames})
+assert fits()
+print(logged())""", **parameters)
+
+
+def test_the_fsk_example_shows_its_own_sample():
+    assert re.findall(r"Sample frame (.) of 3", received_from(3)) == ["1", "2", "3"]
 
 
 def test_the_fsk_example_follows_the_files_own_rate():
     softrs_command("encode --link ax100 --sample-rate 44100 -o cd.wav", input=b"hello")
-    output = execute(sys.executable, "fsk_receiver.py", "--wav", "cd.wav").stdout
-    assert printed_frames(output) == [b"hello"] and "44100 samples a second" in output
+    assert "hello" in received_from(1, wav="cd.wav")
 
 
 @pytest.mark.parametrize("name", ["ty_2.wav", "aistechsat3.wav"])
-def test_the_fsk_example_prints_the_frames_of_a_recording(data, name):
-    output = execute(sys.executable, "fsk_receiver.py", "--wav", folder() / "offair/wav" / name)
-    assert [frame.hex() for frame in printed_frames(output.stdout)] == recording(name)[0]["frames"]
-
-
-def test_the_live_example_has_no_false_error_floor_after_its_slider_moves():
-    run_in_window("live_error_rates", """
-counters = graph.hard_counter, graph.reduced_counter, graph.auto_counter
-until(lambda: graph.auto_counter.frames() > 500)
-assert counters[0].fer() > counters[1].fer() > counters[2].fer() and fits()
-graph.set_ebn0(2)
-until(lambda: graph.hard_counter.frame_errors() > 100)
-graph.set_ebn0(8)
-until(lambda: min(counter.frames() for counter in counters) > 1000)
-assert [counter.frame_errors() for counter in counters] == [0, 0, 0]
-until(lambda: "hard: 0 of" in shown())""")
-
-
-def test_the_measurement_says_that_it_has_ended():
-    run_in_window("ber_measurement", """
-until(lambda: "Finished" in shown())
-graph.wait()
-assert "20 of" in shown() and 1e-3 < graph.counter.fer() < 0.1 and fits()""", errors=20)
+def test_the_fsk_example_shows_the_frames_of_a_recording(data, name):
+    frames = recording(name)[0]["frames"]
+    lines = received_from(len(frames), wav=str(folder() / "offair/wav" / name)).splitlines()
+    assert [line.split()[-1] for line in lines if "failed" not in line] == [f[:64] for f in frames]
 
 
 def test_the_radio_link_shows_the_gain_and_holds_at_the_ends_of_its_sliders():
@@ -75,11 +111,38 @@ graph.set_ebn0(5)
 graph.set_carrier_offset(-400)
 graph.set_clock_offset(200)
 until(lambda: min(classic.received(), ours.received()) >= 20)
-until(lambda: "got: 0" not in shown() and "sent: 0" not in shown())""")
+until(lambda: "got: " in shown() and "got: 0" not in shown())""")
 
 
-def test_the_sdr_example_receives_its_stand_in():
-    output = run_in_window("sdr_receiver", """
-until(lambda: "decoded: 3" in shown() or graph.deframer.decoded() > 3)
-assert fits()""")
-    assert set(printed_frames(output)[:2]) == {b"Hello from orbit"}
+def test_the_sdr_example_adds_the_frames_of_its_stand_in_to_a_file():
+    Path("frames.hex").write_text("00\n")
+    run_in_window("sdr_receiver", """
+until(lambda: logged().count("Hello from orbit") > 2)
+assert fits()""", frames="frames.hex")
+    assert Path("frames.hex").read_text().split()[:3] == ["00", *[b"Hello from orbit".hex()] * 2]
+
+
+# This is GRC's own main(), which says when it has set its signal handlers.
+_MAIN = """
+import {0}
+from PyQt5 import Qt
+loop = Qt.QApplication.exec_
+def announced(_):
+    Qt.QTimer.singleShot(1000, lambda: open("{0}.up", "w").close())
+    loop()
+Qt.QApplication.exec_ = announced
+{0}.main()
+"""
+
+
+@pytest.mark.parametrize("name", [path.stem for path in EXAMPLES])
+def test_an_example_has_a_window_and_stops_cleanly(name, monkeypatch):
+    monkeypatch.setenv("QT_QPA_PLATFORM", "offscreen")
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(Path.cwd()))
+    with subprocess.Popen([sys.executable, "-c", _MAIN.format(name)], text=True,
+                          stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as example:
+        wait_until(lambda: Path(f"{name}.up").exists() or example.poll() is not None)
+        example.send_signal(signal.SIGTERM)
+        complaints = example.communicate(timeout=120)[1]
+    assert example.returncode == 0 and Path(f"{name}.up").exists()
+    assert not re.search("Traceback|:warning:|:error:", complaints), complaints

@@ -28,9 +28,9 @@ def platform():
 def sheet(platform, **contents):
     """A validated flowgraph of blocks given as name=(id, parameters)."""
     graph = platform.make_flow_graph()
-    graph.import_data(platform.parse_flow_graph(str(ROOT / "apps/reduced_loopback.grc"))
+    graph.import_data(platform.parse_flow_graph(str(ROOT / "apps/paper.grc"))
                       | {"blocks": [], "connections": []})
-    for name, (key, parameters) in contents.items():
+    for name, (key, parameters) in {"ebn0": ("variable", {"value": 5}), **contents}.items():
         block = graph.new_block(key)
         for parameter, value in dict(parameters, id=name).items():
             block.params[parameter].set_value(str(value))
@@ -42,7 +42,7 @@ def sheet(platform, **contents):
 
 def build(graph, *names):
     """Runs the Python that GRC generates for these blocks, and returns the last."""
-    scope = {"softrs": softrs, "self": type("Flowgraph", (), {})()}
+    scope = {"softrs": softrs, "self": type("Flowgraph", (), {"set_ebn0": id})()}
     for name in names:
         block = graph.get_block(name)
         exec(block.templates.render("var_make") or f"{name} = {block.templates.render('make')}",
@@ -56,9 +56,10 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 15
+    assert len(ours) == 17
     for key, block in ours.items():
-        assert len(block.documentation[""]) > 100 and block.category == ["Soft Reed-Solomon"]
+        assert len(block.documentation[""]) > 100 and block.category[0] == "Soft Reed-Solomon"
+        assert (block.category[1] == "Older deframers") == ("ax100" in key or "ccsds" in key)
         menu = [p["options"] for p in block.parameters_data if p["id"] == "algorithm"]
         for parameters in [{"algorithm": name} for name in menu[0]] if menu else [{}]:
             graph = sheet(platform, rs_code=("variable_softrs_code", {}), block=(key, parameters))
@@ -127,6 +128,9 @@ def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platfor
     ("softrs_soft_decoder_fb", {"algorithm": "wu", "tau": 40}, "tau = 40"),
     ("softrs_soft_decoder_fb", {"threads": 0}, "Threads"),
     ("softrs_encoder_bb", {"code": 5}, "RS Code block"),
+    ("softrs_encoder_bb", {"code": "rs_cod"}, "RS Code block"),
+    ("softrs_ber_curve", {"variable": "snr"}, "no variable 'snr'"),
+    ("softrs_ber_curve", {"levels": "4:0.5:6"}, "FROM:TO:STEP"),
     ("softrs_deframer", {"link": "ax100", "interleave": 4}, "interleave"),
     ("softrs_framer", {"marker": "xyz"}, "xyz"),
     ("softrs_ccsds_deframer", {"frame_size": 224}, "frame_size = 224")])
@@ -145,6 +149,31 @@ def test_a_new_code_block_with_its_default_id_suits_every_other_block(platform):
             if "not connected" not in message] == []
     for i in range(len(keys)):
         assert build(graph, "variable_softrs_code_0", f"block_{i}")
+
+
+@pytest.mark.parametrize("field, codes, title", [
+    ("rs_code", {}, "RS(255,223)"), ("paper", {}, "RS(63,31)"), ("dvb-t", {}, "RS(204,188)"),
+    ("rs_code", {"mine": "jt65"}, "RS(63,12)"),
+    ("rs_code", {"a": "jt65", "rs_code": "dmr"}, "RS(12,9)"), ("dmr", {"dmr": "jt65"}, "RS(63,12)"),
+    ("softrs.Code(15, 9, interleave=2)", {}, "RS(15,9) x 2"),
+    ("rs_code if 'rs_code' in dir() else variable_softrs_code_0",
+     {"variable_softrs_code_0": "jt65"}, "RS(63,12)")])
+def test_a_block_works_as_dropped_and_shows_the_code_and_defaults_in_use(platform, field, codes,
+                                                                         title):
+    graph = sheet(platform, block=("softrs_reduced_list_decoder", {"code": field}),
+                  **{name: ("variable_softrs_code", {"preset": preset})
+                     for name, preset in codes.items()})
+    block, decoder = graph.get_block("block"), build(graph, *codes, "block")
+    assert not block._error_messages and all(field.is_valid() for field in block.params.values())
+    assert [block.params[key].pretty_print() for key in ("code", "tau", "L")] == [
+        title, f"{decoder.tau()} (default)", f"{decoder.L()} (default)"]
+
+
+@pytest.mark.parametrize("levels", ["4:5:1", "4, 5", "[5, 4]", "range(4, 6)", "'4,5'"])
+def test_the_curves_levels_can_be_text_or_python(platform, levels):
+    graph = sheet(platform, curve=("softrs_ber_curve", {"levels": levels}))
+    assert not graph.get_block("curve")._error_messages
+    assert build(graph, "curve").result()._results.settings.ebn0_db == (4, 5)
 
 
 @pytest.mark.parametrize("port, rate", [(1, 0.5), (3, 0.5), (None, None)])

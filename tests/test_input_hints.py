@@ -3,7 +3,7 @@
 
 import numpy as np
 import pytest
-from gnuradio import blocks, channels, gr, softrs
+from gnuradio import analog, blocks, channels, digital, filter, gr, softrs
 
 from graphs import reduced_chain, run, source, through
 from signals import add_noise, modulate, random_words, transmit
@@ -48,6 +48,49 @@ def test_a_channel_models_lead_is_found_in_a_short_run_through_two_blocks(ccsds,
     assert "Delay of 3 " in hint
 
 
+def through_a_modulator(code, *front, differential=False, skip=110):
+    """GNU Radio's modulator and a matched filter of 45 taps, at 6 dB."""
+    graph, channel = gr.top_block(), blocks.add_cc()
+    graph.connect(analog.random_uniform_source_b(0, 1 << code.m, 1), *front,
+                  digital.generic_mod(digital.constellation_bpsk().base(), differential, 4),
+                  channel, blocks.skiphead(8, skip),
+                  filter.fir_filter_ccf(4, filter.firdes.root_raised_cosine(1, 4, 1, 0.35, 44)),
+                  softrs.soft_decoder_fb(code, "hard", input="complex"),
+                  blocks.head(1, 30 * code.k), blocks.null_sink(1))
+    graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, softrs.noise_amplitude(6, code, 4), 1),
+                  (channel, 1))
+    run(graph)
+
+
+@pytest.mark.parametrize("output, options, words", [
+    ("packed", {}, None), ("symbols", {}, "symbols of 6 bits were sent as bytes"),
+    ("symbols", {"differential": True}, "symbols of 6 bits were sent as bytes"),
+    ("bits", {}, "7 of every 8"), ("packed", {"differential": True}, "Differential"),
+    ("packed", {"skip": 0}, "half a symbol"), ("packed", {"skip": 2}, "Skip Head of 27 ")])
+def test_each_mistake_around_constellation_modulator_has_its_hint(short, output, options, words,
+                                                                  capfd):
+    through_a_modulator(short, softrs.encoder_bb(short, output=output), **options)
+    assert [words in hint for hint in hints(capfd)] == [True] * bool(words)
+
+
+def test_unpacking_eight_bits_of_a_smaller_symbol_is_named(short, rng, capfd):
+    through(add_noise(modulate(random_words(short, 30, rng)), 0.55, rng),
+            softrs.soft_decoder_fb(short, "hard"))
+    [hint] = hints(capfd)
+    assert "Unpack K Bits K = 6" in hint
+
+
+@pytest.mark.parametrize("name", ["dvb-t", "ccsds-239"])
+@pytest.mark.parametrize("places", [[20] * 16, range(0, 160, 10), range(188, 28, -10)], ids=str)
+def test_aligned_words_with_all_their_parity_erased_get_no_hint(name, places, rng, capfd):
+    code = softrs.Code.preset(name)
+    soft = modulate(random_words(code, 16, rng))
+    for word, place in zip(soft, places):
+        word[8 * place:8 * (place + 16)] = 0
+    through(soft, softrs.soft_decoder_fb(code))
+    assert hints(capfd) == []
+
+
 def test_floats_of_every_size_are_taken_for_a_table_read_past_its_end(ccsds, rng, capfd):
     table = rng.integers(0, 1 << 32, 256, np.uint32).view(np.float32)
     through(np.nan_to_num(table)[random_words(ccsds, 160, rng)],
@@ -76,3 +119,10 @@ def test_a_sound_signal_gets_no_hint_at_any_strength(code, rng, capfd):
     for soft in (*streams, zeros, ones, 0 * ones, add_noise(ones, 0.3, rng)):
         through(soft, softrs.soft_decoder_fb(code, "hard"))
         assert hints(capfd) == []
+
+
+def test_a_weak_signal_with_runs_in_its_messages_is_not_taken_for_bad_timing(ccsds, rng, capfd):
+    messages = np.uint8([[0] * 56 + [255] * 56 + list(b"Hello, world. " * 8)[:111]] * 20)
+    through(add_noise(modulate(ccsds.encode(messages)), 0.6, rng),
+            softrs.soft_decoder_fb(ccsds, "hard"))
+    assert hints(capfd) == []

@@ -184,3 +184,20 @@ def test_max_load_bounds_the_search_of_a_fast_link_and_keeps_the_classic_frames(
     assert "max_load = 1e-05" in "".join(capfd.readouterr())
     free = set(deframe(soft, softrs.deframer(link, max_load=None))[0].payloads())
     assert set() < classic <= bounded < free and len(bounded) < len(free) / 2
+
+
+def test_the_frame_monitor_prints_every_frame_and_adds_the_good_ones_to_a_file(tmp_path, capfd):
+    link, path = softrs.Link("ax100"), tmp_path / "frames.kss"
+    soft = 2.0 * link.transmit([b"one\xc0\n", bytes(200)]) - 1
+    soft[-1000:] = np.random.default_rng(1).normal(size=1000)
+    graph, deframer, monitor = gr.top_block(), softrs.deframer(link), softrs.frame_monitor(path)
+    graph.connect(source(soft), deframer)
+    for port in ("out", "fail"):
+        graph.msg_connect((deframer, port), (monitor, port))
+    post(monitor, pmt.PMT_T, "out")
+    run(graph)
+    printed = capfd.readouterr()
+    assert sorted(line.split()[1] for line in printed.out.splitlines()) == ["failed", "hard"]
+    assert "one.." in printed.out and "no PDU" in printed.err
+    assert path.read_bytes().endswith(b"\xc0\x00one\xdb\xdc\n\xc0")
+    assert monitor.summary() == "1 frames decoded, 0 only by soft decoding; 1 failed"

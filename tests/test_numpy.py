@@ -10,7 +10,7 @@ from gnuradio import softrs
 from scipy import special, stats
 
 from graphs import through
-from signals import lost, modulate, transmit
+from signals import lost, modulate, random_words, transmit
 
 ALGORITHMS = ("auto", "hard", "gmd", "reduced", "wu", "gs", "kv")
 
@@ -116,7 +116,7 @@ def test_every_algorithm_has_working_defaults_for_every_preset(name, rng):
 
 
 @pytest.mark.parametrize("tau, L", [(16, 25), (33, 25), (19, 64), (19, -1), (19, 4), (24, 10),
-                                    (20, 63), (19, 62), (2 ** 31 - 1, 5), (32, 63)])
+                                    (20, 63), (2 ** 31 - 1, 5), (32, 63)])
 def test_refused_parameters_come_with_a_pair_that_works(short, tau, L):
     with pytest.raises(ValueError, match=f"tau = {tau}|L = {L}") as refusal:
         softrs.Decoder(short, "reduced", tau=tau, L=L)
@@ -129,7 +129,7 @@ def test_refused_parameters_come_with_a_pair_that_works(short, tau, L):
     ({"max_false_accept": 0}, "= 0"), ({"max_false_accept": 2}, "= 2"),
     ({"max_false_accept": np.nan}, "nan"), ({"threads": 257}, "257"), ({"threads": 0}, "= 0"),
     ({"algorithm": "wu", "tau": 20}, "Johnson radius 19"),
-    ({"algorithm": "kv", "multiplicity_sum": 10 ** 9}, "1000000000 passes the limits"),
+    ({"algorithm": "kv", "multiplicity_sum": 10 ** 9}, "1000000000 is over the limits"),
 ])
 def test_bad_options_are_refused_by_their_value(short, options, words):
     with pytest.raises(ValueError, match=words):
@@ -217,3 +217,20 @@ def test_the_environment_caps_the_kernels(monkeypatch):
     monkeypatch.setenv("SOFTRS_SIMD", "sse9")
     with pytest.raises(ValueError, match="sse9"):
         softrs.Code(63, 31)
+
+
+def test_every_L_that_can_reach_tau_works_and_keeps_the_papers_guarantee(short, rng):
+    for L in range(6, 64):
+        decoder = softrs.Decoder(short, "reduced", tau=19, L=L)
+        least = int((5 * L) ** 0.5) + 1
+        assert decoder.tau_L == least + (L in (16, 24, 33, 38, 39, 44, 50, 51, 56, 57, 62, 63))
+        word = random_words(short, 1, rng)[0]
+        places = rng.permutation(63)
+        wrong = np.append(places[:decoder.tau_L], places[::-1][:19 - decoder.tau_L])
+        received = word ^ np.isin(np.arange(63), wrong) * rng.integers(1, 64, 63)
+        assert word.tolist() in decoder.list(received, 1.0 + np.argsort(places)).tolist(), L
+
+
+def test_bits_unpacked_as_bytes_are_told_the_way(short):
+    with pytest.raises(ValueError, match=r"504.*code\.bits\(\)"):
+        softrs.Decoder(short).decode(2.0 * np.unpackbits(short.encode(np.arange(31))) - 1)

@@ -60,7 +60,7 @@ def test_bad_pdus_are_counted_and_the_next_one_is_handled(short, rng, capfd):
     vector = pmt.init_u8vector(31, [0] * 31)
     bad = [pmt.PMT_NIL, pmt.intern("text"), vector, pmt.cons(pmt.from_long(1), vector),
            pmt.cons(pmt.cons(pmt.PMT_T, pmt.PMT_T), vector), pmt.cons(pmt.PMT_NIL, pmt.PMT_NIL),
-           pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(378, [0j] * 378)),
+           pmt.cons(pmt.PMT_NIL, pmt.init_s32vector(378, [0] * 378)),
            make_pdu(np.zeros(0, np.uint8)), make_pdu(np.zeros(0, np.float32)),
            make_pdu(np.zeros(64, np.uint8)), make_pdu(np.zeros(600_000, np.int8)),
            make_pdu(np.zeros(377, np.float32)), make_pdu(np.zeros(6 * 32, np.float32))]
@@ -77,7 +77,7 @@ def test_a_flood_is_shed_and_counted_and_the_newest_still_decode(ccsds, rng, cap
     words, soft = transmit(ccsds, 4.9, 1, rng)
     decoder = softrs.soft_decoder_pdu(ccsds, max_backlog=10)
     out, fail = handle(decoder, [make_pdu(soft[0], id=i) for i in range(100)],
-                       lambda out, _: len(out) == 10)
+                       lambda out, fail: len(out) == len(fail) == 10)
     assert [meta["id"] for meta, _ in fail] == list(range(80, 90))
     assert [meta["id"] for meta, _ in out] == list(range(90, 100))
     assert decoder.shed() == 90 and decoder.dropped() == 0
@@ -149,3 +149,15 @@ def test_a_backlog_survives_lock_and_unlock(ccsds, rng):
     graph.stop()
     finish(graph)
     assert [meta["id"] for meta, _ in fail] == list(range(200))
+
+
+def test_complex_symbols_decode_as_their_real_parts(short, rng):
+    words, soft = transmit(short, 5, 1, rng)
+    graph, decoder = gr.top_block(), softrs.soft_decoder_pdu(short)
+    out = Store(graph, decoder, "out")
+    post(decoder, pmt.cons(pmt.PMT_NIL, pmt.init_c32vector(378, (soft[0] + 9j).tolist())))
+    graph.start()
+    wait_until(lambda: len(out))
+    graph.stop()
+    finish(graph)
+    assert out.payloads() == [words[0, :31].tobytes()]

@@ -54,7 +54,7 @@ def assert_receives(code, word, message, rng):
     ("ngham-32", (159, 191, 223, 255), (8, 0x187, 112, 11, 32)),
     ("il2p-4", (66, 127), (8, 0x11d, 0, 1, 4)), ("il2p-6", (130, 191), (8, 0x11d, 0, 1, 6)),
     ("il2p-8", (194, 255), (8, 0x11d, 0, 1, 8)), ("il2p-16", (17, 255), (8, 0x11d, 0, 1, 16)),
-    ("p25-ess", (44,), (6, 0x43, 1, 1, 28))])
+    ("paper", (63,), (6, 0x43, 1, 1, 32)), ("p25-ess", (44,), (6, 0x43, 1, 1, 28))])
 def test_a_preset_is_libfec_as_the_standards_software_sets_it_up(name, lengths, arguments, rng):
     for n in lengths:
         message = rng.integers(0, 1 << arguments[0], n - arguments[-1], np.uint8)

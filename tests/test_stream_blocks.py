@@ -305,6 +305,7 @@ def test_after_a_reset_only_the_frames_sent_since_count(short, rng):
                   softrs.soft_decoder_fb(short, "hard"), (counter, 1))
     graph.connect(messages, counter)
     graph.connect(noise, (channel, 1))
+    noise.set_min_output_buffer(1 << 21)
     graph.start()
     wait_until(lambda: counter.failures() > 100)
     noise.set_amplitude(0.1)
@@ -323,3 +324,40 @@ def test_the_error_counter_ends_an_endless_flowgraph(short, rng):
     run(graph)
     failed = np.tile(~softrs.Decoder(short, "hard").decode(soft).ok, 5)
     assert (counter.frame_errors(), counter.frames()) == (100, np.flatnonzero(failed)[99] + 1)
+
+
+@pytest.mark.parametrize("code", [softrs.Code(63, 31), softrs.Code(7, 3, lsb_first=True),
+                                  softrs.Code(3, 1), softrs.Code(31, 21, interleave=3),
+                                  softrs.Code.preset("fx25-16")], ids=repr)
+@pytest.mark.parametrize("frames", [1, 3001])
+def test_the_encoder_gives_bits_or_packs_them_across_frames(code, frames, rng):
+    words = random_words(code, frames, rng)
+    messages = words[:, :code.k * code.interleave]
+    bits = modulate(words, code.m, code.lsb_first) > 0
+    assert np.array_equal(code.bits(words), bits)
+    assert list(through(messages, softrs.encoder_bb(code, output="bits"))[0]) == list(bits.flat)
+    tag = make_tag(messages.size - 1, "last")
+    packed, tags = through(messages, softrs.encoder_bb(code, output="packed"), tags=[tag])
+    assert np.array_equal(packed, np.packbits(bits))
+    assert tag_values(tags, "last") == [(bits[:-1].size // 8, 0)]
+
+
+def test_packed_frames_that_start_inside_a_byte_take_no_frame_tag(short):
+    with pytest.raises(ValueError, match="378 bits"):
+        softrs.encoder_bb(short, output="packed", frame_tag="start")
+
+
+def test_complex_symbols_decode_as_their_real_parts_even_when_a_frame_is_cut_short(short, rng):
+    _, soft = transmit(short, 5, 200, rng)
+    soft[0, -12:] = 0
+    kept = np.delete(soft.ravel(), range(366, 378))
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    symbols = blocks.vector_source_c(kept + 1j * rng.normal(size=kept.size), False, 1,
+                                     [make_tag(at, "start") for at in (0, 366)])
+    options = dict(input="complex", frame_tag="start")
+    graph.connect(symbols, softrs.soft_decoder_fb(short, **options), sink)
+    listed = reduced_chain(graph, symbols, softrs.soft_to_reliability(short, **options),
+                           softrs.reduced_list_decoder(short))
+    run(graph)
+    assert_same(softrs.Decoder(short).decode(soft), sink.data(), sink.tags())
+    assert_same(softrs.Decoder(short, "reduced").decode(soft), listed.data(), listed.tags())
