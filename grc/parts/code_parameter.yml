@@ -4,4 +4,4 @@
     dtype: string
     default: rs_code
     options: [rs_code@PRESET_NAMES@]
-    option_labels: ['The RS Code block, or else ccsds-223'@PRESET_LABELS@]
+    option_labels: [automatic@PRESET_LABELS@]

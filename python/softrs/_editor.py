@@ -34,10 +34,11 @@ def refuse(reason: str) -> bool:
     GRC would show the assertion's source in the dialog, and has no place for a reason. So the
     reason is given to the block, which marks it as invalid.
     """
-    _show_in_console(reason)
     block = block_under_check()
     if block:
         block.add_error_message(reason)
+    else:
+        _show_in_console(reason)
     return block is not None
 
 

@@ -44,7 +44,7 @@ def add_legend(axes: Any, inside: bool = False) -> None:
     # Labels come from files, so they are given in full and never read as mathematics.
     lines = [line for line in axes.get_lines() if line.get_gid() == "listed"]
     short = all(len(line.get_label()) <= _HALF_LINE for line in lines)
-    place = {"loc": "lower left", "framealpha": 0.85} if inside else \
+    place = {"loc": "best", "framealpha": 0.85} if inside else \
         {"ncol": 1 + short, "frameon": False, "loc": "upper center", "bbox_to_anchor": (0.5, -0.11)}
     legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, **place)
     for text, line in zip(legend.get_texts(), lines):
