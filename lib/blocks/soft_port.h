@@ -17,7 +17,8 @@ public:
 
     static io_signature::sptr signature(soft_input input)
     {
-        return io_signature::make(1, 1, (input == soft_input::complex ? 2 : 1) * sizeof(float));
+        return io_signature::make(1, 1,
+                                  (input == soft_input::complex ? 2 : 1) * int(sizeof(float)));
     }
 
     /*! They are good until the next call. */
