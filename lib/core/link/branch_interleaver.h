@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "stream.h"
+#include "receiver/stream.h"
 
 enum {
     BRANCHES = 36,

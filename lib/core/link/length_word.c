@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "length_word.h"
 
-#include "fit.h"
+#include "receiver/fit.h"
 
 #include <string.h>
 

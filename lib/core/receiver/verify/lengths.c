@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The rivals that add zeros at the decoded frame's end, or take them away. */
-#include "weighing.h"
+#include "signal_fit.h"
 
 /* A link set to the wrong size: one chance zero in the parity does not outweigh it, but two do. */
 static const float WRONG_SIZE = 12;

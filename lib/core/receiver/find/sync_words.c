@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "markers.h"
+#include "sync_words.h"
 
 #include "evidence/reliability.h"
-#include "fit.h"
+#include "receiver/fit.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "checks.h"
+#include "parity.h"
 
 #include "judge/noise_bound.h"
 

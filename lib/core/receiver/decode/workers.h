@@ -9,7 +9,7 @@
 #pragma once
 
 #include "reader.h"
-#include "scanner.h"
+#include "receiver/find/scanner.h"
 
 #include <stdatomic.h>
 

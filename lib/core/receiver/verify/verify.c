@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "rivals.h"
+#include "verify.h"
 
-#include "weighing.h"
+#include "signal_fit.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "outbox.h"
 
-#include "payload.h"
+#include "link/payload.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "hints.h"
 
-#include "rivals.h"
+#include "receiver/verify/verify.h"
 
 /* Random bytes exceed their expected number of equal pairs threefold all but never. */
 enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };

@@ -9,8 +9,8 @@
  */
 #pragma once
 
-#include "reader.h"
-#include "scanner.h"
+#include "receiver/decode/reader.h"
+#include "receiver/find/scanner.h"
 
 typedef enum size_belief { SIZE_UNPROVED, SIZE_RIGHT, SIZE_WRONG } size_belief;
 

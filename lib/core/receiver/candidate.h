@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "markers.h"
+#include "receiver/find/sync_words.h"
 
 /*
  * Evidence for a claim, in nats. Noise gives the first at about one place in 2,000, and the last

@@ -2,7 +2,7 @@
 /* The claims that wait for their last value. */
 #pragma once
 
-#include "claim.h"
+#include "receiver/candidate.h"
 
 enum { MAX_CLAIMS = 4096 };
 

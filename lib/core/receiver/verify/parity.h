@@ -2,7 +2,7 @@
 /* Whether a frame's parity checked enough of it to be believed. */
 #pragma once
 
-#include "reader.h"
+#include "receiver/decode/reader.h"
 
 /*
  * The judge bounds the false decodes of its searches. Hard decoding has no such bound: it takes one

@@ -2,8 +2,8 @@
 /* What a link's markers look like in the soft values, and how well a place matches one. */
 #pragma once
 
-#include "link.h"
-#include "stream.h"
+#include "link/link.h"
+#include "receiver/stream.h"
 
 enum { MAX_MARKER_VALUES = 2 * MAX_MARKER_BITS };
 

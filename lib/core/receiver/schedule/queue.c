@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "claims.h"
+#include "queue.h"
 
 /* Claims arrive in an order that depends on how the input was cut, so no tie is left to it. */
 static bool is_stronger(const claim *a, const claim *b)

@@ -2,7 +2,7 @@
 /* Advice for the user. Each kind is given once. */
 #pragma once
 
-#include "reader.h"
+#include "receiver/decode/reader.h"
 
 typedef enum hint_kind { SIZE_HINT, RANDOMISER_HINT, LOAD_HINT, CUT_HINT, HINT_KINDS } hint_kind;
 

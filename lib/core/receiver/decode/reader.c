@@ -2,8 +2,8 @@
 #include "reader.h"
 
 #include "evidence/reliability.h"
-#include "fit.h"
 #include "inner/search.h"
+#include "receiver/fit.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -9,12 +9,12 @@
  */
 #pragma once
 
-#include "branch_interleaver.h"
-#include "claims.h"
-#include "hints.h"
-#include "outbox.h"
-#include "rivals.h"
-#include "workers.h"
+#include "link/branch_interleaver.h"
+#include "receiver/decode/workers.h"
+#include "receiver/deliver/hints.h"
+#include "receiver/deliver/outbox.h"
+#include "receiver/schedule/queue.h"
+#include "receiver/verify/verify.h"
 
 /* Where the next frame of a continuous stream starts. */
 typedef struct expectation {

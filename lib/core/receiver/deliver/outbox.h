@@ -2,7 +2,7 @@
 /* Frames on their way to the caller. One can be held back until the next has been ruled on. */
 #pragma once
 
-#include "reader.h"
+#include "receiver/decode/reader.h"
 
 typedef struct outgoing {
     softrs_frame frame;

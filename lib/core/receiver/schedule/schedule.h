@@ -2,7 +2,7 @@
 /* What a claim is worth in work. */
 #pragma once
 
-#include "receiver.h"
+#include "receiver/receiver.h"
 
 /* Nats by which another claim on the same values must lead, to take a faint one's search. */
 static const float OUTSHINES = 2;

@@ -2,8 +2,8 @@
 /* Finds markers in the soft values, in every arrangement that the link allows, and makes claims. */
 #pragma once
 
-#include "claim.h"
-#include "length_word.h"
+#include "link/length_word.h"
+#include "receiver/candidate.h"
 
 enum { MAX_SCAN = 1024, MAX_SIGHTS = 2 * RAIL_ORDERS * MAX_PUNCTURE_PERIOD };
 

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "fit.h"
-#include "rivals.h"
+#include "receiver/fit.h"
+#include "verify.h"
 
 /* The winner needs this lead. With less than SURE, it waits for bytes that a rival predicts. */
 static const float MARGIN = 3, SURE = 9.5F;

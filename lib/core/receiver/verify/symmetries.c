@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The rivals that rotate or complement the decoded frame. */
-#include "weighing.h"
+#include "signal_fit.h"
 
 #include <stdlib.h>
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What follows from decoding a claim. */
-#include "checks.h"
-#include "effort.h"
 #include "receiver.h"
+#include "receiver/schedule/schedule.h"
+#include "receiver/verify/parity.h"
 
 #include <math.h>
 #include <stdlib.h>

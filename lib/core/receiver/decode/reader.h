@@ -2,9 +2,9 @@
 /* Decodes one claim: walks a link's row from the air inwards. Each thread has its own reader. */
 #pragma once
 
-#include "claim.h"
 #include "decoder/words.h"
 #include "inner/coded_frame.h"
+#include "receiver/candidate.h"
 
 /* What came of decoding a claim. Both frames are in the code's order, without the randomiser. */
 typedef struct attempt {
