@@ -86,6 +86,9 @@ class Store:
         return (pmt.to_python(pmt.car(message)) or {},
                 bytes(pmt.u8vector_elements(pmt.cdr(message))))
 
+    def is_idle(self):
+        return self._debug.nmsgs(pmt.intern("store")) == 0
+
     def payloads(self):
         return [payload for _, payload in self]
 

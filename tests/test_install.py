@@ -18,8 +18,10 @@ mv "$CLONE" "$CLONE.gone"
 mkdir -p "$WORK/elsewhere" && cd "$WORK/elsewhere"
 "$PYTHON" -c 'from gnuradio import softrs; print(softrs.__file__)' | grep -F "$PREFIX/"
 for example in "$PREFIX"/share/gnuradio/examples/softrs/*.grc; do grcc -o . "$example"; done
-test "$(ls ./*.py | wc -l)" = 6
-"$PYTHON" reduced_loopback.py --frames 160 | grep '^160 frames'
+test "$(ls ./*.py | wc -l)" = 5
+QT_QPA_PLATFORM=offscreen "$PYTHON" paper.py --json paper.json & example=$!
+timeout 300 sh -c 'until grep -qs "frame_errors.: 100" paper.json; do sleep 1; done'
+kill $example && wait $example
 softrs ber --ebn0 5 --max-frames 300 | grep '^# auto'
 mv "$CLONE.gone" "$CLONE" && cd "$CLONE/build"
 """

@@ -16,7 +16,7 @@ def handle(block, messages, done, ports=("out", "fail")):
         post(block, message)
     graph.start()
     try:
-        wait_until(lambda: done(*stores))
+        wait_until(lambda: done(*stores) and all(store.is_idle() for store in stores))
     finally:
         graph.stop()
         finish(graph)

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from gnuradio import softrs
 from gnuradio.softrs._cli import ber
-from gnuradio.softrs._sim import chunks, results, sweep, theory
+from gnuradio.softrs._sim import chunks, planning, results, sweep, theory
 from matplotlib import image
 from scipy import stats
 
@@ -93,7 +93,7 @@ def test_names_are_taken_in_any_case_and_a_range_in_another_order_is_pointed_out
     assert "write 0:6:1" in done.stderr
     assert "write 4:6:0.5" in softrs_here("ber --ebn0 4:0.5:6", status=2)[1]
     for right in ("0:6:1", "0:2:2", "-6:2:4", "4:5.2:0.5"):
-        assert ber._order_doubt(right) is None
+        assert planning.order_doubt(right) is None
 
 
 @pytest.mark.parametrize("channel, code, level", [

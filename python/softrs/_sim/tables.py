@@ -19,8 +19,8 @@ def text_table(results: Results) -> str:
     for spec in settings.decoders:
         options = "".join(f", {name} = {value:.3g}" if isinstance(value, float)
                           else f", {name} = {value}" for name, value in spec.options.items())
-        name = f"{spec.name}: " * (not spec.name.startswith(spec.algorithm))
-        lines += ["#", f"# {name}{spec.algorithm}{options}", "# " + head,
+        name = spec.name if spec.algorithm == "other" else spec.algorithm
+        lines += ["#", f"# {name}{options}", "# " + head,
                   "# " + "".join("|" if c == "|" else "-" for c in head)]
         for point in results.curve(spec.name):
             c = point.counts
