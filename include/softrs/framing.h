@@ -6,7 +6,7 @@
 #ifndef SOFTRS_FRAMING_H
 #define SOFTRS_FRAMING_H
 
-#include <softrs/softrs.h>
+#include <softrs/link.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -51,6 +51,9 @@ SOFTRS_API softrs_decoder *softrs_deframer_decoder(softrs_deframer *deframer);
  */
 SOFTRS_API size_t softrs_deframe(softrs_deframer *deframer, const float *soft, size_t count,
                                  softrs_deframed *frame);
+
+/* Why the last frame failed. */
+SOFTRS_API softrs_reason softrs_deframer_reason(const softrs_deframer *deframer);
 
 /* Ends the stream. softrs_deframe() then gives the frames that waited for more of it. */
 SOFTRS_API void softrs_deframer_finish(softrs_deframer *deframer);

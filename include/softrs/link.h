@@ -88,14 +88,36 @@ typedef struct softrs_receiver_options {
     size_t size;
     const softrs_decoder_options *decoder; /* NULL for the defaults */
     /*
-     * Seconds of deep search for each second of signal; 0 is no bound. They are counted as work,
-     * at the pace of one core with AVX-512. Past the bound, frames get a small search or none.
+     * Seconds of work for each second of signal, beyond what a clean one takes; 0 is no bound. They
+     * are counted, at the pace of one core with AVX-512. Past it, frames get a small search or
+     * none.
      */
     double max_load;
     int threads; /* above 1 needs `run`; the frames are the same with any number */
     softrs_thread_runner *run;
     void *pool;
+    /*
+     * If given, searches call it with `pool` every few milliseconds, from any of their threads.
+     * Once it is true it must stay so until softrs_receive() has returned. The search is then made
+     * again at a later call, so no frame is lost.
+     */
+    bool (*interrupted)(void *pool);
 } softrs_receiver_options;
+
+/* Why a frame failed. With the last four its parity was good, but that proved too little. */
+typedef enum softrs_reason {
+    SOFTRS_REASON_NONE,
+    SOFTRS_REASON_ERRORS,    /* more than the decoder could correct */
+    SOFTRS_REASON_CRC,       /* the payload's own check is wrong */
+    SOFTRS_REASON_UNCHECKED, /* its header says that it has no parity; `data` is as received */
+    SOFTRS_REASON_SILENCE,   /* too little was heard to check it */
+    SOFTRS_REASON_AMBIGUOUS, /* a shifted or inverted frame explains the signal as well */
+    SOFTRS_REASON_LENGTH,    /* so does a frame of another length */
+    SOFTRS_REASON_IDLE       /* so does a transmitter that sends a tone or a pattern */
+} softrs_reason;
+
+/* "" for none, and NULL past the last. */
+SOFTRS_API const char *softrs_reason_name(softrs_reason reason);
 
 /* It may grow at the end, and is good until the receiver's next call. */
 typedef struct softrs_frame {
@@ -111,6 +133,8 @@ typedef struct softrs_frame {
     bool swapped;   /* QPSK: I and Q were swapped, as in a mirrored spectrum */
     int lag;        /* QPSK: symbols by which the second rail came late */
     double esn0_db; /* an estimate, for one soft value */
+    softrs_reason reason;
+    size_t values; /* soft values that it took on the air, from its marker on */
 } softrs_frame;
 
 SOFTRS_API softrs_status softrs_receiver_create(const softrs_link *link,

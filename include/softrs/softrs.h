@@ -135,7 +135,8 @@ typedef enum softrs_stage {
     SOFTRS_STAGE_PENCIL,
     SOFTRS_STAGE_PINNING,
     SOFTRS_STAGE_DETOURS,
-    SOFTRS_STAGE_SLIP
+    SOFTRS_STAGE_SLIP,
+    SOFTRS_STAGE_CRC /* no codeword, but a packet inside that its own CRC vouches for */
 } softrs_stage;
 
 /* NULL past the last stage. */

@@ -19,13 +19,19 @@ namespace gr::softrs
 namespace
 {
 
-/* Half of the buffer upstream. Threads share the frames of one call, so each needs several. */
+/*
+ * Half of the buffer upstream. It holds what a live source sends while the searches spend their
+ * saved load: 4 s of signal, or 2^18 values. Threads share the frames of one call, so each needs
+ * several.
+ */
 uint64_t backlog_for(const radio_link &link, int threads)
 {
     constexpr double frames_a_thread = 8, least = 1 << 15, most = 1 << 21;
     const size_t payload = link.info().max_payload;
     const double frame = 8 * double(payload) / softrs_link_rate(link.get(), payload);
-    return uint64_t(std::clamp(threads > 1 ? frames_a_thread * threads * frame : 0, least, most));
+    const double live = std::min(4 * link.info().values_per_second, double(1 << 18));
+    return uint64_t(std::clamp(std::max(threads > 1 ? frames_a_thread * threads * frame : 0, live),
+                               least, most));
 }
 
 /*
@@ -131,8 +137,9 @@ private:
     {
         apply_options();
         remember_tags(count);
-        const size_t taken = d_finder->feed(soft, size_t(count),
-                                            [this](const softrs_frame &frame) { publish(frame); });
+        const size_t taken = d_finder->feed(
+            soft, size_t(count), [this](const softrs_frame &frame) { publish(frame); },
+            boost::this_thread::interruption_requested);
         d_fed += taken;
         while (const char *hint = d_finder->hint())
             d_logger->warn("{:s}", hint);
@@ -179,13 +186,15 @@ private:
 
     pmt::pmt_t metadata_of(const softrs_frame &frame)
     {
-        pmt::pmt_t metadata = d_tags.metadata_at(frame.offset);
+        pmt::pmt_t metadata = d_tags.metadata_at(frame.offset, frame.values);
         const auto add = [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
             metadata = pmt::dict_add(metadata, key, value);
         };
         add(d_offset, frame.offset < 0 ? pmt::from_long(long(frame.offset))
                                        : pmt::from_uint64(uint64_t(frame.offset)));
         add(d_inverted, pmt::from_bool(frame.rotation >= 180));
+        if (!frame.result.ok)
+            add(d_reason, pmt::mp(softrs_reason_name(frame.reason)));
         if (frame.words) {
             add(d_rotation, pmt::from_long(frame.rotation));
             add(d_swapped, pmt::from_bool(frame.swapped));
@@ -208,7 +217,8 @@ private:
     const pmt::pmt_t d_out = pmt::mp("out"), d_fail = pmt::mp("fail");
     const pmt::pmt_t d_offset = pmt::mp("offset"), d_inverted = pmt::mp("inverted"),
                      d_rotation = pmt::mp("rotation"), d_swapped = pmt::mp("swapped"),
-                     d_lag = pmt::mp("lag"), d_esn0 = pmt::mp("esn0_db");
+                     d_lag = pmt::mp("lag"), d_esn0 = pmt::mp("esn0_db"),
+                     d_reason = pmt::mp("reason");
     const result_labels d_labels;
     const std::unique_ptr<frame_finder> d_finder;
     const uint64_t d_backlog;

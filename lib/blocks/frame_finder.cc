@@ -22,10 +22,14 @@ public:
         own.decoder = &decoder;
         own.max_load = max_load;
         own.threads = threads;
-        own.run = [](void *team, thread_team::job work, void *batch) {
-            static_cast<thread_team *>(team)->run(work, batch);
+        own.run = [](void *self, thread_team::job work, void *batch) {
+            auto *const finder = static_cast<link_finder *>(self);
+            finder->d_team.run(work, batch, [finder] { finder->d_interruption.poll(); });
         };
-        own.pool = &d_team;
+        own.interrupted = [](void *self) {
+            return static_cast<link_finder *>(self)->d_interruption.poll();
+        };
+        own.pool = this;
         softrs_receiver *made = nullptr;
         checked(softrs_receiver_create, d_link.get(), &own, &made);
         d_receiver.reset(made);
@@ -94,6 +98,7 @@ private:
         if (!found.message)
             return nullptr;
         d_frame.result = found.result;
+        d_frame.reason = softrs_deframer_reason(d_deframer.get());
         d_frame.data = found.message;
         d_frame.length = found.length;
         d_frame.offset = int64_t(found.offset);
@@ -122,11 +127,13 @@ std::unique_ptr<frame_finder> frame_finder::make(const code &rs, softrs_framing 
     return std::make_unique<framing_finder>(rs, framing, options);
 }
 
-size_t frame_finder::feed(const float *soft, size_t count, const listener &found)
+size_t frame_finder::feed(const float *soft, size_t count, const listener &found,
+                          const interruption::question &wishes_to_stop)
 {
+    d_interruption.begin(wishes_to_stop);
     const time_slice slice;
     size_t done = 0;
-    while ((done < count || busy()) && !slice.over()) {
+    while ((done < count || busy()) && !slice.over() && !d_interruption.was_set()) {
         size_t taken = 0;
         const softrs_frame *frame = receive(soft + done, count - done, taken);
         done += taken;

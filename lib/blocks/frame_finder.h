@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
+#include "interruption.h"
 #include <functional>
 #include <gnuradio/softrs/code.h>
 #include <gnuradio/softrs/decoder_options.h>
@@ -24,9 +25,11 @@ public:
 
     /*!
      * Hands each frame to `found`, and returns how many values it took. It stops at the end of a
-     * time slice: call it again, even with none, while any are left or it is busy().
+     * time slice: call it again, even with none, while any are left or it is busy(). It also
+     * stops, even in a search, soon after `wishes_to_stop` says so.
      */
-    size_t feed(const float *soft, size_t count, const listener &found);
+    size_t feed(const float *soft, size_t count, const listener &found,
+                const interruption::question &wishes_to_stop = {});
     virtual bool busy() const = 0;
 
     /*! Ends the stream. feed() then gives the frames that waited. */
@@ -40,6 +43,9 @@ public:
 
     /*! Whether the stream so far ends inside a frame. A link's receiver says so in a hint. */
     virtual bool in_frame() const { return false; }
+
+protected:
+    interruption d_interruption;
 
 private:
     virtual const softrs_frame *receive(const float *soft, size_t count, size_t &taken) = 0;

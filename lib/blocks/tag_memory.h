@@ -21,14 +21,17 @@ public:
             pass_one();
     }
 
-    /*! The metadata of the latest tag of each key up to `offset`, with their "tag_offsets". */
-    pmt::pmt_t metadata_at(int64_t offset)
+    /*!
+     * The metadata of the latest tag of each key up to `offset`, with their "tag_offsets". A tag
+     * with the length of the frame there, which has so many values, would be wrong for its payload.
+     */
+    pmt::pmt_t metadata_at(int64_t offset, size_t frame_values)
     {
         while (!d_ahead.empty() && int64_t(d_ahead.front().offset) <= offset)
             pass_one();
         pmt::pmt_t values = pmt::make_dict(), offsets = pmt::make_dict();
         for (const gr::tag_t &tag : d_latest)
-            if (int64_t(tag.offset) <= offset) {
+            if (int64_t(tag.offset) <= offset && !is_length(tag, offset, long(frame_values))) {
                 values = pmt::dict_add(values, tag.key, tag.value);
                 offsets = pmt::dict_add(offsets, tag.key, pmt::from_uint64(tag.offset));
             }
@@ -38,6 +41,16 @@ public:
 private:
     // These bound the memory when every value is tagged and no frame comes.
     static constexpr size_t max_ahead = 1 << 16, max_keys = 64;
+
+    /* Under a key with "len" in it, a longer one is that of a burst around the frame. */
+    static bool is_length(const gr::tag_t &tag, int64_t offset, long values)
+    {
+        if (!values || !pmt::is_integer(tag.value) || !pmt::is_symbol(tag.key))
+            return false;
+        const bool named = pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
+        return named ? pmt::to_long(tag.value) >= values
+                     : pmt::to_long(tag.value) == values && int64_t(tag.offset) == offset;
+    }
 
     void pass_one()
     {

@@ -28,7 +28,7 @@ public:
 
     ~helpers() { dismiss(); }
 
-    void run(job work, void *batch)
+    void run(job work, void *batch, const std::function<void()> &meanwhile)
     {
         std::unique_lock lock(d_mutex);
         d_work = work;
@@ -39,7 +39,9 @@ public:
         lock.unlock();
         work(batch, 0);
         lock.lock();
-        d_done.wait(lock, [&] { return d_busy == 0; });
+        while (!d_done.wait_for(lock, std::chrono::milliseconds(20), [&] { return d_busy == 0; }))
+            if (meanwhile)
+                meanwhile();
     }
 
 private:
@@ -110,10 +112,10 @@ void thread_team::assemble()
     }
 }
 
-void thread_team::run(job work, void *batch)
+void thread_team::run(job work, void *batch, const std::function<void()> &meanwhile)
 {
     if (d_helpers)
-        d_helpers->run(work, batch);
+        d_helpers->run(work, batch, meanwhile);
     else
         work(batch, 0);
 }

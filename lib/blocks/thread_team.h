@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <sys/types.h>
 
@@ -24,8 +25,11 @@ public:
     /*! Call it before run(). A forked process has none of the threads, and starts its own here. */
     void assemble();
 
-    /*! Returns when every thread has done the job, which must not throw. */
-    void run(job work, void *batch);
+    /*!
+     * Returns when every thread has done the job, which must not throw. While the caller waits for
+     * the others, it calls `meanwhile` every few milliseconds.
+     */
+    void run(job work, void *batch, const std::function<void()> &meanwhile = {});
 
 private:
     class helpers;

@@ -45,5 +45,16 @@ softrs_status read_options(void *own, size_t own_size, const void *given, softrs
 /* Memory aligned to BLOCK and not cleared, for free(). Adds its size to `total`. */
 void *allocate(size_t bytes, size_t *total);
 
+/* Asked between the rounds of a search. After it says so, the search's result means nothing. */
+typedef struct stop_signal {
+    bool (*is_set)(void *context); /* NULL if it never is */
+    void *context;
+} stop_signal;
+
+static inline bool must_stop(stop_signal stop)
+{
+    return stop.is_set && stop.is_set(stop.context);
+}
+
 /* Work is counted in units of roughly a nanosecond with the widest kernels, and never timed. */
 typedef int64_t work;

@@ -2,6 +2,8 @@
 #include "bindings.h"
 #include "frame_finder.h"
 #include "link_transmitter.h"
+#include <algorithm>
+#include <cmath>
 #include <pybind11/numpy.h>
 
 namespace gr::softrs
@@ -82,6 +84,15 @@ public:
         run(soft.data(), size_t(soft.size()));
     }
 
+    template <class Wide>
+    void feed_wide(const py::array_t<Wide, py::array::c_style> &soft)
+    {
+        d_narrowed.resize(size_t(soft.size()));
+        std::transform(soft.data(), soft.data() + soft.size(), d_narrowed.begin(),
+                       [this](Wide value) { return narrowed(value); });
+        run(d_narrowed.data(), d_narrowed.size());
+    }
+
     void finish()
     {
         run(nullptr, 0);
@@ -100,10 +111,10 @@ public:
         for (const softrs_frame &frame : d_frames) {
             const py::bytes words = next(2 * size_t(frame.word_count));
             const py::bytes data = next(frame.length), coded = next(frame.coded_length);
-            rows.append(py::make_tuple(frame.result.ok, data, frame.offset,
-                                       softrs_stage_name(frame.result.stage),
-                                       frame.result.corrected, frame.rotation, frame.swapped,
-                                       frame.lag, frame.esn0_db, coded, words));
+            rows.append(py::make_tuple(
+                frame.result.ok, data, frame.offset, softrs_stage_name(frame.result.stage),
+                frame.result.corrected, frame.rotation, frame.swapped, frame.lag, frame.esn0_db,
+                coded, words, frame.reason ? softrs_reason_name(frame.reason) : nullptr));
         }
         d_frames.clear();
         d_bytes.clear();
@@ -113,14 +124,38 @@ public:
     frame_finder &finder() { return *d_finder; }
 
 private:
+    /*
+     * A stream beyond the range of a float is scaled by a power of two. That changes at the first
+     * value that leaves the range, so it does not depend on how the input is cut.
+     */
+    template <class Wide>
+    float narrowed(Wide value)
+    {
+        constexpr int headroom = 60;
+        const auto fits = [](Wide x) { return std::abs(x) > 0x1p-120 && std::abs(x) < 0x1p120; };
+        const Wide scaled = d_exponent ? std::ldexp(value, -d_exponent) : value;
+        if (fits(scaled) || value == 0 || !std::isfinite(value))
+            return float(scaled);
+        d_exponent =
+            fits(value) ? 0 : std::ilogb(value) + (std::abs(value) < 1 ? headroom : -headroom);
+        return float(std::ldexp(value, -d_exponent));
+    }
+
     void run(const float *soft, size_t count)
     {
+        const auto has_signal = [] {
+            const py::gil_scoped_acquire locked;
+            return PyErr_CheckSignals() != 0;
+        };
         for (size_t done = 0; done < count || d_finder->busy();) {
-            if (PyErr_CheckSignals())
+            {
+                const py::gil_scoped_release unlocked;
+                done += d_finder->feed(
+                    soft + done, count - done, [this](const softrs_frame &frame) { keep(frame); },
+                    has_signal);
+            }
+            if (PyErr_Occurred() || PyErr_CheckSignals())
                 throw py::error_already_set();
-            const py::gil_scoped_release unlocked;
-            done += d_finder->feed(soft + done, count - done,
-                                   [this](const softrs_frame &frame) { keep(frame); });
         }
     }
 
@@ -138,6 +173,8 @@ private:
     const std::unique_ptr<frame_finder> d_finder;
     std::vector<softrs_frame> d_frames; // their pointers are stale: the contents are in d_bytes
     std::string d_bytes;
+    std::vector<float> d_narrowed;
+    int d_exponent = 0;
 };
 
 void bind_link(py::module_ &module)
@@ -187,6 +224,8 @@ void bind_receiving(py::module_ &module)
                 frame_finder::make(link, options, threads, max_load));
         }))
         .def("feed", &frame_collector::feed)
+        .def("feed", &frame_collector::feed_wide<double>)
+        .def("feed", &frame_collector::feed_wide<long double>)
         .def("finish", &frame_collector::finish)
         .def("take", &frame_collector::take)
         .def("hint", [](frame_collector &self) { return self.finder().hint(); })

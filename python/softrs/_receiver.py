@@ -9,10 +9,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from . import _softrs
-from ._arrays import Floats, real_array, warn_of_unsigned
+from ._arrays import real_array, warn_of_unsigned
 from ._code import Code
 from ._decoder import decoder_options
 from ._link import Link, as_link
@@ -53,6 +53,7 @@ class Frame:
     esn0_db: float
     coded: bytes = field(repr=False)  # marker, message and parity, without the randomiser
     _word_results: bytes = field(repr=False)
+    reason: str | None = None  # why it failed
 
     @property
     def words(self) -> tuple[Word, ...]:
@@ -70,19 +71,20 @@ class _Stream:
     def __init__(self, finder: _softrs.FrameFinder) -> None:
         self._finder = finder
         self._lock = threading.Lock()
-        self._exponent: int | None = None
-        self.hints: list[str] = []
+        self.hints: list[str] = list(iter(finder.hint, None))
 
     def feed(self, soft: ArrayLike) -> list[Frame]:
         """Takes the next soft values, and returns the frames that they complete, failed or not."""
         array = real_array("soft", soft).reshape(-1)
         warn_of_unsigned(array, stacklevel=2)
+        is_wide = array.dtype.kind == "f" and array.dtype.itemsize > 4
+        kind = array.dtype.newbyteorder("=") if is_wide else np.dtype(np.float32)
         with self._lock:
             if array.dtype == np.float32 and array.flags.c_contiguous:
                 self._finder.feed(array)
             else:
                 for at in range(0, array.size, _CHUNK):
-                    self._finder.feed(self._narrow(array[at:at + _CHUNK]))
+                    self._finder.feed(np.ascontiguousarray(array[at:at + _CHUNK], kind))
             return self._take()
 
     def finish(self) -> list[Frame]:
@@ -90,17 +92,6 @@ class _Stream:
         with self._lock:
             self._finder.finish()
             return self._take()
-
-    def _narrow(self, values: NDArray[Any]) -> Floats:
-        """To float32. A stream that starts beyond its range is scaled by one power of two."""
-        if values.dtype.kind == "f" and values.dtype.itemsize > 4 and self._exponent is None:
-            sizes = np.abs(values[np.isfinite(values) & (values != 0)])
-            if sizes.size:
-                exponent = int(np.frexp(np.median(sizes[:1000]))[1])
-                self._exponent = exponent if abs(exponent) > 100 else 0
-        with np.errstate(over="ignore", under="ignore"):
-            scaled = np.ldexp(values, -self._exponent) if self._exponent else values
-            return np.ascontiguousarray(scaled, np.float32)
 
     def _take(self) -> list[Frame]:
         self.hints.extend(iter(self._finder.hint, None))

@@ -64,7 +64,7 @@ const char *softrs_stage_name(softrs_stage stage)
 {
     static const char *const names[] = {"failed", "hard",    "gmd",     "reduced", "osd",
                                         "chase",  "wu",      "gs",      "kv",      "graded",
-                                        "pencil", "pinning", "detours", "slip"};
+                                        "pencil", "pinning", "detours", "slip",    "crc"};
     return (size_t)stage < sizeof names / sizeof *names ? names[stage] : NULL;
 }
 

@@ -37,6 +37,12 @@ static bool gmd_is_promising(const received_word *word)
     return doubtful < code->r;
 }
 
+work most_word_work(effort level)
+{
+    const struct budget *const b = &budgets[level];
+    return b->first_bits + b->chase + b->lists + b->runs + b->last_bits;
+}
+
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
     const struct budget *const budget = &budgets[level];
@@ -44,27 +50,27 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
     work spent = 0;
     bit_search_begin(own->bits);
     const bool gmd_first = !has_bits || gmd_is_promising(word);
-    if (!j->settled && gmd_first)
+    if (search_goes_on(j) && gmd_first)
         spent += gmd_search(word, j);
-    if (!j->settled && has_bits)
+    if (search_goes_on(j) && has_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
-    if (!j->settled && !gmd_first)
+    if (search_goes_on(j) && !gmd_first)
         spent += gmd_search(word, j);
-    if (!j->settled && has_bits)
+    if (search_goes_on(j) && has_bits)
         spent += chase_search(word, j, budget->chase);
-    if (!j->settled)
+    if (search_goes_on(j))
         spent += rational_search(word, j, own->lists, &own->plan, SOFTRS_STAGE_REDUCED);
     const bool walks = word_has_values(word) && own->walk;
-    if (!j->settled && word_has_values(word))
+    if (search_goes_on(j) && word_has_values(word))
         spent += default_kv_search(word, j, own->lists);
-    if (!j->settled && walks)
+    if (search_goes_on(j) && walks)
         spent += pencil_search(word, j, own->walk, budget->walk);
-    if (!j->settled)
+    if (search_goes_on(j))
         spent += ladder_search(word, j, own->lists,
                                has_bits || walks ? budget->lists : budget->lists_alone);
-    if (!j->settled && has_bits)
+    if (search_goes_on(j) && has_bits)
         spent += bit_search_runs(word, j, own->bits, budget->runs);
-    if (!j->settled && has_bits)
+    if (search_goes_on(j) && has_bits)
         spent += bit_search_continue(word, j, own->bits, budget->last_bits);
     return spent;
 }

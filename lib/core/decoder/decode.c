@@ -20,21 +20,24 @@ static bool is_clean(const softrs_code *code, const uint8_t *syndrome)
     return !any;
 }
 
-static bool decode_without_silence(received_word *word, const key_basis *from, pattern *errors)
+/* With `partly`, a symbol is erased for one silent bit, as at the ends of a gap. */
+static bool decode_without_silence(received_word *word, const key_basis *from, bool partly,
+                                   pattern *errors)
 {
     key_basis basis = *from;
     const softrs_code *const code = word->code;
     int erased = 0;
     for (int j = 0; j < code->n; j++) {
         const bool given = word->erasures && word->erasures[j];
-        erased += given || word->silent[j];
+        const bool silent = word->silent[j] || (partly && is_partly_silent(word, j));
+        erased += given || silent;
         if (erased > code->r)
             return false;
-        if (word->silent[j] && !given)
+        if (silent && !given)
             erase_position(code, &basis, j);
     }
     return unique_errors(code, word->syndrome, &basis, errors) &&
-           erasing_silence_is_safe(word, erased, errors);
+           erasing_silence_is_safe(word, errors);
 }
 
 /*
@@ -51,7 +54,8 @@ static bool hard_decode(received_word *word, pattern *errors)
     for (int j = 0; word->erasures && j < code->n; j++)
         if (word->erasures[j])
             erase_position(code, &erased, j);
-    return (word->silent_count && decode_without_silence(word, &erased, errors)) ||
+    return (word->silent_count && (decode_without_silence(word, &erased, false, errors) ||
+                                   decode_without_silence(word, &erased, true, errors))) ||
            unique_errors(code, word->syndrome, &erased, errors);
 }
 
@@ -135,13 +139,13 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
                           word_of(in->erasures, word, depth, n, 1, own->erasures));
 }
 
-static softrs_result frame_result(const softrs_result *words, size_t depth)
+softrs_result result_of_words(const softrs_result *words, int count)
 {
     softrs_result total = {true, SOFTRS_STAGE_HARD, 0};
-    for (size_t word = 0; word < depth; word++) {
-        total.ok &= words[word].ok;
-        total.stage = words[word].stage > total.stage ? words[word].stage : total.stage;
-        total.corrected += words[word].corrected;
+    for (const softrs_result *word = words; word < words + count; word++) {
+        total.ok &= word->ok;
+        total.stage = word->stage > total.stage ? word->stage : total.stage;
+        total.corrected += word->corrected;
     }
     total.stage = total.ok ? total.stage : SOFTRS_STAGE_FAILED;
     return total;
@@ -165,12 +169,22 @@ static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *f
     for (size_t word = 0; lost && word < depth; word++)
         if (d->results[word].ok)
             copy_strided(frame + word, depth, d->undo + word * n, 1, n, 1);
-    return lost ? FAILED : frame_result(d->results, depth);
+    return lost ? FAILED : result_of_words(d->results, (int)depth);
 }
 
 void softrs_decoder_keep_good_words(softrs_decoder *decoder, bool keep)
 {
     decoder->keeps_good_words = keep;
+}
+
+void decoder_heed(softrs_decoder *d, stop_signal stop)
+{
+    d->judge.stop = stop;
+}
+
+bool decoder_must_stop(const softrs_decoder *d)
+{
+    return must_stop(d->judge.stop);
 }
 
 const softrs_result *softrs_word_results(const softrs_decoder *decoder)
@@ -189,13 +203,20 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
     return decode_word(d, decoder_effort(d, most), frame + word, spent);
 }
 
+/* It leaves the syndrome in the decoder's word. */
+bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word)
+{
+    const softrs_code *const code = d->code;
+    copy_strided(d->word.symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n, 1);
+    code_syndrome(code, d->word.symbols, d->word.syndrome);
+    return is_clean(code, d->word.syndrome);
+}
+
 softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word)
 {
     const softrs_code *const code = d->code;
     received_word *const own = &d->word;
-    copy_strided(own->symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n, 1);
-    code_syndrome(code, own->symbols, own->syndrome);
-    if (is_clean(code, own->syndrome))
+    if (word_is_clean(d, frame, word))
         return (softrs_result){true, SOFTRS_STAGE_HARD, 0};
     pattern errors;
     solve_key_equation(code, own->syndrome, &own->basis);

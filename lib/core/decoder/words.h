@@ -17,6 +17,18 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 /* Hard decoding of one word of `frame`, in place. */
 softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word);
 
+bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word);
+
+/* Searches by this decoder, and those through an inner code, end early on the signal. */
+void decoder_heed(softrs_decoder *d, stop_signal stop);
+bool decoder_must_stop(const softrs_decoder *d);
+
+/* The result of a whole frame, from those of its words. */
+softrs_result result_of_words(const softrs_result *words, int count);
+
+/* About what "auto" spends on a word of soft bits that fails. */
+work most_word_work(effort level);
+
 /* Whether the algorithm is "auto". */
 bool decoder_searches_bits(const softrs_decoder *d);
 

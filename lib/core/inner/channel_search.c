@@ -4,6 +4,7 @@
 #include "code/interleave.h"
 #include "evidence/reliability.h"
 #include "judge/noise_bound.h"
+#include "line_code.h"
 #include "stages/bits/stored_events.h"
 
 /* A bit of the frame depends on at most 32 channel bits, and a channel bit reaches 5 bytes. */
@@ -17,9 +18,6 @@ enum { WORK_PER_CHANNEL_BIT = 12, WORK_PER_SOFT_BIT = 2 };
  * several times too high, and that leaves room for this share.
  */
 static const double GUARD_SHARE = 1.0 / 16;
-
-/* As in the judge: searching on after so unlikely a coincidence is pointless. */
-static const double BEYOND_DOUBT = 0x1p-32;
 
 /* Before the decoder's own stages, and after them. Together as much as its own bit search gets. */
 static const struct budget {
@@ -77,7 +75,7 @@ static work list_channel_bits(channel_search *s, const softrs_code *code, const 
 {
     const float *const values = in->values + in->lead;
     const double scale = (TYPICAL_LEVEL + 0.5) / typical_magnitude(values, 8 * in->bytes);
-    const int memory = MAX_TAPS - 1 - __builtin_clz(in->taps);
+    const int memory = line_memory((line_code){in->taps, false});
     int count = 0;
     for (int j = word, t = -in->lead; j < in->bytes; j += code->interleave)
         for (t = max_int(t, 8 * j - memory); t < 8 * j + 8; t++) {
@@ -119,10 +117,10 @@ static void set_limits(channel_search *s, const softrs_decoder *d)
     s->round = 0;
 }
 
-static work run_rounds(channel_search *s, event_search *bits, work budget)
+static work run_rounds(channel_search *s, event_search *bits, const softrs_decoder *d, work budget)
 {
     work spent = 0;
-    for (; s->judge.heaviest >= 0 && !s->judge.settled; s->round++) {
+    for (; s->judge.heaviest >= 0 && !s->judge.settled && !decoder_must_stop(d); s->round++) {
         const int list_bits =
             affordable_list_bits(FIRST_BITS + LIST_GROWTH * s->round, budget - spent);
         if (s->round > 0 && list_bits <= FIRST_BITS)
@@ -136,16 +134,13 @@ static work run_rounds(channel_search *s, event_search *bits, work budget)
 static work soften_word(channel_search *s, const softrs_code *code, const coded_frame *in, int word,
                         const uint8_t *frame)
 {
-    for (int j = word; j < in->bytes; j += code->interleave)
-        for (int i = 0, t = in->lead + 8 * j; i < 8; i++, t++) {
-            float weakest = INFINITY;
-            for (uint32_t taps = in->taps; taps; taps &= taps - 1) {
-                const int from = t - __builtin_ctz(taps);
-                const float own = from < 0 ? INFINITY : magnitude(in->values[from]);
-                weakest = own < weakest ? own : weakest;
-            }
-            s->soft[8 * j + i] = frame[j] >> symbol_bit(code, i) & 1 ? weakest : -weakest;
-        }
+    const line_code line = {in->taps, false};
+    for (ptrdiff_t j = word; j < in->bytes; j += code->interleave) {
+        float *const soft = s->soft + 8 * j;
+        line_decode(line, in->values + in->lead - line_memory(line) + 8 * j, 8, soft);
+        for (int i = 0; i < 8; i++)
+            soft[i] = frame[j] >> symbol_bit(code, i) & 1 ? fabsf(soft[i]) : -fabsf(soft[i]);
+    }
     return (work)8 * code->n * __builtin_popcount(in->taps) * WORK_PER_SOFT_BIT;
 }
 
@@ -170,14 +165,14 @@ static softrs_result search_word(channel_search *s, event_search *bits, softrs_d
     set_limits(s, d);
     *spent += event_search_begin(bits, code, symbols, &s->events.list, &s->judge,
                                  level > EFFORT_LOW ? 2 : 1);
-    *spent += run_rounds(s, bits, budgets[level].first);
+    *spent += run_rounds(s, bits, d, budgets[level].first);
     if (!s->found) {
         *spent += soften_word(s, code, in, word, frame);
         const softrs_result own = decode_soft_word(d, s->soft, word, level, frame, spent);
         if (own.ok)
             return (softrs_result){true, own.stage, count_changes(code, symbols, frame + word)};
     }
-    *spent += run_rounds(s, bits, budgets[level].last);
+    *spent += run_rounds(s, bits, d, budgets[level].last);
     for (size_t j = 0; j < n; j++)
         frame[(size_t)word + j * depth] = symbols[j] ^ (s->found ? s->changes[j] : 0);
     return (softrs_result){s->found, s->found ? SOFTRS_STAGE_OSD : SOFTRS_STAGE_FAILED,
@@ -189,7 +184,7 @@ work search_channel(channel_search *s, event_search *bits, softrs_decoder *d, co
                     effort level, uint8_t *frame, softrs_result *words)
 {
     work spent = 0;
-    for (int word = 0; word < decoder_code(d)->interleave; word++) {
+    for (int word = 0; word < decoder_code(d)->interleave && !decoder_must_stop(d); word++) {
         if (!words[word].ok)
             words[word] = search_word(s, bits, d, in, level, word, frame, &spent);
         level = words[word].ok ? level : EFFORT_LOW;

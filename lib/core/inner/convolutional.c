@@ -4,11 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-static unsigned output_of(unsigned inputs, int generator)
-{
-    return (unsigned)__builtin_parity(inputs & (generator ? G2_TAPS : G1_TAPS));
-}
-
 static bool is_sent(const convolution *code, int generator, int phase)
 {
     return code->sends[generator] >> phase & 1;

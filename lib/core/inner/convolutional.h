@@ -19,6 +19,12 @@ typedef struct convolver {
     int phase;
 } convolver;
 
+/* What G1 (0) or G2 (1) sends, for inputs with the newest lowest. */
+static inline unsigned output_of(unsigned inputs, int generator)
+{
+    return (unsigned)__builtin_parity(inputs & (generator ? G2_TAPS : G1_TAPS));
+}
+
 /* Takes one input, and writes up to two channel bits. Returns where the next go. */
 uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "path_fit.h"
 
+#include "convolutional.h"
 #include "evidence/reliability.h"
 
 #include <stdlib.h>
@@ -28,9 +29,9 @@ static int agreements(const paths *p, int first_step, int16_t *values)
     const int steps = min_int(STRETCH_VALUES / 2, p->steps - first_step);
     for (ptrdiff_t i = 0, t = first_step; i < steps; i++, t++) {
         const unsigned inputs = (unsigned)p->states[t - 1] << 1 | p->states[t];
-        values[2 * i] = (int16_t)(p->pairs[2 * t] * (2 * __builtin_parity(inputs & G1_TAPS) - 1));
-        values[2 * i + 1] =
-            (int16_t)(p->pairs[2 * t + 1] * (2 * __builtin_parity(inputs & G2_TAPS) - 1));
+        for (int g = 0; g < 2; g++)
+            values[2 * i + g] =
+                (int16_t)(p->pairs[2 * t + g] * (2 * (int)output_of(inputs, g) - 1));
     }
     return 2 * steps;
 }

@@ -13,6 +13,9 @@ typedef struct inner_search inner_search;
 inner_search *inner_search_create(const softrs_code *code, bool convolutional, size_t *bytes);
 void inner_search_destroy(inner_search *s);
 
+/* About what a convolved frame of so many steps costs, if it fails. */
+work most_trellis_work(effort level, int steps);
+
 /*
  * The decoder has the frame's length. `frame` holds the hard decisions, unmasked and with the good
  * words corrected, and `words` their results. Both are updated for each further word that decodes.

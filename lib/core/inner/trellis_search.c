@@ -5,6 +5,7 @@
 #include "detours.h"
 #include "path_fit.h"
 #include "path_judge.h"
+#include "search.h"
 #include "stages/bits/stored_events.h"
 
 #include <math.h>
@@ -190,7 +191,8 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     spent +=
         event_search_begin(bits, code, symbols, events, &s->judge, budget > 0 ? shuffle.choice : 1);
     const work each = event_search_round(bits, list_bits, NO_JITTER);
-    for (spent += each; spent + each <= budget && !s->judge.settled;)
+    for (spent += each;
+         spent + each <= budget && !s->judge.settled && !decoder_must_stop(s->decoder);)
         spent += event_search_round(bits, list_bits, shuffle.jitter);
     s->spent += spent;
     if (s->judge.settled)
@@ -203,7 +205,7 @@ static bool take_turn(trellis_search *s, event_search *bits, struct turn turn, w
 {
     s->spent += (work)WORK_PER_DETOUR * list_detours(s->detours, turn.detours * (s->open + 2) / 3);
     charge(s, FIT_WORK_PER_STEP);
-    for (int word = 0, left = s->open; left; word++)
+    for (int word = 0, left = s->open; left && !decoder_must_stop(s->decoder); word++)
         if (!s->words[word].ok &&
             search_word(s, bits, word, turn.list_bits, (until - s->spent) / left--))
             return true;
@@ -246,6 +248,12 @@ static bool search_any_word(trellis_search *s, event_search *bits, struct plan p
     return false;
 }
 
+work most_trellis_work(effort level, int steps)
+{
+    enum { FIRST_TURN_PER_STEP = 300 };
+    return (plans[level].per_step + FIRST_TURN_PER_STEP) * steps;
+}
+
 work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, const coded_frame *in,
                     effort level, uint8_t *frame, softrs_result *words)
 {
@@ -263,7 +271,7 @@ work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, co
         pin_word(&s->paths, word, words[word].ok ? frame : NULL);
         s->open += !words[word].ok;
     }
-    for (int pass = 0; pass < passes && s->open; pass++) {
+    for (int pass = 0; pass < passes && s->open && !decoder_must_stop(d); pass++) {
         find_best_path(s);
         if (pass == 0 && s->detours && quieten_bursts(&s->paths))
             find_best_path(s);

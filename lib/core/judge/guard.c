@@ -8,9 +8,6 @@
 /* A day of noise, at ten words a second, gives less than one false decode. */
 static const double DEFAULT_FALSE_ACCEPT = 1e-6;
 
-/* Searching on after so unlikely a coincidence would not show in any measured error rate. */
-static const double BEYOND_DOUBT = 0x1p-32;
-
 /*
  * A candidate is believed if any test passes, so their chances must add up to the guard at most.
  * Soft bits have five tests; symbols have their levels, at a larger share, and their count. With a

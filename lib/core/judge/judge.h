@@ -16,6 +16,7 @@ typedef struct candidate {
 typedef struct judge {
     guard guard;
     bool stops_early; /* once a candidate is beyond doubt; it needs guard_init() */
+    stop_signal stop;
 
     /* For the present word. */
     received_word *word;
@@ -28,6 +29,11 @@ typedef struct judge {
 } judge;
 
 void judge_begin(judge *j, received_word *word, metric ranks_by);
+
+static inline bool search_goes_on(const judge *j)
+{
+    return !j->settled && !must_stop(j->stop);
+}
 
 /*
  * Keeps the pattern if it gives a new codeword that is believable. The hard decoder's always

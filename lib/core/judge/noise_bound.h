@@ -16,6 +16,9 @@
 
 enum { LAMBDA_COUNT = 32 };
 
+/* Searching on after so unlikely a coincidence would not show in any measured error rate. */
+static const double BEYOND_DOUBT = 0x1p-32;
+
 typedef struct noise_table {
     float lambdas[LAMBDA_COUNT];
     float terms[256][LAMBDA_COUNT];       /* by weight: exp(-lambda * weight) */

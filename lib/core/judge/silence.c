@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "silence.h"
 
+#include "evidence/reliability.h"
 #include "noise_bound.h"
 
 #include <math.h>
@@ -22,22 +23,50 @@ static bool was_heard(const received_word *word, int position)
     return !word_is_silent_at(word, position) && !(word->erasures && word->erasures[position]);
 }
 
-/* Each doubtful symbol that the answer leaves alone counts one nat against it. */
-bool erasing_silence_is_safe(received_word *word, int erased, const pattern *errors)
+/* The bits of a symbol that say nothing. A reliability of zero does not tell which. */
+static unsigned silent_mask(const received_word *word, int position)
 {
     const softrs_code *const code = word->code;
-    int corrected = 0;
+    const unsigned all = (1U << code->m) - 1;
+    if (!word->soft)
+        return word->has_eta && word->eta[position] == 0 ? all : 0;
+    unsigned mask = 0;
+    for (int i = 0; i < code->m; i++)
+        mask |= (unsigned)(magnitude(word->soft[position * code->m + i]) == 0)
+                << symbol_bit(code, i);
+    return mask;
+}
+
+bool is_partly_silent(const received_word *word, int position)
+{
+    return was_heard(word, position) && silent_mask(word, position);
+}
+
+/* Each doubtful symbol that the answer leaves alone counts one nat against it. */
+bool erasing_silence_is_safe(received_word *word, const pattern *errors)
+{
+    const softrs_code *const code = word->code;
+    int erased = 0, partly = 0, lost_bits = 0, corrected = 0;
+    for (int j = 0; j < code->n; j++) {
+        erased += !was_heard(word, j);
+        partly += is_partly_silent(word, j);
+        lost_bits += was_heard(word, j) ? __builtin_popcount(silent_mask(word, j)) : code->m;
+    }
     for (int i = 0; i < errors->count; i++)
-        corrected += was_heard(word, errors->positions[i]);
-    const double chance =
-        chance_within(code->n - erased, code->gf.size - 1, (code->r - erased) * code->m, corrected);
+        corrected += was_heard(word, errors->positions[i]) &&
+                     errors->values[i] & ~silent_mask(word, errors->positions[i]);
+    const double chance = chance_within(code->n - erased, code->gf.size - 1,
+                                        code->r * code->m - lost_bits, corrected);
     if (chance <= SAFE_CHANCE)
         return true;
+    /* Symbols that are partly silent are likely wrong, and far likelier than any that was heard. */
+    if (partly && (corrected || erased + partly > code->r))
+        return false;
 
     uint8_t levels[MAX_N];
     word_rank(word, BY_WEAKEST_BIT);
     word_level_symbols(word, levels);
-    int doubt = -1 - (code->n - erased) / SYMBOLS_PER_EXCUSE;
+    int doubt = -1 - partly - (code->n - erased) / SYMBOLS_PER_EXCUSE;
     for (int j = 0; j < code->n; j++)
         doubt += was_heard(word, j) && levels[j] < DOUBTFUL_LEVEL;
     for (int i = 0; i < errors->count; i++)

@@ -4,8 +4,11 @@
 
 #include "evidence/word.h"
 
+/* Whether some of a symbol's bits say nothing, but not all. */
+bool is_partly_silent(const received_word *word, int position);
+
 /*
  * Erasures use up the checks: with r of them, any noise gives a codeword. So where few are left,
- * the other symbols must look clean. `erased` counts the silent symbols and the given erasures.
+ * the other symbols must look clean.
  */
-bool erasing_silence_is_safe(received_word *word, int erased, const pattern *errors);
+bool erasing_silence_is_safe(received_word *word, const pattern *errors);

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { FLAG = 0x7e, MOST_ONES = 5 };
+enum { MOST_ONES = 5 };
 
 static unsigned reflected_crc(unsigned crc, unsigned polynomial, const uint8_t *bytes, size_t count)
 {
@@ -59,13 +59,13 @@ static void put_byte(bit_writer *w, unsigned byte, bool stuffed)
 static void put_frame(bit_writer *w, const uint8_t *payload, size_t length, bool stuffed)
 {
     const unsigned crc = crc_x25(payload, length);
-    put_byte(w, FLAG, false);
+    put_byte(w, HDLC_FLAG, false);
     for (size_t j = 0; j < length; j++)
         put_byte(w, payload[j], stuffed);
     put_byte(w, crc & 0xff, stuffed);
     put_byte(w, crc >> 8, stuffed);
     do
-        put_byte(w, FLAG, false);
+        put_byte(w, HDLC_FLAG, false);
     while (w->count < w->capacity);
 }
 
@@ -105,10 +105,22 @@ bool hdlc_unstuff(const uint8_t *message, size_t size, uint8_t *payload, size_t 
 bool hdlc_between_flags(const uint8_t *message, size_t size, uint8_t *payload, size_t *length)
 {
     for (size_t end = 1; end < size; end++)
-        if (message[end] == FLAG && ends_in_checksum(message + 1, end - 1)) {
+        if (message[end] == HDLC_FLAG && ends_in_checksum(message + 1, end - 1)) {
             *length = end - 1 - CRC_BYTES;
             memcpy(payload, message + 1, *length);
             return true;
         }
     return false;
+}
+
+bool has_ax25_addresses(const uint8_t *payload, size_t length)
+{
+    enum { CALL_SIGN = 6, ADDRESS = CALL_SIGN + 1 };
+    bool valid = length > (size_t)2 * ADDRESS;
+    for (int j = 0; valid && j < 2 * ADDRESS - 1; j++) {
+        const int c = payload[j] / 2;
+        const bool allowed = c == ' ' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
+        valid = payload[j] % 2 == 0 && (allowed || j == CALL_SIGN);
+    }
+    return valid;
 }

@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { CRC_BYTES = 2, HDLC_OVERHEAD = CRC_BYTES + 2 };
+enum { CRC_BYTES = 2, HDLC_OVERHEAD = CRC_BYTES + 2, HDLC_FLAG = 0x7e };
 
 /* CRC-16/ARC. It is zero over bytes that end in their own, low byte first. */
 unsigned crc_arc(const uint8_t *bytes, size_t count);
@@ -16,6 +16,9 @@ size_t hdlc_stuffed_bits(const uint8_t *payload, size_t length);
 
 /* A flag, the payload, its checksum, then flags to the end of the message. */
 void hdlc_wrap(const uint8_t *payload, size_t length, bool stuffed, uint8_t *message, size_t size);
+
+/* Whether a payload starts with the two addresses of AX.25. Random bytes do once in 10^11. */
+bool has_ax25_addresses(const uint8_t *payload, size_t length);
 
 /* Each finds the first payload whose checksum holds, and returns false if there is none. */
 bool hdlc_unstuff(const uint8_t *message, size_t size, uint8_t *payload, size_t *length);

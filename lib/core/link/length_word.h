@@ -4,7 +4,7 @@
 
 #include "link.h"
 
-enum { GOLAY_BITS = 24, GOLAY_FIELDS = 1 << 12, MAX_LENGTHS = 40 };
+enum { GOLAY_BITS = 24, GOLAY_FIELDS = 1 << 12 };
 
 static inline int length_word_bits(length_word kind)
 {
@@ -26,24 +26,3 @@ typedef struct length_words {
 } length_words;
 
 void list_length_words(const softrs_link *link, length_words *list);
-
-typedef struct likely_length {
-    shape shape;
-    uint32_t word;
-    float doubt; /* nats by which it is less likely than the best */
-} likely_length;
-
-/*
- * Of the first `words` words, lists up to MAX_LENGTHS different shapes within `margin` of the best,
- * best first, from the log-likelihood ratio of each bit. The one that hard decoding gives is always
- * among them.
- */
-int likely_lengths(const length_words *list, int words, const float *ratios, int bits, float margin,
-                   likely_length *lengths);
-
-/*
- * Writes the cost in nats of each length of body, in frames that are otherwise of shape `s`.
- * It is infinite where there is no such frame.
- */
-void length_costs(const length_words *list, const float *ratios, int bits, shape s,
-                  float by_bytes[MAX_N]);

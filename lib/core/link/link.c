@@ -74,8 +74,12 @@ static softrs_status add_size(softrs_link *link, const frame_size *size, softrs_
     append_hex(m, size->tag, row->lsb_first);
     m->count = row->block.rows ? row->block.rows : m->count;
 
-    const shape s = {link->size_count, code, size->message + parity * row->interleave,
-                     row->convention != UNCODED, row->randomiser != NO_RANDOMISER};
+    const shape s = {link->size_count,
+                     code,
+                     size->message + parity * row->interleave,
+                     row->convention != UNCODED,
+                     row->randomiser != NO_RANDOMISER,
+                     CODEWORDS};
     link->shapes[link->size_count++] = s;
     link->max_bytes = max_int(link->max_bytes, s.bytes);
     return SOFTRS_OK;
@@ -171,6 +175,11 @@ void frame_of_body(const softrs_link *link, shape s, const uint8_t *body, uint8_
         frame[j] = body[j] ^ mask[j];
     for (int j = 0; link->row.parity_by_word && j < parity_bytes(link, s); j++)
         frame[frame_index(link, j)] = body[j] ^ mask[j];
+}
+
+int common_marker_bits(const softrs_link *link)
+{
+    return min_int(4 * (int)strlen(link->row.marker), link->markers[0].count);
 }
 
 int header_bits(const softrs_link *link, shape s)

@@ -15,12 +15,19 @@ typedef struct marker {
     uint8_t bits[MAX_MARKER_BITS];
 } marker;
 
+typedef enum body_kind {
+    CODEWORDS,
+    UNCHECKED_BYTES, /* a length word can say that there is no parity */
+    HDLC_PACKET      /* the packet inside a message, found by its own flags */
+} body_kind;
+
 /* What can differ from one frame of a link to the next. A body is a frame's coded bytes. */
 typedef struct shape {
     int size;  /* an index into the link's sizes and markers */
     int code;  /* an index into its codes */
     int bytes; /* of the body: message and parity */
     bool convolved, randomised;
+    body_kind kind;
 } shape;
 
 struct softrs_link {
@@ -57,7 +64,7 @@ static inline bool has_fixed_size(const softrs_link *link)
 
 static inline int parity_bytes(const softrs_link *link, shape s)
 {
-    return link->codes[s.code]->r * link->row.interleave;
+    return s.kind == CODEWORDS ? link->codes[s.code]->r * link->row.interleave : 0;
 }
 
 static inline int message_bytes(const softrs_link *link, shape s)
@@ -68,7 +75,7 @@ static inline int message_bytes(const softrs_link *link, shape s)
 static inline bool same_shape(shape a, shape b)
 {
     return a.size == b.size && a.bytes == b.bytes && a.convolved == b.convolved &&
-           a.randomised == b.randomised;
+           a.randomised == b.randomised && a.kind == b.kind;
 }
 
 /* Where a byte of the body, counted as sent, lies in the code's interleaved frame. */
@@ -93,6 +100,9 @@ static inline int block_place(const block_interleaver *block, int item)
 /* Between a frame of the code, and the body's bytes in the order sent and randomised. */
 void body_of_frame(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *body);
 void frame_of_body(const softrs_link *link, shape s, const uint8_t *body, uint8_t *frame);
+
+/* The bits of the marker that every size has. */
+int common_marker_bits(const softrs_link *link);
 
 /* The bits of the marker, the tag and the length word. */
 int header_bits(const softrs_link *link, shape s);

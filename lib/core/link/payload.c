@@ -50,6 +50,11 @@ void payload_limits(const softrs_link *link, size_t *least, size_t *most)
         *most = (*most + CRC_BYTES) * 5 / 6 - CRC_BYTES;
 }
 
+int size_byte(wrapping kind, size_t size)
+{
+    return kind != RS41_TYPED ? -1 : size == RS41_SHORT_BYTES ? RS41_SHORT : RS41_LONG;
+}
+
 /* An RS41 frame of one size is a codeword of the other too, so its first byte tells them apart. */
 static bool names_other_size(wrapping kind, const uint8_t *message, size_t size)
 {

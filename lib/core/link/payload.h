@@ -15,6 +15,9 @@ softrs_status shape_for_payload(const softrs_link *link, const uint8_t *payload,
 void wrap_payload(wrapping kind, const uint8_t *payload, size_t length, uint8_t *message,
                   size_t size);
 
+/* Where a message's first byte tells the frame's size: that byte. Else -1. */
+int size_byte(wrapping kind, size_t size);
+
 /* `payload` has room for the message. Returns false if the message fails its own check. */
 bool unwrap_payload(wrapping kind, const uint8_t *message, size_t size, uint8_t *payload,
                     size_t *length);

@@ -1,48 +1,76 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/*
- * A claim is a guess that a frame of one shape lies at one place. Every plausible marker makes
- * claims, and each is decoded when its last value arrives, so a false one hides nothing.
- */
+/* A candidate is a guess that a frame of one shape lies at one place. */
 #pragma once
 
-#include "receiver/find/sync_words.h"
+#include "link/link.h"
+#include "stream.h"
 
 /*
- * Evidence for a claim, in nats. Noise gives the first at about one place in 2,000, and the last
- * at one in 10^8. At the limit of decoding a true marker has about 20.
+ * Evidence for a candidate, in nats. Noise gives the first at about one place in 2,000, and the
+ * last at one in 10^8. The second is what 4 errors in 32 bits leave, which the classic receiver
+ * allows. At the limit of decoding a true sync word has about 20.
  */
-static const float FAINT = 6, CLEAR = 16;
+static const float FAINT = 6, SOLID = 10, CLEAR = 16;
 
-typedef struct claim {
+typedef struct sync_match {
+    float evidence; /* a fit that needs no noise level */
+    double gain;    /* from values to log-likelihood ratios, as far as these values tell */
+    bool classic;   /* it is within the classic receiver's tolerance, in this polarity */
+} sync_match;
+
+/* What the frames before say. None of it outweighs sync words that are in step. */
+typedef struct continuity {
+    bool in_step;       /* it starts where a frame ended */
+    bool in_stream;     /* and frames have not been coming with gaps between them */
+    bool same_polarity; /* as the last good frame */
+    bool steady;        /* which ended there, with no sign of a turn */
+    bool enclosed;      /* it starts inside a frame that failed */
+} continuity;
+
+typedef struct candidate {
     placement place;
+    float bias;
     shape shape;
     int64_t start, end;
-    int64_t due; /* when to decode it: its end, or later if it waits for more of the signal */
-    marker_match marker;
-    float evidence;  /* of the marker and the length word */
-    float doubt;     /* nats by which the length word prefers another shape */
-    bool expected;   /* it starts where a frame ended */
-    bool contested;  /* a clear marker close by says that the frame starts elsewhere */
-    bool put_off;    /* its search waited for a likelier claim */
-    bool has_failed; /* it only waits to be reported */
-    bool quiet;      /* a better claim with this start speaks for it */
-} claim;
+    sync_match sync;
+    float evidence; /* of the sync word and the likeliest size */
+    float doubt;    /* nats by which another size is likelier */
+    bool classic;   /* the classic receiver would try this place and size */
+    continuity from_before;
+} candidate;
 
-static inline bool same_claim(const claim *a, const claim *b)
+/* Whether a frame of some size most likely starts here. */
+static inline bool is_solid(const candidate *c)
 {
-    return same_placement(a->place, b->place) && same_shape(a->shape, b->shape);
+    return c->shape.kind != HDLC_PACKET &&
+           (c->sync.classic || c->evidence >= (c->from_before.in_step ? FAINT : SOLID));
+}
+
+static inline bool same_candidate(const candidate *a, const candidate *b)
+{
+    return same_placement(a->place, b->place) && same_shape(a->shape, b->shape) &&
+           a->bias == b->bias;
+}
+
+/* The values as a candidate reads them. */
+static inline stream view_for(const candidate *c, stream values)
+{
+    values.bias = c->bias;
+    return values;
+}
+
+static inline candidate with_shape(const softrs_link *link, candidate c, shape s)
+{
+    c.shape = s;
+    c.start = first_value(c.place);
+    c.end = end_of_values(c.place, frame_values(link, s, c.place.phase));
+    return c;
 }
 
 /* With puncturing it is fewer. */
 static inline int64_t values_a_byte(shape s)
 {
     return s.convolved ? 16 : 8;
-}
-
-/* The bytes at each end of a body that the code could replace outright. */
-static inline int edge_bytes(const softrs_link *link, shape s)
-{
-    return min_int(parity_bytes(link, s), s.bytes - 1);
 }
 
 /* The placement of a frame that starts `steps` bits later than one at `p`, or earlier. */

@@ -9,6 +9,7 @@
 struct softrs_deframer {
     softrs_link *link;
     softrs_receiver *receiver;
+    softrs_reason reason;
 };
 
 static softrs_status row_for(const softrs_code *code, softrs_framing framing, link_row *row,
@@ -111,10 +112,16 @@ size_t softrs_deframe(softrs_deframer *d, const float *soft, size_t count, softr
         frame = softrs_receive(d->receiver, soft, total ? 0 : count, &taken);
         total += taken;
     } while (!frame && (softrs_receiver_busy(d->receiver) || (count && !total)));
+    d->reason = frame ? frame->reason : d->reason;
     *out = frame ? (softrs_deframed){frame->result, frame->data, frame->length,
                                      (uint64_t)frame->offset, frame->rotation != 0}
                  : (softrs_deframed){0};
     return total;
+}
+
+softrs_reason softrs_deframer_reason(const softrs_deframer *deframer)
+{
+    return deframer->reason;
 }
 
 void softrs_deframer_finish(softrs_deframer *deframer)

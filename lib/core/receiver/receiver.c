@@ -1,47 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver.h"
 
-#include <math.h>
 #include <stdlib.h>
-
-/* Values taken in at once: enough that moving the history up costs little, and fits the cache. */
-enum { LEAST_INTAKE = 1 << 17, MOST_INTAKE_FOR_THREADS = 1 << 23 };
-
-/* A marker this good, where a frame was expected, is decoded before anything later is scanned. */
-static const float TRUSTED = 10;
 
 static void start_stream(softrs_receiver *rx)
 {
-    rx->finishing = false;
-    rx->scanned = rx->history.first = rx->history.end;
-    rx->scan_held_at = INT64_MAX;
-    cancel_claims_before(&rx->claims, INT64_MAX);
-    rx->last_failed = (claim){.end = INT64_MIN};
-    rx->next = (expectation){0};
-    rx->known = (beliefs){.polarity = upright_at(0)};
-    rx->allowance = (allowance){rx->allowance.max_load, INFINITY, rx->history.end, 0, false};
-    if (rx->deinterleaver)
-        deinterleaver_restart(rx->deinterleaver, rx->history.end);
-}
-
-/* A claim can wait for an edge's worth of values, and its rivals start as much before it. */
-static bool allocate_history(softrs_receiver *rx)
-{
-    const softrs_link *const link = rx->link;
-    const int64_t frame = most_frame_values(link);
-    int edge = 0;
-    for (int i = 0; i < link->size_count; i++)
-        edge = max_int(edge, edge_bytes(link, link->shapes[i]));
-    rx->kept = frame + (int64_t)3 * 16 * edge + MAX_SCAN;
-    int64_t intake = frame * rx->workers.capacity;
-    intake = intake < MOST_INTAKE_FOR_THREADS ? intake : MOST_INTAKE_FOR_THREADS;
-    rx->history.capacity = (size_t)(rx->kept + LEAST_INTAKE + frame + intake);
-    size_t bytes = 0;
-    if (link->row.branch_interleaved &&
-        !(rx->deinterleaver = deinterleaver_create(rx->history.capacity, &bytes)))
-        return false;
-    rx->history.values = allocate(rx->history.capacity * sizeof(float), &bytes);
-    return rx->history.values;
+    rx->input = FLOWING;
+    rx->now = rx->finder.history.end;
+    finder_restart(&rx->finder);
+    schedule_restart(&rx->schedule, rx->now);
+    outbox_restart(&rx->outbox);
 }
 
 softrs_status softrs_receiver_create(const softrs_link *link,
@@ -60,16 +28,17 @@ softrs_status softrs_receiver_create(const softrs_link *link,
     if (!rx)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
     rx->link = link;
-    status = workers_init(&rx->workers, link, &rx->history, &o, error);
-    if (!status && !(allocate_history(rx) && outbox_init(&rx->outbox, link)))
-        status =
-            REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %zu soft values", rx->history.capacity);
+    status = workers_init(&rx->workers, link, &rx->finder.history, &o, error);
+    if (!status &&
+        !(finder_init(&rx->finder, link, rx->workers.capacity) && outbox_init(&rx->outbox, link)))
+        status = REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %zu soft values",
+                        rx->finder.history.capacity);
     if (status) {
         softrs_receiver_destroy(rx);
         return status;
     }
-    rx->allowance.max_load = o.max_load;
-    scanner_init(&rx->scanner, link);
+    rx->schedule.budget = (budget){.link = link, .max_load = o.max_load};
+    check_marker(&rx->hints, link);
     start_stream(rx);
     *receiver = rx;
     return SOFTRS_OK;
@@ -81,8 +50,7 @@ void softrs_receiver_destroy(softrs_receiver *rx)
         return;
     workers_release(&rx->workers);
     outbox_release(&rx->outbox);
-    free(rx->deinterleaver);
-    free(rx->history.values);
+    finder_release(&rx->finder);
     free(rx);
 }
 
@@ -97,115 +65,177 @@ const char *softrs_receiver_hint(softrs_receiver *rx)
     return next_hint(&rx->hints);
 }
 
-/* A scan that was held back passes the claim that held it again. */
-static void take_claim(void *context, const claim *found)
+/* ---- A candidate's way ---- */
+
+static void deliver_good(softrs_receiver *rx, const candidate *c, attempt *a, const verdict *v)
 {
-    softrs_receiver *const rx = context;
-    if (same_claim(found, &rx->last_failed))
+    remove_starting(&rx->schedule.queue, c->start - WIDEST_RAILS, v->explained);
+    finder_pass_good(&rx->finder, c, a->ending, v->explained, v->steady);
+    if (!post_good(&rx->outbox, c, a, v, offset_of(&rx->finder, c)) && v->likely_bytes)
+        hint_at_size(&rx->hints, rx->link, v->likely_bytes);
+    else if (c->shape.kind == CODEWORDS)
+        check_randomiser(&rx->hints, rx->workers.readers, c->shape, a->frame);
+}
+
+/* Parity that only a codeword could pass shows that a frame was there, however faint its sync word.
+ */
+static void deliver_failure(softrs_receiver *rx, const candidate *c, attempt *a, const verdict *v)
+{
+    const bool had_codewords = v->reason == SOFTRS_REASON_CRC ||
+                               v->reason == SOFTRS_REASON_AMBIGUOUS || (a->result.ok && c->classic);
+    const bool seen = note_failure(&rx->schedule, c) || had_codewords;
+    finder_pass_failed(&rx->finder, c, seen);
+    if (!seen)
         return;
-    add_claim(&rx->claims, found);
-    /* With one size no later frame can end sooner, and if this one decodes there is none. */
-    if (found->expected && found->evidence >= TRUSTED && has_fixed_size(rx->link))
-        rx->scan_held_at = found->start;
-}
-
-/* The first position whose turn to be scanned has not come by a time. */
-static int64_t scan_limit(const softrs_receiver *rx, int64_t now)
-{
-    now = now < rx->claims.next_due ? now : rx->claims.next_due;
-    int64_t limit = now - rx->scanner.reach + 1;
-    limit = limit < rx->history.end ? limit : rx->history.end;
-    return limit < rx->scan_held_at ? limit : rx->scan_held_at;
-}
-
-static bool has_event(const softrs_receiver *rx, int64_t now)
-{
-    return rx->scanned < scan_limit(rx, now) || (rx->claims.count && rx->claims.next_due <= now);
-}
-
-static void scan_on(softrs_receiver *rx, int64_t limit)
-{
-    const stream values = stream_until(&rx->history, INT64_MAX);
-    const int64_t expected = rx->next.pending ? first_value(rx->next.place) : INT64_MAX;
-    if (expected <= rx->scanned) {
-        rx->next.pending = false;
-        claim_expected(&rx->scanner, &values, rx->next.place, take_claim, rx);
+    if (c->end > rx->finder.history.end) {
+        hint_at_cut_frame(&rx->hints);
         return;
     }
-    limit = limit < expected ? limit : expected;
-    limit = limit < rx->scanned + rx->scanner.step ? limit : rx->scanned + rx->scanner.step;
-    scan(&rx->scanner, &values, rx->scanned, limit, take_claim, rx);
-    rx->scanned = limit;
+    if (v->likely_bytes)
+        hint_at_size(&rx->hints, rx->link, v->likely_bytes);
+    if (v->reason == SOFTRS_REASON_UNCHECKED)
+        hint_at_unchecked_frame(&rx->hints);
+    post_failure(&rx->outbox, c, a, v->reason, offset_of(&rx->finder, c));
 }
 
-/* Runs the events up to a time, but stops after one claim, which can take long. */
-static void run_events(softrs_receiver *rx, int64_t now)
+static void conclude_trial(softrs_receiver *rx)
 {
-    for (int64_t limit; rx->scanned < (limit = scan_limit(rx, now));)
-        scan_on(rx, limit);
-    if (has_event(rx, now))
-        settle_next_claim(rx);
+    const stream values = stream_until(&rx->finder.history, rx->now);
+    attempt *const a = rx->decoded;
+    const verdict v = verify(rx->workers.readers, &rx->finder.scanner.headers, &values,
+                             rx->now == values.end, &rx->on_trial, a);
+    pay_for_basics(&rx->schedule.budget, v.spent);
+    rx->trial_needs = v.needs;
+    rx->decoded = v.outcome == UNDECIDED ? a : NULL;
+    if (v.outcome == GOOD)
+        deliver_good(rx, &rx->on_trial, a, &v);
+    else if (v.outcome == FAILED)
+        deliver_failure(rx, &rx->on_trial, a, &v);
 }
 
-static void make_room(softrs_receiver *rx)
+static order order_for(softrs_receiver *rx, const candidate *c)
 {
-    if (history_room(&rx->history) <
-        (rx->workers.threads > 1 ? rx->history.capacity / 2 : BLOCK_DATA))
-        history_forget(&rx->history, rx->history.end - rx->kept);
+    budget *const b = &rx->schedule.budget;
+    const bool deserves = deserves_search(&rx->schedule, c);
+    const effort wanted = decoder_effort(rx->workers.readers->decoders[0],
+                                         deserves ? EFFORT_HIGH : token_effort(rx->link, c));
+    const effort level = affordable_effort(b, c->shape, wanted);
+    if (deserves && level < wanted)
+        hint_at_load(&rx->hints, b->max_load);
+    const bool full = deserves && level > EFFORT_NONE && !b->saving;
+    return (order){level, full, full ? affordable_searches(b, c->shape, level) : 1};
 }
 
-static size_t take_in(softrs_receiver *rx, const float *soft, size_t count)
+static void try_next_candidate(softrs_receiver *rx)
 {
-    make_room(rx);
-    if (rx->deinterleaver)
-        return deinterleave(rx->deinterleaver, soft, count, &rx->history);
-    count = count < history_room(&rx->history) ? count : history_room(&rx->history);
-    history_append(&rx->history, soft, count);
-    return count;
-}
-
-/* Once nothing more can come, time runs on to the end of every claim. */
-static void wind_down(softrs_receiver *rx)
-{
-    if (rx->deinterleaver) {
-        make_room(rx);
-        if (drain_deinterleaver(rx->deinterleaver, &rx->history))
-            return;
+    candidate c = *next_in_queue(&rx->schedule.queue);
+    /* At the end of the input, the code can still make up for as many bytes as it has parity. */
+    if (c.end - rx->finder.history.end >
+        values_a_byte(c.shape) * max_int(parity_bytes(rx->link, c.shape), 1)) {
+        remove_next(&rx->schedule.queue);
+        if (c.evidence - c.doubt >= CLEAR && c.doubt == 0)
+            hint_at_cut_frame(&rx->hints);
+        return;
     }
-    run_events(rx, INT64_MAX);
-    if (!has_event(rx, INT64_MAX)) {
-        rx->outbox.holding = false;
-        start_stream(rx);
+    attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, order_for(rx, &c));
+    if (!a)
+        return;
+    remove_next(&rx->schedule.queue);
+    pay_for_basics(&rx->schedule.budget, a->basic_work);
+    pay_for_search(&rx->schedule.budget, a->search_work);
+    c.from_before.enclosed = is_enclosed(&rx->schedule, &c);
+    rx->on_trial = c;
+    rx->decoded = a;
+    conclude_trial(rx);
+}
+
+static void scan_on(softrs_receiver *rx)
+{
+    harvest found = {schedule_take, &rx->schedule, is_short(&rx->schedule.budget), 0};
+    scan_next(&rx->finder, &found);
+    order_queue(&rx->schedule.queue);
+    pay_for_basics(&rx->schedule.budget, found.spent);
+}
+
+/* ---- Events ---- */
+
+static const int64_t NEVER = INT64_MAX;
+
+static int64_t scan_time(const softrs_receiver *rx)
+{
+    const bool has_places = rx->input != ENDED || rx->finder.scanned < rx->finder.history.end;
+    return !rx->decoded && has_places && wants_candidates(&rx->schedule)
+               ? next_scan_time(&rx->finder)
+               : NEVER;
+}
+
+static int64_t next_time(const softrs_receiver *rx)
+{
+    const candidate *const next = next_in_queue(&rx->schedule.queue);
+    return rx->decoded ? rx->trial_needs : earlier_of(scan_time(rx), next ? next->end : NEVER);
+}
+
+/* Once nothing more can come, time runs on to the end of every candidate. */
+static bool has_event(const softrs_receiver *rx)
+{
+    return next_time(rx) <= (rx->input == ENDED ? NEVER - 1 : rx->finder.history.end);
+}
+
+/* A failure is final when no other size, and no packet inside it, can still be found. */
+static void release_failure(softrs_receiver *rx)
+{
+    const outgoing *const held = held_failure(&rx->outbox);
+    if (held && !rx->decoded && !any_starts_at(&rx->schedule.queue, held->start) &&
+        (!has_packets(rx->link) || rx->finder.scanned >= held->end))
+        rx->outbox.hold = NOT_HELD;
+}
+
+/* Runs events, but stops after one candidate, which can take long. */
+static void run_events(softrs_receiver *rx)
+{
+    for (bool scanning = true; scanning && has_event(rx) && !has_frame(&rx->outbox);) {
+        const int64_t time = next_time(rx);
+        scanning = time == scan_time(rx);
+        rx->now = later_of(rx->now, time);
+        budget_earn(&rx->schedule.budget, rx->now);
+        if (scanning)
+            scan_on(rx);
+        else if (rx->decoded)
+            conclude_trial(rx);
+        else
+            try_next_candidate(rx);
+        release_failure(rx);
     }
 }
 
 bool softrs_receiver_busy(const softrs_receiver *rx)
 {
-    return rx->finishing || has_frame(&rx->outbox) || has_event(rx, rx->history.end);
+    return rx->input != FLOWING || has_frame(&rx->outbox) || has_event(rx);
 }
 
 void softrs_receiver_finish(softrs_receiver *rx)
 {
-    rx->finishing = true;
+    rx->input = rx->input == FLOWING ? DRAINING : rx->input;
 }
 
 const softrs_frame *softrs_receive(softrs_receiver *rx, const float *soft, size_t count,
                                    size_t *taken)
 {
-    *taken = count && !softrs_receiver_busy(rx) ? take_in(rx, soft, count) : 0;
-    if (has_frame(&rx->outbox))
-        return take_frame(&rx->outbox);
-    if (has_event(rx, rx->history.end))
-        run_events(rx, rx->history.end);
-    else if (rx->finishing)
-        wind_down(rx);
+    *taken = count && !softrs_receiver_busy(rx) ? finder_take(&rx->finder, soft, count) : 0;
+    if (has_frame(&rx->outbox) || has_event(rx))
+        run_events(rx);
+    else if (rx->input == DRAINING && !finder_drain(&rx->finder))
+        rx->input = ENDED;
+    else if (rx->input == ENDED)
+        start_stream(rx);
     return take_frame(&rx->outbox);
 }
 
 bool is_in_frame(const softrs_receiver *rx)
 {
-    for (int i = 0; i < rx->claims.count; i++)
-        if (rx->claims.items[i].evidence >= CLEAR && rx->claims.items[i].end > rx->history.end)
+    const queue *const q = &rx->schedule.queue;
+    for (const candidate *c = q->items; c < q->items + q->count; c++)
+        if (c->evidence >= CLEAR && c->end > rx->finder.history.end)
             return true;
     return false;
 }

@@ -30,12 +30,12 @@ placement moved(placement p, int values)
 int64_t end_of_values(placement p, int count)
 {
     const placement last = moved(p, count - 2);
-    return (last.at[0] > last.at[1] ? last.at[0] : last.at[1]) + 1;
+    return later_of(last.at[0], last.at[1]) + 1;
 }
 
 void read_values(const stream *s, placement p, int count, float *values)
 {
-    if (first_value(p) < s->first || end_of_values(p, max_int(count, 2)) > s->end) {
+    if (s->bias != 0 || first_value(p) < s->first || end_of_values(p, max_int(count, 2)) > s->end) {
         for (int i = 0; i < count; i++)
             values[i] = value_at(s, p, i);
         return;
@@ -49,4 +49,14 @@ void read_values(const stream *s, placement p, int count, float *values)
     }
     if (count % 2)
         values[count - 1] = even[count - 1] * even_sign;
+}
+
+void read_line(const stream *s, placement p, line_code code, int count, float *scratch, float *soft)
+{
+    if (code.taps == NO_TAPS) {
+        read_values(s, p, count, soft);
+        return;
+    }
+    read_values(s, moved(p, -line_memory(code)), count + line_memory(code), scratch);
+    line_decode(code, scratch, count, soft);
 }

@@ -2,13 +2,25 @@
 /* The soft values that a receiver still holds, and the ways in which a frame can lie in them. */
 #pragma once
 
+#include "inner/line_code.h"
 #include "support.h"
 
 /* The values from position `first` to `end`. All others read as zero. */
 typedef struct stream {
     const float *values;
     int64_t first, end;
+    float bias; /* a steady offset, which reading takes away */
 } stream;
+
+static inline int64_t earlier_of(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t later_of(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
 
 typedef struct history {
     float *values;
@@ -29,7 +41,7 @@ void history_forget(history *h, int64_t position);
 /* What had come in by then. Decisions see no more, so they do not depend on how input was cut. */
 static inline stream stream_until(const history *h, int64_t time)
 {
-    return (stream){h->values, h->first, time < h->end ? time : h->end};
+    return (stream){h->values, h->first, earlier_of(time, h->end), 0};
 }
 
 /*
@@ -62,7 +74,7 @@ static inline placement upright_at(int64_t first)
 
 static inline int64_t first_value(placement p)
 {
-    return p.at[0] < p.at[1] ? p.at[0] : p.at[1];
+    return earlier_of(p.at[0], p.at[1]);
 }
 
 /* The placement of what starts that many values later, or earlier. */
@@ -88,11 +100,23 @@ static inline bool same_placement(placement a, placement b)
     return a.at[0] == b.at[0] && a.at[1] == b.at[1] && same_polarity(a, b) && a.phase == b.phase;
 }
 
+/* Silence stays silent. */
+static inline float without_bias(float value, float bias)
+{
+    return value == 0 ? 0 : value - bias;
+}
+
 static inline float value_at(const stream *s, placement p, int i)
 {
     const int64_t at = p.at[i % 2] + (i & ~1);
-    const float value = at >= s->first && at < s->end ? s->values[at - s->first] : 0;
+    const float value =
+        at >= s->first && at < s->end ? without_bias(s->values[at - s->first], s->bias) : 0;
     return p.negated[i % 2] ? -value : value;
 }
 
 void read_values(const stream *s, placement p, int count, float *values);
+
+/* The same with a line code undone. `scratch` has room for 32 more, and gets the channel's values.
+ */
+void read_line(const stream *s, placement p, line_code code, int count, float *scratch,
+               float *soft);

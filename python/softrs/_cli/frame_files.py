@@ -61,8 +61,8 @@ def _json_line(frame: Frame, clock: Clock) -> bytes:
     utc, esn0_db = clock.utc(frame), frame.esn0_db
     record = {"offset": frame.offset, "time": clock.seconds(frame),
               "utc": utc and utc.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
-              "ok": frame.ok, "stage": frame.stage, "corrected": frame.corrected,
-              "inverted": frame.inverted,
+              "ok": frame.ok, "stage": frame.stage, "reason": frame.reason,
+              "corrected": frame.corrected, "inverted": frame.inverted,
               "esn0_db": round(esn0_db, 2) if esn0_db is not None and math.isfinite(esn0_db)
               else None,
               "data": frame.data.hex()}

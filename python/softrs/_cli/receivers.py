@@ -25,6 +25,7 @@ class Frame(NamedTuple):
     corrected: int
     esn0_db: float | None = None
     coded: bytes = b""
+    reason: str | None = None
 
     @property
     def ok(self) -> bool:
@@ -96,7 +97,8 @@ class _BareSource(FrameSource):
             self.fault = (f"the input is misaligned from about frame {self._frames + whole + 1} "
                           f"on: {self._misplaced(error.shift)}")
         first, self._frames = self._frames, self._frames + whole
-        return [Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected)
+        return [Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected,
+                      reason="errors" if stage == "failed" else None)
                 for index, stage, message, corrected in zip(
                     range(first, self._frames), result.stage.tolist(), result.messages,
                     result.corrected.tolist())]
@@ -126,7 +128,7 @@ class _MarkedSource(FrameSource):
         self.notes += hints[self._hints_taken:]
         self._hints_taken = len(hints)
         return [Frame(f.stage if f.ok else "failed", f.data, f.inverted, f.offset, f.corrected,
-                      f.esn0_db, f.coded) for f in frames]
+                      f.esn0_db, f.coded, f.reason) for f in frames]
 
     def receive(self, soft: Floats) -> list[Frame]:
         return self._taken(self._receiver.feed(soft))

@@ -3,7 +3,6 @@
 
 #include "evidence/reliability.h"
 #include "inner/search.h"
-#include "receiver/fit.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -12,6 +11,8 @@
 /* After this many words fail, a frame is most likely not there, and the rest get no search. */
 enum { MOST_FAILED_SEARCHES = 2 };
 
+enum { LEVELLING_WORK = 2 }; /* for each value */
+
 static bool has_convolved_frames(const softrs_link *link)
 {
     return link->row.convention || link->row.length_word == GOLAY_WITH_LAYERS;
@@ -19,13 +20,13 @@ static bool has_convolved_frames(const softrs_link *link)
 
 static bool allocate_buffers(reader *r)
 {
-    /* Rivals read up to a body's length on each side of it. */
-    const size_t bytes = 3 * (size_t)r->link->max_bytes + 2 * BLOCK;
+    const size_t bytes = (size_t)r->link->max_bytes + 2 * BLOCK;
     const size_t steps = has_convolved_frames(r->link) ? 8 * bytes : 1;
+    const size_t values = 8 * bytes + steps;
     size_t total = 0;
-    r->values = allocate(8 * bytes * sizeof(float), &total);
-    r->soft = allocate(8 * bytes * sizeof(float), &total);
-    r->frame_soft = allocate(8 * (size_t)r->link->max_bytes * sizeof(float), &total);
+    r->values = allocate(values * sizeof(float), &total);
+    r->soft = allocate(values * sizeof(float), &total);
+    r->frame_soft = allocate((values + (size_t)2 * MAX_MARKER_BITS) * sizeof(float), &total);
     r->quantised = calloc(2, steps);
     r->pairs = allocate(2 * steps, &total);
     r->decisions = allocate(steps * sizeof *r->decisions, &total);
@@ -88,19 +89,72 @@ softrs_decoder *decoder_for(reader *r, shape s)
     return r->decoders[s.code];
 }
 
-softrs_result result_of_words(const softrs_result *words, int count)
+/* Corrects a copy of the hard decisions. Returns whether every word decoded. */
+static bool decode_hard_words(reader *r, shape s, attempt *a)
 {
-    softrs_result total = {true, SOFTRS_STAGE_HARD, 0};
-    for (const softrs_result *word = words; word < words + count; word++) {
-        if (!word->ok)
-            return (softrs_result){false, SOFTRS_STAGE_FAILED, 0};
-        total.stage = word->stage > total.stage ? word->stage : total.stage;
-        total.corrected += word->corrected;
-    }
-    return total;
+    memcpy(a->frame, a->received, (size_t)s.bytes);
+    for (int word = 0; word < r->link->row.interleave; word++)
+        a->words[word] = s.kind == CODEWORDS ? decode_hard_word(decoder_for(r, s), a->frame, word)
+                                             : (softrs_result){0};
+    a->basic_work += hard_work(r->link, s);
+    return result_of_words(a->words, r->link->row.interleave).ok;
+}
+
+/* A line code that complements its bits, as NRZI does, is to the search one more mask. */
+static void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    if (!r->searches[sh.code] || result_of_words(a->words, link->row.interleave).ok)
+        return;
+    for (int j = 0; j < sh.bytes; j++)
+        r->body[j] = link->masks[sh.randomised][j] ^ (link->line.complemented ? 0xff : 0);
+    in->mask = r->body;
+    inner_search_decode(r->searches[sh.code], r->decoders[sh.code], in, most, a->frame, a->words,
+                        &a->search_work);
 }
 
 /* ---- Behind the convolutional code ---- */
+
+/* The coded values of a body, in the order of the encoder. */
+typedef struct coded_values {
+    stream stream;
+    placement place;
+    int count;
+} coded_values;
+
+static int body_steps(const softrs_link *link, shape s)
+{
+    return 8 * s.bytes + min_int(link->row.tail, MEMORY);
+}
+
+static int body_phase(const softrs_link *link, shape s, placement p)
+{
+    return phase_after(&link->convolution, p.phase, header_bits(link, s));
+}
+
+/* They stay in the stream, unless they must be reordered or centred. */
+static coded_values gather(reader *r, const stream *s, placement p, shape sh)
+{
+    const softrs_link *const link = r->link;
+    const block_interleaver *const block = &link->row.block;
+    const int count =
+        values_of_steps(&link->convolution, body_phase(link, sh, p), body_steps(link, sh));
+    const placement body = moved(p, values_to_byte(link, sh, p.phase, 0));
+    if (!block->rows && s->bias == 0)
+        return (coded_values){*s, body, count};
+    if (block->rows) {
+        read_values(s, p, block->rows * block->columns, r->soft);
+        int row = block->first_coded % block->rows, column = block->first_coded / block->rows;
+        for (int i = 0; i < count; i++) {
+            r->values[i] = r->soft[row * block->columns + column];
+            column += ++row == block->rows;
+            row = row == block->rows ? 0 : row;
+        }
+    } else {
+        read_values(s, body, count, r->values);
+    }
+    return (coded_values){{r->values, 0, count, 0}, upright_at(0), count};
+}
 
 /* Fills `out` with the values from one position to another, on the scale of `pairs`. */
 static void quantise_stream(const kernels *run, const stream *s, int64_t from, int64_t to,
@@ -117,31 +171,7 @@ static void quantise_stream(const kernels *run, const stream *s, int64_t from, i
                           (int)(end - first));
 }
 
-/* Fills the reader's pairs with the steps from a byte of the body on. */
-static void read_pairs(reader *r, const stream *s, placement p, shape sh, int byte, int steps)
-{
-    const softrs_link *const link = r->link;
-    const convolution *const code = &link->convolution;
-    const block_interleaver *const block = &link->row.block;
-    const int phase = phase_after(code, p.phase, header_bits(link, sh) + 8 * byte);
-    const int count = values_of_steps(code, phase, steps);
-    stream source = *s;
-    if (block->rows) {
-        for (int i = 0; i < count; i++)
-            r->values[i] = value_at(s, p, block_place(block, block->first_coded + i));
-        source = (stream){r->values, 0, count};
-    }
-    p = block->rows ? upright_at(0) : moved(p, values_to_byte(link, sh, p.phase, byte));
-    int8_t *const quantised = r->quantised + 1; /* rails are read from one value before */
-    quantise_stream(&link->codes[0]->run, &source, first_value(p), end_of_values(p, count),
-                    quantised);
-    const rails sent = {
-        {quantised + (p.at[0] - first_value(p)), quantised + (p.at[1] - first_value(p))},
-        {p.negated[0], p.negated[1]}};
-    restore_pairs(code, phase, &sent, steps, r->pairs);
-}
-
-/* Where the marker leaves the encoder, in the polarity that the marker was matched in. */
+/* Where the sync word leaves the encoder, in the polarity that the word was matched in. */
 static int start_state(const softrs_link *link)
 {
     uint32_t inputs = 0;
@@ -150,77 +180,106 @@ static int start_state(const softrs_link *link)
     return (int)(inputs % STATES);
 }
 
-coded_frame convolved_frame(reader *r, const stream *s, placement p, shape sh)
+/* Runs Viterbi's decoder. What it returns is good until the reader next reads the stream. */
+static coded_frame read_convolved(reader *r, const stream *s, placement p, shape sh, uint8_t *frame,
+                                  double *snr)
 {
     const softrs_link *const link = r->link;
-    const int tail = min_int(link->row.tail, MEMORY);
-    read_pairs(r, s, p, sh, 0, 8 * sh.bytes + tail);
-    return (coded_frame){.pairs = r->pairs,
-                         .start_state = start_state(link),
-                         .tail = tail,
-                         .taps = link->line.taps,
-                         .bytes = sh.bytes};
-}
+    const kernels *const run = &link->codes[0]->run;
+    const coded_values in = gather(r, s, p, sh);
+    const int64_t first = first_value(in.place);
+    int8_t *const quantised = r->quantised + 1; /* rails are read from one value before */
+    quantise_stream(run, &in.stream, first, end_of_values(in.place, in.count), quantised);
+    const rails sent = {
+        {quantised + (in.place.at[0] - first), quantised + (in.place.at[1] - first)},
+        {in.place.negated[0], in.place.negated[1]}};
+    restore_pairs(&link->convolution, body_phase(link, sh, p), &sent, body_steps(link, sh),
+                  r->pairs);
 
-/* Returns Es/N0. */
-static double run_viterbi(reader *r, const coded_frame *in, shape sh, uint8_t *frame)
-{
-    const softrs_link *const link = r->link;
-    viterbi_decode(&link->codes[0]->run, in->pairs, in->start_state, in->bytes, in->tail,
-                   r->decisions, r->body);
-    const double snr = path_snr(in->pairs, r->body, in->bytes);
-    line_decode_bytes(link->line, (unsigned)in->start_state & 1, r->body, in->bytes);
+    const coded_frame coded = {.pairs = r->pairs,
+                               .start_state = start_state(link),
+                               .tail = body_steps(link, sh) - 8 * sh.bytes,
+                               .taps = link->line.taps,
+                               .bytes = sh.bytes};
+    viterbi_decode(run, r->pairs, coded.start_state, sh.bytes, coded.tail, r->decisions, r->body);
+    *snr = path_snr(r->pairs, r->body, sh.bytes);
+    line_decode_bytes(link->line, (unsigned)coded.start_state & 1, r->body, sh.bytes);
     frame_of_body(link, sh, r->body, frame);
-    return snr;
+    return coded;
 }
 
-static void decode_convolved(reader *r, const stream *s, const claim *c, coded_frame *in,
+/*
+ * Copies a candidate's values with every stretch at one level, as an AGC would. Returns false, as
+ * the same level already, if none is under an eighth of another.
+ */
+static bool level_values(const stream *s, const candidate *c, float *levelled)
+{
+    enum { STRETCH = 32, STEP = 8 };
+    const int count = (int)(c->end - c->start);
+    double weakest = INFINITY, strongest = 0;
+    read_values(s, upright_at(c->start), count, levelled);
+    for (int from = 0; from < count; from += STRETCH) {
+        const int end = min_int(from + STRETCH, count);
+        double sum = 0;
+        int heard = 0;
+        for (int i = from; i < end; i++) {
+            sum += magnitude(levelled[i]) < FLT_MAX ? magnitude(levelled[i]) : 0;
+            heard += magnitude(levelled[i]) > 0;
+        }
+        for (int i = from; i < end && sum > 0; i++)
+            levelled[i] = (float)(levelled[i] * (heard / sum));
+        if (2 * heard > STRETCH) {
+            weakest = fmin(weakest, sum / heard);
+            strongest = fmax(strongest, sum / heard);
+        }
+    }
+    return strongest > STEP * weakest;
+}
+
+static bool decode_values(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+{
+    coded_frame in = read_convolved(r, s, c->place, c->shape, a->received, &a->snr);
+    if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
+        search_inner_code(r, c->shape, &in, most, a);
+    return result_of_words(a->words, r->link->row.interleave).ok;
+}
+
+/* Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
+ */
+static void decode_convolved(reader *r, const stream *s, const candidate *c, effort most,
                              attempt *a)
 {
-    *in = convolved_frame(r, s, c->place, c->shape);
-    a->snr = run_viterbi(r, in, c->shape, a->received);
-    memcpy(a->frame, a->received, (size_t)c->shape.bytes);
-    for (int word = 0; word < r->link->row.interleave; word++) {
-        a->words[word] = decode_hard_word(r->decoders[c->shape.code], a->frame, word);
-        a->erased[word] = 0;
-    }
+    const stream levelled = {r->frame_soft, c->start, c->end, 0};
+    if (decode_values(r, s, c, most, a) || !is_solid(c))
+        return;
+    a->basic_work += LEVELLING_WORK * (c->end - c->start);
+    if (level_values(s, c, r->frame_soft))
+        decode_values(r, &levelled, c, most < EFFORT_LOW ? most : EFFORT_LOW, a);
 }
 
 /* ---- Without it ---- */
 
-/* Fills the reader's soft bits from a byte of the body on. A line code's input stays in `values`.
+/* Leaves the soft bits in `soft`, and a line code's input in `values`. Returns how many are silent.
  */
-static void read_bits(reader *r, const stream *s, placement p, shape sh, int byte, int bytes)
-{
-    read_line(s, moved(p, values_to_byte(r->link, sh, p.phase, byte)), r->link->line, 8 * bytes,
-              r->values, r->soft);
-}
-
-static void slice_body(reader *r, shape sh, uint8_t *frame)
+static int read_sliced(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
 {
     const softrs_code *const code = r->link->codes[sh.code];
-    code->run.pack_signs(r->soft, 8 * sh.bytes, r->body);
+    read_line(s, moved(p, header_bits(r->link, sh)), r->link->line, 8 * sh.bytes, r->values,
+              r->soft);
+    const int silent = code->run.pack_signs(r->soft, 8 * sh.bytes, r->body);
     code->run.map(r->body, r->body, code->sign_order, sh.bytes);
     frame_of_body(r->link, sh, r->body, frame);
+    return silent;
 }
 
-static void arrange_soft_frame(reader *r, shape sh, int *erased)
+static void arrange_soft_frame(reader *r, shape sh)
 {
     const softrs_link *const link = r->link;
     const uint8_t *const mask = link->masks[sh.randomised];
-    memset(erased, 0, (size_t)link->row.interleave * sizeof *erased);
-    for (int j = 0; j < sh.bytes; j++) {
-        const int index = frame_index(link, j);
-        const float *const from = r->soft + (ptrdiff_t)8 * j;
-        bool heard = false;
-        for (int turn = 0; turn < 8; turn++) {
+    for (int j = 0; j < sh.bytes; j++)
+        for (int turn = 0, index = frame_index(link, j); turn < 8; turn++)
             r->frame_soft[8 * index + turn] =
-                from[turn] * (float)(1 - 2 * (mask[j] >> bit_in_turn(link, turn) & 1));
-            heard |= fabsf(from[turn]) > 0;
-        }
-        if (!heard)
-            erased[index % link->row.interleave]++;
-    }
+                r->soft[8 * j + turn] * (float)(1 - 2 * (mask[j] >> bit_in_turn(link, turn) & 1));
 }
 
 /* The gain is twice the amplitude over the variance, and the mean magnitude is near the amplitude.
@@ -238,96 +297,70 @@ static double snr_of(const float *values, int count)
     return estimate_gain(values, count) * sum / max_int(heard, 1) / 4;
 }
 
-static void decode_bits(reader *r, const stream *s, const claim *c, effort most, coded_frame *in,
-                        attempt *a)
+/*
+ * Erasures and searches, for the words that hard decoding lost. With half of its radius used, its
+ * answer can be a wrong one that the soft values overrule; where they find none, it stands.
+ */
+static void decode_soft_words(reader *r, shape sh, effort most, attempt *a)
+{
+    const int depth = r->link->row.interleave;
+    softrs_decoder *const decoder = decoder_for(r, sh);
+    bool arranged = false;
+    for (int word = 0, failures = 0; word < depth; word++) {
+        const bool was_ok = a->words[word].ok;
+        if (was_ok && 4 * a->words[word].corrected <= decoder_code(decoder)->r)
+            continue;
+        if (!arranged)
+            arrange_soft_frame(r, sh);
+        arranged = true;
+        const softrs_result soft = decode_soft_word(
+            decoder, r->frame_soft, word, failures < MOST_FAILED_SEARCHES ? most : EFFORT_NONE,
+            r->spare[0], most > EFFORT_NONE ? &a->search_work : &a->basic_work);
+        failures += !soft.ok && !was_ok;
+        if (!soft.ok)
+            continue;
+        a->words[word] = soft;
+        for (int j = word; j < sh.bytes; j += depth)
+            a->frame[j] = r->spare[0][j];
+    }
+}
+
+static void decode_bits(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
 {
     const softrs_link *const link = r->link;
     const bool line_coded = link->line.taps != NO_TAPS;
-    *in = (coded_frame){.values = r->values,
-                        .lead = line_memory(link->line),
-                        .taps = link->line.taps,
-                        .bytes = c->shape.bytes};
-    read_bits(r, s, c->place, c->shape, 0, c->shape.bytes);
+    const bool has_silence = read_sliced(r, s, c->place, c->shape, a->received) > 0;
+    decode_hard_words(r, c->shape, a);
+    if (c->shape.kind == CODEWORDS && (has_silence || most > EFFORT_NONE))
+        decode_soft_words(r, c->shape,
+                          line_coded && r->searches[c->shape.code] ? EFFORT_NONE : most, a);
+    coded_frame in = {.values = r->values,
+                      .lead = line_memory(link->line),
+                      .taps = link->line.taps,
+                      .bytes = c->shape.bytes};
+    if (c->shape.kind == CODEWORDS && line_coded)
+        search_inner_code(r, c->shape, &in, most, a);
     a->snr = snr_of(line_coded ? r->values : r->soft, 8 * c->shape.bytes);
-    slice_body(r, c->shape, a->received);
-    arrange_soft_frame(r, c->shape, a->erased);
-    int failures = line_coded && r->searches[c->shape.code] ? MOST_FAILED_SEARCHES : 0;
-    for (int word = 0; word < link->row.interleave; word++) {
-        a->words[word] = decode_soft_word(r->decoders[c->shape.code], r->frame_soft, word,
-                                          failures < MOST_FAILED_SEARCHES ? most : EFFORT_NONE,
-                                          a->frame, &a->spent);
-        failures += !a->words[word].ok;
-    }
 }
 
 /* ---- Either way ---- */
 
-/* A line code that complements its bits, as NRZI does, is to the search one more mask. */
-static void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attempt *a)
+void decode_candidate(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
 {
-    const softrs_link *const link = r->link;
-    if (!r->searches[sh.code] || !(sh.convolved || link->line.taps != NO_TAPS))
-        return;
-    for (int j = 0; j < sh.bytes; j++)
-        r->body[j] = link->masks[sh.randomised][j] ^ (link->line.complemented ? 0xff : 0);
-    in->mask = r->body;
-    inner_search_decode(r->searches[sh.code], r->decoders[sh.code], in, most, a->frame, a->words,
-                        &a->spent);
-}
-
-void decode_claim(reader *r, const stream *s, const claim *c, effort most, attempt *a)
-{
-    const int depth = r->link->row.interleave;
-    coded_frame in;
-    decoder_for(r, c->shape);
-    a->spent = 0;
+    a->basic_work = a->search_work = a->slip_at = 0;
     a->ending = c->place;
     if (c->shape.convolved)
-        decode_convolved(r, s, c, &in, a);
+        decode_convolved(r, s, c, most, a);
     else
-        decode_bits(r, s, c, most, &in, a);
-    if (!result_of_words(a->words, depth).ok)
-        search_inner_code(r, c->shape, &in, most, a);
-    a->result = result_of_words(a->words, depth);
+        decode_bits(r, s, c, most, a);
+    a->result = result_of_words(a->words, r->link->row.interleave);
 }
 
 void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
 {
-    if (sh.convolved) {
-        const coded_frame in = convolved_frame(r, s, p, sh);
-        run_viterbi(r, &in, sh, frame);
-    } else {
-        read_bits(r, s, p, sh, 0, sh.bytes);
-        slice_body(r, sh, frame);
-    }
-}
-
-/* Viterbi's bits come without reliabilities: they are all sure, but where nothing was received. */
-static void read_convolved_ratios(reader *r, const stream *s, placement p, shape sh, int around)
-{
-    const int bytes = sh.bytes + 2 * around;
-    read_pairs(r, s, p, sh, -around, 8 * bytes);
-    viterbi_decode(&r->link->codes[0]->run, r->pairs, ANY_STATE, bytes, 0, r->decisions, r->body);
-    line_decode_bytes(r->link->line, 0, r->body, bytes);
-    for (ptrdiff_t j = 0; j < bytes; j++) {
-        static const int8_t silence[16];
-        const float size = memcmp(r->pairs + 16 * j, silence, sizeof silence) != 0 ? SUREST_BIT : 0;
-        for (int turn = 0; turn < 8; turn++)
-            r->soft[8 * j + turn] = size * (float)(2 * (r->body[j] >> (7 - turn) & 1) - 1);
-    }
-}
-
-const float *read_ratios(reader *r, const stream *s, placement p, shape sh, int around)
-{
-    const ptrdiff_t before = (ptrdiff_t)8 * around;
-    if (sh.convolved) {
-        read_convolved_ratios(r, s, p, sh, around);
-        return r->soft + before;
-    }
-    read_bits(r, s, p, sh, -around, sh.bytes + 2 * around);
-    const double gain =
-        estimate_gain((r->link->line.taps == NO_TAPS ? r->soft : r->values) + before, 8 * sh.bytes);
-    for (int i = 0; i < 8 * (sh.bytes + 2 * around); i++)
-        r->soft[i] = ratio_of(r->soft[i], gain);
-    return r->soft + before;
+    double snr;
+    if (sh.convolved)
+        read_convolved(r, s, p, sh, frame, &snr);
+    else
+        read_sliced(r, s, p, sh, frame);
 }

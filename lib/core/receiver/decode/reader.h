@@ -1,21 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Decodes one claim: walks a link's row from the air inwards. Each thread has its own reader. */
+/* Decode: from a candidate and an effort to codewords. Each thread has its own reader. */
 #pragma once
 
 #include "decoder/words.h"
-#include "inner/coded_frame.h"
 #include "receiver/candidate.h"
 
-/* What came of decoding a claim. Both frames are in the code's order, without the randomiser. */
+/* What came of decoding a candidate. Both frames are in the code's order, without the randomiser.
+ */
 typedef struct attempt {
     softrs_result result;
     softrs_result *words;
     uint8_t *frame;
     uint8_t *received; /* the hard decisions */
     placement ending;  /* where the frame would lie by its last bytes, which a slip moves */
-    int erased[SOFTRS_MAX_INTERLEAVE]; /* for each word, bytes of which nothing was received */
-    double snr;                        /* Es/N0 as a ratio */
-    work spent;
+    int slip_at;       /* about the byte at which it does */
+    double snr;        /* Es/N0 as a ratio */
+    work basic_work, search_work;
 } attempt;
 
 typedef struct reader {
@@ -36,7 +36,7 @@ bool attempt_init(attempt *a, const softrs_link *link);
 void attempt_release(attempt *a);
 
 /* The result depends on nothing but the arguments and the decoders' options. */
-void decode_claim(reader *r, const stream *s, const claim *c, effort most, attempt *a);
+void decode_candidate(reader *r, const stream *s, const candidate *c, effort most, attempt *a);
 
 /* The decoder for a shape, set to its length. */
 softrs_decoder *decoder_for(reader *r, shape s);
@@ -44,14 +44,8 @@ softrs_decoder *decoder_for(reader *r, shape s);
 /* The hard decisions of a frame at any placement. */
 void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame);
 
-/* The values of a convolved body. They are good until the reader next reads the stream. */
-coded_frame convolved_frame(reader *r, const stream *s, placement p, shape sh);
-
-/*
- * The log-likelihood ratios of a body's bits as sent, and of `around` bytes on each side. The
- * result points at the body's first, and is good until the reader's next call.
- */
-const float *read_ratios(reader *r, const stream *s, placement p, shape sh, int around);
-
-/* The result of a whole frame, from those of its words. */
-softrs_result result_of_words(const softrs_result *words, int count);
+/* The work of reading a frame and decoding it hard, fitted to timings. */
+static inline work hard_work(const softrs_link *link, shape s)
+{
+    return (work)2000 * link->row.interleave + (work)(s.convolved ? 36 : 24) * s.bytes;
+}

@@ -9,13 +9,13 @@
 
 #include <string.h>
 
-enum { MAX_SLIPS = 5 };
+enum { MAX_SLIPS = 13 };
 
 /* Joins lie this share of the parity apart, so the nearest uses a sixth of the radius at most. */
 enum { JOINS_A_PARITY = 6 };
 
-/* Work for each byte of a trial, and for each byte that Viterbi's decoder reads again. */
-enum { TRIAL_WORK = 3, VITERBI_WORK = 30 };
+/* Work for each byte of a trial. */
+enum { TRIAL_WORK = 4 };
 
 static int list_slips(const softrs_link *link, placement p, placement *slips)
 {
@@ -25,10 +25,15 @@ static int list_slips(const softrs_link *link, placement p, placement *slips)
     slips[count++] = moved(p, symbol);
     if (!ignores_polarity(link->line))
         slips[count++] = negated(p);
-    if (symbol == 2) { /* a quarter turn swaps the rails and negates one */
-        slips[count] = (placement){{p.at[1], p.at[0]}, {p.negated[0], !p.negated[1]}, p.phase};
-        slips[count + 1] = negated(slips[count]);
-        count += 2;
+    /* A quarter turn swaps the rails and negates one. With OQPSK one of them also moves. */
+    static const int moves[][2] = {{0, 0}, {0, 2}, {-2, 0}, {0, -2}, {2, 0}};
+    for (int i = 0; i < (link->row.modulation == OQPSK ? 5 : symbol - 1); i++) {
+        slips[count++] = (placement){
+            {p.at[1] + moves[i][0], p.at[0] + moves[i][1]}, {p.negated[0], !p.negated[1]}, p.phase};
+        if (!ignores_polarity(link->line)) {
+            slips[count] = negated(slips[count - 1]);
+            count++;
+        }
     }
     return count;
 }
@@ -58,7 +63,7 @@ static int try_join(slip_search *s)
     return corrected;
 }
 
-void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
+void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
 {
     const softrs_link *const link = r->link;
     slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->row.interleave,
@@ -73,9 +78,9 @@ void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
                             softrs_decoder_describe(s.decoder)->options.max_false_accept / trials);
 
     int fewest = s.bytes;
-    for (int i = 0; i < count && !a->result.ok; i++) {
+    for (int i = 0; i < count && !a->result.ok && !decoder_must_stop(s.decoder); i++) {
         read_hard_frame(r, values, slips[i], c->shape, s.joined);
-        s.spent += c->shape.convolved ? (work)VITERBI_WORK * s.bytes : 0;
+        s.spent += hard_work(link, c->shape);
         for (int at = 0; at < s.bytes; at += step) {
             for (int j = max_int(at - step, 0); j < at; j++)
                 s.joined[frame_index(link, j)] = a->received[frame_index(link, j)];
@@ -87,7 +92,8 @@ void mend_slip(reader *r, const stream *values, const claim *c, attempt *a)
             memcpy(a->words, s.words, (size_t)s.depth * sizeof *s.words);
             a->result = result_of_words(a->words, s.depth);
             a->ending = slips[i];
+            a->slip_at = at;
         }
     }
-    a->spent += s.spent;
+    a->search_work += s.spent;
 }

@@ -5,4 +5,4 @@
 #include "reader.h"
 
 /* For an attempt that failed. If one slip explains the frame, the attempt becomes that frame. */
-void mend_slip(reader *r, const stream *s, const claim *c, attempt *a);
+void mend_slip(reader *r, const stream *s, const candidate *c, attempt *a);

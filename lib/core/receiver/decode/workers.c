@@ -8,12 +8,12 @@
 /* Searches differ a hundredfold in length, so a thread needs this many to keep busy. */
 enum { TASKS_A_THREAD = 16, MAX_TASKS = 256, MAX_THREADS = 256 };
 
-/* Noise gives a marker this good too rarely to waste much. */
+/* Noise gives a sync word this good too rarely to waste much. */
 static const float WORTH_FORESEEING = 11;
 
 /*
- * A receiver tries thousands of false markers in an hour, so its default guard is stricter than a
- * decoder's. That costs nothing with 16 parity bytes or more.
+ * A receiver tries thousands of false sync words in an hour, so its default guard is stricter than
+ * a decoder's. That costs nothing with 16 parity bytes or more.
  */
 static const double FALSE_ACCEPT = 1e-9;
 enum { AMPLE_PARITY = 16 };
@@ -37,8 +37,10 @@ softrs_status workers_configure(workers *w, const softrs_decoder_options *option
     if (status)
         return status;
     for (reader *r = w->readers; r < w->readers + w->threads; r++)
-        for (int i = 0; i < r->link->code_count; i++)
+        for (int i = 0; i < r->link->code_count; i++) {
             configure(r->decoders[i], options, NULL);
+            decoder_heed(r->decoders[i], w->stop);
+        }
     w->count = 0;
     w->foreseen_to = INT64_MIN;
     return SOFTRS_OK;
@@ -67,7 +69,7 @@ softrs_status workers_init(workers *w, const softrs_link *link, const history *v
                       o->threads);
     w->threads = max_int(o->threads, 1);
     w->run = o->run;
-    w->pool = o->pool;
+    w->stop = (stop_signal){o->interrupted, o->pool};
     w->history = values;
     if (!(w->readers = calloc((size_t)w->threads, sizeof *w->readers)) || !allocate_tasks(w, link))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %d threads", w->threads);
@@ -88,72 +90,87 @@ void workers_release(workers *w)
     free(w->readers);
 }
 
-static void decode(reader *r, const history *values, const claim *c, effort most, attempt *a)
+static void decode(reader *r, const history *values, const candidate *c, order given, attempt *a)
 {
-    const stream s = stream_until(values, c->end);
-    decode_claim(r, &s, c, most, a);
-    if (!a->result.ok && most == EFFORT_HIGH && c->evidence >= FAINT)
+    const stream s = view_for(c, stream_until(values, c->end));
+    decode_candidate(r, &s, c, given.level, a);
+    if (!a->result.ok && given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }
 
 static void run_tasks(void *batch, int thread)
 {
     workers *const w = batch;
-    for (int i; (i = atomic_fetch_add(&w->next_task, 1)) < w->count;)
-        decode(&w->readers[thread], w->history, &w->tasks[i].claim, EFFORT_HIGH,
-               &w->tasks[i].attempt);
+    for (int i; !must_stop(w->stop) && (i = atomic_fetch_add(&w->next_task, 1)) < w->count;) {
+        task *const t = &w->tasks[i];
+        decode(&w->readers[thread], w->history, &t->candidate, (order){w->level, true, 1},
+               &t->attempt);
+        t->waiting = !must_stop(w->stop);
+    }
 }
 
-static void keep_best(void *context, const claim *found)
+static void keep_best(void *context, const candidate *found)
 {
-    claim *const best = context;
-    if (found->evidence - found->doubt > best->evidence - best->doubt)
+    candidate *const best = context;
+    if (found->evidence - found->doubt > best->evidence - best->doubt &&
+        found->shape.kind == CODEWORDS)
         *best = *found;
 }
 
+static void add_task(workers *w, const candidate *c)
+{
+    w->tasks[w->count].candidate = *c;
+    w->tasks[w->count++].waiting = false;
+}
+
 /* Adds the clearest frames that follow the last task, as far as they have arrived. */
-static void foresee(workers *w, const scanner *finder, int searches)
+static void foresee(workers *w, const scanner *looker, int searches)
 {
     enum { SLACK = 8, STEP = 128 };
     const stream s = stream_until(w->history, INT64_MAX);
-    int64_t from = w->tasks[0].claim.end - SLACK;
-    for (from = from > w->foreseen_to ? from : w->foreseen_to;
-         w->count < min_int(w->capacity, searches) && from + STEP < s.end;) {
-        claim best = {.evidence = WORTH_FORESEEING};
-        scan(finder, &s, from, from + STEP, keep_best, &best);
+    int64_t from = later_of(w->tasks[0].candidate.end - SLACK, w->foreseen_to);
+    while (w->count < min_int(w->capacity, searches) && from + STEP + looker->reach < s.end) {
+        candidate best = {.evidence = WORTH_FORESEEING};
+        scan(looker, &s, from, from + STEP, &(harvest){keep_best, &best, true, 0});
         if (best.end > s.end)
             break;
         from = best.shape.bytes ? best.end - SLACK : from + STEP;
-        if (best.shape.bytes) {
-            w->tasks[w->count].claim = best;
-            w->tasks[w->count++].waiting = true;
-        }
+        if (best.shape.bytes)
+            add_task(w, &best);
     }
     w->foreseen_to = from;
 }
 
-attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most, int searches)
+static attempt *take_task(workers *w, const candidate *c, bool *any_later)
 {
-    bool any_later = false;
-    for (int i = 0; most == EFFORT_HIGH && i < w->count; i++) {
-        task *const t = &w->tasks[i];
-        if (t->waiting && same_claim(&t->claim, c)) {
+    for (task *t = w->tasks; t < w->tasks + w->count; t++) {
+        if (t->waiting && same_candidate(&t->candidate, c)) {
             t->waiting = false;
             return &t->attempt;
         }
-        any_later |= t->waiting && t->claim.start >= c->start;
+        *any_later |= t->waiting && t->candidate.start >= c->start;
     }
-    if (most == EFFORT_HIGH && w->threads > 1 && !any_later) {
-        w->tasks[0].claim = *c;
-        w->tasks[0].waiting = false;
-        w->count = 1;
-        foresee(w, scan, searches);
+    return NULL;
+}
+
+attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given)
+{
+    const bool shares = given.full && w->threads > 1;
+    bool any_later = false;
+    attempt *const done = shares && given.level == w->level ? take_task(w, c, &any_later) : NULL;
+    if (done)
+        return done;
+    if (shares && !any_later) {
+        w->count = 0;
+        w->level = given.level;
+        add_task(w, c);
+        foresee(w, scan, given.searches);
         if (w->count > 1) {
             atomic_store(&w->next_task, 0);
-            w->run(w->pool, run_tasks, w);
-            return &w->tasks[0].attempt;
+            w->run(w->stop.context, run_tasks, w);
+            return take_task(w, c, &any_later);
         }
     }
-    decode(w->readers, w->history, c, most, &w->single);
-    return &w->single;
+    decode(w->readers, w->history, c, given, &w->single);
+    return must_stop(w->stop) ? NULL : &w->single;
 }

@@ -2,9 +2,9 @@
 /*
  * A receiver's readers, one for each thread.
  *
- * The receiver settles claims one by one. With several threads, the frames that are likely to come
- * next are decoded beside the one that it asks for, and kept until it asks for them. A claim gives
- * the same attempt whenever it is decoded, so threads change nothing but the time.
+ * The receiver takes candidates one by one. With several threads, the frames that are likely to
+ * come next are decoded beside the one that it asks for, and kept until it asks for them. A
+ * candidate gives the same attempt whenever it is decoded, so threads change nothing but the time.
  */
 #pragma once
 
@@ -14,7 +14,7 @@
 #include <stdatomic.h>
 
 typedef struct task {
-    claim claim;
+    candidate candidate;
     attempt attempt;
     bool waiting; /* it is done, and has not been asked for */
 } task;
@@ -22,16 +22,24 @@ typedef struct task {
 typedef struct workers {
     int threads;
     softrs_thread_runner *run;
-    void *pool;
+    stop_signal stop; /* its context is the runner's pool */
     reader *readers;
 
     attempt single;
     int capacity, count;
     task *tasks;
+    effort level; /* of the tasks */
     const history *history;
     int64_t foreseen_to;
     atomic_int next_task;
 } workers;
+
+/* A search, and how many like it may be made now. With `full`, slips are mended too. */
+typedef struct order {
+    effort level;
+    bool full;
+    int searches;
+} order;
 
 /* It must be released, even if this fails. */
 softrs_status workers_init(workers *w, const softrs_link *link, const history *values,
@@ -42,5 +50,5 @@ void workers_release(workers *w);
 softrs_status workers_configure(workers *w, const softrs_decoder_options *options,
                                 softrs_error *error);
 
-/* The attempt is the caller's until the next call. At most `searches` claims are decoded for it. */
-attempt *attempt_claim(workers *w, const scanner *scan, const claim *c, effort most, int searches);
+/* The attempt is the caller's until the next call. It is NULL if the search was stopped. */
+attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "hints.h"
 
-#include "receiver/verify/verify.h"
+#include "receiver/verify/members.h"
 
 /* Random bytes exceed their expected number of equal pairs threefold all but never. */
 enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };
@@ -43,6 +43,30 @@ void hint_at_load(hints *h, double max_load)
 void hint_at_cut_frame(hints *h)
 {
     write_error(first_of(h, CUT_HINT), "the last frame is cut off, and was left out");
+}
+
+void hint_at_unchecked_frame(hints *h)
+{
+    write_error(first_of(h, UNCHECKED_HINT),
+                "a frame's header says that it has no Reed-Solomon parity, so its bytes are "
+                "unchecked; it is reported as failed, with the bytes as received");
+}
+
+/* Either polarity is looked for, so a shift that inverts the marker is as bad. */
+void check_marker(hints *h, const softrs_link *link)
+{
+    const uint8_t *const bits = link->markers[0].bits;
+    const int count = common_marker_bits(link);
+    for (int shift = 1; shift <= count / 3; shift++) {
+        int differing = 0;
+        for (int i = shift; i < count; i++)
+            differing += bits[i] != bits[i - shift];
+        if (min_int(differing, count - shift - differing) <= (count - shift) / 10)
+            write_error(first_of(h, MARKER_HINT),
+                        "marker = \"%s\" repeats itself, so behind a preamble or idle pattern like "
+                        "it, it cannot place a frame: frames can be lost, or come out shifted",
+                        link->row.marker);
+    }
 }
 
 static int64_t equal_pairs(const uint8_t *bytes, const uint8_t *mask, int count)

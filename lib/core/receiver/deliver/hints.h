@@ -4,7 +4,15 @@
 
 #include "receiver/decode/reader.h"
 
-typedef enum hint_kind { SIZE_HINT, RANDOMISER_HINT, LOAD_HINT, CUT_HINT, HINT_KINDS } hint_kind;
+typedef enum hint_kind {
+    SIZE_HINT,
+    RANDOMISER_HINT,
+    LOAD_HINT,
+    CUT_HINT,
+    MARKER_HINT,
+    UNCHECKED_HINT,
+    HINT_KINDS
+} hint_kind;
 
 typedef struct hints {
     bool given[HINT_KINDS], read[HINT_KINDS];
@@ -17,6 +25,10 @@ const char *next_hint(hints *h);
 void hint_at_size(hints *h, const softrs_link *link, int likely_bytes);
 void hint_at_load(hints *h, double max_load);
 void hint_at_cut_frame(hints *h);
+void hint_at_unchecked_frame(hints *h);
+
+/* Looks for a marker that repeats itself. */
+void check_marker(hints *h, const softrs_link *link);
 
 /* Looks at a good frame for signs that the randomiser is on at one end and off at the other. */
 void check_randomiser(hints *h, reader *r, shape s, const uint8_t *frame);

@@ -57,50 +57,103 @@ static size_t write_coded(const softrs_link *link, shape s, const uint8_t *frame
     return lead + (size_t)s.bytes;
 }
 
-softrs_frame *draft_frame(outbox *box, const claim *c, const attempt *a, int64_t offset)
+static outgoing *latest(outbox *box)
+{
+    return &box->slots[(box->first + box->count + 1) % 2];
+}
+
+const outgoing *held_failure(const outbox *box)
+{
+    return box->hold == HELD_FAILURE ? &box->slots[(box->first + box->count + 1) % 2] : NULL;
+}
+
+static void post(outbox *box, const candidate *c, const attempt *a, int64_t offset, hold held)
 {
     const softrs_link *const link = box->link;
-    outgoing *const slot = &box->slots[(box->first + box->count) % 2];
+    box->count++;
+    box->hold = held;
+    outgoing *const slot = latest(box);
+    slot->start = c->start;
+    slot->end = c->end;
     softrs_frame *const frame = &slot->frame;
     *frame = (softrs_frame){
         .result = a->result,
         .data = slot->data,
+        .length = (size_t)message_bytes(link, c->shape),
         .words = slot->words,
         .word_count = link->row.interleave,
         .coded = slot->coded,
         .coded_length = write_coded(link, c->shape, a->frame, slot->coded),
         .offset = offset,
         .esn0_db = 10 * log10(fmin(fmax(a->snr, LOWEST_SNR), HIGHEST_SNR)),
+        .values = (size_t)frame_values(link, c->shape, c->place.phase),
     };
     memcpy(slot->words, a->words, (size_t)frame->word_count * sizeof *a->words);
     describe_rails(link, c->place, frame);
-
     const uint8_t *const message = a->frame + softrs_message_offset(link->codes[c->shape.code]);
-    const size_t size = (size_t)message_bytes(link, c->shape);
-    if (!a->result.ok ||
-        !unwrap_payload(link->row.wrapping, message, size, slot->data, &frame->length)) {
-        frame->result = FAILURE;
-        frame->length = size;
-        memcpy(slot->data, message, size);
-    }
-    return frame;
+    if (held == HELD_FAILURE)
+        memcpy(slot->data, message, frame->length);
+    else
+        unwrap_payload(link->row.wrapping, message, frame->length, slot->data, &frame->length);
 }
 
-void post_draft(outbox *box, bool hold)
+static void fail_latest(outbox *box, softrs_reason reason)
 {
-    box->count++;
-    box->holding = hold;
-}
-
-void fail_held_frame(outbox *box)
-{
-    outgoing *const slot = &box->slots[box->first];
-    if (!box->holding)
-        return;
-    box->holding = false;
+    outgoing *const slot = latest(box);
+    const bool words_stand = reason == SOFTRS_REASON_ERRORS || reason == SOFTRS_REASON_CRC;
     slot->frame.result = FAILURE;
-    for (int word = 0; word < slot->frame.word_count; word++)
+    slot->frame.reason = reason;
+    for (int word = 0; !words_stand && word < slot->frame.word_count; word++)
         slot->words[word] = FAILURE;
+}
+
+void post_failure(outbox *box, const candidate *c, attempt *a, softrs_reason reason, int64_t offset)
+{
+    const outgoing *const held = held_failure(box);
+    const bool withheld = a->result.ok && reason != SOFTRS_REASON_CRC;
+    /* Each rotation of one stretch of signal would be a failure of its own. */
+    if ((held && held->start == c->start) ||
+        (withheld && 2 * box->withheld_end > c->start + c->end))
+        return;
+    if (withheld) {
+        box->withheld_end = c->end;
+        memcpy(a->frame, a->received, (size_t)c->shape.bytes);
+    }
+    post(box, c, a, offset, HELD_FAILURE);
+    fail_latest(box, reason);
+}
+
+/*
+ * With a size one too large, every frame has its last byte corrected to zero. One frame can have
+ * that by chance, so it takes two in a row, and none before them that proved the size.
+ */
+bool post_good(outbox *box, const candidate *c, attempt *a, const verdict *v, int64_t offset)
+{
+    const outgoing *const held = held_failure(box);
+    if (held && held->start + WIDEST_RAILS >= c->start && held->start < v->explained) {
+        box->count--;
+        box->hold = NOT_HELD;
+    }
+    const bool proved = box->size_proofs >= 2, was_in_doubt = box->size_in_doubt;
+    box->size_in_doubt = !proved && v->size >= SIZE_DOUBTED;
+    if (!proved && (v->size == SIZE_DISPUTED || (was_in_doubt && v->size != SIZE_FITS))) {
+        if (box->hold == HELD_FOR_SIZE)
+            fail_latest(box, SOFTRS_REASON_LENGTH);
+        post_failure(box, c, a, SOFTRS_REASON_LENGTH, offset);
+        return false;
+    }
+    box->size_proofs =
+        v->size == SIZE_FITS ? 2 : min_int(box->size_proofs + (v->size == SIZE_MAY_FIT), 2);
+    post(box, c, a, offset, box->size_in_doubt ? HELD_FOR_SIZE : NOT_HELD);
+    return true;
+}
+
+void outbox_restart(outbox *box)
+{
+    box->hold = NOT_HELD;
+    box->size_proofs = 0;
+    box->size_in_doubt = false;
+    box->withheld_end = INT32_MIN;
 }
 
 const softrs_frame *take_frame(outbox *box)
@@ -110,4 +163,11 @@ const softrs_frame *take_frame(outbox *box)
     box->count--;
     box->first ^= 1;
     return &box->slots[box->first ^ 1].frame;
+}
+
+const char *softrs_reason_name(softrs_reason reason)
+{
+    static const char *const names[] = {"",        "errors",    "crc",    "unchecked",
+                                        "silence", "ambiguous", "length", "idle"};
+    return (size_t)reason < sizeof names / sizeof *names ? names[reason] : NULL;
 }

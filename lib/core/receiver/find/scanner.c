@@ -1,44 +1,60 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "scanner.h"
 
-#include "receiver/fit.h"
+#include <math.h>
 
-#include <string.h>
-
-/* With a length word to add its own evidence, a marker this faint is worth reading on. */
+/* With a length word to add its own evidence, a sync word this faint is worth reading on. */
 static const float WORTH_A_LENGTH = 2.5F;
 
-/*
- * A length this much less likely than the best is tried. That allows one strong bit too many to be
- * wrong in a Golay word, and two in a bare byte, which is hit a hundred times as often.
- */
-static const float GOLAY_MARGIN = 8, BYTE_MARGIN = 12.5F;
-
-/* A marker that reads this well in the other polarity has turned, and was not lost. */
+/* A sync word that reads this well in the other polarity has turned, and was not lost. */
 static const float TURNED = 6;
 
-/* A third of the signs may be wrong: a true marker has an eighth at worst, and noise passes 1
- * in 30. */
-static sight sight_of(const marker_signal *signal, int size, placement p)
+/* The share of the places in noise whose signs may earn a closer look, over all patterns. */
+static const double CLOSER_LOOKS = 1.0 / 16;
+
+/* The work of a pattern at a place, of a closer look at one value, and of listing sizes. */
+enum { PLACES_A_WORK = 1, MATCH_WORK = 4, SIZES_WORK = 2500 };
+
+static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placement p)
 {
-    sight s = {p, size, (int)first_value(moved(p, signal->skipped)), {0}};
-    for (int i = signal->skipped; i < signal->skipped + signal->count; i++) {
+    sync_pattern s = {p, size, (int)first_value(moved(p, signal->skipped)), {0}, 0};
+    for (int i = signal->skipped; i < signal->skipped + signal->common; i++) {
         const int64_t bit = p.at[i % 2] + (i & ~1) - s.offset;
         if (bit < 64) {
-            s.pattern.mask |= 1ULL << bit;
-            s.pattern.bits |=
-                (uint64_t)((signal->signs[i - signal->skipped] > 0) != p.negated[i % 2]) << bit;
+            s.signs.mask |= 1ULL << bit;
+            s.signs.bits |= (uint64_t)((signal->signs[i - signal->skipped] > 0) != p.negated[i % 2])
+                            << bit;
         }
     }
-    s.pattern.tolerance = __builtin_popcountll(s.pattern.mask) / 3;
     return s;
 }
 
-/* The marker's bits that a scrambler's past cannot reach. They are few, so most must be right. */
-static sight sight_past_memory(sight whole, int memory)
+/*
+ * A true sync word has an eighth of its signs wrong at worst, and a third is ample. Links with many
+ * patterns are punctured, and need a cleaner signal.
+ */
+static void set_tolerance(sync_pattern *s, int classic, int patterns)
 {
-    whole.pattern.mask &= ~0ULL << min_int(memory, __builtin_popcountll(whole.pattern.mask) - 8);
-    whole.pattern.tolerance = __builtin_popcountll(whole.pattern.mask) / 8;
+    const int count = __builtin_popcountll(s->signs.mask);
+    double exactly = ldexp(2, -count), chance = exactly;
+    int errors = 0;
+    while (errors < count / 3) {
+        exactly *= (double)(count - errors) / (errors + 1);
+        if ((chance += exactly) * patterns > CLOSER_LOOKS)
+            break;
+        errors++;
+    }
+    s->signs.tolerance = max_int(errors, min_int(classic, count / 2 - 1));
+    s->classic_tolerance = min_int(s->signs.tolerance, max_int(classic, count / 5));
+}
+
+/* The sync word's bits that a scrambler's past cannot reach. They are few, so most must be right.
+ */
+static sync_pattern past_memory(sync_pattern whole, int memory)
+{
+    whole.signs.mask &= ~0ULL << min_int(memory, __builtin_popcountll(whole.signs.mask) - 8);
+    whole.signs.tolerance = __builtin_popcountll(whole.signs.mask) / 8;
+    whole.classic_tolerance = 0;
     return whole;
 }
 
@@ -52,183 +68,139 @@ static int rail_orders(const softrs_link *link)
     return (row->modulation == OQPSK ? 4 : 2) + (!row->convention || row->puncturing);
 }
 
-static int shortest_frame(const scanner *s, const softrs_link *link)
-{
-    int shortest = frame_values(link, link->shapes[0], 0) - MAX_PUNCTURE_PERIOD;
-    for (int i = 0; i < s->lengths.count; i++)
-        shortest = min_int(shortest, frame_values(link, s->lengths.shapes[i], 0));
-    return shortest;
-}
-
 void scanner_init(scanner *s, const softrs_link *link)
 {
-    marker_table_init(&s->markers, link);
-    list_length_words(link, &s->lengths);
+    const headers *const h = &s->headers;
+    headers_init(&s->headers, link);
     const int orders = rail_orders(link), arrangements = orders > 1 ? 2 * orders : 1;
-    s->sight_count = s->reach = 0;
-    for (int size = 0; size < link->size_count; size++)
-        for (int phase = 0; phase < link->convolution.period; phase++)
+    const int sizes = common_marker_bits(link) ? 1 : link->size_count;
+    const int phases = link->convolution.period;
+    s->pattern_count = s->reach = 0;
+    for (int size = 0; size < sizes; size++)
+        for (int phase = 0; phase < phases; phase++)
             for (int i = 0; i < arrangements; i++) {
-                const marker_signal *const signal = signal_of(&s->markers, size, phase);
-                const int values = signal->skipped + (signal->count - 1) * signal->stride + 1;
                 placement p = rails_at(0, i / 2);
                 p.negated[1] = i % 2;
                 p.phase = phase;
-                s->sights[s->sight_count++] = sight_of(signal, size, p);
-                if (scrambler_can_hide(&s->markers, signal))
-                    s->sights[s->sight_count++] =
-                        sight_past_memory(sight_of(signal, size, p), line_memory(link->line));
-                s->reach = max_int(
-                    s->reach,
-                    (int)end_of_values(p, values + length_word_bits(link->row.length_word)));
+                sync_pattern whole = pattern_of_sync(signal_of(h, size, phase), size, p);
+                set_tolerance(&whole, link->row.marker_errors, sizes * phases * arrangements);
+                s->patterns[s->pattern_count++] = whole;
+                if (scrambler_can_hide(h, signal_of(h, size, phase)))
+                    s->patterns[s->pattern_count++] = past_memory(whole, line_memory(link->line));
+                s->reach = max_int(s->reach, (int)end_of_values(p, header_values(h, phase)));
             }
-    s->step = min_int(max_int(shortest_frame(s, link) - s->reach, 1), MAX_SCAN);
 }
 
-static claim claim_of(const softrs_link *link, claim c, shape s)
+static void offer_sizes(const headers *h, const stream *values, candidate c, harvest *out)
 {
-    c.shape = s;
-    c.start = first_value(c.place);
-    c.due = c.end = end_of_values(c.place, frame_values(link, s, c.place.phase));
-    return c;
-}
-
-static void read_length_values(const scanner *s, const stream *values, const claim *c, float *soft)
-{
-    const softrs_link *const link = s->markers.link;
-    float scratch[GOLAY_BITS + 32];
-    read_line(values, moved(c->place, link->markers[0].count), link->line,
-              length_word_bits(link->row.length_word), scratch, soft);
-}
-
-/* Behind a line code the word depends on the marker's channel bits, which check each other. */
-static void read_length_after_marker(const scanner *s, const stream *values, const claim *c,
-                                     float *soft)
-{
-    const softrs_link *const link = s->markers.link;
-    const marker *const m = link->markers;
-    const int bits = length_word_bits(link->row.length_word);
-    float channel[MAX_MARKER_BITS + GOLAY_BITS], reinforced[MAX_MARKER_BITS + GOLAY_BITS];
-    read_values(values, c->place, m->count + bits, channel);
-    memcpy(reinforced, channel, (size_t)(m->count + bits) * sizeof *channel);
-    line_reinforce(link->line, m->bits, m->count, channel, reinforced);
-    line_decode(link->line, reinforced + m->count - line_memory(link->line), bits, soft);
-}
-
-void read_length_word(const scanner *s, const stream *values, const claim *c, float *ratios)
-{
-    const softrs_link *const link = s->markers.link;
-    const int bits = length_word_bits(link->row.length_word), memory = line_memory(link->line);
-    const bool marker_helps =
-        memory > 0 && memory < link->markers->count && c->marker.evidence >= FAINT;
-    (marker_helps ? read_length_after_marker : read_length_values)(s, values, c, ratios);
-    /* If the marker was lost, the word's own magnitudes set the scale. */
-    float sizes[GOLAY_BITS];
-    for (int i = 0; i < bits; i++)
-        sizes[i] = fabsf(ratios[i]);
-    const double gain = c->expected && c->marker.evidence < FAINT
-                            ? match_values(sizes, bits, 0, INFINITY).gain
-                            : c->marker.gain;
-    for (int i = 0; i < bits; i++)
-        ratios[i] = ratio_of(ratios[i], gain);
-}
-
-/* The marker and a length word as one pattern, less what the choice among the words is worth. */
-static float evidence_with_word(const scanner *s, const stream *values, claim c, uint32_t word)
-{
-    const int bits = length_word_bits(s->markers.link->row.length_word);
-    float agreeing[MAX_MARKER_VALUES + GOLAY_BITS];
-    const int count = read_marker(&s->markers, values, &c.place, 0, agreeing);
-    read_length_values(s, values, &c, agreeing + count);
-    for (int i = 0; i < bits; i++)
-        agreeing[count + i] *= word >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
-    return match_values(agreeing, count + bits, 0, FAINT).evidence -
-           logf((float)s->lengths.usual_count);
-}
-
-static void claim_lengths(const scanner *s, const stream *values, claim c, claim_taker *take,
-                          void *context)
-{
-    const softrs_link *const link = s->markers.link;
-    float ratios[GOLAY_BITS];
-    likely_length lengths[MAX_LENGTHS];
-    read_length_word(s, values, &c, ratios);
-    /* Most faint markers are noise, and unusual words would take most of the time spent on it. */
-    const int words = c.evidence >= FAINT ? s->lengths.count : s->lengths.usual_count;
-    const int bits = length_word_bits(link->row.length_word);
-    const int count = likely_lengths(&s->lengths, words, ratios, bits,
-                                     bits == GOLAY_BITS ? GOLAY_MARGIN : BYTE_MARGIN, lengths);
-    c.evidence = fmaxf(c.evidence, evidence_with_word(s, values, c, lengths[0].word));
-    for (int i = 0; i < count; i++) {
-        c.doubt = lengths[i].doubt;
+    size_choices sizes;
+    list_sizes(h, values, &c, &sizes);
+    out->spent += has_fixed_size(h->link) ? 0 : SIZES_WORK;
+    c.evidence = sizes.evidence;
+    for (const size_choice *size = sizes.items; size < sizes.items + sizes.count; size++) {
+        c.doubt = size->doubt;
+        c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID);
         const bool plausible = c.evidence >= FAINT && c.evidence - c.doubt >= WORTH_A_LENGTH;
-        if (plausible || c.marker.classic || (c.expected && i == 0)) {
-            const claim next = claim_of(link, c, lengths[i].shape);
-            take(context, &next);
+        if (c.classic || (plausible && !out->classic_only) ||
+            (c.from_before.in_step && size == sizes.items)) {
+            const candidate next = with_shape(h->link, c, size->shape);
+            out->take(out->context, &next);
         }
     }
 }
 
-static void claim_place(const scanner *s, const stream *values, claim c, int size,
-                        claim_taker *take, void *context)
+/* Returns whether the sync word is worth going on with. */
+static bool look_closer(const headers *h, const stream *values, candidate *c, int size,
+                        harvest *out)
 {
-    const softrs_link *const link = s->markers.link;
-    const float least = link->row.length_word ? WORTH_A_LENGTH : FAINT;
-    const placement given = c.place;
-    c.marker = match_marker(&s->markers, values, &c.place, size, least);
-    if (c.expected && !same_polarity(c.place, given) && !ignores_polarity(link->line)) {
-        if (c.marker.evidence >= TURNED)
-            return;
-        c.place = given;
-        c.marker = (marker_match){0};
-    }
-    c.evidence = c.marker.evidence;
-    if (c.evidence < least && !c.expected)
-        return;
-    if (link->row.length_word) {
-        claim_lengths(s, values, c, take, context);
-        return;
-    }
-    c = claim_of(link, c, link->shapes[size]);
-    take(context, &c);
+    const float least = out->classic_only          ? SOLID
+                        : h->link->row.length_word ? WORTH_A_LENGTH
+                                                   : FAINT;
+    float agreeing[MAX_SYNC_VALUES];
+    c->sync = match_sync(h, values, &c->place, size, least, agreeing);
+    out->spent += (work)MATCH_WORK * signal_of(h, size, c->place.phase)->count;
+    return c->sync.evidence >= least || c->sync.classic;
 }
 
-void claim_expected(const scanner *s, const stream *values, placement p, claim_taker *take,
-                    void *context)
+static void look_at(const headers *h, const stream *values, const sync_pattern *seen, int64_t start,
+                    harvest *out)
 {
-    for (int size = 0; size < s->markers.link->size_count; size++)
-        claim_place(s, values, (claim){.place = p, .expected = true}, size, take, context);
-}
-
-static claim sighted_at(const sight *seen, int64_t start)
-{
-    claim c = {.place = seen->place};
+    candidate c = {.place = seen->place};
     c.place.at[0] += start;
     c.place.at[1] += start;
-    return c;
+    if (!look_closer(h, values, &c, seen->size, out))
+        return;
+    offer_sizes(h, values, c, out);
+    if (h->link->row.modulation != BPSK || out->classic_only ||
+        (c.bias = bias_at(h, values, c.place)) == 0)
+        return;
+    const stream centred = view_for(&c, *values);
+    if (look_closer(h, &centred, &c, seen->size, out) && c.sync.evidence >= SOLID)
+        offer_sizes(h, &centred, c, out);
 }
 
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, claim_taker *take,
-          void *context)
+void scan_in_step(const scanner *s, const stream *values, placement p, harvest *out)
+{
+    const headers *const h = &s->headers;
+    candidate best = {.place = p};
+    for (int size = 0; size < h->link->size_count; size++) {
+        candidate c = {.place = p};
+        look_closer(h, values, &c, size, out);
+        if (!same_polarity(c.place, p) && c.sync.evidence >= TURNED)
+            return;
+        if (same_polarity(c.place, p) && c.sync.evidence >= best.sync.evidence)
+            best = c;
+    }
+    best.from_before.in_step = true;
+    offer_sizes(h, values, best, out);
+}
+
+/* A block interleaver spreads the sync word down a column. Its first rows pick the places. */
+static void scan_columns(const scanner *s, const stream *values, int64_t from, int count,
+                         harvest *out)
+{
+    enum { ROWS = 32, MOST_ERRORS = 10 };
+    const sync_signal *const signal = s->headers.signals;
+    int agreements[MAX_SCAN] = {0};
+    for (int row = 0; row < ROWS; row++) {
+        const int64_t first = from + (int64_t)row * signal->stride;
+        const int present = (int)earlier_of(count, values->end - first);
+        const int bit = signal->signs[row] > 0;
+        for (int i = 0; i < present; i++)
+            agreements[i] += (values->values[first - values->first + i] > 0) == bit;
+    }
+    out->spent += (work)count * ROWS / 4;
+    for (int i = 0; i < count; i++) {
+        if (min_int(agreements[i], ROWS - agreements[i]) > MOST_ERRORS)
+            continue;
+        for (int row = ROWS; row < signal->count; row++)
+            agreements[i] += (value_at(values, upright_at(from + i), row * signal->stride) > 0) ==
+                             (signal->signs[row] > 0);
+        if (min_int(agreements[i], signal->count - agreements[i]) <= signal->count / 3)
+            look_at(&s->headers, values, s->patterns, from + i, out);
+    }
+}
+
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
 {
     enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
-    const softrs_link *const link = s->markers.link;
-    const kernels *const run = &link->codes[0]->run;
+    const headers *const h = &s->headers;
+    const kernels *const run = &h->link->codes[0]->run;
     const int count = (int)(to - from);
-    if (link->row.block.rows) { /* these links are slow enough to match at every place */
-        for (int at = 0; at < count; at++)
-            claim_place(s, values, sighted_at(s->sights, from + at), 0, take, context);
+    if (h->link->row.block.rows) {
+        scan_columns(s, values, from, count, out);
         return;
     }
     float scratch[MAX_SCAN + PAST + 32], soft[MAX_SCAN + PAST];
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
-    read_line(values, upright_at(from), s->markers.undone, count + PAST, scratch, soft);
+    read_line(values, upright_at(from), h->undone, count + PAST, scratch, soft);
     run->pack_signs(soft, count + PAST, signs);
-    for (const sight *seen = s->sights; seen < s->sights + s->sight_count; seen++) {
+    out->spent += (work)count * s->pattern_count / PLACES_A_WORK;
+    for (const sync_pattern *seen = s->patterns; seen < s->patterns + s->pattern_count; seen++) {
+        sign_pattern wanted = seen->signs;
+        wanted.tolerance = out->classic_only ? seen->classic_tolerance : wanted.tolerance;
         const int end = seen->offset + count;
-        for (int at = seen->offset; (at = run->find_marker(signs, at, end, &seen->pattern)) < end;
-             at++)
-            claim_place(s, values, sighted_at(seen, from + at - seen->offset), seen->size, take,
-                        context);
+        for (int at = seen->offset; (at = run->find_marker(signs, at, end, &wanted)) < end; at++)
+            look_at(h, values, seen, from + at - seen->offset, out);
     }
 }

@@ -1,40 +1,39 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finds markers in the soft values, in every arrangement that the link allows, and makes claims. */
+/* Looks for sync words in the soft values, in every arrangement that the link allows. */
 #pragma once
 
-#include "link/length_word.h"
-#include "receiver/candidate.h"
+#include "sizes.h"
 
-enum { MAX_SCAN = 1024, MAX_SIGHTS = 2 * RAIL_ORDERS * MAX_PUNCTURE_PERIOD };
+enum { MAX_SCAN = 1024, MAX_PATTERNS = 2 * RAIL_ORDERS * MAX_PUNCTURE_PERIOD };
 
-/* One way that a marker can look, for a frame that starts at position 0. */
-typedef struct sight {
+/* One way that a sync word can look, for a frame that starts at position 0. */
+typedef struct sync_pattern {
     placement place;
     int size;
-    int offset; /* where the pattern starts */
-    sign_pattern pattern;
-} sight;
+    int offset; /* where the signs start */
+    sign_pattern signs;
+    int classic_tolerance;
+} sync_pattern;
 
 typedef struct scanner {
-    marker_table markers;
-    length_words lengths;
-    int reach; /* values from a frame's start that its claims are made from */
-    int step;  /* positions that can be scanned before a claim among them could fall due */
-    int sight_count;
-    sight sights[MAX_SIGHTS];
+    headers headers;
+    int reach; /* values from a frame's start that its candidates are made from */
+    int pattern_count;
+    sync_pattern patterns[MAX_PATTERNS];
 } scanner;
 
 void scanner_init(scanner *s, const softrs_link *link);
 
-typedef void claim_taker(void *context, const claim *found);
+/* Where a scan's candidates go, and the work that it has taken. */
+typedef struct harvest {
+    void (*take)(void *context, const candidate *found);
+    void *context;
+    bool classic_only; /* to save work, only those that the classic receiver would try */
+    work spent;
+} harvest;
 
-/* Makes the claims that start from `from` and before `to`, at most MAX_SCAN later. */
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, claim_taker *take,
-          void *context);
+/* Makes the candidates that start from `from` and before `to`, at most MAX_SCAN later. */
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out);
 
-/* Makes the claims at a place where a frame ended, however faint the marker is there. */
-void claim_expected(const scanner *s, const stream *values, placement p, claim_taker *take,
-                    void *context);
-
-/* The log-likelihood ratios of the bits of a claim's length word. */
-void read_length_word(const scanner *s, const stream *values, const claim *c, float *ratios);
+/* Makes those at a place where a frame ended, however faint the sync word is there. */
+void scan_in_step(const scanner *s, const stream *values, placement p, harvest *out);

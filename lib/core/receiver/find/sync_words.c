@@ -8,20 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The squared mean magnitude over the mean square: 0.64 in noise, and over this above 6 dB. */
-static const double EVEN_MAGNITUDES = 0.86;
-
-/* Times the mean magnitude, the gain of the weakest signal that any link decodes. */
-static const double LEAST_GAIN = 2;
-
-static void fill_signal(marker_signal *signal, const marker_table *table, const marker *m,
-                        int phase)
+static void fill_signal(sync_signal *signal, const headers *h, const marker *m, int phase)
 {
-    const softrs_link *const link = table->link;
-    const line_code on_air =
-        table->undone.taps == NO_TAPS ? link->line : (line_code){NO_TAPS, false};
+    const softrs_link *const link = h->link;
+    const line_code on_air = h->undone.taps == NO_TAPS ? link->line : (line_code){NO_TAPS, false};
     const bool convolved = convolves_markers(link);
-    uint8_t bits[MAX_MARKER_VALUES] = {0}, *end = bits;
+    uint8_t bits[MAX_SYNC_VALUES] = {0}, *end = bits;
     uint32_t line_state = 0;
     convolver state = {.phase = phase};
     for (int i = 0; i < m->count; i++) {
@@ -33,6 +25,8 @@ static void fill_signal(marker_signal *signal, const marker_table *table, const 
     }
     signal->skipped = convolved ? values_of_steps(&link->convolution, phase, MEMORY) : 0;
     signal->count = (int)(end - bits) - signal->skipped;
+    const int common = common_marker_bits(link);
+    signal->common = convolved || !common ? signal->count : common;
     signal->stride = max_int(link->row.block.columns, 1);
     for (int i = 0; i < signal->count; i++)
         signal->signs[i] = (int8_t)(2 * bits[signal->skipped + i] - 1);
@@ -40,30 +34,21 @@ static void fill_signal(marker_signal *signal, const marker_table *table, const 
 
 /*
  * A line code is undone first where it can be, as the classic receiver does, so that a turn of the
- * carrier inside the marker costs one bit. Behind a convolutional code or QPSK it cannot be.
+ * carrier inside the sync word costs one bit. Behind a convolutional code or QPSK it cannot be.
  */
-void marker_table_init(marker_table *table, const softrs_link *link)
+void headers_init(headers *h, const softrs_link *link)
 {
     const bool undoes = !convolves_markers(link) && link->row.modulation == BPSK;
-    table->link = link;
-    table->undone = undoes ? link->line : (line_code){NO_TAPS, false};
+    h->link = link;
+    list_length_words(link, &h->lengths);
+    h->undone = undoes ? link->line : (line_code){NO_TAPS, false};
     for (int size = 0; size < link->size_count; size++)
         for (int phase = 0; phase < link->convolution.period; phase++)
-            fill_signal(&table->signals[size + phase], table, &link->markers[size], phase);
+            fill_signal(&h->signals[size + phase], h, &link->markers[size], phase);
 }
 
-void read_line(const stream *s, placement p, line_code code, int count, float *scratch, float *soft)
-{
-    if (code.taps == NO_TAPS) {
-        read_values(s, p, count, soft);
-        return;
-    }
-    read_values(s, moved(p, -line_memory(code)), count + line_memory(code), scratch);
-    line_decode(code, scratch, count, soft);
-}
-
-/* Multiplies values by the marker's signs. Returns by how many more agree than disagree. */
-static int compare(const marker_signal *signal, float *values)
+/* Multiplies values by the sync word's signs. Returns by how many more agree than disagree. */
+static int compare(const sync_signal *signal, float *values)
 {
     int votes = 0;
     for (int i = 0; i < signal->count; i++) {
@@ -73,15 +58,16 @@ static int compare(const marker_signal *signal, float *values)
     return votes;
 }
 
-/* A scrambler that starts with the marker has zeros in it, and not what came before on the air. */
-static int try_fresh_scrambler(const marker_table *table, const marker_signal *signal,
-                               float *channel, int votes, float *agreeing)
+/* A scrambler that starts with the sync word has zeros in it, and not what came before on the air.
+ */
+static int try_fresh_scrambler(const headers *h, const sync_signal *signal, float *channel,
+                               int votes, float *agreeing)
 {
     for (int polarity = -1; polarity <= 1; polarity += 2) {
-        float fresh[MAX_MARKER_VALUES];
-        for (int i = 0; i < line_memory(table->undone); i++)
+        float fresh[MAX_SYNC_VALUES];
+        for (int i = 0; i < line_memory(h->undone); i++)
             channel[i] = (float)-polarity * INFINITY;
-        line_decode(table->undone, channel, signal->count, fresh);
+        line_decode(h->undone, channel, signal->count, fresh);
         const int fresh_votes = compare(signal, fresh);
         if (polarity * fresh_votes > abs(votes)) {
             votes = fresh_votes;
@@ -91,19 +77,19 @@ static int try_fresh_scrambler(const marker_table *table, const marker_signal *s
     return votes;
 }
 
-int read_marker(const marker_table *table, const stream *s, placement *p, int size, float *agreeing)
+int read_sync(const headers *h, const stream *s, placement *p, int size, float *agreeing)
 {
-    const marker_signal *const signal = signal_of(table, size, p->phase);
-    float channel[MAX_MARKER_VALUES + 32];
+    const sync_signal *const signal = signal_of(h, size, p->phase);
+    float channel[MAX_SYNC_VALUES + 32];
     if (signal->stride == 1)
-        read_line(s, moved(*p, signal->skipped), table->undone, signal->count, channel, agreeing);
+        read_line(s, moved(*p, signal->skipped), h->undone, signal->count, channel, agreeing);
     else
         for (int i = 0; i < signal->count; i++)
             agreeing[i] = value_at(s, *p, i * signal->stride);
     int votes = compare(signal, agreeing);
-    if (scrambler_can_hide(table, signal))
-        votes = try_fresh_scrambler(table, signal, channel, votes, agreeing);
-    if (votes < 0 && !ignores_polarity(table->undone)) {
+    if (scrambler_can_hide(h, signal))
+        votes = try_fresh_scrambler(h, signal, channel, votes, agreeing);
+    if (votes < 0 && !ignores_polarity(h->undone)) {
         *p = negated(*p);
         for (int i = 0; i < signal->count; i++)
             agreeing[i] = -agreeing[i];
@@ -120,7 +106,7 @@ static double evidence_of_signs(int right, int wrong)
                : right * log(2 * right / count) + (wrong ? wrong * log(2 * wrong / count) : 0);
 }
 
-marker_match match_values(const float *agreeing, int count, int classic_errors, float least)
+sync_match match_values(const float *agreeing, int count, float least)
 {
     double sum = 0, size = 0, energy = 0;
     int right = 0, wrong = 0;
@@ -134,12 +120,10 @@ marker_match match_values(const float *agreeing, int count, int classic_errors, 
     }
     const int heard = right + wrong;
     if (!heard)
-        return (marker_match){0};
+        return (sync_match){0};
     const double mean = sum / heard, variance = energy / heard - mean * mean;
-    marker_match match = {
-        .gain = fmax(2 * mean / fmax(variance, 1e-3 * mean * mean), LEAST_GAIN * heard / size),
-        .classic = count - right <= classic_errors,
-        .even = size * size >= EVEN_MAGNITUDES * heard * energy};
+    sync_match match = {
+        .gain = fmax(2 * mean / fmax(variance, 1e-3 * mean * mean), LEAST_GAIN * heard / size)};
     /* Neither fit is much above half the squared correlation over the variance left. */
     const int lead = right - wrong;
     if ((float)(lead * abs(lead)) >= least * (float)heard)
@@ -147,16 +131,65 @@ marker_match match_values(const float *agreeing, int count, int classic_errors, 
     if (mean > 0 && heard * mean * mean >= 2 * least * variance) {
         float fit = 0;
         for (int i = 0; i < count; i++)
-            fit += bit_fit(ratio_of(agreeing[i], match.gain));
+            fit += bit_fit(ratio_of(agreeing[i], match.gain, SUREST_BIT));
         match.evidence = fmaxf(match.evidence, fit);
     }
     return match;
 }
 
-marker_match match_marker(const marker_table *table, const stream *s, placement *p, int size,
-                          float least)
+/* A slicer makes all silent values 0, or all 1, so about half of them come out right. */
+static bool is_within_tolerance(const headers *h, const sync_signal *signal, const float *agreeing)
 {
-    float agreeing[MAX_MARKER_VALUES];
-    const int count = read_marker(table, s, p, size, agreeing);
-    return match_values(agreeing, count, table->link->row.marker_errors, least);
+    int wrong = 0, silent[2] = {0, 0};
+    for (int i = 0; i < signal->common; i++) {
+        wrong += agreeing[i] < 0;
+        silent[signal->signs[i] > 0] += magnitude(agreeing[i]) == 0;
+    }
+    return wrong + min_int(silent[0], silent[1]) <= h->link->row.marker_errors;
+}
+
+sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
+                      float *agreeing)
+{
+    sync_match match = match_values(agreeing, read_sync(h, s, p, size, agreeing), least);
+    match.classic = is_within_tolerance(h, signal_of(h, size, p->phase), agreeing);
+    return match;
+}
+
+/* The midpoint of the two levels is the threshold that splits the values into them. */
+float bias_at(const headers *h, const stream *s, placement p)
+{
+    /* A smaller share of the amplitude costs little, and chance gives a few deviations. */
+    const double least_share = 0.2, least_deviations = 3.5;
+    enum { ROUNDS = 3 };
+    const sync_signal *const signal = signal_of(h, 0, p.phase);
+    const placement first = upright_at(first_value(p) + signal->skipped);
+    double values[MAX_SYNC_VALUES], middle = 0, energy = 0, levels[2];
+    int count = 0, counts[2];
+    for (int i = 0; i < signal->count; i++) {
+        values[count] = value_at(s, first, i * signal->stride);
+        if (values[count] != 0 && isfinite(values[count])) {
+            middle += values[count];
+            energy += values[count] * values[count];
+            count++;
+        }
+    }
+    middle /= max_int(count, 1);
+    for (int round = 0; round < ROUNDS; round++) {
+        levels[0] = levels[1] = counts[0] = counts[1] = 0;
+        for (int i = 0; i < count; i++) {
+            levels[values[i] > middle] += values[i];
+            counts[values[i] > middle]++;
+        }
+        if (4 * min_int(counts[0], counts[1]) <= count)
+            return 0;
+        levels[0] /= counts[0];
+        levels[1] /= counts[1];
+        middle = (levels[0] + levels[1]) / 2;
+    }
+    const double noise =
+        energy - counts[0] * levels[0] * levels[0] - counts[1] * levels[1] * levels[1];
+    const bool is_clear = fabs(middle) > least_share * (levels[1] - middle) &&
+                          fabs(middle) * count > least_deviations * sqrt(fmax(noise, 0));
+    return is_clear ? (float)middle : 0;
 }

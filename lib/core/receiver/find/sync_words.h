@@ -1,60 +1,54 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a link's markers look like in the soft values, and how well a place matches one. */
+/* What a link's sync words look like in the soft values, and how well a place matches one. */
 #pragma once
 
-#include "link/link.h"
-#include "receiver/stream.h"
+#include "link/length_word.h"
+#include "receiver/candidate.h"
 
-enum { MAX_MARKER_VALUES = 2 * MAX_MARKER_BITS };
+enum { MAX_SYNC_VALUES = 2 * MAX_MARKER_BITS };
 
-/* The values of a frame that its marker fixes, up to their polarity. */
-typedef struct marker_signal {
+/* The values of a frame that its marker and tag fix, up to their polarity. */
+typedef struct sync_signal {
     int skipped; /* values before them, which depend on what was sent earlier */
     int count, stride;
-    int8_t signs[MAX_MARKER_VALUES];
-} marker_signal;
+    int common; /* the first ones, by which the classic receiver finds a frame */
+    int8_t signs[MAX_SYNC_VALUES];
+} sync_signal;
 
-typedef struct marker_table {
+/* All that can come before a body. */
+typedef struct headers {
     const softrs_link *link;
     line_code undone; /* before the values are compared */
-    marker_signal signals[MAX_SIZES];
-} marker_table;
+    sync_signal signals[MAX_SIZES];
+    length_words lengths;
+} headers;
 
-void marker_table_init(marker_table *table, const softrs_link *link);
+void headers_init(headers *h, const softrs_link *link);
 
 /* No link has both several sizes and several phases. */
-static inline const marker_signal *signal_of(const marker_table *table, int size, int phase)
+static inline const sync_signal *signal_of(const headers *h, int size, int phase)
 {
-    return &table->signals[size + phase];
+    return &h->signals[size + phase];
 }
 
-/* Whether a third of the marker or more depends on the scrambler's bits from before it. */
-static inline bool scrambler_can_hide(const marker_table *table, const marker_signal *signal)
+/* Whether a third of the sync word or more depends on the scrambler's bits from before it. */
+static inline bool scrambler_can_hide(const headers *h, const sync_signal *signal)
 {
-    return 3 * line_memory(table->undone) >= signal->count;
+    return 3 * line_memory(h->undone) >= signal->count;
 }
-
-/* The values from a placement on, with a line code undone. `scratch` has room for 32 more. */
-void read_line(const stream *s, placement p, line_code code, int count, float *scratch,
-               float *soft);
-
-typedef struct marker_match {
-    float evidence; /* a fit, in nats, that needs no noise level */
-    double gain;    /* from values to log-likelihood ratios, as far as these values tell */
-    bool classic;   /* the classic receiver would take it, in this polarity */
-    bool even;      /* its magnitudes are those of a signal, and not of noise */
-} marker_match;
 
 /*
- * Writes the values at a frame's marker, each times the marker's sign, and returns their count.
+ * Writes the values at a frame's sync word, each times the word's sign, and returns their count.
  * If they mostly disagree, and a negated signal could be the cause, it negates `p` first.
  */
-int read_marker(const marker_table *table, const stream *s, placement *p, int size,
-                float *agreeing);
+int read_sync(const headers *h, const stream *s, placement *p, int size, float *agreeing);
 
-/* Evidence under `least` may be given as zero, which saves most of the work. */
-marker_match match_values(const float *agreeing, int count, int classic_errors, float least);
+/* It leaves `classic` false. Evidence under `least` may be given as zero, which saves work. */
+sync_match match_values(const float *agreeing, int count, float least);
 
-/* Both steps together. */
-marker_match match_marker(const marker_table *table, const stream *s, placement *p, int size,
-                          float least);
+/* Both steps together. It leaves the values in `agreeing`. */
+sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
+                      float *agreeing);
+
+/* The offset of the two levels at a sync word, as from a mistuned FM receiver; 0 if in doubt. */
+float bias_at(const headers *h, const stream *s, placement p);

@@ -1,79 +1,88 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "queue.h"
 
-/* Claims arrive in an order that depends on how the input was cut, so no tie is left to it. */
-static bool is_stronger(const claim *a, const claim *b)
+/* Nats by which a candidate can be fainter than another, and still match it. */
+static const float AS_STRONG = 2;
+
+static float strength(const candidate *c)
 {
-    const double keys[][2] = {
-        {a->evidence - a->doubt, b->evidence - b->doubt},
-        {(double)b->place.at[0], (double)a->place.at[0]},
-        {(double)b->place.at[1], (double)a->place.at[1]},
-        {b->place.phase + b->shape.size, a->place.phase + a->shape.size},
-        {b->place.negated[1], a->place.negated[1]},
-        {b->place.negated[0], a->place.negated[0]},
-        {b->shape.bytes, a->shape.bytes},
-        {b->shape.convolved, a->shape.convolved},
-    };
-    for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
-        if (keys[i][0] != keys[i][1])
-            return keys[i][0] > keys[i][1];
-    return a->shape.randomised > b->shape.randomised;
+    return c->evidence - c->doubt;
 }
 
-static void find_next_due(claims *open)
+static bool leads(const candidate *a, const candidate *b)
 {
-    open->next_due = INT64_MAX;
-    for (const claim *c = open->items; c < open->items + open->count; c++)
-        open->next_due = c->due < open->next_due ? c->due : open->next_due;
+    if (a->start != b->start)
+        return a->start < b->start;
+    return strength(a) != strength(b) ? strength(a) > strength(b) : a->end < b->end;
 }
 
-void add_claim(claims *open, const claim *next)
+/* A packet is tried after the frame around it. */
+static bool is_in_turn(const queue *q, const candidate *c)
 {
-    claim *faintest = open->items;
-    for (claim *c = open->items; c < open->items + open->count; c++) {
-        if (c->start == next->start && same_claim(c, next)) {
-            c->expected |= next->expected;
-            return;
-        }
-        faintest = open->count == MAX_CLAIMS && is_stronger(faintest, c) ? c : faintest;
+    for (int i = 0; c->shape.kind == HDLC_PACKET && i < q->count; i++)
+        if (q->items[i].start == c->start && q->items[i].shape.kind != HDLC_PACKET)
+            return false;
+    return q->leader < 0 || c == &q->items[q->leader] || c->start < q->items[q->leader].start;
+}
+
+void order_queue(queue *q)
+{
+    q->leader = q->next = -1;
+    for (int i = 0; i < q->count; i++)
+        if (is_solid(&q->items[i]) && (q->leader < 0 || leads(&q->items[i], &q->items[q->leader])))
+            q->leader = i;
+    for (int i = 0; i < q->count; i++)
+        if ((q->next < 0 || q->items[i].end < q->items[q->next].end) && is_in_turn(q, &q->items[i]))
+            q->next = i;
+}
+
+static bool gives_way(const candidate *old, const candidate *c)
+{
+    return !old->from_before.in_step && old->start < c->start && c->start < old->end &&
+           c->shape.kind != HDLC_PACKET && c->evidence > old->evidence - AS_STRONG;
+}
+
+void enqueue(queue *q, const candidate *c, bool thin)
+{
+    int faintest = 0, place = -1;
+    for (int i = 0; i < q->count; i++) {
+        while (thin && i < q->count && gives_way(&q->items[i], c))
+            q->items[i] = q->items[--q->count];
+        if (i < q->count && q->items[i].start == c->start && same_candidate(&q->items[i], c))
+            place = i;
+        faintest =
+            i < q->count && strength(&q->items[i]) < strength(&q->items[faintest]) ? i : faintest;
     }
-    if (open->count < MAX_CLAIMS)
-        open->items[open->count++] = *next;
-    else if (is_stronger(next, faintest))
-        *faintest = *next;
-    find_next_due(open);
+    if (place >= 0) {
+        if (c->from_before.in_step)
+            q->items[place].from_before = c->from_before;
+    } else if (q->count < MAX_CANDIDATES) {
+        q->items[q->count++] = *c;
+    } else if (strength(c) > strength(&q->items[faintest])) {
+        q->items[faintest] = *c;
+    }
 }
 
-claim take_due_claim(claims *open)
+void remove_next(queue *q)
 {
-    claim *first = open->items;
-    for (claim *c = open->items + 1; c < open->items + open->count; c++)
-        if (c->due < first->due || (c->due == first->due && is_stronger(c, first)))
-            first = c;
-    const claim due = *first;
-    *first = open->items[--open->count];
-    find_next_due(open);
-    return due;
+    q->items[q->next] = q->items[--q->count];
+    order_queue(q);
 }
 
-bool hurry_claims_before(claims *open, const claim *next)
-{
-    bool any = false;
-    for (claim *c = open->items; c < open->items + open->count; c++)
-        if (c->put_off && c->end <= next->start + WIDEST_RAILS) {
-            c->due = next->due - 1;
-            any = true;
-        }
-    find_next_due(open);
-    return any;
-}
-
-void cancel_claims_before(claims *open, int64_t position)
+void remove_starting(queue *q, int64_t from, int64_t to)
 {
     int kept = 0;
-    for (int i = 0; i < open->count; i++)
-        if (open->items[i].start >= position)
-            open->items[kept++] = open->items[i];
-    open->count = kept;
-    find_next_due(open);
+    for (int i = 0; i < q->count; i++)
+        if (q->items[i].start < from || q->items[i].start >= to)
+            q->items[kept++] = q->items[i];
+    q->count = kept;
+    order_queue(q);
+}
+
+bool any_starts_at(const queue *q, int64_t start)
+{
+    for (int i = 0; i < q->count; i++)
+        if (q->items[i].start == start)
+            return true;
+    return false;
 }

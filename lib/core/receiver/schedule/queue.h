@@ -1,25 +1,39 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The claims that wait for their last value. */
+/*
+ * The candidates that wait for their turn.
+ *
+ * The earliest solid candidate leads. What starts later waits for it, as it may only be part of its
+ * payload, and so frames come out in order. What starts earlier is fainter, and is tried at its
+ * end.
+ */
 #pragma once
 
 #include "receiver/candidate.h"
 
-enum { MAX_CLAIMS = 4096 };
+enum { MAX_CANDIDATES = 4096 };
 
-typedef struct claims {
+typedef struct queue {
     int count;
-    int64_t next_due; /* INT64_MAX if there is none */
-    claim items[MAX_CLAIMS];
-} claims;
+    int leader, next; /* indices; -1 if there is none */
+    candidate items[MAX_CANDIDATES];
+} queue;
 
-/* When the list is full, the faintest claim gives way. */
-void add_claim(claims *open, const claim *next);
+/* When the queue is full, the faintest gives way. With `thin`, so do all that the new one starts
+ * inside and matches in strength, as in a train of sync words. */
+void enqueue(queue *q, const candidate *c, bool thin);
 
-/* Removes the claim that is due first; of several, the one with the most evidence. */
-claim take_due_claim(claims *open);
+/* Call it after adding candidates. */
+void order_queue(queue *q);
 
-/* Makes the claims that were put off, and end before this one, due before it. Returns whether any
- * were. */
-bool hurry_claims_before(claims *open, const claim *next);
+/* The candidate whose turn is next, or NULL. */
+static inline const candidate *next_in_queue(const queue *q)
+{
+    return q->next < 0 ? NULL : &q->items[q->next];
+}
 
-void cancel_claims_before(claims *open, int64_t position);
+void remove_next(queue *q);
+
+/* Removes those that start from one place and before another. */
+void remove_starting(queue *q, int64_t from, int64_t to);
+
+bool any_starts_at(const queue *q, int64_t start);

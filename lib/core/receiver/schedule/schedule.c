@@ -3,135 +3,124 @@
 
 #include "receiver/fit.h"
 
-#include <limits.h>
+/* Nats by which another candidate on the same values must lead, to take a faint one's search. */
+static const float OUTSHINES = 2;
 
 /* Nats by which one with the same start must lead: a little more than one strong bit of a length.
  */
-static const float BETTER_SHAPE = 6.5F;
+static const float BETTER_SIZE = 10;
 
-/* A claim that lacks more nats than this of a promising one gets no search at all. */
+/* What an unreadable sync word is worth in a continuous stream: more than noise mostly gives
+ * nearby.
+ */
+static const float IN_STEP = 11;
+
+/* A candidate that lacks more nats than this of a promising one gets no search at all. */
 static const float HOPELESS_LACK = 5;
 
-/* A frame has a marker and maybe its neighbours'. More clear ones than this are an idle pattern. */
-enum { MOST_CLEAR_MARKERS = 4 };
+/* A frame has its sync word and maybe its neighbours'. More than this are an idle pattern. */
+enum { MOST_CLEAR_SYNC_WORDS = 3 };
 
-/* Searches may run this many seconds of signal ahead of what they have earned. */
-static const double CREDIT_SECONDS = 4, WORK_A_SECOND = 1e9;
+/* Of going past one candidate in the queue, a few times. */
+enum { QUEUE_WORK = 10 };
 
-/*
- * This share of the credit is kept for small searches, which save most frames for a tenth of
- * the work. Full ones start again at twice that, so that they come in runs that threads can share.
- */
-static const double RESERVE = 0.25;
+void schedule_restart(schedule *s, int64_t now)
+{
+    remove_starting(&s->queue, INT64_MIN, INT64_MAX);
+    budget_restart(&s->budget, now);
+    for (int i = 0; i < REMEMBERED_FAILURES; i++)
+        s->failures[i] = (candidate){.start = INT32_MIN, .end = INT32_MIN};
+}
 
-static float standing(const softrs_receiver *rx, const claim *c)
+void schedule_take(void *context, const candidate *found)
+{
+    schedule *const s = context;
+    enqueue(&s->queue, found, is_empty(&s->budget));
+    pay_for_basics(&s->budget, (work)QUEUE_WORK * s->queue.count);
+}
+
+static float standing(const candidate *c)
 {
     const float own = c->evidence - c->doubt;
-    return is_in_step(rx, c) ? fmaxf(own, IN_STEP) : own;
+    return c->from_before.in_stream ? fmaxf(own, IN_STEP - c->doubt) : own;
 }
 
-static bool is_outshone(const softrs_receiver *rx, const claim *c)
+/* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
+static bool overlap(const candidate *a, const candidate *b)
 {
-    const float own = standing(rx, c);
+    return a->start + WIDEST_RAILS < b->end && b->start + WIDEST_RAILS < a->end;
+}
+
+/* Whether those that wait, or have failed, on the same values make it unlikely. */
+static bool is_outshone(const schedule *s, const candidate *c, float size_margin)
+{
+    const float own = standing(c);
     int as_clear = 0;
-    for (int i = -1; i < rx->claims.count; i++) {
-        const claim *const other = i < 0 ? &rx->last_failed : &rx->claims.items[i];
-        const float lead = standing(rx, other) - own;
-        if (!overlap(c, other))
+    for (int i = -REMEMBERED_FAILURES; i < s->queue.count; i++) {
+        const candidate *const other = i < 0 ? &s->failures[-1 - i] : &s->queue.items[i];
+        const float lead = standing(other) - own;
+        if (!overlap(c, other) || other->shape.kind == HDLC_PACKET)
             continue;
-        if (other->start == c->start ? lead > BETTER_SHAPE : own < CLEAR && lead > OUTSHINES)
+        if (other->start == c->start ? lead > size_margin : own < CLEAR && lead > OUTSHINES)
             return true;
-        as_clear += other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
+        as_clear += i < 0 && other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
     }
-    return as_clear >= MOST_CLEAR_MARKERS;
-}
-
-static double full_credit(const allowance *a)
-{
-    return CREDIT_SECONDS * a->max_load * WORK_A_SECOND;
-}
-
-static effort affordable_effort(softrs_receiver *rx, int64_t now)
-{
-    allowance *const a = &rx->allowance;
-    if (a->max_load == 0)
-        return EFFORT_HIGH;
-    const double seconds = fmax((double)(now - a->earned_to), 0) / rx->link->info.values_per_second;
-    a->credit = fmin(a->credit + seconds * a->max_load * WORK_A_SECOND, full_credit(a));
-    a->earned_to = now > a->earned_to ? now : a->earned_to;
-    a->saving = a->credit < (a->saving ? 2 : 1) * RESERVE * full_credit(a);
-    if (a->saving)
-        hint_at_load(&rx->hints, a->max_load);
-    return a->credit <= 0 ? EFFORT_NONE : a->saving ? EFFORT_LOW : EFFORT_HIGH;
-}
-
-/* Threads must not search ahead what the credit will not pay for. */
-static int affordable_searches(const allowance *a)
-{
-    const double spare = a->credit - RESERVE * full_credit(a);
-    return a->max_load == 0 ? INT_MAX : (int)fmin(fmax(spare, 0) / (a->dearest + 1), INT_MAX);
+    return as_clear >= MOST_CLEAR_SYNC_WORDS;
 }
 
 /*
- * The evidence that earns a full search. At the limit of decoding a channel value carries about as
- * many bits as the code's rate, and a true header all but never has under half of what that gives.
+ * The nats that it lacks for a full search. At the limit of decoding a channel value carries about
+ * as many bits as the code's rate, and a true header all but never has under half of what that
+ * gives.
  */
-static float promising(const softrs_link *link, shape s)
+static float lack_of(const softrs_link *link, const candidate *c)
 {
     const float share = 0.55F, least = 8, most = 14;
+    const shape s = c->shape;
     const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
-    return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most);
+    if (c->doubt == 0 && (c->from_before.in_stream || c->sync.classic))
+        return 0;
+    return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most) -
+           standing(c);
 }
 
-/* False markers are common, and behind a convolutional code even a small search of one is dear. */
-static effort effort_for(softrs_receiver *rx, const claim *c)
+bool deserves_search(const schedule *s, const candidate *c)
 {
-    const effort most = affordable_effort(rx, c->due);
-    if (most == EFFORT_NONE)
-        return most;
-    const float lack = is_in_step(rx, c) || (c->marker.classic && c->doubt == 0)
-                           ? 0
-                           : promising(rx->link, c->shape) - standing(rx, c);
-    if (lack <= 0 && c->doubt <= BETTER_SHAPE && !is_outshone(rx, c))
-        return most;
-    return c->shape.convolved || (lack > HOPELESS_LACK && !c->expected) ? EFFORT_NONE : EFFORT_LOW;
+    return c->shape.kind == CODEWORDS && lack_of(s->budget.link, c) <= 0 &&
+           c->doubt <= BETTER_SIZE && !is_outshone(s, c, BETTER_SIZE);
 }
 
-/* When the last of the likelier claims that cover this one falls due, if that is later; else 0. */
-static int64_t likelier_claim_due(const softrs_receiver *rx, const claim *c)
+/* False sync words are common, and behind a convolutional code even a small search of one is dear.
+ */
+effort token_effort(const softrs_link *link, const candidate *c)
 {
-    const float own = standing(rx, c);
-    int64_t due = 0;
-    for (const claim *other = rx->claims.items; other < rx->claims.items + rx->claims.count;
-         other++) {
-        const float lead = standing(rx, other) - own;
-        const bool likelier = other->start == c->start
-                                  ? lead > 0
-                                  : other->start < c->start && own < CLEAR && lead > OUTSHINES;
-        if (likelier && other->end > c->due && other->end > due)
-            due = other->end;
+    const bool hopeless = lack_of(link, c) > HOPELESS_LACK && !c->from_before.in_step;
+    return c->shape.convolved || hopeless ? EFFORT_NONE : EFFORT_LOW;
+}
+
+bool is_enclosed(const schedule *s, const candidate *c)
+{
+    for (const candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++)
+        if (is_solid(old) && old->start < c->start && overlap(old, c))
+            return true;
+    return false;
+}
+
+bool note_failure(schedule *s, const candidate *c)
+{
+    const bool clear =
+        c->evidence - c->doubt >= (c->from_before.in_stream ? IN_STEP + OUTSHINES : CLEAR);
+    const bool speaks = clear && !is_outshone(s, c, 0);
+    candidate *place = s->failures;
+    for (candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++) {
+        if (old->start == c->start && standing(old) >= standing(c))
+            return false;
+        const bool weaker =
+            place->end > c->start && (old->end <= c->start || standing(old) < standing(place) ||
+                                      (standing(old) == standing(place) && old->end < place->end));
+        place = weaker ? old : place;
     }
-    return due;
-}
-
-attempt *attempt_or_put_off(softrs_receiver *rx, claim *c)
-{
-    const effort deserved = c->has_failed ? EFFORT_NONE : effort_for(rx, c);
-    const bool searches =
-        deserved > EFFORT_NONE && decoder_searches_bits(rx->workers.readers->decoders[0]);
-    const int64_t later = searches && !c->put_off ? likelier_claim_due(rx, c) : 0;
-    /* A frame clears the claims before it, so those that wait must have their turn first. */
-    if (!later && deserved == EFFORT_HIGH && hurry_claims_before(&rx->claims, c))
-        return NULL;
-    attempt *const a = attempt_claim(&rx->workers, &rx->scanner, c, later ? EFFORT_NONE : deserved,
-                                     affordable_searches(&rx->allowance));
-    rx->allowance.credit -= (double)a->spent;
-    rx->allowance.dearest = fmax(rx->allowance.dearest, (double)a->spent);
-    if (a->result.ok)
-        return hurry_claims_before(&rx->claims, c) ? NULL : a;
-    if (!later)
-        return a;
-    c->put_off = true;
-    c->due = later;
-    return NULL;
+    if (place->end <= c->start || standing(place) <= standing(c))
+        *place = *c;
+    return speaks;
 }

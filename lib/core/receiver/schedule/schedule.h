@@ -1,31 +1,41 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a claim is worth in work. */
+/*
+ * Schedule: for each candidate, a turn and an effort. It owns the only queue, and the only account
+ * of work. Every candidate gets hard decoding; the others on the same values only decide who gets a
+ * search.
+ */
 #pragma once
 
-#include "receiver/receiver.h"
+#include "budget.h"
+#include "queue.h"
 
-/* Nats by which another claim on the same values must lead, to take a faint one's search. */
-static const float OUTSHINES = 2;
+enum { REMEMBERED_FAILURES = 8 };
 
-/* What an unreadable marker is worth in a continuous stream: more than noise mostly gives nearby.
- */
-static const float IN_STEP = 11;
+typedef struct schedule {
+    queue queue;
+    budget budget;
+    candidate failures[REMEMBERED_FAILURES]; /* the strongest of late */
+} schedule;
 
-/* The first frame of a burst is out of step, but two in a row mean frames with gaps between. */
-static inline bool is_in_step(const softrs_receiver *rx, const claim *c)
+void schedule_restart(schedule *s, int64_t now);
+
+/* A harvest's `take`, for a schedule. */
+void schedule_take(void *context, const candidate *found);
+
+/* Places after the leader can wait to be scanned, unless later candidates must thin the queue. */
+static inline bool wants_candidates(const schedule *s)
 {
-    return c->expected && rx->next.apart < 2;
+    return s->queue.leader < 0 || is_empty(&s->budget);
 }
 
-/* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
-static inline bool overlap(const claim *a, const claim *b)
-{
-    return a->start + WIDEST_RAILS < b->end && b->start + WIDEST_RAILS < a->end;
-}
+/* Whether a candidate is likely enough for a full search. */
+bool deserves_search(const schedule *s, const candidate *c);
 
-/*
- * Decodes a claim with the effort that it deserves. One that a likelier claim covers gets hard
- * decoding now, and its search only after that one: NULL means that the claim must be taken again
- * when it is due.
- */
-attempt *attempt_or_put_off(softrs_receiver *rx, claim *c);
+/* What one that is not gets. */
+effort token_effort(const softrs_link *link, const candidate *c);
+
+/* Whether it starts inside a solid candidate that failed, whose payload it may be part of. */
+bool is_enclosed(const schedule *s, const candidate *c);
+
+/* Notes a failure. Returns whether a frame was most likely sent there, and this was its size. */
+bool note_failure(schedule *s, const candidate *c);

@@ -1,15 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "parity.h"
 
+#include "evidence/reliability.h"
 #include "judge/noise_bound.h"
-
-#include <math.h>
 
 /* Nats that header and parity need together: noise gets there at one place in 10^12. */
 static const double AGAINST_NOISE = 26;
 
 /* A place where a frame ended is tried once a frame, and not at every value. */
-static const double EXPECTED_PLACE = 14;
+static const double IN_STEP_PLACE = 14;
 
 /* Nats that each word needs, which is what hard decoding has left with 16 parity bytes. */
 static const double AGAINST_DAMAGE = 10;
@@ -18,40 +17,94 @@ static const double AGAINST_DAMAGE = 10;
  */
 static const double AGAINST_A_CUT = 21;
 
+/* In a spotless signal every magnitude is within this share of the typical one. */
+static const double SPOTLESS = 0.6;
+
+/* Any other codeword differs in more bytes than there is parity, and a quarter of those must show.
+ */
+static bool is_seen_in_full(const trial *t)
+{
+    const shape s = t->candidate->shape;
+    int unseen = 0;
+    for (int at = 0; at < s.bytes; at++)
+        unseen += own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending,
+                          at) <= 0;
+    return 4 * unseen <= 3 * parity_bytes(t->link, s);
+}
+
 /* How unlikely junk is to come as near to a codeword. */
-static double nats_of(const softrs_code *code, int erased, int errors)
+static double nats_of(int places, int check_bits, int errors)
 {
-    const int checks = code->r - erased;
-    return checks <= 0 ? 0
-                       : fmax(-log(chance_within(code->n - erased, 255, 8 * checks, errors)), 0);
+    return check_bits <= 0 ? 0 : fmax(-log(chance_within(places, 255, check_bits, errors)), 0);
 }
 
-/* At most this many of a word's corrections were at bytes that were received. */
-static int errors_of(const softrs_code *code, const attempt *a, int word)
+typedef struct hearing {
+    int silent_bits, silent_bytes, wrong_bytes; /* the last in bits that were heard */
+    bool spotless;
+} hearing;
+
+/* Only soft bits are erased, so there is no convolutional code here. */
+static hearing hear_word(const trial *t, const float *soft, double typical, int word)
 {
-    const int corrected = a->words[word].corrected, erased = a->erased[word];
-    if (a->words[word].stage != SOFTRS_STAGE_HARD)
-        return corrected;
-    /* An erased byte needs no correction once in 256, so all are taken to have had one. */
-    return min_int(max_int(corrected - erased, 0), max_int(code->r - erased, 0) / 2);
+    const softrs_link *const link = t->link;
+    hearing h = {.spotless = true};
+    for (int at = 0; at < t->candidate->shape.bytes; at++) {
+        if (frame_index(link, at) % link->row.interleave != word)
+            continue;
+        const float *const bits = soft + (ptrdiff_t)8 * at;
+        bool wrong = false;
+        for (int turn = 0; turn < 8; turn++) {
+            const bool heard = magnitude(bits[turn]) > 0;
+            wrong |= heard && (bits[turn] > 0) != (t->body[at] >> bit_in_turn(link, turn) & 1);
+            h.spotless &= !heard || fabs(magnitude(bits[turn]) - typical) < SPOTLESS * typical;
+        }
+        h.silent_bits += silent_bits(bits, 8);
+        h.silent_bytes += silent_bits(bits, 8) == 8;
+        h.wrong_bytes += wrong;
+    }
+    return h;
 }
 
-bool is_checked_enough(reader *r, const claim *c, const attempt *a, bool cut_off)
+static hearing hear(const trial *t, int word)
 {
-    softrs_decoder *const decoder = decoder_for(r, c->shape);
+    const candidate *const c = t->candidate;
+    reader *const r = t->reader;
+    const int bits = 8 * c->shape.bytes;
+    read_line(&t->values, moved(c->place, header_bits(t->link, c->shape)), t->link->line, bits,
+              r->values, r->soft);
+    return hear_word(t, r->soft, typical_magnitude(r->soft, bits), word);
+}
+
+checking check_parity(const trial *t, bool regular)
+{
+    const candidate *const c = t->candidate;
+    const softrs_decoder *const decoder = decoder_for(t->reader, c->shape);
     const softrs_code *const code = decoder_code(decoder);
     const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
-    /* A strong signal has no error left to catch: a bit is wrong less than once in e^(Es/N0). */
-    const double clean = cut_off ? 0 : fmax(a->snr - log(8.0 * code->n), 0);
-    double total = c->evidence + (c->expected ? EXPECTED_PLACE : 0);
+    const bool cut_off = c->end > t->values.end;
+    if (regular && !is_seen_in_full(t))
+        return TOO_SILENT;
+    checking found = CHECKED;
+    double total = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0);
     for (int word = 0; word < code->interleave; word++) {
-        const bool judged = guarded && a->words[word].stage != SOFTRS_STAGE_HARD;
-        const double nats =
-            judged ? INFINITY : nats_of(code, a->erased[word], errors_of(code, a, word));
-        if (a->erased[word] && nats + clean < fmin(cut_off ? AGAINST_A_CUT : AGAINST_DAMAGE,
-                                                   nats_of(code, 0, code->r / 2)))
-            return false;
-        total += nats;
+        const softrs_result result = t->attempt->words[word];
+        const bool searched = result.stage != SOFTRS_STAGE_HARD;
+        if (result.corrected == 0 || (searched && guarded)) {
+            total = INFINITY;
+        } else if (searched || 2 * result.corrected <= code->r) {
+            total += nats_of(code->n, 8 * code->r, result.corrected);
+        } else {
+            const hearing h = hear(t, word);
+            const double nats =
+                nats_of(code->n - h.silent_bytes, 8 * code->r - h.silent_bits, h.wrong_bytes);
+            total += nats;
+            if (nats >= fmin(cut_off ? AGAINST_A_CUT : AGAINST_DAMAGE,
+                             nats_of(code->n, 8 * code->r, code->r / 2)))
+                continue;
+            if (cut_off || !h.spotless || h.wrong_bytes)
+                return TOO_SILENT;
+            found = CHECKED_IF_WHOLE;
+        }
     }
-    return total >= AGAINST_NOISE || c->marker.classic;
+    return total >= AGAINST_NOISE || c->classic ? found : LIKE_NOISE;
 }

@@ -1,11 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Whether a frame's parity checked enough of it to be believed. */
+/* The decoded frame against noise and silence: whether its parity checked enough of the signal. */
 #pragma once
 
-#include "receiver/decode/reader.h"
+#include "signal_fit.h"
+
+typedef enum checking {
+    CHECKED,
+    CHECKED_IF_WHOLE, /* silence used up the parity, but the rest is spotless, unless it has slipped
+                       */
+    TOO_SILENT,
+    LIKE_NOISE
+} checking;
 
 /*
  * The judge bounds the false decodes of its searches. Hard decoding has no such bound: it takes one
- * junk word in 50,000 with 16 parity bytes, and any word if erasures use up the parity.
+ * junk word in 50,000 with 16 parity bytes, and any word if erasures use up the parity. And silence
+ * or junk can pass for a frame that is `regular`, such as zeros, so that one must be seen byte by
+ * byte.
  */
-bool is_checked_enough(reader *r, const claim *c, const attempt *a, bool cut_off);
+checking check_parity(const trial *t, bool regular);

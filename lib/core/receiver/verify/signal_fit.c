@@ -1,110 +1,160 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "signal_fit.h"
 
-#include <string.h>
+#include "evidence/reliability.h"
+
+#include <float.h>
 
 /*
- * A lost marker. In a strong signal, junk then passes for a marker once in 10^6 tries or less. A
- * weak signal gives true markers less evidence, so the cost falls by a nat for each decibel.
+ * A lost sync word. In a strong signal, junk then passes for one once in 10^6 tries or less. A
+ * weak signal gives true ones less evidence, so the cost falls by a nat for each decibel.
  */
-static const float LOST_MARKER = 10.5F, LOST_WEAK_MARKER = 7, WEAKEST_DB = -1.5F;
+static const float LOST_SYNC = 10.5F, LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
 
-/* What speaks for a start: the usual polarity and the classic test. */
-static const float USUAL_POLARITY = 3, CLASSIC_MARKER = 7.5F;
+/* What speaks for a start: the usual polarity; and the classic test, which no next sync outweighs.
+ */
+static const float USUAL_POLARITY = 3, CLASSIC_SYNC = 9.5F;
 
-/* The last bytes of a convolved frame, which are often wrong for want of the values after them. */
-enum { OPEN_BYTES = 2 };
+/* However long a sync word is, it can be that of a frame that was cut off, so it says no more. */
+static const float STRAY_SYNC = 15;
 
-/* ---- How well bytes fit the signal ---- */
+/* Runs of one byte are common, in payloads and between frames, so foretelling one says little. */
+static const float RUN_FIT = 1.4F;
 
-void read_signal(weighing *w, placement p)
+/* Junk behind a convolutional code is often other bytes, encoded, and 1 in 256 of those fit. */
+static const float MOST_BYTE_FIT = 6.5F;
+
+/* Junk gets this far once in 10^9 bytes. */
+static const float SURELY_EXPLAINED = 20;
+
+/* Of fitting one value, with its share of all else that Verify does. */
+enum { VALUE_WORK = 15 };
+
+unsigned byte_before_body(const softrs_link *link)
 {
-    if (!w->ratios || !same_placement(p, w->read_at))
-        w->ratios = read_ratios(w->reader, w->stream, p, w->claim->shape, w->edge);
-    w->read_at = p;
+    const marker *const m = link->markers;
+    unsigned byte = 0;
+    for (int i = m->count - 8; convolves_markers(link) && i < m->count; i++)
+        byte = byte << 1 | m->bits[i];
+    return byte;
 }
 
-float byte_fit(const weighing *w, int at, unsigned byte)
+/* The values of a byte, each times the sign that it should have. Returns their count. */
+static int read_convolved(const trial *t, placement p, int at, unsigned both, float *agreeing)
 {
-    const float *const ratios = w->ratios + (ptrdiff_t)8 * at;
-    float fit = 0;
-    for (int turn = 0; turn < 8; turn++)
-        fit += bit_fit(byte >> bit_in_turn(w->link, turn) & 1 ? ratios[turn] : -ratios[turn]);
-    return fmaxf(fit, -BURST);
-}
-
-uint8_t byte_of(const weighing *w, const rival *v, int i)
-{
-    if (i >= w->bytes)
-        return w->link->masks[w->claim->shape.randomised][i];
-    return w->body[((i + v->rotation) % w->bytes + w->bytes) % w->bytes] ^
-           (v->complemented ? 0xff : 0);
-}
-
-float extend_by(own_fit *own, float fit)
-{
-    own->in_burst = fmaxf(own->best - BURST, own->in_burst - LONGER_BURST);
-    own->in_long_burst = fmaxf(own->best - LONGEST_BURST, own->in_long_burst);
-    return own->best = fmaxf(own->best + fit, fmaxf(own->in_burst, own->in_long_burst));
-}
-
-float extend(own_fit *own, const weighing *w, int at)
-{
-    /* Viterbi's first pass knew the marker, and so read the edges better; but its path ends open.
-     */
-    const bool was_right =
-        w->claim->shape.convolved && w->attempt->frame[at] == w->attempt->received[at];
-    const float least = w->claim->shape.convolved && at >= w->bytes - OPEN_BYTES ? 0 : -BURST;
-    const float fit = was_right ? BYTE_NATS : fmaxf(byte_fit(w, at, w->body[at]), least);
-    return extend_by(own, fit);
-}
-
-float start_score(const weighing *w, marker_match m, placement p)
-{
-    const bool usual = ignores_polarity(w->link->line) || same_polarity(p, w->known->polarity);
-    const float decibels = 10 * log10f((float)w->attempt->snr + 1e-3F);
-    const float lost = fminf(LOST_WEAK_MARKER + fmaxf(decibels - WEAKEST_DB, 0), LOST_MARKER);
-    const float score = fmaxf(m.evidence + (usual ? USUAL_POLARITY : 0) - lost, 0);
-    return m.classic && (usual || m.even || !p.negated[0]) ? fmaxf(score, CLASSIC_MARKER) : score;
-}
-
-/* ---- Ranking ---- */
-
-bool is_valid_body(reader *r, shape s, const uint8_t *body)
-{
-    softrs_decoder *const decoder = decoder_for(r, s);
-    frame_of_body(r->link, s, body, r->spare[1]);
-    for (int word = 0; word < r->link->row.interleave; word++) {
-        const softrs_result result = decode_hard_word(decoder, r->spare[1], word);
-        if (!result.ok || result.corrected)
-            return false;
+    const softrs_link *const link = t->link;
+    const shape s = t->candidate->shape;
+    const block_interleaver *const block = &link->row.block;
+    convolver encoder = {
+        .phase = phase_after(&link->convolution, p.phase, header_bits(link, s) + 8 * at)};
+    uint32_t line_state = 0;
+    uint8_t bits[16], *end = bits;
+    for (int bit = 15; bit >= 0; bit--) {
+        const unsigned input = line_encode(link->line, &line_state, both >> bit & 1);
+        if (bit >= 8)
+            encoder.inputs = line_state;
+        else
+            end = convolve(&link->convolution, &encoder, input, end);
     }
-    return true;
+    const int first = values_to_byte(link, s, p.phase, at);
+    if (!block->rows)
+        read_values(&t->values, moved(p, first), (int)(end - bits), agreeing);
+    for (int i = 0; i < end - bits; i++) {
+        if (block->rows)
+            agreeing[i] =
+                value_at(&t->values, p, block_place(block, block->first_coded + 16 * at + i));
+        agreeing[i] *= bits[i] ? 1.0F : -1.0F;
+    }
+    return (int)(end - bits);
 }
 
-bool is_symmetry(const weighing *w, const rival *v)
+static int read_plain(const trial *t, placement p, int at, unsigned byte, float *agreeing)
 {
-    shape s = w->claim->shape;
-    s.bytes = v->bytes;
-    for (int i = 0; i < v->bytes; i++)
-        w->reader->body[i] = byte_of(w, v, i);
-    return is_valid_body(w->reader, s, w->reader->body);
+    float scratch[8 + 32];
+    read_line(&t->values, moved(p, header_bits(t->link, t->candidate->shape) + 8 * at),
+              t->link->line, 8, scratch, agreeing);
+    for (int turn = 0; turn < 8; turn++)
+        agreeing[turn] *= byte >> bit_in_turn(t->link, turn) & 1 ? 1.0F : -1.0F;
+    return 8;
 }
 
-void rank(weighing *w, rival v)
+static float fit_at_gain(const float *agreeing, int count, double gain)
 {
-    w->second = fmaxf(w->second, fminf(v.score, w->best.score));
-    w->best = v.score > w->best.score ? v : w->best;
-    w->needs = max_int(w->needs, v.needs);
+    float fit = 0;
+    for (int i = 0; i < count; i++)
+        fit += bit_fit(ratio_of(agreeing[i], gain, SUREST_BIT));
+    return fit;
 }
 
-/* A rival that is the decoded frame itself, as rotated zeros are, only matters elsewhere. */
-bool consider(weighing *w, rival v)
+float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned byte)
 {
-    if (v.score <= -SURE || !is_symmetry(w, &v) ||
-        (v.starts_here && v.bytes == w->bytes &&
-         memcmp(w->reader->body, w->body, (size_t)w->bytes) == 0))
-        return false;
-    rank(w, v);
-    return true;
+    const bool convolved = t->candidate->shape.convolved;
+    float agreeing[16];
+    const int count = convolved ? read_convolved(t, p, at, before << 8 | byte, agreeing)
+                                : read_plain(t, p, at, byte, agreeing);
+    *t->spent += (work)VALUE_WORK * count;
+    double size = 0;
+    int heard = 0;
+    for (int i = 0; i < count; i++) {
+        size += fminf(magnitude(agreeing[i]), FLT_MAX);
+        heard += magnitude(agreeing[i]) > 0;
+    }
+    const double gain = heard ? fmax(4 * t->attempt->snr, LEAST_GAIN) * heard / size : 0;
+    float fit = fit_at_gain(agreeing, count, gain);
+    if (convolved && ignores_polarity(t->link->line) && heard) /* earlier bits set the sign */
+        fit = fmaxf(fit, fit_at_gain(agreeing, count, -gain)) - BIT_NATS;
+    return fmaxf(fminf(fit, byte == before ? RUN_FIT : MOST_BYTE_FIT), -BURST);
+}
+
+float own_fit(const trial *t, placement p, int at)
+{
+    return byte_fit(t, p, at, at ? t->body[at - 1] : byte_before_body(t->link), t->body[at]);
+}
+
+float extend(chain *c, float fit)
+{
+    c->in_burst = fmaxf(c->best - BURST, c->in_burst - LONGER_BURST);
+    c->in_long_burst = fmaxf(c->best - LONGEST_BURST, c->in_long_burst);
+    return c->best = fmaxf(c->best + fit, fmaxf(c->in_burst, c->in_long_burst));
+}
+
+/* A code corrects no more bytes than it has parity, and a few runs make the rest of the way. */
+edge measure_edge(const trial *t, placement p, int direction)
+{
+    const shape s = t->candidate->shape;
+    const int most = min_int(parity_bytes(t->link, s) + (int)SURELY_EXPLAINED, s.bytes / 2);
+    edge found = {0, false};
+    for (float sum = 0; sum < SURELY_EXPLAINED && found.bytes < most; found.bytes++) {
+        const float fit = own_fit(t, p, direction > 0 ? found.bytes : s.bytes - 1 - found.bytes);
+        found.damaged |= fit < RUN_FIT;
+        sum = fit < 0 ? 0 : sum + fit;
+    }
+    return found;
+}
+
+float start_score(const trial *t, sync_match m, placement p)
+{
+    const candidate *const c = t->candidate;
+    const bool usual = ignores_polarity(t->link->line) || same_polarity(p, upright_at(0)) ||
+                       (c->from_before.same_polarity && same_polarity(p, c->place));
+    const float decibels = 10 * log10f((float)t->attempt->snr + 1e-3F);
+    const float lost = fminf(LOST_WEAK_SYNC + fmaxf(decibels - WEAKEST_DB, 0), LOST_SYNC);
+    const float score = fmaxf(m.evidence + (usual ? USUAL_POLARITY : 0) - lost, 0);
+    return fminf(m.classic ? fmaxf(score, CLASSIC_SYNC) : score, STRAY_SYNC);
+}
+
+float next_sync_score(const trial *t, placement p, int bytes, int64_t *needs)
+{
+    const float by_chance = 2; /* which the evidence of junk mostly stays under */
+    shape s = t->candidate->shape;
+    s.bytes = bytes;
+    const placement next = after_frame(t->link, s, p);
+    const sync_signal *const signal = signal_of(t->headers, s.size, next.phase);
+    *needs =
+        later_of(*needs, end_of_values(next, signal->skipped + signal->common * signal->stride));
+    float agreeing[MAX_SYNC_VALUES];
+    placement seen = next;
+    read_sync(t->headers, &t->values, &seen, s.size, agreeing);
+    const float evidence = match_values(agreeing, signal->common, by_chance).evidence;
+    return same_polarity(seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
 }

@@ -1,78 +1,64 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/*
- * The scales on which rivals.h weighs a decoded frame. Every score is in nats, and says by how much
- * a rival is likelier than that frame.
- */
+/* How well the bytes of a frame, as sent, explain the signal at some placement. See fit.h. */
 #pragma once
 
+#include "receiver/decode/reader.h"
+#include "receiver/find/sizes.h"
 #include "receiver/fit.h"
-#include "verify.h"
 
-/* The winner needs this lead. With less than SURE, it waits for bytes that a rival predicts. */
-static const float MARGIN = 3, SURE = 9.5F;
+/* The winner of any comparison needs this lead. */
+static const float MARGIN = 3;
 
 /* A burst makes its bytes junk. It costs this much, and a little for each byte after the first. */
 static const float BURST = 3, LONGER_BURST = 0.4F, LONGEST_BURST = 6;
 
-typedef struct rival {
-    float score;
-    bool starts_here;
-    int rotation; /* its byte i is the decoded body's byte i + rotation */
-    bool complemented;
-    int bytes;
-    int slip_at; /* the byte from which the signal follows the decoded body */
-    int needs;   /* bytes past the decoded body that it predicts */
-} rival;
+/* What it says for a frame's end that a sync word follows, rather than a gap or a cut. */
+static const float NEXT_SYNC = 6;
 
-typedef struct weighing {
-    reader *reader;
+/* All that Verify is given. The reader only lends its buffers and hard decoders. */
+typedef struct trial {
     const softrs_link *link;
-    const scanner *scanner;
-    const stream *stream;
-    const beliefs *known;
-    const claim *claim;
+    const headers *headers;
+    reader *reader;
+    stream values;
+    bool can_wait; /* for values past those */
+    const candidate *candidate;
     const attempt *attempt;
+    const uint8_t *body; /* the decoded frame, as sent */
+    work *spent;
+} trial;
 
-    uint8_t *body; /* the decoded frame, as sent */
-    int bytes, edge;
-    const float *ratios; /* NULL until they are needed */
-    placement read_at;
-    float own_start;
+/* What the convolutional encoder holds at a body's start, as if it were the byte before. */
+unsigned byte_before_body(const softrs_link *link);
 
-    bool idle;
-    rival best;
-    float second; /* of the other rivals, and the decoded frame's own zero */
-    int needs;
-    int likely_bytes;
-} weighing;
+/* The fit of a byte, `at` bytes from the start of a body at `p`. No scale or gain step changes it.
+ */
+float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned byte);
 
-/* The decoded frame's best fit over a growing stretch from one edge, by what it ends in. */
-typedef struct own_fit {
+/* The same for the decoded body's own byte there. */
+float own_fit(const trial *t, placement p, int at);
+
+/* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
+typedef struct chain {
     float best, in_burst, in_long_burst;
-} own_fit;
+} chain;
 
-static const own_fit NOTHING_YET = {0, -INFINITY, -INFINITY};
+static const chain EMPTY_CHAIN = {0, -INFINITY, -INFINITY};
 
-/* Makes the fits below those of the signal at a placement. */
-void read_signal(weighing *w, placement p);
+float extend(chain *c, float fit);
 
-float byte_fit(const weighing *w, int at, unsigned byte);
-float extend_by(own_fit *own, float fit);
-float extend(own_fit *own, const weighing *w, int at);
+/* The bytes from one end of the body up to where it surely explains the signal. */
+typedef struct edge {
+    int bytes;
+    bool damaged; /* one of them does not fit */
+} edge;
 
-/* What a marker says for a frame's start, against its having been lost. */
-float start_score(const weighing *w, marker_match m, placement p);
+/* Going inwards from the first byte (1), or from the last (-1). */
+edge measure_edge(const trial *t, placement p, int direction);
 
-uint8_t byte_of(const weighing *w, const rival *v, int i);
+/* What a sync word says for a frame's start, against its having been lost. */
+float start_score(const trial *t, sync_match m, placement p);
 
-/* Whether a rival is made of codewords. It leaves its frame in the reader's spare[1]. */
-bool is_symmetry(const weighing *w, const rival *v);
-
-void rank(weighing *w, rival v);
-
-/* Ranks a rival if it is close enough to matter, and a symmetry. Returns whether it did. */
-bool consider(weighing *w, rival v);
-
-/* Each kind of rival has its file. */
-void weigh_edges(weighing *w);
-void weigh_lengths(weighing *w);
+/* What follows a body of so many bytes at `p`: up to NEXT_SYNC. It sets the values that this needs.
+ */
+float next_sync_score(const trial *t, placement p, int bytes, int64_t *needs);

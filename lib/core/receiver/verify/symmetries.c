@@ -1,188 +1,344 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The rivals that rotate or complement the decoded frame. */
-#include "signal_fit.h"
+#include "symmetries.h"
 
 #include <stdlib.h>
-
-/* What a rival's burst costs against a frame with no marker, until the stream has proved regular.
- */
-static const float BURST_IN_DOUBT = 1;
-enum { REGULAR_FRAMES = 2 };
+#include <string.h>
 
 /*
  * A turn of the carrier, or a slip by one byte, at one given place. Three bytes that fit then
- * outweigh it, and a real burst fits that well once in 10^7 frames.
+ * outweigh it, and a real burst fits that well once in 10^7 frames. That spares the classic
+ * receiver's frames. Others need no such favour, and where the decoded frame has a slip too, a
+ * member's costs no more.
  */
-static const float SLIP = 14;
+static const float SLIP = 14, SLIP_AGAINST_OTHERS = 10, SHARED_SLIP = 6;
 
-/* However long a marker is, it can be that of a frame that was cut off, so it says no more. */
-static const float STRAY_MARKER = 15;
+/* What it says for a start that a frame ended there, and the most that this can make of a faint
+ * one. */
+static const float IN_STEP_START = 4.5F, BEST_IN_STEP = 9;
 
-/* Junk fits less than this for each byte, and the weakest signal that decodes over twice as much.
- */
-static const float JUNK_FIT = 1.5F;
+/* A link set to the wrong size: one chance zero in the parity does not outweigh it, but two do. */
+static const float WRONG_SIZE = 12;
 
-/* The signal is inverted, and the marker that says otherwise is junk. */
-static void weigh_complement(weighing *w)
+/* The most that a more regular message counts for. A payload can be made to look like anything. */
+static const float MOST_PRIOR = 16;
+
+/* Zeros are a codeword at any length, and can start any longer message. That costs this much. */
+static const float LONGER_MESSAGE = 3;
+
+/* Lengths further than this past the decoded one would need too many chance zeros. */
+enum { MOST_LONGER = 4 };
+
+/* An edge of the deepest frame has this many bytes at most. */
+enum { MAX_EDGE = 32 * SOFTRS_MAX_INTERLEAVE + 64 };
+
+typedef struct scales {
+    const trial *trial;
+    placement head_at, tail_at;
+    int bytes, head, tail; /* of the decoded body, and of its edges */
+    bool slipped;          /* within its head */
+    /*
+     * The fit from the middle outwards to each place, with the body repeated beyond its ends. The
+     * first is by bytes from the head's inner end, and the second from the tail's.
+     */
+    float outward[2][2 * MAX_EDGE + 1];
+    chain at_end[2]; /* of the decoded body */
+    float own_sync, own_size, own_score;
+    float own_prior; /* NaN until it is needed */
+    comparison result;
+} scales;
+
+placement head_placement(const trial *t)
 {
-    const float lead =
-        w->known->unsteady ? start_score(w, w->claim->marker, w->claim->place) : w->own_start;
-    if (!ignores_polarity(w->link->line))
-        consider(w, (rival){-lead, .complemented = true, .bytes = w->bytes});
+    const int early = parity_bytes(t->link, t->candidate->shape) / 2;
+    return t->attempt->slip_at <= early ? t->attempt->ending : t->candidate->place;
 }
 
-static float best_start_at(const weighing *w, int shift)
+/* ---- The edges ---- */
+
+/* Goes on from a chain through the places `from` to `to` of the decoded body, with a member's
+ * bytes. */
+static float follow(const scales *s, const member *m, chain *c, int from, int to, float *each)
 {
-    const claim *const c = w->claim;
-    float best = 0;
-    for (int side = same_placement(c->place, w->attempt->ending); side < 2; side++) {
-        placement p = later_by(w->link, c->shape, side ? c->place : w->attempt->ending, 8 * shift);
-        if (first_value(p) == c->start) /* the account without a slip, which this one has beaten */
-            continue;
-        const marker_match m =
-            match_marker(&w->scanner->markers, w->stream, &p, c->shape.size, FAINT);
-        best = fmaxf(best, start_score(w, m, p));
+    const int step = to > from ? 1 : -1;
+    for (int edge_of = from; edge_of != to; edge_of += step) {
+        const int at = edge_of - (step < 0), i = at - m->shift;
+        const float fit =
+            at >= 0 && at < s->bytes
+                ? own_fit(s->trial, step < 0 ? s->head_at : s->tail_at, at)
+                : byte_fit(s->trial, step < 0 ? s->head_at : s->tail_at, at,
+                           member_byte(s->trial, m, i - 1), member_byte(s->trial, m, i));
+        extend(c, fit);
+        if (each)
+            *++each = c->best;
     }
-    return best;
+    return c->best;
 }
 
-/* The fit of the bytes that a rotation carries out past one end of the body. */
-static float wrapped_fit(const weighing *w, int shift)
+static void fit_edges(scales *s, int before, int after)
 {
-    const float hopeless = -3 * BURST;
-    float fit = 0;
-    for (int i = 0; i < abs(shift) && fit > hopeless; i++)
-        fit += shift > 0 ? byte_fit(w, w->bytes + i, w->body[i])
-                         : byte_fit(w, -1 - i, w->body[w->bytes - 1 - i]);
-    const bool in_doubt =
-        shift > 0 && w->claim->evidence < FAINT && w->known->in_step < REGULAR_FRAMES;
-    return fmaxf(fit, in_doubt ? -BURST_IN_DOUBT : -BURST);
+    chain head = EMPTY_CHAIN, tail = EMPTY_CHAIN;
+    s->outward[0][0] = s->outward[1][0] = 0;
+    const member earliest = {-before, .bytes = s->bytes}, own = {.bytes = s->bytes};
+    follow(s, &own, &head, s->head, 0, s->outward[0]);
+    follow(s, &own, &tail, s->bytes - s->tail, s->bytes, s->outward[1]);
+    s->at_end[0] = head;
+    s->at_end[1] = tail;
+    follow(s, &earliest, &head, 0, -before, s->outward[0] + s->head);
+    follow(s, &own, &tail, s->bytes, s->bytes + after, s->outward[1] + s->tail);
 }
 
-/* The frame starts whole bytes later (direction 1) or earlier (-1), with or without its marker. */
-static void weigh_shifts(weighing *w, int direction)
+static placement place_of(const scales *s, const member *m, placement p)
 {
-    const float best_marker = BIT_NATS * (float)signal_of(&w->scanner->markers, 0, 0)->count;
-    const float by_marker = start_score(w, w->claim->marker, w->claim->place);
-    const float own_start = w->own_start - fmaxf(by_marker - STRAY_MARKER, 0);
-    own_fit own = NOTHING_YET;
-    for (int size = 1; size <= w->edge; size++) {
-        const int shift = direction * size;
-        const float edge_fit = extend(&own, w, shift > 0 ? size - 1 : w->bytes - size);
-        rival v = {wrapped_fit(w, shift) - own_start - edge_fit, .rotation = shift,
-                   .bytes = w->bytes, .needs = max_int(shift, 0)};
-        if (v.score + best_marker <= -SURE)
-            continue;
-        const float start = fminf(best_start_at(w, shift), STRAY_MARKER);
-        v.score += start;
-        /* A second marker, or junk after the first, is rare enough to wait for the rival's end. */
-        if (start >= SURE || (edge_fit < JUNK_FIT * (float)shift && w->claim->shape.randomised &&
-                              v.score + BYTE_NATS * (float)shift > -MARGIN))
-            v.score = fmaxf(v.score, -2 * MARGIN);
-        consider(w, v);
+    return later_by(s->trial->link, s->trial->candidate->shape, m->complemented ? negated(p) : p,
+                    8 * m->shift);
+}
+
+/* The member starts where the middle of the signal puts it, with or without its sync word. */
+static float aligned_score(const scales *s, member *m)
+{
+    const trial *const t = s->trial;
+    const candidate *const c = t->candidate;
+    const placement wanted = place_of(s, m, s->head_at);
+    float sync = same_placement(wanted, c->place) ? s->own_sync : 0;
+    if (first_value(wanted) != c->start) {
+        float agreeing[MAX_SYNC_VALUES];
+        placement seen = wanted;
+        const sync_match match =
+            match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
+        sync = same_polarity(seen, wanted) ? start_score(t, match, seen) : 0;
+        m->has_sync = sync > 0;
+    } else if (c->from_before.in_step && (!m->complemented || !c->from_before.steady)) {
+        sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP));
     }
+    return sync + s->outward[0][max_int(s->head - m->shift, 0)];
 }
 
-/* The bytes of a body from its first on, as far as they have been fitted. */
-typedef struct opening {
-    const int8_t *pairs; /* NULL without the convolutional code */
-    uint32_t inputs;
-} opening;
-
-/*
- * A slip spoils Viterbi's bits for some way before it, so behind the convolutional code each byte
- * is encoded again, and fitted to the channel's own values.
- */
-static float next_fit(const weighing *w, opening *h, int at, unsigned byte)
+static float slip_cost(const scales *s, const member *m)
 {
-    if (!h->pairs)
-        return byte_fit(w, at, byte);
-    const float gain = 4 * (float)w->attempt->snr / TYPICAL_PAIR_LEVEL;
-    const int8_t *pair = h->pairs + (ptrdiff_t)16 * at;
-    float fit = 0;
-    for (int turn = 0; turn < 8; turn++, pair += 2) {
-        line_encode(w->link->line, &h->inputs, byte >> bit_in_turn(w->link, turn) & 1);
-        fit += bit_fit(gain * (float)(pair[0] * (2 * __builtin_parity(h->inputs & G1_TAPS) - 1)));
-        fit += bit_fit(gain * (float)(pair[1] * (2 * __builtin_parity(h->inputs & G2_TAPS) - 1)));
-    }
-    return fmaxf(fit, -BURST);
+    const trial *const t = s->trial;
+    const float size =
+        2 * logf((float)max_int(abs(m->shift), 1)); /* all sizes add up to about one */
+    if (s->slipped)
+        return SHARED_SLIP + (m->shift ? size + 2 : 0);
+    /* Within a run of one byte a slip looks the same wherever it is. */
+    int run = 1;
+    while (m->shift && run < s->bytes && t->body[run] == t->body[0])
+        run++;
+    return (t->candidate->classic ? SLIP + size : SLIP_AGAINST_OTHERS) - logf((float)run);
 }
 
-static opening read_opening(weighing *w)
+/* It starts at the candidate's sync word, and after some bytes, and maybe junk, slips into the
+ * middle. */
+static float slipped_score(const scales *s, member *m)
 {
-    if (!w->claim->shape.convolved) {
-        read_signal(w, w->claim->place);
-        return (opening){0};
-    }
-    const coded_frame in = convolved_frame(w->reader, w->stream, w->claim->place, w->claim->shape);
-    return (opening){in.pairs, (uint32_t)in.start_state};
-}
-
-/* The frame starts at the marker, and slips into the decoded one after some bytes. */
-static void weigh_slip(weighing *w, opening h, rival v, const float *own_fits, float cost)
-{
-    float fit = 0;
-    v.score = -INFINITY;
-    for (int at = 0; at < w->edge && fit > -3 * BURST; at++) {
-        fit += next_fit(w, &h, at, byte_of(w, &v, at));
-        if (fit - own_fits[at] - cost > v.score) {
-            v.score = fit - own_fits[at] - cost;
-            v.slip_at = at + 1;
+    const trial *const t = s->trial;
+    float best = -INFINITY, opening = 0;
+    for (int j = 0; j <= s->head && opening > -3 * BURST; j++) {
+        float rest = 0;
+        for (int k = s->head - max_int(j, j + m->shift); k > 0; k--)
+            rest = fmaxf(rest, s->outward[0][k]);
+        if (opening + rest > best) {
+            best = opening + rest;
+            m->slip_at = j;
+            m->adoptable = opening >= 2 * BYTE_NATS - 1;
         }
+        opening +=
+            byte_fit(t, t->candidate->place, j, member_byte(t, m, j - 1), member_byte(t, m, j));
     }
-    consider(w, v);
+    return s->own_sync - slip_cost(s, m) + best;
 }
 
-static void weigh_slips(weighing *w)
+static float head_score(const scales *s, member *m)
 {
-    float *const own_fits = w->reader->frame_soft;
-    const opening start = read_opening(w);
-    opening h = start;
-    own_fit own = NOTHING_YET;
-    for (int at = 0; at < w->edge; at++)
-        own_fits[at] = extend_by(&own, next_fit(w, &h, at, w->body[at]));
-    const rival here = {.starts_here = true, .bytes = w->bytes};
-    rival v = here;
-    v.complemented = true;
-    if (!ignores_polarity(w->link->line))
-        weigh_slip(w, start, v, own_fits, SLIP);
-    v = here;
-    for (v.rotation = -w->edge; v.rotation <= w->edge; v.rotation++)
-        if (v.rotation) /* the chances of all sizes add up to little more than that of one */
-            weigh_slip(w, start, v, own_fits, SLIP + 2 * logf((float)abs(v.rotation)));
+    const bool moves = m->shift || m->complemented || s->slipped;
+    /* Another length needs the candidate's own header. */
+    const bool may_be_aligned = m->bytes == s->bytes || !m->shift;
+    member slipped = *m;
+    const float aligned = may_be_aligned ? aligned_score(s, m) : -INFINITY;
+    const float with_slip = moves ? slipped_score(s, &slipped) : -INFINITY;
+    m->slip_at = -1;
+    m->adoptable = !moves;
+    if (with_slip > aligned)
+        *m = slipped;
+    return fmaxf(aligned, with_slip);
 }
 
-/*
- * Against a good marker, each account above needs a run of corrections from an edge. Bytes that are
- * not randomised can repeat, and the run can then start anywhere in the edge.
+static float tail_score(const scales *s, const member *m)
+{
+    const int end = m->shift + m->bytes;
+    chain longer = s->at_end[1];
+    if (m->bytes != s->bytes && end > s->bytes)
+        return follow(s, m, &longer, s->bytes, end, NULL);
+    return s->outward[1][max_int(end - (s->bytes - s->tail), 0)];
+}
+
+/* ---- Ranking ---- */
+
+static void rank(comparison *c, member m)
+{
+    c->second = fmaxf(c->second, fminf(m.lead, c->best.lead));
+    c->best = m.lead > c->best.lead ? m : c->best;
+}
+
+/* The lead that the next sync words add. It notes the values that they need, if those could matter.
  */
-static bool edges_are_whole(const weighing *w)
+static float lead_by_next_sync(scales *s, const member *m, float hope)
 {
-    enum { RUN = 8 };
-    const bool random = w->claim->shape.randomised;
-    int head = 0, tail = 0;
-    for (int i = 0; i < (random ? min_int(RUN, w->edge) : w->edge); i++) {
-        const int first = frame_index(w->link, i), last = frame_index(w->link, w->bytes - 1 - i);
-        head += w->attempt->frame[first] != w->attempt->received[first];
-        tail += w->attempt->frame[last] != w->attempt->received[last];
-    }
-    return w->own_start >= SURE + MARGIN && head <= (random ? 1 : 0) && tail <= (random ? 2 : 0);
+    const trial *const t = s->trial;
+    int64_t needs = 0;
+    const float own = next_sync_score(t, s->tail_at, s->bytes, &needs);
+    const float other = m ? next_sync_score(t, place_of(s, m, s->tail_at), m->bytes, &needs) : 0;
+    if (t->can_wait && needs > t->values.end && hope > -MARGIN)
+        s->result.needs = later_of(s->result.needs, needs);
+    return other - own;
 }
 
-static bool can_rotate(const weighing *w)
+/* The fit that its bytes past the values so far could still add. */
+static float unheard_fit(const scales *s, const member *m)
 {
-    return is_symmetry(w, &(rival){.rotation = 1, .bytes = w->bytes}) ||
-           is_symmetry(w, &(rival){.rotation = -1, .bytes = w->bytes}) ||
-           is_symmetry(w, &(rival){.complemented = true, .bytes = w->bytes});
+    const trial *const t = s->trial;
+    const int64_t heard = (t->values.end - t->candidate->end) / values_a_byte(t->candidate->shape);
+    return t->can_wait ? BYTE_NATS * (float)later_of(m->shift + m->bytes - s->bytes - heard, 0) : 0;
 }
 
-void weigh_edges(weighing *w)
+/* Sets a member's lead. Returns false if it is no frame, or no other, or too far behind to matter.
+ */
+static bool weigh(scales *s, member *m, float size_fit, float most_prior)
 {
-    weigh_complement(w);
-    if (w->link->row.block.rows || edges_are_whole(w) || !can_rotate(w))
+    const trial *const t = s->trial;
+    m->lead = head_score(s, m) + tail_score(s, m) + size_fit - s->own_score;
+    const float hope = unheard_fit(s, m) + NEXT_SYNC;
+    if (m->lead + hope + most_prior <= -MARGIN || !make_member(t, m))
+        return false;
+    const uint8_t *const frame = t->reader->spare[1];
+    if (!m->has_sync && m->bytes == s->bytes && !memcmp(frame, t->attempt->frame, (size_t)s->bytes))
+        return false;
+    if (isnan(s->own_prior))
+        s->own_prior = message_prior(t, t->attempt->frame, s->bytes);
+    m->lead += fminf(message_prior(t, frame, m->bytes) - s->own_prior, most_prior);
+    m->lead += lead_by_next_sync(s, m, m->lead + hope);
+    return true;
+}
+
+static void weigh_rotations(scales *s, int before, int after)
+{
+    const bool has_complement = !ignores_polarity(s->trial->link->line);
+    for (int shift = -before; shift <= after; shift++)
+        for (int complemented = !shift; complemented <= has_complement; complemented++) {
+            member m = {shift, complemented, .bytes = s->bytes};
+            if (weigh(s, &m, s->own_size, shift ? MOST_PRIOR : 0))
+                rank(&s->result, m);
+        }
+}
+
+/* ---- Lengths ---- */
+
+static int trailing_zeros(const trial *t)
+{
+    const int bytes = t->candidate->shape.bytes;
+    int zeros = 0;
+    while (zeros < bytes && !t->attempt->frame[bytes - 1 - zeros])
+        zeros++;
+    return zeros;
+}
+
+static float size_fit(const size_choices *sizes, shape s, int bytes)
+{
+    for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++)
+        if (size->shape.bytes == bytes && size->shape.convolved == s.convolved &&
+            size->shape.randomised == s.randomised && size->shape.code == s.code &&
+            size->shape.kind == s.kind)
+            return size->fit;
+    return LOST_SIZE;
+}
+
+static void weigh_length(scales *s, const size_choices *sizes, int shift, int bytes,
+                         float most_prior)
+{
+    const softrs_link *const link = s->trial->link;
+    const shape own = s->trial->candidate->shape;
+    const float fit = size_fit(sizes, own, bytes);
+    bool is_sent =
+        link->row.length_word && bytes > parity_bytes(link, own) && bytes <= link->max_bytes;
+    for (int size = 0; size < link->size_count; size++)
+        is_sent |= link->shapes[size].bytes == bytes && link->shapes[size].code == own.code;
+    member m = {shift, .bytes = bytes};
+    if (!is_sent || !weigh(s, &m, fit, most_prior))
         return;
-    read_signal(w, w->attempt->ending);
-    weigh_shifts(w, 1);
-    weigh_shifts(w, -1);
-    weigh_slips(w);
+    m.adoptable &= fit > LOST_SIZE && link->row.length_word;
+    rank(&s->result, m);
+}
+
+static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
+{
+    const shape own = s->trial->candidate->shape;
+    const bool all_zeros = zeros == s->bytes;
+    for (int cut = 1; cut <= min_int(zeros, s->tail); cut++)
+        weigh_length(s, sizes, 0, s->bytes - cut, INFINITY);
+    for (int more = 1; more <= MOST_LONGER; more++)
+        weigh_length(s, sizes, 0, s->bytes + more, all_zeros ? 0 : -BYTE_NATS * (float)more);
+    float likeliest_other = LOST_SIZE;
+    for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++) {
+        const int bytes = size->shape.bytes;
+        if (!same_shape(size->shape, own))
+            likeliest_other = fmaxf(likeliest_other, size->fit);
+        if (size->fit > s->own_size && bytes != s->bytes &&
+            abs(bytes - s->bytes) <= parity_bytes(s->trial->link, own))
+            weigh_length(s, sizes, s->bytes - bytes, bytes, MOST_PRIOR); /* it ends with this one */
+    }
+    if (all_zeros) {
+        member any = {.bytes = -1, .lead = likeliest_other - s->own_size - LONGER_MESSAGE};
+        any.lead += any.lead > -MARGIN ? lead_by_next_sync(s, NULL, any.lead) : 0;
+        rank(&s->result, any);
+    }
+}
+
+/* On a link of one size, what follows a shorter frame is "corrected" to zeros. */
+static void weigh_wrong_sizes(scales *s, int zeros)
+{
+    const softrs_link *const link = s->trial->link;
+    const int depth = link->row.interleave;
+    const int most =
+        min_int(min_int(zeros, s->tail), message_bytes(link, s->trial->candidate->shape) - depth);
+    for (int cut = depth; cut <= most && zeros < s->bytes; cut += depth) {
+        member m = {.bytes = s->bytes - cut};
+        if (weigh(s, &m, -WRONG_SIZE, INFINITY) && m.lead > s->result.shorter.lead)
+            s->result.shorter = m;
+    }
+}
+
+comparison compare_symmetries(const trial *t, edge head, edge tail)
+{
+    const candidate *const c = t->candidate;
+    const int zeros = trailing_zeros(t), bytes = c->shape.bytes;
+    scales s; /* too large to clear for every frame */
+    s.trial = t;
+    s.head_at = head_placement(t);
+    s.tail_at = t->attempt->ending;
+    s.slipped = !same_placement(s.head_at, c->place);
+    s.bytes = bytes;
+    s.head = head.bytes;
+    s.tail =
+        max_int(tail.bytes, min_int(min_int(zeros, parity_bytes(t->link, c->shape)), bytes / 2));
+    s.own_sync = start_score(t, c->sync, c->place);
+    s.own_prior = NAN;
+    s.result = (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY};
+
+    /* A rotation gives up the decoded frame's fit at one edge, so it pays only if that is poor. */
+    const bool doubtful_start = s.own_sync < NEXT_SYNC + MARGIN || s.slipped;
+    const int before = tail.damaged || doubtful_start ? tail.bytes : 0;
+    const int after = head.damaged || doubtful_start ? head.bytes : 0;
+    fit_edges(&s, before, after);
+    size_choices sizes;
+    list_sizes(t->headers, &t->values, c, &sizes);
+    s.own_size = size_fit(&sizes, c->shape, bytes);
+    member own = {.bytes = bytes};
+    s.own_score = head_score(&s, &own) + tail_score(&s, &own) + s.own_size;
+
+    weigh_rotations(&s, before, after);
+    if (has_fixed_size(t->link))
+        weigh_wrong_sizes(&s, zeros);
+    else
+        weigh_lengths(&s, &sizes, zeros);
+    return s.result;
 }

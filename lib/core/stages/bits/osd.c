@@ -109,7 +109,7 @@ work bit_search_continue(received_word *word, judge *j, bit_search *s, work budg
     word_events_begin(&s->events, word, j);
     s->unproved_from = INT32_MAX;
     search->spent = 0;
-    for (; !s->exhausted && !j->settled; s->round++) {
+    for (; !s->exhausted && search_goes_on(j); s->round++) {
         const int list_bits =
             affordable_list_bits(FIRST_LIST_BITS + LIST_GROWTH * s->round, budget - search->spent);
         if (s->round > 0 && list_bits < FIRST_LIST_BITS + LIST_GROWTH)

@@ -1,0 +1,149 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "finder.h"
+
+#include <stdlib.h>
+
+/* Values taken in at once: enough that moving the history up costs little, and fits the cache. */
+enum { LEAST_INTAKE = 1 << 17, MOST_INTAKE_FOR_THREADS = 1 << 23 };
+
+/* Frames that can be missed in a row before a stream is no longer expected to go on. */
+enum { MOST_MISSES = 4 };
+
+/* The first frame of a burst is out of step, but this many in a row mean gaps between frames. */
+enum { ALWAYS_APART = 2 };
+
+static int shortest_frame(const headers *h)
+{
+    int shortest = frame_values(h->link, h->link->shapes[0], 0) - MAX_PUNCTURE_PERIOD;
+    for (int i = 0; i < h->lengths.usual_count; i++)
+        shortest = min_int(shortest, frame_values(h->link, h->lengths.shapes[i], 0));
+    return shortest;
+}
+
+bool finder_init(finder *f, const softrs_link *link, int frames)
+{
+    scanner_init(&f->scanner, link);
+    f->step = min_int(max_int(shortest_frame(&f->scanner.headers) - f->scanner.reach, 1), MAX_SCAN);
+    /* Verify looks up to half a frame to each side, and a packet can end a frame after its flag. */
+    const int64_t frame = most_frame_values(link);
+    f->kept = 3 * frame + 2 * MAX_SCAN;
+    f->history.capacity = (size_t)(f->kept + LEAST_INTAKE + frame +
+                                   earlier_of(frame * frames, MOST_INTAKE_FOR_THREADS));
+    size_t bytes = 0;
+    if (link->row.branch_interleaved &&
+        !(f->deinterleaver = deinterleaver_create(f->history.capacity, &bytes)))
+        return false;
+    f->history.values = allocate(f->history.capacity * sizeof(float), &bytes);
+    return f->history.values;
+}
+
+void finder_release(finder *f)
+{
+    free(f->deinterleaver);
+    free(f->history.values);
+}
+
+void finder_restart(finder *f)
+{
+    f->scanned = f->history.first = f->history.end;
+    f->packets = (packet_finder){{INT32_MIN, INT32_MIN}};
+    f->next = (expectation){0};
+    f->last_good = upright_at(0);
+    if (f->deinterleaver)
+        deinterleaver_restart(f->deinterleaver, f->history.end);
+}
+
+static void make_room(finder *f)
+{
+    if (history_room(&f->history) < (f->history.capacity - (size_t)f->kept) / 2)
+        history_forget(&f->history, f->history.end - f->kept);
+}
+
+size_t finder_take(finder *f, const float *soft, size_t count)
+{
+    make_room(f);
+    if (f->deinterleaver)
+        return deinterleave(f->deinterleaver, soft, count, &f->history);
+    count = count < history_room(&f->history) ? count : history_room(&f->history);
+    history_append(&f->history, soft, count);
+    return count;
+}
+
+bool finder_drain(finder *f)
+{
+    if (f->deinterleaver)
+        make_room(f);
+    return f->deinterleaver && drain_deinterleaver(f->deinterleaver, &f->history);
+}
+
+/* A stretch ends at an expected frame, which mostly saves scanning any further. */
+static int64_t stretch_end(const finder *f)
+{
+    const int64_t expected = f->next.pending ? first_value(f->next.place) : INT64_MAX - 1;
+    return earlier_of(f->scanned + f->step, later_of(expected, f->scanned) + 1);
+}
+
+int64_t next_scan_time(const finder *f)
+{
+    return stretch_end(f) - 1 + f->scanner.reach;
+}
+
+typedef struct relay {
+    const finder *finder;
+    harvest *out;
+} relay;
+
+static void add_continuity(void *context, const candidate *found)
+{
+    const relay *const r = context;
+    const expectation *const next = &r->finder->next;
+    candidate c = *found;
+    c.from_before.in_stream = c.from_before.in_step && next->apart < ALWAYS_APART;
+    c.from_before.steady = c.from_before.in_step && next->steady;
+    c.from_before.same_polarity = same_polarity(c.place, r->finder->last_good);
+    r->out->take(r->out->context, &c);
+}
+
+void scan_next(finder *f, harvest *out)
+{
+    const int64_t end = stretch_end(f);
+    const stream values = stream_until(&f->history, next_scan_time(f));
+    harvest own = {add_continuity, &(relay){f, out}, out->classic_only, 0};
+    scan(&f->scanner, &values, f->scanned, end, &own);
+    if (f->next.pending && first_value(f->next.place) < end) {
+        f->next.pending = false;
+        scan_in_step(&f->scanner, &values, f->next.place, &own);
+    }
+    if (has_packets(f->scanner.headers.link))
+        scan_packets(&f->packets, &f->scanner.headers, &values, f->scanned, end, &own);
+    f->scanned = end;
+    out->spent += own.spent;
+}
+
+void finder_pass_good(finder *f, const candidate *c, placement ending, int64_t explained,
+                      bool steady)
+{
+    f->scanned = later_of(f->scanned, explained);
+    if (c->shape.kind != CODEWORDS)
+        return;
+    const int apart = c->from_before.in_step ? 0 : min_int(f->next.apart + 1, ALWAYS_APART);
+    f->next = (expectation){true, steady, apart, 0,
+                            after_frame(f->scanner.headers.link, c->shape, ending)};
+    f->last_good = f->next.place;
+}
+
+void finder_pass_failed(finder *f, const candidate *c, bool seen)
+{
+    const softrs_link *const link = f->scanner.headers.link;
+    if (c->from_before.in_stream && has_fixed_size(link) && !f->next.pending &&
+        (seen || f->next.misses < MOST_MISSES))
+        f->next = (expectation){true, false, f->next.apart, seen ? 0 : f->next.misses + 1,
+                                after_frame(link, c->shape, c->place)};
+}
+
+int64_t offset_of(const finder *f, const candidate *c)
+{
+    if (c->shape.kind == HDLC_PACKET && c->sync.evidence < SOLID) /* it has no tag to start at */
+        return c->start + header_bits(f->scanner.headers.link, c->shape);
+    return f->deinterleaver ? offset_before_deinterleaving(f->deinterleaver, c->start) : c->start;
+}

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "packets.h"
+
+#include "link/hdlc.h"
+#include "receiver/fit.h"
+
+/* The flags that are looked at on each side of a packet. */
+enum { MOST_FLAGS = 4, FLAG_WORK = 400 };
+
+/* The flags in a row, from the one at a place and going forwards (1) or backwards (-1). */
+static int count_flags(const softrs_link *link, const stream *values, placement p, int direction)
+{
+    for (int count = 1; count < MOST_FLAGS; count++) {
+        float scratch[8 + 32], bits[8];
+        read_line(values, moved(p, 8 * count * direction), link->line, 8, scratch, bits);
+        for (int i = 0; i < 8; i++)
+            if (!(bits[i] * (HDLC_FLAG >> i & 1 ? 1.0F : -1.0F) > 0))
+                return count;
+    }
+    return MOST_FLAGS;
+}
+
+static void offer_packet(const headers *h, const stream *values, placement opening, int bits,
+                         harvest *out)
+{
+    const softrs_link *const link = h->link;
+    const shape s = {.bytes = (bits + 15) / 8, .kind = HDLC_PACKET};
+    candidate c = {.place = moved(opening, -header_bits(link, s)), .classic = true};
+    const int flags =
+        count_flags(link, values, opening, -1) + count_flags(link, values, moved(opening, bits), 1);
+    for (int size = 0; size < link->size_count; size++) {
+        float agreeing[MAX_SYNC_VALUES];
+        placement p = c.place;
+        const sync_match tag = match_sync(h, values, &p, size, FAINT, agreeing);
+        c.sync = tag.evidence > c.sync.evidence ? tag : c.sync;
+    }
+    c.evidence = BYTE_NATS * (float)flags + c.sync.evidence;
+    c = with_shape(link, c, s);
+    out->spent += (work)FLAG_WORK * link->size_count;
+    out->take(out->context, &c);
+}
+
+void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
+                  int64_t to, harvest *out)
+{
+    enum { PAST = 80, SHORTEST = 8 * (2 + CRC_BYTES) };
+    static const sign_pattern flag = {HDLC_FLAG, 0xff, 0};
+    const softrs_link *const link = h->link;
+    const kernels *const run = &link->codes[0]->run;
+    const int count = (int)(to - from);
+    float scratch[MAX_SCAN + PAST + 32], soft[MAX_SCAN + PAST];
+    uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
+    read_line(values, upright_at(from), link->line, count + PAST, scratch, soft);
+    run->pack_signs(soft, count + PAST, signs);
+    for (int at = 0; (at = run->find_marker(signs, at, count, &flag)) < count; at++) {
+        const bool inverted = soft[at] > 0;
+        const int64_t bits = from + at - f->last_flag[inverted];
+        const placement opening = upright_at(f->last_flag[inverted]);
+        if (bits >= SHORTEST && bits <= 8 * (link->max_bytes - 1) &&
+            !(inverted && ignores_polarity(link->line)))
+            offer_packet(h, values, inverted ? negated(opening) : opening, (int)bits, out);
+        f->last_flag[inverted] = from + at;
+    }
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Finds HDLC packets by their own flags, for when the frame around one is lost or was never sent.
+ */
+#pragma once
+
+#include "scanner.h"
+
+typedef struct packet_finder {
+    int64_t last_flag[2]; /* upright, and inverted */
+} packet_finder;
+
+static inline bool has_packets(const softrs_link *link)
+{
+    return link->row.wrapping == HDLC_STUFFED;
+}
+
+/*
+ * Makes a candidate of each packet whose closing flag starts from `from` and before `to`. It starts
+ * where its frame's tag would, and its evidence is that of the flags around it and of the tag.
+ */
+void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
+                  int64_t to, harvest *out);

@@ -1,0 +1,217 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sizes.h"
+
+#include "link/payload.h"
+#include "receiver/fit.h"
+
+#include <string.h>
+
+/* A size is wrong only if the parity agrees too, so its strong bits are trusted more than others.
+ */
+static const float SUREST_SIZE_BIT = 9.5F;
+
+/*
+ * A length this much less likely than the best is tried. That allows one strong bit too many to be
+ * wrong in a Golay word, and two in a bare byte, which is hit a hundred times as often.
+ */
+static const float GOLAY_MARGIN = 10, BYTE_MARGIN = 19.5F;
+
+/* Flags that mean nothing are zero on the air. Others are accepted, at this cost in nats. */
+static const float UNUSUAL_FLAGS = 4;
+
+/* Keeps the choices in order, with each shape once. The classic receiver's is never crowded out. */
+static void add_choice(size_choices *list, size_choice next)
+{
+    int at = 0;
+    while (at < list->count && !same_shape(list->items[at].shape, next.shape))
+        at++;
+    const bool known = at < list->count;
+    if (known)
+        next.classic = list->items[at].classic |= next.classic;
+    if (at == MAX_CHOICES)
+        at -= 1 + list->items[at - 1].classic;
+    if (at < list->count && list->items[at].doubt <= next.doubt && (known || !next.classic))
+        return;
+    list->count += at == list->count;
+    for (; at > 0 && list->items[at - 1].doubt > next.doubt; at--)
+        list->items[at] = list->items[at - 1];
+    list->items[at] = next;
+}
+
+static float fit_of(const float *agreeing, int count, double gain)
+{
+    float fit = 0;
+    for (int i = 0; i < count; i++)
+        fit += bit_fit(ratio_of(agreeing[i], gain, SUREST_SIZE_BIT));
+    return fit;
+}
+
+/* ---- Sizes from a table ---- */
+
+/* The fit of the first byte of the message, where that tells the size. */
+static float size_byte_fit(const headers *h, const stream *values, const candidate *c, shape s)
+{
+    const softrs_link *const link = h->link;
+    const int byte = size_byte(link->row.wrapping, (size_t)message_bytes(link, s));
+    const int at = parity_bytes(link, s);
+    if (byte < 0)
+        return 0;
+    float bits[8];
+    read_values(values, moved(c->place, values_to_byte(link, s, 0, at)), 8, bits);
+    for (int turn = 0; turn < 8; turn++)
+        bits[turn] *=
+            (byte ^ link->masks[s.randomised][at]) >> bit_in_turn(link, turn) & 1 ? 1 : -1;
+    return fit_of(bits, 8, c->sync.gain);
+}
+
+static void list_tagged_sizes(const headers *h, const stream *values, const candidate *c,
+                              size_choices *list)
+{
+    const softrs_link *const link = h->link;
+    const int common = common_marker_bits(link);
+    float fits[MAX_SIZES], best = LOST_SIZE, agreeing[MAX_SYNC_VALUES];
+    bool classic[MAX_SIZES];
+    for (int size = 0; size < link->size_count; size++) {
+        placement p = c->place;
+        const sync_match match = match_sync(h, values, &p, size, FAINT, agreeing);
+        const bool upright = same_polarity(p, c->place);
+        fits[size] = fit_of(agreeing + common, link->markers[size].count - common,
+                            upright ? c->sync.gain : -c->sync.gain) +
+                     size_byte_fit(h, values, c, link->shapes[size]);
+        fits[size] = fmaxf(fits[size], LOST_SIZE);
+        classic[size] = common || match.classic;
+        best = fmaxf(best, fits[size]);
+        list->evidence = fmaxf(list->evidence, upright ? match.evidence : 0);
+    }
+    for (int size = 0; size < link->size_count; size++)
+        add_choice(list,
+                   (size_choice){link->shapes[size], fits[size], best - fits[size], classic[size]});
+}
+
+/* ---- Length words ---- */
+
+/* Behind a line code the word depends on the marker's channel bits, which check each other. */
+static void read_after_marker(const softrs_link *link, const stream *values, placement p, int bits,
+                              float *soft)
+{
+    const marker *const m = link->markers;
+    float channel[MAX_MARKER_BITS + GOLAY_BITS], reinforced[MAX_MARKER_BITS + GOLAY_BITS];
+    read_values(values, p, m->count + bits, channel);
+    memcpy(reinforced, channel, (size_t)(m->count + bits) * sizeof *channel);
+    line_reinforce(link->line, m->bits, m->count, channel, reinforced);
+    line_decode(link->line, reinforced + m->count - line_memory(link->line), bits, soft);
+}
+
+/* For each byte of a word, the cost in nats of each of its values. */
+typedef struct word_costs {
+    float of_byte[GOLAY_BITS / 8][256];
+    float best_fit; /* of the word that costs nothing */
+} word_costs;
+
+static void fill_costs(word_costs *costs, const float *soft, int bits, double gain)
+{
+    memset(costs, 0, sizeof *costs);
+    for (int bit = 0; bit < bits; bit++) {
+        const float ratio = ratio_of(soft[bits - 1 - bit], gain, SUREST_SIZE_BIT);
+        float *const table = costs->of_byte[bit / 8];
+        costs->best_fit += bit_fit(fabsf(ratio));
+        for (int low = 0; low < 1 << bit % 8; low++) {
+            table[(1 << bit % 8) + low] = table[low] + (ratio < 0 ? -ratio : 0);
+            table[low] += ratio > 0 ? ratio : 0;
+        }
+    }
+}
+
+static float cost_of(const word_costs *costs, const length_words *all, int i)
+{
+    const uint32_t word = all->words[i];
+    return costs->of_byte[0][word & 0xff] + costs->of_byte[1][word >> 8 & 0xff] +
+           costs->of_byte[2][word >> 16] + (i < all->usual_count ? 0 : UNUSUAL_FLAGS);
+}
+
+/* Among the first `count` words, the one that hard decoding gives; or -1. */
+static int sliced_word(const length_words *all, int count, const float *soft, int bits)
+{
+    uint32_t signs = 0;
+    for (int i = 0; i < bits; i++)
+        signs = signs << 1 | (soft[i] > 0);
+    for (int i = 0; i < count; i++) {
+        uint32_t wrong = all->words[i] ^ signs;
+        for (int errors = bits == GOLAY_BITS ? 3 : 0; errors > 0; errors--)
+            wrong &= wrong - 1;
+        if (!wrong)
+            return i;
+    }
+    return -1;
+}
+
+static void list_lengths(const headers *h, const stream *values, const candidate *c,
+                         size_choices *list)
+{
+    const softrs_link *const link = h->link;
+    const length_words *const all = &h->lengths;
+    const int bits = length_word_bits(link->row.length_word), memory = line_memory(link->line);
+    const bool has_sync = c->sync.evidence >= FAINT || c->sync.classic;
+    float header[MAX_SYNC_VALUES + GOLAY_BITS], soft[GOLAY_BITS], scratch[GOLAY_BITS + 32];
+    placement p = c->place;
+    const int sync_values = read_sync(h, values, &p, 0, header);
+    float *const word = header + sync_values;
+    read_line(values, moved(c->place, link->markers[0].count), link->line, bits, scratch, word);
+    memcpy(soft, word, (size_t)bits * sizeof *soft);
+    if (has_sync && memory > 0 && memory < link->markers->count)
+        read_after_marker(link, values, c->place, bits, soft);
+
+    /* Most faint sync words are noise, and unusual words would take most of the time spent on it.
+     */
+    const int sliced = sliced_word(all, has_sync ? all->count : all->usual_count, word, bits);
+    const int count = has_sync && sliced < 0 ? all->count : max_int(all->usual_count, sliced + 1);
+    /* If the sync word was lost, the word's own magnitudes set the scale. */
+    for (int i = 0; i < bits; i++)
+        scratch[i] = fabsf(soft[i]);
+    word_costs costs;
+    fill_costs(&costs, soft, bits,
+               !has_sync && c->from_before.in_step ? match_values(scratch, bits, INFINITY).gain
+                                                   : c->sync.gain);
+    int best = 0;
+    float least = INFINITY;
+    for (int i = 0; i < count; i++)
+        if (cost_of(&costs, all, i) < least)
+            least = cost_of(&costs, all, best = i);
+    for (int i = 0; i < count; i++) {
+        const float cost = cost_of(&costs, all, i);
+        if (cost - least <= (bits == GOLAY_BITS ? GOLAY_MARGIN : BYTE_MARGIN) || i == sliced)
+            add_choice(list, (size_choice){all->shapes[i], fmaxf(costs.best_fit - cost, LOST_SIZE),
+                                           cost - least, i == sliced});
+    }
+
+    /* The sync word and the length as one pattern, less what the choice of a length is worth. */
+    for (int i = 0; i < bits; i++)
+        word[i] *= all->words[best] >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
+    if (same_polarity(p, c->place))
+        list->evidence =
+            fmaxf(list->evidence, match_values(header, sync_values + bits, FAINT).evidence -
+                                      logf((float)all->usual_count));
+}
+
+void list_sizes(const headers *h, const stream *values, const candidate *c, size_choices *list)
+{
+    list->count = 0;
+    list->evidence = c->sync.evidence;
+    if (has_fixed_size(h->link))
+        add_choice(list, (size_choice){h->link->shapes[0], 0, 0, true});
+    else if (h->link->row.length_word)
+        list_lengths(h, values, c, list);
+    else
+        list_tagged_sizes(h, values, c, list);
+}
+
+int header_values(const headers *h, int phase)
+{
+    const softrs_link *const link = h->link;
+    const sync_signal *const signal = signal_of(h, 0, phase);
+    if (size_byte(link->row.wrapping, 0) >= 0)
+        return values_to_byte(link, link->shapes[0], phase,
+                              parity_bytes(link, link->shapes[0]) + 1);
+    return signal->skipped + (signal->count - 1) * signal->stride + 1 +
+           length_word_bits(link->row.length_word);
+}
