@@ -191,6 +191,63 @@ def test_a_slip_stops_the_run_and_keeps_the_frames_before_it(flags, code, rng):
     assert len(output) > messages[:190].size
 
 
+def slipped_at(soft, at, bits, rng):
+    """With bits lost, or if `bits` is positive, added."""
+    return np.concatenate([soft.ravel()[:at], rng.choice(np.float32([-1, 1]), max(bits, 0)),
+                           soft.ravel()[at + max(-bits, 0):]])
+
+
+@pytest.mark.parametrize("frame", [45, 46, 47, 48, 49])
+@pytest.mark.parametrize("symbols", [-1, -2, -9, 1, 5])
+@pytest.mark.parametrize("flags, code", [("", softrs.Code.preset("ccsds-223")),
+                                         ("--code 63,31", softrs.Code(63, 31))])
+def test_a_slip_in_the_last_frames_gives_no_shifted_message(flags, code, symbols, frame, rng):
+    for place in (0, 3, code.n // 2, code.n - 10):
+        words, soft = transmit(code, 9, 50, rng)
+        slipped_at(soft, code.m * (frame * code.n + place), code.m * symbols, rng).tofile("a")
+        # After a loss the last frame is cut off, so only those before it can come out shifted.
+        shifts_a_frame = frame < (48 if symbols < 0 else 49)
+        output, report = softrs_here(f"decode a {flags} --effort low",
+                                     status=2 if shifts_a_frame else (0, 2))
+        messages = words[:, :code.k]
+        assert messages.tobytes().startswith(output) and len(output) >= messages[:frame - 4].size
+        assert "misaligned" in report or not shifts_a_frame
+
+
+@pytest.mark.parametrize("bits", [-8, -24, 8, 24])
+@pytest.mark.parametrize("end", [0, 3, 1000])
+def test_a_slip_is_noticed_near_the_end_of_a_file_that_is_cut_anywhere(bits, end, ccsds, rng):
+    words, soft = transmit(ccsds, 9, 42, rng)
+    slipped_at(soft, 2040 * 36 + 1000, bits, rng)[:2040 * 40 + end].tofile("a")
+    output, report = softrs_here("decode a --effort low", status=2)
+    assert "misaligned" in report and words[:36, :223].tobytes().startswith(output)
+
+
+@pytest.mark.parametrize("frame", [5, 17])
+def test_shifted_messages_are_held_back_when_frames_arrive_one_by_one(frame, ccsds, rng,
+                                                                      monkeypatch):
+    monkeypatch.setattr(streams, "CHUNK_BYTES", 4 * 2040)
+    words, soft = transmit(ccsds, 9, 20, rng)
+    slipped_at(soft, 2040 * frame + 1000, -8, rng).tofile("a.f32")
+    output, _ = softrs_here("decode a.f32 --effort low", status=2)
+    assert output == words[:frame, :223].tobytes()
+
+
+@pytest.mark.parametrize("kind", ["random", "one header"])
+@pytest.mark.parametrize("end", [-40, -16, -8, 0, 8, 16, 40, 1001])
+def test_a_noisy_file_that_is_cut_off_near_a_codewords_end_is_no_misalignment(kind, end, ccsds,
+                                                                              rng):
+    for place in (0, 1, -2, -1):
+        messages = rng.integers(0, 256, (9, 223), np.uint8)
+        if kind == "one header":
+            messages[:, :6] = messages[0, :6]
+        soft = add_noise(modulate(ccsds.encode(messages)), 0.35, rng)
+        whole = 8 - (end < 0)
+        soft.reshape(9, 255, 8)[whole - 1, place, :3] *= -1
+        soft.ravel()[:8 * 2040 + end].tofile("a")
+        assert softrs_here("decode a")[0] == messages[:whole].tobytes()
+
+
 @pytest.mark.parametrize("frames", [1, 2, 30])
 def test_a_framed_file_decoded_as_bare_names_its_link(frames, ccsds, rng):
     np.concatenate(list(map(ccsds_frame, random_words(ccsds, frames, rng)))).tofile("a")

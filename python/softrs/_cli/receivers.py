@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Bytes, Floats
 from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
@@ -45,7 +45,10 @@ class FrameSource:
 
 
 class _BareSource(FrameSource):
-    """Codewords back to back. The first frames that decode settle the polarity."""
+    """Codewords back to back. The first frames that decode settle the polarity.
+
+    A frame that could be a shifted one waits until later frames, or the end, clear it.
+    """
 
     def __init__(self, code: Code, skipped: int, options: dict[str, Any]) -> None:
         super().__init__()
@@ -54,6 +57,8 @@ class _BareSource(FrameSource):
         self._decoder = Decoder(code, **options)
         self._watch = AlignmentWatch(code)
         self._held: Floats = np.empty(0, np.float32)
+        self._last_row: Floats = self._held
+        self._waiting: list[Frame] = []
         self._sign = self._frames = 0
         all_ones = np.full(code.n * code.interleave, (1 << code.m) - 1)
         check = Decoder(code, "hard").decode_symbols(all_ones)
@@ -89,33 +94,56 @@ class _BareSource(FrameSource):
         if not whole:
             return []
         result = self._decode(rows)
+        first, self._frames, self._last_row = self._frames, self._frames + whole, rows[-1].copy()
+        frames = self._waiting + [
+            Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected,
+                  reason="errors" if stage == "failed" else None)
+            for index, stage, message, corrected in zip(
+                range(first, self._frames), result.stage.tolist(), result.messages,
+                result.corrected.tolist())]
         try:
             received = symbols_of(self._signed(rows), self._code).reshape(whole, -1)
             self._watch.check(received, result.codewords, result.ok)
         except Misaligned as error:
-            whole = error.good_frames
-            self.fault = (f"the input is misaligned from about frame {self._frames + whole + 1} "
-                          f"on: {self._misplaced(error.shift)}")
-        first, self._frames = self._frames, self._frames + whole
-        return [Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected,
-                      reason="errors" if stage == "failed" else None)
-                for index, stage, message, corrected in zip(
-                    range(first, self._frames), result.stage.tolist(), result.messages,
-                    result.corrected.tolist())]
+            frames = frames[:max(len(self._waiting) + error.good_frames, 0)]
+            self.fault = ("the input is misaligned from about frame "
+                          f"{first - len(self._waiting) + len(frames) + 1} on: "
+                          f"{self._misplaced(error.shift)}")
+            self._waiting = []
+            return frames
+        cleared = max(len(frames) - self._watch.suspects(), 0)
+        self._waiting = frames[cleared:]
+        return frames[:cleared]
+
+    def _filled(self, count: int) -> Bytes | None:
+        """Puts the last frame's last symbols before the rest, and gives them as they decode."""
+        row = np.concatenate([self._last_row[-count * self._code.m:], self._held])
+        result = self._decoder.decode(self._signed(row)[None])
+        return result.codewords[0, :count] if result.ok[0] else None
+
+    def _shift_at_end(self) -> int:
+        count, odd_bits = divmod(len(self._held), self._code.m)
+        rest = symbols_of(self._signed(self._held[:count * self._code.m]), self._code)
+        fitting = 0 if odd_bits else self._watch.shift_left_over(count)
+        filled = self._filled(-fitting) if fitting < 0 and self._waiting else None
+        return self._watch.doubt_at_end(rest, fitting, filled)
 
     def finish(self) -> list[Frame]:
         rest = len(self._held)
         if rest:
             self.notes.append(f"the last frame is cut off: it has {rest} of {self._unit} soft "
                               "bits, and was left out")
-        if rest % self._code.m == 0 and (shift := self._watch.doubt_at_end(
-                symbols_of(self._signed(self._held), self._code))):
-            self.fault = f"the input may be misaligned: it looks as if {self._misplaced(shift)}"
+        if not self.fault and (shift := self._shift_at_end()):
+            where = f" from about frame {self._frames - len(self._waiting) + 1} on"
+            self.fault = (f"the input may be misaligned{where if self._waiting else ''}: it looks "
+                          f"as if {self._misplaced(shift)}")
+            self._waiting = []
         if self._blind_to_polarity and self._sign:
             self.notes.append("without a marker this code cannot tell an inverted signal, whose "
                               "frames decode with every bit flipped; --invert turns the signal "
                               "over")
-        return []
+        frames, self._waiting = self._waiting, []
+        return frames
 
 
 class _MarkedSource(FrameSource):
