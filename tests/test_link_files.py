@@ -127,7 +127,7 @@ def test_cadus_json_and_times_describe_the_frames_that_were_sent(ccsds, rng):
     first, second = map(json.loads, Path("a.jsonl").read_text().splitlines())
     assert (first["offset"], first["time"], first["corrected"]) == (4800, 1, 0)
     assert second.pop("esn0_db") > 10
-    assert second == dict(offset=9600, time=2, utc="2001-09-09T01:46:42.000Z", ok=True,
+    assert second == dict(offset=9600, time=2, utc="2001-09-09T01:46:42.000Z", ok=True, reason=None,
                           stage="hard", corrected=3, inverted=True,
                           data=words[1, :223].tobytes().hex())
     decode(f"{timed} -o a.kss")

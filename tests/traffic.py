@@ -178,6 +178,10 @@ class Radio:
         self.kept[self.start:self.start + size] = False
         return self._fault("late start", self.start, -size)
 
+    def missing_start(self):
+        size = np.argmax(np.append(self.kept[self.start:self.end], True))
+        return self._fault("late start", self.start, -size)
+
     def lost_sync(self):
         self.values[self.start:self.body] = self._junk(self.header)
         return self._fault("lost sync", self.start, self.header)
@@ -193,9 +197,10 @@ class Radio:
 
     def output(self, starts):
         """The soft values, and where the frames start in them."""
-        values = self.values * (1 - 2 * (np.cumsum(self.signs) % 2))
+        signs = 1 - 2 * (np.cumsum(self.signs) % 2)
         places = np.array([at for at, extra in self.insertions for _ in extra], int)
-        values = np.insert(values, places, np.concatenate([[], *(x for _, x in self.insertions)]))
+        extra = np.concatenate([[], *(values for _, values in self.insertions)])
+        values = np.insert(self.values * signs, places, extra * signs[places])
         kept = np.insert(self.kept, places, True)
         before = np.append(0, np.cumsum(kept))
         return (np.float32(values[kept]),
@@ -237,6 +242,10 @@ def damaged_stream(link, kind, layout, count, rng, pair_share=0.3):
         number = 0 if rng.random() < 1 / 3 else 1 + (rng.random() < pair_share)
         sent.append(Sent(payload, start, (end - radio.body) / radio.byte,
                          [faults[rng.integers(len(faults))](radio) for _ in range(number)]))
+    for frame, end in zip(sent, ends.tolist()):  # a dropped buffer can reach into later frames
+        radio.aim(frame.start, end)
+        if not radio.kept[frame.start - 1] and not radio.kept[frame.start]:
+            frame.faults.append(radio.missing_start())
     soft, moved = radio.output(starts)
     for frame, start in zip(sent, moved):
         frame.start = start

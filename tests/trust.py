@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import softrs
 
 import classic
+from limits import limit_of
 from traffic import LAYOUTS, PAYLOADS, damaged_stream
 from transmitters import CONCATENATED, receive
 
@@ -26,16 +27,13 @@ class Mishap(NamedTuple):
     detail: str
 
 
-def _owner(sent, starts, offset, payload):
+def _owner(sent, starts, offset, payload, reach):
     """The index of the frame near the offset that has this payload, or None; and the nearest."""
     at = bisect.bisect(starts, offset)
     near = sorted(range(max(at - 3, 0), min(at + 12, len(sent))),
                   key=lambda index: (abs(starts[index] - offset), -index))
-    return next((index for index in near if sent[index].payload == payload), None), near[0]
-
-
-def limit_of(outcome, link, sent, index):
-    return ""
+    return next((index for index in near if sent[index].payload == payload
+                 and abs(starts[index] - offset) < reach), None), near[0]
 
 
 def compare(case, seed, count, **options):
@@ -50,18 +48,23 @@ def compare(case, seed, count, **options):
         faults = sent[index].faults
         mishaps.append(Mishap(
             outcome, faults[0].kind if len(faults) == 1 else "two faults" if faults else "none",
-            limit_of(outcome, link, sent, index),
+            limit_of(outcome, link, sent[index], sent[index - 1]),
             f"{link!r}, stream {case} {seed}, frame {index}: {kind} in {layout}, {detail}, "
             f"{sent[index].length:.0f} bytes, {faults}"))
 
     for frame in filter(None, frames):
-        index, nearest = _owner(sent, starts, frame.offset, frame.data)
+        index, nearest = _owner(sent, starts, frame.offset, frame.data, 4080 * link.interleave)
         ours[index] += 1
         if index is None or ours[index] > 1:
             note("wrong", nearest, f"{frame.stage} {frame.corrected} at {frame.offset - starts[nearest]}"
                  + " again" * (index is not None))
-    theirs = {_owner(sent, starts, *found)[0] for found in classic.receive(link, soft)} - {None}
+    theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0] for found in classic.receive(link, soft)} - {None}
+    spare = set(ours) - theirs - {None}  # a repeated payload can be credited to its neighbour
     for index in sorted(theirs - set(ours)):
+        twins = {i for i in spare & {index - 1, index + 1} if sent[i].payload == sent[index].payload}
+        if twins:
+            spare.remove(min(twins))
+            continue
         reasons = [getattr(f, "reason", "?") for f in frames if abs(f.offset - starts[index]) < 99]
         note("lost", index, f"failed for {reasons}")
     totals = Counter()

@@ -125,8 +125,9 @@ public:
 
 private:
     /*
-     * A stream beyond the range of a float is scaled by a power of two. That changes at the first
-     * value that leaves the range, so it does not depend on how the input is cut.
+     * A stream beyond the range of a float is scaled by a power of two. That changes when a few
+     * values in a row leave the range, so it depends neither on one outlier nor on how the input is
+     * cut.
      */
     template <class Wide>
     float narrowed(Wide value)
@@ -134,8 +135,11 @@ private:
         constexpr int headroom = 60;
         const auto fits = [](Wide x) { return std::abs(x) > 0x1p-120 && std::abs(x) < 0x1p120; };
         const Wide scaled = d_exponent ? std::ldexp(value, -d_exponent) : value;
-        if (fits(scaled) || value == 0 || !std::isfinite(value))
+        if (value == 0 || !std::isfinite(value))
             return float(scaled);
+        d_misfits = fits(scaled) ? 0 : std::min(d_misfits + 1, misfits_to_rescale);
+        if (d_misfits < misfits_to_rescale)
+            return float(std::clamp<Wide>(scaled, -0x1p120, 0x1p120));
         d_exponent =
             fits(value) ? 0 : std::ilogb(value) + (std::abs(value) < 1 ? headroom : -headroom);
         return float(std::ldexp(value, -d_exponent));
@@ -170,6 +174,8 @@ private:
         d_frames.push_back(frame);
     }
 
+    static constexpr int misfits_to_rescale = 8;
+    int d_misfits = misfits_to_rescale; // the first value sets the scale
     const std::unique_ptr<frame_finder> d_finder;
     std::vector<softrs_frame> d_frames; // their pointers are stale: the contents are in d_bytes
     std::string d_bytes;

@@ -14,6 +14,8 @@ PARTS = {
     "gains": "slips, and the gain on each real signal; that needs SOFTRS_TEST_DATA",
     "thresholds": "the Eb/N0 that each link needs, with the classic receiver and with ours",
     "framing": "what finding a frame costs in sensitivity",
+    "trust": "a million damaged frames: wrong, and lost against the classic receiver",
+    "load": "the worst inputs under max_load, and a live source",
     "noise": "an hour of noise on every link",
     "soak": "ten million frames through a flowgraph",
 }

@@ -24,7 +24,7 @@ typedef struct continuity {
     bool in_stream;     /* and frames have not been coming with gaps between them */
     bool same_polarity; /* as the last good frame */
     bool steady;        /* which ended there, with no sign of a turn */
-    bool enclosed;      /* it starts inside a frame that failed */
+    bool enclosed;      /* it lies inside a frame that failed */
 } continuity;
 
 typedef struct candidate {

@@ -69,7 +69,9 @@ const char *softrs_receiver_hint(softrs_receiver *rx)
 
 static void deliver_good(softrs_receiver *rx, const candidate *c, attempt *a, const verdict *v)
 {
-    remove_starting(&rx->schedule.queue, c->start - WIDEST_RAILS, v->explained);
+    /* A frame around a packet would only give it again. */
+    const int64_t from = c->shape.kind == HDLC_PACKET ? INT64_MIN : c->start - WIDEST_RAILS;
+    remove_starting(&rx->schedule.queue, from, v->explained);
     finder_pass_good(&rx->finder, c, a->ending, v->explained, v->steady);
     if (!post_good(&rx->outbox, c, a, v, offset_of(&rx->finder, c)) && v->likely_bytes)
         hint_at_size(&rx->hints, rx->link, v->likely_bytes);

@@ -241,7 +241,8 @@ static bool decode_values(reader *r, const stream *s, const candidate *c, effort
     coded_frame in = read_convolved(r, s, c->place, c->shape, a->received, &a->snr);
     if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
         search_inner_code(r, c->shape, &in, most, a);
-    return result_of_words(a->words, r->link->row.interleave).ok;
+    a->result = result_of_words(a->words, r->link->row.interleave);
+    return a->result.ok;
 }
 
 /* Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
@@ -250,7 +251,10 @@ static void decode_convolved(reader *r, const stream *s, const candidate *c, eff
                              attempt *a)
 {
     const stream levelled = {r->frame_soft, c->start, c->end, 0};
-    if (decode_values(r, s, c, most, a) || !is_solid(c))
+    const bool decoded = decode_values(r, s, c, most, a);
+    /* Viterbi's decoder makes zeros of what is too small for it. */
+    if (!is_solid(c) ||
+        (decoded && !(a->result.corrected && shortest_period(a->frame, c->shape.bytes) == 1)))
         return;
     a->basic_work += LEVELLING_WORK * (c->end - c->start);
     if (level_values(s, c, r->frame_soft))
@@ -319,9 +323,12 @@ static void decode_soft_words(reader *r, shape sh, effort most, attempt *a)
         failures += !soft.ok && !was_ok;
         if (!soft.ok)
             continue;
-        a->words[word] = soft;
-        for (int j = word; j < sh.bytes; j += depth)
+        /* It counted silent bits as zeros, which on the air they need not be. */
+        a->words[word] = (softrs_result){true, soft.stage, 0};
+        for (int j = word; j < sh.bytes; j += depth) {
             a->frame[j] = r->spare[0][j];
+            a->words[word].corrected += a->frame[j] != a->received[j];
+        }
     }
 }
 
@@ -363,4 +370,27 @@ void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t 
         read_convolved(r, s, p, sh, frame, &snr);
     else
         read_sliced(r, s, p, sh, frame);
+}
+
+int shortest_period(const uint8_t *bytes, int count)
+{
+    enum { LONGEST = 128 }; /* the randomiser's own is 255 */
+    for (int period = 1; period <= min_int(LONGEST, count / 3); period++)
+        if (bytes[0] == bytes[period] &&
+            memcmp(bytes, bytes + period, (size_t)(count - period)) == 0)
+            return period;
+    return 0;
+}
+
+bool may_be_a_multiple(const attempt *a, int bytes)
+{
+    enum { FEWEST_CORRECTIONS = 4 };
+    if (a->result.corrected < FEWEST_CORRECTIONS)
+        return false;
+    int fill = 0, corrected_fill = 0;
+    for (int j = 1; j < bytes; j++) {
+        fill += a->frame[j] == a->frame[j - 1];
+        corrected_fill += a->frame[j] == a->frame[j - 1] && a->frame[j] != a->received[j];
+    }
+    return 2 * fill > bytes && 4 * corrected_fill <= a->result.corrected;
 }

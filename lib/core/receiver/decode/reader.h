@@ -44,6 +44,15 @@ softrs_decoder *decoder_for(reader *r, shape s);
 /* The hard decisions of a frame at any placement. */
 void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame);
 
+/* In bytes, up to that of a tone or a repeated sync word, and a third of the count; or 0. */
+int shortest_period(const uint8_t *bytes, int count);
+
+/*
+ * A slip of one bit leaves fill as it is, and doubles or halves many other bytes. So a frame that
+ * is mostly fill can then decode as a multiple of itself. Unlike noise, that spares the fill.
+ */
+bool may_be_a_multiple(const attempt *a, int bytes);
+
 /* The work of reading a frame and decoding it hard, fitted to timings. */
 static inline work hard_work(const softrs_link *link, shape s)
 {

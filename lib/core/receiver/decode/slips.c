@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { MAX_SLIPS = 13 };
+enum { MAX_SLIPS = 13, CLOCK_SLIPS = 2 }; /* the latter are listed first */
 
 /* Joins lie this share of the parity apart, so the nearest uses a sixth of the radius at most. */
 enum { JOINS_A_PARITY = 6 };
@@ -60,12 +60,18 @@ static int try_join(slip_search *s)
         s->words[word].stage = SOFTRS_STAGE_SLIP;
         corrected += s->words[word].corrected;
     }
-    return corrected;
+    /* Fill is the same after any slip, so that leaves the joins little to check. */
+    const int parity = decoder_code(s->decoder)->r * s->depth;
+    return 4 * corrected > parity && shortest_period(s->trial + s->bytes / 4, s->bytes / 2)
+               ? -1
+               : corrected;
 }
 
 void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
 {
     const softrs_link *const link = r->link;
+    if (a->result.ok && !may_be_a_multiple(a, c->shape.bytes))
+        return;
     slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->row.interleave,
                      .joined = r->spare[0], .trial = r->spare[1]};
     if (!decoder_searches_bits(s.decoder) || link->row.block.rows || link->row.branch_interleaved)
@@ -73,12 +79,15 @@ void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
     const softrs_code *const code = decoder_code(s.decoder);
     const int step = max_int(code->r / JOINS_A_PARITY, 1) * s.depth;
     placement slips[MAX_SLIPS];
-    const int count = list_slips(link, c->place, slips), trials = count * (s.bytes / step + 1);
+    const int listed = list_slips(link, c->place, slips),
+              count = a->result.ok ? CLOCK_SLIPS : listed;
+    const int trials = count * (s.bytes / step + 1);
     s.radius = radius_limit(code->n, 255, 8 * code->r,
                             softrs_decoder_describe(s.decoder)->options.max_false_accept / trials);
 
-    int fewest = s.bytes;
-    for (int i = 0; i < count && !a->result.ok && !decoder_must_stop(s.decoder); i++) {
+    int fewest = a->result.ok ? a->result.corrected / 2 : s.bytes;
+    for (int i = 0;
+         i < count && same_placement(a->ending, c->place) && !decoder_must_stop(s.decoder); i++) {
         read_hard_frame(r, values, slips[i], c->shape, s.joined);
         s.spent += hard_work(link, c->shape);
         for (int at = 0; at < s.bytes; at += step) {

@@ -4,5 +4,5 @@
 
 #include "reader.h"
 
-/* For an attempt that failed. If one slip explains the frame, the attempt becomes that frame. */
+/* If one slip explains the frame far better than the attempt does, it becomes that frame. */
 void mend_slip(reader *r, const stream *s, const candidate *c, attempt *a);

@@ -94,7 +94,7 @@ static void decode(reader *r, const history *values, const candidate *c, order g
 {
     const stream s = view_for(c, stream_until(values, c->end));
     decode_candidate(r, &s, c, given.level, a);
-    if (!a->result.ok && given.full && c->evidence >= FAINT)
+    if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }
 

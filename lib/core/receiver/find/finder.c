@@ -46,7 +46,7 @@ void finder_release(finder *f)
 void finder_restart(finder *f)
 {
     f->scanned = f->history.first = f->history.end;
-    f->packets = (packet_finder){{INT32_MIN, INT32_MIN}};
+    forget_flags(&f->packets, INT64_MAX);
     f->next = (expectation){0};
     f->last_good = upright_at(0);
     if (f->deinterleaver)
@@ -126,6 +126,7 @@ void finder_pass_good(finder *f, const candidate *c, placement ending, int64_t e
     f->scanned = later_of(f->scanned, explained);
     if (c->shape.kind != CODEWORDS)
         return;
+    forget_flags(&f->packets, explained);
     const int apart = c->from_before.in_step ? 0 : min_int(f->next.apart + 1, ALWAYS_APART);
     f->next = (expectation){true, steady, apart, 0,
                             after_frame(f->scanner.headers.link, c->shape, ending)};

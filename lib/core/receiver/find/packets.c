@@ -26,8 +26,9 @@ static void offer_packet(const headers *h, const stream *values, placement openi
     const softrs_link *const link = h->link;
     const shape s = {.bytes = (bits + 15) / 8, .kind = HDLC_PACKET};
     candidate c = {.place = moved(opening, -header_bits(link, s)), .classic = true};
-    const int flags =
-        count_flags(link, values, opening, -1) + count_flags(link, values, moved(opening, bits), 1);
+    /* Padding has many flags on one side of any junk. */
+    const int flags = 2 * min_int(count_flags(link, values, opening, -1),
+                                  count_flags(link, values, moved(opening, bits), 1));
     for (int size = 0; size < link->size_count; size++) {
         float agreeing[MAX_SYNC_VALUES];
         placement p = c.place;

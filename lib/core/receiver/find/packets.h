@@ -9,6 +9,13 @@ typedef struct packet_finder {
     int64_t last_flag[2]; /* upright, and inverted */
 } packet_finder;
 
+/* No packet opens before that place. */
+static inline void forget_flags(packet_finder *f, int64_t before)
+{
+    for (int i = 0; i < 2; i++)
+        f->last_flag[i] = f->last_flag[i] < before ? INT32_MIN : f->last_flag[i];
+}
+
 static inline bool has_packets(const softrs_link *link)
 {
     return link->row.wrapping == HDLC_STUFFED;

@@ -97,6 +97,8 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, har
     list_sizes(h, values, &c, &sizes);
     out->spent += has_fixed_size(h->link) ? 0 : SIZES_WORK;
     c.evidence = sizes.evidence;
+    if (!h->link->row.length_word) /* the sync word was matched with one of the tags only */
+        c.sync.evidence = sizes.evidence;
     for (const size_choice *size = sizes.items; size < sizes.items + sizes.count; size++) {
         c.doubt = size->doubt;
         c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID);
@@ -125,13 +127,13 @@ static bool look_closer(const headers *h, const stream *values, candidate *c, in
 static void look_at(const headers *h, const stream *values, const sync_pattern *seen, int64_t start,
                     harvest *out)
 {
-    candidate c = {.place = seen->place};
+    candidate c = {.place = seen->place, .bias = values->bias};
     c.place.at[0] += start;
     c.place.at[1] += start;
     if (!look_closer(h, values, &c, seen->size, out))
         return;
     offer_sizes(h, values, c, out);
-    if (h->link->row.modulation != BPSK || out->classic_only ||
+    if (h->link->row.modulation != BPSK || out->classic_only || c.bias != 0 ||
         (c.bias = bias_at(h, values, c.place)) == 0)
         return;
     const stream centred = view_for(&c, *values);
@@ -181,16 +183,13 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
     }
 }
 
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
+enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
+
+static void scan_signs(const scanner *s, const stream *values, int64_t from, int count,
+                       harvest *out)
 {
-    enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
     const headers *const h = &s->headers;
     const kernels *const run = &h->link->codes[0]->run;
-    const int count = (int)(to - from);
-    if (h->link->row.block.rows) {
-        scan_columns(s, values, from, count, out);
-        return;
-    }
     float scratch[MAX_SCAN + PAST + 32], soft[MAX_SCAN + PAST];
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
     read_line(values, upright_at(from), h->undone, count + PAST, scratch, soft);
@@ -203,4 +202,40 @@ void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harv
         for (int at = seen->offset; (at = run->find_marker(signs, at, end, &wanted)) < end; at++)
             look_at(h, values, seen, from + at - seen->offset, out);
     }
+}
+
+/* Scrambled bits are balanced, so their mean is the offset. It is 0 if that is small. */
+static float scrambled_bias(const stream *values, int64_t from, int count)
+{
+    const float least_share = 0.35F; /* of the mean magnitude */
+    enum { LANES = 8, BEFORE = 256 };
+    const int64_t end = earlier_of(from + count + PAST, values->end);
+    float sums[LANES] = {0}, sizes[LANES] = {0}, sum = 0, size = 0;
+    int taken = 0;
+    for (int64_t at = later_of(from + count - BEFORE, values->first); at + LANES <= end;
+         at += LANES, taken += LANES)
+        for (int i = 0; i < LANES; i++) {
+            sums[i] += values->values[at - values->first + i];
+            sizes[i] += fabsf(values->values[at - values->first + i]);
+        }
+    for (int i = 0; i < LANES; i++) {
+        sum += sums[i];
+        size += sizes[i];
+    }
+    return fabsf(sum) > least_share * size ? sum / (float)taken : 0;
+}
+
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
+{
+    const int count = (int)(to - from);
+    if (s->headers.link->row.block.rows) {
+        scan_columns(s, values, from, count, out);
+        return;
+    }
+    scan_signs(s, values, from, count, out);
+    /* A descrambler triples the errors that an offset makes, and then they hide the sync word. */
+    stream centred = *values;
+    if (line_memory(s->headers.undone) > 1 && !out->classic_only &&
+        (centred.bias = scrambled_bias(values, from, count)) != 0)
+        scan_signs(s, &centred, from, count, out);
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sizes.h"
 
+#include "evidence/reliability.h"
 #include "link/payload.h"
 #include "receiver/fit.h"
 
@@ -15,6 +16,12 @@ static const float SUREST_SIZE_BIT = 9.5F;
  * wrong in a Golay word, and two in a bare byte, which is hit a hundred times as often.
  */
 static const float GOLAY_MARGIN = 10, BYTE_MARGIN = 19.5F;
+
+/*
+ * The least fit of a Golay word that hard decoding gives, by its errors, which may be clicks of any
+ * size. Junk often has three.
+ */
+static const float CORRECTED_WORD[] = {14, 11, 9, 1.5F};
 
 /* Flags that mean nothing are zero on the air. Others are accepted, at this cost in nats. */
 static const float UNUSUAL_FLAGS = 4;
@@ -130,11 +137,8 @@ static float cost_of(const word_costs *costs, const length_words *all, int i)
 }
 
 /* Among the first `count` words, the one that hard decoding gives; or -1. */
-static int sliced_word(const length_words *all, int count, const float *soft, int bits)
+static int sliced_word(const length_words *all, int count, uint32_t signs, int bits)
 {
-    uint32_t signs = 0;
-    for (int i = 0; i < bits; i++)
-        signs = signs << 1 | (soft[i] > 0);
     for (int i = 0; i < count; i++) {
         uint32_t wrong = all->words[i] ^ signs;
         for (int errors = bits == GOLAY_BITS ? 3 : 0; errors > 0; errors--)
@@ -161,9 +165,12 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     if (has_sync && memory > 0 && memory < link->markers->count)
         read_after_marker(link, values, c->place, bits, soft);
 
+    uint32_t signs = 0;
+    for (int i = 0; i < bits; i++)
+        signs = signs << 1 | (word[i] > 0);
     /* Most faint sync words are noise, and unusual words would take most of the time spent on it.
      */
-    const int sliced = sliced_word(all, has_sync ? all->count : all->usual_count, word, bits);
+    const int sliced = sliced_word(all, has_sync ? all->count : all->usual_count, signs, bits);
     const int count = has_sync && sliced < 0 ? all->count : max_int(all->usual_count, sliced + 1);
     /* If the sync word was lost, the word's own magnitudes set the scale. */
     for (int i = 0; i < bits; i++)
@@ -179,8 +186,11 @@ static void list_lengths(const headers *h, const stream *values, const candidate
             least = cost_of(&costs, all, best = i);
     for (int i = 0; i < count; i++) {
         const float cost = cost_of(&costs, all, i);
+        const float lowest = i == sliced && bits == GOLAY_BITS && silent_bits(word, bits) == 0
+                                 ? CORRECTED_WORD[__builtin_popcount(all->words[i] ^ signs)]
+                                 : LOST_SIZE;
         if (cost - least <= (bits == GOLAY_BITS ? GOLAY_MARGIN : BYTE_MARGIN) || i == sliced)
-            add_choice(list, (size_choice){all->shapes[i], fmaxf(costs.best_fit - cost, LOST_SIZE),
+            add_choice(list, (size_choice){all->shapes[i], fmaxf(costs.best_fit - cost, lowest),
                                            cost - least, i == sliced});
     }
 

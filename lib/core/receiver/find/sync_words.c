@@ -148,10 +148,25 @@ static bool is_within_tolerance(const headers *h, const sync_signal *signal, con
     return wrong + min_int(silent[0], silent[1]) <= h->link->row.marker_errors;
 }
 
+/* Viterbi's decoder, and so the classic receiver, can make up for a burst over either end. */
+static float evidence_of_ends(const float *agreeing, int count)
+{
+    const float burst = 4.5F;
+    int first = 0, last = 0;
+    while (first < count && agreeing[first] > 0)
+        first++;
+    while (last < count && agreeing[count - 1 - last] > 0)
+        last++;
+    return BIT_NATS * (float)max_int(first, last) - burst;
+}
+
 sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
                       float *agreeing)
 {
-    sync_match match = match_values(agreeing, read_sync(h, s, p, size, agreeing), least);
+    const int count = read_sync(h, s, p, size, agreeing);
+    sync_match match = match_values(agreeing, count, least);
+    if (convolves_markers(h->link))
+        match.evidence = fmaxf(match.evidence, evidence_of_ends(agreeing, count));
     match.classic = is_within_tolerance(h, signal_of(h, size, p->phase), agreeing);
     return match;
 }

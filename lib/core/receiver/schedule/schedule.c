@@ -95,13 +95,13 @@ bool deserves_search(const schedule *s, const candidate *c)
 effort token_effort(const softrs_link *link, const candidate *c)
 {
     const bool hopeless = lack_of(link, c) > HOPELESS_LACK && !c->from_before.in_step;
-    return c->shape.convolved || hopeless ? EFFORT_NONE : EFFORT_LOW;
+    return !c->classic && (c->shape.convolved || hopeless) ? EFFORT_NONE : EFFORT_LOW;
 }
 
 bool is_enclosed(const schedule *s, const candidate *c)
 {
     for (const candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++)
-        if (is_solid(old) && old->start < c->start && overlap(old, c))
+        if (is_solid(old) && old->doubt == 0 && old->start < c->start && c->end <= old->end)
             return true;
     return false;
 }

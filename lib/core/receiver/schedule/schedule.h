@@ -34,7 +34,7 @@ bool deserves_search(const schedule *s, const candidate *c);
 /* What one that is not gets. */
 effort token_effort(const softrs_link *link, const candidate *c);
 
-/* Whether it starts inside a solid candidate that failed, whose payload it may be part of. */
+/* Whether it lies inside a solid candidate that failed, whose payload it may be part of. */
 bool is_enclosed(const schedule *s, const candidate *c);
 
 /* Notes a failure. Returns whether a frame was most likely sent there, and this was its size. */

@@ -45,17 +45,26 @@ bool make_member(const trial *t, const member *m)
            has_good_payload(t->reader, s, t->reader->spare[1], &length);
 }
 
-/* Half of all messages are taken to be random. In the others a byte often repeats the one before.
- */
+/* Bytes of all zeros or ones count wherever they are. */
+static int count_repeats(const uint8_t *message, int count, int lag)
+{
+    int repeats = 0;
+    for (int j = 0; j < count; j++)
+        repeats +=
+            message[j] == 0 || message[j] == 0xff || (j >= lag && message[j] == message[j - lag]);
+    return repeats;
+}
+
+/* Half of all messages are taken to be random. The others have fill of one, two or four bytes. */
 float message_prior(const trial *t, const uint8_t *frame, int bytes)
 {
-    const double by_chance = 8; /* nats that random bytes all but never save */
     const shape s = t->candidate->shape;
     const uint8_t *const message = frame + softrs_message_offset(t->link->codes[s.code]);
     const int count = bytes - parity_bytes(t->link, s);
-    int repeats = !message[0];
-    for (int j = 1; j < count; j++)
-        repeats += message[j] == message[j - 1];
+    const double by_chance = 8 + count / 40.0; /* nats that random bytes all but never save */
+    int repeats = 0;
+    for (int lag = 1; lag <= 4; lag *= 2)
+        repeats = max_int(repeats, count_repeats(message, count, lag));
     const double share = fmin(fmax((double)repeats / count, 1.0 / 256), 0.999);
     const double saved =
         repeats * log(256 * share) + (count - repeats) * log((1 - share) * 256 / 255);

@@ -22,11 +22,11 @@ static const double SPOTLESS = 0.6;
 
 /* Any other codeword differs in more bytes than there is parity, and a quarter of those must show.
  */
-static bool is_seen_in_full(const trial *t)
+static bool is_seen_in_full(const trial *t, bool like_silence)
 {
     const shape s = t->candidate->shape;
-    int unseen = 0;
-    for (int at = 0; at < s.bytes; at++)
+    int unseen = like_silence ? 0 : t->attempt->result.corrected;
+    for (int at = 0; like_silence && at < s.bytes; at++)
         unseen += own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending,
                           at) <= 0;
     return 4 * unseen <= 3 * parity_bytes(t->link, s);
@@ -75,14 +75,14 @@ static hearing hear(const trial *t, int word)
     return hear_word(t, r->soft, typical_magnitude(r->soft, bits), word);
 }
 
-checking check_parity(const trial *t, bool regular)
+checking check_parity(const trial *t, regularity regular)
 {
     const candidate *const c = t->candidate;
     const softrs_decoder *const decoder = decoder_for(t->reader, c->shape);
     const softrs_code *const code = decoder_code(decoder);
     const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
     const bool cut_off = c->end > t->values.end;
-    if (regular && !is_seen_in_full(t))
+    if (regular.at_all && !t->link->row.block.rows && !is_seen_in_full(t, regular.on_air))
         return TOO_SILENT;
     checking found = CHECKED;
     double total = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0);

@@ -2,7 +2,7 @@
 /* The decoded frame against noise and silence: whether its parity checked enough of the signal. */
 #pragma once
 
-#include "signal_fit.h"
+#include "idle.h"
 
 typedef enum checking {
     CHECKED,
@@ -18,4 +18,4 @@ typedef enum checking {
  * or junk can pass for a frame that is `regular`, such as zeros, so that one must be seen byte by
  * byte.
  */
-checking check_parity(const trial *t, bool regular);
+checking check_parity(const trial *t, regularity regular);

@@ -132,6 +132,19 @@ edge measure_edge(const trial *t, placement p, int direction)
     return found;
 }
 
+float turned_header_fit(const trial *t)
+{
+    const candidate *const c = t->candidate;
+    float agreeing[MAX_SYNC_VALUES], sum = 0, best = 0;
+    placement seen = c->place;
+    const int count = read_sync(t->headers, &t->values, &seen, c->shape.size, agreeing);
+    const double gain = (same_polarity(seen, c->place) ? -1 : 1) *
+                        fmax(4 * t->attempt->snr, LEAST_GAIN) / typical_magnitude(agreeing, count);
+    for (int i = count - 1; i >= 0; i--)
+        best = fmaxf(best, sum += bit_fit(ratio_of(agreeing[i], gain, SUREST_BIT)));
+    return best + fminf(best, BURST);
+}
+
 float start_score(const trial *t, sync_match m, placement p)
 {
     const candidate *const c = t->candidate;

@@ -56,6 +56,10 @@ typedef struct edge {
 /* Going inwards from the first byte (1), or from the last (-1). */
 edge measure_edge(const trial *t, placement p, int direction);
 
+/* The most that the last values of the header gain over a burst, if the carrier turned before them.
+ */
+float turned_header_fit(const trial *t);
+
 /* What a sync word says for a frame's start, against its having been lost. */
 float start_score(const trial *t, sync_match m, placement p);
 

@@ -14,7 +14,10 @@ static const float SLIP = 14, SLIP_AGAINST_OTHERS = 10, SHARED_SLIP = 6;
 
 /* What it says for a start that a frame ended there, and the most that this can make of a faint
  * one. */
-static const float IN_STEP_START = 4.5F, BEST_IN_STEP = 9;
+static const float IN_STEP_START = 2.5F, BEST_IN_STEP = 9;
+
+/* A turn of the carrier just where a frame ended, when the frame before had none. */
+static const float TURN_BETWEEN_FRAMES = 4.5F;
 
 /* A link set to the wrong size: one chance zero in the parity does not outweigh it, but two do. */
 static const float WRONG_SIZE = 12;
@@ -23,10 +26,13 @@ static const float WRONG_SIZE = 12;
 static const float MOST_PRIOR = 16;
 
 /* Zeros are a codeword at any length, and can start any longer message. That costs this much. */
-static const float LONGER_MESSAGE = 3;
+static const float LONGER_MESSAGE = 2.5F;
 
-/* Lengths further than this past the decoded one would need too many chance zeros. */
-enum { MOST_LONGER = 4 };
+/* Lengths further past the decoded one would need too many chance zeros, unless all are zeros. */
+enum { MOST_LONGER = 4, MOST_LONGER_ZEROS = 8 };
+
+/* Parity ends in this many zeros only if the frame is shorter, by however much. */
+enum { NO_CHANCE_ZEROS = 6 };
 
 /* An edge of the deepest frame has this many bytes at most. */
 enum { MAX_EDGE = 32 * SOFTRS_MAX_INTERLEAVE + 64 };
@@ -107,8 +113,9 @@ static float aligned_score(const scales *s, member *m)
             match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
         sync = same_polarity(seen, wanted) ? start_score(t, match, seen) : 0;
         m->has_sync = sync > 0;
-    } else if (c->from_before.in_step && (!m->complemented || !c->from_before.steady)) {
-        sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP));
+    } else if (c->from_before.in_step) {
+        const float turn = m->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0;
+        sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) - turn;
     }
     return sync + s->outward[0][max_int(s->head - m->shift, 0)];
 }
@@ -133,6 +140,10 @@ static float slipped_score(const scales *s, member *m)
 {
     const trial *const t = s->trial;
     float best = -INFINITY, opening = 0;
+    if (m->complemented && !m->shift) { /* the turn can be in the header */
+        best = turned_header_fit(t) + s->outward[0][s->head];
+        m->slip_at = m->adoptable = 0;
+    }
     for (int j = 0; j <= s->head && opening > -3 * BURST; j++) {
         float rest = 0;
         for (int k = s->head - max_int(j, j + m->shift); k > 0; k--)
@@ -140,7 +151,7 @@ static float slipped_score(const scales *s, member *m)
         if (opening + rest > best) {
             best = opening + rest;
             m->slip_at = j;
-            m->adoptable = opening >= 2 * BYTE_NATS - 1;
+            m->adoptable = opening >= 2 * BYTE_NATS - 1 && s->own_sync >= MARGIN;
         }
         opening +=
             byte_fit(t, t->candidate->place, j, member_byte(t, m, j - 1), member_byte(t, m, j));
@@ -151,13 +162,12 @@ static float slipped_score(const scales *s, member *m)
 static float head_score(const scales *s, member *m)
 {
     const bool moves = m->shift || m->complemented || s->slipped;
-    /* Another length needs the candidate's own header. */
-    const bool may_be_aligned = m->bytes == s->bytes || !m->shift;
+    /* A longer frame that starts earlier has been tried. */
+    const bool may_be_aligned = m->bytes == s->bytes || m->shift >= 0;
     member slipped = *m;
     const float aligned = may_be_aligned ? aligned_score(s, m) : -INFINITY;
     const float with_slip = moves ? slipped_score(s, &slipped) : -INFINITY;
     m->slip_at = -1;
-    m->adoptable = !moves;
     if (with_slip > aligned)
         *m = slipped;
     return fmaxf(aligned, with_slip);
@@ -260,13 +270,13 @@ static void weigh_length(scales *s, const size_choices *sizes, int shift, int by
     const float fit = size_fit(sizes, own, bytes);
     bool is_sent =
         link->row.length_word && bytes > parity_bytes(link, own) && bytes <= link->max_bytes;
+    /* Zeros that go on show a longer frame, wherever it ends. */
+    is_sent |= bytes > s->bytes && bytes <= link->max_bytes && trailing_zeros(s->trial) == s->bytes;
     for (int size = 0; size < link->size_count; size++)
         is_sent |= link->shapes[size].bytes == bytes && link->shapes[size].code == own.code;
     member m = {shift, .bytes = bytes};
-    if (!is_sent || !weigh(s, &m, fit, most_prior))
-        return;
-    m.adoptable &= fit > LOST_SIZE && link->row.length_word;
-    rank(&s->result, m);
+    if (is_sent && weigh(s, &m, fit, most_prior))
+        rank(&s->result, m);
 }
 
 static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
@@ -275,8 +285,15 @@ static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
     const bool all_zeros = zeros == s->bytes;
     for (int cut = 1; cut <= min_int(zeros, s->tail); cut++)
         weigh_length(s, sizes, 0, s->bytes - cut, INFINITY);
-    for (int more = 1; more <= MOST_LONGER; more++)
+    for (int more = 1; more <= (all_zeros ? MOST_LONGER_ZEROS : MOST_LONGER); more++)
         weigh_length(s, sizes, 0, s->bytes + more, all_zeros ? 0 : -BYTE_NATS * (float)more);
+    /* A stray header, and junk that was corrected to zeros, can come before the frame's own. */
+    const attempt *const a = s->trial->attempt;
+    for (int lead = 1; a->result.corrected && lead <= s->head && !a->frame[lead - 1]; lead++)
+        if (!all_zeros && a->received[lead - 1])
+            weigh_length(s, sizes, lead, s->bytes - lead, MOST_PRIOR);
+    if (!all_zeros && zeros >= NO_CHANCE_ZEROS && s->trial->link->row.length_word)
+        rank(&s->result, (member){.bytes = s->bytes - zeros, .lead = BYTE_NATS * (float)zeros});
     float likeliest_other = LOST_SIZE;
     for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++) {
         const int bytes = size->shape.bytes;
@@ -287,7 +304,9 @@ static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
             weigh_length(s, sizes, s->bytes - bytes, bytes, MOST_PRIOR); /* it ends with this one */
     }
     if (all_zeros) {
-        member any = {.bytes = -1, .lead = likeliest_other - s->own_size - LONGER_MESSAGE};
+        const float bursts =
+            s->trial->attempt->result.corrected ? BURST : 0; /* which it explains */
+        member any = {.bytes = -1, .lead = likeliest_other - s->own_size - LONGER_MESSAGE + bursts};
         any.lead += any.lead > -MARGIN ? lead_by_next_sync(s, NULL, any.lead) : 0;
         rank(&s->result, any);
     }

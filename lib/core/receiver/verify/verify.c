@@ -1,18 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "verify.h"
 
+#include "idle.h"
 #include "link/hdlc.h"
 #include "parity.h"
 #include "symmetries.h"
 
 #include <string.h>
-
-/* The longest period, in bytes, of a tone or a repeated sync word. The randomiser's own is 255. */
-enum { LONGEST_IDLE_PERIOD = 128 };
-
-/* A pattern that repeats within fewer bits than this is a tone, unless it is whole bytes of fill.
- */
-enum { SHORTEST_TEXT = 24 };
 
 /* A CRC of 16 bits lets noise through every few hours. Flags and addresses must add this much. */
 static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
@@ -33,62 +27,20 @@ static verdict verify_packet(reader *r, const candidate *c, attempt *a)
             AGAINST_FALSE_PACKETS)
         return (verdict){.outcome = NO_FRAME};
     a->result = a->words[0] = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
-    return (verdict){.outcome = GOOD, .explained = c->start + 1};
+    /* The next packet can share its closing flag, and starts where a tag before that would. */
+    return (verdict){.outcome = GOOD, .explained = c->end - header_bits(r->link, c->shape) - 2 * 8};
 }
 
-/* ---- Idle transmitters ---- */
-
-static int shortest_period(const uint8_t *bytes, int count)
+static void adopt(const trial *t, const member *m, attempt *a)
 {
-    for (int period = 1; period <= min_int(LONGEST_IDLE_PERIOD, count / 3); period++)
-        if (bytes[0] == bytes[period] &&
-            memcmp(bytes, bytes + period, (size_t)(count - period)) == 0)
-            return period;
-    return 0;
-}
-
-static bool is_tone(const trial *t)
-{
-    uint64_t bits = 0;
-    for (int i = 0; i < 64; i++)
-        bits = bits << 1 | (t->body[i / 8] >> bit_in_turn(t->link, i % 8) & 1);
-    for (int period = 1; period < SHORTEST_TEXT; period++)
-        if (!((bits ^ bits << period) >> period))
-            return true;
-    return false;
-}
-
-/* Whether a body with this period on the air is a payload that anyone sends. */
-static bool is_likely_fill(const trial *t, int period)
-{
-    return period == 1 || (!t->candidate->shape.randomised &&
-                           (t->link->row.interleave % period == 0 || !is_tone(t)));
-}
-
-/*
- * A regular frame is just what follows a stray sync word when the transmitter idles, or inside
- * another frame's payload. Where either is a fair guess, the sync words around it must be in step.
- */
-static bool must_be_in_step(const trial *t, int period, edge head)
-{
-    const bool cut_short =
-        head.damaged &&
-        own_fit(t, t->candidate->place, 0) + own_fit(t, t->candidate->place, 1) <= -2 * BURST;
-    return t->candidate->from_before.enclosed || period > 1 ||
-           (period && (t->candidate->shape.randomised || cut_short));
-}
-
-/* ---- The verdict ---- */
-
-static void adopt(const trial *t, const member *m, candidate *c, attempt *a)
-{
+    const candidate *const c = t->candidate;
     const int depth = t->link->row.interleave;
     const uint8_t *const frame = t->reader->spare[1];
     make_member(t, m);
-    for (int word = 0; word < depth; word++)
-        a->words[word] =
-            (softrs_result){true, m->slip_at < 0 ? a->words[word].stage : SOFTRS_STAGE_SLIP, 0};
-    for (int i = 0, at = m->shift; i < m->bytes; i++, at++)
+    const bool recounts = same_placement(a->ending, c->place); /* else `received` is out of step */
+    for (int word = 0; recounts && word < depth; word++)
+        a->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
+    for (int i = 0, at = m->shift; recounts && i < m->bytes; i++, at++)
         a->words[i % depth].corrected +=
             i < m->slip_at ? frame[i] != a->received[i]
                            : at >= 0 && at < c->shape.bytes && a->frame[at] != a->received[at];
@@ -96,17 +48,17 @@ static void adopt(const trial *t, const member *m, candidate *c, attempt *a)
     a->result = result_of_words(a->words, depth);
     a->ending =
         later_by(t->link, c->shape, m->complemented ? negated(a->ending) : a->ending, 8 * m->shift);
-    shape s = c->shape;
-    s.bytes = m->bytes;
-    *c = with_shape(t->link, *c, s);
-    body_of_frame(t->link, s, a->frame, t->reader->spare[0]);
+    body_of_frame(t->link, c->shape, a->frame, t->reader->spare[0]);
 }
 
-/* The classic receiver mends no slip. */
+/* The classic receiver mends no slip. Where sizes vary, a slip has too many readings to trust one.
+ */
 static bool can_adopt(const trial *t, const comparison *found)
 {
-    return found->best.adoptable && found->best.lead >= found->second + MARGIN &&
-           (found->best.slip_at < 0 || decoder_searches_bits(t->reader->decoders[0]));
+    const member *const m = &found->best;
+    return m->adoptable && m->lead >= found->second + MARGIN &&
+           m->bytes == t->candidate->shape.bytes && (!m->shift || !t->link->row.length_word) &&
+           decoder_searches_bits(t->reader->decoders[0]);
 }
 
 static verdict against_member(const trial *t, const member *best)
@@ -129,8 +81,23 @@ static size_sign sign_of_size(const trial *t, const member *shorter)
     return shorter->bytes && t->attempt->received[last] ? SIZE_DOUBTED : SIZE_MAY_FIT;
 }
 
-/* A frame that was cut off has the next one's start among its last bytes, or if it is spread by an
- * interleaver, anywhere in its last third. */
+/*
+ * A frame that was cut off has the next one's start among its last bytes. In a frame of fill that
+ * can be at any correction, as the next may be the same.
+ */
+static int surely_own_bytes(const trial *t, edge tail)
+{
+    const attempt *const a = t->attempt;
+    const int bytes = t->candidate->shape.bytes;
+    if (!a->result.corrected || !shortest_period(a->frame, bytes))
+        return bytes - tail.bytes;
+    int at = 0;
+    while (at < bytes - tail.bytes && (at < tail.bytes || a->frame[at + 1] == a->received[at + 1]))
+        at++;
+    return at;
+}
+
+/* Spread by an interleaver, a frame can do without its last third. */
 static verdict good(const trial *t, edge tail, const member *shorter)
 {
     const candidate *const c = t->candidate;
@@ -138,10 +105,12 @@ static verdict good(const trial *t, edge tail, const member *shorter)
     const int values = frame_values(t->link, c->shape, ending.phase);
     const int sure = t->link->row.block.rows ? values - values / 3
                                              : values_to_byte(t->link, c->shape, ending.phase,
-                                                              c->shape.bytes - tail.bytes);
+                                                              surely_own_bytes(t, tail));
     return (verdict){.outcome = GOOD,
                      .explained = first_value(moved(ending, sure)),
-                     .steady = own_fit(t, ending, c->shape.bytes - 1) > 0,
+                     .steady = same_polarity(ending, c->place) &&
+                               t->attempt->result.stage != SOFTRS_STAGE_SLIP &&
+                               own_fit(t, ending, c->shape.bytes - 1) > 0,
                      .size = sign_of_size(t, shorter),
                      .likely_bytes = shorter->bytes};
 }
@@ -161,22 +130,21 @@ static verdict require_next_sync(const trial *t, bool vouched, softrs_reason oth
 static verdict against_no_frame(const trial *t, edge head)
 {
     const candidate *const c = t->candidate;
-    const int period = shortest_period(t->body, c->shape.bytes);
-    const bool regular = period || shortest_period(t->attempt->frame, c->shape.bytes);
+    const regularity regular = regularity_of(t);
     const checking checked = check_parity(t, regular);
     if (checked == LIKE_NOISE || checked == TOO_SILENT)
         return failed(checked == LIKE_NOISE ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_SILENCE);
-    if (period && !is_likely_fill(t, period))
+    const idleness idle = check_idle(t, regular, head);
+    if (idle == IDLE)
         return failed(SOFTRS_REASON_IDLE);
     if (checked == CHECKED_IF_WHOLE)
         return require_next_sync(t, !t->can_wait && t->values.end == c->end, SOFTRS_REASON_SILENCE);
-    const bool follows = c->from_before.steady && c->sync.classic && !head.damaged;
-    return require_next_sync(t, !regular || follows || !must_be_in_step(t, period, head),
-                             SOFTRS_REASON_IDLE);
+    return require_next_sync(t, idle == NOT_IDLE, SOFTRS_REASON_IDLE);
 }
 
-static verdict verify_codewords(const trial *t, candidate *c, attempt *a)
+static verdict verify_codewords(const trial *t, attempt *a)
 {
+    const candidate *const c = t->candidate;
     reader *const r = t->reader;
     size_t length;
     body_of_frame(r->link, c->shape, a->frame, r->spare[0]);
@@ -185,25 +153,29 @@ static verdict verify_codewords(const trial *t, candidate *c, attempt *a)
     if (first.outcome != GOOD)
         return first;
 
-    /* A block interleaver leaves no symmetry that a fault of the channel could bring about. */
-    const comparison found = r->link->row.block.rows
-                                 ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
-                                 : compare_symmetries(t, head, tail);
+    /*
+     * A block interleaver leaves no symmetry that a fault of the channel could bring about. And no
+     * other member holds another packet with a right CRC.
+     */
+    const bool has_payload = has_good_payload(r, c->shape, a->frame, &length);
+    const comparison found =
+        r->link->row.block.rows || (has_payload && r->link->row.wrapping == HDLC_STUFFED)
+            ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
+            : compare_symmetries(t, head, tail);
     if (found.needs)
         return (verdict){.outcome = UNDECIDED, .needs = found.needs};
     if (found.shorter.lead >= SURELY_SHORTER && found.shorter.lead > found.best.lead)
         return (verdict){FAILED, SOFTRS_REASON_LENGTH, .likely_bytes = found.shorter.bytes};
     if (can_adopt(t, &found)) {
-        adopt(t, &found.best, c, a);
+        adopt(t, &found.best, a);
         return good(t, measure_edge(t, a->ending, -1), &(member){.lead = -INFINITY});
     }
     if (found.best.lead > -MARGIN)
         return against_member(t, &found.best);
-    return has_good_payload(r, c->shape, a->frame, &length) ? good(t, tail, &found.shorter)
-                                                            : failed(SOFTRS_REASON_CRC);
+    return has_payload ? good(t, tail, &found.shorter) : failed(SOFTRS_REASON_CRC);
 }
 
-verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, candidate *c,
+verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, const candidate *c,
                attempt *a)
 {
     if (c->shape.kind == HDLC_PACKET)
@@ -212,7 +184,7 @@ verdict verify(reader *r, const headers *h, const stream *values, bool can_wait,
         return failed(c->shape.kind == CODEWORDS ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_UNCHECKED);
     work spent = 0;
     const trial t = {r->link, h, r, view_for(c, *values), can_wait, c, a, r->spare[0], &spent};
-    verdict v = verify_codewords(&t, c, a);
+    verdict v = verify_codewords(&t, a);
     v.spent = spent;
     return v;
 }

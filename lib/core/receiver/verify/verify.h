@@ -3,8 +3,8 @@
  * Verify: whether a frame that decoded is the frame that was sent. It keeps nothing.
  *
  * Good parity alone cannot say. The frame must explain the signal decisively better than noise and
- * silence (parity.h), than an idle transmitter, and than every other member of its code's symmetry
- * group (symmetries.h).
+ * silence (parity.h), than an idle transmitter (idle.h), and than every other member of its code's
+ * symmetry group (symmetries.h).
  */
 #pragma once
 
@@ -33,8 +33,8 @@ typedef struct verdict {
 } verdict;
 
 /*
- * If another member with the same start clearly wins, it takes the place of the attempt's frame and
- * of the candidate's shape. Only with `can_wait` is the verdict UNDECIDED.
+ * If another member with the same start clearly wins, it takes the place of the attempt's frame.
+ * Only with `can_wait` is the verdict UNDECIDED.
  */
-verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, candidate *c,
+verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, const candidate *c,
                attempt *a);
