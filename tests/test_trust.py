@@ -7,7 +7,8 @@ from gnuradio import softrs
 
 import classic
 from signals import add_noise
-from transmitters import payloads_for, signal
+from traffic import payloads_of
+from transmitters import signal
 from trust import CASES, compare
 
 
@@ -22,9 +23,7 @@ def _name(case):
 @pytest.mark.parametrize("case", range(len(CASES)), ids=_name)
 def test_the_classic_receiver_gets_every_frame_of_a_good_signal(case, rng):
     link = _link(case)
-    payloads = payloads_for(link, 4, rng)
-    if link.name.startswith("fx25"):
-        payloads = [bytes(range(64, 96, 2)) + payload[:50] for payload in payloads]
+    payloads = payloads_of("text", link, 4, rng)
     soft = add_noise(np.append(signal(link, payloads), np.zeros(400)), 0.2, rng)
     assert {payload for _, payload in classic.receive(link, -soft)} >= set(payloads[1:])
 

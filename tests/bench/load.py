@@ -10,7 +10,7 @@ from transmitters import CONCATENATED, noisy_stream, signal
 
 from .native import kernels
 
-LOAD, VALUES, LIVE_SECONDS = 0.25, 4_000_000, 8
+LOAD, RATE, VALUES, LIVE_SECONDS = 0.25, 1e6, 2_000_000, 5
 CASES = [*((name, {}) for name in softrs.links() if not name.endswith("80k")),
          ("ccsds", CONCATENATED), ("ccsds", {"interleave": 255}),
          ("meteor-lrpt", {"puncturing": "3/4"}), ("meteor-lrpt-oqpsk", {"puncturing": "7/8"})]
@@ -19,7 +19,7 @@ CASES = [*((name, {}) for name in softrs.links() if not name.endswith("80k")),
 def seconds_for(link, soft):
     best = np.inf
     for _ in range(2):
-        receiver = softrs.Receiver(link, max_load=LOAD)
+        receiver = softrs.Receiver(link, max_load=LOAD * link.values_per_second / RATE)
         start = time.process_time()
         receiver.feed(soft)
         best = min(best, time.process_time() - start)
@@ -37,15 +37,13 @@ def hard_inputs(link, rng):
 
 
 def costs(rng):
-    print(f"The cost of each input as a share of five clean signals plus max_load = {LOAD}, at the "
-          "link's\nown rate; and in brackets at 1 Mbaud, where that is more:\n")
+    print(f"Each input's cost as a share of five clean signals plus {LOAD} of a core at 1 Mbaud:\n")
     for name, options in CASES:
-        link, shares = softrs.Link(name, **options), []
-        for kind, soft in hard_inputs(link, rng):
-            cost = seconds_for(link, soft[:VALUES])
-            clean = cost if kind == "clean" else clean  # noqa: F821
-            shares.append(f"{kind} {cost / (5 * clean + LOAD * VALUES / link.values_per_second):.2f}")
-        print(f"  {', '.join(shares[1:])}  {link!r}", flush=True)
+        link = softrs.Link(name, **options)
+        seconds = {kind: seconds_for(link, soft[:VALUES]) for kind, soft in hard_inputs(link, rng)}
+        allowed = 5 * seconds.pop("clean") + LOAD * VALUES / RATE
+        print(*(f"  {kind} {cost / allowed:.2f}" for kind, cost in seconds.items()), f" {link!r}",
+              flush=True)
 
 
 def live(link, soft):

@@ -24,6 +24,7 @@ typedef struct continuity {
     bool in_stream;     /* and frames have not been coming with gaps between them */
     bool same_polarity; /* as the last good frame */
     bool steady;        /* which ended there, with no sign of a turn */
+    bool inside;        /* it starts inside the last good frame */
     bool enclosed;      /* it lies inside a frame that failed */
 } continuity;
 

@@ -120,7 +120,7 @@ static order order_for(softrs_receiver *rx, const candidate *c)
     budget *const b = &rx->schedule.budget;
     const bool deserves = deserves_search(&rx->schedule, c);
     const effort wanted = decoder_effort(rx->workers.readers->decoders[0],
-                                         deserves ? EFFORT_HIGH : token_effort(rx->link, c));
+                                         deserves ? EFFORT_HIGH : token_effort(&rx->schedule, c));
     const effort level = affordable_effort(b, c->shape, wanted);
     if (deserves && level < wanted)
         hint_at_load(&rx->hints, b->max_load);

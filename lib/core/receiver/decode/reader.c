@@ -13,6 +13,9 @@ enum { MOST_FAILED_SEARCHES = 2 };
 
 enum { LEVELLING_WORK = 2 }; /* for each value */
 
+/* Enough for the Es/N0 within a few tenths of a decibel. */
+enum { SNR_VALUES = 1024 };
+
 static bool has_convolved_frames(const softrs_link *link)
 {
     return link->row.convention || link->row.length_word == GOLAY_WITH_LAYERS;
@@ -347,7 +350,9 @@ static void decode_bits(reader *r, const stream *s, const candidate *c, effort m
                       .bytes = c->shape.bytes};
     if (c->shape.kind == CODEWORDS && line_coded)
         search_inner_code(r, c->shape, &in, most, a);
-    a->snr = snr_of(line_coded ? r->values : r->soft, 8 * c->shape.bytes);
+    const int sampled = min_int(8 * c->shape.bytes, SNR_VALUES);
+    a->snr =
+        snr_of((line_coded ? r->values : r->soft) + (8 * c->shape.bytes - sampled) / 2, sampled);
 }
 
 /* ---- Either way ---- */

@@ -101,6 +101,7 @@ static void add_continuity(void *context, const candidate *found)
     c.from_before.in_stream = c.from_before.in_step && next->apart < ALWAYS_APART;
     c.from_before.steady = c.from_before.in_step && next->steady;
     c.from_before.same_polarity = same_polarity(c.place, r->finder->last_good);
+    c.from_before.inside = c.start + WIDEST_RAILS < first_value(r->finder->last_good);
     r->out->take(r->out->context, &c);
 }
 

@@ -28,7 +28,7 @@ typedef struct finder {
     int step;        /* places in a stretch */
     int64_t scanned; /* the first place that has not been */
     expectation next;
-    placement last_good;
+    placement last_good; /* where it ended */
 } finder;
 
 /* It takes in up to `frames` frames at once. It must be released, even if this fails. */

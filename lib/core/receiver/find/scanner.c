@@ -13,7 +13,7 @@ static const float TURNED = 6;
 static const double CLOSER_LOOKS = 1.0 / 16;
 
 /* The work of a pattern at a place, of a closer look at one value, and of listing sizes. */
-enum { PLACES_A_WORK = 1, MATCH_WORK = 4, SIZES_WORK = 2500 };
+enum { PLACES_A_WORK = 1, MATCH_WORK = 10, SIZES_WORK = 6000 };
 
 static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placement p)
 {

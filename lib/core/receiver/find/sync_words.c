@@ -201,6 +201,8 @@ float bias_at(const headers *h, const stream *s, placement p)
         levels[0] /= counts[0];
         levels[1] /= counts[1];
         middle = (levels[0] + levels[1]) / 2;
+        if (2 * fabs(middle) < least_share * (levels[1] - middle))
+            return 0;
     }
     const double noise =
         energy - counts[0] * levels[0] * levels[0] - counts[1] * levels[1] * levels[1];

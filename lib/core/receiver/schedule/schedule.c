@@ -87,15 +87,18 @@ static float lack_of(const softrs_link *link, const candidate *c)
 bool deserves_search(const schedule *s, const candidate *c)
 {
     return c->shape.kind == CODEWORDS && lack_of(s->budget.link, c) <= 0 &&
-           c->doubt <= BETTER_SIZE && !is_outshone(s, c, BETTER_SIZE);
+           (!c->from_before.inside || c->evidence >= CLEAR) && c->doubt <= BETTER_SIZE &&
+           !is_outshone(s, c, BETTER_SIZE);
 }
 
 /* False sync words are common, and behind a convolutional code even a small search of one is dear.
  */
-effort token_effort(const softrs_link *link, const candidate *c)
+effort token_effort(const schedule *s, const candidate *c)
 {
-    const bool hopeless = lack_of(link, c) > HOPELESS_LACK && !c->from_before.in_step;
-    return !c->classic && (c->shape.convolved || hopeless) ? EFFORT_NONE : EFFORT_LOW;
+    const bool hopeless = (lack_of(s->budget.link, c) > HOPELESS_LACK || c->from_before.inside) &&
+                          !c->from_before.in_step;
+    return !(c->classic && c->sync.classic) && (c->shape.convolved || hopeless) ? EFFORT_NONE
+                                                                                : EFFORT_LOW;
 }
 
 bool is_enclosed(const schedule *s, const candidate *c)

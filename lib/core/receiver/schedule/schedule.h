@@ -32,7 +32,7 @@ static inline bool wants_candidates(const schedule *s)
 bool deserves_search(const schedule *s, const candidate *c);
 
 /* What one that is not gets. */
-effort token_effort(const softrs_link *link, const candidate *c);
+effort token_effort(const schedule *s, const candidate *c);
 
 /* Whether it lies inside a solid candidate that failed, whose payload it may be part of. */
 bool is_enclosed(const schedule *s, const candidate *c);

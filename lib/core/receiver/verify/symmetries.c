@@ -140,11 +140,12 @@ static float slipped_score(const scales *s, member *m)
 {
     const trial *const t = s->trial;
     float best = -INFINITY, opening = 0;
+    chain start = EMPTY_CHAIN;
     if (m->complemented && !m->shift) { /* the turn can be in the header */
         best = turned_header_fit(t) + s->outward[0][s->head];
         m->slip_at = m->adoptable = 0;
     }
-    for (int j = 0; j <= s->head && opening > -3 * BURST; j++) {
+    for (int j = 0; j <= s->head && (opening > -BURST - 2 * LONGER_BURST || !m->shift); j++) {
         float rest = 0;
         for (int k = s->head - max_int(j, j + m->shift); k > 0; k--)
             rest = fmaxf(rest, s->outward[0][k]);
@@ -153,8 +154,8 @@ static float slipped_score(const scales *s, member *m)
             m->slip_at = j;
             m->adoptable = opening >= 2 * BYTE_NATS - 1 && s->own_sync >= MARGIN;
         }
-        opening +=
-            byte_fit(t, t->candidate->place, j, member_byte(t, m, j - 1), member_byte(t, m, j));
+        opening = extend(&start, byte_fit(t, t->candidate->place, j, member_byte(t, m, j - 1),
+                                          member_byte(t, m, j)));
     }
     return s->own_sync - slip_cost(s, m) + best;
 }
@@ -337,8 +338,10 @@ comparison compare_symmetries(const trial *t, edge head, edge tail)
     s.slipped = !same_placement(s.head_at, c->place);
     s.bytes = bytes;
     s.head = head.bytes;
-    s.tail =
-        max_int(tail.bytes, min_int(min_int(zeros, parity_bytes(t->link, c->shape)), bytes / 2));
+    const bool can_be_cut = has_fixed_size(t->link) ? zeros < bytes : t->link->row.length_word;
+    s.tail = max_int(
+        tail.bytes,
+        min_int(min_int(can_be_cut ? zeros : 0, parity_bytes(t->link, c->shape)), bytes / 2));
     s.own_sync = start_score(t, c->sync, c->place);
     s.own_prior = NAN;
     s.result = (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY};

@@ -14,6 +14,9 @@ static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 /* Past this lead for a shorter frame, no earlier frame makes up for it. */
 static const float SURELY_SHORTER = 6;
 
+/* The next frame can start in these last bytes, if they are right by chance. */
+static const edge FLAWLESS_EDGE = {3, false};
+
 static verdict failed(softrs_reason reason)
 {
     return (verdict){.outcome = FAILED, .reason = reason};
@@ -97,17 +100,27 @@ static int surely_own_bytes(const trial *t, edge tail)
     return at;
 }
 
-/* Spread by an interleaver, a frame can do without its last third. */
+/* Spread by a block interleaver, a frame can do without its last third. Any bytes sample it all. */
+static int surely_own_values(const trial *t, edge tail)
+{
+    enum { SAMPLED_BYTES = 16, UNSAMPLED_SHARE = 16 };
+    const shape s = t->candidate->shape;
+    const placement ending = t->attempt->ending;
+    if (!t->link->row.block.rows)
+        return values_to_byte(t->link, s, ending.phase, surely_own_bytes(t, tail));
+    int whole = 0;
+    while (whole < SAMPLED_BYTES && own_fit(t, ending, whole) >= BYTE_NATS)
+        whole++;
+    const int values = frame_values(t->link, s, ending.phase);
+    return values - values / (whole == SAMPLED_BYTES ? UNSAMPLED_SHARE : 3);
+}
+
 static verdict good(const trial *t, edge tail, const member *shorter)
 {
     const candidate *const c = t->candidate;
     const placement ending = t->attempt->ending;
-    const int values = frame_values(t->link, c->shape, ending.phase);
-    const int sure = t->link->row.block.rows ? values - values / 3
-                                             : values_to_byte(t->link, c->shape, ending.phase,
-                                                              surely_own_bytes(t, tail));
     return (verdict){.outcome = GOOD,
-                     .explained = first_value(moved(ending, sure)),
+                     .explained = first_value(moved(ending, surely_own_values(t, tail))),
                      .steady = same_polarity(ending, c->place) &&
                                t->attempt->result.stage != SOFTRS_STAGE_SLIP &&
                                own_fit(t, ending, c->shape.bytes - 1) > 0,
@@ -142,13 +155,27 @@ static verdict against_no_frame(const trial *t, edge head)
     return require_next_sync(t, idle == NOT_IDLE, SOFTRS_REASON_IDLE);
 }
 
+/* No other member comes near a frame of a known size in which not a bit was wrong. */
+static bool is_flawless(const trial *t)
+{
+    const candidate *const c = t->candidate;
+    const attempt *const a = t->attempt;
+    const int last = c->shape.bytes - 1;
+    const float perfect = BIT_NATS * (float)signal_of(t->headers, 0, c->place.phase)->count;
+    return has_fixed_size(t->link) && a->result.stage == SOFTRS_STAGE_HARD &&
+           !a->result.corrected && c->sync.evidence > perfect - 1 &&
+           (a->frame[last] || shortest_period(a->frame, last + 1));
+}
+
 static verdict verify_codewords(const trial *t, attempt *a)
 {
     const candidate *const c = t->candidate;
     reader *const r = t->reader;
     size_t length;
     body_of_frame(r->link, c->shape, a->frame, r->spare[0]);
-    const edge head = measure_edge(t, head_placement(t), 1), tail = measure_edge(t, a->ending, -1);
+    const bool flawless = is_flawless(t);
+    const edge head = flawless ? FLAWLESS_EDGE : measure_edge(t, head_placement(t), 1);
+    const edge tail = flawless ? FLAWLESS_EDGE : measure_edge(t, a->ending, -1);
     const verdict first = against_no_frame(t, head);
     if (first.outcome != GOOD)
         return first;
@@ -158,10 +185,10 @@ static verdict verify_codewords(const trial *t, attempt *a)
      * other member holds another packet with a right CRC.
      */
     const bool has_payload = has_good_payload(r, c->shape, a->frame, &length);
-    const comparison found =
-        r->link->row.block.rows || (has_payload && r->link->row.wrapping == HDLC_STUFFED)
-            ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
-            : compare_symmetries(t, head, tail);
+    const comparison found = flawless || r->link->row.block.rows ||
+                                     (has_payload && r->link->row.wrapping == HDLC_STUFFED)
+                                 ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
+                                 : compare_symmetries(t, head, tail);
     if (found.needs)
         return (verdict){.outcome = UNDECIDED, .needs = found.needs};
     if (found.shorter.lead >= SURELY_SHORTER && found.shorter.lead > found.best.lead)
