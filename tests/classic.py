@@ -78,7 +78,8 @@ def sync_words(bits, word, tolerance):
     if len(bits) < len(word):
         return []
     match = np.correlate(2 * np.float32(bits) - 1, 2 * np.float32(word) - 1)
-    return [(at, int(match[at] < 0)) for at in np.flatnonzero(abs(match) >= len(word) - 2 * tolerance)]
+    places = np.flatnonzero(abs(match) >= len(word) - 2 * tolerance)
+    return [(at, int(match[at] < 0)) for at in places]
 
 
 def take(bits, at, count, inverted=0, order="big"):
@@ -149,7 +150,8 @@ def _arrangements(soft, modulation):
     if modulation == "bpsk":
         return [soft]
     i, q = soft[0:len(soft) // 2 * 2:2], soft[1::2]
-    rails = [(i, q), (q, -i)] + [(q, -np.roll(i, -1)), (np.roll(q, 1), -i)] * (modulation == "oqpsk")
+    rails = [(i, q), (q, -i)]
+    rails += [(q, -np.roll(i, -1)), (np.roll(q, 1), -i)] * (modulation == "oqpsk")
     return [np.stack(pair, axis=1).ravel() for pair in rails]
 
 
@@ -159,8 +161,8 @@ def _decoded_streams(link, soft):
         if not link.convolutional:
             yield sliced(values), 0, 1
             continue
-        sent = np.array([[int(bit) for bit in row] for row in PUNCTURING.get(link.puncturing, "11")],
-                        bool).T.ravel()
+        rows = PUNCTURING.get(link.puncturing, "11")
+        sent = np.array([[int(bit) for bit in row] for row in rows], bool).T.ravel()
         convention = link.convolutional + " uninverted" * bool(link.puncturing)
         for skip in range(1 if link.modulation != "bpsk" and len(sent) == 2 else sent.sum()):
             periods = (len(values) - skip) // sent.sum()
@@ -219,7 +221,8 @@ def usp(link, soft):
     bits, level = sliced(soft), levelled(soft)
     for at, inverted in sync_words(bits, bits_of(link.marker), 13):
         tag = np.unpackbits(take(bits, at + 64, 8, inverted))
-        short = (tag != bits_of("719d83c953422dfa")).sum() < (tag != bits_of("24c8d69c061778af")).sum()
+        wrong = [(tag != bits_of(word)).sum() for word in ("719d83c953422dfa", "24c8d69c061778af")]
+        short = wrong[0] < wrong[1]
         body = _convolved_body(level, at + 128, inverted, 80 if short else 255, False)
         message = ccsds_message(body, dual=True)
         yield at, message and message[4:4 + int.from_bytes(message[2:4], "little")]
@@ -235,8 +238,9 @@ def aausat4(link, soft):
 def ao40(link, soft):
     rows, columns, first, depth = (65, 80, 65, 2) if link.name == "ao40" else (52, 51, 80, 1)
     bits, level = sliced(soft), np.append(levelled(soft), np.zeros(rows * columns))
+    word = bits_of("fe1de592044c5d6c0")[:rows]
     for column in range(columns):
-        for row, inverted in sync_words(bits[column::columns], bits_of("fe1de592044c5d6c0")[:rows], 8):
+        for row, inverted in sync_words(bits[column::columns], word, 8):
             at = row * columns + column
             items = level[at:at + rows * columns].reshape(rows, columns).T.ravel()
             yield at, ccsds_message(_convolved_body(items, first, inverted, 160 * depth, True),

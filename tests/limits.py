@@ -27,7 +27,8 @@ def _is_randomised(link):
 def _leading_fill(link, frame):
     """The bytes at the start that repeat on the air."""
     runs = (np.argmin(np.append(repeats, False)) for repeats in _repeats(frame))
-    return 0 if _is_randomised(link) else max(run * (run > lag) for run, lag in zip(runs, (1, 2, 4)))
+    longest = max(run * (run > lag) for run, lag in zip(runs, (1, 2, 4)))
+    return 0 if _is_randomised(link) else longest
 
 
 def _is_hit(frame, first, last):
@@ -55,7 +56,8 @@ def _wrong_or_lost(link, frame, before):
     if min((~repeats).sum() for repeats in _repeats(frame)) <= radius + 4 and (
             len(frame.faults) > 1 or _faults(frame, "dropped buffer", "cut off")):
         return "little but fill, and cut or hit twice"
-    if _faults(frame, "offset") and _faults(frame, "cut off", "gain step") and not _is_randomised(link):
+    if _faults(frame, "offset") and _faults(frame, "cut off", "gain step") and \
+            not _is_randomised(link):
         return "cut off under an offset"
     return ""
 

@@ -232,7 +232,8 @@ def test_frames_without_parity_fail_with_their_bytes_and_one_hint(randomised, si
 
     soft.tofile("a.f32")
     output, report = softrs_here("decode a.f32 --link u482c --keep-failed", status=1)
-    assert output == b"".join(payloads) and report.count("unchecked") == 1
+    assert output == b"".join(payloads)
+    assert report.count("unchecked") == 1 and "weak" not in report
 
 
 def test_the_block_and_the_command_warn_of_a_marker_that_repeats_itself(in_tmp, rng, capfd):

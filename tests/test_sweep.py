@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._cli import ber
 from gnuradio.softrs._sim import chunks, planning, results, sweep, theory
 from matplotlib import image
 from scipy import stats

@@ -94,9 +94,9 @@ class Radio:
         """Half of them near an edge, where a cyclic code is at risk."""
         last, near = max(self.end - size, self.start + 1), int(self.parity * self.byte / 2)
         choice = self.rng.random()
-        return self._whole(self.rng.integers(self.start, min(self.body + near, last)) if choice < 0.3
-                           else self.rng.integers(max(last - near, self.start), last + 1)
-                           if choice < 0.5 else self.rng.integers(self.start, last))
+        span = (self.start, min(self.body + near, last)) if choice < 0.3 else \
+            (max(last - near, self.start), last + 1) if choice < 0.5 else (self.start, last)
+        return self._whole(self.rng.integers(*span))
 
     def _span(self, most_bytes):
         size = max(self._whole(self.rng.uniform(0, most_bytes) * self.byte), self.symbol)
@@ -136,7 +136,8 @@ class Radio:
 
     def weak(self):
         """Around the limit of hard decoding."""
-        ebn0_db = self.rng.uniform(-1, 1) + (2.4 if self.byte == 16 else 3.6 if self.byte > 8 else 6)
+        limit = 2.4 if self.byte == 16 else 3.6 if self.byte > 8 else 6
+        ebn0_db = limit + self.rng.uniform(-1, 1)
         sigma = (self.byte / 8 / 0.87 / 2 / 10 ** (ebn0_db / 10)) ** 0.5
         self.values[self.start:self.end] += sigma * self.rng.standard_normal(self.end - self.start)
         return Fault("weak")
@@ -174,7 +175,8 @@ class Radio:
         return self._fault("cut off", at, self.end - at)
 
     def late_start(self):
-        size = self._whole(self.rng.integers(self.symbol, self.header + self.parity * self.byte / 2))
+        most = self.header + self.parity * self.byte / 2
+        size = self._whole(self.rng.integers(self.symbol, most))
         self.kept[self.start:self.start + size] = False
         return self._fault("late start", self.start, -size)
 

@@ -36,41 +36,52 @@ def _owner(sent, starts, offset, payload, reach):
                  and abs(starts[index] - offset) < reach), None), near[0]
 
 
+def _kind_of(frame):
+    return frame.faults[0].kind if len(frame.faults) == 1 else \
+        "two faults" if frame.faults else "none"
+
+
+def _lost(sent, ours, theirs):
+    """A repeated payload can be credited to its neighbour."""
+    spare = ours - theirs
+    for index in sorted(theirs - ours):
+        twins = [near for near in (index - 1, index + 1)
+                 if near in spare and sent[near].payload == sent[index].payload]
+        spare -= set(twins[:1])
+        if not twins:
+            yield index
+
+
 def compare(case, seed, count, **options):
     """One stream. Counts its frames by their faults, and lists the mishaps."""
     rng, link = np.random.default_rng([case, seed]), softrs.Link(CASES[case][0], **CASES[case][1])
     kind, layout = rng.choice(PAYLOADS), rng.choice(LAYOUTS)
     soft, sent = damaged_stream(link, kind, layout, count, rng)
-    starts, mishaps, ours = [frame.start for frame in sent], [], Counter()
+    starts, mishaps, ours = [frame.start for frame in sent], [], set()
     frames = receive(link, soft, **options)
 
     def note(outcome, index, detail):
-        faults = sent[index].faults
+        frame = sent[index]
         mishaps.append(Mishap(
-            outcome, faults[0].kind if len(faults) == 1 else "two faults" if faults else "none",
-            limit_of(outcome, link, sent[index], sent[index - 1]),
+            outcome, _kind_of(frame), limit_of(outcome, link, frame, sent[index - 1]),
             f"{link!r}, stream {case} {seed}, frame {index}: {kind} in {layout}, {detail}, "
-            f"{sent[index].length:.0f} bytes, {faults}"))
+            f"{frame.length:.0f} bytes, {frame.faults}"))
 
+    # A frame that we mend after a splice can have the offset of the one before.
     for frame in filter(None, frames):
         index, nearest = _owner(sent, starts, frame.offset, frame.data, 4080 * link.interleave)
-        ours[index] += 1
-        if index is None or ours[index] > 1:
-            note("wrong", nearest, f"{frame.stage} {frame.corrected} at {frame.offset - starts[nearest]}"
-                 + " again" * (index is not None))
-    theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0] for found in classic.receive(link, soft)} - {None}
-    spare = set(ours) - theirs - {None}  # a repeated payload can be credited to its neighbour
-    for index in sorted(theirs - set(ours)):
-        twins = {i for i in spare & {index - 1, index + 1} if sent[i].payload == sent[index].payload}
-        if twins:
-            spare.remove(min(twins))
-            continue
-        reasons = [getattr(f, "reason", "?") for f in frames if abs(f.offset - starts[index]) < 99]
+        if index is None or index in ours:
+            note("wrong", nearest, f"{frame.stage} {frame.corrected} at "
+                 f"{frame.offset - starts[nearest]}" + " again" * (index is not None))
+        else:
+            ours.add(index)
+    theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0]
+              for found in classic.receive(link, soft)} - {None}
+    for index in _lost(sent, ours, theirs):
+        reasons = [frame.reason for frame in frames if abs(frame.offset - starts[index]) < 99]
         note("lost", index, f"failed for {reasons}")
     totals = Counter()
-    for index, frame in enumerate(sent):
-        name = frame.faults[0].kind if len(frame.faults) == 1 else \
-            "two faults" if frame.faults else "none"
+    for index, name in enumerate(map(_kind_of, sent)):
         totals.update({(name, "sent"): 1, (name, "classic"): index in theirs,
                        (name, "ours"): index in ours})
     return totals, mishaps

@@ -150,7 +150,8 @@ SOFTRS_API softrs_status softrs_receiver_configure(softrs_receiver *receiver,
 /*
  * Takes soft values, and sets `taken` to how many. Returns a frame, or NULL. It returns early, so
  * that no call is long: call it again with the rest, even if that is none, while any is left or
- * softrs_receiver_busy(). A frame that fails is reported only if its marker was clear.
+ * softrs_receiver_busy(). A frame that fails is reported if its marker was clear, or its parity
+ * good.
  */
 SOFTRS_API const softrs_frame *softrs_receive(softrs_receiver *receiver, const float *soft,
                                               size_t count, size_t *taken);

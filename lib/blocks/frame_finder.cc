@@ -66,7 +66,7 @@ class framing_finder : public frame_finder
 {
 public:
     framing_finder(code rs, softrs_framing framing, const decoder_options &options)
-        : d_code(std::move(rs))
+        : d_code(std::move(rs)), d_header_bits(framing == SOFTRS_AX100 ? 56 : 32)
     {
         const softrs_decoder_options own = to_core(options);
         softrs_deframer *made = nullptr;
@@ -101,12 +101,16 @@ private:
         d_frame.reason = softrs_deframer_reason(d_deframer.get());
         d_frame.data = found.message;
         d_frame.length = found.length;
+        d_frame.values =
+            d_header_bits +
+            8 * (found.length + size_t(d_code.frame_symbols() - d_code.message_symbols()));
         d_frame.offset = int64_t(found.offset);
         d_frame.rotation = found.inverted ? 180 : 0;
         return &d_frame;
     }
 
     const code d_code;
+    const size_t d_header_bits;
     std::unique_ptr<softrs_deframer, destroyer<softrs_deframer_destroy>> d_deframer;
     softrs_frame d_frame{}; // it has no words, which marks its other facts as unknown
     bool d_busy = false;

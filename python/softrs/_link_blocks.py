@@ -24,7 +24,7 @@ class framer(_softrs.framer):
 class deframer(_softrs.deframer):
     """Soft values in; the link's payloads out on the ports "out" and "fail".
 
-    max_load bounds the seconds of deep search for each second of signal, so that a live stream
+    max_load bounds the seconds of searching for each second of signal, so that a live stream
     keeps up; None is no bound, for recordings. With `coded`, a PDU holds the marker and the
     codewords in place of the payload. Other options are the Decoder's.
     """

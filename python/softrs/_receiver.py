@@ -101,7 +101,7 @@ class _Stream:
 class Receiver(_Stream):
     """Finds and decodes a link's frames in a stream of soft values, without the GIL.
 
-    The options are the Decoder's. max_load bounds the seconds of deep search for each second of
+    The options are the Decoder's. max_load bounds the seconds of searching for each second of
     signal. `hints` lists its advice so far, on settings that look wrong and frames that were lost.
     """
 

@@ -73,4 +73,5 @@ def main():
             for ebn0_db in (10, 1.5, 1.2, 0) if present else ():
                 link = softrs.Link("goes-hrit")
                 behind, frames = live(link, noisy_stream(link, ebn0_db, 200, rng)[1])
-                print(f"  {name:<9}{ebn0_db:4} dB: {1e3 * behind:4.0f} ms, {frames} frames", flush=True)
+                print(f"  {name:<9}{ebn0_db:4} dB: {1e3 * behind:4.0f} ms, {frames} frames",
+                      flush=True)

@@ -12,7 +12,8 @@ FRAMES, STREAMS, FIRST_SEED = 100, 450, 10_000
 def streams():
     """The classic receiver is slow on the weather links, so those get fewer."""
     for case, (name, _) in enumerate(CASES):
-        share = 20 if name.endswith("80k") else 5 if name.startswith(("goes", "gk2a", "meteor")) else 1
+        is_weather = name.startswith(("goes", "gk2a", "meteor"))
+        share = 20 if name.endswith("80k") else 5 if is_weather else 1
         yield from ((case, FIRST_SEED + seed) for seed in range(0, STREAMS, share))
 
 
@@ -37,4 +38,5 @@ def main():
     within = Counter((m.limit, m.outcome) for m in mishaps)
     for limit in sorted({m.limit for m in mishaps} - {""}):
         print(f"{within[limit, 'wrong']:6}{within[limit, 'lost']:6}  {limit}")
-    print("\nOutside them:\n", *(f"{m.outcome}: {m.detail}" for m in mishaps if not m.limit), sep="\n")
+    outside = [f"{m.outcome}: {m.detail}" for m in mishaps if not m.limit]
+    print("\nOutside them:\n", *outside, sep="\n")

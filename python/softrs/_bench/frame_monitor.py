@@ -56,7 +56,7 @@ class frame_monitor(gr.basic_block):
             return
         now, data = datetime.now(timezone.utc), bytes(pmt.u8vector_elements(pmt.cdr(message)))
         stage, esn0_db = (_entry(pmt.car(message), key) for key in ("rs_stage", "esn0_db"))
-        kind = "failed" if not good else "hard" if stage in ("hard", None) else "soft"
+        kind = "failed" if not good else "hard" if stage in ("hard", "crc", None) else "soft"
         if good and self._path:
             self._append(self._path, data, now)
         strength = f"{esn0_db:5.1f} dB  " if isinstance(esn0_db, float) else ""

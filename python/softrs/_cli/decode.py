@@ -85,13 +85,14 @@ class _Output:
             scheme.values_per_second if isinstance(scheme, Link) else arguments.baud,
             arguments.start_time)
         self.stages: Counter[str] = Counter()
-        self.good = self.inverted = 0
+        self.good = self.inverted = self.unchecked = 0
         self.varied = False  # whether some message is more than one value repeated
 
     def add(self, frames: list[Frame]) -> None:
         skip = self._arguments.skip
         for frame in frames:
             self.stages[frame.stage] += 1
+            self.unchecked += frame.reason == "unchecked"
             if frame.ok:
                 self.good += 1
                 self.inverted += frame.inverted
@@ -103,7 +104,7 @@ class _Output:
         self._file.flush()
 
     def summary(self) -> str:
-        hard, failed = self.stages["hard"], self.stages["failed"]
+        hard, failed = self.stages["hard"] + self.stages["crc"], self.stages["failed"]
         return (f"{self.good + failed} frames: {hard} by hard decoding, {self.good - hard} saved "
                 f"by the soft stages, {failed} failed")
 
@@ -187,7 +188,7 @@ def _decode(arguments: argparse.Namespace) -> int:
         finding = advice.better_settings(scheme, sample, file, unpack, arguments.skip)
         if finding:
             note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
-        elif empty and not source.fault:
+        elif empty and not source.fault and not output.unchecked:
             found = not isinstance(scheme, Code) and output.stages["failed"] >= _MANY_MARKERS
             note("nor do the other links, presets and formats give any from a sample; " + (
                 "markers were found, so the signal is probably too weak, or has another code"
