@@ -53,6 +53,12 @@ static inline bool same_candidate(const candidate *a, const candidate *b)
            a->bias == b->bias;
 }
 
+/* Behind a differential code, a sync word is sent in either polarity. */
+static inline bool reads_alike(const softrs_link *link, placement a, placement b)
+{
+    return same_polarity(a, b) || (ignores_polarity(link->line) && same_polarity(negated(a), b));
+}
+
 /* The values as a candidate reads them. */
 static inline stream view_for(const candidate *c, stream values)
 {

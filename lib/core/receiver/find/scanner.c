@@ -148,9 +148,9 @@ void scan_in_step(const scanner *s, const stream *values, placement p, harvest *
     for (int size = 0; size < h->link->size_count; size++) {
         candidate c = {.place = p};
         look_closer(h, values, &c, size, out);
-        if (!same_polarity(c.place, p) && c.sync.evidence >= TURNED)
+        if (!reads_alike(h->link, c.place, p) && c.sync.evidence >= TURNED)
             return;
-        if (same_polarity(c.place, p) && c.sync.evidence >= best.sync.evidence)
+        if (reads_alike(h->link, c.place, p) && c.sync.evidence >= best.sync.evidence)
             best = c;
     }
     best.from_before.in_step = true;

@@ -169,5 +169,5 @@ float next_sync_score(const trial *t, placement p, int bytes, int64_t *needs)
     placement seen = next;
     read_sync(t->headers, &t->values, &seen, s.size, agreeing);
     const float evidence = match_values(agreeing, signal->common, by_chance).evidence;
-    return same_polarity(seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
+    return reads_alike(t->link, seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
 }

@@ -111,7 +111,7 @@ static float aligned_score(const scales *s, member *m)
         placement seen = wanted;
         const sync_match match =
             match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
-        sync = same_polarity(seen, wanted) ? start_score(t, match, seen) : 0;
+        sync = reads_alike(t->link, seen, wanted) ? start_score(t, match, seen) : 0;
         m->has_sync = sync > 0;
     } else if (c->from_before.in_step) {
         const float turn = m->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0;
