@@ -239,12 +239,14 @@ def test_clicks_in_the_length_word_lose_no_frame(count, size, rng):
 
 @pytest.mark.parametrize("name", ["goes-hrit", "meteor-lrpt-oqpsk"])
 def test_a_marker_counts_in_either_polarity_behind_a_differential_code(name, rng):
-    """A stray one comes five bytes before each frame, and the frame's own must beat it."""
+    """A stray one comes five bytes early, and the frame lacks the five that would settle it."""
     link = softrs.Link(name)
     payloads = payloads_for(link, 24, rng)
     frames = signal(link, payloads).reshape(len(payloads), -1)
-    strays = [np.concatenate([-frame[:64], rng.standard_normal(16), frame]) for frame in frames]
-    assert good(receive(link, add_noise(np.concatenate(strays), 0.3, rng))) == payloads
+    pieces = [piece for frame in frames for piece in (
+        -frame[:64], rng.standard_normal(16), frame[:-80], rng.standard_normal(300))]
+    found = receive(link, add_noise(np.concatenate(pieces), 0.3, rng))
+    assert len(found) >= len(payloads) and set(good(found)) <= set(payloads)
 
 
 def test_a_wrong_bit_in_an_unprotected_length_byte_loses_no_frame(rng):

@@ -113,7 +113,7 @@ static float aligned_score(const scales *s, member *m)
             match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
         sync = reads_alike(t->link, seen, wanted) ? start_score(t, match, seen) : 0;
         m->has_sync = sync > 0;
-    } else if (c->from_before.in_step) {
+    } else if (c->from_before.in_step && !(m->complemented && c->sync.classic)) {
         const float turn = m->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0;
         sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) - turn;
     }
