@@ -19,6 +19,12 @@ static const float IN_STEP_START = 2.5F, BEST_IN_STEP = 9;
 /* A turn of the carrier just where a frame ended, when the frame before had none. */
 static const float TURN_BETWEEN_FRAMES = 4.5F;
 
+/*
+ * Between two good sync words only some bytes at the edges decide, and junk there often fits this
+ * well. So a member with one of its own must be beaten by that much more.
+ */
+static const float LUCK_OF_JUNK = 6;
+
 /* A link set to the wrong size: one chance zero in the parity does not outweigh it, but two do. */
 static const float WRONG_SIZE = 12;
 
@@ -113,6 +119,7 @@ static float aligned_score(const scales *s, member *m)
             match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
         sync = reads_alike(t->link, seen, wanted) ? start_score(t, match, seen) : 0;
         m->has_sync = sync > 0;
+        sync += sync > BEST_IN_STEP ? LUCK_OF_JUNK : 0;
     } else if (c->from_before.in_step && !(m->complemented && c->sync.classic)) {
         const float turn = m->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0;
         sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) - turn;
