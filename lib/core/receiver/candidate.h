@@ -12,6 +12,9 @@
  */
 static const float FAINT = 6, SOLID = 10, CLEAR = 16;
 
+/* The doubt up to which a size is worth a search, where a frame is due. */
+static const float PLAUSIBLE_SIZE = 7;
+
 typedef struct sync_match {
     float evidence; /* a fit that needs no noise level */
     double gain;    /* from values to log-likelihood ratios, as far as these values tell */

@@ -104,7 +104,7 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, har
         c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID);
         const bool plausible = c.evidence >= FAINT && c.evidence - c.doubt >= WORTH_A_LENGTH;
         if (c.classic || (plausible && !out->classic_only) ||
-            (c.from_before.in_step && size == sizes.items)) {
+            (c.from_before.in_step && size->doubt <= (c.evidence > 0 ? PLAUSIBLE_SIZE : 0))) {
             const candidate next = with_shape(h->link, c, size->shape);
             out->take(out->context, &next);
         }

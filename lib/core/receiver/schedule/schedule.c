@@ -78,7 +78,8 @@ static float lack_of(const softrs_link *link, const candidate *c)
     const float share = 0.55F, least = 8, most = 14;
     const shape s = c->shape;
     const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
-    if (c->doubt == 0 && (c->from_before.in_stream || c->sync.classic))
+    if ((c->from_before.in_stream && c->doubt <= PLAUSIBLE_SIZE) ||
+        (c->sync.classic && c->doubt == 0))
         return 0;
     return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most) -
            standing(c);
