@@ -249,6 +249,19 @@ def test_a_marker_counts_in_either_polarity_behind_a_differential_code(name, rng
     assert len(found) >= len(payloads) and set(good(found)) <= set(payloads)
 
 
+@pytest.mark.parametrize("depth", [1, 4])
+@pytest.mark.parametrize("slip", [np.delete, lambda x, at: np.append(x[:at], -x[at:])],
+                         ids=["clock", "turn"])
+def test_a_stray_marker_before_a_frame_that_slips_early_gives_no_wrong_frame(depth, slip, rng):
+    link = softrs.Link("ccsds", interleave=depth)
+    payloads = payloads_for(link, 150, rng)
+    frames = [np.concatenate([frame[:32], rng.standard_normal(8 * rng.integers(4)),
+                              slip(frame, 32 + rng.integers(40, 120 * depth))])
+              for frame in signal(link, payloads).reshape(len(payloads), -1)]
+    found = good(receive(link, add_noise(bursts(frames, rng), 0.2, rng)))
+    assert set(found) <= set(payloads) and len(found) > len(payloads) / 2
+
+
 def test_a_wrong_bit_in_an_unprotected_length_byte_loses_no_frame(rng):
     """One byte too many also reads as a burst on a parity byte of zero. The next marker decides."""
     link = softrs.Link("ax100-rs")

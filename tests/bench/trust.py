@@ -6,7 +6,7 @@ from multiprocessing import Pool
 
 from trust import CASES, compare
 
-FRAMES, STREAMS, FIRST_SEED = 100, 450, 10_000
+FRAMES, STREAMS, FIRST_SEED = 100, 450, 20_000
 
 
 def streams():

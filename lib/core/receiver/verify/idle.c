@@ -92,9 +92,9 @@ static bool may_be_sparse_message(const trial *t)
 idleness check_idle(const trial *t, regularity found, edge head)
 {
     const candidate *const c = t->candidate;
+    const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
     if (!found.at_all)
-        return is_shifted_fill(t) ||
-                       (!c->sync.classic && may_be_a_multiple(t->attempt, c->shape.bytes))
+        return is_shifted_fill(t) || (faint && may_be_a_multiple(t->attempt, c->shape.bytes))
                    ? UNLESS_IN_STEP
                    : NOT_IDLE;
     const bool lost_start = head.damaged && t->attempt->result.corrected;
@@ -109,7 +109,7 @@ idleness check_idle(const trial *t, regularity found, edge head)
         return IDLE;
     if (found.on_air && c->shape.randomised && (contradicted || !c->sync.classic))
         return IDLE; /* nobody sends the randomiser's sequence, but to test it */
-    if (may_be_sparse_message(t) || (!c->sync.classic && c->sync.evidence < SOLID))
+    if (may_be_sparse_message(t) || faint)
         return UNLESS_IN_STEP;
     if (!found.on_air || (c->from_before.steady && c->sync.classic && !lost_start))
         return NOT_IDLE;

@@ -54,7 +54,7 @@ typedef struct scales {
      */
     float outward[2][2 * MAX_EDGE + 1];
     chain at_end[2]; /* of the decoded body */
-    float own_sync, own_size, own_score;
+    float own_sync, own_head, own_size, own_score;
     float own_prior; /* NaN until it is needed */
     comparison result;
 } scales;
@@ -105,26 +105,40 @@ static placement place_of(const scales *s, const member *m, placement p)
                     8 * m->shift);
 }
 
+static float sync_score_at(const trial *t, placement wanted)
+{
+    float agreeing[MAX_SYNC_VALUES];
+    placement seen = wanted;
+    const sync_match match =
+        match_sync(t->headers, &t->values, &seen, t->candidate->shape.size, FAINT, agreeing);
+    return reads_alike(t->link, seen, wanted) ? start_score(t, match, seen) : 0;
+}
+
+static float elsewhere_score(const scales *s, member *m, placement p)
+{
+    const float sync = sync_score_at(s->trial, place_of(s, m, p));
+    m->has_sync |= sync > 0;
+    return sync + (sync > BEST_IN_STEP ? LUCK_OF_JUNK : 0);
+}
+
 /* The member starts where the middle of the signal puts it, with or without its sync word. */
 static float aligned_score(const scales *s, member *m)
 {
-    const trial *const t = s->trial;
-    const candidate *const c = t->candidate;
+    const candidate *const c = s->trial->candidate;
     const placement wanted = place_of(s, m, s->head_at);
     float sync = same_placement(wanted, c->place) ? s->own_sync : 0;
     if (first_value(wanted) != c->start) {
-        float agreeing[MAX_SYNC_VALUES];
-        placement seen = wanted;
-        const sync_match match =
-            match_sync(t->headers, &t->values, &seen, c->shape.size, FAINT, agreeing);
-        sync = reads_alike(t->link, seen, wanted) ? start_score(t, match, seen) : 0;
-        m->has_sync = sync > 0;
-        sync += sync > BEST_IN_STEP ? LUCK_OF_JUNK : 0;
+        sync = elsewhere_score(s, m, s->head_at);
     } else if (c->from_before.in_step && !(m->complemented && c->sync.classic)) {
         const float turn = m->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0;
         sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) - turn;
     }
-    return sync + s->outward[0][max_int(s->head - m->shift, 0)];
+    const float aligned = sync + s->outward[0][max_int(s->head - m->shift, 0)];
+    /* With a sync word before the decoded frame's slip, it shares that slip and what leads to it.
+     */
+    return s->slipped && m->shift
+               ? fmaxf(aligned, elsewhere_score(s, m, c->place) + s->own_head - s->own_sync)
+               : aligned;
 }
 
 static float slip_cost(const scales *s, const member *m)
@@ -172,8 +186,8 @@ static float head_score(const scales *s, member *m)
     const bool moves = m->shift || m->complemented || s->slipped;
     /* A longer frame that starts earlier has been tried. */
     const bool may_be_aligned = m->bytes == s->bytes || m->shift >= 0;
-    member slipped = *m;
     const float aligned = may_be_aligned ? aligned_score(s, m) : -INFINITY;
+    member slipped = *m;
     const float with_slip = moves ? slipped_score(s, &slipped) : -INFINITY;
     m->slip_at = -1;
     if (with_slip > aligned)
@@ -241,12 +255,15 @@ static bool weigh(scales *s, member *m, float size_fit, float most_prior)
 static void weigh_rotations(scales *s, int before, int after)
 {
     const bool has_complement = !ignores_polarity(s->trial->link->line);
+    bool second_sync = false;
     for (int shift = -before; shift <= after; shift++)
         for (int complemented = !shift; complemented <= has_complement; complemented++) {
             member m = {shift, complemented, .bytes = s->bytes};
             if (weigh(s, &m, s->own_size, shift ? MOST_PRIOR : 0))
                 rank(&s->result, m);
+            second_sync |= m.has_sync;
         }
+    s->result.best.adoptable &= !second_sync; /* its first bytes may follow that one instead */
 }
 
 /* ---- Lengths ---- */
@@ -362,7 +379,8 @@ comparison compare_symmetries(const trial *t, edge head, edge tail)
     list_sizes(t->headers, &t->values, c, &sizes);
     s.own_size = size_fit(&sizes, c->shape, bytes);
     member own = {.bytes = bytes};
-    s.own_score = head_score(&s, &own) + tail_score(&s, &own) + s.own_size;
+    s.own_head = head_score(&s, &own);
+    s.own_score = s.own_head + tail_score(&s, &own) + s.own_size;
 
     weigh_rotations(&s, before, after);
     if (has_fixed_size(t->link))

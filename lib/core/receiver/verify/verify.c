@@ -100,19 +100,13 @@ static int surely_own_bytes(const trial *t, edge tail)
     return at;
 }
 
-/* Spread by a block interleaver, a frame can do without its last third. Any bytes sample it all. */
+/* Spread by a block interleaver, a frame can do without its last third, or the next its first. */
 static int surely_own_values(const trial *t, edge tail)
 {
-    enum { SAMPLED_BYTES = 16, UNSAMPLED_SHARE = 16 };
     const shape s = t->candidate->shape;
-    const placement ending = t->attempt->ending;
-    if (!t->link->row.block.rows)
-        return values_to_byte(t->link, s, ending.phase, surely_own_bytes(t, tail));
-    int whole = 0;
-    while (whole < SAMPLED_BYTES && own_fit(t, ending, whole) >= BYTE_NATS)
-        whole++;
-    const int values = frame_values(t->link, s, ending.phase);
-    return values - values / (whole == SAMPLED_BYTES ? UNSAMPLED_SHARE : 3);
+    const int phase = t->attempt->ending.phase, values = frame_values(t->link, s, phase);
+    return t->link->row.block.rows ? values - values / 3
+                                   : values_to_byte(t->link, s, phase, surely_own_bytes(t, tail));
 }
 
 static verdict good(const trial *t, edge tail, const member *shorter)
