@@ -21,6 +21,8 @@ for example in "$PREFIX"/share/gnuradio/examples/softrs/*.grc; do grcc -o . "$ex
 test "$(ls ./*.py | wc -l)" = 5
 QT_QPA_PLATFORM=offscreen "$PYTHON" paper.py --json paper.json & example=$!
 timeout 300 sh -c 'until grep -qs "frame_errors.: 100" paper.json; do sleep 1; done'
+# The flowgraph starts before its window shows, and only then does it catch SIGTERM.
+timeout 60 sh -c "until grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$example/status; do sleep 1; done"
 kill $example && wait $example
 softrs ber --ebn0 5 --max-frames 300 | grep '^# auto'
 mv "$CLONE.gone" "$CLONE" && cd "$CLONE/build"

@@ -37,9 +37,10 @@ typedef struct candidate {
     shape shape;
     int64_t start, end;
     sync_match sync;
-    float evidence; /* of the sync word and the likeliest size */
-    float doubt;    /* nats by which another size is likelier */
-    bool classic;   /* the classic receiver would try this place and size */
+    float evidence;    /* of the sync word and the likeliest size */
+    float doubt;       /* nats by which another size is likelier */
+    bool classic;      /* the classic receiver would try this place and size */
+    bool needs_search; /* hard decoding has failed */
     continuity from_before;
 } candidate;
 

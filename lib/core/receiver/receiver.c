@@ -139,12 +139,18 @@ static void try_next_candidate(softrs_receiver *rx)
             hint_at_cut_frame(&rx->hints);
         return;
     }
-    attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, order_for(rx, &c));
+    const bool hard_first = !c.needs_search && c.doubt == 0 && has_twin(&rx->schedule.queue, &c);
+    const order given = hard_first ? (order){EFFORT_NONE, false, 1} : order_for(rx, &c);
+    attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, given);
     if (!a)
         return;
-    remove_next(&rx->schedule.queue);
     pay_for_basics(&rx->schedule.budget, a->basic_work);
     pay_for_search(&rx->schedule.budget, a->search_work);
+    if (hard_first && !a->result.ok) {
+        put_off_next(&rx->schedule.queue);
+        return;
+    }
+    remove_next(&rx->schedule.queue);
     c.from_before.enclosed = is_enclosed(&rx->schedule, &c);
     rx->on_trial = c;
     rx->decoded = a;

@@ -13,6 +13,8 @@ static bool leads(const candidate *a, const candidate *b)
 {
     if (a->start != b->start)
         return a->start < b->start;
+    if (a->needs_search != b->needs_search)
+        return b->needs_search;
     return strength(a) != strength(b) ? strength(a) > strength(b) : a->end < b->end;
 }
 
@@ -85,4 +87,19 @@ bool any_starts_at(const queue *q, int64_t start)
         if (q->items[i].start == start)
             return true;
     return false;
+}
+
+bool has_twin(const queue *q, const candidate *c)
+{
+    for (const candidate *other = q->items; other < q->items + q->count; other++)
+        if (other->start == c->start && other->bias != c->bias &&
+            same_shape(other->shape, c->shape))
+            return true;
+    return false;
+}
+
+void put_off_next(queue *q)
+{
+    q->items[q->next].needs_search = true;
+    order_queue(q);
 }

@@ -37,3 +37,7 @@ void remove_next(queue *q);
 void remove_starting(queue *q, int64_t from, int64_t to);
 
 bool any_starts_at(const queue *q, int64_t start);
+
+/* Whether the same frame waits with another bias. Both get hard decoding before either a search. */
+bool has_twin(const queue *q, const candidate *c);
+void put_off_next(queue *q);
