@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SOFTRS_BUILD_DIR"])
 SOFTRS = [sys.executable, BUILD / "apps/softrs"]
 

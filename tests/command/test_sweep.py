@@ -166,7 +166,7 @@ def test_saved_results_open_however_an_editor_left_them(reference):
 
 
 def test_a_result_of_format_1_opens_and_resumes():
-    Path("old.json").write_bytes((Path(__file__).parent / "result_format_1.json").read_bytes())
+    Path("old.json").write_bytes((Path(__file__).parents[1] / "release_1_0/result_format_1.json").read_bytes())
     before = points("old.json")
     assert results.load(Path("old.json")).settings.code == softrs.Code(15, 9)
     softrs_command("ber --code 15,9 --algorithm hard --ebn0 4,5 --json old.json --resume")
