@@ -37,6 +37,19 @@ typedef struct softrs_link_info {
     softrs_link_options options;     /* with every default filled in; zero where there is none */
     size_t min_payload, max_payload; /* bytes; FX.25 takes more if they need little stuffing */
     double values_per_second;
+    size_t longest_frame; /* in channel values */
+
+    /* What a demodulator needs to know. */
+    const char *waveform; /* the usual one: fsk, afsk, psk or dbpsk */
+    double indices[3];    /* modulation indices that its FSK transmitters use, then zeros */
+    double tones[2];      /* hertz for 0 and for 1, if it is sent as AFSK */
+    bool scrambled;       /* whatever the payload, 0 and 1 are about equally common */
+
+    /*
+     * Payloads are MPEG packets, which start with 0x47. One that fails comes out in its place with
+     * its error bit set. The receiver finds the puncturing for itself, and uses one thread.
+     */
+    bool transport_stream;
 } softrs_link_info;
 
 /* The links' names and one-line descriptions; NULL past the last. */
@@ -102,6 +115,23 @@ typedef struct softrs_receiver_options {
      * again at a later call, so no frame is lost.
      */
     bool (*interrupted)(void *pool);
+
+    /*
+     * For demodulators whose errors come in pairs, as with MSK. Each soft value is then followed
+     * by the cost in nats of flipping it together with the next, or by 0 where that is not known.
+     * Counts and offsets leave the costs out.
+     */
+    bool paired;
+    /*
+     * Receivers that hear the same signal, this one too. They share max_false_accept and max_load.
+     */
+    int branches;
+    /*
+     * If given, the values between these offsets get a search only if it returns true. A `faint`
+     * sync word is one that noise gives now and then.
+     */
+    bool (*worth_searching)(void *context, int64_t start, int64_t end, bool faint);
+    void *context;
 } softrs_receiver_options;
 
 /* Why a frame failed. With the last four its parity was good, but that proved too little. */
@@ -158,6 +188,9 @@ SOFTRS_API const softrs_frame *softrs_receive(softrs_receiver *receiver, const f
 
 /* Whether the values taken so far hold more work, or a frame that has not been returned. */
 SOFTRS_API bool softrs_receiver_busy(const softrs_receiver *receiver);
+
+/* An offset by which no good frame that is still to come ends, unless its size is in doubt. */
+SOFTRS_API int64_t softrs_receiver_settled(const softrs_receiver *receiver);
 
 /*
  * Ends the stream: softrs_receive() then takes nothing until the receiver is no longer busy, and

@@ -21,7 +21,13 @@
 extern "C" {
 #endif
 
+#if defined(_WIN32) && defined(SOFTRS_EXPORTS)
+#define SOFTRS_API __declspec(dllexport)
+#elif !defined(_WIN32) && defined(__GNUC__)
 #define SOFTRS_API __attribute__((visibility("default")))
+#else
+#define SOFTRS_API
+#endif
 
 #define SOFTRS_MAX_INTERLEAVE 255
 #define SOFTRS_MAX_LIST 128
@@ -136,7 +142,9 @@ typedef enum softrs_stage {
     SOFTRS_STAGE_PINNING,
     SOFTRS_STAGE_DETOURS,
     SOFTRS_STAGE_SLIP,
-    SOFTRS_STAGE_CRC /* no codeword, but a packet inside that its own CRC vouches for */
+    SOFTRS_STAGE_CRC,  /* no codeword, but a packet inside that its own CRC vouches for */
+    SOFTRS_STAGE_PAIRS /* the convolutional code, decoded together with a demodulator's paired
+                          errors */
 } softrs_stage;
 
 /* NULL past the last stage. */

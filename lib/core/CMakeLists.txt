@@ -4,7 +4,13 @@ foreach(set avx2 avx512 neon)
   file(GLOB ${set} CONFIGURE_DEPENDS kernels/*${set}.c)
   list(REMOVE_ITEM sources ${${set}})
 endforeach()
+list(FILTER sources EXCLUDE REGEX "/support.c$")
 add_library(softrs_objects OBJECT ${sources})
+
+# The demodulators have a copy of their own, as the library does not export it.
+add_library(softrs_support OBJECT support.c)
+target_include_directories(softrs_support PRIVATE ${PROJECT_SOURCE_DIR}/include)
+set_target_properties(softrs_support PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 # Only the files named for an instruction set may use it; dispatch.c picks among them at run time.
 if(CMAKE_SIZEOF_VOID_P EQUAL 8 AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
@@ -20,17 +26,17 @@ endif()
 
 # No fused multiply-add: every instruction set must round alike.
 target_compile_options(softrs_objects PRIVATE
-  -Wconversion -ffp-contract=off -fno-math-errno -fno-trapping-math)
+  -Wconversion ${spared_warnings} -ffp-contract=off -fno-math-errno -fno-trapping-math)
 target_compile_definitions(softrs_objects PRIVATE SOFTRS_VERSION="${PROJECT_VERSION}")
 target_include_directories(softrs_objects PUBLIC ${PROJECT_SOURCE_DIR}/include PRIVATE .)
 target_link_libraries(softrs_objects PUBLIC m)
 set_target_properties(softrs_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
-add_library(softrs SHARED $<TARGET_OBJECTS:softrs_objects>)
+add_library(softrs SHARED $<TARGET_OBJECTS:softrs_objects> $<TARGET_OBJECTS:softrs_support>)
 target_link_libraries(softrs PRIVATE m)
 target_include_directories(softrs INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 set_target_properties(softrs PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 install(TARGETS softrs EXPORT softrs)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/softrs TYPE INCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/softrs TYPE INCLUDE PATTERN demod.h EXCLUDE)

@@ -4,12 +4,10 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
-const char *softrs_version(void)
-{
-    return SOFTRS_VERSION;
-}
+#if defined(_WIN32)
+#include <malloc.h>
+#endif
 
 void write_error(softrs_error *error, const char *format, ...)
 {
@@ -42,5 +40,18 @@ void *allocate(size_t bytes, size_t *total)
 {
     const size_t rounded = (bytes + BLOCK - 1) / BLOCK * BLOCK;
     *total += rounded;
+#if defined(_WIN32) /* whose free() cannot take aligned memory, so it has no aligned_alloc() */
+    return _aligned_malloc(rounded, BLOCK);
+#else
     return aligned_alloc(BLOCK, rounded);
+#endif
+}
+
+void release(void *memory)
+{
+#if defined(_WIN32)
+    _aligned_free(memory);
+#else
+    free(memory);
+#endif
 }

@@ -4,6 +4,8 @@
 
 #include <softrs/softrs.h>
 
+#include <string.h>
+
 enum {
     BLOCK = 64,      /* the widest vector; buffers that kernels touch are padded to it */
     MAX_N = 256,     /* symbols in a codeword */
@@ -33,8 +35,13 @@ static inline uint64_t next_random(uint64_t *state)
     return *state * 0x2545f4914f6cdd1dULL;
 }
 
-__attribute__((format(printf, 2, 3))) void write_error(softrs_error *error, const char *format,
-                                                       ...);
+#if defined(__MINGW32__) && !defined(__clang__) /* where `printf` means Microsoft's, without %zu   \
+                                                 */
+__attribute__((format(gnu_printf, 2, 3)))
+#else
+__attribute__((format(printf, 2, 3)))
+#endif
+void write_error(softrs_error *error, const char *format, ...);
 
 /* Writes the message and gives the status, for `return REFUSE(...)`. */
 #define REFUSE(error, status, ...) (write_error(error, __VA_ARGS__), status)
@@ -42,8 +49,16 @@ __attribute__((format(printf, 2, 3))) void write_error(softrs_error *error, cons
 /* Copies a caller's struct that starts with its size, zeroing the fields that it lacks. */
 softrs_status read_options(void *own, size_t own_size, const void *given, softrs_error *error);
 
-/* Memory aligned to BLOCK and not cleared, for free(). Adds its size to `total`. */
+/* Memory aligned to BLOCK and not cleared, for release(). Adds its size to `total`. */
 void *allocate(size_t bytes, size_t *total);
+void release(void *memory);
+
+static inline void *allocate_zeros(size_t count, size_t size)
+{
+    size_t bytes = 0;
+    void *const memory = allocate(count * size, &bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
 
 /* Asked between the rounds of a search. After it says so, the search's result means nothing. */
 typedef struct stop_signal {

@@ -11,6 +11,15 @@ void fail(const char *file, int line, const char *condition)
     exit(1);
 }
 
+void cap_kernels(const char *name)
+{
+#if defined(_WIN32)
+    CHECK(_putenv_s("SOFTRS_SIMD", name) == 0);
+#else
+    CHECK(setenv("SOFTRS_SIMD", name, 1) == 0);
+#endif
+}
+
 void reseed(void)
 {
     state = 2014;

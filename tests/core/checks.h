@@ -21,6 +21,9 @@ typedef struct test {
 #function, function                                                                        \
     }
 
+/* Sets SOFTRS_SIMD; an empty name lifts the cap. */
+void cap_kernels(const char *name);
+
 void reseed(void);
 int below(int limit);
 int between(int least, int most);

@@ -7,6 +7,7 @@ from gnuradio import softrs
 from scipy import stats
 
 from captures import offair_files
+from commands import thorough
 from signals import add_noise, corrupt, lost, modulate, random_words, sigma_of, transmit
 
 
@@ -25,6 +26,7 @@ def test_63_31_at_5_db_matches_the_reference_table(short, rng, algorithm, option
     assert stats.binomtest(count, len(words), expected).pvalue > 1e-3
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("code, effort, ebn0_db", [
     (softrs.Code(63, 31), "normal", 3.5), (softrs.Code(63, 31), "high", 3.0),
     (softrs.Code.preset("ccsds-223"), "normal", 4.85), (softrs.Code(255, 239), "normal", 5.25),
@@ -42,19 +44,21 @@ def test_graded_beats_the_papers_decoder_for_the_same_work(short, rng, ebn0_db, 
     assert count < 0.8 * errors(short, words, soft, "reduced", tau=19, L=25)
 
 
+@pytest.mark.thorough
 def test_auto_with_symbols_alone_beats_the_best_fixed_choice(short, rng):
     words, soft = transmit(short, 5.5, 60_000, rng)
     decoder = softrs.Decoder(short, effort="high", threads=2)
     assert lost(decoder.decode_symbols(*softrs.reliability(short, soft)), words).sum() <= 60
 
 
-@pytest.mark.parametrize("n, k", [(255, 223), (255, 239), (63, 31)])
+@pytest.mark.parametrize("n, k", [(255, 223), *thorough((255, 239), (63, 31))])
 def test_noise_does_not_decode(n, k, rng):
     code = softrs.Code(n, k)
     for noise in (rng.standard_normal, rng.standard_cauchy):
         assert not softrs.Decoder(code, threads=2).decode(noise((500, n * code.m))).ok.any()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("bound", [0.3, 0.03])
 def test_false_decodes_of_a_short_code_stay_under_the_bound(bound, rng):
     code = softrs.Code(15, 7)
@@ -71,8 +75,8 @@ def test_the_default_guard_is_the_hard_decoders_own_rate_where_that_is_higher(cc
     assert softrs.Decoder(softrs.Code(7, 5)).max_false_accept == pytest.approx((1 + 7 * 7) / 64)
 
 
-@pytest.mark.parametrize("n, k, m", [(7, 5, 3), (7, 3, 3), (15, 11, 4), (12, 9, 8), (31, 27, 5),
-                                     (24, 16, 6), (255, 251, 8), (63, 31, 6)])
+@pytest.mark.parametrize("n, k, m", [(7, 5, 3), (63, 31, 6), *thorough(
+    (7, 3, 3), (15, 11, 4), (12, 9, 8), (31, 27, 5), (24, 16, 6), (255, 251, 8))])
 def test_auto_is_never_worse_than_hard(n, k, m, rng):
     code, t = softrs.Code(n, k, m), (n - k) // 2
     for ebn0_db, bursts, strength in [(0, 0, 1), (3, 0, 1), (6, 0, 1), (7, 1, 1), (7, 1, 3),

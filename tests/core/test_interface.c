@@ -6,20 +6,12 @@
 
 static int allocations, failing_allocation;
 
-/* The linker sends the core's allocations here. */
-void *real_aligned_alloc(size_t alignment, size_t size) __asm__("__real_aligned_alloc");
-void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
-void *counted_aligned_alloc(size_t alignment, size_t size) __asm__("__wrap_aligned_alloc");
-void *counted_calloc(size_t count, size_t size) __asm__("__wrap_calloc");
+/* The tests' copy of the core's allocate() has this name, so that the core calls the next one. */
+void *real_allocate(size_t bytes, size_t *total);
 
-void *counted_aligned_alloc(size_t alignment, size_t size)
+void *allocate(size_t bytes, size_t *total)
 {
-    return ++allocations == failing_allocation ? NULL : real_aligned_alloc(alignment, size);
-}
-
-void *counted_calloc(size_t count, size_t size)
-{
-    return ++allocations == failing_allocation ? NULL : real_calloc(count, size);
+    return ++allocations == failing_allocation ? NULL : real_allocate(bytes, total);
 }
 
 static void every_failed_allocation_is_reported(void)

@@ -15,7 +15,7 @@ from documents import snippets
 @pytest.fixture(scope="module")
 def manual():
     names = {}
-    exec("\n".join(snippets(ROOT / "docs/jt65.md", "python")), names)
+    exec("\n".join(snippets(ROOT / "docs/reference/jt65.md", "python")), names)
     return names
 
 
@@ -27,7 +27,7 @@ def jt65code(message):
 
 
 def test_the_manual_quotes_jt65code(manual):
-    [quoted] = snippets(ROOT / "docs/jt65.md", "text")
+    [quoted] = snippets(ROOT / "docs/reference/jt65.md", "text")
     assert quoted.partition("\n")[2] in execute("jt65code", "G0XYZ K1ABC FN42").stdout
     assert manual["tones"].tolist() == jt65code("G0XYZ K1ABC FN42")[1]
 

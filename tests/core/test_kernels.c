@@ -285,7 +285,7 @@ static uint64_t digest_with(const char *set)
         double sigma;
     } cases[] = {{255, 223, 0.44}, {63, 31, 0.62}, {15, 9, 0.7}, {100, 30, 0.62}};
     uint64_t digest = 0;
-    CHECK(setenv("SOFTRS_SIMD", set, 1) == 0);
+    cap_kernels(set);
     reseed();
     for (int c = 0; c < 4; c++) {
         softrs_code *const code =
@@ -306,7 +306,7 @@ static uint64_t digest_with(const char *set)
         }
         softrs_code_destroy(code);
     }
-    CHECK(unsetenv("SOFTRS_SIMD") == 0);
+    cap_kernels("");
     return digest;
 }
 

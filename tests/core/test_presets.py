@@ -12,6 +12,7 @@ from gnuradio.softrs import Code
 from captures import folder
 from commands import ROOT
 from documents import snippets
+from commands import require
 from signals import add_noise, corrupt, modulate
 
 LIBFEC = ctypes.CDLL("libfec.so.0")
@@ -30,7 +31,7 @@ def libfec_encode(message, m, poly, fcr, prim, roots):
 @pytest.fixture
 def manual():
     names = {}
-    exec("\n".join(snippets(ROOT / "docs/codes.md", "python")), names)
+    exec("\n".join(snippets(ROOT / "docs/reference/codes.md", "python")), names)
     return names
 
 
@@ -90,6 +91,7 @@ def test_il2p_16_decodes_silversats_block_without_a_correction(data):
 
 
 def test_eseo_reads_the_bits_on_the_air_as_gr_satellites_does(rng):
+    require("gr_satellites")
     from satellites.eseo_line_decoder import reflect_bytes
 
     word = libfec_encode(rng.integers(0, 256, 84, np.uint8), 8, 0x11d, 1, 1, 16)

@@ -94,7 +94,7 @@ static void without_its_guard_the_walk_finds_the_likeliest_word(void)
 static uint64_t walk_with(const char *set, softrs_code_options options, int *walked)
 {
     uint64_t digest = 0;
-    CHECK(setenv("SOFTRS_SIMD", set, 1) == 0);
+    cap_kernels(set);
     reseed();
     softrs_code *const code = make_code(options);
     softrs_decoder *const decoder = make_decoder(code, (softrs_decoder_options){.effort = "low"});
@@ -114,7 +114,7 @@ static uint64_t walk_with(const char *set, softrs_code_options options, int *wal
     }
     softrs_decoder_destroy(decoder);
     softrs_code_destroy(code);
-    CHECK(unsetenv("SOFTRS_SIMD") == 0);
+    cap_kernels("");
     return digest;
 }
 

@@ -113,7 +113,8 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     const size_t bytes = interpolation_bytes(ell, shape->conditions, x_degree);
     uint8_t *const chained = workspace, *const xs = chained + split, *const rows = xs + 8 * split;
 
-    /* The conditions end where they must, so that the padding comes first and is soon left behind.
+    /*
+     * The conditions end where they must, so that the padding comes first and is soon left behind.
      */
     const int end = (int)split - ell - 1, first = end - shape->conditions;
 

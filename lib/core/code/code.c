@@ -188,7 +188,7 @@ softrs_status softrs_code_create(const softrs_code_options *options, softrs_code
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a code of %zu bytes", bytes);
     status = build(made, &o, error);
     if (status)
-        free(made);
+        release(made);
     else
         *code = made;
     return status;
@@ -196,7 +196,7 @@ softrs_status softrs_code_create(const softrs_code_options *options, softrs_code
 
 void softrs_code_destroy(softrs_code *code)
 {
-    free(code);
+    release(code);
 }
 
 const softrs_code_options *softrs_code_describe(const softrs_code *code)

@@ -29,7 +29,7 @@ struct softrs_code {
     uint8_t *powers; /* r + 1 rows of MAX_N: points[j]^i */
 };
 
-/* A copy for code_shorten() to rewrite, and for free(). It shares the packed tables. */
+/* A copy for code_shorten() to rewrite, and for release(). It shares the packed tables. */
 softrs_code *code_copy(const softrs_code *code, size_t *bytes);
 
 /* Makes `copy` the code of length n, for r < n <= code->n. */

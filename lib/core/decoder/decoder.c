@@ -2,7 +2,6 @@
 /* Making, configuring and releasing a decoder. */
 #include "decoder.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static void describe(softrs_decoder *d)
@@ -125,11 +124,11 @@ void softrs_decoder_destroy(softrs_decoder *decoder)
 {
     if (!decoder)
         return;
-    free(decoder->own.walk);
-    free(decoder->own.bits);
-    free(decoder->own.lists);
-    free(decoder->code);
-    free(decoder);
+    release(decoder->own.walk);
+    release(decoder->own.bits);
+    release(decoder->own.lists);
+    release(decoder->code);
+    release(decoder);
 }
 
 const softrs_decoder_info *softrs_decoder_describe(const softrs_decoder *decoder)

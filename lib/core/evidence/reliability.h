@@ -28,7 +28,8 @@ static inline int silent_bits(const float *soft, int m)
     return silent;
 }
 
-/* One silent bit makes a symbol's eta zero. The sign tells that all of them are, which erases it.
+/*
+ * One silent bit makes a symbol's eta zero. The sign tells that all of them are, which erases it.
  */
 static const float ETA_OF_SILENCE = -0.0F;
 

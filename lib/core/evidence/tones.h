@@ -12,7 +12,8 @@
 void cost_tones(const softrs_code *code, const float *powers, size_t stride, uint8_t *symbols,
                 uint8_t *costs);
 
-/* A steady carrier looks just like one symbol repeated. A code with k = 1 may have no other words.
+/*
+ * A steady carrier looks just like one symbol repeated. A code with k = 1 may have no other words.
  */
 static inline bool tells_carriers_apart(const softrs_code *code)
 {

@@ -8,7 +8,7 @@
 
 typedef struct channel_search channel_search;
 
-/* For free(). */
+/* For release(). */
 channel_search *channel_search_create(const softrs_code *code, size_t *bytes);
 
 /* As inner_search_decode(). Returns the work. */

@@ -23,8 +23,10 @@ typedef struct coded_frame {
     /* Without it, else NULL: a soft value for each step. A known bit is infinite. */
     const float *values;
 
-    /* Behind the convolutional code, `lead` is whole bytes and `taps` is 1 or 3. Without it,
-     * `lead` is at least the line code's memory. */
+    /*
+     * Behind the convolutional code, `lead` is whole bytes and `taps` is 1 or 3. Without it, `lead`
+     * is at least the line code's memory.
+     */
     int lead;      /* steps that no check covers */
     uint32_t taps; /* 1 without a line code, 3 for NRZ-M and NRZI, 1 + 2^12 + 2^17 for G3RUH */
     int bytes;     /* of the frame: the decoder's present length */

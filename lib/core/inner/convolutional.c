@@ -24,18 +24,21 @@ uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8
 
 int phase_after(const convolution *code, int phase, int steps)
 {
-    return ((phase + steps) % code->period + code->period) % code->period;
+    return code->period == 1 ? 0 : ((phase + steps) % code->period + code->period) % code->period;
 }
 
 static int values_before(const convolution *code, int phase)
 {
-    const unsigned earlier = (1U << phase) - 1;
-    return __builtin_popcount(code->sends[0] & earlier) +
-           __builtin_popcount(code->sends[1] & earlier);
+    int count = 0;
+    for (int earlier = 0; earlier < phase; earlier++)
+        count += is_sent(code, 0, earlier) + is_sent(code, 1, earlier);
+    return count;
 }
 
 int values_of_steps(const convolution *code, int phase, int steps)
 {
+    if (code->period == 1)
+        return 2 * steps;
     const int last = phase_after(code, phase, steps);
     const int periods = (phase + steps - last) / code->period;
     return periods * values_before(code, code->period) + values_before(code, last) -
@@ -75,12 +78,18 @@ void restore_pairs(const convolution *code, int phase, const rails *sent, int st
         merge_rails(code, sent, steps, pairs);
         return;
     }
-    for (int t = 0, i = 0; t < steps; t++, phase = phase + 1 < code->period ? phase + 1 : 0)
+    /* Two periods take an even count of values, so each place in them keeps to one rail. */
+    const int round = 2 * code->period, values = values_of_steps(code, phase, round);
+    memset(pairs, 0, 2 * (size_t)steps);
+    for (int t = 0, i = 0; t < min_int(round, steps); t++)
         for (int turn = 0; turn < 2; turn++) {
-            const int generator = turn ^ code->g2_first, sign = sent->negated[i % 2] ? -1 : 1;
-            const bool present = is_sent(code, generator, phase);
-            pairs[2 * t + generator] = (int8_t)(present ? sign * sent->rail[i % 2][i & ~1] : 0);
-            i += present;
+            const int generator = turn ^ code->g2_first, flip = sent->negated[i % 2] ? -1 : 0;
+            if (!is_sent(code, generator, phase_after(code, phase, t)))
+                continue;
+            const int8_t *const from = sent->rail[i % 2] + (i & ~1);
+            for (ptrdiff_t at = t, k = 0; at < steps; at += round, k += values)
+                pairs[2 * at + generator] = (int8_t)((from[k] ^ flip) - flip);
+            i++;
         }
 }
 
@@ -128,42 +137,105 @@ static void trace_back(const uint64_t *decisions, trace end, int bytes, uint8_t 
     }
 }
 
+void start_metrics(int start_state, int16_t metrics[STATES])
+{
+    for (int s = 0; s < STATES; s++)
+        metrics[s] = start_state == ANY_STATE || s == start_state ? 0 : BARRED;
+}
+
+static void trace_from(const uint64_t *decisions, int state, int bytes, int tail, uint8_t *inputs)
+{
+    trace end = (trace)state << STATE_SHIFT;
+    for (int t = 8 * bytes + tail - 1; t >= 8 * bytes; t--)
+        end = step_back(decisions[t], end);
+    trace_back(decisions, end, bytes, inputs);
+}
+
 void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, int bytes, int tail,
                     uint64_t *decisions, uint8_t *inputs)
 {
     int16_t metrics[STATES];
-    for (int s = 0; s < STATES; s++)
-        metrics[s] = start_state == ANY_STATE || s == start_state ? 0 : BARRED;
+    start_metrics(start_state, metrics);
     run->trellis.viterbi(pairs, 8 * bytes + tail, metrics, decisions);
-
     int best = 0;
     for (int s = 0; s < STATES; s += 1 << tail)
         best = metrics[s] > metrics[best] ? s : best;
-    trace end = (trace)best << STATE_SHIFT;
-    for (int t = 8 * bytes + tail - 1; t >= 8 * bytes; t--)
-        end = step_back(decisions[t], end);
-    trace_back(decisions, end, bytes, inputs);
+    trace_from(decisions, best, bytes, tail, inputs);
+}
+
+void viterbi_between(const kernels *run, const int8_t *pairs, int bytes, uint64_t *decisions,
+                     uint8_t *inputs)
+{
+    int16_t metrics[STATES];
+    start_metrics(inputs[-1] % STATES, metrics);
+    run->trellis.viterbi(pairs, 8 * bytes + MEMORY, metrics, decisions);
+    trace_from(decisions, inputs[bytes] >> (8 - MEMORY), bytes, MEMORY, inputs);
+}
+
+/* Four rows make three bytes. Two of silence follow, in which all paths join the best. */
+static int quick_rows(int steps)
+{
+    return (steps + 23) / 24 * 4 + 2;
+}
+
+bool quick_trellis_init(quick_trellis *q, int steps)
+{
+    const size_t rows = (size_t)padded_rows(quick_rows(steps));
+    size_t bytes = 0;
+    q->origins = allocate(rows * (sizeof *q->origins + 2 * MEMORY), &bytes);
+    q->pairs = q->origins ? (int8_t *)(q->origins + rows) : NULL;
+    return q->origins;
+}
+
+void quick_decode(const kernels *run, const quick_trellis *q, const int8_t *pairs, int start_state,
+                  int bytes, int tail, uint8_t *inputs)
+{
+    const int count = 2 * (8 * bytes + tail), rows = quick_rows(count / 2);
+    int8_t *const coarse = q->pairs;
+    for (int i = 0; i < count; i++)
+        coarse[i] = (int8_t)((uint8_t)((uint8_t)(pairs[i] + 128) / 2 + 1) / 2 - COARSE_LEVEL);
+    memset(coarse + count, 0, (size_t)(2 * MEMORY * padded_rows(rows) - count));
+    run->trellis.quick_viterbi(coarse, rows, start_state, q->origins);
+
+    const origin_row *row = (const origin_row *)q->origins + rows - 1;
+    unsigned state = (*row--)[0] % STATES;
+    for (int at = (rows - 2) / 4 * 3 - 3; at >= 0; at -= 3) {
+        unsigned group = 0;
+        for (int i = 0; i < 4; i++) {
+            state = (*row--)[state] % STATES;
+            group |= state << MEMORY * i;
+        }
+        for (int i = 0; i < 3; i++)
+            if (at + i < bytes)
+                inputs[at + i] = (uint8_t)(group >> (16 - 8 * i));
+    }
 }
 
 double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes)
 {
     enum { SAMPLE_BYTES = 64 }; /* spread over the frame; they give a quarter of a decibel */
     const int stride = max_int(bytes / SAMPLE_BYTES, 1);
-    int sum = 0, energy = 0, count = 0;
-    for (ptrdiff_t j = 1; j < bytes; j += stride) {
+    static const uint16_t place[16] = {0x80, 0x8000, 0x40, 0x4000, 0x20, 0x2000, 0x10, 0x1000,
+                                       0x08, 0x0800, 0x04, 0x0400, 0x02, 0x0200, 0x01, 0x0100};
+    int16_t values[2 * SAMPLE_BYTES * 16],
+        *end = values; /* each times the sign that it should have */
+    for (ptrdiff_t j = 1; j < bytes; j += stride, end += 16) {
         const unsigned recent = (unsigned)inputs[j - 1] << 8 | inputs[j];
         unsigned outputs[2] = {0, 0};
         for (int delay = 0; delay <= MEMORY; delay++) {
             outputs[0] ^= (G1_TAPS >> delay & 1) * (recent >> delay);
             outputs[1] ^= (G2_TAPS >> delay & 1) * (recent >> delay);
         }
-#pragma GCC unroll 16
-        for (int i = 0; i < 16; i++) {
-            const int value = (int)pairs[16 * j + i];
-            sum += value * (2 * (int)(outputs[i % 2] >> (7 - i / 2) & 1) - 1);
-            energy += value * value;
-            count += value != 0;
-        }
+        const uint16_t ones = (uint16_t)((outputs[0] & 0xff) | outputs[1] << 8);
+#pragma GCC unroll 1
+        for (int i = 0; i < 16; i++)
+            end[i] = (int16_t)(ones & place[i] ? pairs[16 * j + i] : -pairs[16 * j + i]);
+    }
+    int sum = 0, energy = 0, count = 0;
+    for (const int16_t *value = values; value < end; value++) {
+        sum += *value;
+        energy += *value * *value;
+        count += *value != 0;
     }
     const double signal = (double)sum * sum / max_int(count, 1);
     return signal / (2 * fmax(energy - signal, 1));

@@ -41,12 +41,38 @@ typedef struct rails {
 /* Writes G1 and G2 of each step, uninverted and 0 where punctured. Rails and pairs are padded. */
 void restore_pairs(const convolution *code, int phase, const rails *sent, int steps, int8_t *pairs);
 
+/* For paths that start in one state, or ANY_STATE. */
+void start_metrics(int start_state, int16_t metrics[STATES]);
+
 /*
  * Viterbi's decoder. It writes the first 8 * `bytes` inputs, most significant bit first, of the
  * best path whose next `tail` inputs are zero. `decisions` has room for every step.
  */
 void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, int bytes, int tail,
                     uint64_t *decisions, uint8_t *inputs);
+
+/*
+ * The same for the bytes between inputs[-1] and inputs[bytes], which are known.
+ *  It reads the next six steps too.
+ */
+void viterbi_between(const kernels *run, const int8_t *pairs, int bytes, uint64_t *decisions,
+                     uint8_t *inputs);
+
+/* Room for a quick decoding. */
+typedef struct quick_trellis {
+    int8_t *pairs;
+    origin_row *origins;
+} quick_trellis;
+
+/* For up to so many steps. Returns false without memory. release() takes `origins`. */
+bool quick_trellis_init(quick_trellis *q, int steps);
+
+/*
+ * The same in a third of the time, from coarser values. Its path is a little worse, so what
+ * matters gets a second try. The `tail` steps count, but need not be zeros.
+ */
+void quick_decode(const kernels *run, const quick_trellis *q, const int8_t *pairs, int start_state,
+                  int bytes, int tail, uint8_t *inputs);
 
 /* Es/N0 as a ratio, from how well the path with these inputs explains the pairs. */
 double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes);

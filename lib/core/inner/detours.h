@@ -14,7 +14,7 @@
 
 typedef struct detours detours;
 
-/* For free(). */
+/* For release(). */
 detours *detours_create(const softrs_code *code, size_t *bytes);
 
 /* Turns the margins of the latest forward pass into costs. The best path must be traced. */

@@ -3,6 +3,8 @@
 
 #include "evidence/reliability.h"
 
+#include <string.h>
+
 uint32_t chain_taps(uint32_t outer, uint32_t inner)
 {
     uint32_t product = 0;
@@ -46,9 +48,12 @@ void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int 
     if (code.taps == NO_TAPS)
         return;
     const unsigned flip = code.complemented ? 0xff : 0;
-    for (int j = 0; j < count; j++) {
-        const unsigned byte = bytes[j];
-        bytes[j] = (uint8_t)(byte ^ byte >> 1 ^ bit_before << 7 ^ flip);
-        bit_before = byte & 1;
+    enum { PIECE = 256 };
+    uint8_t before[PIECE + 1] = {(uint8_t)bit_before};
+    for (; count > 0; count -= PIECE, bytes += PIECE, before[0] = before[PIECE]) {
+        const int size = min_int(count, PIECE);
+        memcpy(before + 1, bytes, (size_t)size);
+        for (int j = 0; j < size; j++)
+            bytes[j] ^= (uint8_t)(bytes[j] >> 1 ^ (unsigned)before[j] << 7 ^ flip);
     }
 }

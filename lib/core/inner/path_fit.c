@@ -12,8 +12,10 @@ enum {
     MAX_STRETCHES = 2 * (8 * MAX_N * MAX_SEARCHED_DEPTH + 128) / STRETCH_VALUES
 };
 
-/* Interference raises both the power and the noise. Gaussian noise all but never raises both so
- * far. */
+/*
+ * Interference raises both the power and the noise. Gaussian noise all but never raises both so
+ * far.
+ */
 static const float BURST_POWER = 1.75F, BURST_NOISE = 2;
 
 /* Noise is taken as at least this share of the power, so that clean stretches are all alike. */

@@ -2,7 +2,6 @@
 #include "paths.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 bool paths_init(paths *p, const softrs_code *code, size_t *bytes)
@@ -23,8 +22,8 @@ bool paths_init(paths *p, const softrs_code *code, size_t *bytes)
 
 void paths_release(paths *p)
 {
-    free(p->costs);
-    free(p->decisions);
+    release(p->costs);
+    release(p->decisions);
 }
 
 static int frame_bit(const paths *p, int state)

@@ -18,8 +18,10 @@ typedef struct paths {
     const softrs_code *code;
     const coded_frame *in;
 
-    /* The frame's steps, then silent ones that take every path to state 0 at no cost, to a whole
-     * byte. */
+    /*
+     * The frame's steps, then silent ones that take every path to state 0 at no cost, to a whole
+     * byte.
+     */
     int steps;
     int8_t *pairs;
     uint8_t *known;
@@ -51,8 +53,10 @@ void run_viterbi(paths *p);
 /* Follows the decisions into states[], and writes the best path's bytes, unmasked. */
 void trace_best_path(paths *p, uint8_t *frame);
 
-/* The logarithm of the sum of exp(-lambda * cost), where a path's cost is the magnitudes that it
- * contradicts. */
+/*
+ * The logarithm of the sum of exp(-lambda * cost), where a path's cost is the magnitudes that it
+ * contradicts.
+ */
 double log_sum_of_paths(const paths *p, double lambda);
 
 static inline int survivor_of(uint64_t decisions, int state)

@@ -4,8 +4,6 @@
 #include "channel_search.h"
 #include "trellis_search.h"
 
-#include <stdlib.h>
-
 struct inner_search {
     event_search *bits;
     channel_search *channel;
@@ -31,9 +29,9 @@ void inner_search_destroy(inner_search *s)
     if (!s)
         return;
     trellis_search_destroy(s->trellis);
-    free(s->channel);
-    free(s->bits);
-    free(s);
+    release(s->channel);
+    release(s->bits);
+    release(s);
 }
 
 void inner_search_decode(inner_search *s, softrs_decoder *d, const coded_frame *in, effort most,

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What "auto" does for a frame behind an inner code, once hard decoding has lost some word of it.
+/*
+ * What "auto" does for a frame behind an inner code, once hard decoding has lost some word of it.
  */
 #pragma once
 
@@ -8,8 +9,10 @@
 
 typedef struct inner_search inner_search;
 
-/* For a full-length code of bytes, 8 or more of them parity; NULL without memory. It always serves
- * line codes. */
+/*
+ * For a full-length code of bytes, 8 or more of them parity; NULL without memory. It always serves
+ * line codes.
+ */
 inner_search *inner_search_create(const softrs_code *code, bool convolutional, size_t *bytes);
 void inner_search_destroy(inner_search *s);
 

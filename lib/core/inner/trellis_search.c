@@ -9,7 +9,6 @@
 #include "stages/bits/stored_events.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* The work of each step, fitted to timings. */
 enum {
@@ -113,9 +112,9 @@ void trellis_search_destroy(trellis_search *s)
     if (!s)
         return;
     paths_release(&s->paths);
-    free(s->detours);
-    free(s->shares);
-    free(s);
+    release(s->detours);
+    release(s->shares);
+    release(s);
 }
 
 static void charge(trellis_search *s, work per_step)

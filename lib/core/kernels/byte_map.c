@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "byte_map.h"
 
-/* Gauss-Jordan on all the images at once. Their preimages follow each step, and end as the inverse.
+/*
+ * Gauss-Jordan on all the images at once. Their preimages follow each step, and end as the inverse.
  */
 byte_map invert_map(byte_map map, int m)
 {

@@ -38,7 +38,8 @@ typedef struct pencil {
     uint64_t base;
 } pencil;
 
-/* c moves along the pencil to `value` at `enters`, which takes the place of `leaves` in the base.
+/*
+ * c moves along the pencil to `value` at `enters`, which takes the place of `leaves` in the base.
  */
 typedef struct pencil_move {
     uint8_t enters, value, leaves;

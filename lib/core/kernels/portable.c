@@ -112,7 +112,8 @@ static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
     return found;
 }
 
-/* The correction polynomial moves up by one each step, so it is kept as a window that slides down.
+/*
+ * The correction polynomial moves up by one each step, so it is kept as a window that slides down.
  */
 static int shortest_register(const field *gf, const uint8_t *sequence, int length,
                              uint8_t *connection, uint8_t *correction)

@@ -20,6 +20,27 @@ enum {
     RECENTRE_STEPS = 64 /* metrics move 256 a step at most, so this keeps them within 16 bits */
 };
 
+/*
+ * The quick pass takes rows of six steps. It runs in parts that do not wait for each other, and
+ * each part after the first starts some rows early, in which its metrics forget that they were
+ * guessed.
+ */
+enum { QUICK_PARTS = 4, RUNNING_START_ROWS = 16, COARSE_LEVEL = 32 };
+
+static inline int rows_between_parts(int rows)
+{
+    return rows > RUNNING_START_ROWS ? (rows - RUNNING_START_ROWS - 1) / QUICK_PARTS + 1 : 1;
+}
+
+/* The rows that it reads and writes, to decode so many. */
+static inline int padded_rows(int rows)
+{
+    return QUICK_PARTS * rows_between_parts(rows) + RUNNING_START_ROWS;
+}
+
+/* For each state after a row, in its low six bits, the state before it on the best way there. */
+typedef uint8_t origin_row[STATES];
+
 typedef struct trellis_kernels {
     /* out = soft * scale, rounded to the nearest even and clipped to +-127, with NaN as 0. */
     void (*quantise)(int8_t *out, const float *soft, float scale, int count);
@@ -30,6 +51,12 @@ typedef struct trellis_kernels {
      * must be strictly better.
      */
     void (*viterbi)(const int8_t *pairs, int steps, int16_t metrics[STATES], uint64_t *decisions);
+
+    /*
+     * The quick pass, on values up to +-COARSE_LEVEL, from one state or, if that is negative, any.
+     * Long runs of the largest values can overflow it, so its path is only likely to be the best.
+     */
+    void (*quick_viterbi)(const int8_t *pairs, int rows, int start_state, origin_row *origins);
 } trellis_kernels;
 
 static inline int decision_bit(int state)

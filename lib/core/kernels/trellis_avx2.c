@@ -91,8 +91,44 @@ static void viterbi(const int8_t *pairs, int steps, int16_t metrics[STATES], uin
     store_split(metrics + 40, high[1]);
 }
 
+/* ---- The quick pass ---- */
+
+typedef uint16_t lanes __attribute__((vector_size(32)));
+enum { PARTS_AT_ONCE = 2 };
+
+static inline lanes larger(lanes a, lanes b)
+{
+    return (lanes)_mm256_max_epi16((__m256i)a, (__m256i)b);
+}
+
+static inline lanes exchanged(lanes given, int bit)
+{
+    const __m256i v = (__m256i)given;
+    const __m128i words = _mm_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
+    return (lanes)(bit == 0   ? _mm256_shuffle_epi8(v, _mm256_broadcastsi128_si256(words))
+                   : bit == 1 ? _mm256_shuffle_epi32(v, 0xb1)
+                   : bit == 2 ? _mm256_shuffle_epi32(v, 0x4e)
+                              : _mm256_permute2x128_si256(v, v, 1));
+}
+
+static inline lanes first_lane(lanes v)
+{
+    return (lanes)_mm256_broadcastw_epi16(_mm256_castsi256_si128((__m256i)v));
+}
+
+static inline lanes branch(lanes g1, lanes g2, const int8_t *values)
+{
+    int16_t pair;
+    memcpy(&pair, values, sizeof pair);
+    return (lanes)_mm256_maddubs_epi16((__m256i)((g1 & STATES) | (g2 & STATES << 8)),
+                                       _mm256_set1_epi16(pair));
+}
+
+#include "quick_loops.h"
+
 void use_avx2_trellis(trellis_kernels *table)
 {
     table->quantise = quantise;
     table->viterbi = viterbi;
+    table->quick_viterbi = quick_viterbi;
 }

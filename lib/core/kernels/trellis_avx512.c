@@ -108,8 +108,44 @@ static void viterbi(const int8_t *pairs, int steps, int16_t metrics[STATES], uin
     _mm512_storeu_si512(metrics + 32, m.high);
 }
 
+/* ---- The quick pass ---- */
+
+typedef uint16_t lanes __attribute__((vector_size(64)));
+enum { PARTS_AT_ONCE = 4 };
+
+static inline lanes larger(lanes a, lanes b)
+{
+    return (lanes)_mm512_max_epi16((__m512i)a, (__m512i)b);
+}
+
+static inline lanes exchanged(lanes given, int bit)
+{
+    const __m512i v = (__m512i)given;
+    return (lanes)(bit == 0   ? _mm512_rol_epi32(v, 16)
+                   : bit == 1 ? _mm512_shuffle_epi32(v, _MM_PERM_CDAB)
+                   : bit == 2 ? _mm512_shuffle_epi32(v, _MM_PERM_BADC)
+                   : bit == 3 ? _mm512_permutex_epi64(v, 0x4e)
+                              : _mm512_shuffle_i64x2(v, v, 0x4e));
+}
+
+static inline lanes first_lane(lanes v)
+{
+    return (lanes)_mm512_broadcastw_epi16(_mm512_castsi512_si128((__m512i)v));
+}
+
+static inline lanes branch(lanes g1, lanes g2, const int8_t *values)
+{
+    int16_t pair;
+    memcpy(&pair, values, sizeof pair);
+    return (lanes)_mm512_maddubs_epi16((__m512i)((g1 & STATES) | (g2 & STATES << 8)),
+                                       _mm512_set1_epi16(pair));
+}
+
+#include "quick_loops.h"
+
 void use_avx512_trellis(trellis_kernels *table)
 {
     table->quantise = quantise;
     table->viterbi = viterbi;
+    table->quick_viterbi = quick_viterbi;
 }

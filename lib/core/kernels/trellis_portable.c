@@ -55,4 +55,42 @@ static void viterbi(const int8_t *pairs, int steps, int16_t metrics[STATES], uin
     memcpy(metrics, now, sizeof now);
 }
 
-const trellis_kernels portable_trellis = {.quantise = quantise, .viterbi = viterbi};
+/* ---- The quick pass, which compilers turn into SSE2 or NEON ---- */
+
+typedef uint16_t lanes __attribute__((vector_size(16)));
+enum { PARTS_AT_ONCE = 1 };
+
+static inline lanes larger(lanes a, lanes b)
+{
+    int16_t first[8], second[8];
+    memcpy(first, &a, sizeof a);
+    memcpy(second, &b, sizeof b);
+#pragma GCC unroll 1
+    for (int i = 0; i < 8; i++)
+        first[i] = (int16_t)(first[i] > second[i] ? first[i] : second[i]);
+    memcpy(&a, first, sizeof a);
+    return a;
+}
+
+static inline lanes exchanged(lanes v, int bit)
+{
+    typedef uint32_t halves __attribute__((vector_size(16)));
+    const halves h = (halves)v;
+    return (lanes)(bit == 0   ? h << 16 | h >> 16
+                   : bit == 1 ? (halves){h[1], h[0], h[3], h[2]}
+                              : (halves){h[2], h[3], h[0], h[1]});
+}
+
+static inline lanes first_lane(lanes v)
+{
+    return (lanes){0} + v[0];
+}
+
+static inline lanes branch(lanes g1, lanes g2, const int8_t *pair)
+{
+    return (g1 & (uint16_t)(pair[0] * STATES)) + (g2 & (uint16_t)(pair[1] * STATES));
+}
+
+#include "quick_loops.h"
+
+const trellis_kernels portable_trellis = {quantise, viterbi, quick_viterbi};

@@ -4,10 +4,9 @@
 #include "length_word.h"
 #include "payload.h"
 
-#include <stdlib.h>
 #include <string.h>
 
-static convolution convolution_of(const link_row *row)
+convolution convolution_of(const link_row *row, puncturing rate)
 {
     /* Each pattern has its first phase lowest. */
     static const convolution patterns[] = {
@@ -19,9 +18,9 @@ static convolution convolution_of(const link_row *row)
     };
     const convention pairs =
         row->length_word == GOLAY_WITH_LAYERS ? NASA_DSN_UNINVERTED : row->convention;
-    convolution code = patterns[row->puncturing];
+    convolution code = patterns[rate];
     code.g2_first = pairs == NASA_DSN_PAIRS || pairs == NASA_DSN_UNINVERTED;
-    code.g2_inverted = (pairs == CCSDS_PAIRS || pairs == NASA_DSN_PAIRS) && !row->puncturing;
+    code.g2_inverted = (pairs == CCSDS_PAIRS || pairs == NASA_DSN_PAIRS) && !rate;
     return code;
 }
 
@@ -88,7 +87,7 @@ static softrs_status add_size(softrs_link *link, const frame_size *size, softrs_
 static softrs_status make_masks(softrs_link *link, softrs_error *error)
 {
     const size_t bytes = (size_t)link->max_bytes;
-    if (!(link->masks[0] = calloc(2, bytes)))
+    if (!(link->masks[0] = allocate_zeros(2, bytes)))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a frame of %zu bytes", bytes);
     link->masks[1] = link->masks[0] + bytes;
     /* A link without a randomiser has the usual one here: for its flags, and for the hint. */
@@ -96,15 +95,39 @@ static softrs_status make_masks(softrs_link *link, softrs_error *error)
     return SOFTRS_OK;
 }
 
+static void describe_signal(const link_row *row, softrs_link_info *info)
+{
+    static const char *const names[] = {[FSK] = "fsk",
+                                        [AFSK_BELL_202] = "afsk",
+                                        [AFSK_MSK] = "afsk",
+                                        [PSK] = "psk",
+                                        [DBPSK] = "dbpsk"};
+    static const double common_indices[] = {0.5, 0.667, 1};
+    enum { BELL_202_BAUD = 1200 };
+    info->waveform = names[row->waveform];
+    memcpy(info->indices, row->indices[0] > 0 ? row->indices : common_indices,
+           sizeof info->indices);
+    info->scrambled = row->randomiser != NO_RANDOMISER || row->g3ruh || row->transport_stream;
+    info->transport_stream = row->transport_stream;
+
+    /*
+     * MSK modems send 1 as half a cycle, but as a whole one if that would be too low for a radio.
+     */
+    const bool slow = row->baud <= BELL_202_BAUD;
+    const bool bell = row->waveform == AFSK_BELL_202 || (slow && row->waveform != AFSK_MSK);
+    info->tones[0] = bell ? 2200 : row->baud * (slow ? 1.5 : 1);
+    info->tones[1] = bell ? 1200 : row->baud * (slow ? 1 : 0.5);
+}
+
 softrs_status link_from_row(const link_row *row, const softrs_code *code, softrs_link **link,
                             softrs_error *error)
 {
     *link = NULL;
-    softrs_link *const made = calloc(1, sizeof *made);
+    softrs_link *const made = allocate_zeros(1, sizeof *made);
     if (!made)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a link of %zu bytes", sizeof *made);
     made->row = *row;
-    made->convolution = convolution_of(row);
+    made->convolution = convolution_of(row, row->puncturing);
     made->line = line_code_of(row);
     made->codes[0] = code;
     made->code_count = code != NULL;
@@ -117,6 +140,8 @@ softrs_status link_from_row(const link_row *row, const softrs_code *code, softrs
     }
     made->info.options = options_of_row(&made->row);
     made->info.values_per_second = row->baud * (row->modulation == BPSK ? 1.0 : 2.0);
+    made->info.longest_frame = (size_t)most_frame_values(made);
+    describe_signal(row, &made->info);
     payload_limits(made, &made->info.min_payload, &made->info.max_payload);
     *link = made;
     return SOFTRS_OK;
@@ -140,8 +165,8 @@ void softrs_link_destroy(softrs_link *link)
         return;
     for (int i = 0; i < MAX_CODES; i++)
         softrs_code_destroy(link->own_codes[i]);
-    free(link->masks[0]);
-    free(link);
+    release(link->masks[0]);
+    release(link);
 }
 
 const softrs_link_info *softrs_link_describe(const softrs_link *link)

@@ -52,9 +52,17 @@ struct softrs_link {
 softrs_status link_from_row(const link_row *row, const softrs_code *code, softrs_link **link,
                             softrs_error *error);
 
+/* The row's convolutional code, at any rate. */
+convolution convolution_of(const link_row *row, puncturing rate);
+
 static inline bool convolves_markers(const softrs_link *link)
 {
     return link->row.convention && link->row.coverage == WHOLE_STREAM;
+}
+
+static inline bool has_convolved_frames(const softrs_link *link)
+{
+    return link->row.convention || link->row.length_word == GOLAY_WITH_LAYERS;
 }
 
 static inline bool has_fixed_size(const softrs_link *link)

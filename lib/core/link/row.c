@@ -231,3 +231,8 @@ softrs_link_options options_of_row(const link_row *row)
         .modulation = modulation_choice.names[row->modulation],
     };
 }
+
+const char *puncturing_name(puncturing rate)
+{
+    return puncturing_choice.names[rate];
+}

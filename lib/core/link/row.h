@@ -10,6 +10,7 @@
 enum { MAX_SIZES = 11, MAX_MARKER_DIGITS = 64 };
 
 typedef enum modulation { BPSK, QPSK, OQPSK } modulation;
+typedef enum waveform { FSK, AFSK_BELL_202, AFSK_MSK, PSK, DBPSK } waveform;
 typedef enum precoding { NO_PRECODING, NRZ_M, NRZI } precoding;
 typedef enum puncturing { UNPUNCTURED, RATE_2_3, RATE_3_4, RATE_5_6, RATE_7_8 } puncturing;
 
@@ -70,6 +71,8 @@ typedef struct link_row {
     const char *name, *description;
     unsigned settable;
     int baud;
+    waveform waveform;
+    double indices[3]; /* of FSK, the commonest first; none if any may be met */
     modulation modulation;
     bool branch_interleaved;
     block_interleaver block;
@@ -90,6 +93,7 @@ typedef struct link_row {
     int interleave;
     frame_size sizes[MAX_SIZES]; /* rising for each parity; with a length word, the largest */
     wrapping wrapping;
+    bool transport_stream; /* as in transport.h, in place of marker and randomiser */
 } link_row;
 
 /* The named link's row, with the options applied. Refuses what the link cannot carry. */
@@ -98,3 +102,5 @@ softrs_status row_from_options(const softrs_link_options *options, link_row *row
 
 /* The options that make the row again. They point into it. */
 softrs_link_options options_of_row(const link_row *row);
+
+const char *puncturing_name(puncturing rate);

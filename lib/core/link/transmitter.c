@@ -3,14 +3,14 @@
 #include "branch_interleaver.h"
 #include "length_word.h"
 #include "payload.h"
-
-#include <stdlib.h>
+#include "transport.h"
 
 struct softrs_transmitter {
     const softrs_link *link;
     uint32_t line_state;
     convolver convolver;
     branch_interleaver *interleaver; /* NULL without one */
+    forney forney;                   /* of a transport stream */
     uint8_t *message, *frame, *body;
     uint8_t *bits, *interleaved;
 };
@@ -21,6 +21,8 @@ static void restart(softrs_transmitter *t)
     t->convolver = (convolver){0};
     if (t->interleaver)
         interleaver_restart(t->interleaver);
+    if (t->link->row.transport_stream)
+        forney_restart(&t->forney);
 }
 
 softrs_status softrs_transmitter_create(const softrs_link *link, softrs_transmitter **transmitter,
@@ -28,9 +30,11 @@ softrs_status softrs_transmitter_create(const softrs_link *link, softrs_transmit
 {
     const size_t bytes = (size_t)link->max_bytes, bits = (size_t)most_frame_values(link);
     const size_t interleaver = link->row.branch_interleaved ? sizeof(branch_interleaver) : 0;
-    const size_t interleaved = interleaver ? interleaved_size(bits + LONGEST_DELAY) : bits;
+    const size_t interleaved = interleaver                  ? interleaved_size(bits + LONGEST_DELAY)
+                               : link->row.transport_stream ? (SPREAD - 1) * bits
+                                                            : bits;
     const size_t size = sizeof **transmitter + interleaver + 3 * bytes + bits + interleaved;
-    softrs_transmitter *const t = *transmitter = calloc(1, size);
+    softrs_transmitter *const t = *transmitter = allocate_zeros(1, size);
     if (!t)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a transmitter of %zu bytes", size);
     t->link = link;
@@ -46,7 +50,7 @@ softrs_status softrs_transmitter_create(const softrs_link *link, softrs_transmit
 
 void softrs_transmitter_destroy(softrs_transmitter *transmitter)
 {
-    free(transmitter);
+    release(transmitter);
 }
 
 static uint8_t *send_bit(softrs_transmitter *t, unsigned bit, bool convolved, uint8_t *out)
@@ -95,6 +99,14 @@ static uint8_t *send_block(softrs_transmitter *t, shape s)
     return t->interleaved + count;
 }
 
+static uint8_t *send_packet(softrs_transmitter *t, const uint8_t *packet, uint8_t *out)
+{
+    disperse(&t->forney, packet, t->message);
+    softrs_encode(t->link->codes[0], t->message, PACKET_BYTES, t->frame, NULL);
+    interleave_word(&t->forney, t->frame, t->body);
+    return send_body(t, t->link->shapes[0], out);
+}
+
 softrs_status softrs_transmit(softrs_transmitter *t, const uint8_t *payload, size_t length,
                               const uint8_t **bits, size_t *count, softrs_error *error)
 {
@@ -105,6 +117,16 @@ softrs_status softrs_transmit(softrs_transmitter *t, const uint8_t *payload, siz
     const softrs_status status = shape_for_payload(link, payload, length, &s, error);
     if (status)
         return status;
+    if (link->row.transport_stream && payload[0] != SYNC_BYTE)
+        return REFUSE(
+            error, SOFTRS_INVALID,
+            "a payload starts with 0x%02x, but %s carries an MPEG transport stream, whose "
+            "packets start with 0x47",
+            payload[0], link->row.name);
+    if (link->row.transport_stream) {
+        *count = (size_t)(send_packet(t, payload, t->bits) - t->bits);
+        return SOFTRS_OK;
+    }
     const size_t size = (size_t)message_bytes(link, s);
     wrap_payload(link->row.wrapping, payload, length, t->message, size);
     softrs_encode(link->codes[s.code], t->message, size, t->frame, NULL);
@@ -120,8 +142,12 @@ softrs_status softrs_transmit(softrs_transmitter *t, const uint8_t *payload, siz
 
 void softrs_transmitter_finish(softrs_transmitter *t, const uint8_t **bits, size_t *count)
 {
+    static const uint8_t null_packet[PACKET_BYTES] = {SYNC_BYTE, 0x1f, 0xff, 0x10};
+    uint8_t *end =
+        t->interleaver ? flush_interleaver(t->interleaver, t->interleaved) : t->interleaved;
+    for (int row = 1; t->forney.count && row < SPREAD; row++)
+        end = send_packet(t, null_packet, end);
     *bits = t->interleaved;
-    *count =
-        t->interleaver ? (size_t)(flush_interleaver(t->interleaver, t->interleaved) - *bits) : 0;
+    *count = (size_t)(end - *bits);
     restart(t);
 }

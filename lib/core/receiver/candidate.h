@@ -78,6 +78,16 @@ static inline candidate with_shape(const softrs_link *link, candidate c, shape s
     return c;
 }
 
+static inline int body_steps(const softrs_link *link, shape s)
+{
+    return 8 * s.bytes + min_int(link->row.tail, MEMORY);
+}
+
+static inline int body_phase(const softrs_link *link, shape s, placement p)
+{
+    return phase_after(&link->convolution, p.phase, header_bits(link, s));
+}
+
 /* With puncturing it is fewer. */
 static inline int64_t values_a_byte(shape s)
 {

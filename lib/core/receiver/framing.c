@@ -8,7 +8,7 @@
 
 struct softrs_deframer {
     softrs_link *link;
-    softrs_receiver *receiver;
+    frame_receiver *receiver;
     softrs_reason reason;
 };
 
@@ -77,12 +77,12 @@ softrs_status softrs_deframer_create(const softrs_code *code, softrs_framing fra
     softrs_status status = row_for(code, framing, &row, error);
     if (status)
         return status;
-    softrs_deframer *const d = calloc(1, sizeof *d);
+    softrs_deframer *const d = allocate_zeros(1, sizeof *d);
     if (!d)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a deframer of %zu bytes", sizeof *d);
     const softrs_receiver_options own = {.size = sizeof own, .decoder = options};
     if ((status = link_from_row(&row, code, &d->link, error)) ||
-        (status = softrs_receiver_create(d->link, &own, &d->receiver, error)))
+        (status = frame_receiver_create(d->link, &own, &d->receiver, error)))
         softrs_deframer_destroy(d);
     else
         *deframer = d;
@@ -93,9 +93,9 @@ void softrs_deframer_destroy(softrs_deframer *deframer)
 {
     if (!deframer)
         return;
-    softrs_receiver_destroy(deframer->receiver);
+    frame_receiver_destroy(deframer->receiver);
     softrs_link_destroy(deframer->link);
-    free(deframer);
+    release(deframer);
 }
 
 softrs_decoder *softrs_deframer_decoder(softrs_deframer *deframer)
@@ -109,9 +109,9 @@ size_t softrs_deframe(softrs_deframer *d, const float *soft, size_t count, softr
     size_t total = 0;
     do {
         size_t taken;
-        frame = softrs_receive(d->receiver, soft, total ? 0 : count, &taken);
+        frame = receive_frames(d->receiver, soft, total ? 0 : count, &taken);
         total += taken;
-    } while (!frame && (softrs_receiver_busy(d->receiver) || (count && !total)));
+    } while (!frame && (frame_receiver_busy(d->receiver) || (count && !total)));
     d->reason = frame ? frame->reason : d->reason;
     *out = frame ? (softrs_deframed){frame->result, frame->data, frame->length,
                                      (uint64_t)frame->offset, frame->rotation != 0}
@@ -126,7 +126,7 @@ softrs_reason softrs_deframer_reason(const softrs_deframer *deframer)
 
 void softrs_deframer_finish(softrs_deframer *deframer)
 {
-    softrs_receiver_finish(deframer->receiver);
+    frame_receiver_finish(deframer->receiver);
 }
 
 bool softrs_deframer_in_frame(const softrs_deframer *deframer)

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "receiver.h"
 
-#include <stdlib.h>
-
-static void start_stream(softrs_receiver *rx)
+static void start_stream(frame_receiver *rx)
 {
     rx->input = FLOWING;
     rx->now = rx->finder.history.end;
@@ -12,62 +10,57 @@ static void start_stream(softrs_receiver *rx)
     outbox_restart(&rx->outbox);
 }
 
-softrs_status softrs_receiver_create(const softrs_link *link,
-                                     const softrs_receiver_options *options,
-                                     softrs_receiver **receiver, softrs_error *error)
+softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiver_options *o,
+                                    frame_receiver **receiver, softrs_error *error)
 {
     *receiver = NULL;
-    softrs_receiver_options o;
-    softrs_status status = read_options(&o, sizeof o, options, error);
-    if (status)
-        return status;
-    if (!(o.max_load >= 0 && o.max_load <= 1e6))
-        return REFUSE(error, SOFTRS_INVALID,
-                      "max_load = %g must be from 0, which is no bound, to 1e6", o.max_load);
-    softrs_receiver *const rx = calloc(1, sizeof *rx);
+    frame_receiver *const rx = allocate_zeros(1, sizeof *rx);
     if (!rx)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
     rx->link = link;
-    status = workers_init(&rx->workers, link, &rx->finder.history, &o, error);
-    if (!status &&
-        !(finder_init(&rx->finder, link, rx->workers.capacity) && outbox_init(&rx->outbox, link)))
+    rx->worth_searching = o->worth_searching;
+    rx->context = o->context;
+    softrs_status status = workers_init(&rx->workers, link, &rx->finder.history, o, error);
+    if (!status && !(finder_init(&rx->finder, link, rx->workers.capacity, o->paired) &&
+                     outbox_init(&rx->outbox, link)))
         status = REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %zu soft values",
                         rx->finder.history.capacity);
     if (status) {
-        softrs_receiver_destroy(rx);
+        frame_receiver_destroy(rx);
         return status;
     }
-    rx->schedule.budget = (budget){.link = link, .max_load = o.max_load};
+    rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.branches};
+    rx->schedule.has_turbo = o->paired && link->row.block.rows;
     check_marker(&rx->hints, link);
     start_stream(rx);
     *receiver = rx;
     return SOFTRS_OK;
 }
 
-void softrs_receiver_destroy(softrs_receiver *rx)
+void frame_receiver_destroy(frame_receiver *rx)
 {
     if (!rx)
         return;
     workers_release(&rx->workers);
     outbox_release(&rx->outbox);
     finder_release(&rx->finder);
-    free(rx);
+    release(rx);
 }
 
-softrs_status softrs_receiver_configure(softrs_receiver *rx, const softrs_decoder_options *options,
-                                        softrs_error *error)
+softrs_status frame_receiver_configure(frame_receiver *rx, const softrs_decoder_options *options,
+                                       softrs_error *error)
 {
     return workers_configure(&rx->workers, options, error);
 }
 
-const char *softrs_receiver_hint(softrs_receiver *rx)
+const char *frame_receiver_hint(frame_receiver *rx)
 {
     return next_hint(&rx->hints);
 }
 
 /* ---- A candidate's way ---- */
 
-static void deliver_good(softrs_receiver *rx, const candidate *c, attempt *a, const verdict *v)
+static void deliver_good(frame_receiver *rx, const candidate *c, attempt *a, const verdict *v)
 {
     /* A frame around a packet would only give it again. */
     const int64_t from = c->shape.kind == HDLC_PACKET ? INT64_MIN : c->start - WIDEST_RAILS;
@@ -79,9 +72,10 @@ static void deliver_good(softrs_receiver *rx, const candidate *c, attempt *a, co
         check_randomiser(&rx->hints, rx->workers.readers, c->shape, a->frame);
 }
 
-/* Parity that only a codeword could pass shows that a frame was there, however faint its sync word.
+/*
+ * Parity that only a codeword could pass shows that a frame was there, however faint its sync word.
  */
-static void deliver_failure(softrs_receiver *rx, const candidate *c, attempt *a, const verdict *v)
+static void deliver_failure(frame_receiver *rx, const candidate *c, attempt *a, const verdict *v)
 {
     const bool had_codewords = v->reason == SOFTRS_REASON_CRC ||
                                v->reason == SOFTRS_REASON_AMBIGUOUS || (a->result.ok && c->classic);
@@ -100,7 +94,7 @@ static void deliver_failure(softrs_receiver *rx, const candidate *c, attempt *a,
     post_failure(&rx->outbox, c, a, v->reason, offset_of(&rx->finder, c));
 }
 
-static void conclude_trial(softrs_receiver *rx)
+static void conclude_trial(frame_receiver *rx)
 {
     const stream values = stream_until(&rx->finder.history, rx->now);
     attempt *const a = rx->decoded;
@@ -115,20 +109,24 @@ static void conclude_trial(softrs_receiver *rx)
         deliver_failure(rx, &rx->on_trial, a, &v);
 }
 
-static order order_for(softrs_receiver *rx, const candidate *c)
+static order order_for(frame_receiver *rx, const candidate *c)
 {
     budget *const b = &rx->schedule.budget;
+    const int64_t offset = offset_of(&rx->finder, c);
+    if (rx->worth_searching && !rx->worth_searching(rx->context, offset, offset + c->end - c->start,
+                                                    c->evidence - c->doubt < CLEAR))
+        return (order){EFFORT_NONE, false, 1};
     const bool deserves = deserves_search(&rx->schedule, c);
     const effort wanted = decoder_effort(rx->workers.readers->decoders[0],
                                          deserves ? EFFORT_HIGH : token_effort(&rx->schedule, c));
     const effort level = affordable_effort(b, c->shape, wanted);
     if (deserves && level < wanted)
-        hint_at_load(&rx->hints, b->max_load);
+        hint_at_load(&rx->hints, b->max_load * rx->workers.branches);
     const bool full = deserves && level > EFFORT_NONE && !b->saving;
     return (order){level, full, full ? affordable_searches(b, c->shape, level) : 1};
 }
 
-static void try_next_candidate(softrs_receiver *rx)
+static void try_next_candidate(frame_receiver *rx)
 {
     candidate c = *next_in_queue(&rx->schedule.queue);
     /* At the end of the input, the code can still make up for as many bytes as it has parity. */
@@ -157,7 +155,7 @@ static void try_next_candidate(softrs_receiver *rx)
     conclude_trial(rx);
 }
 
-static void scan_on(softrs_receiver *rx)
+static void scan_on(frame_receiver *rx)
 {
     harvest found = {schedule_take, &rx->schedule, is_short(&rx->schedule.budget), 0};
     scan_next(&rx->finder, &found);
@@ -169,7 +167,7 @@ static void scan_on(softrs_receiver *rx)
 
 static const int64_t NEVER = INT64_MAX;
 
-static int64_t scan_time(const softrs_receiver *rx)
+static int64_t scan_time(const frame_receiver *rx)
 {
     const bool has_places = rx->input != ENDED || rx->finder.scanned < rx->finder.history.end;
     return !rx->decoded && has_places && wants_candidates(&rx->schedule)
@@ -177,20 +175,20 @@ static int64_t scan_time(const softrs_receiver *rx)
                : NEVER;
 }
 
-static int64_t next_time(const softrs_receiver *rx)
+static int64_t next_time(const frame_receiver *rx)
 {
     const candidate *const next = next_in_queue(&rx->schedule.queue);
     return rx->decoded ? rx->trial_needs : earlier_of(scan_time(rx), next ? next->end : NEVER);
 }
 
 /* Once nothing more can come, time runs on to the end of every candidate. */
-static bool has_event(const softrs_receiver *rx)
+static bool has_event(const frame_receiver *rx)
 {
     return next_time(rx) <= (rx->input == ENDED ? NEVER - 1 : rx->finder.history.end);
 }
 
 /* A failure is final when no other size, and no packet inside it, can still be found. */
-static void release_failure(softrs_receiver *rx)
+static void release_failure(frame_receiver *rx)
 {
     const outgoing *const held = held_failure(&rx->outbox);
     if (held && !rx->decoded && !any_starts_at(&rx->schedule.queue, held->start) &&
@@ -199,7 +197,7 @@ static void release_failure(softrs_receiver *rx)
 }
 
 /* Runs events, but stops after one candidate, which can take long. */
-static void run_events(softrs_receiver *rx)
+static void run_events(frame_receiver *rx)
 {
     for (bool scanning = true; scanning && has_event(rx) && !has_frame(&rx->outbox);) {
         const int64_t time = next_time(rx);
@@ -216,20 +214,29 @@ static void run_events(softrs_receiver *rx)
     }
 }
 
-bool softrs_receiver_busy(const softrs_receiver *rx)
+bool frame_receiver_busy(const frame_receiver *rx)
 {
     return rx->input != FLOWING || has_frame(&rx->outbox) || has_event(rx);
 }
 
-void softrs_receiver_finish(softrs_receiver *rx)
+int64_t frame_receiver_settled(const frame_receiver *rx)
+{
+    const queue *const q = &rx->schedule.queue;
+    int64_t settled = earlier_of(next_scan_time(&rx->finder) - 1, rx->finder.history.end);
+    for (const candidate *c = q->items; c < q->items + q->count; c++)
+        settled = earlier_of(settled, c->end - 1);
+    return rx->decoded ? earlier_of(settled, rx->on_trial.end - 1) : settled;
+}
+
+void frame_receiver_finish(frame_receiver *rx)
 {
     rx->input = rx->input == FLOWING ? DRAINING : rx->input;
 }
 
-const softrs_frame *softrs_receive(softrs_receiver *rx, const float *soft, size_t count,
+const softrs_frame *receive_frames(frame_receiver *rx, const float *soft, size_t count,
                                    size_t *taken)
 {
-    *taken = count && !softrs_receiver_busy(rx) ? finder_take(&rx->finder, soft, count) : 0;
+    *taken = count && !frame_receiver_busy(rx) ? finder_take(&rx->finder, soft, count) : 0;
     if (has_frame(&rx->outbox) || has_event(rx))
         run_events(rx);
     else if (rx->input == DRAINING && !finder_drain(&rx->finder))
@@ -239,7 +246,7 @@ const softrs_frame *softrs_receive(softrs_receiver *rx, const float *soft, size_
     return take_frame(&rx->outbox);
 }
 
-bool is_in_frame(const softrs_receiver *rx)
+bool is_in_frame(const frame_receiver *rx)
 {
     const queue *const q = &rx->schedule.queue;
     for (const candidate *c = q->items; c < q->items + q->count; c++)

@@ -16,13 +16,16 @@
 
 typedef enum input_state { FLOWING, DRAINING, ENDED } input_state;
 
-struct softrs_receiver {
+typedef struct frame_receiver {
     const softrs_link *link;
     finder finder;
     schedule schedule;
     workers workers;
     outbox outbox;
     hints hints;
+    bool (*worth_searching)(void *context, int64_t start, int64_t end,
+                            bool faint); /* NULL if all is */
+    void *context;
 
     input_state input;
     int64_t now;
@@ -30,7 +33,20 @@ struct softrs_receiver {
     candidate on_trial;
     attempt *decoded; /* NULL if there is none */
     int64_t trial_needs;
-};
+} frame_receiver;
+
+/* As the functions of softrs/link.h, with options that have been read and checked. */
+softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiver_options *o,
+                                    frame_receiver **receiver, softrs_error *error);
+void frame_receiver_destroy(frame_receiver *rx);
+softrs_status frame_receiver_configure(frame_receiver *rx, const softrs_decoder_options *options,
+                                       softrs_error *error);
+const softrs_frame *receive_frames(frame_receiver *rx, const float *soft, size_t count,
+                                   size_t *taken);
+bool frame_receiver_busy(const frame_receiver *rx);
+int64_t frame_receiver_settled(const frame_receiver *rx);
+void frame_receiver_finish(frame_receiver *rx);
+const char *frame_receiver_hint(frame_receiver *rx);
 
 /* Whether the values so far end inside a frame whose sync word was clear. */
-bool is_in_frame(const softrs_receiver *rx);
+bool is_in_frame(const frame_receiver *rx);

@@ -1,11 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "stream.h"
 
+#include "evidence/reliability.h"
+
 #include <string.h>
 
 void history_append(history *h, const float *soft, size_t count)
 {
-    memcpy(h->values + (h->end - h->first), soft, count * sizeof *soft);
+    const int64_t at = h->end - h->first;
+    if (!h->pair_costs)
+        memcpy(h->values + at, soft, count * sizeof *soft);
+    for (size_t i = 0; h->pair_costs && i < count; i++) {
+        (h->values + at)[i] = soft[2 * i];
+        (h->pair_costs + at)[i] = soft[2 * i + 1];
+    }
     h->end += (int64_t)count;
 }
 
@@ -13,8 +21,10 @@ void history_forget(history *h, int64_t position)
 {
     if (position <= h->first)
         return;
-    memmove(h->values, h->values + (position - h->first),
-            (size_t)(h->end - position) * sizeof *h->values);
+    const size_t bytes = (size_t)(h->end - position) * sizeof *h->values;
+    memmove(h->values, h->values + (position - h->first), bytes);
+    if (h->pair_costs)
+        memmove(h->pair_costs, h->pair_costs + (position - h->first), bytes);
     h->first = position;
 }
 
@@ -35,20 +45,21 @@ int64_t end_of_values(placement p, int count)
 
 void read_values(const stream *s, placement p, int count, float *values)
 {
-    if (s->bias != 0 || first_value(p) < s->first || end_of_values(p, max_int(count, 2)) > s->end) {
-        for (int i = 0; i < count; i++)
-            values[i] = value_at(s, p, i);
-        return;
+    /* The pairs of values between these are all in the stream. */
+    const int64_t last = later_of(p.at[0], p.at[1]);
+    const int from = (int)earlier_of(later_of(s->first - first_value(p) + 1, 0) & ~1, count);
+    const int to = (int)later_of(earlier_of(s->end - last + 1, count) & ~1, from);
+    const float *const even = s->values + (to > from ? p.at[0] + from - s->first : 0);
+    const float *const odd = s->values + (to > from ? p.at[1] + from - s->first : 0);
+    const float even_sign = p.negated[0] ? -1 : 1, odd_sign = p.negated[1] ? -1 : 1, bias = s->bias;
+    for (int i = 0; i < from; i++)
+        values[i] = value_at(s, p, i);
+    for (ptrdiff_t i = 0; i < to - from; i += 2) {
+        values[from + i] = without_bias(even[i], bias) * even_sign;
+        values[from + i + 1] = without_bias(odd[i], bias) * odd_sign;
     }
-    const float *const even = s->values + (p.at[0] - s->first);
-    const float *const odd = s->values + (p.at[1] - s->first);
-    const float even_sign = p.negated[0] ? -1 : 1, odd_sign = p.negated[1] ? -1 : 1;
-    for (int i = 0; i + 1 < count; i += 2) {
-        values[i] = even[i] * even_sign;
-        values[i + 1] = odd[i] * odd_sign;
-    }
-    if (count % 2)
-        values[count - 1] = even[count - 1] * even_sign;
+    for (int i = to; i < count; i++)
+        values[i] = value_at(s, p, i);
 }
 
 void read_line(const stream *s, placement p, line_code code, int count, float *scratch, float *soft)
@@ -59,4 +70,13 @@ void read_line(const stream *s, placement p, line_code code, int count, float *s
     }
     read_values(s, moved(p, -line_memory(code)), count + line_memory(code), scratch);
     line_decode(code, scratch, count, soft);
+}
+
+bool read_pair_costs(const stream *s, placement p, int count, float *costs)
+{
+    if (!s->pair_costs)
+        return false;
+    read_values(&(stream){s->pair_costs, s->first, s->end, 0, NULL}, upright_at(first_value(p)),
+                count, costs);
+    return 2 * silent_bits(costs, count) < count;
 }

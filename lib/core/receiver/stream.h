@@ -9,7 +9,8 @@
 typedef struct stream {
     const float *values;
     int64_t first, end;
-    float bias; /* a steady offset, which reading takes away */
+    float bias;              /* a steady offset, which reading takes away */
+    const float *pair_costs; /* of flipping each value together with the next; or NULL */
 } stream;
 
 static inline int64_t earlier_of(int64_t a, int64_t b)
@@ -24,6 +25,7 @@ static inline int64_t later_of(int64_t a, int64_t b)
 
 typedef struct history {
     float *values;
+    float *pair_costs; /* NULL unless the input is paired */
     size_t capacity;
     int64_t first, end;
 } history;
@@ -33,6 +35,7 @@ static inline size_t history_room(const history *h)
     return h->capacity - (size_t)(h->end - h->first);
 }
 
+/* Paired input has two floats for each of the `count` values. */
 void history_append(history *h, const float *soft, size_t count);
 
 /* Forgets the values before a position. */
@@ -41,7 +44,7 @@ void history_forget(history *h, int64_t position);
 /* What had come in by then. Decisions see no more, so they do not depend on how input was cut. */
 static inline stream stream_until(const history *h, int64_t time)
 {
-    return (stream){h->values, h->first, earlier_of(time, h->end), 0};
+    return (stream){h->values, h->first, earlier_of(time, h->end), 0, h->pair_costs};
 }
 
 /*
@@ -103,7 +106,7 @@ static inline bool same_placement(placement a, placement b)
 /* Silence stays silent. */
 static inline float without_bias(float value, float bias)
 {
-    return value == 0 ? 0 : value - bias;
+    return value - (value == 0 ? 0 : bias);
 }
 
 static inline float value_at(const stream *s, placement p, int i)
@@ -116,7 +119,11 @@ static inline float value_at(const stream *s, placement p, int i)
 
 void read_values(const stream *s, placement p, int count, float *values);
 
-/* The same with a line code undone. `scratch` has room for 32 more, and gets the channel's values.
+/*
+ * The same with a line code undone. `scratch` has room for 32 more, and gets the channel's values.
  */
 void read_line(const stream *s, placement p, line_code code, int count, float *scratch,
                float *soft);
+
+/* Copies the costs of flipping each value with the next. Returns false if most are not known. */
+bool read_pair_costs(const stream *s, placement p, int count, float *costs);

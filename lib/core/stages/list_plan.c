@@ -79,7 +79,9 @@ static bool fit_tau_L(const softrs_code *code, int tau, int L, int tau_L, int ma
     return rational_fits(code, plan);
 }
 
-bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan)
+/* The reduced decoder's plan for a tau above (n - k) / 2, if one fits within the conditions. */
+static bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions,
+                        list_plan *plan)
 {
     const int tau_L = derive_tau_L(code, tau, L);
     return tau_L <= min_int(tau, L) && fit_tau_L(code, tau, L, tau_L, max_conditions, plan);

@@ -24,9 +24,6 @@ softrs_status plan_gs(const softrs_code *code, const softrs_decoder_options *opt
 softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *options,
                       list_plan *plan, softrs_error *error);
 
-/* The reduced decoder's plan for a tau above (n - k) / 2, if one fits within the conditions. */
-bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions, list_plan *plan);
-
 /* Wu's decoder at the largest radius past (n - k) / 2 that fits within the conditions, if any. */
 bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan);
 
@@ -45,7 +42,8 @@ static inline bool plan_covers(const list_plan *plan, int errors, int errors_in_
     return plan->s * errors_in_L + plan->ell * (plan->tau - errors) >= plan->s * plan->tau_L;
 }
 
-/* A fit to timings. Each condition updates ell + 1 rows, which are about as long as the conditions.
+/*
+ * A fit to timings. Each condition updates ell + 1 rows, which are about as long as the conditions.
  */
 static inline work interpolation_work(int conditions, int ell)
 {

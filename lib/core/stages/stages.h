@@ -8,8 +8,10 @@
 #include "judge/judge.h"
 #include "list_plan.h"
 
-/* One hard decoding of a syndrome. The vector kernel holds a block of terms; past that it is
- * square. */
+/*
+ * One hard decoding of a syndrome. The vector kernel holds a block of terms; past that it is
+ * square.
+ */
 static inline work key_equation_work(const softrs_code *code)
 {
     return 150 + code->r * (code->r + 2 > BLOCK ? code->r : 5);

@@ -5,7 +5,8 @@
 #include "decoder/words.h"
 #include "receiver/candidate.h"
 
-/* What came of decoding a candidate. Both frames are in the code's order, without the randomiser.
+/*
+ * What came of decoding a candidate. Both frames are in the code's order, without the randomiser.
  */
 typedef struct attempt {
     softrs_result result;
@@ -22,15 +23,17 @@ typedef struct reader {
     const softrs_link *link;
     softrs_decoder *decoders[MAX_CODES];
     struct inner_search *searches[MAX_CODES]; /* NULL without an inner code, or without "auto" */
+    struct pair_decoder *pair_decoder;        /* NULL unless paired input can be convolved */
     float *values, *soft, *frame_soft;
     int8_t *quantised, *pairs;
     uint64_t *decisions;
+    quick_trellis quick;
     uint8_t *body, *spare[2];
 } reader;
 
 /* Each must be released, even if this fails. */
 softrs_status reader_init(reader *r, const softrs_link *link, const softrs_decoder_options *options,
-                          softrs_error *error);
+                          bool paired, softrs_error *error);
 void reader_release(reader *r);
 bool attempt_init(attempt *a, const softrs_link *link);
 void attempt_release(attempt *a);

@@ -3,10 +3,10 @@
 
 #include "slips.h"
 
-#include <stdlib.h>
+#include <math.h>
 
 /* Searches differ a hundredfold in length, so a thread needs this many to keep busy. */
-enum { TASKS_A_THREAD = 16, MAX_TASKS = 256, MAX_THREADS = 256 };
+enum { TASKS_A_THREAD = 16, MAX_TASKS = 256 };
 
 /* Noise gives a sync word this good too rarely to waste much. */
 static const float WORTH_FORESEEING = 11;
@@ -18,27 +18,35 @@ static const float WORTH_FORESEEING = 11;
 static const double FALSE_ACCEPT = 1e-9;
 enum { AMPLE_PARITY = 16 };
 
-static softrs_status configure(softrs_decoder *decoder, const softrs_decoder_options *options,
-                               softrs_error *error)
+static const double LEAST_FALSE_ACCEPT = 1e-300;
+
+softrs_status configure_for_receiver(softrs_decoder *decoder, const softrs_decoder_options *options,
+                                     int branches, softrs_error *error)
 {
     softrs_decoder_options o;
-    const softrs_status status = read_options(&o, sizeof o, options, error);
+    softrs_status status = read_options(&o, sizeof o, options, error);
     const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
     if (guarded && o.max_false_accept == 0 && decoder_code(decoder)->r >= AMPLE_PARITY)
         o.max_false_accept = FALSE_ACCEPT;
-    return status ? status : softrs_decoder_configure(decoder, &o, error);
+    if (status || (status = softrs_decoder_configure(decoder, &o, error)) || branches == 1)
+        return status;
+    const double shared = softrs_decoder_describe(decoder)->options.max_false_accept;
+    if (shared > 0 && shared < 1)
+        o.max_false_accept = fmax(shared / branches, LEAST_FALSE_ACCEPT);
+    return softrs_decoder_configure(decoder, &o, error);
 }
 
 /* Options that suit one code of a link but not another leave that one as it was. */
 softrs_status workers_configure(workers *w, const softrs_decoder_options *options,
                                 softrs_error *error)
 {
-    const softrs_status status = configure(w->readers->decoders[0], options, error);
+    const softrs_status status =
+        configure_for_receiver(w->readers->decoders[0], options, w->branches, error);
     if (status)
         return status;
     for (reader *r = w->readers; r < w->readers + w->threads; r++)
         for (int i = 0; i < r->link->code_count; i++) {
-            configure(r->decoders[i], options, NULL);
+            configure_for_receiver(r->decoders[i], options, w->branches, NULL);
             decoder_heed(r->decoders[i], w->stop);
         }
     w->count = 0;
@@ -50,7 +58,7 @@ static bool allocate_tasks(workers *w, const softrs_link *link)
 {
     const int capacity = w->threads > 1 ? min_int(TASKS_A_THREAD * w->threads, MAX_TASKS) : 0;
     if (!attempt_init(&w->single, link) ||
-        (capacity && !(w->tasks = calloc((size_t)capacity, sizeof *w->tasks))))
+        (capacity && !(w->tasks = allocate_zeros((size_t)capacity, sizeof *w->tasks))))
         return false;
     while (w->capacity < capacity)
         if (!attempt_init(&w->tasks[w->capacity++].attempt, link))
@@ -61,21 +69,17 @@ static bool allocate_tasks(workers *w, const softrs_link *link)
 softrs_status workers_init(workers *w, const softrs_link *link, const history *values,
                            const softrs_receiver_options *o, softrs_error *error)
 {
-    if (o->threads < 0 || o->threads > MAX_THREADS)
-        return REFUSE(error, SOFTRS_LIMIT, "threads = %d must be from 1 to %d", o->threads,
-                      MAX_THREADS);
-    if (o->threads > 1 && !o->run)
-        return REFUSE(error, SOFTRS_INVALID, "threads = %d needs a function to run them; set `run`",
-                      o->threads);
     w->threads = max_int(o->threads, 1);
+    w->branches = max_int(o->branches, 1);
     w->run = o->run;
     w->stop = (stop_signal){o->interrupted, o->pool};
     w->history = values;
-    if (!(w->readers = calloc((size_t)w->threads, sizeof *w->readers)) || !allocate_tasks(w, link))
+    if (!(w->readers = allocate_zeros((size_t)w->threads, sizeof *w->readers)) ||
+        !allocate_tasks(w, link))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %d threads", w->threads);
     softrs_status status = SOFTRS_OK;
     for (int i = 0; !status && i < w->threads; i++)
-        status = reader_init(&w->readers[i], link, o->decoder, error);
+        status = reader_init(&w->readers[i], link, o->decoder, o->paired, error);
     return status ? status : workers_configure(w, o->decoder, error);
 }
 
@@ -86,8 +90,8 @@ void workers_release(workers *w)
     for (int i = 0; i < w->capacity; i++)
         attempt_release(&w->tasks[i].attempt);
     attempt_release(&w->single);
-    free(w->tasks);
-    free(w->readers);
+    release(w->tasks);
+    release(w->readers);
 }
 
 static void decode(reader *r, const history *values, const candidate *c, order given, attempt *a)

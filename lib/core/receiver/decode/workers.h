@@ -20,7 +20,7 @@ typedef struct task {
 } task;
 
 typedef struct workers {
-    int threads;
+    int threads, branches;
     softrs_thread_runner *run;
     stop_signal stop; /* its context is the runner's pool */
     reader *readers;
@@ -52,3 +52,7 @@ softrs_status workers_configure(workers *w, const softrs_decoder_options *option
 
 /* The attempt is the caller's until the next call. It is NULL if the search was stopped. */
 attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given);
+
+/* Configures a decoder with the stricter default guard of a receiver, shared among its branches. */
+softrs_status configure_for_receiver(softrs_decoder *decoder, const softrs_decoder_options *options,
+                                     int branches, softrs_error *error);

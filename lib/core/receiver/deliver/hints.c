@@ -40,6 +40,12 @@ void hint_at_load(hints *h, double max_load)
                 max_load);
 }
 
+void hint_at_rate(hints *h, puncturing rate)
+{
+    write_error(first_of(h, RATE_HINT), "the signal has the code rate %s, and is read that way",
+                rate ? puncturing_name(rate) : "1/2");
+}
+
 void hint_at_cut_frame(hints *h)
 {
     write_error(first_of(h, CUT_HINT), "the last frame is cut off, and was left out");

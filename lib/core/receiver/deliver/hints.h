@@ -11,6 +11,7 @@ typedef enum hint_kind {
     CUT_HINT,
     MARKER_HINT,
     UNCHECKED_HINT,
+    RATE_HINT,
     HINT_KINDS
 } hint_kind;
 
@@ -24,6 +25,7 @@ const char *next_hint(hints *h);
 
 void hint_at_size(hints *h, const softrs_link *link, int likely_bytes);
 void hint_at_load(hints *h, double max_load);
+void hint_at_rate(hints *h, puncturing rate);
 void hint_at_cut_frame(hints *h);
 void hint_at_unchecked_frame(hints *h);
 

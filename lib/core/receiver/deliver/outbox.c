@@ -4,18 +4,22 @@
 #include "link/payload.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const softrs_result FAILURE = {false, SOFTRS_STAGE_FAILED, 0};
-static const double LOWEST_SNR = 0.1, HIGHEST_SNR = 1e4; /* that the estimates can tell */
+
+double decibels_of(double snr)
+{
+    const double lowest = 0.1, highest = 1e4; /* that the estimates can tell */
+    return 10 * log10(fmin(fmax(snr, lowest), highest));
+}
 
 bool outbox_init(outbox *box, const softrs_link *link)
 {
     *box = (outbox){.link = link};
     for (outgoing *slot = box->slots; slot < box->slots + 2; slot++) {
-        slot->words = calloc((size_t)link->row.interleave, sizeof *slot->words);
-        slot->data = calloc(2 * (size_t)link->max_bytes + MAX_MARKER_BITS / 8, 1);
+        slot->words = allocate_zeros((size_t)link->row.interleave, sizeof *slot->words);
+        slot->data = allocate_zeros(2 * (size_t)link->max_bytes + MAX_MARKER_BITS / 8, 1);
         if (!slot->words || !slot->data)
             return false;
         slot->coded = slot->data + link->max_bytes;
@@ -26,14 +30,15 @@ bool outbox_init(outbox *box, const softrs_link *link)
 void outbox_release(outbox *box)
 {
     for (int i = 0; i < 2; i++) {
-        free(box->slots[i].words);
-        free(box->slots[i].data);
+        release(box->slots[i].words);
+        release(box->slots[i].data);
     }
 }
 
-/* Positions count from an I value. A quarter turn gives (-Q, I), and a mirror then swaps the two.
+/*
+ * Positions count from an I value. A quarter turn gives (-Q, I), and a mirror then swaps the two.
  */
-static void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
+void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
 {
     if (ignores_polarity(link->line) && p.negated[0])
         p = negated(p);
@@ -85,7 +90,7 @@ static void post(outbox *box, const candidate *c, const attempt *a, int64_t offs
         .coded = slot->coded,
         .coded_length = write_coded(link, c->shape, a->frame, slot->coded),
         .offset = offset,
-        .esn0_db = 10 * log10(fmin(fmax(a->snr, LOWEST_SNR), HIGHEST_SNR)),
+        .esn0_db = decibels_of(a->snr),
         .values = (size_t)frame_values(link, c->shape, c->place.phase),
     };
     memcpy(slot->words, a->words, (size_t)frame->word_count * sizeof *a->words);

@@ -48,3 +48,8 @@ static inline bool has_frame(const outbox *box)
 }
 
 const softrs_frame *take_frame(outbox *box);
+
+/* Sets the frame's rotation, mirroring and lag. */
+void describe_rails(const softrs_link *link, placement p, softrs_frame *frame);
+
+double decibels_of(double snr);

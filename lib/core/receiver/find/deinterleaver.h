@@ -7,7 +7,7 @@
 
 typedef struct branch_deinterleaver branch_deinterleaver;
 
-/* For free(). It can tell the offset of each of the last `remembered` values that it gave. */
+/* For release(). It can tell the offset of each of the last `remembered` values that it gave. */
 branch_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes);
 
 /* Starts a new stream, whose first value out will be at this position. */

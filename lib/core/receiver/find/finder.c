@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "finder.h"
 
-#include <stdlib.h>
-
 /* Values taken in at once: enough that moving the history up costs little, and fits the cache. */
 enum { LEAST_INTAKE = 1 << 17, MOST_INTAKE_FOR_THREADS = 1 << 23 };
 
@@ -20,7 +18,7 @@ static int shortest_frame(const headers *h)
     return shortest;
 }
 
-bool finder_init(finder *f, const softrs_link *link, int frames)
+bool finder_init(finder *f, const softrs_link *link, int frames, bool paired)
 {
     scanner_init(&f->scanner, link);
     f->step = min_int(max_int(shortest_frame(&f->scanner.headers) - f->scanner.reach, 1), MAX_SCAN);
@@ -34,13 +32,16 @@ bool finder_init(finder *f, const softrs_link *link, int frames)
         !(f->deinterleaver = deinterleaver_create(f->history.capacity, &bytes)))
         return false;
     f->history.values = allocate(f->history.capacity * sizeof(float), &bytes);
-    return f->history.values;
+    if (paired)
+        f->history.pair_costs = allocate(f->history.capacity * sizeof(float), &bytes);
+    return f->history.values && (f->history.pair_costs || !paired);
 }
 
 void finder_release(finder *f)
 {
-    free(f->deinterleaver);
-    free(f->history.values);
+    release(f->deinterleaver);
+    release(f->history.values);
+    release(f->history.pair_costs);
 }
 
 void finder_restart(finder *f)

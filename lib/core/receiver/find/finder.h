@@ -32,7 +32,7 @@ typedef struct finder {
 } finder;
 
 /* It takes in up to `frames` frames at once. It must be released, even if this fails. */
-bool finder_init(finder *f, const softrs_link *link, int frames);
+bool finder_init(finder *f, const softrs_link *link, int frames, bool paired);
 void finder_release(finder *f);
 
 /* Starts a new stream after the values so far. */

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finds HDLC packets by their own flags, for when the frame around one is lost or was never sent.
+/*
+ * Finds HDLC packets by their own flags, for when the frame around one is lost or was never sent.
  */
 #pragma once
 

@@ -12,8 +12,8 @@ static const float TURNED = 6;
 /* The share of the places in noise whose signs may earn a closer look, over all patterns. */
 static const double CLOSER_LOOKS = 1.0 / 16;
 
-/* The work of a pattern at a place, of a closer look at one value, and of listing sizes. */
-enum { PLACES_A_WORK = 1, MATCH_WORK = 10, SIZES_WORK = 6000 };
+/* The work of a closer look at one value, and of listing sizes. A pattern at a place takes 1. */
+enum { MATCH_WORK = 10, SIZES_WORK = 6000 };
 
 static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placement p)
 {
@@ -48,7 +48,8 @@ static void set_tolerance(sync_pattern *s, int classic, int patterns)
     s->classic_tolerance = min_int(s->signs.tolerance, max_int(classic, count / 5));
 }
 
-/* The sync word's bits that a scrambler's past cannot reach. They are few, so most must be right.
+/*
+ * The sync word's bits that a scrambler's past cannot reach. They are few, so most must be right.
  */
 static sync_pattern past_memory(sync_pattern whole, int memory)
 {
@@ -58,7 +59,8 @@ static sync_pattern past_memory(sync_pattern whole, int memory)
     return whole;
 }
 
-/* Only the plain rate 1/2 code starts every frame on I. The long interleaver sorts out the rails.
+/*
+ * Only the plain rate 1/2 code starts every frame on I. The long interleaver sorts out the rails.
  */
 static int rail_orders(const softrs_link *link)
 {
@@ -130,14 +132,20 @@ static void look_at(const headers *h, const stream *values, const sync_pattern *
     candidate c = {.place = seen->place, .bias = values->bias};
     c.place.at[0] += start;
     c.place.at[1] += start;
-    if (!look_closer(h, values, &c, seen->size, out))
-        return;
+    /* A pattern that sizes share is followed by any one's tag, and the wrong tag hides it. */
+    const int common = common_marker_bits(h->link);
+    const int last =
+        common && h->link->markers[0].count > common ? h->link->size_count - 1 : seen->size;
+    int size = seen->size;
+    for (const candidate seen_as = c; !look_closer(h, values, &c, size, out); c = seen_as)
+        if (size++ == last)
+            return;
     offer_sizes(h, values, c, out);
     if (h->link->row.modulation != BPSK || out->classic_only || c.bias != 0 ||
         (c.bias = bias_at(h, values, c.place)) == 0)
         return;
     const stream centred = view_for(&c, *values);
-    if (look_closer(h, &centred, &c, seen->size, out) && c.sync.evidence >= SOLID)
+    if (look_closer(h, &centred, &c, size, out) && c.sync.evidence >= SOLID)
         offer_sizes(h, &centred, c, out);
 }
 
@@ -161,7 +169,9 @@ void scan_in_step(const scanner *s, const stream *values, placement p, harvest *
 static void scan_columns(const scanner *s, const stream *values, int64_t from, int count,
                          harvest *out)
 {
-    enum { ROWS = 32, MOST_ERRORS = 10 };
+    enum { ROWS = 32 };
+    const bool for_turbo = values->pair_costs; /* which works where a fifth of the bits are wrong */
+    const int most_errors = for_turbo ? 13 : 10;
     const sync_signal *const signal = s->headers.signals;
     int agreements[MAX_SCAN] = {0};
     for (int row = 0; row < ROWS; row++) {
@@ -173,12 +183,13 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
     }
     out->spent += (work)count * ROWS / 4;
     for (int i = 0; i < count; i++) {
-        if (min_int(agreements[i], ROWS - agreements[i]) > MOST_ERRORS)
+        if (min_int(agreements[i], ROWS - agreements[i]) > most_errors)
             continue;
         for (int row = ROWS; row < signal->count; row++)
             agreements[i] += (value_at(values, upright_at(from + i), row * signal->stride) > 0) ==
                              (signal->signs[row] > 0);
-        if (min_int(agreements[i], signal->count - agreements[i]) <= signal->count / 3)
+        if (min_int(agreements[i], signal->count - agreements[i]) <=
+            (for_turbo ? signal->count * 3 / 8 : signal->count / 3))
             look_at(&s->headers, values, s->patterns, from + i, out);
     }
 }
@@ -194,7 +205,7 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
     read_line(values, upright_at(from), h->undone, count + PAST, scratch, soft);
     run->pack_signs(soft, count + PAST, signs);
-    out->spent += (work)count * s->pattern_count / PLACES_A_WORK;
+    out->spent += (work)count * s->pattern_count;
     for (const sync_pattern *seen = s->patterns; seen < s->patterns + s->pattern_count; seen++) {
         sign_pattern wanted = seen->signs;
         wanted.tolerance = out->classic_only ? seen->classic_tolerance : wanted.tolerance;

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-/* A size is wrong only if the parity agrees too, so its strong bits are trusted more than others.
+/*
+ * A size is wrong only if the parity agrees too, so its strong bits are trusted more than others.
  */
 static const float SUREST_SIZE_BIT = 9.5F;
 
@@ -168,7 +169,8 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     uint32_t signs = 0;
     for (int i = 0; i < bits; i++)
         signs = signs << 1 | (word[i] > 0);
-    /* Most faint sync words are noise, and unusual words would take most of the time spent on it.
+    /*
+     * Most faint sync words are noise, and unusual words would take most of the time spent on it.
      */
     const int sliced = sliced_word(all, has_sync ? all->count : all->usual_count, signs, bits);
     const int count = has_sync && sliced < 0 ? all->count : max_int(all->usual_count, sliced + 1);

@@ -58,7 +58,8 @@ static int compare(const sync_signal *signal, float *values)
     return votes;
 }
 
-/* A scrambler that starts with the sync word has zeros in it, and not what came before on the air.
+/*
+ * A scrambler that starts with the sync word has zeros in it, and not what came before on the air.
  */
 static int try_fresh_scrambler(const headers *h, const sync_signal *signal, float *channel,
                                int votes, float *agreeing)
@@ -160,6 +161,24 @@ static float evidence_of_ends(const float *agreeing, int count)
     return BIT_NATS * (float)max_int(first, last) - burst;
 }
 
+/* Where errors come in pairs, the running XOR of the bits has half as many, in either polarity. */
+static float evidence_of_pairs(const stream *s, placement p, const float *agreeing, int count,
+                               float least)
+{
+    float costs[MAX_SYNC_VALUES], sum = 0;
+    if (!read_pair_costs(s, p, count, costs))
+        return 0;
+    bool wrong = false;
+    for (int i = 0; i < count; i++) {
+        wrong ^= agreeing[i] < 0;
+        costs[i] = wrong ? -magnitude(costs[i]) : magnitude(costs[i]);
+        sum += costs[i];
+    }
+    for (int i = 0; sum < 0 && i < count; i++)
+        costs[i] = -costs[i];
+    return match_values(costs, count, least).evidence - BIT_NATS;
+}
+
 sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
                       float *agreeing)
 {
@@ -167,7 +186,11 @@ sync_match match_sync(const headers *h, const stream *s, placement *p, int size,
     sync_match match = match_values(agreeing, count, least);
     if (convolves_markers(h->link))
         match.evidence = fmaxf(match.evidence, evidence_of_ends(agreeing, count));
-    match.classic = is_within_tolerance(h, signal_of(h, size, p->phase), agreeing);
+    const sync_signal *const signal = signal_of(h, size, p->phase);
+    if (s->pair_costs && h->undone.taps == NO_TAPS && signal->stride == 1)
+        match.evidence = fmaxf(match.evidence, evidence_of_pairs(s, moved(*p, signal->skipped),
+                                                                 agreeing, count, least));
+    match.classic = is_within_tolerance(h, signal, agreeing);
     return match;
 }
 
@@ -179,23 +202,25 @@ float bias_at(const headers *h, const stream *s, placement p)
     enum { ROUNDS = 3 };
     const sync_signal *const signal = signal_of(h, 0, p.phase);
     const placement first = upright_at(first_value(p) + signal->skipped);
-    double values[MAX_SYNC_VALUES], middle = 0, energy = 0, levels[2];
+    double values[MAX_SYNC_VALUES], sum = 0, energy = 0, levels[2];
     int count = 0, counts[2];
     for (int i = 0; i < signal->count; i++) {
         values[count] = value_at(s, first, i * signal->stride);
         if (values[count] != 0 && isfinite(values[count])) {
-            middle += values[count];
+            sum += values[count];
             energy += values[count] * values[count];
             count++;
         }
     }
-    middle /= max_int(count, 1);
+    double middle = sum / max_int(count, 1);
     for (int round = 0; round < ROUNDS; round++) {
-        levels[0] = levels[1] = counts[0] = counts[1] = 0;
+        levels[1] = counts[1] = 0;
         for (int i = 0; i < count; i++) {
-            levels[values[i] > middle] += values[i];
-            counts[values[i] > middle]++;
+            levels[1] += values[i] * (values[i] > middle);
+            counts[1] += values[i] > middle;
         }
+        levels[0] = sum - levels[1];
+        counts[0] = count - counts[1];
         if (4 * min_int(counts[0], counts[1]) <= count)
             return 0;
         levels[0] /= counts[0];

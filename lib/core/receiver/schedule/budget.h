@@ -27,7 +27,8 @@ void budget_earn(budget *b, int64_t now);
 void pay_for_basics(budget *b, work spent);
 void pay_for_search(budget *b, work spent);
 
-/* Whether only what the classic receiver would try can be paid for; and whether even that cannot.
+/*
+ * Whether only what the classic receiver would try can be paid for; and whether even that cannot.
  */
 bool is_short(const budget *b);
 bool is_empty(const budget *b);

@@ -9,8 +9,18 @@ static float strength(const candidate *c)
     return c->evidence - c->doubt;
 }
 
+/* With QPSK, half of a sync word also matches with the other rail a symbol or two away. */
+static bool is_echo_of(const candidate *a, const candidate *b)
+{
+    return a->start != b->start && a->start >= b->start - WIDEST_RAILS &&
+           a->start <= b->start + WIDEST_RAILS && same_shape(a->shape, b->shape) &&
+           strength(a) < strength(b) - AS_STRONG;
+}
+
 static bool leads(const candidate *a, const candidate *b)
 {
+    if (is_echo_of(a, b) || is_echo_of(b, a))
+        return is_echo_of(b, a);
     if (a->start != b->start)
         return a->start < b->start;
     if (a->needs_search != b->needs_search)
@@ -24,7 +34,10 @@ static bool is_in_turn(const queue *q, const candidate *c)
     for (int i = 0; c->shape.kind == HDLC_PACKET && i < q->count; i++)
         if (q->items[i].start == c->start && q->items[i].shape.kind != HDLC_PACKET)
             return false;
-    return q->leader < 0 || c == &q->items[q->leader] || c->start < q->items[q->leader].start;
+    if (q->leader < 0)
+        return true;
+    const candidate *const leader = &q->items[q->leader];
+    return c == leader || (c->start < leader->start && !is_echo_of(c, leader));
 }
 
 void order_queue(queue *q)
@@ -84,7 +97,7 @@ void remove_starting(queue *q, int64_t from, int64_t to)
 bool any_starts_at(const queue *q, int64_t start)
 {
     for (int i = 0; i < q->count; i++)
-        if (q->items[i].start == start)
+        if (q->items[i].start <= start && q->items[i].start >= start - WIDEST_RAILS)
             return true;
     return false;
 }

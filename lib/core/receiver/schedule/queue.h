@@ -18,8 +18,10 @@ typedef struct queue {
     candidate items[MAX_CANDIDATES];
 } queue;
 
-/* When the queue is full, the faintest gives way. With `thin`, so do all that the new one starts
- * inside and matches in strength, as in a train of sync words. */
+/*
+ * When the queue is full, the faintest gives way. With `thin`, so do all that the new one starts
+ * inside and matches in strength, as in a train of sync words.
+ */
 void enqueue(queue *q, const candidate *c, bool thin);
 
 /* Call it after adding candidates. */
@@ -36,6 +38,7 @@ void remove_next(queue *q);
 /* Removes those that start from one place and before another. */
 void remove_starting(queue *q, int64_t from, int64_t to);
 
+/* Or as much earlier as a rail can lie. */
 bool any_starts_at(const queue *q, int64_t start);
 
 /* Whether the same frame waits with another bias. Both get hard decoding before either a search. */

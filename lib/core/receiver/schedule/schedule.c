@@ -6,11 +6,13 @@
 /* Nats by which another candidate on the same values must lead, to take a faint one's search. */
 static const float OUTSHINES = 2;
 
-/* Nats by which one with the same start must lead: a little more than one strong bit of a length.
+/*
+ * Nats by which one with the same start must lead: a little more than one strong bit of a length.
  */
 static const float BETTER_SIZE = 10;
 
-/* What an unreadable sync word is worth in a continuous stream: more than noise mostly gives
+/*
+ * What an unreadable sync word is worth in a continuous stream: more than noise mostly gives
  * nearby.
  */
 static const float IN_STEP = 11;
@@ -92,14 +94,28 @@ bool deserves_search(const schedule *s, const candidate *c)
            !is_outshone(s, c, BETTER_SIZE);
 }
 
-/* False sync words are common, and behind a convolutional code even a small search of one is dear.
+/* A sync word of two equal halves also matches, by half, just before itself. */
+static bool is_just_before_clear(const schedule *s, const candidate *c)
+{
+    const int64_t reach = c->start + header_bits(s->budget.link, c->shape);
+    for (const candidate *other = s->queue.items; other < s->queue.items + s->queue.count; other++)
+        if (other->start > c->start && other->start < reach && standing(other) >= CLEAR &&
+            standing(other) > standing(c) + OUTSHINES)
+            return true;
+    return false;
+}
+
+/*
+ * False sync words are common, and behind a convolutional code even a small search of one is dear.
  */
 effort token_effort(const schedule *s, const candidate *c)
 {
-    const bool hopeless = (lack_of(s->budget.link, c) > HOPELESS_LACK || c->from_before.inside) &&
+    const bool hopeless = (lack_of(s->budget.link, c) > HOPELESS_LACK || c->from_before.inside ||
+                           is_just_before_clear(s, c)) &&
                           !c->from_before.in_step;
-    return !(c->classic && c->sync.classic) && (c->shape.convolved || hopeless) ? EFFORT_NONE
-                                                                                : EFFORT_LOW;
+    return !(c->classic && c->sync.classic) && !s->has_turbo && (c->shape.convolved || hopeless)
+               ? EFFORT_NONE
+               : EFFORT_LOW;
 }
 
 bool is_enclosed(const schedule *s, const candidate *c)

@@ -14,6 +14,7 @@ enum { REMEMBERED_FAILURES = 8 };
 typedef struct schedule {
     queue queue;
     budget budget;
+    bool has_turbo;                          /* which soon gives up on a false sync word */
     candidate failures[REMEMBERED_FAILURES]; /* the strongest of late */
 } schedule;
 

@@ -13,7 +13,10 @@ unsigned member_byte(const trial *t, const member *m, int i)
         return byte_before_body(t->link);
     if (m->bytes != s.bytes && (at < 0 || at >= s.bytes))
         return t->link->masks[s.randomised][i];
-    return t->body[(at + s.bytes) % s.bytes] ^ (m->complemented ? 0xffU : 0);
+    /* A shortened codeword rotates through the zeros that were left out. */
+    const int cycle = s.randomised || !t->link->row.length_word ? s.bytes : MAX_N - 1;
+    const int place = (at + cycle) % cycle;
+    return (place < s.bytes ? t->body[place] : 0) ^ (m->complemented ? 0xffU : 0);
 }
 
 bool is_valid_body(reader *r, shape s, const uint8_t *body)
@@ -49,9 +52,10 @@ bool make_member(const trial *t, const member *m)
 static int count_repeats(const uint8_t *message, int count, int lag)
 {
     int repeats = 0;
-    for (int j = 0; j < count; j++)
-        repeats +=
-            message[j] == 0 || message[j] == 0xff || (j >= lag && message[j] == message[j - lag]);
+    for (int j = 0; j < min_int(lag, count); j++)
+        repeats += message[j] == 0 || message[j] == 0xff;
+    for (int j = lag; j < count; j++)
+        repeats += (message[j] == 0) | (message[j] == 0xff) | (message[j] == message[j - lag]);
     return repeats;
 }
 

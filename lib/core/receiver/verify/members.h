@@ -17,7 +17,8 @@ typedef struct member {
 /* As sent. Past the decoded body it wraps round, or at another length has zeros. */
 unsigned member_byte(const trial *t, const member *m, int i);
 
-/* Writes a member's frame into the reader's spare[1]. Returns whether it is one that can be sent.
+/*
+ * Writes a member's frame into the reader's spare[1]. Returns whether it is one that can be sent.
  */
 bool make_member(const trial *t, const member *m);
 

@@ -13,14 +13,16 @@ static const double IN_STEP_PLACE = 14;
 /* Nats that each word needs, which is what hard decoding has left with 16 parity bytes. */
 static const double AGAINST_DAMAGE = 10;
 
-/* At the end of the input every length that was guessed is tried, with most of its parity erased.
+/*
+ * At the end of the input every length that was guessed is tried, with most of its parity erased.
  */
 static const double AGAINST_A_CUT = 21;
 
 /* In a spotless signal every magnitude is within this share of the typical one. */
 static const double SPOTLESS = 0.6;
 
-/* Any other codeword differs in more bytes than there is parity, and a quarter of those must show.
+/*
+ * Any other codeword differs in more bytes than there is parity, and a quarter of those must show.
  */
 static bool is_seen_in_full(const trial *t, bool like_silence)
 {

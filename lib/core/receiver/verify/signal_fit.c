@@ -11,7 +11,8 @@
  */
 static const float LOST_SYNC = 10.5F, LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
 
-/* What speaks for a start: the usual polarity; and the classic test, which no next sync outweighs.
+/*
+ * What speaks for a start: the usual polarity; and the classic test, which no next sync outweighs.
  */
 static const float USUAL_POLARITY = 3, CLASSIC_SYNC = 9.5F;
 
@@ -127,7 +128,10 @@ edge measure_edge(const trial *t, placement p, int direction)
     for (float sum = 0; sum < SURELY_EXPLAINED && found.bytes < most; found.bytes++) {
         const float fit = own_fit(t, p, direction > 0 ? found.bytes : s.bytes - 1 - found.bytes);
         found.damaged |= fit < RUN_FIT;
-        sum = fit < 0 ? 0 : sum + fit;
+        /* A run at the start can hide a splice. */
+        const bool in_run =
+            direction > 0 && found.bytes && t->body[found.bytes] == t->body[found.bytes - 1];
+        sum = fit < 0 ? 0 : in_run ? sum : sum + fit;
     }
     return found;
 }

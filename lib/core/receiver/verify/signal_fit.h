@@ -31,7 +31,8 @@ typedef struct trial {
 /* What the convolutional encoder holds at a body's start, as if it were the byte before. */
 unsigned byte_before_body(const softrs_link *link);
 
-/* The fit of a byte, `at` bytes from the start of a body at `p`. No scale or gain step changes it.
+/*
+ * The fit of a byte, `at` bytes from the start of a body at `p`. No scale or gain step changes it.
  */
 float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned byte);
 
@@ -56,13 +57,15 @@ typedef struct edge {
 /* Going inwards from the first byte (1), or from the last (-1). */
 edge measure_edge(const trial *t, placement p, int direction);
 
-/* The most that the last values of the header gain over a burst, if the carrier turned before them.
+/*
+ * The most that the last values of the header gain over a burst, if the carrier turned before them.
  */
 float turned_header_fit(const trial *t);
 
 /* What a sync word says for a frame's start, against its having been lost. */
 float start_score(const trial *t, sync_match m, placement p);
 
-/* What follows a body of so many bytes at `p`: up to NEXT_SYNC. It sets the values that this needs.
+/*
+ * What follows a body of so many bytes at `p`: up to NEXT_SYNC. It sets the values that this needs.
  */
 float next_sync_score(const trial *t, placement p, int bytes, int64_t *needs);

@@ -12,8 +12,10 @@
  */
 static const float SLIP = 14, SLIP_AGAINST_OTHERS = 10, SHARED_SLIP = 6;
 
-/* What it says for a start that a frame ended there, and the most that this can make of a faint
- * one. */
+/*
+ * What it says for a start that a frame ended there, and the most that this can make of a faint
+ * one.
+ */
 static const float IN_STEP_START = 2.5F, BEST_IN_STEP = 9;
 
 /* A turn of the carrier just where a frame ended, when the frame before had none. */
@@ -67,8 +69,10 @@ placement head_placement(const trial *t)
 
 /* ---- The edges ---- */
 
-/* Goes on from a chain through the places `from` to `to` of the decoded body, with a member's
- * bytes. */
+/*
+ * Goes on from a chain through the places `from` to `to` of the decoded body, with a member's
+ * bytes.
+ */
 static float follow(const scales *s, const member *m, chain *c, int from, int to, float *each)
 {
     const int step = to > from ? 1 : -1;
@@ -134,7 +138,8 @@ static float aligned_score(const scales *s, member *m)
         sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) - turn;
     }
     const float aligned = sync + s->outward[0][max_int(s->head - m->shift, 0)];
-    /* With a sync word before the decoded frame's slip, it shares that slip and what leads to it.
+    /*
+     * With a sync word before the decoded frame's slip, it shares that slip and what leads to it.
      */
     return s->slipped && m->shift
                ? fmaxf(aligned, elsewhere_score(s, m, c->place) + s->own_head - s->own_sync)
@@ -155,13 +160,15 @@ static float slip_cost(const scales *s, const member *m)
     return (t->candidate->classic ? SLIP + size : SLIP_AGAINST_OTHERS) - logf((float)run);
 }
 
-/* It starts at the candidate's sync word, and after some bytes, and maybe junk, slips into the
- * middle. */
+/*
+ * It starts at the candidate's sync word, and after some bytes, and maybe junk, slips into the
+ * middle.
+ */
 static float slipped_score(const scales *s, member *m)
 {
     const trial *const t = s->trial;
     float best = -INFINITY, opening = 0;
-    chain start = EMPTY_CHAIN;
+    chain start = EMPTY_CHAIN, turned = {-INFINITY, -INFINITY, -INFINITY};
     if (m->complemented && !m->shift) { /* the turn can be in the header */
         best = turned_header_fit(t) + s->outward[0][s->head];
         m->slip_at = m->adoptable = 0;
@@ -177,6 +184,11 @@ static float slipped_score(const scales *s, member *m)
         }
         opening = extend(&start, byte_fit(t, t->candidate->place, j, member_byte(t, m, j - 1),
                                           member_byte(t, m, j)));
+        if (s->slipped && m->complemented && !m->shift) { /* it can turn before they both slip */
+            extend(&turned, own_fit(t, t->candidate->place, j));
+            turned.best = fmaxf(turned.best, opening - SLIP_AGAINST_OTHERS);
+            opening = fmaxf(opening, turned.best);
+        }
     }
     return s->own_sync - slip_cost(s, m) + best;
 }
@@ -212,7 +224,8 @@ static void rank(comparison *c, member m)
     c->best = m.lead > c->best.lead ? m : c->best;
 }
 
-/* The lead that the next sync words add. It notes the values that they need, if those could matter.
+/*
+ * The lead that the next sync words add. It notes the values that they need, if those could matter.
  */
 static float lead_by_next_sync(scales *s, const member *m, float hope)
 {
@@ -233,7 +246,8 @@ static float unheard_fit(const scales *s, const member *m)
     return t->can_wait ? BYTE_NATS * (float)later_of(m->shift + m->bytes - s->bytes - heard, 0) : 0;
 }
 
-/* Sets a member's lead. Returns false if it is no frame, or no other, or too far behind to matter.
+/*
+ * Sets a member's lead. Returns false if it is no frame, or no other, or too far behind to matter.
  */
 static bool weigh(scales *s, member *m, float size_fit, float most_prior)
 {
@@ -264,6 +278,34 @@ static void weigh_rotations(scales *s, int before, int after)
             second_sync |= m.has_sync;
         }
     s->result.best.adoptable &= !second_sync; /* its first bytes may follow that one instead */
+}
+
+static bool was_corrected(const trial *t, int at)
+{
+    const int index = frame_index(t->link, at);
+    return t->attempt->frame[index] != t->attempt->received[index];
+}
+
+/*
+ * Two codewords in a row are one too, and so is the end of one behind zeros. Then the decoder has
+ * "corrected" a header away. One in the tail is only the next frame's, after a cut.
+ */
+static void weigh_later_starts(scales *s)
+{
+    enum { SYNC_BYTES = 4 };
+    const trial *const t = s->trial;
+    const candidate *const c = t->candidate;
+    for (int end = 2; end < s->bytes - s->tail; end++) {
+        if (!was_corrected(t, end - 1) || !was_corrected(t, end - 2))
+            continue;
+        float agreeing[MAX_SYNC_VALUES];
+        placement p = later_by(t->link, c->shape, end > t->attempt->slip_at ? s->tail_at : c->place,
+                               header_bits(t->link, c->shape) + 8 * (end - SYNC_BYTES));
+        const sync_match seen =
+            match_sync(t->headers, &t->values, &p, c->shape.size, CLEAR, agreeing);
+        if (seen.evidence >= CLEAR)
+            rank(&s->result, (member){.bytes = s->bytes, .lead = MARGIN, .has_sync = true});
+    }
 }
 
 /* ---- Lengths ---- */
@@ -383,6 +425,7 @@ comparison compare_symmetries(const trial *t, edge head, edge tail)
     s.own_score = s.own_head + tail_score(&s, &own) + s.own_size;
 
     weigh_rotations(&s, before, after);
+    weigh_later_starts(&s);
     if (has_fixed_size(t->link))
         weigh_wrong_sizes(&s, zeros);
     else

@@ -54,7 +54,8 @@ static void adopt(const trial *t, const member *m, attempt *a)
     body_of_frame(t->link, c->shape, a->frame, t->reader->spare[0]);
 }
 
-/* The classic receiver mends no slip. Where sizes vary, a slip has too many readings to trust one.
+/*
+ * The classic receiver mends no slip. Where sizes vary, a slip has too many readings to trust one.
  */
 static bool can_adopt(const trial *t, const comparison *found)
 {
@@ -109,15 +110,26 @@ static int surely_own_values(const trial *t, edge tail)
                                    : values_to_byte(t->link, s, phase, surely_own_bytes(t, tail));
 }
 
-static verdict good(const trial *t, edge tail, const member *shorter)
+/*
+ * Whether a next frame with no sync word can rely on its polarity. A turn early on looks like a
+ * burst.
+ */
+static bool is_steady(const trial *t, bool flawless)
 {
     const candidate *const c = t->candidate;
+    const attempt *const a = t->attempt;
+    return same_polarity(a->ending, c->place) && a->result.stage != SOFTRS_STAGE_SLIP &&
+           own_fit(t, a->ending, c->shape.bytes - 1) > 0 &&
+           (flawless || (own_fit(t, c->place, 0) > 0 &&
+                         (c->sync.evidence == 0 || turned_header_fit(t) < MARGIN)));
+}
+
+static verdict good(const trial *t, bool steady, edge tail, const member *shorter)
+{
     const placement ending = t->attempt->ending;
     return (verdict){.outcome = GOOD,
                      .explained = first_value(moved(ending, surely_own_values(t, tail))),
-                     .steady = same_polarity(ending, c->place) &&
-                               t->attempt->result.stage != SOFTRS_STAGE_SLIP &&
-                               own_fit(t, ending, c->shape.bytes - 1) > 0,
+                     .steady = steady,
                      .size = sign_of_size(t, shorter),
                      .likely_bytes = shorter->bytes};
 }
@@ -149,16 +161,25 @@ static verdict against_no_frame(const trial *t, edge head)
     return require_next_sync(t, idle == NOT_IDLE, SOFTRS_REASON_IDLE);
 }
 
-/* No other member comes near a frame of a known size in which not a bit was wrong. */
+/*
+ * No other member comes near a frame of a known size if not a bit was wrong. Nor does one if the
+ * frame is not fill, its sync word is clear to its end, and these bytes at each edge were right.
+ */
 static bool is_flawless(const trial *t)
 {
+    enum { SPOTLESS_BYTES = 8 };
     const candidate *const c = t->candidate;
     const attempt *const a = t->attempt;
-    const int last = c->shape.bytes - 1;
+    const int bytes = c->shape.bytes, tail = bytes - SPOTLESS_BYTES;
     const float perfect = BIT_NATS * (float)signal_of(t->headers, 0, c->place.phase)->count;
-    return has_fixed_size(t->link) && a->result.stage == SOFTRS_STAGE_HARD &&
-           !a->result.corrected && c->sync.evidence > perfect - 1 &&
-           (a->frame[last] || shortest_period(a->frame, last + 1));
+    if (!has_fixed_size(t->link) || a->result.stage != SOFTRS_STAGE_HARD)
+        return false;
+    if (!a->result.corrected && c->sync.evidence > perfect - 1)
+        return a->frame[bytes - 1] || shortest_period(a->frame, bytes);
+    return c->sync.evidence >= CLEAR && a->frame[bytes - 1] && !regularity_of(t).at_all &&
+           memcmp(a->frame, a->received, SPOTLESS_BYTES) == 0 &&
+           memcmp(a->frame + tail, a->received + tail, SPOTLESS_BYTES) == 0 &&
+           turned_header_fit(t) < MARGIN;
 }
 
 static verdict verify_codewords(const trial *t, attempt *a)
@@ -189,11 +210,13 @@ static verdict verify_codewords(const trial *t, attempt *a)
         return (verdict){FAILED, SOFTRS_REASON_LENGTH, .likely_bytes = found.shorter.bytes};
     if (can_adopt(t, &found)) {
         adopt(t, &found.best, a);
-        return good(t, measure_edge(t, a->ending, -1), &(member){.lead = -INFINITY});
+        return good(t, is_steady(t, false), measure_edge(t, a->ending, -1),
+                    &(member){.lead = -INFINITY});
     }
     if (found.best.lead > -MARGIN)
         return against_member(t, &found.best);
-    return has_payload ? good(t, tail, &found.shorter) : failed(SOFTRS_REASON_CRC);
+    return has_payload ? good(t, is_steady(t, flawless), tail, &found.shorter)
+                       : failed(SOFTRS_REASON_CRC);
 }
 
 verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, const candidate *c,

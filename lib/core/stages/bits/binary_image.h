@@ -28,7 +28,8 @@ void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *me
 /* Leaves just the bits, for the present length of the code that the image was made for. */
 void binary_image_begin(binary_image *image, const softrs_code *code);
 
-/* Adds a column that stands for several bits, so that the checks can be solved for such an event.
+/*
+ * Adds a column that stands for several bits, so that the checks can be solved for such an event.
  */
 void add_sum_column(binary_image *image, const uint8_t *checks);
 

@@ -8,9 +8,12 @@ work soften_bits(const event_list *events, const softrs_code *code, int word, co
 {
     uint8_t flipped[MAX_N] = {0}, levels[MAX_N][8];
     memset(levels, TOP_LEVEL, sizeof levels);
+    work spent = 0;
     for (int i = 0; i < events->count; i++) {
         stretch event;
         events->read(events, i, &event);
+        spent += max_int(WORK_PER_READ_EVENT,
+                         WORK_PER_READ_BYTE * (event.to - event.from) * code->interleave);
         for (int j = event.from; j < event.to; j++) {
             for (unsigned bits = event.changes[j] & ~(unsigned)flipped[j]; bits; bits &= bits - 1)
                 levels[j][__builtin_ctz(bits)] = events->levels[i];
@@ -22,7 +25,7 @@ work soften_bits(const event_list *events, const softrs_code *code, int word, co
             const int bit = symbol_bit(code, i), size = levels[j][bit] + 1;
             soft[8 * at + i] = (float)(frame[at] >> bit & 1 ? size : -size);
         }
-    return (work)events->count * WORK_PER_READ_EVENT;
+    return spent;
 }
 
 void clear_band(banded_rows *band)

@@ -7,8 +7,8 @@
 
 enum { MAX_LISTED = 1 << 17 };
 
-/* Fitted to timings. */
-enum { WORK_PER_READ_EVENT = 40 };
+/* Fitted to timings. The second counts for long events, as behind a punctured code. */
+enum { WORK_PER_READ_EVENT = 40, WORK_PER_READ_BYTE = 5 };
 
 /* What an event XORs onto a word. Only the symbols from `from` and before `to` are set. */
 typedef struct stretch {

@@ -14,7 +14,8 @@ enum {
 /* Events beyond the number of checks. Each halves the chance that they do not span them all. */
 enum { SPARE_SUMS = 24 };
 
-/* The sort key of the last event that is solved without jitter. It leaves room for six times that.
+/*
+ * The sort key of the last event that is solved without jitter. It leaves room for six times that.
  */
 enum { BOUNDARY_KEY = 40 };
 

@@ -17,7 +17,8 @@ struct referee {
     bool settled;
 };
 
-/* The most that a round adds at random to the level of each event, before it solves the cheapest.
+/*
+ * The most that a round adds at random to the level of each event, before it solves the cheapest.
  */
 typedef struct jitter {
     int own;            /* in percent of the last solved event's level */
@@ -31,7 +32,8 @@ typedef struct event_search event_search;
 
 event_search *event_search_create(const softrs_code *code, size_t *bytes);
 
-/* The code, the events and the referee must last until the rounds are over. Jitter can choose among
+/*
+ * The code, the events and the referee must last until the rounds are over. Jitter can choose among
  * `choice` times as many events as it solves.
  */
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,

@@ -51,8 +51,10 @@ static bool too_heavy(const bit_bounds *bounds, int level, int capped)
     return level > bounds->best || (level > bounds->believed && capped > bounds->believed_capped);
 }
 
-/* Flips the events of two sets and the solved columns that then must follow, unless that is
- * hopeless. */
+/*
+ * Flips the events of two sets and the solved columns that then must follow, unless that is
+ * hopeless.
+ */
 static void propose_sets(set_search *s, event_source *source, uint32_t first, uint32_t second)
 {
     const softrs_code *const code = s->image.code;

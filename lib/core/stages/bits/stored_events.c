@@ -57,8 +57,10 @@ void store_event(stored_events *events, const stretch *event, int level)
         events->changes[events->used++] = event->changes[from++];
 }
 
-/* Any random signatures make a hash. They need not be linear, so long as zero has the signature
- * zero. */
+/*
+ * Any random signatures make a hash. They need not be linear, so long as zero has the signature
+ * zero.
+ */
 void event_hashes_init(event_hashes *hashes)
 {
     uint64_t random = 1;

@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * From rows to packets. A packet that decodes is pinned: its bytes become known in their rows.
+ * Neighbouring bytes belong to neighbouring packets, so those that failed then get another try.
+ *
+ * Rows and packets are numbered alike: a packet starts in the row of its number.
+ */
+#pragma once
+
+#include "receiver/schedule/budget.h"
+#include "rows.h"
+
+/* A packet that failed waits for this many more. The rings have room for rows on trial too. */
+enum { PATIENCE = 48, RING = 128 };
+
+typedef struct packet {
+    softrs_result result;
+    uint8_t word[ROW_BYTES];
+    bool due, search_due; /* something has changed since its last try, or search */
+    bool had_full_radius;
+    int searches;
+} packet;
+
+typedef struct packets {
+    const kernels *run;
+    softrs_decoder *decoder;
+    budget budget;
+    bool was_short;                 /* of credit for a search */
+    int64_t oldest;                 /* that has not been given */
+    int64_t end;                    /* of those that have had a try */
+    int64_t group;                  /* a row that starts one, as far as is known */
+    int64_t vouched, vouched_group; /* the last packet whose place in its group was sure, and the
+                                       start of that */
+    dispersal masks;
+    row rows[RING];
+    packet ring[RING];
+} packets;
+
+static inline row *row_at(packets *p, int64_t number)
+{
+    return &p->rows[number % RING];
+}
+
+static inline uint8_t sync_of_row(const packets *p, int64_t number)
+{
+    return (number - p->group) % GROUP ? SYNC_BYTE : GROUP_SYNC_BYTE;
+}
+
+/* Forgets all packets, and goes on from this number. */
+void packets_restart(packets *p, int64_t number);
+
+/* Tries the packet `end`, whose rows must be there, and all that it helps. */
+void decode_next_packet(packets *p);
+
+/* Whether the oldest packet is as good as it will get, even if more come. */
+bool has_settled_packet(const packets *p);
+
+/* Gives the oldest: its result, its bytes as they were sent, and its codeword. */
+softrs_reason take_packet(packets *p, softrs_result *result, uint8_t *data, uint8_t *coded);

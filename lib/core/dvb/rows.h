@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A row's path through the trellis. A known byte holds more bits than the encoder's memory, so each
+ * run of bytes between known ones is a small problem of its own. Sync bytes count as known.
+ */
+#pragma once
+
+#include "values.h"
+
+/* The quick pass reads on past the next sync byte, to check it. */
+enum { READ_BYTES = ROW_BYTES + 8 };
+
+typedef enum byte_state { STALE, FRESH, KNOWN } byte_state;
+
+typedef struct row {
+    placement place;
+    int values;
+    int8_t pairs[16 * READ_BYTES + BLOCK];
+    uint8_t first_guess[READ_BYTES]; /* by the quick pass */
+    uint8_t bytes[ROW_BYTES + 1];    /* with the next sync byte */
+    uint8_t states[ROW_BYTES + 1];
+} row;
+
+/*
+ * Decodes its pairs quickly, between the sync bytes that it should have. Returns whether the second
+ * is there.
+ */
+bool guess_row(row *r, const kernels *run, const quick_trellis *quick, uint8_t sync,
+               uint8_t next_sync);
+
+/* Finds the best path through the run that has byte j. */
+void refresh_run(row *r, const kernels *run, int j);
+
+/* The eight soft bits of byte j: by how much the best path with a 1 leads that with a 0. */
+void weigh_byte(const row *r, const kernels *run, int j, float *soft);

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "transport.h"
+
+#include <string.h>
+
+/* 1 + x^14 + x^15. It runs on through the later sync bytes, but leaves them alone. */
+void make_dispersal(dispersal *d)
+{
+    unsigned state = 0x00a9; /* the latest bit lowest */
+    for (int at = 1; at < GROUP * PACKET_BYTES; at++) {
+        for (int bit = 0; bit < 8; bit++)
+            state = state << 1 | ((state >> 13 ^ state >> 14) & 1);
+        d->of[at / PACKET_BYTES][at % PACKET_BYTES] = at % PACKET_BYTES ? (uint8_t)state : 0;
+    }
+    d->of[0][0] = SYNC_BYTE ^ GROUP_SYNC_BYTE;
+}
+
+void forney_restart(forney *f)
+{
+    memset(f, 0, sizeof *f);
+    make_dispersal(&f->masks);
+}
+
+void disperse(const forney *f, const uint8_t *packet, uint8_t *message)
+{
+    for (int j = 0; j < PACKET_BYTES; j++)
+        message[j] = packet[j] ^ f->masks.of[f->count % GROUP][j];
+}
+
+void interleave_word(forney *f, const uint8_t *word, uint8_t *row)
+{
+    const int newest = (int)(f->count++ % SPREAD);
+    memcpy(f->words[newest], word, ROW_BYTES);
+    for (int j = 0; j < ROW_BYTES; j++)
+        row[j] = f->words[(newest + SPREAD - j % SPREAD) % SPREAD][j];
+}
