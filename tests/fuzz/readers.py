@@ -1,23 +1,37 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Any bytes, read as a saved result, soft bits or payloads, give a value or a ValueError."""
+"""Any bytes, read as a result, soft bits, samples or payloads, give a value or a ValueError."""
 
 import contextlib
 import io
+import tempfile
 
 import numpy as np
-from gnuradio.softrs._cli import frame_files, guessing, soft_files
+from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
+from gnuradio.softrs._cli.recordings import labels, reading
 from gnuradio.softrs._sim import results, tables
 
-KINDS = (None, None, "text", "float64", "int16", "hex", "kiss")
+KINDS = (None, None, "text", "float64", "int16", "hex", "kiss", "recording", "sigmf")
 
 
 def read_file(data, kind):
     if kind in frame_files.INPUT_FORMATS:
         list(frame_files.read_payloads([data], kind))
         return
-    source = io.BufferedReader(io.BytesIO(data))
-    for soft in soft_files.SoftFile(source, "fuzz", kind, False, np.unpackbits, lambda _: False):
-        guessing.suspicion(soft)
+    if kind == "sigmf":
+        labels.from_sigmf(data, "fuzz")
+        return
+    with tempfile.TemporaryFile(buffering=0) as file:
+        file.write(data)
+        file.seek(0)
+        source = streams.Source(file)
+        if kind == "recording":
+            with reading.open_recording(source, "fuzz",
+                                        reading.Request(sample_rate=48000)) as found:
+                list(found.pieces)
+            return
+        for soft in soft_files.SoftFile(source, "fuzz", kind, False, np.unpackbits,
+                                        lambda _: False):
+            guessing.suspicion(soft)
 
 
 def read(data):

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "tape.h"
+
+#include <string.h>
+
+bool tape_init(tape *t, workshop *w, size_t item_size, int64_t kept)
+{
+    *t = (tape){take_memory(w, 2 * (size_t)kept, item_size), item_size, kept, 2 * kept, -kept, 0};
+    return t->items;
+}
+
+void *tape_extend(tape *t, int64_t count)
+{
+    assert(count <= t->kept);
+    if (t->end + count - t->first > t->capacity) {
+        memmove(t->items, tape_at(t, t->end - t->kept), (size_t)t->kept * t->item_size);
+        t->first = t->end - t->kept;
+    }
+    t->end += count;
+    return tape_at(t, t->end - count);
+}
+
+void sum_window(const signal_kernels *run, const tape *t, int64_t place, int back, int ahead,
+                float *sum)
+{
+    assert(place + ahead < t->end);
+    const int width = (int)(t->item_size / sizeof *sum);
+    memset(sum, 0, t->item_size);
+    for (int step = -back; step <= ahead; step++)
+        run->add_scaled(sum, tape_at(t, place + step), triangle(step, back, ahead), width);
+}

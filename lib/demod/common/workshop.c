@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "workshop.h"
+
+typedef struct allocation {
+    _Alignas(BLOCK) struct allocation *older;
+    fftwf_plan plan;
+} allocation;
+
+void *take_memory(workshop *w, size_t count, size_t size)
+{
+    allocation *const made = allocate_zeros(1, sizeof *made + count * size);
+    if (!made)
+        return NULL;
+    made->older = w->newest;
+    w->newest = made;
+    return made + 1;
+}
+
+fftwf_plan take_plan(workshop *w, int size, iq *in, iq *out, int direction)
+{
+    if (!in || !out || !take_memory(w, 0, 0))
+        return NULL;
+    fftwf_make_planner_thread_safe();
+    w->newest->plan = fftwf_plan_dft_1d(size, (fftwf_complex *)in, (fftwf_complex *)out, direction,
+                                        FFTW_ESTIMATE);
+    return w->newest->plan;
+}
+
+void workshop_release(workshop *w)
+{
+    while (w->newest) {
+        allocation *const last = w->newest;
+        w->newest = last->older;
+        if (last->plan)
+            fftwf_destroy_plan(last->plan);
+        release(last);
+    }
+}

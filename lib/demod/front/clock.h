@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The symbol clock, from the delay of the symbols in each span of the input. */
+#pragma once
+
+#include "phase_line.h"
+
+typedef struct symbol_clock {
+    int span;       /* symbols */
+    int64_t passed; /* the last span whose middle comes before `start` */
+    int64_t count;  /* blocks given out */
+    double start;   /* of the next */
+} symbol_clock;
+
+/* A block of symbols on the recovered clock, in the time of the input. */
+typedef struct timed_block {
+    double start, length;
+} timed_block;
+
+static inline symbol_clock clock_for(int span)
+{
+    return (symbol_clock){.span = span, .passed = -1};
+}
+
+/* `delays` are a phase line's phases. Returns false if it needs more of them. */
+bool next_timed_block(symbol_clock *c, const tape *delays, timed_block *block);
+
+/* The input block in which a timed one mostly lies. */
+static inline int64_t input_block(timed_block block)
+{
+    return (int64_t)floor((block.start + block.length / 2) / BLOCK_SYMBOLS);
+}
+
+/* The value between samples, where `place` is not negative. */
+static inline iq sample_at(const iq *samples, float place)
+{
+    const iq *const near = samples + (int)place;
+    float weights[4];
+    cubic_weights(place - (float)(int)place, weights);
+    return plus(plus(scaled(near[-1], weights[0]), scaled(near[0], weights[1])),
+                plus(scaled(near[1], weights[2]), scaled(near[2], weights[3])));
+}

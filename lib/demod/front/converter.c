@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "converter.h"
+
+#include "common/volk_kernels.h"
+
+#include <string.h>
+
+bool converter_init(converter *c, workshop *w, conversion plan)
+{
+    const double widest = 0.5 / fmax(plan.step, 1);
+    const size_t size = (size_t)plan.channels_out * sizeof(float);
+    c->plan = plan;
+    return resampler_init(&c->resampler, w, plan.channels_out, plan.step,
+                          plan.cutoff > 0 ? fmin(plan.cutoff, widest) : widest) &&
+           tape_init(&c->shifted, w, size, plan.most_added + 3 * c->resampler.reach + 4) &&
+           tape_init(&c->out, w, size, plan.kept);
+}
+
+/* The phase is set afresh for each stretch, before a float's error in the step adds up. */
+static void shift(iq *samples, int count, int64_t first, double frequency)
+{
+    enum { STRETCH = 4096 };
+    for (int at = 0; at < count; at += STRETCH) {
+        const iq step = phasor(-frequency), start = phasor(-frequency * (double)(first + at));
+        lv_32fc_t phase = lv_cmake(start.re, start.im);
+        lv_32fc_t *const stretch = (lv_32fc_t *)(samples + at);
+        const lv_32fc_t turn = lv_cmake(step.re, step.im);
+        const unsigned length = (unsigned)min_int(count - at, STRETCH);
+#if VOLK_VERSION >= 030100
+        volk_32fc_s32fc_x2_rotator2_32fc(stretch, stretch, &turn, &phase, length);
+#else
+        volk_32fc_s32fc_x2_rotator_32fc(stretch, stretch, turn, &phase, length);
+#endif
+    }
+}
+
+void convert(converter *c, const float *samples, int count)
+{
+    const int64_t first = c->shifted.end;
+    void *const added = tape_extend(&c->shifted, count);
+    if (c->plan.channels_in == c->plan.channels_out)
+        memcpy(added, samples, (size_t)count * c->shifted.item_size);
+    else
+        for (int i = 0; i < count; i++)
+            ((iq *)added)[i] = (iq){samples[i], 0};
+    if (c->plan.shift != 0)
+        shift(added, count, first, c->plan.shift);
+    resample(&c->resampler, &c->shifted, &c->out);
+}

@@ -1,0 +1,22 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Moves a stream's frequency of interest to zero, and gives it at the wanted rate. */
+#pragma once
+
+#include "resampler.h"
+
+typedef struct conversion {
+    int channels_in, channels_out; /* floats a sample; real output cannot be shifted */
+    double shift;                  /* the frequency that becomes zero, in cycles an input sample */
+    double step, cutoff;           /* as for a resampler; a cutoff of 0 keeps all that fits */
+    int most_added;                /* input samples at once */
+    int64_t kept;                  /* output samples */
+} conversion;
+
+typedef struct converter {
+    conversion plan;
+    resampler resampler;
+    tape shifted, out;
+} converter;
+
+bool converter_init(converter *c, workshop *w, conversion plan);
+void convert(converter *c, const float *samples, int count);

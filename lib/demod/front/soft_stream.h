@@ -1,0 +1,33 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What a demodulator gives: blocks of soft values, each with a note of where it came from. */
+#pragma once
+
+#include "common/tape.h"
+
+enum { BLOCK_VALUES = BLOCK_SYMBOLS };
+
+typedef struct soft_note {
+    double time;     /* at which its first symbol starts */
+    float frequency; /* of the carrier */
+    eye eye;         /* zeros if it was not measured */
+    bool has_signal; /* as far as the demodulator can tell */
+} soft_note;
+
+typedef struct soft_stream {
+    bool paired;        /* each value is followed by the cost of flipping it with the next */
+    tape values, notes; /* an item for each block */
+} soft_stream;
+
+static inline bool soft_stream_init(soft_stream *s, workshop *w, bool paired, int kept_blocks)
+{
+    s->paired = paired;
+    return tape_init(&s->values, w, sizeof(float) * BLOCK_VALUES * (paired ? 2 : 1), kept_blocks) &&
+           tape_init(&s->notes, w, sizeof(soft_note), kept_blocks);
+}
+
+/* Returns where the block's values go. */
+static inline float *add_soft_block(soft_stream *s, soft_note note)
+{
+    *(soft_note *)tape_extend(&s->notes, 1) = note;
+    return tape_extend(&s->values, 1);
+}

@@ -1,0 +1,193 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "detector.h"
+
+#include "shapes.h"
+
+#include <string.h>
+
+/* A longer memory than the first hangs at the start of a burst. */
+static const float LEAKS[MEMORIES] = {0.87F, 0.55F};
+
+static const float SEARCH_LEAK = 0.86F, FREQUENCY_SPACING = 1.0F / 200;
+enum { RUN_UP = 12, FREQUENCY_REACH = 6 };
+
+/*
+ * By how much a signal lifts the best frequency's score over the mean, a block. Noise seldom does.
+ */
+static const float COHERENT = 3.6F;
+
+/* Under this index, two neighbouring bits are more often wrong together than one alone. */
+static const float PAIRED_BELOW = 0.85F;
+
+/* A bit of the best path that the two sweeps together doubt keeps this share of its size. */
+static const float DOUBTED_SHARE = 0.01F;
+
+/* The symbol that a step decides on starts this long before the step's first sample. */
+static const double DECISION_DELAY = 1.5 + 0.5 / SPS;
+
+static int lowest_rung(const index_ladder *ladder)
+{
+    return ladder->rungs[0] - ladder->reach;
+}
+
+bool detector_init(detector *d, workshop *w, const index_ladder *ladder)
+{
+    const int rungs = ladder->rungs[ladder->count - 1] + ladder->reach + 1 - lowest_rung(ladder);
+    *d =
+        (detector){.run = w->run,
+                   .grid = take_memory(w, (size_t)rungs, sizeof *d->grid),
+                   .steps = take_memory(w, (size_t)SWEPT_BLOCKS * BLOCK_SYMBOLS, sizeof *d->steps)};
+    for (int i = 0; d->grid && i < rungs; i++)
+        for (int lane = 0; lane < LANES; lane++)
+            set_hypothesis(w->run, d->grid + i, lane,
+                           index_at(ladder, (float)(lowest_rung(ladder) + i)),
+                           on_grid((float)lane, LANES, FREQUENCY_SPACING));
+    return d->grid && d->steps && survey_init(&d->rungs, w, 1) &&
+           tape_init(&d->rows, w, LANES * sizeof(float), KEPT_BLOCKS) &&
+           tape_init(&d->indices, w, sizeof(float), KEPT_BLOCKS) &&
+           soft_stream_init(&d->out[LONG_MEMORY], w,
+                            index_at(ladder, (float)lowest_rung(ladder)) < PAIRED_BELOW,
+                            KEPT_BLOCKS) &&
+           soft_stream_init(&d->out[SHORT_MEMORY], w, false, KEPT_BLOCKS);
+}
+
+static const acquired_note *note_of(const acquisition *in, int64_t block)
+{
+    return tape_at(&in->notes, block);
+}
+
+static const iq *samples_of(const acquisition *in, int64_t block)
+{
+    return tape_at(&in->samples, block * BLOCK_SAMPLES);
+}
+
+static void score_rungs(const detector *d, const acquisition *in, int rung, int rungs,
+                        int64_t first, int blocks, float *scores)
+{
+    d->run->score(d->grid + (rung - lowest_rung(&in->ladder)), rungs, SEARCH_LEAK, false,
+                  samples_of(in, first) - RUN_UP * SPS, RUN_UP, blocks * BLOCK_SYMBOLS, scores);
+}
+
+static void survey_rungs(detector *d, const acquisition *in)
+{
+    const int64_t first = d->rungs.polls.end * STRETCH_BLOCKS;
+    const acquired_note *const note = note_of(in, first + STRETCH_BLOCKS / 2);
+    if (!wants_scores(&d->rungs, note->active, note->frequency))
+        return;
+    const int lowest = note->rung - in->ladder.reach, count = 2 * in->ladder.reach + 1;
+    float scores[MOST_CANDIDATES * LANES];
+    score_rungs(d, in, lowest, count, first, STRETCH_BLOCKS, scores);
+    add_scores(&d->rungs, lowest, count, scores, LANES);
+}
+
+static void add_row(detector *d, const acquisition *in)
+{
+    const int64_t block = d->rows.end;
+    const acquired_note *const note = note_of(in, block);
+    const int lowest = note->rung - in->ladder.reach, count = 2 * in->ladder.reach + 1;
+    float sums[MOST_CANDIDATES], *const row = tape_extend(&d->rows, 1);
+    sum_scores(&d->rungs, block, note->frequency, lowest, count, sums);
+    const float rung = sums[index_of_largest(sums, count)] > 0
+                           ? (float)lowest + peak_of(sums, count)
+                           : (float)note->rung;
+    *(float *)tape_extend(&d->indices, 1) = index_at(&in->ladder, rung);
+    if (note->active)
+        score_rungs(d, in, (int)lroundf(rung), 1, block, 1, row);
+    else
+        memset(row, 0, d->rows.item_size);
+}
+
+typedef struct window {
+    int64_t first;
+    bool active;
+    step_shapes shapes[SWEPT_BLOCKS];
+    float frequencies[SWEPT_BLOCKS];
+    bool coherent[SWEPT_BLOCKS];
+    decision decisions[SWEPT_BLOCKS][BLOCK_SYMBOLS];
+    eye eyes[SWEPT_BLOCKS];
+} window;
+
+static void sweep(detector *d, const acquisition *in, int memory, window *w)
+{
+    survivors paths = d->paths[memory];
+    for (ptrdiff_t i = 0; i < SWEPT_BLOCKS; i++) {
+        if (i == DECIDED_BLOCKS)
+            d->paths[memory] = paths;
+        d->run->sweep_forward(w->shapes + i, LEAKS[memory], samples_of(in, w->first + i), &paths,
+                              d->steps + i * BLOCK_SYMBOLS);
+    }
+    int state = index_of_largest(paths.metric, DETECTOR_STATES);
+    paths = (survivors){0};
+    for (ptrdiff_t i = SWEPT_BLOCKS - 1; i >= 0; i--)
+        d->run->sweep_backward(w->shapes + i, LEAKS[memory], d->steps + i * BLOCK_SYMBOLS, &paths,
+                               &state, w->decisions[i], memory == LONG_MEMORY ? w->eyes + i : NULL);
+}
+
+/* Errors come in pairs only on one path, so then the signs are all the best path's. */
+static void write_pairs(const decision *decisions, bool in_pairs, float *out)
+{
+    for (const decision *d = decisions; d < decisions + BLOCK_SYMBOLS; d++) {
+        const float least = DOUBTED_SHARE * fabsf(d->soft);
+        const float on_path = d->on_path ? larger(d->soft, least) : smaller(d->soft, -least);
+        *out++ = in_pairs ? on_path : d->soft;
+        *out++ = in_pairs ? larger(d->pair_cost, least) : 0;
+    }
+}
+
+static void write_block(detector *d, const acquisition *in, int memory, const window *w, int i)
+{
+    const acquired_note *const note = note_of(in, w->first + i);
+    soft_stream *const out = &d->out[memory];
+    float *const values = add_soft_block(
+        out, (soft_note){note->time - DECISION_DELAY, note->frequency + w->frequencies[i],
+                         note->active ? w->eyes[i] : (eye){0}, note->active && w->coherent[i]});
+    if (!note->active)
+        memset(values, 0, out->values.item_size);
+    else if (out->paired)
+        write_pairs(w->decisions[i],
+                    *(const float *)tape_at(&d->indices, w->first + i) < PAIRED_BELOW, values);
+    else
+        for (int k = 0; k < BLOCK_SYMBOLS; k++)
+            values[k] = w->decisions[i][k].soft;
+}
+
+static float contrast_of(const float *scores)
+{
+    float mean = 0;
+    for (int i = 0; i < LANES; i++)
+        mean += scores[i] / LANES;
+    return scores[index_of_largest(scores, LANES)] - mean;
+}
+
+static void decide(detector *d, const acquisition *in)
+{
+    window w = {.first = d->out->notes.end};
+    for (int i = 0; i < DECIDED_BLOCKS; i++)
+        w.active |= note_of(in, w.first + i)->active;
+    for (int i = 0; w.active && i < SWEPT_BLOCKS; i++) {
+        float sums[LANES];
+        sum_window(d->run, &d->rows, w.first + i, FREQUENCY_REACH, FREQUENCY_REACH, sums);
+        w.frequencies[i] = on_grid(peak_of(sums, LANES), LANES, FREQUENCY_SPACING);
+        w.coherent[i] = contrast_of(sums) > COHERENT * (FREQUENCY_REACH + 1);
+        set_step_shapes(d->run, w.shapes + i, *(const float *)tape_at(&d->indices, w.first + i),
+                        w.frequencies[i]);
+    }
+    for (int memory = 0; memory < MEMORIES; memory++) {
+        if (w.active)
+            sweep(d, in, memory, &w);
+        else
+            d->paths[memory] = (survivors){0};
+        for (int i = 0; i < DECIDED_BLOCKS; i++)
+            write_block(d, in, memory, &w, i);
+    }
+}
+
+void detect(detector *d, const acquisition *in)
+{
+    while ((d->rungs.polls.end + 1) * STRETCH_BLOCKS <= in->notes.end)
+        survey_rungs(d, in);
+    while (can_choose(&d->rungs, d->rows.end))
+        add_row(d, in);
+    while (d->out->notes.end + SWEPT_BLOCKS + FREQUENCY_REACH <= d->rows.end)
+        decide(d, in);
+}

@@ -1,0 +1,153 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "discriminator.h"
+
+#include "common/volk_kernels.h"
+
+#include <string.h>
+
+/* Carson's rule for an index of 1. */
+static const double CHANNEL_CUTOFF = 1;
+
+/* Half the distance of two levels, over their spread. Cutting noise in two gives 1.3. */
+static const float CLEAR_LEVELS = 1.9F;
+
+/* Blocks for which a threshold outlasts a run of equal bits. */
+enum { LONGEST_HOLD = 64 };
+
+enum {
+    WINDOW_BLOCKS = 3,
+    WINDOW_SYMBOLS = WINDOW_BLOCKS * BLOCK_SYMBOLS,
+    KEPT = 64 * BLOCK_SAMPLES
+};
+
+bool discriminator_init(discriminator *d, workshop *w)
+{
+    *d = (discriminator){.clock = clock_for(BLOCK_SYMBOLS), .held = LONGEST_HOLD};
+    return resampler_init(&d->channel_filter, w, 2, 1, CHANNEL_CUTOFF / SPS) &&
+           tape_init(&d->filtered, w, sizeof(iq), KEPT) &&
+           tape_init(&d->frequencies, w, sizeof(float), KEPT) &&
+           tape_init(&d->sums, w, sizeof(float), KEPT) &&
+           phase_line_init(&d->timing, w, TIMING_REACH) &&
+           tape_init(&d->symbols, w, BLOCK_SYMBOLS * sizeof(float), WINDOW_BLOCKS) &&
+           soft_stream_init(&d->out, w, false, 2 * KEPT_BLOCKS);
+}
+
+/* A sum changes most over the symbol around a transition. Symbols are read half a symbol later. */
+static iq tick_of(const float *sums)
+{
+    float changes[SPS] = {0};
+    for (int at = 0; at < BLOCK_SAMPLES; at += SPS)
+        for (int n = 0; n < SPS; n++) {
+            const float change = sums[at + n + SPS / 2] - sums[at + n - SPS / 2];
+            changes[n] += change * change;
+        }
+    const float all = changes[0] + changes[1] + changes[2] + changes[3];
+    return isnormal(all) ? scaled((iq){changes[2] - changes[0], changes[3] - changes[1]}, 1 / all)
+                         : (iq){0, 0};
+}
+
+typedef struct levels {
+    float mean, middle;
+    bool clear;
+} levels;
+
+static levels levels_of(const float *symbols)
+{
+    enum { ROUNDS = 2, FEWEST = 6 };
+    float mean = 0, spread = 0, above = 0, count = 0, high = 0, low = 0;
+    for (int i = 0; i < WINDOW_SYMBOLS; i++)
+        mean += symbols[i] / WINDOW_SYMBOLS;
+    for (int i = 0; i < WINDOW_SYMBOLS; i++)
+        spread += (symbols[i] - mean) * (symbols[i] - mean);
+    float middle = 0;
+    for (int round = 0; round < ROUNDS; round++) {
+        above = count = 0;
+        for (int i = 0; i < WINDOW_SYMBOLS; i++) {
+            const float is_above = symbols[i] - mean > middle ? 1 : 0;
+            above += is_above * (symbols[i] - mean);
+            count += is_above;
+        }
+        if (count < FEWEST || count > WINDOW_SYMBOLS - FEWEST)
+            return (levels){mean, mean, false};
+        high = above / count;
+        low = -above / (WINDOW_SYMBOLS - count);
+        middle = (high + low) / 2;
+    }
+    const float half = (high - low) / 2,
+                variance = (spread - above * (high - low)) / WINDOW_SYMBOLS;
+    return (levels){mean, mean + middle, half * half > CLEAR_LEVELS * CLEAR_LEVELS * variance};
+}
+
+/* The block before this one goes out, once the levels on both sides of it are known. */
+static void add_symbols(discriminator *d, timed_block timed)
+{
+    float *const symbols = tape_extend(&d->symbols, 1);
+    for (int k = 0; k < BLOCK_SYMBOLS; k++) {
+        const double place = SPS * (timed.start + k * timed.length / BLOCK_SYMBOLS);
+        const float *const near = tape_at(&d->sums, (int64_t)floor(place) - 1);
+        float weights[4];
+        cubic_weights((float)fraction(place), weights);
+        symbols[k] = near[0] * weights[0] + near[1] * weights[1] + near[2] * weights[2] +
+                     near[3] * weights[3];
+    }
+    if (d->symbols.end == 1)
+        return;
+    const float *const window = tape_at(&d->symbols, d->symbols.end - WINDOW_BLOCKS);
+    const levels seen = levels_of(window);
+    d->held = seen.clear ? 0 : d->held + 1;
+    d->threshold = seen.clear ? seen.middle : d->held > LONGEST_HOLD ? seen.mean : d->threshold;
+    float *const out =
+        add_soft_block(&d->out, (soft_note){.time = timed.start - timed.length - 0.5,
+                                            .frequency = d->has_frequency ? d->threshold : 0,
+                                            .has_signal = d->held < WINDOW_BLOCKS});
+    for (int k = 0; k < BLOCK_SYMBOLS; k++)
+        out[k] = window[BLOCK_SYMBOLS + k] == 0 ? 0 : window[BLOCK_SYMBOLS + k] - d->threshold;
+}
+
+/* Takes the block of frequencies that was just added. */
+static void add_block(discriminator *d)
+{
+    const int count = (int)(d->frequencies.end - SPS / 2 - d->sums.end);
+    const float *const from = tape_at(&d->frequencies, d->sums.end);
+    float *const sums = tape_extend(&d->sums, count);
+    for (int n = 0; n < count; n++)
+        sums[n] = (from[n - 1] + from[n] + from[n + 1] + from[n + 2]) / SPS;
+    if (d->sums.end > BLOCK_SAMPLES)
+        add_tick(&d->timing, tick_of(tape_at(&d->sums, d->timing.ticks.end * BLOCK_SAMPLES)));
+    for (timed_block timed; next_timed_block(&d->clock, &d->timing.phases, &timed);)
+        add_symbols(d, timed);
+}
+
+void discriminate_baseband(discriminator *d, const baseband *in)
+{
+    tape ready = in->samples;
+    ready.end = in->notes.end * BLOCK_SAMPLES;
+    resample(&d->channel_filter, &ready, &d->filtered);
+    d->has_frequency = true;
+    while (d->frequencies.end + BLOCK_SAMPLES <= d->filtered.end) {
+        const baseband_note note = note_at(in, d->frequencies.end / BLOCK_SAMPLES);
+        const lv_32fc_t *const samples = tape_at(&d->filtered, d->frequencies.end);
+        float *const out = tape_extend(&d->frequencies, BLOCK_SAMPLES);
+        if (note.active) {
+            lv_32fc_t turns[BLOCK_SAMPLES];
+            volk_32fc_x2_multiply_conjugate_32fc_u(turns, samples, samples - 1, BLOCK_SAMPLES);
+            d->channel_filter.run->angles((const iq *)turns, BLOCK_SAMPLES, out);
+        }
+        for (int n = 0; n < BLOCK_SAMPLES; n++)
+            out[n] = note.active ? SPS * out[n] + (float)note.centre * CENTRE_UNIT : 0;
+        add_block(d);
+    }
+}
+
+void discriminate_audio(discriminator *d, const tape *audio, int parts)
+{
+    while ((d->frequencies.end + BLOCK_SAMPLES) * parts <= audio->end) {
+        const float *from = tape_at(audio, d->frequencies.end * parts);
+        float *const out = tape_extend(&d->frequencies, BLOCK_SAMPLES);
+        memset(out, 0, BLOCK_SAMPLES * sizeof *out);
+        for (int n = 0; n < BLOCK_SAMPLES; n++)
+            for (int part = 0; part < parts; part++)
+                out[n] += *from++;
+        add_block(d);
+    }
+}

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * The classic demodulator, with its own clock: a discriminator's output, summed over each symbol.
+ * It asks nothing of the signal's phase or index, and so gets what a trellis cannot follow.
+ */
+#pragma once
+
+#include "baseband.h"
+#include "front/clock.h"
+#include "front/resampler.h"
+#include "front/soft_stream.h"
+
+typedef struct discriminator {
+    resampler channel_filter;
+    tape filtered;
+    tape frequencies, sums; /* at SPS samples a symbol: the audio, and that over a symbol */
+    phase_line timing;
+    symbol_clock clock;
+    tape symbols;    /* blocks of them, before the threshold is taken off */
+    float threshold; /* the last that two clear levels gave */
+    int64_t held;    /* blocks since then */
+    bool has_frequency;
+    soft_stream out;
+} discriminator;
+
+bool discriminator_init(discriminator *d, workshop *w);
+
+/* A discriminator takes one of these. The audio has `parts` times SPS samples a symbol. */
+void discriminate_baseband(discriminator *d, const baseband *in);
+void discriminate_audio(discriminator *d, const tape *audio, int parts);

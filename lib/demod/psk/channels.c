@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "channels.h"
+
+#include "front/resampler.h"
+
+#include <string.h>
+
+enum { CELLS_A_BAUD = 32 };
+
+/* A cell keeps this much of the power two cells away, and a bin this much of its cell's. */
+static const float CELL_LIMIT = 1.5F, BIN_LIMIT = 8;
+
+static int cell_count(const channels *c)
+{
+    return c->size / c->symbols * CELLS_A_BAUD;
+}
+
+bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts)
+{
+    *c = (channels){
+        .symbols = symbols, .size = symbols * SPS * parts, .sps = kind == OQPSK ? SPS : 2};
+    const size_t size = (size_t)c->size, narrow = (size_t)symbols * (size_t)c->sps;
+    c->window = take_memory(w, size, sizeof(float));
+    c->response = take_memory(w, (size_t)symbols, sizeof(float));
+    c->cells = take_memory(w, (size_t)cell_count(c), sizeof(float));
+    c->envelope = take_memory(w, (size_t)cell_count(c), sizeof(float));
+    c->totals = take_memory(w, (size_t)cell_count(c) + 1, sizeof(double));
+    c->windowed = take_memory(w, size, sizeof(iq));
+    c->bins = take_memory(w, size, sizeof(iq));
+    c->picked = take_memory(w, narrow, sizeof(iq));
+    c->channel = take_memory(w, narrow, sizeof(iq));
+    c->forward = take_plan(w, c->size, c->windowed, c->bins, FFTW_FORWARD);
+    c->backward = take_plan(w, (int)narrow, c->picked, c->channel, FFTW_BACKWARD);
+    if (!c->window || !c->response || !c->cells || !c->envelope || !c->totals || !c->forward ||
+        !c->backward)
+        return false;
+    /* Squaring makes a sine of it. Its changing sign puts zero frequency in the middle. */
+    for (int i = 0; i < c->size; i++)
+        c->window[i] =
+            (i % 2 ? -1.0F : 1.0F) * sqrtf(phasor((i + 0.5) / c->size / 2).im) / (float)c->size;
+    for (int i = 0; i < symbols; i++)
+        c->response[i] = root_raised_cosine((double)i / symbols, ROLLOFF);
+    return true;
+}
+
+bool analyse(channels *c, const iq *samples)
+{
+    const int cells = cell_count(c), width = c->symbols / CELLS_A_BAUD;
+    for (int i = 0; i < c->size; i++) {
+        c->windowed[i].re = samples[i].re * c->window[i];
+        c->windowed[i].im = samples[i].im * c->window[i];
+    }
+    fftwf_execute(c->forward);
+    float all = 0;
+    for (ptrdiff_t cell = 0; cell < cells; cell++) {
+        c->cells[cell] = mean_power(c->bins + cell * width, width);
+        all += c->cells[cell];
+    }
+    for (int cell = 0; cell < cells; cell++)
+        c->envelope[cell] =
+            smaller(c->cells[cell], CELL_LIMIT * larger(c->cells[max_int(cell - 2, 0)],
+                                                        c->cells[min_int(cell + 2, cells - 1)]));
+    for (int cell = 0; cell < cells; cell++)
+        c->totals[cell + 1] = c->totals[cell] + c->envelope[cell];
+    return isnormal(all);
+}
+
+float power_near(const channels *c, double frequency)
+{
+    const int cells = cell_count(c),
+              first = (int)lround((frequency - 0.5) * CELLS_A_BAUD) + cells / 2;
+    const int inside = clamped(first, 0, cells - CELLS_A_BAUD);
+    return (float)((c->totals[inside + CELLS_A_BAUD] - c->totals[inside]) / CELLS_A_BAUD);
+}
+
+const iq *channel_at(channels *c, int bin)
+{
+    const int width = c->symbols / CELLS_A_BAUD, middle = c->size / 2 + bin,
+              count = c->symbols * c->sps;
+    const int reach = (int)((1 + ROLLOFF) / 2 * c->symbols);
+    const float power = power_near(c, (double)bin / c->symbols) * (float)c->symbols;
+    const float gain = isnormal(power) ? 1 / sqrtf(power) : 0;
+    memset(c->picked, 0, (size_t)count * sizeof *c->picked);
+    for (int at = max_int(middle - reach, 0), end = min_int(middle + reach, c->size); at < end;) {
+        const float limit = BIN_LIMIT * c->envelope[at / width];
+        for (const int last = min_int((at / width + 1) * width, end); at < last; at++) {
+            const int i = at - middle;
+            const float own = power_of(c->bins[at]);
+            c->picked[i < 0 ? i + count : i] =
+                scaled(c->bins[at],
+                       gain * c->response[i < 0 ? -i : i] * (own > limit ? sqrtf(limit / own) : 1));
+        }
+    }
+    fftwf_execute(c->backward);
+    return c->channel;
+}

@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The spectrum of a stretch of the wide band, and the signal in any channel of it. */
+#pragma once
+
+#include "common/workshop.h"
+#include "keying.h"
+
+typedef struct channels {
+    int symbols, size; /* of a stretch; a bin is 1 / symbols wide */
+    int sps;           /* of a channel */
+    float *window, *response;
+    iq *windowed, *bins, *picked, *channel;
+    float *cells, *envelope; /* mean powers of a few bins; and those without tones */
+    double *totals;          /* of the envelope before each cell */
+    fftwf_plan forward, backward;
+} channels;
+
+bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts);
+
+/* Takes `size` samples. Returns false if they are silence. */
+bool analyse(channels *c, const iq *samples);
+
+/* The mean power within half a baud rate of a frequency. */
+float power_near(const channels *c, double frequency);
+
+/* The stretch behind a matched filter at this bin, with tones cut down. Its power is about 1. */
+const iq *channel_at(channels *c, int bin);

@@ -1,0 +1,21 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * From samples to symbols. The clock is the tone at the baud rate in the signal's power, after
+ * Oerder and Meyr. OQPSK has none, but the two tones in its square hold its clock and its carrier.
+ */
+#pragma once
+
+#include "front/clock.h"
+#include "keying.h"
+
+typedef struct timing {
+    keying kind;
+    phase_line lines[2];
+    tape delays; /* of OQPSK */
+    symbol_clock clock;
+    tape symbols, times; /* the time at which each block's first symbol starts */
+} timing;
+
+/* A tick is made of `span` symbols, and the last `kept` symbols can be read. */
+bool timing_init(timing *t, workshop *w, keying kind, int span, int kept);
+void find_symbols(timing *t, const tape *samples);

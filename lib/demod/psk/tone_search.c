@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "tone_search.h"
+
+#include <string.h>
+
+/* Turns at the ends of a stretch, times four, for a step of drift. */
+static const double BEND = 1.5;
+
+static const double OFFSET_CLOCK_ERROR = 600e-6;
+
+/* Both of OQPSK's tones must be there: their sum counts as this many of the weaker at most. */
+static const float MOST_UNEVEN = 8;
+
+bool tone_search_init(tone_search *s, workshop *w, keying kind, int symbols, int together)
+{
+    const size_t count = (size_t)(symbols / together);
+    *s = (tone_search){
+        .run = w->run,
+        .kind = kind,
+        .symbols = symbols,
+        .count = (int)count,
+        .splits = kind == OQPSK ? (int)ceil(2 * symbols * OFFSET_CLOCK_ERROR) : 0,
+        .sums = {take_memory(w, count, sizeof(iq)), take_memory(w, count, sizeof(iq))},
+        .padded = take_memory(w, 2 * count, sizeof(iq)),
+        .bins = take_memory(w, 2 * count, sizeof(iq)),
+        .turns = take_memory(w, count, sizeof(float)),
+        .powers = {take_memory(w, 2 * count, sizeof(float)),
+                   take_memory(w, 2 * count, sizeof(float))},
+        .joined = take_memory(w, 2 * count, sizeof(float))};
+    s->transform = take_plan(w, 2 * s->count, s->padded, s->bins, FFTW_FORWARD);
+    return s->sums[0] && s->sums[1] && s->turns && s->powers[0] && s->powers[1] && s->joined &&
+           s->transform;
+}
+
+double drift_step(keying kind, int symbols)
+{
+    return 2 * BEND / order_of(kind) / symbols / symbols;
+}
+
+/* Returns the mean power that a bin will have. */
+static float strip(tone_search *s, const iq *channel)
+{
+    const int together = s->symbols / s->count;
+    float power = 0;
+    for (int k = 0; k < s->count; k++) {
+        iq above = {0, 0}, below = {0, 0};
+        for (int i = 0; s->kind == OQPSK && i < together; i++, channel += SPS) {
+            iq squares[SPS];
+            for (int n = 0; n < SPS; n++)
+                squares[n] = times(channel[n], channel[n]);
+            add_offset_tones(squares, &above, &below);
+        }
+        for (int i = 0; s->kind != OQPSK && i < together; i++, channel += 2)
+            above = plus(above, plus(stripped(channel[0], s->kind), stripped(channel[1], s->kind)));
+        s->sums[0][k] = above;
+        s->sums[1][k] = below;
+        power += power_of(above) + power_of(below);
+    }
+    return s->kind == OQPSK ? power / 2 : power;
+}
+
+/* Writes the powers of the bins within `reach` of zero, with that at `count`. */
+static void transform(tone_search *s, int which, int drift, int reach)
+{
+    memcpy(s->padded, s->sums[which], (size_t)s->count * sizeof(iq));
+    for (int k = 0; drift && k < s->count; k++) {
+        const float t = ((float)k + 0.5F) / (float)s->count - 0.5F;
+        s->turns[k] = (float)(-BEND * drift) * t * t;
+    }
+    if (drift)
+        s->run->rotate(s->padded, s->turns, s->count);
+    fftwf_execute(s->transform);
+    float *const middle = s->powers[which] + s->count;
+    for (int i = 0; i <= reach; i++) {
+        middle[i] = power_of(s->bins[i]);
+        middle[-1 - i] = power_of(s->bins[2 * s->count - 1 - i]);
+    }
+}
+
+tone find_tone(tone_search *s, channels *c, tone around, double reach, int drifts)
+{
+    const int centre = (int)lround(around.frequency * s->symbols);
+    const double bin_width = 1.0 / (2 * s->symbols * order_of(s->kind));
+    const int bins = (int)fmin(ceil((reach + 0.5 / s->symbols) / bin_width), s->count / 2.0),
+              count = 2 * bins + 1;
+    const float noise = strip(s, channel_at(c, centre));
+    tone best = {around.frequency, around.drift, 0};
+    for (int drift = around.drift - drifts; noise > 0 && drift <= around.drift + drifts; drift++) {
+        for (int which = 0; which <= (s->kind == OQPSK); which++)
+            transform(s, which, drift, bins + s->splits + 1);
+        for (int split = -s->splits; split <= s->splits; split++) {
+            const float *const above = s->powers[0] + s->count - bins + split, *const below =
+                                                                                   s->powers[1] +
+                                                                                   s->count - bins -
+                                                                                   split;
+            for (int i = -1; i <= count; i++)
+                s->joined[i + 1] =
+                    s->kind == OQPSK
+                        ? smaller(above[i] + below[i], MOST_UNEVEN * smaller(above[i], below[i]))
+                        : above[i];
+            const float *const peak = s->joined + 1 + index_of_largest(s->joined + 1, count);
+            if (*peak <= best.nats * noise)
+                continue;
+            const double bin = (double)(peak - s->joined - 1 - bins) +
+                               vertex(sqrtf(peak[-1]), sqrtf(peak[0]), sqrtf(peak[1]));
+            best = (tone){(double)centre / s->symbols + bin * bin_width, drift, *peak / noise};
+        }
+    }
+    /* Noise passes x with the chance e^-x in one bin, and (1 + x) e^-x in the sum of two. */
+    best.nats -= logf((float)(count * (2 * drifts + 1) * (2 * s->splits + 1)) *
+                      (s->kind == OQPSK ? 1 + best.nats : 1));
+    return best;
+}

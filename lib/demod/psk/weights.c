@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "weights.h"
+
+/*
+ * Blocks to each side. BPSK has an axis of noise alone, while QPSK shows its signal only in a
+ * fourth moment, which needs more. The fewest cost 0.04 dB, so fast signals take as many as a fade
+ * lasts. Few of BPSK's lie ahead, where they would delay its frames.
+ */
+enum { LEAST_BPSK_REACH = 8, MOST_BPSK_AHEAD = 12, LONGEST_REACH = 48 };
+static const double FADE_SECONDS = 0.12;
+
+/*
+ * Shares of an axis's power: the least that is taken for signal or noise, and what shows a signal.
+ */
+static const float LEAST_SHARE = 0.02F, SIGNAL_SHARE = 0.3F;
+
+typedef struct moments {
+    float real, imaginary, fourth;
+} moments;
+
+bool weigher_init(weigher *g, workshop *w, keying kind, double baud)
+{
+    const double fade = fmin(FADE_SECONDS * baud / BLOCK_SYMBOLS, LONGEST_REACH);
+    const int back = kind == BPSK ? max_int((int)fade, LEAST_BPSK_REACH) : LONGEST_REACH;
+    *g = (weigher){kind, back, kind == BPSK ? min_int(back, MOST_BPSK_AHEAD) : back, {0}};
+    return tape_init(&g->moments, w, sizeof(moments), g->back + g->ahead + 1);
+}
+
+static moments moments_of(const iq *symbols)
+{
+    moments m = {0, 0, 0};
+    for (int k = 0; k < BLOCK_SYMBOLS; k++) {
+        const float real = symbols[k].re * symbols[k].re, imaginary = symbols[k].im * symbols[k].im;
+        m.real += real;
+        m.imaginary += imaginary;
+        m.fourth += real * real + imaginary * imaginary;
+    }
+    return m;
+}
+
+bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found)
+{
+    while (g->moments.end <= block + g->ahead) {
+        if ((g->moments.end + 1) * BLOCK_SYMBOLS > symbols->end)
+            return false;
+        const moments next = moments_of(tape_at(symbols, g->moments.end * BLOCK_SYMBOLS));
+        *(moments *)tape_extend(&g->moments, 1) = next;
+    }
+    const moments *const middle = tape_at(&g->moments, block);
+    moments m = {0, 0, 0};
+    float count = FLT_MIN;
+    for (int i = -g->back; i <= g->ahead; i++) {
+        const float share = middle[i].real > 0 ? triangle(i, g->back, g->ahead) : 0;
+        m = (moments){m.real + share * middle[i].real, m.imaginary + share * middle[i].imaginary,
+                      m.fourth + share * middle[i].fourth};
+        count += share * BLOCK_SYMBOLS;
+    }
+    const float power = (g->kind == BPSK ? m.real : (m.real + m.imaginary) / 2) / count;
+    const float measured = g->kind == BPSK
+                               ? (m.real - m.imaginary) / count
+                               : sqrtf(larger(3 * power * power - m.fourth / 2 / count, 0) / 2);
+    const float signal = larger(measured, LEAST_SHARE * power),
+                noise = larger(power - signal, LEAST_SHARE * power);
+    *found = (weight){isnormal(noise) ? 2 * sqrtf(signal) / noise : 0,
+                      signal > SIGNAL_SHARE * power,
+                      {1, sqrtf(signal), m.imaginary / count}};
+    return true;
+}

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Checks a sample receiver's options, and makes the demodulator that they ask for. */
+#pragma once
+
+#include "front/demodulator.h"
+
+#include <softrs/demod.h>
+
+softrs_status make_demodulator(workshop *w, const softrs_link *link,
+                               const softrs_sample_options *options, signal_plan *plan,
+                               demodulator **made, softrs_error *error);

@@ -1,0 +1,278 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A demodulator, a receiver for each of its branches, and the merger. After each chunk of samples
+ * the branches take their values up to the same time, the most sensitive first, so that the others
+ * need not search for a frame that it has.
+ */
+#include "branch.h"
+#include "front/intake.h"
+#include "options.h"
+
+enum { MOST_HINTS = 16 };
+
+/* The ends of what the estimate of Es/N0 can tell, as ratios. */
+static const double LOWEST_ESN0 = 0.1, HIGHEST_ESN0 = 1e4;
+
+typedef enum input_state {
+    FLOWING,
+    FLUSHING, /* zeros push the last samples through the demodulator */
+    ENDING    /* the receivers give what they still hold */
+} input_state;
+
+struct softrs_sample_receiver {
+    const softrs_link *link;
+    softrs_sample_options options;
+    signal_plan plan;
+    workshop workshop;
+    intake intake;
+    demodulator *demodulator;
+    int branch_count;
+    branch branches[MAX_BRANCHES];
+    merger merger;
+
+    input_state input;
+    bool unsettled;             /* the branches have had values since the merger was last told */
+    int64_t samples;            /* so far, with the zeros that flushed earlier streams */
+    int64_t zeros;              /* those */
+    int64_t start, end;         /* of the stream, in `samples` */
+    uint64_t hints[MOST_HINTS]; /* hashes of those given */
+    int hint_count;
+};
+
+static softrs_status make_branches(softrs_sample_receiver *rx, softrs_error *error)
+{
+    softrs_receiver_options o;
+    softrs_status status = read_options(&o, sizeof o, rx->options.receiver, error);
+    if (!status && (o.paired || o.branches || o.worth_searching))
+        return REFUSE(
+            error, SOFTRS_INVALID,
+            "a sample receiver sets paired, branches and worth_searching itself; leave them out");
+    const double symbols_a_value = rx->plan.baud / rx->plan.link->values_per_second;
+    if (!status && !(intake_init(&rx->intake, &rx->workshop, rx->plan.is_iq ? 2 : 1,
+                                 rx->demodulator->chunk_size) &&
+                     merger_init(&rx->merger, &rx->workshop, rx->plan.link, symbols_a_value)))
+        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for frames of %zu values",
+                      rx->plan.link->longest_frame);
+    o.branches = rx->demodulator->branch_count;
+    for (int i = 0; !status && i < o.branches; i++, o.threads = 1) {
+        rx->branches[rx->branch_count++] = (branch){.number = i,
+                                                    .source = rx->demodulator->branches[i],
+                                                    .merger = &rx->merger,
+                                                    .symbols_a_value = symbols_a_value};
+        status = branch_init(&rx->branches[i], &rx->workshop, rx->link, o, error);
+    }
+    return status;
+}
+
+softrs_status softrs_sample_receiver_create(const softrs_link *link,
+                                            const softrs_sample_options *options,
+                                            softrs_sample_receiver **receiver, softrs_error *error)
+{
+    *receiver = NULL;
+    softrs_sample_receiver *const rx = allocate_zeros(1, sizeof *rx);
+    if (!rx)
+        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
+    rx->link = link;
+    rx->end = INT64_MAX;
+    rx->workshop.run = choose_signal_kernels(error);
+    softrs_status status = rx->workshop.run
+                               ? read_options(&rx->options, sizeof rx->options, options, error)
+                               : SOFTRS_INVALID;
+    if (status ||
+        (status = make_demodulator(&rx->workshop, link, &rx->options, &rx->plan, &rx->demodulator,
+                                   error)) ||
+        (status = make_branches(rx, error))) {
+        softrs_sample_receiver_destroy(rx);
+        return status;
+    }
+    *receiver = rx;
+    return SOFTRS_OK;
+}
+
+void softrs_sample_receiver_destroy(softrs_sample_receiver *rx)
+{
+    if (!rx)
+        return;
+    for (int i = 0; i < rx->branch_count; i++)
+        softrs_receiver_destroy(rx->branches[i].receiver);
+    workshop_release(&rx->workshop);
+    release(rx);
+}
+
+softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *rx,
+                                               const softrs_decoder_options *options,
+                                               softrs_error *error)
+{
+    softrs_status status = SOFTRS_OK;
+    for (int i = 0; !status && i < rx->branch_count; i++)
+        status = softrs_receiver_configure(rx->branches[i].receiver, options, error);
+    return status;
+}
+
+static bool is_new_hint(softrs_sample_receiver *rx, const char *hint)
+{
+    uint64_t hash = 0;
+    for (; *hint; hint++)
+        hash = hash * 1000003 + (unsigned char)*hint;
+    for (int i = 0; i < rx->hint_count; i++)
+        if (rx->hints[i] == hash)
+            return false;
+    if (rx->hint_count < MOST_HINTS)
+        rx->hints[rx->hint_count++] = hash;
+    return true;
+}
+
+const char *softrs_sample_receiver_hint(softrs_sample_receiver *rx)
+{
+    for (int i = 0; i < rx->branch_count; i++)
+        for (const char *hint; (hint = softrs_receiver_hint(rx->branches[i].receiver));)
+            if (is_new_hint(rx, hint))
+                return hint;
+    return NULL;
+}
+
+static double samples_a_symbol(const softrs_sample_receiver *rx)
+{
+    return rx->plan.sample_rate / rx->plan.baud;
+}
+
+static void report(softrs_sample_receiver *rx, const branch *b, const softrs_frame *found)
+{
+    const span place = {
+        time_at(b, found->offset), time_at(b, found->offset + (int64_t)found->values), b->number,
+        found->result.ok, found->result.ok && found->result.stage != SOFTRS_STAGE_CRC};
+    const reception heard = reception_of(b, found);
+    const double start = place.start * samples_a_symbol(rx) - (double)rx->zeros;
+    const double rate =
+        rx->plan.link->transport_stream /* whose puncturing need not be the link's */
+            ? 8.0 * (double)found->length / (double)found->values
+            : softrs_link_rate(rx->link, found->length);
+    softrs_frame frame = *found;
+    frame.offset = llround(start);
+    frame.values = (size_t)llround(fmax(place.end - place.start, 0) * samples_a_symbol(rx));
+    if (heard.esn0 > 0)
+        frame.esn0_db = 10 * log10(fmin(fmax(heard.esn0, LOWEST_ESN0), HIGHEST_ESN0));
+    const softrs_sample_frame whole = {
+        &frame, start / rx->plan.sample_rate, heard.frequency * rx->plan.baud,
+        frame.esn0_db -
+            10 * log10(rate > 0 ? rate : softrs_link_rate(rx->link, rx->plan.link->max_payload))};
+    offer(&rx->merger, place, &whole);
+}
+
+static void pass_on_soft_values(const softrs_sample_receiver *rx, const branch *b,
+                                const float *values, size_t count)
+{
+    for (size_t at = 0; rx->options.soft_values && at < count; at += BLOCK_VALUES) {
+        const size_t floats = b->source->paired ? 2 : 1;
+        float soft[BLOCK_VALUES];
+        for (size_t i = 0; i < BLOCK_VALUES; i++)
+            soft[i] = values[(at + i) * floats];
+        rx->options.soft_values(rx->options.context, soft, BLOCK_VALUES);
+    }
+}
+
+/* The start of the latest block that every branch has. */
+static double horizon(const softrs_sample_receiver *rx)
+{
+    double time = INFINITY;
+    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
+        const tape *const notes = &b->source->notes;
+        time = fmin(time, notes->end ? ((const soft_note *)tape_at(notes, notes->end - 1))->time
+                                     : -INFINITY);
+    }
+    return time;
+}
+
+static size_t take_samples(softrs_sample_receiver *rx, const float *samples, size_t count)
+{
+    const size_t taken = intake_take(&rx->intake, samples, count);
+    float *const chunk = intake_chunk(&rx->intake);
+    rx->samples += (int64_t)taken;
+    if (!chunk)
+        return taken;
+    rx->demodulator->demodulate(rx->demodulator, chunk);
+    const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
+    const double until = fmin(horizon(rx), (double)rx->end / samples_a_symbol(rx));
+    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
+        const float *values;
+        const size_t queued = queue_blocks(b, from, until, &values);
+        rx->unsettled |= queued > 0;
+        if (b == rx->branches)
+            pass_on_soft_values(rx, b, values, queued);
+    }
+    return taken;
+}
+
+static void settle(softrs_sample_receiver *rx)
+{
+    rx->merger.settled = INFINITY;
+    const bool may_compete = rx->input != ENDING && rx->branch_count > 1;
+    for (const branch *b = rx->branches; may_compete && b < rx->branches + rx->branch_count; b++)
+        rx->merger.settled =
+            fmin(rx->merger.settled, time_at(b, softrs_receiver_settled(b->receiver)));
+    rx->unsettled = false;
+}
+
+static void flush(softrs_sample_receiver *rx)
+{
+    if (rx->end > rx->start && horizon(rx) < (double)rx->end / samples_a_symbol(rx)) {
+        take_samples(rx, NULL, SIZE_MAX);
+        return;
+    }
+    for (int i = 0; i < rx->branch_count; i++)
+        softrs_receiver_finish(rx->branches[i].receiver);
+    rx->input = ENDING;
+    rx->unsettled = true;
+}
+
+static void start_stream(softrs_sample_receiver *rx)
+{
+    rx->zeros += rx->samples - rx->end;
+    rx->start = rx->samples;
+    rx->end = INT64_MAX;
+    rx->merger.settled = -INFINITY;
+    rx->input = FLOWING;
+}
+
+/* Runs the first branch that has work, or else tells the merger how far they all are. */
+static void run_branches(softrs_sample_receiver *rx)
+{
+    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
+        if (has_work(b)) {
+            const softrs_frame *const found = run_branch(b);
+            if (found)
+                report(rx, b, found);
+            return;
+        }
+    settle(rx);
+}
+
+const softrs_sample_frame *softrs_receive_samples(softrs_sample_receiver *rx, const float *samples,
+                                                  size_t count, size_t *taken)
+{
+    *taken = 0;
+    if (has_ready_frame(&rx->merger))
+        return take_ready_frame(&rx->merger);
+    if (rx->unsettled)
+        run_branches(rx);
+    else if (rx->input == FLUSHING)
+        flush(rx);
+    else if (rx->input == ENDING)
+        start_stream(rx);
+    else if (count)
+        *taken = take_samples(rx, samples, count);
+    return NULL;
+}
+
+bool softrs_sample_receiver_busy(const softrs_sample_receiver *rx)
+{
+    return rx->input != FLOWING || rx->unsettled || has_ready_frame(&rx->merger);
+}
+
+void softrs_sample_receiver_finish(softrs_sample_receiver *rx)
+{
+    if (rx->input != FLOWING)
+        return;
+    rx->input = FLUSHING;
+    rx->end = rx->samples;
+}
