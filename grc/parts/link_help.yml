@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-    Link: the standard that the sender follows; the manual's page of links says who sends each. The settings below change it, and most links need none of them.
+    Link: the standard that the sender follows; the manual's list of links says who sends each. The settings below change it, and most links need none of them.
 
     Frame size: the message bytes of a whole frame, such as 892 at an interleaving of 4.
 

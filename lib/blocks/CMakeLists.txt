@@ -2,23 +2,26 @@
 find_package(Threads REQUIRED)
 
 # The NumPy decoder and receiver use these too, without their being public.
-add_library(softrs_pool OBJECT decoder_pool.cc frame_finder.cc thread_team.cc)
+add_library(softrs_pool OBJECT decoder_pool.cc frame_finder.cc sample_finder.cc thread_team.cc)
 target_include_directories(softrs_pool PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(softrs_pool PUBLIC softrs Threads::Threads)
+target_link_libraries(softrs_pool PUBLIC softrs-demod Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
-  aligner.cc code.cc counting_block.cc deframer_impl.cc encoder_bb_impl.cc encoder_pdu_impl.cc
-  error_counter_impl.cc error_counter_pdu_impl.cc fecapi_impl.cc frame_block.cc framer_impl.cc
-  input_check.cc point_counter_impl.cc radio_link.cc reduced_list_decoder_impl.cc
+  aligner.cc code.cc counting_block.cc deframer_impl.cc dvbt_decoder_impl.cc encoder_bb_impl.cc
+  encoder_pdu_impl.cc error_counter_impl.cc error_counter_pdu_impl.cc fecapi_impl.cc frame_block.cc frame_stream.cc
+  framer_impl.cc input_check.cc point_counter_impl.cc radio_link.cc receiver_impl.cc
+  reduced_list_decoder_impl.cc
   soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_levels.cc soft_to_reliability_impl.cc
   upstream_drain.cc)
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
   PRIVATE softrs_pool Volk::volk Boost::thread)
-target_link_options(gnuradio-softrs PRIVATE LINKER:--as-needed)
+target_link_options(gnuradio-softrs PRIVATE ${only_needed})
 set_target_properties(gnuradio-softrs PROPERTIES
-  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "$ORIGIN")
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "${origin}")
 
-install(TARGETS gnuradio-softrs)
+target_compile_features(gnuradio-softrs INTERFACE cxx_std_17)
+
+install(TARGETS gnuradio-softrs EXPORT gnuradio-softrs)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_finder.h"
-#include "core_calls.h"
-#include "thread_team.h"
+#include "link_finder.h"
 #include "time_slice.h"
 
 namespace gr::softrs
@@ -10,28 +9,14 @@ namespace gr::softrs
 namespace
 {
 
-class link_finder : public frame_finder
+class soft_finder : public link_finder
 {
 public:
-    link_finder(radio_link link, const decoder_options &options, int threads, double max_load)
-        : d_link(std::move(link)), d_team(threads)
+    soft_finder(radio_link link, const decoder_options &options, int threads, double max_load)
+        : link_finder(std::move(link), options, threads, max_load)
     {
-        const softrs_decoder_options decoder = to_core(options);
-        softrs_receiver_options own{};
-        own.size = sizeof own;
-        own.decoder = &decoder;
-        own.max_load = max_load;
-        own.threads = threads;
-        own.run = [](void *self, thread_team::job work, void *batch) {
-            auto *const finder = static_cast<link_finder *>(self);
-            finder->d_team.run(work, batch, [finder] { finder->d_interruption.poll(); });
-        };
-        own.interrupted = [](void *self) {
-            return static_cast<link_finder *>(self)->d_interruption.poll();
-        };
-        own.pool = this;
         softrs_receiver *made = nullptr;
-        checked(softrs_receiver_create, d_link.get(), &own, &made);
+        checked(softrs_receiver_create, d_link.get(), &d_options, &made);
         d_receiver.reset(made);
     }
 
@@ -57,8 +42,6 @@ private:
         return softrs_receive(d_receiver.get(), soft, count, &taken);
     }
 
-    const radio_link d_link;
-    thread_team d_team;
     std::unique_ptr<softrs_receiver, destroyer<softrs_receiver_destroy>> d_receiver;
 };
 
@@ -122,7 +105,7 @@ std::unique_ptr<frame_finder> frame_finder::make(const radio_link &link,
                                                  const decoder_options &options, int threads,
                                                  double max_load)
 {
-    return std::make_unique<link_finder>(link, options, threads, max_load);
+    return std::make_unique<soft_finder>(link, options, threads, max_load);
 }
 
 std::unique_ptr<frame_finder> frame_finder::make(const code &rs, softrs_framing framing,
@@ -139,7 +122,7 @@ size_t frame_finder::feed(const float *soft, size_t count, const listener &found
     size_t done = 0;
     while ((done < count || busy()) && !slice.over() && !d_interruption.was_set()) {
         size_t taken = 0;
-        const softrs_frame *frame = receive(soft + done, count - done, taken);
+        const softrs_frame *frame = receive(soft + done * width(), count - done, taken);
         done += taken;
         if (frame)
             found(*frame);

@@ -6,12 +6,15 @@
 #include <gnuradio/softrs/code.h>
 #include <gnuradio/softrs/decoder_options.h>
 #include <gnuradio/softrs/radio_link.h>
+#include <gnuradio/softrs/sample_format.h>
+#include <softrs/demod.h>
 #include <softrs/framing.h>
 
 namespace gr::softrs
 {
 
-/*! Owns and feeds a link's receiver, or the core's deframer for a code and a framing. */
+/*! Owns and feeds a link's receiver of soft values or of samples, or the core's deframer for a code
+ * and a framing. */
 class frame_finder
 {
 public:
@@ -21,6 +24,12 @@ public:
     make(const radio_link &link, const decoder_options &options, int threads, double max_load);
     static std::unique_ptr<frame_finder> make(const code &rs, softrs_framing framing,
                                               const decoder_options &options);
+
+    /*! `soft_values` may be empty. */
+    using soft_listener = std::function<void(const float *soft, size_t count)>;
+    static std::unique_ptr<frame_finder> make(const radio_link &link, const sample_format &format,
+                                              const decoder_options &options, int threads,
+                                              double max_load, soft_listener soft_values = {});
     virtual ~frame_finder() = default;
 
     /*!
@@ -43,6 +52,12 @@ public:
 
     /*! Whether the stream so far ends inside a frame. A link's receiver says so in a hint. */
     virtual bool in_frame() const { return false; }
+
+    /*! Floats in each of the values that feed() counts. */
+    virtual size_t width() const { return 1; }
+
+    /*! While a listener has a frame from samples, what the demodulator knows of it; else null. */
+    virtual const softrs_sample_frame *reception() const { return nullptr; }
 
 protected:
     interruption d_interruption;

@@ -3,7 +3,6 @@
 
 #include <functional>
 #include <memory>
-#include <sys/types.h>
 
 namespace gr::softrs
 {
@@ -36,7 +35,7 @@ private:
     void abandon_if_forked();
 
     const int d_size;
-    pid_t d_process = 0;
+    long d_process = 0;
     std::unique_ptr<helpers> d_helpers;
 };
 

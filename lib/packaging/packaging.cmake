@@ -8,6 +8,18 @@ install(EXPORT softrs FILE softrsConfig.cmake NAMESPACE softrs:: DESTINATION ${c
 write_basic_package_version_file(softrsConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${PROJECT_BINARY_DIR}/softrsConfigVersion.cmake DESTINATION ${config_dir})
 
+if(TARGET gnuradio-softrs)
+  set(config_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-softrs)
+  install(EXPORT gnuradio-softrs FILE gnuradio-softrsTargets.cmake NAMESPACE gnuradio::
+    DESTINATION ${config_dir})
+  configure_file(${here}/gnuradio-softrsConfig.cmake.in gnuradio-softrsConfig.cmake @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/gnuradio-softrsConfig.cmake DESTINATION ${config_dir})
+  install(FILES ${PROJECT_BINARY_DIR}/softrsConfigVersion.cmake DESTINATION ${config_dir}
+    RENAME gnuradio-softrsConfigVersion.cmake)
+  install(FILES MANIFEST.yml DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/softrs
+    RENAME MANIFEST-${PROJECT_VERSION}.yml)
+endif()
+
 file(RELATIVE_PATH to_include ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
 configure_file(${here}/softrs.pc.in softrs.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/softrs.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
@@ -30,7 +42,7 @@ if(Gnuradio_FOUND)
   math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
   string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10)"
     "python3 (>= 3.${PYTHON_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
-    python3-matplotlib python3-numpy python3-scipy python3-tqdm)
+    python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-tqdm)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-mpi4py, openmpi-bin")
   list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${here}/prerm)
 else()

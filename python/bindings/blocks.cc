@@ -2,12 +2,14 @@
 #include "bindings.h"
 #include "point_counter.h"
 #include <gnuradio/softrs/deframer.h>
+#include <gnuradio/softrs/dvbt_decoder.h>
 #include <gnuradio/softrs/encoder_bb.h>
 #include <gnuradio/softrs/encoder_pdu.h>
 #include <gnuradio/softrs/error_counter.h>
 #include <gnuradio/softrs/error_counter_pdu.h>
 #include <gnuradio/softrs/fecapi.h>
 #include <gnuradio/softrs/framer.h>
+#include <gnuradio/softrs/receiver.h>
 #include <gnuradio/softrs/reduced_list_decoder.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
 #include <gnuradio/softrs/soft_decoder_pdu.h>
@@ -193,6 +195,15 @@ void bind_link_blocks(py::module_ &module)
         .def("set_effort", &deframer::set_effort, py::arg("effort"))
         .def("decoded", &deframer::decoded)
         .def("failed", &deframer::failed);
+    block_class<receiver>(module, "receiver")
+        .def(py::init(&receiver::make))
+        .def("set_effort", &receiver::set_effort, py::arg("effort"))
+        .def("decoded", &receiver::decoded)
+        .def("failed", &receiver::failed);
+    block_class<dvbt_decoder>(module, "dvbt_decoder")
+        .def(py::init(&dvbt_decoder::make))
+        .def("decoded", &dvbt_decoder::decoded)
+        .def("failed", &dvbt_decoder::failed);
 }
 
 void bind_error_counter(py::module_ &module)

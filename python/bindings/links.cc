@@ -51,7 +51,9 @@ py::dict describe_link(const radio_link &link)
                     "convolutional"_a = o.convolutional, "puncturing"_a = o.puncturing,
                     "modulation"_a = o.modulation, "min_payload"_a = info.min_payload,
                     "max_payload"_a = info.max_payload,
-                    "values_per_second"_a = info.values_per_second);
+                    "values_per_second"_a = info.values_per_second, "waveform"_a = info.waveform,
+                    "tones"_a = py::make_tuple(info.tones[0], info.tones[1]),
+                    "index"_a = info.indices[0], "transport"_a = info.transport_stream);
 }
 
 py::array_t<uint8_t> to_array(const link_transmitter::bits &bits)
@@ -81,7 +83,7 @@ public:
 
     void feed(const py::array_t<float, py::array::c_style> &soft)
     {
-        run(soft.data(), size_t(soft.size()));
+        run(soft.data(), size_t(soft.size()) / d_finder->width());
     }
 
     template <class Wide>
@@ -108,13 +110,16 @@ public:
         const auto next = [&](size_t count) {
             return py::bytes(std::exchange(at, at + count), count);
         };
-        for (const softrs_frame &frame : d_frames) {
+        for (const auto &[frame, heard] : d_frames) {
             const py::bytes words = next(2 * size_t(frame.word_count));
             const py::bytes data = next(frame.length), coded = next(frame.coded_length);
             rows.append(py::make_tuple(
                 frame.result.ok, data, frame.offset, softrs_stage_name(frame.result.stage),
                 frame.result.corrected, frame.rotation, frame.swapped, frame.lag, frame.esn0_db,
-                coded, words, frame.reason ? softrs_reason_name(frame.reason) : nullptr));
+                coded, words, frame.reason ? softrs_reason_name(frame.reason) : nullptr,
+                heard ? py::cast(heard->time) : py::none(),
+                heard ? py::cast(heard->frequency_offset) : py::none(),
+                heard ? py::cast(heard->ebn0_db) : py::none()));
         }
         d_frames.clear();
         d_bytes.clear();
@@ -155,8 +160,8 @@ private:
             {
                 const py::gil_scoped_release unlocked;
                 done += d_finder->feed(
-                    soft + done, count - done, [this](const softrs_frame &frame) { keep(frame); },
-                    has_signal);
+                    soft + done * d_finder->width(), count - done,
+                    [this](const softrs_frame &frame) { keep(frame); }, has_signal);
             }
             if (PyErr_Occurred() || PyErr_CheckSignals())
                 throw py::error_already_set();
@@ -171,13 +176,15 @@ private:
         }
         d_bytes.append(reinterpret_cast<const char *>(frame.data), frame.length);
         d_bytes.append(reinterpret_cast<const char *>(frame.coded), frame.coded_length);
-        d_frames.push_back(frame);
+        const softrs_sample_frame *const heard = d_finder->reception();
+        d_frames.emplace_back(frame, heard ? std::optional(*heard) : std::nullopt);
     }
 
     static constexpr int misfits_to_rescale = 8;
     int d_misfits = misfits_to_rescale; // the first value sets the scale
     const std::unique_ptr<frame_finder> d_finder;
-    std::vector<softrs_frame> d_frames; // their pointers are stale: the contents are in d_bytes
+    // Their pointers are stale: the contents are in d_bytes.
+    std::vector<std::pair<softrs_frame, std::optional<softrs_sample_frame>>> d_frames;
     std::string d_bytes;
     std::vector<float> d_narrowed;
     int d_exponent = 0;
@@ -216,6 +223,8 @@ void bind_sending(py::module_ &module)
 
 void bind_receiving(py::module_ &module)
 {
+    py::class_<sample_format>(module, "SampleFormat")
+        .def(py::init<double, std::string, double, std::string, std::array<double, 2>>());
     py::class_<frame_collector> finder(module, "FrameFinder");
     def_decoder_init<softrs_framing>(
         finder,
@@ -228,6 +237,11 @@ void bind_receiving(py::module_ &module)
                          double max_load) {
             return std::make_unique<frame_collector>(
                 frame_finder::make(link, options, threads, max_load));
+        }))
+        .def(py::init([](const radio_link &link, const sample_format &format,
+                         const decoder_options &options, int threads, double max_load) {
+            return std::make_unique<frame_collector>(
+                frame_finder::make(link, format, options, threads, max_load));
         }))
         .def("feed", &frame_collector::feed)
         .def("feed", &frame_collector::feed_wide<double>)

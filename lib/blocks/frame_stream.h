@@ -1,0 +1,88 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include "frame_finder.h"
+#include "result_labels.h"
+#include "tag_memory.h"
+#include <atomic>
+#include <gnuradio/block.h>
+#include <mutex>
+
+namespace gr::softrs
+{
+
+/*!
+ * The work of a block that feeds its input to a finder, and sends the frames to "out" and "fail".
+ *
+ * The scheduler ends a block whose input is empty without calling it again, and what stop() sends
+ * comes after the receivers have ended. So one item that has been fed stays in the buffer, and
+ * earns a last call in which to flush.
+ */
+class frame_stream
+{
+public:
+    /*! The block, and what only it can reach. */
+    struct host {
+        gr::block &block;
+        gr::logger_ptr logger;
+        std::function<void(std::vector<gr::tag_t> &, uint64_t from, uint64_t to)> get_tags;
+    };
+
+    /*! `backlog` is half of the buffer that it wants upstream. */
+    frame_stream(host owner, std::unique_ptr<frame_finder> finder, decoder_options options,
+                 uint64_t backlog, bool coded);
+
+    /*! Items that hold what a live source sends while the searches spend their saved load. */
+    static uint64_t backlog_for(const radio_link &link, int threads, double items_a_second);
+
+    bool start();
+    bool stop();
+    int items_needed() const;
+
+    /*! Feeds and consumes items. Returns whether the input has ended and its last frame is out. */
+    bool take_input(const void *items, int available);
+
+    /*! Consumes the last item, waits until the frames have been delivered, and returns WORK_DONE.
+     */
+    int end_stream();
+
+    void set_effort(const std::string &effort);
+    uint64_t decoded() const { return d_decoded; }
+    uint64_t failed() const { return d_failed; }
+
+private:
+    void ask_for_buffer();
+    int feed(const float *items, int count);
+    bool flush();
+    void apply_options();
+    void remember_tags(int count);
+    pmt::pmt_t metadata_of(const softrs_frame &frame);
+    void publish(const softrs_frame &frame);
+
+    const pmt::pmt_t d_out = pmt::mp("out"), d_fail = pmt::mp("fail");
+    const pmt::pmt_t d_offset = pmt::mp("offset"), d_inverted = pmt::mp("inverted"),
+                     d_rotation = pmt::mp("rotation"), d_swapped = pmt::mp("swapped"),
+                     d_lag = pmt::mp("lag"), d_esn0 = pmt::mp("esn0_db"),
+                     d_reason = pmt::mp("reason"), d_time = pmt::mp("time"),
+                     d_frequency = pmt::mp("frequency_offset"), d_ebn0 = pmt::mp("ebn0_db");
+    const host d_host;
+    const result_labels d_labels;
+    const std::unique_ptr<frame_finder> d_finder;
+    const uint64_t d_backlog;
+    const bool d_coded;
+    std::atomic<uint64_t> d_decoded{0}, d_failed{0};
+
+    std::mutex d_mutex;
+    decoder_options d_options;
+    bool d_changed = false;
+
+    uint64_t d_fed = 0, d_origin = 0; // items fed in all, and before this run
+    int d_held = 0;                   // items at the head of the buffer that have been fed
+    bool d_flushing = false;
+
+    tag_memory d_tags;
+    uint64_t d_tags_end = 0;
+    std::vector<gr::tag_t> d_new_tags;
+};
+
+} // namespace gr::softrs
