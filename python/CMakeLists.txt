@@ -4,7 +4,7 @@ find_package(pybind11 REQUIRED)
 pybind11_add_module(_softrs NO_EXTRAS
   bindings/arrays.cc bindings/blocks.cc bindings/links.cc bindings/module.cc)
 target_link_libraries(_softrs PRIVATE gnuradio-softrs softrs_pool)
-target_link_options(_softrs PRIVATE LINKER:--as-needed)
+target_link_options(_softrs PRIVATE ${only_needed})
 # The bindings hold no hot loop, and take half as long to compile this way.
 set_source_files_properties(bindings/blocks.cc bindings/links.cc bindings/module.cc
   PROPERTIES COMPILE_OPTIONS -O1)
@@ -15,7 +15,7 @@ file(MAKE_DIRECTORY ${package})
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/softrs softrs/*)
 foreach(entry IN LISTS entries)
   if(NOT entry STREQUAL "__pycache__")
-    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/softrs/${entry} ${package}/${entry} SYMBOLIC)
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/softrs/${entry} ${package}/${entry} SYMBOLIC COPY_ON_ERROR)
   endif()
 endforeach()
 
@@ -23,7 +23,7 @@ set(destination ${python_dir}/gnuradio/softrs)
 get_filename_component(full_destination ${destination} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
 file(RELATIVE_PATH to_libraries ${full_destination} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_target_properties(_softrs PROPERTIES
-  LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "$ORIGIN/${to_libraries}")
+  LIBRARY_OUTPUT_DIRECTORY ${package} INSTALL_RPATH "${origin}/${to_libraries}")
 
 install(TARGETS _softrs DESTINATION ${destination})
 install(DIRECTORY softrs/ DESTINATION ${destination} PATTERN __pycache__ EXCLUDE)

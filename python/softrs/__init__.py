@@ -7,7 +7,7 @@ from ._bench.frame_monitor import frame_monitor
 from ._code import Code
 from ._decoder import Decoder, Result, reliability
 from ._link import Link
-from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, framer
+from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, dvbt_decoder, framer, receiver
 from ._noise import noise_amplitude
 from ._receiver import Frame, Receiver
 from ._satellite import use_in_gr_satellites
@@ -32,8 +32,9 @@ from ._sweep import Sweep, sweep
 __version__ = _version()
 __all__ = [
     "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "Sweep", "ax100_deframer",
-    "ber_curve", "ccsds_deframer", "deframer", "encoder_bb", "encoder_pdu", "error_counter",
-    "error_counter_pdu", "fec_decoder", "fec_encoder", "frame_monitor", "framer", "grc", "links",
-    "noise_amplitude", "presets", "reduced_list_decoder", "reliability", "simd", "soft_decoder_fb",
-    "soft_decoder_pdu", "soft_to_reliability", "sweep", "use_in_gr_satellites",
+    "ber_curve", "ccsds_deframer", "deframer", "dvbt_decoder", "encoder_bb", "encoder_pdu",
+    "error_counter", "error_counter_pdu", "fec_decoder", "fec_encoder", "frame_monitor", "framer",
+    "grc", "links", "noise_amplitude", "presets", "receiver", "reduced_list_decoder", "reliability",
+    "simd", "soft_decoder_fb", "soft_decoder_pdu", "soft_to_reliability", "sweep",
+    "use_in_gr_satellites",
 ]

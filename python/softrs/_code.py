@@ -155,8 +155,3 @@ def from_description(description: dict[str, Any], cls: type[Code] = Code) -> Cod
     code = cls.__new__(cls)
     _softrs.Code.__init__(code, **description)
     return code
-
-
-def ccsds_code(basis: str, k: int = 223, interleave: int = 1) -> Code:
-    name = "ccsds-223" if _is_dual(basis) else "ccsds-223-conventional"
-    return Code.preset(name, k + 32, interleave=interleave)

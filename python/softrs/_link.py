@@ -14,7 +14,8 @@ from ._arrays import Bytes, Symbols, as_symbols, real_array
 _NUMBERS = ("frame_size", "interleave", "parity", "baud")
 _TEXTS = ("basis", "randomize", "marker", "precoding", "convolutional", "puncturing", "modulation")
 _LAYERS = ("randomize", "precoding", "convolutional", "puncturing")  # a link can be without these
-LINK_OPTIONS = _NUMBERS + _TEXTS
+LINK_OPTIONS = (*_NUMBERS, *_TEXTS, "waveform")
+WAVEFORMS = ("fsk", "afsk", "psk", "dbpsk")
 
 
 def _number_for_core(name: str, value: Any) -> int:
@@ -47,6 +48,13 @@ def _text_for_core(name: str, value: Any) -> str | None:
     raise TypeError(f"{name} = {value!r} must be {kind}")
 
 
+def _checked_waveform(value: Any) -> str | None:
+    text = _text_for_core("waveform", value)
+    if text is not None and text.lower() not in WAVEFORMS:
+        raise ValueError(f"waveform = {text!r} is unknown; use {', '.join(WAVEFORMS)}")
+    return text and text.lower()
+
+
 def _from_core(name: str, value: Any) -> Any:
     if name == "randomize":
         return {None: False, "none": False, "short": True}.get(value, value)
@@ -76,6 +84,10 @@ class Link(_softrs.Link):
     convolutional: str | None
     puncturing: str | None
     modulation: str | None
+    waveform: str
+    _tones: tuple[float, float]  # of AFSK, for 0 and for 1
+    _index: float  # the commonest of FSK
+    _is_transport: bool  # its payloads are MPEG packets
     _changes: dict[str, Any]
 
     def __init__(self, name: str, **options: Any) -> None:
@@ -87,6 +99,9 @@ class Link(_softrs.Link):
             name, *(_number_for_core(key, options.get(key)) for key in _NUMBERS),
             *(_text_for_core(key, options[key]) if key in options else None for key in _TEXTS))
         facts = _softrs.describe_link(self)
+        facts.update(_tones=facts.pop("tones"), _index=facts.pop("index"),
+                     _is_transport=facts.pop("transport"),
+                     waveform=_checked_waveform(options.get("waveform")) or facts["waveform"])
         vars(self).update(facts, **{key: _from_core(key, facts[key]) for key in LINK_OPTIONS})
         vars(self)["_changes"] = {key: getattr(self, key) for key in LINK_OPTIONS if key in options}
 

@@ -8,6 +8,7 @@ from typing import Any
 from . import _softrs
 from ._decoder import decoder_options
 from ._link import Link, as_link
+from ._samples import sample_format
 
 
 class framer(_softrs.framer):
@@ -33,6 +34,37 @@ class deframer(_softrs.deframer):
                  max_load: float | None = 0.25, coded: bool = False, **options: Any) -> None:
         super().__init__(as_link(link), decoder_options(algorithm, options), threads,
                          max_load or 0, coded)
+
+
+class receiver(_softrs.receiver):
+    """Samples in; the link's payloads out on the ports "out" and "fail".
+
+    The input is complex for "iq", and float for "audio". The signal must lie near `frequency`, in
+    hertz. The optional output has the soft values. Other options are the deframer's.
+    """
+
+    def __init__(self, link: Link | str, sample_rate: float, input: str = "iq", *,
+                 frequency: float = 0, algorithm: str = "auto", threads: int = 1,
+                 max_load: float | None = 0.25, coded: bool = False, **options: Any) -> None:
+        link = as_link(link)
+        super().__init__(link, sample_format(link, input, sample_rate, frequency),
+                         decoder_options(algorithm, options), threads, max_load or 0, coded)
+
+
+class dvbt_decoder(_softrs.dvbt_decoder):
+    """DVB-T: vectors of cells from gr-dtv's Demod Reference Signals in; a transport stream out.
+
+    A packet that fails keeps its place, with its error bit set. Other options are the deframer's.
+    """
+
+    def __init__(self, constellation: str = "64qam", code_rate: str = "2/3", mode: str = "2k", *,
+                 algorithm: str = "auto", max_load: float | None = 0.25, **options: Any) -> None:
+        for name, value in dict(constellation=constellation, code_rate=code_rate,
+                                mode=mode).items():
+            if not isinstance(value, str):
+                raise TypeError(f"{name} = {value!r} must be text, as in ('64qam', '2/3', '2k')")
+        super().__init__(constellation.lower().replace("-", ""), code_rate, mode.lower(),
+                         decoder_options(algorithm, options), max_load or 0)
 
 
 def _preset(name: str, marker: str | None, **options: Any) -> Link:

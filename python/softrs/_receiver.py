@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finding and decoding the frames in a stream of soft values held in NumPy arrays."""
+"""Finding and decoding the frames in a stream of soft values or samples held in NumPy arrays."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from ._arrays import real_array, warn_of_unsigned
 from ._code import Code
 from ._decoder import decoder_options
 from ._link import Link, as_link
+from ._samples import INPUTS, as_floats, sample_format
 
 _STAGES = _softrs.stage_names()
 _CHUNK = 1 << 21  # values converted at a time: many frames for each thread, in little memory
@@ -44,7 +45,7 @@ class Frame:
 
     ok: bool
     data: bytes  # the payload; if the frame failed, its message as far as it decoded
-    offset: int  # soft values before its marker
+    offset: int  # soft values, or samples, before its marker
     stage: str
     corrected: int
     rotation: int  # degrees that the signal was turned by
@@ -54,6 +55,10 @@ class Frame:
     coded: bytes = field(repr=False)  # marker, message and parity, without the randomiser
     _word_results: bytes = field(repr=False)
     reason: str | None = None  # why it failed
+    # These are known only from samples.
+    time: float | None = None  # seconds before its marker
+    frequency_offset: float | None = None  # hertz by which it lay above the receiver's frequency
+    ebn0_db: float | None = None
 
     @property
     def words(self) -> tuple[Word, ...]:
@@ -75,8 +80,11 @@ class _Stream:
 
     def feed(self, soft: ArrayLike) -> list[Frame]:
         """Takes the next soft values, and returns the frames that they complete, failed or not."""
+        return self._feed_soft(soft)
+
+    def _feed_soft(self, soft: ArrayLike) -> list[Frame]:
         array = real_array("soft", soft).reshape(-1)
-        warn_of_unsigned(array, stacklevel=2)
+        warn_of_unsigned(array, stacklevel=3)
         is_wide = array.dtype.kind == "f" and array.dtype.itemsize > 4
         kind = array.dtype.newbyteorder("=") if is_wide else np.dtype(np.float32)
         with self._lock:
@@ -99,17 +107,40 @@ class _Stream:
 
 
 class Receiver(_Stream):
-    """Finds and decodes a link's frames in a stream of soft values, without the GIL.
+    """Finds and decodes a link's frames in a stream, without the GIL.
 
-    The options are the Decoder's. max_load bounds the seconds of searching for each second of
+    The input is "soft" values, "iq" samples, or the "audio" of an FM receiver, or for PSK of an SSB
+    one. Samples need their sample_rate, and the signal must lie near `frequency`, in hertz.
+
+    Other options are the Decoder's. max_load bounds the seconds of searching for each second of
     signal. `hints` lists its advice so far, on settings that look wrong and frames that were lost.
     """
 
-    def __init__(self, link: Link | str, algorithm: str = "auto", *, threads: int = 1,
+    def __init__(self, link: Link | str, algorithm: str = "auto", *, input: str = "soft",
+                 sample_rate: float | None = None, frequency: float = 0, threads: int = 1,
                  max_load: float | None = None, **options: Any) -> None:
-        self._link = as_link(link)
-        super().__init__(_softrs.FrameFinder(self._link, decoder_options(algorithm, options),
-                                             threads, max_load or 0))
+        self._link, self._input = as_link(link), input
+        settings = decoder_options(algorithm, options), threads, max_load or 0
+        if input not in INPUTS:
+            raise ValueError(f"input = {input!r} is unknown; use soft, iq or audio")
+        if input != "soft":
+            samples = sample_format(self._link, input, sample_rate, frequency)
+            super().__init__(_softrs.FrameFinder(self._link, samples, *settings))
+        elif sample_rate is not None or frequency:
+            given = f"sample_rate = {sample_rate}" if sample_rate is not None else \
+                f"frequency = {frequency}"
+            raise ValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
+        else:
+            super().__init__(_softrs.FrameFinder(self._link, *settings))
+
+    def feed(self, soft: ArrayLike) -> list[Frame]:
+        """Takes the next values or samples. Returns the frames that came of it, failed or not."""
+        if self._input == "soft":
+            return self._feed_soft(soft)
+        with self._lock:
+            for piece in as_floats(soft, self._input):
+                self._finder.feed(piece)
+            return self._take()
 
     @property
     def link(self) -> Link:

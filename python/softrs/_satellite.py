@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Putting our receiver in place of gr-satellites' deframers."""
+"""Putting our deframers in place of gr-satellites', and our demodulators beside its own."""
 
 from __future__ import annotations
 
 import sys
+import threading
+from collections import Counter
 from typing import Any, Callable, NamedTuple
 
 import pmt
 from gnuradio import gr
 
+from . import _softrs
+from ._decoder import decoder_options
 from ._link import Link
 from ._link_blocks import deframer
 from ._receiver import Receiver
+from ._samples import sample_format
 
 INSTALL_ADVICE = ("install gr-satellites, on Debian or Ubuntu with `sudo apt install "
                   "gr-satellites`, else from https://github.com/daniestevez/gr-satellites")
@@ -44,6 +49,8 @@ FRAMINGS = {
     "U482C": _Framing("u482c"),
     "USP": _Framing("usp"),
 }
+_WAVEFORMS = {"FSK": "fsk", "AFSK": "afsk", "BPSK": "psk", "DBPSK": "dbpsk"}
+_MOST_UNMATCHED = 1 << 14  # payloads that only one demodulator has given so far
 _SATYAML_KEYS = {"frame size": "frame_size", "precoding": "precoding", "RS basis": "basis",
                  "RS interleaving": "interleave", "convolutional": "convolutional"}
 
@@ -58,27 +65,57 @@ def link_for(transmitter: dict[str, Any]) -> Link:
                     if key in transmitter})
     if transmitter.get("scrambler") == "none":
         options["randomize"] = False
+    options["waveform"] = _WAVEFORMS.get(transmitter.get("modulation", ""))
     return Link(framing.link, **options)
 
 
-class Tally:
-    """The frames that went to gr-satellites so far, and how many only soft decoding saved."""
+class _Meeting:
+    """A transmitter's frames from both demodulators. Each goes on as often as either gave it."""
 
     def __init__(self) -> None:
-        self._outlets: list[_Outlet] = []
+        self._lock = threading.Lock()
+        self._leads: dict[bytes, int] = {}  # how many more of it ours has given
+        self.counts: Counter[str] = Counter()
+        self.has_ours = False
+
+    def is_new(self, payload: bytes, from_ours: bool, hard: bool) -> bool:
+        side = 1 if from_ours else -1
+        with self._lock:
+            lead = self._leads.pop(payload, 0) + side
+            if lead and self.has_ours:
+                self._leads[payload] = lead
+            if len(self._leads) > _MOST_UNMATCHED:
+                del self._leads[next(iter(self._leads))]
+            self.counts["ours" if from_ours else "theirs"] += 1
+            self.counts["hard"] += hard and not from_ours
+            self.counts["frames"] += lead * side > 0
+        return lead * side > 0
+
+
+class Tally:
+    """The frames that went to gr-satellites so far, and how many it would have lost alone."""
+
+    def __init__(self) -> None:
+        self._meetings: list[_Meeting] = []
         self.transmitters: list[str] = []  # those that have our receiver
+        self._links: list[Link] = []
 
     @property
     def frames(self) -> int:
-        return sum(outlet.frames for outlet in self._outlets)
+        return sum(meeting.counts["frames"] for meeting in self._meetings)
 
     @property
     def saved(self) -> int:
-        return sum(outlet.saved for outlet in self._outlets)
+        return self.frames - sum(meeting.counts["hard"] for meeting in self._meetings)
 
     def __str__(self) -> str:
-        return (f"{self.frames} frames: {self.frames - self.saved} by hard decoding, "
+        text = (f"{self.frames} frames: {self.frames - self.saved} by hard decoding, "
                 f"{self.saved} saved by soft decoding alone")
+        both: Counter[str] = sum((m.counts for m in self._meetings if m.has_ours), Counter())
+        if any(meeting.has_ours for meeting in self._meetings):
+            text += (f"; {both['frames'] - both['theirs']} came only through our demodulator, and "
+                     f"{both['frames'] - both['ours']} only through gr-satellites'")
+        return text
 
 
 def _crc16_arc(data: bytes) -> int:
@@ -91,17 +128,19 @@ def _crc16_arc(data: bytes) -> int:
 
 
 class _Outlet(gr.basic_block):
-    """Follows a deframer. It counts the frames, and passes on those that gr-satellites' own would.
+    """Follows a deframer or a receiver, and passes on new frames that gr-satellites' own would.
 
     A satellite's transmitters share their sinks, which stop when the first one's input ends. So
     the outlets of a `group` hold back the news of the end until every one has had it.
     """
 
-    def __init__(self, group: list[_Outlet], ends_in_crc: bool) -> None:
+    def __init__(self, group: list[_Outlet], meeting: _Meeting, is_ours: bool,
+                 ends_in_crc: bool) -> None:
         super().__init__("softrs_outlet", [], [])
         self._group, self._ends_in_crc = group, ends_in_crc
         self._ended = False
-        self.frames = self.saved = 0
+        self.kept: Any = None
+        self._meeting, self._is_ours = meeting, is_ours
         group.append(self)
         self.message_port_register_in(_IN)
         self.message_port_register_out(_OUT)
@@ -109,11 +148,13 @@ class _Outlet(gr.basic_block):
         self.set_msg_handler(_SYSTEM, self.handle_end)
 
     def handle_frame(self, pdu: Any) -> None:
-        if self._ends_in_crc and _crc16_arc(bytes(pmt.u8vector_elements(pmt.cdr(pdu)))):
+        payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        if self._ends_in_crc and _crc16_arc(payload):
             return
-        self.frames += 1
-        self.saved += not pmt.eq(pmt.dict_ref(pmt.car(pdu), _STAGE, _HARD), _HARD)
-        self.message_port_pub(_OUT, pdu)
+        hard = pmt.is_dict(pmt.car(pdu)) and pmt.eq(pmt.dict_ref(pmt.car(pdu), _STAGE, _HARD),
+                                                    _HARD)
+        if self._meeting.is_new(payload, self._is_ours, hard):
+            self.message_port_pub(_OUT, pdu)
 
     def handle_end(self, message: Any) -> None:
         while self.nmsgs(_IN):
@@ -153,31 +194,58 @@ def _restore_old_names() -> None:
             setattr(blocks, name, value)
 
 
-def _with_our_deframers(original: Callable[..., None], tally: Tally,
+def _our_receiver(flowgraph: Any, transmitter: dict[str, Any], link: Link, algorithm: str = "auto",
+                  threads: int = 1, max_load: float | None = 0.25, **options: Any) -> Any:
+    """None for the classic receiver, and for a modulation or a sample rate that it cannot take."""
+    if algorithm == "hard" or transmitter["modulation"] not in _WAVEFORMS:
+        return None
+    middle, deviation = (transmitter.get(key, 0) for key in ("af_carrier", "deviation"))
+    frequency = getattr(flowgraph.options, "f_offset", None) if link.waveform.endswith("psk") else 0
+    samples = sample_format(link, "iq" if flowgraph.iq else "audio", flowgraph.samp_rate,
+                            frequency or 0, (middle - deviation, middle + deviation) if middle
+                            else None)
+    try:
+        return _softrs.receiver(link, samples, decoder_options(algorithm, options), threads,
+                                max_load or 0, False)
+    except ValueError:
+        return None
+
+
+def _with_our_receivers(original: Callable[..., None], tally: Tally,
                         options: dict[str, Any]) -> Callable[..., None]:
     def add_transmitter(flowgraph: Any, key: str, transmitter: dict[str, Any]) -> None:
         # The class keeps its own hooks, since they also declare the command's options.
         flowgraph._deframer_hooks = dict(type(flowgraph)._deframer_hooks)
-        ours = None
+        link, framing = None, transmitter["framing"]
         try:
             link = link_for(transmitter)
         except ValueError as reason:
             print(f"softrs: {key} runs unchanged: {reason}", file=sys.stderr)
         else:
-            framing = transmitter["framing"]
-            ours = FRAMINGS[framing]
-            flowgraph._deframer_hooks[framing] = lambda **_: deframer(link, **options)
+            flowgraph._deframer_hooks[framing] = lambda **_: deframer(link or "", **options)
 
         def connect_to_data(key: str, transmitter: dict[str, Any], source: Any) -> None:
-            if "additional_data" not in transmitter:  # which needs the deframer's other ports
-                group = vars(flowgraph).setdefault("_softrs_outlets", [])
-                outlet = _Outlet(group, bool(ours and ours.ends_in_crc))
-                flowgraph.msg_connect((source, "out"), (outlet, "in"))
-                source = outlet
-                if ours:
-                    tally._outlets.append(outlet)
-                    tally.transmitters.append(key)
-            type(flowgraph)._connect_transmitter_to_data(flowgraph, key, transmitter, source)
+            connect = type(flowgraph)._connect_transmitter_to_data
+            if "additional_data" in transmitter:  # which needs the deframer's other ports
+                connect(flowgraph, key, transmitter, source)
+                return
+            meeting, sources = _Meeting(), [source]
+            if link:
+                tally._meetings.append(meeting)
+                tally.transmitters.append(key)
+                tally._links.append(link)
+                if ours := _our_receiver(flowgraph, transmitter, link, **options):
+                    flowgraph.connect(flowgraph, ours)
+                    meeting.has_ours = True
+                    sources.append(ours)
+            group = vars(flowgraph).setdefault("_softrs_outlets", [])
+            for block in sources:
+                outlet = _Outlet(group, meeting, block is not source,
+                                 bool(link and FRAMINGS[framing].ends_in_crc))
+                flowgraph.msg_connect((block, "out"), (outlet, "in"))
+                connect(flowgraph, key, transmitter, outlet)
+                # It keeps a Python block for each transmitter, and the next would free that.
+                outlet.kept = block, dict(getattr(flowgraph, "_taggers", {}))
 
         flowgraph._connect_transmitter_to_data = connect_to_data
         original(flowgraph, key, transmitter)
@@ -189,9 +257,9 @@ def _with_our_deframers(original: Callable[..., None], tally: Tally,
 def use_in_gr_satellites(**options: Any) -> Tally:
     """Gives our receiver to each gr-satellites flowgraph that is made from now on.
 
-    That is the Satellite decoder block too. The options are those of deframer(). A transmitter
-    whose framing has no link stays as it is, with a note. The result counts `frames`, and those
-    `saved` by soft decoding alone.
+    That is the Satellite decoder block too. The options are those of deframer(). Unless the
+    algorithm is "hard", our demodulator runs beside its own. A transmitter whose framing has no
+    link stays as it is, with a note. The result counts `frames`, and those `saved` by us.
     """
     try:
         from satellites.core import gr_satellites_flowgraph as flowgraph
@@ -204,6 +272,6 @@ def use_in_gr_satellites(**options: Any) -> Tally:
     Receiver("ax100", **options)  # refuses a bad option now
     _restore_old_names()
     tally, method = Tally(), flowgraph._init_demodulator_deframer
-    flowgraph._init_demodulator_deframer = _with_our_deframers(
+    flowgraph._init_demodulator_deframer = _with_our_receivers(
         getattr(method, "__wrapped__", method), tally, options)
     return tally

@@ -85,19 +85,24 @@ def curve_works(code: Any, levels: str, *settings: Any) -> bool:
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,
-               **given: Any) -> bool:
-    """An assertion that the link exists, and has a receiver with the algorithm and OPTIONS."""
+               samples: tuple[Any, ...] = (), **given: Any) -> bool:
+    """An assertion that the link exists, and has a receiver with the algorithm and OPTIONS.
+
+    `samples` are its input, sample rate and frequency, if it takes those.
+    """
     def make() -> None:
         chosen = link(name, **given)
         if decoder:
-            _try_receiver(chosen, max_load, threads, *decoder)
+            _try_receiver(chosen, max_load, threads, samples, *decoder)
 
     return _builds(make)
 
 
 @lru_cache(maxsize=64)  # GRC checks every block after each edit, and a receiver is large
-def _try_receiver(chosen: Link, max_load: float, threads: int, *decoder: Any) -> None:
-    Receiver(chosen, max_load=max_load, threads=threads, **_decoder_options(*decoder))
+def _try_receiver(chosen: Link, max_load: float, threads: int, samples: tuple[Any, ...],
+                  *decoder: Any) -> None:
+    kind = dict(zip(("input", "sample_rate", "frequency"), samples))
+    Receiver(chosen, max_load=max_load, threads=threads, **kind, **_decoder_options(*decoder))
 
 
 class error_counter(gr.hier_block2):
@@ -156,11 +161,11 @@ def reset(counter: Any, *_watched: Any) -> None:
 
 @lru_cache(maxsize=1)
 def _sample_file() -> IO[bytes]:
-    from ._cli.audio import Modulator, WavWriter
+    from ._cli.recordings.writing import Modulator, SampleWriter
 
     ax100, file = Link("ax100"), tempfile.NamedTemporaryFile(suffix=".wav")
     atexit.register(file.close)
-    writer = WavWriter(cast(BinaryIO, file), Modulator(ax100, None, 48000, None, default_rng()))
+    writer = SampleWriter(cast(BinaryIO, file), Modulator(ax100, 48000, None, default_rng()))
     writer.write(ax100.transmit(b"Sample frame %d of 3" % number for number in (1, 2, 3)))
     writer.finish()
     file.flush()

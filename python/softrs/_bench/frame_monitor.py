@@ -55,11 +55,13 @@ class frame_monitor(gr.basic_block):
             self._complain("dropped a message that is no PDU of bytes")
             return
         now, data = datetime.now(timezone.utc), bytes(pmt.u8vector_elements(pmt.cdr(message)))
-        stage, esn0_db = (_entry(pmt.car(message), key) for key in ("rs_stage", "esn0_db"))
+        stage, esn0_db, reason = (_entry(pmt.car(message), key)
+                                  for key in ("rs_stage", "esn0_db", "reason"))
         kind = "failed" if not good else "hard" if stage in ("hard", "crc", None) else "soft"
         if good and self._path:
             self._append(self._path, data, now)
         strength = f"{esn0_db:5.1f} dB  " if isinstance(esn0_db, float) else ""
+        strength += f"({reason})  " if isinstance(reason, str) else ""
         shown = data[:_BYTES_SHOWN]
         text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in shown)
         line = f"{now:%H:%M:%S}  {kind:6}  {strength}{len(data):4} bytes  {text}  {shown.hex()}"

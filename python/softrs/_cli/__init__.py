@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import argparse
 import os
+import re
 import sys
 from typing import Any, Sequence
 
@@ -16,7 +17,7 @@ _COMMANDS: dict[str, Any] = {"satellite": satellite, "decode": decode, "encode":
                              "demo": demo, "paper": paper}
 
 
-def _parser() -> argparse.ArgumentParser:
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="softrs",
                                      description="Soft-decision Reed-Solomon decoding.")
     parser.add_argument("--version", action="version", version=f"gr-softrs {_softrs.version()}")
@@ -33,7 +34,7 @@ def _attach_negative_ranges(words: Sequence[str]) -> list[str]:
     """argparse would take the value in `--ebn0 -2:4:1` for a flag."""
     joined: list[str] = []
     for word in words:
-        if joined[-1:] == ["--ebn0"] and word.startswith("-") and not word.startswith("--"):
+        if joined[-1:] in (["--ebn0"], ["--frequency"]) and re.match("-[^-]", word):
             joined[-1] += "=" + word
         else:
             joined.append(word)
@@ -41,7 +42,7 @@ def _attach_negative_ranges(words: Sequence[str]) -> list[str]:
 
 
 def main(words: Sequence[str]) -> int:
-    parser = _parser()
+    parser = make_parser()
     if not words:
         parser.print_help(sys.stderr)
         return 2

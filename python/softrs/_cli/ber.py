@@ -10,7 +10,8 @@ from typing import Any
 from .._code import Code
 from .._files import write_atomically
 from .._sim import planning
-from .._sim.results import CHANNELS, DecoderSpec, Results, Settings, Traffic, check_channel
+from .._sim.results import (CHANNELS, SAMPLE_CHANNELS, DecoderSpec, Results, Settings, Traffic,
+                            check_channel)
 from . import options, plot, schemes, sweeping
 from .streams import note
 
@@ -18,6 +19,8 @@ from .streams import note
 _USUAL_LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),
                  "rayleigh": ("4:14:1", "8:20:1", "3:7:0.5"),
                  "fsk": ("2:6:0.5",), "gfsk": ("8:13:0.5", "9:13:0.5", "8:12:0.5")}
+_SAMPLE_LEVELS = {"fsk": "3:7:0.5,8:13:1", "afsk": "11:20:1", "psk": "1.5:3:0.25,3.5:7:0.5",
+                  "dbpsk": "2.5:7:0.5"}
 _CODE_FLAGS = ("code", "n", "interleave", "m", "poly", "fcr", "prim", "basis")
 
 
@@ -26,7 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("measurement")
     group.add_argument("--channel", type=str.lower, choices=list(CHANNELS),
                        help="BPSK in Gaussian noise (default); the same with fading; one of 2^m "
-                            "tones a symbol; or GFSK through an FM discriminator")
+                            "tones a symbol; GFSK through an FM discriminator; or a link's own "
+                            "waveform as iq or audio samples, with offsets and drift")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
                        help="the levels to measure: energy a message bit over the noise density, "
                             "in dB (default: a range that suits the channel)")
@@ -79,6 +83,8 @@ def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
 def _usual_levels(sent: Code | Traffic, channel: str) -> str:
     if isinstance(sent, Code):
         return _USUAL_LEVELS[channel][0]
+    if channel in SAMPLE_CHANNELS:
+        return _SAMPLE_LEVELS[sent.link.waveform]
     return _USUAL_LEVELS[channel][2 if sent.link.convolutional else 1]
 
 

@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decode soft bits into frames."""
+"""Decode a recording, or soft bits, into frames."""
 
 from __future__ import annotations
 
 import argparse
 import sys
 import warnings
-from collections import Counter
 from functools import partial
-from typing import Any, BinaryIO, Iterator
+from pathlib import Path
+from typing import Any, Iterator
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from .._code import Code
 from .._link import Link
 from .._sim.symbols import bits_of
 from . import advice, formats, frame_files, guessing, options, schemes, soft_files, streams
-from .receivers import Frame, FrameSource, source_for
+from .output import FrameOutput
+from .receivers import FrameSource, source_for
+from .recordings import reading
 from .streams import note
 
 # A link's receiver gets this many values at a time, so that progress shows and Ctrl-C acts.
@@ -30,10 +32,14 @@ _MANY_MARKERS = 5  # more than noise gives in a short file
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [input] [--link NAME] [-o FILE] [other options: see --help]"
-    streams.add_arguments(parser, "a file of soft bits, positive for 1", "the file of frames")
-    parser.add_argument("--format", type=formats.format_name, choices=formats.FORMATS,
-                        metavar="FORMAT", help=f"of the input: {', '.join(formats.FORMATS)}. "
-                        f"{formats.HELP} (default: by its header, values or ending)")
+    streams.add_arguments(parser, "a recording (WAV, Ogg, FLAC, SigMF or raw samples), or a file "
+                          "of soft bits, positive for 1", "the file of frames")
+    parser.add_argument("--format", type=formats.format_name, metavar="FORMAT",
+                        choices=(*formats.IQ_FORMATS, *formats.FORMATS),
+                        help=f"of the input. IQ: {', '.join(formats.IQ_FORMATS)}; rtl_sdr gives "
+                        "cu8. Soft bits, or with --sample-rate audio: "
+                        f"{', '.join(formats.FORMATS)}. {formats.HELP}; rtl_fm gives int16 "
+                        "(default: by its header, values or ending)")
     parser.add_argument("--big-endian", action="store_true",
                         help="each value of the input has its most significant byte first")
     parser.add_argument("--invert", action="store_true", help="take negative to mean 1")
@@ -47,19 +53,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="when the input starts, as 2026-03-14T15:09:26 or now; gives KISS "
                              "and JSON each frame's time")
     parser.add_argument("--keep-failed", action="store_true",
-                        help="write failed frames too, as far as they decoded")
+                        help="write failed frames too, as far as they decoded; dvb-s always does")
+    group = parser.add_argument_group("recording", "These need --link.")
+    group.add_argument("--sample-rate", "--samp_rate", type=options.hertz(1e-3), metavar="HZ",
+                       help="of raw samples, such as 240e3 (default: from the file's header or "
+                       "name)")
+    options.add_recording_arguments(group)
+    group.add_argument("--plot", type=Path, metavar="FILE",
+                       help="draw the pass with its frames marked: .png, .pdf or .svg")
     schemes.add_arguments(parser)
     options.add_decoder_arguments(parser, "auto", "one of")
     options.add_load_arguments(parser, "no bound")
 
 
-def _source_for(arguments: argparse.Namespace, scheme: schemes.Scheme) -> FrameSource:
+def _decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
     algorithm = arguments.algorithm or "auto"
     [chosen] = options.decoder_options(arguments, [algorithm])
     if arguments.max_load is not None:
         chosen["max_load"] = arguments.max_load
-    return source_for(scheme, arguments.skip, algorithm=algorithm, threads=arguments.threads,
-                      **chosen)
+    return dict(chosen, algorithm=algorithm, threads=arguments.threads)
 
 
 def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str | None:
@@ -72,41 +84,6 @@ def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str
     if arguments.start_time and not isinstance(scheme, Link) and not arguments.baud:
         raise ValueError("--start-time needs --link or --baud, to tell each frame's time")
     return chosen
-
-
-class _Output:
-    """Writes frames, and counts them."""
-
-    def __init__(self, file: BinaryIO, chosen: str | None, arguments: argparse.Namespace,
-                 scheme: schemes.Scheme) -> None:
-        self._file, self._arguments = file, arguments
-        self._write = frame_files.WRITERS[chosen or ("hex" if file.isatty() else "bytes")]
-        self._clock = frame_files.Clock(
-            scheme.values_per_second if isinstance(scheme, Link) else arguments.baud,
-            arguments.start_time)
-        self.stages: Counter[str] = Counter()
-        self.good = self.inverted = self.unchecked = 0
-        self.varied = False  # whether some message is more than one value repeated
-
-    def add(self, frames: list[Frame]) -> None:
-        skip = self._arguments.skip
-        for frame in frames:
-            self.stages[frame.stage] += 1
-            self.unchecked += frame.reason == "unchecked"
-            if frame.ok:
-                self.good += 1
-                self.inverted += frame.inverted
-                self.varied = self.varied or len(set(frame.data)) > 1
-            if skip:
-                frame = frame._replace(offset=frame.offset + skip)
-            if frame.ok or self._arguments.keep_failed:
-                self._file.write(self._write(frame, self._clock))
-        self._file.flush()
-
-    def summary(self) -> str:
-        hard, failed = self.stages["hard"] + self.stages["crc"], self.stages["failed"]
-        return (f"{self.good + failed} frames: {hard} by hard decoding, {self.good - hard} saved "
-                f"by the soft stages, {failed} failed")
 
 
 def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
@@ -128,51 +105,71 @@ def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int 
             bar.update(share)
 
 
-def _show_notes(source: FrameSource) -> None:
-    while source.notes:
-        note(source.notes.pop(0))
-
-
 def run(arguments: argparse.Namespace) -> int:
-    with warnings.catch_warnings():
+    scheme = schemes.scheme_from(arguments)
+    if isinstance(scheme, Link) and scheme._is_transport:  # players need each packet in its place
+        arguments.keep_failed = True
+    decoder, chosen = _decoder_options(arguments), _output_format(arguments, scheme)
+    request = reading.Request(arguments.format, arguments.big_endian, arguments.sample_rate,
+                              arguments.channels)
+    source = source_for(scheme, arguments.skip, **decoder)
+    with streams.open_input(reading.data_file(arguments.input)) as stream, \
+            stream.ending_on_interrupt(), warnings.catch_warnings():
+        if isinstance(scheme, Link) and reading.is_recording(stream, arguments.input, request):
+            from .recordings import decoding
+            return decoding.decode(arguments, scheme, stream, request, decoder, chosen)
+        _refuse_recording_flags(arguments, isinstance(scheme, Link))
         # NumPy users are warned of values of one sign; guessing.suspicion() tells ours.
         warnings.filterwarnings("ignore", "soft runs from", RuntimeWarning)
-        return _decode(arguments)
+        return _decode(arguments, scheme, stream, source, chosen)
 
 
-def _decode(arguments: argparse.Namespace) -> int:
-    scheme = schemes.scheme_from(arguments)
-    source, chosen = _source_for(arguments, scheme), _output_format(arguments, scheme)
+def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> None:
+    given = [f"--{name.replace('_', '-')} {value}" for name in
+             ("sample_rate", "frequency", "channels", "plot")
+             if (value := getattr(arguments, name)) is not None]
+    given += [f"--format {arguments.format}"] * (arguments.format in formats.IQ_FORMATS)
+    if given:
+        raise ValueError(f"{given[0]} is for a recording, " + (
+            "but the input is taken for soft bits; for raw samples pass --sample-rate" if has_link
+            else "which needs --link, such as --link ax100"))
+
+
+def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: streams.Source,
+            source: FrameSource, chosen: str | None) -> int:
     unpack = _unpacker(scheme)
     name = "the input" if arguments.input == "-" else arguments.input
-    sample, doubt = advice.Sample(), None
+    sample, doubt, interrupted = advice.Sample(), None, False
     unnamed = isinstance(scheme, Code) and not arguments.code
-    with streams.open_input(arguments.input) as stream:
-        file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
-                                   lambda soft: advice.count_good(scheme, soft) > 0)
-        with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
-            output = _Output(sink, chosen, arguments, scheme)
-            step = None if isinstance(scheme, Code) else _LINK_STEP
-            try:
-                for soft in _pieces(file, arguments, step, bar):
-                    if not sample.count and (doubt := guessing.suspicion(soft)):
-                        note(doubt)
-                    sample.add(soft)
-                    output.add(source.receive(soft))
-                    _show_notes(source)
-                    if unnamed and not output.good and output.stages["failed"] >= _PATIENCE:
-                        unnamed = False
-                        note("no frame so far. Without --link the input is taken for bare "
-                             "codewords of ccsds-223; `softrs links` lists the links")
-                    bar.set_postfix_str(f"{output.good} frames", refresh=False)
-                    if source.fault:
-                        break
-                else:
-                    output.add(source.finish())
-            except KeyboardInterrupt:
-                note(output.summary())
-                return 130
-    _show_notes(source)
+    file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
+                               lambda soft: advice.count_good(scheme, soft) > 0)
+    clock = frame_files.Clock(scheme.values_per_second if isinstance(scheme, Link)
+                              else arguments.baud, arguments.start_time)
+    with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
+        output = FrameOutput(sink, chosen, clock, arguments.keep_failed, arguments.skip)
+        try:
+            for soft in _pieces(file, arguments, None if isinstance(scheme, Code) else _LINK_STEP,
+                                bar):
+                if not sample.count and (doubt := guessing.suspicion(soft)):
+                    note(doubt)
+                sample.add(soft)
+                output.add(source.receive(soft))
+                source.show_notes()
+                if unnamed and not output.good and output.stages["failed"] >= _PATIENCE:
+                    unnamed = False
+                    note("no frame so far. Without --link the input is taken for bare "
+                         "codewords of ccsds-223; `softrs links` lists the links")
+                bar.set_postfix_str(f"{output.good} frames", refresh=False)
+                if source.fault:
+                    break
+        except KeyboardInterrupt:
+            interrupted = True
+        if not source.fault:
+            output.add(source.finish())
+    if interrupted or stream.interrupted:
+        note(output.summary())
+        return 130
+    source.show_notes()
     if output.inverted and not isinstance(scheme, Code):
         note(f"{output.inverted} frames were inverted, and were decoded that way")
 
@@ -193,6 +190,7 @@ def _decode(arguments: argparse.Namespace) -> int:
             note("nor do the other links, presets and formats give any from a sample; " + (
                 "markers were found, so the signal is probably too weak, or has another code"
                 if found else
-                "the signal may be too weak, or the input may be complex samples or audio"))
+                "the signal may be too weak, or the input may be complex samples or audio, which "
+                "need --sample-rate"))
     note(output.summary())
     return 2 if source.fault else int(empty or finding is not None)

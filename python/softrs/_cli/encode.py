@@ -1,39 +1,49 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Encode bytes into soft bits, codewords or audio."""
+"""Encode bytes into soft bits, codewords, audio or IQ samples."""
 
 from __future__ import annotations
 
 import argparse
 import math
-from io import BufferedReader
 from typing import Any, BinaryIO, Iterator, Protocol
 
 import numpy as np
 
 from .._arrays import Bytes
+from .._link import Link
 from .._sim.symbols import symbols_of
 from . import formats, frame_files, options, schemes, streams
 from .senders import Sender, sender_for
 
-_USUAL_SAMPLE_RATE = 48000
+_USUAL_SAMPLE_RATE, _USUAL_SAMPLES_A_SYMBOL = 48000, 4  # the latter for IQ, if that is more
+_SAMPLE_FORMATS = (*formats.SOUND_FORMATS, *formats.IQ_FORMATS)
 _PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [input] [--link NAME] [-o FILE] [other options: see --help]"
-    streams.add_arguments(parser, "the file to send", "the file of soft bits or audio")
+    streams.add_arguments(parser, "the file to send", "the file of soft bits or samples")
     parser.add_argument("--input-format", type=str.lower, choices=frame_files.INPUT_FORMATS,
-                        default="bytes", help="bytes to cut into frames (default); or a payload "
-                        "on each line of hex, or in each KISS frame, so that lengths can vary")
-    parser.add_argument("--format", type=formats.format_name, choices=(*formats.FORMATS, "wav"),
-                        metavar="FORMAT", help=f"of the output: {', '.join(formats.FORMATS)}, "
-                        f"wav. {formats.HELP}; wav is an FM receiver's audio (default: by the "
-                        "output's ending, else float32)")
+                        help="bytes to cut into frames; or a payload on each line of hex, or in "
+                        "each KISS frame, so that lengths can vary (default: with --link, by the "
+                        "input's ending; else bytes)")
+    parser.add_argument("--format", type=formats.format_name, metavar="FORMAT",
+                        choices=(*formats.FORMATS, *_SAMPLE_FORMATS),
+                        help=f"of the output. Soft bits: {', '.join(formats.FORMATS)}. "
+                        f"{formats.HELP}. An FM receiver's audio, or with --waveform psk an SSB "
+                        f"one's: {', '.join(formats.SOUND_FORMATS)}. IQ: "
+                        f"{', '.join(formats.IQ_FORMATS)} (default: by the output's ending, else "
+                        "float32)")
+    parser.add_argument("--iq", action="store_true", help="put I and Q in a sound file's channels")
     parser.add_argument("--sample-rate", type=options.whole_number(1, 2 ** 30), metavar="HZ",
-                        help=f"of a WAV file (default: {_USUAL_SAMPLE_RATE})")
+                        help=f"of audio or IQ (default: {_USUAL_SAMPLE_RATE}, or for fast IQ "
+                        f"{_USUAL_SAMPLES_A_SYMBOL} a symbol)")
+    parser.add_argument("--frequency", type=options.hertz(-1e12), metavar="HZ",
+                        help="of the carrier in IQ or SSB audio (default: 0; in audio 1500, or "
+                        "12000 above 2400 baud)")
     parser.add_argument("--ebn0", type=float, metavar="DB",
                         help="add Gaussian noise for this Eb/N0; FSK audio gets it before the "
-                             "discriminator, and needs about 6 dB more than soft bits do")
+                             "discriminator")
     parser.add_argument("--seed", type=options.whole_number(0, 2 ** 63), default=1,
                         help="picks that noise; the same seed repeats it (default: 1)")
     schemes.add_arguments(parser)
@@ -81,29 +91,55 @@ def _format_from(arguments: argparse.Namespace) -> str:
     ending, named = formats.ending(arguments.output), formats.format_by_ending(arguments.output)
     if arguments.format or ending in _PLAIN_ENDINGS:
         return str(arguments.format or named or ending)
+    if formats.format_name(ending) in _SAMPLE_FORMATS:
+        named = formats.format_name(ending)
     return streams.format_of_ending(arguments, named, "--format") or "float32"
 
 
-def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender) -> Any:
+def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: bool) -> Link:
+    """Whose waveform is sent. Audio is an FM receiver's, unless --waveform says otherwise."""
+    if not isinstance(scheme, Link):
+        return Link("ccsds", waveform="fsk", baud=arguments.baud)
+    if is_iq or arguments.waveform or not scheme.waveform.endswith("psk"):
+        return scheme
+    if scheme.modulation != "bpsk":
+        raise ValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass --iq")
+    return Link(scheme.name, **scheme.options, waveform="fsk")
+
+
+def _sample_writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, chosen: str,
+                         snr: float | None) -> Any:
+    from .recordings import writing
+
+    is_iq = arguments.iq or chosen in formats.IQ_FORMATS
+    link = _signal_link(arguments, scheme, is_iq)
+    rate = arguments.sample_rate or max(_USUAL_SAMPLE_RATE,
+                                        _USUAL_SAMPLES_A_SYMBOL * (link.baud or 0) * is_iq)
+    modulator = writing.Modulator(link, rate, snr, np.random.default_rng(arguments.seed), is_iq,
+                                  arguments.frequency)
+    if chosen in formats.IQ_FORMATS and not arguments.sample_rate:
+        streams.note(f"writing {rate} samples a second")
+    return lambda output: writing.SampleWriter(output, modulator, chosen)
+
+
+def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender,
+                  chosen: str) -> Any:
     """Checks the flags, and returns what makes a _BitWriter of the opened output."""
-    chosen = _format_from(arguments)
     if arguments.ebn0 is not None and (chosen == "bytes" or not abs(arguments.ebn0) <= 100):
         raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
     snr = None if arguments.ebn0 is None else math.pow(10, arguments.ebn0 / 10) * sender.rate
-    if chosen == "wav":
-        from . import audio
-        modulator = audio.Modulator(scheme, arguments.baud,
-                                    arguments.sample_rate or _USUAL_SAMPLE_RATE, snr,
-                                    np.random.default_rng(arguments.seed))
-        return lambda output: audio.WavWriter(output, modulator)
-    if arguments.sample_rate:
-        raise ValueError(f"--sample-rate {arguments.sample_rate} is for a WAV file, not {chosen}")
+    if chosen in _SAMPLE_FORMATS:
+        return _sample_writer_maker(arguments, scheme, chosen, snr)
+    for name in ("sample_rate", "frequency", "iq"):
+        if value := getattr(arguments, name):
+            flag = "--iq" if name == "iq" else f"--{name.replace('_', '-')} {value}"
+            raise ValueError(f"{flag} is for a WAV file or other samples, not {chosen}")
     if chosen == "bytes":
         return lambda output: _Packer(output, sender)
     return lambda output: _Bpsk(formats.SoftWriter(output, chosen), snr, arguments.seed)
 
 
-def _payloads(source: BufferedReader, chosen: str, size: int, bar: Any) -> Iterator[list[bytes]]:
+def _payloads(source: streams.Source, chosen: str, size: int, bar: Any) -> Iterator[list[bytes]]:
     def chunks(unit: int) -> Iterator[bytes]:
         for data in streams.whole_units(source, unit):
             yield data
@@ -114,17 +150,26 @@ def _payloads(source: BufferedReader, chosen: str, size: int, bar: Any) -> Itera
     return ([data[at:at + size] for at in range(0, len(data), size)] for data in chunks(size))
 
 
+def _input_format(arguments: argparse.Namespace, source: streams.Source) -> str:
+    if arguments.input_format or not frame_files.format_by_ending(arguments.input):
+        return str(arguments.input_format or "bytes")
+    named = frame_files.payload_format(arguments.input, source.peek(1))
+    return streams.format_of_ending(arguments, named, "--input-format", arguments.input) or "bytes"
+
+
 def run(arguments: argparse.Namespace) -> int:
     scheme = schemes.scheme_from(arguments)
     sender = sender_for(scheme, arguments)
-    make_writer = _writer_maker(arguments, scheme, sender)
+    chosen = _format_from(arguments)
+    make_writer = _writer_maker(arguments, scheme, sender, chosen)
     # Output is up to a thousand times the input, so the pieces are cut by the output's size.
     step = max(int(streams.CHUNK_BYTES * sender.rate / 8 / sender.size), 1)
     frames = padded = zeros = 0
     with streams.open_input(arguments.input) as source, \
             streams.open_output(arguments, source) as output, streams.progress_bar(source) as bar:
         writer: _BitWriter = make_writer(output)
-        for payloads in _payloads(source, arguments.input_format, sender.size, bar):
+        input_format = _input_format(arguments, source)
+        for payloads in _payloads(source, input_format, sender.size, bar):
             whole = [payload.ljust(sender.padded_size(len(payload)), b"\0") for payload in payloads]
             added = [len(a) - len(b) for a, b in zip(whole, payloads) if len(a) > len(b)]
             padded, zeros = padded + len(added), zeros + sum(added)
@@ -135,7 +180,7 @@ def run(arguments: argparse.Namespace) -> int:
         writer.write(sender.finish())
         writer.finish()
     if padded:
-        which = "the last message" if arguments.input_format == "bytes" else f"{padded} messages"
+        which = "the last message" if input_format == "bytes" else f"{padded} messages"
         streams.note(f"padded {which} with {zeros} zeros")
-    streams.note(f"encoded {frames} frames as {_format_from(arguments)}")
+    streams.note(f"encoded {frames} frames as {chosen}")
     return 0

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The formats of files of soft bits: their names, their endings, and writing them."""
+"""The formats of files: their names and endings, and writing soft bits in them."""
 
 from __future__ import annotations
 
@@ -14,6 +14,12 @@ FORMATS = ("float32", "float64", "int8", "uint8", "int16", "bits", "bytes", "tex
 HARD_FORMATS = ("bits", "bytes")
 HELP = ("float32 is what File Sink writes; int8 is SatDump's .soft; uint8 has its zero at 128; "
         "bits is a 0 or 1 in each byte; bytes is packed bits, or one symbol of a bare code in each")
+IQ_FORMATS = {"cf32": "float32", "cs16": "int16", "cs8": "int8", "cu8": "uint8"}
+COMPLEX_ENDINGS = {**{name: name for name in IQ_FORMATS}, "sc16": "cs16", "ci16": "cs16",
+                   "sc8": "cs8", "ci8": "cs8", "iq": None,
+                   **dict.fromkeys(("fc32", "cfile", "c32", "c64", "complex", "complex64"), "cf32")}
+SOUND_FORMATS = ("wav", "ogg", "flac")
+SOUND_MAGICS = (b"RIFF", b"RF64", b"RIFX", b"riff", b"OggS", b"fLaC")
 NPY_MAGIC = b"\x93NUMPY"
 UINT8_ZERO = 128
 
@@ -30,7 +36,7 @@ def ending(name: str) -> str:
 
 
 def format_name(text: str) -> str:
-    return _SHORT_NAMES.get(text.lower(), text.lower())
+    return COMPLEX_ENDINGS.get(text.lower()) or _SHORT_NAMES.get(text.lower()) or text.lower()
 
 
 def format_by_ending(name: str) -> str | None:

@@ -16,11 +16,12 @@ from .._kiss import FEND, kiss_frame
 from . import text_values
 from .formats import ending
 from .receivers import Frame
+from .streams import note
 
 OUTPUT_FORMATS = ("bytes", "hex", "kiss", "cadu", "json")
 INPUT_FORMATS = ("bytes", "hex", "kiss")
-_BY_ENDING = {"hex": "hex", "kiss": "kiss", "kss": "kiss", "cadu": "cadu", "json": "json",
-              "jsonl": "json"}
+_BY_ENDING = {"hex": "hex", "txt": "hex", "kiss": "kiss", "kss": "kiss", "cadu": "cadu",
+              "json": "json", "jsonl": "json"}
 _LONGEST_RECORD = 1 << 20
 
 
@@ -66,6 +67,9 @@ def _json_line(frame: Frame, clock: Clock) -> bytes:
               "esn0_db": round(esn0_db, 2) if esn0_db is not None and math.isfinite(esn0_db)
               else None,
               "data": frame.data.hex()}
+    if frame.frequency_offset is not None and frame.ebn0_db is not None:
+        record.update(frequency_offset=round(frame.frequency_offset, 1),
+                      ebn0_db=round(frame.ebn0_db, 2))
     return json.dumps(record).encode() + b"\n"
 
 
@@ -82,7 +86,10 @@ def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]
         if len(held) > _LONGEST_RECORD:
             raise ValueError(f"no payload ends within {len(held)} bytes; check --input-format")
         yield records
-    yield [held]
+    if separator != FEND:
+        yield [held]
+    elif held:
+        note(f"the last KISS frame is cut off after {len(held)} bytes, and was left out")
 
 
 def _from_hex(line: bytes, number: int) -> bytes:
@@ -91,6 +98,17 @@ def _from_hex(line: bytes, number: int) -> bytes:
         return bytes.fromhex(re.sub("0[xX]|[:,]", " ", text))
     except ValueError:
         raise ValueError(f"line {number}, {text[:40]!r}, is not pairs of hex digits") from None
+
+
+def payload_format(name: str, head: bytes) -> str | None:
+    """What a file's ending says of the payloads in it, if it starts as such a file does."""
+    named = format_by_ending(name) if ending(name) != "txt" else None
+    if named == "hex":
+        lines = "".join(text_values.decoded([head[:4096]], head)) if \
+            text_values.looks_like_text(head) else "?"
+        # Intel's HEX is firmware to send as it is, and starts each line with a colon.
+        return named if re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", lines) else None
+    return named if named == "kiss" and head.startswith(FEND) else None
 
 
 def read_payloads(chunks: Iterable[bytes], chosen: str) -> Iterator[list[bytes]]:

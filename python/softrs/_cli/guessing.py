@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .._arrays import Bytes, Floats
 from . import text_values
 
-COMPLEX_ADVICE = "soft bits are real: demodulate it first, or for BPSK take the real part"
+COMPLEX_ADVICE = "soft bits are real; to demodulate samples, pass --link and --sample-rate"
 _SAMPLE_BYTES = 1 << 17
 _FEWEST_VALUES = 24
 # A Gaussian tail keeps at least this share of what its last slope predicts.

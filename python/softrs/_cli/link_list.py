@@ -29,8 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
                 value = "varies" if varies(link) else link.max_payload
             print(f"  --{option.replace('_', '-'):<15}{value}")
         return 0
-    print(f"{'link':<19}{'payload':>8}{'baud':>8}  use")
+    print(f"{'link':<19}{'payload':>8}{'baud':>10}  use")
     for name, description in links().items():
         link = Link(name)
-        print(f"{name:<19}{_payload(link):>8}{link.baud:8}  {description}")
+        print(f"{name:<19}{_payload(link):>8}{link.baud:10}  {description}")
     return 0

@@ -27,6 +27,30 @@ def whole_number(least: int, most: int = 2 ** 31 - 1) -> Callable[[str], int]:
     return parse
 
 
+def hertz(least: float) -> Callable[[str], float]:
+    """An argument type that also takes 240k and 2.4M."""
+    def parse(text: str) -> float:
+        found = re.fullmatch(r"(.+?)([kM]?)(?:Hz)?", text)
+        try:
+            value = float(found[1]) * {"": 1, "k": 1e3, "M": 1e6}[found[2]] if found else None
+        except ValueError:
+            value = None
+        if value is None or not least <= value <= 1e12:
+            raise argparse.ArgumentTypeError(f"{text} must be a number of hertz"
+                                             + " over 0" * (least > 0) + ", such as 48e3 or 48k")
+        return value
+    return parse
+
+
+def add_recording_arguments(group: Any) -> None:
+    group.add_argument("--frequency", type=hertz(-1e12), metavar="HZ",
+                       help="where the signal lies in IQ, from the centre; it is found within 12 "
+                            "kHz of that (default: 0)")
+    group.add_argument("--channels", type=str.lower, choices=("iq", "left", "right"),
+                       help="take two channels for I and Q, or one of them for audio (default: "
+                            "audio if they are alike or one is silent)")
+
+
 def add_code_arguments(parser: argparse.ArgumentParser, default: str) -> None:
     group = parser.add_argument_group("code", "A Reed-Solomon code on its own, without --link.")
     group.add_argument("--code", metavar="N,K|PRESET", help="symbols a codeword and a message, or "
@@ -80,9 +104,10 @@ def add_decoder_arguments(parser: argparse.ArgumentParser, default: str, what: s
     add_effort_argument(group)
     group.add_argument("--max-false-accept", type=float, metavar="P",
                        help="auto, gmd: the highest chance that noise passes for a frame "
-                            "(default: 1e-6, or the hard decoder's own if that is higher)")
+                            "(default: 1e-9 on a link; for a bare code 1e-6, or the hard "
+                            "decoder's own if that is higher)")
     group.add_argument("--tau", type=whole_number(1),
-                       help="reduced, graded, wu, gs: how many wrong symbols to search for")
+                       help="reduced, wu, gs: how many wrong symbols to search for")
     group.add_argument("--L", "-L", type=whole_number(1),
                        help="reduced: how many of the least reliable symbols the search uses")
     group.add_argument("--conditions", type=whole_number(1), metavar="COUNT",

@@ -15,6 +15,7 @@ from .._receiver import FramingReceiver, Receiver
 from .._sim.symbols import symbols_of
 from .alignment import AlignmentWatch, Misaligned
 from .schemes import Scheme
+from .streams import note
 
 
 class Frame(NamedTuple):
@@ -26,6 +27,8 @@ class Frame(NamedTuple):
     esn0_db: float | None = None
     coded: bytes = b""
     reason: str | None = None
+    frequency_offset: float | None = None
+    ebn0_db: float | None = None
 
     @property
     def ok(self) -> bool:
@@ -42,6 +45,10 @@ class FrameSource:
 
     def finish(self) -> list[Frame]:
         raise NotImplementedError
+
+    def show_notes(self) -> None:
+        while self.notes:
+            note(self.notes.pop(0))
 
 
 class _BareSource(FrameSource):
@@ -146,7 +153,7 @@ class _BareSource(FrameSource):
         return frames
 
 
-class _MarkedSource(FrameSource):
+class MarkedSource(FrameSource):
     def __init__(self, receiver: Receiver | FramingReceiver) -> None:
         super().__init__()
         self._receiver, self._hints_taken = receiver, 0
@@ -156,7 +163,7 @@ class _MarkedSource(FrameSource):
         self.notes += hints[self._hints_taken:]
         self._hints_taken = len(hints)
         return [Frame(f.stage if f.ok else "failed", f.data, f.inverted, f.offset, f.corrected,
-                      f.esn0_db, f.coded, f.reason) for f in frames]
+                      f.esn0_db, f.coded, f.reason, f.frequency_offset, f.ebn0_db) for f in frames]
 
     def receive(self, soft: Floats) -> list[Frame]:
         return self._taken(self._receiver.feed(soft))
@@ -168,7 +175,7 @@ class _MarkedSource(FrameSource):
 def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
     """`skipped` counts the soft bits that were left out before the first one that it gets."""
     if isinstance(scheme, Link):
-        return _MarkedSource(Receiver(scheme, **options))
+        return MarkedSource(Receiver(scheme, **options))
     if "max_load" in options:
         raise ValueError(f"--max-load {options['max_load']} needs --link")
     if isinstance(scheme, Code):
@@ -176,4 +183,4 @@ def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
     if (threads := options.pop("threads", 1)) > 1:
         raise ValueError(f"--threads {threads} is for links and bare codewords; --framing with "
                          "this code has one")
-    return _MarkedSource(FramingReceiver(scheme.code, scheme.framing, **options))
+    return MarkedSource(FramingReceiver(scheme.code, scheme.framing, **options))

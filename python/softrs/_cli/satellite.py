@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Run gr-satellites, with soft decoding in place of its deframer."""
+"""Run gr-satellites, with our decoder in place of its own, and our demodulator beside."""
 
 from __future__ import annotations
 
@@ -7,10 +7,17 @@ import argparse
 import runpy
 import shutil
 import sys
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Iterator
 
 from .. import _satellite
+from .._files import write_atomically
 from . import options
 from .streams import note
+
+if TYPE_CHECKING:
+    from .recordings.feeding import Feed
 
 _LIVE_FLAGS = ("--audio", "--udp")
 _LIVE_LOAD = 0.25  # as in the deframer block
@@ -26,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--algorithm", type=str.lower, choices=("auto", "hard"), default="auto",
                        help="hard is the classic receiver, for comparison (default: auto)")
     options.add_effort_argument(group)
+    options.add_recording_arguments(parser.add_argument_group("recording"))
     options.add_load_arguments(parser, f"{_LIVE_LOAD} with --audio or --udp, else no bound")
 
 
@@ -45,6 +53,37 @@ def _run_gr_satellites(words: list[str]) -> int:
     return 0
 
 
+@contextmanager
+def _keeping_old_frames(words: list[str]) -> Iterator[list[str]]:
+    """gr_satellites empties its KISS file at once. Here old frames go only if there are new."""
+    parser = argparse.ArgumentParser("softrs satellite", add_help=False, allow_abbrev=False)
+    parser.add_argument("--kiss_out", type=Path)
+    path = parser.parse_known_args(words)[0].kiss_out
+    old = path.stat().st_size if path and path.is_file() and "--kiss_append" not in words else 0
+    try:
+        yield [*words, "--kiss_append"] if old else words
+    finally:
+        if old and path.stat().st_size > old:
+            write_atomically(path, path.read_bytes()[old:])
+
+
+def _advise(tally: _satellite.Tally, feed: Feed) -> None:
+    from .recordings import search
+
+    if feed.recording and feed.overview and not feed.interrupted:
+        feed.overview.finish()
+        settings = [search.Setting(link, feed.frequency, feed.recording.channels)
+                    for link in tally._links]
+        if found := search.better_setting(feed.overview, *settings):
+            count, given, better = found
+            ours = better.link != given.link
+            flags = better.flags_beside(given, name_link=ours)
+            note(f"no frame decoded, but a part of the recording gives {count} with "
+                 + (f"`softrs decode {flags}`" if ours else flags))
+            return
+    note("no frame decoded; check the satellite, --samp_rate and --iq, and for BPSK --f_offset")
+
+
 def run(arguments: argparse.Namespace) -> int:
     words = arguments.others
     if not words and not arguments.help:
@@ -62,11 +101,14 @@ def run(arguments: argparse.Namespace) -> int:
             max_load=max_load)
     except ImportError as error:
         raise ValueError(str(error)) from None
-    status = _run_gr_satellites(words)
+    from .recordings.feeding import fed
+
+    with fed(words, arguments.frequency, arguments.channels) as feed, \
+            _keeping_old_frames(feed.words) as words:
+        status = _run_gr_satellites(words)
     if tally.transmitters:
         sys.stdout.flush()
         if not tally.frames:
-            note("no frame decoded; check the satellite, --samp_rate and --iq, and for BPSK "
-                 "--f_offset")
+            _advise(tally, feed)
         note(str(tally))
     return status

@@ -9,14 +9,14 @@ from typing import Any, Callable, Sequence
 
 from .. import _softrs
 from .._code import Code
-from .._link import Link
+from .._link import WAVEFORMS, Link
 from .._softrs import links
 from . import options
 
 CONVENTIONS = ("CCSDS", "NASA-DSN", "CCSDS uninverted", "NASA-DSN uninverted")
 PUNCTURINGS = ("2/3", "3/4", "5/6", "7/8")
 LINK_FLAGS = ("frame_size", "parity", "randomize", "marker", "precoding", "convolutional",
-              "puncturing", "modulation")
+              "puncturing", "modulation", "waveform")
 _SYNONYMS = {"true": "short", "yes": "short", "on": "short", "false": "none", "no": "none",
              "off": "none", "nrz m": "differential", "fsk": "bpsk"}
 
@@ -76,6 +76,8 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     choice("--puncturing", ("none", *PUNCTURINGS), "the convolutional code's rate, if not 1/2")
     choice("--modulation", ("bpsk", "qpsk", "oqpsk"),
            "bpsk stands for FSK too; with the others, values alternate I and Q")
+    choice("--waveform", WAVEFORMS, "for samples: how the bits go on the air; fsk covers GFSK and "
+           "GMSK, and with psk --modulation says which")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -85,7 +87,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="in place of --link, what goes before each frame of --code: nothing "
                              "(default), or that standard's header, with its randomiser")
     parser.add_argument("--baud", type=options.whole_number(1), metavar="RATE",
-                        help="symbols a second, for times and audio (default: the link's own)")
+                        help="symbols a second, for samples and times (default: the link's own)")
 
 
 def _flag(name: str) -> str:

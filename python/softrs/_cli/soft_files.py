@@ -5,9 +5,9 @@ from __future__ import annotations
 
 import io
 import math
+import time
 import tokenize
 import warnings
-from io import BufferedReader
 from typing import Any, Callable, Iterable, Iterator
 
 import numpy as np
@@ -20,11 +20,10 @@ from .streams import note
 
 Unpacker = Callable[[Bytes], Bytes]  # from the format bytes to bits
 
-_COMPLEX_ENDINGS = ("cf32", "fc32", "cfile", "c32", "c64", "iq", "complex", "complex64", "cs8",
-                    "cs16", "sc16", "cu8")
 _BYTE_FORMATS = ("int8", "uint8", "bits", "bytes")
 # A pipe is read only until it has given this many bytes that are not zero, if they are enough.
 _TELLING_BYTES = 256
+_PATIENCE_SECONDS = 2  # for more of them, from a live source
 
 
 def to_soft(values: NDArray[Any], chosen: str, unpack: Unpacker) -> Floats:
@@ -63,13 +62,13 @@ def _centred(pieces: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
 
 
 def _refuse_other_kinds(head: bytes, name: str, chosen: str | None) -> None:
-    if head[:4] in (b"RIFF", b"RF64", b"RIFX", b"OggS", b"fLaC"):
-        raise ValueError(f"{name} is audio (WAV or the like), not soft bits; give it to `softrs "
-                         "satellite`, or demodulate it as the example fsk_receiver.grc does")
+    if head[:4] in formats.SOUND_MAGICS:
+        raise ValueError(f"{name} is a recording (WAV or the like); pass its --link, such as "
+                         "--link ax100")
     if head[:4] == b"PK\x03\x04":
         raise ValueError(f"{name} is a zip archive, such as .npz or .xlsx; save its soft bits "
                          "with numpy.save(), or as CSV")
-    if not chosen and formats.ending(name) in _COMPLEX_ENDINGS:
+    if not chosen and formats.ending(name) in formats.COMPLEX_ENDINGS:
         raise ValueError(f"{name} is named as a file of complex samples; {COMPLEX_ADVICE}. "
                          "If it does hold soft bits, pass --format")
     if (chosen or formats.format_by_ending(name)) == "npy":
@@ -82,13 +81,13 @@ class SoftFile:
     `holds_frames` says whether some soft bits decode, which alone can reveal packed bytes.
     """
 
-    def __init__(self, source: BufferedReader, name: str, chosen: str | None, big_endian: bool,
+    def __init__(self, source: streams.Source, name: str, chosen: str | None, big_endian: bool,
                  unpack: Unpacker, holds_frames: Callable[[Floats], bool]) -> None:
         self._source, self._name = source, name
         self._unpack, self._holds_frames = unpack, holds_frames
         self._shape: tuple[int, ...] | None = None
         self._by_columns = False
-        self.head, self.bytes_read = b"", 0
+        self.head, self.bytes_read, self._deadline = b"", 0, 0.0
         self._read_head(lambda: len(self.head) >= 8)
         self.is_raw = not self.head.startswith(formats.NPY_MAGIC)
         if self.is_raw:
@@ -100,6 +99,11 @@ class SoftFile:
 
     def _read_head(self, enough: Callable[[], bool] = lambda: False) -> None:
         while not enough() and len(self.head) < streams.CHUNK_BYTES:
+            if len(self.head) - self.head.count(0) >= _TELLING_BYTES and not self._source.is_file:
+                self._deadline = self._deadline or time.monotonic() + _PATIENCE_SECONDS
+                left = self._deadline - time.monotonic()
+                if left <= 0 or not self._source.has_more(left):
+                    break
             more = self._source.read1(streams.CHUNK_BYTES)
             if not more:
                 break

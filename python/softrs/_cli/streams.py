@@ -5,10 +5,13 @@ from __future__ import annotations
 
 import argparse
 import os
+import select
+import signal
 import stat
 import sys
+import threading
 from contextlib import contextmanager
-from io import BufferedReader
+from io import FileIO
 from pathlib import Path
 from typing import Any, BinaryIO, Iterator
 
@@ -24,16 +27,81 @@ def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> N
     parser.add_argument("--force", action="store_true", help="replace an existing file")
 
 
+class Source:
+    """A file or a pipe, read as its bytes arrive."""
+
+    def __init__(self, file: FileIO) -> None:
+        self.file, self._held = file, b""
+        self.is_file = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+        self._alarm: list[int] = []  # a descriptor that Ctrl-C makes readable
+        self._last_reads = 1  # after that, for what the pipe still holds
+
+    def fileno(self) -> int:
+        return self.file.fileno()
+
+    @property
+    def interrupted(self) -> bool:
+        return self._last_reads < 1
+
+    def has_more(self, seconds: float | None) -> bool:
+        """Whether a read would return within this time."""
+        if self._held or self.is_file or os.name != "posix":
+            return True
+        return bool(select.select([self.fileno(), *self._alarm], [], [], seconds)[0])
+
+    def read1(self, size: int) -> bytes:
+        if self._held:
+            data, self._held = self._held[:size], self._held[size:]
+            return data
+        if self._alarm:
+            ready = select.select([self.fileno(), *self._alarm], [], [])[0]
+            self._last_reads -= self._alarm[0] in ready
+            if self._last_reads < 0 or self.fileno() not in ready:
+                return b""
+        return self.file.read(size) or b""
+
+    def peek(self, size: int) -> bytes:
+        """At least `size` of the next bytes, unless the input ends."""
+        head = b""
+        while len(head) < size and (more := self.read1(CHUNK_BYTES)):
+            head += more
+        self._held = head + self._held
+        return head
+
+    @contextmanager
+    def ending_on_interrupt(self) -> Iterator[None]:
+        """The first Ctrl-C ends a pipe's input, so that nothing is lost. A second stops all."""
+        if self.is_file or os.name != "posix" or \
+                threading.current_thread() is not threading.main_thread() or \
+                signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        alarm, bell = os.pipe()
+        os.set_blocking(bell, False)
+        earlier = signal.set_wakeup_fd(bell)
+        signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT,
+                                                              signal.default_int_handler))
+        self._alarm = [alarm]
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.set_wakeup_fd(earlier)
+            self._alarm = []
+            os.close(alarm)
+            os.close(bell)
+
+
 @contextmanager
-def open_input(name: str) -> Iterator[BufferedReader]:
+def open_input(name: str) -> Iterator[Source]:
     if name == "-" and sys.stdin.isatty():
         raise ValueError("no input; name a file, or pipe one in")
-    with open(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
-        yield file
+    with FileIO(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
+        yield Source(file)
 
 
 @contextmanager
-def open_output(arguments: argparse.Namespace, source: BufferedReader) -> Iterator[BinaryIO]:
+def open_output(arguments: argparse.Namespace, source: Source) -> Iterator[BinaryIO]:
     if arguments.output == "-":
         yield sys.stdout.buffer
         return
@@ -46,7 +114,7 @@ def open_output(arguments: argparse.Namespace, source: BufferedReader) -> Iterat
         yield file
 
 
-def progress_bar(source: BufferedReader) -> Any:
+def progress_bar(source: Source) -> Any:
     from tqdm import tqdm
 
     status = os.fstat(source.fileno())
@@ -54,7 +122,7 @@ def progress_bar(source: BufferedReader) -> Any:
     return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None)
 
 
-def whole_units(source: BufferedReader, unit: int, start: bytes = b"") -> Iterator[bytes]:
+def whole_units(source: Source, unit: int, start: bytes = b"") -> Iterator[bytes]:
     """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest."""
     held = bytearray(start)
     while True:
@@ -70,11 +138,12 @@ def whole_units(source: BufferedReader, unit: int, start: bytes = b"") -> Iterat
         yield bytes(held)
 
 
-def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str) -> str | None:
+def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str,
+                     name: str | None = None) -> str | None:
     """Commands without --link are older than the meaning of most endings, and keep their output."""
     if named and not arguments.link:
-        note(f"without --link, the ending of {arguments.output} picks no format; for {named}, "
-             f"pass {flag} {named}")
+        note(f"without --link, the ending of {name or arguments.output} picks no format; for "
+             f"{named}, pass {flag} {named}")
         return None
     return named
 

@@ -17,9 +17,8 @@ from scipy import signal
 from .._arrays import Bytes, Floats
 
 BT = 0.5
-DEVIATION = 0.25  # in units of the baud rate, as are the next two
-_CUTOFF = DEVIATION + 0.5
-_TRANSITION = 0.1 * _CUTOFF
+DEVIATION = 0.25  # in units of the baud rate, as are cutoffs
+_TRANSITION = 0.1  # of a filter, as a share of its cutoff
 _HAMMING_WIDTH = 2.4  # taps times the transition's share of the sample rate, as in firdes
 _SPS = 5  # as at 9600 baud and 48 kHz
 _BITS_A_STEP = 1 << 15
@@ -37,6 +36,11 @@ class _Filter:
         joined = np.concatenate([self._past, samples])
         self._past = joined[len(samples):]
         return signal.oaconvolve(joined, self._taps, "valid") if len(samples) else samples
+
+
+def low_pass(sps: float, cutoff: float) -> _Filter:
+    taps = int(_HAMMING_WIDTH * sps / (_TRANSITION * cutoff)) | 1
+    return _Filter(signal.firwin(taps, min(cutoff, 0.49 * sps), fs=sps))
 
 
 class Shaper:
@@ -64,11 +68,11 @@ class Shaper:
 class Radio:
     """An FM transmitter, noise for Es/N0 = `snr`, and an FM receiver."""
 
-    def __init__(self, sps: float, snr: float, rng: np.random.Generator) -> None:
-        self._radians = 2 * math.pi * DEVIATION / sps  # a sample, at full deviation
+    def __init__(self, sps: float, snr: float, rng: np.random.Generator,
+                 deviation: float = DEVIATION) -> None:
+        self._radians = 2 * math.pi * deviation / sps  # a sample, at full deviation
         self._sigma, self._rng = np.float32(math.sqrt(sps / snr / 2)), rng
-        taps = int(_HAMMING_WIDTH * sps / _TRANSITION) | 1
-        self._filter = _Filter(signal.firwin(taps, _CUTOFF, fs=sps))
+        self._filter = low_pass(sps, deviation + 0.5)
         self._phase, self._last = 0.0, np.ones(1, np.complex64)
         self.delay = self._filter.delay
 

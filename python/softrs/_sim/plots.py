@@ -15,7 +15,7 @@ from matplotlib.figure import Figure
 
 from .._files import write_atomically
 from . import theory
-from .results import DecoderSpec, Point, Results, Settings
+from .results import SAMPLE_CHANNELS, DecoderSpec, Point, Results, Settings
 
 _HALF_LINE, _TITLE_LINE = 44, 72  # characters that fit
 
@@ -134,7 +134,8 @@ def _draw_theory(axes: Any, settings: Settings, x: Any, floor: float, suffix: st
 
 
 def _draw_uncoded(axes: Any, every: Sequence[Settings], x: Any) -> None:
-    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1): s.channel_title for s in every}
+    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1): s.channel_title for s in every
+             if s.channel not in SAMPLE_CHANNELS}
     for ((channel, m), title), line in zip(kinds.items(), itertools.cycle(("-.", ":"))):
         levels = np.linspace(x[0], x[-1], 8) if channel == "gfsk" else x
         label = f"no code: {title}" if len(kinds) > 1 else "no code"

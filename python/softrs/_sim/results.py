@@ -14,10 +14,12 @@ from .._code import Code, code_title, from_description
 from .._files import write_atomically
 from .._link import LINK_OPTIONS, Link
 
-# Format 2 adds links and the channel gfsk. A result that has neither is written in format 1.
-FORMAT_VERSION = 2
+# Format 2 adds links and the channel gfsk, and 3 samples and waveforms. A result is written in the
+# oldest format that holds it.
+FORMAT_VERSION = 3
+SAMPLE_CHANNELS = ("iq", "audio")
 CHANNELS = {"awgn": "BPSK, AWGN", "rayleigh": "BPSK, Rayleigh fading", "fsk": "non-coherent FSK",
-            "gfsk": "GFSK with a discriminator"}
+            "gfsk": "GFSK with a discriminator", "iq": "from IQ samples", "audio": "from audio"}
 MAX_FILE_BYTES = 16 << 20
 
 
@@ -83,6 +85,12 @@ class Settings:
         return isinstance(self.sent, Traffic)
 
     @property
+    def format_version(self) -> int:
+        if isinstance(self.sent, Traffic):
+            return 2 + (self.channel in SAMPLE_CHANNELS or "waveform" in self.sent.link.options)
+        return 1 + (self.channel == "gfsk")
+
+    @property
     def code(self) -> Code:
         if isinstance(self.sent, Traffic):
             raise TypeError(f"{self.sent.title} is a link, not a bare code")
@@ -118,6 +126,12 @@ def check_channel(sent: Code | Traffic, channel: str) -> None:
                          "link does; for two tones use gfsk")
     if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
         raise ValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
+    if channel in SAMPLE_CHANNELS:
+        from .waveforms import check_waveform
+
+        if not isinstance(sent, Traffic):
+            raise ValueError(f"the channel {channel} needs a link, whose frames can be found")
+        check_waveform(sent.link)
 
 
 @dataclass
@@ -162,7 +176,7 @@ class Results:
     def save(self, path: Path) -> None:
         # Times stay out of "points", which the same settings reproduce exactly.
         document = {
-            "format_version": 2 if self.settings.of_link or self.settings.channel == "gfsk" else 1,
+            "format_version": self.settings.format_version,
             "software": f"gr-softrs {_softrs.version()}",
             "settings": self.settings.to_json(),
             "points": [{"algorithm": p.algorithm, "ebn0_db": p.ebn0_db, **asdict(p.counts)}

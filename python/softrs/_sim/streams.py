@@ -1,29 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chunks that need no flowgraph: a link through its real receiver, and a bare code on GFSK."""
+"""Chunks of streams: a link through its real receiver, and a bare code on GFSK."""
 
 from __future__ import annotations
 
 import bisect
 import math
 import time
-from typing import Iterable, Iterator, Sequence
+from typing import Any, Iterable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .. import _softrs
 from .._arrays import Bytes
 from .._code import Code
 from .._decoder import Decoder
+from .._link import Link
 from .._receiver import Frame, Receiver
 from .chunks import Chunk, Outcome, through
 from .flowgraph import bit_snr
-from .results import Counts, Traffic
+from .results import SAMPLE_CHANNELS, Counts, DecoderSpec, Traffic
 from .symbols import bits_of
 
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
 # From this length, random payloads never repeat, so their content tells which frame they are.
 _TELLING_BYTES = 8
+_MPEG_SYNC = b"\x47"
 _PAYLOAD_TRIES, _PAYLOADS_A_DRAW = 10_000, 256
 
 
@@ -47,6 +50,8 @@ def _send(traffic: Traffic, count: int,
     source = _random_payloads(traffic.payload_bytes, rng)
     while len(payloads) < count:
         payload = next(source)
+        if traffic.link._is_transport:
+            payload = _MPEG_SYNC + payload[1:]
         try:
             pieces.append(transmitter.send(payload))
         except ValueError:  # some links cannot carry every payload
@@ -84,17 +89,41 @@ def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Itera
                   sum(bit_errors.get(index, 4 * size) for index in lost))
 
 
+def _received(link: Link, spec: DecoderSpec, stream: ArrayLike, **kind: Any) -> list[Frame]:
+    receiver = Receiver(link, spec.algorithm, max_load=None, **kind, **spec.options)
+    return receiver.feed(stream) + receiver.finish()
+
+
+def _from_samples(chunk: Chunk, link: Link, starts: list[int], bits: Bytes, snr: float,
+                  rng: np.random.Generator) -> Iterator[tuple[list[int], list[Frame]]]:
+    """Each decoder's frames, and where its offsets put those sent. "hard" is all classic."""
+    from . import classic, passes
+
+    samples, places = passes.record(link, chunk.channel, starts, bits, snr, rng)
+    rate = passes.sample_rate_for(link)
+    frequency = passes.audio_carrier(link) if chunk.channel == "audio" else 0
+    for spec in chunk.decoders:
+        if spec.algorithm == "hard":
+            soft = classic.demodulate(link, chunk.channel, rate, frequency, samples)
+            yield ([int(place * link.values_per_second / rate) for place in places],
+                   _received(link, spec, soft))
+        else:
+            yield places, _received(link, spec, samples, input=chunk.channel, sample_rate=rate,
+                                    frequency=frequency)
+
+
 def run_link(chunk: Chunk, traffic: Traffic) -> Outcome:
     start = time.perf_counter()
     message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
     counted = range(_FRAMES_BEFORE, _FRAMES_BEFORE + chunk.frames)
     payloads, starts, bits = _send(traffic, counted.stop + _FRAMES_AFTER, message_rng)
-    soft = through(chunk.channel, bits, math.pow(10, chunk.ebn0_db / 10) * traffic.rate, noise_rng)
-    counts = []
-    for spec in chunk.decoders:
-        receiver = Receiver(traffic.link, spec.algorithm, max_load=None, **spec.options)
-        frames = receiver.feed(soft) + receiver.finish()
-        counts.append(count_errors(payloads, starts, frames, counted))
+    snr = math.pow(10, chunk.ebn0_db / 10) * traffic.rate
+    if chunk.channel in SAMPLE_CHANNELS:
+        heard = _from_samples(chunk, traffic.link, starts, bits, snr, noise_rng)
+    else:
+        soft = through(chunk.channel, bits, snr, noise_rng)
+        heard = ((starts, _received(traffic.link, spec, soft)) for spec in chunk.decoders)
+    counts = [count_errors(payloads, places, frames, counted) for places, frames in heard]
     return counts, time.perf_counter() - start
 
 

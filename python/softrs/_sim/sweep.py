@@ -9,7 +9,9 @@ from typing import Callable
 
 from . import flowgraph, streams
 from .chunks import Chunk, Outcome
-from .results import Point, Results, Settings, Traffic
+from .results import SAMPLE_CHANNELS, Point, Results, Settings, Traffic
+
+_SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 
 
 def run_chunk(chunk: Chunk) -> Outcome:
@@ -27,6 +29,8 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
     if isinstance(settings.sent, Traffic):
         # A link's lost frame costs far more than a bare code's.
         smallest, samples = 64, round(settings.message_bits / settings.sent.rate)
+        if settings.channel in SAMPLE_CHANNELS:
+            samples *= _SAMPLE_WEIGHTS.get(settings.sent.link.waveform, _SAMPLE_WEIGHTS["fsk"])
     else:
         smallest, samples = 256, flowgraph.frame_samples(settings.sent, settings.channel)
     largest = max(8_000_000 // samples, 1)

@@ -1,0 +1,161 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`softrs decode` on a recording."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ..._files import check_writable, refuse_to_overwrite
+from ..._link import Link
+from ..._receiver import Receiver
+from .. import frame_files, streams
+from ..output import FrameOutput
+from ..receivers import Frame, FrameSource, MarkedSource
+from ..streams import Source, note
+from . import reading, search
+from .overview import Mark, Overview
+from .reading import Recording
+
+_FASTEST_FSK = 50_000  # baud
+
+
+class _EitherWaveform(FrameSource):
+    """CCSDS and AO-40 frames go out as PSK and as FSK, so both run until one gives a frame."""
+
+    def __init__(self, sources: dict[str, FrameSource]) -> None:
+        super().__init__()
+        self._sources = sources
+
+    def _choose(self, heard: dict[str, list[Frame]]) -> list[Frame]:
+        usual = next(iter(heard))
+        chosen = next((name for name, frames in heard.items() if any(f.ok for f in frames)), None)
+        if chosen:
+            self._sources = {chosen: self._sources[chosen]}
+        if chosen not in (None, usual):
+            self.notes.append(f"the signal is {chosen}; reading it so (--waveform {chosen})")
+        source = self._sources[chosen or usual]
+        self.notes += source.notes
+        source.notes.clear()
+        return heard[chosen or usual]
+
+    def receive(self, soft: NDArray[Any]) -> list[Frame]:
+        return self._choose({name: source.receive(soft) for name, source in self._sources.items()})
+
+    def finish(self) -> list[Frame]:
+        return self._choose({name: source.finish() for name, source in self._sources.items()})
+
+
+def _source_for(setting: search.Setting, recording: Recording,
+                options: dict[str, Any]) -> FrameSource:
+    def make(link: Link) -> FrameSource:
+        return MarkedSource(Receiver(link, input=recording.input, sample_rate=recording.sample_rate,
+                                     frequency=setting.frequency, **options))
+
+    link = setting.link
+    try:
+        sources = {link.waveform: make(link)}
+    except ValueError as error:
+        raise ValueError(str(error).replace("sample_rate =", "a sample rate of")
+                         .replace("frequency =", "--frequency")) from None
+    if link.waveform.endswith("psk") and "waveform" not in link.options and \
+            link.values_per_second < _FASTEST_FSK:
+        try:
+            sources["fsk"] = make(setting.changed(waveform="fsk").link)
+        except ValueError:  # it is QPSK, or SSB audio with a frequency
+            pass
+    return _EitherWaveform(sources)
+
+
+def frequency_in(recording: Recording, given: float | None) -> float:
+    """A frequency on the air is taken for one, where the recording's own is known."""
+    centre, frequency = recording.label.centre or 0.0, given or 0.0
+    on_air = abs(frequency) > recording.sample_rate / 2 >= abs(frequency - centre)
+    return frequency - centre if on_air else frequency
+
+
+def advise(overview: Overview, setting: search.Setting) -> None:
+    if sys.stderr.isatty():
+        note("trying other settings on a part of the recording")
+    if finding := search.better_setting(overview, setting):
+        note(f"a part of the recording gives {finding[0]} frames with "
+             f"{finding[2].flags_beside(setting)}")
+    else:
+        note("nor do other frequencies, baud rates and links give any from a part of it; the "
+             "signal may be too weak, or the sample rate or the format wrong")
+
+
+def _mark_of(frame: Frame, recording: Recording, setting: search.Setting) -> Mark:
+    kind = "failed" if not frame.ok else "hard" if frame.stage in ("hard", "crc") else "soft"
+    at_one = recording.input == "iq" or setting.link.waveform.endswith("psk")
+    return Mark(kind, frame.offset / recording.sample_rate,
+                setting.frequency + (frame.frequency_offset or 0) if at_one else None,
+                frame.ebn0_db or 0)
+
+
+def _check(arguments: argparse.Namespace) -> None:
+    if arguments.invert or arguments.skip:
+        raise ValueError(f"{'--invert' if arguments.invert else '--skip'} is for soft bits; a "
+                         "recording's frames are found in either polarity, wherever they lie")
+    if arguments.plot:
+        from ..._sim import plots
+        plots.image_format(arguments.plot)
+        check_writable(arguments.plot)
+        if not arguments.force:
+            refuse_to_overwrite(arguments.plot)
+
+
+def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: reading.Request,
+           options: dict[str, Any], output_format: str | None) -> int:
+    _check(arguments)
+    name = "the input" if arguments.input == "-" else arguments.input
+    with reading.open_recording(stream, name, request) as recording:
+        if recording.label.sample_rate not in (None, recording.sample_rate):
+            note(f"{name} says {recording.label.sample_rate:.10g} samples a second; taking "
+                 f"--sample-rate {recording.sample_rate:.10g}")
+        setting = search.Setting(link, frequency_in(recording, arguments.frequency),
+                                 recording.channels)
+        source = _source_for(setting, recording, options)
+        overview = Overview(recording.sample_rate, recording.input == "iq",
+                            search.excerpt_seconds(link))
+        clock = frame_files.Clock(recording.sample_rate, arguments.start_time
+                                  or recording.label.start)
+        marks: list[Mark] = []
+        interrupted = False
+
+        with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
+            output = FrameOutput(sink, output_format, clock, arguments.keep_failed)
+
+            def take(frames: list[Frame]) -> None:
+                output.add(frames)
+                marks.extend(_mark_of(frame, recording, setting) for frame in frames
+                             if arguments.plot)
+                source.show_notes()
+                bar.set_postfix_str(f"{output.good} frames", refresh=False)
+                if stream.is_file:
+                    bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
+
+            try:
+                for piece in recording.pieces:
+                    if arguments.plot or not output.good:
+                        overview.add(piece)
+                    take(source.receive(piece))
+            except KeyboardInterrupt:
+                interrupted = True
+            take(source.finish())
+    overview.finish()
+    if arguments.plot:
+        from . import picture
+        picture.draw(arguments.plot, f"{os.path.basename(name)}: {link.name} at {link.baud} baud",
+                     overview, marks, link.baud or 0)
+    if not output.good and not interrupted:
+        note(f"no frame decoded from {overview.samples / recording.sample_rate:.1f} s of "
+             f"{'IQ' if recording.input == 'iq' else 'audio'}")
+        if overview.samples and not stream.interrupted:
+            advise(overview, setting)
+    note(output.summary())
+    return 130 if interrupted or stream.interrupted else int(not output.good)

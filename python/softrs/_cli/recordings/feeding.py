@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reads gr_satellites' input file for it, so that it takes every recording that `decode` does."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import threading
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Iterator
+
+import numpy as np
+
+from ..._sim.waveforms import Oscillator
+from .. import formats, streams
+from ..streams import note
+from . import labels, reading
+from .decoding import frequency_in
+from .overview import Overview
+from .reading import Recording
+
+_EXCERPT_SECONDS = 6
+_STOP_SECONDS = 1  # to wait for a pipe that is being read when gr_satellites ends
+
+
+@dataclass
+class Feed:
+    words: list[str]  # for gr_satellites
+    recording: Recording | None = None
+    overview: Overview | None = None
+    frequency: float = 0
+    interrupted: bool = False
+
+
+def _input_flags(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    parser = argparse.ArgumentParser("softrs satellite", add_help=False)
+    for flag in ("--wavfile", "--rawfile", "--rawint16"):
+        parser.add_argument(flag)
+    parser.add_argument("--samp_rate", type=float)
+    parser.add_argument("--iq", action="store_true")
+    return parser.parse_known_args(words)
+
+
+def _pump(feed: Feed, descriptor: int) -> None:
+    """gr-satellites' loops never end on what is not a number, so that becomes 0."""
+    assert feed.recording and feed.overview
+    oscillator, step = Oscillator(), -feed.frequency / feed.recording.sample_rate
+    with suppress(OSError, ValueError), open(descriptor, "wb") as pipe, np.errstate(all="ignore"):
+        for piece in feed.recording.pieces:
+            feed.overview.add(piece)
+            piece = np.where(abs(piece) < 1e15, piece, piece.dtype.type(0))
+            pipe.write((piece * oscillator(np.full(len(piece), step)) if step else piece).tobytes())
+            pipe.flush()
+
+
+def _request(flags: argparse.Namespace, name: str, channels: str | None) -> reading.Request:
+    usual = "int16" if flags.rawint16 else "float32" if flags.rawfile else None
+    says_more = formats.ending(name) in (*formats.COMPLEX_ENDINGS, *labels.SIGMF_ENDINGS)
+    return reading.Request(None if says_more else usual, False, flags.samp_rate,
+                           channels or ("iq" if flags.iq else None), usual)
+
+
+@contextmanager
+def fed(words: list[str], frequency: float | None, channels: str | None) -> Iterator[Feed]:
+    flags, others = _input_flags(words)
+    names = [name for name in (flags.wavfile, flags.rawfile, flags.rawint16) if name]
+    if len(names) != 1 or "--help" in words or not os.path.isdir("/dev/fd"):
+        if frequency or channels:
+            raise ValueError("--frequency and --channels need --wavfile, --rawfile or --rawint16, "
+                             "and a system with /dev/fd")
+        yield Feed(words)
+        return
+    name = names[0]
+    if flags.wavfile and name != "-" and not os.path.exists(name):
+        raise ValueError(f"there is no WAV file {name}")
+    with streams.open_input(reading.data_file(name)) as source, source.ending_on_interrupt(), \
+            reading.open_recording(source, name, _request(flags, name, channels)) as recording:
+        if recording.label.sample_rate not in (None, recording.sample_rate):
+            note(f"{name} has {recording.label.sample_rate:.10g} samples a second, not "
+                 f"--samp_rate {recording.sample_rate:.10g}; reading it so")
+            recording.sample_rate = recording.label.sample_rate or 0
+        is_iq, shift = recording.input == "iq", frequency_in(recording, frequency)
+        if shift and not (is_iq and abs(shift) <= recording.sample_rate / 2):
+            raise ValueError(f"--frequency {frequency:.10g} must lie within IQ samples; for BPSK "
+                             "in audio use --f_offset")
+        reading_end, writing_end = os.pipe()
+        feed = Feed([*others, "--rawfile", f"/dev/fd/{reading_end}", "--samp_rate",
+                     repr(recording.sample_rate), *["--iq"] * is_iq], recording,
+                    Overview(recording.sample_rate, is_iq, _EXCERPT_SECONDS), shift)
+        pump = threading.Thread(target=_pump, args=(feed, writing_end), daemon=True)
+        pump.start()
+        try:
+            yield feed
+        finally:
+            os.close(reading_end)
+            pump.join(_STOP_SECONDS)
+            feed.interrupted = pump.is_alive() or source.interrupted

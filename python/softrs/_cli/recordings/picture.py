@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A pass as a spectrogram, with its frames marked."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..._sim import plots
+from .overview import Mark, Overview
+
+_KINDS = {"hard": ("hard decoding", "o", "#009e73"),
+          "soft": ("saved by the soft stages", "D", "#e69f00"),
+          "failed": ("failed", "X", "#d55e00")}
+_LEAST_HALF_WIDTH = 16000  # hertz that are shown around the frames, or 2.5 baud rates
+
+
+def draw(path: Path, title: str, overview: Overview, marks: Sequence[Mark], baud: float) -> None:
+    figure = Figure(figsize=(10, 6.5), layout="constrained")
+    axes, strip = figure.subplots(2, sharex=True, height_ratios=(3, 1))
+    rows, seconds = overview.spectrogram()
+    khz = overview.frequencies() / 1e3
+    if len(rows):
+        levels = 10 * np.log10(rows.T)
+        heard = levels[levels > levels.max() - 120]
+        axes.imshow(levels, "gray_r", aspect="auto", origin="lower", vmin=np.percentile(heard, 20),
+                    vmax=np.percentile(heard, 99.9) + 1, extent=(0, seconds, khz[0], khz[-1]))
+    places = [mark.frequency / 1e3 for mark in marks if mark.frequency is not None]
+    if places:
+        room = max(_LEAST_HALF_WIDTH, 2.5 * baud) / 1e3
+        axes.set_ylim(max(min(places) - room, khz[0]), min(max(places) + room, khz[-1]))
+    top = axes.get_ylim()[1] - 0.04 * np.ptp(axes.get_ylim())
+    for kind, (label, marker, color) in _KINDS.items():
+        own = [mark for mark in marks if mark.kind == kind]
+        style = {"marker": marker, "color": color, "linestyle": "", "markersize": 6,
+                 "markeredgecolor": "white", "markeredgewidth": 0.5}
+        times = [mark.time for mark in own]
+        axes.plot(times, [top if mark.frequency is None else mark.frequency / 1e3 for mark in own],
+                  **style)
+        strip.plot(times, [mark.ebn0_db for mark in own], label=f"{label}: {len(own)}", **style)
+    axes.set_title(title, parse_math=False)
+    axes.set(ylabel="Frequency (kHz)", xlim=(0, max(overview.samples / overview.sample_rate, 1e-3)))
+    strip.set(xlabel="Time (s)", ylabel="Eb/N0 (dB)")
+    strip.grid(alpha=0.3)
+    strip.legend(loc="upper center", bbox_to_anchor=(0.5, -0.38), ncol=3, frameon=False)
+    plots.save(figure, path)
