@@ -5,6 +5,22 @@ import numpy as np
 import pytest
 from gnuradio import softrs
 
+# A core takes a whole file at a time, so the longest start first.
+LONGEST = ("test_install", "test_other_builds", "test_compatibility", "test_examples", "test_sweep",
+           "test_error_rates", "test_satellite")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="also run sanitizers, emulation, "
+                     "fuzzing, installs and long statistical tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--thorough"):
+        config.hook.pytest_deselected(items=[i for i in items if i.get_closest_marker("thorough")])
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
+    items.sort(key=lambda item: (*LONGEST, item.path.stem).index(item.path.stem))
+
 
 @pytest.fixture
 def rng():

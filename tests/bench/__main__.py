@@ -3,27 +3,57 @@
 
 import argparse
 import importlib
+import platform
+import re
+import time
+from pathlib import Path
+
+from gnuradio import gr, softrs
 
 PARTS = {
     "speed": "ratios to libfec: core, NumPy, flowgraphs, threads (the default)",
     "cost": "time per frame, memory, each stage's worth, growth with n, n - k and L",
-    "sensitivity": "error rates of auto, and false decodes of noise",
+    "links": "the receiver against cc_decoder: speed, failed frames, load, memory",
+    "load": "the worst inputs under max_load, and a live source",
+    "sample_cost": "the cost from samples against other demodulators",
+    "television": "DVB-T against gr-dtv: the Es/N0 needed, and speed",
+    "demodulators": "the Eb/N0 needed from samples; with SOFTRS_TEST_DATA, real recordings too",
+    "stock": "the same signals through gr-satellites' demodulators and hard decoding",
+    "thresholds": "the Eb/N0 that each link needs, with the classic receiver and with ours",
+    "curves": "the Eb/N0 for one frame lost in 1000; the plot goes to bench-figures/",
+    "paper": "`softrs paper`, into bench-figures/",
+    "sensitivity": "error rates of auto on bare codes, and false decodes of noise",
     "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
-    "links": "the receiver against cc_decoder: speed, failed frames, load, memory",
     "gains": "slips, and the gain on each real signal; that needs SOFTRS_TEST_DATA",
-    "thresholds": "the Eb/N0 that each link needs, with the classic receiver and with ours",
-    "framing": "what finding a frame costs in sensitivity",
     "trust": "a million damaged frames: wrong, and lost against the classic receiver",
-    "load": "the worst inputs under max_load, and a live source",
-    "noise": "an hour of noise on every link",
+    "noise": "long noise, as soft values on every link and as samples",
+    "framing": "what finding a frame costs in sensitivity",
     "soak": "ten million frames through a flowgraph",
 }
 
-parser = argparse.ArgumentParser(
-    "./run bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-parser.add_argument("parts", nargs="*", default="speed", choices=PARTS, metavar="PART",
-                    help="\n".join(f"{name}: {text}" for name, text in PARTS.items()))
-parts = parser.parse_args().parts
-for part in [parts] if isinstance(parts, str) else parts:
-    importlib.import_module(f"bench.{part}").main()
+
+def processor():
+    facts = Path("/proc/cpuinfo")
+    found = facts.exists() and re.search(r"model name\s*: (.*)", facts.read_text())
+    return found[1] if found else platform.processor() or platform.machine()
+
+
+def main():
+    parser = argparse.ArgumentParser(
+        "./run bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("parts", nargs="*", default="speed", choices=["all", *PARTS],
+                        metavar="PART", help="all: every part, in about two hours on two cores\n"
+                        + "\n".join(f"{name}: {text}" for name, text in PARTS.items()))
+    parts = parser.parse_args().parts
+    print(f"gr-softrs {softrs.__version__}, GNU Radio {gr.version()}, {processor()}, "
+          f"{softrs.simd()} kernels")
+    for part in [parts] if isinstance(parts, str) else PARTS if "all" in parts else parts:
+        print(f"\n==== {part} ====\n", flush=True)
+        start = time.monotonic()
+        importlib.import_module(f"bench.{part}").main()
+        print(f"\n({time.monotonic() - start:.0f} s)", flush=True)
+
+
+if __name__ == "__main__":
+    main()

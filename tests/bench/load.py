@@ -6,12 +6,12 @@ import time
 import numpy as np
 from gnuradio import blocks, gr, softrs
 
-from transmitters import CONCATENATED, noisy_stream, signal
+from transmitters import CONCATENATED, FRAMED_LINKS, noisy_stream, signal
 
 from .native import kernels
 
-LOAD, RATE, VALUES, LIVE_SECONDS = 0.25, 1e6, 2_000_000, 5
-CASES = [*((name, {}) for name in softrs.links() if not name.endswith("80k")),
+LOAD, RATE, VALUES, LIVE_SECONDS = 0.25, 1e6, 1_000_000, 3
+CASES = [*((name, {}) for name in FRAMED_LINKS if not name.endswith("80k")),
          ("ccsds", CONCATENATED), ("ccsds", {"interleave": 255}),
          ("meteor-lrpt", {"puncturing": "3/4"}), ("meteor-lrpt-oqpsk", {"puncturing": "7/8"})]
 

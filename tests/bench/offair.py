@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Real satellite frames, and whole recordings with noise added."""
 
+import os
+
 import numpy as np
 from gnuradio import softrs
 
@@ -61,6 +63,9 @@ def noisy_recordings(trials=20):
 
 
 def main():
+    if not os.environ.get("SOFTRS_TEST_DATA"):
+        print("This needs SOFTRS_TEST_DATA.")
+        return
     frames()
     failed_frames()
     noisy_recordings()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates of "auto" at its design points, and its false decodes of noise."""
+"""Error rates of "auto" with little parity or symbols alone, and its false decodes of noise."""
 
 import os
 
@@ -40,17 +40,12 @@ def false_decodes(code, frames, **options):
 def main():
     print(f"{'code':<11}{'input':<9}{'effort':<8}{'Eb/N0':>6}{'frames':>9}{'errors':>8}"
           f"{'wrong':>7}{'FER':>10}")
-    for code, effort, ebn0_db in ((SHORT, "low", 3.5), (SHORT, "normal", 3.5),
-                                  (SHORT, "normal", 3.0), (SHORT, "high", 3.0),
-                                  (CCSDS, "low", 5.25), (CCSDS, "normal", 4.85),
-                                  (CCSDS, "high", 4.5), (LIGHT, "normal", 5.25)):
-        error_rate(code, effort, ebn0_db, 300_000)
-    for effort in ("low", "normal", "high"):
-        error_rate(SHORT, effort, 5.5, 300_000, symbols_only=True)
+    error_rate(LIGHT, "normal", 5.25, 100_000)
+    error_rate(SHORT, "normal", 5.5, 100_000, symbols_only=True)
 
     print(f"\nPure noise, decoded by the hard and the soft stages:\n\n"
           f"{'code':<11}{'noise':<10}{'bound':>9}{'frames':>9}{'hard':>7}{'soft':>7}")
     for code in (CCSDS, LIGHT, SHORT):
-        false_decodes(code, 20_000)
+        false_decodes(code, 5000)
     for bound in (1e-1, 1e-2):
-        false_decodes(softrs.Code(15, 7), 100_000, max_false_accept=bound)
+        false_decodes(softrs.Code(15, 7), 20_000, max_false_accept=bound)

@@ -2,6 +2,8 @@
 """Ten million frames through a flowgraph: none lost or out of order, in flat memory."""
 
 import os
+import resource
+import sys
 import time
 from pathlib import Path
 
@@ -13,6 +15,9 @@ FRAMES = 10_000_000
 
 
 def resident_megabytes():
+    if sys.platform != "linux":  # elsewhere the peak must do, which macOS gives in bytes
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak / 2 ** (20 if sys.platform == "darwin" else 10)
     pages = int(Path("/proc/self/statm").read_text().split()[1])
     return pages * os.sysconf("SC_PAGE_SIZE") / 2 ** 20
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The Eb/N0 at which each link loses one frame in 100, for the classic receiver and for ours."""
 
+from multiprocessing import Pool
+
 import numpy as np
 from gnuradio import softrs
 
@@ -37,11 +39,15 @@ def threshold(link, algorithm, level):
     return level + STEP_DB * (len(rates) - 2 + (before + 2) / (before - last)), wrong
 
 
+def row(case):
+    link = softrs.Link(case[0], **case[1])
+    classic, its_wrong = threshold(link, "hard", 4 if link.convolutional else 9)
+    ours, our_wrong = threshold(link, "auto", classic - 0.5)
+    return f"{classic:8.2f}{ours:6.2f}{classic - ours:6.2f}{its_wrong:4}{our_wrong:4}  {link!r}"
+
+
 def main():
     print(f"{'classic':>8}{'ours':>6}{'gain':>6}{'wrong':>8}  link")
-    for name, options in CASES:
-        link = softrs.Link(name, **options)
-        classic, its_wrong = threshold(link, "hard", 4 if link.convolutional else 9)
-        ours, our_wrong = threshold(link, "auto", classic - 0.5)
-        print(f"{classic:8.2f}{ours:6.2f}{classic - ours:6.2f}{its_wrong:4}{our_wrong:4}  {link!r}",
-              flush=True)
+    with Pool() as pool:
+        for line in pool.imap(row, CASES):
+            print(line, flush=True)

@@ -4,16 +4,18 @@
 from collections import Counter
 from multiprocessing import Pool
 
+from gnuradio import softrs
+
 from trust import CASES, compare
 
-FRAMES, STREAMS, FIRST_SEED = 100, 450, 20_000
+FRAMES, STREAMS, FIRST_SEED = 100, 440, 40_000
 
 
 def streams():
     """The classic receiver is slow on the weather links, so those get fewer."""
     for case, (name, _) in enumerate(CASES):
-        is_weather = name.startswith(("goes", "gk2a", "meteor"))
-        share = 20 if name.endswith("80k") else 5 if is_weather else 1
+        is_weather = softrs.Link(name).baud >= 72000
+        share = 20 if name.endswith("80k") else 10 if is_weather else 1
         yield from ((case, FIRST_SEED + seed) for seed in range(0, STREAMS, share))
 
 

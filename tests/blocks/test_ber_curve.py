@@ -51,6 +51,7 @@ class Bench(gr.top_block):
         self.noise.set_amplitude(softrs.noise_amplitude(level, self.code))
 
 
+@pytest.mark.thorough
 def test_the_curve_is_the_papers_and_that_of_softrs_ber_which_opens_its_file():
     bench = Bench([5, 5.5], min_errors=200, json="curve.json", picture="curve.svg")
     run(bench)

@@ -12,11 +12,7 @@ from graphs import (Store, deframe, finish, make_pdu, make_tag, post, run, sourc
                     trickle, wait_until)
 from signals import (AX100_MARKER, add_noise, ax100_frame, ccsds_frame, golay, modulate,
                      random_words, sigma_of)
-
-
-def payloads_for(link, count, rng):
-    """Random but for the first byte, which for RS41 must not name the other size."""
-    return [b"\1" + rng.bytes(link.max_payload - 1) for _ in range(count)]
+from transmitters import payloads_for
 
 
 def signal(link, payloads, ebn0_db, rng):

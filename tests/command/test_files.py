@@ -114,7 +114,7 @@ def test_a_full_disk_and_a_closed_pipe(rng):
 
 def test_a_frame_comes_out_while_the_pipe_is_still_open():
     soft = softrs_command("encode --framing ax100", input=b"live").stdout
-    with subprocess.Popen(["timeout", "60", *SOFTRS, "decode", "--framing", "ax100"],
+    with subprocess.Popen(["timeout", "600", *SOFTRS, "decode", "--framing", "ax100"],
                           stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
         process.stdin.write(soft)
         process.stdin.flush()

@@ -42,9 +42,10 @@ def letters(count, rng):
 
 @pytest.mark.parametrize("name", softrs.links())
 def test_every_link_is_listed_and_round_trips(name, rng):
-    assert re.search(rf"^{name} ", softrs_here("links")[0].decode(), re.M)
+    assert re.search(rf"^{name} .* {softrs.Link(name).baud} ", softrs_here("links")[0].decode(),
+                     re.M)
     assert "--baud" in softrs_here("links", name)[0].decode()
-    message = letters(3 * softrs.Link(name).max_payload, rng)
+    message = b"".join(b"G" + letters(softrs.Link(name).max_payload - 1, rng) for _ in range(3))
     encode(f"--link {name.upper()} --ebn0 9", message, "a.soft")
     output, report = decode(f"--link {name}", "a.soft")
     assert output == message and "3 frames" in report
@@ -202,7 +203,7 @@ def test_a_terminal_shows_progress(rng):
     reader, writer = pty.openpty()
     fcntl.ioctl(writer, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     subprocess.run([*SOFTRS, "decode", "a.f32", "--link", "ccsds", "-o", "b"], stderr=writer,
-                   check=True, timeout=60)
+                   check=True, timeout=600)
     assert re.search(rb"\d+%.*10 frames", os.read(reader, 1 << 16), re.S)
     os.close(reader)
     os.close(writer)
@@ -229,8 +230,18 @@ def test_a_wav_file_has_the_rate_and_length_asked_for():
 
 
 def test_every_flag_says_what_it_does():
-    [commands] = [a for a in _cli._parser()._actions if isinstance(a, argparse._SubParsersAction)]
+    [commands] = [a for a in _cli.make_parser()._actions
+                  if isinstance(a, argparse._SubParsersAction)]
     for name, parser in commands.choices.items():
         for action in parser._actions:
             assert len(re.sub(r"\(default.*", "", action.help).split()) >= 3, (name, action.dest)
     assert "garbage marked good" in " ".join(commands.choices["decode"].format_help().split())
+
+
+def test_metops_signal_with_the_wrong_convention_is_named(rng):
+    link = softrs.Link("ccsds", convolutional="NASA-DSN", puncturing="3/4", modulation="qpsk",
+                       interleave=4)
+    np.float32(2.0 * link.transmit([rng.bytes(892) for _ in range(8)]) - 1).tofile("a.f32")
+    _, notes = softrs_here("decode a.f32 --link ccsds --convolutional CCSDS --puncturing 3/4 "
+                           "--modulation qpsk --interleave 4", status=1)
+    assert "frames with --link metop-ahrpt" in notes

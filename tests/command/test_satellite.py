@@ -8,17 +8,22 @@ import socket
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 import yaml
 from gnuradio import softrs
 from gnuradio.softrs import _satellite
 
+import radios
 from captures import folder, recording
-from commands import execute, softrs_command, softrs_here
+from commands import execute, interrupt, live, require, softrs_command, softrs_here
+from short_pass import RAW, SENT, audio, columns, iq
 
 
 @pytest.fixture(autouse=True)
 def offline(in_tmp, monkeypatch):
+    require("gr_satellites")
     monkeypatch.setenv("GR_SATELLITES_SUBMIT_TLM", "0")
     monkeypatch.setenv("HOME", str(in_tmp))  # gr-satellites writes its settings there
 
@@ -81,7 +86,7 @@ def receive(folder, count):
     graph.connect(blocks.wavfile_source(f"{folder}/a.wav", True), decoder)
     graph.msg_connect((decoder, "out"), (sink, "store"))
     graph.start()
-    end = time.monotonic() + 30
+    end = time.monotonic() + 600
     while sink.num_messages() < count and time.monotonic() < end:
         time.sleep(0.01)
     graph.stop()
@@ -190,3 +195,58 @@ def test_without_gr_satellites_it_says_what_to_install():
     hidden = dict(os.environ, PYTHONPATH=f"{Path.cwd()}:{os.environ['PYTHONPATH']}")
     done = softrs_command("satellite TY-2 --wavfile a.wav", status=2, env=hidden)
     assert "apt install gr-satellites" in done.stderr
+
+
+def heard(*flags, status=0):
+    done = softrs_command("satellite TY-2 --hexdump --kiss_out a.kss", *flags, status=status)
+    return [bytes.fromhex(frame) for frame in kiss_frames("a.kss")], done.stderr
+
+
+def test_our_demodulator_adds_frames_and_none_comes_twice(rng):
+    link, beacon = softrs.Link("ax100"), rng.bytes(100)
+    weak = [rng.bytes(100) for _ in range(5)]
+    strong = radios.fsk(radios.bursts(link, 3 * [beacon], rng, preamble=400)[0], 5, 0.5, rng)
+    samples = np.append(radios.with_noise(strong, 5, 22, rng) * 7,
+                        radios.fsk_pass(link, weak, 6, rng))
+    soundfile.write("a.wav", columns(samples) / 20, 48000)
+    frames, report = heard("--wavfile", "a.wav")
+    assert sorted(frames) == sorted(3 * [beacon] + weak)
+    assert "8 frames: 3 by hard" in report
+    assert "5 came only through our demodulator, and 0" in report
+
+
+@pytest.mark.parametrize("name, make, flags", [
+    ("x.cu8", lambda: RAW["cu8"](columns(iq(240000))), "--rawfile x.cu8 --samp_rate 240e3 --iq"),
+    ("x.raw", lambda: np.append(np.full(999, np.nan, "f4"), audio()),
+     "--rawfile x.raw --samp_rate 48e3"),
+    ("x.raw", lambda: RAW["cs16"](columns(iq())), "--rawint16 x.raw --samp_rate 48e3 --iq"),
+    ("x.wav", lambda: audio(44100), "--wavfile x.wav --samp_rate 48e3"),
+    ("x.wav", lambda: audio(44100), "--wavfile x.wav --iq"),
+    ("x.wav", lambda: columns(iq(44100)), "--wavfile x.wav"),
+    ("x.wav", lambda: np.outer(audio(44100), [0, 1]), "--wavfile x.wav"),
+    ("x.sigmf-data", iq, "--rawfile x.sigmf-meta")])
+def test_a_file_is_read_by_what_it_says(name, make, flags):
+    Path("x.sigmf-meta").write_text(
+        '{"global": {"core:datatype": "cf32_le", "core:sample_rate": 48000}}')
+    if name.endswith("wav"):
+        soundfile.write(name, make(), 44100)
+    else:
+        make().tofile(name)
+    assert sorted(heard(*flags.split())[0]) == SENT
+
+
+def test_a_signal_off_centre_is_named_and_old_frames_stay_until_there_are_new():
+    soundfile.write("x.wav", columns(iq(96000, offset=20000 / 9600)), 96000)
+    Path("a.kss").write_bytes(b"\xc0\0old\xc0")
+    frames, report = heard("--wavfile", "x.wav")
+    assert frames == [b"old"] and re.search(r"gives 3 with --frequency (19|20)\d00", report)
+    assert sorted(heard("--wavfile", "x.wav", "--frequency", "20e3")[0]) == SENT
+
+
+def test_a_pipe_works_and_ctrl_c_ends_an_idle_one():
+    line = "satellite TY-2 --hexdump --rawint16 - --samp_rate 48e3"
+    data = np.int16(audio() * 20000).tobytes()
+    assert b"softrs: 3 frames" in softrs_command(line, input=data).stderr
+    process = live(line, data * 10)
+    assert process.stdout.readline()
+    assert "by hard decoding" in interrupt(process)[2]

@@ -14,7 +14,7 @@ from gnuradio.softrs._sim import chunks, planning, results, sweep, theory
 from matplotlib import image
 from scipy import stats
 
-from commands import SOFTRS, execute, softrs_command, softrs_here
+from commands import ROOT, SOFTRS, execute, softrs_command, softrs_here
 from graphs import wait_until
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -45,9 +45,10 @@ def test_counts_do_not_depend_on_the_jobs_but_do_on_the_seed(reference):
 
 def test_two_mpi_ranks_give_the_same_counts(reference):
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    done = execute("mpiexec", "--oversubscribe", "--mca", "btl", "self,vader", "--mca",
-                   "oob_tcp_if_include", "lo", "-n", 2, *SOFTRS, *SWEEP.split(), "--mpi", "--json",
-                   "mpi.json", env=environment)
+    if " 4." in execute("mpiexec", "--version").stdout:  # Open MPI 5 refuses the loopback alone
+        environment["OMPI_MCA_oob_tcp_if_include"] = "lo"
+    done = execute("mpiexec", "--oversubscribe", "--mca", "btl", "self,vader", "-n", 2, *SOFTRS,
+                   *SWEEP.split(), "--mpi", "--json", "mpi.json", env=environment)
     assert points("mpi.json") == points(reference) and done.stdout.count("# hard") == 1
 
 
@@ -60,7 +61,7 @@ def test_a_stopped_run_resumes_to_the_same_counts(reference, how, status):
                           stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         wait_until(lambda: Path("run.json").exists() and points("run.json")[0]["frames"])
         (os.killpg if how == signal.SIGINT else os.kill)(process.pid, how)
-        _, errors = process.communicate(timeout=60)  # which waits for the workers too
+        _, errors = process.communicate(timeout=600)  # which waits for the workers too
     assert process.returncode == status and "Traceback" not in errors
     assert points("run.json") != points(reference)
     assert "--resume" in softrs_command(line, status=2).stderr
@@ -95,6 +96,7 @@ def test_names_are_taken_in_any_case_and_a_range_in_another_order_is_pointed_out
         assert planning.order_doubt(right) is None
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("channel, code, level", [
     ("awgn", "63,31", 4.75), ("awgn", "fx25-16 --n 48 --interleave 2", 5.5),
     ("rayleigh", "63,31", 9.5), ("fsk", "15,9", 4)])
@@ -159,14 +161,14 @@ def test_saved_results_open_however_an_editor_left_them(reference):
                  json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()):
         assert results.parse(data, "variant").points == expected
     for data, words in ((text[:200], "line"), ("[]", "not a result"),
-                        (text.replace('"format_version": 1', '"format_version": 3'), "upgrade"),
+                        (text.replace('"format_version": 1', '"format_version": 4'), "upgrade"),
                         (text.replace('"frames": ', '"frames": -'), "frames = -")):
         with pytest.raises(ValueError, match=words):
             results.parse(data.encode(), "variant")
 
 
 def test_a_result_of_format_1_opens_and_resumes():
-    Path("old.json").write_bytes((Path(__file__).parents[1] / "release_1_0/result_format_1.json").read_bytes())
+    Path("old.json").write_bytes((ROOT / "tests/release_1_0/result_format_1.json").read_bytes())
     before = points("old.json")
     assert results.load(Path("old.json")).settings.code == softrs.Code(15, 9)
     softrs_command("ber --code 15,9 --algorithm hard --ebn0 4,5 --json old.json --resume")

@@ -16,7 +16,7 @@ from scipy import stats
 from captures import folder, recording
 from commands import ROOT, softrs_command
 from examples import compile_all, run_in_window
-from graphs import wait_until
+from graphs import PATIENCE, wait_until
 
 EXAMPLES = sorted((ROOT / "apps").glob("*.grc"))
 
@@ -68,6 +68,7 @@ def test_the_papers_decoder_takes_every_setting_of_its_sliders(short):
                for tau in taus for L in lengths)
 
 
+@pytest.mark.thorough
 def test_pulse_shaping_reaches_the_same_rates():
     run_in_window("pulse_shaping", """
 until(lambda: graph.curve.result().algorithms)
@@ -122,6 +123,16 @@ assert fits()""", frames="frames.hex")
     assert Path("frames.hex").read_text().split()[:3] == ["00", *[b"Hello from orbit".hex()] * 2]
 
 
+def test_the_dvb_t_example_gets_the_packets_that_gr_dtv_loses():
+    run_in_window("dvb_t", """
+ours, stock = graph.our_counter, graph.stock_counter
+until(lambda: ours.counted[2] > 1000 and stock.counted[2] > 1000)
+assert ours.counted[1] > 0.98 * ours.counted[2] and stock.counted[1] < 0.5 * stock.counted[2]
+graph.set_snr(15)
+until(lambda: stock.counted[0] == 15 and stock.counted[1] > 1000 and "packets right" in shown())
+assert fits()""")
+
+
 # This is GRC's own main(), which says when it has set its signal handlers.
 _MAIN = """
 import {0}
@@ -143,6 +154,6 @@ def test_an_example_has_a_window_and_stops_cleanly(name, monkeypatch):
                           stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as example:
         wait_until(lambda: Path(f"{name}.up").exists() or example.poll() is not None)
         example.send_signal(signal.SIGTERM)
-        complaints = example.communicate(timeout=120)[1]
+        complaints = example.communicate(timeout=PATIENCE)[1]
     assert example.returncode == 0 and Path(f"{name}.up").exists()
     assert not re.search("Traceback|:warning:|:error:", complaints), complaints

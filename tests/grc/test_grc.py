@@ -30,7 +30,8 @@ def sheet(platform, **contents):
     graph = platform.make_flow_graph()
     graph.import_data(platform.parse_flow_graph(str(ROOT / "apps/paper.grc"))
                       | {"blocks": [], "connections": []})
-    for name, (key, parameters) in {"ebn0": ("variable", {"value": 5}), **contents}.items():
+    variables = {"ebn0": ("variable", {"value": 5}), "samp_rate": ("variable", {"value": 32000})}
+    for name, (key, parameters) in {**variables, **contents}.items():
         block = graph.new_block(key)
         for parameter, value in dict(parameters, id=name).items():
             block.params[parameter].set_value(str(value))
@@ -42,7 +43,8 @@ def sheet(platform, **contents):
 
 def build(graph, *names):
     """Runs the Python that GRC generates for these blocks, and returns the last."""
-    scope = {"softrs": softrs, "self": type("Flowgraph", (), {"set_ebn0": id})()}
+    scope = {"softrs": softrs, "samp_rate": 32000,
+             "self": type("Flowgraph", (), {"set_ebn0": id})()}
     for name in names:
         block = graph.get_block(name)
         exec(block.templates.render("var_make") or f"{name} = {block.templates.render('make')}",
@@ -56,7 +58,7 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 17
+    assert len(ours) == 19
     for key, block in ours.items():
         assert len(block.documentation[""]) > 100 and block.category[0] == "Soft Reed-Solomon"
         assert (block.category[1] == "Older deframers") == ("ax100" in key or "ccsds" in key)

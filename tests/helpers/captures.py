@@ -6,8 +6,11 @@ import os
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from gnuradio import softrs
 from scipy.io import wavfile
+
+from commands import require
 
 
 def folder():
@@ -36,6 +39,7 @@ def receiver(entry, **options):
     """gr-satellites' FSK demodulator and our deframer, as the recording needs them."""
     import argparse
 
+    require("gr_satellites")
     from satellites.components.demodulators import fsk_demodulator
 
     settings, framing = entry["demodulator"], entry["framing_options"]
@@ -83,3 +87,15 @@ def link_signals():
                       if not frame["hex"].startswith("ff480ec09a0d70bc")}
             soft = np.load(folder() / "links" / entry["file"]).astype(np.float32)
             yield entry["file"][:-4], link, soft, frames
+
+
+def sample_recordings():
+    """Each listed recording's name, link, samples, receiver options and known payloads."""
+    for entry in json.loads((folder() / "samples/index.json").read_text())["files"]:
+        samples, rate = soundfile.read(folder() / "samples" / entry["file"], dtype="float32")
+        link = softrs.Link(entry["link"], baud=entry["baud"], waveform=entry["waveform"],
+                           **entry["options"])
+        yield (entry["file"], link, samples.view(np.complex64)[:, 0] if entry["input"] == "iq"
+               else samples,
+               {"input": entry["input"], "sample_rate": rate},
+               set(map(bytes.fromhex, entry["frames"])))

@@ -162,6 +162,7 @@ def _decoded_streams(link, soft):
             yield sliced(values), 0, 1
             continue
         rows = PUNCTURING.get(link.puncturing, "11")
+        rows = rows[::-1] if link.convolutional.startswith("NASA") else rows
         sent = np.array([[int(bit) for bit in row] for row in rows], bool).T.ravel()
         convention = link.convolutional + " uninverted" * bool(link.puncturing)
         for skip in range(1 if link.modulation != "bpsk" and len(sent) == 2 else sent.sum()):

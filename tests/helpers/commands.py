@@ -4,21 +4,43 @@
 import contextlib
 import io
 import os
+import shutil
+import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
+
+import pytest
+
+from graphs import PATIENCE
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SOFTRS_BUILD_DIR"])
 SOFTRS = [sys.executable, BUILD / "apps/softrs"]
 
+# `./run test` installs these. Elsewhere, a test that needs a missing one is skipped.
+PEERS = ("atest", "ffmpeg", "ffprobe", "gen_packets", "gr_satellites", "jt65code", "jt65sim", "man",
+         "mpiexec", "xvfb-run", "zsh")
+
+
+def thorough(*cases):
+    """Marks these cases of a test for --thorough."""
+    return [pytest.param(*case, marks=pytest.mark.thorough) for case in cases]
+
+
+def require(program):
+    if program in PEERS and not shutil.which(program):
+        pytest.skip(f"{program} is not installed")
+
 
 def execute(*words, status=0, **options):
     """Checks the exit status. Output is text unless `input` is bytes."""
+    require(words[0])
     options.setdefault("stdout", subprocess.PIPE)
     if "input" not in options:
         options["stdin"] = subprocess.DEVNULL
-    done = subprocess.run(list(map(str, words)), stderr=subprocess.PIPE, timeout=900,
+    done = subprocess.run(list(map(str, words)), stderr=subprocess.PIPE, timeout=3 * PATIENCE,
                           text=not isinstance(options.get("input"), bytes), **options)
     assert done.returncode == status, f"{words}\n{done.stdout!s:.9000}\n{done.stderr[-9000:]}"
     return done
@@ -46,13 +68,23 @@ def softrs_here(line, *more, status=0):
     return output.buffer.getvalue(), notes.getvalue()
 
 
-def build_core(name, *settings):
-    """Builds the core and its tests another way, in a folder of that name."""
-    folder = BUILD / name
-    cache = folder / "CMakeCache.txt"
-    moved = cache.exists() and f"CMAKE_HOME_DIRECTORY:INTERNAL={ROOT}\n" not in cache.read_text()
-    execute("cmake", *["--fresh"] * moved, "-S", ROOT, "-B", folder, "-G", "Ninja",
-            "-DSOFTRS_GNURADIO=OFF", "-DSOFTRS_TESTS=ON", "-DSOFTRS_WERROR=ON",
-            *(f"-D{setting}" for setting in settings))
-    execute("ninja", "-C", folder)
-    return folder / "tests"
+def live(flags, data):
+    """Starts the command on a pipe that stays open after the data.
+
+    A shell's background job ignores Ctrl-C, and would hand that on.
+    """
+    process = subprocess.Popen([*map(str, SOFTRS), *flags.split()], stdin=subprocess.PIPE,
+                               stdout=subprocess.PIPE, stderr=subprocess.PIPE, bufsize=0,
+                               preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    watchdog = threading.Timer(PATIENCE, process.kill)
+    watchdog.daemon = True
+    watchdog.start()
+    assert process.stdin.write(data) == len(data)
+    return process
+
+
+def interrupt(process):
+    process.send_signal(signal.SIGINT)
+    status = process.wait()
+    output, notes = process.communicate()
+    return status, output, notes.decode()

@@ -44,8 +44,9 @@ def compile_all(folder):
 
 def run_in_window(name, script, **parameters):
     """Starts a Qt example as `graph`, runs the script beside it, and returns what was printed."""
-    start = _OPEN_A_WINDOW.format(tests=str(ROOT / "tests"), name=name, parameters=parameters)
-    end = "\nctypes.CDLL(None).fflush(None)\nos._exit(0)"
+    start = _OPEN_A_WINDOW.format(tests=str(ROOT / "tests/helpers"), name=name,
+                                  parameters=parameters)
+    end = "\nsys.stdout.flush()\nctypes.CDLL(None).fflush(None)\nos._exit(0)"
     return execute("xvfb-run", "-a", sys.executable, "-c", start + script + end,
                    env=dict(os.environ, XDG_CONFIG_HOME=os.getcwd())).stdout
 

@@ -8,6 +8,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+PATIENCE = 600  # seconds; only a hang takes so long, even on a busy machine
+
 
 def make_tag(offset, key, value=0):
     return gr.python_to_tag({"offset": offset, "key": pmt.intern(key), "value": pmt.to_pmt(value),
@@ -16,7 +18,8 @@ def make_tag(offset, key, value=0):
 
 def source(values, tags=(), repeat=False):
     values = np.asarray(values).ravel()
-    make = blocks.vector_source_f if values.dtype.kind == "f" else blocks.vector_source_b
+    make = {"f": blocks.vector_source_f, "c": blocks.vector_source_c}.get(values.dtype.kind,
+                                                                          blocks.vector_source_b)
     return make(values.tolist(), repeat, 1, list(tags))
 
 
@@ -24,7 +27,7 @@ def finish(graph):
     """Waits for a started flowgraph, and fails if it hangs."""
     waiter = threading.Thread(target=graph.wait, daemon=True)
     waiter.start()
-    waiter.join(120)
+    waiter.join(PATIENCE)
     assert not waiter.is_alive(), "the flowgraph hangs"
 
 
@@ -34,7 +37,7 @@ def run(graph, *arguments):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + PATIENCE
     while not condition():
         assert time.monotonic() < deadline, "the flowgraph stalled"
         time.sleep(0.005)

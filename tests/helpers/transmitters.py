@@ -10,6 +10,7 @@ G1, G2 = [1, 1, 1, 1, 0, 0, 1], [1, 0, 1, 1, 0, 1, 1]
 PUNCTURING = {"2/3": ("10", "11"), "3/4": ("101", "110"), "5/6": ("10101", "11010"),
               "7/8": ("1000101", "1111010")}
 CONCATENATED = {"convolutional": "CCSDS"}
+FRAMED_LINKS = [name for name in softrs.links() if name != "dvb-s"]  # which is a stream of packets
 
 
 def long_randomiser(length):
@@ -46,8 +47,9 @@ def ccsds_bits(payloads, interleave=1, parity=32, basis="dual", randomize=True, 
 
 
 def payloads_for(link, count, rng, length=None):
-    """Random but for the first byte, which for RS41 must not name the other size."""
-    return [b"\1" + rng.bytes((length or link.max_payload) - 1) for _ in range(count)]
+    """Random but for the first byte: RS41's must not name the other size, and MPEG's is fixed."""
+    first = b"\x47" if link.name == "dvb-s" else b"\1"
+    return [first + rng.bytes((length or link.max_payload) - 1) for _ in range(count)]
 
 
 def signal(link, payloads):

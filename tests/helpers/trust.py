@@ -11,9 +11,9 @@ from gnuradio import softrs
 import classic
 from limits import limit_of
 from traffic import LAYOUTS, PAYLOADS, damaged_stream
-from transmitters import CONCATENATED, receive
+from transmitters import CONCATENATED, FRAMED_LINKS, receive
 
-CASES = [*((name, {}) for name in softrs.links()),
+CASES = [*((name, {}) for name in FRAMED_LINKS),
          ("ccsds", {"randomize": False}), ("ccsds", {"interleave": 4}), ("ccsds", CONCATENATED),
          ("ccsds", {"randomize": False, "frame_size": 100, **CONCATENATED}),
          ("ccsds", {"puncturing": "3/4", **CONCATENATED}), ("ccsds", {"precoding": "differential"}),

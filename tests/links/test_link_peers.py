@@ -9,7 +9,7 @@ import pytest
 from gnuradio import blocks, fec, gr, pdu, softrs
 from scipy.io import wavfile
 
-from commands import execute
+from commands import execute, require
 from graphs import Store, run, source, wait_until
 from signals import add_noise
 from transmitters import CONCATENATED, ccsds_bits, good, payloads_for, receive, signal
@@ -18,6 +18,7 @@ from transmitters import CONCATENATED, ccsds_bits, good, payloads_for, receive, 
 @pytest.fixture
 def deframers(monkeypatch):
     """gr-satellites' deframers, with the names that Debian's version misses in GNU Radio 3.10."""
+    require("gr_satellites")
     monkeypatch.setenv("GR_SATELLITES_SUBMIT_TLM", "0")
     for module, names in ((gr.types, ("byte_t", "float_t")),
                           (pdu, ("pdu_to_tagged_stream", "tagged_stream_to_pdu"))):

@@ -11,7 +11,7 @@ from transmitters import (CONCATENATED, ccsds_bits, good, noisy_stream, payloads
                           sigma_at, signal)
 
 LINKS = list(softrs.links())
-QUICK_LINKS = [name for name in LINKS if name != "meteor-lrpt-80k"]
+QUICK_LINKS = [name for name in LINKS if name not in ("meteor-lrpt-80k", "dvb-s")]  # interleaved
 
 
 def test_real_signals_give_every_listed_frame_at_its_offset(data):

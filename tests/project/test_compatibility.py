@@ -32,10 +32,11 @@ def test_its_python_runs(release):
             "\n".join(snippets(release / "programs.md", "python")))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("release, written", [
     (FIRST, ("out.csv", "both.pdf", "old.png")), (SECOND, ("pass.cadu", "code.pdf", "old.png"))])
 def test_its_commands_run_and_its_result_file_opens(release, written):
-    shutil.copy(ROOT / "tests/result_format_1.json", "format_1.json")
+    shutil.copy(FIRST / "result_format_1.json", "format_1.json")
     shutil.copy(SECOND / "result_format_2.json", "format_2.json")
     execute("bash", "-euo", "pipefail", "-c", "\n".join(snippets(release / "programs.md", "sh")),
             env=dict(os.environ, PATH=f"{BUILD / 'apps'}:{os.environ['PATH']}"))
@@ -76,6 +77,7 @@ def test_its_c_receiver_runs_with_todays_library(headers):
                          LIBRARIES[1], input="< soft") == "5 bytes at 0\n"
 
 
+@pytest.mark.thorough
 @every_release
 def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays(release):
     Path("blocks.cc").write_text(snippets(release / "programs.md", "cpp")[0])
@@ -109,6 +111,7 @@ def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus(release):
             assert set(menu) <= set(map(str, parameters[name].get("options", []))), (key, name)
 
 
+@pytest.mark.thorough
 @every_release
 def test_its_example_flowgraphs_run(release):
     compile_all(release / "apps")
@@ -121,6 +124,7 @@ until(lambda: graph.counter.frame_errors() > 10)
 assert graph.counter.fer() < 0.1""")
 
 
+@pytest.mark.thorough
 def test_its_link_examples_run():
     execute("grcc", "-o", ".", SECOND / "apps/radio_link.grc", SECOND / "apps/sdr_receiver.grc")
     run_in_window("radio_link", """

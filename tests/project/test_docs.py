@@ -17,18 +17,41 @@ def test_python_snippets_run(page, in_tmp):
     execute(sys.executable, "-c", "\n".join(snippets(page, "python")))
 
 
-def test_command_line_snippets_run(in_tmp):
-    script = "\n".join(snippets(ROOT / "docs/command-line.md", "sh"))
-    assert script.count("softrs ") >= 6
+@pytest.mark.parametrize("page, commands", [("reference/command", 6), ("tutorials/recording", 2)])
+def test_command_line_snippets_run(page, commands, in_tmp):
+    script = "\n".join(snippets(ROOT / f"docs/{page}.md", "sh"))
+    assert script.count("softrs ") >= commands
     execute("bash", "-euo", "pipefail", "-c", script,
             env=dict(os.environ, PATH=f"{BUILD / 'apps'}:{os.environ['PATH']}"))
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_resolve_and_the_readme_lists_every_page():
     for page in PAGES:
-        for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
-            assert (page.parent / target).exists(), (page.name, target)
-    assert all(f"docs/{page.name}" in PAGES[0].read_text() for page in PAGES[1:])
+        for name, anchor in re.findall(r'(?:\]\(|src=")(?!https:)([^)#"]*)#?([^)"]*)',
+                                       page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page, name)
+            assert not anchor or anchor in anchors(target), (page, name, anchor)
+    assert all(page.relative_to(ROOT).as_posix() in PAGES[0].read_text() for page in PAGES[1:])
+
+
+def test_the_page_of_blocks_is_their_help(in_tmp):
+    execute(sys.executable, ROOT / "python/tools/block_reference.py", BUILD / "grc/blocks", "page")
+    assert (in_tmp / "page").read_text() == (ROOT / "docs/reference/blocks.md").read_text()
+
+
+def test_the_page_of_links_has_every_link():
+    page = (ROOT / "docs/reference/links.md").read_text()
+    assert set(re.findall(r"^\| `([a-z0-9-]+)` \|", page, re.M)) >= set(softrs.links())
+
+
+def test_the_manifest_has_this_version():
+    assert f"\nversion: {softrs.__version__}\n" in (ROOT / "MANIFEST.yml").read_text()
 
 
 def test_the_manual_names_the_whole_public_surface():

@@ -13,18 +13,22 @@ import pytest
 from commands import BUILD, ROOT, execute
 from documents import snippets
 
+pytestmark = pytest.mark.thorough
+
 USE_THE_MODULE = r"""
 mv "$CLONE" "$CLONE.gone"
 mkdir -p "$WORK/elsewhere" && cd "$WORK/elsewhere"
 "$PYTHON" -c 'from gnuradio import softrs; print(softrs.__file__)' | grep -F "$PREFIX/"
-for example in "$PREFIX"/share/gnuradio/examples/softrs/*.grc; do grcc -o . "$example"; done
-test "$(ls ./*.py | wc -l)" = 5
+grcc -o . "$PREFIX"/share/gnuradio/examples/softrs/*.grc
+for example in "$CLONE.gone"/apps/*.grc; do test -s "$(basename "$example" .grc).py"; done
 QT_QPA_PLATFORM=offscreen "$PYTHON" paper.py --json paper.json & example=$!
-timeout 300 sh -c 'until grep -qs "frame_errors.: 100" paper.json; do sleep 1; done'
+timeout 600 sh -c 'until grep -qs "frame_errors.: 100" paper.json; do sleep 1; done'
 # The flowgraph starts before its window shows, and only then does it catch SIGTERM.
-timeout 60 sh -c "until grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$example/status; do sleep 1; done"
+timeout 600 sh -c "until grep -Eq '^SigCgt:.*[4-7c-f]...$' /proc/$example/status; do sleep 1; done"
 kill $example && wait $example
 softrs ber --ebn0 5 --max-frames 300 | grep '^# auto'
+man softrs | grep -F 'softrs decode'
+test -s "$PREFIX/share/bash-completion/completions/softrs"
 mv "$CLONE.gone" "$CLONE" && cd "$CLONE/build"
 """
 FIND_NOTHING = r"""
@@ -69,7 +73,7 @@ def shell(clone, prefix, script, isolated=False):
         if probe.returncode:
             pytest.skip("installing under /usr is tried in a mount namespace, which needs root")
     # Optimising the C++ would double the time, and changes nothing that is checked here.
-    build = 'cmake -DCMAKE_INSTALL_PREFIX="$PREFIX" -DCMAKE_CXX_FLAGS_RELEASE=-O0 .. && make -j2\n'
+    build = 'cmake -DCMAKE_INSTALL_PREFIX="$PREFIX" -DCMAKE_CXX_FLAGS_RELEASE=-O0 ..\nmake -j2\n'
     return execute(*["unshare", "-m"] * isolated, "bash", "-exo", "pipefail", "-c",
                    OVERLAY * isolated + build + script, cwd=clone / "build",
                    env=plain_environment(CLONE=str(clone), WORK=str(clone.parent),
@@ -88,6 +92,23 @@ def test_a_system_prefix_needs_no_exports(clone, prefix):
     shell(clone, prefix, "make install" + USE_THE_MODULE + "make uninstall" + FIND_NOTHING, True)
 
 
+def test_ctest_runs_the_tests_after_a_plain_build(clone):
+    done = shell(clone, "/usr", "ctest -N; ctest --output-on-failure -R '^threads|python_python'")
+    folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
+    assert set(re.findall(r"#\d+: (\w+)\n", done.stdout)) == {
+        "core", "threads", *(f"python_{folder}" for folder in folders)}
+    assert "0 tests failed out of 2" in done.stdout
+
+
+def test_find_package_finds_the_blocks_for_the_manuals_flowgraph(clone, in_tmp):
+    page = ROOT / "docs/reference/c.md"
+    Path("flowgraph.cc").write_text(snippets(page, "cpp")[0])
+    Path("CMakeLists.txt").write_text(snippets(page, "cmake")[1])
+    done = shell(clone, "/usr", f"""cmake --install . --prefix {in_tmp}/prefix && cd {in_tmp}
+        cmake -B b -DCMAKE_PREFIX_PATH="$PWD/prefix" && make -C b && b/flowgraph""")
+    assert done.stdout.endswith("\n100 of 100 frames\n")
+
+
 def test_the_debian_package(clone):
     done = shell(clone, "/usr", "cpack && dpkg -i gr-softrs_*.deb" + USE_THE_MODULE
                  + "dpkg -f ./*.deb Depends; dpkg -r gr-softrs" + FIND_NOTHING, True)
@@ -98,9 +119,10 @@ def test_the_debian_package(clone):
 
 
 def test_the_c_library_alone_builds_the_manuals_example(clone, in_tmp):
-    prefix, page = in_tmp / "prefix", ROOT / "docs/c.md"
+    prefix, page = in_tmp / "prefix", ROOT / "docs/reference/c.md"
     execute("cmake", "-S", clone, "-B", "core", "-G", "Ninja", f"-DCMAKE_INSTALL_PREFIX={prefix}",
-            "-DCMAKE_INSTALL_LIBDIR=lib", "-DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON")
+            "-DCMAKE_INSTALL_LIBDIR=lib", "-DCMAKE_DISABLE_FIND_PACKAGE_Gnuradio=ON",
+            "-DSOFTRS_DEMOD=OFF", "-DSOFTRS_TESTS=OFF")
     execute("ninja", "-C", "core", "install")
     shutil.rmtree("core")
     assert not list(prefix.rglob("*gnuradio*"))

@@ -168,6 +168,7 @@ class TestAPacketComesOutByItsOwnCrc:
             == [("crc", None, packet.hex()) for packet in packets]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("sigma", [0, 0.2])
 def test_clicks_in_both_the_marker_and_the_length_word_lose_no_frame(sigma, rng):
     link = softrs.Link("ax100")

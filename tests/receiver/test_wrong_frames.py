@@ -138,3 +138,47 @@ def test_the_markers_in_use_get_no_warning():
     links = [*softrs.links(), *(softrs.Link("ccsds", marker=marker) for marker in (
         "eb90", "2dd4", "930b51de", "352ef853", "034776c7272895b0"))]
     assert [hint for link in links for hint in softrs.Receiver(link).hints] == []
+
+
+def test_two_frames_in_a_row_are_not_taken_for_one(rng):
+    """Without a randomiser they are one codeword, but for the header between them."""
+    link = softrs.Link("ax100", randomize=False)
+    first, second = rng.bytes(70), rng.bytes(75)
+    soft = signal(link, [first, second])
+    soft[:56] = signal(link, [bytes(70 + 7 + 32 + 75)])[:56]
+    assert good(receive(link, soft)) == [second]
+
+
+def test_a_stray_header_gives_no_frame_that_is_rotated_through_its_shortening(rng):
+    link, code = softrs.Link("ax100-rs"), softrs.Code.preset("ccsds-223-conventional", 254)
+    words = code.encode(rng.integers(0, 256, (3000, 222), np.uint8))
+    for word in words[words[:, 249] == 0]:
+        soft = signal(link, [word[:222].tobytes()] * 2)[2072:]
+        assert set(good(receive(link, np.append(soft[:40], soft)))) <= {word[:222].tobytes()}
+
+
+def test_a_turn_and_then_a_slip_early_in_a_frame_give_no_complement(rng):
+    link = softrs.Link("ccsds")
+    for turn in range(4, 9):
+        payloads = payloads_for(link, 1, rng)
+        soft = signal(link, payloads)
+        soft[32 + 8 * turn:] *= -1
+        assert set(good(receive(link, np.delete(soft, 32 + 8 * 14)))) <= set(payloads)
+
+
+def test_a_frame_with_no_sync_word_does_not_inherit_a_doubtful_polarity(rng):
+    link = softrs.Link("ccsds")
+    payloads = payloads_for(link, 3, rng)
+    frames = signal(link, payloads).reshape(3, -1)
+    frames[1, 25:], frames[2] = -frames[1, 25:], -frames[2]
+    frames[2, :32] = rng.choice([-1, 1], 32)
+    last = [frame for frame in receive(link, frames.ravel()) if frame.offset > 4000]
+    assert set(good(last)) <= {payloads[2]}
+
+
+def test_a_byte_lost_late_in_a_sparse_frame_does_not_shift_its_start(rng):
+    link, sent = softrs.Link("ccsds", randomize=False), np.zeros(223, np.uint8)
+    for _ in range(20):
+        sent[[20, 31, 42, *range(100, 223)]] = rng.integers(1, 256, 126)
+        soft = np.delete(signal(link, [sent.tobytes()]), np.s_[32 + 8 * 60:32 + 8 * 61])
+        assert set(good(receive(link, np.append(soft, rng.normal(size=99))))) <= {sent.tobytes()}
