@@ -36,6 +36,16 @@ def test_damage_to_a_beacons_last_parity_byte_of_zero_loses_no_copy(damaged, ccs
     assert receiver.hints == []
 
 
+@pytest.mark.parametrize("depth", [1, 4])
+def test_two_bytes_of_a_sparse_frame_are_not_taken_for_the_randomisers_sequence(depth):
+    """That repeats every 255 bits, and so do these."""
+    link = softrs.Link("ccsds", interleave=depth)
+    for at in range(link.max_payload - 32):
+        payload = bytearray(link.max_payload)
+        payload[at], payload[at + 32] = 0x36, 0x6c
+        assert good(receive(link, np.pad(signal(link, [payload]), 100))) == [payload], at
+
+
 def ax100_header(link, length):
     """As it stands before the scrambler, for a payload of that length."""
     is_bare = link.name == "ax100-rs"

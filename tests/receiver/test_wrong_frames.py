@@ -182,3 +182,15 @@ def test_a_byte_lost_late_in_a_sparse_frame_does_not_shift_its_start(rng):
         sent[[20, 31, 42, *range(100, 223)]] = rng.integers(1, 256, 126)
         soft = np.delete(signal(link, [sent.tobytes()]), np.s_[32 + 8 * 60:32 + 8 * 61])
         assert set(good(receive(link, np.append(soft, rng.normal(size=99))))) <= {sent.tobytes()}
+
+
+@pytest.mark.parametrize("depth", [1, 4])
+@pytest.mark.parametrize("fill", [b"\0", b"\x55"], ids=bytes.hex)
+def test_bits_lost_at_the_start_of_a_frame_of_fill_give_no_shifted_randomiser(depth, fill, rng):
+    """The randomiser's sequence is a codeword from any bit on."""
+    link = softrs.Link("ccsds", interleave=depth)
+    payload = fill * link.max_payload
+    for lost in range(1, 24):
+        soft = np.delete(signal(link, [payload]), np.s_[32:32 + lost])
+        soft = np.append(soft, rng.standard_normal(3000))
+        assert set(good(receive(link, soft))) <= {payload}, lost

@@ -59,7 +59,8 @@ static bool is_left_by_offset(const trial *t, bool suspect)
  */
 static bool is_shifted_fill(const trial *t)
 {
-    enum { PERIOD = 32, COMPARED = 24 }; /* bytes; the sequence repeats one bit sooner */
+    enum { PERIOD = 32 };           /* bytes; the sequence repeats one bit sooner */
+    enum { COMPARED = 3 * PERIOD }; /* so that a few bytes among zeros cannot pass for it */
     const shape s = t->candidate->shape;
     const int from = s.bytes / 4;
     if (!s.randomised || from + PERIOD + COMPARED > s.bytes)
