@@ -46,6 +46,16 @@ def test_two_bytes_of_a_sparse_frame_are_not_taken_for_the_randomisers_sequence(
         assert good(receive(link, np.pad(signal(link, [payload]), 100))) == [payload], at
 
 
+def test_a_squelch_that_opens_at_a_scrambled_sync_word_loses_no_frame(rng):
+    """The descrambler then knows only the last 15 bits of it."""
+    link = softrs.Link("ax100-rs")
+    for _ in range(200):
+        payloads = [rng.bytes(40), rng.bytes(40)]
+        soft = signal(link, payloads)
+        soft[:len(soft) // 2] = 0
+        assert good(receive(link, soft)) == payloads[1:]
+
+
 def ax100_header(link, length):
     """As it stands before the scrambler, for a payload of that length."""
     is_bare = link.name == "ax100-rs"

@@ -47,35 +47,39 @@ void headers_init(headers *h, const softrs_link *link)
             fill_signal(&h->signals[size + phase], h, &link->markers[size], phase);
 }
 
-/* Multiplies values by the sync word's signs. Returns by how many more agree than disagree. */
-static int compare(const sync_signal *signal, float *values)
+/*
+ * Multiplies values by the sync word's signs. Returns their agreement, from -count to count, in
+ * which a wrong sign costs more than a silent one.
+ */
+static float compare(const sync_signal *signal, float *values)
 {
-    int votes = 0;
+    int votes = 0, heard = 0;
     for (int i = 0; i < signal->count; i++) {
         values[i] *= (float)signal->signs[i];
         votes += (values[i] > 0) - (values[i] < 0);
+        heard += (values[i] > 0) + (values[i] < 0);
     }
-    return votes;
+    return (float)(votes * abs(votes)) / (float)max_int(heard, 1);
 }
 
 /*
  * A scrambler that starts with the sync word has zeros in it, and not what came before on the air.
  */
-static int try_fresh_scrambler(const headers *h, const sync_signal *signal, float *channel,
-                               int votes, float *agreeing)
+static float try_fresh_scrambler(const headers *h, const sync_signal *signal, float *channel,
+                                 float agreement, float *agreeing)
 {
     for (int polarity = -1; polarity <= 1; polarity += 2) {
         float fresh[MAX_SYNC_VALUES];
         for (int i = 0; i < line_memory(h->undone); i++)
             channel[i] = (float)-polarity * INFINITY;
         line_decode(h->undone, channel, signal->count, fresh);
-        const int fresh_votes = compare(signal, fresh);
-        if (polarity * fresh_votes > abs(votes)) {
-            votes = fresh_votes;
+        const float fresh_agreement = compare(signal, fresh);
+        if ((float)polarity * fresh_agreement > fabsf(agreement)) {
+            agreement = fresh_agreement;
             memcpy(agreeing, fresh, (size_t)signal->count * sizeof *fresh);
         }
     }
-    return votes;
+    return agreement;
 }
 
 int read_sync(const headers *h, const stream *s, placement *p, int size, float *agreeing)
@@ -87,10 +91,10 @@ int read_sync(const headers *h, const stream *s, placement *p, int size, float *
     else
         for (int i = 0; i < signal->count; i++)
             agreeing[i] = value_at(s, *p, i * signal->stride);
-    int votes = compare(signal, agreeing);
+    float agreement = compare(signal, agreeing);
     if (scrambler_can_hide(h, signal))
-        votes = try_fresh_scrambler(h, signal, channel, votes, agreeing);
-    if (votes < 0 && !ignores_polarity(h->undone)) {
+        agreement = try_fresh_scrambler(h, signal, channel, agreement, agreeing);
+    if (agreement < 0 && !ignores_polarity(h->undone)) {
         *p = negated(*p);
         for (int i = 0; i < signal->count; i++)
             agreeing[i] = -agreeing[i];
