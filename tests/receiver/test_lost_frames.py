@@ -314,3 +314,16 @@ def test_a_longer_slip_costs_only_the_frames_that_the_long_interleaver_spreads_o
     soft = with_symbols_lost(signal(link, payloads), spread + 5 * frame, 30)
     found = good(receive(link, soft, algorithm="hard"))
     assert {*payloads[:4], *payloads[spread // frame + 6:]} <= set(found) <= set(payloads)
+
+
+@pytest.mark.parametrize("name", ["fx25", "fx25-g3ruh"])
+def test_a_packet_that_is_also_in_a_rotated_codeword_is_given_in_its_true_place(name, rng):
+    """Two bytes too many put the next frame's expected start early, where it decodes as well."""
+    link = softrs.Link(name)
+    payloads = [ADDRESSES + rng.bytes(170) for _ in range(20)]
+    soft = signal(link, payloads)
+    size = len(soft) // len(payloads)
+    frames = receive(link, np.insert(soft, 5 * size, junk(16, rng)))
+    assert [(frame.data, frame.offset) for frame in frames] == [
+        (payload, size * i + 16 * (i >= 5)) for i, payload in enumerate(payloads)]
+    assert not any(frame.corrected for frame in frames)

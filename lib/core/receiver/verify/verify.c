@@ -65,14 +65,6 @@ static bool can_adopt(const trial *t, const comparison *found)
            decoder_searches_bits(t->reader->decoders[0]);
 }
 
-static verdict against_member(const trial *t, const member *best)
-{
-    const candidate *const c = t->candidate;
-    if (best->has_sync && best->lead >= MARGIN && !is_solid(c)) /* that one has its own candidate */
-        return (verdict){.outcome = NO_FRAME};
-    return failed(best->bytes == c->shape.bytes ? SOFTRS_REASON_AMBIGUOUS : SOFTRS_REASON_LENGTH);
-}
-
 static size_sign sign_of_size(const trial *t, const member *shorter)
 {
     const int last = t->candidate->shape.bytes - 1;
@@ -196,25 +188,28 @@ static verdict verify_codewords(const trial *t, attempt *a)
         return first;
 
     /*
-     * A block interleaver leaves no symmetry that a fault of the channel could bring about. And no
-     * other member holds another packet with a right CRC.
+     * A block interleaver leaves no symmetry that a fault of the channel could bring about. No
+     * other member holds another packet with a right CRC, but one can hold this in its true place.
      */
     const bool has_payload = has_good_payload(r, c->shape, a->frame, &length);
-    const comparison found = flawless || r->link->row.block.rows ||
-                                     (has_payload && r->link->row.wrapping == HDLC_STUFFED)
+    const bool has_packet = has_payload && r->link->row.wrapping == HDLC_STUFFED;
+    const comparison found = flawless || r->link->row.block.rows || (has_packet && is_solid(c))
                                  ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
                                  : compare_symmetries(t, head, tail);
     if (found.needs)
         return (verdict){.outcome = UNDECIDED, .needs = found.needs};
     if (found.shorter.lead >= SURELY_SHORTER && found.shorter.lead > found.best.lead)
         return (verdict){FAILED, SOFTRS_REASON_LENGTH, .likely_bytes = found.shorter.bytes};
-    if (can_adopt(t, &found)) {
+    if (found.best.has_sync && found.best.lead >= MARGIN && !is_solid(c))
+        return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
+    if (!has_packet && can_adopt(t, &found)) {
         adopt(t, &found.best, a);
         return good(t, is_steady(t, false), measure_edge(t, a->ending, -1),
                     &(member){.lead = -INFINITY});
     }
-    if (found.best.lead > -MARGIN)
-        return against_member(t, &found.best);
+    if (!has_packet && found.best.lead > -MARGIN)
+        return failed(found.best.bytes == c->shape.bytes ? SOFTRS_REASON_AMBIGUOUS
+                                                         : SOFTRS_REASON_LENGTH);
     return has_payload ? good(t, is_steady(t, flawless), tail, &found.shorter)
                        : failed(SOFTRS_REASON_CRC);
 }
