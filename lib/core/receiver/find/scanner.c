@@ -185,10 +185,11 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
     for (int i = 0; i < count; i++) {
         if (min_int(agreements[i], ROWS - agreements[i]) > most_errors)
             continue;
-        for (int row = ROWS; row < signal->count; row++)
-            agreements[i] += (value_at(values, upright_at(from + i), row * signal->stride) > 0) ==
-                             (signal->signs[row] > 0);
-        if (min_int(agreements[i], signal->count - agreements[i]) <=
+        int agreeing = agreements[i];
+        int64_t at = from + i + (int64_t)ROWS * signal->stride;
+        for (int row = ROWS; row < signal->count && at < values->end; row++, at += signal->stride)
+            agreeing += (values->values[at - values->first] > 0) == (signal->signs[row] > 0);
+        if (min_int(agreeing, signal->count - agreeing) <=
             (for_turbo ? signal->count * 3 / 8 : signal->count / 3))
             look_at(&s->headers, values, s->patterns, from + i, out);
     }

@@ -110,9 +110,11 @@ static bool is_just_before_clear(const schedule *s, const candidate *c)
  */
 effort token_effort(const schedule *s, const candidate *c)
 {
-    const bool hopeless = (lack_of(s->budget.link, c) > HOPELESS_LACK || c->from_before.inside ||
-                           is_just_before_clear(s, c)) &&
-                          !c->from_before.in_step;
+    const bool unexpected = !c->from_before.in_step, early = is_just_before_clear(s, c);
+    if (unexpected && early && c->from_before.inside) /* the frames on both sides explain it */
+        return EFFORT_NONE;
+    const bool hopeless = unexpected && (lack_of(s->budget.link, c) > HOPELESS_LACK ||
+                                         c->from_before.inside || early);
     return !(c->classic && c->sync.classic) && !s->has_turbo && (c->shape.convolved || hopeless)
                ? EFFORT_NONE
                : EFFORT_LOW;
