@@ -100,6 +100,31 @@ static void tracing_in_parts_gives_the_one_best_path(void)
     }
 }
 
+/* At a level that the exact decoder gets right, and then in noise alone. */
+static void the_quick_pass_finds_what_was_sent_with_every_kernel(void)
+{
+    enum { MOST = 200, STEPS = 8 * MOST + MEMORY };
+    quick_trellis quick;
+    CHECK(quick_trellis_init(&quick, STEPS));
+    for (int trial = 0; trial < 2 * MOST; trial++) {
+        const int bytes = 1 + trial % MOST, level = trial < MOST ? 32 : 0;
+        uint8_t sent[MOST + 1] = {0}, found[SET_COUNT][MOST + 1] = {{0}};
+        int8_t pairs[2 * STEPS];
+        fill(sent, (size_t)bytes, 256);
+        unsigned inputs = 0;
+        for (int i = 0; i < 2 * (8 * bytes + MEMORY); i++) {
+            inputs = i % 2 ? inputs : inputs << 1 | (sent[i / 16] >> (7 - i / 2 % 8) & 1);
+            pairs[i] = (int8_t)((output_of(inputs, i % 2) ? level : -level) + between(-34, 34));
+        }
+        for (int set = 0; set < SET_COUNT; set++) {
+            const kernels run = kernels_of(set);
+            quick_decode(&run, &quick, pairs, 0, bytes, MEMORY, found[set]);
+            CHECK(memcmp(found[set], level ? sent : found[0], sizeof sent) == 0);
+        }
+    }
+    release(quick.origins);
+}
+
 static bool starts_at(const uint8_t *signs, int at, const sign_pattern *pattern)
 {
     int wrong = 0, right = 0;
@@ -128,5 +153,6 @@ static void the_marker_search_stops_at_the_first_near_pattern(void)
 const test trellis_tests[] = {TEST(viterbi_finds_the_best_of_all_paths_into_each_state),
                               TEST(every_viterbi_equals_the_portable_one),
                               TEST(tracing_in_parts_gives_the_one_best_path),
+                              TEST(the_quick_pass_finds_what_was_sent_with_every_kernel),
                               TEST(the_marker_search_stops_at_the_first_near_pattern),
                               {0}};

@@ -22,6 +22,31 @@ int slice(const softrs_code *code, const float *soft, uint8_t *symbols)
     return silent;
 }
 
+/* Counting ranks is quadratic, but has no branch to mispredict. Zeros pad the values to 16s. */
+static float median_of(const float *positive, int count)
+{
+    typedef float floats __attribute__((vector_size(16)));
+    typedef int32_t counts __attribute__((vector_size(16)));
+    enum { VECTORS = 4, LANES = 4 };
+    counts best = {0}; /* positive floats are in the order of their bits */
+    for (int first = 0; first < count; first += VECTORS * LANES) {
+        floats own[VECTORS];
+        counts below[VECTORS] = {{0}};
+        memcpy(own, positive + first, sizeof own);
+        for (int j = 0; j < count; j++)
+#pragma GCC unroll 4
+            for (int v = 0; v < VECTORS; v++)
+                below[v] -= own[v] > positive[j];
+#pragma GCC unroll 4
+        for (int v = 0; v < VECTORS; v++) {
+            const counts better = (below[v] <= count / 2) & ((counts)own[v] > best);
+            best = ((counts)own[v] & better) | (best & ~better);
+        }
+    }
+    const floats each = (floats)best;
+    return fmaxf(fmaxf(each[0], each[1]), fmaxf(each[2], each[3]));
+}
+
 double typical_magnitude(const float *values, int count)
 {
     /* A sample spread over the word; if that finds too few, a second pass looks at every value. */
@@ -30,22 +55,11 @@ double typical_magnitude(const float *values, int count)
     int taken = 0;
     for (int stride = (count / SAMPLE) | 1; taken < FEW && stride; stride = stride > 1) {
         taken = 0;
-        for (int i = 0; i < count && taken < SAMPLE; i += stride) {
-            sample[taken] = fabsf(values[i]);
-            taken += sample[taken] > 0 && sample[taken] <= FLT_MAX;
-        }
+        for (int i = 0; i < count && taken < SAMPLE; i += stride)
+            if (fabsf(values[i]) > 0 && fabsf(values[i]) <= FLT_MAX)
+                sample[taken++] = fabsf(values[i]);
     }
-    /* Counting ranks is quadratic, but has no branch to mispredict. */
-    int below[SAMPLE] = {0};
-    for (int j = 0; j < taken; j++)
-        for (int i = 0; i < SAMPLE; i++)
-            below[i] += sample[j] < sample[i];
-    float median = 0;
-    for (int i = 0; i < taken; i++) {
-        const float low_enough = sample[i] * (float)(below[i] <= taken / 2);
-        median = low_enough > median ? low_enough : median;
-    }
-    return taken ? median : 1;
+    return taken ? median_of(sample, taken) : 1;
 }
 
 /* Values past four times the median are left out, as they would swamp the fourth moment. */

@@ -187,28 +187,46 @@ bool quick_trellis_init(quick_trellis *q, int steps)
     return q->origins;
 }
 
+/* Traces back through the four rows of a group, and writes those of its bytes that there are. */
+static inline unsigned trace_group(const uint8_t *origins, ptrdiff_t group, unsigned state,
+                                   int bytes, uint8_t *inputs)
+{
+    unsigned bits = 0;
+#pragma GCC unroll 4
+    for (int i = 0; i < 4; i++) {
+        state = origins[(4 * group + 4 - i) * STATES + state] % STATES;
+        bits |= state << MEMORY * i;
+    }
+#pragma GCC unroll 3
+    for (int i = 0; i < 3; i++)
+        if (3 * group + i < bytes)
+            inputs[3 * group + i] = (uint8_t)(bits >> (16 - 8 * i));
+    return state;
+}
+
+/* Like the forward pass, it runs in parts. What a running start writes, the next part mends. */
+static void trace_origins(const uint8_t *origins, int rows, int bytes, uint8_t *inputs)
+{
+    enum { START = RUNNING_START_ROWS / 4, LAST = QUICK_PARTS - 1 };
+    const ptrdiff_t groups = rows / 4, apart = groups > START ? (groups - START) / QUICK_PARTS : 0;
+    const ptrdiff_t each = apart ? apart + START : 0;
+    unsigned states[QUICK_PARTS] = {[LAST] = origins[(ptrdiff_t)(rows - 1) * STATES] % STATES};
+    for (ptrdiff_t group = groups - 1; group >= LAST * apart + each; group--)
+        states[LAST] = trace_group(origins, group, states[LAST], bytes, inputs);
+    for (ptrdiff_t group = each - 1; group >= 0; group--)
+#pragma GCC unroll 4
+        for (ptrdiff_t part = 0; part < QUICK_PARTS; part++)
+            states[part] = trace_group(origins, part * apart + group, states[part], bytes, inputs);
+}
+
 void quick_decode(const kernels *run, const quick_trellis *q, const int8_t *pairs, int start_state,
                   int bytes, int tail, uint8_t *inputs)
 {
     const int count = 2 * (8 * bytes + tail), rows = quick_rows(count / 2);
-    int8_t *const coarse = q->pairs;
-    for (int i = 0; i < count; i++)
-        coarse[i] = (int8_t)((uint8_t)((uint8_t)(pairs[i] + 128) / 2 + 1) / 2 - COARSE_LEVEL);
-    memset(coarse + count, 0, (size_t)(2 * MEMORY * padded_rows(rows) - count));
-    run->trellis.quick_viterbi(coarse, rows, start_state, q->origins);
-
-    const origin_row *row = (const origin_row *)q->origins + rows - 1;
-    unsigned state = (*row--)[0] % STATES;
-    for (int at = (rows - 2) / 4 * 3 - 3; at >= 0; at -= 3) {
-        unsigned group = 0;
-        for (int i = 0; i < 4; i++) {
-            state = (*row--)[state] % STATES;
-            group |= state << MEMORY * i;
-        }
-        for (int i = 0; i < 3; i++)
-            if (at + i < bytes)
-                inputs[at + i] = (uint8_t)(group >> (16 - 8 * i));
-    }
+    run->trellis.coarsen(q->pairs, pairs, count);
+    memset(q->pairs + count, 0, (size_t)(2 * MEMORY * padded_rows(rows) - count));
+    run->trellis.quick_viterbi(q->pairs, rows, start_state, q->origins);
+    trace_origins(*q->origins, rows, bytes, inputs);
 }
 
 double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes)

@@ -81,6 +81,12 @@ INLINED void end_row(lanes *metrics, uint8_t *origins)
         metrics[v] = (metrics[v] | ORIGIN) - centre + states_in(v);
 }
 
+static void coarsen(int8_t *restrict out, const int8_t *restrict values, int count)
+{
+    for (int i = 0; i < count; i++)
+        out[i] = (int8_t)((uint8_t)((uint8_t)(values[i] + 128) / 2 + 1) / 2 - COARSE_LEVEL);
+}
+
 /* Later parts go first, so that their running starts are overwritten. */
 static void quick_viterbi(const int8_t *pairs, int rows, int start_state, origin_row *origins)
 {

@@ -52,6 +52,9 @@ typedef struct trellis_kernels {
      */
     void (*viterbi)(const int8_t *pairs, int steps, int16_t metrics[STATES], uint64_t *decisions);
 
+    /* out = values / 4, rounded with halves upwards, which brings them within +-COARSE_LEVEL. */
+    void (*coarsen)(int8_t *out, const int8_t *values, int count);
+
     /*
      * The quick pass, on values up to +-COARSE_LEVEL, from one state or, if that is negative, any.
      * Long runs of the largest values can overflow it, so its path is only likely to be the best.

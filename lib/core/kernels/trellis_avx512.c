@@ -147,5 +147,6 @@ void use_avx512_trellis(trellis_kernels *table)
 {
     table->quantise = quantise;
     table->viterbi = viterbi;
+    table->coarsen = coarsen;
     table->quick_viterbi = quick_viterbi;
 }

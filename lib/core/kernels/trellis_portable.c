@@ -93,4 +93,4 @@ static inline lanes branch(lanes g1, lanes g2, const int8_t *pair)
 
 #include "quick_loops.h"
 
-const trellis_kernels portable_trellis = {quantise, viterbi, quick_viterbi};
+const trellis_kernels portable_trellis = {quantise, viterbi, coarsen, quick_viterbi};

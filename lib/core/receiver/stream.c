@@ -58,8 +58,10 @@ void read_values(const stream *s, placement p, int count, float *values)
         values[from + i] = without_bias(even[i], bias) * even_sign;
         values[from + i + 1] = without_bias(odd[i], bias) * odd_sign;
     }
-    for (int i = to; i < count; i++)
+    const int unheard = (int)later_of(earlier_of(s->end - first_value(p) + 1, count), to);
+    for (int i = to; i < unheard; i++)
         values[i] = value_at(s, p, i);
+    memset(values + unheard, 0, (size_t)(count - unheard) * sizeof *values);
 }
 
 void read_line(const stream *s, placement p, line_code code, int count, float *scratch, float *soft)

@@ -431,10 +431,10 @@ void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t 
 int shortest_period(const uint8_t *bytes, int count)
 {
     enum { LONGEST = 128 }; /* the randomiser's own is 255 */
-    for (int period = 1; period <= min_int(LONGEST, count / 3); period++)
-        if (bytes[0] == bytes[period] &&
-            memcmp(bytes, bytes + period, (size_t)(count - period)) == 0)
-            return period;
+    const uint8_t *const last = bytes + min_int(LONGEST, count / 3);
+    for (const uint8_t *at = bytes; (at = memchr(at + 1, bytes[0], (size_t)(last - at)));)
+        if (memcmp(bytes, at, (size_t)(bytes + count - at)) == 0)
+            return (int)(at - bytes);
     return 0;
 }
 

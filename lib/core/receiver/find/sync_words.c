@@ -117,7 +117,7 @@ sync_match match_values(const float *agreeing, int count, float least)
     int right = 0, wrong = 0;
     for (int i = 0; i < count; i++) {
         const double value = magnitude(agreeing[i]) < FLT_MAX ? magnitude(agreeing[i]) : FLT_MAX;
-        sum += agreeing[i] < 0 ? -value : value;
+        sum += copysign(value, agreeing[i]);
         size += value;
         energy += value * value;
         right += agreeing[i] > 0;
@@ -205,15 +205,17 @@ float bias_at(const headers *h, const stream *s, placement p)
     const double least_share = 0.2, least_deviations = 3.5;
     enum { ROUNDS = 3 };
     const sync_signal *const signal = signal_of(h, 0, p.phase);
-    const placement first = upright_at(first_value(p) + signal->skipped);
+    const int64_t first = first_value(p) + signal->skipped;
     double values[MAX_SYNC_VALUES], sum = 0, energy = 0, levels[2];
     int count = 0, counts[2];
     for (int i = 0; i < signal->count; i++) {
-        values[count] = value_at(s, first, i * signal->stride);
-        if (values[count] != 0 && isfinite(values[count])) {
-            sum += values[count];
-            energy += values[count] * values[count];
-            count++;
+        const int64_t at = first + (int64_t)i * signal->stride;
+        const double value =
+            at >= s->first && at < s->end ? without_bias(s->values[at - s->first], s->bias) : 0;
+        if (value != 0 && isfinite(value)) {
+            sum += value;
+            energy += value * value;
+            values[count++] = value;
         }
     }
     double middle = sum / max_int(count, 1);

@@ -15,7 +15,7 @@ unsigned member_byte(const trial *t, const member *m, int i)
         return t->link->masks[s.randomised][i];
     /* A shortened codeword rotates through the zeros that were left out. */
     const int cycle = s.randomised || !t->link->row.length_word ? s.bytes : MAX_N - 1;
-    const int place = (at + cycle) % cycle;
+    const int place = at >= 0 && at < cycle ? at : (at + cycle) % cycle;
     return (place < s.bytes ? t->body[place] : 0) ^ (m->complemented ? 0xffU : 0);
 }
 
