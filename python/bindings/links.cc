@@ -190,6 +190,21 @@ private:
     int d_exponent = 0;
 };
 
+/* The soft values of the most sensitive branch. */
+py::array_t<float> demodulate(const radio_link &link, const sample_format &format,
+                              const decoder_options &options,
+                              const py::array_t<float, py::array::c_style> &samples)
+{
+    std::vector<float> soft;
+    frame_collector receiver(
+        frame_finder::make(link, format, options, 1, 0, [&](const float *values, size_t count) {
+            soft.insert(soft.end(), values, values + count);
+        }));
+    receiver.feed(samples);
+    receiver.finish();
+    return py::array_t<float>(py::array::ShapeContainer{soft.size()}, soft.data());
+}
+
 void bind_link(py::module_ &module)
 {
     py::class_<radio_link>(module, "Link").def(py::init(&make_link));
@@ -225,6 +240,7 @@ void bind_receiving(py::module_ &module)
 {
     py::class_<sample_format>(module, "SampleFormat")
         .def(py::init<double, std::string, double, std::string, std::array<double, 2>>());
+    module.def("demodulate", &demodulate);
     py::class_<frame_collector> finder(module, "FrameFinder");
     def_decoder_init<softrs_framing>(
         finder,

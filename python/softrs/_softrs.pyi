@@ -65,6 +65,9 @@ class SampleFormat:
     def __init__(self, sample_rate: float, input: str, frequency: float, waveform: str,
                  tones: tuple[float, float], /) -> None: ...
 
+def demodulate(link: Link, format: SampleFormat, options: DecoderOptions,
+               samples: NDArray[np.float32], /) -> NDArray[np.float32]: ...
+
 class FrameFinder:
     @overload
     def __init__(self, code: Code, algorithm: str = ..., *, effort: str | None = ...,

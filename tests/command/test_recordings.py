@@ -145,6 +145,16 @@ def test_when_nothing_decodes_it_names_what_works(make, flags, advice):
     assert decoded("a.wav", f"{flags} {better}")[0] == SENT
 
 
+@pytest.mark.parametrize("flags", [
+    "--convolutional CCSDS --precoding differential --frame-size 114 --basis conventional",
+    "--convolutional NASA-DSN --interleave 2 --frame-size 446 --waveform fsk --baud 4800"])
+def test_it_names_the_options_of_a_ccsds_recording(flags, rng):
+    Path("sent.bin").write_bytes(sent := rng.bytes(8 * (114 if "114" in flags else 446)))
+    softrs_here(f"encode sent.bin --link ccsds {flags} --ebn0 9 --iq -o a.wav")
+    notes = decoded("a.wav", "--link ccsds" + " --baud 4800" * ("4800" in flags), status=1)[1]
+    assert b"".join(decoded("a.wav", notes.split(" frames with ")[1].splitlines()[0])[0]) == sent
+
+
 def test_noise_gets_no_false_advice(rng):
     soundfile.write("a.wav", rng.normal(0, 0.1, (48000, 2)), 48000)
     assert "may be too weak" in decoded("a.wav", status=1)[1]

@@ -168,8 +168,9 @@ def _outer_layers(shapes: list[tuple[int, int]]) -> Iterator[tuple[int, dict[str
             yield size, {name: value for name, value in flags.items() if value != usual[name]}
 
 
-def _ccsds_findings(soft: Floats) -> Iterator[Finding]:
+def ccsds_findings(soft: Floats) -> Iterator[Finding]:
     """Finds the inner layers by their markers, and the frame's size by the markers' spacing."""
+    soft = soft[:_TRIAL_VALUES]
     markers = _likeliest_markers(soft)
     if not markers:
         return
@@ -228,9 +229,9 @@ def better_settings(scheme: Scheme, sample: Sample, file: soft_files.SoftFile,
               (first, _bare_findings(code, first, skipped))]
     # A link's frames can pass for bare codewords only if those are of bytes.
     if code.m == 8 or not count_good(scheme, first):
-        rounds = [(first, _link_findings(scheme, start)), *rounds, (first, _ccsds_findings(first))]
+        rounds = [(first, _link_findings(scheme, start)), *rounds, (first, ccsds_findings(first))]
         for middle in sample.middle():
-            rounds += [(middle, _link_findings(scheme, middle)), (middle, _ccsds_findings(middle))]
+            rounds += [(middle, _link_findings(scheme, middle)), (middle, ccsds_findings(middle))]
     for soft, findings in rounds:
         best = max(findings, key=lambda finding: finding.frames, default=Finding(0, ""))
         if best.frames and best.frames > 2 * count_good(scheme, soft):

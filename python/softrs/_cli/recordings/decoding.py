@@ -81,9 +81,10 @@ def frequency_in(recording: Recording, given: float | None) -> float:
 def advise(overview: Overview, setting: search.Setting) -> None:
     if sys.stderr.isatty():
         note("trying other settings on a part of the recording")
-    if finding := search.better_setting(overview, setting):
-        note(f"a part of the recording gives {finding[0]} frames with "
-             f"{finding[2].flags_beside(setting)}")
+    other = search.better_setting(overview, setting)
+    if found := (other[0], other[2].flags_beside(setting)) if other else \
+            search.better_coding(overview, setting):
+        note(f"a part of the recording gives {found[0]} frames with {found[1]}")
     else:
         note("nor do other frequencies, baud rates and links give any from a part of it; the "
              "signal may be too weak, or the sample rate or the format wrong")

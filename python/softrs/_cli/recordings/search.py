@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from ... import _softrs
+from ..._decoder import decoder_options
 from ..._link import Link
 from ..._receiver import Receiver
+from ..._samples import as_floats, sample_format
+from .. import advice
 from .overview import Overview
 
 _USUAL_BAUDS = (9600, 4800, 1200, 2400, 19200, 38400, 1250, 2500, 5000, 12500, 9766, 300)
@@ -31,6 +34,10 @@ class Setting:
 
     def changed(self, **options: Any) -> Setting:
         return replace(self, link=Link(self.link.name, **{**self.link.options, **options}))
+
+    @property
+    def input(self) -> str:
+        return "iq" if self.channels == "iq" else "audio"
 
     def flags_beside(self, given: Setting, name_link: bool = False) -> str:
         other = name_link or self.link.name != given.link.name
@@ -51,8 +58,7 @@ def _as_taken(samples: NDArray[Any], channels: str | None) -> NDArray[Any]:
 def _count_frames(setting: Setting, overview: Overview) -> int:
     try:
         receiver = Receiver(setting.link, effort="low", sample_rate=overview.sample_rate,
-                            input="iq" if setting.channels == "iq" else "audio",
-                            frequency=setting.frequency, max_load=0.01)
+                            input=setting.input, frequency=setting.frequency, max_load=0.01)
     except ValueError:  # such as a baud rate that the samples cannot hold
         return 0
     frames = (frame for excerpt in overview.excerpts for frame in
@@ -112,6 +118,29 @@ def better_setting(overview: Overview, *given: Setting) -> tuple[int, Setting, S
         if any(counts):
             own, setting = pairs[counts.index(max(counts))]
             return max(counts), own, setting
+    return None
+
+
+def _codings(overview: Overview, setting: Setting) -> Iterator[advice.Finding]:
+    try:
+        form = sample_format(setting.link, setting.input, overview.sample_rate, setting.frequency)
+        for excerpt in overview.excerpts:
+            samples = as_floats(_as_taken(excerpt.samples, setting.channels), setting.input)
+            yield from advice.ccsds_findings(_softrs.demodulate(
+                setting.link, form, decoder_options("hard", {}), np.concatenate(list(samples))))
+    except ValueError:  # the samples cannot hold this waveform
+        return
+
+
+def better_coding(overview: Overview, given: Setting) -> advice.Finding | None:
+    """CCSDS frames have too many options to try on samples, so they are tried on soft values."""
+    usual = Setting(Link("ccsds"), given.frequency, given.channels)
+    waveforms = (given.link.waveform, "psk", "fsk") if given.link.modulation == "bpsk" else ("psk",)
+    for waveform in dict.fromkeys(waveforms):
+        setting = usual.changed(waveform=waveform, baud=given.link.baud,
+                                modulation=given.link.modulation)
+        for frames, flags in _codings(overview, setting):
+            return advice.Finding(frames, f"{flags} {setting.flags_beside(usual)}".strip())
     return None
 
 
