@@ -127,8 +127,8 @@ typedef struct softrs_receiver_options {
      */
     int branches;
     /*
-     * If given, the values between these offsets get a search only if it returns true. A `faint`
-     * sync word is one that noise gives now and then.
+     * If given, the values between these offsets get a search only if it returns true, and else
+     * only a good sync word is tried. A `faint` one is what noise gives now and then.
      */
     bool (*worth_searching)(void *context, int64_t start, int64_t end, bool faint);
     void *context;

@@ -109,13 +109,17 @@ static void conclude_trial(frame_receiver *rx)
         deliver_failure(rx, &rx->on_trial, a, &v);
 }
 
+static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
+{
+    const int64_t offset = offset_of(&rx->finder, c);
+    return !rx->worth_searching ||
+           rx->worth_searching(rx->context, offset, offset + c->end - c->start,
+                               c->evidence - c->doubt < CLEAR);
+}
+
 static order order_for(frame_receiver *rx, const candidate *c)
 {
     budget *const b = &rx->schedule.budget;
-    const int64_t offset = offset_of(&rx->finder, c);
-    if (rx->worth_searching && !rx->worth_searching(rx->context, offset, offset + c->end - c->start,
-                                                    c->evidence - c->doubt < CLEAR))
-        return (order){EFFORT_NONE, false, 1};
     const bool deserves = deserves_search(&rx->schedule, c);
     const effort wanted = decoder_effort(rx->workers.readers->decoders[0],
                                          deserves ? EFFORT_HIGH : token_effort(&rx->schedule, c));
@@ -137,8 +141,13 @@ static void try_next_candidate(frame_receiver *rx)
             hint_at_cut_frame(&rx->hints);
         return;
     }
+    const bool worthy = is_worth_searching(rx, &c);
+    if (!worthy && !c.classic && !is_solid(&c) && !c.from_before.in_step) {
+        remove_next(&rx->schedule.queue);
+        return;
+    }
     const bool hard_first = !c.needs_search && c.doubt == 0 && has_twin(&rx->schedule.queue, &c);
-    const order given = hard_first ? (order){EFFORT_NONE, false, 1} : order_for(rx, &c);
+    const order given = hard_first || !worthy ? (order){EFFORT_NONE, false, 1} : order_for(rx, &c);
     attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, given);
     if (!a)
         return;

@@ -106,7 +106,17 @@ static bool looks_stronger_elsewhere(const carrier *c, const band_survey *s, dou
            s->merits[best] > STRONGER * merit_at(c, frequency);
 }
 
-/* The best channels are searched, and one more in turn. */
+/* Whether the power falls off just past a signal's edges, by more than it mostly does in noise. */
+static bool stands_out(const carrier *c, double frequency)
+{
+    const double edge = 0.875, width = 0.25;
+    const float two_deviations = 2 * sqrtf(3 / (float)c->plan.symbols);
+    return power_in(&c->channels, frequency - edge, width) +
+               power_in(&c->channels, frequency + edge, width) <
+           2 * (1 - two_deviations) * power_near(&c->channels, frequency);
+}
+
+/* One channel is searched in turn, and then the best, as long as they stand out. */
 static tone search_band(carrier *c, band_survey *s)
 {
     c->visited = (c->visited + 1) % s->count;
@@ -114,9 +124,11 @@ static tone search_band(carrier *c, band_survey *s)
     tone best = {0};
     for (int i = 0; i < min_int(s->count, SEARCHED_CHANNELS + 1); i++) {
         const int channel = index_of_largest(s->merits, s->count);
+        const double frequency = s->first + channel * s->spacing;
+        if (i > 0 && !stands_out(c, frequency))
+            break;
         const tone found =
-            find_tone(&c->wide, &c->channels, (tone){s->first + channel * s->spacing, 0, 0},
-                      s->spacing / 2, c->drifts);
+            find_tone(&c->wide, &c->channels, (tone){frequency, 0, 0}, s->spacing / 2, c->drifts);
         best = found.nats > best.nats ? found : best;
         s->merits[channel] = -INFINITY;
     }

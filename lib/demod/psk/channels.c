@@ -65,12 +65,12 @@ bool analyse(channels *c, const iq *samples)
     return isnormal(all);
 }
 
-float power_near(const channels *c, double frequency)
+float power_in(const channels *c, double frequency, double width)
 {
-    const int cells = cell_count(c),
-              first = (int)lround((frequency - 0.5) * CELLS_A_BAUD) + cells / 2;
-    const int inside = clamped(first, 0, cells - CELLS_A_BAUD);
-    return (float)((c->totals[inside + CELLS_A_BAUD] - c->totals[inside]) / CELLS_A_BAUD);
+    const int cells = cell_count(c), count = (int)(width * CELLS_A_BAUD),
+              first = (int)lround((frequency - width / 2) * CELLS_A_BAUD) + cells / 2;
+    const int inside = clamped(first, 0, cells - count);
+    return (float)((c->totals[inside + count] - c->totals[inside]) / count);
 }
 
 const iq *channel_at(channels *c, int bin)

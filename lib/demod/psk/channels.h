@@ -20,8 +20,13 @@ bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts
 /* Takes `size` samples. Returns false if they are silence. */
 bool analyse(channels *c, const iq *samples);
 
-/* The mean power within half a baud rate of a frequency. */
-float power_near(const channels *c, double frequency);
+/* The mean power in a band around a frequency. Its width is a baud rate at most. */
+float power_in(const channels *c, double frequency, double width);
+
+static inline float power_near(const channels *c, double frequency)
+{
+    return power_in(c, frequency, 1);
+}
 
 /* The stretch behind a matched filter at this bin, with tones cut down. Its power is about 1. */
 const iq *channel_at(channels *c, int bin);

@@ -186,6 +186,17 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     for (int i = 0; i < count; i++)
         if (cost_of(&costs, all, i) < least)
             least = cost_of(&costs, all, best = i);
+
+    /* The sync word and the length as one pattern, less what the choice of a length is worth. */
+    for (int i = 0; i < bits; i++)
+        word[i] *= all->words[best] >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
+    if (same_polarity(p, c->place))
+        list->evidence =
+            fmaxf(list->evidence, match_values(header, sync_values + bits, FAINT).evidence -
+                                      logf((float)all->usual_count));
+    if (list->evidence < FAINT && !c->sync.classic && !c->from_before.in_step)
+        return; /* no size makes a candidate of it */
+
     for (int i = 0; i < count; i++) {
         const float cost = cost_of(&costs, all, i);
         const float lowest = i == sliced && bits == GOLAY_BITS && silent_bits(word, bits) == 0
@@ -195,14 +206,6 @@ static void list_lengths(const headers *h, const stream *values, const candidate
             add_choice(list, (size_choice){all->shapes[i], fmaxf(costs.best_fit - cost, lowest),
                                            cost - least, i == sliced});
     }
-
-    /* The sync word and the length as one pattern, less what the choice of a length is worth. */
-    for (int i = 0; i < bits; i++)
-        word[i] *= all->words[best] >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
-    if (same_polarity(p, c->place))
-        list->evidence =
-            fmaxf(list->evidence, match_values(header, sync_values + bits, FAINT).evidence -
-                                      logf((float)all->usual_count));
 }
 
 void list_sizes(const headers *h, const stream *values, const candidate *c, size_choices *list)
