@@ -14,6 +14,13 @@ static const double FADE_SECONDS = 0.12;
  */
 static const float LEAST_SHARE = 0.02F, SIGNAL_SHARE = 0.3F;
 
+/*
+ * A rise in the ratio of BPSK's two axes that a steady signal seldom shows, if the window goes only
+ * so many blocks back.
+ */
+static const float RISE = 1.15F;
+enum { NEAR_BACK = 6 };
+
 typedef struct moments {
     float real, imaginary, fourth;
 } moments;
@@ -38,6 +45,29 @@ static moments moments_of(const iq *symbols)
     return m;
 }
 
+static moments mean_around(const moments *middle, int back, int ahead)
+{
+    moments m = {0, 0, 0};
+    float count = FLT_MIN;
+    for (int i = -back; i <= ahead; i++) {
+        const float share = middle[i].real > 0 ? triangle(i, back, ahead) : 0;
+        m = (moments){m.real + share * middle[i].real, m.imaginary + share * middle[i].imaginary,
+                      m.fourth + share * middle[i].fourth};
+        count += share * BLOCK_SYMBOLS;
+    }
+    return (moments){m.real / count, m.imaginary / count, m.fourth / count};
+}
+
+/* The start of a BPSK burst is not weighed by the noise before it. */
+static moments mean_at(const weigher *g, const moments *middle)
+{
+    const moments wide = mean_around(middle, g->back, g->ahead);
+    if (g->kind != BPSK)
+        return wide;
+    const moments near = mean_around(middle, min_int(g->back, NEAR_BACK), g->ahead);
+    return near.real * wide.imaginary > RISE * wide.real * near.imaginary ? near : wide;
+}
+
 bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found)
 {
     while (g->moments.end <= block + g->ahead) {
@@ -46,23 +76,14 @@ bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found)
         const moments next = moments_of(tape_at(symbols, g->moments.end * BLOCK_SYMBOLS));
         *(moments *)tape_extend(&g->moments, 1) = next;
     }
-    const moments *const middle = tape_at(&g->moments, block);
-    moments m = {0, 0, 0};
-    float count = FLT_MIN;
-    for (int i = -g->back; i <= g->ahead; i++) {
-        const float share = middle[i].real > 0 ? triangle(i, g->back, g->ahead) : 0;
-        m = (moments){m.real + share * middle[i].real, m.imaginary + share * middle[i].imaginary,
-                      m.fourth + share * middle[i].fourth};
-        count += share * BLOCK_SYMBOLS;
-    }
-    const float power = (g->kind == BPSK ? m.real : (m.real + m.imaginary) / 2) / count;
-    const float measured = g->kind == BPSK
-                               ? (m.real - m.imaginary) / count
-                               : sqrtf(larger(3 * power * power - m.fourth / 2 / count, 0) / 2);
+    const moments m = mean_at(g, tape_at(&g->moments, block));
+    const float power = g->kind == BPSK ? m.real : (m.real + m.imaginary) / 2;
+    const float measured = g->kind == BPSK ? m.real - m.imaginary
+                                           : sqrtf(larger(3 * power * power - m.fourth / 2, 0) / 2);
     const float signal = larger(measured, LEAST_SHARE * power),
                 noise = larger(power - signal, LEAST_SHARE * power);
     *found = (weight){isnormal(noise) ? 2 * sqrtf(signal) / noise : 0,
                       signal > SIGNAL_SHARE * power,
-                      {1, sqrtf(signal), m.imaginary / count}};
+                      {1, sqrtf(signal), m.imaginary}};
     return true;
 }
