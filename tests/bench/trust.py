@@ -8,7 +8,7 @@ from gnuradio import softrs
 
 from trust import CASES, compare
 
-FRAMES, STREAMS, FIRST_SEED = 100, 440, 50_000
+FRAMES, STREAMS, FIRST_SEED = 100, 440, 60_000
 
 
 def streams():

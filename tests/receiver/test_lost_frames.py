@@ -327,3 +327,22 @@ def test_a_packet_that_is_also_in_a_rotated_codeword_is_given_in_its_true_place(
     assert [(frame.data, frame.offset) for frame in frames] == [
         (payload, size * i + 16 * (i >= 5)) for i, payload in enumerate(payloads)]
     assert not any(frame.corrected for frame in frames)
+
+
+@pytest.mark.parametrize("options", [{}, {"puncturing": "3/4"}, {"interleave": 2}], ids=str)
+def test_junk_just_past_the_radius_behind_viterbi_is_erased(options, rng):
+    """Within a byte or two of the radius, the classic receiver gets such frames by luck."""
+    link = softrs.Link("ccsds", **CONCATENATED, **options)
+    payloads = payloads_for(link, 30, rng)
+    frames = signal(link, payloads)
+    length = len(frames) / 30
+    size = int(length * 17 * link.interleave / (4 + 255 * link.interleave))
+    for at in np.int64(length * (np.arange(30) + rng.uniform(0.1, 0.8, 30))):
+        frames[at:at + size] = junk(size, rng)
+    assert good(receive(link, frames, effort="low")) == payloads
+
+
+def test_a_frame_is_found_whose_sync_word_ends_a_flawless_rotation_of_the_last(rng):
+    link, sync = softrs.Link("ccsds", randomize=False), bytes.fromhex("1acffc1d")
+    payloads = [sync + rng.bytes(219), rng.bytes(223)]
+    assert payloads[1] in good(receive(link, signal(link, payloads)[32:]))

@@ -7,6 +7,7 @@ from gnuradio import softrs
 
 from signals import add_noise, modulate, random_words
 from transmitters import CONCATENATED, good, payloads_for, receive, signal
+from trust import CASES
 
 
 def wrong_frames(link, frames, payloads, sigma, rng):
@@ -194,3 +195,37 @@ def test_bits_lost_at_the_start_of_a_frame_of_fill_give_no_shifted_randomiser(de
         soft = np.delete(signal(link, [payload]), np.s_[32:32 + lost])
         soft = np.append(soft, rng.standard_normal(3000))
         assert set(good(receive(link, soft))) <= {payload}, lost
+
+
+def test_a_gap_and_then_a_slip_near_the_start_give_no_rotated_frame(rng):
+    link = softrs.Link("goes-lrit")
+    payloads = payloads_for(link, 30, rng)
+    gap = np.r_[64 + 16 * 6:64 + 16 * 9]
+    frames = [np.delete(frame, [*gap, 64 + 16 * rng.integers(30, 60)])
+              for frame in each_signal(link, payloads)]
+    assert wrong_frames(link, frames, payloads, 0.2, rng) == []
+
+
+@pytest.mark.parametrize("offset", [0.9, 0.95])
+def test_an_offset_as_large_as_the_signal_gives_no_frame_of_a_steady_value(offset, rng):
+    link = softrs.Link("metop-ahrpt")
+    payloads = payloads_for(link, 6, rng)
+    assert set(good(receive(link, signal(link, payloads) + offset, effort="low"))) <= set(payloads)
+
+
+def test_a_hit_length_byte_does_not_take_a_byte_of_silence_into_the_frame(rng):
+    """Its last bit makes an even length the next, and a codeword may end in one more zero."""
+    link = softrs.Link("ax100-rs")
+    payloads = payloads_for(link, 20, rng, 115)
+    frames = each_signal(link, payloads)
+    for frame in frames:
+        frame[39] *= -1
+    assert wrong_frames(link, frames, payloads, 0.1, rng) == []
+
+
+@pytest.mark.parametrize("name, options", [case for case in CASES if "80k" not in case[0]], ids=str)
+def test_bits_of_0_and_1_in_place_of_soft_values_give_no_wrong_frame(name, options, rng):
+    link = softrs.Link(name, **options)
+    payloads = payloads_for(link, 4, rng)
+    frames = receive(link, np.float32(link.transmit(payloads)), effort="low")
+    assert set(good(frames)) <= set(payloads)

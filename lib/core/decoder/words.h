@@ -17,6 +17,9 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 /* Hard decoding of one word of `frame`, in place. */
 softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word);
 
+/* The same, and then with each stretch erased, for a burst somewhat past the radius. */
+softrs_result decode_burst_word(softrs_decoder *d, uint8_t *frame, int word, work *spent);
+
 bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word);
 
 /* Searches by this decoder, and those through an inner code, end early on the signal. */

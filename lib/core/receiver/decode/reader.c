@@ -3,6 +3,7 @@
 
 #include "evidence/reliability.h"
 #include "inner/search.h"
+#include "luck.h"
 #include "pairs.h"
 
 #include <float.h>
@@ -235,8 +236,7 @@ static coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh)
                          .bytes = sh.bytes};
 }
 
-/* Runs Viterbi's decoder, and returns the Es/N0. */
-static double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
+double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
 {
     const kernels *const run = &r->link->codes[0]->run;
     if (quickly)
@@ -305,6 +305,8 @@ static void search_convolved(reader *r, const stream *s, const candidate *c, cod
         credit_pairs(r->link, r->link->row.parity / 2 + 1, a);
     }
     search_inner_code(r, c->shape, in, most, a);
+    if (r->searches[c->shape.code] && most > EFFORT_NONE && is_solid(c))
+        try_luck(r, in, c->shape, a);
 }
 
 /* The quick path stands if it leaves a quarter of each word's radius, and its frame is not fill. */

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "decoder/words.h"
+#include "inner/coded_frame.h"
 #include "receiver/candidate.h"
 
 /*
@@ -43,6 +44,9 @@ void decode_candidate(reader *r, const stream *s, const candidate *c, effort mos
 
 /* The decoder for a shape, set to its length. */
 softrs_decoder *decoder_for(reader *r, shape s);
+
+/* Runs Viterbi's decoder into a frame, and returns the Es/N0. */
+double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame);
 
 /* The hard decisions of a frame at any placement. */
 void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame);

@@ -41,13 +41,29 @@ static double level_at(const stream *s, placement p)
     return typical_magnitude(values, COUNT);
 }
 
-/* A frame that is cut off leaves a steady value, if there is an offset or one was taken away. */
+static bool fits_when_centred(const trial *t, const stream *centred)
+{
+    enum { COMPARED = 8 };
+    trial other = *t;
+    other.values = *centred;
+    float fit = 0;
+    for (int i = 0; i < COMPARED; i++)
+        fit += own_fit(&other, t->attempt->ending, t->candidate->shape.bytes / 2 + i);
+    return fit > 0;
+}
+
+/*
+ * A frame that is cut off leaves a steady value, if there is an offset or one was taken away. So
+ * does an offset that is as large as the signal.
+ */
 static bool is_left_by_offset(const trial *t, bool suspect)
 {
     const candidate *const c = t->candidate;
     stream centred = t->values;
     centred.bias = bias_at(t->headers, &t->values, c->place);
-    return c->bias != 0 || (centred.bias != 0 && t->attempt->result.corrected) ||
+    return c->bias != 0 ||
+           (centred.bias != 0 &&
+            (t->attempt->result.corrected || !fits_when_centred(t, &centred))) ||
            ((suspect || centred.bias != 0) &&
             2 * level_at(&centred, upright_at((c->start + c->end) / 2)) <
                 level_at(&centred, c->place));
@@ -81,7 +97,8 @@ static bool may_be_sparse_message(const trial *t)
     const int bytes = t->candidate->shape.convolved ? 0 : t->candidate->shape.bytes;
     int runs = 0;
     for (int at = 0, last = -bytes, counted = 0; at < bytes; at++) {
-        const int wrong = __builtin_popcount(a->frame[at] ^ a->received[at]);
+        const int wrong =
+            was_overruled(t, at) ? __builtin_popcount(a->frame[at] ^ a->received[at]) : 0;
         counted &= at - last <= BYTES_OF_A_BURST;
         runs += wrong >= BITS_OF_DATA && !counted;
         counted |= wrong >= BITS_OF_DATA;
@@ -101,9 +118,7 @@ idleness check_idle(const trial *t, regularity found, edge head)
     const bool lost_start = head.damaged && t->attempt->result.corrected;
     int contradicted = 0; /* of the first bytes */
     for (int at = 0; lost_start && at < FIRST_BYTES; at++)
-        contradicted += t->attempt->frame[frame_index(t->link, at)] !=
-                            t->attempt->received[frame_index(t->link, at)] &&
-                        own_fit(t, c->place, at) < 0;
+        contradicted += was_overruled(t, at);
     if ((found.on_air && (!is_likely_fill(t, found.on_air) ||
                           is_left_by_offset(t, lost_start || c->shape.randomised))) ||
         (2 * contradicted > FIRST_BYTES && !c->sync.classic && c->sync.evidence < FAINT))

@@ -27,11 +27,23 @@ static const double SPOTLESS = 0.6;
 static bool is_seen_in_full(const trial *t, bool like_silence)
 {
     const shape s = t->candidate->shape;
-    int unseen = like_silence ? 0 : t->attempt->result.corrected;
-    for (int at = 0; like_silence && at < s.bytes; at++)
+    const int most = 3 * parity_bytes(t->link, s) / 4;
+    if (!like_silence && t->attempt->result.corrected <= most)
+        return true;
+    int unseen = 0;
+    for (int at = 0; at < s.bytes; at++)
         unseen += own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending,
                           at) <= 0;
-    return 4 * unseen <= 3 * parity_bytes(t->link, s);
+    return unseen <= most;
+}
+
+/* Bits of 0 and 1, given as soft values, are silent wherever they differ from a frame of ones. */
+static bool is_half_silent(const trial *t)
+{
+    const candidate *const c = t->candidate;
+    const int count = 8 * c->shape.bytes;
+    read_values(&t->values, upright_at(c->end - count), count, t->reader->values);
+    return 3 * silent_bits(t->reader->values, count) > count;
 }
 
 /* How unlikely junk is to come as near to a codeword. */
@@ -85,6 +97,8 @@ checking check_parity(const trial *t, regularity regular)
     const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
     const bool cut_off = c->end > t->values.end;
     if (regular.at_all && !t->link->row.block.rows && !is_seen_in_full(t, regular.on_air))
+        return TOO_SILENT;
+    if (regular.on_air && is_half_silent(t))
         return TOO_SILENT;
     checking found = CHECKED;
     double total = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0);

@@ -112,6 +112,13 @@ float own_fit(const trial *t, placement p, int at)
     return byte_fit(t, p, at, at ? t->body[at - 1] : byte_before_body(t->link), t->body[at]);
 }
 
+bool was_overruled(const trial *t, int at)
+{
+    const attempt *const a = t->attempt;
+    return was_corrected(t, at) &&
+           own_fit(t, at < a->slip_at ? t->candidate->place : a->ending, at) < 0;
+}
+
 float extend(chain *c, float fit)
 {
     c->in_burst = fmaxf(c->best - BURST, c->in_burst - LONGER_BURST);

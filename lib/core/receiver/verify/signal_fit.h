@@ -39,6 +39,15 @@ float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned by
 /* The same for the decoded body's own byte there. */
 float own_fit(const trial *t, placement p, int at);
 
+static inline bool was_corrected(const trial *t, int at)
+{
+    const int index = frame_index(t->link, at);
+    return t->attempt->frame[index] != t->attempt->received[index];
+}
+
+/* Whether it was corrected against what the signal says, which weak noise seldom asks for. */
+bool was_overruled(const trial *t, int at);
+
 /* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
 typedef struct chain {
     float best, in_burst, in_long_burst;

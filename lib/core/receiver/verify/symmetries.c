@@ -63,8 +63,10 @@ typedef struct scales {
 
 placement head_placement(const trial *t)
 {
-    const int early = parity_bytes(t->link, t->candidate->shape) / 2;
-    return t->attempt->slip_at <= early ? t->attempt->ending : t->candidate->place;
+    const placement place = t->candidate->place, ending = t->attempt->ending;
+    return !same_placement(place, ending) && t->attempt->slip_at < measure_edge(t, place, 1).bytes
+               ? ending
+               : place;
 }
 
 /* ---- The edges ---- */
@@ -213,7 +215,11 @@ static float tail_score(const scales *s, const member *m)
     chain longer = s->at_end[1];
     if (m->bytes != s->bytes && end > s->bytes)
         return follow(s, m, &longer, s->bytes, end, NULL);
-    return s->outward[1][max_int(end - (s->bytes - s->tail), 0)];
+    /* Silence that starts where a shorter frame ends is, to the decoded one, a burst. */
+    const bool ends_at_silence = !m->shift && end < s->bytes &&
+                                 own_fit(s->trial, s->tail_at, end) == 0 &&
+                                 own_fit(s->trial, s->tail_at, end - 1) != 0;
+    return s->outward[1][max_int(end - (s->bytes - s->tail), 0)] + (ends_at_silence ? BURST : 0);
 }
 
 /* ---- Ranking ---- */
@@ -262,7 +268,10 @@ static bool weigh(scales *s, member *m, float size_fit, float most_prior)
     if (isnan(s->own_prior))
         s->own_prior = message_prior(t, t->attempt->frame, s->bytes);
     m->lead += fminf(message_prior(t, frame, m->bytes) - s->own_prior, most_prior);
-    m->lead += lead_by_next_sync(s, m, m->lead + hope);
+    /* After a turn in the last bytes, the next sync word has the complement's polarity. */
+    const bool turns_late = m->complemented && !m->shift && s->own_sync == 0 &&
+                            own_fit(t, negated(s->tail_at), s->bytes - 1) > MARGIN;
+    m->lead += turns_late ? 0 : lead_by_next_sync(s, m, m->lead + hope);
     return true;
 }
 
@@ -278,12 +287,6 @@ static void weigh_rotations(scales *s, int before, int after)
             second_sync |= m.has_sync;
         }
     s->result.best.adoptable &= !second_sync; /* its first bytes may follow that one instead */
-}
-
-static bool was_corrected(const trial *t, int at)
-{
-    const int index = frame_index(t->link, at);
-    return t->attempt->frame[index] != t->attempt->received[index];
 }
 
 /*
@@ -371,9 +374,11 @@ static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
             weigh_length(s, sizes, s->bytes - bytes, bytes, MOST_PRIOR); /* it ends with this one */
     }
     if (all_zeros) {
-        const float bursts =
-            s->trial->attempt->result.corrected ? BURST : 0; /* which it explains */
-        member any = {.bytes = -1, .lead = likeliest_other - s->own_size - LONGER_MESSAGE + bursts};
+        bool has_burst = false; /* which a longer message explains */
+        for (int at = 0; at < s->bytes && !has_burst; at++)
+            has_burst = was_overruled(s->trial, at);
+        member any = {.bytes = -1, .lead = likeliest_other - s->own_size - LONGER_MESSAGE};
+        any.lead += has_burst ? BURST : 0;
         any.lead += any.lead > -MARGIN ? lead_by_next_sync(s, NULL, any.lead) : 0;
         rank(&s->result, any);
     }

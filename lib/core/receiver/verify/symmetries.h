@@ -20,5 +20,5 @@ typedef struct comparison {
 
 comparison compare_symmetries(const trial *t, edge head, edge tail);
 
-/* Where the bytes near the body's start lie: a slip moves them, if it comes that early. */
+/* Where the bytes near the body's start lie: a slip moves them, if it comes within the edge. */
 placement head_placement(const trial *t);

@@ -14,8 +14,8 @@ static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 /* Past this lead for a shorter frame, no earlier frame makes up for it. */
 static const float SURELY_SHORTER = 6;
 
-/* The next frame can start in these last bytes, if they are right by chance. */
-static const edge FLAWLESS_EDGE = {3, false};
+/* The next frame can start in these last bytes, if its sync word is right as their end. */
+static const edge FLAWLESS_EDGE = {4, false};
 
 static verdict failed(softrs_reason reason)
 {
