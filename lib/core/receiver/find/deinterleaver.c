@@ -14,6 +14,10 @@ enum { AVERAGED_BLOCKS = 64, HELD_BLOCKS = 44, RECENT = 4096, BLOCKS_BETWEEN_LOO
 /* The sum of eight such means stays under 1 in noise, and is near 5 at the limit of decoding. */
 static const float LOCKED_SCORE = 2.5F;
 
+/* Each branch has a ring of its own. Without the padding, all would share a few sets of the cache.
+ */
+enum { BRANCH_RING = RING / BRANCHES, PADDING = 16 };
+
 struct branch_deinterleaver {
     int64_t first, taken; /* the stream's start and end in the input */
     float recent[RECENT];
@@ -22,7 +26,7 @@ struct branch_deinterleaver {
 
     int64_t blocks, blocks_with_input;
     int64_t position; /* of the stream's first value out */
-    float delayed[RING];
+    float delayed[BRANCHES][BRANCH_RING + PADDING];
     int64_t start_count;
     int64_t starts[]; /* where the latest blocks began */
 };
@@ -48,29 +52,33 @@ void deinterleaver_restart(branch_deinterleaver *d, int64_t position)
     memset(d->means, 0, sizeof d->means);
 }
 
-static float rail_score(const branch_deinterleaver *d, int64_t at, int rail)
+enum { SCORED = BLOCK_VALUES + WIDEST_RAILS };
+
+/* For each rail, how well its half of the marker fits at so many places from `first` on. */
+static void score_rails(const branch_deinterleaver *d, int64_t first, float scores[2][SCORED])
 {
-    float sum = 0;
-    for (int i = 0; i < BLOCK_MARKER_BITS; i += 2)
-        sum += d->means[(at + i + BLOCK_VALUES) % BLOCK_VALUES] *
-               (block_marker[i + rail] ? 1.0F : -1.0F);
-    return sum;
+    float means[SCORED + BLOCK_MARKER_BITS];
+    for (int i = 0; i < SCORED + BLOCK_MARKER_BITS; i++)
+        means[i] = d->means[(first + i + BLOCK_VALUES) % BLOCK_VALUES];
+    for (int i = 0; i < BLOCK_MARKER_BITS; i++)
+        for (int at = 0; at < SCORED; at++)
+            scores[i % 2][at] += means[at + (i & ~1)] * (block_marker[i] ? 1.0F : -1.0F);
 }
 
 /* A slip moves the block by less than half its length, so no block is lost or counted twice. */
 static void follow_markers(branch_deinterleaver *d)
 {
-    const int64_t expected = first_value(d->block);
-    float best = LOCKED_SCORE;
-    for (int64_t at = expected - BLOCK_VALUES / 2; at < expected + BLOCK_VALUES / 2; at++)
+    const int64_t first = first_value(d->block) - BLOCK_VALUES / 2;
+    float scores[2][SCORED] = {{0}}, best = LOCKED_SCORE;
+    score_rails(d, first, scores);
+    for (int at = 0; at < BLOCK_VALUES; at++)
         for (int i = 0; i < ALIGNED_RAIL_ORDERS; i++) {
-            placement p = rails_at(at, i);
-            const float scores[] = {rail_score(d, p.at[0], 0), rail_score(d, p.at[1], 1)};
-            if (fabsf(scores[0]) + fabsf(scores[1]) > best) {
-                best = fabsf(scores[0]) + fabsf(scores[1]);
-                p.negated[0] = scores[0] < 0;
-                p.negated[1] = scores[1] < 0;
-                d->block = p;
+            const placement p = rails_at(at, i);
+            const float fits[] = {scores[0][p.at[0]], scores[1][p.at[1]]};
+            if (fabsf(fits[0]) + fabsf(fits[1]) > best) {
+                best = fabsf(fits[0]) + fabsf(fits[1]);
+                d->block =
+                    (placement){{first + p.at[0], first + p.at[1]}, {fits[0] < 0, fits[1] < 0}, 0};
             }
         }
 }
@@ -88,10 +96,11 @@ static void pass_block(branch_deinterleaver *d, history *out)
         follow_markers(d);
     float values[BLOCK_DATA];
     for (int i = 0; i < BLOCK_DATA; i++) {
-        const int64_t t = d->blocks * BLOCK_DATA + i;
-        const int64_t due = t - LONGEST_DELAY + (int64_t)(i % BRANCHES) * BRANCH_DELAY;
-        d->delayed[t % RING] = block_value(d, BLOCK_MARKER_BITS + i);
-        values[i] = due < 0 ? 0 : d->delayed[due % RING];
+        const int branch = i % BRANCHES;
+        const int64_t turn = d->blocks * (BLOCK_DATA / BRANCHES) + i / BRANCHES;
+        const int64_t due = turn - (int64_t)(BRANCHES - 1 - branch) * (BRANCH_DELAY / BRANCHES);
+        d->delayed[branch][turn % BRANCH_RING] = block_value(d, BLOCK_MARKER_BITS + i);
+        values[i] = due < 0 ? 0 : d->delayed[branch][due % BRANCH_RING];
     }
     history_append(out, values, BLOCK_DATA);
     d->starts[d->blocks++ % d->start_count] = first_value(d->block);
