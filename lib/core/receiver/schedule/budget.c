@@ -7,8 +7,8 @@
 #include <limits.h>
 #include <math.h>
 
-/* A unit of work is about a nanosecond. The dearest inputs take up to 1.4 for it. */
-static const double WORK_A_SECOND = 0.7e9;
+/* A unit of work is about a nanosecond. The dearest inputs take up to 1.8 for it. */
+static const double WORK_A_SECOND = 0.55e9;
 
 /*
  * Searches may run ahead of what they have earned by this much signal, or by so many values if that
