@@ -110,7 +110,7 @@ static void the_quick_pass_finds_what_was_sent_with_every_kernel(void)
         const int bytes = 1 + trial % MOST, level = trial < MOST ? 32 : 0;
         uint8_t sent[MOST + 1] = {0}, found[SET_COUNT][MOST + 1] = {{0}};
         int8_t pairs[2 * STEPS];
-        fill(sent, (size_t)bytes, 256);
+        fill(sent, bytes, 256);
         unsigned inputs = 0;
         for (int i = 0; i < 2 * (8 * bytes + MEMORY); i++) {
             inputs = i % 2 ? inputs : inputs << 1 | (sent[i / 16] >> (7 - i / 2 % 8) & 1);
