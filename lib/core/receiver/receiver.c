@@ -127,7 +127,7 @@ static order order_for(frame_receiver *rx, const candidate *c)
     if (deserves && level < wanted)
         hint_at_load(&rx->hints, b->max_load * rx->workers.branches);
     const bool full = deserves && level > EFFORT_NONE && !b->saving;
-    return (order){level, full, full ? affordable_searches(b, c->shape, level) : 1};
+    return (order){level, full, b->saving, full ? affordable_searches(b, c->shape, level) : 1};
 }
 
 static void try_next_candidate(frame_receiver *rx)
@@ -147,7 +147,7 @@ static void try_next_candidate(frame_receiver *rx)
         return;
     }
     const bool hard_first = !c.needs_search && c.doubt == 0 && has_twin(&rx->schedule.queue, &c);
-    const order given = hard_first || !worthy ? (order){EFFORT_NONE, false, 1} : order_for(rx, &c);
+    const order given = hard_first || !worthy ? HARD_ONLY : order_for(rx, &c);
     attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, given);
     if (!a)
         return;

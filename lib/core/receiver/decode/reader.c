@@ -286,9 +286,9 @@ static void credit_pairs(const softrs_link *link, int from_corrected, attempt *a
 }
 
 static void search_convolved(reader *r, const stream *s, const candidate *c, coded_frame *in,
-                             effort most, attempt *a)
+                             order given, attempt *a)
 {
-    const bool paired = r->pair_decoder && r->searches[c->shape.code] && most > EFFORT_NONE;
+    const bool paired = r->pair_decoder && r->searches[c->shape.code] && given.level > EFFORT_NONE;
     const float *const refined =
         paired ? refine_values(r->pair_decoder, s, c, &a->search_work) : NULL;
     if (refined) {
@@ -301,11 +301,11 @@ static void search_convolved(reader *r, const stream *s, const candidate *c, cod
         return;
     } else if (paired &&
                decode_pairs(r->pair_decoder, s, c, in->start_state, r->soft, &a->search_work)) {
-        decode_soft_words(r, c->shape, most, a);
+        decode_soft_words(r, c->shape, given.level, a);
         credit_pairs(r->link, r->link->row.parity / 2 + 1, a);
     }
-    search_inner_code(r, c->shape, in, most, a);
-    if (r->searches[c->shape.code] && most > EFFORT_NONE && is_solid(c))
+    search_inner_code(r, c->shape, in, given.level, a);
+    if (r->searches[c->shape.code] && given.level > EFFORT_NONE && !given.frugal && is_solid(c))
         try_luck(r, in, c->shape, a);
 }
 
@@ -319,13 +319,13 @@ static bool decode_quickly(reader *r, const coded_frame *in, shape sh, attempt *
     return ample;
 }
 
-static bool decode_values(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+static bool decode_values(reader *r, const stream *s, const candidate *c, order given, attempt *a)
 {
     coded_frame in = read_pairs(r, s, c->place, c->shape);
     if (!(c->shape.kind == CODEWORDS && is_solid(c) && decode_quickly(r, &in, c->shape, a))) {
         a->snr = find_path(r, &in, c->shape, false, a->received);
         if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
-            search_convolved(r, s, c, &in, most, a);
+            search_convolved(r, s, c, &in, given, a);
     }
     a->result = result_of_words(a->words, r->link->row.interleave);
     return a->result.ok;
@@ -334,18 +334,19 @@ static bool decode_values(reader *r, const stream *s, const candidate *c, effort
 /*
  * Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
  */
-static void decode_convolved(reader *r, const stream *s, const candidate *c, effort most,
+static void decode_convolved(reader *r, const stream *s, const candidate *c, order given,
                              attempt *a)
 {
     const stream levelled = {r->frame_soft, c->start, c->end, 0, NULL};
-    const bool decoded = decode_values(r, s, c, most, a);
+    const bool decoded = decode_values(r, s, c, given, a);
     /* Viterbi's decoder makes zeros of what is too small for it. */
     if (!is_solid(c) ||
         (decoded && !(a->result.corrected && shortest_period(a->frame, c->shape.bytes) == 1)))
         return;
     a->basic_work += LEVELLING_WORK * (c->end - c->start);
+    given.level = given.level < EFFORT_LOW ? given.level : EFFORT_LOW;
     if (level_values(s, c, r->frame_soft))
-        decode_values(r, &levelled, c, most < EFFORT_LOW ? most : EFFORT_LOW, a);
+        decode_values(r, &levelled, c, given, a);
 }
 
 /* ---- Without it ---- */
@@ -409,14 +410,14 @@ static void decode_bits(reader *r, const stream *s, const candidate *c, effort m
 
 /* ---- Either way ---- */
 
-void decode_candidate(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+void decode_candidate(reader *r, const stream *s, const candidate *c, order given, attempt *a)
 {
     a->basic_work = a->search_work = a->slip_at = 0;
     a->ending = c->place;
     if (c->shape.convolved)
-        decode_convolved(r, s, c, most, a);
+        decode_convolved(r, s, c, given, a);
     else
-        decode_bits(r, s, c, most, a);
+        decode_bits(r, s, c, given.level, a);
     a->result = result_of_words(a->words, r->link->row.interleave);
 }
 

@@ -20,6 +20,16 @@ typedef struct attempt {
     work basic_work, search_work;
 } attempt;
 
+/* A search, and how many like it may be made now. */
+typedef struct order {
+    effort level;
+    bool full;   /* slips are mended too */
+    bool frugal; /* the load is nearly spent, so only what saves most frames is tried */
+    int searches;
+} order;
+
+static const order HARD_ONLY = {EFFORT_NONE, .searches = 1};
+
 typedef struct reader {
     const softrs_link *link;
     softrs_decoder *decoders[MAX_CODES];
@@ -40,7 +50,7 @@ bool attempt_init(attempt *a, const softrs_link *link);
 void attempt_release(attempt *a);
 
 /* The result depends on nothing but the arguments and the decoders' options. */
-void decode_candidate(reader *r, const stream *s, const candidate *c, effort most, attempt *a);
+void decode_candidate(reader *r, const stream *s, const candidate *c, order given, attempt *a);
 
 /* The decoder for a shape, set to its length. */
 softrs_decoder *decoder_for(reader *r, shape s);

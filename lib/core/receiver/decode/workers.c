@@ -97,7 +97,7 @@ void workers_release(workers *w)
 static void decode(reader *r, const history *values, const candidate *c, order given, attempt *a)
 {
     const stream s = view_for(c, stream_until(values, c->end));
-    decode_candidate(r, &s, c, given.level, a);
+    decode_candidate(r, &s, c, given, a);
     if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }
@@ -107,7 +107,7 @@ static void run_tasks(void *batch, int thread)
     workers *const w = batch;
     for (int i; !must_stop(w->stop) && (i = atomic_fetch_add(&w->next_task, 1)) < w->count;) {
         task *const t = &w->tasks[i];
-        decode(&w->readers[thread], w->history, &t->candidate, (order){w->level, true, 1},
+        decode(&w->readers[thread], w->history, &t->candidate, (order){w->level, true, false, 1},
                &t->attempt);
         t->waiting = !must_stop(w->stop);
     }

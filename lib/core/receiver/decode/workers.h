@@ -34,13 +34,6 @@ typedef struct workers {
     atomic_int next_task;
 } workers;
 
-/* A search, and how many like it may be made now. With `full`, slips are mended too. */
-typedef struct order {
-    effort level;
-    bool full;
-    int searches;
-} order;
-
 /* It must be released, even if this fails. */
 softrs_status workers_init(workers *w, const softrs_link *link, const history *values,
                            const softrs_receiver_options *options, softrs_error *error);

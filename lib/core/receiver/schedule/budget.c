@@ -7,8 +7,11 @@
 #include <limits.h>
 #include <math.h>
 
-/* A unit of work is about a nanosecond. The dearest inputs take up to 1.8 for it. */
-static const double WORK_A_SECOND = 0.55e9;
+/*
+ * A unit of work is about a nanosecond. The dearest inputs take up to 1.5 for it behind a
+ * convolutional code, and 1.8 without one.
+ */
+static const double CONVOLVED_WORK_A_SECOND = 0.66e9, BARE_WORK_A_SECOND = 0.55e9;
 
 /*
  * Searches may run ahead of what they have earned by this much signal, or by so many values if that
@@ -30,7 +33,8 @@ void budget_restart(budget *b, int64_t now)
     const softrs_link *const link = b->link;
     const shape usual = link->shapes[link->size_count - 1];
     const double rate = link->info.values_per_second, frame = frame_values(link, usual, 0);
-    const double load = b->max_load * WORK_A_SECOND / rate;
+    const double pace = link->row.convention ? CONVOLVED_WORK_A_SECOND : BARE_WORK_A_SECOND;
+    const double load = b->max_load * pace / rate;
     const double basic = BASIC_DECODINGS * (double)hard_work(link, usual) / frame;
     b->searches = (account){INFINITY, load * fmin(CREDIT_SECONDS * rate, CREDIT_VALUES), load};
     b->basics = (account){INFINITY, basic * BASIC_FRAMES * frame, basic};
