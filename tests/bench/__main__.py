@@ -43,7 +43,7 @@ def main():
     parser = argparse.ArgumentParser(
         "./run bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default="speed", choices=["all", *PARTS],
-                        metavar="PART", help="all: every part, in about two hours on two cores\n"
+                        metavar="PART", help="all: every part, in over an hour on two cores\n"
                         + "\n".join(f"{name}: {text}" for name, text in PARTS.items()))
     parts = parser.parse_args().parts
     print(f"gr-softrs {softrs.__version__}, GNU Radio {gr.version()}, {processor()}, "
