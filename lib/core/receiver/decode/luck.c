@@ -16,9 +16,9 @@ static const double GUARD_SHARE = 0.25;
 static void jitter(const int8_t *restrict pairs, int count, int path, int8_t *restrict out)
 {
     const int most = path % 2 ? CLIPPED : INT8_MAX;
-    const uint16_t odd = (uint16_t)(40503 + 9254 * path);
+    const unsigned odd = 40503 + 9254 * (unsigned)path; /* any that stirs 16 bits */
     for (int i = 0; i < count; i++) {
-        const uint16_t mixed = (uint16_t)((uint16_t)(i * odd) * (uint32_t)(uint16_t)(i + path));
+        const uint16_t mixed = (uint16_t)((unsigned)i * odd * (unsigned)(i + path));
         const int16_t moved = (int16_t)(pairs[i] + (mixed * (2 * JITTER + 1) >> 16) - JITTER);
         out[i] = (int8_t)(pairs[i] == 0 ? 0 : min_int(max_int(moved, -most), most));
     }
