@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A stream of frames, cut frames and noise, fed in pieces: frames come out in order and apart. */
+/*
+ * A stream of frames, cut frames and noise, fed in pieces: frames come out in order. They are apart
+ * too, unless one was corrected, as a cut one can be where the next starts.
+ */
 #include "input.h"
 
 #include <softrs/framing.h>
@@ -13,8 +16,8 @@ static void feed(softrs_deframer *deframer, const float *soft, size_t count, siz
     for (size_t at = 0; at < count || frame.message;) {
         at += softrs_deframe(deframer, soft + at, count - at < step ? count - at : step, &frame);
         if (frame.message && frame.result.ok) {
-            REQUIRE(frame.length > 0 && frame.offset + 8 >= *free_from);
-            *free_from = frame.offset + 32 + 8 * frame.length;
+            REQUIRE(frame.length > 0 && frame.offset >= *free_from);
+            *free_from = frame.offset + (frame.result.corrected ? 1 : 24 + 8 * frame.length);
         }
     }
 }

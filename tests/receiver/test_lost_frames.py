@@ -346,3 +346,10 @@ def test_a_frame_is_found_whose_sync_word_ends_a_flawless_rotation_of_the_last(r
     link, sync = softrs.Link("ccsds", randomize=False), bytes.fromhex("1acffc1d")
     payloads = [sync + rng.bytes(219), rng.bytes(223)]
     assert payloads[1] in good(receive(link, signal(link, payloads)[32:]))
+
+
+def test_a_whole_frame_is_found_inside_a_cut_one_that_it_completes():
+    """The randomiser repeats after 255 bits, so the second frame's zeros go on with the first's."""
+    link = softrs.Link("ccsds")
+    frame = signal(link, [bytes(223)])
+    assert 255 in [found.offset for found in receive(link, np.append(frame[:255], frame)) if found]
