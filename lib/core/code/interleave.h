@@ -3,6 +3,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 #include <string.h>
 
 /* Copies `count` items of `size` bytes, which lie the given numbers of items apart. */
@@ -26,4 +27,19 @@ static inline const void *word_of(const void *frame, int word, int depth, int co
     copy_strided(buffer, 1, (const char *)frame + (size_t)word * size, (size_t)depth, (size_t)count,
                  size);
     return buffer;
+}
+
+/*
+ * Copies one word from frame to frame. Returns in how many symbols it differs from the word in
+ * `received`, which can be the frame that is written.
+ */
+static inline int copy_word(uint8_t *to, const uint8_t *from, const uint8_t *received, int word,
+                            int depth, int symbols)
+{
+    int corrected = 0;
+    for (int j = word; j < symbols; j += depth) {
+        corrected += from[j] != received[j];
+        to[j] = from[j];
+    }
+    return corrected;
 }

@@ -7,9 +7,6 @@
 static const int SIXTEENTHS[] = {9, 6};
 enum { LENGTHS = sizeof SIXTEENTHS / sizeof *SIXTEENTHS, STEP = 2 };
 
-/* Of max_false_accept, as other searches have had the word. */
-static const double GUARD_SHARE = 0.25;
-
 static bool decode_without(received_word *word, int from, int length, int radius, pattern *errors)
 {
     key_basis basis = word->basis;
@@ -27,8 +24,8 @@ softrs_result decode_burst_word(softrs_decoder *d, uint8_t *frame, int word, wor
 {
     const softrs_code *const code = d->code;
     const double chance =
-        GUARD_SHARE * d->judge.guard.max_false_accept / (LENGTHS * ((double)code->n / STEP));
-    const softrs_result hard = decode_hard_word(d, frame, word);
+        LAST_TRY_SHARE * d->judge.guard.max_false_accept / (LENGTHS * ((double)code->n / STEP));
+    const softrs_result hard = decode_hard_word(d, frame, word); /* which leaves the key basis */
     for (int i = 0; i < LENGTHS && !hard.ok; i++) {
         const int length = code->r * SIXTEENTHS[i] / 16, last = code->n - length;
         const int radius =

@@ -141,6 +141,11 @@ bool decoder_searches_bits(const softrs_decoder *d)
     return d->algorithm->traits & SEARCHES_BITS;
 }
 
+double decoder_guard(const softrs_decoder *d)
+{
+    return d->info.options.max_false_accept;
+}
+
 const softrs_code *decoder_code(const softrs_decoder *d)
 {
     return d->code;

@@ -17,7 +17,10 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 /* Hard decoding of one word of `frame`, in place. */
 softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word);
 
-/* The same, and then with each stretch erased, for a burst somewhat past the radius. */
+/* Of max_false_accept, for each try that comes after the searches have had a word. */
+static const double LAST_TRY_SHARE = 0.25;
+
+/* As hard decoding, and then with each stretch erased, for a burst somewhat past the radius. */
 softrs_result decode_burst_word(softrs_decoder *d, uint8_t *frame, int word, work *spent);
 
 bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word);
@@ -34,6 +37,9 @@ work most_word_work(effort level);
 
 /* Whether the algorithm is "auto". */
 bool decoder_searches_bits(const softrs_decoder *d);
+
+/* Its max_false_accept, or 0 if the algorithm has none. */
+double decoder_guard(const softrs_decoder *d);
 
 /* The code at its present length. */
 const softrs_code *decoder_code(const softrs_decoder *d);

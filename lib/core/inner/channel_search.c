@@ -107,7 +107,7 @@ static work consider(referee *self, const uint8_t *changes, int level)
 static void set_limits(channel_search *s, const softrs_decoder *d)
 {
     const int checks = 8 * decoder_code(d)->r;
-    const double chance = GUARD_SHARE * softrs_decoder_describe(d)->options.max_false_accept;
+    const double chance = GUARD_SHARE * decoder_guard(d);
 
     noise_curve curve;
     noise_curve_init(&curve, &s->noise, s->events.levels, s->events.list.count, TOP_LEVEL);

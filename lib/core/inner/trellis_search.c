@@ -132,12 +132,9 @@ static void find_best_path(trellis_search *s)
 
 static void accept(trellis_search *s, int word, const uint8_t *decoded, softrs_stage stage)
 {
-    const softrs_code *const code = s->paths.code;
-    s->words[word] = (softrs_result){true, stage, 0};
-    for (int j = word; j < s->paths.in->bytes; j += code->interleave) {
-        s->words[word].corrected += s->frame[j] != decoded[j];
-        s->frame[j] = decoded[j];
-    }
+    const int corrected =
+        copy_word(s->frame, decoded, s->frame, word, s->paths.code->interleave, s->paths.in->bytes);
+    s->words[word] = (softrs_result){true, stage, corrected};
     pin_word(&s->paths, word, s->frame);
     path_judge_forget(&s->odds);
     s->open--;
@@ -264,8 +261,7 @@ work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, co
     s->open = 0;
     s->spent = 0;
     paths_begin(&s->paths, code, in);
-    path_judge_begin(&s->odds, &s->paths,
-                     softrs_decoder_describe(d)->options.max_false_accept / passes);
+    path_judge_begin(&s->odds, &s->paths, decoder_guard(d) / passes);
     for (int word = 0; word < code->interleave; word++) {
         pin_word(&s->paths, word, words[word].ok ? frame : NULL);
         s->open += !words[word].ok;

@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "luck.h"
 
+#include "best_path.h"
+#include "code/interleave.h"
+#include "codewords.h"
 #include "judge/noise_bound.h"
 
 /* Paths that are tried, and the jitter of their values, which is up to an eighth of the level. */
@@ -8,9 +11,6 @@ enum { PATHS = 8, JITTER = TYPICAL_PAIR_LEVEL / 8, JITTER_WORK = 8 /* for each b
 
 /* Every other path has its values clipped to this, against clicks. */
 enum { CLIPPED = 4 * TYPICAL_PAIR_LEVEL / 3 };
-
-/* Of max_false_accept, as other searches have had the frame. */
-static const double GUARD_SHARE = 0.25;
 
 /* Silence and punctured values stay as they are. */
 static void jitter(const int8_t *restrict pairs, int count, int path, int8_t *restrict out)
@@ -24,24 +24,15 @@ static void jitter(const int8_t *restrict pairs, int count, int path, int8_t *re
     }
 }
 
-static void take_word(const uint8_t *frame, int word, int depth, int bytes, attempt *a)
-{
-    a->words[word] = (softrs_result){true, SOFTRS_STAGE_DETOURS, 0};
-    for (int j = word; j < bytes; j += depth) {
-        a->frame[j] = frame[j];
-        a->words[word].corrected += frame[j] != a->received[j];
-    }
-}
-
 static void try_jittered_paths(reader *r, const coded_frame *in, shape sh, attempt *a)
 {
     softrs_decoder *const decoder = decoder_for(r, sh);
     const softrs_code *const code = decoder_code(decoder);
-    const double guard = softrs_decoder_describe(decoder)->options.max_false_accept;
-    const int radius = radius_limit(code->n, 255, 8 * code->r, GUARD_SHARE * guard / PATHS);
+    const double chance = LAST_TRY_SHARE * decoder_guard(decoder) / PATHS;
+    const int radius = radius_limit(code->n, 255, 8 * code->r, chance);
     coded_frame other = *in;
     other.pairs = r->quantised;
-    for (int path = 0; path < PATHS && !result_of_words(a->words, code->interleave).ok; path++) {
+    for (int path = 0; path < PATHS && !all_words_ok(r, a); path++) {
         jitter(in->pairs, 2 * body_steps(r->link, sh), path, r->quantised);
         find_path(r, &other, sh, false, r->spare[0]);
         a->search_work += hard_work(r->link, sh) + (work)JITTER_WORK * sh.bytes;
@@ -50,14 +41,16 @@ static void try_jittered_paths(reader *r, const coded_frame *in, shape sh, attem
                                            ? (softrs_result){0}
                                            : decode_hard_word(decoder, r->spare[0], word);
             if (hard.ok && hard.corrected <= radius)
-                take_word(r->spare[0], word, code->interleave, sh.bytes, a);
+                a->words[word] = (softrs_result){true, SOFTRS_STAGE_DETOURS,
+                                                 copy_word(a->frame, r->spare[0], a->received, word,
+                                                           code->interleave, sh.bytes)};
         }
     }
 }
 
 void try_luck(reader *r, const coded_frame *in, shape sh, attempt *a)
 {
-    if (result_of_words(a->words, r->link->row.interleave).ok)
+    if (all_words_ok(r, a))
         return;
     try_jittered_paths(r, in, sh, a);
     for (int word = 0; word < r->link->row.interleave; word++) {

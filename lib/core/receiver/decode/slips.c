@@ -5,7 +5,10 @@
  */
 #include "slips.h"
 
+#include "best_path.h"
 #include "judge/noise_bound.h"
+#include "receiver/period.h"
+#include "sliced.h"
 
 #include <string.h>
 
@@ -36,6 +39,16 @@ static int list_slips(const softrs_link *link, placement p, placement *slips)
         }
     }
     return count;
+}
+
+static void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
+{
+    if (!sh.convolved) {
+        read_sliced(r, s, p, sh, frame);
+        return;
+    }
+    const coded_frame in = read_pairs(r, s, p, sh);
+    find_path(r, &in, sh, false, frame);
 }
 
 typedef struct slip_search {
@@ -82,8 +95,7 @@ void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
     const int listed = list_slips(link, c->place, slips),
               count = a->result.ok ? CLOCK_SLIPS : listed;
     const int trials = count * (s.bytes / step + 1);
-    s.radius = radius_limit(code->n, 255, 8 * code->r,
-                            softrs_decoder_describe(s.decoder)->options.max_false_accept / trials);
+    s.radius = radius_limit(code->n, 255, 8 * code->r, decoder_guard(s.decoder) / trials);
 
     int fewest = a->result.ok ? a->result.corrected / 2 : s.bytes;
     for (int i = 0;

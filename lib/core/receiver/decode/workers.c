@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "workers.h"
 
+#include "convolved.h"
+#include "sliced.h"
 #include "slips.h"
 
 #include <math.h>
@@ -25,12 +27,12 @@ softrs_status configure_for_receiver(softrs_decoder *decoder, const softrs_decod
 {
     softrs_decoder_options o;
     softrs_status status = read_options(&o, sizeof o, options, error);
-    const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
+    const bool guarded = decoder_guard(decoder) > 0;
     if (guarded && o.max_false_accept == 0 && decoder_code(decoder)->r >= AMPLE_PARITY)
         o.max_false_accept = FALSE_ACCEPT;
     if (status || (status = softrs_decoder_configure(decoder, &o, error)) || branches == 1)
         return status;
-    const double shared = softrs_decoder_describe(decoder)->options.max_false_accept;
+    const double shared = decoder_guard(decoder);
     if (shared > 0 && shared < 1)
         o.max_false_accept = fmax(shared / branches, LEAST_FALSE_ACCEPT);
     return softrs_decoder_configure(decoder, &o, error);
@@ -94,10 +96,17 @@ void workers_release(workers *w)
     release(w->readers);
 }
 
+/* The result depends on nothing but the arguments and the decoders' options. */
 static void decode(reader *r, const history *values, const candidate *c, order given, attempt *a)
 {
     const stream s = view_for(c, stream_until(values, c->end));
-    decode_candidate(r, &s, c, given, a);
+    a->basic_work = a->search_work = a->slip_at = 0;
+    a->ending = c->place;
+    if (c->shape.convolved)
+        decode_convolved(r, &s, c, given, a);
+    else
+        decode_sliced(r, &s, c, given.level, a);
+    a->result = result_of_words(a->words, r->link->row.interleave);
     if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }

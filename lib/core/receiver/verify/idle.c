@@ -2,6 +2,7 @@
 #include "idle.h"
 
 #include "evidence/reliability.h"
+#include "receiver/period.h"
 
 /* A pattern that repeats within fewer bits is a tone, unless it is whole bytes of fill. */
 enum { SHORTEST_TEXT = 24 };

@@ -94,7 +94,7 @@ checking check_parity(const trial *t, regularity regular)
     const candidate *const c = t->candidate;
     const softrs_decoder *const decoder = decoder_for(t->reader, c->shape);
     const softrs_code *const code = decoder_code(decoder);
-    const bool guarded = softrs_decoder_describe(decoder)->options.max_false_accept > 0;
+    const bool guarded = decoder_guard(decoder) > 0;
     const bool cut_off = c->end > t->values.end;
     if (regular.at_all && !t->link->row.block.rows && !is_seen_in_full(t, regular.on_air))
         return TOO_SILENT;

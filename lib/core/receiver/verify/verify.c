@@ -4,6 +4,7 @@
 #include "idle.h"
 #include "link/hdlc.h"
 #include "parity.h"
+#include "receiver/period.h"
 #include "symmetries.h"
 
 #include <string.h>

@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "attempt.h"
+
+bool attempt_init(attempt *a, const softrs_link *link)
+{
+    *a = (attempt){.words = allocate_zeros((size_t)link->row.interleave, sizeof *a->words),
+                   .frame = allocate_zeros(2, (size_t)link->max_bytes)};
+    a->received = a->frame ? a->frame + link->max_bytes : NULL;
+    return a->words && a->frame;
+}
+
+void attempt_release(attempt *a)
+{
+    release(a->words);
+    release(a->frame);
+}
+
+bool may_be_a_multiple(const attempt *a, int bytes)
+{
+    enum { FEWEST_CORRECTIONS = 4 };
+    if (a->result.corrected < FEWEST_CORRECTIONS)
+        return false;
+    int fill = 0, corrected_fill = 0;
+    for (int j = 1; j < bytes; j++) {
+        fill += a->frame[j] == a->frame[j - 1];
+        corrected_fill += a->frame[j] == a->frame[j - 1] && a->frame[j] != a->received[j];
+    }
+    return 2 * fill > bytes && 4 * corrected_fill <= a->result.corrected;
+}

@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "best_path.h"
+
+#include "evidence/reliability.h"
+
+#include <float.h>
+#include <string.h>
+
+/* The coded values of a body, in the order of the encoder. */
+typedef struct coded_values {
+    stream stream;
+    placement place;
+    int count;
+} coded_values;
+
+/* They stay in the stream, unless they must be reordered or centred. */
+static coded_values gather(reader *r, const stream *s, placement p, shape sh)
+{
+    const softrs_link *const link = r->link;
+    const block_interleaver *const block = &link->row.block;
+    const int count =
+        values_of_steps(&link->convolution, body_phase(link, sh, p), body_steps(link, sh));
+    const placement body = moved(p, values_to_byte(link, sh, p.phase, 0));
+    if (!block->rows && s->bias == 0)
+        return (coded_values){*s, body, count};
+    if (block->rows) {
+        read_values(s, p, block->rows * block->columns, r->soft);
+        int row = block->first_coded % block->rows, column = block->first_coded / block->rows;
+        for (int i = 0; i < count; i++) {
+            r->values[i] = r->soft[row * block->columns + column];
+            column += ++row == block->rows;
+            row = row == block->rows ? 0 : row;
+        }
+    } else {
+        read_values(s, body, count, r->values);
+    }
+    return (coded_values){{r->values, 0, count, 0, NULL}, upright_at(0), count};
+}
+
+/* Fills `out` with the values from one position to another, on the scale of `pairs`. */
+static void quantise_stream(const kernels *run, const stream *s, int64_t from, int64_t to,
+                            int8_t *out)
+{
+    const int64_t first = from > s->first ? from : s->first, end = to < s->end ? to : s->end;
+    if (first > from || end < to)
+        memset(out, 0, (size_t)(to - from));
+    if (first >= end)
+        return;
+    const float *const values = s->values + (first - s->first);
+    const double scale = TYPICAL_PAIR_LEVEL / typical_magnitude(values, (int)(end - first));
+    run->trellis.quantise(out + (first - from), values, (float)fmin(scale, FLT_MAX),
+                          (int)(end - first));
+}
+
+/* Where the sync word leaves the encoder, in the polarity that the word was matched in. */
+static int start_state(const softrs_link *link)
+{
+    uint32_t inputs = 0;
+    for (int i = 0; convolves_markers(link) && i < link->markers[0].count; i++)
+        line_encode(link->line, &inputs, link->markers[0].bits[i]);
+    return (int)(inputs % STATES);
+}
+
+coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh)
+{
+    const softrs_link *const link = r->link;
+    const kernels *const run = &link->codes[0]->run;
+    const coded_values in = gather(r, s, p, sh);
+    const int64_t first = first_value(in.place);
+    int8_t *const quantised = r->quantised + 1; /* rails are read from one value before */
+    quantise_stream(run, &in.stream, first, end_of_values(in.place, in.count), quantised);
+    const rails sent = {
+        {quantised + (in.place.at[0] - first), quantised + (in.place.at[1] - first)},
+        {in.place.negated[0], in.place.negated[1]}};
+    restore_pairs(&link->convolution, body_phase(link, sh, p), &sent, body_steps(link, sh),
+                  r->pairs);
+
+    return (coded_frame){.pairs = r->pairs,
+                         .start_state = start_state(link),
+                         .tail = body_steps(link, sh) - 8 * sh.bytes,
+                         .taps = link->line.taps,
+                         .bytes = sh.bytes};
+}
+
+double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
+{
+    const kernels *const run = &r->link->codes[0]->run;
+    if (quickly)
+        quick_decode(run, &r->quick, in->pairs, in->start_state, sh.bytes, in->tail, r->body);
+    else
+        viterbi_decode(run, in->pairs, in->start_state, sh.bytes, in->tail, r->decisions, r->body);
+    const double snr = path_snr(in->pairs, r->body, sh.bytes);
+    line_decode_bytes(r->link->line, (unsigned)in->start_state & 1, r->body, sh.bytes);
+    frame_of_body(r->link, sh, r->body, frame);
+    return snr;
+}

@@ -1,0 +1,11 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* From a convolved frame's values in the stream to Viterbi's hard decisions. */
+#pragma once
+
+#include "reader.h"
+
+/* What it returns is good until the reader next reads the stream. */
+coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh);
+
+/* Runs Viterbi's decoder into a frame, and returns the Es/N0. */
+double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame);

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The Reed-Solomon words of an attempt, once its hard decisions have been read. */
+#pragma once
+
+#include "reader.h"
+
+static inline bool all_words_ok(const reader *r, const attempt *a)
+{
+    return result_of_words(a->words, r->link->row.interleave).ok;
+}
+
+/* Corrects a copy of the hard decisions. Returns whether every word decoded. */
+bool decode_hard_words(reader *r, shape s, attempt *a);
+
+/*
+ * Erasures and searches on the reader's `soft`, for the words that hard decoding lost. With half of
+ * its radius used, its answer can be a wrong one that the soft values overrule; where they find
+ * none, it stands.
+ */
+void decode_soft_words(reader *r, shape sh, effort most, attempt *a);
+
+/* The search through a convolutional or line code, for the words that are still open. */
+void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attempt *a);

@@ -1,0 +1,114 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "convolved.h"
+
+#include "best_path.h"
+#include "codewords.h"
+#include "evidence/reliability.h"
+#include "luck.h"
+#include "pairs.h"
+#include "receiver/period.h"
+
+#include <float.h>
+
+enum { LEVELLING_WORK = 2 }; /* for each value */
+
+/*
+ * Copies a candidate's values with every stretch at one level, as an AGC would. Returns false, as
+ * the same level already, if none is under an eighth of another.
+ */
+static bool level_values(const stream *s, const candidate *c, float *levelled)
+{
+    enum { STRETCH = 32, STEP = 8 };
+    const int count = (int)(c->end - c->start);
+    double weakest = INFINITY, strongest = 0;
+    read_values(s, upright_at(c->start), count, levelled);
+    for (int from = 0; from < count; from += STRETCH) {
+        const int end = min_int(from + STRETCH, count);
+        double sum = 0;
+        int heard = 0;
+        for (int i = from; i < end; i++) {
+            sum += magnitude(levelled[i]) < FLT_MAX ? magnitude(levelled[i]) : 0;
+            heard += magnitude(levelled[i]) > 0;
+        }
+        for (int i = from; i < end && sum > 0; i++)
+            levelled[i] = (float)(levelled[i] * (heard / sum));
+        if (2 * heard > STRETCH) {
+            weakest = fmin(weakest, sum / heard);
+            strongest = fmax(strongest, sum / heard);
+        }
+    }
+    return strongest > STEP * weakest;
+}
+
+/* Hard decoding that needed the pairs is not the classic receiver's. */
+static void credit_pairs(const softrs_link *link, int from_corrected, attempt *a)
+{
+    for (softrs_result *word = a->words; word < a->words + link->row.interleave; word++)
+        if (word->stage == SOFTRS_STAGE_HARD && word->corrected >= from_corrected)
+            word->stage = SOFTRS_STAGE_PAIRS;
+}
+
+static void search_convolved(reader *r, const stream *s, const candidate *c, coded_frame *in,
+                             order given, attempt *a)
+{
+    if (!r->searches[c->shape.code] || given.level == EFFORT_NONE)
+        return;
+    const bool paired = r->pair_decoder;
+    const float *const refined =
+        paired ? refine_values(r->pair_decoder, s, c, &a->search_work) : NULL;
+    if (refined) {
+        *in = read_pairs(r, &(stream){refined, 0, c->end - c->start, 0, NULL}, upright_at(0),
+                         c->shape);
+        find_path(r, in, c->shape, false, a->received);
+        decode_hard_words(r, c->shape, a);
+        credit_pairs(r->link, 0, a);
+    } else if (paired && r->link->row.block.rows && !is_solid(c)) {
+        return;
+    } else if (paired &&
+               decode_pairs(r->pair_decoder, s, c, in->start_state, r->soft, &a->search_work)) {
+        decode_soft_words(r, c->shape, given.level, a);
+        credit_pairs(r->link, r->link->row.parity / 2 + 1, a);
+    }
+    search_inner_code(r, c->shape, in, given.level, a);
+    if (!given.frugal && is_solid(c))
+        try_luck(r, in, c->shape, a);
+}
+
+/* The quick path stands if it leaves a quarter of each word's radius, and its frame is not fill. */
+static bool decode_quickly(reader *r, const coded_frame *in, shape sh, attempt *a)
+{
+    a->snr = find_path(r, in, sh, true, a->received);
+    bool ample = decode_hard_words(r, sh, a) && !shortest_period(a->frame, sh.bytes);
+    for (int word = 0; word < r->link->row.interleave; word++)
+        ample &= 8 * a->words[word].corrected <= 3 * r->link->codes[sh.code]->r;
+    return ample;
+}
+
+static bool decode_values(reader *r, const stream *s, const candidate *c, order given, attempt *a)
+{
+    coded_frame in = read_pairs(r, s, c->place, c->shape);
+    if (!(c->shape.kind == CODEWORDS && is_solid(c) && decode_quickly(r, &in, c->shape, a))) {
+        a->snr = find_path(r, &in, c->shape, false, a->received);
+        if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
+            search_convolved(r, s, c, &in, given, a);
+    }
+    a->result = result_of_words(a->words, r->link->row.interleave);
+    return a->result.ok;
+}
+
+/*
+ * Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
+ */
+void decode_convolved(reader *r, const stream *s, const candidate *c, order given, attempt *a)
+{
+    const stream levelled = {r->frame_soft, c->start, c->end, 0, NULL};
+    const bool decoded = decode_values(r, s, c, given, a);
+    /* Viterbi's decoder makes zeros of what is too small for it. */
+    if (!is_solid(c) ||
+        (decoded && !(a->result.corrected && shortest_period(a->frame, c->shape.bytes) == 1)))
+        return;
+    a->basic_work += LEVELLING_WORK * (c->end - c->start);
+    given.level = given.level < EFFORT_LOW ? given.level : EFFORT_LOW;
+    if (level_values(s, c, r->frame_soft))
+        decode_values(r, &levelled, c, given, a);
+}

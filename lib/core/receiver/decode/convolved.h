@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The tries that a frame behind the convolutional code gets, from the cheapest on. */
+#pragma once
+
+#include "reader.h"
+
+void decode_convolved(reader *r, const stream *s, const candidate *c, order given, attempt *a);

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "sliced.h"
+
+#include "codewords.h"
+#include "evidence/reliability.h"
+
+#include <string.h>
+
+/* Enough for the Es/N0 within a few tenths of a decibel. */
+enum { SNR_VALUES = 1024 };
+
+int read_sliced(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
+{
+    const softrs_code *const code = r->link->codes[sh.code];
+    read_line(s, moved(p, header_bits(r->link, sh)), r->link->line, 8 * sh.bytes, r->values,
+              r->soft);
+    const int silent = code->run.pack_signs(r->soft, 8 * sh.bytes, r->body);
+    code->run.map(r->body, r->body, code->sign_order, sh.bytes);
+    frame_of_body(r->link, sh, r->body, frame);
+    return silent;
+}
+
+/*
+ * The gain is twice the amplitude over the variance, and the mean magnitude is near the amplitude.
+ */
+static double snr_of(const float *values, int count)
+{
+    const double outlier = 4 * typical_magnitude(values, count);
+    double sum = 0;
+    int heard = 0;
+    for (int i = 0; i < count; i++) {
+        const bool usable = fabsf(values[i]) > 0 && fabsf(values[i]) < outlier;
+        sum += usable ? fabsf(values[i]) : 0;
+        heard += usable;
+    }
+    return estimate_gain(values, count) * sum / max_int(heard, 1) / 4;
+}
+
+/* Paired errors are what a differential code outside the line code would make of single ones. */
+void decode_sliced(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    const int bits = 8 * c->shape.bytes, sampled = min_int(bits, SNR_VALUES);
+    const bool has_silence = read_sliced(r, s, c->place, c->shape, a->received) > 0;
+    a->snr =
+        snr_of((link->line.taps != NO_TAPS ? r->values : r->soft) + (bits - sampled) / 2, sampled);
+    const bool decoded = decode_hard_words(r, c->shape, a);
+    if (c->shape.kind != CODEWORDS)
+        return;
+    line_code line = link->line;
+    const int lead = line_memory(line) + 1;
+    if (!decoded && read_pair_costs(s, moved(c->place, header_bits(link, c->shape) - lead),
+                                    lead + bits, r->frame_soft)) {
+        line.taps = chain_taps(line.taps, DIFFERENTIAL_TAPS);
+        memcpy(r->values, r->frame_soft, (size_t)(lead + bits) * sizeof *r->values);
+    }
+    const bool searches_line = line.taps != NO_TAPS && r->searches[c->shape.code];
+    if (has_silence || most > EFFORT_NONE)
+        decode_soft_words(r, c->shape, searches_line ? EFFORT_NONE : most, a);
+    coded_frame in = {
+        .values = r->values, .lead = line_memory(line), .taps = line.taps, .bytes = c->shape.bytes};
+    if (searches_line)
+        search_inner_code(r, c->shape, &in, most, a);
+}
