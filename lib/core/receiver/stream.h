@@ -109,11 +109,16 @@ static inline float without_bias(float value, float bias)
     return value - (value == 0 ? 0 : bias);
 }
 
+static inline float value_in(const stream *s, int64_t position)
+{
+    return position >= s->first && position < s->end
+               ? without_bias(s->values[position - s->first], s->bias)
+               : 0;
+}
+
 static inline float value_at(const stream *s, placement p, int i)
 {
-    const int64_t at = p.at[i % 2] + (i & ~1);
-    const float value =
-        at >= s->first && at < s->end ? without_bias(s->values[at - s->first], s->bias) : 0;
+    const float value = value_in(s, p.at[i % 2] + (i & ~1));
     return p.negated[i % 2] ? -value : value;
 }
 

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "scanner.h"
 
+#include "bias.h"
+
 #include <math.h>
 
 /* With a length word to add its own evidence, a sync word this faint is worth reading on. */
@@ -216,26 +218,7 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
     }
 }
 
-/* Scrambled bits are balanced, so their mean is the offset. It is 0 if that is small. */
-static float scrambled_bias(const stream *values, int64_t from, int count)
-{
-    const float least_share = 0.35F; /* of the mean magnitude */
-    enum { LANES = 8, BEFORE = 256 };
-    const int64_t end = earlier_of(from + count + PAST, values->end);
-    float sums[LANES] = {0}, sizes[LANES] = {0}, sum = 0, size = 0;
-    int taken = 0;
-    for (int64_t at = later_of(from + count - BEFORE, values->first); at + LANES <= end;
-         at += LANES, taken += LANES)
-        for (int i = 0; i < LANES; i++) {
-            sums[i] += values->values[at - values->first + i];
-            sizes[i] += fabsf(values->values[at - values->first + i]);
-        }
-    for (int i = 0; i < LANES; i++) {
-        sum += sums[i];
-        size += sizes[i];
-    }
-    return fabsf(sum) > least_share * size ? sum / (float)taken : 0;
-}
+enum { BIAS_VALUES = 256 }; /* before the end of a scan, from which an offset is taken */
 
 void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
 {
@@ -248,6 +231,6 @@ void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harv
     /* A descrambler triples the errors that an offset makes, and then they hide the sync word. */
     stream centred = *values;
     if (line_memory(s->headers.undone) > 1 && !out->classic_only &&
-        (centred.bias = scrambled_bias(values, from, count)) != 0)
+        (centred.bias = scrambled_bias(values, to - BIAS_VALUES, to + PAST)) != 0)
         scan_signs(s, &centred, from, count, out);
 }

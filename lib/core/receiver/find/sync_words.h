@@ -49,6 +49,3 @@ sync_match match_values(const float *agreeing, int count, float least);
 /* Both steps together. It leaves the values in `agreeing`. */
 sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
                       float *agreeing);
-
-/* The offset of the two levels at a sync word, as from a mistuned FM receiver; 0 if in doubt. */
-float bias_at(const headers *h, const stream *s, placement p);

@@ -2,6 +2,7 @@
 #include "idle.h"
 
 #include "evidence/reliability.h"
+#include "receiver/find/bias.h"
 #include "receiver/period.h"
 
 /* A pattern that repeats within fewer bits is a tone, unless it is whole bytes of fill. */
@@ -108,6 +109,31 @@ static bool may_be_sparse_message(const trial *t)
     return runs > 1 && same_placement(a->ending, t->candidate->place);
 }
 
+/* How many of the first bytes were corrected against the signal. */
+static int contradicted_bytes(const trial *t)
+{
+    int count = 0;
+    for (int at = 0; at < FIRST_BYTES; at++)
+        count += was_overruled(t, at);
+    return count;
+}
+
+/* The verdict on a body that repeats on the air, as an idle transmitter's signal does. */
+static idleness check_repeating(const trial *t, int period, bool lost_start, bool contradicted)
+{
+    const candidate *const c = t->candidate;
+    const bool randomised = c->shape.randomised;
+    if (!is_likely_fill(t, period) || is_left_by_offset(t, lost_start || randomised))
+        return IDLE;
+    if (randomised && (contradicted || !c->sync.classic))
+        return IDLE; /* nobody sends the randomiser's sequence, but to test it */
+    if (c->from_before.steady && c->sync.classic && !lost_start)
+        return NOT_IDLE;
+    /* It can follow a stray sync word, or one in the payload of another frame. */
+    return period > 1 || randomised || c->from_before.enclosed || contradicted ? UNLESS_IN_STEP
+                                                                               : NOT_IDLE;
+}
+
 idleness check_idle(const trial *t, regularity found, edge head)
 {
     const candidate *const c = t->candidate;
@@ -117,21 +143,12 @@ idleness check_idle(const trial *t, regularity found, edge head)
                    ? UNLESS_IN_STEP
                    : NOT_IDLE;
     const bool lost_start = head.damaged && t->attempt->result.corrected;
-    int contradicted = 0; /* of the first bytes */
-    for (int at = 0; lost_start && at < FIRST_BYTES; at++)
-        contradicted += was_overruled(t, at);
-    if ((found.on_air && (!is_likely_fill(t, found.on_air) ||
-                          is_left_by_offset(t, lost_start || c->shape.randomised))) ||
-        (2 * contradicted > FIRST_BYTES && !c->sync.classic && c->sync.evidence < FAINT))
+    const int contradicted = lost_start ? contradicted_bytes(t) : 0;
+    const idleness on_air =
+        found.on_air ? check_repeating(t, found.on_air, lost_start, contradicted) : NOT_IDLE;
+    const bool has_no_start =
+        2 * contradicted > FIRST_BYTES && !c->sync.classic && c->sync.evidence < FAINT;
+    if (on_air == IDLE || has_no_start)
         return IDLE;
-    if (found.on_air && c->shape.randomised && (contradicted || !c->sync.classic))
-        return IDLE; /* nobody sends the randomiser's sequence, but to test it */
-    if (may_be_sparse_message(t) || faint)
-        return UNLESS_IN_STEP;
-    if (!found.on_air || (c->from_before.steady && c->sync.classic && !lost_start))
-        return NOT_IDLE;
-    /* It can follow a stray sync word, or one in the payload of another frame. */
-    return found.on_air > 1 || c->shape.randomised || c->from_before.enclosed || contradicted
-               ? UNLESS_IN_STEP
-               : NOT_IDLE;
+    return may_be_sparse_message(t) || faint ? UNLESS_IN_STEP : on_air;
 }

@@ -32,8 +32,7 @@ static bool is_seen_in_full(const trial *t, bool like_silence)
         return true;
     int unseen = 0;
     for (int at = 0; at < s.bytes; at++)
-        unseen += own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending,
-                          at) <= 0;
+        unseen += decoded_fit(t, at) <= 0;
     return unseen <= most;
 }
 

@@ -112,11 +112,9 @@ float own_fit(const trial *t, placement p, int at)
     return byte_fit(t, p, at, at ? t->body[at - 1] : byte_before_body(t->link), t->body[at]);
 }
 
-bool was_overruled(const trial *t, int at)
+float decoded_fit(const trial *t, int at)
 {
-    const attempt *const a = t->attempt;
-    return was_corrected(t, at) &&
-           own_fit(t, at < a->slip_at ? t->candidate->place : a->ending, at) < 0;
+    return own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending, at);
 }
 
 float extend(chain *c, float fit)

@@ -39,6 +39,9 @@ float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned by
 /* The same for the decoded body's own byte there. */
 float own_fit(const trial *t, placement p, int at);
 
+/* The same where the attempt read that byte, before its slip or after it. */
+float decoded_fit(const trial *t, int at);
+
 static inline bool was_corrected(const trial *t, int at)
 {
     const int index = frame_index(t->link, at);
@@ -46,7 +49,10 @@ static inline bool was_corrected(const trial *t, int at)
 }
 
 /* Whether it was corrected against what the signal says, which weak noise seldom asks for. */
-bool was_overruled(const trial *t, int at);
+static inline bool was_overruled(const trial *t, int at)
+{
+    return was_corrected(t, at) && decoded_fit(t, at) < 0;
+}
 
 /* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
 typedef struct chain {
