@@ -177,6 +177,17 @@ def test_a_frame_with_no_sync_word_does_not_inherit_a_doubtful_polarity(rng):
     assert set(good(last)) <= {payloads[2]}
 
 
+@pytest.mark.parametrize("depth, last", [(1, 4), (1, 12), (4, 46)])
+def test_a_turn_back_in_the_last_bytes_does_not_confirm_a_doubtful_polarity(depth, last, rng):
+    link = softrs.Link("ccsds", interleave=depth)
+    payloads = payloads_for(link, 4, rng)
+    frames = signal(link, payloads).reshape(4, -1)
+    frames[1, 1200:] *= -1
+    frames[2, :-8 * last] *= -1
+    frames[1:3, :32] = rng.choice([-1, 1], (2, 32))
+    assert set(good(receive(link, frames.ravel()))) - {payloads[2]} == {payloads[0], payloads[3]}
+
+
 def test_a_byte_lost_late_in_a_sparse_frame_does_not_shift_its_start(rng):
     link, sent = softrs.Link("ccsds", randomize=False), np.zeros(223, np.uint8)
     for _ in range(20):
