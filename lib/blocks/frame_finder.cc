@@ -22,12 +22,7 @@ public:
 
     bool busy() const override { return softrs_receiver_busy(d_receiver.get()); }
     const char *hint() override { return softrs_receiver_hint(d_receiver.get()); }
-
-    void finish() override
-    {
-        d_team.assemble();
-        softrs_receiver_finish(d_receiver.get());
-    }
+    void finish() override { softrs_receiver_finish(d_receiver.get()); }
 
     void configure(const decoder_options &options) override
     {

@@ -13,8 +13,7 @@
 namespace gr::softrs
 {
 
-/*! Owns and feeds a link's receiver of soft values or of samples, or the core's deframer for a code
- * and a framing. */
+/*! Owns and feeds a link's receiver of soft values or samples, or the deframer of a framing. */
 class frame_finder
 {
 public:

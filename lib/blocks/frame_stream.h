@@ -42,8 +42,7 @@ public:
     /*! Feeds and consumes items. Returns whether the input has ended and its last frame is out. */
     bool take_input(const void *items, int available);
 
-    /*! Consumes the last item, waits until the frames have been delivered, and returns WORK_DONE.
-     */
+    /*! Consumes the last item, waits until the frames are delivered, and returns WORK_DONE. */
     int end_stream();
 
     void set_effort(const std::string &effort);

@@ -15,7 +15,7 @@ class interruption
 public:
     using question = std::function<bool()>;
 
-    /*! The question must last until the next call, and may be empty. */
+    /*! The question must last as long as anything polls, and may be empty. */
     void begin(const question &wished)
     {
         d_wished = &wished;

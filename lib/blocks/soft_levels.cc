@@ -74,7 +74,8 @@ int padding_in_bytes(const values &soft)
     const size_t bytes = soft.size() / 8;
     int padding = 0;
     for (const size_t count : ones) {
-        const bool rare = count<bytes / 5, balanced = count> bytes / 3 && count < 2 * bytes / 3;
+        const bool rare = count < bytes / 5;
+        const bool balanced = count > bytes / 3 && count < 2 * bytes / 3;
         if (!rare && !balanced)
             return 0;
         padding += rare;

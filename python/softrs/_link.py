@@ -110,6 +110,10 @@ class Link(_softrs.Link):
         """The options that were set: Link(link.name, **link.options) is this link."""
         return dict(self._changes)
 
+    @property
+    def _is_psk(self) -> bool:
+        return self.waveform in ("psk", "dbpsk")
+
     def rate(self, length: int | None = None) -> float:
         """Message bits for each channel value, or Es/Eb, with payloads of `length` bytes.
 

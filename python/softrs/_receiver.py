@@ -22,6 +22,11 @@ _STAGES = _softrs.stage_names()
 _CHUNK = 1 << 21  # values converted at a time: many frames for each thread, in little memory
 
 
+def outcome_of(stage: str) -> str:
+    """One of "hard", if the classic receiver's steps were enough, "soft" and "failed"."""
+    return {"hard": "hard", "crc": "hard", "failed": "failed"}.get(stage, "soft")
+
+
 class Word(NamedTuple):
     """The result of one codeword of a frame."""
 

@@ -200,7 +200,7 @@ def _our_receiver(flowgraph: Any, transmitter: dict[str, Any], link: Link, algor
     if algorithm == "hard" or transmitter["modulation"] not in _WAVEFORMS:
         return None
     middle, deviation = (transmitter.get(key, 0) for key in ("af_carrier", "deviation"))
-    frequency = getattr(flowgraph.options, "f_offset", None) if link.waveform.endswith("psk") else 0
+    frequency = getattr(flowgraph.options, "f_offset", None) if link._is_psk else 0
     samples = sample_format(link, "iq" if flowgraph.iq else "audio", flowgraph.samp_rate,
                             frequency or 0, (middle - deviation, middle + deviation) if middle
                             else None)

@@ -196,4 +196,4 @@ def test_the_frame_monitor_prints_every_frame_and_adds_the_good_ones_to_a_file(t
     assert sorted(line.split()[1] for line in printed.out.splitlines()) == ["failed", "hard"]
     assert "one.." in printed.out and "no PDU" in printed.err
     assert path.read_bytes().endswith(b"\xc0\x00one\xdb\xdc\n\xc0")
-    assert monitor.summary() == "1 frames decoded, 0 only by soft decoding; 1 failed"
+    assert monitor.summary() == "1 frame decoded, 0 only by soft decoding; 1 failed"

@@ -14,6 +14,7 @@ from gnuradio import gr
 
 from .._files import check_writable
 from .._kiss import kiss_frame
+from .._receiver import outcome_of
 from .._sweep import FilePath
 
 _LINES_KEPT, _BYTES_SHOWN = 200, 32
@@ -57,7 +58,7 @@ class frame_monitor(gr.basic_block):
         now, data = datetime.now(timezone.utc), bytes(pmt.u8vector_elements(pmt.cdr(message)))
         stage, esn0_db, reason = (_entry(pmt.car(message), key)
                                   for key in ("rs_stage", "esn0_db", "reason"))
-        kind = "failed" if not good else "hard" if stage in ("hard", "crc", None) else "soft"
+        kind = outcome_of(stage or "hard") if good else "failed"
         if good and self._path:
             self._append(self._path, data, now)
         strength = f"{esn0_db:5.1f} dB  " if isinstance(esn0_db, float) else ""
@@ -87,7 +88,8 @@ class frame_monitor(gr.basic_block):
     def summary(self) -> str:
         """The counts as a line of text."""
         hard, soft, failed = (self._counts[kind] for kind in ("hard", "soft", "failed"))
-        return f"{hard + soft} frames decoded, {soft} only by soft decoding; {failed} failed"
+        frames = "1 frame" if hard + soft == 1 else f"{hard + soft} frames"
+        return f"{frames} decoded, {soft} only by soft decoding; {failed} failed"
 
     def widget(self) -> Any:
         """A Qt widget with the counts and the latest frames."""

@@ -155,7 +155,7 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
                 sample.add(soft)
                 output.add(source.receive(soft))
                 source.show_notes()
-                if unnamed and not output.good and output.stages["failed"] >= _PATIENCE:
+                if unnamed and not output.good and output.outcomes["failed"] >= _PATIENCE:
                     unnamed = False
                     note("no frame so far. Without --link the input is taken for bare "
                          "codewords of ccsds-223; `softrs links` lists the links")
@@ -175,7 +175,7 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
 
     # Values of one sign, or of another format, read as a steady signal, which is a codeword.
     empty = not output.good or bool(doubt and not output.varied)
-    mostly_lost = isinstance(scheme, Code) and output.stages["failed"] > output.good
+    mostly_lost = isinstance(scheme, Code) and output.outcomes["failed"] > output.good
     if source.fault or empty:
         note(source.fault or f"no frame decoded from {sample.count} soft bits")
     finding = None
@@ -186,7 +186,7 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
         if finding:
             note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
         elif empty and not source.fault and not output.unchecked:
-            found = not isinstance(scheme, Code) and output.stages["failed"] >= _MANY_MARKERS
+            found = not isinstance(scheme, Code) and output.outcomes["failed"] >= _MANY_MARKERS
             note("nor do the other links, presets and formats give any from a sample; " + (
                 "markers were found, so the signal is probably too weak, or has another code"
                 if found else

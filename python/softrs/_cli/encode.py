@@ -100,7 +100,7 @@ def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: b
     """Whose waveform is sent. Audio is an FM receiver's, unless --waveform says otherwise."""
     if not isinstance(scheme, Link):
         return Link("ccsds", waveform="fsk", baud=arguments.baud)
-    if is_iq or arguments.waveform or not scheme.waveform.endswith("psk"):
+    if is_iq or arguments.waveform or not scheme._is_psk:
         return scheme
     if scheme.modulation != "bpsk":
         raise ValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass --iq")

@@ -6,6 +6,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import BinaryIO
 
+from .._receiver import outcome_of
 from . import frame_files
 from .receivers import Frame
 
@@ -18,13 +19,13 @@ class FrameOutput:
         self._file, self._clock = file, clock
         self._keep_failed, self._skipped = keep_failed, skipped
         self._write = frame_files.WRITERS[chosen or ("hex" if file.isatty() else "bytes")]
-        self.stages: Counter[str] = Counter()
+        self.outcomes: Counter[str] = Counter()
         self.good = self.inverted = self.unchecked = 0
         self.varied = False  # whether some message is more than one value repeated
 
     def add(self, frames: list[Frame]) -> None:
         for frame in frames:
-            self.stages[frame.stage] += 1
+            self.outcomes[outcome_of(frame.stage)] += 1
             self.unchecked += frame.reason == "unchecked"
             if frame.ok:
                 self.good += 1
@@ -37,6 +38,6 @@ class FrameOutput:
         self._file.flush()
 
     def summary(self) -> str:
-        hard, failed = self.stages["hard"] + self.stages["crc"], self.stages["failed"]
-        return (f"{self.good + failed} frames: {hard} by hard decoding, {self.good - hard} saved "
-                f"by the soft stages, {failed} failed")
+        hard, soft, failed = (self.outcomes[name] for name in ("hard", "soft", "failed"))
+        return (f"{hard + soft + failed} frames: {hard} by hard decoding, {soft} saved by the soft "
+                f"stages, {failed} failed")

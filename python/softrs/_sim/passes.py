@@ -36,7 +36,7 @@ def sample_rate_for(link: Link) -> int:
 
 
 def audio_carrier(link: Link) -> float:
-    return _AUDIO_CARRIER * (link.baud or 0) if link.waveform.endswith("psk") else 0
+    return _AUDIO_CARRIER * (link.baud or 0) if link._is_psk else 0
 
 
 def _bursts(link: Link, starts: Sequence[int], bits: Bytes,
@@ -72,7 +72,7 @@ def _stream(link: Link, starts: Sequence[int], bits: Bytes,
 def _audio(link: Link, iq: Iq) -> NDArray[Any]:
     rate = sample_rate_for(link)
     half_width = waveforms.waveform_for(link, rate).half_width
-    if link.waveform.endswith("psk"):
+    if link._is_psk:
         heard = gfsk.low_pass(rate, (half_width + audio_carrier(link)) / 2)(iq)
         return np.asarray((heard * Oscillator()(np.full(len(iq), audio_carrier(link) / rate))).real)
     heard = gfsk.low_pass(rate, half_width * (_FM_FILTER if link.waveform == "fsk" else 1))(iq)
@@ -82,7 +82,7 @@ def _audio(link: Link, iq: Iq) -> NDArray[Any]:
 def record(link: Link, input: str, starts: Sequence[int], bits: Bytes, snr: float,
            rng: np.random.Generator) -> tuple[NDArray[Any], list[int]]:
     """IQ or audio at sample_rate_for(link), and about the sample at which each frame starts."""
-    make = _stream if link.waveform.endswith("psk") else _bursts
+    make = _stream if link._is_psk else _bursts
     iq, places = make(link, starts, bits, rng)
     iq += waveforms.noise(len(iq), sample_rate_for(link) / link.values_per_second, snr, rng)
     return (iq if input == "iq" else _audio(link, iq)), places

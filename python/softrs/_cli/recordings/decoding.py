@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..._files import check_writable, refuse_to_overwrite
 from ..._link import Link
-from ..._receiver import Receiver
+from ..._receiver import Receiver, outcome_of
 from .. import frame_files, streams
 from ..output import FrameOutput
 from ..receivers import Frame, FrameSource, MarkedSource
@@ -62,8 +62,7 @@ def _source_for(setting: search.Setting, recording: Recording,
     except ValueError as error:
         raise ValueError(str(error).replace("sample_rate =", "a sample rate of")
                          .replace("frequency =", "--frequency")) from None
-    if link.waveform.endswith("psk") and "waveform" not in link.options and \
-            link.values_per_second < _FASTEST_FSK:
+    if link._is_psk and "waveform" not in link.options and link.values_per_second < _FASTEST_FSK:
         try:
             sources["fsk"] = make(setting.changed(waveform="fsk").link)
         except ValueError:  # it is QPSK, or SSB audio with a frequency
@@ -78,22 +77,19 @@ def frequency_in(recording: Recording, given: float | None) -> float:
     return frequency - centre if on_air else frequency
 
 
-def advise(overview: Overview, setting: search.Setting) -> None:
+def _advise(overview: Overview, setting: search.Setting) -> None:
     if sys.stderr.isatty():
         note("trying other settings on a part of the recording")
-    other = search.better_setting(overview, setting)
-    if found := (other[0], other[2].flags_beside(setting)) if other else \
-            search.better_coding(overview, setting):
-        note(f"a part of the recording gives {found[0]} frames with {found[1]}")
+    if found := search.better_flags(overview, setting):
+        note(f"a part of the recording gives {found.frames} frames with {found.flags}")
     else:
         note("nor do other frequencies, baud rates and links give any from a part of it; the "
              "signal may be too weak, or the sample rate or the format wrong")
 
 
 def _mark_of(frame: Frame, recording: Recording, setting: search.Setting) -> Mark:
-    kind = "failed" if not frame.ok else "hard" if frame.stage in ("hard", "crc") else "soft"
-    at_one = recording.input == "iq" or setting.link.waveform.endswith("psk")
-    return Mark(kind, frame.offset / recording.sample_rate,
+    at_one = recording.input == "iq" or setting.link._is_psk
+    return Mark(outcome_of(frame.stage), frame.offset / recording.sample_rate,
                 setting.frequency + (frame.frequency_offset or 0) if at_one else None,
                 frame.ebn0_db or 0)
 
@@ -157,6 +153,6 @@ def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: r
         note(f"no frame decoded from {overview.samples / recording.sample_rate:.1f} s of "
              f"{'IQ' if recording.input == 'iq' else 'audio'}")
         if overview.samples and not stream.interrupted:
-            advise(overview, setting)
+            _advise(overview, setting)
     note(output.summary())
     return 130 if interrupted or stream.interrupted else int(not output.good)

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass, replace
-from typing import Any, Iterator
+from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -105,8 +105,13 @@ def _rounds(overview: Overview, given: Setting) -> Iterator[list[Setting]]:
                if name != given.link.name]
 
 
-def better_setting(overview: Overview, *given: Setting) -> tuple[int, Setting, Setting] | None:
-    """How many frames the excerpts give with another setting, the one it replaces, and itself."""
+class Change(NamedTuple):
+    frames: int  # that the excerpts then give
+    given: Setting
+    better: Setting
+
+
+def better_setting(overview: Overview, *given: Setting) -> Change | None:
     tried = set(given)
     each = [_rounds(overview, own) for own in given if overview.excerpts]
     for rounds in itertools.zip_longest(*each):
@@ -116,8 +121,7 @@ def better_setting(overview: Overview, *given: Setting) -> tuple[int, Setting, S
                   for _, setting in pairs]
         tried.update(setting for _, setting in pairs)
         if any(counts):
-            own, setting = pairs[counts.index(max(counts))]
-            return max(counts), own, setting
+            return Change(max(counts), *pairs[counts.index(max(counts))])
     return None
 
 
@@ -132,7 +136,7 @@ def _codings(overview: Overview, setting: Setting) -> Iterator[advice.Finding]:
         return
 
 
-def better_coding(overview: Overview, given: Setting) -> advice.Finding | None:
+def _better_coding(overview: Overview, given: Setting) -> advice.Finding | None:
     """CCSDS frames have too many options to try on samples, so they are tried on soft values."""
     usual = Setting(Link("ccsds"), given.frequency, given.channels)
     waveforms = (given.link.waveform, "psk", "fsk") if given.link.modulation == "bpsk" else ("psk",)
@@ -142,6 +146,12 @@ def better_coding(overview: Overview, given: Setting) -> advice.Finding | None:
         for frames, flags in _codings(overview, setting):
             return advice.Finding(frames, f"{flags} {setting.flags_beside(usual)}".strip())
     return None
+
+
+def better_flags(overview: Overview, given: Setting) -> advice.Finding | None:
+    if change := better_setting(overview, given):
+        return advice.Finding(change.frames, change.better.flags_beside(given))
+    return _better_coding(overview, given)
 
 
 def excerpt_seconds(link: Link) -> float:

@@ -35,7 +35,7 @@ class Modulator:
                  is_iq: bool = False, frequency: float | None = None) -> None:
         self.sample_rate, self.is_iq, self._snr, self._rng = sample_rate, is_iq, snr, rng
         self.samples_a_value = sample_rate / link.values_per_second
-        self.is_psk, baud = link.waveform.endswith("psk"), link.baud or 1
+        self.is_psk, baud = link._is_psk, link.baud or 1
         waveforms.check_waveform(link)
         least = _FEWEST_IQ_SAMPLES_A_SYMBOL * baud if is_iq else \
             _FEWEST_SAMPLES_A_SYMBOL * max(baud, *link._tones if link.waveform == "afsk" else (0,))
