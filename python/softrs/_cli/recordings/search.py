@@ -120,8 +120,10 @@ def better_setting(overview: Overview, *given: Setting) -> Change | None:
         counts = [0 if setting in tried else _count_frames(setting, overview)
                   for _, setting in pairs]
         tried.update(setting for _, setting in pairs)
-        if any(counts):
-            return Change(max(counts), *pairs[counts.index(max(counts))])
+        # A weak signal's counts vary by chance, which must not add a needless flag.
+        for count, pair in zip(counts, pairs):
+            if 2 * count > max(counts):
+                return Change(count, *pair)
     return None
 
 
