@@ -80,8 +80,9 @@ graph.wait()""", json="shaped.json")
 
 
 def received_from(frames, **parameters):
+    heading = "1 frame decoded" if frames == 1 else f"{frames} frames decoded"
     return run_in_window("fsk_receiver", f"""
-until(lambda: "{frames} frames decoded" in shown() and len(logged().splitlines()) >= {frames})
+until(lambda: "{heading}" in shown() and len(logged().splitlines()) >= {frames})
 assert fits()
 print(logged())""", **parameters)
 
