@@ -70,6 +70,11 @@ def test_the_curve_is_the_papers_and_that_of_softrs_ber_which_opens_its_file():
     assert Path("curve.png").stat().st_size
 
 
+def test_the_saved_picture_names_the_list_decoders_settings_as_the_window_does():
+    run(Bench([4], min_errors=5, picture="curve.svg"))
+    assert "reduced, τ = 19, L = 25" in Path("curve.svg").read_text()
+
+
 @pytest.mark.parametrize("detour, noise_buffer", [
     (lambda: (), 0), (lambda: (), 1 << 22), (lambda: [blocks.delay(8, 600_000)], 0),
     (lambda: [blocks.copy(8) for _ in range(30)], 0)], ids=["plain", "buffer", "delay", "chain"])

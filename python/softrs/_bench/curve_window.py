@@ -112,7 +112,8 @@ class CurveWindow(LiveWidget):
         now = time.monotonic()
         if self._drawing and self._drawing.done():
             drawing, self._drawing = self._drawing, None
-            self._rest_until = now + min(_REST * (now - self._drawn_at), 2)
+            if self._plot.pixmap():  # the first drawing also had to load Matplotlib
+                self._rest_until = now + min(_REST * (now - self._drawn_at), 2)
             if drawing.exception():
                 self._plot.setText(f"Cannot draw: {drawing.exception()!r}")
             else:

@@ -83,8 +83,9 @@ def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
     curves: list[_Curve] = []
     for index, (results, spec) in enumerate(pairs):
         settings = results.settings
-        label = _decoder_label(spec, settings.of_link, names.count(names[index]) > 1
-                               or (len(efforts) > 1 and spec.name == "auto"))
+        options_matter = ("tau" in spec.options or names.count(names[index]) > 1
+                          or (len(efforts) > 1 and spec.name == "auto"))
+        label = _decoder_label(spec, settings.of_link, options_matter)
         color, marker = index, index
         if len(titles) > 1:
             label += ": " + settings.title.removesuffix(f", {settings.channel_title}" * one_channel)
