@@ -21,9 +21,10 @@ from examples import compile_all, printed_frames, run_in_window
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
 
-FIRST, SECOND = ROOT / "tests/release_1_0", ROOT / "tests/release_1_1"
-every_release = pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
-LIBRARIES = [BUILD / "lib/blocks/libgnuradio-softrs.so.1", BUILD / "lib/core/libsoftrs.so.1"]
+FIRST, SECOND, THIRD = RELEASES = [ROOT / f"tests/release_1_{minor}" for minor in range(3)]
+every_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+LIBRARIES = [BUILD / "lib/blocks/libgnuradio-softrs.so.1", BUILD / "lib/core/libsoftrs.so.1",
+             BUILD / "lib/demod/libsoftrs-demod.so.1"]
 
 
 @every_release
@@ -34,18 +35,21 @@ def test_its_python_runs(release):
 
 @pytest.mark.thorough
 @pytest.mark.parametrize("release, written", [
-    (FIRST, ("out.csv", "both.pdf", "old.png")), (SECOND, ("pass.cadu", "code.pdf", "old.png"))])
+    (FIRST, ("out.csv", "both.pdf", "old.png")), (SECOND, ("pass.cadu", "code.pdf", "old.png")),
+    (THIRD, ("pass.jsonl", "pass.png", "old.png"))])
 def test_its_commands_run_and_its_result_file_opens(release, written):
-    shutil.copy(FIRST / "result_format_1.json", "format_1.json")
-    shutil.copy(SECOND / "result_format_2.json", "format_2.json")
+    for version, source in enumerate(RELEASES, 1):
+        shutil.copy(source / f"result_format_{version}.json", f"format_{version}.json")
     execute("bash", "-euo", "pipefail", "-c", "\n".join(snippets(release / "programs.md", "sh")),
             env=dict(os.environ, PATH=f"{BUILD / 'apps'}:{os.environ['PATH']}"))
     assert all(Path(name).stat().st_size for name in written)
 
 
-def test_a_result_file_of_format_2_opens_whole():
-    saved = json.loads((SECOND / "result_format_2.json").read_text())
-    results.load(SECOND / "result_format_2.json").save(Path("again.json"))
+@pytest.mark.parametrize("path", [SECOND / "result_format_2.json", THIRD / "result_format_3.json",
+                                  THIRD / "result_of_a_flowgraph.json"], ids=lambda path: path.name)
+def test_its_result_file_opens_whole(path):
+    saved = json.loads(path.read_text())
+    results.load(path).save(Path("again.json"))
     assert json.loads(Path("again.json").read_text()) | {"software": saved["software"]} == saved
 
 
@@ -53,7 +57,7 @@ def test_a_result_file_of_format_2_opens_whole():
 def test_the_library_exports_every_function_of_its_headers(release):
     headers = "".join(path.read_text() for path in (release / "include/softrs").iterdir())
     declared = set(re.findall(r"^SOFTRS_API [^(;]*?(softrs_\w+)\(", headers, re.M))
-    exported = execute("nm", "-D", "--defined-only", "-j", LIBRARIES[1]).stdout.split()
+    exported = execute("nm", "-D", "--defined-only", "-j", *LIBRARIES[1:]).stdout.split()
     assert len(declared) > 25 and declared <= set(exported)
 
 
@@ -62,7 +66,7 @@ def built_and_run(*command, input=""):
     return execute("sh", "-c", f"./program {input}").stdout
 
 
-@pytest.mark.parametrize("headers", [FIRST, SECOND, ROOT], ids=["1.0", "1.1", "today's"])
+@pytest.mark.parametrize("headers", [*RELEASES, ROOT], ids=["1.0", "1.1", "1.2", "today's"])
 def test_its_c_example_runs_with_todays_library(headers):
     Path("example.c").write_text(snippets(FIRST / "programs.md", "c")[0])
     assert built_and_run("cc", "-Wall", "-Werror", f"-I{headers}/include", "example.c",
@@ -75,6 +79,15 @@ def test_its_c_receiver_runs_with_todays_library(headers):
     Path("soft").write_bytes((softrs.Link("ax100").transmit([b"hello"]) - 0.5).astype("f4"))
     assert built_and_run("cc", "-Wall", "-Werror", f"-I{headers}/include", "example.c",
                          LIBRARIES[1], input="< soft") == "5 bytes at 0\n"
+
+
+@pytest.mark.parametrize("headers", [THIRD, ROOT], ids=["1.2", "today's"])
+def test_its_c_receiver_of_samples_runs_with_todays_library(headers):
+    Path("example.c").write_text(snippets(THIRD / "programs.md", "c")[1])
+    Path("sent").write_text("hello")
+    softrs_here("encode sent --link ax100 --sample-rate 48000 -o iq.cf32")
+    assert built_and_run("cc", "-Wall", "-Werror", f"-I{headers}/include", "example.c",
+                         *LIBRARIES[1:], input="< iq.cf32").startswith("5 bytes at ")
 
 
 @pytest.mark.thorough
@@ -107,12 +120,12 @@ def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus(release):
                     for port in block.get(side, [])] == old[side]
         parameters = {parameter["id"]: parameter for parameter in block["parameters"]}
         for name, (default, *menu) in old["parameters"].items():
-            assert str(parameters[name]["default"]).startswith(default), (key, name)
+            assert str(parameters[name].get("default", "")).startswith(default), (key, name)
             assert set(menu) <= set(map(str, parameters[name].get("options", []))), (key, name)
 
 
 @pytest.mark.thorough
-@every_release
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
 def test_its_example_flowgraphs_run(release):
     compile_all(release / "apps")
     assert execute(sys.executable, "reduced_loopback.py", "--frames", 160).stdout.startswith("160 ")
@@ -132,7 +145,21 @@ until(lambda: graph.ours_counter.received() > graph.classic_counter.received() +
     run_in_window("sdr_receiver", "until(lambda: graph.deframer.decoded() > 1)")
 
 
-@every_release
+@pytest.mark.thorough
+def test_its_examples_with_curves_and_receivers_run():
+    compile_all(THIRD / "apps")
+    for name in ("paper", "pulse_shaping"):
+        run_in_window(name, """
+until(lambda: graph.curve.result().algorithms)
+until(lambda: sum(graph.curve.result()["reduced"].frame_errors) >= 200)
+assert graph.curve.result()["reduced"].fer[0] < graph.curve.result()["hard"].fer[0] < 0.9""")
+    run_in_window("radio_link", "until(lambda: graph.ours_counter.received() > 5)")
+    run_in_window("sdr_receiver", 'until(lambda: "Hello from orbit" in logged())')
+    run_in_window("fsk_receiver", 'until(lambda: "3 frames decoded" in shown())')
+    run_in_window("dvb_t", "until(lambda: graph.our_counter.counted[1] > 100)")
+
+
+@pytest.mark.parametrize("release", [FIRST, SECOND], ids=lambda path: path.name)
 def test_its_receiver_example_decodes_a_recording(release, data):
     execute("grcc", "-o", ".", release / "apps/fsk_receiver.grc")
     done = execute(sys.executable, "fsk_receiver.py", "--wav", folder() / "offair/wav/ty_2.wav")

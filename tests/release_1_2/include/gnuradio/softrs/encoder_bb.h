@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/softrs/code.h>
+
+namespace gr::softrs
+{
+
+/*! What each byte that the encoder gives holds. */
+enum class encoder_output {
+    symbols, /*!< one symbol */
+    bits,    /*!< one bit, in the order sent */
+    packed   /*!< eight bits, the first highest; a frame can end inside a byte */
+};
+
+/*! Encodes k symbols into n. A tag with the key `frame_tag` starts a frame. */
+class SOFTRS_API encoder_bb : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<encoder_bb>;
+    static sptr make(const code &rs, const std::string &frame_tag = "");
+    static sptr make(const code &rs, const std::string &frame_tag, encoder_output output);
+};
+
+} // namespace gr::softrs

@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/softrs/decoder_options.h>
+#include <gnuradio/softrs/deframer.h>
+#include <gnuradio/softrs/radio_link.h>
+#include <gnuradio/softrs/sample_format.h>
+
+namespace gr::softrs
+{
+
+/*!
+ * Demodulates complex samples or float audio, and decodes the link's frames to the ports "out" and
+ * "fail". Its optional output has the soft values.
+ */
+class SOFTRS_API receiver : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<receiver>;
+
+    /*! The last three are the deframer's. */
+    static sptr make(const radio_link &link, const sample_format &format,
+                     const decoder_options &options = {}, int threads = 1,
+                     double max_load = deframer::default_load, bool coded = false);
+
+    virtual void set_effort(const std::string &effort) = 0;
+
+    /*! The frames that went to "out", and to "fail". */
+    virtual uint64_t decoded() const = 0;
+    virtual uint64_t failed() const = 0;
+};
+
+} // namespace gr::softrs

@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * From a radio's samples to frames: demodulators, and a link's receiver behind each. They are in
+ * the library softrs-demod.
+ *
+ * A sample receiver is used as the receiver of link.h is. Its frames do not depend on how the input
+ * is cut.
+ */
+#ifndef SOFTRS_DEMOD_H
+#define SOFTRS_DEMOD_H
+
+#include <softrs/link.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct softrs_sample_receiver softrs_sample_receiver;
+
+typedef struct softrs_sample_options {
+    size_t size;
+    /* iq, where a sample is two floats; or audio, from an FM receiver, or for PSK an SSB one */
+    const char *input;
+    double sample_rate;
+    double frequency;     /* hertz: about where the signal lies in IQ or SSB audio */
+    const char *waveform; /* NULL for the link's usual one */
+    double tones[2];      /* AFSK: hertz for 0 and for 1; zeros for the link's own */
+    /* NULL for the defaults. It may not set `paired`, `branches` or `worth_searching`. */
+    const softrs_receiver_options *receiver;
+    /* If given, it gets the most sensitive demodulator's soft values, with `context`. */
+    void (*soft_values)(void *context, const float *soft, size_t count);
+    void *context;
+} softrs_sample_options;
+
+/* It may grow at the end, and is good until the receiver's next call. */
+typedef struct softrs_sample_frame {
+    const softrs_frame *frame; /* whose `offset` and `values` count samples */
+    double time;               /* seconds from the first sample to its marker */
+    double frequency_offset;   /* hertz by which its carrier lay above the options' `frequency` */
+    double ebn0_db;            /* an estimate */
+} softrs_sample_frame;
+
+/* The link must outlive it. */
+SOFTRS_API softrs_status softrs_sample_receiver_create(const softrs_link *link,
+                                                       const softrs_sample_options *options,
+                                                       softrs_sample_receiver **receiver,
+                                                       softrs_error *error);
+SOFTRS_API void softrs_sample_receiver_destroy(softrs_sample_receiver *receiver);
+
+SOFTRS_API softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *receiver,
+                                                          const softrs_decoder_options *options,
+                                                          softrs_error *error);
+
+/*
+ * As softrs_receive(), with `count` and `taken` in samples. Those that are not finite count as 0.
+ */
+SOFTRS_API const softrs_sample_frame *softrs_receive_samples(softrs_sample_receiver *receiver,
+                                                             const float *samples, size_t count,
+                                                             size_t *taken);
+
+SOFTRS_API bool softrs_sample_receiver_busy(const softrs_sample_receiver *receiver);
+SOFTRS_API void softrs_sample_receiver_finish(softrs_sample_receiver *receiver);
+SOFTRS_API const char *softrs_sample_receiver_hint(softrs_sample_receiver *receiver);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
