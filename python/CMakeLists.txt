@@ -5,6 +5,11 @@ pybind11_add_module(_softrs NO_EXTRAS
   bindings/arrays.cc bindings/blocks.cc bindings/links.cc bindings/module.cc)
 target_link_libraries(_softrs PRIVATE gnuradio-softrs softrs_pool)
 target_link_options(_softrs PRIVATE ${only_needed})
+# Bindings see each other's classes only if their pybind11 settings agree. A GNU Radio that changes
+# them, as conda-forge's does, names them in the macros that it has for other modules.
+file(READ ${Gnuradio_DIR}/GrPybind.cmake macros)
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" settings "${macros}")
+target_compile_definitions(_softrs PRIVATE ${settings})
 # The bindings hold no hot loop, and take half as long to compile this way.
 set_source_files_properties(bindings/blocks.cc bindings/links.cc bindings/module.cc
   PROPERTIES COMPILE_OPTIONS -O1)

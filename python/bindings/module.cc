@@ -110,5 +110,13 @@ PYBIND11_MODULE(_softrs, module)
     gr::softrs::bind_options(module);
     gr::softrs::bind_arrays(module);
     gr::softrs::bind_links(module);
-    gr::softrs::bind_blocks(module);
+    try {
+        gr::softrs::bind_blocks(module);
+    } catch (const std::runtime_error &unknown_base) {
+        throw pybind11::import_error(
+            std::string("gr-softrs and this GNU Radio were built with different versions or "
+                        "settings of pybind11. Delete the build folder, and build with the "
+                        "pybind11 and compiler that GNU Radio's own packages use (") +
+            unknown_base.what() + ")");
+    }
 }
