@@ -143,4 +143,5 @@ void use_avx2(kernels *table)
     use_vector_loops(table, "avx2");
     use_avx2_trellis(&table->trellis);
     table->detours = &avx2_detours;
+    table->points = &avx2_points;
 }

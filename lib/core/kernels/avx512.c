@@ -190,4 +190,5 @@ void use_avx512(kernels *table)
     table->multiply = multiply_in_gfni;
     use_avx512_trellis(&table->trellis);
     table->detours = &avx512_detours;
+    table->points = &avx512_points;
 }

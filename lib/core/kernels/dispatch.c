@@ -18,6 +18,7 @@ softrs_status choose_kernels(kernels *table, const char *cap, softrs_error *erro
     *table = portable_kernels;
     table->trellis = portable_trellis;
     table->detours = &portable_detours;
+    table->points = &portable_points;
 #if defined(SOFTRS_X86)
     if (avx2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("popcnt"))
         use_avx2(table);

@@ -10,6 +10,7 @@
 #include "byte_map.h"
 #include "detours.h"
 #include "pencil.h"
+#include "points.h"
 #include "support.h"
 
 enum { LOG_OF_ZERO = 512 };
@@ -141,6 +142,7 @@ typedef struct kernels {
 
     trellis_kernels trellis;
     const detour_kernels *detours;
+    const point_kernels *points;
 } kernels;
 
 static inline size_t packed_bytes(int count, int width)

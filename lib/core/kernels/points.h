@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Received points against all of a constellation's. Every version gives the same results.
+ *
+ * For a point y that came with the gain h, the cost of x is |y - h x|^2 - |y|^2.
+ */
+#pragma once
+
+enum { POINT_BATCH = 16, MAX_POINT_BITS = 8, MAX_POINTS = 1 << MAX_POINT_BITS };
+
+typedef float point_row[POINT_BATCH];
+
+/* By the points' bits: -2 x, and |x|^2. */
+typedef struct point_table {
+    int bits;
+    float i[MAX_POINTS], q[MAX_POINTS], power[MAX_POINTS];
+} point_table;
+
+/* y times the conjugate of h, and |h|^2. */
+typedef struct point_batch {
+    point_row i, q, power;
+} point_batch;
+
+typedef struct point_kernels {
+    /* For each bit, the highest first: the least cost with a 0 there, less the least with a 1. */
+    void (*margins)(const point_table *table, const point_batch *in, point_row *margins);
+
+    /* The least cost. */
+    void (*nearest)(const point_table *table, const point_batch *in, point_row least);
+
+    /* The mean of cost - least, where each point weighs exp(-(cost - least) / noise power). */
+    void (*excess)(const point_table *table, const point_batch *in, const point_row least,
+                   float noise_power, point_row excess);
+} point_kernels;
+
+extern const point_kernels portable_points, avx2_points, avx512_points;

@@ -1,0 +1,72 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The kernels of points.h, written once for the compiler to vectorise. */
+#pragma once
+
+#include "evidence/quick_math.h"
+#include "points.h"
+
+#include <math.h>
+
+/* Unrolled first, such a short loop would no longer be vectorised. */
+#define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int lane = 0; (lane) < POINT_BATCH; (lane)++)
+
+/* In nats. A point so much less likely than the nearest adds less than a float can hold. */
+static const float NEGLIGIBLE_POINT = 30;
+
+static inline float cost_of(const point_table *table, int point, const point_batch *in, int lane)
+{
+    return table->power[point] * in->power[lane] + table->i[point] * in->i[lane] +
+           table->q[point] * in->q[lane];
+}
+
+/* The two halves of the costs differ in the highest bit, and their minima serve the other bits. */
+static void margins(const point_table *restrict table, const point_batch *restrict in,
+                    point_row *restrict out)
+{
+    point_row costs[MAX_POINTS];
+    for (int point = 0; point < 1 << table->bits; point++)
+        EACH_LANE (lane)
+            costs[point][lane] = cost_of(table, point, in, lane);
+    for (int half = 1 << table->bits >> 1; half; half /= 2, out++) {
+        point_row zero, one;
+        EACH_LANE (lane)
+            zero[lane] = one[lane] = INFINITY;
+        for (int point = 0; point < half; point++) {
+            float *restrict const low = costs[point], *restrict const high = costs[half + point];
+            EACH_LANE (lane) {
+                zero[lane] = at_most(low[lane], zero[lane]);
+                one[lane] = at_most(high[lane], one[lane]);
+                low[lane] = at_most(low[lane], high[lane]);
+            }
+        }
+        EACH_LANE (lane)
+            (*out)[lane] = zero[lane] - one[lane];
+    }
+}
+
+static void nearest(const point_table *restrict table, const point_batch *restrict in,
+                    float *restrict least)
+{
+    EACH_LANE (lane)
+        least[lane] = INFINITY;
+    for (int point = 0; point < 1 << table->bits; point++)
+        EACH_LANE (lane)
+            least[lane] = at_most(cost_of(table, point, in, lane), least[lane]);
+}
+
+static void excess(const point_table *restrict table, const point_batch *restrict in,
+                   const float *restrict least, float noise_power, float *restrict out)
+{
+    const float sharpness = 1 / noise_power;
+    point_row weights = {0}, sums = {0};
+    for (int point = 0; point < 1 << table->bits; point++)
+        EACH_LANE (lane) {
+            const float nats = at_most((cost_of(table, point, in, lane) - least[lane]) * sharpness,
+                                       NEGLIGIBLE_POINT);
+            const float weight = decay(nats);
+            weights[lane] += weight;
+            sums[lane] += weight * nats;
+        }
+    EACH_LANE (lane)
+        out[lane] = sums[lane] / weights[lane] * noise_power;
+}
