@@ -97,8 +97,9 @@ SOFTRS_API size_t softrs_message_offset(const softrs_code *code);
 
 /*
  * The hard decision and reliability eta of each symbol of a frame. sigma is the deviation of
- * the noise on symbols of +-1; 0 estimates both levels from each codeword. One bit that says
- * nothing makes eta 0; a symbol of such bits gets -0, which erases it.
+ * the noise on symbols of +-1, which for log-likelihood ratios is the root of 2; 0 estimates both
+ * levels from each codeword. One bit that says nothing makes eta 0; a symbol of such bits gets -0,
+ * which erases it.
  */
 SOFTRS_API softrs_status softrs_reliability(const softrs_code *code, const float *soft,
                                             double sigma, uint8_t *symbols, float *eta,
@@ -185,6 +186,10 @@ SOFTRS_API const softrs_result *softrs_word_results(const softrs_decoder *decode
 
 /* Decodes m soft bits a symbol into `frame`. A symbol whose bits all say nothing is erased. */
 SOFTRS_API softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame);
+
+/* The same for log-likelihood ratios that are true to scale, so that no level is estimated. */
+SOFTRS_API softrs_result softrs_decode_llrs(softrs_decoder *decoder, const float *llrs,
+                                            uint8_t *frame);
 
 /* Decodes 2^m likelihoods a symbol, of any scale, or their natural logarithms. */
 SOFTRS_API softrs_result softrs_decode_likelihoods(softrs_decoder *decoder,

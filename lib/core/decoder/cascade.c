@@ -45,7 +45,7 @@ work most_word_work(effort level)
 
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
-    const struct budget *const budget = &budgets[level];
+    const struct budget *budget = &budgets[level];
     const bool has_bits = word->soft != NULL;
     work spent = 0;
     bit_search_begin(own->bits);
@@ -54,6 +54,9 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
         spent += gmd_search(word, j);
     if (search_goes_on(j) && has_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
+    /* The likeliest word by its bits is nearly always the likeliest by its values too. */
+    if (bit_search_exhausted(own->bits) && j->count)
+        budget = &budgets[EFFORT_LOW];
     if (search_goes_on(j) && !gmd_first)
         spent += gmd_search(word, j);
     if (search_goes_on(j) && has_bits)

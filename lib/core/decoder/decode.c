@@ -61,20 +61,25 @@ static bool hard_decode(received_word *word, pattern *errors)
 
 static metric metric_for(const softrs_decoder *d)
 {
-    if (d->algorithm->ranks_by != FLIPPED_BITS || d->word.soft)
+    if (d->algorithm->ranks_by != FLIPPED_BITS)
         return d->algorithm->ranks_by;
-    return word_has_values(&d->word) ? SYMBOL_ODDS : CHANGED_ETA;
+    return word_has_values(&d->word) ? SYMBOL_ODDS : d->word.soft ? FLIPPED_BITS : CHANGED_ETA;
+}
+
+static bool searches_bits(softrs_decoder *d)
+{
+    return decoder_searches_bits(d) && word_find_bits(&d->word);
 }
 
 /* Only soft bits are evidence enough to overrule the hard decoder. */
-static bool hard_answer_is_final(const softrs_decoder *d, const pattern *errors)
+static bool hard_answer_is_final(softrs_decoder *d, const pattern *errors)
 {
-    return metric_for(d) != FLIPPED_BITS || guard_obvious(&d->judge.guard, errors);
+    return guard_obvious(&d->judge.guard, errors) || !searches_bits(d);
 }
 
 static work search(softrs_decoder *d, const pattern *hard_answer, effort level)
 {
-    judge_begin(&d->judge, &d->word, metric_for(d));
+    judge_begin(&d->judge, &d->word, metric_for(d), searches_bits(d));
     if (hard_answer)
         judge_propose(&d->judge, hard_answer, SOFTRS_STAGE_HARD);
     return d->algorithm->search(&d->word, &d->judge, &d->own, level);
@@ -114,6 +119,7 @@ typedef struct input {
     const float *soft, *likelihoods, *powers, *eta;
     const uint8_t *symbols, *erasures;
     bool logarithms;
+    double gain; /* of the soft bits, if it is known */
 } input;
 
 typedef struct word_buffers {
@@ -126,8 +132,10 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
     const int depth = d->code->interleave, n = d->code->n;
     const size_t size = (size_t)d->code->gf.size;
     if (in->soft)
-        word_from_bits(&d->word, word_of(in->soft, word, depth, n,
-                                         sizeof(float) * (size_t)d->code->m, own->floats));
+        word_from_bits(
+            &d->word,
+            word_of(in->soft, word, depth, n, sizeof(float) * (size_t)d->code->m, own->floats),
+            in->gain);
     else if (in->likelihoods)
         word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, (size_t)depth * size,
                               in->logarithms);
@@ -229,6 +237,11 @@ softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word)
 softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame)
 {
     return decode_frame(decoder, &(input){.soft = soft}, frame);
+}
+
+softrs_result softrs_decode_llrs(softrs_decoder *decoder, const float *llrs, uint8_t *frame)
+{
+    return decode_frame(decoder, &(input){.soft = llrs, .gain = 1}, frame);
 }
 
 softrs_result softrs_decode_likelihoods(softrs_decoder *decoder, const float *likelihoods,

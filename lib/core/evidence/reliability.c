@@ -171,6 +171,38 @@ void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
         probabilities[i] /= sum;
 }
 
+/* In nats: what a float's probability can tell. A value of likelihood 0 is no worse than this. */
+static const float SUREST_VALUE = 100;
+
+bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool logarithms,
+                         uint8_t best, float *soft)
+{
+    const float impossible = logarithms ? -INFINITY : 0;
+    float by_change[256] = {0}, rivals[8], runner_up = impossible, neighbour = impossible;
+    for (int change = 0; change < code->gf.size; change++)
+        by_change[change] =
+            likelihoods[best ^ change] > impossible ? likelihoods[best ^ change] : impossible;
+    const float top = by_change[0];
+    for (int bit = 0; bit < code->m; bit++)
+        neighbour = fmaxf(neighbour, by_change[1 << bit]);
+    for (int bit = code->m - 1; bit >= 0; bit--) {
+        float rival = impossible;
+        for (int low = 0; low < 1 << bit; low++) {
+            const float other = by_change[(1 << bit) + low];
+            rival = other > rival ? other : rival;
+            by_change[low] = other > by_change[low] ? other : by_change[low];
+        }
+        rivals[bit] = rival;
+        runner_up = fmaxf(runner_up, rival);
+    }
+    for (int bit = 0; bit < code->m; bit++) {
+        const float odds = logarithms ? top - rivals[bit] : logf(top / rivals[bit]);
+        const float sure = odds > 0 ? (isinf(odds) ? SUREST_VALUE : odds) : 0;
+        soft[symbol_bit(code, bit)] = best >> bit & 1 ? sure : -sure;
+    }
+    return neighbour == runner_up;
+}
+
 uint8_t likeliest_symbol(const float *probabilities, int count, float *eta)
 {
     int best = 0;

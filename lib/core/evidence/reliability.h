@@ -57,5 +57,12 @@ void bit_probabilities(const softrs_code *code, const float *soft, double gain,
 void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
                            float *probabilities);
 
+/*
+ * One symbol's soft bits: the log-odds of its likeliest value, `best`, against the likeliest that
+ * differs in each bit. Returns whether the runner-up differs in one bit alone.
+ */
+bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool logarithms,
+                         uint8_t best, float *soft);
+
 /* The likeliest value, and its eta. */
 uint8_t likeliest_symbol(const float *probabilities, int count, float *eta);

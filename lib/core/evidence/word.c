@@ -58,11 +58,12 @@ static bool sliced_from_silence(const received_word *word)
     return silent > code->r && silent >= code->n - code->r / 2;
 }
 
-void word_from_bits(received_word *word, const float *soft)
+void word_from_bits(received_word *word, const float *soft, double gain)
 {
     const softrs_code *const code = word->code;
     begin(word);
     word->soft = soft;
+    word->gain = gain;
     const int silent = slice(code, soft, word->symbols);
     word->blank = too_many_silent_bits(code, silent);
     if (silent >= code->m && !word->blank)
@@ -129,6 +130,27 @@ void word_from_powers(received_word *word, const float *powers, size_t stride)
     word->from_powers = word->has_costs = true;
     cost_tones(word->code, powers, stride, word->symbols, word->costs);
     decide_values(word);
+}
+
+/*
+ * A symbol that was sent as bits, or as points of a constellation, is mostly mistaken in one bit. A
+ * tone is mistaken for any other, and then its bits say little. So count the runners-up that differ
+ * in one bit: past chance, a quarter of them must.
+ */
+bool word_find_bits(received_word *word)
+{
+    const softrs_code *const code = word->code;
+    if (word->soft || !word->likelihoods)
+        return word->soft;
+    int neighbours = 0;
+    for (ptrdiff_t j = 0; j < code->n; j++)
+        neighbours += bits_of_likelihoods(
+            code, word->likelihoods + (size_t)j * word->likelihood_stride, word->logarithms,
+            word->symbols[j], word->bits_of_values + j * code->m);
+    const double by_chance = (double)code->m / (code->gf.size - 1);
+    if (neighbours > code->n * (by_chance + (1 - by_chance) / 4))
+        word->soft = word->bits_of_values;
+    return word->soft;
 }
 
 void word_cost_values(received_word *word)
@@ -202,7 +224,7 @@ static void sort_positions(received_word *word)
 void word_rank(received_word *word, ranking wanted)
 {
     const softrs_code *const code = word->code;
-    if (!word->soft)
+    if (!word->soft || word->has_eta)
         wanted = BY_ETA;
     if (word->ranked >= wanted)
         return;
@@ -210,8 +232,9 @@ void word_rank(received_word *word, ranking wanted)
     if (wanted == BY_WEAKEST_BIT) {
         for (ptrdiff_t j = 0; j < code->n; j++)
             word->eta[j] = weakest_bit(word->soft + j * code->m, code->m);
-    } else if (word->soft) {
-        word->gain = estimate_gain(word->soft, code->n * code->m);
+    } else if (word->soft && !word->has_eta) {
+        if (word->gain == 0)
+            word->gain = estimate_gain(word->soft, code->n * code->m);
         bit_reliabilities(code, word->soft, word->gain, word->eta);
     } else if (!word->has_eta) {
         for (int j = 0; j < code->n; j++)

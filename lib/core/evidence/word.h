@@ -31,7 +31,7 @@ typedef struct received_word {
     ranking ranked;
     float eta[MAX_N];
     uint8_t order[MAX_N]; /* positions, least reliable first */
-    double gain;          /* from soft bits to log-likelihood ratios, once ranked BY_ETA */
+    double gain;          /* from soft bits to log-likelihood ratios; 0 until it is estimated */
 
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
@@ -39,6 +39,7 @@ typedef struct received_word {
 
     bool has_costs;
     uint8_t costs[MAX_N * 256]; /* 2^m for each position */
+    float bits_of_values[MAX_BITS];
 } received_word;
 
 /* Whether every value of every symbol has a likelihood of its own. */
@@ -57,12 +58,19 @@ static inline bool word_is_silent_at(const received_word *word, int position)
     return word->silent_count && word->silent[position];
 }
 
-void word_from_bits(received_word *word, const float *soft);
+/* `gain` is 0 if it is not known. */
+void word_from_bits(received_word *word, const float *soft, double gain);
 void word_from_symbols(received_word *word, const uint8_t *symbols, const float *eta,
                        const uint8_t *erasures);
 void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
                            bool logarithms);
 void word_from_powers(received_word *word, const float *powers, size_t stride);
+
+/*
+ * Gives a word of likelihoods soft bits too, if they say much of what its likelihoods do. Returns
+ * whether it has soft bits.
+ */
+bool word_find_bits(received_word *word);
 
 /* Fills costs[], for a word that has values. */
 void word_cost_values(received_word *word);

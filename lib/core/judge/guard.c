@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "guard.h"
 
+#include "stuck_bits.h"
+
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -14,6 +16,19 @@ static const double DEFAULT_FALSE_ACCEPT = 1e-6;
  * likelihood for every value, the test of their costs takes its share from that of the levels.
  */
 static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875, VALUE_SHARE = 0.5;
+
+static double chance_allowed(const guard *g, noise_test test, bool beyond_doubt)
+{
+    if (beyond_doubt)
+        return BEYOND_DOUBT;
+    const double of_values =
+        word_has_values(g->word) ? (g->by_bits ? BIT_SHARE / 2 : VALUE_SHARE) : 0;
+    const noise_test foremost = g->by_bits ? BIT_LEVELS : SYMBOL_LEVELS;
+    const double share = test == VALUE_COSTS ? of_values
+                         : test == foremost  ? (g->by_bits ? BIT_SHARE : SYMBOL_SHARE) - of_values
+                                             : MINOR_SHARE;
+    return share * g->max_false_accept;
+}
 
 /* A wrong symbol is one of many wrong values, which costs about this much on its own. */
 enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
@@ -89,42 +104,43 @@ static void weigh_symbols(guard *g)
                 : (uint8_t)min_int(g->symbol_weights[i] + WRONG_SYMBOL_LEVEL, TOP_LEVEL);
 }
 
-static closeness count_value_limits(guard *g)
-{
-    const double chance = VALUE_SHARE * g->max_false_accept;
-    word_cost_values(g->word);
-    value_bound_init(&g->values, g->word, chance);
-    return (closeness){total_limit(&g->values, chance), total_limit(&g->values, BEYOND_DOUBT)};
-}
-
-static closeness bound_level_limits(guard *g, noise_test test)
+static void measure(guard *g, noise_test test)
 {
     const softrs_code *const code = g->word->code;
-    const noise_table *const table = test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table;
-    noise_curve curve;
-    double share = test == BIT_LEVELS ? BIT_SHARE : MINOR_SHARE;
-    if (test == SYMBOL_LEVELS) {
+    if (test == VALUE_COSTS) {
+        word_cost_values(g->word);
+        value_bound_init(&g->values, g->word, chance_allowed(g, test, false));
+    } else if (test == SYMBOL_LEVELS) {
         weigh_symbols(g);
-        noise_curve_init(&curve, table, g->symbol_weights, code->n, TOP_LEVEL);
-        share =
-            g->by_bits ? MINOR_SHARE : SYMBOL_SHARE - (word_has_values(g->word) ? VALUE_SHARE : 0);
+        noise_curve_init(&g->curves[test], &g->symbol_table, g->symbol_weights, code->n, TOP_LEVEL);
     } else if (test == BURST_LEVELS) {
-        burst_curve_init(&curve, table, g->word->levels, code->n, code->m, burst_level(code));
+        burst_curve_init(&g->curves[test], &g->bit_table, g->word->levels, code->n, code->m,
+                         burst_level(code));
     } else {
         if (!g->measured[BIT_LEVELS] && !g->measured[CAPPED_BIT_LEVELS])
             count_weights(g->word->levels, code->n * code->m, g->level_counts);
-        noise_curve_of(&curve, table, g->level_counts,
+        noise_curve_of(&g->curves[test], &g->bit_table, g->level_counts,
                        test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
     }
-    const int parity_bits = code->r * code->m;
-    return (closeness){weight_limit(&curve, table, parity_bits, share * g->max_false_accept),
-                       weight_limit(&curve, table, parity_bits, BEYOND_DOUBT)};
+}
+
+/* Of a test that has been measured, if so many of the parity bits count for nothing. */
+static int limit_without(const guard *g, noise_test test, bool beyond_doubt, int stuck)
+{
+    const double chance = chance_allowed(g, test, beyond_doubt);
+    if (test == VALUE_COSTS)
+        return total_limit(&g->values, ldexp(chance, -stuck));
+    return weight_limit(&g->curves[test], test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table,
+                        g->word->code->r * g->word->code->m - stuck, chance);
 }
 
 static closeness limits_of(guard *g, noise_test test)
 {
-    if (!g->measured[test])
-        g->limits[test] = test == VALUE_COSTS ? count_value_limits(g) : bound_level_limits(g, test);
+    if (!g->measured[test]) {
+        measure(g, test);
+        g->limits[test] =
+            (closeness){limit_without(g, test, false, 0), limit_without(g, test, true, 0)};
+    }
     g->measured[test] = true;
     return g->limits[test];
 }
@@ -168,9 +184,18 @@ int guard_limit(guard *g, noise_test test, bool beyond_doubt)
     return beyond_doubt ? limits.certain : limits.believed;
 }
 
-bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
+static int count_limit(const guard *g, bool beyond_doubt, int stuck)
 {
-    if (errors->count <= (beyond_doubt ? g->symbol_count.certain : g->symbol_count.believed))
+    const softrs_code *const code = g->word->code;
+    if (!stuck)
+        return beyond_doubt ? g->symbol_count.certain : g->symbol_count.believed;
+    return radius_limit(code->n, code->gf.size - 1, code->r * code->m - stuck,
+                        beyond_doubt ? BEYOND_DOUBT : MINOR_SHARE * g->max_false_accept);
+}
+
+static bool passes_without(guard *g, const pattern *errors, bool beyond_doubt, int stuck)
+{
+    if (errors->count <= count_limit(g, beyond_doubt, stuck))
         return true;
     const int last = word_has_values(g->word) ? VALUE_COSTS : SYMBOL_LEVELS;
     for (int test = g->by_bits ? BIT_LEVELS : SYMBOL_LEVELS; test <= last; test++) {
@@ -178,10 +203,20 @@ bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
         /* The burst test is slow to set up, and its limit never exceeds the plain one. */
         if (test == BURST_LEVELS && weight > guard_limit(g, BIT_LEVELS, beyond_doubt))
             continue;
-        if (weight <= guard_limit(g, (noise_test)test, beyond_doubt))
+        if (weight <= guard_limit(g, (noise_test)test, beyond_doubt) &&
+            (!stuck || weight <= limit_without(g, (noise_test)test, beyond_doubt, stuck)))
             return true;
     }
     return false;
+}
+
+bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt)
+{
+    if (!passes_without(g, errors, beyond_doubt, 0))
+        return false;
+    const int stuck = stuck_parity_bits(g->word, g->by_bits, errors, &g->bit_table,
+                                        beyond_doubt ? BEYOND_DOUBT : g->max_false_accept);
+    return !stuck || passes_without(g, errors, beyond_doubt, stuck);
 }
 
 bool guard_overrules(const guard *g, const pattern *errors, const pattern *hard_answer)

@@ -34,6 +34,7 @@ typedef struct guard {
     bool by_bits;
     bool measured[NOISE_TEST_COUNT];
     closeness limits[NOISE_TEST_COUNT];
+    noise_curve curves[VALUE_COSTS];
     uint8_t symbol_weights[MAX_N];
     int level_counts[TOP_LEVEL + 1];
     value_bound values;
@@ -52,7 +53,7 @@ static inline bool guard_is_on(const guard *g)
 /* Whether so few changes are beyond doubt by their number alone. It needs no guard_begin(). */
 bool guard_obvious(const guard *g, const pattern *errors);
 
-/* The word has its levels if `by_bits`, and is ranked otherwise. */
+/* The word has its levels if `by_bits`, and is ranked unless it has nothing but soft bits. */
 void guard_begin(guard *g, received_word *word, bool by_bits);
 
 /* The most that a candidate may weigh in one test, to be believed or to be beyond doubt. */

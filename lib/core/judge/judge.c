@@ -6,26 +6,25 @@
 #include <float.h>
 #include <string.h>
 
-void judge_begin(judge *j, received_word *word, metric ranks_by)
+void judge_begin(judge *j, received_word *word, metric ranks_by, bool by_bits)
 {
     j->word = word;
     j->ranks_by = ranks_by;
     j->settled = false;
     j->hard_answer = NULL;
     j->count = 0;
-    guard_begin(&j->guard, word, ranks_by == FLIPPED_BITS);
-    if (ranks_by == FLIPPED_BITS)
+    guard_begin(&j->guard, word, by_bits);
+    if (by_bits)
         word_level_bits(word);
-    else
+    if (ranks_by != FLIPPED_BITS)
         word_rank(word, BY_ETA);
 }
 
-static double cost_of_change(const judge *j, int position, uint8_t value)
+static double cost_of_change(const received_word *word, metric by, int position, uint8_t value)
 {
-    const received_word *const word = j->word;
-    if (j->ranks_by == CHANGED_ETA)
+    if (by == CHANGED_ETA)
         return fminf(fmaxf(word->eta[position], -FLT_MAX), FLT_MAX);
-    if (j->ranks_by == SYMBOL_ODDS) {
+    if (by == SYMBOL_ODDS) {
         float probabilities[256];
         word_probabilities(word, position, probabilities);
         const uint8_t hard = word->symbols[position];
@@ -35,6 +34,14 @@ static double cost_of_change(const judge *j, int position, uint8_t value)
     double cost = 0;
     for (unsigned bits = value; bits; bits &= bits - 1)
         cost += magnitude(soft[symbol_bit(word->code, __builtin_ctz(bits))]);
+    return cost;
+}
+
+static double cost_of(const received_word *word, metric by, const pattern *errors)
+{
+    double cost = 0;
+    for (int i = 0; i < errors->count; i++)
+        cost += cost_of_change(word, by, errors->positions[i], errors->values[i]);
     return cost;
 }
 
@@ -106,13 +113,11 @@ void judge_propose(judge *j, const pattern *errors, softrs_stage stage)
 {
     if (already_listed(j, errors))
         return;
-    double cost = 0;
-    for (int i = 0; i < errors->count; i++)
-        cost += cost_of_change(j, errors->positions[i], errors->values[i]);
+    const double cost = cost_of(j->word, j->ranks_by, errors);
     if (stage != SOFTRS_STAGE_HARD &&
         !(believable(j, errors, cost) && gives_codeword(j->word, errors)))
         return;
-    if (stage == SOFTRS_STAGE_HARD && j->ranks_by == FLIPPED_BITS)
+    if (stage == SOFTRS_STAGE_HARD && j->guard.by_bits)
         j->hard_answer = errors;
     if (insert(j, errors, cost, stage) == 0 && j->stops_early)
         j->settled = guard_passes(&j->guard, errors, true);
@@ -123,7 +128,9 @@ bit_bounds judge_bit_bounds(judge *j)
     enum { ANY = MAX_BITS * TOP_LEVEL };
     bit_bounds bounds = {ANY, ANY, ANY};
     if (j->count)
-        bounds.best = (int)fmin(judge_ranked(j, 0)->cost * j->word->level_scale, ANY);
+        bounds.best = (int)fmin(cost_of(j->word, FLIPPED_BITS, &judge_ranked(j, 0)->errors) *
+                                    j->word->level_scale,
+                                ANY);
     if (guard_is_on(&j->guard)) {
         bounds.believed = guard_limit(&j->guard, BIT_LEVELS, false);
         bounds.believed_capped = guard_limit(&j->guard, CAPPED_BIT_LEVELS, false);

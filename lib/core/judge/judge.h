@@ -22,13 +22,14 @@ typedef struct judge {
     received_word *word;
     metric ranks_by;
     bool settled;               /* searching on is pointless */
-    const pattern *hard_answer; /* if there is one, and rivals are ranked by bits */
+    const pattern *hard_answer; /* if there is one, and soft bits may overrule it */
     int count;
     uint8_t ranks[SOFTRS_MAX_LIST]; /* indices of candidates[], likeliest first */
     candidate candidates[SOFTRS_MAX_LIST];
 } judge;
 
-void judge_begin(judge *j, received_word *word, metric ranks_by);
+/* With `by_bits`, the word's soft bits are searched, and weigh in the guard's tests. */
+void judge_begin(judge *j, received_word *word, metric ranks_by, bool by_bits);
 
 static inline bool search_goes_on(const judge *j)
 {

@@ -89,6 +89,16 @@ int weight_limit(const noise_curve *curve, const noise_table *table, int parity_
     return (int)floor(limit);
 }
 
+double log_chance_of(const noise_curve *curve, const noise_table *table, int parity_bits,
+                     int weight)
+{
+    double least = 0;
+    for (int i = 0; i < LAMBDA_COUNT; i++)
+        least = fmin(least, (double)table->lambdas[i] * weight + curve->log_products[i] -
+                                parity_bits * LN2);
+    return least;
+}
+
 /* A number too large for a double, as fraction * 2^exponent, walking up the shells of a ball. */
 typedef struct ball {
     double shell, volume;

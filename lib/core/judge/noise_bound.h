@@ -50,6 +50,10 @@ void burst_curve_init(noise_curve *curve, const noise_table *table, const uint8_
 int weight_limit(const noise_curve *curve, const noise_table *table, int parity_bits,
                  double chance);
 
+/* The reverse: the natural logarithm of the bound for a weight W. */
+double log_chance_of(const noise_curve *curve, const noise_table *table, int parity_bits,
+                     int weight);
+
 /* With all weights 1 the words can be counted: the chance for a radius, and the reverse. */
 double chance_within(int places, int others, int parity_bits, int radius);
 int radius_limit(int places, int others, int parity_bits, double chance);

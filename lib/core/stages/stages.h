@@ -76,6 +76,9 @@ bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
 void bit_search_begin(bit_search *s);
 work bit_search_continue(received_word *word, judge *j, bit_search *s, work budget);
 
+/* Whether it has tried every codeword that could win by its bits. */
+bool bit_search_exhausted(const bit_search *s);
+
 /*
  * Rounds for errors that come in runs, as differential decoding and fades make them: adjacent bits
  * count as one, and a bit among weak ones counts as weak.

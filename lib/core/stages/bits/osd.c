@@ -48,6 +48,11 @@ void bit_search_begin(bit_search *s)
     s->random = 1;
 }
 
+bool bit_search_exhausted(const bit_search *s)
+{
+    return s->exhausted;
+}
+
 /* Solves for the first bits of the order, once up to `jitter` is added to each level. */
 static void solve_for(bit_search *s, const bit_order *order, int jitter)
 {
@@ -79,7 +84,7 @@ static void try_to_exhaust(const received_word *word, judge *j, bit_search *s, w
                   (uint32_t)(affordable < MAX_PROOF_SETS ? affordable : MAX_PROOF_SETS) + 1)) {
         sweep(search, &s->events.source, limit);
         s->exhausted = search->spent < limit;
-        j->settled |= s->exhausted && j->count > 0;
+        j->settled |= s->exhausted && j->count > 0 && j->ranks_by == FLIPPED_BITS;
     } else {
         s->unproved_from = bound;
         search->spent += (work)search->sets.run_count * WORK_PER_UNUSED_RUN;

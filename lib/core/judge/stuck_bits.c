@@ -1,0 +1,140 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A bit's place is its number within a point, if points have `period` bits. */
+#include "stuck_bits.h"
+
+#include "kernels/points.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LEAST_PERIOD = 2, MOST_PERIOD = MAX_POINT_BITS };
+
+/* In bits: so much of a pattern comes by chance too often to count. */
+static const double LUCKY_PATTERN = 3;
+
+typedef struct tally {
+    int ones[MOST_PERIOD], all[MOST_PERIOD];
+} tally;
+
+static int place_of(const softrs_code *code, int position, int index, int period)
+{
+    return (position * code->interleave * code->m + index) % period;
+}
+
+/* Adds the symbols from `from` and before `to`. */
+static void count_bits(const softrs_code *code, const uint8_t *symbols, int from, int to,
+                       int period, tally *t)
+{
+    /* Symbols that lie a period apart have the same places. A sum has a byte for each bit. */
+    for (int first = from; first < min_int(from + period, to); first++) {
+        uint64_t sum = 0;
+        int count = 0;
+        for (int j = first; j < to; j += period, count++)
+            sum +=
+                ((symbols[j] * 0x0101010101010101U & 0x8040201008040201U) + 0x7f7f7f7f7f7f7f7fU) >>
+                    7 &
+                0x0101010101010101U;
+        for (int index = 0; index < code->m; index++) {
+            const int place = place_of(code, first, index, period);
+            t->ones[place] += (int)(sum >> 8 * symbol_bit(code, index) & 255);
+            t->all[place] += count;
+        }
+    }
+}
+
+/* ln Gamma(x) by Stirling's series, within 0.002 from 1/2 up. libm's is not safe in threads. */
+static double log_gamma(double x)
+{
+    return (x + 0.5) * log(x + 1) - log(x) - (x + 1) + 0.9189385 + 1 / (12 * (x + 1));
+}
+
+/* Bits to describe so many ones among `all`, at a rate not known before: Krichevsky-Trofimov. */
+static double description_bits(int ones, int all)
+{
+    return (log_gamma(all + 1) + 2 * log_gamma(0.5) - log_gamma(ones + 0.5) -
+            log_gamma(all - ones + 0.5)) /
+           log(2);
+}
+
+static double description_by_place(const tally *t, int period)
+{
+    double bits = 0;
+    for (int place = 0; place < period; place++)
+        bits += description_bits(t->ones[place], t->all[place]);
+    return bits;
+}
+
+/* Stuck places need no corrections, and random ones many. On BPSK or FSK, all places are alike. */
+static bool are_uneven(const softrs_code *code, const uint8_t *changes, int period)
+{
+    tally t = {0};
+    count_bits(code, changes, 0, code->n, period, &t);
+    int flips = 0;
+    for (int place = 0; place < period; place++)
+        flips += t.ones[place];
+    return description_by_place(&t, period) < description_bits(flips, code->n * code->m);
+}
+
+/* The bits that are saved in describing the parity, once the message has shown each place's bias.
+ */
+static double parity_explained(const softrs_code *code, const uint8_t *symbols, int period)
+{
+    tally t = {0};
+    const int end = code->message_at + code->k;
+    count_bits(code, symbols, code->message_at, end, period, &t);
+    const double of_message = description_by_place(&t, period);
+    count_bits(code, symbols, 0, code->message_at, period, &t);
+    count_bits(code, symbols, end, code->n, period, &t);
+    return code->r * code->m - (description_by_place(&t, period) - of_message);
+}
+
+/*
+ * The log-chance that random signs fit one given word so well, in the places that fit it worst.
+ * Noise has at least one random place in four: the sign of I or Q.
+ */
+static double log_chance_of_fit(const received_word *word, bool by_bits, const uint8_t *changes,
+                                const noise_table *table, int period)
+{
+    const softrs_code *const code = word->code;
+    uint8_t levels[MOST_PERIOD][MAX_BITS];
+    int counts[MOST_PERIOD] = {0}, flipped[MOST_PERIOD] = {0};
+    for (int j = 0; j < code->n; j++)
+        for (int index = 0; index < code->m; index++) {
+            const int place = place_of(code, j, index, period);
+            const uint8_t level = by_bits ? word->levels[j * code->m + index] : TYPICAL_LEVEL;
+            levels[place][counts[place]++] = level;
+            flipped[place] += level * (changes[j] >> symbol_bit(code, index) & 1);
+        }
+    double worst = -INFINITY, second = -INFINITY;
+    for (int place = 0; place < period; place++) {
+        noise_curve curve;
+        noise_curve_init(&curve, table, levels[place], counts[place], TOP_LEVEL);
+        const double own =
+            counts[place] ? log_chance_of(&curve, table, counts[place], flipped[place]) : -INFINITY;
+        second = fmax(second, fmin(worst, own));
+        worst = fmax(worst, own);
+    }
+    return worst + (period > 4 ? second : 0);
+}
+
+int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *errors,
+                      const noise_table *bit_table, double chance)
+{
+    const softrs_code *const code = word->code;
+    uint8_t symbols[MAX_N], changes[MAX_N] = {0};
+    memcpy(symbols, word->symbols, MAX_N);
+    pattern_apply(errors, symbols, 1);
+    pattern_apply(errors, changes, 1);
+    const bool constant = memcmp(symbols, symbols + 1, (size_t)code->n - 1) == 0;
+    /* Zeros get half of the chance, and the other constants share the rest. */
+    const double excused = log(chance / 2 / (symbols[0] ? code->gf.size : 1));
+    double stuck = 0;
+    for (int period = LEAST_PERIOD; period <= MOST_PERIOD; period++) {
+        const double explained = parity_explained(code, symbols, period) - LUCKY_PATTERN;
+        if (explained > stuck &&
+            (!constant || (are_uneven(code, changes, period) &&
+                           log_chance_of_fit(word, by_bits, changes, bit_table, period) > excused)))
+            stuck = explained;
+    }
+    return (int)stuck;
+}
