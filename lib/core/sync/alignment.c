@@ -1,0 +1,234 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Where frames without a sync word lie: the delay at which they need the fewest corrections. */
+#include "code/code.h"
+#include "judge/noise_bound.h"
+
+#include <softrs/sync.h>
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* The delays tried, times the interleaving depth, stop here. */
+enum { MOST_WORDS = 4096 };
+
+/* A delay is worth a whole sample if one of this many frames at its start proves this many bits. */
+enum { PROBED_FRAMES = 4 };
+static const double PROMISING_BITS = 2;
+
+/* A frame that repeats after so many symbols is fill, which decodes at many delays. */
+enum { LONGEST_FILL = 8 };
+
+/* What hard decoding makes of one frame, at one delay. */
+typedef struct outcome {
+    bool ok, is_fill;
+    bool is_cut;  /* it runs past the sample's end */
+    double proof; /* in bits */
+    /*
+     * Corrections to a value that the frames on either side lack there. Where they have it, another
+     * delay would bring that value in, and be spared the correction for nothing.
+     */
+    int telling;
+} outcome;
+
+typedef struct aligner {
+    const softrs_code *code;
+    softrs_decoder *hard;
+    const float *soft, *corrected;
+    ptrdiff_t count, frames, frame_bits, frame_symbols;
+    outcome *as_cut, *best, *tried;
+    float *values;
+    uint8_t *decoded; /* every frame */
+} aligner;
+
+/* Beyond the sample, bits are faint zeros, so that no delay gains by what it leaves out. */
+static float value_at(const aligner *a, const float *stream, ptrdiff_t at, float sign)
+{
+    return at >= 0 && at < a->count ? sign * stream[at] : -FLT_MIN;
+}
+
+static bool is_fill(const aligner *a, const uint8_t *frame)
+{
+    const ptrdiff_t depth = a->code->interleave;
+    for (int period = 1; period <= min_int(LONGEST_FILL, a->code->n / 2); period++)
+        if (!memcmp(frame, frame + period * depth, (size_t)(a->frame_symbols - period * depth)))
+            return true;
+    return false;
+}
+
+/* Each correction to spare is worth a symbol, unless the code is so weak that noise does as well.
+ */
+static double proof_of(const softrs_code *code, int corrected)
+{
+    const int radius = (corrected + code->interleave - 1) / code->interleave;
+    if (radius > code->r / 2)
+        return 0;
+    const double chance = chance_within(code->n, code->gf.size - 1, code->r * code->m, radius);
+    return fmin(code->m * (code->r / 2 * code->interleave + 1 - corrected),
+                -log2(chance) * code->interleave);
+}
+
+static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sign)
+{
+    const ptrdiff_t start = frame * a->frame_bits + delay;
+    const float *values = a->values;
+    if (sign > 0 && start >= 0 && start + a->frame_bits <= a->count)
+        values = a->corrected + start;
+    else
+        for (ptrdiff_t i = 0; i < a->frame_bits; i++)
+            a->values[i] = value_at(a, a->corrected, start + i, sign);
+    uint8_t *const decoded = a->decoded + frame * a->frame_symbols;
+    const softrs_result result = softrs_decode(a->hard, values, decoded);
+    const bool fill = result.ok && is_fill(a, decoded);
+    return (outcome){result.ok, fill, start + a->frame_bits > a->count,
+                     result.ok && !fill ? proof_of(a->code, result.corrected) : 0, 0};
+}
+
+static bool is_promising(const aligner *a, int delay, float sign)
+{
+    for (ptrdiff_t frame = 0; frame < a->frames && frame < PROBED_FRAMES; frame++)
+        if (decode_at(a, frame, delay, sign).proof >= PROMISING_BITS)
+            return true;
+    return false;
+}
+
+static int count_telling(const aligner *a, const outcome *all, ptrdiff_t frame, int delay,
+                         float sign)
+{
+    const softrs_code *const code = a->code;
+    const uint8_t *const own = a->decoded + frame * a->frame_symbols;
+    const bool before = frame > 0 && all[frame - 1].ok;
+    const bool after = frame + 1 < a->frames && all[frame + 1].ok;
+    int telling = 0;
+    for (ptrdiff_t j = 0, at = frame * a->frame_bits + delay; j < a->frame_symbols; j++) {
+        int received = 0;
+        for (int index = 0; index < code->m; index++)
+            received |= (value_at(a, a->soft, at++, sign) > 0) << symbol_bit(code, index);
+        telling += received != own[j] && !(before && own[j - a->frame_symbols] == own[j]) &&
+                   !(after && own[j + a->frame_symbols] == own[j]);
+    }
+    return telling;
+}
+
+/* Returns the frames' proof, in which copies of one frame count once. */
+static double decode_all(const aligner *a, int delay, float sign, outcome *all)
+{
+    double proof = 0;
+    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
+        all[frame] = decode_at(a, frame, delay, sign);
+    for (ptrdiff_t frame = 0, last = -1; frame < a->frames; frame++) {
+        if (!all[frame].ok)
+            continue;
+        all[frame].telling = count_telling(a, all, frame, delay, sign);
+        if (last < 0 ||
+            memcmp(a->decoded + last * a->frame_symbols, a->decoded + frame * a->frame_symbols,
+                   (size_t)a->frame_symbols) != 0)
+            proof += all[frame].proof;
+        last = frame;
+    }
+    return proof;
+}
+
+/*
+ * The most that any run of the last frames says for one delay against another. A frame that says
+ * the opposite counts double, and each that decodes pays a toll, so that luck cannot add up.
+ */
+static double gain_over(const aligner *a, const outcome *own, const outcome *other)
+{
+    const int m = a->code->m;
+    const double toll = m / 4.0;
+    double sum = 0, most = 0;
+    for (ptrdiff_t frame = a->frames - 1; frame >= 0; frame--) {
+        const outcome *const x = &own[frame], *const y = &other[frame];
+        if (!(x->ok || y->ok) || x->is_fill || y->is_fill)
+            continue;
+        const double gain = x->ok && y->ok ? m * (y->telling - x->telling) : x->proof - y->proof;
+        sum += gain > 0 ? gain - toll : gain < 0 ? 2 * gain : x->is_cut || y->is_cut ? 0 : -toll;
+        most = fmax(most, sum);
+    }
+    return most;
+}
+
+static void try_delay(aligner *a, int delay, float sign, softrs_alignment *found)
+{
+    const double proof = decode_all(a, delay, sign, a->tried);
+    const double gain = gain_over(a, a->tried, a->as_cut);
+    if (gain <= found->gain)
+        return;
+    *found = (softrs_alignment){delay, sign < 0, gain, 0, proof, found->decodes};
+    memcpy(a->best, a->tried, sizeof *a->best * (size_t)a->frames);
+}
+
+/* The complement of a codeword is then one too. */
+static bool has_word_of_ones(const aligner *a)
+{
+    for (ptrdiff_t i = 0; i < a->frame_bits; i++)
+        a->values[i] = 1;
+    const softrs_result result = softrs_decode(a->hard, a->values, a->decoded);
+    return result.ok && result.corrected == 0;
+}
+
+/* Shorter delays come first, and win a tie. */
+static void try_delays(aligner *a, bool any_delay, softrs_alignment *found)
+{
+    const softrs_code *const code = a->code;
+    const int shifts = code->m * min_int(code->r / 2 * code->interleave, MOST_WORDS / BLOCK);
+    const int reach = min_int((int)a->frame_bits / 2,
+                              max_int(shifts, any_delay ? MOST_WORDS / code->interleave : 0));
+    const bool may_be_inverted = any_delay && !has_word_of_ones(a);
+    for (int size = 0; size <= reach; size++)
+        for (int delay = size; delay >= -size; delay -= max_int(2 * size, 1)) {
+            const bool is_shift = size % code->m == 0 && size <= shifts;
+            if (size && (is_shift || (any_delay && is_promising(a, delay, 1))))
+                try_delay(a, delay, 1, found);
+            if (may_be_inverted && is_promising(a, delay, -1))
+                try_delay(a, delay, -1, found);
+        }
+}
+
+static void align(aligner *a, bool only_shifts, softrs_alignment *found)
+{
+    found->proof = decode_all(a, 0, 1, a->as_cut);
+    ptrdiff_t decoded = 0;
+    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
+        decoded += a->as_cut[frame].is_fill || a->as_cut[frame].proof >= PROMISING_BITS;
+    found->decodes = 2 * decoded > a->frames;
+    try_delays(a, !only_shifts && !found->decodes, found);
+    found->lead = found->gain;
+    for (int side = -1; side <= 1 && found->gain > 0; side += 2) {
+        decode_all(a, found->delay + side * a->code->m, found->inverted ? -1 : 1, a->tried);
+        found->lead = fmin(found->lead, gain_over(a, a->best, a->tried));
+    }
+}
+
+softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
+                                    const float *corrected, size_t count, softrs_alignment *found,
+                                    softrs_error *error)
+{
+    *found = (softrs_alignment){0};
+    aligner a = {.code = code, .soft = soft, .corrected = corrected ? corrected : soft};
+    a.count = (ptrdiff_t)count;
+    a.frame_symbols = (ptrdiff_t)code->n * code->interleave;
+    a.frame_bits = a.frame_symbols * code->m;
+    a.frames = (a.count + a.frame_bits - 1) / a.frame_bits;
+    if (a.frames == 0)
+        return SOFTRS_OK;
+    const softrs_decoder_options hard = {.size = sizeof hard, .algorithm = "hard"};
+    const softrs_status status = softrs_decoder_create(code, &hard, &a.hard, error);
+    if (status)
+        return status;
+    const size_t bytes = (size_t)a.frames * (3 * sizeof(outcome) + (size_t)a.frame_symbols) +
+                         (size_t)a.frame_bits * sizeof(float);
+    if ((a.as_cut = allocate_zeros(1, bytes))) {
+        a.best = a.as_cut + a.frames;
+        a.tried = a.best + a.frames;
+        a.values = (float *)(a.tried + a.frames);
+        a.decoded = (uint8_t *)(a.values + a.frame_bits);
+        align(&a, corrected, found);
+    }
+    softrs_decoder_destroy(a.hard);
+    if (!a.as_cut)
+        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory to align %zu values", count);
+    release(a.as_cut);
+    return SOFTRS_OK;
+}
