@@ -8,15 +8,15 @@ target_link_libraries(softrs_pool PUBLIC softrs-demod Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
-  aligner.cc code.cc counting_block.cc deframer_impl.cc dvbt_decoder_impl.cc encoder_bb_impl.cc
-  encoder_pdu_impl.cc error_counter_impl.cc error_counter_pdu_impl.cc fecapi_impl.cc frame_block.cc frame_stream.cc
-  framer_impl.cc input_check.cc point_counter_impl.cc radio_link.cc receiver_impl.cc
-  reduced_list_decoder_impl.cc
-  soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_levels.cc soft_to_reliability_impl.cc
-  upstream_drain.cc)
+  code.cc constellation.cc counting_block.cc deframer_impl.cc dvbt_decoder_impl.cc
+  encoder_bb_impl.cc encoder_pdu_impl.cc error_counter_impl.cc error_counter_pdu_impl.cc
+  fecapi_impl.cc frame_block.cc frame_matcher.cc frame_stream.cc frame_sync_impl.cc framer_impl.cc
+  input_check.cc point_counter_impl.cc radio_link.cc receiver_impl.cc reduced_list_decoder_impl.cc
+  soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_demapper_impl.cc
+  soft_to_reliability_impl.cc upstream.cc)
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
-  PRIVATE softrs_pool Volk::volk Boost::thread)
+  PRIVATE softrs_pool gnuradio::gnuradio-analog Volk::volk Boost::thread)
 target_link_options(gnuradio-softrs PRIVATE ${only_needed})
 set_target_properties(gnuradio-softrs PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "${origin}")

@@ -1,70 +1,220 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counting_block.h"
 #include "result_labels.h"
+#include "stream_end.h"
 #include <algorithm>
-#include <cstring>
-#include <volk/volk.h>
+#include <utility>
 
 namespace gr::softrs
 {
 
-counting_block::counting_block(const code &rs)
-    : d_symbols(rs.message_symbols()), d_symbol_bits(rs.options().m),
-      d_ok_key(result_labels::ok_key())
+namespace
+{
+
+/* The symbols sent that are read ahead, at the least, and that are kept after they are settled. */
+constexpr int64_t least_lead = 1 << 20, kept_behind = 1 << 18;
+
+} // namespace
+
+counting_block::counting_block(const code &rs, size_t decoded_inputs)
+    : d_code(rs), d_symbols(rs.message_symbols()), d_bits(d_symbols * rs.options().m),
+      d_ok_key(result_labels::ok_key()), d_sent(size_t(d_symbols)), d_kept(1 + decoded_inputs)
 {
     // The relative rate stays 1: a sink with a lower one waits for ever on a last partial frame.
     set_tag_propagation_policy(TPP_DONT);
 }
 
+/* A start finds the buffers empty. What was lost in them was not missed by a receiver. */
+bool counting_block::start()
+{
+    const std::lock_guard lock(d_mutex);
+    settle();
+    d_sent = sent_frames(size_t(d_symbols));
+    d_matched.clear();
+    for (size_t input = 0; input + 1 < d_kept.size(); input++)
+        d_matched.push_back({{d_code, d_sent, [this, input](const frame_outcome &outcome) {
+                                  on_settled(input, outcome);
+                              }}});
+    std::fill(d_kept.begin(), d_kept.end(), 0);
+    const auto on_the_way = int64_t(items_between_branches(*this)) * 8 / d_code.options().m;
+    d_has_one_source = on_the_way > 0;
+    d_lead = std::max(on_the_way, least_lead) / d_symbols + 1;
+    d_drain.cancel();
+    d_has_ended = d_draining = false;
+    d_first_counted = d_surely_new = 0;
+    return true;
+}
+
+int64_t counting_block::least_due() const
+{
+    int64_t least = INT64_MAX;
+    for (const matched_input &input : d_matched)
+        least = std::min(least, input.matcher.due());
+    return least;
+}
+
+/* A source that feeds the receiver too must never wait, or a missed frame would stop both. */
+int64_t counting_block::room_for_sent() const
+{
+    return d_has_one_source ? INT32_MAX : least_due() + d_lead - d_sent.end();
+}
+
+/* It asks for nothing if any input has a frame to take, and else waits for the laggard's. */
 void counting_block::forecast(int, gr_vector_int &required)
 {
-    std::fill(required.begin(), required.end(), d_symbols);
+    const std::lock_guard lock(d_mutex);
+    std::fill(required.begin(), required.end(), 0);
+    const int64_t least = least_due();
+    int awaited = 0;
+    for (int port = 0; port < int(required.size()); port++) {
+        const int64_t due = port ? d_matched[size_t(port - 1)].matcher.due() : -1;
+        const bool wanted = port ? due < d_sent.end() : room_for_sent() > 0;
+        if (wanted && frames_among(port, state_of_input(*this, port).items) > 0)
+            return;
+        awaited = wanted && due == least ? port : awaited;
+    }
+    required[size_t(awaited)] = d_kept[size_t(awaited)] + d_symbols;
+    d_has_ended = state_of_input(*this, awaited).ended;
 }
 
-int counting_block::frames_in(const gr_vector_int &items) const
+const uint8_t *counting_block::first_frame(int port, const gr_vector_const_void_star &items) const
 {
-    return *std::min_element(items.begin(), items.end()) / d_symbols;
+    return static_cast<const uint8_t *>(items[size_t(port)]) + d_kept[size_t(port)];
 }
 
-void counting_block::select_input(int port, int frames)
+void counting_block::consume_frames(int port, int frames)
 {
-    d_port = port;
+    if (frames)
+        consume(port, frames * d_symbols - 1 + std::exchange(d_kept[size_t(port)], 1));
+}
+
+void counting_block::begin_drain()
+{
+    d_drain.begin(*this, 1, 1);
+    d_draining = true;
+    d_surely_new = d_has_one_source ? d_sent.end() + d_lead : INT64_MAX;
+}
+
+void counting_block::take_sent(const gr_vector_int &sizes, const gr_vector_const_void_star &items)
+{
+    if (d_draining && d_drain.is_over()) {
+        d_draining = false;
+        for (matched_input &input : d_matched) {
+            input.first_counted = input.matcher.frames_added();
+            d_first_counted = std::max(d_first_counted, input.matcher.due());
+        }
+    }
+    const auto frames = int(std::clamp<int64_t>(room_for_sent(), 0, frames_among(0, sizes[0])));
+    d_sent.append(first_frame(0, items), size_t(frames));
+    consume_frames(0, frames);
+    int64_t oldest = d_sent.end();
+    for (matched_input &input : d_matched) {
+        // No buffer can hold what is further behind than the lead, so it will never come.
+        if (input.matcher.due() < d_sent.end() - d_lead)
+            input.matcher.settle(d_sent.end() - d_lead);
+        oldest = std::min(oldest, input.matcher.first_unsettled());
+    }
+    d_sent.release(oldest - kept_behind / d_symbols);
+}
+
+void counting_block::take_decoded(size_t input, const gr_vector_int &sizes,
+                                  const gr_vector_const_void_star &items,
+                                  const std::function<bool()> &next)
+{
+    const int port = int(input) + 1, frames = frames_among(port, sizes[size_t(port)]);
+    const uint64_t first = nitems_read(unsigned(port)) + uint64_t(d_kept[size_t(port)]);
+    get_tags_in_range(d_tags, unsigned(port), first, first + uint64_t(frames * d_symbols),
+                      d_ok_key);
+    d_may_be_bits &= d_tags.empty();
     d_failed.assign(size_t(frames), false);
-    get_tags_in_window(d_tags, unsigned(port), 0, uint64_t(frames) * uint64_t(d_symbols), d_ok_key);
     for (const gr::tag_t &tag : d_tags)
         if (pmt::is_false(tag.value))
-            d_failed[(tag.offset - nitems_read(unsigned(port))) / uint64_t(d_symbols)] = true;
+            d_failed[(tag.offset - first) / uint64_t(d_symbols)] = true;
+
+    frame_matcher &matcher = d_matched[input].matcher;
+    const uint8_t *decoded = first_frame(port, items);
+    const int64_t extra = matcher.extra_frames();
+    int frame = 0;
+    for (bool more = true; more && frame < frames && matcher.due() < d_sent.end();
+         frame++, decoded += d_symbols) {
+        const uint8_t *const sent = d_sent.at(matcher.due());
+        const bool failed = d_failed[size_t(frame)];
+        watch_for_mistakes(sent, decoded, matcher.add(decoded, failed), failed);
+        more = next();
+    }
+    consume_frames(port, frame);
+    report_steps(matcher.extra_frames() - extra);
 }
 
-/* At full length the complement of a codeword is one too, so no decoder can see this. */
-void counting_block::hint_at_polarity(bool complemented)
+void counting_block::watch_for_mistakes(const uint8_t *sent, const uint8_t *decoded, int wrong_bits,
+                                        bool failed)
 {
-    constexpr int enough = 3;
-    if (complemented && d_complemented < enough && ++d_complemented == enough)
+    // At full length the complement of a codeword is one too, so no decoder can see this.
+    constexpr int enough_frames = 3;
+    if (!failed && wrong_bits == d_bits && d_complemented < enough_frames &&
+        ++d_complemented == enough_frames)
         d_logger->warn("frames decode to the complement of what was sent: positive must mean 1, "
                        "so map bits with [-1, 1] and not [1, -1]");
+
+    // A wrong symbol is seldom wrong in its lowest bit alone, and never this many times in a row.
+    constexpr int enough_bits = 8;
+    const auto is_bit = [](uint8_t item) { return item <= 1; };
+    d_may_be_bits = d_may_be_bits && std::all_of(sent, sent + d_symbols, is_bit) &&
+                    std::all_of(decoded, decoded + d_symbols, is_bit);
+    if (d_may_be_bits && (d_wrong_single_bits += wrong_bits) >= enough_bits) {
+        d_may_be_bits = false;
+        d_fault = "the inputs hold one bit a byte, as FECAPI's blocks give, but must hold symbols: "
+                  "put Pack K Bits, with K = " +
+                  std::to_string(d_code.options().m) + ", before each";
+    }
 }
 
-void counting_block::count_frame(const gr_vector_const_void_star &inputs, int frame,
-                                 error_counts &counts)
+bool counting_block::counts(size_t input, const frame_outcome &outcome) const
 {
-    const ptrdiff_t at = ptrdiff_t(frame) * d_symbols;
-    const uint8_t *sent = static_cast<const uint8_t *>(inputs[0]) + at;
-    const uint8_t *decoded = static_cast<const uint8_t *>(inputs[size_t(d_port)]) + at;
-    const bool failed = d_failed[size_t(frame)];
-    uint32_t wrong_bits = 0;
-    if (std::memcmp(sent, decoded, size_t(d_symbols)) != 0)
-        for (int i = 0; i < d_symbols; i++) {
-            uint32_t count = 0;
-            volk_32u_popcnt(&count, uint32_t(sent[i] ^ decoded[i]) & ((1U << d_symbol_bits) - 1));
-            wrong_bits += count;
-        }
+    return outcome.sent >= d_surely_new || (!d_draining && outcome.sent >= d_first_counted &&
+                                            outcome.decoded >= d_matched[input].first_counted);
+}
+
+void counting_block::on_settled(size_t input, const frame_outcome &outcome)
+{
+    if (!counts(input, outcome))
+        return;
+    d_newly_missed += outcome.missed;
+    count(input, outcome);
+}
+
+void counting_block::report_steps(int64_t extra)
+{
+    if (d_newly_missed)
+        d_missed.add(*d_logger, "frames that were sent never came, and count as lost",
+                     std::exchange(d_newly_missed, 0));
+    if (extra)
+        d_extra.add(*d_logger, "frames came that were never sent, and are left out",
+                    uint64_t(extra));
+}
+
+void counting_block::add_to(error_counts &counts, const frame_outcome &outcome) const
+{
     counts.frames++;
-    counts.bits += uint64_t(d_symbols) * uint64_t(d_symbol_bits);
-    counts.bit_errors += wrong_bits;
-    counts.failures += failed;
-    counts.undetected_errors += !failed && wrong_bits;
-    hint_at_polarity(!failed && int(wrong_bits) == d_symbols * d_symbol_bits);
+    counts.bits += uint64_t(d_bits);
+    counts.bit_errors += uint64_t(outcome.wrong_bits);
+    counts.failures += outcome.failed;
+    counts.undetected_errors += !outcome.failed && outcome.wrong_bits;
+}
+
+void counting_block::each_in_doubt(size_t input, const frame_matcher::listener &tell) const
+{
+    if (input < d_matched.size())
+        d_matched[input].matcher.each_in_doubt([&](const frame_outcome &outcome) {
+            if (counts(input, outcome))
+                tell(outcome);
+        });
+}
+
+void counting_block::settle()
+{
+    for (matched_input &input : d_matched)
+        input.matcher.settle();
 }
 
 } // namespace gr::softrs

@@ -1,38 +1,95 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
-#include "upstream_drain.h"
+#include "frame_matcher.h"
+#include "upstream.h"
+#include "warning_counter.h"
 #include <gnuradio/softrs/error_counter.h>
+#include <mutex>
 
 namespace gr::softrs
 {
 
-/*! A block that compares the messages sent, on input 0, with those decoded, on the others. */
+/*!
+ * A block that compares the messages sent, on input 0, with those decoded, on the others.
+ *
+ * The scheduler ends a sink once any input is empty and done. So of what it has taken from each,
+ * one item stays in the buffer.
+ */
 class counting_block : virtual public gr::block
 {
 public:
+    bool start() override;
     void forecast(int noutput_items, gr_vector_int &required) override;
 
 protected:
-    explicit counting_block(const code &rs);
+    counting_block(const code &rs, size_t decoded_inputs);
 
-    int frames_in(const gr_vector_int &items) const;
-    void consume_frames(int frames) { consume_each(frames * d_symbols); }
+    /*! Gets each frame that counts, in order. */
+    virtual void count(size_t input, const frame_outcome &outcome) = 0;
+    void add_to(error_counts &counts, const frame_outcome &outcome) const;
 
-    /*! Reads which of the next frames of an input are tagged as failures. */
-    void select_input(int port, int frames);
+    void take_sent(const gr_vector_int &sizes, const gr_vector_const_void_star &items);
 
-    /*! Counts one frame of that input. */
-    void count_frame(const gr_vector_const_void_star &inputs, int frame, error_counts &counts);
+    /*! Takes frames of one decoded input, while `next` says so after each. */
+    void take_decoded(size_t input, const gr_vector_int &sizes,
+                      const gr_vector_const_void_star &items, const std::function<bool()> &next);
 
-    upstream_drain d_drain;
+    /*! Nothing counts that is on its way to the decoded inputs now. */
+    void begin_drain();
+    bool is_draining() const { return d_draining; }
+
+    /*! Of those that count: shows what they come to if the step holds; settles them so. */
+    void each_in_doubt(size_t input, const frame_matcher::listener &tell) const;
+    void settle();
+
+    /*! Whether an input has run out, as opposed to the flowgraph's being stopped. */
+    bool has_ended() const { return d_has_ended; }
+
+    /*! Not empty once the inputs have proved to hold single bits, which spoils every rate. */
+    const std::string &fault() const { return d_fault; }
+
+    mutable std::mutex d_mutex; // held for all of the above
 
 private:
-    void hint_at_polarity(bool complemented);
+    struct matched_input {
+        frame_matcher matcher;
+        int64_t first_counted = 0; // of the decoded frames
+    };
 
-    const int d_symbols, d_symbol_bits;
+    int frames_among(int port, int items) const
+    {
+        return (items - d_kept[size_t(port)]) / d_symbols;
+    }
+    const uint8_t *first_frame(int port, const gr_vector_const_void_star &items) const;
+    void consume_frames(int port, int frames);
+    int64_t least_due() const;
+    int64_t room_for_sent() const;
+    bool counts(size_t input, const frame_outcome &outcome) const;
+    void report_steps(int64_t extra);
+    void on_settled(size_t input, const frame_outcome &outcome);
+    void watch_for_mistakes(const uint8_t *sent, const uint8_t *decoded, int wrong_bits,
+                            bool failed);
+
+    const code d_code;
+    const int d_symbols, d_bits;
     const pmt::pmt_t d_ok_key;
-    int d_port = 1, d_complemented = 0;
+    sent_frames d_sent;
+    std::deque<matched_input> d_matched;
+    std::vector<int> d_kept; // by port: 1 if its first item has been taken
+    bool d_has_ended = false;
+
+    int64_t d_lead = 0; // the most frames by which those sent can be ahead
+    bool d_has_one_source = false;
+    upstream_drain d_drain;
+    bool d_draining = false;
+    int64_t d_first_counted = 0, d_surely_new = 0; // of the frames sent
+
+    warning_counter d_missed{true}, d_extra{true};
+    uint64_t d_newly_missed = 0;
+    int d_complemented = 0, d_wrong_single_bits = 0;
+    bool d_may_be_bits = true;
+    std::string d_fault;
     std::vector<gr::tag_t> d_tags;
     std::vector<bool> d_failed;
 };

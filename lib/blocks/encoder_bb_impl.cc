@@ -1,52 +1,112 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "core_calls.h"
 #include "frame_block.h"
 #include "stream_end.h"
 #include "warning_counter.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/encoder_bb.h>
+#include <softrs/sync.h>
 
 namespace gr::softrs
 {
 
+namespace
+{
+
+using bytes = std::vector<uint8_t>;
+
+bytes bits_of_sync_word(const std::string &sync_word)
+{
+    bytes bits(SOFTRS_MAX_SYNC_BITS);
+    size_t count = 0;
+    if (!sync_word.empty())
+        checked(softrs_sync_bits, sync_word.c_str(), bits.data(), &count);
+    bits.resize(count);
+    return bits;
+}
+
+/* The item that stands for each group of so many bits. */
+template <class Item>
+bytes items_for_bits(int bits, Item item)
+{
+    bytes items;
+    for (unsigned group = 0; group >> bits == 0; group++)
+        items.push_back(uint8_t(item(group)));
+    return items;
+}
+
+} // namespace
+
 class encoder_bb_impl : public encoder_bb, public frame_block
 {
 public:
-    encoder_bb_impl(const code &rs, const std::string &frame_tag, encoder_output output)
+    /*! With no `items`, it gives symbols. */
+    encoder_bb_impl(const code &rs, const std::string &frame_tag, bytes items, bytes sync_word)
         : gr::block("softrs_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
-          frame_block(rs.message_symbols(),
-                      output == encoder_output::symbols ? rs.frame_symbols() : rs.frame_bits(),
-                      frame_tag, 1, output == encoder_output::packed ? 8 : 1),
-          d_code(rs), d_output(output), d_frame(size_t(rs.frame_symbols()))
+          frame_block({rs.message_symbols()}, output_side(rs, items, sync_word), frame_tag),
+          d_code(rs), d_side(output_side(rs, items, sync_word)), d_items(std::move(items)),
+          d_sync_word(std::move(sync_word)), d_frame(size_t(rs.frame_symbols()))
     {
+        if (!frame_tag.empty() && d_side.values % d_side.per_item)
+            throw std::invalid_argument("frame_tag = \"" + frame_tag + "\" cannot mark frames of " +
+                                        std::to_string(d_side.values) +
+                                        " bits, which start inside an item of " +
+                                        std::to_string(d_side.per_item) + "; use the output bits");
         const softrs_code_options &o = rs.options();
         for (int symbol = 0; symbol < 1 << o.m; symbol++)
             for (int turn = 0; turn < o.m; turn++)
                 d_bits.push_back(symbol >> (o.lsb_first ? turn : o.m - 1 - turn) & 1);
     }
 
+    void set_length_tag(const std::string &key) override { d_lengths.set(key); }
+
+    bool start() override
+    {
+        d_grouped = 0;
+        return frame_block::start();
+    }
+
+    bool stop() override
+    {
+        const int left = detail() ? items_left_at_end(*this) : -1;
+        if (left > 0 && left < d_code.message_symbols())
+            d_logger->warn("the last {:d} bytes were not sent, as they do not fill a message of "
+                           "{:d}; pad the input",
+                           left, d_code.message_symbols());
+        return true;
+    }
+
     void forecast(int noutput_items, gr_vector_int &required) override
     {
         frame_block::forecast(noutput_items, required);
-        required[0] = ends_inside_a_byte() ? 0 : required[0];
+        required[0] = ends_inside_an_item() ? 0 : required[0];
     }
 
     int general_work(int noutput_items, gr_vector_int &ninput_items,
                      gr_vector_const_void_star &input_items,
                      gr_vector_void_star &output_items) override
     {
-        if (!ends_inside_a_byte())
+        if (!ends_inside_an_item())
             return frame_block::general_work(noutput_items, ninput_items, input_items,
                                              output_items);
-        *static_cast<uint8_t *>(output_items[0]) = uint8_t(d_byte << (8 - d_bits_in_byte));
-        d_bits_in_byte = 0;
+        *static_cast<uint8_t *>(output_items[0]) =
+            d_items[(d_group << (d_side.per_item - d_grouped)) % d_items.size()];
+        d_grouped = 0;
         return 1;
     }
 
 private:
-    bool ends_inside_a_byte() const
+    static frame_side output_side(const code &rs, const bytes &items, const bytes &sync_word)
     {
-        const int left = d_bits_in_byte ? items_left_at_end(*this) : -1;
+        if (items.empty())
+            return {rs.frame_symbols()};
+        return {int(sync_word.size()) + rs.frame_bits(), __builtin_ctzll(items.size())};
+    }
+
+    bool ends_inside_an_item() const
+    {
+        const int left = d_grouped ? items_left_at_end(*this) : -1;
         return left >= 0 && left < d_code.message_symbols();
     }
 
@@ -63,25 +123,28 @@ private:
         softrs_encode(d_code.get(), masked.data(), k, d_frame.data(), nullptr);
     }
 
-    uint8_t *pack(const uint8_t *bits, size_t count, uint8_t *out)
+    uint8_t *write_bits(const uint8_t *bits, size_t count, uint8_t *out)
     {
+        if (d_items.size() == 2 && d_items[1] == 1)
+            return std::copy_n(bits, count, out);
         for (size_t i = 0; i < count; i++) {
-            d_byte = uint8_t(d_byte << 1 | bits[i]);
-            d_bits_in_byte = (d_bits_in_byte + 1) % 8;
-            if (d_bits_in_byte == 0)
-                *out++ = d_byte;
+            d_group = d_group << 1 | bits[i];
+            if (++d_grouped == d_side.per_item) {
+                *out++ = d_items[d_group & (d_items.size() - 1)];
+                d_grouped = 0;
+            }
         }
         return out;
     }
 
     uint8_t *write_frame(uint8_t *out)
     {
-        if (d_output == encoder_output::symbols)
+        if (d_items.empty())
             return std::copy(d_frame.begin(), d_frame.end(), out);
+        out = write_bits(d_sync_word.data(), d_sync_word.size(), out);
         const auto m = size_t(d_code.options().m);
         for (const uint8_t symbol : d_frame)
-            out = d_output == encoder_output::bits ? std::copy_n(&d_bits[symbol * m], m, out)
-                                                   : pack(&d_bits[symbol * m], m, out);
+            out = write_bits(&d_bits[symbol * m], m, out);
         return out;
     }
 
@@ -97,22 +160,42 @@ private:
     }
 
     const code d_code;
-    const encoder_output d_output;
-    std::vector<uint8_t> d_frame, d_bits; // the second has every symbol's, in the order sent
-    uint8_t d_byte = 0;
-    int d_bits_in_byte = 0;
+    const frame_side d_side;
+    const bytes d_items, d_sync_word;
+    bytes d_frame, d_bits; // the second has every symbol's, in the order sent
+    size_t d_group = 0;    // the latest bits, of which d_grouped wait to fill an item
+    int d_grouped = 0;
     warning_counter d_oversized;
 };
 
 encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
+                                  const constellation &points, const std::string &sync_word)
+{
+    return gnuradio::make_block_sptr<encoder_bb_impl>(
+        rs, frame_tag,
+        items_for_bits(points.bits(), [&](unsigned bits) { return points.index_of(bits); }),
+        bits_of_sync_word(sync_word));
+}
+
+encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
+                                  encoder_output output, const std::string &sync_word)
+{
+    if (output == encoder_output::symbols && !sync_word.empty())
+        throw std::invalid_argument("sync_word = \"" + sync_word +
+                                    "\" is bits, so it cannot go among symbols; use the output "
+                                    "bits or packed, or a constellation");
+    const bytes items = output == encoder_output::symbols
+                            ? bytes()
+                            : items_for_bits(output == encoder_output::bits ? 1 : 8,
+                                             [](unsigned bits) { return bits; });
+    return gnuradio::make_block_sptr<encoder_bb_impl>(rs, frame_tag, items,
+                                                      bits_of_sync_word(sync_word));
+}
+
+encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
                                   encoder_output output)
 {
-    if (output == encoder_output::packed && !frame_tag.empty() && rs.frame_bits() % 8)
-        throw std::invalid_argument("frame_tag = \"" + frame_tag +
-                                    "\" cannot mark packed frames of " +
-                                    std::to_string(rs.frame_bits()) +
-                                    " bits, which start inside a byte; use the output bits");
-    return gnuradio::make_block_sptr<encoder_bb_impl>(rs, frame_tag, output);
+    return make(rs, frame_tag, output, "");
 }
 
 encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag)

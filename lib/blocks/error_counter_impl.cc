@@ -15,29 +15,36 @@ public:
     error_counter_impl(const code &rs, uint64_t max_frame_errors)
         : gr::block("softrs_error_counter", io_signature::make(2, 2, 1),
                     io_signature::make(0, 4, sizeof(float))),
-          counting_block(rs), d_max_frame_errors(max_frame_errors)
+          counting_block(rs, 1), d_max_frame_errors(max_frame_errors)
     {
     }
 
     error_counts counts() const override
     {
         const std::lock_guard lock(d_mutex);
-        return d_counts;
+        return counts_so_far();
+    }
+
+    uint64_t missed() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_missed_frames;
     }
 
     void reset() override
     {
         const std::lock_guard lock(d_mutex);
+        settle();
         d_counts = {};
+        d_missed_frames = 0;
         d_was_reset = true;
     }
 
-    /* A start finds the buffers empty. */
     bool start() override
     {
+        counting_block::start();
         const std::lock_guard lock(d_mutex);
         d_was_reset = false;
-        d_drain.cancel();
         return true;
     }
 
@@ -45,38 +52,62 @@ public:
                      gr_vector_const_void_star &input_items,
                      gr_vector_void_star &output_items) override
     {
-        const int frames = std::min(noutput_items, frames_in(ninput_items));
         const std::lock_guard lock(d_mutex);
+        if (has_enough(d_counts))
+            return WORK_DONE;
         if (std::exchange(d_was_reset, false))
-            d_drain.begin(*this, 0);
-        if (!d_drain.is_over()) {
-            consume_frames(frames);
-            return 0;
-        }
-        select_input(1, frames);
+            begin_drain();
+        take_sent(ninput_items, input_items);
         int done = 0;
-        for (; done < frames && !has_enough(); done++) {
-            count_frame(input_items, done, d_counts);
-            const std::array rates{d_counts.ber(), d_counts.per_frame(d_counts.frame_errors()),
-                                   d_counts.per_frame(d_counts.failures),
-                                   d_counts.per_frame(d_counts.undetected_errors)};
-            for (size_t port = 0; port < output_items.size(); port++)
-                static_cast<float *>(output_items[port])[done] = float(rates[port]);
-        }
-        consume_frames(done);
-        return done == 0 && has_enough() ? WORK_DONE : done;
+        take_decoded(0, ninput_items, input_items, [&] {
+            if (is_draining() || output_items.empty())
+                return !has_enough(d_counts);
+            write_rates(output_items, done);
+            return ++done < noutput_items && !has_enough(d_counts);
+        });
+        if (!fault().empty() && !std::exchange(d_told_fault, true))
+            d_logger->warn("{:s}", fault());
+        return done;
     }
 
 private:
-    bool has_enough() const
+    bool has_enough(const error_counts &counts) const
     {
-        return d_max_frame_errors && d_counts.frame_errors() >= d_max_frame_errors;
+        return d_max_frame_errors && counts.frame_errors() >= d_max_frame_errors;
+    }
+
+    void count(size_t, const frame_outcome &outcome) override
+    {
+        if (has_enough(d_counts))
+            return;
+        add_to(d_counts, outcome);
+        d_missed_frames += outcome.missed;
+    }
+
+    error_counts counts_so_far() const
+    {
+        error_counts counts = d_counts;
+        each_in_doubt(0, [&](const frame_outcome &outcome) {
+            if (!has_enough(counts))
+                add_to(counts, outcome);
+        });
+        return counts;
+    }
+
+    void write_rates(gr_vector_void_star &outputs, int at) const
+    {
+        const error_counts counts = counts_so_far();
+        const std::array rates{counts.ber(), counts.per_frame(counts.frame_errors()),
+                               counts.per_frame(counts.failures),
+                               counts.per_frame(counts.undetected_errors)};
+        for (size_t port = 0; port < outputs.size(); port++)
+            static_cast<float *>(outputs[port])[at] = float(rates[port]);
     }
 
     const uint64_t d_max_frame_errors;
-    mutable std::mutex d_mutex;
     error_counts d_counts;
-    bool d_was_reset = false;
+    uint64_t d_missed_frames = 0;
+    bool d_was_reset = false, d_told_fault = false;
 };
 
 error_counter::sptr error_counter::make(const code &rs, uint64_t max_frame_errors)

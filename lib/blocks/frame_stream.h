@@ -46,6 +46,7 @@ public:
     int end_stream();
 
     void set_effort(const std::string &effort);
+    void set_length_tag(const std::string &key) { d_tags.lengths.set(key); }
     uint64_t decoded() const { return d_decoded; }
     uint64_t failed() const { return d_failed; }
 

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "input_check.h"
-#include "aligner.h"
 #include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
+#include <softrs/sync.h>
+#include <utility>
 
 namespace gr::softrs
 {
@@ -10,132 +13,189 @@ namespace gr::softrs
 namespace
 {
 
-const char *const unipolar_advice =
-    "the soft bits look like zeros and ones, but 0 must be sent as a negative value: map bits with "
-    "Chunks to Symbols and the table [-1, 1]";
+using values = std::vector<float>;
 
-std::string packed_advice(int m)
+/* Evidence, in bits: that a reading beats the one in use, and that its delay is the only such. */
+constexpr double decisive = 40, unique = 12;
+
+constexpr int fewest_frames = 4;
+
+/*! What the soft bits would be without one mistake, and how to mend that. */
+struct reading {
+    values soft;
+    std::string advice;
+};
+
+softrs_alignment align(const code &rs, const values &soft)
 {
-    return "the values look like packed bytes, not one soft value for each bit: set the encoder's "
-           "Output to Bits, or put Unpack K Bits, with K = " +
-           std::to_string(m) + ", before the modulator";
+    softrs_alignment found{};
+    softrs_find_alignment(rs.get(), soft.data(), nullptr, soft.size(), &found, nullptr);
+    return found;
 }
 
-std::string advice_for(const reading &found, const code &rs)
+/* In items, which are points if they hold several bits. Blocks delay more often than they drop. */
+std::string advice_on_delay(int delay, int frame_bits, int bits_an_item)
 {
-    constexpr int likely_lead = 64; // blocks delay far more often than they drop values
+    constexpr int likely_lead = 64;
+    delay += delay < -likely_lead ? frame_bits : 0;
+    for (int frames = 0; delay % bits_an_item && frames < bits_an_item; frames++)
+        delay += frame_bits;
+    if (delay % bits_an_item)
+        return "";
+    const std::string count = std::to_string(std::abs(delay) / bits_an_item);
+    return "the frames decode if they start " + count +
+           (delay > 0 ? " values later: put a Skip Head of " : " values earlier: put a Delay of ") +
+           count + " before this block";
+}
+
+std::string advice_on(const softrs_alignment &found, const code &rs, int bits_an_item)
+{
     const char *sign = "positive must mean 1, so map bits with [-1, 1] and not [1, -1]";
     if (found.delay == 0)
         return std::string("the frames decode with the sign turned over: ") + sign;
-    const int delay = found.delay < -likely_lead ? found.delay + rs.frame_bits() : found.delay;
-    const std::string count = std::to_string(std::abs(delay));
-    const std::string advice =
-        delay > 0
-            ? "the frames start " + count + " values late, as after a filter: put a Skip Head of " +
-                  count + " before this block"
-            : "the frames start " + count +
-                  " values early, as after a Channel Model: put a Delay of " + count +
-                  " before this block";
-    return found.inverted ? advice + "; their sign is turned over too: " + sign : advice;
+    const std::string advice = advice_on_delay(found.delay, rs.frame_bits(), bits_an_item);
+    return found.inverted && !advice.empty() ? advice + "; their sign is turned over too: " + sign
+                                             : advice;
 }
 
-/* The soft bits, if a 1 was sent as a change of sign. */
-values changes_in(const values &soft)
+reading centred(values soft)
 {
-    values changes(soft.size());
+    const auto mean = float(std::accumulate(soft.begin(), soft.end(), 0.0) / double(soft.size()));
+    for (float &value : soft)
+        value -= mean;
+    return {soft, "the frames decode with their mean taken off, as if sent as zeros and ones: map "
+                  "bits with Chunks to Symbols and the table [-1, 1]"};
+}
+
+reading changes(const values &soft)
+{
+    values changed(soft.size());
     for (size_t i = 1; i < soft.size(); i++)
-        changes[i] = std::copysign(std::min(std::abs(soft[i]), std::abs(soft[i - 1])),
+        changed[i] = std::copysign(std::min(std::abs(soft[i]), std::abs(soft[i - 1])),
                                    -soft[i] * soft[i - 1]);
-    return changes;
+    return {changed, "the frames decode from the changes between values: turn off the modulator's "
+                     "Differential Encoding"};
 }
 
-/* The mistakes that show in the levels of a stream whose frames are lost. */
-std::string diagnose_levels(const values &soft, int m)
+reading in_other_bit_order(values soft, int m)
 {
-    const std::string k = std::to_string(m);
-    if (are_stray_memory(soft))
-        return packed_advice(m);
-    const int padding = std::max(padding_in_bytes(soft), padding_in_bytes(changes_in(soft)));
-    if (padding == 7)
-        return "7 of every 8 values are 0, so single bits went to a block that takes whole bytes: "
-               "for Constellation Modulator, set the encoder's Output to Packed bytes";
-    if (padding && padding == 8 - m)
-        return std::to_string(padding) + " of every 8 values are 0, so symbols of " + k +
-               " bits were sent as bytes: set the encoder's Output to Packed bytes for "
-               "Constellation Modulator, or else to Bits, or give Unpack K Bits K = " +
-               k;
-    if (are_off_centre(soft))
-        return unipolar_advice;
-    if (are_between_symbols(soft))
-        return "neighbouring values are alike, so they are not one sample from the middle of each "
-               "symbol: decimate by the samples a symbol, and shift the stream before that by half "
-               "a symbol, with Skip Head or a filter of another length";
-    return are_spread_evenly(soft) ? packed_advice(m) : "";
+    for (auto symbol = soft.begin(); soft.end() - symbol >= m; symbol += m)
+        std::reverse(symbol, symbol + m);
+    return {soft, "the frames decode in the other bit order: change the code's LSB first, or the "
+                  "Endianness of Repack Bits"};
 }
 
-/* Empty if all is well, or if the signal is just too weak to tell. */
-std::string diagnose(const code &rs, const values &soft)
+/* Empty unless every value is a byte. */
+reading unpacked(const values &soft, const softrs_code_options &o)
 {
-    constexpr int most_words = 4096; // delays times depth: a fraction of a second
-    constexpr double worth_a_search = 0.05, strong = 0.9; // yields; the second is beyond bad luck
-    const softrs_code_options &o = rs.options();
-    aligner align(rs, soft);
-    const reading own = align.read(0, false);
-    const bool lost = !align.convinces(own) && 2 * own.decoded < align.frames();
-    if (std::string advice = lost ? diagnose_levels(soft, o.m) : ""; !advice.empty())
-        return advice;
-    if (are_zeros_and_ones(soft))
-        return unipolar_advice;
-    const double yield = expected_yield(soft, o);
-    if (lost && yield < worth_a_search)
+    const auto is_byte = [](float value) {
+        return value == std::floor(value) && value >= -128 && value < 256;
+    };
+    values bits;
+    if (std::all_of(soft.begin(), soft.end(), is_byte))
+        for (size_t i = 0; i < soft.size() / size_t(o.m); i++)
+            for (int turn = 0; turn < o.m; turn++)
+                bits.push_back(
+                    uint8_t(int(soft[i])) >> (o.lsb_first ? turn : o.m - 1 - turn) & 1 ? 1 : -1);
+    return {bits, "the frames decode if each value is a whole symbol, but they must be soft bits: "
+                  "set the encoder's Output to Bits, or put Unpack K Bits, with K = " +
+                      std::to_string(o.m) + ", before the modulator"};
+}
+
+/* Keeps `kept` values in a row of every 8. Empty unless the others are mostly zeros. */
+reading without_padding(const values &soft, size_t kept, std::string advice)
+{
+    std::array<size_t, 8> ones{};
+    for (size_t i = 0; i < soft.size(); i++)
+        ones[i % 8] += soft[i] > 0;
+    size_t first = 0, fewest = soft.size();
+    for (size_t start = 0; start < 8; start++) {
+        size_t in_padding = 0;
+        for (size_t i = kept; i < 8; i++)
+            in_padding += ones[(start + i) % 8];
+        first = in_padding < fewest ? start : first;
+        fewest = std::min(fewest, in_padding);
+    }
+    values rest;
+    if (4 * fewest < soft.size() / 8 * (8 - kept))
+        for (size_t i = first; i < soft.size(); i++)
+            if ((i - first) % 8 < kept)
+                rest.push_back(soft[i]);
+    return {rest, std::move(advice)};
+}
+
+std::vector<reading> other_readings(const values &soft, const softrs_code_options &o)
+{
+    const std::string m = std::to_string(o.m);
+    const reading differential = changes(soft);
+    std::vector<reading> all{centred(soft), differential, in_other_bit_order(soft, o.m),
+                             unpacked(soft, o)};
+    for (const values *bits : {&soft, &differential.soft}) {
+        all.push_back(without_padding(
+            *bits, 1,
+            "the frames decode without 7 of every 8 values, so single bits went to a block that "
+            "takes whole bytes: for Constellation Modulator, set the encoder's Output to Packed "
+            "bytes"));
+        all.push_back(without_padding(
+            *bits, size_t(o.m),
+            "the frames decode from " + m + " of every 8 values, so symbols of " + m +
+                " bits were sent as bytes: set the encoder's Output to Packed bytes for "
+                "Constellation Modulator, or else to Bits, or give Unpack K Bits K = " +
+                m));
+    }
+    return all;
+}
+
+/* Empty if nothing that was tried does better. */
+std::string diagnose(const code &rs, const values &soft, int bits_an_item)
+{
+    const softrs_alignment own = align(rs, soft);
+    if (own.gain >= decisive && own.lead >= unique)
+        return advice_on(own, rs, bits_an_item);
+    if (own.decodes)
         return "";
-    // A cyclic code decodes a frame that is a few whole symbols off, to the wrong message.
-    const int reach = std::min(rs.frame_bits() / 2, most_words / o.interleave);
-    const reading found =
-        lost ? align.best(1, reach) : align.best(o.m, std::min(reach, o.m * (o.n - o.k) / 2));
-    if (align.convinces(found) && 2 * (own.cost - found.cost) > std::max(found.decoded, 2))
-        return advice_for(found, rs);
-    if (own.decoded > 0)
-        return "";
-    const values changes = changes_in(soft);
-    if (aligner changed(rs, changes); changed.convinces(changed.best(1, reach)))
-        return "the frames decode from the changes between values: turn off the modulator's "
-               "Differential Encoding";
-    if (yield < strong)
-        return "";
-    return "the signal is strong, but none of its first frames decodes at any delay: check that "
-           "the code, its basis and its bit order are the sender's, and that bytes are unpacked to "
-           "bits; frames with a marker need a deframer";
+    for (const reading &other : other_readings(soft, rs.options()))
+        if (align(rs, other.soft).proof >= decisive + 2 * own.proof)
+            return other.advice;
+    return "";
 }
 
 } // namespace
 
-input_check::input_check(code rs) : d_code(std::move(rs))
+input_check::input_check(code rs, const soft_port &port, const std::string &frame_tag,
+                         gr::logger_ptr log)
+    : d_code(std::move(rs)), d_bits_an_item(port.side().per_item), d_log(std::move(log))
 {
-    constexpr int most_values = 1 << 18, fewest_frames = 4, most_frames = 18;
+    constexpr int most_values = 1 << 18, most_frames = 32;
     const int frames = std::clamp(most_values / d_code.frame_bits(), fewest_frames, most_frames);
-    d_wanted = size_t(frames) * size_t(d_code.frame_bits());
+    if (port.holds_bits() && frame_tag.empty())
+        d_wanted = size_t(frames) * size_t(d_code.frame_bits());
 }
 
-void input_check::watch(const float *soft, size_t count, gr::logger &log)
+void input_check::watch(const float *soft, size_t count)
 {
-    if (d_wanted == 0)
-        return;
     for (size_t i = 0; i < count && d_soft.size() < d_wanted; i++)
         d_soft.push_back(std::isfinite(soft[i]) ? soft[i] : 0);
-    if (d_soft.size() == d_wanted)
-        conclude(log);
+    if (d_wanted && d_soft.size() == d_wanted)
+        begin_check();
 }
 
-void input_check::conclude(gr::logger &log)
+void input_check::begin_check()
 {
-    if (d_soft.size() < 4 * size_t(d_code.frame_bits()))
-        return;
-    const std::string advice = diagnose(d_code, d_soft);
-    if (!advice.empty())
-        log.warn("{:s}", advice);
-    d_soft = values();
     d_wanted = 0;
+    d_check = std::async(std::launch::async, [this, soft = std::exchange(d_soft, {})] {
+        if (const std::string advice = diagnose(d_code, soft, d_bits_an_item); !advice.empty())
+            d_log->warn("{:s}", advice);
+    });
+}
+
+void input_check::conclude()
+{
+    if (d_soft.size() >= size_t(fewest_frames) * size_t(d_code.frame_bits()))
+        begin_check();
+    if (d_check.valid())
+        d_check.wait();
+    d_soft.clear();
 }
 
 } // namespace gr::softrs

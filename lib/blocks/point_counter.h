@@ -34,6 +34,15 @@ public:
      */
     virtual std::vector<std::optional<softrs_decoder_info>> decoders() = 0;
 
+    /*! Those of the Noise Sources upstream. */
+    virtual std::vector<float> noise_amplitudes() = 0;
+
+    /*! Whether an input ran out. */
+    virtual bool ran_out() = 0;
+
+    /*! If it is not empty, why nothing that it has counted is right. */
+    virtual std::string fault() = 0;
+
     /*! Ends the point early. With `for_good`, it ends the flowgraph too. */
     virtual void end_point(bool for_good) = 0;
 };

@@ -44,7 +44,7 @@ public:
     point_counter_impl(const code &rs, int inputs)
         : gr::block("softrs_ber_curve", io_signature::make(1 + inputs, 1 + inputs, 1),
                     io_signature::make(0, 0, 0)),
-          counting_block(rs), d_inputs(size_t(inputs))
+          counting_block(rs, size_t(inputs)), d_inputs(size_t(inputs))
     {
         message_port_register_out(d_tick);
     }
@@ -78,20 +78,47 @@ public:
         return found;
     }
 
+    std::vector<float> noise_amplitudes() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_running ? softrs::noise_amplitudes(*this) : std::vector<float>();
+    }
+
+    bool ran_out() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return has_ended();
+    }
+
+    std::string fault() override
+    {
+        const std::lock_guard lock(d_mutex);
+        return counting_block::fault();
+    }
+
     void end_point(bool for_good) override
     {
         const std::lock_guard lock(d_mutex);
+        settle();
         close_inputs();
         d_ended |= for_good;
     }
 
     bool start() override
     {
+        counting_block::start();
         const std::lock_guard lock(d_mutex);
         for (size_t i = 0; i < d_inputs.size(); i++)
             d_inputs[i].decoder = decoder_before(*this, int(i) + 1);
-        d_drain.cancel();
         close_inputs();
+        d_running = true;
+        return true;
+    }
+
+    bool stop() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_running = false;
         return true;
     }
 
@@ -103,7 +130,7 @@ public:
             return WORK_DONE;
         const bool was_counting = is_counting();
         if (was_counting)
-            count(input_items, frames_in(ninput_items));
+            take_frames(ninput_items, input_items);
         const bool point_ended = was_counting && !is_counting();
         lock.unlock();
         const auto now = std::chrono::steady_clock::now();
@@ -128,30 +155,31 @@ private:
             input.left = {0, 0};
     }
 
-    void count(const gr_vector_const_void_star &items, int frames)
+    void take_frames(const gr_vector_int &sizes, const gr_vector_const_void_star &items)
     {
         if (std::any_of(d_inputs.begin(), d_inputs.end(), std::mem_fn(&decoded_input::has_changed)))
             close_inputs();
         if (std::exchange(d_must_drain, false))
-            d_drain.begin(*this, 1);
-        for (size_t i = 0; i < d_inputs.size() && d_drain.is_over(); i++) {
-            decoded_input &input = d_inputs[i];
-            select_input(int(i) + 1, input.is_open() ? frames : 0);
-            for (int frame = 0; frame < frames && input.is_open(); frame++) {
-                const uint64_t errors = input.counts.frame_errors();
-                count_frame(items, frame, input.counts);
-                input.left.first -= input.counts.frame_errors() - errors;
-                input.left.second--;
-            }
-        }
-        consume_frames(frames);
+            begin_drain();
+        take_sent(sizes, items);
+        for (size_t i = 0; i < d_inputs.size(); i++)
+            take_decoded(i, sizes, items, [] { return true; });
+    }
+
+    void count(size_t index, const frame_outcome &outcome) override
+    {
+        decoded_input &input = d_inputs[index];
+        if (!input.is_open() || d_must_drain)
+            return;
+        add_to(input.counts, outcome);
+        input.left.first -= outcome.failed || outcome.wrong_bits;
+        input.left.second--;
     }
 
     const pmt::pmt_t d_tick = pmt::mp("tick");
     std::chrono::steady_clock::time_point d_next_tick;
-    std::mutex d_mutex;
     std::vector<decoded_input> d_inputs;
-    bool d_must_drain = false, d_ended = false;
+    bool d_must_drain = false, d_ended = false, d_running = false;
 };
 
 point_counter::sptr point_counter::make(const code &rs, int decoded_inputs)

@@ -29,6 +29,7 @@ public:
     }
 
     void set_effort(const std::string &effort) override { d_stream.set_effort(effort); }
+    void set_length_tag(const std::string &key) override { d_stream.set_length_tag(key); }
     uint64_t decoded() const override { return d_stream.decoded(); }
     uint64_t failed() const override { return d_stream.failed(); }
     bool stop() override { return d_stream.stop(); }

@@ -19,7 +19,7 @@ public:
                               const std::string &frame_tag)
         : gr::block("softrs_reduced_list_decoder", io_signature::makev(2, 2, {1, sizeof(float)}),
                     io_signature::make(1, 1, 1)),
-          frame_block(rs.frame_symbols(), rs.message_symbols(), frame_tag), d_code(rs),
+          frame_block({rs.frame_symbols()}, {rs.message_symbols()}, frame_tag), d_code(rs),
           d_options(rs, options), d_decoder(make_decoder(rs, options)),
           d_frame(size_t(rs.frame_symbols())), d_list(size_t(rs.options().n) * SOFTRS_MAX_LIST)
     {
@@ -37,6 +37,7 @@ public:
     int tau() const override { return d_options.info().options.tau; }
     int L() const override { return d_options.info().options.L; }
     void set_keep_good_words(bool keep) override { d_options.keep_good_words(keep); }
+    void set_length_tag(const std::string &key) override { d_lengths.set(key); }
     const live_options &options() const override { return d_options; }
 
 private:

@@ -14,20 +14,12 @@ namespace gr::softrs
 namespace
 {
 
-bool holds_bits(soft_input input)
-{
-    return input == soft_input::bits || input == soft_input::complex;
-}
-
-int floats_in_frame(const code &rs, soft_input input)
-{
-    return holds_bits(input) ? rs.frame_bits() : rs.frame_symbols() << rs.options().m;
-}
-
 softrs_result decode(softrs_decoder *decoder, soft_input input, const float *soft, uint8_t *frame)
 {
-    if (holds_bits(input))
+    if (input == soft_input::bits || input == soft_input::complex)
         return softrs_decode(decoder, soft, frame);
+    if (input == soft_input::llrs)
+        return softrs_decode_llrs(decoder, soft, frame);
     if (input == soft_input::powers)
         return softrs_decode_powers(decoder, soft, frame);
     return softrs_decode_likelihoods(decoder, soft, input == soft_input::log_likelihoods, frame);
@@ -39,40 +31,40 @@ class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block, public 
 {
 public:
     soft_decoder_fb_impl(const code &rs, const decoder_options &options, int threads,
-                         const std::string &frame_tag, soft_input input)
-        : gr::block("softrs_soft_decoder_fb", soft_port::signature(input),
-                    io_signature::make(1, 1, 1)),
-          frame_block(floats_in_frame(rs, input), rs.message_symbols(), frame_tag,
-                      std::max(threads, 1)),
-          d_code(rs), d_input(input), d_port(input), d_pool(rs, options, threads), d_check(rs)
+                         const std::string &frame_tag, const soft_port &port)
+        : gr::block("softrs_soft_decoder_fb", port.signature(), io_signature::make(1, 1, 1)),
+          frame_block(port.side(), {rs.message_symbols()}, frame_tag, std::max(threads, 1)),
+          d_code(rs), d_port(port), d_pool(rs, options, threads),
+          d_check(rs, port, frame_tag, d_logger)
     {
     }
 
     void set_effort(const std::string &effort) override { d_pool.options().set_effort(effort); }
     void set_keep_good_words(bool keep) override { d_pool.options().keep_good_words(keep); }
+    void set_length_tag(const std::string &key) override { d_lengths.set(key); }
 
     const live_options &options() const override { return d_pool.options(); }
 
     bool stop() override
     {
-        d_check.conclude(*d_logger);
+        d_check.conclude();
         return true;
     }
 
 private:
     int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
     {
-        const auto floats = size_t(floats_in_frame(d_code, d_input));
+        const auto floats = size_t(d_port.side().values);
         const auto n = size_t(d_code.frame_symbols()), k = size_t(d_code.message_symbols());
         const size_t message_at = softrs_message_offset(d_code.get());
         d_frames.resize(std::max(d_frames.size(), size_t(frames) * n));
         const auto depth = size_t(d_code.options().interleave);
         d_results.resize(size_t(frames));
         d_words.resize(size_t(frames) * depth);
-        const float *soft = d_port.values(in[0], size_t(frames) * floats);
+        const float *soft = d_port.values(in[0], values_used(), frames);
         const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
             uint8_t *frame = &d_frames[i * n];
-            d_results[i] = decode(decoder, d_input, soft + i * floats, frame);
+            d_results[i] = decode(decoder, d_port.input(), soft + i * floats, frame);
             std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
             if (!d_results[i].ok)
                 std::copy_n(softrs_word_results(decoder), depth, &d_words[i * depth]);
@@ -80,13 +72,11 @@ private:
         });
         for (size_t i = 0; i < done; i++)
             tag_result(int(i), d_results[i], &d_words[i * depth], depth);
-        if (holds_bits(d_input))
-            d_check.watch(soft, done * floats, *d_logger);
+        d_check.watch(soft, done * floats);
         return int(done);
     }
 
     const code d_code;
-    const soft_input d_input;
     soft_port d_port;
     decoder_pool d_pool;
     input_check d_check;
@@ -98,7 +88,16 @@ soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_option
                                             int threads, const std::string &frame_tag,
                                             soft_input input)
 {
-    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag, input);
+    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag,
+                                                           soft_port(rs, input));
+}
+
+soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_options &options,
+                                            int threads, const std::string &frame_tag,
+                                            const constellation &points)
+{
+    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag,
+                                                           soft_port(rs, points));
 }
 
 } // namespace gr::softrs

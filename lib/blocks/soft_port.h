@@ -1,40 +1,90 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
+#include "core_calls.h"
+#include "frame_block.h"
 #include <gnuradio/io_signature.h>
+#include <gnuradio/softrs/constellation.h>
 #include <gnuradio/softrs/soft_input.h>
+#include <optional>
 #include <vector>
 #include <volk/volk.h>
 
 namespace gr::softrs
 {
 
-/*! A block's input of soft values, which are floats or the real parts of complex items. */
+/*! A block's input of soft values: floats, the real parts of complex items, or their LLRs. */
 class soft_port
 {
 public:
-    explicit soft_port(soft_input input) : d_complex(input == soft_input::complex) {}
-
-    static io_signature::sptr signature(soft_input input)
+    soft_port(const code &rs, soft_input input)
+        : d_input(input),
+          d_values(holds_bits() ? rs.frame_bits() : rs.frame_symbols() << rs.options().m)
     {
-        return io_signature::make(1, 1,
-                                  (input == soft_input::complex ? 2 : 1) * int(sizeof(float)));
     }
 
-    /*! They are good until the next call. */
-    const float *values(const void *items, size_t count)
+    soft_port(const code &rs, const constellation &points) : soft_port(rs, soft_input::llrs)
     {
-        if (!d_complex)
+        d_points = points;
+    }
+
+    soft_input input() const { return d_input; }
+    bool takes_points() const { return d_points.has_value(); }
+    bool holds_bits() const
+    {
+        return d_input == soft_input::bits || d_input == soft_input::complex ||
+               d_input == soft_input::llrs;
+    }
+
+    frame_side side() const { return {d_values, d_points ? d_points->bits() : 1}; }
+
+    io_signature::sptr signature() const
+    {
+        const bool complex = d_input == soft_input::complex || d_points;
+        return io_signature::make(1, 1, (complex ? 2 : 1) * int(sizeof(float)));
+    }
+
+    void check_noise(double noise) const
+    {
+        if (d_points)
+            checked(softrs_demap_points, d_points->get(), nullptr, nullptr, 0, noise, nullptr);
+    }
+
+    /*!
+     * The values of whole frames, after `used` of the first item's; good until the next call. For
+     * points, a `noise` of 0 is estimated from each frame.
+     */
+    const float *values(const void *items, int used, int frames, double noise = 0)
+    {
+        if (d_input != soft_input::complex && !d_points)
             return static_cast<const float *>(items);
-        d_real.resize(std::max(d_real.size(), count));
-        volk_32fc_deinterleave_real_32f(d_real.data(), static_cast<const lv_32fc_t *>(items),
-                                        unsigned(count));
-        return d_real.data();
+        const size_t count = size_t(frames) * size_t(d_values);
+        d_soft.resize(std::max(d_soft.size(), count));
+        if (d_points)
+            demap(static_cast<const float *>(items), size_t(used), size_t(frames), noise);
+        else
+            volk_32fc_deinterleave_real_32f(d_soft.data(), static_cast<const lv_32fc_t *>(items),
+                                            unsigned(count));
+        return d_soft.data();
     }
 
 private:
-    const bool d_complex;
-    std::vector<float> d_real;
+    void demap(const float *points, size_t used, size_t frames, double noise)
+    {
+        const auto bits = size_t(d_points->bits()), values = size_t(d_values);
+        d_llrs.resize(values + 2 * bits);
+        for (size_t frame = 0, at = used; frame < frames; frame++, at += values) {
+            softrs_demap_points(d_points->get(), points + at / bits * 2, nullptr,
+                                (at % bits + values + bits - 1) / bits, noise, d_llrs.data(),
+                                nullptr);
+            std::copy_n(&d_llrs[at % bits], values, &d_soft[frame * values]);
+        }
+    }
+
+    soft_input d_input;
+    int d_values;
+    std::optional<constellation> d_points;
+    std::vector<float> d_soft, d_llrs;
 };
 
 } // namespace gr::softrs

@@ -4,6 +4,7 @@
 #include "input_check.h"
 #include "soft_port.h"
 #include <atomic>
+#include <cmath>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/soft_to_reliability.h>
 
@@ -13,16 +14,30 @@ namespace gr::softrs
 class soft_to_reliability_impl : public soft_to_reliability, public frame_block
 {
 public:
-    soft_to_reliability_impl(const code &rs, const std::string &frame_tag, soft_input input)
-        : gr::block("softrs_soft_to_reliability", soft_port::signature(input),
+    soft_to_reliability_impl(const code &rs, const std::string &frame_tag, const soft_port &port)
+        : gr::block("softrs_soft_to_reliability", port.signature(),
                     io_signature::makev(2, 2, {1, sizeof(float)})),
-          frame_block(rs.frame_bits(), rs.frame_symbols(), frame_tag), d_code(rs), d_port(input),
-          d_check(rs)
+          frame_block(port.side(), {rs.frame_symbols()}, frame_tag), d_code(rs), d_port(port),
+          d_check(rs, port, frame_tag, d_logger)
     {
     }
 
+    static sptr made(const code &rs, double sigma, const std::string &frame_tag,
+                     const soft_port &port)
+    {
+        auto block = gnuradio::make_block_sptr<soft_to_reliability_impl>(rs, frame_tag, port);
+        block->set_sigma(sigma);
+        return block;
+    }
+
+    void set_length_tag(const std::string &key) override { d_lengths.set(key); }
+
     void set_sigma(double sigma) override
     {
+        if (sigma != 0 && d_port.input() == soft_input::llrs && !d_port.takes_points())
+            throw std::invalid_argument("sigma = " + std::to_string(sigma) +
+                                        " has no use, as LLRs carry the noise level; leave it out");
+        d_port.check_noise(sigma * M_SQRT2);
         // The core has the rule for sigma; a silent frame asks it.
         std::vector<float> soft(size_t(d_code.frame_bits())), eta(size_t(d_code.frame_symbols()));
         std::vector<uint8_t> symbols(eta.size());
@@ -32,7 +47,7 @@ public:
 
     bool stop() override
     {
-        d_check.conclude(*d_logger);
+        d_check.conclude();
         return true;
     }
 
@@ -40,12 +55,14 @@ private:
     int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
     {
         const auto bits = size_t(d_code.frame_bits()), n = size_t(d_code.frame_symbols());
-        const float *soft = d_port.values(in[0], size_t(frames) * bits);
+        const double given = d_sigma;
+        const float *soft = d_port.values(in[0], values_used(), frames, given * M_SQRT2);
+        const double sigma = d_port.input() == soft_input::llrs ? M_SQRT2 : given;
         for (size_t i = 0; i < size_t(frames); i++)
-            softrs_reliability(d_code.get(), soft + i * bits, d_sigma,
+            softrs_reliability(d_code.get(), soft + i * bits, sigma,
                                static_cast<uint8_t *>(out[0]) + i * n,
                                static_cast<float *>(out[1]) + i * n, nullptr);
-        d_check.watch(soft, size_t(frames) * bits, *d_logger);
+        d_check.watch(soft, size_t(frames) * bits);
         return frames;
     }
 
@@ -58,12 +75,18 @@ private:
 soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma,
                                                     const std::string &frame_tag, soft_input input)
 {
-    if (input != soft_input::bits && input != soft_input::complex)
-        throw std::invalid_argument("soft_to_reliability takes the input bits or complex; "
+    const soft_port port(rs, input);
+    if (!port.holds_bits())
+        throw std::invalid_argument("soft_to_reliability takes the input bits, complex or llrs; "
                                     "likelihoods and powers go to soft_decoder_fb");
-    auto block = gnuradio::make_block_sptr<soft_to_reliability_impl>(rs, frame_tag, input);
-    block->set_sigma(sigma);
-    return block;
+    return soft_to_reliability_impl::made(rs, sigma, frame_tag, port);
+}
+
+soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma,
+                                                    const std::string &frame_tag,
+                                                    const constellation &points)
+{
+    return soft_to_reliability_impl::made(rs, sigma, frame_tag, soft_port(rs, points));
 }
 
 soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma,

@@ -8,12 +8,27 @@
 namespace gr::softrs
 {
 
-/*! The items in a running block's first input if no more will come, or else -1. */
+/*! The items that wait at an input of a running block, and whether no more will come. */
+struct input_state {
+    int items;
+    bool ended;
+};
+
+inline input_state state_of_input(const gr::block &block, int port)
+{
+    const buffer_reader_sptr input = block.detail()->input(unsigned(port));
+    const gr::thread::scoped_lock lock(*input->mutex());
+    return {input->items_available(), input->done()};
+}
+
+/*! The items in the shortest of the inputs that have ended, or -1 if none has. */
 inline int items_left_at_end(const gr::block &block)
 {
-    const buffer_reader_sptr input = block.detail()->input(0);
-    const gr::thread::scoped_lock lock(*input->mutex());
-    return input->done() ? input->items_available() : -1;
+    int left = -1;
+    for (int port = 0; port < block.detail()->ninputs(); port++)
+        if (const input_state input = state_of_input(block, port); input.ended)
+            left = left < 0 ? input.items : std::min(left, input.items);
+    return left;
 }
 
 } // namespace gr::softrs

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
+#include "length_key.h"
 #include <algorithm>
 #include <deque>
 #include <gnuradio/tags.h>
@@ -38,18 +39,20 @@ public:
         return pmt::is_null(values) ? values : pmt::dict_add(values, d_offsets_key, offsets);
     }
 
+    length_key lengths;
+
 private:
     // These bound the memory when every value is tagged and no frame comes.
     static constexpr size_t max_ahead = 1 << 16, max_keys = 64;
 
-    /* Under a key with "len" in it, a longer one is that of a burst around the frame. */
-    static bool is_length(const gr::tag_t &tag, int64_t offset, long values)
+    /* A longer one is that of a burst around the frame. */
+    bool is_length(const gr::tag_t &tag, int64_t offset, long values) const
     {
-        if (!values || !pmt::is_integer(tag.value) || !pmt::is_symbol(tag.key))
+        if (!values || !pmt::is_integer(tag.value))
             return false;
-        const bool named = pmt::symbol_to_string(tag.key).find("len") != std::string::npos;
-        return named ? pmt::to_long(tag.value) >= values
-                     : pmt::to_long(tag.value) == values && int64_t(tag.offset) == offset;
+        const long length = pmt::to_long(tag.value);
+        return lengths.holds_length(
+            tag, int(length >= values) + int(length == values && int64_t(tag.offset) == offset));
     }
 
     void pass_one()

@@ -1,7 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
 #include "decoder_pool.h"
+#include <gnuradio/softrs/constellation.h>
 #include <pybind11/numpy.h>
+#include <softrs/sync.h>
 
 namespace gr::softrs
 {
@@ -61,6 +63,36 @@ py::tuple reliability(const code &rs, const array<float> &soft, maybe_real sigma
     return py::make_tuple(symbols, eta);
 }
 
+array<float> demap(const constellation &of, const array<std::complex<float>> &points,
+                   const std::optional<array<std::complex<float>>> &gains, maybe_real noise)
+{
+    const auto count = size_t(points.size());
+    if (gains && size_t(gains->size()) != count)
+        throw std::invalid_argument("expected " + std::to_string(count) + " gains");
+    array<float> llrs(py::array::ShapeContainer{count * size_t(of.bits())});
+    const auto *in = reinterpret_cast<const float *>(points.data());
+    const auto *weights = reinterpret_cast<const float *>(gains ? gains->data() : nullptr);
+    const double given = or_default("noise", noise);
+    float *out = llrs.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        checked(softrs_demap_points, of.get(), in, weights, count, given, out);
+    }
+    return llrs;
+}
+
+/* The delay, and the evidence for it. */
+std::pair<int, double> find_alignment(const code &rs, const array<float> &soft,
+                                      const std::optional<array<float>> &corrected)
+{
+    if (corrected && corrected->size() != soft.size())
+        throw std::invalid_argument("expected " + std::to_string(soft.size()) + " values");
+    softrs_alignment found{};
+    checked(softrs_find_alignment, rs.get(), soft.data(), corrected ? corrected->data() : nullptr,
+            size_t(soft.size()), &found);
+    return {found.delay, found.gain};
+}
+
 /* Arrays of stages and corrections, which can be filled without the GIL. */
 class verdicts
 {
@@ -96,13 +128,13 @@ public:
         d_pool.options().keep_good_words(keep_good_words);
     }
 
-    py::tuple decode(const array<float> &soft)
+    py::tuple decode(const array<float> &soft, bool are_llrs)
     {
         const auto bits = size_t(d_code.frame_bits());
-        return run(rows_of(soft, int(bits)),
-                   [in = soft.data(), bits](softrs_decoder *decoder, size_t i, uint8_t *frame) {
-                       return softrs_decode(decoder, in + i * bits, frame);
-                   });
+        return run(rows_of(soft, int(bits)), [=, in = soft.data()](softrs_decoder *decoder,
+                                                                   size_t i, uint8_t *frame) {
+            return (are_llrs ? softrs_decode_llrs : softrs_decode)(decoder, in + i * bits, frame);
+        });
     }
 
     py::tuple decode_likelihoods(const array<float> &likelihoods, bool logarithms)
@@ -161,6 +193,9 @@ public:
         return array<uint8_t>({count, n}, words.data());
     }
 
+    /* For a thread that signals do not reach: what it is decoding raises KeyboardInterrupt. */
+    void interrupt() { d_interrupted = true; }
+
     py::dict info() const { return described(d_pool.options().info()); }
 
 private:
@@ -183,7 +218,7 @@ private:
             return result;
         };
         for (size_t done = 0; done < rows;) {
-            if (PyErr_CheckSignals())
+            if (is_interrupted(d_interrupted))
                 throw py::error_already_set();
             const py::gil_scoped_release unlocked;
             done = d_pool.run(done, rows, job);
@@ -194,6 +229,7 @@ private:
 
     const code d_code;
     decoder_pool d_pool;
+    bool d_interrupted = false; // under the GIL
 };
 
 } // namespace
@@ -202,6 +238,8 @@ void bind_arrays(py::module_ &module)
 {
     module.def("encode", &encode);
     module.def("reliability", &reliability);
+    module.def("demap", &demap);
+    module.def("find_alignment", &find_alignment);
 
     py::class_<batch_decoder>(module, "BatchDecoder")
         .def(py::init<const code &, const decoder_options &, int, bool>())
@@ -209,6 +247,7 @@ void bind_arrays(py::module_ &module)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
         .def("decode_powers", &batch_decoder::decode_powers)
         .def("decode_symbols", &batch_decoder::decode_symbols)
+        .def("interrupt", &batch_decoder::interrupt)
         .def("list", &batch_decoder::list)
         .def("info", &batch_decoder::info);
 }

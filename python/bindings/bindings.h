@@ -26,6 +26,14 @@ Number or_default(const char *name, const std::optional<Number> &value)
     return value.value_or(0);
 }
 
+/*! Whether to stop, for a signal or because another thread has asked. It then sets the error. */
+inline bool is_interrupted(bool asked)
+{
+    if (asked)
+        PyErr_SetNone(PyExc_KeyboardInterrupt);
+    return asked || PyErr_CheckSignals() != 0;
+}
+
 using maybe_int = std::optional<int>;
 using maybe_real = std::optional<double>;
 using maybe_text = std::optional<std::string>;

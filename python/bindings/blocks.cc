@@ -8,11 +8,13 @@
 #include <gnuradio/softrs/error_counter.h>
 #include <gnuradio/softrs/error_counter_pdu.h>
 #include <gnuradio/softrs/fecapi.h>
+#include <gnuradio/softrs/frame_sync.h>
 #include <gnuradio/softrs/framer.h>
 #include <gnuradio/softrs/receiver.h>
 #include <gnuradio/softrs/reduced_list_decoder.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
 #include <gnuradio/softrs/soft_decoder_pdu.h>
+#include <gnuradio/softrs/soft_demapper.h>
 #include <gnuradio/softrs/soft_to_reliability.h>
 
 namespace gr::softrs
@@ -42,6 +44,39 @@ py::arg_v frame_tag_argument()
     return py::arg("frame_tag") = "";
 }
 
+py::arg_v length_tag_argument()
+{
+    return py::arg("length_tag") = "";
+}
+
+template <class Block>
+Block with_length_tag(const std::string &key, Block block)
+{
+    block->set_length_tag(key);
+    return block;
+}
+
+/* Python knows the forms in which users give one. */
+constellation constellation_from(const py::object &given, bool symbol_map)
+{
+    return py::module_::import("gnuradio.softrs._constellation")
+        .attr("as_constellation")(given, symbol_map)
+        .cast<constellation>();
+}
+
+/* Calls make() with the constellation if there is one, which `option` must then leave to it. */
+template <class Plain, class Make>
+auto with_points_or(Plain plain, const char *option, const maybe_text &choice,
+                    const py::object &points, bool symbol_map, Make make)
+{
+    if (points.is_none())
+        return make(plain());
+    if (choice)
+        throw std::invalid_argument(option + (" = \"" + *choice) +
+                                    "\" cannot go with a constellation; leave one of them out");
+    return make(constellation_from(points, symbol_map));
+}
+
 py::arg_v keep_argument()
 {
     return py::arg("keep_good_words") = false;
@@ -67,34 +102,87 @@ Enum called(const char *option, const std::string &name, const std::vector<std::
     throw std::invalid_argument(option + (" = \"" + name) + "\" is unknown; use " + known);
 }
 
-soft_input input_called(const std::string &name)
+auto input_called(const maybe_text &name)
 {
-    return called<soft_input>("input", name,
-                              {"bits", "likelihoods", "log_likelihoods", "powers", "complex"});
+    return [name] {
+        return called<soft_input>(
+            "input", name.value_or("bits"),
+            {"bits", "likelihoods", "log_likelihoods", "powers", "complex", "llrs"});
+    };
 }
 
-void bind_stream_blocks(py::module_ &module)
+void bind_sending_and_demapping(py::module_ &module)
 {
-    block_class<encoder_bb>(module, "encoder_bb", "Encodes k symbols into n, or into their bits.")
+    block_class<encoder_bb>(module, "encoder_bb",
+                            "Encodes k symbols into n, their bits, or a constellation's indices.")
         .def(py::init([](const code &rs, maybe_int interleave, const std::string &frame_tag,
-                         const std::string &output) {
-                 return encoder_bb::make(
-                     at_depth(rs, interleave), frame_tag,
-                     called<encoder_output>("output", output, {"symbols", "bits", "packed"}));
+                         const maybe_text &output, const py::object &points, bool symbol_map,
+                         const maybe_text &sync_word, const std::string &length_tag) {
+                 const auto plain = [&] {
+                     return called<encoder_output>("output", output.value_or("symbols"),
+                                                   {"symbols", "bits", "packed"});
+                 };
+                 return with_length_tag(length_tag,
+                                        with_points_or(plain, "output", output, points, symbol_map,
+                                                       [&](const auto &kind) {
+                                                           return encoder_bb::make(
+                                                               at_depth(rs, interleave), frame_tag,
+                                                               kind, sync_word.value_or(""));
+                                                       }));
              }),
              py::arg("code"), py::kw_only(), unset("interleave"), frame_tag_argument(),
-             py::arg("output") = "symbols");
+             unset("output"), unset("constellation"), py::arg("symbol_map") = true,
+             unset("sync_word"), length_tag_argument());
 
+    block_class<soft_demapper>(module, "soft_demapper",
+                               "Turns complex points into an LLR for each bit. The optional second "
+                               "input has their channel gains.")
+        .def(py::init([](const py::object &points, maybe_real noise, bool symbol_map,
+                         const std::string &length_tag) {
+                 return with_length_tag(length_tag,
+                                        soft_demapper::make(constellation_from(points, symbol_map),
+                                                            or_default("noise", noise)));
+             }),
+             py::arg("constellation"), unset("noise"), py::kw_only(), py::arg("symbol_map") = true,
+             length_tag_argument())
+        .def(
+            "set_noise",
+            [](soft_demapper &self, maybe_real noise) {
+                self.set_noise(or_default("noise", noise));
+            },
+            py::arg("noise"));
+
+    block_class<frame_sync>(module, "frame_sync",
+                            "Gives the soft bits of the frame after each sync word, upright.")
+        .def(py::init([](const code &rs, const std::string &sync_word, maybe_int interleave,
+                         const std::string &length_tag) {
+                 return with_length_tag(length_tag,
+                                        frame_sync::make(at_depth(rs, interleave), sync_word));
+             }),
+             py::arg("code"), py::arg("sync_word"), py::kw_only(), unset("interleave"),
+             length_tag_argument())
+        .def("frames", &frame_sync::frames);
+}
+
+void bind_stream_decoders(py::module_ &module)
+{
     block_class<soft_to_reliability>(module, "soft_to_reliability",
                                      "Turns n * m soft bits into n symbols and n reliabilities.")
         .def(py::init([](const code &rs, maybe_real sigma, maybe_int interleave,
-                         const std::string &frame_tag, const std::string &input) {
-                 return soft_to_reliability::make(at_depth(rs, interleave),
-                                                  or_default("sigma", sigma), frame_tag,
-                                                  input_called(input));
+                         const std::string &frame_tag, const maybe_text &input,
+                         const py::object &points, bool symbol_map, const std::string &length_tag) {
+                 return with_length_tag(length_tag,
+                                        with_points_or(input_called(input), "input", input, points,
+                                                       symbol_map, [&](const auto &kind) {
+                                                           return soft_to_reliability::make(
+                                                               at_depth(rs, interleave),
+                                                               or_default("sigma", sigma),
+                                                               frame_tag, kind);
+                                                       }));
              }),
              py::arg("code"), unset("sigma"), py::kw_only(), unset("interleave"),
-             frame_tag_argument(), py::arg("input") = "bits")
+             frame_tag_argument(), unset("input"), unset("constellation"),
+             py::arg("symbol_map") = true, length_tag_argument())
         .def(
             "set_sigma",
             [](soft_to_reliability &self, maybe_real sigma) {
@@ -108,17 +196,18 @@ void bind_stream_blocks(py::module_ &module)
         .def(py::init([](const code &rs, maybe_int tau, maybe_int L, const std::string &algorithm,
                          const maybe_text &effort, maybe_real max_false_accept,
                          maybe_int multiplicity_sum, maybe_int conditions, maybe_int interleave,
-                         const std::string &frame_tag, bool keep) {
-                 return keeping(
-                     keep, list_decoder::make(at_depth(rs, interleave),
-                                              options_from(algorithm, effort, max_false_accept, tau,
-                                                           L, multiplicity_sum, conditions),
-                                              frame_tag));
+                         const std::string &frame_tag, bool keep, const std::string &length_tag) {
+                 const auto block =
+                     list_decoder::make(at_depth(rs, interleave),
+                                        options_from(algorithm, effort, max_false_accept, tau, L,
+                                                     multiplicity_sum, conditions),
+                                        frame_tag);
+                 return with_length_tag(length_tag, keeping(keep, block));
              }),
              py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
              py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
              unset("multiplicity_sum"), unset("conditions"), unset("interleave"),
-             frame_tag_argument(), keep_argument())
+             frame_tag_argument(), keep_argument(), length_tag_argument())
         .def(
             "set_parameters",
             [](list_decoder &self, maybe_int tau, maybe_int L) {
@@ -142,15 +231,21 @@ void bind_stream_blocks(py::module_ &module)
 
     block_class<soft_decoder_fb> soft(module, "soft_decoder_fb",
                                       "Decodes n * m soft bits into k symbols.");
-    def_decoder_init<int, maybe_int, std::string, std::string, bool>(
+    def_decoder_init<int, maybe_int, std::string, maybe_text, bool, py::object, bool, std::string>(
         soft,
         [](const code &rs, const decoder_options &options, int threads, maybe_int interleave,
-           const std::string &frame_tag, const std::string &input, bool keep) {
-            return keeping(keep, soft_decoder_fb::make(at_depth(rs, interleave), options, threads,
-                                                       frame_tag, input_called(input)));
+           const std::string &frame_tag, const maybe_text &input, bool keep,
+           const py::object &points, bool symbol_map, const std::string &length_tag) {
+            const auto block = with_points_or(
+                input_called(input), "input", input, points, symbol_map, [&](const auto &kind) {
+                    return soft_decoder_fb::make(at_depth(rs, interleave), options, threads,
+                                                 frame_tag, kind);
+                });
+            return with_length_tag(length_tag, keeping(keep, block));
         },
-        py::arg("threads") = 1, unset("interleave"), frame_tag_argument(),
-        py::arg("input") = "bits", keep_argument());
+        py::arg("threads") = 1, unset("interleave"), frame_tag_argument(), unset("input"),
+        keep_argument(), unset("constellation"), py::arg("symbol_map") = true,
+        length_tag_argument());
     soft.def("set_effort", &soft_decoder_fb::set_effort, py::arg("effort"));
 }
 
@@ -193,11 +288,13 @@ void bind_link_blocks(py::module_ &module)
             [](const radio_link &link, const decoder_options &options, int threads, double max_load,
                bool coded) { return deframer::make(link, options, threads, max_load, coded); }))
         .def("set_effort", &deframer::set_effort, py::arg("effort"))
+        .def("_set_length_tag", &deframer::set_length_tag)
         .def("decoded", &deframer::decoded)
         .def("failed", &deframer::failed);
     block_class<receiver>(module, "receiver")
         .def(py::init(&receiver::make))
         .def("set_effort", &receiver::set_effort, py::arg("effort"))
+        .def("_set_length_tag", &receiver::set_length_tag)
         .def("decoded", &receiver::decoded)
         .def("failed", &receiver::failed);
     block_class<dvbt_decoder>(module, "dvbt_decoder")
@@ -230,6 +327,7 @@ void bind_error_counter(py::module_ &module)
                  const error_counts counts = self.counts();
                  return counts.per_frame(counts.frame_errors());
              })
+        .def("missed", &error_counter::missed)
         .def("reset", &error_counter::reset);
 
     block_class<error_counter_pdu>(
@@ -248,6 +346,9 @@ void bind_point_counter(py::module_ &module)
         .def(py::init(&point_counter::make))
         .def("begin_point", &point_counter::begin_point)
         .def("end_point", &point_counter::end_point)
+        .def("noise_amplitudes", &point_counter::noise_amplitudes)
+        .def("ran_out", &point_counter::ran_out)
+        .def("fault", &point_counter::fault)
         .def("take_counts",
              [](point_counter &self) {
                  const auto [counts, counting] = self.take_counts();
@@ -279,7 +380,8 @@ void bind_fecapi(py::module_ &module)
 
 void bind_blocks(py::module_ &module)
 {
-    bind_stream_blocks(module);
+    bind_sending_and_demapping(module);
+    bind_stream_decoders(module);
     bind_packet_blocks(module);
     bind_link_blocks(module);
     bind_error_counter(module);

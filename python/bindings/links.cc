@@ -126,6 +126,9 @@ public:
         return rows;
     }
 
+    /* For a thread that signals do not reach: what it is feeding raises KeyboardInterrupt. */
+    void interrupt() { d_interrupted = true; }
+
     frame_finder &finder() { return *d_finder; }
 
 private:
@@ -152,9 +155,9 @@ private:
 
     void run(const float *soft, size_t count)
     {
-        const auto has_signal = [] {
+        const auto has_signal = [this] {
             const py::gil_scoped_acquire locked;
-            return PyErr_CheckSignals() != 0;
+            return is_interrupted(d_interrupted);
         };
         for (size_t done = 0; done < count || d_finder->busy();) {
             {
@@ -163,7 +166,7 @@ private:
                     soft + done * d_finder->width(), count - done,
                     [this](const softrs_frame &frame) { keep(frame); }, has_signal);
             }
-            if (PyErr_Occurred() || PyErr_CheckSignals())
+            if (PyErr_Occurred() || has_signal())
                 throw py::error_already_set();
         }
     }
@@ -188,6 +191,7 @@ private:
     std::string d_bytes;
     std::vector<float> d_narrowed;
     int d_exponent = 0;
+    bool d_interrupted = false; // under the GIL
 };
 
 /* The soft values of the most sensitive branch. */
@@ -263,6 +267,7 @@ void bind_receiving(py::module_ &module)
         .def("feed", &frame_collector::feed_wide<double>)
         .def("feed", &frame_collector::feed_wide<long double>)
         .def("finish", &frame_collector::finish)
+        .def("interrupt", &frame_collector::interrupt)
         .def("take", &frame_collector::take)
         .def("hint", [](frame_collector &self) { return self.finder().hint(); })
         .def("in_frame", [](frame_collector &self) { return self.finder().in_frame(); });

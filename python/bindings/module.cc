@@ -2,6 +2,9 @@
 #include "bindings.h"
 #include "core_calls.h"
 
+#include <cstdio>
+#include <gnuradio/softrs/constellation.h>
+#include <pybind11/complex.h>
 #include <softrs/framing.h>
 
 namespace gr::softrs
@@ -65,6 +68,14 @@ void bind_code(py::module_ &module)
         "The presets' names and descriptions.");
 }
 
+void bind_constellation(py::module_ &module)
+{
+    py::class_<constellation>(module, "Constellation")
+        .def(py::init<const std::vector<std::complex<float>> &, const std::vector<int> &>())
+        .def_property_readonly("bits", &constellation::bits)
+        .def_property_readonly("power", &constellation::power);
+}
+
 void bind_options(py::module_ &module)
 {
     py::class_<decoder_options>(module, "DecoderOptions")
@@ -91,6 +102,13 @@ void bind_facts(py::module_ &module)
             names.emplace_back(name);
         return names;
     });
+    // Python has no way to change its exit status late but one that leaves files unflushed.
+    module.def("fail_at_exit", [] {
+        Py_AtExit([] {
+            (void)std::fflush(nullptr);
+            std::_Exit(EXIT_FAILURE);
+        });
+    });
     py::enum_<softrs_framing>(module, "Framing")
         .value("CCSDS", SOFTRS_CCSDS)
         .value("CCSDS_PLAIN", SOFTRS_CCSDS_PLAIN)
@@ -107,6 +125,7 @@ PYBIND11_MODULE(_softrs, module)
     pybind11::module_::import("gnuradio.fec");
     gr::softrs::bind_facts(module);
     gr::softrs::bind_code(module);
+    gr::softrs::bind_constellation(module);
     gr::softrs::bind_options(module);
     gr::softrs::bind_arrays(module);
     gr::softrs::bind_links(module);

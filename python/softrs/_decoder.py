@@ -150,6 +150,10 @@ class Decoder:
             self._start()
         return self._native
 
+    @property
+    def _given_options(self) -> dict[str, Any]:
+        return {name: value for name, value in self._arguments[2].items() if value is not None}
+
     def __getattr__(self, name: str) -> Any:
         try:
             return self.__dict__["_info"][name]
@@ -161,10 +165,14 @@ class Decoder:
             raise AttributeError(f"{name} cannot be set to {value!r}; make a new Decoder")
         super().__setattr__(name, value)
 
-    def decode(self, soft: ArrayLike) -> Result:
-        """Decodes [..., n * m] soft bits of any scale, where positive means 1."""
+    def decode(self, soft: ArrayLike, *, llrs: bool = False) -> Result:
+        """Decodes [..., n * m] soft bits of any scale, where positive means 1.
+
+        With `llrs` they are log-likelihood ratios that are true to scale, as demap() gives.
+        """
         array = _soft_bits(self.code, soft)
-        return Result(self.code, array.shape[:-1], self._decoder.decode(float_rows(array)))
+        rows = float_rows(array, rescale=not llrs)
+        return Result(self.code, array.shape[:-1], self._decoder.decode(rows, llrs))
 
     def decode_symbols(self, symbols: Symbols, eta: ArrayLike | None = None,
                        erasures: ArrayLike | None = None) -> Result:

@@ -9,8 +9,9 @@ from functools import lru_cache
 from typing import Any
 
 from . import _softrs
+from ._constellation import MODULATIONS
 
-_USUAL_ID, _USUAL_PRESET = "rs_code", "ccsds-223"
+_USUAL_ID, USUAL_PRESET = "rs_code", "ccsds-223"
 
 
 def block_under_check() -> Any:
@@ -22,7 +23,7 @@ def block_under_check() -> Any:
 
 
 @lru_cache(maxsize=1)
-def _show_in_console(reason: str) -> None:
+def show_in_console(reason: str) -> None:
     messages = sys.modules.get("gnuradio.grc.core.Messages")
     if messages:
         messages.send(f"\nSoft RS: {reason}\n")
@@ -38,7 +39,7 @@ def refuse(reason: str) -> bool:
     if block:
         block.add_error_message(reason)
     else:
-        _show_in_console(reason)
+        show_in_console(reason)
     return block is not None
 
 
@@ -56,11 +57,27 @@ def variables_of(block: Any) -> dict[str, Any]:
             if other.is_variable or other.key == "parameter"}
 
 
+def is_in_hier_block(block: Any) -> bool:
+    return str(block.parent_flowgraph.get_option("generate_options")).startswith("hb")
+
+
+def block_of(argument: Any) -> Any:
+    """For templates: the block that an argument belongs to."""
+    return argument._param.parent_block
+
+
+def declare_as(argument: Any, cpp_type: str) -> None:
+    """For templates: GRC knows only a few C++ types for a variable, and has no way to add one."""
+    block_of(argument).vtype = cpp_type
+
+
 def _code_expression(field: Any) -> str:
     text, variables = str(field.get_value()).strip(), variables_of(field.parent_block)
     if text == _USUAL_ID and text not in variables:
         codes = [name for name, block in variables.items() if block.key == "variable_softrs_code"]
-        return codes[0] if codes else f"softrs.Code.preset({_USUAL_PRESET!r})"
+        usual = "softrs.grc.code_of_hier_block()" if is_in_hier_block(field.parent_block) else \
+            f"softrs.Code.preset({USUAL_PRESET!r})"
+        return codes[0] if codes else usual
     if text in _softrs.presets() and text not in variables:
         return f"softrs.Code.preset({text!r})"
     return text
@@ -71,7 +88,7 @@ def code_text(argument: Any) -> str:
     return _code_expression(argument._param)
 
 
-def _value_of(block: Any, text: str) -> Any:
+def value_of(block: Any, text: str) -> Any:
     """The value of an expression; or the text itself, if it is none."""
     try:
         return block.parent_flowgraph.evaluate(text)
@@ -79,17 +96,34 @@ def _value_of(block: Any, text: str) -> Any:
         return text
 
 
+def _constellation_expression(field: Any) -> str:
+    text = str(field.get_value()).strip()
+    return repr(text) if text in MODULATIONS and text not in variables_of(field.parent_block) \
+        else text
+
+
+def constellation_text(argument: Any) -> str:
+    """For templates: the Python for a field that holds a modulation's name or an expression."""
+    return _constellation_expression(argument._param)
+
+
+def constellation_in_field(value: Any) -> Any:
+    block = block_under_check()
+    return value_of(block, _constellation_expression(block.params["constellation"])) if block \
+        else value
+
+
 def levels_text(argument: Any) -> str:
     """For templates: the Python for levels, which are an expression or text such as 4:6:0.5."""
     text = argument._param.get_value()
-    return repr(text) if _value_of(argument._param, text) is text else f"({text})"
+    return repr(text) if value_of(argument._param, text) is text else f"({text})"
 
 
 def levels_in_field(text: str) -> Any:
-    return _value_of(block_under_check(), text)
+    return value_of(block_under_check(), text)
 
 
 def code_in_field(value: Any) -> Any:
     """For assertions: what the block's Code field stands for."""
     block = block_under_check()
-    return _value_of(block, _code_expression(block.params["code"])) if block else value
+    return value_of(block, _code_expression(block.params["code"])) if block else value

@@ -3,9 +3,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 from pathlib import Path
+from typing import Sequence, TextIO
 
 
 def refuse_to_overwrite(path: Path, advice: str = "pass --force to replace it") -> None:
@@ -23,12 +25,33 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"cannot write {path}: permission denied")
 
 
-def set_aside(path: Path) -> Path | None:
-    """Renames a file that holds something to the first free name like run.1.json."""
-    if not (path.is_file() and path.stat().st_size):
-        return None
+def check_outputs(paths: Sequence[Path]) -> None:
+    for path in paths:
+        check_writable(path)
+        if [other.resolve() for other in paths].count(path.resolve()) > 1:
+            raise ValueError(f"{path} is named for two outputs; give each its own file")
+
+
+def free_name(path: Path) -> Path:
+    """The first name like run.1.json that no file has."""
     names = (path.with_suffix(f".{number}{path.suffix}") for number in itertools.count(1))
-    return path.rename(next(name for name in names if not name.exists()))
+    return next(name for name in names if not name.exists())
+
+
+def set_aside(path: Path) -> Path | None:
+    """Renames a file that holds something."""
+    return path.rename(free_name(path)) if path.is_file() and path.stat().st_size else None
+
+
+def say(text: str, console: TextIO) -> None:
+    """For blocks, which have files to save even if the console is closed or full."""
+    try:
+        print(text, file=console, flush=True)
+    except UnicodeEncodeError:
+        say(text.encode("ascii", "backslashreplace").decode(), console)
+    except (OSError, ValueError):
+        with contextlib.suppress(OSError, ValueError), open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), console.fileno())  # or Python would try again as it exits
 
 
 def write_atomically(path: Path, data: bytes) -> None:

@@ -27,13 +27,16 @@ class deframer(_softrs.deframer):
 
     max_load bounds the seconds of searching for each second of signal, so that a live stream
     keeps up; None is no bound, for recordings. With `coded`, a PDU holds the marker and the
-    codewords in place of the payload. Other options are the Decoder's.
+    codewords in place of the payload. A tag with the key length_tag is left out of the metadata.
+    Other options are the Decoder's.
     """
 
     def __init__(self, link: Link | str, algorithm: str = "auto", *, threads: int = 1,
-                 max_load: float | None = 0.25, coded: bool = False, **options: Any) -> None:
+                 max_load: float | None = 0.25, coded: bool = False, length_tag: str = "",
+                 **options: Any) -> None:
         super().__init__(as_link(link), decoder_options(algorithm, options), threads,
                          max_load or 0, coded)
+        self._set_length_tag(length_tag)
 
 
 class receiver(_softrs.receiver):
@@ -45,10 +48,12 @@ class receiver(_softrs.receiver):
 
     def __init__(self, link: Link | str, sample_rate: float, input: str = "iq", *,
                  frequency: float = 0, algorithm: str = "auto", threads: int = 1,
-                 max_load: float | None = 0.25, coded: bool = False, **options: Any) -> None:
+                 max_load: float | None = 0.25, coded: bool = False, length_tag: str = "",
+                 **options: Any) -> None:
         link = as_link(link)
         super().__init__(link, sample_format(link, input, sample_rate, frequency),
                          decoder_options(algorithm, options), threads, max_load or 0, coded)
+        self._set_length_tag(length_tag)
 
 
 class dvbt_decoder(_softrs.dvbt_decoder):

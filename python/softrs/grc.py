@@ -15,9 +15,11 @@ from numpy.random import default_rng
 from . import _softrs
 from ._bench.ber_curve import settings_from
 from ._code import Code, code_title
+from ._constellation import as_constellation
 from ._decoder import OPTIONS, Decoder, options_of
-from ._editor import (block_under_check, code_in_field, levels_in_field, refuse, show_on_canvas,
-                      variables_of)
+from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellation_in_field,
+                      levels_in_field, refuse, show_in_console, show_on_canvas, variables_of)
+from ._files import say
 from ._link import Link
 from ._receiver import Receiver
 
@@ -32,6 +34,17 @@ def options(algorithm: str, **given: Any) -> dict[str, Any]:
 def link(name: str, **given: Any) -> Link:
     """A link, where 0, "" and "own" keep its own setting."""
     return Link(name, **{key: value for key, value in given.items() if value not in (0, "", "own")})
+
+
+@lru_cache(maxsize=1)
+def code_of_hier_block() -> Code:
+    """For a block in a hier block that has no code. It says so, once."""
+    code = Code.preset(USUAL_PRESET)
+    text = (f"a hier block with no RS Code inside uses {USUAL_PRESET}, {code_title(code)}, whatever "
+            "its parent has. Give it an RS Code, or a Parameter with the ID rs_code")
+    show_in_console(text)
+    say(f"Soft RS: {text}", sys.stderr)
+    return code
 
 
 def _builds(make: Callable[[], object]) -> bool:
@@ -72,6 +85,24 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     return _builds(make)
 
 
+def constellation_works(constellation: Any, symbol_map: str = "True") -> bool:
+    return _builds(lambda: as_constellation(constellation_in_field(constellation),
+                                            symbol_map == "True"))
+
+
+def sync_word_works(sync_word: str, output: str = "bits") -> bool:
+    return _builds(lambda: _softrs.encoder_bb(
+        Code(15, 9), output="bits" if output == "indices" else output, sync_word=sync_word))
+
+
+def theory(chosen: str, modulation: str, saved: str) -> dict[str, str]:
+    """RS BER Curve's arguments. `saved` is the menu of release 1.2, whose default was no choice."""
+    channel = saved if chosen == "none" and saved != "awgn" else chosen
+    if channel in ("none", "fsk"):
+        return {} if channel == "none" else {"channel": channel}
+    return {"channel": channel, "modulation": modulation}
+
+
 def curve_works(code: Any, levels: str, *settings: Any) -> bool:
     """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
     block = block_under_check()
@@ -81,7 +112,7 @@ def curve_works(code: Any, levels: str, *settings: Any) -> bool:
                       "ID, and use it in the noise's amplitude")
     code = code_in_field(code)
     return not isinstance(code, Code) or _builds(
-        lambda: settings_from(code, levels_in_field(levels), *settings))
+        lambda: settings_from(code, levels_in_field(levels), *settings, None))
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,
@@ -121,8 +152,8 @@ class error_counter(gr.hier_block2):
         for port in range(4):
             self.connect((counter, port), (self, port))
             self.connect((counter, port), blocks.null_sink(gr.sizeof_float))
-        for name in ("frames", "bit_errors", "frame_errors", "failures", "undetected_errors", "ber",
-                     "fer", "reset"):
+        for name in ("frames", "bit_errors", "frame_errors", "failures", "undetected_errors",
+                     "missed", "ber", "fer", "reset"):
             setattr(self, name, getattr(counter, name))
 
     def summary(self) -> str:
@@ -131,7 +162,8 @@ class error_counter(gr.hier_block2):
         errors = counter.frame_errors()
         rates = f", FER {counter.fer():.1e}, BER {counter.ber():.1e}" if errors else ""
         end = ". Finished." if 0 < self._max_frame_errors <= errors else ""
-        return f"{errors} of {counter.frames()} frames lost{rates}{end}"
+        missed = f" ({counter.missed()} missed)" if counter.missed() else ""
+        return f"{errors} of {counter.frames()} frames lost{missed}{rates}{end}"
 
 
 def pdu_counter_label(counter: _softrs.error_counter_pdu, label: str) -> Any:

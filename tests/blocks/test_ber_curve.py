@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import analog, blocks, digital, gr, softrs
+from gnuradio import analog, blocks, digital, fec, gr, softrs
 from gnuradio.softrs._sim import theory
 from scipy import stats
 
-from commands import execute, softrs_here
+from commands import ROOT, execute, softrs_here
 from graphs import finish, run, wait_until
 from signals import sigma_of
 
@@ -66,7 +66,6 @@ def test_the_curve_is_the_papers_and_that_of_softrs_ber_which_opens_its_file():
                                    for p in (point, other)])[1] > 1e-5
     assert "Bit error rate" in Path("curve.svg").read_text() and bench.curve.finished()
     softrs_here("plot curve.json")
-    softrs_here("ber --resume --json curve.json --min-errors 210")
     assert Path("curve.png").stat().st_size
 
 
@@ -146,10 +145,111 @@ def test_streams_that_end_leave_their_counts_and_a_foreign_decoder_is_named_by_i
     ({"levels": "6:4"}, "Eb/N0 6:4"), ({"levels": []}, "must be values"),
     ({"levels": [float("nan")]}, "nan"), ({"max_frames": 0}, "max_frames = 0"),
     ({"min_errors": 1.5}, "min_errors = 1.5"), ({"channel": "wet"}, "wet"),
-    ({"json": "no/such.json"}, "no folder"), ({"picture": "a.doc"}, "no image format")])
+    ({"json": "no/such.json"}, "no folder"), ({"picture": "a.doc"}, "no image format"),
+    ({"json": "a.png", "picture": "./a.png"}, "two outputs"), ({"modulation": "9psk"}, "9psk")])
 def test_bad_settings_are_refused_by_name(options, reason):
     with pytest.raises(ValueError, match=reason):
         Bench(**{"levels": [5], **options})
+
+
+def test_a_result_states_only_what_the_user_set(capfd):
+    run(Bench([4], min_errors=5, json="a.json", picture="a.svg"))
+    said = capfd.readouterr().out + Path("a.json").read_text() + Path("a.svg").read_text()
+    assert not any(word in said for word in ("BPSK", "AWGN", "awgn", "seed", "exact", "no code"))
+    assert "RS(63,31), measured by a flowgraph" in said and "s = 4, ℓ = 9, and so 250" in said
+    run(Bench([4], min_errors=5, json="b.json", modulation="8PSK", title="My $\\bad$ title"))
+    softrs_here("plot b.json -o b.svg")
+    assert all(text in Path("b.svg").read_text()
+               for text in ("My $\\bad$ title", "hard decoding, exact: RS(63,31), 8PSK, AWGN"))
+
+
+def test_a_flowgraphs_file_is_not_resumed_and_one_that_cannot_tell_is_kept(short):
+    run(Bench([4], min_errors=5, json="a.json"))
+    saved = Path("a.json").read_bytes()
+    assert "a flowgraph measured it" in softrs_here("ber --resume --json a.json", status=2)[1]
+    with pytest.raises(ValueError, match="a flowgraph measured it"):
+        softrs.sweep(short, 4, json="a.json", resume=True)
+    assert Path("a.json").read_bytes() == saved
+    old = (ROOT / "tests/release_1_2/result_of_a_flowgraph.json").read_bytes()
+    Path("old.json").write_bytes(old)
+    assert "old.1.json" in softrs_here("ber --resume --json old.json --min-errors 30 --jobs 1")[1]
+    assert Path("old.1.json").read_bytes() == old
+
+
+def test_labels_reach_the_table_and_a_csv_file_as_text(capfd):
+    bench = Bench([4], min_errors=5, labels=["=mine", "yours"], json="a.CSV")
+    run(bench)
+    assert "# =mine: hard\n" in capfd.readouterr().out
+    bench.curve.result().save("b.csv")
+    assert Path("a.CSV").read_text() == Path("b.csv").read_text()
+    assert [line.split(",")[0] for line in Path("b.csv").read_text().splitlines()] == [
+        "algorithm", "'=mine", "yours"]
+
+
+@pytest.mark.parametrize("amplitude, hinted", [(0.85, True), (3, True), (0.1, False), (0, False)])
+def test_a_noise_that_ignores_the_variable_gets_a_hint(amplitude, hinted, capfd):
+    bench = Bench([4, 4.5], max_frames=3000, set_ebn0=amplitude and (
+        lambda level: bench.noise.set_amplitude(amplitude)))
+    run(bench)
+    assert ("must follow the Eb/N0" in capfd.readouterr().err) == hinted
+
+
+def test_single_bits_from_fecapi_stop_it_with_the_cause(short, capfd):
+    graph, channel = gr.top_block(), blocks.add_ff()
+    bits, curve = analog.random_uniform_source_b(0, 2, 1), softrs.ber_curve(short, id, 4)
+    graph.connect(bits, fec.extended_encoder(softrs.fec_encoder(short), None, "11"),
+                  digital.chunks_to_symbols_bf([-1, 1]), channel,
+                  fec.extended_decoder(softrs.fec_decoder(short, "hard"), None), (curve, 1))
+    graph.connect(analog.noise_source_f(analog.GR_GAUSSIAN, 0.6, 1), (channel, 1))
+    graph.connect(bits, curve)
+    run(graph)
+    assert "Pack K Bits, with K = 6" in capfd.readouterr().out
+    assert len(curve.result()["input 1"]) == 0
+
+
+@pytest.mark.parametrize("restart", [lambda graph: (graph.lock(), graph.unlock()),
+                                     lambda graph: (graph.stop(), graph.wait(), graph.start())],
+                         ids=["lock", "stop"])
+def test_a_sweep_goes_on_after_a_restart_with_the_right_rates(restart):
+    bench = Bench([5, 5.5], min_errors=0, max_frames=60_000)
+    bench.start()
+    for frames in (1000, 10_000, 30_000):
+        wait_until(lambda: (result := bench.curve.result()).algorithms
+                   and result["hard"].frames.sum() > frames)
+        restart(bench)
+        assert not bench.curve.finished()
+    finish(bench)
+    assert bench.curve.finished() and len(bench.curve.result()["hard"]) == 2
+    for point in bench.curve.result()["hard"]:
+        assert point.frames == 60_000
+        assert agrees(point.frame_errors, 60_000, PAPER["hard"][point.ebn0_db] / 1e6)
+
+
+SCRIPT = f"""import sys
+sys.path[:0] = [{str(ROOT / "tests/blocks")!r}, {str(ROOT / "tests/helpers")!r}]
+from test_ber_curve import *
+"""
+
+
+@pytest.mark.parametrize("lines, cure", [
+    ("Bench([4], set_ebn0=lambda level: 1 / 0).run()", "mend the expressions"),
+    ("bench = Bench([4], set_ebn0=lambda level: bench.stop())\nbench.run()", "Run to Completion")])
+def test_a_script_whose_sweep_measures_nothing_fails_with_the_cure(lines, cure):
+    done = execute(sys.executable, "-c", f"{SCRIPT}{lines}\nopen('mine', 'w').write('kept')",
+                   status=1)
+    assert cure in done.stderr and Path("mine").read_text() == "kept"
+
+
+@pytest.mark.parametrize("console", ["> /dev/full", "| true", ">&- 2>&-"])
+def test_the_blocks_go_on_saving_when_the_console_is_closed_or_full(console):
+    Path("script.py").write_text(SCRIPT + """from graphs import make_pdu
+Bench([4], json="a.json").run()
+monitor = softrs.frame_monitor("frames.hex")
+for number in range(40):
+    monitor._on_good(make_pdu(np.uint8([number])))""")
+    execute("bash", "-o", "pipefail", "-c", f"{sys.executable} script.py {console}")
+    assert len(Path("frames.hex").read_text().split()) == 40
+    assert json.loads(Path("a.json").read_text())["points"][1]["frame_errors"] == 100
 
 
 def test_the_noise_amplitude_follows_the_definition_of_eb_n0(short):

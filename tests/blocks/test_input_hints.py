@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The usual mistakes in a first flowgraph each get one hint, and a sound signal gets none."""
+"""A mistake that decoding can prove gets one hint, and a sound signal gets none."""
+
+import re
 
 import numpy as np
 import pytest
 from gnuradio import analog, blocks, channels, digital, filter, gr, softrs
 
-from graphs import reduced_chain, run, source, through
+from graphs import make_tag, reduced_chain, run, source, tag_values, through
+from payloads import KINDS, messages_of
+from points import POINTS, amplitude_at, complex_noise, mapped
 from signals import add_noise, modulate, random_words, transmit
 
 SHORTENED = softrs.Code.preset("ccsds-223", 200)
@@ -26,15 +30,32 @@ def late(values):
     (lambda words: modulate(words).ravel()[3:], "Delay of 3 "),
     (lambda words: -modulate(words), "not [1, -1]"),
     (lambda words: -late(9)(words), "Skip Head of 9 before this block; their sign"),
-    (lambda words: (modulate(words) + 1) / 2, "zeros and ones"),
-    (lambda words: np.float32(words), "Unpack K Bits, with K = 8"),
-    (lambda words: np.float32(words.view(np.int8)), "Unpack K Bits"),
+    (lambda words: modulate(words) + 1, "zeros and ones"),
     (lambda words: modulate(words, lsb_first=True), "bit order")])
 def test_a_mistake_is_named_once(mistake, words, sigma, rng, capfd):
     soft = add_noise(mistake(random_words(SHORTENED, 160, rng)).ravel()[:32_000], sigma, rng)
     through(soft, softrs.soft_decoder_fb(SHORTENED, effort="low"))
     [hint] = hints(capfd)
     assert words in hint
+
+
+@pytest.mark.parametrize("kind", [np.uint8, np.int8])
+def test_whole_symbols_given_as_soft_bits_are_named(kind, rng, capfd):
+    through(np.float32(random_words(SHORTENED, 160, rng).view(kind)),
+            softrs.soft_decoder_fb(SHORTENED, effort="low"))
+    [hint] = hints(capfd)
+    assert "Unpack K Bits, with K = 8" in hint
+
+
+@pytest.mark.parametrize("delay", [3, 95, 150])
+def test_the_delay_of_a_constellation_is_named_in_points_and_mends_it(delay, short, rng, capfd):
+    points = np.append(np.zeros(delay), mapped(short.bits(random_words(short, 60, rng)),
+                                               POINTS["16qam"]))
+    through(points, softrs.soft_decoder_fb(short, "hard", constellation="16qam"))
+    [hint] = hints(capfd)
+    skip = int(re.search(r"Skip Head of (\d+)", hint)[1])
+    _, tags = through(points[skip:], softrs.soft_decoder_fb(short, "hard", constellation="16qam"))
+    assert not any(count for _, count in tag_values(tags, "rs_errors")[1:]) and not hints(capfd)
 
 
 def test_a_channel_models_lead_is_found_in_a_short_run_through_two_blocks(ccsds, rng, capfd):
@@ -66,7 +87,7 @@ def through_a_modulator(code, *front, differential=False, skip=110):
     ("packed", {}, None), ("symbols", {}, "symbols of 6 bits were sent as bytes"),
     ("symbols", {"differential": True}, "symbols of 6 bits were sent as bytes"),
     ("bits", {}, "7 of every 8"), ("packed", {"differential": True}, "Differential"),
-    ("packed", {"skip": 0}, "half a symbol"), ("packed", {"skip": 2}, "Skip Head of 27 ")])
+    ("packed", {"skip": 2}, "Skip Head of 27 ")])
 def test_each_mistake_around_constellation_modulator_has_its_hint(short, output, options, words,
                                                                   capfd):
     through_a_modulator(short, softrs.encoder_bb(short, output=output), **options)
@@ -89,14 +110,6 @@ def test_aligned_words_with_all_their_parity_erased_get_no_hint(name, places, rn
         word[8 * place:8 * (place + 16)] = 0
     through(soft, softrs.soft_decoder_fb(code))
     assert hints(capfd) == []
-
-
-def test_floats_of_every_size_are_taken_for_a_table_read_past_its_end(ccsds, rng, capfd):
-    table = rng.integers(0, 1 << 32, 256, np.uint32).view(np.float32)
-    through(np.nan_to_num(table)[random_words(ccsds, 160, rng)],
-            softrs.soft_decoder_fb(ccsds, "hard"))
-    [hint] = hints(capfd)
-    assert "Unpack K Bits" in hint
 
 
 def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, capfd):
@@ -126,3 +139,28 @@ def test_a_weak_signal_with_runs_in_its_messages_is_not_taken_for_bad_timing(ccs
     through(add_noise(modulate(ccsds.encode(messages)), 0.6, rng),
             softrs.soft_decoder_fb(ccsds, "hard"))
     assert hints(capfd) == []
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_hundreds_of_correct_flowgraphs_get_no_hint(kind, capfd):
+    rng = np.random.default_rng(KINDS.index(kind))
+    codes = [softrs.Code(63, 31), softrs.Code(15, 11), softrs.Code.preset("ccsds-223"), SHORTENED,
+             softrs.Code(31, 15, interleave=3), softrs.Code(7, 3)]
+    for trial in range(40):
+        code, name = codes[trial % len(codes)], rng.choice(["bpsk", "8psk", "16qam", "64qam"])
+        points, frames = POINTS.get(name, [-1, 1]), int(rng.integers(4, 40))
+        sent = messages_of(kind, code, frames, rng)
+        signal = mapped(code.bits(code.encode(sent)), points)
+        level = rng.uniform(2, 7) + 1.5 * np.log2(len(points) / 2)
+        signal = signal + complex_noise(len(signal), amplitude_at(level, code, points), rng)
+        tags = [make_tag(code.n * code.m * code.interleave * i, "start") for i in range(frames)]
+        graph, counter = gr.top_block(), softrs.error_counter(code)
+        graph.connect(source(sent), counter)
+        if trial % 5 == 0:
+            graph.connect(source(signal), softrs.soft_decoder_fb(code, "hard", constellation=points),
+                          (counter, 1))
+        else:
+            graph.connect(source(softrs.demap(signal, points), tags), softrs.soft_decoder_fb(
+                code, "hard", frame_tag="start" * (trial % 5 == 1)), (counter, 1))
+        run(graph)
+        assert counter.frames() == frames and capfd.readouterr() == ("", ""), (trial, name, level)

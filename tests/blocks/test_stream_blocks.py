@@ -6,8 +6,8 @@ import pytest
 from gnuradio import analog, blocks, digital, gr, pdu, softrs
 
 from captures import offair_files
-from graphs import (Store, finish, make_tag, reduced_chain, run, source, tag_values, through,
-                    trickle, wait_until)
+from graphs import (Store, deframe, finish, make_tag, reduced_chain, run, source, tag_values,
+                    through, trickle, wait_until)
 from signals import modulate, random_words, transmit
 
 
@@ -144,6 +144,24 @@ def test_a_length_tag_gets_the_length_of_the_output(ccsds, rng, frame_tag):
     _, tags = through(words[:, :223], softrs.encoder_bb(ccsds, frame_tag=frame_tag),
                       tags=lengths(223))
     assert tag_values(tags, "packet_len") == [(0, 255), (255, 510)]
+
+
+@pytest.mark.parametrize("length_tag, rewritten", [("", "packet_len"), ("size", "size")])
+def test_only_a_length_tag_is_rewritten(length_tag, rewritten, ccsds, rng):
+    values = {"silence_ms": 2040, "fft_len": 4080, "packet_len": 2040, "size": 2040}
+    _, tags = through(modulate(random_words(ccsds, 2, rng)),
+                      softrs.soft_decoder_fb(ccsds, length_tag=length_tag),
+                      tags=[make_tag(0, *pair) for pair in values.items()])
+    assert {key: tag_values(tags, key)[0][1] for key in values} == {**values, rewritten: 223}
+    out, _ = deframe(2.0 * softrs.Link("ccsds").transmit([bytes(range(223))]) - 1,
+                     softrs.deframer("ccsds", length_tag=length_tag),
+                     tags=[make_tag(0, key, 4096) for key in values])
+    assert values.keys() - out[0][0].keys() == {rewritten}
+
+
+def test_bytes_that_do_not_fill_a_message_are_said_to_be_left(ccsds, capfd):
+    assert len(through(np.zeros(1000, np.uint8), softrs.encoder_bb(ccsds))[0]) == 4 * 255
+    assert "the last 108 bytes" in "".join(capfd.readouterr())
 
 
 def test_a_short_packets_length_is_rewritten_and_a_counter_is_not(ccsds, rng):

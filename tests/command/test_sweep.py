@@ -161,7 +161,7 @@ def test_saved_results_open_however_an_editor_left_them(reference):
                  json.dumps(json.loads(text, parse_int=float), sort_keys=True).encode()):
         assert results.parse(data, "variant").points == expected
     for data, words in ((text[:200], "line"), ("[]", "not a result"),
-                        (text.replace('"format_version": 1', '"format_version": 4'), "upgrade"),
+                        (text.replace('"format_version": 1', '"format_version": 99'), "upgrade"),
                         (text.replace('"frames": ', '"frames": -'), "frames = -")):
         with pytest.raises(ValueError, match=words):
             results.parse(data.encode(), "variant")

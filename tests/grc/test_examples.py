@@ -2,19 +2,21 @@
 """Every example flowgraph runs as it is shipped."""
 
 import json
+import os
 import re
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from gnuradio import softrs
 from scipy import stats
 
 from captures import folder, recording
-from commands import ROOT, softrs_command
+from commands import ROOT, execute, softrs_command
 from examples import compile_all, run_in_window
 from graphs import PATIENCE, wait_until
 
@@ -57,6 +59,68 @@ graph.wait()""", json="paper.json")
     assert_has_the_rates(points_in("paper.json"), {
         ("hard", 5): 0.1635, ("hard", 5.5): 0.0332, ("reduced", 5): 0.0452,
         ("reduced, τ = 19, L = 25", 5): 0.0224, ("reduced, τ = 19, L = 25", 5.5): 0.00162})
+
+
+def test_the_window_shows_what_a_setting_of_the_sliders_costs():
+    run_in_window("paper", """
+graph.set_tau(17)
+graph.set_L(24)
+until(lambda: "s = 20" in shown() and "5,040 conditions" in shown())""")
+
+
+def test_with_no_display_the_first_command_prints_the_table_and_draws_the_picture(tmp_path):
+    (tmp_path / "paper.grc").write_text(
+        (ROOT / "apps/paper.grc").read_text().replace("4:6:0.25", "4:5:0.5"))
+    done = execute(ROOT / "run", "grc", "paper.grc", cwd=tmp_path, env={
+        name: value for name, value in os.environ.items() if "DISPLAY" not in name})
+    assert "# reduced, tau = 19, L = 25" in done.stdout and done.stdout.endswith("# Finished\n")
+    assert (tmp_path / "paper.png").stat().st_size > 10_000
+
+
+def test_the_example_of_qam_in_fading_has_the_rates_of_theory():
+    run_in_window("qam_fading", """
+until(lambda: graph.curve.result().algorithms and sum(graph.curve.result()["auto"].frames))
+until(lambda: graph.curve.result()["auto"].frame_errors[0] == 50)
+assert graph.curve.result()["auto"].fer[0] < 0.3 < graph.curve.result()["reduced"].fer[0] and fits()""")
+
+
+# It sends 400 frames, and prints each counter's counts beside what came out of its decoder.
+_PICTURE_RUNS = """
+import json, numpy as np
+from gnuradio import blocks
+graph.stop()
+graph.wait()
+sent = np.resize(example.picture.messages, (400, 223))
+for seed in {seeds}:
+    link = example.picture_link(seed=seed)
+    link.source.set_data(sent.ravel().tolist(), [])
+    link.source.set_repeat(False)
+    link.throttle.set_sample_rate(1e12)
+    sinks = {{name: blocks.vector_sink_b() for name in ("hard", "soft")}}
+    for name, sink in sinks.items():
+        link.connect(getattr(link, name), sink)
+    link.run()
+    for name, sink in sinks.items():
+        counter = getattr(link, name + "_counter")
+        ok = [str(tag.value) == "#t" for tag in sink.tags() if str(tag.key) == "rs_ok"]
+        good = np.reshape(sink.data(), (-1, 223))[ok]
+        right = int((good == sent[good[:, 0]]).all(axis=1).sum())
+        print(json.dumps([name, counter.frames(), counter.frame_errors(), right, len(good)]))
+"""
+
+
+@pytest.mark.parametrize("seeds", [range(1, 4), pytest.param(range(4, 54),
+                                                             marks=pytest.mark.thorough)], ids=str)
+def test_the_picture_link_reports_its_true_error_rate_at_any_delay_and_phase(seeds):
+    output = run_in_window("picture_link", _PICTURE_RUNS.format(seeds=seeds))
+    rows = [json.loads(line) for line in output.splitlines() if line.startswith("[")]
+    assert len(rows) == 2 * len(seeds) and ":warning:" not in output
+    for name, frames, errors, right, good in rows:
+        # The channel's delay keeps the last few frames from arriving.
+        assert 395 <= frames <= 400 and frames - errors == right == good
+    rates = {name: np.mean([row[2] / row[1] for row in rows if row[0] == name])
+             for name in ("hard", "soft")}
+    assert rates["soft"] < 0.03 and rates["hard"] > 0.3
 
 
 def test_the_papers_decoder_takes_every_setting_of_its_sliders(short):

@@ -58,7 +58,7 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 19
+    assert len(ours) == 21
     for key, block in ours.items():
         assert len(block.documentation[""]) > 100 and block.category[0] == "Soft Reed-Solomon"
         assert (block.category[1] == "Older deframers") == ("ax100" in key or "ccsds" in key)
@@ -134,6 +134,10 @@ def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platfor
     ("softrs_ber_curve", {"variable": "snr"}, "no variable 'snr'"),
     ("softrs_ber_curve", {"levels": "4:0.5:6"}, "FROM:TO:STEP"),
     ("softrs_deframer", {"link": "ax100", "interleave": 4}, "interleave"),
+    ("softrs_soft_demapper", {"constellation": [1, 2, 3]}, "3 points"),
+    ("softrs_encoder_bb", {"output": "indices", "constellation": "qam"}, "qam"),
+    ("softrs_encoder_bb", {"sync_word": "1acffc1d"}, "among symbols"),
+    ("softrs_frame_sync", {"sync_word": "xyz"}, "hex digits"),
     ("softrs_framer", {"marker": "xyz"}, "xyz"),
     ("softrs_ccsds_deframer", {"frame_size": 224}, "frame_size = 224")])
 def test_bad_parameters_show_in_the_dialog_with_their_reason(platform, key, parameters, reason):
@@ -191,6 +195,21 @@ def test_any_one_output_of_the_error_counter_can_be_connected(platform, port, ra
     run(flowgraph)
     assert list(sink.data()) == ([0, rate] if port else [])
     assert counter.summary().startswith("1 of 2 frames lost")
+
+
+def test_a_hier_block_without_a_code_says_which_it_uses(platform, capfd):
+    graph = sheet(platform, block=("softrs_encoder_bb", {}))
+    assert build(graph, "block") and "hier" not in capfd.readouterr().err
+    graph.options_block.params["generate_options"].set_value("hb")
+    assert build(graph, "block") and "ccsds-223, RS(255,223)" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("parameters, title", [
+    ({}, "RS(255,223)"), ({"channel": "rayleigh"}, "RS(255,223), BPSK, Rayleigh fading"),
+    ({"theory": "awgn", "modulation": "8psk"}, "RS(255,223), 8PSK, AWGN"), ({"title": "Mine"}, "Mine")])
+def test_the_curve_names_a_channel_only_if_the_user_did(platform, parameters, title):
+    graph = sheet(platform, curve=("softrs_ber_curve", parameters))
+    assert build(graph, "curve").result()._results.settings.title == title
 
 
 def test_the_help_explains_every_parameter(platform):

@@ -96,10 +96,10 @@ class Store:
         return [payload for _, payload in self]
 
 
-def deframe(stream, *chain):
+def deframe(stream, *chain, tags=()):
     """The "out" and "fail" stores of the deframer that ends the chain."""
     graph = gr.top_block()
-    graph.connect(source(stream), *chain)
+    graph.connect(source(stream, tags), *chain)
     out, fail = Store(graph, chain[-1], "out"), Store(graph, chain[-1], "fail")
     run(graph)
     return out, fail

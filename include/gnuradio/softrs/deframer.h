@@ -33,6 +33,9 @@ public:
     /*! The frames that went to "out", and to "fail". */
     virtual uint64_t decoded() const = 0;
     virtual uint64_t failed() const = 0;
+
+    /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
+    virtual void set_length_tag(const std::string &key) = 0;
 };
 
 } // namespace gr::softrs

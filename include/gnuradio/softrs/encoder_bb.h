@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/softrs/code.h>
+#include <gnuradio/softrs/constellation.h>
 
 namespace gr::softrs
 {
@@ -21,6 +22,17 @@ public:
     using sptr = std::shared_ptr<encoder_bb>;
     static sptr make(const code &rs, const std::string &frame_tag = "");
     static sptr make(const code &rs, const std::string &frame_tag, encoder_output output);
+
+    /*! With a sync word, in hex digits, before each frame of bits. "" is none. */
+    static sptr make(const code &rs, const std::string &frame_tag, encoder_output output,
+                     const std::string &sync_word);
+
+    /*! It gives indices of the constellation's points. A frame can end inside a point. */
+    static sptr make(const code &rs, const std::string &frame_tag, const constellation &points,
+                     const std::string &sync_word = "");
+
+    /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
+    virtual void set_length_tag(const std::string &key) = 0;
 };
 
 } // namespace gr::softrs

@@ -7,7 +7,7 @@
 namespace gr::softrs
 {
 
-/*! A frame error is a failure, which the decoder reported, or an undetected error. */
+/*! A frame error is a failure, which was reported or missed, or an undetected error. */
 struct error_counts {
     uint64_t frames = 0, bits = 0, bit_errors = 0, failures = 0, undetected_errors = 0;
 
@@ -20,6 +20,8 @@ struct error_counts {
  * Compares sent messages (input 0) with decoded ones (input 1). Its optional outputs give, once a
  * frame, the running rates of bit errors, frame errors, failures and undetected errors. It ends
  * the flowgraph at max_frame_errors, unless that is 0.
+ *
+ * It finds for itself which decoded frame belongs to which sent one.
  */
 class SOFTRS_API error_counter : virtual public gr::block
 {
@@ -31,6 +33,9 @@ public:
 
     /*! While running, the frames that are already on their way are left out too. */
     virtual void reset() = 0;
+
+    /*! The failures that never came out of the decoder. Half of their bits count as wrong. */
+    virtual uint64_t missed() const = 0;
 };
 
 } // namespace gr::softrs

@@ -26,6 +26,9 @@ public:
 
     /*! Whether a failed frame keeps the corrections of the words that did decode. */
     virtual void set_keep_good_words(bool keep) = 0;
+
+    /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
+    virtual void set_length_tag(const std::string &key) = 0;
 };
 
 } // namespace gr::softrs

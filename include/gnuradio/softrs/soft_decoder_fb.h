@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/softrs/code.h>
+#include <gnuradio/softrs/constellation.h>
 #include <gnuradio/softrs/decoder_options.h>
 #include <gnuradio/softrs/soft_input.h>
 
@@ -17,10 +18,17 @@ public:
     static sptr make(const code &rs, const decoder_options &options = {}, int threads = 1,
                      const std::string &frame_tag = "", soft_input input = soft_input::bits);
 
+    /*! The input is the constellation's points. */
+    static sptr make(const code &rs, const decoder_options &options, int threads,
+                     const std::string &frame_tag, const constellation &points);
+
     virtual void set_effort(const std::string &effort) = 0;
 
     /*! Whether a failed frame keeps the corrections of the words that did decode. */
     virtual void set_keep_good_words(bool keep) = 0;
+
+    /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
+    virtual void set_length_tag(const std::string &key) = 0;
 };
 
 } // namespace gr::softrs

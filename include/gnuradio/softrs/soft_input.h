@@ -10,7 +10,8 @@ enum class soft_input {
     likelihoods,     /*!< 2^m likelihoods */
     log_likelihoods, /*!< their natural logarithms */
     powers,          /*!< the powers of 2^m tones */
-    complex          /*!< m complex BPSK symbols, whose real parts are the soft bits */
+    complex,         /*!< m complex BPSK symbols, whose real parts are the soft bits */
+    llrs             /*!< m log-likelihood ratios that are true to scale */
 };
 
 } // namespace gr::softrs

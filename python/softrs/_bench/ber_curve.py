@@ -10,8 +10,9 @@ from gnuradio import gr
 
 from .. import _softrs
 from .._code import Code
-from .._files import check_writable
+from .._files import check_outputs
 from .._sim import planning
+from .._sim.channels import channel_options
 from .._sim.results import Settings, check_channel
 from .._sweep import FilePath, Sweep
 from .curves import Curves
@@ -21,14 +22,21 @@ MAX_INPUTS = 16
 
 
 def settings_from(code: Code, ebn0_db: planning.Levels, inputs: int, min_errors: int,
-                  max_frames: int, channel: str) -> Settings:
+                  max_frames: int, channel: str | None, modulation: str | None = None,
+                  title: str = "") -> Settings:
     if not isinstance(code, Code):
         raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
-    check_channel(code, channel)
+    channel = channel or ("awgn" if modulation else "")
+    options = channel_options(channel, modulation=modulation)
+    if channel == "burst":
+        raise ValueError("channel = 'burst' has no theory; leave it out, and give a title")
+    if channel:
+        check_channel(code, channel)
     planning.count_from("inputs", inputs, 1, MAX_INPUTS)
     return Settings(code, channel, (), planning.levels_from("Eb/N0", ebn0_db),
                     planning.count_from("min_errors", min_errors, 0),
-                    planning.count_from("max_frames", max_frames, 1), seed=0)
+                    planning.count_from("max_frames", max_frames, 1), channel_options=options,
+                    of_flowgraph=True, own_title=str(title))
 
 
 class ber_curve(gr.hier_block2):
@@ -37,18 +45,21 @@ class ber_curve(gr.hier_block2):
     It calls set_ebn0(level) for each level of ebn0_db, which must set the flowgraph's noise, and
     counts until min_errors frame errors or max_frames. The result file `json` is saved as it
     goes, and `picture` at the end. Unless its widget() is used, it then ends the flowgraph.
+
+    It cannot know the channel. Theory is drawn only for a `channel` or `modulation` that is named.
     """
 
     def __init__(self, code: Code, set_ebn0: Callable[[float], Any], ebn0_db: planning.Levels, *,
                  inputs: int = 1, labels: Sequence[str] = (), min_errors: int = 100,
-                 max_frames: int = 1_000_000, channel: str = "awgn", json: FilePath | None = None,
+                 max_frames: int = 1_000_000, channel: str | None = None,
+                 modulation: str | None = None, title: str = "", json: FilePath | None = None,
                  picture: FilePath | None = None) -> None:
-        settings = settings_from(code, ebn0_db, inputs, min_errors, max_frames, channel)
+        settings = settings_from(code, ebn0_db, inputs, min_errors, max_frames, channel, modulation,
+                                 title)
         if not callable(set_ebn0):
             raise TypeError(f"set_ebn0 = {set_ebn0!r} must be a function that sets the noise")
         files = [Path(name).expanduser() if name else None for name in (json, picture)]
-        for path in filter(None, files):
-            check_writable(path)
+        check_outputs(list(filter(None, files)))
         if files[1]:
             from .._sim import plots
             plots.image_format(files[1])

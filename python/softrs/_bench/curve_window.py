@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -11,7 +12,7 @@ from typing import Any, Callable
 from PyQt5 import QtCore, QtGui, QtWidgets
 
 from .._sim.results import Results
-from .stepper import Stepper, save_picture
+from .stepper import Stepper, save_picture, save_results
 from .widgets import LiveWidget, plain_label
 
 _EARLIER_CURVES, _TABLE_ROWS, _DPI = 4, 4, 96
@@ -47,8 +48,10 @@ class CurveWindow(LiveWidget):
         self._plot.setScaledContents(True)
         self._plot.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Ignored)
         self._table = self._make_table()
-        self._status = plain_label()
-        self._status.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+        self._status, self._costs = plain_label(), plain_label()
+        for label in (self._status, self._costs):
+            label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
+            label.setWordWrap(True)
         row = QtWidgets.QHBoxLayout()
         row.addWidget(self._status, 1)
         for text, action in (("Start again", stepper.start_again),
@@ -61,6 +64,7 @@ class CurveWindow(LiveWidget):
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self._plot, 1)
         layout.addWidget(self._table)
+        layout.addWidget(self._costs)
         layout.addLayout(row)
 
     def _make_table(self) -> Any:
@@ -82,10 +86,12 @@ class CurveWindow(LiveWidget):
             return
         try:
             results = self._stepper.curves.results(False, _EARLIER_CURVES)
-            status = self._stepper.status
+            status, costs = self._stepper.status, self._stepper.costs
         finally:
             self._stepper.lock.release()
         self._status.setText(f"{status}. The table has frames lost / frames sent.")
+        self._costs.setText("\n".join(costs))
+        self._costs.setVisible(bool(costs))
         self._fill_table(results)
         self._redraw(results)
         if self._saving and self._saving.done():
@@ -128,13 +134,15 @@ class CurveWindow(LiveWidget):
         dialog = QtWidgets.QFileDialog(self, "Save", name, kinds)
         dialog.setAcceptMode(dialog.AcceptSave)
         dialog.setDefaultSuffix(Path(name).suffix[1:])
+        dialog.filterSelected.connect(
+            lambda kind: dialog.setDefaultSuffix(re.findall(r"\*\.(\w+)", kind)[0]))
         if dialog.exec_():
             with self._stepper.lock:
                 results = self._stepper.curves.results()
             self._saving = self._painter.submit(write, results, Path(dialog.selectedFiles()[0]))
 
     def _save_results(self) -> None:
-        self._save(Results.save, "ber.json", "Result files (*.json)")
+        self._save(save_results, "ber.json", "Result files (*.json);;Tables (*.csv)")
 
     def _export_picture(self) -> None:
         self._save(save_picture, "ber.png", "Pictures (*.png *.pdf *.svg)")

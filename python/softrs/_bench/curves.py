@@ -3,12 +3,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Sequence
 
 from .._decoder import options_of
 from .._sim.planning import MAX_COUNT
 from .._sim.results import Counts, DecoderSpec, Point, Results, Settings
+
+_ENOUGH_ERRORS = 10  # for a rate to compare with another
 
 
 def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpec:
@@ -19,6 +22,15 @@ def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpe
     spec = DecoderSpec(label, algorithm,
                        {name: decoder[name] for name in options_of(algorithm) if decoder[name]})
     return replace(spec, name=label or algorithm + spec.options_in_words)
+
+
+def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
+    """What follows from a list decoder's options, and sets its speed; for others, nothing."""
+    if not (decoder and decoder["s"]):
+        return ""
+    derived = "".join(f"{symbol} = {decoder[name]}, " for symbol, name in
+                      (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell")) if decoder[name])
+    return f"{spec.name}: {derived}and so {decoder['conditions']:,} conditions a word"
 
 
 @dataclass(eq=False)
@@ -34,6 +46,16 @@ def _distinct(names: Sequence[str]) -> list[str]:
         choices = (name + f" ({number})" * (number > 1) for number in range(1, len(names) + 1))
         taken.append(next(choice for choice in choices if choice not in taken))
     return taken
+
+
+def _has_fallen(first: Counts, last: Counts) -> bool:
+    """Whether the bit error rate did, by over three deviations."""
+    if not (first.bit_errors and last.bit_errors):
+        return True
+    variance = sum((1 - c.frame_errors / c.frames) / c.frame_errors + 2 / c.bit_errors
+                   for c in (first, last))
+    fall = math.log(first.bit_errors / first.frames / (last.bit_errors / last.frames))
+    return fall > 3 * math.sqrt(variance)
 
 
 class Curves:
@@ -77,6 +99,16 @@ class Curves:
     def next_level(self) -> float | None:
         return next((level for level in self.settings.ebn0_db
                      if any(map(all, self.wanted(level)))), None)
+
+    def has_counts(self) -> bool:
+        return any(curve.points for curve in self._all)
+
+    def are_flat(self, first_db: float, last_db: float) -> bool:
+        """Whether there were errors at both levels, and no decoder's clearly got fewer."""
+        pairs = [[curve.points.get(level, Point("", 0)).counts for level in (first_db, last_db)]
+                 for curve in self._current]
+        lossy = [pair for pair in pairs if pair[0].frame_errors >= _ENOUGH_ERRORS]
+        return bool(lossy) and not any(_has_fallen(*pair) for pair in lossy)
 
     def _name_in_file(self, curve: _Curve) -> str:
         """A current curve goes by its algorithm, as in `softrs ber`, if nothing speaks against."""

@@ -12,7 +12,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .._files import check_writable
+from .._files import check_writable, say
 from .._kiss import kiss_frame
 from .._receiver import outcome_of
 from .._sweep import FilePath
@@ -67,7 +67,7 @@ class frame_monitor(gr.basic_block):
         text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in shown)
         line = f"{now:%H:%M:%S}  {kind:6}  {strength}{len(data):4} bytes  {text}  {shown.hex()}"
         if self._lines is None:
-            print(line, flush=True)
+            say(line, sys.stdout)
         else:
             self._lines.append(line)
         self._counts[kind] += 1
@@ -82,7 +82,7 @@ class frame_monitor(gr.basic_block):
 
     def _complain(self, text: str) -> None:
         if text != self._trouble:
-            print(f"RS Frame Monitor: {text}", file=sys.stderr, flush=True)
+            say(f"RS Frame Monitor: {text}", sys.stderr)
         self._trouble = text
 
     def summary(self) -> str:

@@ -13,19 +13,27 @@ import pmt
 from gnuradio import gr
 
 from .. import _softrs
-from .._files import set_aside
+from .._files import say, set_aside
 from .._sim.results import Counts, DecoderSpec, Results
-from .curves import Curves, spec_of
+from . import failures
+from .curves import Curves, cost_in_words, spec_of
 
 # Seconds that a change must last to get a curve, so that a moving slider leaves none behind.
 _STEADY = 0.4
 _SAVE_EVERY = 1.0
 # A change just as a level is set can be chance. So many in a row cannot, and would never end.
 _MOST_FALSE_STARTS = 2
+# Over so many dB a curve would clearly fall, which alone tells of noise that is made another way.
+_CLEAR_DB = 1
 
 
 def _report(text: str) -> None:
-    print(f"RS BER Curve: {text}", file=sys.stderr, flush=True)
+    say(f"RS BER Curve: {text}", sys.stderr)
+
+
+def save_results(results: Results, path: Path) -> None:
+    from .._sim import tables
+    tables.save(results, path)
 
 
 def save_picture(results: Results, path: Path) -> None:
@@ -44,6 +52,7 @@ class Stepper(gr.basic_block):
         self.labels: Sequence[str] = ()
         self.has_window = False
         self.status = "Waiting for the first frames"
+        self.costs: list[str] = []
         self.finished = threading.Event()
         self._counter, self._set_ebn0 = counter, set_ebn0
         self._json, self._picture = json, picture
@@ -54,14 +63,37 @@ class Stepper(gr.basic_block):
         self._labels_used: list[str] = []
         self._seen: list[DecoderSpec] = []
         self._steady_at = self._counted_at = self._saved_at = 0.0
+        self._token = object()
+        self._first_noise: tuple[float, list[float]] | None = None  # a level and its amplitudes
+        self._doubts_noise = False
         self.message_port_register_in(pmt.intern("tick"))
         self.set_msg_handler(pmt.intern("tick"), self._on_tick)
 
-    def stop(self) -> bool:
+    def start(self) -> bool:
         with self.lock:
-            if self.curves.specs and not self.finished.is_set():
-                self._end_point()
-                self._conclude("Stopped" if self.curves.next_level() is not None else "Finished")
+            if not self._broken:
+                failures.reasons.pop(self._token, None)
+        return True
+
+    def stop(self) -> bool:
+        """It may be started again, as lock() stops it too."""
+        with self.lock:
+            if self.finished.is_set():
+                return True
+            self._end_point()
+            if self._has_fault():
+                return True
+            if self.curves.specs and self.curves.next_level() is None:
+                self._conclude("Finished")
+            elif self._counter.ran_out():
+                self._conclude("Stopped, as an input ended")
+            elif self.curves.has_counts():
+                self._publish("Stopped")
+            if not self.curves.has_counts():
+                self._fail("its input ended before a frame was counted; give it an endless source"
+                           if self.finished.is_set() else
+                           "the flowgraph was stopped before a frame was counted. If its Run "
+                           "Options are Prompt for Exit, set them to Run to Completion")
         return True
 
     def start_again(self) -> None:
@@ -78,6 +110,8 @@ class Stepper(gr.basic_block):
                 return
             if not self._collect() or self._labels_used != list(self.labels):
                 self._end_point()
+            if self._has_fault():
+                return
             if self._level is None:
                 self._go_on()
             if self._level is not None and time.monotonic() > self._saved_at + _SAVE_EVERY:
@@ -95,12 +129,34 @@ class Stepper(gr.basic_block):
     def _end_point(self) -> None:
         self._counter.end_point(False)
         self._collect()
+        if self._level is not None:
+            self._check_noise(self._level)
         self._level = None
+
+    def _has_fault(self) -> bool:
+        if fault := self._counter.fault():
+            self._end_point()
+            self.curves.clear()
+            self._give_up(fault)
+        return bool(fault)
+
+    def _check_noise(self, level: float) -> None:
+        amplitudes = self._counter.noise_amplitudes()
+        first, first_amplitudes = self._first_noise = self._first_noise or (level, amplitudes)
+        if (amplitudes == first_amplitudes and level - first >= (1e-6 if amplitudes else _CLEAR_DB)
+                and level == self.curves.settings.ebn0_db[-1] and not self._doubts_noise
+                and self.curves.are_flat(first, level)):
+            self._doubts_noise = True
+            _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and the "
+                    "error rate did not fall. The noise must follow the Eb/N0 variable, as "
+                    "softrs.noise_amplitude(ebn0, rs_code) does")
 
     def _has_steady_inputs(self) -> bool:
         labels = self._labels_used = list(self.labels)
+        decoders = self._counter.decoders()
         specs = [spec_of(port, decoder, labels[port] if port < len(labels) else "")
-                 for port, decoder in enumerate(self._counter.decoders())]
+                 for port, decoder in enumerate(decoders)]
+        self.costs = list(filter(None, map(cost_in_words, specs, decoders)))
         if specs != self._seen:
             self._steady_at = time.monotonic() + _STEADY * bool(self._seen)
             self._seen = specs
@@ -119,7 +175,8 @@ class Stepper(gr.basic_block):
         try:
             self._set_ebn0(level)
         except Exception as error:  # it would end this thread, and leave the flowgraph hanging
-            self._give_up(f"setting Eb/N0 to {level:g} dB raised {error!r}")
+            self._give_up(f"setting Eb/N0 to {level:g} dB raised {error!r}; mend the "
+                          "expressions that use the variable")
             return
         self.finished.clear()
         if self._has_steady_inputs():
@@ -131,22 +188,33 @@ class Stepper(gr.basic_block):
         if self._false_starts > _MOST_FALSE_STARTS:
             self._give_up("a decoder's options or a label follow the Eb/N0 variable")
 
+    def _fail(self, reason: str) -> None:
+        """Only the script that owns the flowgraph is failed, and not a program that imported it."""
+        setter = getattr(self._set_ebn0, "func", self._set_ebn0)
+        if not self.has_window and getattr(setter, "__module__", None) == "__main__":
+            failures.reasons[self._token] = reason
+
     def _give_up(self, reason: str) -> None:
         self._broken = True
+        self._fail(reason)
         self._conclude(f"Stopped, as {reason}")
 
-    def _conclude(self, status: str) -> None:
+    def _publish(self, status: str) -> None:
         from .._sim import tables
 
         self.status = status
         self._save(self._json)
         self._save(self._picture, save_picture)
-        print(f"{tables.text_table(self.curves.results())}\n# {status}", flush=True)
+        say("\n# ".join([tables.text_table(self.curves.results()), *self.costs, status]),
+            sys.stdout)
+
+    def _conclude(self, status: str) -> None:
+        self._publish(status)
         self.finished.set()
         self._counter.end_point(not self.has_window)
 
     def _save(self, path: Path | None,
-              write: Callable[[Results, Path], None] = Results.save) -> None:
+              write: Callable[[Results, Path], None] = save_results) -> None:
         self._saved_at = time.monotonic()
         if path is None:
             return

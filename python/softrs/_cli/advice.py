@@ -13,7 +13,6 @@ import numpy as np
 from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
-from .._decoder import Decoder
 from .._link import Link
 from . import schemes, soft_files
 from .guessing import Layout
@@ -30,6 +29,7 @@ _DEPTHS = (1, 4, 5, 2, 3, 8)
 _USUAL_SHAPES = (*((255 * depth, depth) for depth in _DEPTHS), (146, 1))
 _STEADY_GAPS = 2  # noise gives a marker now and then, but not at equal distances
 _MARKER_BYTES = 4
+_ALIGNED_FRAMES = 16  # enough to tell one delay from the next
 _RAW_LAYOUTS = (*map(Layout, ("float32", "int8", "bytes", "int16", "float64")),
                 Layout("float32", True), Layout("int16", True))
 
@@ -186,13 +186,9 @@ def ccsds_findings(soft: Floats) -> Iterator[Finding]:
 def _bare_findings(code: Code, soft: Floats, skipped: int) -> Iterator[Finding]:
     """The place where codewords start, or another preset."""
     unit = code.n * code.m * code.interleave
-    if 2 * unit <= len(soft) and unit <= 4096:
-        starts = np.lib.stride_tricks.sliding_window_view(soft[:2 * unit - 1], unit)
-        result = Decoder(code, "hard").decode(starts)
-        skip = int(np.argmin(np.where(result.ok, result.corrected, unit)))
-        if skip and result.ok[skip]:
-            yield Finding(count_good(code, soft[skip:]), f"--skip {skipped + skip}, as the input "
-                          "is misaligned")
+    if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit], None)[0] % unit:
+        yield Finding(count_good(code, soft[skip:]),
+                      f"--skip {skipped + skip}, as the input is misaligned")
     for name in _softrs.presets():
         other = Code.preset(name)
         if other.m * (other.n - other.k) >= 64:

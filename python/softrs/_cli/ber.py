@@ -10,15 +10,19 @@ from typing import Any
 from .._code import Code
 from .._files import write_atomically
 from .._sim import planning
-from .._sim.results import (CHANNELS, SAMPLE_CHANNELS, DecoderSpec, Results, Settings, Traffic,
-                            check_channel)
+from .._sim.channels import (CHANNEL_OPTIONS, CHANNELS, SAMPLE_CHANNELS, ChannelOptions,
+                             channel_options)
+from .._sim.results import DecoderSpec, Results, Settings, Traffic, check_channel
 from . import options, plot, schemes, sweeping
 from .streams import note
 
 # For a bare code, a link without a convolutional code, and a link with one.
 _USUAL_LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),
                  "rayleigh": ("4:14:1", "8:20:1", "3:7:0.5"),
+                 "burst": ("3:9:1", "5:10:1", "2:6:0.5"),
                  "fsk": ("2:6:0.5",), "gfsk": ("8:13:0.5", "9:13:0.5", "8:12:0.5")}
+# About the dB that hard decoding needs more than with BPSK. Soft decoding needs half as many.
+_MORE_DB = {"8psk": 4, "pam4": 4, "16qam": 4, "64qam": 8, "256qam": 12}
 _SAMPLE_LEVELS = {"fsk": "3:7:0.5,8:13:1", "afsk": "11:20:1", "psk": "1.5:3:0.25,3.5:7:0.5",
                   "dbpsk": "2.5:7:0.5"}
 _CODE_FLAGS = ("code", "n", "interleave", "m", "poly", "fcr", "prim", "basis")
@@ -28,9 +32,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [--link NAME | --code CODE] [other options: see --help]"
     group = parser.add_argument_group("measurement")
     group.add_argument("--channel", type=str.lower, choices=list(CHANNELS),
-                       help="BPSK in Gaussian noise (default); the same with fading; one of 2^m "
-                            "tones a symbol; GFSK through an FM discriminator; or a link's own "
-                            "waveform as iq or audio samples, with offsets and drift")
+                       help="Gaussian noise (default); the same with fading, or with bursts of "
+                            "noise; one of 2^m tones a symbol; GFSK through an FM discriminator; "
+                            "or a link's own waveform as iq or audio samples, with offsets and "
+                            "drift")
+    group.add_argument("--fade-length", type=options.whole_number(1), metavar="SYMBOLS",
+                       help="rayleigh: the modulation's symbols that share a gain (default: 1)")
+    group.add_argument("--burst-length", type=options.whole_number(1), metavar="SYMBOLS",
+                       help="burst: the modulation's symbols in a burst, on average (default: 16)")
+    group.add_argument("--burst-share", type=float, metavar="SHARE",
+                       help="burst: of the symbols, that lie in bursts (default: 0.01)")
+    group.add_argument("--burst-db", type=float, metavar="DB",
+                       help="burst: by which the noise is stronger in one (default: 20)")
+    group.add_argument("--codewords", action="store_true", default=None,
+                       help="count lost codewords too, to compare interleaving depths")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
                        help="the levels to measure: energy a message bit over the noise density, "
                             "in dB (default: a range that suits the channel)")
@@ -42,7 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        ("plot", "an image: .png, .pdf or .svg")):
         group.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"write {what}")
     plot.add_metric_argument(group)
-    schemes.add_link_arguments(parser)
+    schemes.add_link_arguments(parser, of_codes=True)
     options.add_code_arguments(parser, "63,31")
     options.add_decoder_arguments(parser, "hard,auto with --link, else hard,reduced,auto",
                                   "a list, with commas, from")
@@ -61,7 +76,7 @@ def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | 
     if arguments.link:
         link = schemes.link_from(arguments)
         return Traffic(link, schemes.payload_size(arguments, link))
-    schemes.refuse_link_flags(arguments)
+    schemes.refuse_link_flags(arguments, allowed=["modulation"])
     if saved and all(getattr(arguments, name) is None for name in _CODE_FLAGS):
         return saved.sent
     return options.code_from(arguments, "63,31")
@@ -80,12 +95,24 @@ def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
                  for name, given in zip(names, options.decoder_options(arguments, names)))
 
 
-def _usual_levels(sent: Code | Traffic, channel: str) -> str:
+def _usual_levels(sent: Code | Traffic, channel: str, modulation: str) -> str:
     if isinstance(sent, Code):
-        return _USUAL_LEVELS[channel][0]
+        first, last, step = map(float, _USUAL_LEVELS[channel][0].split(":"))
+        more = _MORE_DB.get(modulation, 0)
+        return f"{first + more / 2}:{last + more}:{step}"
     if channel in SAMPLE_CHANNELS:
         return _SAMPLE_LEVELS[sent.link.waveform]
     return _USUAL_LEVELS[channel][2 if sent.link.convolutional else 1]
+
+
+def _channel_options(arguments: argparse.Namespace, channel: str,
+                     saved: Settings | None) -> ChannelOptions:
+    given = {name: value for name in CHANNEL_OPTIONS
+             if (value := getattr(arguments, name)) is not None
+             and not (arguments.link and name == "modulation")}
+    same = saved and saved.channel == channel
+    return channel_options(
+        channel, **{**(saved.channel_options.in_use(channel) if saved and same else {}), **given})
 
 
 def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Settings:
@@ -95,12 +122,14 @@ def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Set
         return getattr(saved, name, usual) if given is None else given
 
     sent, channel = _sent_from(arguments, saved), chosen("channel", "awgn")
-    check_channel(sent, channel)
+    of_channel, codewords = _channel_options(arguments, channel, saved), chosen("codewords", False)
+    check_channel(sent, channel, of_channel, codewords)
     levels = saved.ebn0_db if saved and not arguments.ebn0 else \
-        parse_levels(arguments.ebn0 or _usual_levels(sent, channel))
+        parse_levels(arguments.ebn0 or _usual_levels(sent, channel, of_channel.modulation))
     return Settings(sent, channel, _decoders_from(arguments, sent, saved), levels,
                     chosen("min_errors", planning.USUAL_ERRORS),
-                    chosen("max_frames", planning.USUAL_FRAMES), chosen("seed", 1))
+                    chosen("max_frames", planning.USUAL_FRAMES), chosen("seed", 1), of_channel,
+                    codewords)
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -111,6 +140,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.plot:
         from .._sim import plots
         plots.image_format(arguments.plot)
+        plots.check_metric(arguments.metric, [settings])
+    if arguments.json and arguments.json.suffix.lower() == ".csv":
+        note(f"--json {arguments.json} writes JSON, whatever its ending; --csv writes a table")
 
     def finish(results: Results) -> None:
         if arguments.csv:

@@ -12,9 +12,11 @@ from .._sim import results
 
 
 def add_metric_argument(group: Any) -> None:
-    group.add_argument("--metric", type=str.lower, choices=("fer", "ber", "both"), default="fer",
+    group.add_argument("--metric", type=str.lower, choices=("fer", "ber", "both", "cer"),
+                       default="fer",
                        help="what the plot shows: the frame error rate (default), the bit error "
-                            "rate with that of no code, or both side by side")
+                            "rate with that of no code, both side by side, or with --codewords "
+                            "the codeword error rate")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

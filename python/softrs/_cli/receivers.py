@@ -7,13 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Bytes, Floats
+from .._arrays import Floats
 from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
 from .._receiver import FramingReceiver, Receiver
-from .._sim.symbols import symbols_of
-from .alignment import AlignmentWatch, Misaligned
+from .alignment import AlignmentWatch, Shift
 from .schemes import Scheme
 from .streams import note
 
@@ -64,7 +63,6 @@ class _BareSource(FrameSource):
         self._decoder = Decoder(code, **options)
         self._watch = AlignmentWatch(code)
         self._held: Floats = np.empty(0, np.float32)
-        self._last_row: Floats = self._held
         self._waiting: list[Frame] = []
         self._sign = self._frames = 0
         all_ones = np.full(code.n * code.interleave, (1 << code.m) - 1)
@@ -86,12 +84,20 @@ class _BareSource(FrameSource):
             self._sign = 1
         return result
 
-    def _misplaced(self, shift: int) -> str:
-        bits = shift * self._code.m
-        return (f"codewords start {abs(bits)} soft bits {'later' if bits > 0 else 'earlier'} than "
-                "they were cut, so they decode to shifted messages. If that holds from the "
-                f"start, pass --skip {(self._skipped + bits) % self._unit}; if frames have a "
-                "marker, pass --link or --framing")
+    def _stop_at(self, shift: Shift, verdict: str) -> None:
+        first = self._frames - len(self._waiting) + shift.good_frames + 1
+        del self._waiting[shift.good_frames:]
+        self.fault = (
+            f"the input {verdict} misaligned from about frame {first} on: codewords decode better "
+            f"if they start {abs(shift.delay)} soft bits {'later' if shift.delay > 0 else 'earlier'}"
+            ", and as they were cut they give shifted messages. If that holds from the start, pass "
+            f"--skip {(self._skipped + shift.delay) % self._unit}; if frames have a marker, pass "
+            "--link or --framing")
+
+    def _release(self, held: int) -> list[Frame]:
+        count = len(self._waiting) - held
+        frames, self._waiting = self._waiting[:count], self._waiting[count:]
+        return frames
 
     def receive(self, soft: Floats) -> list[Frame]:
         soft = np.concatenate([self._held, soft]) if len(self._held) else soft
@@ -101,56 +107,29 @@ class _BareSource(FrameSource):
         if not whole:
             return []
         result = self._decode(rows)
-        first, self._frames, self._last_row = self._frames, self._frames + whole, rows[-1].copy()
-        frames = self._waiting + [
+        first, self._frames = self._frames, self._frames + whole
+        self._waiting += [
             Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected,
                   reason="errors" if stage == "failed" else None)
             for index, stage, message, corrected in zip(
                 range(first, self._frames), result.stage.tolist(), result.messages,
                 result.corrected.tolist())]
-        try:
-            received = symbols_of(self._signed(rows), self._code).reshape(whole, -1)
-            self._watch.check(received, result.codewords, result.ok)
-        except Misaligned as error:
-            frames = frames[:max(len(self._waiting) + error.good_frames, 0)]
-            self.fault = ("the input is misaligned from about frame "
-                          f"{first - len(self._waiting) + len(frames) + 1} on: "
-                          f"{self._misplaced(error.shift)}")
-            self._waiting = []
-            return frames
-        cleared = max(len(frames) - self._watch.suspects(), 0)
-        self._waiting = frames[cleared:]
-        return frames[:cleared]
-
-    def _filled(self, count: int) -> Bytes | None:
-        """Puts the last frame's last symbols before the rest, and gives them as they decode."""
-        row = np.concatenate([self._last_row[-count * self._code.m:], self._held])
-        result = self._decoder.decode(self._signed(row)[None])
-        return result.codewords[0, :count] if result.ok[0] else None
-
-    def _shift_at_end(self) -> int:
-        count, odd_bits = divmod(len(self._held), self._code.m)
-        rest = symbols_of(self._signed(self._held[:count * self._code.m]), self._code)
-        fitting = 0 if odd_bits else self._watch.shift_left_over(count)
-        filled = self._filled(-fitting) if fitting < 0 and self._waiting else None
-        return self._watch.doubt_at_end(rest, fitting, filled)
+        if shift := self._watch.check(self._signed(rows), result):
+            self._stop_at(shift, "is")
+        return self._release(0 if shift else self._watch.held)
 
     def finish(self) -> list[Frame]:
         rest = len(self._held)
         if rest:
             self.notes.append(f"the last frame is cut off: it has {rest} of {self._unit} soft "
                               "bits, and was left out")
-        if not self.fault and (shift := self._shift_at_end()):
-            where = f" from about frame {self._frames - len(self._waiting) + 1} on"
-            self.fault = (f"the input may be misaligned{where if self._waiting else ''}: it looks "
-                          f"as if {self._misplaced(shift)}")
-            self._waiting = []
+        if not self.fault and (shift := self._watch.finish(self._signed(self._held))):
+            self._stop_at(shift, "may be")
         if self._blind_to_polarity and self._sign:
             self.notes.append("without a marker this code cannot tell an inverted signal, whose "
                               "frames decode with every bit flipped; --invert turns the signal "
                               "over")
-        frames, self._waiting = self._waiting, []
-        return frames
+        return self._release(0)
 
 
 class MarkedSource(FrameSource):

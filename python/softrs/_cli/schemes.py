@@ -9,6 +9,7 @@ from typing import Any, Callable, Sequence
 
 from .. import _softrs
 from .._code import Code
+from .._constellation import MODULATIONS
 from .._link import WAVEFORMS, Link
 from .._softrs import links
 from . import options
@@ -18,7 +19,7 @@ PUNCTURINGS = ("2/3", "3/4", "5/6", "7/8")
 LINK_FLAGS = ("frame_size", "parity", "randomize", "marker", "precoding", "convolutional",
               "puncturing", "modulation", "waveform")
 _SYNONYMS = {"true": "short", "yes": "short", "on": "short", "false": "none", "no": "none",
-             "off": "none", "nrz m": "differential", "fsk": "bpsk"}
+             "off": "none", "nrzm": "differential", "fsk": "bpsk"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ Scheme = Code | Framed | Link
 def _spelled(choices: Sequence[str]) -> Callable[[str], str]:
     """An argument type that takes a choice in any case, with a space, - or _ between its words."""
     def plain(text: str) -> str:
-        return text.lower().replace("_", " ").replace("-", " ")
+        return text.lower().replace("_", "").replace("-", "").replace(" ", "")
 
     known = {plain(choice): choice for choice in choices}
     known.update({word: meaning for word, meaning in _SYNONYMS.items() if meaning in choices})
@@ -46,7 +47,8 @@ def link_name(text: str) -> str:
     return text.lower().replace("_", "-")
 
 
-def add_link_arguments(parser: argparse.ArgumentParser) -> None:
+def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) -> None:
+    """With `of_codes`, --modulation serves a bare code too."""
     group = parser.add_argument_group(
         "link", "A link is all that a transmitter does to its frames: marker, randomiser, "
         "convolutional code and Reed-Solomon code. These flags, --interleave and --basis change "
@@ -74,8 +76,9 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
                        choices=("none", *CONVENTIONS), help="the order and signs of the K = 7 "
                        f"convolutional code's two bits: none, {', '.join(CONVENTIONS)}")
     choice("--puncturing", ("none", *PUNCTURINGS), "the convolutional code's rate, if not 1/2")
-    choice("--modulation", ("bpsk", "qpsk", "oqpsk"),
-           "bpsk stands for FSK too; with the others, values alternate I and Q")
+    choice("--modulation", (*(MODULATIONS if of_codes else ("bpsk", "qpsk")), "oqpsk"),
+           "bpsk stands for FSK too; with qpsk and oqpsk, values alternate I and Q"
+           + ". Without --link: any but oqpsk, Gray coded" * of_codes)
     choice("--waveform", WAVEFORMS, "for samples: how the bits go on the air; fsk covers GFSK and "
            "GMSK, and with psk --modulation says which")
 

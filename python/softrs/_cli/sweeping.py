@@ -9,7 +9,7 @@ from concurrent.futures import BrokenExecutor
 from pathlib import Path
 from typing import Callable, Sequence
 
-from .._files import check_writable, refuse_to_overwrite
+from .._files import check_outputs, refuse_to_overwrite
 from .._sim import planning, results, workers
 from .options import whole_number
 from .streams import note
@@ -34,21 +34,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def saved_results(arguments: argparse.Namespace, path: Path | None) -> results.Results | None:
     if arguments.resume and path and path.is_file() and path.stat().st_size:
-        return results.load(path)
+        return planning.load_to_resume(path)
     return None
 
 
 def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
                     json_path: Path | None, others: Sequence[Path]) -> results.Results:
     paths = [json_path, *others] if json_path else list(others)
-    for path in paths:
-        check_writable(path)
-        if [other.resolve() for other in paths].count(path.resolve()) > 1:
-            raise ValueError(f"{path} is named for two outputs; give each its own file")
+    check_outputs(paths)
     if arguments.resume and not json_path:
         raise ValueError("--resume needs --json FILE, the result to go on from")
     if json_path and (saved := saved_results(arguments, json_path)):
-        resumed = planning.resumed(json_path, saved, settings)
+        resumed = planning.resumed(json_path, saved, settings, note)
         if saved.software != resumed.software:
             note(f"{json_path} is from {saved.software}; new frames are decoded by "
                  f"{resumed.software}")

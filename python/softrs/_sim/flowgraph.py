@@ -16,6 +16,7 @@ from .. import _softrs
 from .._code import Code
 from .._noise import noise_amplitude
 from .chunks import Chunk, Outcome
+from .halting import stopped_by
 from .results import Counts
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
@@ -107,7 +108,8 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     start = time.perf_counter()
     with _STARTING:
         graph.start()
-    graph.wait()
+    with stopped_by(graph.stop):
+        graph.wait()
     seconds = time.perf_counter() - start
     if any(counter.frames() != chunk.frames for counter in counters):
         raise RuntimeError(f"a flowgraph of {chunk.frames} frames ended early")

@@ -3,16 +3,19 @@
 
 from __future__ import annotations
 
+import itertools
 import math
+import shutil
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, Iterable
+from typing import Any, Callable, Iterable
 
 from .._code import Code
 from .._decoder import Decoder, options_of
+from .._files import free_name
 from .._receiver import Receiver
-from .results import DecoderSpec, Results, Settings, Traffic
+from .results import DecoderSpec, Results, Settings, Traffic, load
 
 MAX_LEVELS, MAX_COUNT = 1000, 10 ** 15
 USUAL_ERRORS, USUAL_FRAMES = 100, 20_000
@@ -95,6 +98,41 @@ def decoder_spec(sent: Code | Traffic, algorithm: str, given: dict[str, Any]) ->
                                               if getattr(decoder, name) is not None})
 
 
+def decoder_specs(sent: Code | Traffic, asked: str | Decoder | Iterable[str | Decoder],
+                  given: dict[str, Any]) -> tuple[DecoderSpec, ...]:
+    """One for each algorithm, and each value of its options that are lists.
+
+    Those that share an algorithm are named by their options too.
+    """
+    items = asked.split(",") if isinstance(asked, str) else \
+        [asked] if isinstance(asked, Decoder) else list(asked)
+    names = [item.algorithm if isinstance(item, Decoder) else str(item).strip() for item in items]
+    choices = {name: list(value) if isinstance(value, Iterable) and not isinstance(value, str)
+               else [value] for name, value in given.items()}
+    for name in (name for name, values in choices.items() if not values):
+        raise ValueError(f"{name} = {given[name]} is empty; give a value, or leave it out")
+    specs: list[DecoderSpec] = []
+    for values in itertools.product(*choices.values()):
+        for item, name, share in zip(items, names,
+                                     share_options(dict(zip(choices, values)), names)):
+            if isinstance(item, Decoder):
+                if isinstance(sent, Code) and item.code != sent:
+                    raise ValueError(f"algorithm = {item!r} is for another code than {sent!r}")
+                share = {**item._given_options, **share}
+            if (spec := decoder_spec(sent, name, share)) not in specs:
+                specs.append(spec)
+    specs.sort(key=lambda spec: names.index(spec.algorithm))
+
+    def name_of(spec: DecoderSpec) -> str:
+        alike = [other for other in specs if other.algorithm == spec.algorithm]
+        guards = {other.options.get("max_false_accept") for other in alike}
+        return (spec.algorithm + spec.options_in_words * (len(alike) > 1)
+                + f", max_false_accept = {spec.options.get('max_false_accept')}"
+                * (len(guards) > 1))
+
+    return tuple(replace(spec, name=name_of(spec)) for spec in specs)
+
+
 def _decoder_in_words(spec: DecoderSpec) -> str:
     options = ", ".join(f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
                         for name, value in sorted(spec.options.items()))
@@ -105,11 +143,24 @@ def _in_words(settings: Settings) -> dict[str, str]:
     """The settings that a resumed run must keep."""
     sent = settings.sent
     return {"what is sent": sent.title if isinstance(sent, Traffic) else repr(sent),
-            "channel": settings.channel, "seed": str(settings.seed),
+            "channel": ", ".join([settings.channel, *(
+                f"{name} {value!s}".removesuffix(".0") for name, value
+                in settings.channel_options.in_use(settings.channel).items())]),
+            "seed": str(settings.seed), "codewords": str(settings.codewords),
             "decoders": " and ".join(map(_decoder_in_words, settings.decoders))}
 
 
-def resumed(path: Path, saved: Results, settings: Settings) -> Results:
+def load_to_resume(path: Path) -> Results:
+    saved = load(path)
+    if saved.settings.of_flowgraph:
+        raise ValueError(f"cannot resume {path}: a flowgraph measured it, through a channel that "
+                         "only the flowgraph has. Name another file, and draw both with "
+                         "`softrs plot`")
+    return saved
+
+
+def resumed(path: Path, saved: Results, settings: Settings,
+            note: Callable[[str], None]) -> Results:
     """The saved counts under new settings, which may add decoders and levels."""
     kept = tuple(spec for spec in settings.decoders if spec in saved.settings.decoders)
     old = _in_words(saved.settings)
@@ -120,5 +171,9 @@ def resumed(path: Path, saved: Results, settings: Settings) -> Results:
     if differences:
         raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
                          "Repeat its settings, or name another file")
+    if saved.settings.may_be_of_flowgraph:
+        kept_as = shutil.copy(path, free_name(path))
+        note(f"{path} has the seed 0, as have the files that RS BER Curve saved in release 1.2.0. "
+             f"If a flowgraph measured it, this mixes two channels; it is kept as {kept_as}")
     levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
     return saved.with_settings(replace(settings, ebn0_db=levels))

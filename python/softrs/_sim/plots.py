@@ -6,6 +6,7 @@ from __future__ import annotations
 import io
 import itertools
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Sequence
 
@@ -13,11 +14,15 @@ import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
+from .. import _softrs
+from .._code import Code, from_description
 from .._files import write_atomically
 from . import theory
-from .results import SAMPLE_CHANNELS, DecoderSpec, Point, Results, Settings
+from .channels import SAMPLE_CHANNELS
+from .results import DecoderSpec, Point, Results, Settings
 
 _HALF_LINE, _TITLE_LINE = 44, 72  # characters that fit
+_RATES = {"fer": "Frame error rate", "ber": "Bit error rate", "cer": "Codeword error rate"}
 
 
 def image_format(path: Path) -> str:
@@ -60,7 +65,7 @@ def save(figure: Figure, path: Path) -> None:
 class _Curve(NamedTuple):
     label: str
     points: list[Point]
-    message_bits: int
+    settings: Settings
     color: str
     marker: str
     line: str
@@ -92,16 +97,20 @@ def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
             if settings.of_link:
                 color = titles.index(settings.title)
                 marker = [title for title, _ in names[:index]].count(settings.title)
-        curves.append(_Curve(label, results.curve(spec.name), settings.message_bits,
+        curves.append(_Curve(label, results.curve(spec.name), settings,
                              f"C{color % 10}", "osD^P*X"[marker % 7],
                              "--" if settings.of_link and spec.name == "hard" else "-"))
-    return curves
+    labels = [curve.label for curve in curves]
+    return [curve._replace(label=f"{curve.label} ({results.source or sweeps.index(results) + 1})")
+            if labels.count(curve.label) > 1 else curve
+            for curve, (results, _) in zip(curves, pairs)]
 
 
 def _draw_curve(axes: Any, curve: _Curve, metric: str) -> list[float]:
     """Returns the heights that the curve needs to be seen.
 
-    Bit errors come a frame at a time, so their bars are those of the frame errors, scaled.
+    Wrong bits and codewords come a frame at a time, so their bars are those of the frame errors,
+    scaled.
     """
     counted = [p for p in curve.points if p.counts.frame_errors]
     if metric == "ber":
@@ -109,72 +118,94 @@ def _draw_curve(axes: Any, curve: _Curve, metric: str) -> list[float]:
     x = [p.ebn0_db for p in counted]
     rates = np.array([(c.frame_errors / c.frames, *theory.interval(c.frame_errors, c.frames))
                       for c in (p.counts for p in counted)]).reshape(-1, 3).T
-    if metric == "ber":
-        rates *= [p.counts.bit_errors / p.counts.frame_errors / curve.message_bits for p in counted]
+    rates *= [p.counts.rate(metric, curve.settings) / p.counts.rate("fer", curve.settings)
+              for p in counted]
     axes.plot(x, rates[0], curve.line, color=curve.color, marker=curve.marker, markersize=4.5,
               label=curve.label, gid="listed")
     axes.vlines(x, rates[1], rates[2], color=curve.color)
     bounds = {p.ebn0_db: theory.interval(0, p.counts.frames)[1]
-              for p in curve.points if not p.counts.frame_errors and metric == "fer"}
+              for p in curve.points if not p.counts.frame_errors and metric != "ber"}
     axes.plot(list(bounds), list(bounds.values()), "v", color=curve.color, markerfacecolor="none")
     return [*rates[1], *bounds.values()]
 
 
-def _draw_theory(axes: Any, settings: Settings, x: Any, floor: float, suffix: str,
-                 limit: bool) -> float:
-    """Returns the Eb/N0 from which the limit can be seen."""
-    code, channel = settings.code, settings.channel
-    axes.plot(x, [theory.hard_frame_error_rate(code, channel, value) for value in x], "k--",
-              linewidth=1, label="hard decoding, exact" + suffix, gid="listed")
-    if not limit:
-        return float(x[0])
+def _code_for(metric: str, settings: Settings) -> Code:
+    """Where good codewords are kept, each has the bits and the fate of a frame of depth 1."""
+    if metric == "fer" or not settings.codewords:
+        return settings.code
+    return from_description({**_softrs.describe(settings.code), "interleave": 1})
+
+
+def _draw_hard_theory(axes: Any, s: Settings, metric: str, x: Any, suffix: str) -> None:
+    code = _code_for(metric, s)
+    if kind := theory.hard_theory(code, s.channel, s.channel_options):
+        rate = theory.hard_bit_error_rate if metric == "ber" else theory.hard_frame_error_rate
+        kind = "approximate" if metric == "ber" else kind
+        axes.plot(x, [rate(code, s.channel, value, s.channel_options) for value in x], "k--",
+                  linewidth=1, label=f"hard decoding, {kind}{suffix}", gid="listed")
+
+
+def _draw_limit(axes: Any, s: Settings, metric: str, x: Any, floor: float, suffix: str) -> float:
+    """Returns the Eb/N0 from which it can be seen."""
     wide = np.arange(min(x[0], -1), min(x[-1], 30), 0.125)
-    rates = np.array([theory.finite_length_limit(code, channel, value) for value in wide])
-    axes.plot(wide, rates, "k:", linewidth=1.3, label="finite-length limit" + suffix, gid="listed")
+    code = _code_for(metric, s)
+    rates = np.array([theory.finite_length_limit(code, s.channel, value) for value in wide])
+    axes.plot(wide, rates, "k:", linewidth=1.3, label="finite-length limit, approximate" + suffix,
+              gid="listed")
     return float(min([x[0], *wide[rates < max(30 * floor, 1e-2)][:1]]))
 
 
-def _draw_uncoded(axes: Any, every: Sequence[Settings], x: Any) -> None:
-    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1): s.channel_title for s in every
-             if s.channel not in SAMPLE_CHANNELS}
-    for ((channel, m), title), line in zip(kinds.items(), itertools.cycle(("-.", ":"))):
+def _draw_uncoded(axes: Any, every: Sequence[Settings], x: Any, name_channels: bool) -> None:
+    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1, s.channel_options): s.channel_title
+             for s in every if s.channel and s.channel not in SAMPLE_CHANNELS}
+    for ((channel, m, options), title), line in zip(kinds.items(), itertools.cycle(("-.", ":"))):
         levels = np.linspace(x[0], x[-1], 8) if channel == "gfsk" else x
-        label = f"no code: {title}" if len(kinds) > 1 else "no code"
+        label = f"no code: {title}" if name_channels else "no code"
         label += f", {1 << m} tones" * (channel == "fsk") + " (simulated)" * (channel == "gfsk")
-        axes.plot(levels, [theory.uncoded_bit_error_rate(channel, level, m) for level in levels],
-                  "k" + line, linewidth=1.2, label=label, gid="listed")
+        axes.plot(levels, [theory.uncoded_bit_error_rate(channel, level, m, options)
+                           for level in levels], "k" + line, linewidth=1.2, label=label,
+                  gid="listed")
 
 
 def _draw_panel(axes: Any, sweeps: Sequence[Results], metric: str, limit: bool) -> None:
-    _style(axes, "Eb/N0 (dB)", "Frame error rate" if metric == "fer" else "Bit error rate")
+    _style(axes, "Eb/N0 (dB)", _RATES[metric])
     heights = [height for curve in _curves(sweeps) for height in _draw_curve(axes, curve, metric)]
-    floor = min([0.1 if metric == "fer" else 1e-4, *heights]) / 2
-    titles = {results.settings.title: results.settings for results in sweeps}
-    levels = [value for results in sweeps for value in results.settings.ebn0_db]
+    floor = min([1e-4 if metric == "ber" else 0.1, *heights]) / 2
+    every = [results.settings for results in sweeps]
+    levels = [value for s in every for value in s.ebn0_db]
     x = np.linspace(min(levels) - 0.1, max(levels) + 0.1, 60)
     lefts = [x[0]]
-    # The formulas hold for a bare code, on a channel whose errors are independent.
-    bare = {f": {title}" * (len(titles) > 1): settings for title, settings in titles.items()
-            if not settings.of_link and settings.channel != "gfsk"}
+    if metric != "ber" and any(p.counts.frames and not p.counts.frame_errors
+                               for results in sweeps for p in results.points):
+        axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound", gid="listed")
+    # Theory names what it is for, unless the title does.
+    titles = {replace(s, own_title="").title: s for s in every}
+    unnamed = set(titles) != {_shared_title(sweeps)}
+    for title, s in titles.items():
+        if not s.of_link:
+            _draw_hard_theory(axes, s, metric, x, f": {title}" * unnamed)
+            if limit and metric != "ber" and theory.has_limit(s.channel, s.channel_options):
+                lefts.append(_draw_limit(axes, s, metric, x, floor, f": {title}" * unnamed))
     if metric == "ber":
-        for suffix, s in bare.items():
-            axes.plot(x, [theory.hard_bit_error_rate(s.code, s.channel, value) for value in x],
-                      "k--", linewidth=1, label="hard decoding, theory" + suffix, gid="listed")
-        _draw_uncoded(axes, list(titles.values()), x)
-    else:
-        if any(p.counts.frames and not p.counts.frame_errors for r in sweeps for p in r.points):
-            axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound",
-                      gid="listed")
-        lefts += [_draw_theory(axes, settings, x, floor, suffix, limit)
-                  for suffix, settings in bare.items()]
-    axes.set(ylim=(floor, 1.2 if metric == "fer" else 0.6), xlim=(min(lefts), x[-1]), yscale="log")
+        _draw_uncoded(axes, every, x, any(s.own_title or s.channel_title != every[0].channel_title
+                                          for s in every))
+    axes.set(ylim=(floor, 0.6 if metric == "ber" else 1.2), xlim=(min(lefts), x[-1]), yscale="log")
 
 
 def _shared_title(sweeps: Sequence[Results]) -> str:
     for names in ({r.settings.title for r in sweeps}, {r.settings.channel_title for r in sweeps}):
         if len(names) == 1:
-            return textwrap.fill(names.pop(), _TITLE_LINE)
+            return names.pop()
     return ""
+
+
+def check_metric(metric: str, every: Sequence[Settings]) -> None:
+    if metric not in (*_RATES, "both"):
+        raise ValueError(f"metric = {metric!r} is unknown; use fer, ber, both or cer")
+    for settings in every:
+        if metric == "cer" and not settings.codewords:
+            raise ValueError(f"the metric cer needs a count of codewords, which {settings.title} "
+                             "lacks; measure it with the option codewords")
 
 
 def error_rate_figure(sweeps: Sequence[Results], limit: bool = True, metric: str = "fer",
@@ -183,15 +214,15 @@ def error_rate_figure(sweeps: Sequence[Results], limit: bool = True, metric: str
 
     A figure of a given size has its legends inside the axes.
     """
-    if metric not in ("fer", "ber", "both"):
-        raise ValueError(f"metric = {metric!r} is unknown; use fer, ber or both")
+    check_metric(metric, [results.settings for results in sweeps])
     metrics = ("fer", "ber") if metric == "both" else (metric,)
     labels = [curve.label for curve in _curves(sweeps)]
     legend_rows = len(labels) if max(map(len, labels), default=0) > _HALF_LINE else len(labels) / 2
     figure = Figure(figsize=inches or (7.5 * len(metrics), max(5.6, 5 + 0.2 * legend_rows)),
                     layout="constrained")
     for index, name in enumerate(metrics):
-        axes = figure.add_subplot(1, len(metrics), index + 1, title=_shared_title(sweeps))
+        axes = figure.add_subplot(1, len(metrics), index + 1)
+        axes.set_title(textwrap.fill(_shared_title(sweeps), _TITLE_LINE), parse_math=False)
         _draw_panel(axes, sweeps, name, limit)
         add_legend(axes, inside=bool(inches))
     return figure

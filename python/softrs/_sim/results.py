@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import json
 import math
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,12 @@ from .. import _softrs
 from .._code import Code, code_title, from_description
 from .._files import write_atomically
 from .._link import LINK_OPTIONS, Link
+from .channels import (CHANNEL_OPTIONS, CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions,
+                       channel_options, channel_title)
 
-# Format 2 adds links and the channel gfsk, and 3 samples and waveforms. A result is written in the
-# oldest format that holds it.
-FORMAT_VERSION = 3
-SAMPLE_CHANNELS = ("iq", "audio")
-CHANNELS = {"awgn": "BPSK, AWGN", "rayleigh": "BPSK, Rayleigh fading", "fsk": "non-coherent FSK",
-            "gfsk": "GFSK with a discriminator", "iq": "from IQ samples", "audio": "from audio"}
+# Format 2 adds links and the channel gfsk; 3 samples and waveforms; 4 the channels' options,
+# codewords, and flowgraphs. A result is written in the oldest format that holds it.
+FORMAT_VERSION = 4
 MAX_FILE_BYTES = 16 << 20
 
 
@@ -47,6 +46,9 @@ class Traffic:
     def rate(self) -> float:
         return self.link.rate(self.payload_bytes)
 
+    def with_modulation(self, options: ChannelOptions) -> ChannelOptions:
+        return replace(options, modulation="qpsk" if _is_qpsk(self.link) else "bpsk")
+
     @property
     def title(self) -> str:
         usual = Link(self.link.name)
@@ -58,7 +60,10 @@ class Traffic:
 
 @dataclass(frozen=True)
 class Settings:
-    """All that decides the counts."""
+    """All that decides the counts.
+
+    Of a flowgraph there is no seed, and the channel and the title are what its user said, or "".
+    """
 
     sent: Code | Traffic
     channel: str
@@ -66,7 +71,11 @@ class Settings:
     ebn0_db: tuple[float, ...]
     min_errors: int
     max_frames: int
-    seed: int
+    seed: int = 0
+    channel_options: ChannelOptions = PLAIN
+    codewords: bool = False  # are counted too
+    of_flowgraph: bool = False
+    own_title: str = ""
 
     def to_json(self) -> dict[str, Any]:
         sent: dict[str, Any]
@@ -75,10 +84,25 @@ class Settings:
                     "payload_bytes": self.sent.payload_bytes}
         else:
             sent = {"code": _softrs.describe(self.sent)}
-        return {**sent, "channel": self.channel,
+        origin = {"measured_by": "flowgraph", "title": self.own_title} if self.of_flowgraph else \
+            {"seed": self.seed}
+        return {**sent, "channel": self.channel or None,
+                **self.channel_options.in_use(self.channel),
+                **({"codewords": True} if self.codewords else {}),
                 "decoders": [asdict(spec) for spec in self.decoders],
                 "ebn0_db": list(self.ebn0_db), "min_errors": self.min_errors,
-                "max_frames": self.max_frames, "seed": self.seed}
+                "max_frames": self.max_frames, **origin}
+
+    @property
+    def counted(self) -> tuple[str, ...]:
+        """The fields of Counts that it has."""
+        return ("frames", "frame_errors", "undetected_errors", "bit_errors",
+                *["codeword_errors"] * self.codewords)
+
+    @property
+    def may_be_of_flowgraph(self) -> bool:
+        """Release 1.2.0 saved a flowgraph's counts as those of a sweep with the seed 0."""
+        return self.of_flowgraph or (self.seed == 0 and self.format_version == 1)
 
     @property
     def of_link(self) -> bool:
@@ -86,6 +110,8 @@ class Settings:
 
     @property
     def format_version(self) -> int:
+        if self.of_flowgraph or self.codewords or self.channel_options.in_use(self.channel):
+            return 4
         if isinstance(self.sent, Traffic):
             return 2 + (self.channel in SAMPLE_CHANNELS or "waveform" in self.sent.link.options)
         return 1 + (self.channel == "gfsk")
@@ -98,14 +124,15 @@ class Settings:
 
     @property
     def channel_title(self) -> str:
-        qpsk = isinstance(self.sent, Traffic) and _is_qpsk(self.sent.link)
-        return CHANNELS[self.channel].replace("BPSK", "QPSK" if qpsk else "BPSK")
+        options = self.channel_options
+        if isinstance(self.sent, Traffic):
+            options = self.sent.with_modulation(options)
+        return self.channel and channel_title(self.channel, options)
 
     @property
     def title(self) -> str:
-        if isinstance(self.sent, Traffic):
-            return f"{self.sent.title}, {self.channel_title}"
-        return f"{code_title(self.sent)}, {self.channel_title}"
+        sent = self.sent.title if isinstance(self.sent, Traffic) else code_title(self.sent)
+        return self.own_title or sent + f", {self.channel_title}" * bool(self.channel)
 
     @property
     def message_bits(self) -> int:
@@ -118,7 +145,13 @@ def _is_qpsk(link: Link) -> bool:
     return link.modulation != "bpsk"
 
 
-def check_channel(sent: Code | Traffic, channel: str) -> None:
+def check_channel(sent: Code | Traffic, channel: str, options: ChannelOptions = PLAIN,
+                  codewords: bool = False) -> None:
+    if isinstance(sent, Traffic) and options.modulation != "bpsk":
+        raise ValueError(f"modulation = {options.modulation!r} is for a bare code; a link's is an "
+                         "option of the link")
+    if codewords and (isinstance(sent, Traffic) or channel == "fsk"):
+        raise ValueError("codewords are counted for a bare code, and not on the channel fsk")
     if channel not in CHANNELS:
         raise ValueError(f"channel = {channel!r} is unknown; use {', '.join(CHANNELS)}")
     if isinstance(sent, Traffic) and channel == "fsk":
@@ -140,6 +173,18 @@ class Counts:
     frame_errors: int = 0
     undetected_errors: int = 0
     bit_errors: int = 0
+    codeword_errors: int = 0
+
+    def of(self, settings: Settings) -> dict[str, int]:
+        return {name: getattr(self, name) for name in settings.counted}
+
+    def rate(self, metric: str, settings: Settings) -> float:
+        """The share of frames, bits or codewords lost: fer, ber or cer."""
+        if metric == "cer":
+            return self.codeword_errors / (self.frames * settings.code.interleave)
+        if metric == "ber":
+            return self.bit_errors / (self.frames * settings.message_bits)
+        return self.frame_errors / self.frames
 
     def add(self, other: Counts) -> None:
         for name, value in asdict(other).items():
@@ -158,6 +203,7 @@ class Results:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.software = f"gr-softrs {_softrs.version()}"  # the release that wrote the file
+        self.source = ""  # the name of that file
         self.points = [Point(spec.name, ebn0)
                        for spec in settings.decoders for ebn0 in settings.ebn0_db]
 
@@ -179,8 +225,8 @@ class Results:
             "format_version": self.settings.format_version,
             "software": f"gr-softrs {_softrs.version()}",
             "settings": self.settings.to_json(),
-            "points": [{"algorithm": p.algorithm, "ebn0_db": p.ebn0_db, **asdict(p.counts)}
-                       for p in self.points],
+            "points": [{"algorithm": p.algorithm, "ebn0_db": p.ebn0_db,
+                        **p.counts.of(self.settings)} for p in self.points],
             "seconds": [round(p.seconds, 4) for p in self.points],
         }
         write_atomically(path, (json.dumps(document, indent=1) + "\n").encode())
@@ -221,9 +267,14 @@ def _settings_from(record: dict[str, Any], points: int) -> Settings:
         raise ValueError(f"it has {points} points, but its settings make "
                          f"{len(decoders) * len(ebn0_db)}")
     sent = _sent_from(record)
-    check_channel(sent, record["channel"])
-    return Settings(sent, record["channel"], decoders, ebn0_db, _count(record, "min_errors"),
-                    _count(record, "max_frames"), _count(record, "seed"))
+    of_flowgraph, codewords = "measured_by" in record, bool(record.get("codewords"))
+    channel = record["channel"] or ""
+    options = channel_options(channel, **{name: record.get(name) for name in CHANNEL_OPTIONS})
+    if channel or not of_flowgraph:
+        check_channel(sent, channel, options, codewords)
+    return Settings(sent, channel, decoders, ebn0_db, _count(record, "min_errors"),
+                    _count(record, "max_frames"), 0 if of_flowgraph else _count(record, "seed"),
+                    options, codewords, of_flowgraph, str(record.get("title", "")))
 
 
 def _results_from(document: dict[str, Any]) -> Results:
@@ -239,9 +290,11 @@ def _results_from(document: dict[str, Any]) -> Results:
         point = unread.pop((record["algorithm"], record["ebn0_db"]), None)
         if point is None:
             raise ValueError(f"its settings have no place for the point {record!r}")
-        point.counts = c = Counts(*(_count(record, f.name) for f in fields(Counts)))
+        point.counts = c = Counts(*(_count(record, name) for name in results.settings.counted))
         point.seconds = float(seconds) if math.isfinite(seconds) else 0
-        if not c.undetected_errors <= c.frame_errors <= c.frames:
+        if not c.undetected_errors <= c.frame_errors <= c.frames or (
+                c.codeword_errors
+                and c.codeword_errors > c.frame_errors * results.settings.code.interleave):
             raise ValueError(f"the point {record!r} has more errors than it can")
     return results
 
@@ -251,7 +304,9 @@ def parse(data: bytes, name: str) -> Results:
     try:
         if len(data) > MAX_FILE_BYTES:
             raise ValueError(f"it is over the limit of {MAX_FILE_BYTES >> 20} MB")
-        return _results_from(json.loads(data, parse_float=_number))
+        results = _results_from(json.loads(data, parse_float=_number))
+        results.source = name
+        return results
     except KeyError as error:
         reason = f"it lacks {error}"
     except (ValueError, TypeError, OverflowError, RecursionError) as error:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chunks of streams: a link through its real receiver, and a bare code on GFSK."""
+"""Chunks of streams: a link through its real receiver, and a bare code in arrays."""
 
 from __future__ import annotations
 
@@ -17,9 +17,11 @@ from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
 from .._receiver import Frame, Receiver
-from .chunks import Chunk, Outcome, through
+from .channels import PLAIN, SAMPLE_CHANNELS, gives_llrs, through
+from .chunks import Chunk, Outcome
 from .flowgraph import bit_snr
-from .results import SAMPLE_CHANNELS, Counts, DecoderSpec, Traffic
+from .halting import stopped_by
+from .results import Counts, DecoderSpec, Traffic
 from .symbols import bits_of
 
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
@@ -91,7 +93,8 @@ def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Itera
 
 def _received(link: Link, spec: DecoderSpec, stream: ArrayLike, **kind: Any) -> list[Frame]:
     receiver = Receiver(link, spec.algorithm, max_load=None, **kind, **spec.options)
-    return receiver.feed(stream) + receiver.finish()
+    with stopped_by(receiver._finder.interrupt):
+        return receiver.feed(stream) + receiver.finish()
 
 
 def _from_samples(chunk: Chunk, link: Link, starts: list[int], bits: Bytes, snr: float,
@@ -121,7 +124,9 @@ def run_link(chunk: Chunk, traffic: Traffic) -> Outcome:
     if chunk.channel in SAMPLE_CHANNELS:
         heard = _from_samples(chunk, traffic.link, starts, bits, snr, noise_rng)
     else:
-        soft = through(chunk.channel, bits, snr, noise_rng)
+        soft = through(chunk.channel, bits, snr, noise_rng,
+                       traffic.with_modulation(chunk.channel_options)
+                       if gives_llrs(chunk.channel, chunk.channel_options) else PLAIN)
         heard = ((starts, _received(traffic.link, spec, soft)) for spec in chunk.decoders)
     counts = [count_errors(payloads, places, frames, counted) for places, frames in heard]
     return counts, time.perf_counter() - start
@@ -133,12 +138,17 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     messages = message_rng.integers(0, 1 << code.m, (chunk.frames, code.k * code.interleave),
                                     np.uint8)
     soft = through(chunk.channel, bits_of(code.encode(messages), code),
-                   bit_snr(code, chunk.ebn0_db), noise_rng).reshape(chunk.frames, -1)
+                   bit_snr(code, chunk.ebn0_db), noise_rng,
+                   chunk.channel_options).reshape(chunk.frames, -1)
     counts = []
     for spec in chunk.decoders:
-        result = Decoder(code, spec.algorithm, **spec.options).decode(soft)
+        decoder = Decoder(code, spec.algorithm, keep_good_words=chunk.codewords, **spec.options)
+        with stopped_by(decoder._decoder.interrupt):
+            result = decoder.decode(soft, llrs=gives_llrs(chunk.channel, chunk.channel_options))
         changes = result.messages ^ messages
-        wrong = changes.any(axis=1)
+        wrong_words = changes.reshape(chunk.frames, code.k, code.interleave).any(axis=1)
+        wrong = wrong_words.any(axis=1)
         counts.append(Counts(chunk.frames, int((wrong | ~result.ok).sum()),
-                             int((wrong & result.ok).sum()), int(np.unpackbits(changes).sum())))
+                             int((wrong & result.ok).sum()), int(np.unpackbits(changes).sum()),
+                             int((wrong_words | ~result.words.ok).sum()) * chunk.codewords))
     return counts, time.perf_counter() - start

@@ -8,8 +8,9 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Callable
 
 from . import flowgraph, streams
+from .channels import SAMPLE_CHANNELS, gives_llrs
 from .chunks import Chunk, Outcome
-from .results import SAMPLE_CHANNELS, Point, Results, Settings, Traffic
+from .results import Point, Results, Settings, Traffic
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 
@@ -17,8 +18,9 @@ _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory t
 def run_chunk(chunk: Chunk) -> Outcome:
     if isinstance(chunk.sent, Traffic):
         return streams.run_link(chunk, chunk.sent)
-    run_code = streams.run_code if chunk.channel == "gfsk" else flowgraph.run_code
-    return run_code(chunk, chunk.sent)
+    in_arrays = (chunk.channel == "gfsk" or chunk.codewords
+                 or gives_llrs(chunk.channel, chunk.channel_options))
+    return (streams.run_code if in_arrays else flowgraph.run_code)(chunk, chunk.sent)
 
 
 def chunk_frames(settings: Settings, first_frame: int) -> int:
@@ -74,7 +76,8 @@ class _Level:
                          if d.name in counts and counts[d.name] <= self.next_frame)
         ahead = [count - self.next_frame for count in counts.values() if count > self.next_frame]
         chunk = Chunk(s.sent, s.channel, decoders, self.ebn0_db, s.seed, self.next_frame,
-                      min([chunk_frames(s, self.next_frame), *ahead]))
+                      min([chunk_frames(s, self.next_frame), *ahead]), s.channel_options,
+                      s.codewords)
         self.under_way.append((chunk, executor.submit(run_chunk, chunk)))
         self.next_frame += chunk.frames
 

@@ -9,7 +9,8 @@ import numpy as np
 from scipy import integrate, special, stats
 
 from .._code import Code
-from .chunks import through
+from . import decisions
+from .channels import PLAIN, ChannelOptions, through
 from .flowgraph import bit_snr
 
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
@@ -26,26 +27,47 @@ def _tone_error_rate(m: int, bit_energy: float) -> float:
     return float(integrate.quad(lost, 0, peak + 10, points=[peak / 2, peak], epsabs=0)[0])
 
 
-def _bpsk_error_rate(channel: str, snr: float) -> float:
-    if channel == "rayleigh":
-        return (1 - math.sqrt(snr / (1 + snr))) / 2
-    return math.erfc(math.sqrt(snr)) / 2
+def _bit_changes(channel: str, snr: float, options: ChannelOptions) -> decisions.Chances:
+    def at(bit_energy: float) -> decisions.Chances:
+        return decisions.bit_changes(options.modulation, bit_energy * options.bits,
+                                     channel == "rayleigh")
+
+    if channel != "burst":
+        return at(snr)
+    share = options.burst_share
+    return (1 - share) * at(snr) + share * at(snr / math.pow(10, options.burst_db / 10))
 
 
-def symbol_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+def hard_theory(code: Code, channel: str, options: ChannelOptions = PLAIN) -> str | None:
+    """What the formula for hard decoding is here: "exact", "approximate", or nothing."""
+    if channel not in ("awgn", "rayleigh", "fsk") or options.fade_length > 1:
+        return None
+    exact = decisions.symbols_are_independent(options.modulation, code.m, channel == "rayleigh")
+    return "exact" if exact else "approximate"
+
+
+def has_limit(channel: str, options: ChannelOptions = PLAIN) -> bool:
+    """Whether finite_length_limit() holds. In Gaussian noise, QPSK is BPSK twice."""
+    return (channel in ("awgn", "rayleigh", "fsk") and options == PLAIN
+            or channel == "awgn" and options.modulation == "qpsk")
+
+
+def symbol_error_rate(code: Code, channel: str, ebn0_db: float,
+                      options: ChannelOptions = PLAIN) -> float:
     snr = bit_snr(code, ebn0_db)
     if channel == "fsk":
         return _tone_error_rate(code.m, snr)
-    return -math.expm1(code.m * math.log1p(-_bpsk_error_rate(channel, snr)))
+    return decisions.symbol_error_rate(_bit_changes(channel, snr, options), code.m)
 
 
-def uncoded_bit_error_rate(channel: str, ebn0_db: float, m: int = 1) -> float:
+def uncoded_bit_error_rate(channel: str, ebn0_db: float, m: int = 1,
+                           options: ChannelOptions = PLAIN) -> float:
     """With fsk, for 2^m tones. GFSK has no formula, so it is simulated, and NaN where too rare."""
     snr = math.pow(10, ebn0_db / 10)
     if channel == "fsk":
         return _tone_error_rate(m, snr) * (1 << m - 1) / ((1 << m) - 1)
     if channel != "gfsk":
-        return _bpsk_error_rate(channel, snr)
+        return decisions.bit_error_rate(_bit_changes(channel, snr, options))
     rng = np.random.default_rng(0)
     bits = rng.integers(0, 2, _SIMULATED_BITS, np.uint8)
     errors = np.count_nonzero((through(channel, bits, snr, rng) > 0) != bits)
@@ -56,16 +78,19 @@ def _any_word(code: Code, word_rate: float) -> float:
     return -math.expm1(code.interleave * math.log1p(-word_rate)) if word_rate < 1 else 1
 
 
-def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float,
+                          options: ChannelOptions = PLAIN) -> float:
     """The chance of more than (n - k) / 2 wrong symbols in some word of the frame."""
-    wrong = min(symbol_error_rate(code, channel, ebn0_db), 1)
+    wrong = min(symbol_error_rate(code, channel, ebn0_db, options), 1)
     return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
 
 
-def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float) -> float:
+def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float,
+                        options: ChannelOptions = PLAIN) -> float:
     """A wrong bit stays wrong if its frame fails. Words that decode wrongly are left out."""
-    wrong = min(symbol_error_rate(code, channel, ebn0_db), 1)
-    bit_rate = uncoded_bit_error_rate(channel, ebn0_db + 10 * math.log10(code.k / code.n), code.m)
+    wrong = min(symbol_error_rate(code, channel, ebn0_db, options), 1)
+    bit_rate = uncoded_bit_error_rate(channel, ebn0_db + 10 * math.log10(code.k / code.n), code.m,
+                                      options)
     t = (code.n - code.k) // 2
     own_word, other_word = stats.binom.sf([t - 1, t], [code.n - 1, code.n], wrong)
     other_words = 1 - (1 - other_word) ** (code.interleave - 1)
@@ -85,8 +110,7 @@ def _capacity_and_dispersion(code: Code, channel: str, ebn0_db: float) -> tuple[
     noise, noise_weights = special.roots_hermitenorm(100)
     power, power_weights = np.ones(1), np.ones(1)
     if channel == "rayleigh":
-        power = np.geomspace(1e-7, 30, 400)
-        power_weights = power * np.exp(-power)
+        power, power_weights = decisions.FADING_POWERS, decisions.FADING_WEIGHTS
     mean = 4 * snr * power[:, None]
     density = 1 - np.logaddexp(0, -mean - np.sqrt(2 * mean) * noise) / math.log(2)
     weights = np.outer(power_weights, noise_weights)

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What a running block can learn of the blocks and buffers before it. */
 #pragma once
 
 #include <gnuradio/block.h>
@@ -7,6 +8,23 @@
 
 namespace gr::softrs
 {
+
+/*! A block that keeps some of the items that it has consumed, for outputs still to come. */
+class holding_block
+{
+public:
+    virtual ~holding_block() = default;
+    virtual uint64_t items_held() const = 0;
+};
+
+/*!
+ * If some block feeds both input 0 and another: the most bytes or samples that can be on their way
+ * to the others. Else 0.
+ */
+uint64_t items_between_branches(const gr::block &sink);
+
+/*! The amplitude of each Noise Source that feeds the block, as in a Channel Model too. */
+std::vector<float> noise_amplitudes(const gr::block &sink);
 
 /*!
  * Tells when all that was on its way to a block at some moment has arrived.
@@ -20,8 +38,11 @@ namespace gr::softrs
 class upstream_drain
 {
 public:
-    /*! The moment is now. Inputs before `first_port`, and all that feeds them, are ignored. */
-    void begin(const gr::block &sink, int first_port);
+    /*!
+     * The moment is now. Inputs before `first_port`, and all that feeds them, are ignored. The sink
+     * reads `kept` items further than it consumes.
+     */
+    void begin(const gr::block &sink, int first_port, unsigned kept);
 
     /*! Moves the marks on. Returns whether the block has read past them all. */
     bool is_over();
@@ -33,7 +54,7 @@ private:
         buffer_reader_sptr reader;
         std::vector<size_t> feeders; // the writer's inputs, which are listed earlier
         bool marked = false, passed = false;
-        uint64_t mark = 0, written_when_marked = 0;
+        uint64_t mark = 0, written_when_marked = 0, kept = 0;
     };
     using inputs_by_block = std::map<const gr::block *, std::vector<size_t>>;
 

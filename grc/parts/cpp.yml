@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+<% from gnuradio.softrs import _cpp as cpp %>

@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <functional>
+#include <gnuradio/softrs/code.h>
+#include <optional>
+#include <vector>
+
+namespace gr::softrs
+{
+
+/*! A stretch of the messages sent, by their numbers. */
+class sent_frames
+{
+public:
+    explicit sent_frames(size_t symbols) : d_symbols(symbols) {}
+
+    int64_t begin() const { return d_first; }
+    int64_t end() const { return d_first + int64_t(d_bytes.size() / d_symbols); }
+    const uint8_t *at(int64_t frame) const { return &d_bytes[size_t(frame - d_first) * d_symbols]; }
+
+    void append(const uint8_t *messages, size_t frames);
+
+    /*! May forget the frames before this one. */
+    void release(int64_t frame);
+
+private:
+    size_t d_symbols;
+    int64_t d_first = 0;
+    std::vector<uint8_t> d_bytes;
+};
+
+/*! What became of one frame that was sent. */
+struct frame_outcome {
+    int64_t sent;    // its number
+    int64_t decoded; // the number of the decoded frame, or of the next one if it was missed
+    int wrong_bits;
+    bool failed, missed;
+};
+
+/*!
+ * Pairs decoded frames with those sent, although some are missed and others are made of noise.
+ *
+ * A frame that equals the one due confirms the step. Any other stays in doubt, until a later frame
+ * confirms the step or several agree on another.
+ */
+class frame_matcher
+{
+public:
+    /*! It gets each sent frame once, in order. */
+    using listener = std::function<void(const frame_outcome &)>;
+
+    frame_matcher(const code &rs, const sent_frames &sent, listener settled);
+
+    /*! The number of the frame that the next decoded one should be. add() needs it to be there. */
+    int64_t due() const { return d_next + int64_t(d_doubts.size()); }
+    int64_t first_unsettled() const { return d_next; }
+    int64_t frames_added() const { return d_added; }
+
+    /*! The frames added for which nothing was sent. */
+    int64_t extra_frames() const { return d_extra; }
+
+    /*! Returns the bits in which it differs from the frame that was due. */
+    int add(const uint8_t *message, bool failed);
+
+    /*! What the frames in doubt come to, if the step holds. */
+    void each_in_doubt(const listener &tell) const;
+
+    /*! Takes the step to hold, and the frames from there up to `end` to be missed. */
+    void settle(int64_t end = 0);
+
+private:
+    struct doubt {
+        std::vector<uint8_t> message;
+        int64_t number;
+        int wrong_bits; // in step
+        bool failed;
+    };
+
+    /*! Another step that frames in doubt point to. */
+    struct rival {
+        int64_t ahead; // of the frame due
+        int64_t last;  // the sent frame that it last matched
+        double nats;
+    };
+
+    int distance(const uint8_t *a, const uint8_t *b, int most) const;
+    bool resembles(int wrong_bits) const { return 4 * wrong_bits <= d_bits; }
+    double evidence(const doubt &frame, int64_t sent, int64_t instead_of) const;
+    std::optional<int64_t> nearest(const doubt &frame, int64_t around, int64_t from,
+                                   int64_t to) const;
+    std::optional<int64_t> search(const doubt &frame, int64_t around) const;
+    void weigh_rivals(const doubt &frame);
+    void change_step(int64_t last);
+    void pair_oldest(int64_t sent, int wrong_bits);
+    void miss_until(int64_t end);
+    void tell(const frame_outcome &outcome);
+
+    const sent_frames &d_sent;
+    const listener d_settled;
+    const size_t d_symbols;
+    const int d_bits;
+    const uint64_t d_mask; // of the symbols' bits, in eight bytes
+    int64_t d_next = 0, d_told = 0, d_added = 0, d_extra = 0;
+    int64_t d_unconfirmed = 0; // frames since one confirmed the step
+    std::deque<doubt> d_doubts;
+    std::optional<rival> d_rival;
+};
+
+} // namespace gr::softrs

@@ -1,0 +1,118 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""For the block definitions: their parameters as C++, for GRC's C++ output."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from . import _softrs, grc
+from ._code import Code
+from ._constellation import points_and_map
+from ._decoder import OPTIONS, options_of
+from ._editor import (block_of, code_text, constellation_text, declare_as, is_in_hier_block,
+                      value_of, variables_of)
+from ._link import LINK_OPTIONS
+
+__all__ = ["declare_as"]
+_LINK_NUMBERS = ("frame_size", "interleave", "parity", "baud")
+
+
+def literal(value: Any) -> str:
+    if isinstance(value, str):
+        return '"' + "".join(chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?'
+                             else f"\\{byte:03o}" for byte in value.encode()) + '"'
+    if isinstance(value, (list, tuple)):
+        return "{" + ", ".join(map(literal, value)) + "}"
+    if isinstance(value, complex):
+        return f"gr_complex({value.real!r}, {value.imag!r})"
+    return str(value).lower()
+
+
+def value(argument: Any) -> str:
+    """An expression of the flowgraph's variables stays one, so that it follows them."""
+    names = re.findall(r"""(?<!["'\w.])[A-Za-z_]\w*(?!["'\w.])""", str(argument))
+    follows = any(name in variables_of(block_of(argument)) for name in names)
+    return str(argument) if follows else literal(argument())
+
+
+def _struct(kind: str, fields: dict[str, str], made_into: str = "") -> str:
+    lines = "".join(f" o.{name} = {text};" for name, text in fields.items())
+    return f"[&] {{ {kind} o{{}};{lines} return {made_into}(o); }}()"
+
+
+def _sized(kind: str, fields: dict[str, str], made_into: str) -> str:
+    return _struct(kind, {"size": "sizeof o", **fields}, made_into)
+
+
+def code_of(rs: Code) -> str:
+    fields = _softrs.describe(rs)
+    lists = {name: f"{name}.data()" for name in ("points", "multipliers") if fields[name]}
+    made = _sized("softrs_code_options", {**{name: literal(field) for name, field in fields.items()
+                                             if not isinstance(field, list)}, **lists},
+                  "gr::softrs::code")
+    return made.replace("{", "{" + "".join(
+        f" const std::vector<uint8_t> {name}{literal(fields[name])};" for name in lists), 1)
+
+
+def code(argument: Any) -> str:
+    text, block = code_text(argument), block_of(argument)
+    variable = variables_of(block).get(text)
+    if variable and variable.key == "variable_softrs_code":
+        return text
+    return code_of(value_of(block, text))
+
+
+def defined_code(given: Any) -> str:
+    """For RS Code. `given` is the template's context, here and below."""
+    if given["preset"] != "custom":
+        depth = value(given["interleave"])
+        return (f"[&] {{ const auto rs = gr::softrs::code::preset({literal(str(given['preset']))}, "
+                f"{value(given['length'])}); return {depth} ? rs.interleaved({depth}) : rs; }}()")
+    fields = {name: value(given[name]) for name in (
+        "n", "k", "m", "poly", "fcr", "prim", "interleave", "punctured", "zeros_after_message",
+        "lowest_first", "extended", "lsb_first")}
+    return _sized("softrs_code_options", {**fields, "dual_basis": literal(given["basis"] == "dual")},
+                  "gr::softrs::code")
+
+
+def decoder(given: Any) -> str:
+    algorithm = str(given["algorithm"])
+    return _struct("gr::softrs::decoder_options", {"algorithm": literal(algorithm), **{
+        name: value(given[name]) for name in OPTIONS
+        if name in options_of(algorithm) and name in given.keys()}})
+
+
+def constellation(given: Any) -> str:
+    field = given["constellation"]
+    points, symbol_map = points_and_map(value_of(block_of(field), constellation_text(field)),
+                                        given["symbol_map"] == "True")
+    return f"gr::softrs::constellation(std::vector<gr_complex>{literal(points)}, " \
+        f"std::vector<int>{literal(symbol_map)})"
+
+
+def _link_option(argument: Any) -> Any:
+    chosen = argument()
+    return {True: "short", False: "none"}[chosen] if isinstance(chosen, bool) else chosen
+
+
+def link(given: Any, name: str = "") -> str:
+    fields = {"name": literal(name or str(given["link"]))}
+    for option in set(LINK_OPTIONS).intersection(given.keys()) - {"waveform"}:
+        if option in _LINK_NUMBERS:
+            fields[option] = value(given[option])
+        elif (chosen := _link_option(given[option])) not in ("", "own"):
+            fields[option] = literal(chosen)
+    return _sized("softrs_link_options", dict(sorted(fields.items())), "gr::softrs::radio_link")
+
+
+def samples(given: Any) -> str:
+    waveform = grc.link(str(given["link"]), waveform=str(given["waveform"])).waveform
+    return _struct("gr::softrs::sample_format", {
+        "sample_rate": value(given["sample_rate"]), "input": literal(str(given["input"])),
+        "frequency": value(given["frequency"]), "waveform": literal(waveform)})
+
+
+def flowgraph(argument: Any) -> str:
+    """What has connect(), where this block is made."""
+    return "this" if is_in_hier_block(block_of(argument)) else "this->tb"
