@@ -156,7 +156,7 @@ def test_a_result_states_only_what_the_user_set(capfd):
     run(Bench([4], min_errors=5, json="a.json", picture="a.svg"))
     said = capfd.readouterr().out + Path("a.json").read_text() + Path("a.svg").read_text()
     assert not any(word in said for word in ("BPSK", "AWGN", "awgn", "seed", "exact", "no code"))
-    assert "RS(63,31), measured by a flowgraph" in said and "s = 4, ℓ = 9, and so 250" in said
+    assert "RS(63,31), measured by a flowgraph" in said and "s = 4, ℓ = 8, and so 250" in said
     run(Bench([4], min_errors=5, json="b.json", modulation="8PSK", title="My $\\bad$ title"))
     softrs_here("plot b.json -o b.svg")
     assert all(text in Path("b.svg").read_text()

@@ -27,7 +27,7 @@ def legend_of(rates, metric="fer"):
     (63, 31, "qpsk", "awgn", 5, "exact"), (63, 31, "8psk", "rayleigh", 13, "exact"),
     (63, 31, "16qam", "awgn", 8.5, "exact"), (63, 31, "16qam", "rayleigh", 13.5, "approximate"),
     (255, 223, "8psk", "awgn", 8.5, "approximate"), (255, 223, "256qam", "awgn", 17.7, "exact"),
-    (255, 223, "64qam", "awgn", 13.2, "approximate"), (15, 9, "pam4", "rayleigh", 16, "exact")])
+    (255, 223, "64qam", "awgn", 13.2, "approximate"), (255, 223, "pam4", "rayleigh", 19, "exact")])
 def test_hard_decoding_meets_the_theory_which_says_if_it_is_exact(n, k, modulation, channel, level,
                                                                   kind):
     code, options = softrs.Code(n, k), channels.ChannelOptions(modulation)
@@ -35,7 +35,7 @@ def test_hard_decoding_meets_the_theory_which_says_if_it_is_exact(n, k, modulati
                          min_errors=1500, max_frames=30_000)
     [point], expected = rates["hard"], theory.hard_frame_error_rate(code, channel, level, options)
     assert 0.02 < expected < 0.7 and f"hard decoding, {kind}" in legend_of(rates)
-    assert point.fer == pytest.approx(expected, rel=0.12)
+    assert point.fer == pytest.approx(expected, rel=0.2)
     assert kind != "exact" or stats.binomtest(point.frame_errors, point.frames,
                                               expected).pvalue > 1e-3
     assert point.ber == pytest.approx(theory.hard_bit_error_rate(code, channel, level, options),

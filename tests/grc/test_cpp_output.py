@@ -20,7 +20,7 @@ BLOCKS = {
     "ccsds": ("variable_softrs_code", {"preset": "ccsds-223", "interleave": 2}),
     "k": ("variable", {"value": 31}), "tau": ("variable", {"value": 19}),
     "encoding": ("variable_softrs_fec_encoder", {}), "decoding": ("variable_softrs_fec_decoder", {}),
-    "sent": ("blocks_file_source", {**BYTES, "file": "sent", "repeat": False}),
+    "sent": ("blocks_file_source", {**BYTES, "file": '"sent"', "repeat": False}),
     "encoder": ("softrs_encoder_bb", {"output": "indices", "constellation": POINTS,
                                       "sync_word": "1acffc1d"}),
     "modulator": ("digital_chunks_to_symbols_xx", {"in_type": "byte", "dimension": 1,
@@ -30,26 +30,26 @@ BLOCKS = {
     "reliability": ("softrs_soft_to_reliability", {"input": "llrs"}),
     "reduced": ("softrs_reduced_list_decoder", {"tau": "tau", "L": "5 ** 2"}),
     "counter": ("softrs_error_counter", {"reset_on": "tau"}),
-    "points": ("blocks_file_source", {"type": "complex", "file": "points", "repeat": False}),
+    "points": ("blocks_file_source", {"type": "complex", "file": '"points"', "repeat": False}),
     "decoder": ("softrs_soft_decoder_fb", {"code": "paper", "input": "points", "effort": "low",
                                            "frame_tag": "", "length_tag": 'a "key"'}),
-    "soft": ("blocks_file_source", {"type": "float", "file": "soft", "repeat": False}),
+    "soft": ("blocks_file_source", {"type": "float", "file": '"soft"', "repeat": False}),
     "deframer": ("softrs_deframer", {"link": "ax100", "marker": "1acffc1d", "max_load": 0}),
     "old_ax100": ("softrs_ax100_deframer", {"marker": "1acffc1d"}),
     "old_ccsds": ("softrs_ccsds_deframer", {"randomize": False}),
-    "samples": ("blocks_file_source", {"type": "complex", "file": "iq.cf32", "repeat": False}),
+    "samples": ("blocks_file_source", {"type": "complex", "file": '"iq.cf32"', "repeat": False}),
     "receiver": ("softrs_receiver", {"link": "ax100", "sample_rate": 48000}),
     "pdu_encoder": ("softrs_encoder_pdu", {"code": "softrs.Code.grs(range(200), [1] * 200, 150)"}),
     "pdu_decoder": ("softrs_soft_decoder_pdu", {
         "code": "softrs.Code.grs(range(200), [1] * 200, 150)", "algorithm": "gmd"}),
     "pdu_counter": ("softrs_error_counter_pdu", {}),
     "framer": ("softrs_framer", {"link": "ax100"}),
-    "cells": ("blocks_file_source", {"type": "complex", "file": "points", "repeat": False,
+    "cells": ("blocks_file_source", {"type": "complex", "file": '"points"', "repeat": False,
                                      "vlen": 1512}),
     "television": ("softrs_dvbt_decoder", {}),
     "printer": ("blocks_message_debug", {}),
-    "fer": ("blocks_file_sink", {"type": "float", "file": "fer"}),
-    **{f"from_{name}": ("blocks_file_sink", {**BYTES, "file": name, "unbuffered": True})
+    "fer": ("blocks_file_sink", {"type": "float", "file": '"fer"'}),
+    **{f"from_{name}": ("blocks_file_sink", {**BYTES, "file": f'"{name}"', "unbuffered": True})
        for name in ("reduced", "decoder", "framer", "television")}}
 WIRES = """sent>encoder encoder>modulator modulator>demapper demapper>sync sync>reliability
 reliability>reduced reliability.1>reduced.1 reduced>from_reduced sent>counter reduced>counter.1

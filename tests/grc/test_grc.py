@@ -201,6 +201,7 @@ def test_a_hier_block_without_a_code_says_which_it_uses(platform, capfd):
     graph = sheet(platform, block=("softrs_encoder_bb", {}))
     assert build(graph, "block") and "hier" not in capfd.readouterr().err
     graph.options_block.params["generate_options"].set_value("hb")
+    graph.rewrite()
     assert build(graph, "block") and "ccsds-223, RS(255,223)" in capfd.readouterr().err
 
 

@@ -58,7 +58,7 @@ def counted_in_a_flowgraph(code, name, ebn0_db, decoder, frames, fading=False, s
     points = digital.constellation_calcdist(POINTS[name].tolist(), [], 4, 1,
                                             digital.constellation.NO_NORMALIZATION).base()
     graph, channel, demapper = gr.top_block(), blocks.add_cc(), softrs.soft_demapper(points)
-    messages, counter = blocks.head(1, (frames + 64) * code.k), softrs.error_counter(code, errors)
+    messages, counter = blocks.head(1, (frames + 256) * code.k), softrs.error_counter(code, errors)
     signal = digital.constellation_encoder_bc(points)
     graph.connect(analog.random_uniform_source_b(0, 1 << code.m, seed), messages,
                   softrs.encoder_bb(code, output="bits"),

@@ -123,33 +123,44 @@ typedef struct errors {
     double count, squares, signal;   /* summed over those counted */
 } errors;
 
-/* Only the noise along a real constellation matters, and a real channel has no other. */
-static void measure_errors(const softrs_constellation *c, const stretch *s, errors *e)
+static double total_of(const point_row sums)
 {
-    float squares[MOST_BATCHES * POINT_BATCH];
+    double total = 0;
+    EACH_LANE (lane)
+        total += sums[lane];
+    return total;
+}
+
+/* Only the noise along a real constellation matters, and a real channel has no other. */
+static void measure_errors(const softrs_constellation *c, const stretch *restrict s,
+                           errors *restrict e)
+{
+    point_row squares[MOST_BATCHES], counts = {0}, sums = {0}, signals = {0};
     const float across = c->is_real ? 0 : 1;
-    for (ptrdiff_t b = 0; b < s->batches; b++) {
+    for (int b = 0; b < s->batches; b++) {
         const point_batch *const in = &s->batch[b];
         c->run->nearest(&c->table, in, e->least[b]);
-        for (int lane = 0; lane < POINT_BATCH; lane++) {
-            const float power = in->power[lane] > 0 ? in->power[lane] : 1;
-            const float square = in->i[lane] / power * in->i[lane] +
-                                 across * in->q[lane] / power * in->q[lane] + e->least[b][lane];
-            squares[b * POINT_BATCH + lane] = square > 0 ? square : 0;
+        EACH_LANE (lane) {
+            const float i = in->i[lane], q = in->q[lane], inverse = 1 / (in->power[lane] + FLT_MIN);
+            squares[b][lane] =
+                fabsf(i * inverse * i + across * q * inverse * q + e->least[b][lane]);
         }
     }
     const float most =
-        IMPULSE_MEDIANS * (float)typical_magnitude(squares, s->batches * POINT_BATCH);
-    e->count = e->squares = e->signal = 0;
-    for (ptrdiff_t b = 0; b < s->batches; b++)
-        for (int lane = 0; lane < POINT_BATCH; lane++) {
-            const float square = squares[b * POINT_BATCH + lane], power = s->batch[b].power[lane];
-            const bool counted = (power > 0) & (square <= most);
-            e->counted[b][lane] = counted;
-            e->count += counted;
-            e->squares += counted ? square : 0;
-            e->signal += counted ? power : 0;
+        IMPULSE_MEDIANS * (float)typical_magnitude((float *)squares, s->batches * POINT_BATCH);
+    for (int b = 0; b < s->batches; b++) {
+        const float *const power = s->batch[b].power;
+        EACH_LANE (lane)
+            e->counted[b][lane] = (power[lane] > 0) & (squares[b][lane] <= most) ? 1 : 0;
+        EACH_LANE (lane) {
+            counts[lane] += e->counted[b][lane];
+            sums[lane] += e->counted[b][lane] * squares[b][lane];
+            signals[lane] += e->counted[b][lane] * power[lane];
         }
+    }
+    e->count = total_of(counts);
+    e->squares = total_of(sums);
+    e->signal = total_of(signals);
 }
 
 /* One step of expectation-maximisation: the mean squared error, if the noise has this power. */
@@ -160,13 +171,10 @@ static double implied_noise(const softrs_constellation *c, const stretch *s, con
     for (int b = 0; b < s->batches; b++) {
         point_row excess;
         c->run->excess(&c->table, &s->batch[b], e->least[b], (float)power, excess);
-        for (int lane = 0; lane < POINT_BATCH; lane++)
+        EACH_LANE (lane)
             sums[lane] += e->counted[b][lane] * excess[lane];
     }
-    double total = e->squares;
-    for (int lane = 0; lane < POINT_BATCH; lane++)
-        total += sums[lane];
-    return total / e->count * (c->is_real ? 2 : 1);
+    return (e->squares + total_of(sums)) / e->count * (c->is_real ? 2 : 1);
 }
 
 /*
@@ -176,8 +184,8 @@ static double implied_noise(const softrs_constellation *c, const stretch *s, con
 static double estimate_noise(const softrs_constellation *c, const stretch *s)
 {
     enum { MOST_STEPS = 6 };
-    const double close_enough = 0.005; /* a sixth of the scatter between stretches */
-    const double longest_stride = 8;   /* plain steps that one secant step may stand for */
+    const double close_enough = 0.01; /* under a third of the scatter between stretches */
+    const double longest_stride = 8;  /* plain steps that one secant step may stand for */
     errors e;
     measure_errors(c, s, &e);
     if (e.count == 0)
@@ -212,9 +220,9 @@ static void demap_stretch(const softrs_constellation *c, const float *points, co
         point_row margins[MAX_POINT_BITS];
         c->run->margins(&c->table, &s.batch[b], margins);
         for (int bit = 0; bit < bits; bit++)
-            for (int lane = 0; lane < POINT_BATCH; lane++)
-                margins[bit][lane] =
-                    -at_most(-at_most(margins[bit][lane] * sharpness, FLT_MAX), FLT_MAX);
+            EACH_LANE (lane)
+                margins[bit][lane] = copysignf(
+                    at_most(fabsf(margins[bit][lane]) * sharpness, FLT_MAX), margins[bit][lane]);
         for (int lane = 0; lane < min_int(count - b * POINT_BATCH, POINT_BATCH); lane++)
             for (int bit = 0; bit < bits; bit++)
                 *llrs++ = margins[bit][lane];

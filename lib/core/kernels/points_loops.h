@@ -7,9 +7,6 @@
 
 #include <math.h>
 
-/* Unrolled first, such a short loop would no longer be vectorised. */
-#define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int lane = 0; (lane) < POINT_BATCH; (lane)++)
-
 /* In nats. A point so much less likely than the nearest adds less than a float can hold. */
 static const float NEGLIGIBLE_POINT = 30;
 
@@ -59,14 +56,17 @@ static void excess(const point_table *restrict table, const point_batch *restric
 {
     const float sharpness = 1 / noise_power;
     point_row weights = {0}, sums = {0};
-    for (int point = 0; point < 1 << table->bits; point++)
+    for (int point = 0; point < 1 << table->bits; point++) {
+        point_row nats; /* in a loop of their own, or the compiler makes their limit a branch */
+        EACH_LANE (lane)
+            nats[lane] = at_most((cost_of(table, point, in, lane) - least[lane]) * sharpness,
+                                 NEGLIGIBLE_POINT);
         EACH_LANE (lane) {
-            const float nats = at_most((cost_of(table, point, in, lane) - least[lane]) * sharpness,
-                                       NEGLIGIBLE_POINT);
-            const float weight = decay(nats);
+            const float weight = decay(nats[lane]);
             weights[lane] += weight;
-            sums[lane] += weight * nats;
+            sums[lane] += weight * nats[lane];
         }
+    }
     EACH_LANE (lane)
         out[lane] = sums[lane] / weights[lane] * noise_power;
 }
