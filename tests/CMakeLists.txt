@@ -66,7 +66,7 @@ if(SOFTRS_TESTS AND TARGET gnuradio-softrs)
 endif()
 
 # Without SOFTRS_FUZZ the targets are only compiled, for the warnings and for clang-tidy.
-set(fuzz_targets decoder deframer links)
+set(fuzz_targets decoder deframer links sync)
 if(PKG_CONFIG_FOUND AND NOT CMAKE_CROSSCOMPILING)
   pkg_check_modules(EMBEDDED_PYTHON QUIET IMPORTED_TARGET python3-embed)
 endif()

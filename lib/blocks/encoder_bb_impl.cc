@@ -2,6 +2,7 @@
 #include "core_calls.h"
 #include "frame_block.h"
 #include "stream_end.h"
+#include "upstream.h"
 #include "warning_counter.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
@@ -63,23 +64,24 @@ public:
 
     bool start() override
     {
-        d_grouped = 0;
+        d_grouped = d_left_over = 0;
         return frame_block::start();
     }
 
     bool stop() override
     {
-        const int left = detail() ? items_left_at_end(*this) : -1;
-        if (left > 0 && left < d_code.message_symbols())
+        if (d_left_over)
             d_logger->warn("the last {:d} bytes were not sent, as they do not fill a message of "
                            "{:d}; pad the input",
-                           left, d_code.message_symbols());
+                           d_left_over, d_code.message_symbols());
         return true;
     }
 
     void forecast(int noutput_items, gr_vector_int &required) override
     {
         frame_block::forecast(noutput_items, required);
+        if (const int left = items_left_at_end(*this); left > 0 && left < required[0])
+            d_left_over = was_cut_short(*this) ? 0 : left;
         required[0] = ends_inside_an_item() ? 0 : required[0];
     }
 
@@ -165,6 +167,7 @@ private:
     bytes d_frame, d_bits; // the second has every symbol's, in the order sent
     size_t d_group = 0;    // the latest bits, of which d_grouped wait to fill an item
     int d_grouped = 0;
+    int d_left_over = 0; // input bytes, once it has ended
     warning_counter d_oversized;
 };
 

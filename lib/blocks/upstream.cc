@@ -68,6 +68,24 @@ uint64_t items_between_branches(const gr::block &sink)
     return items;
 }
 
+bool was_cut_short(const gr::block &block)
+{
+    const auto before = blocks_before(block, 0, block.detail()->ninputs());
+    for (const block_sptr &writer : before)
+        for (int port = 0; port < writer->detail()->noutputs(); port++) {
+            const buffer_sptr buffer = writer->detail()->output(unsigned(port));
+            const gr::thread::scoped_lock lock(*buffer->mutex());
+            for (size_t i = 0; i < buffer->nreaders(); i++) {
+                const block_sptr reader = buffer->reader(i)->link();
+                if (reader.get() != &block && reader->detail()->done() &&
+                    buffer->reader(i)->items_available() > 0 &&
+                    std::find(before.begin(), before.end(), reader) == before.end())
+                    return true;
+            }
+        }
+    return false;
+}
+
 std::vector<float> noise_amplitudes(const gr::block &sink)
 {
     using namespace gr::analog;

@@ -23,6 +23,9 @@ public:
  */
 uint64_t items_between_branches(const gr::block &sink);
 
+/*! Whether its input ended because a block on another branch stopped reading. */
+bool was_cut_short(const gr::block &block);
+
 /*! The amplitude of each Noise Source that feeds the block, as in a Channel Model too. */
 std::vector<float> noise_amplitudes(const gr::block &sink);
 

@@ -164,6 +164,17 @@ def test_bytes_that_do_not_fill_a_message_are_said_to_be_left(ccsds, capfd):
     assert "the last 108 bytes" in "".join(capfd.readouterr())
 
 
+def test_no_bytes_are_said_to_be_left_when_a_counter_ends_the_flowgraph(short, capfd):
+    for errors in range(1, 30):
+        graph, counter = gr.top_block(), softrs.error_counter(short, errors)
+        messages = analog.random_uniform_source_b(0, 64, 1)
+        graph.connect(messages, blocks.copy(1), softrs.encoder_bb(short),
+                      blocks.keep_m_in_n(1, 31, 63, 32), (counter, 1))
+        graph.connect(messages, counter)
+        run(graph)
+    assert capfd.readouterr() == ("", "")
+
+
 def test_a_short_packets_length_is_rewritten_and_a_counter_is_not(ccsds, rng):
     soft = np.delete(modulate(random_words(ccsds, 2, rng)), range(2000, 2040))
     for key, values, expected in [("len", (2000, 2040), (223, 223)), ("number", (7, 8), (7, 8))]:

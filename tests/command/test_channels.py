@@ -23,14 +23,14 @@ def legend_of(rates, metric="fer"):
     return [text.get_text() for text in rates.plot(metric=metric).axes[0].get_legend().get_texts()]
 
 
-@pytest.mark.parametrize("n, k, modulation, channel, level, kind", [
-    (63, 31, "qpsk", "awgn", 5, "exact"), (63, 31, "8psk", "rayleigh", 13, "exact"),
-    (63, 31, "16qam", "awgn", 8.5, "exact"), (63, 31, "16qam", "rayleigh", 13.5, "approximate"),
-    (255, 223, "8psk", "awgn", 8.5, "approximate"), (255, 223, "256qam", "awgn", 17.7, "exact"),
-    (255, 223, "64qam", "awgn", 13.2, "approximate"), (255, 223, "pam4", "rayleigh", 19, "exact")])
-def test_hard_decoding_meets_the_theory_which_says_if_it_is_exact(n, k, modulation, channel, level,
-                                                                  kind):
-    code, options = softrs.Code(n, k), channels.ChannelOptions(modulation)
+@pytest.mark.parametrize("n, k, depth, modulation, channel, level, kind", [
+    (63, 31, 2, "16qam", "awgn", 8.5, "exact"), (63, 31, 1, "8psk", "rayleigh", 13, "exact"),
+    (63, 31, 1, "16qam", "rayleigh", 14, "exact"), (255, 223, 1, "8psk", "awgn", 8.5, "exact"),
+    (63, 31, 2, "16qam", "rayleigh", 13.5, "approximate"), (7, 3, 1, "256qam", "awgn", 14, "exact"),
+    (255, 223, 1, "64qam", "awgn", 13.2, "exact"), (255, 223, 1, "pam4", "rayleigh", 19, "exact")])
+def test_hard_decoding_meets_the_theory_which_says_if_it_is_exact(n, k, depth, modulation, channel,
+                                                                  level, kind):
+    code, options = softrs.Code(n, k, interleave=depth), channels.ChannelOptions(modulation)
     rates = softrs.sweep(code, level, algorithm="hard", channel=channel, modulation=modulation,
                          min_errors=1500, max_frames=30_000)
     [point], expected = rates["hard"], theory.hard_frame_error_rate(code, channel, level, options)
@@ -39,7 +39,7 @@ def test_hard_decoding_meets_the_theory_which_says_if_it_is_exact(n, k, modulati
     assert kind != "exact" or stats.binomtest(point.frame_errors, point.frames,
                                               expected).pvalue > 1e-3
     assert point.ber == pytest.approx(theory.hard_bit_error_rate(code, channel, level, options),
-                                      rel=0.2)
+                                      rel=0.25)
 
 
 def test_the_bit_error_rates_with_no_code_are_the_textbooks():

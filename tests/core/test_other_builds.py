@@ -63,7 +63,7 @@ def test_the_core_builds_for_windows_and_exports_its_interface():
 
 
 @pytest.mark.parametrize("target, runs", [("decoder", 2500), ("deframer", 1500), ("links", 4000),
-                                          ("readers", 6000), ("samples", 250)])
+                                          ("readers", 6000), ("samples", 250), ("sync", 600)])
 def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     corpus = in_tmp / "corpus"
     corpus.mkdir()
@@ -75,6 +75,9 @@ def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
         for k in range(24):
             settings = [(0, 4, 5, 14, 18, 20, 13)[k % 7], 1 + k % 2, k // 3, 70 + k]
             (corpus / str(k)).write_bytes(bytes([*settings, *range(k, 250, 7)]))
+    elif target == "sync":
+        for k in range(1, 14):
+            (corpus / str(k)).write_bytes(bytes([15 - k % 2 * 8, k // 2, k, *range(k, 256, k)]))
     else:
         for k in range(1, 40, 3):
             (corpus / str(k)).write_bytes(bytes([k % 3, 0, 44, k, k % 7, 3, *range(20, 60, k)]))

@@ -43,7 +43,7 @@ static softrs_result decode_somehow(input *in, const softrs_code *code, softrs_d
     const uint8_t kind = take_byte(in);
     if (kind % 4 < 2) {
         take_soft_bits(in, frame, length, m, values);
-        return softrs_decode(decoder, values, frame);
+        return (kind & 4 ? softrs_decode_llrs : softrs_decode)(decoder, values, frame);
     }
     if (kind % 4 == 2) {
         for (size_t i = 0; i < length << m; i++)

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,7 @@ def _psk_changes(size: int, snr: Chances) -> Chances:
     return changes
 
 
+@lru_cache(maxsize=1024)  # a live plot asks for the same levels again and again
 def bit_changes(modulation: str, point_snr: float, fading: bool) -> Chances:
     """By the XOR of a random point's bits with those decided, its chance at this Es/N0."""
     powers, weights = (FADING_POWERS, FADING_WEIGHTS) if fading else (np.ones(1), np.ones(1))
@@ -76,17 +78,35 @@ def bit_error_rate(changes: Chances) -> float:
     return float(changes @ ones) / math.log2(len(changes))
 
 
-def symbol_error_rate(changes: Chances, m: int) -> float:
-    """For symbols of m bits, on average over where they start within a point."""
+def _wrong_in_run(changes: Chances, m: int, first: int, count: int) -> Chances:
+    """The chances of 0 to `count` wrong symbols, from symbol `first` of a stream of points on."""
     bits, every = len(changes).bit_length() - 1, np.arange(len(changes))
-    rates = []
-    for start in range(0, bits, math.gcd(m, bits)):
-        right = 0.0  # the logarithm of its chance
-        for first in range(0, start + m, bits):
-            mask = sum(1 << bits - 1 - i for i in range(bits) if start <= first + i < start + m)
-            right += math.log1p(-float(changes[every & mask != 0].sum()))
-        rates.append(-math.expm1(right))
-    return float(np.mean(rates))
+    by_wrong_set = np.eye(1, 1 << count)[0]
+    for start in range(first * m // bits * bits, (first + count) * m, bits):
+        hit = np.zeros_like(every)
+        for bit in range(bits):
+            if 0 <= (symbol := (start + bit) // m - first) < count:
+                hit |= (every >> bits - 1 - bit & 1) << symbol
+        by_wrong_set = np.bincount((np.arange(1 << count)[:, None] | hit).ravel(),
+                                   np.outer(by_wrong_set, changes).ravel())
+    return np.bincount([bin(wrong).count("1") for wrong in range(1 << count)], by_wrong_set)
+
+
+def wrong_symbols(changes: Chances, m: int, n: int) -> Chances:
+    """The chances of 0 to n wrong symbols of m bits, in one of many words sent back to back.
+
+    Symbols can share a point. After a period of them, both start together again.
+    """
+    bits = len(changes).bit_length() - 1
+    period = bits // math.gcd(m, bits)
+    whole, total = _wrong_in_run(changes, m, 0, period), np.zeros(n + 1)
+    starts = range(0, period, math.gcd(n, period))
+    for first in starts:
+        head = min(-first % period, n)
+        periods, tail = divmod(n - head, period)
+        total += reduce(np.convolve, [_wrong_in_run(changes, m, first, head), *[whole] * periods,
+                                      _wrong_in_run(changes, m, 0, tail)]) / len(starts)
+    return total
 
 
 def symbols_are_independent(modulation: str, m: int, fading: bool) -> bool:

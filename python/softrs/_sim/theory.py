@@ -42,7 +42,8 @@ def hard_theory(code: Code, channel: str, options: ChannelOptions = PLAIN) -> st
     """What the formula for hard decoding is here: "exact", "approximate", or nothing."""
     if channel not in ("awgn", "rayleigh", "fsk") or options.fade_length > 1:
         return None
-    exact = decisions.symbols_are_independent(options.modulation, code.m, channel == "rayleigh")
+    exact = code.interleave == 1 or decisions.symbols_are_independent(
+        options.modulation, code.m, channel == "rayleigh")
     return "exact" if exact else "approximate"
 
 
@@ -57,7 +58,7 @@ def symbol_error_rate(code: Code, channel: str, ebn0_db: float,
     snr = bit_snr(code, ebn0_db)
     if channel == "fsk":
         return _tone_error_rate(code.m, snr)
-    return decisions.symbol_error_rate(_bit_changes(channel, snr, options), code.m)
+    return float(decisions.wrong_symbols(_bit_changes(channel, snr, options), code.m, 1)[1])
 
 
 def uncoded_bit_error_rate(channel: str, ebn0_db: float, m: int = 1,
@@ -81,6 +82,10 @@ def _any_word(code: Code, word_rate: float) -> float:
 def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float,
                           options: ChannelOptions = PLAIN) -> float:
     """The chance of more than (n - k) / 2 wrong symbols in some word of the frame."""
+    if code.interleave == 1 and channel != "fsk":
+        changes = _bit_changes(channel, bit_snr(code, ebn0_db), options)
+        chances = decisions.wrong_symbols(changes, code.m, code.n)
+        return float(chances[(code.n - code.k) // 2 + 1:].sum())
     wrong = min(symbol_error_rate(code, channel, ebn0_db, options), 1)
     return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
 
