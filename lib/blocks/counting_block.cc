@@ -177,10 +177,10 @@ bool counting_block::counts(size_t input, const frame_outcome &outcome) const
 
 void counting_block::on_settled(size_t input, const frame_outcome &outcome)
 {
-    if (!counts(input, outcome))
-        return;
-    d_newly_missed += outcome.missed;
-    count(input, outcome);
+    const bool counted = counts(input, outcome);
+    (counted ? d_newly_missed : d_newly_missed_before) += outcome.missed;
+    if (counted)
+        count(input, outcome);
 }
 
 void counting_block::report_steps(int64_t extra)
@@ -188,6 +188,10 @@ void counting_block::report_steps(int64_t extra)
     if (d_newly_missed)
         d_missed.add(*d_logger, "frames that were sent never came, and count as lost",
                      std::exchange(d_newly_missed, 0));
+    if (d_newly_missed_before)
+        d_missed_before.add(*d_logger,
+                            "frames were missed before counting began, which goes on in step",
+                            std::exchange(d_newly_missed_before, 0));
     if (extra)
         d_extra.add(*d_logger, "frames came that were never sent, and are left out",
                     uint64_t(extra));

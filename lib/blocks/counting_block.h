@@ -85,8 +85,8 @@ private:
     bool d_draining = false;
     int64_t d_first_counted = 0, d_surely_new = 0; // of the frames sent
 
-    warning_counter d_missed{true}, d_extra{true};
-    uint64_t d_newly_missed = 0;
+    warning_counter d_missed{true}, d_missed_before{true}, d_extra{true};
+    uint64_t d_newly_missed = 0, d_newly_missed_before = 0; // the second were not being counted
     int d_complemented = 0, d_wrong_single_bits = 0;
     bool d_may_be_bits = true;
     std::string d_fault;

@@ -64,16 +64,24 @@ constellation constellation_from(const py::object &given, bool symbol_map)
         .cast<constellation>();
 }
 
-/* Calls make() with the constellation if there is one, which `option` must then leave to it. */
+/*
+ * Calls make() with the constellation if there is one, and else with plain(). With one, `option` is
+ * left out, or is among `fitting`, of which the first needs a constellation.
+ */
 template <class Plain, class Make>
-auto with_points_or(Plain plain, const char *option, const maybe_text &choice,
+auto with_points_or(Plain plain, const std::string &option, const maybe_text &choice,
                     const py::object &points, bool symbol_map, Make make)
 {
+    const std::vector<maybe_text> fitting = option == "input"
+                                                ? std::vector<maybe_text>{"points", "complex", {}}
+                                                : std::vector<maybe_text>{"indices", {}};
+    const std::string given = option + " = \"" + choice.value_or("") + "\"";
     if (points.is_none())
-        return make(plain());
-    if (choice)
-        throw std::invalid_argument(option + (" = \"" + *choice) +
-                                    "\" cannot go with a constellation; leave one of them out");
+        return choice == fitting[0] ? throw std::invalid_argument(given + " needs a constellation")
+                                    : make(plain());
+    if (std::find(fitting.begin(), fitting.end(), choice) == fitting.end())
+        throw std::invalid_argument(given +
+                                    " cannot go with a constellation; leave one of them out");
     return make(constellation_from(points, symbol_map));
 }
 

@@ -72,8 +72,8 @@ def defined_code(given: Any) -> str:
     fields = {name: value(given[name]) for name in (
         "n", "k", "m", "poly", "fcr", "prim", "interleave", "punctured", "zeros_after_message",
         "lowest_first", "extended", "lsb_first")}
-    return _sized("softrs_code_options", {**fields, "dual_basis": literal(given["basis"] == "dual")},
-                  "gr::softrs::code")
+    fields["dual_basis"] = literal(given["basis"] == "dual")
+    return _sized("softrs_code_options", fields, "gr::softrs::code")
 
 
 def decoder(given: Any) -> str:

@@ -40,8 +40,8 @@ def link(name: str, **given: Any) -> Link:
 def code_of_hier_block() -> Code:
     """For a block in a hier block that has no code. It says so, once."""
     code = Code.preset(USUAL_PRESET)
-    text = (f"a hier block with no RS Code inside uses {USUAL_PRESET}, {code_title(code)}, whatever "
-            "its parent has. Give it an RS Code, or a Parameter with the ID rs_code")
+    text = (f"a hier block with no RS Code inside uses {USUAL_PRESET}, {code_title(code)}, "
+            "whatever its parent has. Give it an RS Code, or a Parameter with the ID rs_code")
     show_in_console(text)
     say(f"Soft RS: {text}", sys.stderr)
     return code

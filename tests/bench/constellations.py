@@ -36,8 +36,9 @@ def thresholds(code, name, fading, decoder, level):
 def row(case):
     size, name, fading = case
     code = softrs.Code(*size)
-    exact = [optimize.brentq(lambda level: theory.hard_frame_error_rate(
-        code, "rayleigh" if fading else "awgn", level, channels.ChannelOptions(name)) - target, 0, 40)
+    channel, options = "rayleigh" if fading else "awgn", channels.ChannelOptions(name)
+    exact = [optimize.brentq(
+        lambda level: theory.hard_frame_error_rate(code, channel, level, options) - target, 0, 40)
         for target in TARGETS]
     reduced = {"algorithm": "reduced", **({"tau": 19, "L": 25} if size == (63, 31) else {})}
     found = [thresholds(code, name, fading, decoder, exact[0])

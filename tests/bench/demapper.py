@@ -16,8 +16,8 @@ def seconds_a_point(make, received, count):
     """Processor time, the best of three, with the source and the sink."""
     def once():
         graph = gr.top_block()
-        graph.connect(blocks.vector_source_c(received.tolist(), True), blocks.head(8, count), make(),
-                      blocks.null_sink(4))
+        graph.connect(blocks.vector_source_c(received.tolist(), True), blocks.head(8, count),
+                      make(), blocks.null_sink(4))
         start = time.process_time()
         graph.run()
         return (time.process_time() - start) / count

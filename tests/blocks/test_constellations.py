@@ -90,8 +90,8 @@ def reliabilities(block, values):
 @pytest.mark.parametrize("name", ["pam4", "16qam"])
 def test_eta_is_true_to_scale(name, short, rng):
     points = POINTS[name]
-    noise, sent = amplitude_at(8.5, short, points), mapped(short.bits(random_words(short, 200, rng)),
-                                                           points)
+    noise = amplitude_at(8.5, short, points)
+    sent = mapped(short.bits(random_words(short, 200, rng)), points)
     received = sent + complex_noise(len(sent), noise, rng)
     llrs = brute_force_llrs(received, points, noise)
     bits = short.bits(np.arange(64)[:, None]).astype(float)
@@ -136,6 +136,7 @@ def test_frames_that_are_padded_to_whole_points_follow_their_tags(short, rng):
 
 @pytest.mark.parametrize("make, reason", [
     (lambda code: softrs.encoder_bb(code, output="bits", constellation="qpsk"), "leave one"),
+    (lambda code: softrs.soft_decoder_fb(code, input="points"), "needs a constellation"),
     (lambda code: softrs.encoder_bb(code, constellation="16qam", frame_tag="x"), "378 bits"),
     (lambda code: softrs.soft_to_reliability(code, 0.5, input="llrs"), "sigma = 0.5"),
     (lambda code: softrs.soft_demapper("qpsk").set_noise(-1), "noise = -1")])

@@ -120,7 +120,8 @@ def test_noise_and_silence_give_no_frame(short, rng):
 def test_tags_go_to_their_frames_first_value(short, rng):
     stream = np.append(np.zeros(100), framed(short, random_words(short, 3, rng)))
     _, tags = found(short, stream, tags=[make_tag(3, "rx_time"), make_tag(510, "packet_len", 410)])
-    assert tag_values(tags, "rx_time") == [(0, 0)] and tag_values(tags, "packet_len") == [(378, 378)]
+    assert tag_values(tags, "rx_time") == [(0, 0)]
+    assert tag_values(tags, "packet_len") == [(378, 378)]
 
 
 def test_it_follows_the_demapper(short, rng):

@@ -157,8 +157,8 @@ def test_hundreds_of_correct_flowgraphs_get_no_hint(kind, capfd):
         graph, counter = gr.top_block(), softrs.error_counter(code)
         graph.connect(source(sent), counter)
         if trial % 5 == 0:
-            graph.connect(source(signal), softrs.soft_decoder_fb(code, "hard", constellation=points),
-                          (counter, 1))
+            graph.connect(source(signal),
+                          softrs.soft_decoder_fb(code, "hard", constellation=points), (counter, 1))
         else:
             graph.connect(source(softrs.demap(signal, points), tags), softrs.soft_decoder_fb(
                 code, "hard", frame_tag="start" * (trial % 5 == 1)), (counter, 1))

@@ -115,7 +115,8 @@ def test_a_link_goes_through_bursts_and_lasting_fades():
 @pytest.mark.parametrize("flags, words", [
     ("--modulation oqpsk", "oqpsk"), ("--modulation 16qam --channel fsk", "needs one of"),
     ("--link ccsds --modulation 16qam", "16qam"), ("--fade-length 4", "for the channel rayleigh"),
-    ("--channel burst --burst-share 0.9", "burst_share = 0.9"), ("--link ccsds --codewords", "bare"),
+    ("--channel burst --burst-share 0.9", "burst_share = 0.9"),
+    ("--link ccsds --codewords", "bare"),
     ("--channel burst --burst-db nan", "nan"), ("--metric cer --plot a.png", "codewords")])
 def test_options_that_a_channel_lacks_are_refused(flags, words):
     assert words in softrs_here(f"ber {flags}", status=2)[1]

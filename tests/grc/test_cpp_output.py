@@ -19,7 +19,8 @@ BLOCKS = {
     "rs_code": ("variable_softrs_code", {"preset": "custom", "n": 63, "k": "k", "lsb_first": True}),
     "ccsds": ("variable_softrs_code", {"preset": "ccsds-223", "interleave": 2}),
     "k": ("variable", {"value": 31}), "tau": ("variable", {"value": 19}),
-    "encoding": ("variable_softrs_fec_encoder", {}), "decoding": ("variable_softrs_fec_decoder", {}),
+    "encoding": ("variable_softrs_fec_encoder", {}),
+    "decoding": ("variable_softrs_fec_decoder", {}),
     "sent": ("blocks_file_source", {**BYTES, "file": '"sent"', "repeat": False}),
     "encoder": ("softrs_encoder_bb", {"output": "indices", "constellation": POINTS,
                                       "sync_word": "1acffc1d"}),
@@ -64,7 +65,8 @@ def generate():
     states = {"states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}}
     Path("every.grc").write_text(yaml.safe_dump({
         "options": {"parameters": {"id": "every", "output_language": "cpp", "gen_cmake": "On",
-                                   "generate_options": "no_gui", "run_options": "prompt"}, **states},
+                                   "generate_options": "no_gui", "run_options": "prompt"},
+                    **states},
         "blocks": [{"name": name, "id": key, **states,
                     "parameters": {field: str(value) for field, value in parameters.items()}}
                    for name, (key, parameters) in BLOCKS.items()],
@@ -93,10 +95,12 @@ def test_the_generated_flowgraph_builds_and_decodes(in_tmp, short, rng):
     sent.tofile("sent")
     indices = short.bits(short.encode(sent)).reshape(-1, 4) @ [8, 4, 2, 1]
     np.complex64(softrs.constellation_points("16qam"))[indices].tofile("points")
-    np.float32(softrs.Link("ax100", marker="1acffc1d").transmit([b"\xca\xfe"]) - 0.5).tofile("soft")
+    bits = softrs.Link("ax100", marker="1acffc1d").transmit([b"\xca\xfe"])
+    np.float32(bits - 0.5).tofile("soft")
     Path("hello").write_text("hello")
     softrs_here("encode hello --link ax100 --sample-rate 48000 -o iq.cf32")
-    sizes = {"reduced": 1240, "decoder": 1240, "framer": len(softrs.Link("ax100").transmit([b"hello"]))}
+    sizes = {"reduced": 1240, "decoder": 1240,
+             "framer": len(softrs.Link("ax100").transmit([b"hello"]))}
     ready = " && ".join(f"[ $(stat -c %s {name}) -ge {size} ]" for name, size in sizes.items())
     done = execute("bash", "-c", f"(until {ready}; do sleep 0.2; done; sleep 1) 2>/dev/null | "
                    "every/build/every")

@@ -81,7 +81,8 @@ def test_the_example_of_qam_in_fading_has_the_rates_of_theory():
     run_in_window("qam_fading", """
 until(lambda: graph.curve.result().algorithms and sum(graph.curve.result()["auto"].frames))
 until(lambda: graph.curve.result()["auto"].frame_errors[0] == 50)
-assert graph.curve.result()["auto"].fer[0] < 0.3 < graph.curve.result()["reduced"].fer[0] and fits()""")
+assert graph.curve.result()["auto"].fer[0] < 0.3 < graph.curve.result()["reduced"].fer[0]
+assert fits()""")
 
 
 # It sends 400 frames, and prints each counter's counts beside what came out of its decoder.

@@ -207,7 +207,8 @@ def test_a_hier_block_without_a_code_says_which_it_uses(platform, capfd):
 
 @pytest.mark.parametrize("parameters, title", [
     ({}, "RS(255,223)"), ({"channel": "rayleigh"}, "RS(255,223), BPSK, Rayleigh fading"),
-    ({"theory": "awgn", "modulation": "8psk"}, "RS(255,223), 8PSK, AWGN"), ({"title": "Mine"}, "Mine")])
+    ({"theory": "awgn", "modulation": "8psk"}, "RS(255,223), 8PSK, AWGN"),
+    ({"title": "Mine"}, "Mine")])
 def test_the_curve_names_a_channel_only_if_the_user_did(platform, parameters, title):
     graph = sheet(platform, curve=("softrs_ber_curve", parameters))
     assert build(graph, "curve").result()._results.settings.title == title

@@ -124,7 +124,8 @@ def test_auto_does_as_well_from_likelihoods_as_from_bits(code, name, ebn0_db, fr
     logs = each[:, :, 0] if each.shape[2] == 1 else \
         (each[:, :, 0, :, None] + each[:, :, 1, None, :]).reshape(frames, code.n, -1)
     decoder = softrs.Decoder(code, threads=2)
-    from_bits = lost(decoder.decode(rows_of(softrs.demap(received, name, noise), code)), words).sum()
+    llrs = rows_of(softrs.demap(received, name, noise), code)
+    from_bits = lost(decoder.decode(llrs), words).sum()
     assert 0 < from_bits < frames / 5
     for result in (decoder.decode_likelihoods(logs, log=True),
                    decoder.decode_likelihoods(np.exp(logs))):

@@ -34,8 +34,8 @@ static void count_bits(const softrs_code *code, const uint8_t *symbols, int from
                 ((symbols[j] * 0x0101010101010101U & 0x8040201008040201U) + 0x7f7f7f7f7f7f7f7fU) >>
                     7 &
                 0x0101010101010101U;
-        for (int index = 0; index < code->m; index++) {
-            const int place = place_of(code, first, index, period);
+        int place = place_of(code, first, 0, period);
+        for (int index = 0; index < code->m; index++, place = place + 1 < period ? place + 1 : 0) {
             t->ones[place] += (int)(sum >> 8 * symbol_bit(code, index) & 255);
             t->all[place] += count;
         }
@@ -62,6 +62,22 @@ static double description_by_place(const tally *t, int period)
     for (int place = 0; place < period; place++)
         bits += description_bits(t->ones[place], t->all[place]);
     return bits;
+}
+
+/*
+ * Whether the places' biases could save more bits than it takes to describe them. It spares nearly
+ * every word the logarithms: a bias saves at most its chi-square, and costs half the bits of a
+ * count.
+ */
+static bool may_have_pattern(const softrs_code *code, const uint8_t *symbols, int period)
+{
+    tally t = {0};
+    count_bits(code, symbols, 0, code->n, period, &t);
+    int squares = 0;
+    for (int place = 0; place < period; place++)
+        squares += (2 * t.ones[place] - t.all[place]) * (2 * t.ones[place] - t.all[place]);
+    const int each = code->n * code->m / period + 1;
+    return 2 * squares > each * period * (31 - __builtin_clz((unsigned)each));
 }
 
 /* Stuck places need no corrections, and random ones many. On BPSK or FSK, all places are alike. */
@@ -130,6 +146,8 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
     const double excused = log(chance / 2 / (symbols[0] ? code->gf.size : 1));
     double stuck = 0;
     for (int period = LEAST_PERIOD; period <= MOST_PERIOD; period++) {
+        if (!may_have_pattern(code, symbols, period))
+            continue;
         const double explained = parity_explained(code, symbols, period) - LUCKY_PATTERN;
         if (explained > stuck &&
             (!constant || (are_uneven(code, changes, period) &&

@@ -147,8 +147,8 @@ class Stepper(gr.basic_block):
                 and level == self.curves.settings.ebn0_db[-1] and not self._doubts_noise
                 and self.curves.are_flat(first, level)):
             self._doubts_noise = True
-            _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and the "
-                    "error rate did not fall. The noise must follow the Eb/N0 variable, as "
+            _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and "
+                    "the error rate did not fall. The noise must follow the Eb/N0 variable, as "
                     "softrs.noise_amplitude(ebn0, rs_code) does")
 
     def _has_steady_inputs(self) -> bool:

@@ -86,11 +86,12 @@ class _BareSource(FrameSource):
 
     def _stop_at(self, shift: Shift, verdict: str) -> None:
         first = self._frames - len(self._waiting) + shift.good_frames + 1
+        side = "later" if shift.delay > 0 else "earlier"
         del self._waiting[shift.good_frames:]
         self.fault = (
             f"the input {verdict} misaligned from about frame {first} on: codewords decode better "
-            f"if they start {abs(shift.delay)} soft bits {'later' if shift.delay > 0 else 'earlier'}"
-            ", and as they were cut they give shifted messages. If that holds from the start, pass "
+            f"if they start {abs(shift.delay)} soft bits {side}, and as they were cut they give "
+            "shifted messages. If that holds from the start, pass "
             f"--skip {(self._skipped + shift.delay) % self._unit}; if frames have a marker, pass "
             "--link or --framing")
 

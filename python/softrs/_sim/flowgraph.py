@@ -21,6 +21,8 @@ from .results import Counts
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
 _SPARE_FRAMES = 16
+# Decoders that are told where the frames start spend no time on trying other delays.
+_START = "start"
 # Flowgraphs that start at once in one process race for their buffers.
 _STARTING = threading.Lock()
 
@@ -92,7 +94,8 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     symbols = (chunk.frames + _SPARE_FRAMES) * code.k * code.interleave
     graph = gr.top_block()
     source = analog.random_uniform_source_b(0, 1 << code.m, message_seed % (2 ** 31 - 1) + 1)
-    messages = _chain(graph, source, blocks.head(1, symbols))
+    messages = _chain(graph, source, blocks.head(1, symbols),
+                      blocks.stream_to_tagged_stream(1, 1, symbols, _START))
     if chunk.channel == "fsk":
         received, kind = _fsk(graph, chunk, code, messages), "log_likelihoods"
     else:
@@ -102,7 +105,8 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
 
     counters = []
     for spec in chunk.decoders:
-        decoder = _softrs.soft_decoder_fb(code, spec.algorithm, input=kind, **spec.options)
+        decoder = _softrs.soft_decoder_fb(code, spec.algorithm, input=kind, frame_tag=_START,
+                                          **spec.options)
         counters.append(_join(graph, _softrs.error_counter(code), messages,
                               _chain(graph, received, decoder)))
     start = time.perf_counter()
