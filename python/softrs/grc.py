@@ -112,7 +112,7 @@ def curve_works(code: Any, levels: str, *settings: Any) -> bool:
                       "ID, and use it in the noise's amplitude")
     code = code_in_field(code)
     return not isinstance(code, Code) or _builds(
-        lambda: settings_from(code, levels_in_field(levels), *settings, None))
+        lambda: settings_from(code, levels_in_field(levels), *settings))
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,

@@ -11,7 +11,7 @@ enum { POINT_BATCH = 16, MAX_POINT_BITS = 8, MAX_POINTS = 1 << MAX_POINT_BITS };
 typedef float point_row[POINT_BATCH];
 
 /* Unrolled first, such a short loop would no longer be vectorised. */
-#define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int lane = 0; (lane) < POINT_BATCH; (lane)++)
+#define EACH_LANE(lane) _Pragma("GCC unroll 1") for (int(lane) = 0; (lane) < POINT_BATCH; (lane)++)
 
 /* By the points' bits: -2 x, and |x|^2. */
 typedef struct point_table {

@@ -60,11 +60,11 @@ static bool is_fill(const aligner *a, const uint8_t *frame)
  */
 static double proof_of(const softrs_code *code, int corrected)
 {
-    const int radius = (corrected + code->interleave - 1) / code->interleave;
-    if (radius > code->r / 2)
+    const int radius = (corrected + code->interleave - 1) / code->interleave, reach = code->r / 2;
+    if (radius > reach)
         return 0;
     const double chance = chance_within(code->n, code->gf.size - 1, code->r * code->m, radius);
-    return fmin(code->m * (code->r / 2 * code->interleave + 1 - corrected),
+    return fmin(code->m * (reach * code->interleave + 1 - corrected),
                 -log2(chance) * code->interleave);
 }
 

@@ -203,8 +203,9 @@ static float fit_with_jump(const softrs_frame_sync *s, sighting next)
     for (int i = 0; i < s->period + s->word_bits; i++) {
         const int bit = i % s->period - s->word_bits;
         const float sent =
-            bit < 0 ? s->signs[i % s->period]
-                    : (s->symbols[bit / code->m] >> symbol_bit(code, bit % code->m) & 1 ? 1 : -1);
+            bit < 0
+                ? s->signs[i % s->period]
+                : (s->symbols[bit / code->m] >> symbol_bit(code, bit % code->m) & 1 ? 1.0f : -1.0f);
         const int64_t from_next = next.at - s->period + i;
         before += holds(s, s->last.at + i, 1)
                       ? bit_fit(ratio_of(s->last.sign * sent * early[i], gain, SUREST_BIT))

@@ -22,7 +22,7 @@ MAX_INPUTS = 16
 
 
 def settings_from(code: Code, ebn0_db: planning.Levels, inputs: int, min_errors: int,
-                  max_frames: int, channel: str | None, modulation: str | None = None,
+                  max_frames: int, channel: str | None = None, modulation: str | None = None,
                   title: str = "") -> Settings:
     if not isinstance(code, Code):
         raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")

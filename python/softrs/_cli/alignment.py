@@ -54,10 +54,10 @@ class AlignmentWatch:
         ends = symbols_of(np.hstack([soft[:, :m], soft[:, -m:]]), self._code).reshape(-1, 2)
         sound = result.ok & (ends == result.codewords[:, [0, -1]]).all(axis=1)
         kept = slice(max(len(self._ok) - self.held - 2, 0), None)
-        self._soft, self._words, self._ok, self._sound = (
-            np.concatenate([old[kept], new]) for old, new in (
-                (self._soft, soft), (self._words, result.codewords), (self._ok, result.ok),
-                (self._sound, sound)))
+        self._soft = np.concatenate([self._soft[kept], soft])
+        self._words = np.concatenate([self._words[kept], result.codewords])
+        self._ok = np.concatenate([self._ok[kept], result.ok])
+        self._sound = np.concatenate([self._sound[kept], sound])
         self.held += len(soft)
         count = len(self._ok)
         pairs = self._sound[1:] & self._sound[:-1]

@@ -89,7 +89,8 @@ def _wrong_in_run(changes: Chances, m: int, first: int, count: int) -> Chances:
                 hit |= (every >> bits - 1 - bit & 1) << symbol
         by_wrong_set = np.bincount((np.arange(1 << count)[:, None] | hit).ravel(),
                                    np.outer(by_wrong_set, changes).ravel())
-    return np.bincount([bin(wrong).count("1") for wrong in range(1 << count)], by_wrong_set)
+    sizes = [bin(wrong).count("1") for wrong in range(1 << count)]
+    return np.asarray(np.bincount(sizes, by_wrong_set), float)
 
 
 def wrong_symbols(changes: Chances, m: int, n: int) -> Chances:

@@ -104,8 +104,8 @@ def decoder_specs(sent: Code | Traffic, asked: str | Decoder | Iterable[str | De
 
     Those that share an algorithm are named by their options too.
     """
-    items = asked.split(",") if isinstance(asked, str) else \
-        [asked] if isinstance(asked, Decoder) else list(asked)
+    several: Any = asked.split(",") if isinstance(asked, str) else asked
+    items = [several] if isinstance(several, Decoder) else list(several)
     names = [item.algorithm if isinstance(item, Decoder) else str(item).strip() for item in items]
     choices = {name: list(value) if isinstance(value, Iterable) and not isinstance(value, str)
                else [value] for name, value in given.items()}

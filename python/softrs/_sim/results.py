@@ -84,8 +84,9 @@ class Settings:
                     "payload_bytes": self.sent.payload_bytes}
         else:
             sent = {"code": _softrs.describe(self.sent)}
-        origin = {"measured_by": "flowgraph", "title": self.own_title} if self.of_flowgraph else \
-            {"seed": self.seed}
+        origin: dict[str, Any] = {"seed": self.seed}
+        if self.of_flowgraph:
+            origin = {"measured_by": "flowgraph", "title": self.own_title}
         return {**sent, "channel": self.channel or None,
                 **self.channel_options.in_use(self.channel),
                 **({"codewords": True} if self.codewords else {}),
