@@ -127,6 +127,11 @@ reading without_padding(const values &soft, size_t kept, std::string advice)
 std::vector<reading> other_readings(const values &soft, const softrs_code_options &o)
 {
     const std::string m = std::to_string(o.m);
+    const std::string symbols_as_bytes =
+        "the frames decode from " + m + " of every 8 values, so symbols of " + m +
+        " bits were sent as bytes: set the encoder's Output to Packed bytes for "
+        "Constellation Modulator, or else to Bits, or give Unpack K Bits K = " +
+        m;
     const reading differential = changes(soft);
     std::vector<reading> all{centred(soft), differential, in_other_bit_order(soft, o.m),
                              unpacked(soft, o)};
@@ -136,12 +141,7 @@ std::vector<reading> other_readings(const values &soft, const softrs_code_option
             "the frames decode without 7 of every 8 values, so single bits went to a block that "
             "takes whole bytes: for Constellation Modulator, set the encoder's Output to Packed "
             "bytes"));
-        all.push_back(without_padding(
-            *bits, size_t(o.m),
-            "the frames decode from " + m + " of every 8 values, so symbols of " + m +
-                " bits were sent as bytes: set the encoder's Output to Packed bytes for "
-                "Constellation Modulator, or else to Bits, or give Unpack K Bits K = " +
-                m));
+        all.push_back(without_padding(*bits, size_t(o.m), symbols_as_bytes));
     }
     return all;
 }

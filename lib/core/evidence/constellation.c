@@ -151,7 +151,7 @@ static void measure_errors(const softrs_constellation *c, const stretch *restric
     for (int b = 0; b < s->batches; b++) {
         const float *const power = s->batch[b].power;
         EACH_LANE (lane)
-            e->counted[b][lane] = (power[lane] > 0) & (squares[b][lane] <= most) ? 1 : 0;
+            e->counted[b][lane] = ((power[lane] > 0) & (squares[b][lane] <= most)) ? 1 : 0;
         EACH_LANE (lane) {
             counts[lane] += e->counted[b][lane];
             sums[lane] += e->counted[b][lane] * squares[b][lane];

@@ -185,7 +185,8 @@ bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool
     const float top = by_change[0];
     for (int bit = 0; bit < code->m; bit++)
         neighbour = fmaxf(neighbour, by_change[1 << bit]);
-    for (int bit = code->m - 1; bit >= 0; bit--) {
+    for (int done = 0; done < code->m; done++) {
+        const int bit = code->m - 1 - done;
         float rival = impossible;
         for (int low = 0; low < 1 << bit; low++) {
             const float other = by_change[(1 << bit) + low];
