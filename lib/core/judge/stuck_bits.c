@@ -80,15 +80,18 @@ static bool may_have_pattern(const softrs_code *code, const uint8_t *symbols, in
     return 2 * squares > each * period * (31 - __builtin_clz((unsigned)each));
 }
 
-/* Stuck places need no corrections, and random ones many. On BPSK or FSK, all places are alike. */
-static bool are_uneven(const softrs_code *code, const uint8_t *changes, int period)
+/*
+ * Stuck places keep one value and need no corrections, unlike random ones. On BPSK or FSK, all
+ * places are alike.
+ */
+static bool are_uneven(const softrs_code *code, const uint8_t *symbols, int period)
 {
     tally t = {0};
-    count_bits(code, changes, 0, code->n, period, &t);
-    int flips = 0;
+    count_bits(code, symbols, 0, code->n, period, &t);
+    int ones = 0;
     for (int place = 0; place < period; place++)
-        flips += t.ones[place];
-    return description_by_place(&t, period) < description_bits(flips, code->n * code->m);
+        ones += t.ones[place];
+    return description_by_place(&t, period) < description_bits(ones, code->n * code->m);
 }
 
 /* The bits that are saved in describing the parity, once the message has shown each place's bias.
@@ -149,9 +152,12 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
         if (!may_have_pattern(code, symbols, period))
             continue;
         const double explained = parity_explained(code, symbols, period) - LUCKY_PATTERN;
-        if (explained > stuck &&
-            (!constant || (are_uneven(code, changes, period) &&
-                           log_chance_of_fit(word, by_bits, changes, bit_table, period) > excused)))
+        if (explained <= stuck)
+            continue;
+        const bool uneven = are_uneven(code, changes, period);
+        if (constant
+                ? uneven && log_chance_of_fit(word, by_bits, changes, bit_table, period) > excused
+                : uneven || are_uneven(code, symbols, period))
             stuck = explained;
     }
     return (int)stuck;

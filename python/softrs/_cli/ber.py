@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [--link NAME | --code CODE] [other options: see --help]"
     group = parser.add_argument_group("measurement")
     group.add_argument("--channel", type=str.lower, choices=list(CHANNELS),
-                       help="Gaussian noise (default); the same with fading, or with bursts of "
+                       help="Gaussian noise, the default; the same with fading, or with bursts of "
                             "noise; one of 2^m tones a symbol; GFSK through an FM discriminator; "
                             "or a link's own waveform as iq or audio samples, with offsets and "
                             "drift")
