@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC definitions, through GRC's own loader."""
 
+import inspect
 import re
 
 import numpy as np
@@ -19,7 +20,9 @@ STOCK_PARAMETERS = ("id", "value", "alias", "affinity", "minoutbuf", "maxoutbuf"
 
 @pytest.fixture(scope="module")
 def platform():
+    wants_prefix = "install_prefix" in inspect.signature(Platform.Config).parameters
     platform = Platform(version=gr.version(), prefs=gr.prefs(),
+                        **{"install_prefix": gr.prefix()} if wants_prefix else {},
                         version_parts=(gr.major_version(), gr.api_version(), gr.minor_version()))
     platform.build_library()
     return platform

@@ -11,7 +11,7 @@ KINDS = ("random", "zeros", "constant", "beacon", "text", "counter", "picture", 
 def messages_of(kind, code, frames, rng):
     shape, size = (frames, code.k * code.interleave), 1 << code.m
     row, column = np.indices(shape)
-    random, text = rng.integers(0, size, shape), np.frombuffer(TEXT, np.uint8)
+    random, text = rng.integers(0, size, shape), np.array(list(TEXT))
     disc = np.hypot(row / frames - 0.5, column / shape[1] - 0.5) < 0.4
     return np.uint8({
         "random": random, "zeros": 0 * random, "constant": 0 * random + random[0, 0],
