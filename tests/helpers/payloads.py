@@ -3,8 +3,8 @@
 
 import numpy as np
 
-TEXT = (b"It is a truth universally acknowledged, that a single man in possession of a good "
-        b"fortune, must be in want of a wife.\n\n    ")
+TEXT = (b"The balloon passed the ridge at noon, and its beacon was still clear when the wind "
+        b"turned east and took it out to sea.\n\n    ")
 KINDS = ("random", "zeros", "constant", "beacon", "text", "counter", "picture", "sparse")
 
 

@@ -93,9 +93,11 @@ double log_chance_of(const noise_curve *curve, const noise_table *table, int par
                      int weight)
 {
     double least = 0;
-    for (int i = 0; i < LAMBDA_COUNT; i++)
-        least = fmin(least, (double)table->lambdas[i] * weight + curve->log_products[i] -
-                                parity_bits * LN2);
+    for (int i = 0; i < LAMBDA_COUNT; i++) {
+        const double bound =
+            (double)table->lambdas[i] * weight + curve->log_products[i] - parity_bits * LN2;
+        least = bound < least ? bound : least; /* fmin here crashes GCC 12 for Arm */
+    }
     return least;
 }
 
