@@ -45,7 +45,7 @@ typedef struct softrs_alignment {
     bool inverted;
     double gain;  /* the evidence that the last frames decode better there than as cut */
     double lead;  /* the same, against a symbol earlier or later */
-    double proof; /* the evidence that there are frames there at all */
+    double proof; /* the evidence that there are frames at all, there or as cut */
     bool decodes; /* most frames decode as they were cut, if only to fill */
 } softrs_alignment;
 

@@ -89,7 +89,7 @@ double frame_matcher::evidence(const doubt &frame, int64_t sent, int64_t instead
     return double(lead) * lead / 2 / distance(d_sent.at(sent), d_sent.at(instead_of), d_bits);
 }
 
-/* Of the sent frames that it resembles, the most alike; of equals, the nearest to `around`. */
+/* Of the sent frames that it resembles, the likeliest, as a jump from `around` has a cost. */
 std::optional<int64_t> frame_matcher::nearest(const doubt &frame, int64_t around, int64_t from,
                                               int64_t to) const
 {
@@ -101,7 +101,9 @@ std::optional<int64_t> frame_matcher::nearest(const doubt &frame, int64_t around
         for (const int64_t sent : {around + away, around - away})
             if (sent >= from && sent < to && most >= 0)
                 if (const int bits = distance(frame.message.data(), d_sent.at(sent), most);
-                    bits <= most) {
+                    bits <= most &&
+                    (!found || evidence(frame, sent, *found) >
+                                   cost_of_jump(sent - around) - cost_of_jump(*found - around))) {
                     found = sent;
                     most = bits - 1;
                 }

@@ -68,6 +68,32 @@ static double proof_of(const softrs_code *code, int corrected)
                 -log2(chance) * code->interleave);
 }
 
+static int symbol_at(const aligner *a, ptrdiff_t at, float sign)
+{
+    int symbol = 0;
+    for (int index = 0; index < a->code->m; index++)
+        symbol |= (value_at(a, a->soft, at + index, sign) > 0) << symbol_bit(a->code, index);
+    return symbol;
+}
+
+/*
+ * At full length a rotated codeword is one too. If the symbols that a delay leaves out mostly fit
+ * it as well as those brought in, as where frames begin alike, it decoded there by luck alone.
+ */
+static bool fits_as_cut(const aligner *a, const uint8_t *decoded, ptrdiff_t frame, int delay)
+{
+    const softrs_code *const code = a->code;
+    if (delay == 0 || delay % code->m || code->n != code->gf.size - 1)
+        return false;
+    const int moved = abs(delay) / code->m;
+    const ptrdiff_t first = delay > 0 ? a->frame_symbols - moved : 0;
+    const ptrdiff_t left_out = (frame + (delay > 0 ? -1 : 1)) * a->frame_bits + delay;
+    int misfits = 0;
+    for (ptrdiff_t j = first; j < first + moved; j++)
+        misfits += symbol_at(a, left_out + j * code->m, 1) != decoded[j];
+    return misfits <= min_int(2 * moved / 3, code->r / 2 * code->interleave);
+}
+
 static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sign)
 {
     const ptrdiff_t start = frame * a->frame_bits + delay;
@@ -80,8 +106,9 @@ static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sig
     uint8_t *const decoded = a->decoded + frame * a->frame_symbols;
     const softrs_result result = softrs_decode(a->hard, values, decoded);
     const bool fill = result.ok && is_fill(a, decoded);
+    const bool proves = result.ok && !fill && !(sign > 0 && fits_as_cut(a, decoded, frame, delay));
     return (outcome){result.ok, fill, start + a->frame_bits > a->count,
-                     result.ok && !fill ? proof_of(a->code, result.corrected) : 0, 0};
+                     proves ? proof_of(a->code, result.corrected) : 0, 0};
 }
 
 static bool is_promising(const aligner *a, int delay, float sign)
@@ -100,13 +127,11 @@ static int count_telling(const aligner *a, const outcome *all, ptrdiff_t frame, 
     const bool before = frame > 0 && all[frame - 1].ok;
     const bool after = frame + 1 < a->frames && all[frame + 1].ok;
     int telling = 0;
-    for (ptrdiff_t j = 0, at = frame * a->frame_bits + delay; j < a->frame_symbols; j++) {
-        int received = 0;
-        for (int index = 0; index < code->m; index++)
-            received |= (value_at(a, a->soft, at++, sign) > 0) << symbol_bit(code, index);
-        telling += received != own[j] && !(before && own[j - a->frame_symbols] == own[j]) &&
+    const ptrdiff_t start = frame * a->frame_bits + delay;
+    for (ptrdiff_t j = 0; j < a->frame_symbols; j++)
+        telling += symbol_at(a, start + j * code->m, sign) != own[j] &&
+                   !(before && own[j - a->frame_symbols] == own[j]) &&
                    !(after && own[j + a->frame_symbols] == own[j]);
-    }
     return telling;
 }
 
@@ -155,7 +180,8 @@ static void try_delay(aligner *a, int delay, float sign, softrs_alignment *found
     const double gain = gain_over(a, a->tried, a->as_cut);
     if (gain <= found->gain)
         return;
-    *found = (softrs_alignment){delay, sign < 0, gain, 0, proof, found->decodes};
+    *found =
+        (softrs_alignment){delay, sign < 0, gain, 0, fmax(proof, found->proof), found->decodes};
     memcpy(a->best, a->tried, sizeof *a->best * (size_t)a->frames);
 }
 
