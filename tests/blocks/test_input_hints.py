@@ -142,8 +142,9 @@ def test_a_weak_signal_with_runs_in_its_messages_is_not_taken_for_bad_timing(ccs
 
 
 @pytest.mark.parametrize("kind", KINDS)
-def test_hundreds_of_correct_flowgraphs_get_no_hint(kind, capfd):
-    rng = np.random.default_rng(KINDS.index(kind))
+@pytest.mark.parametrize("seed", [2, 7])
+def test_hundreds_of_correct_flowgraphs_get_no_hint(kind, seed, capfd):
+    rng = np.random.default_rng([seed, KINDS.index(kind)])
     codes = [softrs.Code(63, 31), softrs.Code(15, 11), softrs.Code.preset("ccsds-223"), SHORTENED,
              softrs.Code(31, 15, interleave=3), softrs.Code(7, 3)]
     for trial in range(40):

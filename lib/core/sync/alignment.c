@@ -19,16 +19,18 @@ static const double PROMISING_BITS = 2;
 /* A frame that repeats after so many symbols is fill, which decodes at many delays. */
 enum { LONGEST_FILL = 8 };
 
+/*
+ * A place repeats if one frame in so many has the same symbol there as the last, despite noise.
+ * Among that many frames or more, a single pair is chance.
+ */
+enum { REPEATS_ONE_IN = 5 };
+
 /* What hard decoding makes of one frame, at one delay. */
 typedef struct outcome {
     bool ok, is_fill;
     bool is_cut;  /* it runs past the sample's end */
     double proof; /* in bits */
-    /*
-     * Corrections to a value that the frames on either side lack there. Where they have it, another
-     * delay would bring that value in, and be spared the correction for nothing.
-     */
-    int telling;
+    int telling;  /* corrections where frames differ: elsewhere, a delay only trades noise */
 } outcome;
 
 typedef struct aligner {
@@ -39,6 +41,8 @@ typedef struct aligner {
     outcome *as_cut, *best, *tried;
     float *values;
     uint8_t *decoded; /* every frame */
+    uint8_t *rotated;
+    uint8_t *repeats; /* by the bit of a frame, as it was cut, at which a symbol starts */
 } aligner;
 
 /* Beyond the sample, bits are faint zeros, so that no delay gains by what it leaves out. */
@@ -68,30 +72,37 @@ static double proof_of(const softrs_code *code, int corrected)
                 -log2(chance) * code->interleave);
 }
 
-static int symbol_at(const aligner *a, ptrdiff_t at, float sign)
+static int symbol_at(const aligner *a, const float *stream, ptrdiff_t at, float sign)
 {
     int symbol = 0;
     for (int index = 0; index < a->code->m; index++)
-        symbol |= (value_at(a, a->soft, at + index, sign) > 0) << symbol_bit(a->code, index);
+        symbol |= (value_at(a, stream, at + index, sign) > 0) << symbol_bit(a->code, index);
     return symbol;
 }
 
 /*
- * At full length a rotated codeword is one too. If the symbols that a delay leaves out mostly fit
- * it as well as those brought in, as where frames begin alike, it decoded there by luck alone.
+ * A rotated codeword is often one too, and may then be either frame that it overlaps. Only their
+ * symbols that it leaves out can deny that, and not those that repeat: they differ by noise alone.
  */
-static bool fits_as_cut(const aligner *a, const uint8_t *decoded, ptrdiff_t frame, int delay)
+static double most_proof(const aligner *a, const uint8_t *decoded, ptrdiff_t frame, int delay)
 {
     const softrs_code *const code = a->code;
-    if (delay == 0 || delay % code->m || code->n != code->gf.size - 1)
-        return false;
-    const int moved = abs(delay) / code->m;
-    const ptrdiff_t first = delay > 0 ? a->frame_symbols - moved : 0;
-    const ptrdiff_t left_out = (frame + (delay > 0 ? -1 : 1)) * a->frame_bits + delay;
-    int misfits = 0;
-    for (ptrdiff_t j = first; j < first + moved; j++)
-        misfits += symbol_at(a, left_out + j * code->m, 1) != decoded[j];
-    return misfits <= min_int(2 * moved / 3, code->r / 2 * code->interleave);
+    if (delay == 0 || delay % code->m)
+        return INFINITY;
+    int misfits[2] = {0, 0};
+    for (ptrdiff_t j = 0; j < a->frame_symbols; j++) {
+        const ptrdiff_t from = j - delay / code->m;
+        const int symbol = decoded[(from + a->frame_symbols) % a->frame_symbols];
+        for (int index = 0; index < code->m; index++)
+            a->values[j * code->m + index] = symbol >> symbol_bit(code, index) & 1 ? 1.0f : -1.0f;
+        const bool is_own = from < 0 || from >= a->frame_symbols;
+        const ptrdiff_t rival = is_own ? frame : frame + (delay > 0 ? 1 : -1);
+        misfits[is_own] += !a->repeats[j * code->m] &&
+                           symbol_at(a, a->soft, rival * a->frame_bits + j * code->m, 1) != symbol;
+    }
+    const softrs_result result = softrs_decode(a->hard, a->values, a->rotated);
+    return result.ok && result.corrected == 0 ? (double)(code->m * min_int(misfits[0], misfits[1]))
+                                              : INFINITY;
 }
 
 static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sign)
@@ -106,9 +117,28 @@ static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sig
     uint8_t *const decoded = a->decoded + frame * a->frame_symbols;
     const softrs_result result = softrs_decode(a->hard, values, decoded);
     const bool fill = result.ok && is_fill(a, decoded);
-    const bool proves = result.ok && !fill && !(sign > 0 && fits_as_cut(a, decoded, frame, delay));
-    return (outcome){result.ok, fill, start + a->frame_bits > a->count,
-                     proves ? proof_of(a->code, result.corrected) : 0, 0};
+    double proof = result.ok && !fill ? proof_of(a->code, result.corrected) : 0;
+    if (proof > 0 && sign > 0)
+        proof = fmin(proof, most_proof(a, decoded, frame, delay));
+    return (outcome){result.ok, fill, start + a->frame_bits > a->count, proof, 0};
+}
+
+/* Fill repeats everywhere, and says nothing of the frames between. */
+static void find_repeats(const aligner *a)
+{
+    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
+        a->as_cut[frame] = decode_at(a, frame, 0, 1);
+    for (ptrdiff_t bit = 0; bit < a->frame_bits; bit++) {
+        ptrdiff_t same = 0;
+        for (ptrdiff_t at = bit + a->frame_bits; at < a->count; at += a->frame_bits) {
+            const outcome *const later = &a->as_cut[at / a->frame_bits];
+            const float *const stream = later[0].ok && later[-1].ok ? a->corrected : a->soft;
+            same += !later->is_fill &&
+                    symbol_at(a, stream, at, 1) == symbol_at(a, stream, at - a->frame_bits, 1);
+        }
+        a->repeats[bit] =
+            same > (a->frames >= REPEATS_ONE_IN) && REPEATS_ONE_IN * same >= a->frames - 1;
+    }
 }
 
 static bool is_promising(const aligner *a, int delay, float sign)
@@ -119,19 +149,15 @@ static bool is_promising(const aligner *a, int delay, float sign)
     return false;
 }
 
-static int count_telling(const aligner *a, const outcome *all, ptrdiff_t frame, int delay,
-                         float sign)
+static int count_telling(const aligner *a, ptrdiff_t frame, int delay, float sign)
 {
-    const softrs_code *const code = a->code;
     const uint8_t *const own = a->decoded + frame * a->frame_symbols;
-    const bool before = frame > 0 && all[frame - 1].ok;
-    const bool after = frame + 1 < a->frames && all[frame + 1].ok;
     int telling = 0;
-    const ptrdiff_t start = frame * a->frame_bits + delay;
-    for (ptrdiff_t j = 0; j < a->frame_symbols; j++)
-        telling += symbol_at(a, start + j * code->m, sign) != own[j] &&
-                   !(before && own[j - a->frame_symbols] == own[j]) &&
-                   !(after && own[j + a->frame_symbols] == own[j]);
+    for (ptrdiff_t j = 0; j < a->frame_symbols; j++) {
+        const ptrdiff_t at = frame * a->frame_bits + delay + j * a->code->m;
+        telling += symbol_at(a, a->soft, at, sign) != own[j] &&
+                   !a->repeats[(at + 2 * a->frame_bits) % a->frame_bits];
+    }
     return telling;
 }
 
@@ -144,7 +170,7 @@ static double decode_all(const aligner *a, int delay, float sign, outcome *all)
     for (ptrdiff_t frame = 0, last = -1; frame < a->frames; frame++) {
         if (!all[frame].ok)
             continue;
-        all[frame].telling = count_telling(a, all, frame, delay, sign);
+        all[frame].telling = count_telling(a, frame, delay, sign);
         if (last < 0 ||
             memcmp(a->decoded + last * a->frame_symbols, a->decoded + frame * a->frame_symbols,
                    (size_t)a->frame_symbols) != 0)
@@ -214,6 +240,7 @@ static void try_delays(aligner *a, bool any_delay, softrs_alignment *found)
 
 static void align(aligner *a, bool only_shifts, softrs_alignment *found)
 {
+    find_repeats(a);
     found->proof = decode_all(a, 0, 1, a->as_cut);
     ptrdiff_t decoded = 0;
     for (ptrdiff_t frame = 0; frame < a->frames; frame++)
@@ -244,12 +271,14 @@ softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
     if (status)
         return status;
     const size_t bytes = (size_t)a.frames * (3 * sizeof(outcome) + (size_t)a.frame_symbols) +
-                         (size_t)a.frame_bits * sizeof(float);
+                         (size_t)a.frame_bits * (sizeof(float) + 1) + (size_t)a.frame_symbols;
     if ((a.as_cut = allocate_zeros(1, bytes))) {
         a.best = a.as_cut + a.frames;
         a.tried = a.best + a.frames;
         a.values = (float *)(a.tried + a.frames);
         a.decoded = (uint8_t *)(a.values + a.frame_bits);
+        a.rotated = a.decoded + a.frames * a.frame_symbols;
+        a.repeats = a.rotated + a.frame_symbols;
         align(&a, corrected, found);
     }
     softrs_decoder_destroy(a.hard);
