@@ -21,7 +21,8 @@ from ._samples import sample_format
 INSTALL_ADVICE = ("install gr-satellites, on Debian or Ubuntu with `sudo apt install "
                   "gr-satellites`, else from https://github.com/daniestevez/gr-satellites")
 _HOOKED = ("_deframer_hooks", "_init_demodulator_deframer", "_connect_transmitter_to_data")
-_IN, _OUT, _SYSTEM, _STAGE, _HARD = map(pmt.intern, ("in", "out", "system", "rs_stage", "hard"))
+_IN, _OUT, _TAGGED, _SYSTEM = map(pmt.intern, ("in", "out", "tagged", "system"))
+_STAGE, _HARD = map(pmt.intern, ("rs_stage", "hard"))
 
 
 class _Framing(NamedTuple):
@@ -130,21 +131,25 @@ def _crc16_arc(data: bytes) -> int:
 class _Outlet(gr.basic_block):
     """Follows a deframer or a receiver, and passes on new frames that gr-satellites' own would.
 
-    A satellite's transmitters share their sinks, which stop when the first one's input ends. So
-    the outlets of a `group` hold back the news of the end until every one has had it.
+    The outlets of a `group` share their sinks, which stop at the first news of an end, and each
+    reaches them through a tagger with a thread of its own. So the news is held back until every
+    input has ended, and every frame has come back from its tagger, to the port `tagged`.
     """
 
     def __init__(self, group: list[_Outlet], meeting: _Meeting, is_ours: bool,
                  ends_in_crc: bool) -> None:
         super().__init__("softrs_outlet", [], [])
         self._group, self._ends_in_crc = group, ends_in_crc
-        self._ended = False
+        self._end: Any = None  # the news, once it has come
+        self._in_tagger = 0  # frames
         self.kept: Any = None
         self._meeting, self._is_ours = meeting, is_ours
         group.append(self)
         self.message_port_register_in(_IN)
+        self.message_port_register_in(_TAGGED)
         self.message_port_register_out(_OUT)
         self.set_msg_handler(_IN, self.handle_frame)
+        self.set_msg_handler(_TAGGED, self.handle_tagged)
         self.set_msg_handler(_SYSTEM, self.handle_end)
 
     def handle_frame(self, pdu: Any) -> None:
@@ -154,18 +159,23 @@ class _Outlet(gr.basic_block):
         hard = pmt.is_dict(pmt.car(pdu)) and pmt.eq(pmt.dict_ref(pmt.car(pdu), _STAGE, _HARD),
                                                     _HARD)
         if self._meeting.is_new(payload, self._is_ours, hard):
+            self._in_tagger += 1
             self.message_port_pub(_OUT, pdu)
+
+    def handle_tagged(self, _: Any) -> None:
+        self._in_tagger -= 1
+        self._end_if_all_have()
 
     def handle_end(self, message: Any) -> None:
         while self.nmsgs(_IN):
             self.handle_frame(self.delete_head_nowait(_IN))
-        is_news, self._ended = not self._ended, True
-        if not all(outlet._ended for outlet in self._group):
-            return
-        self.system_handler(message)
-        for outlet in self._group if is_news else ():
-            if outlet is not self:
-                outlet._post(_SYSTEM, message)
+        self._end = message
+        self._end_if_all_have()
+
+    def _end_if_all_have(self) -> None:
+        if all(outlet._end is not None and not outlet._in_tagger for outlet in self._group):
+            for outlet in self._group:
+                outlet.system_handler(outlet._end)
 
 
 def _udp_source(size: int, address: str, port: int, payload: int, _: bool) -> Any:
@@ -244,8 +254,10 @@ def _with_our_receivers(original: Callable[..., None], tally: Tally,
                                  bool(link and FRAMINGS[framing].ends_in_crc))
                 flowgraph.msg_connect((block, "out"), (outlet, "in"))
                 connect(flowgraph, key, transmitter, outlet)
-                # It keeps a Python block for each transmitter, and the next would free that.
-                outlet.kept = block, dict(getattr(flowgraph, "_taggers", {}))
+                tagger = flowgraph._taggers[key]
+                flowgraph.msg_connect((tagger, "out"), (outlet, "tagged"))  # after the sinks
+                # gr-satellites keeps one tagger for each transmitter, and the next would free it.
+                outlet.kept = block, tagger
 
         flowgraph._connect_transmitter_to_data = connect_to_data
         original(flowgraph, key, transmitter)

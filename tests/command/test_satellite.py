@@ -153,6 +153,38 @@ def test_the_last_frames_arrive_though_another_transmitter_ends_first(rng):
     assert len(frames) > 4
 
 
+# gr-satellites tags each outlet's frames in a thread of its own. Here those threads lag.
+SLOW_TAGGERS = """
+import sys, time, pmt, satellites.core
+from gnuradio import gr
+from gnuradio.softrs import _cli
+
+class Tagger(gr.basic_block):
+    def __init__(self, _):
+        super().__init__("tagger", [], [])
+        self.message_port_register_in(pmt.intern("in"))
+        self.message_port_register_out(pmt.intern("out"))
+        self.set_msg_handler(pmt.intern("in"), self.forward)
+
+    def forward(self, pdu):
+        time.sleep(0.3)
+        self.message_port_pub(pmt.intern("out"), pdu)
+
+sys.modules["satellites.core.gr_satellites_flowgraph"].pdu_add_meta = Tagger
+sys.exit(_cli.main(sys.argv[1:]))
+"""
+
+
+def test_the_end_of_one_demodulator_does_not_overtake_the_others_frames(rng):
+    sent = [rng.bytes(100) for _ in range(3)]
+    soundfile.write("a.wav", columns(radios.fsk_pass(softrs.Link("ax100"), sent, 6, rng)) / 20,
+                    48000)
+    done = execute(sys.executable, "-c", SLOW_TAGGERS,
+                   *"satellite TY-2 --wavfile a.wav --hexdump --kiss_out a.kss".split())
+    assert "3 came only through our demodulator" in done.stderr
+    assert kiss_frames("a.kss") == [frame.hex() for frame in sent]
+
+
 def test_every_satellite_with_one_of_our_framings_gets_a_link():
     from satellites.satyaml import yamlfiles
 
