@@ -8,12 +8,7 @@ target_link_libraries(softrs_pool PUBLIC softrs-demod Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
-  code.cc constellation.cc counting_block.cc deframer_impl.cc dvbt_decoder_impl.cc
-  encoder_bb_impl.cc encoder_pdu_impl.cc error_counter_impl.cc error_counter_pdu_impl.cc
-  fecapi_impl.cc frame_block.cc frame_matcher.cc frame_stream.cc frame_sync_impl.cc framer_impl.cc
-  input_check.cc point_counter_impl.cc radio_link.cc receiver_impl.cc reduced_list_decoder_impl.cc
-  soft_decoder_fb_impl.cc soft_decoder_pdu_impl.cc soft_demapper_impl.cc
-  soft_to_reliability_impl.cc upstream.cc)
+  code.cc constellation.cc frame_matcher.cc radio_link.cc UnifiedSource.cc)
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
   PRIVATE softrs_pool gnuradio::gnuradio-analog Volk::volk Boost::thread)

@@ -43,8 +43,6 @@ radio_link link_for(const demapper &front, const std::string &code_rate)
     return radio_link(options);
 }
 
-} // namespace
-
 /*
  * As in frame_stream, the last vector that was fed stays in the buffer, and earns a call to flush.
  */
@@ -151,6 +149,8 @@ private:
     int d_held = 0;
     bool d_ended = false;
 };
+
+} // namespace
 
 dvbt_decoder::sptr dvbt_decoder::make(const std::string &constellation,
                                       const std::string &code_rate, const std::string &mode,

@@ -15,11 +15,11 @@ namespace gr::softrs
 namespace
 {
 
-using bytes = std::vector<uint8_t>;
+using byte_vector = std::vector<uint8_t>;
 
-bytes bits_of_sync_word(const std::string &sync_word)
+byte_vector bits_of_sync_word(const std::string &sync_word)
 {
-    bytes bits(SOFTRS_MAX_SYNC_BITS);
+    byte_vector bits(SOFTRS_MAX_SYNC_BITS);
     size_t count = 0;
     if (!sync_word.empty())
         checked(softrs_sync_bits, sync_word.c_str(), bits.data(), &count);
@@ -29,9 +29,9 @@ bytes bits_of_sync_word(const std::string &sync_word)
 
 /* The item that stands for each group of so many bits. */
 template <class Item>
-bytes items_for_bits(int bits, Item item)
+byte_vector items_for_bits(int bits, Item item)
 {
-    bytes items;
+    byte_vector items;
     for (unsigned group = 0; group >> bits == 0; group++)
         items.push_back(uint8_t(item(group)));
     return items;
@@ -43,7 +43,8 @@ class encoder_bb_impl : public encoder_bb, public frame_block
 {
 public:
     /*! With no `items`, it gives symbols. */
-    encoder_bb_impl(const code &rs, const std::string &frame_tag, bytes items, bytes sync_word)
+    encoder_bb_impl(const code &rs, const std::string &frame_tag, byte_vector items,
+                    byte_vector sync_word)
         : gr::block("softrs_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
           frame_block({rs.message_symbols()}, output_side(rs, items, sync_word), frame_tag),
           d_code(rs), d_side(output_side(rs, items, sync_word)), d_items(std::move(items)),
@@ -99,7 +100,8 @@ public:
     }
 
 private:
-    static frame_side output_side(const code &rs, const bytes &items, const bytes &sync_word)
+    static frame_side output_side(const code &rs, const byte_vector &items,
+                                  const byte_vector &sync_word)
     {
         if (items.empty())
             return {rs.frame_symbols()};
@@ -163,9 +165,9 @@ private:
 
     const code d_code;
     const frame_side d_side;
-    const bytes d_items, d_sync_word;
-    bytes d_frame, d_bits; // the second has every symbol's, in the order sent
-    size_t d_group = 0;    // the latest bits, of which d_grouped wait to fill an item
+    const byte_vector d_items, d_sync_word;
+    byte_vector d_frame, d_bits; // the second has every symbol's, in the order sent
+    size_t d_group = 0;          // the latest bits, of which d_grouped wait to fill an item
     int d_grouped = 0;
     int d_left_over = 0; // input bytes, once it has ended
     warning_counter d_oversized;
@@ -187,10 +189,10 @@ encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
         throw std::invalid_argument("sync_word = \"" + sync_word +
                                     "\" is bits, so it cannot go among symbols; use the output "
                                     "bits or packed, or a constellation");
-    const bytes items = output == encoder_output::symbols
-                            ? bytes()
-                            : items_for_bits(output == encoder_output::bits ? 1 : 8,
-                                             [](unsigned bits) { return bits; });
+    const byte_vector items = output == encoder_output::symbols
+                                  ? byte_vector()
+                                  : items_for_bits(output == encoder_output::bits ? 1 : 8,
+                                                   [](unsigned bits) { return bits; });
     return gnuradio::make_block_sptr<encoder_bb_impl>(rs, frame_tag, items,
                                                       bits_of_sync_word(sync_word));
 }

@@ -56,8 +56,6 @@ private:
     std::deque<size_t> d_order;
 };
 
-} // namespace
-
 /*
  * The two ports' PDUs can be handled in any order, so either side may wait for the other. The
  * scheduler ends this block with the first of its sources, so the getters read the queues too.
@@ -148,6 +146,8 @@ private:
     uint64_t d_frames = 0, d_received = 0, d_undetected = 0;
     warning_counter d_dropped;
 };
+
+} // namespace
 
 error_counter_pdu::sptr error_counter_pdu::make()
 {

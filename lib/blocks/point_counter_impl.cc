@@ -36,8 +36,6 @@ struct decoded_input {
     bool has_changed() const { return decoder && decoder->options().version() != version; }
 };
 
-} // namespace
-
 class point_counter_impl : public point_counter, public counting_block
 {
 public:
@@ -181,6 +179,8 @@ private:
     std::vector<decoded_input> d_inputs;
     bool d_must_drain = false, d_ended = false, d_running = false;
 };
+
+} // namespace
 
 point_counter::sptr point_counter::make(const code &rs, int decoded_inputs)
 {
