@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_matcher.h"
 #include <algorithm>
+#include <bitset>
 #include <cmath>
 #include <cstring>
 
@@ -33,9 +34,7 @@ double cost_of_jump(int64_t frames)
 
 int ones_in(uint64_t bits)
 {
-    bits -= bits >> 1 & 0x5555555555555555;
-    bits = (bits & 0x3333333333333333) + (bits >> 2 & 0x3333333333333333);
-    return int(((bits + (bits >> 4)) & 0x0f0f0f0f0f0f0f0f) * 0x0101010101010101 >> 56);
+    return int(std::bitset<64>(bits).count());
 }
 
 } // namespace

@@ -163,6 +163,12 @@ static void measure_errors(const softrs_constellation *c, const stretch *restric
     e->signal = total_of(signals);
 }
 
+/* Real points show only the half of the noise that lies along their line. */
+static double complex_power(const softrs_constellation *c, double mean_square)
+{
+    return c->is_real ? 2 * mean_square : mean_square;
+}
+
 /* One step of expectation-maximisation: the mean squared error, if the noise has this power. */
 static double implied_noise(const softrs_constellation *c, const stretch *s, const errors *e,
                             double power)
@@ -174,7 +180,7 @@ static double implied_noise(const softrs_constellation *c, const stretch *s, con
         EACH_LANE (lane)
             sums[lane] += e->counted[b][lane] * excess[lane];
     }
-    return (e->squares + total_of(sums)) / e->count * (c->is_real ? 2 : 1);
+    return complex_power(c, (e->squares + total_of(sums)) / e->count);
 }
 
 /*
@@ -191,7 +197,7 @@ static double estimate_noise(const softrs_constellation *c, const stretch *s)
     if (e.count == 0)
         return 1;
     const double least = fmax(LEAST_NOISE * e.signal / e.count, FLT_MIN);
-    double power = fmax(e.squares / e.count * (c->is_real ? 2 : 1), least);
+    double power = fmax(complex_power(c, e.squares / e.count), least);
     double last_power = 0, last_gap = 0;
     for (int step = 0; step < MOST_STEPS; step++) {
         const double gap = implied_noise(c, s, &e, power) - power;

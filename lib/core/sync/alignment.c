@@ -123,11 +123,15 @@ static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sig
     return (outcome){result.ok, fill, start + a->frame_bits > a->count, proof, 0};
 }
 
+static void decode_all(const aligner *a, int delay, float sign, outcome *all)
+{
+    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
+        all[frame] = decode_at(a, frame, delay, sign);
+}
+
 /* Fill repeats everywhere, and says nothing of the frames between. */
 static void find_repeats(const aligner *a)
 {
-    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
-        a->as_cut[frame] = decode_at(a, frame, 0, 1);
     for (ptrdiff_t bit = 0; bit < a->frame_bits; bit++) {
         ptrdiff_t same = 0;
         for (ptrdiff_t at = bit + a->frame_bits; at < a->count; at += a->frame_bits) {
@@ -161,12 +165,10 @@ static int count_telling(const aligner *a, ptrdiff_t frame, int delay, float sig
     return telling;
 }
 
-/* Returns the frames' proof, in which copies of one frame count once. */
-static double decode_all(const aligner *a, int delay, float sign, outcome *all)
+/* Follows decode_all. Returns the frames' proof, in which copies of one frame count once. */
+static double weigh_all(const aligner *a, int delay, float sign, outcome *all)
 {
     double proof = 0;
-    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
-        all[frame] = decode_at(a, frame, delay, sign);
     for (ptrdiff_t frame = 0, last = -1; frame < a->frames; frame++) {
         if (!all[frame].ok)
             continue;
@@ -200,9 +202,15 @@ static double gain_over(const aligner *a, const outcome *own, const outcome *oth
     return most;
 }
 
+static double proof_at(const aligner *a, int delay, float sign)
+{
+    decode_all(a, delay, sign, a->tried);
+    return weigh_all(a, delay, sign, a->tried);
+}
+
 static void try_delay(aligner *a, int delay, float sign, softrs_alignment *found)
 {
-    const double proof = decode_all(a, delay, sign, a->tried);
+    const double proof = proof_at(a, delay, sign);
     const double gain = gain_over(a, a->tried, a->as_cut);
     if (gain <= found->gain)
         return;
@@ -240,8 +248,9 @@ static void try_delays(aligner *a, bool any_delay, softrs_alignment *found)
 
 static void align(aligner *a, bool only_shifts, softrs_alignment *found)
 {
+    decode_all(a, 0, 1, a->as_cut);
     find_repeats(a);
-    found->proof = decode_all(a, 0, 1, a->as_cut);
+    found->proof = weigh_all(a, 0, 1, a->as_cut);
     ptrdiff_t decoded = 0;
     for (ptrdiff_t frame = 0; frame < a->frames; frame++)
         decoded += a->as_cut[frame].is_fill || a->as_cut[frame].proof >= PROMISING_BITS;
@@ -249,7 +258,7 @@ static void align(aligner *a, bool only_shifts, softrs_alignment *found)
     try_delays(a, !only_shifts && !found->decodes, found);
     found->lead = found->gain;
     for (int side = -1; side <= 1 && found->gain > 0; side += 2) {
-        decode_all(a, found->delay + side * a->code->m, found->inverted ? -1 : 1, a->tried);
+        proof_at(a, found->delay + side * a->code->m, found->inverted ? -1 : 1);
         found->lead = fmin(found->lead, gain_over(a, a->best, a->tried));
     }
 }
