@@ -52,13 +52,29 @@ typedef struct softrs_alignment {
 /*
  * Hard-decodes a sample of frames that were sent back to back, at every delay, and gives the best.
  * It allocates, and takes up to a few tenths of a second.
- *
- * A cyclic code decodes a frame that is a few symbols off, to a wrong message. To look for that
- * alone, give `corrected`: the sample as a decoder left it. Otherwise it is NULL.
  */
 SOFTRS_API softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
-                                               const float *corrected, size_t count,
-                                               softrs_alignment *found, softrs_error *error);
+                                               size_t count, softrs_alignment *found,
+                                               softrs_error *error);
+
+typedef struct softrs_shift {
+    int symbols;     /* by which the frames start later than they were cut; 0 with no evidence */
+    size_t first;    /* the frame from which on they may be shifted */
+    double evidence; /* for this shift, against none */
+    double lead;     /* the same, against a symbol more or less */
+    bool is_settled; /* the evidence is enough, and more frames would not change the shift */
+} softrs_shift;
+
+/*
+ * The quick part of that search, for frames that a decoder has been through. A cyclic code decodes
+ * a frame that is a few symbols off, to a wrong message.
+ *
+ * `decoded` and `ok` have what came of each frame, and of a last one that is cut off. It gives the
+ * first shift with `enough` evidence, or else the one that the last frames speak for. It allocates.
+ */
+SOFTRS_API softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size_t count,
+                                           const uint8_t *decoded, const bool *ok, double enough,
+                                           softrs_shift *found, softrs_error *error);
 
 #ifdef __cplusplus
 }

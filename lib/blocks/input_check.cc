@@ -29,7 +29,7 @@ struct reading {
 softrs_alignment align(const code &rs, const values &soft)
 {
     softrs_alignment found{};
-    softrs_find_alignment(rs.get(), soft.data(), nullptr, soft.size(), &found, nullptr);
+    softrs_find_alignment(rs.get(), soft.data(), soft.size(), &found, nullptr);
     return found;
 }
 

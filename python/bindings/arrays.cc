@@ -81,16 +81,24 @@ array<float> demap(const constellation &of, const array<std::complex<float>> &po
     return llrs;
 }
 
-/* The delay, and the evidence for it. */
-std::pair<int, double> find_alignment(const code &rs, const array<float> &soft,
-                                      const std::optional<array<float>> &corrected)
+/* The delay. */
+int find_alignment(const code &rs, const array<float> &soft)
 {
-    if (corrected && corrected->size() != soft.size())
-        throw std::invalid_argument("expected " + std::to_string(soft.size()) + " values");
     softrs_alignment found{};
-    checked(softrs_find_alignment, rs.get(), soft.data(), corrected ? corrected->data() : nullptr,
-            size_t(soft.size()), &found);
-    return {found.delay, found.gain};
+    checked(softrs_find_alignment, rs.get(), soft.data(), size_t(soft.size()), &found);
+    return found.delay;
+}
+
+py::tuple find_shift(const code &rs, const array<float> &soft, const array<uint8_t> &decoded,
+                     const array<bool> &ok, double enough)
+{
+    if (rows_of(decoded, rs.frame_symbols()) != size_t(ok.size()) ||
+        soft.size() > ok.size() * rs.frame_bits())
+        throw std::invalid_argument("expected a word and a verdict for each frame");
+    softrs_shift found{};
+    checked(softrs_find_shift, rs.get(), soft.data(), size_t(soft.size()), decoded.data(),
+            ok.data(), enough, &found);
+    return py::make_tuple(found.symbols, found.first, found.evidence, found.is_settled);
 }
 
 /* Arrays of stages and corrections, which can be filled without the GIL. */
@@ -240,6 +248,7 @@ void bind_arrays(py::module_ &module)
     module.def("reliability", &reliability);
     module.def("demap", &demap);
     module.def("find_alignment", &find_alignment);
+    module.def("find_shift", &find_shift);
 
     py::class_<batch_decoder>(module, "BatchDecoder")
         .def(py::init<const code &, const decoder_options &, int, bool>())

@@ -11,6 +11,7 @@ from gnuradio.softrs._cli import guessing, streams, text_values
 
 from captures import folder
 from commands import softrs_here
+from payloads import messages_of
 from signals import add_noise, ccsds_frame, modulate, random_words, transmit
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -221,6 +222,38 @@ def test_a_slip_is_noticed_near_the_end_of_a_file_that_is_cut_anywhere(bits, end
     slipped_at(soft, 2040 * 36 + 1000, bits, rng)[:2040 * 40 + end].tofile("a")
     output, report = softrs_here("decode a --effort low", status=2)
     assert "misaligned" in report and words[:36, :223].tobytes().startswith(output)
+
+
+@pytest.mark.parametrize("symbols", [-9, -1, 1, 3])
+@pytest.mark.parametrize("frame", [0, 30])
+@pytest.mark.parametrize("kind", ["text", "counter", "sparse"])
+def test_a_shift_is_measured_among_messages_that_are_much_alike(kind, frame, symbols, ccsds, rng):
+    sent = messages_of(kind, ccsds, 120, rng)
+    soft = add_noise(modulate(ccsds.encode(sent)), 0.36, rng)
+    slipped_at(soft, 2040 * frame, 8 * symbols, rng).tofile("a")
+    output, report = softrs_here("decode a --effort low", status=2)
+    assert f"--skip {8 * symbols % 2040};" in report
+    assert sent.tobytes().startswith(output) and len(output) >= 223 * (frame - 6)
+
+
+@pytest.mark.parametrize("cut", [8, 72, 2032])
+def test_copies_of_a_frame_that_fit_two_ways_are_named(cut, ccsds, rng):
+    sent = messages_of("beacon", ccsds, 12, rng)
+    add_noise(modulate(ccsds.encode(sent)), 0.36, rng).ravel()[cut:].tofile("a")
+    assert f"--skip {2040 - cut} reads" in softrs_here("decode a")[1]
+    output, report = softrs_here(f"decode a --skip {2040 - cut}")
+    assert output == sent[1:].tobytes() and "--skip" not in report
+
+
+@pytest.mark.parametrize("frames, value", [(slice(None), 0), (15, -1)], ids=["erased", "stuck"])
+@pytest.mark.parametrize("end", [slice(80), slice(-80, None)], ids=["start", "end"])
+def test_a_dropout_beside_frames_of_zeros_is_no_misalignment(frames, value, end, ccsds, rng):
+    sent = np.zeros((40, 223), np.uint8)
+    sent[[3, 15, 38]] = rng.integers(1, 256, (3, 223))
+    soft = add_noise(modulate(ccsds.encode(sent)), 0.3, rng).reshape(40, -1)
+    soft[frames, end] = value
+    soft.tofile("a")
+    assert softrs_here("decode a")[0] == sent.tobytes()
 
 
 @pytest.mark.parametrize("frame", [5, 17])

@@ -63,7 +63,7 @@ static void find_frames(input *in, const softrs_code *code, size_t frame_bits)
     softrs_frame_sync_destroy(sync);
 
     softrs_alignment found;
-    REQUIRE(!softrs_find_alignment(code, values, NULL, count, &found, NULL));
+    REQUIRE(!softrs_find_alignment(code, values, count, &found, NULL));
     REQUIRE((size_t)abs(found.delay) <= frame_bits / 2 && found.gain >= 0);
 }
 

@@ -36,19 +36,20 @@ typedef struct outcome {
 typedef struct aligner {
     const softrs_code *code;
     softrs_decoder *hard;
-    const float *soft, *corrected;
+    const float *soft;
     ptrdiff_t count, frames, frame_bits, frame_symbols;
     outcome *as_cut, *best, *tried;
     float *values;
     uint8_t *decoded; /* every frame */
+    bool *ok;
     uint8_t *rotated;
     uint8_t *repeats; /* by the bit of a frame, as it was cut, at which a symbol starts */
 } aligner;
 
 /* Beyond the sample, bits are faint zeros, so that no delay gains by what it leaves out. */
-static float value_at(const aligner *a, const float *stream, ptrdiff_t at, float sign)
+static float value_at(const aligner *a, ptrdiff_t at, float sign)
 {
-    return at >= 0 && at < a->count ? sign * stream[at] : -FLT_MIN;
+    return at >= 0 && at < a->count ? sign * a->soft[at] : -FLT_MIN;
 }
 
 static bool is_fill(const aligner *a, const uint8_t *frame)
@@ -72,11 +73,11 @@ static double proof_of(const softrs_code *code, int corrected)
                 -log2(chance) * code->interleave);
 }
 
-static int symbol_at(const aligner *a, const float *stream, ptrdiff_t at, float sign)
+static int symbol_at(const aligner *a, ptrdiff_t at, float sign)
 {
     int symbol = 0;
     for (int index = 0; index < a->code->m; index++)
-        symbol |= (value_at(a, stream, at + index, sign) > 0) << symbol_bit(a->code, index);
+        symbol |= (value_at(a, at + index, sign) > 0) << symbol_bit(a->code, index);
     return symbol;
 }
 
@@ -98,7 +99,7 @@ static double most_proof(const aligner *a, const uint8_t *decoded, ptrdiff_t fra
         const bool is_own = from < 0 || from >= a->frame_symbols;
         const ptrdiff_t rival = is_own ? frame : frame + (delay > 0 ? 1 : -1);
         misfits[is_own] += !a->repeats[j * code->m] &&
-                           symbol_at(a, a->soft, rival * a->frame_bits + j * code->m, 1) != symbol;
+                           symbol_at(a, rival * a->frame_bits + j * code->m, 1) != symbol;
     }
     const softrs_result result = softrs_decode(a->hard, a->values, a->rotated);
     return result.ok && result.corrected == 0 ? (double)(code->m * min_int(misfits[0], misfits[1]))
@@ -110,10 +111,10 @@ static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sig
     const ptrdiff_t start = frame * a->frame_bits + delay;
     const float *values = a->values;
     if (sign > 0 && start >= 0 && start + a->frame_bits <= a->count)
-        values = a->corrected + start;
+        values = a->soft + start;
     else
         for (ptrdiff_t i = 0; i < a->frame_bits; i++)
-            a->values[i] = value_at(a, a->corrected, start + i, sign);
+            a->values[i] = value_at(a, start + i, sign);
     uint8_t *const decoded = a->decoded + frame * a->frame_symbols;
     const softrs_result result = softrs_decode(a->hard, values, decoded);
     const bool fill = result.ok && is_fill(a, decoded);
@@ -134,12 +135,9 @@ static void find_repeats(const aligner *a)
 {
     for (ptrdiff_t bit = 0; bit < a->frame_bits; bit++) {
         ptrdiff_t same = 0;
-        for (ptrdiff_t at = bit + a->frame_bits; at < a->count; at += a->frame_bits) {
-            const outcome *const later = &a->as_cut[at / a->frame_bits];
-            const float *const stream = later[0].ok && later[-1].ok ? a->corrected : a->soft;
-            same += !later->is_fill &&
-                    symbol_at(a, stream, at, 1) == symbol_at(a, stream, at - a->frame_bits, 1);
-        }
+        for (ptrdiff_t at = bit + a->frame_bits; at < a->count; at += a->frame_bits)
+            same += !a->as_cut[at / a->frame_bits].is_fill &&
+                    symbol_at(a, at, 1) == symbol_at(a, at - a->frame_bits, 1);
         a->repeats[bit] =
             same > (a->frames >= REPEATS_ONE_IN) && REPEATS_ONE_IN * same >= a->frames - 1;
     }
@@ -159,7 +157,7 @@ static int count_telling(const aligner *a, ptrdiff_t frame, int delay, float sig
     int telling = 0;
     for (ptrdiff_t j = 0; j < a->frame_symbols; j++) {
         const ptrdiff_t at = frame * a->frame_bits + delay + j * a->code->m;
-        telling += symbol_at(a, a->soft, at, sign) != own[j] &&
+        telling += symbol_at(a, at, sign) != own[j] &&
                    !a->repeats[(at + 2 * a->frame_bits) % a->frame_bits];
     }
     return telling;
@@ -229,24 +227,43 @@ static bool has_word_of_ones(const aligner *a)
 }
 
 /* Shorter delays come first, and win a tie. */
-static void try_delays(aligner *a, bool any_delay, softrs_alignment *found)
+static void try_delays(aligner *a, softrs_alignment *found)
 {
     const softrs_code *const code = a->code;
     const int shifts = code->m * min_int(code->r / 2 * code->interleave, MOST_WORDS / BLOCK);
-    const int reach = min_int((int)a->frame_bits / 2,
-                              max_int(shifts, any_delay ? MOST_WORDS / code->interleave : 0));
-    const bool may_be_inverted = any_delay && !has_word_of_ones(a);
+    const int reach =
+        min_int((int)a->frame_bits / 2, max_int(shifts, MOST_WORDS / code->interleave));
+    const bool may_be_inverted = !has_word_of_ones(a);
     for (int size = 0; size <= reach; size++)
         for (int delay = size; delay >= -size; delay -= max_int(2 * size, 1)) {
             const bool is_shift = size % code->m == 0 && size <= shifts;
-            if (size && (is_shift || (any_delay && is_promising(a, delay, 1))))
+            if (size && (is_shift || is_promising(a, delay, 1)))
                 try_delay(a, delay, 1, found);
             if (may_be_inverted && is_promising(a, delay, -1))
                 try_delay(a, delay, -1, found);
         }
+    found->lead = found->gain;
+    for (int side = -1; side <= 1 && found->gain > 0; side += 2) {
+        proof_at(a, found->delay + side * code->m, found->inverted ? -1 : 1);
+        found->lead = fmin(found->lead, gain_over(a, a->best, a->tried));
+    }
 }
 
-static void align(aligner *a, bool only_shifts, softrs_alignment *found)
+/* Follows decode_all, of the frames as cut. */
+static softrs_status try_shifts(const aligner *a, softrs_alignment *found, softrs_error *error)
+{
+    for (ptrdiff_t frame = 0; frame < a->frames; frame++)
+        a->ok[frame] = a->as_cut[frame].ok;
+    softrs_shift shift;
+    const softrs_status status = softrs_find_shift(a->code, a->soft, (size_t)a->count, a->decoded,
+                                                   a->ok, INFINITY, &shift, error);
+    found->delay = shift.symbols * a->code->m;
+    found->gain = shift.evidence;
+    found->lead = shift.lead;
+    return status;
+}
+
+static softrs_status align(aligner *a, softrs_alignment *found, softrs_error *error)
 {
     decode_all(a, 0, 1, a->as_cut);
     find_repeats(a);
@@ -255,20 +272,17 @@ static void align(aligner *a, bool only_shifts, softrs_alignment *found)
     for (ptrdiff_t frame = 0; frame < a->frames; frame++)
         decoded += a->as_cut[frame].is_fill || a->as_cut[frame].proof >= PROMISING_BITS;
     found->decodes = 2 * decoded > a->frames;
-    try_delays(a, !only_shifts && !found->decodes, found);
-    found->lead = found->gain;
-    for (int side = -1; side <= 1 && found->gain > 0; side += 2) {
-        proof_at(a, found->delay + side * a->code->m, found->inverted ? -1 : 1);
-        found->lead = fmin(found->lead, gain_over(a, a->best, a->tried));
-    }
+    if (found->decodes)
+        return try_shifts(a, found, error);
+    try_delays(a, found);
+    return SOFTRS_OK;
 }
 
-softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
-                                    const float *corrected, size_t count, softrs_alignment *found,
-                                    softrs_error *error)
+softrs_status softrs_find_alignment(const softrs_code *code, const float *soft, size_t count,
+                                    softrs_alignment *found, softrs_error *error)
 {
     *found = (softrs_alignment){0};
-    aligner a = {.code = code, .soft = soft, .corrected = corrected ? corrected : soft};
+    aligner a = {.code = code, .soft = soft};
     a.count = (ptrdiff_t)count;
     a.frame_symbols = (ptrdiff_t)code->n * code->interleave;
     a.frame_bits = a.frame_symbols * code->m;
@@ -276,11 +290,12 @@ softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
     if (a.frames == 0)
         return SOFTRS_OK;
     const softrs_decoder_options hard = {.size = sizeof hard, .algorithm = "hard"};
-    const softrs_status status = softrs_decoder_create(code, &hard, &a.hard, error);
+    softrs_status status = softrs_decoder_create(code, &hard, &a.hard, error);
     if (status)
         return status;
-    const size_t bytes = (size_t)a.frames * (3 * sizeof(outcome) + (size_t)a.frame_symbols) +
-                         (size_t)a.frame_bits * (sizeof(float) + 1) + (size_t)a.frame_symbols;
+    const size_t bytes =
+        (size_t)a.frames * (3 * sizeof(outcome) + sizeof(bool) + (size_t)a.frame_symbols) +
+        (size_t)a.frame_bits * (sizeof(float) + 1) + (size_t)a.frame_symbols;
     if ((a.as_cut = allocate_zeros(1, bytes))) {
         a.best = a.as_cut + a.frames;
         a.tried = a.best + a.frames;
@@ -288,11 +303,12 @@ softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
         a.decoded = (uint8_t *)(a.values + a.frame_bits);
         a.rotated = a.decoded + a.frames * a.frame_symbols;
         a.repeats = a.rotated + a.frame_symbols;
-        align(&a, corrected, found);
+        a.ok = (bool *)(a.repeats + a.frame_bits);
+        status = align(&a, found, error);
     }
     softrs_decoder_destroy(a.hard);
     if (!a.as_cut)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory to align %zu values", count);
     release(a.as_cut);
-    return SOFTRS_OK;
+    return status;
 }

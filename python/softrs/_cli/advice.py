@@ -186,7 +186,7 @@ def ccsds_findings(soft: Floats) -> Iterator[Finding]:
 def _bare_findings(code: Code, soft: Floats, skipped: int) -> Iterator[Finding]:
     """The place where codewords start, or another preset."""
     unit = code.n * code.m * code.interleave
-    if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit], None)[0] % unit:
+    if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit]) % unit:
         yield Finding(count_good(code, soft[skip:]),
                       f"--skip {skipped + skip}, as the input is misaligned")
     for name in _softrs.presets():

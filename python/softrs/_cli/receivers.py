@@ -126,6 +126,10 @@ class _BareSource(FrameSource):
                               "bits, and was left out")
         if not self.fault and (shift := self._watch.finish(self._signed(self._held))):
             self._stop_at(shift, "may be")
+        if not self.fault and self._watch.hides_shift(rest):
+            self.notes.append("these frames are so alike that they also decode, to shifted "
+                              "messages, if the first was cut off and not the last; "
+                              f"--skip {(self._skipped + rest) % self._unit} reads them that way")
         if self._blind_to_polarity and self._sign:
             self.notes.append("without a marker this code cannot tell an inverted signal, whose "
                               "frames decode with every bit flipped; --invert turns the signal "
