@@ -39,6 +39,16 @@ def test_a_mistake_is_named_once(mistake, words, sigma, rng, capfd):
     assert words in hint
 
 
+@pytest.mark.parametrize("kind, delay, words", [
+    ("counter", 8, "Skip Head of 8 "), ("counter", -24, "Delay of 24 "),
+    ("picture", 72, "Skip Head of 72 "), ("text", -8, "Delay of 8 ")])
+def test_a_shift_is_named_among_messages_that_are_much_alike(kind, delay, words, ccsds, rng, capfd):
+    soft = np.roll(modulate(ccsds.encode(messages_of(kind, ccsds, 40, rng))), delay)
+    through(add_noise(soft, 0.37, rng), softrs.soft_decoder_fb(ccsds, "hard"))
+    [hint] = hints(capfd)
+    assert words in hint
+
+
 @pytest.mark.parametrize("kind", [np.uint8, np.int8])
 def test_whole_symbols_given_as_soft_bits_are_named(kind, rng, capfd):
     through(np.float32(random_words(SHORTENED, 160, rng).view(kind)),

@@ -109,9 +109,10 @@ static softrs_shift best_of(const run *runs, int reach)
         best = runs[shift].evidence > runs[best].evidence ? shift : best;
     const run *const r = &runs[best];
     const double evidence = (double)r->evidence;
+    const double later = r[1].evidence < r->evidence ? (double)r[1].evidence : 0;
     return (softrs_shift){evidence > 0 ? best : 0, (size_t)r->first,
                           fmin(evidence, (double)(MOST_A_FRAME * r->frames_in_favour)),
-                          evidence - fmax((double)r[-1].evidence, (double)r[1].evidence), false};
+                          evidence - fmax((double)r[-1].evidence, later), false};
 }
 
 softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size_t count,
