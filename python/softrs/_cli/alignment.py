@@ -46,10 +46,11 @@ class AlignmentWatch:
 
     def check(self, soft: Floats, result: Any) -> Shift | None:
         """Takes the next frames, upright, and what the decoder made of them."""
-        self._soft, self._words, self._ok, self._mended = (
-            np.concatenate([old[-_KEPT_FRAMES:], new]) for old, new in (
-                (self._soft, soft), (self._words, result.codewords), (self._ok, result.ok),
-                (self._mended, result.ok & (result.corrected > 0))))
+        kept = slice(-_KEPT_FRAMES, None)
+        self._soft = np.concatenate([self._soft[kept], soft])
+        self._words = np.concatenate([self._words[kept], result.codewords])
+        self._ok = np.concatenate([self._ok[kept], result.ok])
+        self._mended = np.concatenate([self._mended[kept], result.ok & (result.corrected > 0)])
         self.held += len(soft)
         symbols, first, _, is_settled = _softrs.find_shift(self._code, self._soft, self._words,
                                                            self._ok, _DECISIVE)
