@@ -143,10 +143,10 @@ def test_the_coders_compile_with_the_other_signature_of_generic_work(in_tmp):
         assert changes == 1
         Path("gnuradio/fec", name).write_text(text)
     [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
-               if entry["file"].endswith("fecapi_impl.cc")]
+               if entry["file"].endswith("UnifiedSource.cc")]
     compiler, *flags = shlex.split(entry["command"].partition(" -o ")[0])
-    done = execute(compiler, f"-I{in_tmp}", *flags, "-H", "-fsyntax-only", entry["file"],
-                   cwd=entry["directory"])
+    done = execute(compiler, f"-I{in_tmp}", *flags, "-H", "-fsyntax-only",
+                   Path(entry["file"]).with_name("fecapi_impl.cc"), cwd=entry["directory"])
     assert f"{in_tmp}/gnuradio/fec/generic_decoder.h" in done.stderr
 
 
