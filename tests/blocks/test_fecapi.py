@@ -1,14 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import json
 import re
-import shlex
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import blocks, fec, gr, softrs
 
-from commands import BUILD, execute
+from commands import ROOT, compiler_of_the_blocks, execute
 from graphs import Store, finish, make_pdu, make_tag, post, through, wait_until
 from signals import modulate, transmit
 
@@ -142,11 +140,9 @@ def test_the_coders_compile_with_the_other_signature_of_generic_work(in_tmp):
                                 Path(gr.prefix(), "include/gnuradio/fec", name).read_text())
         assert changes == 1
         Path("gnuradio/fec", name).write_text(text)
-    [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
-               if entry["file"].endswith("UnifiedSource.cc")]
-    compiler, *flags = shlex.split(entry["command"].partition(" -o ")[0])
+    compiler, *flags = compiler_of_the_blocks()
     done = execute(compiler, f"-I{in_tmp}", *flags, "-H", "-fsyntax-only",
-                   Path(entry["file"]).with_name("fecapi_impl.cc"), cwd=entry["directory"])
+                   ROOT / "lib/blocks/fecapi_impl.cc")
     assert f"{in_tmp}/gnuradio/fec/generic_decoder.h" in done.stderr
 
 

@@ -48,7 +48,8 @@ BLOCKS = {
     "cells": ("blocks_file_source", {"type": "complex", "file": '"points"', "repeat": False,
                                      "vlen": 1512}),
     "television": ("softrs_dvbt_decoder", {}),
-    "printer": ("blocks_message_debug", {}),
+    # One each, since a block that takes messages stops when the first of its sources ends.
+    "printer": ("blocks_message_debug", {}), "old_printer": ("blocks_message_debug", {}),
     "fer": ("blocks_file_sink", {"type": "float", "file": '"fer"'}),
     **{f"from_{name}": ("blocks_file_sink", {**BYTES, "file": f'"{name}"', "unbuffered": True})
        for name in ("reduced", "decoder", "framer", "television")}}
@@ -58,7 +59,7 @@ counter.1>fer points>decoder decoder>from_decoder soft>deframer soft>old_ax100 s
 samples>receiver receiver.out>pdu_encoder.in pdu_encoder.out>pdu_decoder.in
 pdu_decoder.out>framer.in receiver.out>pdu_counter.sent pdu_decoder.out>pdu_counter.decoded
 framer>from_framer cells>television television>from_television deframer.out>printer.print
-old_ax100.out>printer.print"""
+old_ax100.out>old_printer.print"""
 
 
 def generate():

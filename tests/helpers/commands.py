@@ -3,7 +3,9 @@
 
 import contextlib
 import io
+import json
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -27,6 +29,13 @@ PEERS = ("atest", "ffmpeg", "ffprobe", "gen_packets", "gr_satellites", "jt65code
 def thorough(*cases):
     """Marks these cases of a test for --thorough."""
     return [pytest.param(*case, marks=pytest.mark.thorough) for case in cases]
+
+
+def compiler_of_the_blocks():
+    """The compiler and its flags, as the build runs it."""
+    [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
+               if entry["file"].endswith("UnifiedSource.cc")]
+    return shlex.split(entry["command"].partition(" -o ")[0])
 
 
 def require(program):

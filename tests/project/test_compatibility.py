@@ -4,7 +4,6 @@
 import json
 import os
 import re
-import shlex
 import shutil
 import sys
 from pathlib import Path
@@ -15,7 +14,7 @@ from gnuradio import softrs
 from gnuradio.softrs._sim import results
 
 from captures import folder, recording
-from commands import BUILD, ROOT, execute, softrs_here
+from commands import BUILD, ROOT, compiler_of_the_blocks, execute, softrs_here
 from documents import snippets
 from examples import compile_all, printed_frames, run_in_window
 
@@ -94,9 +93,7 @@ def test_its_c_receiver_of_samples_runs_with_todays_library(headers):
 @every_release
 def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays(release):
     Path("blocks.cc").write_text(snippets(release / "programs.md", "cpp")[0])
-    [entry] = [entry for entry in json.loads((BUILD / "compile_commands.json").read_text())
-               if entry["file"].endswith("encoder_bb_impl.cc")]
-    defines = [flag for flag in shlex.split(entry["command"])
+    defines = [flag for flag in compiler_of_the_blocks()
                if flag.startswith("-D") and flag != "-DNDEBUG"]
     compiler = ["c++", "-std=c++17", *defines, "blocks.cc"]
     peers = execute("pkg-config", "--libs", "gnuradio-fec", "spdlog").stdout.split()
