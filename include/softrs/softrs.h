@@ -121,6 +121,14 @@ typedef struct softrs_decoder_options {
     int conditions;          /* graded: its work. The other algorithms do not read it */
 } softrs_decoder_options;
 
+/* Those of the paper's Algorithm 1. Zero chooses the paper's value, or one that suits the code. */
+typedef struct softrs_parameters {
+    int tau, L;
+    int tau_L; /* of tau errors, how many must lie among the L positions */
+    int s;     /* the multiplicity of the zeros of Q */
+    int ell;   /* the degree of Q in A and B, which is the most roots that it can have */
+} softrs_parameters;
+
 /* What a decoder made of its options. Fields that its algorithm lacks are zero. */
 typedef struct softrs_decoder_info {
     softrs_decoder_options options;
@@ -169,6 +177,14 @@ SOFTRS_API softrs_status softrs_decoder_configure(softrs_decoder *decoder,
                                                   const softrs_decoder_options *options,
                                                   softrs_error *error);
 
+/*
+ * Replaces tau and L, and for "reduced" sets the others, until the decoder is next configured. A
+ * choice for which Q need not exist is refused, and the decoder stays as it was.
+ */
+SOFTRS_API softrs_status softrs_decoder_set_parameters(softrs_decoder *decoder,
+                                                       const softrs_parameters *parameters,
+                                                       softrs_error *error);
+
 /* Shortens the frames that follow to `length` symbols, a multiple of interleave. */
 SOFTRS_API softrs_status softrs_decoder_set_length(softrs_decoder *decoder, size_t length,
                                                    softrs_error *error);
@@ -183,6 +199,14 @@ SOFTRS_API void softrs_decoder_keep_good_words(softrs_decoder *decoder, bool kee
  * kept, the words after a failed one get hard decoding only.
  */
 SOFTRS_API const softrs_result *softrs_word_results(const softrs_decoder *decoder);
+
+/* What the decoding of a frame took, summed over its words. */
+typedef struct softrs_cost {
+    int list_size; /* the codewords that it chose among */
+    int64_t work;  /* counted by a formula, in units of very roughly a nanosecond */
+} softrs_cost;
+
+SOFTRS_API softrs_cost softrs_last_cost(const softrs_decoder *decoder);
 
 /* Decodes m soft bits a symbol into `frame`. A symbol whose bits all say nothing is erased. */
 SOFTRS_API softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame);

@@ -28,10 +28,18 @@ public:
 
     void set_parameters(int tau, int L) override
     {
-        d_options.change([&](decoder_options &options) {
-            options.tau = tau;
-            options.L = L;
+        d_options.change([&](decoder_options &, softrs_parameters &parameters) {
+            parameters.tau = tau;
+            parameters.L = L;
         });
+    }
+
+    void set_parameters(const softrs_parameters &all) override { d_options.set_parameters(all); }
+
+    softrs_parameters parameters() const override
+    {
+        const softrs_decoder_info info = d_options.info();
+        return {info.options.tau, info.options.L, info.tau_L, info.s, info.ell};
     }
 
     int tau() const override { return d_options.info().options.tau; }

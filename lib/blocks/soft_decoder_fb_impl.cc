@@ -42,6 +42,10 @@ public:
     void set_effort(const std::string &effort) override { d_pool.options().set_effort(effort); }
     void set_keep_good_words(bool keep) override { d_pool.options().keep_good_words(keep); }
     void set_length_tag(const std::string &key) override { d_lengths.set(key); }
+    void set_parameters(const softrs_parameters &all) override
+    {
+        d_pool.options().set_parameters(all);
+    }
 
     const live_options &options() const override { return d_pool.options(); }
 

@@ -62,7 +62,11 @@ static softrs_decoder *random_reduced_decoder(const softrs_code *code)
         const softrs_decoder_options options = {
             .algorithm = "reduced", .tau = between(r / 2 + 1, r), .L = between(1, o->n)};
         softrs_decoder *const decoder = make_decoder(code, options);
-        if (decoder && softrs_decoder_describe(decoder)->conditions <= 700)
+        const bool chooses = decoder && below(2);
+        const softrs_parameters all = {options.tau, options.L, below(2) * below(options.L + 1),
+                                       below(2) * below(7), below(2) * below(20)};
+        if (decoder && !(chooses && softrs_decoder_set_parameters(decoder, &all, NULL)) &&
+            softrs_decoder_describe(decoder)->conditions <= 700)
             return decoder;
         softrs_decoder_destroy(decoder);
     }

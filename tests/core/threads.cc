@@ -25,8 +25,9 @@ std::vector<uint8_t> decode_all(decoder_pool &pool, const std::vector<float> &so
 }
 
 /* Two callers share a pool while a third thread moves an option between equivalent values. */
-bool threads_change_nothing(const decoder_options &options,
-                            const std::function<void(decoder_options &)> &toggle)
+bool threads_change_nothing(
+    const decoder_options &options,
+    const std::function<void(decoder_options &, softrs_parameters &)> &toggle)
 {
     const code rs = code::preset("jt65");
     std::mt19937 random(1); // NOLINT(cert-msc32-c,cert-msc51-cpp): the test is seeded
@@ -58,10 +59,13 @@ bool threads_change_nothing(const decoder_options &options,
 int main() // NOLINT(bugprone-exception-escape): an exception fails the test
 {
     const bool same =
-        threads_change_nothing(
-            {"auto", ""},
-            [](decoder_options &o) { o.effort = o.effort.empty() ? "normal" : ""; }) &&
-        threads_change_nothing({"reduced", ""}, [](decoder_options &o) { o.tau = o.tau ? 0 : 29; });
+        threads_change_nothing({"auto", ""},
+                               [](decoder_options &o, softrs_parameters &) {
+                                   o.effort = o.effort.empty() ? "normal" : "";
+                               }) &&
+        threads_change_nothing({"reduced", ""}, [](decoder_options &, softrs_parameters &p) {
+            p.tau = p.tau ? 0 : 29;
+        });
     std::puts(same ? "passed" : "FAILED: the threads' output differs");
     return same ? 0 : 1;
 }

@@ -29,6 +29,12 @@ public:
 
     /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
     virtual void set_length_tag(const std::string &key) = 0;
+
+    /*! Sets tau_L, s and ell too. They then outlast a change of tau and L alone. */
+    virtual void set_parameters(const softrs_parameters &all) = 0;
+
+    /*! Those in use. */
+    virtual softrs_parameters parameters() const = 0;
 };
 
 } // namespace gr::softrs

@@ -29,6 +29,9 @@ public:
 
     /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
     virtual void set_length_tag(const std::string &key) = 0;
+
+    /*! Takes effect between frames. A refused choice throws and changes nothing. */
+    virtual void set_parameters(const softrs_parameters &all) = 0;
 };
 
 } // namespace gr::softrs

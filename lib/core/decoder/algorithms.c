@@ -46,9 +46,9 @@ static const algorithm algorithms[] = {
      cascade_search},
     {"hard", 0, CHANGED_ETA, NULL, NULL},
     {"gmd", TAKES_GUARD, CHANGED_ETA, NULL, run_gmd},
-    {"reduced", TAKES_TAU | TAKES_L, CHANGED_ETA, plan_reduced, run_reduced},
-    {"graded", TAKES_CONDITIONS, CHANGED_ETA, plan_graded, run_graded},
-    {"wu", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, run_wu},
+    {"reduced", TAKES_TAU | TAKES_L | FINDS_LOCATORS, CHANGED_ETA, plan_reduced, run_reduced},
+    {"graded", TAKES_CONDITIONS | FINDS_LOCATORS, CHANGED_ETA, plan_graded, run_graded},
+    {"wu", FINDS_LOCATORS | TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, run_wu},
     {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, run_gs},
     {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, run_kv},
 };
@@ -69,8 +69,8 @@ const char *softrs_stage_name(softrs_stage stage)
 }
 
 /* Not `conditions`: it lies in what was padding, where an older caller may have left anything. */
-static softrs_status check_applicable(const softrs_decoder_options *o, const algorithm *a,
-                                      softrs_error *error)
+static softrs_status check_applicable(const softrs_decoder_options *o, const softrs_parameters *p,
+                                      const algorithm *a, softrs_error *error)
 {
     const struct {
         bool given;
@@ -81,6 +81,9 @@ static softrs_status check_applicable(const softrs_decoder_options *o, const alg
         {o->max_false_accept != 0, TAKES_GUARD, "max_false_accept", "auto and gmd"},
         {o->tau != 0, TAKES_TAU, "tau", "reduced, wu and gs"},
         {o->L != 0, TAKES_L, "L", "reduced"},
+        {p->tau_L != 0, TAKES_L, "tau_L", "reduced"},
+        {p->s != 0, TAKES_L, "s", "reduced"},
+        {p->ell != 0, TAKES_L, "ell", "reduced"},
         {o->multiplicity_sum != 0, TAKES_SUM, "multiplicity_sum", "kv"},
     };
     for (size_t i = 0; i < sizeof uses / sizeof *uses; i++)
@@ -91,8 +94,8 @@ static softrs_status check_applicable(const softrs_decoder_options *o, const alg
     return SOFTRS_OK;
 }
 
-softrs_status check_decoder_options(const softrs_decoder_options *o, const algorithm **found,
-                                    effort *level, softrs_error *error)
+softrs_status check_decoder_options(const softrs_decoder_options *o, const softrs_parameters *p,
+                                    const algorithm **found, effort *level, softrs_error *error)
 {
     *found = NULL;
     for (size_t i = 0; i < sizeof algorithms / sizeof *algorithms; i++)
@@ -115,5 +118,5 @@ softrs_status check_decoder_options(const softrs_decoder_options *o, const algor
         return REFUSE(error, SOFTRS_INVALID,
                       "max_false_accept = %g must be from 1e-300 to 1, where 1 turns the guard off",
                       o->max_false_accept);
-    return check_applicable(o, *found, error);
+    return check_applicable(o, p, *found, error);
 }

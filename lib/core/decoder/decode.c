@@ -164,14 +164,17 @@ static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *f
 {
     const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
     word_buffers own;
-    work spent = 0;
     bool lost = false;
+    d->cost = (softrs_cost){0};
     for (size_t word = 0; word < depth; word++) {
         load_word(d, in, (int)word, &own);
         copy_strided(frame + word, depth, d->word.symbols, 1, n, 1);
         if (depth > 1)
             memcpy(d->undo + word * n, d->word.symbols, n);
-        d->results[word] = decode_word(d, lost ? EFFORT_NONE : d->effort, frame + word, &spent);
+        d->judge.count = 0;
+        d->results[word] =
+            decode_word(d, lost ? EFFORT_NONE : d->effort, frame + word, &d->cost.work);
+        d->cost.list_size += max_int(d->judge.count, d->results[word].ok);
         lost |= !d->results[word].ok && !d->keeps_good_words;
     }
     for (size_t word = 0; lost && word < depth; word++)
@@ -198,6 +201,11 @@ bool decoder_must_stop(const softrs_decoder *d)
 const softrs_result *softrs_word_results(const softrs_decoder *decoder)
 {
     return decoder->results;
+}
+
+softrs_cost softrs_last_cost(const softrs_decoder *decoder)
+{
+    return decoder->cost;
 }
 
 softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
@@ -268,11 +276,13 @@ softrs_status softrs_decode_symbols(softrs_decoder *decoder, const uint8_t *symb
 {
     *result = FAILED;
     const softrs_status status = check_frame(decoder->code, symbols, error);
-    if (status)
+    if (status) {
         memset(decoder->results, 0, sizeof decoder->results);
-    else
+        decoder->cost = (softrs_cost){0};
+    } else {
         *result = decode_frame(
             decoder, &(input){.symbols = symbols, .eta = eta, .erasures = erasures}, frame);
+    }
     return status;
 }
 

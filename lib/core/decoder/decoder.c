@@ -24,11 +24,21 @@ static void describe(softrs_decoder *d)
     d->info.conditions = shown.conditions;
 }
 
+static softrs_status make_plan(const algorithm *a, const softrs_code *code,
+                               const softrs_decoder_options *options, const softrs_parameters *p,
+                               list_plan *plan, softrs_error *error)
+{
+    if (p->tau_L || p->s || p->ell)
+        return plan_chosen(code, p, plan, error);
+    return a->plan ? a->plan(code, options, plan, error) : SOFTRS_OK;
+}
+
 /* Options that suit the full code but not its present length give way to that length's defaults. */
 static void plan_for_length(softrs_decoder *d)
 {
     static const softrs_decoder_options defaults = {0};
-    if (d->algorithm->plan && d->algorithm->plan(d->code, &d->asked, &d->own.plan, NULL))
+    if (d->algorithm->plan &&
+        make_plan(d->algorithm, d->code, &d->asked, &d->parameters, &d->own.plan, NULL))
         d->algorithm->plan(d->code, &defaults, &d->own.plan, NULL);
     if (d->algorithm->traits & TAKES_GUARD)
         guard_configure(&d->judge.guard, d->code, d->asked.max_false_accept);
@@ -37,33 +47,49 @@ static void plan_for_length(softrs_decoder *d)
     describe(d);
 }
 
-softrs_status softrs_decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
-                                       softrs_error *error)
+static softrs_status configure(softrs_decoder *d, softrs_decoder_options o,
+                               const softrs_parameters *parameters, softrs_error *error)
 {
-    softrs_decoder_options o;
-    softrs_status status = read_options(&o, sizeof o, options, error);
-    if (status)
-        return status;
     if (!o.algorithm && d->algorithm)
         o.algorithm = d->algorithm->name;
     const algorithm *found;
     effort level;
-    if ((status = check_decoder_options(&o, &found, &level, error)))
+    softrs_status status = check_decoder_options(&o, parameters, &found, &level, error);
+    if (status)
         return status;
     if (d->algorithm && found != d->algorithm)
         return REFUSE(error, SOFTRS_INVALID,
                       "algorithm = \"%s\", but this decoder is \"%s\"; make a new one", found->name,
                       d->algorithm->name);
     list_plan plan;
-    if (found->plan && (status = found->plan(d->full_code, &o, &plan, error)))
+    if ((status = make_plan(found, d->full_code, &o, parameters, &plan, error)))
         return status;
 
     d->algorithm = found;
     d->effort = level;
+    d->parameters = *parameters;
     d->asked = o;
     d->asked.algorithm = d->asked.effort = NULL; /* the caller's strings need not last */
     plan_for_length(d);
     return SOFTRS_OK;
+}
+
+softrs_status softrs_decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
+                                       softrs_error *error)
+{
+    softrs_decoder_options o;
+    const softrs_status status = read_options(&o, sizeof o, options, error);
+    return status ? status : configure(d, o, &(softrs_parameters){.tau = o.tau, .L = o.L}, error);
+}
+
+softrs_status softrs_decoder_set_parameters(softrs_decoder *d, const softrs_parameters *parameters,
+                                            softrs_error *error)
+{
+    softrs_decoder_options o = d->asked;
+    o.effort = d->info.options.effort;
+    o.tau = parameters->tau;
+    o.L = parameters->L;
+    return configure(d, o, parameters, error);
 }
 
 softrs_status softrs_decoder_set_length(softrs_decoder *d, size_t length, softrs_error *error)

@@ -27,7 +27,8 @@ enum {
     TAKES_SUM = 16,
     SEARCHES_BITS = 32,
     LISTS_PAST_HARD = 64, /* its list is not cut short by the hard decoder's answer */
-    TAKES_CONDITIONS = 128
+    TAKES_CONDITIONS = 128,
+    FINDS_LOCATORS = 256 /* by one call of search_locators() */
 };
 
 typedef struct algorithm {
@@ -48,17 +49,20 @@ struct softrs_decoder {
     softrs_code *code; /* at the present length */
     const algorithm *algorithm;
     softrs_decoder_options asked;
+    softrs_parameters parameters; /* as asked; tau and L repeat the options' */
     softrs_decoder_info info;
     effort effort;
     workspaces own;
 
     bool keeps_good_words;
+    softrs_cost cost;
     softrs_result results[SOFTRS_MAX_INTERLEAVE];
     uint8_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
 };
 
 /* Finds the algorithm, and refuses options that it lacks or that are out of range. */
-softrs_status check_decoder_options(const softrs_decoder_options *options, const algorithm **found,
+softrs_status check_decoder_options(const softrs_decoder_options *options,
+                                    const softrs_parameters *parameters, const algorithm **found,
                                     effort *level, softrs_error *error);
 
 const char *effort_name(effort level);

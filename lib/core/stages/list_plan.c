@@ -10,12 +10,7 @@ enum { DEFAULT_CONDITIONS = 300 };
 /* The work of the paper's L = 25. */
 enum { GRADED_CONDITIONS = 250 };
 
-static int conditions_of(int points, int s)
-{
-    return points * s * (s + 1) / 2;
-}
-
-static int derive_tau_L(const softrs_code *code, int tau, int L)
+int least_tau_L(const softrs_code *code, int tau, int L)
 {
     return (int)sqrt((double)L * (2 * tau - code->r - 1)) + 1;
 }
@@ -26,16 +21,28 @@ static bool fits_workspace(int ell, int conditions, int x_degree, int terms)
            WORKSPACE_BYTES;
 }
 
-/* The smallest s, then the smallest ell, that leave more unknowns than conditions. */
+int unknowns_of(const softrs_code *code, const list_plan *p)
+{
+    const int w = 2 * p->tau - code->r - 1;
+    return (p->ell + 1) * p->s * p->tau_L - w * p->ell * (p->ell + 1) / 2;
+}
+
+/* The smallest s, then the smallest ell, that leave more unknowns than conditions; if not set. */
 static bool choose_multiplicity(const softrs_code *code, list_plan *p, int max_conditions,
                                 bool ell_from_s)
 {
-    const int w = 2 * p->tau - code->r - 1;
-    for (p->s = 1; (p->conditions = conditions_of(p->L, p->s)) <= max_conditions; p->s++)
-        for (p->ell = 1; p->ell <= MAX_ELL && w * (p->ell - 1) < p->s * p->tau_L; p->ell++)
-            if ((p->ell + 1) * p->s * p->tau_L - w * p->ell * (p->ell + 1) / 2 > p->conditions &&
-                (!ell_from_s || p->ell >= p->s))
+    const int w = 2 * p->tau - code->r - 1, s = p->s, ell = p->ell;
+    const int most_s = s ? s : max_conditions;
+    for (p->s = max_int(s, 1);
+         p->s <= most_s && (p->conditions = conditions_of(p->L, p->s)) <= max_conditions; p->s++) {
+        /* A larger ell than this has fewer unknowns. */
+        const int most_ell = ell ? ell
+                             : w ? min_int(MAX_ELL, (p->s * p->tau_L - 1) / w + 1)
+                                 : MAX_ELL;
+        for (p->ell = ell ? ell : ell_from_s ? p->s : 1; p->ell <= most_ell; p->ell++)
+            if (unknowns_of(code, p) > p->conditions)
                 return true;
+    }
     return false;
 }
 
@@ -50,6 +57,7 @@ static bool rational_fits(const softrs_code *code, const list_plan *p)
 static bool fit_wu_within(const softrs_code *code, int max_conditions, list_plan *plan)
 {
     plan->tau_L = plan->max_errors = plan->tau;
+    plan->s = plan->ell = 0;
     return choose_multiplicity(code, plan, max_conditions, true) && rational_fits(code, plan);
 }
 
@@ -66,10 +74,11 @@ bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan)
     return wider.tau > code->r / 2 + 1;
 }
 
-static bool fit_tau_L(const softrs_code *code, int tau, int L, int tau_L, int max_conditions,
-                      list_plan *plan)
+bool fit_parameters(const softrs_code *code, const softrs_parameters *asked, int max_conditions,
+                    list_plan *plan)
 {
-    *plan = (list_plan){.tau = tau, .L = L, .tau_L = tau_L, .max_errors = tau};
+    const int tau = asked->tau, L = asked->L;
+    *plan = (list_plan){tau, L, asked->tau_L, asked->s, asked->ell, .max_errors = tau};
     if (!choose_multiplicity(code, plan, max_conditions, false))
         return false;
     /* No plan that passes the test above covers d errors or more. */
@@ -83,15 +92,18 @@ static bool fit_tau_L(const softrs_code *code, int tau, int L, int tau_L, int ma
 static bool fit_reduced(const softrs_code *code, int tau, int L, int max_conditions,
                         list_plan *plan)
 {
-    const int tau_L = derive_tau_L(code, tau, L);
-    return tau_L <= min_int(tau, L) && fit_tau_L(code, tau, L, tau_L, max_conditions, plan);
+    const int tau_L = least_tau_L(code, tau, L);
+    return tau_L <= min_int(tau, L) &&
+           fit_parameters(code, &(softrs_parameters){tau, L, tau_L, 0, 0}, max_conditions, plan);
 }
 
 /* Where sqrt(L * w) falls just short of the least tau_L, that takes a huge s. The next is cheap. */
 static bool fit_next_tau_L(const softrs_code *code, int tau, int L, list_plan *plan)
 {
-    const int least = derive_tau_L(code, tau, L), past_hard = code->r / 2 + 1;
-    return least <= min_int(tau, L) && fit_tau_L(code, tau, L, least + 1, MAX_CONDITIONS, plan) &&
+    const int least = least_tau_L(code, tau, L), past_hard = code->r / 2 + 1;
+    return least <= min_int(tau, L) &&
+           fit_parameters(code, &(softrs_parameters){tau, L, least + 1, 0, 0}, MAX_CONDITIONS,
+                          plan) &&
            plan_covers(plan, past_hard, min_int(past_hard, L));
 }
 
@@ -141,7 +153,7 @@ static softrs_status explain_reduced(const softrs_code *code, int tau, int L, so
                       advice);
     tau = tau ? tau : code->r / 2 + 1;
     L = L ? L : 2 * tau - code->r;
-    const int tau_L = derive_tau_L(code, tau, L);
+    const int tau_L = least_tau_L(code, tau, L);
     if (tau_L > min_int(tau, L))
         return REFUSE(error, SOFTRS_INVALID,
                       "tau = %d with L = %d needs tau_L = %d errors among the L positions, which "

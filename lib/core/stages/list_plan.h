@@ -24,6 +24,25 @@ softrs_status plan_gs(const softrs_code *code, const softrs_decoder_options *opt
 softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *options,
                       list_plan *plan, softrs_error *error);
 
+/* The reduced decoder, with some of tau_L, s and ell chosen. */
+softrs_status plan_chosen(const softrs_code *code, const softrs_parameters *asked, list_plan *plan,
+                          softrs_error *error);
+
+/* The paper's tau_L: the least for which some s and ell make Q exist. */
+int least_tau_L(const softrs_code *code, int tau, int L);
+
+/* The coefficients that Q is sure to have, whatever the word. */
+int unknowns_of(const softrs_code *code, const list_plan *plan);
+
+/* With tau, L and tau_L as asked; s and ell too, or where they are 0 the least that serve. */
+bool fit_parameters(const softrs_code *code, const softrs_parameters *asked, int max_conditions,
+                    list_plan *plan);
+
+static inline int conditions_of(int points, int s)
+{
+    return points * s * (s + 1) / 2;
+}
+
 /* Wu's decoder at the largest radius past (n - k) / 2 that fits within the conditions, if any. */
 bool fit_widest_wu(const softrs_code *code, int max_conditions, list_plan *plan);
 

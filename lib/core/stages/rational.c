@@ -73,13 +73,19 @@ work search_locators(received_word *word, judge *j, interpolator *lists, const g
     const int w1 = plan->tau - h, w2 = plan->tau - d + h;
     const curve_shape shape = {plan->ell, w2 - w1, plan->needed - 1 - plan->ell * w1,
                                plan->conditions};
-    const curve q =
-        interpolate(&code->gf, &code->run, &shape, lists->points, plan->L, lists->workspace);
-    find_series_roots(&code->gf, &code->run, &q, 2 * plan->max_errors - d + 1, &lists->roots);
+    locator_search *const found = &lists->locators;
+    found->L = plan->L;
+    found->count = 0;
+    found->q = interpolate(&code->gf, &code->run, &shape, lists->points, plan->L, lists->workspace);
+    find_series_roots(&code->gf, &code->run, &found->q, 2 * plan->max_errors - d + 1,
+                      &lists->roots);
     for (int i = 0; i < lists->roots.count; i++) {
-        polynomial a, b;
-        if (rational_of(code, lists->roots.terms[i], shape.y_weight, plan->max_errors - h, &a, &b))
-            propose_locator(word, j, &a, &b, stage);
+        fraction *const pair = &found->pairs[found->count];
+        if (rational_of(code, lists->roots.terms[i], shape.y_weight, plan->max_errors - h, &pair->a,
+                        &pair->b)) {
+            propose_locator(word, j, &pair->a, &pair->b, stage);
+            found->count++;
+        }
     }
     return interpolation_work(plan->conditions, plan->ell);
 }

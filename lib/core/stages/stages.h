@@ -20,9 +20,21 @@ static inline work key_equation_work(const softrs_code *code)
 work gmd_search(received_word *word, judge *j);
 work chase_search(received_word *word, judge *j, work budget);
 
-/* The workspace of the list decoders, which keeps nothing about a word between calls. */
+typedef struct fraction {
+    polynomial a, b;
+} fraction;
+
+/* What search_locators() last went through. */
+typedef struct locator_search {
+    fraction pairs[MAX_ELL]; /* Q's roots are among them */
+    int count, L;
+    curve q;
+} locator_search;
+
+/* The workspace of the list decoders. None reads what an earlier call left about a word. */
 typedef struct interpolator {
     _Alignas(BLOCK) uint8_t workspace[WORKSPACE_BYTES];
+    locator_search locators;
     curve_point points[MAX_CONDITIONS];
     series_roots roots;
     int multipliers_length; /* the code length that multipliers[] is for */
