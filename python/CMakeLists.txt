@@ -3,6 +3,12 @@ find_package(pybind11 REQUIRED)
 
 pybind11_add_module(_softrs NO_EXTRAS
   bindings/arrays.cc bindings/blocks.cc bindings/links.cc bindings/module.cc)
+# Only simulations draw noise, so no library exports it.
+set(noise ${PROJECT_SOURCE_DIR}/lib/noise)
+target_sources(_softrs PRIVATE ${noise}/tilted_noise.c)
+target_include_directories(_softrs PRIVATE ${noise})
+set_source_files_properties(${noise}/tilted_noise.c
+  PROPERTIES COMPILE_OPTIONS "-ffp-contract=off;-fno-math-errno")
 target_link_libraries(_softrs PRIVATE gnuradio-softrs softrs_pool)
 target_link_options(_softrs PRIVATE ${only_needed})
 # Bindings see each other's classes only if their pybind11 settings agree. A GNU Radio that changes

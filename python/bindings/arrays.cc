@@ -1,9 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
 #include "decoder_pool.h"
+#include "tilted_noise.h"
 #include <gnuradio/softrs/constellation.h>
 #include <pybind11/numpy.h>
 #include <softrs/sync.h>
+#include <softrs/trace.h>
 
 namespace gr::softrs
 {
@@ -81,6 +83,51 @@ array<float> demap(const constellation &of, const array<std::complex<float>> &po
     return llrs;
 }
 
+/* The bins' middles, in deviations past the face, and their true chances. */
+py::tuple noise_bins(double distance)
+{
+    std::vector<double> middles(NOISE_BINS), chances(NOISE_BINS);
+    for (size_t bin = 0; bin < NOISE_BINS; bin++)
+        middles[bin] = (double(bin) - 0.5) / BINS_PER_DEVIATION - BIN_REACH;
+    bin_chances(distance, chances.data());
+    return py::make_tuple(middles, chances);
+}
+
+/* Returns what is received, each frame's log weight, and its tallies if they are wanted. */
+py::tuple tilted_noise(const code &rs, const array<float> &points, double sigma,
+                       const array<double> &tilts, const array<uint8_t> &bits, size_t count,
+                       int first_word, uint64_t seed, bool with_tallies)
+{
+    int width = 1;
+    while (width < MAX_CARRIER_BITS && 1 << width < points.shape(0))
+        width++;
+    if (points.shape(0) != 1 << width || points.shape(1) < 1 || points.shape(1) > 2 ||
+        tilts.size() != py::ssize_t(2) * NOISE_BINS || bits.size() > INT32_MAX ||
+        size_t(bits.size() / width * width) < count * size_t(rs.frame_bits()))
+        throw std::invalid_argument("expected a carrier's points, two tilts, and the frames' bits");
+    const softrs_code_options &o = rs.options();
+    const tilted_channel channel{points.data(), width,        int(points.shape(1)),
+                                 sigma,         o.m,          o.n,
+                                 o.interleave,  tilts.data(), tilts.data() + NOISE_BINS};
+    const auto carriers = size_t(bits.size() / width);
+    array<float> received(py::array::ShapeContainer{carriers * size_t(channel.dimensions)});
+    array<double> log_weights(py::array::ShapeContainer{count});
+    array<uint16_t> tallies({with_tallies ? count : 0, size_t(2), size_t(NOISE_BINS)});
+    const tilted_frames frames{count,
+                               carriers,
+                               first_word,
+                               bits.data(),
+                               received.mutable_data(),
+                               log_weights.mutable_data(),
+                               with_tallies ? tallies.mutable_data() : nullptr};
+    {
+        const py::gil_scoped_release unlocked;
+        if (!add_tilted_noise(&channel, &frames, seed))
+            throw std::bad_alloc();
+    }
+    return py::make_tuple(received, log_weights, tallies);
+}
+
 /* The delay. */
 int find_alignment(const code &rs, const array<float> &soft)
 {
@@ -130,9 +177,11 @@ private:
 class batch_decoder
 {
 public:
-    batch_decoder(const code &rs, const decoder_options &options, int threads, bool keep_good_words)
+    batch_decoder(const code &rs, const decoder_options &options,
+                  const softrs_parameters &parameters, int threads, bool keep_good_words)
         : d_code(rs), d_pool(rs, options, threads)
     {
+        d_pool.options().set_parameters(parameters);
         d_pool.options().keep_good_words(keep_good_words);
     }
 
@@ -183,22 +232,23 @@ public:
                         int word)
     {
         const auto n = size_t(d_code.options().n);
-        const uint8_t *in = optional_rows<uint8_t>(symbols, 1, d_code.frame_symbols());
-        const float *eta_in = optional_rows(eta, 1, d_code.frame_symbols());
         std::vector<uint8_t> words(n * SOFTRS_MAX_LIST);
         size_t count = 0;
-        softrs_error error;
-        softrs_status status = SOFTRS_OK;
-        {
-            const py::gil_scoped_release unlocked;
-            d_pool.run(0, 1, [&](softrs_decoder *decoder, size_t) {
-                status = softrs_list(decoder, in, eta_in, word, words.data(), &count, &error);
-                return softrs_result{};
-            });
-        }
-        if (status)
-            throw std::invalid_argument(error.message);
+        on_word(softrs_list, symbols, eta, word, words.data(), &count);
         return array<uint8_t>({count, n}, words.data());
+    }
+
+    /* The rows of softrs_trace, in its order. */
+    py::list trace(const array<uint8_t> &symbols, const std::optional<array<float>> &eta, int word)
+    {
+        softrs_trace *t = nullptr;
+        on_word(softrs_trace_create, symbols, eta, word, &t);
+        const std::unique_ptr<softrs_trace, destroyer<softrs_trace_destroy>> owner(t);
+        py::list steps;
+        for (const softrs_rows &rows :
+             {t->points, t->syndrome, t->h1, t->h2, t->positions, t->q, t->a, t->b, t->codewords})
+            steps.append(array<uint8_t>({rows.count, rows.width}, rows.bytes));
+        return steps;
     }
 
     /* For a thread that signals do not reach: what it is decoding raises KeyboardInterrupt. */
@@ -207,9 +257,26 @@ public:
     py::dict info() const { return described(d_pool.options().info()); }
 
 private:
+    template <class Function, class... Outputs>
+    void on_word(Function function, const array<uint8_t> &symbols,
+                 const std::optional<array<float>> &eta, int word, Outputs... outputs)
+    {
+        const uint8_t *in = optional_rows<uint8_t>(symbols, 1, d_code.frame_symbols());
+        const float *eta_in = optional_rows(eta, 1, d_code.frame_symbols());
+        const py::gil_scoped_release unlocked;
+        checked([&](softrs_error *error) {
+            softrs_status status = SOFTRS_OK;
+            d_pool.run(0, 1, [&](softrs_decoder *decoder, size_t) {
+                status = function(decoder, in, eta_in, word, outputs..., error);
+                return softrs_result{};
+            });
+            return status;
+        });
+    }
+
     /*
-     * Returns codewords, and the stages and corrections of frames and then of words. Ctrl-C is
-     * heard between time slices.
+     * Returns codewords, the stages and corrections of frames and then of words, and each frame's
+     * list size and work. Ctrl-C is heard between time slices.
      */
     template <class Decode>
     py::tuple run(size_t rows, Decode decode_one)
@@ -217,10 +284,15 @@ private:
         const auto n = size_t(d_code.frame_symbols()), depth = size_t(d_code.options().interleave);
         array<uint8_t> frames({rows, n});
         verdicts of_frames(rows), of_words(depth > 1 ? rows * depth : 0);
-        const decoder_pool::job job = [&, out = frames.mutable_data()](softrs_decoder *decoder,
-                                                                       size_t i) {
+        array<int64_t> costs({rows, size_t(2)});
+        const decoder_pool::job job = [&, out = frames.mutable_data(),
+                                       spent = costs.mutable_data()](softrs_decoder *decoder,
+                                                                     size_t i) {
             const softrs_result result = decode_one(decoder, i, out + i * n);
+            const softrs_cost cost = softrs_last_cost(decoder);
             of_frames.set(i, result);
+            spent[2 * i] = cost.list_size;
+            spent[2 * i + 1] = cost.work;
             for (size_t word = 0; depth > 1 && word < depth; word++)
                 of_words.set(i * depth + word, softrs_word_results(decoder)[word]);
             return result;
@@ -232,7 +304,7 @@ private:
             done = d_pool.run(done, rows, job);
         }
         return py::make_tuple(frames, of_frames.arrays(),
-                              (depth > 1 ? of_words : of_frames).arrays());
+                              (depth > 1 ? of_words : of_frames).arrays(), costs);
     }
 
     const code d_code;
@@ -247,17 +319,25 @@ void bind_arrays(py::module_ &module)
     module.def("encode", &encode);
     module.def("reliability", &reliability);
     module.def("demap", &demap);
+    module.def("noise_bins", &noise_bins);
+    module.def("tilted_noise", &tilted_noise);
     module.def("find_alignment", &find_alignment);
     module.def("find_shift", &find_shift);
 
     py::class_<batch_decoder>(module, "BatchDecoder")
-        .def(py::init<const code &, const decoder_options &, int, bool>())
+        .def(py::init([](const code &rs, decoder_options options, int threads, bool keep_good_words,
+                         maybe_int tau_L, maybe_int s, maybe_int ell) {
+            const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
+            return std::make_unique<batch_decoder>(rs, options, parameters, threads,
+                                                   keep_good_words);
+        }))
         .def("decode", &batch_decoder::decode)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
         .def("decode_powers", &batch_decoder::decode_powers)
         .def("decode_symbols", &batch_decoder::decode_symbols)
         .def("interrupt", &batch_decoder::interrupt)
         .def("list", &batch_decoder::list)
+        .def("trace", &batch_decoder::trace)
         .def("info", &batch_decoder::info);
 }
 

@@ -6,6 +6,7 @@
 #include <optional>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <utility>
 
 namespace gr::softrs
 {
@@ -53,6 +54,14 @@ inline decoder_options options_from(const std::string &algorithm, const maybe_te
             or_default("L", L),
             or_default("multiplicity_sum", multiplicity_sum),
             or_default("conditions", conditions)};
+}
+
+/*! Takes tau and L out of the options, as they can depend on the others to be allowed. */
+inline softrs_parameters take_parameters(decoder_options &options, maybe_int tau_L, maybe_int s,
+                                         maybe_int ell)
+{
+    return {std::exchange(options.tau, 0), std::exchange(options.L, 0), or_default("tau_L", tau_L),
+            or_default("s", s), or_default("ell", ell)};
 }
 
 inline py::dict described(const softrs_decoder_info &i)

@@ -204,24 +204,30 @@ void bind_stream_decoders(py::module_ &module)
         .def(py::init([](const code &rs, maybe_int tau, maybe_int L, const std::string &algorithm,
                          const maybe_text &effort, maybe_real max_false_accept,
                          maybe_int multiplicity_sum, maybe_int conditions, maybe_int interleave,
-                         const std::string &frame_tag, bool keep, const std::string &length_tag) {
+                         const std::string &frame_tag, bool keep, const std::string &length_tag,
+                         maybe_int tau_L, maybe_int s, maybe_int ell) {
+                 decoder_options options = options_from(algorithm, effort, max_false_accept, tau, L,
+                                                        multiplicity_sum, conditions);
+                 const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
                  const auto block =
-                     list_decoder::make(at_depth(rs, interleave),
-                                        options_from(algorithm, effort, max_false_accept, tau, L,
-                                                     multiplicity_sum, conditions),
-                                        frame_tag);
+                     list_decoder::make(at_depth(rs, interleave), options, frame_tag);
+                 block->set_parameters(parameters);
                  return with_length_tag(length_tag, keeping(keep, block));
              }),
              py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
              py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
              unset("multiplicity_sum"), unset("conditions"), unset("interleave"),
-             frame_tag_argument(), keep_argument(), length_tag_argument())
+             frame_tag_argument(), keep_argument(), length_tag_argument(), unset("tau_L"),
+             unset("s"), unset("ell"))
         .def(
             "set_parameters",
-            [](list_decoder &self, maybe_int tau, maybe_int L) {
-                self.set_parameters(or_default("tau", tau), or_default("L", L));
+            [](list_decoder &self, maybe_int tau, maybe_int L, maybe_int tau_L, maybe_int s,
+               maybe_int ell) {
+                self.set_parameters({or_default("tau", tau), or_default("L", L),
+                                     or_default("tau_L", tau_L), or_default("s", s),
+                                     or_default("ell", ell)});
             },
-            py::arg("tau"), py::arg("L"))
+            py::arg("tau"), py::arg("L"), unset("tau_L"), unset("s"), unset("ell"))
         .def(
             "set_tau",
             [](list_decoder &self, maybe_int tau) {
@@ -235,25 +241,32 @@ void bind_stream_decoders(py::module_ &module)
             },
             py::arg("L"))
         .def("tau", &list_decoder::tau)
-        .def("L", &list_decoder::L);
+        .def("L", &list_decoder::L)
+        .def("tau_L", [](const list_decoder &self) { return self.parameters().tau_L; })
+        .def("s", [](const list_decoder &self) { return self.parameters().s; })
+        .def("ell", [](const list_decoder &self) { return self.parameters().ell; });
 
     block_class<soft_decoder_fb> soft(module, "soft_decoder_fb",
                                       "Decodes n * m soft bits into k symbols.");
-    def_decoder_init<int, maybe_int, std::string, maybe_text, bool, py::object, bool, std::string>(
+    def_decoder_init<int, maybe_int, std::string, maybe_text, bool, py::object, bool, std::string,
+                     maybe_int, maybe_int, maybe_int>(
         soft,
-        [](const code &rs, const decoder_options &options, int threads, maybe_int interleave,
+        [](const code &rs, decoder_options options, int threads, maybe_int interleave,
            const std::string &frame_tag, const maybe_text &input, bool keep,
-           const py::object &points, bool symbol_map, const std::string &length_tag) {
+           const py::object &points, bool symbol_map, const std::string &length_tag,
+           maybe_int tau_L, maybe_int s, maybe_int ell) {
+            const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
             const auto block = with_points_or(
                 input_called(input), "input", input, points, symbol_map, [&](const auto &kind) {
                     return soft_decoder_fb::make(at_depth(rs, interleave), options, threads,
                                                  frame_tag, kind);
                 });
+            block->set_parameters(parameters);
             return with_length_tag(length_tag, keeping(keep, block));
         },
         py::arg("threads") = 1, unset("interleave"), frame_tag_argument(), unset("input"),
         keep_argument(), unset("constellation"), py::arg("symbol_map") = true,
-        length_tag_argument());
+        length_tag_argument(), unset("tau_L"), unset("s"), unset("ell"));
     soft.def("set_effort", &soft_decoder_fb::set_effort, py::arg("effort"));
 }
 

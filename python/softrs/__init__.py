@@ -4,6 +4,7 @@
 from . import grc
 from ._bench.ber_curve import ber_curve
 from ._bench.frame_monitor import frame_monitor
+from ._bounds import bounds
 from ._code import Code
 from ._constellation import constellation_points, demap
 from ._decoder import Decoder, Result, reliability
@@ -31,10 +32,12 @@ from ._softrs import (
 )
 from ._softrs import version as _version
 from ._sweep import Sweep, sweep
+from ._trace import Trace
 
 __version__ = _version()
 __all__ = [
-    "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "Sweep", "ax100_deframer",
+    "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "Sweep", "Trace",
+    "ax100_deframer", "bounds",
     "ber_curve", "ccsds_deframer", "constellation_points", "deframer", "demap", "dvbt_decoder",
     "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder", "fec_encoder",
     "frame_monitor", "frame_sync", "framer", "grc", "links", "noise_amplitude", "presets",

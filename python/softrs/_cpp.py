@@ -9,7 +9,7 @@ from typing import Any
 from . import _softrs, grc
 from ._code import Code
 from ._constellation import points_and_map
-from ._decoder import OPTIONS, options_of
+from ._decoder import OPTIONS, PARAMETERS, options_of
 from ._editor import (block_of, code_text, constellation_text, declare_as, is_in_hier_block,
                       value_of, variables_of)
 from ._link import LINK_OPTIONS
@@ -77,10 +77,17 @@ def defined_code(given: Any) -> str:
 
 
 def decoder(given: Any) -> str:
+    """A block that has all of the reduced decoder's parameters gets them by set_parameters()."""
     algorithm = str(given["algorithm"])
+    later = ("tau", "L", *PARAMETERS) if algorithm == "reduced" and "ell" in given.keys() else ()
     return _struct("gr::softrs::decoder_options", {"algorithm": literal(algorithm), **{
         name: value(given[name]) for name in OPTIONS
-        if name in options_of(algorithm) and name in given.keys()}})
+        if name in options_of(algorithm) and name in given.keys() and name not in later}})
+
+
+def set_parameters(given: Any) -> str:
+    values = ", ".join(f"int({value(given[name])})" for name in ("tau", "L", *PARAMETERS))
+    return f"set_parameters(softrs_parameters{{{values}}})"
 
 
 def constellation(given: Any) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import os
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,17 +13,32 @@ from numpy.typing import ArrayLike, NDArray
 from . import _softrs
 from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows, warn_of_one_sign
 from ._code import Code, shortening_advice
+from ._trace import Trace
 
-OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum", "conditions")
+# The reduced decoder's. They suit one length of a code, so receivers of links do not take them.
+PARAMETERS = ("tau_L", "s", "ell")
+OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum", "conditions", *PARAMETERS)
 
+Integers = NDArray[np.int64]
 _StagesAndCounts = tuple[Bytes, NDArray[np.int32]]
 
 
-def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
-    for unknown in options.keys() - OPTIONS:
+def check_option_names(names: Iterable[str]) -> None:
+    for unknown in set(names).difference(OPTIONS):
         raise TypeError(f"there is no option {unknown!r}; the decoder's are {', '.join(OPTIONS)}, "
                         "and a link's go to softrs.Link")
-    return _softrs.DecoderOptions(algorithm, **options)
+
+
+def without_parameters(options: dict[str, Any]) -> dict[str, Any]:
+    for name in PARAMETERS:
+        if options.get(name) is not None:
+            raise ValueError(f"{name} = {options[name]} is for a bare code; leave it out")
+    return {name: value for name, value in options.items() if name not in PARAMETERS}
+
+
+def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
+    check_option_names(options)
+    return _softrs.DecoderOptions(algorithm, **without_parameters(options))
 
 
 def _shortening_for(code: Code, symbols: int) -> str:
@@ -87,17 +102,20 @@ class Verdicts:
 class Result(Verdicts):
     """One entry a frame. A frame that failed carries its hard decisions.
 
-    `messages` is a view of `codewords`. `corrected` counts the symbols that were changed. A
-    result is true if every frame decoded.
+    `messages` is a view of `codewords`. `corrected` counts the symbols that were changed,
+    `list_size` the codewords that the decoder chose among, and `work` what that cost by its own
+    count. A result is true if every frame decoded.
     """
 
     def __init__(self, code: Code, shape: tuple[int, ...],
-                 decoded: tuple[Bytes, _StagesAndCounts, _StagesAndCounts]) -> None:
-        frames, of_frames, self._of_words = decoded
+                 decoded: tuple[Bytes, _StagesAndCounts, _StagesAndCounts, Integers]) -> None:
+        frames, of_frames, self._of_words, costs = decoded
         super().__init__(shape, of_frames)
         start, self._depth = _softrs.message_offset(code), code.interleave
         self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
         self.messages: Bytes = self.codewords[..., start:start + code.k * self._depth]
+        self.list_size: Integers = costs[:, 0].reshape(shape)[()]
+        self.work: Integers = costs[:, 1].reshape(shape)[()]
 
     @cached_property
     def words(self) -> Verdicts:
@@ -111,20 +129,23 @@ class Result(Verdicts):
 class Decoder:
     """Decodes whole batches without the GIL. An option left as None suits the code.
 
-    Each option is an attribute too, with the value chosen; so are tau_L, s, ell and conditions,
-    which follow from them. Those that the algorithm lacks are None. With keep_good_words, an
-    interleaved frame that fails keeps the corrections of the words that did decode.
+    Each option is an attribute too, with the value chosen; so are those of tau_L, s, ell and
+    conditions that follow from the others. Those that the algorithm lacks are None. With
+    keep_good_words, an interleaved frame that fails keeps the corrections of the words that did
+    decode.
     """
 
     def __init__(self, code: Code, algorithm: str = "auto", *, effort: str | None = None,
                  max_false_accept: float | None = None, tau: int | None = None,
                  L: int | None = None, multiplicity_sum: int | None = None,
-                 conditions: int | None = None, threads: int = 1,
+                 conditions: int | None = None, tau_L: int | None = None, s: int | None = None,
+                 ell: int | None = None, threads: int = 1,
                  keep_good_words: bool = False) -> None:
         if not isinstance(code, Code):
             raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
         options = dict(effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
-                       multiplicity_sum=multiplicity_sum, conditions=conditions)
+                       multiplicity_sum=multiplicity_sum, conditions=conditions, tau_L=tau_L,
+                       s=s, ell=ell)
         self.__setstate__((code, algorithm, options, threads, keep_good_words))
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -139,8 +160,10 @@ class Decoder:
 
     def _start(self) -> None:
         code, algorithm, options, threads, keep_good_words = self._arguments
-        self._native = _softrs.BatchDecoder(code, decoder_options(algorithm, options), threads,
-                                            keep_good_words)
+        others = dict(options)
+        tau_L, s, ell = (others.pop(name, None) for name in PARAMETERS)
+        self._native = _softrs.BatchDecoder(code, decoder_options(algorithm, others), threads,
+                                            keep_good_words, tau_L, s, ell)
         self._process = os.getpid()
 
     @property
@@ -212,11 +235,18 @@ class Decoder:
 
         `word` picks among the codewords of an interleaved frame.
         """
+        return self._decoder.list(*self._one_frame("list", symbols, eta), word)
+
+    def trace(self, symbols: Symbols, eta: ArrayLike | None = None, word: int = 0) -> Trace:
+        """Each step that list() takes on one frame, for reduced, graded and wu."""
+        return Trace.of_rows(*self._decoder.trace(*self._one_frame("trace", symbols, eta), word))
+
+    def _one_frame(self, method: str, symbols: Symbols,
+                   eta: ArrayLike | None) -> tuple[Bytes, Floats | None]:
         array = _symbols(self.code, symbols)
         if array.size != self._n:
-            raise ValueError(f"symbols has shape {array.shape}, but list() takes one frame")
-        rows = symbol_rows("symbols", array, self.code.m)
-        return self._decoder.list(rows, self._eta_rows(eta, array), word)
+            raise ValueError(f"symbols has shape {array.shape}, but {method}() takes one frame")
+        return symbol_rows("symbols", array, self.code.m), self._eta_rows(eta, array)
 
     def _beside(self, name: str, values: ArrayLike, symbols: NDArray[Any],
                 advice: str = "") -> NDArray[Any]:
@@ -239,6 +269,6 @@ class Decoder:
 def options_of(algorithm: str) -> tuple[str, ...]:
     """Those of OPTIONS that an algorithm takes."""
     decoder = Decoder(Code(63, 31), algorithm)
-    derived = () if algorithm == "graded" else ("conditions",)
+    derived = (*["conditions"] * (algorithm != "graded"), *PARAMETERS * (algorithm != "reduced"))
     return tuple(name for name in OPTIONS
                  if getattr(decoder, name) is not None and name not in derived)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from . import _softrs
 from ._arrays import real_array, warn_of_unsigned
 from ._code import Code
-from ._decoder import decoder_options
+from ._decoder import decoder_options, without_parameters
 from ._link import Link, as_link
 from ._samples import INPUTS, as_floats, sample_format
 
@@ -163,7 +163,7 @@ class FramingReceiver(_Stream):
     """A Receiver for any code behind a standard marker. Its frames lack words, coded and Es/N0."""
 
     def __init__(self, code: Code, framing: _softrs.Framing, **options: Any) -> None:
-        super().__init__(_softrs.FrameFinder(code, framing=framing, **options))
+        super().__init__(_softrs.FrameFinder(code, framing=framing, **without_parameters(options)))
 
     def in_frame(self) -> bool:
         return self._finder.in_frame()

@@ -12,10 +12,11 @@ from typing import Any, Sequence
 import numpy as np
 
 from ._code import Code
-from ._decoder import Decoder, decoder_options
+from ._decoder import Decoder, check_option_names
 from ._files import check_writable, refuse_to_overwrite
 from ._link import Link, as_link
 from ._sim import channels, planning, results, workers
+from ._sim.counts import Counts
 from ._sim.halting import halting_threads
 
 FilePath = str | os.PathLike[str]
@@ -25,8 +26,11 @@ class Sweep:
     """Measured error rates. It prints as a table, and a notebook shows it as a plot.
 
     `sweep[name]` is one decoder's curve: a NumPy record array by rising Eb/N0, with ebn0_db,
-    frames, frame_errors, undetected_errors, bit_errors, fer and ber. If codewords were counted, it
-    has codeword_errors and cer too.
+    frames, frame_errors, undetected_errors, bit_errors, fer, ber, and the 95 % interval fer_low to
+    fer_high. With `codewords` it has codeword_errors and cer too; with `work`, a frame's mean
+    list_size and work. With `importance` the counts are those under the tilted noise and the rates
+    are weighted; it then has effective_errors, heaviest_share and reliable, and the interval of an
+    unreliable point is NaN.
     """
 
     def __init__(self, measured: results.Results) -> None:
@@ -39,13 +43,17 @@ class Sweep:
     def __getitem__(self, name: str) -> np.recarray[Any, Any]:
         if name not in self.algorithms:
             raise KeyError(f"there is no curve {name!r}, only {self.algorithms}")
-        settings = self._results.settings
-        rates = ("fer", "ber", *["cer"] * settings.codewords)
-        rows = [(p.ebn0_db, *p.counts.of(settings).values(),
-                 *(p.counts.rate(rate, settings) for rate in rates))
-                for p in self._results.curve(name)]
-        columns = [("ebn0_db", float), *((count, np.int64) for count in settings.counted),
-                   *((rate, float) for rate in rates)]
+        from ._sim.tables import numbers_of
+
+        s = self._results.settings
+        rates = ("fer", "ber", *["cer"] * s.codewords)
+        rows = [(p.ebn0_db, *s.counts_of(p.counts).values(),
+                 *(s.estimate(p.counts, rate).rate for rate in rates), *s.estimate(p.counts)[1:],
+                 *numbers_of(p.counts, s).values()) for p in self._results.curve(name)]
+        columns = [("ebn0_db", float), *((count, np.int64) for count in s.counted),
+                   *((rate, float) for rate in (*rates, "fer_low", "fer_high")),
+                   *((other, bool if other == "reliable" else float)
+                     for other in numbers_of(Counts(1), s))]
         return np.array(rows, columns).view(np.recarray)
 
     def save(self, path: FilePath) -> None:
@@ -53,17 +61,21 @@ class Sweep:
         from ._sim import tables
         tables.save(self._results, Path(path))
 
-    def plot(self, path: FilePath | None = None, metric: str = "fer") -> Any:
-        """Returns a Matplotlib figure, and saves it if given a path.
+    def plot(self, path: FilePath | None = None, metric: str = "fer", *,
+             labels: Sequence[str] = (), title: str | None = None,
+             without: str | Sequence[str] = ()) -> Any:
+        """Returns a Matplotlib figure. Given a path, it writes an image, .csv or pgfplots' .tex.
 
-        metric is fer, ber, both, or cer if codewords were counted.
+        metric is fer, ber, both, or cer if codewords were counted. `labels` names each curve, and
+        `without` leaves out any of the bounds hard, ml, limit and uncoded.
         """
-        from ._sim import plots
+        from ._sim import charts, plots
 
-        figure = plots.error_rate_figure([self._results], metric=metric)
+        layout = charts.Layout(metric, [labels] if isinstance(labels, str) else list(labels), title,
+                               without.split(",") if isinstance(without, str) else without)
         if path is not None:
-            plots.save(figure, Path(path))
-        return figure
+            plots.plot_error_rates([self._results], Path(path), layout)
+        return plots.error_rate_figure([self._results], layout)
 
     def _repr_png_(self) -> bytes:
         image = io.BytesIO()
@@ -103,15 +115,18 @@ def sweep(code_or_link: Code | Link | str, ebn0_db: planning.Levels, *,
           algorithm: str | Decoder | Sequence[str | Decoder] | None = None, channel: str = "awgn",
           modulation: str | None = None, fade_length: int | None = None,
           burst_length: int | None = None, burst_share: float | None = None,
-          burst_db: float | None = None, codewords: bool = False,
-          min_errors: int = planning.USUAL_ERRORS, max_frames: int = planning.USUAL_FRAMES,
+          burst_db: float | None = None, codewords: bool = False, work: bool = False,
+          importance: bool = False, precision: float | None = None,
+          min_errors: int | None = None, max_frames: int | None = None,
           payload_bytes: int | None = None, seed: int = 1, jobs: int | None = None,
           json: FilePath | None = None, resume: bool = False, **options: Any) -> Sweep:
     """Sends random messages at each Eb/N0, decodes them with each algorithm, and counts errors.
 
-    A point ends at min_errors frame errors or at max_frames. The result file `json` is saved as
-    the run goes. The options are the Decoder's; each goes to the algorithms that take it, and a
-    list of values gives a curve for each.
+    A point ends at min_errors frame errors (100), or at those that a `precision` such as 0.1 takes,
+    or at max_frames (20,000). With `importance`, the noise is tilted and the lost frames are
+    weighed, to a precision of 0.1 or 200,000 frames. The result file `json` is saved as the run
+    goes. The options are the Decoder's; each goes to the algorithms that take it, and a list of
+    values gives a curve for each.
     """
     from ._sim.sweep import run
 
@@ -119,16 +134,17 @@ def sweep(code_or_link: Code | Link | str, ebn0_db: planning.Levels, *,
     of_channel = channels.channel_options(
         channel, modulation=modulation, fade_length=fade_length, burst_length=burst_length,
         burst_share=burst_share, burst_db=burst_db)
-    results.check_channel(sent, channel, of_channel, codewords)
+    results.check_channel(sent, channel, of_channel, codewords, work, importance)
     given = {name: value for name, value in options.items() if value is not None}
-    decoder_options("graded", dict.fromkeys(given))  # refuses a name that is no option
+    check_option_names(given)
     settings = results.Settings(
         sent, channel,
         planning.decoder_specs(sent, algorithm or planning.usual_algorithms(sent), given),
         planning.levels_from("ebn0_db =", ebn0_db),
-        planning.count_from("min_errors", min_errors, 0),
-        planning.count_from("max_frames", max_frames, 1),
-        planning.count_from("seed", seed, 0, 2 ** 63), of_channel, bool(codewords))
+        *planning.limits_from(min_errors, precision, max_frames, importance),
+        planning.count_from("seed", seed, 0, 2 ** 63), of_channel, bool(codewords),
+        work=bool(work), importance=bool(importance))
+    planning.check_depth(settings)
     jobs = planning.count_from("jobs", workers.usual_jobs() if jobs is None else jobs, 1,
                                workers.MAX_JOBS)
     path = None if json is None else Path(json)

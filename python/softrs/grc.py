@@ -16,7 +16,7 @@ from . import _softrs
 from ._bench.ber_curve import settings_from
 from ._code import Code, code_title
 from ._constellation import as_constellation
-from ._decoder import OPTIONS, Decoder, options_of
+from ._decoder import OPTIONS, PARAMETERS, Decoder, options_of
 from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellation_in_field,
                       levels_in_field, refuse, show_in_console, show_on_canvas, variables_of)
 from ._files import say
@@ -29,6 +29,12 @@ def options(algorithm: str, **given: Any) -> dict[str, Any]:
     taken = options_of(algorithm)
     chosen = {name: value for name, value in given.items() if value and name in taken}
     return dict(chosen, algorithm=algorithm)
+
+
+def parameters(algorithm: str, *values: int) -> dict[str, int]:
+    """Those of tau_L, s and ell that are set, if the algorithm takes them."""
+    return {name: value for name, value in zip(PARAMETERS, values)
+            if value and name in options_of(algorithm)}
 
 
 def link(name: str, **given: Any) -> Link:
@@ -70,7 +76,8 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     It also puts the code and the defaults in use on the canvas.
     """
     code = code_in_field(code)
-    for name in ("code", "tau", "L"):
+    shown = {"tau", "L", *PARAMETERS}.intersection(OPTIONS[:len(values)])
+    for name in ("code", *shown):
         show_on_canvas(name, None)
     if not isinstance(code, Code):
         return refuse("Code must be a preset, or the ID of an RS Code block")
@@ -79,7 +86,7 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     def make() -> None:
         given = _decoder_options(algorithm, *values)
         decoder = Decoder(code, **given)
-        for name in {"tau", "L"} - given.keys():
+        for name in shown - given.keys():
             show_on_canvas(name, f"{getattr(decoder, name)} (default)")
 
     return _builds(make)

@@ -23,6 +23,8 @@ PARTS = {
     "thresholds": "the Eb/N0 that each link needs, with the classic receiver and with ours",
     "curves": "the Eb/N0 for one frame lost in 1000; the plot goes to bench-figures/",
     "paper": "`softrs paper`, into bench-figures/",
+    "parameters": "the paper's open questions; a plot goes to bench-figures/",
+    "rare": "importance sampling: its intervals against theory and counting, its speed and reach",
     "sensitivity": "error rates of auto on bare codes, and false decodes of noise",
     "constellations": "the Eb/N0 that bare codes need on PSK and QAM, and with fading",
     "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",

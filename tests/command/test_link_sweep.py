@@ -10,6 +10,7 @@ import pytest
 from gnuradio import analog, blocks, digital, filter, gr, softrs
 from gnuradio.softrs._sim import chunks, gfsk, results, streams, sweep, theory
 from scipy import stats
+from gnuradio.softrs._sim.counts import Counts
 
 from commands import softrs_command, softrs_here
 
@@ -41,7 +42,7 @@ def test_the_classic_concatenated_receiver_matches_a_separate_program():
 def test_every_link_loses_no_strong_frame_and_all_drowned_ones(name):
     link = softrs.Link(name)
     for size in {link.min_payload, link.max_payload}:
-        assert measure(results.Traffic(link, size), "awgn", 25, 6) == [results.Counts(6, 0, 0, 0)]
+        assert measure(results.Traffic(link, size), "awgn", 25, 6) == [Counts(6, 0, 0, 0)]
     [counts] = measure(results.Traffic(link, link.max_payload), "awgn", -15, 6)
     assert counts.frame_errors == 6
     assert counts.bit_errors == pytest.approx(6 * 4 * link.max_payload, rel=0.15)
@@ -54,7 +55,7 @@ def test_failed_missed_wrong_and_repeated_frames_are_all_counted():
         (True, b"\4" * 7 + b"\7", 400), (True, sent[5], 500), (True, sent[5], 501),
         (True, sent[6], 600), (True, b"extra", 630)]]
     counts = streams.count_errors(sent, range(0, 800, 100), frames, range(1, 7))
-    assert counts == results.Counts(6, 5, 3, 1 + 32 + 2 + 0 + 32)
+    assert counts == Counts(6, 5, 3, 1 + 32 + 2 + 0 + 32)
 
 
 def test_the_gfsk_channel_errs_as_gnu_radios_own_blocks_do(rng):

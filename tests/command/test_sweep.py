@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._sim import chunks, planning, results, sweep, theory
+from gnuradio.softrs._sim import chunks, counts, planning, results, sweep, theory
 from matplotlib import image
 from scipy import stats
 
@@ -83,7 +83,7 @@ def test_a_finished_run_goes_on_with_higher_limits_and_its_saved_settings(refere
         old = before.get((point["algorithm"], point["ebn0_db"]), dict.fromkeys(point, 0))
         assert point["frames"] >= old["frames"] and point["bit_errors"] >= old["bit_errors"]
     report = softrs_here("ber --resume --json a.json --algorithm hard --code 15,9", status=2)[1]
-    assert "not Code(15, 9" in report and "decoders = hard and reduced (L 25, tau" in report
+    assert "not Code(15, 9" in report and "decoders = hard and reduced (L 25, ell 8" in report
 
 
 def test_names_are_taken_in_any_case_and_a_range_in_another_order_is_pointed_out():
@@ -113,15 +113,15 @@ def test_theory_gives_the_reference_figures(short, ccsds):
     for code, hard, limit in ((short, 6.22, 1.63), (ccsds, 6.17, 3.43)):
         assert theory.hard_frame_error_rate(code, "awgn", hard) == pytest.approx(1e-3, rel=0.05)
         assert theory.finite_length_limit(code, "awgn", limit) == pytest.approx(1e-3, rel=0.08)
-    assert theory.interval(10, 100) == pytest.approx((0.049, 0.176), abs=1e-3)
+    assert counts.interval(10, 100) == pytest.approx((0.049, 0.176), abs=1e-3)
 
 
 def test_decoders_share_noise_and_chunks_do_not(short):
     twins = tuple(results.DecoderSpec(name, "hard", {}) for name in "ab")
     parts = [chunks.Chunk(short, "awgn", twins, ebn0, 1, first, 300)
              for ebn0 in (3.0, 3.000001) for first in (0, 300, 600)]
-    counts = [sweep.run_chunk(chunk)[0] for chunk in parts]
-    assert all(a == b for a, b in counts) and len({a.bit_errors for a, _ in counts}) == 6
+    pairs = [sweep.run_chunk(chunk)[0] for chunk in parts]
+    assert all(a == b for a, b in pairs) and len({a.bit_errors for a, _ in pairs}) == 6
     assert len({seed for chunk in parts for seed in chunk.seeds()}) == 18
 
 

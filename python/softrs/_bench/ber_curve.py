@@ -62,7 +62,7 @@ class ber_curve(gr.hier_block2):
         check_outputs(list(filter(None, files)))
         if files[1]:
             from .._sim import plots
-            plots.image_format(files[1])
+            plots.check_plot_format(files[1])
         super().__init__("softrs_ber_curve", gr.io_signature(inputs + 1, inputs + 1, 1),
                          gr.io_signature(0, 0, 0))
         counter = _softrs.point_counter(code, inputs)

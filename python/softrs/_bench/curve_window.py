@@ -23,9 +23,9 @@ _REST = 3
 def _draw(results: Results, width: int, height: int, scale: float) -> Any:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-    from .._sim import plots
+    from .._sim import charts, plots
 
-    figure = plots.error_rate_figure([results], False, "both", (width / _DPI, height / _DPI))
+    figure = plots.error_rate_figure([results], charts.OF_FLOWGRAPH, (width / _DPI, height / _DPI))
     figure.set_dpi(_DPI * scale)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     return QtGui.QImage(pixels, *size, QtGui.QImage.Format_RGBA8888).copy()

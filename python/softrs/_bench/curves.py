@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Sequence
 
 from .._decoder import options_of
+from .._sim.counts import Counts
 from .._sim.planning import MAX_COUNT
-from .._sim.results import Counts, DecoderSpec, Point, Results, Settings
+from .._sim.results import DecoderSpec, Point, Results, Settings
 
 _ENOUGH_ERRORS = 10  # for a rate to compare with another
 
@@ -21,7 +22,7 @@ def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpe
     algorithm = decoder["algorithm"]
     spec = DecoderSpec(label, algorithm,
                        {name: decoder[name] for name in options_of(algorithm) if decoder[name]})
-    return replace(spec, name=label or algorithm + spec.options_in_words)
+    return replace(spec, name=label or algorithm + spec.in_words())
 
 
 def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
@@ -29,8 +30,10 @@ def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
     if not (decoder and decoder["s"]):
         return ""
     derived = "".join(f"{symbol} = {decoder[name]}, " for symbol, name in
-                      (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell")) if decoder[name])
-    return f"{spec.name}: {derived}and so {decoder['conditions']:,} conditions a word"
+                      (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell"))
+                      if decoder[name] and f"{symbol} = " not in spec.name)
+    return f"{spec.name}: {derived}{'and so ' * bool(derived)}{decoder['conditions']:,} " \
+        "conditions a word"
 
 
 @dataclass(eq=False)
@@ -113,7 +116,7 @@ class Curves:
     def _name_in_file(self, curve: _Curve) -> str:
         """A current curve goes by its algorithm, as in `softrs ber`, if nothing speaks against."""
         spec = curve.spec
-        plain = (curve in self._current and spec.name == spec.algorithm + spec.options_in_words
+        plain = (curve in self._current and spec.name == spec.algorithm + spec.in_words()
                  and [other.algorithm for other in self.specs].count(spec.algorithm) == 1)
         return spec.algorithm if plain else spec.name
 

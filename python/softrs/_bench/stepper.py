@@ -14,7 +14,8 @@ from gnuradio import gr
 
 from .. import _softrs
 from .._files import say, set_aside
-from .._sim.results import Counts, DecoderSpec, Results
+from .._sim.counts import Counts
+from .._sim.results import DecoderSpec, Results
 from . import failures
 from .curves import Curves, cost_in_words, spec_of
 
@@ -37,8 +38,8 @@ def save_results(results: Results, path: Path) -> None:
 
 
 def save_picture(results: Results, path: Path) -> None:
-    from .._sim import plots
-    plots.plot_error_rates([results], path, limit=False, metric="both")
+    from .._sim import charts, plots
+    plots.plot_error_rates([results], path, charts.OF_FLOWGRAPH)
 
 
 class Stepper(gr.basic_block):

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from .._code import Code
+from .._decoder import PARAMETERS
 from .._files import write_atomically
 from .._sim import planning
 from .._sim.channels import (CHANNEL_OPTIONS, CHANNELS, SAMPLE_CHANNELS, ChannelOptions,
                              channel_options)
-from .._sim.results import DecoderSpec, Results, Settings, Traffic, check_channel
+from .._sim.results import SWITCHES, DecoderSpec, Results, Settings, Traffic, check_channel
 from . import options, plot, schemes, sweeping
 from .streams import note
 
@@ -46,21 +47,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="burst: by which the noise is stronger in one (default: 20)")
     group.add_argument("--codewords", action="store_true", default=None,
                        help="count lost codewords too, to compare interleaving depths")
+    group.add_argument("--work", action="store_true", default=None,
+                       help="count the decoder's work and the size of its lists too")
+    group.add_argument("--importance", action="store_true", default=None,
+                       help="reach rates down to 1e-15 and beyond, by decoding under tilted noise "
+                            "and weighing the lost frames; for a bare code in Gaussian noise")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
                        help="the levels to measure: energy a message bit over the noise density, "
                             "in dB (default: a range that suits the channel)")
     group.add_argument("--min-errors", type=options.whole_number(0, 10 ** 15), metavar="COUNT",
                        help="frame errors that end a point; 0 for no such end (default: 100)")
+    group.add_argument("--precision", type=options.share, metavar="SHARE",
+                       help="in its place: how near to the rate its 95 %% interval must come "
+                            "(default with --importance: 0.1)")
     group.add_argument("--max-frames", type=options.whole_number(1, 10 ** 15), metavar="COUNT",
-                       help="frames that end a point (default: 20000)")
+                       help="frames that end a point (default: 20000, or 200000 with "
+                            "--importance)")
     for name, what in (("json", "the result, saved as the run goes"), ("csv", "a table"),
-                       ("plot", "an image: .png, .pdf or .svg")):
+                       ("plot", "a plot: .png, .pdf, .svg, or .tex for pgfplots")):
         group.add_argument(f"--{name}", type=Path, metavar="FILE", help=f"write {what}")
     plot.add_metric_argument(group)
     schemes.add_link_arguments(parser, of_codes=True)
     options.add_code_arguments(parser, "63,31")
     options.add_decoder_arguments(parser, "hard,auto with --link, else hard,reduced,auto",
-                                  "a list, with commas, from")
+                                  as_lists=True)
     sweeping.add_arguments(parser)
 
 
@@ -84,15 +94,23 @@ def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | 
 
 def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
                    saved: Settings | None) -> tuple[DecoderSpec, ...]:
-    earlier = {spec.name: spec for spec in saved.decoders} if saved else {}
-    text = arguments.algorithm or ",".join(earlier) or planning.usual_algorithms(sent)
-    names = list(dict.fromkeys(name.strip() for name in text.split(",")))
-    names = [name for name in dict.fromkeys([*earlier, *names]) if name in names]
-    if saved and names == list(earlier) and not options.given_decoder_options(arguments):
-        return saved.decoders
-    return tuple(planning.decoder_spec(sent, name, {**earlier[name].options, **given}
-                                       if name in earlier else given)
-                 for name, given in zip(names, options.decoder_options(arguments, names)))
+    """A saved algorithm keeps its curves, or with new options those that its curves share."""
+    earlier, given = saved.decoders if saved else (), options.given_decoder_options(arguments)
+    if saved and not arguments.algorithm and not given:
+        return earlier
+    known = [spec.algorithm for spec in earlier]
+    text = arguments.algorithm or ",".join(known) or planning.usual_algorithms(sent)
+    asked = [name.strip() for name in text.split(",")]
+    names = [name for name in dict.fromkeys([*known, *asked]) if name in asked]
+    specs: list[DecoderSpec] = []
+    for name, own in zip(names, planning.share_options(given, names)):
+        alike = [spec for spec in earlier if spec.algorithm == name]
+        shared = {option: value for spec in alike[:1] for option, value in spec.options.items()
+                  if option not in PARAMETERS
+                  and all(other.options.get(option) == value for other in alike)}
+        specs += alike if alike and not own else planning.decoder_specs(sent, name,
+                                                                        {**shared, **own})
+    return tuple(specs)
 
 
 def _usual_levels(sent: Code | Traffic, channel: str, modulation: str) -> str:
@@ -122,14 +140,18 @@ def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Set
         return getattr(saved, name, usual) if given is None else given
 
     sent, channel = _sent_from(arguments, saved), chosen("channel", "awgn")
-    of_channel, codewords = _channel_options(arguments, channel, saved), chosen("codewords", False)
-    check_channel(sent, channel, of_channel, codewords)
+    of_channel = _channel_options(arguments, channel, saved)
+    switches = {name: chosen(name, False) for name in SWITCHES}
+    check_channel(sent, channel, of_channel, **switches)
     levels = saved.ebn0_db if saved and not arguments.ebn0 else \
         parse_levels(arguments.ebn0 or _usual_levels(sent, channel, of_channel.modulation))
-    return Settings(sent, channel, _decoders_from(arguments, sent, saved), levels,
-                    chosen("min_errors", planning.USUAL_ERRORS),
-                    chosen("max_frames", planning.USUAL_FRAMES), chosen("seed", 1), of_channel,
-                    codewords)
+    limits = planning.limits_from(
+        chosen("min_errors", None) if arguments.precision is None else arguments.min_errors,
+        arguments.precision, chosen("max_frames", None), switches["importance"])
+    settings = Settings(sent, channel, _decoders_from(arguments, sent, saved), levels, *limits,
+                        chosen("seed", 1), of_channel, **switches)
+    planning.check_depth(settings)
+    return settings
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -138,9 +160,9 @@ def run(arguments: argparse.Namespace) -> int:
     saved = sweeping.saved_results(arguments, arguments.json)
     settings = _settings_from(arguments, saved.settings if saved else None)
     if arguments.plot:
-        from .._sim import plots
-        plots.image_format(arguments.plot)
-        plots.check_metric(arguments.metric, [settings])
+        from .._sim import charts, plots
+        plots.check_plot_format(arguments.plot)
+        charts.check_layout(charts.Layout(arguments.metric), [settings])
     if arguments.json and arguments.json.suffix.lower() == ".csv":
         note(f"--json {arguments.json} writes JSON, whatever its ending; --csv writes a table")
 
@@ -148,7 +170,7 @@ def run(arguments: argparse.Namespace) -> int:
         if arguments.csv:
             write_atomically(arguments.csv, tables.csv_table(results).encode())
         if arguments.plot:
-            plots.plot_error_rates([results], arguments.plot, metric=arguments.metric)
+            plots.plot_error_rates([results], arguments.plot, charts.Layout(arguments.metric))
 
     outputs = [path for path in (arguments.csv, arguments.plot) if path]
     return sweeping.measure(arguments, settings, arguments.json, outputs, finish)

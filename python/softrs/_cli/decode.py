@@ -62,7 +62,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--plot", type=Path, metavar="FILE",
                        help="draw the pass with its frames marked: .png, .pdf or .svg")
     schemes.add_arguments(parser)
-    options.add_decoder_arguments(parser, "auto", "one of")
+    options.add_decoder_arguments(parser, "auto")
     options.add_load_arguments(parser, "no bound")
 
 

@@ -89,33 +89,61 @@ def code_from(arguments: argparse.Namespace, default: str) -> Code:
     return Code.preset(preset, arguments.n, interleave=arguments.interleave)
 
 
+def share(text: str) -> float:
+    """An argument type that takes 0.1 and 10%."""
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text} must be a share, such as 0.1 or 10%") from None
+
+
+def list_of(parse: Callable[[str], Any]) -> Callable[[str], list[Any]]:
+    """An argument type that takes several values, with commas."""
+    def values(text: str) -> list[Any]:
+        return [parse(part.strip()) for part in text.split(",")]
+    values.__name__ = parse.__name__  # by which argparse names what it expected
+    return values
+
+
+_EFFORT_HELP = ("how long auto searches for a frame that hard decoding loses; more finds weaker "
+                "frames (default: normal)")
+
+
 def add_effort_argument(group: Any) -> None:
     group.add_argument("--effort", type=str.lower, choices=("low", "normal", "high"),
-                       help="how long auto searches for a frame that hard decoding loses; more "
-                            "finds weaker frames (default: normal)")
+                       help=_EFFORT_HELP)
 
 
-def add_decoder_arguments(parser: argparse.ArgumentParser, default: str, what: str) -> None:
-    group = parser.add_argument_group("decoder")
+def add_decoder_arguments(parser: argparse.ArgumentParser, default: str,
+                          as_lists: bool = False) -> None:
+    group = parser.add_argument_group("decoder", "Each takes a list, as in --L 15,25,45, and every "
+                                      "combination gets a curve." if as_lists else None)
+
+    def option(*flags: str, type: Callable[[str], Any] = whole_number(1), **more: Any) -> None:
+        group.add_argument(*flags, type=list_of(type) if as_lists else type, **more)
+
     group.add_argument("--algorithm", type=str.lower, metavar="NAME",
-                       help=f"{what}: auto, the most sensitive; hard, the classic receiver; and "
-                            "for study gmd, reduced, graded, wu, gs and kv, which the manual "
-                            f"describes (default: {default})")
-    add_effort_argument(group)
-    group.add_argument("--max-false-accept", type=float, metavar="P",
-                       help="auto, gmd: the highest chance that noise passes for a frame "
-                            "(default: 1e-9 on a link; for a bare code 1e-6, or the hard "
-                            "decoder's own if that is higher)")
-    group.add_argument("--tau", type=whole_number(1),
-                       help="reduced, wu, gs: how many wrong symbols to search for")
-    group.add_argument("--L", "-L", type=whole_number(1),
-                       help="reduced: how many of the least reliable symbols the search uses")
-    group.add_argument("--conditions", type=whole_number(1), metavar="COUNT",
-                       help="graded: the size of its system of equations, 1 to 8192; more is "
-                            "slower and finds more (default: 250)")
-    group.add_argument("--multiplicity-sum", type=whole_number(1), metavar="SUM",
-                       help="kv: the weight to share among the likely symbols; more is slower and "
-                            "finds more")
+                       help="auto, the most sensitive; hard, the classic receiver; and for study "
+                            "gmd, reduced, graded, wu, gs and kv, which the manual describes "
+                            f"(default: {default})")
+    if as_lists:
+        option("--effort", type=str.lower, metavar="{low,normal,high}", help=_EFFORT_HELP)
+    else:
+        add_effort_argument(group)
+    option("--max-false-accept", type=float, metavar="P",
+           help="auto, gmd: the highest chance that noise passes for a frame (default: 1e-9 on a "
+                "link; for a bare code 1e-6, or the hard decoder's own if that is higher)")
+    option("--tau", help="reduced, wu, gs: how many wrong symbols to search for")
+    option("--L", "-L", help="reduced: how many of the least reliable symbols the search uses")
+    option("--tau-L", "--tau_L", "--tau-l", metavar="COUNT",
+           help="reduced: how many of tau errors must lie among those L (default: the fewest)")
+    option("--s", help="reduced: the multiplicity of its interpolation (default: the least)")
+    option("--ell", help="reduced: the most codewords that it can list (default: the fewest)")
+    option("--conditions", metavar="COUNT",
+           help="graded: the size of its system of equations, 1 to 8192; more is slower and finds "
+                "more (default: 250)")
+    option("--multiplicity-sum", metavar="SUM",
+           help="kv: the weight to share among the likely symbols; more is slower and finds more")
 
 
 def add_load_arguments(parser: argparse.ArgumentParser, default: str) -> None:

@@ -24,14 +24,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim import paper, plots
+    from .._sim import charts, paper, plots
 
     settings = paper.settings(arguments.frames, arguments.seed)
     arguments.output.mkdir(parents=True, exist_ok=True)
     rates, margin = arguments.output / "failure-rate.png", arguments.output / "margin.png"
 
     def finish(results: Results) -> None:
-        plots.plot_error_rates([results], rates, limit=False)
+        plots.plot_error_rates([results], rates, charts.Layout(without=("ml", "limit")))
         paper.plot_margin(settings, margin)
         print(f"#\n{paper.cost_table(settings)}\n#\n# Drew {rates} and {margin}")
 

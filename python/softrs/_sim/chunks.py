@@ -9,7 +9,8 @@ import numpy as np
 
 from .._code import Code
 from .channels import PLAIN, ChannelOptions
-from .results import Counts, DecoderSpec, Traffic
+from .counts import Counts
+from .results import DecoderSpec, Tilt, Traffic
 
 Outcome = tuple[list[Counts], float]  # each decoder's counts, and the seconds that all took
 
@@ -25,9 +26,11 @@ class Chunk:
     frames: int
     channel_options: ChannelOptions = PLAIN
     codewords: bool = False  # are counted too
+    work: bool = False  # and list sizes are
+    tilt: Tilt | None = None  # of the noise, for importance sampling of one decoder
 
-    def seeds(self) -> list[int]:
+    def seeds(self, *purpose: int) -> list[int]:
         """Three seeds of 63 bits that belong to this stretch of this point alone."""
         point = round(self.ebn0_db * 1e6) + 10 ** 9
-        sequence = np.random.SeedSequence(self.seed, spawn_key=(point, self.first_frame))
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(point, self.first_frame, *purpose))
         return [int(word) >> 1 for word in sequence.generate_state(3, np.uint64)]

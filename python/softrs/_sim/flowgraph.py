@@ -16,8 +16,8 @@ from .. import _softrs
 from .._code import Code
 from .._noise import noise_amplitude
 from .chunks import Chunk, Outcome
+from .counts import Counts
 from .halting import stopped_by
-from .results import Counts
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
 _SPARE_FRAMES = 16

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import math
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from .._code import Code
 from .._decoder import Decoder, reliability
 from .._noise import noise_amplitude
 from . import plots
+from .planning import decoder_spec
 from .results import DecoderSpec, Settings
 
 TAU = 19
@@ -27,7 +29,10 @@ DECODERS = (
 
 
 def settings(frames: int, seed: int) -> Settings:
-    return Settings(Code(63, 31), "awgn", DECODERS, (5.0, 5.25, 5.5, 5.75, 6.0), 0, frames, seed)
+    code = Code(63, 31)
+    decoders = tuple(replace(decoder_spec(code, spec.algorithm, spec.options), name=spec.name)
+                     for spec in DECODERS)
+    return Settings(code, "awgn", decoders, (5.0, 5.25, 5.5, 5.75, 6.0), 0, frames, seed)
 
 
 def _transmit(code: Code, ebn0_db: float, frames: int,

@@ -9,16 +9,20 @@ import shutil
 from dataclasses import replace
 from numbers import Real
 from pathlib import Path
-from typing import Any, Callable, Iterable
+from typing import Any, Callable, Iterable, Sequence
 
 from .._code import Code
-from .._decoder import Decoder, options_of
+from .._decoder import PARAMETERS, Decoder, options_of
 from .._files import free_name
 from .._receiver import Receiver
-from .results import DecoderSpec, Results, Settings, Traffic, load
+from .counts import errors_for_precision
+from .results import SWITCHES, DecoderSpec, Results, Settings, Traffic, load
 
 MAX_LEVELS, MAX_COUNT = 1000, 10 ** 15
 USUAL_ERRORS, USUAL_FRAMES = 100, 20_000
+WEIGHTED_PRECISION, WEIGHTED_FRAMES = 0.1, 200_000
+# Of hard decoding, at the highest level for importance sampling. A double holds 1e-308.
+_LEAST_RATE = 1e-100
 
 Levels = str | float | Iterable[float]
 
@@ -71,6 +75,33 @@ def count_from(name: str, value: float, least: int, most: int = MAX_COUNT) -> in
     return int(value)
 
 
+def limits_from(min_errors: int | None, precision: float | None, max_frames: int | None,
+                importance: bool) -> tuple[int, int]:
+    """The errors and the frames that end a point."""
+    if precision is not None and min_errors is not None:
+        raise ValueError(f"precision = {precision} and min_errors = {min_errors} both say when a "
+                         "point has enough errors; give one of them")
+    if precision is not None and not 0.001 <= precision < 1:
+        raise ValueError(f"precision = {precision} must be a share from 0.001 to below 1, such as "
+                         "0.1 for 10 %")
+    if min_errors is None:
+        min_errors = (errors_for_precision(precision or WEIGHTED_PRECISION)
+                      if precision or importance else USUAL_ERRORS)
+    if max_frames is None:
+        max_frames = WEIGHTED_FRAMES if importance else USUAL_FRAMES
+    return count_from("min_errors", min_errors, 0), count_from("max_frames", max_frames, 1)
+
+
+def check_depth(settings: Settings) -> None:
+    from .theory import hard_frame_error_rate
+
+    for level in settings.ebn0_db if settings.importance else ():
+        if hard_frame_error_rate(settings.code, "awgn", level,
+                                 settings.channel_options) < _LEAST_RATE:
+            raise ValueError(f"at {level:g} dB hard decoding loses under {_LEAST_RATE:g} of the "
+                             "frames, which is the limit of importance sampling; end before it")
+
+
 def usual_algorithms(sent: Code | Traffic) -> str:
     return "hard,auto" if isinstance(sent, Traffic) else "hard,reduced,auto"
 
@@ -81,7 +112,8 @@ def share_options(given: dict[str, Any], algorithms: list[str]) -> list[dict[str
               for algorithm in algorithms]
     for name in given:
         if not any(name in share for share in shares):
-            Decoder(Code(63, 31), algorithms[0], **{name: given[name]})
+            value = given[name][0] if isinstance(given[name], list) else given[name]
+            Decoder(Code(63, 31), algorithms[0], **{name: value})
     return shares
 
 
@@ -122,11 +154,16 @@ def decoder_specs(sent: Code | Traffic, asked: str | Decoder | Iterable[str | De
             if (spec := decoder_spec(sent, name, share)) not in specs:
                 specs.append(spec)
     specs.sort(key=lambda spec: names.index(spec.algorithm))
+    return named(specs)
 
+
+def named(specs: Sequence[DecoderSpec]) -> tuple[DecoderSpec, ...]:
+    """By algorithm; if that is shared, by options; by tau_L, s and ell only if it takes them."""
     def name_of(spec: DecoderSpec) -> str:
         alike = [other for other in specs if other.algorithm == spec.algorithm]
         guards = {other.options.get("max_false_accept") for other in alike}
-        return (spec.algorithm + spec.options_in_words * (len(alike) > 1)
+        are_enough = len({other.in_words(*PARAMETERS) for other in alike}) == len(alike)
+        return (spec.algorithm + spec.in_words(*PARAMETERS * are_enough) * (len(alike) > 1)
                 + f", max_false_accept = {spec.options.get('max_false_accept')}"
                 * (len(guards) > 1))
 
@@ -146,7 +183,8 @@ def _in_words(settings: Settings) -> dict[str, str]:
             "channel": ", ".join([settings.channel, *(
                 f"{name} {value!s}".removesuffix(".0") for name, value
                 in settings.channel_options.in_use(settings.channel).items())]),
-            "seed": str(settings.seed), "codewords": str(settings.codewords),
+            "seed": str(settings.seed),
+            **{name: str(getattr(settings, name)) for name in SWITCHES},
             "decoders": " and ".join(map(_decoder_in_words, settings.decoders))}
 
 
@@ -156,13 +194,18 @@ def load_to_resume(path: Path) -> Results:
         raise ValueError(f"cannot resume {path}: a flowgraph measured it, through a channel that "
                          "only the flowgraph has. Name another file, and draw both with "
                          "`softrs plot`")
+    if not saved.settings.of_link:  # up to release 1.2.0, files lack tau_L, s and ell
+        saved.settings = replace(saved.settings, decoders=tuple(
+            replace(decoder_spec(saved.settings.sent, spec.algorithm, spec.options), name=spec.name)
+            if spec.algorithm == "reduced" else spec for spec in saved.settings.decoders))
     return saved
 
 
 def resumed(path: Path, saved: Results, settings: Settings,
             note: Callable[[str], None]) -> Results:
     """The saved counts under new settings, which may add decoders and levels."""
-    kept = tuple(spec for spec in settings.decoders if spec in saved.settings.decoders)
+    kept = {before.name: spec.name for before in saved.settings.decoders
+            for spec in settings.decoders if replace(spec, name=before.name) == before}
     old = _in_words(saved.settings)
     new = _in_words(replace(settings, decoders=saved.settings.decoders)
                     if len(kept) == len(saved.settings.decoders) else settings)
@@ -176,4 +219,4 @@ def resumed(path: Path, saved: Results, settings: Settings,
         note(f"{path} has the seed 0, as have the files that RS BER Curve saved in release 1.2.0. "
              f"If a flowgraph measured it, this mixes two channels; it is kept as {kept_as}")
     levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
-    return saved.with_settings(replace(settings, ebn0_db=levels))
+    return saved.with_settings(replace(settings, ebn0_db=levels), kept)

@@ -1,28 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error-rate curves."""
+"""Charts as images, and writing a plot in the format that its file's name asks for."""
 
 from __future__ import annotations
 
 import io
-import itertools
 import textwrap
-from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple, Sequence
+from typing import Any, Sequence
 
-import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from .. import _softrs
-from .._code import Code, from_description
 from .._files import write_atomically
-from . import theory
-from .channels import SAMPLE_CHANNELS
-from .results import DecoderSpec, Point, Results, Settings
+from . import charts
+from .charts import COUNTED, NO_ERRORS, UNRELIABLE, WEIGHTED, Curve, Layout, Panel
+from .exports import EXPORTS
+from .results import Results
 
-_HALF_LINE, _TITLE_LINE = 44, 72  # characters that fit
-_RATES = {"fer": "Frame error rate", "ber": "Bit error rate", "cer": "Codeword error rate"}
+_HALF_LINE, _TITLE_LINE = 46, 72  # characters that fit
+_MARKERS = "osD^P*X"
+_OWN_MARKERS = {UNRELIABLE: "$?$", NO_ERRORS: "v"}
 
 
 def image_format(path: Path) -> str:
@@ -31,6 +28,14 @@ def image_format(path: Path) -> str:
         raise ValueError(f"{path} ends in {path.suffix}, which is no image format; "
                          "use .png, .pdf or .svg")
     return name
+
+
+def check_plot_format(path: Path) -> None:
+    if path.suffix.lower() not in EXPORTS:
+        try:
+            image_format(path)
+        except ValueError as error:
+            raise ValueError(f"{error}, or .csv for numbers and .tex for pgfplots") from None
 
 
 def _style(axes: Any, x_label: str, y_label: str) -> Any:
@@ -62,172 +67,55 @@ def save(figure: Figure, path: Path) -> None:
     write_atomically(path, image.getvalue())
 
 
-class _Curve(NamedTuple):
-    label: str
-    points: list[Point]
-    settings: Settings
-    color: str
-    marker: str
-    line: str
+def _draw_curve(axes: Any, curve: Curve) -> None:
+    """A marker is hollow unless its errors were counted. The line leaves out doubtful points."""
+    color, joined = f"C{curve.color % 10}", curve.of_kind(COUNTED, WEIGHTED)
+    x = [mark.ebn0_db for mark in joined]
+    axes.plot(x, [mark.height for mark in joined], "--" if curve.is_dashed else "-", color=color,
+              marker=_MARKERS[curve.marker % len(_MARKERS)], markersize=4.5, label=curve.label,
+              markerfacecolor="white" if curve.of_kind(WEIGHTED) else color, gid="listed")
+    axes.vlines(x, [mark.estimate.low for mark in joined], [mark.estimate.high for mark in joined],
+                color=color)
+    for kind, marker in _OWN_MARKERS.items():
+        apart = curve.of_kind(kind)
+        axes.plot([mark.ebn0_db for mark in apart], [mark.height for mark in apart], linestyle="",
+                  marker=marker, color=color, markerfacecolor="none")
 
 
-def _decoder_label(spec: DecoderSpec, of_link: bool, with_options: bool) -> str:
-    if of_link and spec.name == "hard":
-        return "classic receiver"
-    name = "gr-softrs" if of_link and spec.name == "auto" else spec.name
-    return name + spec.options_in_words * (with_options and spec.name == spec.algorithm)
-
-
-def _curves(sweeps: Sequence[Results]) -> list[_Curve]:
-    """Among several links, each has a colour, and its classic receiver is dashed."""
-    titles = list(dict.fromkeys(results.settings.title for results in sweeps))
-    pairs = [(results, spec) for results in sweeps for spec in results.settings.decoders]
-    efforts = {spec.options.get("effort") for _, spec in pairs} - {None}
-    names = [(results.settings.title, spec.algorithm) for results, spec in pairs]
-    one_channel = len({results.settings.channel_title for results in sweeps}) == 1
-    curves: list[_Curve] = []
-    for index, (results, spec) in enumerate(pairs):
-        settings = results.settings
-        options_matter = ("tau" in spec.options or names.count(names[index]) > 1
-                          or (len(efforts) > 1 and spec.name == "auto"))
-        label = _decoder_label(spec, settings.of_link, options_matter)
-        color, marker = index, index
-        if len(titles) > 1:
-            label += ": " + settings.title.removesuffix(f", {settings.channel_title}" * one_channel)
-            if settings.of_link:
-                color = titles.index(settings.title)
-                marker = [title for title, _ in names[:index]].count(settings.title)
-        curves.append(_Curve(label, results.curve(spec.name), settings,
-                             f"C{color % 10}", "osD^P*X"[marker % 7],
-                             "--" if settings.of_link and spec.name == "hard" else "-"))
-    labels = [curve.label for curve in curves]
-    return [curve._replace(label=f"{curve.label} ({results.source or sweeps.index(results) + 1})")
-            if labels.count(curve.label) > 1 else curve
-            for curve, (results, _) in zip(curves, pairs)]
-
-
-def _draw_curve(axes: Any, curve: _Curve, metric: str) -> list[float]:
-    """Returns the heights that the curve needs to be seen.
-
-    Wrong bits and codewords come a frame at a time, so their bars are those of the frame errors,
-    scaled.
-    """
-    counted = [p for p in curve.points if p.counts.frame_errors]
-    if metric == "ber":
-        counted = [p for p in counted if p.counts.bit_errors]
-    x = [p.ebn0_db for p in counted]
-    rates = np.array([(c.frame_errors / c.frames, *theory.interval(c.frame_errors, c.frames))
-                      for c in (p.counts for p in counted)]).reshape(-1, 3).T
-    rates *= [p.counts.rate(metric, curve.settings) / p.counts.rate("fer", curve.settings)
-              for p in counted]
-    axes.plot(x, rates[0], curve.line, color=curve.color, marker=curve.marker, markersize=4.5,
-              label=curve.label, gid="listed")
-    axes.vlines(x, rates[1], rates[2], color=curve.color)
-    bounds = {p.ebn0_db: theory.interval(0, p.counts.frames)[1]
-              for p in curve.points if not p.counts.frame_errors and metric != "ber"}
-    axes.plot(list(bounds), list(bounds.values()), "v", color=curve.color, markerfacecolor="none")
-    return [*rates[1], *bounds.values()]
-
-
-def _code_for(metric: str, settings: Settings) -> Code:
-    """Where good codewords are kept, each has the bits and the fate of a frame of depth 1."""
-    if metric == "fer" or not settings.codewords:
-        return settings.code
-    return from_description({**_softrs.describe(settings.code), "interleave": 1})
-
-
-def _draw_hard_theory(axes: Any, s: Settings, metric: str, x: Any, suffix: str) -> None:
-    code = _code_for(metric, s)
-    if kind := theory.hard_theory(code, s.channel, s.channel_options):
-        rate = theory.hard_bit_error_rate if metric == "ber" else theory.hard_frame_error_rate
-        kind = "approximate" if metric == "ber" else kind
-        axes.plot(x, [rate(code, s.channel, value, s.channel_options) for value in x], "k--",
-                  linewidth=1, label=f"hard decoding, {kind}{suffix}", gid="listed")
-
-
-def _draw_limit(axes: Any, s: Settings, metric: str, x: Any, floor: float, suffix: str) -> float:
-    """Returns the Eb/N0 from which it can be seen."""
-    wide = np.arange(min(x[0], -1), min(x[-1], 30), 0.125)
-    code = _code_for(metric, s)
-    rates = np.array([theory.finite_length_limit(code, s.channel, value) for value in wide])
-    axes.plot(wide, rates, "k:", linewidth=1.3, label="finite-length limit, approximate" + suffix,
-              gid="listed")
-    return float(min([x[0], *wide[rates < max(30 * floor, 1e-2)][:1]]))
-
-
-def _draw_uncoded(axes: Any, every: Sequence[Settings], x: Any, name_channels: bool) -> None:
-    kinds = {(s.channel, s.code.m if s.channel == "fsk" else 1, s.channel_options): s.channel_title
-             for s in every if s.channel and s.channel not in SAMPLE_CHANNELS}
-    for ((channel, m, options), title), line in zip(kinds.items(), itertools.cycle(("-.", ":"))):
-        levels = np.linspace(x[0], x[-1], 8) if channel == "gfsk" else x
-        label = f"no code: {title}" if name_channels else "no code"
-        label += f", {1 << m} tones" * (channel == "fsk") + " (simulated)" * (channel == "gfsk")
-        axes.plot(levels, [theory.uncoded_bit_error_rate(channel, level, m, options)
-                           for level in levels], "k" + line, linewidth=1.2, label=label,
+def _draw_panel(axes: Any, panel: Panel) -> None:
+    _style(axes, "Eb/N0 (dB)", charts.RATES[panel.metric])
+    axes.set_title(textwrap.fill(panel.title, _TITLE_LINE), parse_math=False)
+    for curve in panel.curves:
+        _draw_curve(axes, curve)
+    for kind, text in panel.keys.items():
+        axes.plot([], [], "k", linestyle="", marker=_OWN_MARKERS.get(kind, "o"),
+                  markerfacecolor="none", label=text, gid="listed")
+    for line in panel.lines:
+        axes.plot(line.levels, line.rates, "k" + line.dashes, linewidth=1.1, label=line.label,
                   gid="listed")
+    axes.set(ylim=panel.rates, xlim=panel.levels, yscale="log")
 
 
-def _draw_panel(axes: Any, sweeps: Sequence[Results], metric: str, limit: bool) -> None:
-    _style(axes, "Eb/N0 (dB)", _RATES[metric])
-    heights = [height for curve in _curves(sweeps) for height in _draw_curve(axes, curve, metric)]
-    floor = min([1e-4 if metric == "ber" else 0.1, *heights]) / 2
-    every = [results.settings for results in sweeps]
-    levels = [value for s in every for value in s.ebn0_db]
-    x = np.linspace(min(levels) - 0.1, max(levels) + 0.1, 60)
-    lefts = [x[0]]
-    if metric != "ber" and any(p.counts.frames and not p.counts.frame_errors
-                               for results in sweeps for p in results.points):
-        axes.plot([], [], "kv", markerfacecolor="none", label="no errors: 95 % bound", gid="listed")
-    # Theory names what it is for, unless the title does.
-    titles = {replace(s, own_title="").title: s for s in every}
-    unnamed = set(titles) != {_shared_title(sweeps)}
-    for title, s in titles.items():
-        if not s.of_link:
-            _draw_hard_theory(axes, s, metric, x, f": {title}" * unnamed)
-            if limit and metric != "ber" and theory.has_limit(s.channel, s.channel_options):
-                lefts.append(_draw_limit(axes, s, metric, x, floor, f": {title}" * unnamed))
-    if metric == "ber":
-        _draw_uncoded(axes, every, x, any(s.own_title or s.channel_title != every[0].channel_title
-                                          for s in every))
-    axes.set(ylim=(floor, 0.6 if metric == "ber" else 1.2), xlim=(min(lefts), x[-1]), yscale="log")
-
-
-def _shared_title(sweeps: Sequence[Results]) -> str:
-    for names in ({r.settings.title for r in sweeps}, {r.settings.channel_title for r in sweeps}):
-        if len(names) == 1:
-            return names.pop()
-    return ""
-
-
-def check_metric(metric: str, every: Sequence[Settings]) -> None:
-    if metric not in (*_RATES, "both"):
-        raise ValueError(f"metric = {metric!r} is unknown; use fer, ber, both or cer")
-    for settings in every:
-        if metric == "cer" and not settings.codewords:
-            raise ValueError(f"the metric cer needs a count of codewords, which {settings.title} "
-                             "lacks; measure it with the option codewords")
-
-
-def error_rate_figure(sweeps: Sequence[Results], limit: bool = True, metric: str = "fer",
+def error_rate_figure(sweeps: Sequence[Results], layout: Layout = Layout(),
                       inches: tuple[float, float] | None = None) -> Figure:
-    """Bars are 95 % intervals, and an open triangle is the bound from a point with no errors.
-
-    A figure of a given size has its legends inside the axes.
-    """
-    check_metric(metric, [results.settings for results in sweeps])
-    metrics = ("fer", "ber") if metric == "both" else (metric,)
-    labels = [curve.label for curve in _curves(sweeps)]
+    """Bars are 95 % intervals. A figure of a given size has its legends inside the axes."""
+    panels = charts.panels(sweeps, layout)
+    first = panels[0]
+    labels = [*(curve.label for curve in first.curves), *first.keys.values(),
+              *(line.label for line in first.lines)]
     legend_rows = len(labels) if max(map(len, labels), default=0) > _HALF_LINE else len(labels) / 2
-    figure = Figure(figsize=inches or (7.5 * len(metrics), max(5.6, 5 + 0.2 * legend_rows)),
+    figure = Figure(figsize=inches or (7.5 * len(panels), max(5.6, 4.8 + 0.2 * legend_rows)),
                     layout="constrained")
-    for index, name in enumerate(metrics):
-        axes = figure.add_subplot(1, len(metrics), index + 1)
-        axes.set_title(textwrap.fill(_shared_title(sweeps), _TITLE_LINE), parse_math=False)
-        _draw_panel(axes, sweeps, name, limit)
+    for index, panel in enumerate(panels):
+        axes = figure.add_subplot(1, len(panels), index + 1)
+        _draw_panel(axes, panel)
         add_legend(axes, inside=bool(inches))
     return figure
 
 
-def plot_error_rates(sweeps: Sequence[Results], path: Path, limit: bool = True,
-                     metric: str = "fer") -> None:
-    save(error_rate_figure(sweeps, limit, metric), path)
+def plot_error_rates(sweeps: Sequence[Results], path: Path, layout: Layout = Layout()) -> None:
+    check_plot_format(path)
+    if export := EXPORTS.get(path.suffix.lower()):
+        write_atomically(path, export(charts.panels(sweeps, layout)).encode())
+    else:
+        save(error_rate_figure(sweeps, layout), path)

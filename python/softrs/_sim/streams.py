@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Chunks of streams: a link through its real receiver, and a bare code in arrays."""
+"""A chunk of a link's measurement: a stream through its real receiver."""
 
 from __future__ import annotations
 
@@ -13,16 +13,13 @@ from numpy.typing import ArrayLike
 
 from .. import _softrs
 from .._arrays import Bytes
-from .._code import Code
-from .._decoder import Decoder
 from .._link import Link
 from .._receiver import Frame, Receiver
 from .channels import PLAIN, SAMPLE_CHANNELS, gives_llrs, through
 from .chunks import Chunk, Outcome
-from .flowgraph import bit_snr
+from .counts import Counts
 from .halting import stopped_by
-from .results import Counts, DecoderSpec, Traffic
-from .symbols import bits_of
+from .results import DecoderSpec, Traffic
 
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
@@ -129,26 +126,4 @@ def run_link(chunk: Chunk, traffic: Traffic) -> Outcome:
                        if gives_llrs(chunk.channel, chunk.channel_options) else PLAIN)
         heard = ((starts, _received(traffic.link, spec, soft)) for spec in chunk.decoders)
     counts = [count_errors(payloads, places, frames, counted) for places, frames in heard]
-    return counts, time.perf_counter() - start
-
-
-def run_code(chunk: Chunk, code: Code) -> Outcome:
-    start = time.perf_counter()
-    message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
-    messages = message_rng.integers(0, 1 << code.m, (chunk.frames, code.k * code.interleave),
-                                    np.uint8)
-    soft = through(chunk.channel, bits_of(code.encode(messages), code),
-                   bit_snr(code, chunk.ebn0_db), noise_rng,
-                   chunk.channel_options).reshape(chunk.frames, -1)
-    counts = []
-    for spec in chunk.decoders:
-        decoder = Decoder(code, spec.algorithm, keep_good_words=chunk.codewords, **spec.options)
-        with stopped_by(decoder._decoder.interrupt):
-            result = decoder.decode(soft, llrs=gives_llrs(chunk.channel, chunk.channel_options))
-        changes = result.messages ^ messages
-        wrong_words = changes.reshape(chunk.frames, code.k, code.interleave).any(axis=1)
-        wrong = wrong_words.any(axis=1)
-        counts.append(Counts(chunk.frames, int((wrong | ~result.ok).sum()),
-                             int((wrong & result.ok).sum()), int(np.unpackbits(changes).sum()),
-                             int((wrong_words | ~result.words.ok).sum()) * chunk.codewords))
     return counts, time.perf_counter() - start

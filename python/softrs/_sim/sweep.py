@@ -5,12 +5,13 @@ from __future__ import annotations
 
 from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
-from typing import Callable
+from typing import Any, Callable
 
-from . import flowgraph, streams
+from .._code import Code
+from . import bare, flowgraph, streams
 from .channels import SAMPLE_CHANNELS, gives_llrs
 from .chunks import Chunk, Outcome
-from .results import Point, Results, Settings, Traffic
+from .results import Point, Results, Settings, Tilt, Traffic
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 
@@ -18,9 +19,17 @@ _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory t
 def run_chunk(chunk: Chunk) -> Outcome:
     if isinstance(chunk.sent, Traffic):
         return streams.run_link(chunk, chunk.sent)
-    in_arrays = (chunk.channel == "gfsk" or chunk.codewords
+    if chunk.tilt is not None:
+        from . import importance
+        return importance.run_code(chunk, chunk.sent)
+    in_arrays = (chunk.channel == "gfsk" or chunk.codewords or chunk.work
                  or gives_llrs(chunk.channel, chunk.channel_options))
-    return (streams.run_code if in_arrays else flowgraph.run_code)(chunk, chunk.sent)
+    return (bare.run_code if in_arrays else flowgraph.run_code)(chunk, chunk.sent)
+
+
+def run_pilots(chunk: Chunk, code: Code) -> Tilt:
+    from . import importance
+    return importance.find_tilt(chunk, code)
 
 
 def chunk_frames(settings: Settings, first_frame: int) -> int:
@@ -40,7 +49,8 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
 
 
 def is_complete(settings: Settings, point: Point) -> bool:
-    enough_errors = 0 < settings.min_errors <= point.counts.frame_errors
+    enough_errors = 0 < settings.min_errors <= settings.errors(point.counts) and (
+        not settings.importance or point.counts.weights.are_reliable)
     return enough_errors or point.counts.frames >= settings.max_frames
 
 
@@ -48,24 +58,33 @@ def progress(results: Results) -> float:
     """The share of the sweep that is done, with every point counting alike."""
     s = results.settings
     return sum(min(1, max(p.counts.frames / s.max_frames,
-                          p.counts.frame_errors / s.min_errors if s.min_errors else 0))
+                          s.errors(p.counts) / s.min_errors if s.min_errors else 0))
                for p in results.points) / len(results.points)
 
 
 class _Level:
-    """The points of one Eb/N0. They share their noise, and each stops when it has enough."""
+    """Points of one Eb/N0 that share their noise. Each stops when it has enough."""
 
-    def __init__(self, results: Results, ebn0_db: float) -> None:
-        self.settings, self.ebn0_db = results.settings, ebn0_db
-        self.points = {p.algorithm: p for p in results.points if p.ebn0_db == ebn0_db}
-        self.under_way: deque[tuple[Chunk, Future[Outcome]]] = deque()
+    def __init__(self, settings: Settings, points: list[Point]) -> None:
+        self.settings, self.ebn0_db = settings, points[0].ebn0_db
+        self.points = {p.algorithm: p for p in points}
+        self.under_way: deque[tuple[Chunk, Future[Any]]] = deque()
         self.next_frame = min((p.counts.frames for p in self.open_points()), default=0)
+
+    @property
+    def tilt(self) -> Tilt | None:
+        return next(iter(self.points.values())).tilt
+
+    @property
+    def needs_pilots(self) -> bool:
+        return self.settings.importance and self.tilt is None
 
     def open_points(self) -> list[Point]:
         return [p for p in self.points.values() if not is_complete(self.settings, p)]
 
     def wants_work(self) -> bool:
-        return bool(self.open_points()) and self.next_frame < self.settings.max_frames
+        return (bool(self.open_points()) and self.next_frame < self.settings.max_frames
+                and not (self.needs_pilots and self.under_way))
 
     def submit(self, executor: Executor) -> None:
         s = self.settings
@@ -77,7 +96,10 @@ class _Level:
         ahead = [count - self.next_frame for count in counts.values() if count > self.next_frame]
         chunk = Chunk(s.sent, s.channel, decoders, self.ebn0_db, s.seed, self.next_frame,
                       min([chunk_frames(s, self.next_frame), *ahead]), s.channel_options,
-                      s.codewords)
+                      s.codewords, s.work, self.tilt)
+        if self.needs_pilots:
+            self.under_way.append((chunk, executor.submit(run_pilots, chunk, s.code)))
+            return
         self.under_way.append((chunk, executor.submit(run_chunk, chunk)))
         self.next_frame += chunk.frames
 
@@ -85,6 +107,9 @@ class _Level:
         """Takes finished chunks in order. What was run ahead of a point's end is left out."""
         while self.under_way and self.under_way[0][1].done():
             chunk, future = self.under_way.popleft()
+            if self.needs_pilots:
+                self.points[chunk.decoders[0].name].tilt = future.result()
+                continue
             all_counts, seconds = future.result()
             for spec, counts in zip(chunk.decoders, all_counts):
                 point = self.points[spec.name]
@@ -95,7 +120,11 @@ class _Level:
 
 def run(results: Results, executor: Executor, jobs: int, changed: Callable[[], None]) -> None:
     """Goes on from the counts in `results` until every point is complete."""
-    levels = [_Level(results, ebn0_db) for ebn0_db in results.settings.ebn0_db]
+    s = results.settings
+    # Under importance sampling each decoder has noise of its own.
+    levels = [_Level(s, points) for points in (
+        [[point] for point in results.points] if s.importance else
+        [[p for p in results.points if p.ebn0_db == ebn0_db] for ebn0_db in s.ebn0_db])]
     while any(level.open_points() for level in levels):
         running = [f for level in levels for _, f in level.under_way if not f.done()]
         hungry = [level for level in levels

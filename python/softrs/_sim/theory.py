@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error rates without a code and with hard decoding, the finite-length limit, and intervals."""
+"""Error rates without a code, with hard decoding and with the best decoder or code."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ from .._code import Code
 from . import decisions
 from .channels import PLAIN, ChannelOptions, through
 from .flowgraph import bit_snr
+from .ml_bound import ml_word_error_rate
 
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
 
@@ -51,6 +52,10 @@ def has_limit(channel: str, options: ChannelOptions = PLAIN) -> bool:
     """Whether finite_length_limit() holds. In Gaussian noise, QPSK is BPSK twice."""
     return (channel in ("awgn", "rayleigh", "fsk") and options == PLAIN
             or channel == "awgn" and options.modulation == "qpsk")
+
+
+def has_ml_bound(channel: str, options: ChannelOptions = PLAIN) -> bool:
+    return channel == "awgn" and has_limit(channel, options)
 
 
 def symbol_error_rate(code: Code, channel: str, ebn0_db: float,
@@ -102,6 +107,10 @@ def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float,
     return bit_rate * float(own_word + (1 - own_word) * other_words)
 
 
+def ml_bound(code: Code, ebn0_db: float) -> float:
+    return _any_word(code, ml_word_error_rate(code.n, code.k, code.m, bit_snr(code, ebn0_db)))
+
+
 def _capacity_and_dispersion(code: Code, channel: str, ebn0_db: float) -> tuple[float, float]:
     """The mean and variance of the information density of one symbol, in bits."""
     snr = bit_snr(code, ebn0_db)
@@ -129,11 +138,3 @@ def finite_length_limit(code: Code, channel: str, ebn0_db: float) -> float:
     uses = code.n if channel == "fsk" else code.n * code.m
     margin = code.n * capacity - code.k * code.m + math.log2(uses) / 2
     return _any_word(code, float(stats.norm.sf(margin / math.sqrt(code.n * dispersion + 1e-30))))
-
-
-def interval(errors: int, trials: int) -> tuple[float, float]:
-    """Clopper and Pearson's 95 % interval; with no errors, the one-sided 95 % bound."""
-    if errors == 0:
-        return 0, -math.expm1(math.log(0.05) / trials)
-    high = 1 if errors == trials else float(stats.beta.ppf(0.975, errors + 1, trials - errors))
-    return float(stats.beta.ppf(0.025, errors, trials - errors + 1)), high

@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What was counted at one point, and the error rates that follow from it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
+
+DEVIATIONS_95 = 1.96
+# Short of this many effective errors, or past this share of the weight on one frame, a weighted
+# rate tends to read low and its interval to be too narrow.
+RELIABLE_ERRORS, RELIABLE_SHARE = 50, 0.1
+
+
+@dataclass
+class Weights:
+    """Of the lost frames, under importance sampling. Each is a frame's true chance over its own."""
+
+    total: float = 0.0
+    norm: float = 0.0  # the root of the sum of their squares, which itself would underflow
+    heaviest: float = 0.0
+    bits: float = 0.0  # their sum, times each frame's wrong bits
+    codewords: float = 0.0
+
+    @property
+    def effective_errors(self) -> float:
+        """As many frames of equal weight would give the same precision."""
+        return (self.total / self.norm) ** 2 if self.norm else 0
+
+    @property
+    def heaviest_share(self) -> float:
+        return self.heaviest / self.total if self.total else math.nan
+
+    @property
+    def are_reliable(self) -> bool:
+        return self.effective_errors >= RELIABLE_ERRORS and self.heaviest_share <= RELIABLE_SHARE
+
+    def __add__(self, other: Weights) -> Weights:
+        return Weights(self.total + other.total, math.hypot(self.norm, other.norm),
+                       max(self.heaviest, other.heaviest), self.bits + other.bits,
+                       self.codewords + other.codewords)
+
+
+@dataclass
+class Counts:
+    frames: int = 0
+    frame_errors: int = 0
+    undetected_errors: int = 0
+    bit_errors: int = 0
+    codeword_errors: int = 0
+    total_list_size: int = 0
+    total_work: int = 0
+    weights: Weights = field(default_factory=Weights)
+
+    def add(self, other: Counts) -> None:
+        for name in (count.name for count in fields(self)):
+            setattr(self, name, getattr(self, name) + getattr(other, name))
+
+
+class Estimate(NamedTuple):
+    """A rate and its 95 % interval. What is not known is NaN."""
+
+    rate: float
+    low: float
+    high: float
+
+
+def interval(errors: int, trials: int) -> tuple[float, float]:
+    """Clopper and Pearson's 95 % interval; with no errors, the one-sided 95 % bound."""
+    from scipy import stats
+
+    if errors == 0:
+        return 0, -math.expm1(math.log(0.05) / trials)
+    high = 1 if errors == trials else float(stats.beta.ppf(0.975, errors + 1, trials - errors))
+    return float(stats.beta.ppf(0.025, errors, trials - errors + 1)), high
+
+
+def counted_estimate(counts: Counts) -> Estimate:
+    return Estimate(counts.frame_errors / counts.frames,
+                    *interval(counts.frame_errors, counts.frames))
+
+
+def weighted_estimate(counts: Counts) -> Estimate:
+    """The interval is even in the logarithm, as a sum of weights is skewed upwards."""
+    weights = counts.weights
+    rate = weights.total / counts.frames or math.nan
+    if not weights.are_reliable:
+        return Estimate(min(rate, 1), math.nan, math.nan)
+    # One frame's worth of doubt stays, even if all were lost and weigh the same.
+    variance = max(1 / weights.effective_errors - 1 / counts.frames, 1 / counts.frames ** 2)
+    factor = math.exp(DEVIATIONS_95 * math.sqrt(variance))
+    return Estimate(min(rate, 1), min(rate, 1) / factor, min(rate * factor, 1))
+
+
+def errors_for_precision(precision: float) -> int:
+    """The effective errors at which the interval's ends lie within this share of the rate."""
+    return math.ceil((DEVIATIONS_95 / math.log1p(precision)) ** 2)

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Importance sampling: frames are decoded under noise that loses many, and those are weighed.
+
+Pilot runs choose the noise's tilt for one decoder at one level. Only the frames after them count,
+so a poor tilt costs precision, and never makes the mean wrong.
+"""
+
+from __future__ import annotations
+
+import time
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _softrs
+from .._code import Code
+from .._constellation import demap
+from . import bare
+from .channels import gives_llrs
+from .chunks import Chunk, Outcome
+from .counts import Weights
+from .results import Tilt
+from .symbols import bits_of
+from .tilts import SHAPES, Numbers, Tilts
+
+# A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.
+_PILOT_ERRORS, _PILOT_BATCHES, _PILOTS = 300, 12, 20
+_BATCH_FRAMES, _BATCH_BITS = 500, 2_000_000
+# A fit rests on at least this many effective frames: a few for each shape.
+_FIT_ERRORS = 3 * SHAPES
+# Pilots are pooled from the first that has so many, or else the last few are. They are over once
+# together they have this many.
+_POOLED_PILOTS, _SETTLED_ERRORS = 5, 5 * _FIT_ERRORS
+# While too few frames are lost, the odds of a wrong symbol grow by this factor.
+_HARSHER = 1.5
+
+
+class _Batch(NamedTuple):
+    fates: bare.Fates
+    blamed: NDArray[np.bool_]  # the frame was lost, and first of all by its tilted word
+    log_weights: Numbers
+    tallies: NDArray[np.uint16]
+
+
+def _run(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers, seeds: list[int],
+         with_tallies: bool = False) -> _Batch:
+    """One codeword of each frame is tilted, in turn. It stands for them all."""
+    rng, options = np.random.default_rng(seeds[0]), chunk.channel_options
+    messages = bare.random_messages(code, chunk.frames, rng)
+    bits = bits_of(code.encode(messages), code)
+    padded = np.append(bits, rng.integers(0, 2, -len(bits) % options.bits, np.uint8))
+    first_word = int(rng.integers(code.interleave))
+    soft, log_weights, tallies = _softrs.tilted_noise(
+        code, tilts.points, tilts.sigma, tilts.by_bin(tilt), padded, chunk.frames, first_word,
+        seeds[1], with_tallies)
+    if gives_llrs(chunk.channel, options):
+        points = soft.view(np.complex64) if soft.size * options.bits > len(padded) else soft
+        soft = demap(points, options.modulation, tilts.sigma * 2 ** 0.5)[:len(bits)]
+    fates = bare.decode(chunk, code, chunk.decoders[0], messages, soft)
+    # A frame that fails gives up its other words' corrections, so those tell nothing.
+    culprits = np.where(fates.result.ok[:, None], fates.wrong_words, ~fates.result.words.ok)
+    tilted = (first_word + np.arange(chunk.frames)) % code.interleave
+    return _Batch(fates, culprits.any(axis=1) & (culprits.argmax(axis=1) == tilted),
+                  log_weights + np.log(code.interleave), tallies)
+
+
+def _effective(weights: Numbers) -> float:
+    return float(weights.sum() ** 2 / (weights * weights).sum())
+
+
+def _evened(log_weights: Numbers) -> tuple[Numbers, bool]:
+    """Weights to the highest power up to 1 that leaves enough to fit to, and whether that is 1."""
+    for power in 0.85 ** np.arange(40):
+        weights = np.exp(power * (log_weights - log_weights.max()))
+        if _effective(weights) >= _FIT_ERRORS:
+            break
+    return weights, power == 1
+
+
+def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
+           number: int) -> tuple[Numbers, Numbers, Numbers]:
+    """The lost frames' log weights and sums, and the mean of all frames' sums."""
+    frames = max(min(_BATCH_FRAMES, _BATCH_BITS // (code.n * code.m * code.interleave)), 1)
+    log_weights, sums, means = [], [], []
+    for index in range(_PILOT_BATCHES * _BATCH_FRAMES // frames):
+        batch = _run(replace(chunk, frames=frames), code, tilts, tilt, chunk.seeds(number, index),
+                     with_tallies=True)
+        every = tilts.sums(batch.tallies)
+        log_weights.append(batch.log_weights[batch.blamed])
+        sums.append(every[batch.blamed])
+        means.append(every.mean(axis=0))
+        if sum(map(len, sums)) >= _PILOT_ERRORS:
+            break
+    return np.concatenate(log_weights), np.concatenate(sums), np.mean(means, axis=0)
+
+
+def find_tilt(chunk: Chunk, code: Code) -> Tilt:
+    """By the cross-entropy method: each pilot's tilt is fitted to the frames lost in the last."""
+    tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
+    odds = ((code.n - code.k) // 2 + 1) / (code.n - (code.n - code.k) // 2 - 0.5)
+    tilt = tilts.with_errors(odds)
+    pooled, effective = np.zeros(SHAPES), 0.0
+    for number in range(_PILOTS):
+        log_weights, sums, means = _pilot(chunk, code, tilts, tilt, number)
+        if len(sums) < 2 * _FIT_ERRORS and odds:
+            odds *= _HARSHER
+            tilt = tilts.with_errors(odds)
+            continue
+        if len(sums) < 2 * _FIT_ERRORS:
+            continue
+        odds = 0
+        weights, are_true = _evened(log_weights)
+        # The formula for the means is exact for BPSK alone. The pilot shows by how much it is off.
+        wanted = np.average(sums, 0, weights) - means + tilts.means(tilt)
+        if are_true or effective or number >= _PILOTS - _POOLED_PILOTS:
+            pooled += _effective(weights) * wanted
+            effective += _effective(weights)
+            wanted = pooled / effective
+        tilt = tilts.fit(wanted, tilt)
+        if effective >= _SETTLED_ERRORS:
+            break
+    return tuple(map(float, tilt))
+
+
+def run_code(chunk: Chunk, code: Code) -> Outcome:
+    start = time.perf_counter()
+    tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
+    fates, blamed, log_weights, _ = _run(chunk, code, tilts, np.array(chunk.tilt), chunk.seeds())
+    weights, counts = np.exp(log_weights[blamed]), fates.counts(chunk)
+    counts.weights = Weights(*map(float, (
+        weights.sum(), np.hypot.reduce(weights), weights.max(initial=0),
+        (weights * fates.bit_errors[blamed]).sum(),
+        (weights * fates.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords)))
+    return [counts], time.perf_counter() - start
