@@ -243,7 +243,7 @@ static void send(sampler *s, const tilted_frames *frames)
     const tilted_channel *const channel = s->channel;
     const size_t symbols = (size_t)channel->n * (size_t)channel->interleave;
     const size_t frame_bits = symbols * (size_t)channel->m,
-                 dimensions = (size_t)channel->dimensions;
+                 dimensions = channel->dimensions > 1 ? 2 : 1;
     size_t frame = 0;
     double product = 1;
     for (size_t index = 0; index < frames->carriers; index++) {

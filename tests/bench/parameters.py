@@ -47,8 +47,8 @@ def guarantee_at(level):
     pilot = softrs.sweep(CODE, level, algorithm=PAPER, importance=True, max_frames=1)
     of, frames = tilts.Tilts(CODE, "bpsk", level), 60_000
     tilt = of.by_bin(np.array(pilot._results.points[0].tilt))
-    soft, log_weights, _ = _softrs.tilted_noise(CODE, of.points, of.sigma, tilt,
-                                                np.zeros(frames * 378, np.uint8), frames, 0, 1, False)
+    soft, log_weights, _ = _softrs.tilted_noise(
+        CODE, of.points, of.sigma, tilt, np.zeros(frames * 378, np.uint8), frames, 0, 1, False)
     symbols, eta = softrs.reliability(CODE, soft.reshape(frames, -1))
     within = (np.take_along_axis(symbols, eta.argsort(), 1) != 0).cumsum(axis=1)
     # The weight of the frames that hard decoding loses, by L, errors within L, and all errors.
@@ -84,13 +84,15 @@ def best_for_each_cost(frames):
                 if cost <= most and len(distinct) < SHORTLIST:
                     distinct.setdefault(promise(**choice), choice)
             rows = [row(softrs.Decoder(CODE, "reduced", **c), frames) for c in distinct.values()]
-            print(f"for {level} dB, {most:>4}: {min(rows, key=lambda r: r[0][index])[1]}", flush=True)
+            _, best = min(rows, key=lambda pair: pair[0][index])
+            print(f"for {level} dB, {most:>4}: {best}", flush=True)
 
 
 def ratios(frames):
     print("\nThe paper's tau, L and tau_L, with other ratios of ell to s.")
     for s, ell in RATIOS:
-        print(row(softrs.Decoder(CODE, "reduced", tau=19, L=25, s=s, ell=ell), frames)[1], flush=True)
+        decoder = softrs.Decoder(CODE, "reduced", tau=19, L=25, s=s, ell=ell)
+        print(row(decoder, frames)[1], flush=True)
 
 
 def ranking():

@@ -40,7 +40,8 @@ def test_hard_decoding_agrees_with_exact_theory(code, modulation, levels):
 def test_soft_decoders_agree_with_counting(algorithm, level):
     weighted, counted = (
         softrs.sweep(softrs.Code(15, 7), level, algorithm=algorithm, importance=importance,
-                     min_errors=400, max_frames=10 ** 5)[algorithm][0] for importance in (True, False))
+                     min_errors=400, max_frames=10 ** 5)[algorithm][0]
+        for importance in (True, False))
     assert weighted.reliable and weighted.frames < counted.frames
     assert weighted.fer == pytest.approx(counted.fer, rel=0.22)
     assert weighted.ber == pytest.approx(counted.ber, rel=0.25)

@@ -27,7 +27,8 @@ def test_lists_give_a_curve_each_on_the_same_noise_with_the_values_in_use(short)
     assert "tau = 19, L = 15, tau_L = 9, s = 6, ell = 10" in table
     assert [(row["L"], row["ell"]) for row in rows_of("a.csv")] == [("15", "10"), ("25", "8")]
     document = json.loads(Path("a.json").read_text())
-    assert document["settings"]["decoders"][1]["options"] == dict(tau=19, L=25, tau_L=12, s=4, ell=8)
+    assert document["settings"]["decoders"][1]["options"] == \
+        dict(tau=19, L=25, tau_L=12, s=4, ell=8)
     limits = dict(algorithm="reduced", tau=19, max_frames=300, min_errors=0)
     rates = softrs.sweep(short, 4.5, L=25, ell=[8, 10], **limits)
     usual, longer = (rates[name].bit_errors[0] for name in rates.algorithms)
@@ -92,12 +93,13 @@ def test_the_ml_bound_lies_just_above_a_full_search_and_meets_the_union_bound():
     for _ in range(40):
         code = softrs.Code.grs(range(1, 8), rng.integers(1, 8, 7), 3, m=3)
         signs = 1 - 2.0 * code.bits(every_word(code))
-        lost.append(((1 + sigmas[:, None, None] * rng.normal(size=(2, 500, 21))) @ signs.T).argmax(2))
+        received = 1 + sigmas[:, None, None] * rng.normal(size=(2, 500, 21))
+        lost.append((received @ signs.T).argmax(axis=2))
     ratios = softrs.bounds(code, levels).ml_fer / (np.array(lost) != 0).mean(axis=(0, 2))
     assert ((0.95 < ratios) & (ratios < 1.5)).all()
     for code, level in ((code, 9), (softrs.Code(255, 223), 8)):
         ones = np.arange(code.n * code.m + 1)
-        union = special.logsumexp(ml_bound.log_mean_weights(code.n, code.k, code.m) + special.log_ndtr(
-            -np.sqrt(2 * ones * code.k / code.n * 10 ** (level / 10))))
+        nearer = special.log_ndtr(-np.sqrt(2 * ones * code.k / code.n * 10 ** (level / 10)))
+        union = special.logsumexp(ml_bound.log_mean_weights(code.n, code.k, code.m) + nearer)
         assert np.log(softrs.bounds(code, level).ml_fer[0]) == pytest.approx(union, abs=0.03)
     assert np.isnan(softrs.bounds(code, 8, modulation="16qam").ml_fer[0])

@@ -25,12 +25,14 @@ class Field:
     def product(self, *polynomials):
         total = np.ones(1, int)
         for factor in polynomials:
-            total = self.sum(*(np.append([0] * i, self.times[c, total]) for i, c in enumerate(factor)))
+            total = self.sum(*(np.append([0] * i, self.times[c, total])
+                               for i, c in enumerate(factor)))
         return total
 
     def sum(self, *polynomials):
         width = max(map(len, polynomials))
-        return np.bitwise_xor.reduce([np.pad(p, (0, width - len(p))).astype(int) for p in polynomials])
+        return np.bitwise_xor.reduce([np.pad(p, (0, width - len(p))).astype(int)
+                                      for p in polynomials])
 
     def at(self, polynomial, x):
         value = 0
@@ -77,7 +79,8 @@ def test_a_trace_has_each_step_as_the_paper_defines_it(code, ebn0_db, choice):
         assert not any(q_of(a, b).any() for a, b in trace.roots)
         caught = np.isin(wrong, trace.positions).sum()
         if decoder.s * (caught - decoder.tau_L) + decoder.ell * (decoder.tau - len(wrong)) >= 0:
-            made = [gf.sum(gf.product(a, trace.h1), gf.product(b, trace.h2)) for a, b in trace.roots]
+            made = [gf.sum(gf.product(a, trace.h1), gf.product(b, trace.h2))
+                    for a, b in trace.roots]
             assert any(np.array_equal(np.trim_zeros(p, "b"), locator) for p in made)
             assert sent.tolist() in trace.codewords.tolist()
             found += 1
@@ -133,13 +136,14 @@ def test_the_values_in_use_make_the_same_decoder(short):
     for L in range(6, 64):
         usual = softrs.Decoder(short, "reduced", tau=19, L=L)
         for names in (NAMES, NAMES[:3], ("tau", "L", "s"), ("tau", "L", "s", "ell")):
-            again = softrs.Decoder(short, "reduced", **{name: getattr(usual, name) for name in names})
-            assert repr(again) == repr(usual)
+            given = {name: getattr(usual, name) for name in names}
+            assert repr(softrs.Decoder(short, "reduced", **given)) == repr(usual)
 
 
 @pytest.mark.parametrize("choice, words", [
     (dict(s=2 ** 31 - 1), "s = 2147483647 must"), (dict(ell=-1), "ell = -1"), (dict(s=0), "s = 0"),
-    (dict(s=30), "over the limits"), (dict(ell=3), "any s and ell = 3"), (dict(tau=9, s=4), "tau = 9")])
+    (dict(s=30), "over the limits"), (dict(ell=3), "any s and ell = 3"),
+    (dict(tau=9, s=4), "tau = 9")])
 def test_a_choice_out_of_range_is_named(short, choice, words):
     with pytest.raises(ValueError, match=words):
         softrs.Decoder(short, "reduced", **choice)

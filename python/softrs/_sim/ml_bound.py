@@ -37,7 +37,8 @@ def log_mean_weights(n: int, k: int, m: int) -> Numbers:
             np.logaddexp(part, chances + chance, out=part)
         chances = longer
         if symbols >= d:
-            on_support = (q - 1) * on_support + (-1) ** (symbols - d) * math.comb(symbols - 2, d - 2)
+            on_support *= q - 1
+            on_support += (-1) ** (symbols - d) * math.comb(symbols - 2, d - 2)
             if on_support:
                 part = total[:len(chances)]
                 count = math.comb(n, symbols) * (q - 1) * on_support

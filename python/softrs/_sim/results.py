@@ -260,7 +260,7 @@ class Results:
                       key=lambda p: p.ebn0_db)
 
     def _record(self, point: Point) -> dict[str, Any]:
-        """The last three of a weighted point's entries are for readers, and follow from the rest."""
+        """A weighted point's last three entries are for readers, and follow from the rest."""
         record = {"algorithm": point.algorithm, "ebn0_db": point.ebn0_db,
                   **self.settings.counts_of(point.counts)}
         if not self.settings.importance:

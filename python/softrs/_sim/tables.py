@@ -36,7 +36,8 @@ def _heading(spec: DecoderSpec, has_labels: bool) -> str:
                       else f", {name} = {value}" for name, value in spec.options.items())
     if spec.algorithm == "other":
         return spec.name
-    return f"{spec.name}: " * (has_labels and not spec.is_named_by_options) + spec.algorithm + options
+    is_label = has_labels and not spec.is_named_by_options
+    return f"{spec.name}: " * is_label + spec.algorithm + options
 
 
 def _comment(text: str) -> str:
@@ -91,7 +92,8 @@ def text_table(results: Results) -> str:
     columns = _columns(settings)
     head = " | ".join(name.rjust(_WIDTHS[name]) for name in columns)
     origin = "measured by a flowgraph" if settings.of_flowgraph else f"seed {settings.seed}"
-    lines = [_comment(f"{settings.title}, {origin}" + ", importance sampling" * settings.importance)]
+    origin += ", importance sampling" * settings.importance
+    lines = [_comment(f"{settings.title}, {origin}")]
     for spec in settings.decoders:
         lines += ["#", _comment(_heading(spec, settings.may_be_of_flowgraph)), "# " + head,
                   "# " + "".join("|" if c == "|" else "-" for c in head)]
@@ -119,7 +121,8 @@ def _parameter_columns(s: Settings) -> tuple[str, ...]:
 
 def csv_table(results: Results) -> str:
     settings, text = results.settings, io.StringIO()
-    metrics, parameters = (*["cer"] * settings.codewords, "ber", "fer"), _parameter_columns(settings)
+    metrics = (*["cer"] * settings.codewords, "ber", "fer")
+    parameters = _parameter_columns(settings)
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["algorithm", "ebn0_db", *settings.counted, *metrics, "fer_low", "fer_high",
                      *numbers_of(Counts(1), settings), *parameters])

@@ -8,7 +8,7 @@ rising shapes over the bins: first for a frame's faces, and then for its symbols
 from __future__ import annotations
 
 import math
-from typing import Sequence
+from typing import Any, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,7 +56,8 @@ class Tilts:
                                                 for a, b in zip(knots, knots[1:]))], float)
 
     def by_bin(self, tilt: Numbers) -> Numbers:
-        return tilt.reshape(2, -1) @ self._shapes
+        logarithms: Numbers = tilt.reshape(2, -1) @ self._shapes
+        return logarithms
 
     def sums(self, tallies: NDArray[np.uint16]) -> Numbers:
         """Of each shape, over each frame."""
@@ -80,7 +81,7 @@ class Tilts:
             max(self._faces - 1, 0), -np.minimum(masses[:0:-1].cumsum(), 1)))
         added = np.append(0, (np.diff(factors)[::-1] * beaten).cumsum())[::-1]
         faces = self._faces * masses * (factors + added) / total
-        means = np.append(self._shapes @ faces, self._shapes @ (highest * factors / total))
+        means: Any = np.append(self._shapes @ faces, self._shapes @ (highest * factors / total))
         return (self._symbols * (math.log(total) + self._faces * math.log(scale)),
                 self._symbols * means)
 
@@ -104,7 +105,7 @@ class Tilts:
         def cost(tilt: Numbers) -> tuple[float, Numbers]:
             logarithm, own = self._moments(tilt)
             moved = (tilt - near) * is_ramp
-            return (logarithm - tilt @ means + _STIFFNESS / 2 * moved @ moved,
+            return (float(logarithm - tilt @ means + _STIFFNESS / 2 * moved @ moved),
                     own - means + _STIFFNESS * moved)
 
         is_ramp = np.arange(SHAPES) % len(self._shapes) > 0
