@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ._code import Code
-from ._sim import channels, planning, results
+from ._sim import channels, planning
+from ._sim.settings import check_channel
 
 
 def bounds(code: Code, ebn0_db: planning.Levels, *, channel: str = "awgn",
@@ -25,7 +26,7 @@ def bounds(code: Code, ebn0_db: planning.Levels, *, channel: str = "awgn",
     if not isinstance(code, Code):
         raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
     options = channels.channel_options(channel, modulation=modulation)
-    results.check_channel(code, channel, options)
+    check_channel(code, channel, options)
     has_hard = theory.hard_theory(code, channel, options)
     rows = [(level, theory.uncoded_bit_error_rate(channel, level, code.m, options),
              theory.hard_frame_error_rate(code, channel, level, options) if has_hard else math.nan,

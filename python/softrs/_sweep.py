@@ -18,6 +18,7 @@ from ._link import Link, as_link
 from ._sim import channels, planning, results, workers
 from ._sim.counts import Counts
 from ._sim.halting import halting_threads
+from ._sim.settings import Settings, Traffic, check_channel
 
 FilePath = str | os.PathLike[str]
 
@@ -88,7 +89,7 @@ class Sweep:
 
 
 def _sent_from(code_or_link: Code | Link | str,
-               payload_bytes: int | None) -> Code | results.Traffic:
+               payload_bytes: int | None) -> Code | Traffic:
     if isinstance(code_or_link, Code):
         if payload_bytes is not None:
             raise ValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
@@ -96,10 +97,10 @@ def _sent_from(code_or_link: Code | Link | str,
     link = as_link(code_or_link)
     size = link.max_payload if payload_bytes is None else payload_bytes
     link.rate(size)  # refuses a size that the link cannot carry
-    return results.Traffic(link, size)
+    return Traffic(link, size)
 
 
-def _starting_point(settings: results.Settings, path: Path | None, resume: bool) -> results.Results:
+def _starting_point(settings: Settings, path: Path | None, resume: bool) -> results.Results:
     if path is None:
         if resume:
             raise ValueError("resume needs json, the result file to go on from")
@@ -134,10 +135,10 @@ def sweep(code_or_link: Code | Link | str, ebn0_db: planning.Levels, *,
     of_channel = channels.channel_options(
         channel, modulation=modulation, fade_length=fade_length, burst_length=burst_length,
         burst_share=burst_share, burst_db=burst_db)
-    results.check_channel(sent, channel, of_channel, codewords, work, importance)
+    check_channel(sent, channel, of_channel, codewords, work, importance)
     given = {name: value for name, value in options.items() if value is not None}
     check_option_names(given)
-    settings = results.Settings(
+    settings = Settings(
         sent, channel,
         planning.decoder_specs(sent, algorithm or planning.usual_algorithms(sent), given),
         planning.levels_from("ebn0_db =", ebn0_db),

@@ -13,7 +13,7 @@ from .._code import Code
 from .._files import check_outputs
 from .._sim import planning
 from .._sim.channels import channel_options
-from .._sim.results import Settings, check_channel
+from .._sim.settings import Settings, check_channel
 from .._sweep import FilePath, Sweep
 from .curves import Curves
 from .stepper import Stepper

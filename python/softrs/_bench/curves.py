@@ -10,7 +10,8 @@ from typing import Any, Sequence
 from .._decoder import options_of
 from .._sim.counts import Counts
 from .._sim.planning import MAX_COUNT
-from .._sim.results import DecoderSpec, Point, Results, Settings
+from .._sim.results import Point, Results
+from .._sim.settings import DecoderSpec, Settings
 
 _ENOUGH_ERRORS = 10  # for a rate to compare with another
 

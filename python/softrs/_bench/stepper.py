@@ -15,7 +15,8 @@ from gnuradio import gr
 from .. import _softrs
 from .._files import say, set_aside
 from .._sim.counts import Counts
-from .._sim.results import DecoderSpec, Results
+from .._sim.results import Results
+from .._sim.settings import DecoderSpec
 from . import failures
 from .curves import Curves, cost_in_words, spec_of
 

@@ -13,7 +13,8 @@ from .._files import write_atomically
 from .._sim import planning
 from .._sim.channels import (CHANNEL_OPTIONS, CHANNELS, SAMPLE_CHANNELS, ChannelOptions,
                              channel_options)
-from .._sim.results import SWITCHES, DecoderSpec, Results, Settings, Traffic, check_channel
+from .._sim.results import Results
+from .._sim.settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
 from . import options, plot, schemes, sweeping
 from .streams import note
 

@@ -7,7 +7,7 @@ import argparse
 
 from .. import _softrs
 from .._code import Code
-from .._sim.results import DecoderSpec
+from .._sim.settings import DecoderSpec
 
 _FRAMES = 5000
 

@@ -11,6 +11,7 @@ from typing import Callable, Sequence
 
 from .._files import check_outputs, refuse_to_overwrite
 from .._sim import planning, results, workers
+from .._sim.settings import Settings
 from .options import whole_number
 from .streams import note
 
@@ -38,7 +39,7 @@ def saved_results(arguments: argparse.Namespace, path: Path | None) -> results.R
     return None
 
 
-def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
+def _starting_point(arguments: argparse.Namespace, settings: Settings,
                     json_path: Path | None, others: Sequence[Path]) -> results.Results:
     paths = [json_path, *others] if json_path else list(others)
     check_outputs(paths)
@@ -58,7 +59,7 @@ def _starting_point(arguments: argparse.Namespace, settings: results.Settings,
     return results.Results(settings)
 
 
-def measure(arguments: argparse.Namespace, settings: results.Settings, json_path: Path | None,
+def measure(arguments: argparse.Namespace, settings: Settings, json_path: Path | None,
             other_outputs: Sequence[Path], finish: Callable[[results.Results], None]) -> int:
     """Runs the sweep, prints its table and calls `finish`; on MPI workers, only serves."""
     from tqdm import tqdm

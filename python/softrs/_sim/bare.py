@@ -17,7 +17,7 @@ from .chunks import Chunk, Outcome
 from .counts import Counts
 from .flowgraph import bit_snr
 from .halting import stopped_by
-from .results import DecoderSpec
+from .settings import DecoderSpec
 from .symbols import bits_of
 
 

@@ -15,7 +15,8 @@ from .._code import Code, from_description
 from . import theory
 from .channels import SAMPLE_CHANNELS
 from .counts import Estimate
-from .results import DecoderSpec, Results, Settings
+from .results import Results
+from .settings import DecoderSpec, Settings
 
 RATES = {"fer": "Frame error rate", "ber": "Bit error rate", "cer": "Codeword error rate"}
 BOUNDS = ("hard", "ml", "limit", "uncoded")

@@ -10,7 +10,8 @@ import numpy as np
 from .._code import Code
 from .channels import PLAIN, ChannelOptions
 from .counts import Counts
-from .results import DecoderSpec, Tilt, Traffic
+from .results import Tilt
+from .settings import DecoderSpec, Traffic
 
 Outcome = tuple[list[Counts], float]  # each decoder's counts, and the seconds that all took
 

@@ -16,7 +16,7 @@ from .._decoder import Decoder, reliability
 from .._noise import noise_amplitude
 from . import plots
 from .planning import decoder_spec
-from .results import DecoderSpec, Settings
+from .settings import DecoderSpec, Settings
 
 TAU = 19
 DECODERS = (

@@ -16,7 +16,8 @@ from .._decoder import PARAMETERS, Decoder, options_of
 from .._files import free_name
 from .._receiver import Receiver
 from .counts import errors_for_precision
-from .results import SWITCHES, DecoderSpec, Results, Settings, Traffic, load
+from .results import Results, load
+from .settings import SWITCHES, DecoderSpec, Settings, Traffic
 
 MAX_LEVELS, MAX_COUNT = 1000, 10 ** 15
 USUAL_ERRORS, USUAL_FRAMES = 100, 20_000

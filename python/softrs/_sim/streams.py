@@ -19,7 +19,7 @@ from .channels import PLAIN, SAMPLE_CHANNELS, gives_llrs, through
 from .chunks import Chunk, Outcome
 from .counts import Counts
 from .halting import stopped_by
-from .results import DecoderSpec, Traffic
+from .settings import DecoderSpec, Traffic
 
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1

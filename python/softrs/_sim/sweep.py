@@ -11,7 +11,8 @@ from .._code import Code
 from . import bare, flowgraph, streams
 from .channels import SAMPLE_CHANNELS, gives_llrs
 from .chunks import Chunk, Outcome
-from .results import Point, Results, Settings, Tilt, Traffic
+from .results import Point, Results, Tilt
+from .settings import Settings, Traffic
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 

@@ -12,7 +12,8 @@ from typing import Any
 from .._decoder import PARAMETERS
 from .._files import write_atomically
 from .counts import RELIABLE_ERRORS, RELIABLE_SHARE, Counts
-from .results import DecoderSpec, Point, Results, Settings
+from .results import Point, Results
+from .settings import DecoderSpec, Settings
 
 _WIDTHS = {"Eb/N0": 7, "FRA": 10, "BE": 9, "FE": 7, "UE": 5, "EFE": 7, "Heaviest": 8, "BER": 9,
            "FER": 9, "FER, 95 %": 18, "Mb/s": 6, "CE": 8, "CER": 9, "List": 6, "Work": 9}
