@@ -76,8 +76,7 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     It also puts the code and the defaults in use on the canvas.
     """
     code = code_in_field(code)
-    shown = {"tau", "L", *PARAMETERS}.intersection(OPTIONS[:len(values)])
-    for name in ("code", *shown):
+    for name in ("code", "tau", "L"):
         show_on_canvas(name, None)
     if not isinstance(code, Code):
         return refuse("Code must be a preset, or the ID of an RS Code block")
@@ -86,7 +85,7 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     def make() -> None:
         given = _decoder_options(algorithm, *values)
         decoder = Decoder(code, **given)
-        for name in shown - given.keys():
+        for name in {"tau", "L"} - given.keys():
             show_on_canvas(name, f"{getattr(decoder, name)} (default)")
 
     return _builds(make)

@@ -115,6 +115,20 @@ def test_a_changed_decoder_gets_a_new_curve_and_a_return_goes_on_with_the_old():
     result.plot("all.png", "both")
 
 
+def test_curves_that_differ_in_ell_alone_are_named_by_it():
+    bench = Bench([5], min_errors=0, max_frames=1e12)
+    bench.start()
+    wait_until(lambda: "reduced" in (result := bench.curve.result()).algorithms
+               and result["reduced"].frames.sum())
+    bench.reduced.set_parameters(19, 25, ell=10)
+    wait_until(lambda: len(bench.curve.result().algorithms) == 3)
+    bench.stop()
+    finish(bench)
+    result = bench.curve.result()
+    assert result.algorithms[1] == "reduced, τ = 19, L = 25, τ_L = 12, s = 4, ℓ = 8"
+    assert "tau_L = 12, s = 4, ell = 10" in str(result)
+
+
 def test_a_file_that_exists_is_kept(capfd):
     Path("run.json").write_text("mine")
     run(Bench([4], json="run.json"))

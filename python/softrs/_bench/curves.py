@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Any, Sequence
 
-from .._decoder import options_of
+from .._decoder import PARAMETERS, options_of
 from .._sim.counts import Counts
 from .._sim.planning import MAX_COUNT
 from .._sim.results import Point, Results
@@ -17,13 +17,13 @@ _ENOUGH_ERRORS = 10  # for a rate to compare with another
 
 
 def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpec:
-    """Its name is the label, or says all that tells it from another."""
+    """Its name is the label, or its algorithm and main options."""
     if decoder is None:
         return DecoderSpec(label or f"input {port + 1}", "other", {})
     algorithm = decoder["algorithm"]
     spec = DecoderSpec(label, algorithm,
                        {name: decoder[name] for name in options_of(algorithm) if decoder[name]})
-    return replace(spec, name=label or algorithm + spec.in_words())
+    return replace(spec, name=label or algorithm + spec.in_words(*PARAMETERS))
 
 
 def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
@@ -31,10 +31,8 @@ def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
     if not (decoder and decoder["s"]):
         return ""
     derived = "".join(f"{symbol} = {decoder[name]}, " for symbol, name in
-                      (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell"))
-                      if decoder[name] and f"{symbol} = " not in spec.name)
-    return f"{spec.name}: {derived}{'and so ' * bool(derived)}{decoder['conditions']:,} " \
-        "conditions a word"
+                      (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell")) if decoder[name])
+    return f"{spec.name}: {derived}and so {decoder['conditions']:,} conditions a word"
 
 
 @dataclass(eq=False)
@@ -114,19 +112,23 @@ class Curves:
         lossy = [pair for pair in pairs if pair[0].frame_errors >= _ENOUGH_ERRORS]
         return bool(lossy) and not any(_has_fallen(*pair) for pair in lossy)
 
-    def _name_in_file(self, curve: _Curve) -> str:
-        """A current curve goes by its algorithm, as in `softrs ber`, if nothing speaks against."""
+    def _name_of(self, curve: _Curve, for_file: bool) -> str:
+        """In a file a current curve goes by its algorithm, as in `softrs ber`, if that is clear."""
         spec = curve.spec
-        plain = (curve in self._current and spec.name == spec.algorithm + spec.in_words()
-                 and [other.algorithm for other in self.specs].count(spec.algorithm) == 1)
-        return spec.algorithm if plain else spec.name
+        if spec.name != spec.algorithm + spec.in_words(*PARAMETERS):
+            return spec.name
+        if (for_file and curve in self._current
+                and [other.algorithm for other in self.specs].count(spec.algorithm) == 1):
+            return spec.algorithm
+        is_clear = all(other.spec == spec for other in self._all if other.spec.name == spec.name)
+        return spec.name if is_clear else spec.algorithm + spec.in_words()
 
     def results(self, for_file: bool = True, most_earlier: int | None = None) -> Results:
         """A copy of the counts so far."""
         earlier = [c for c in self._all if c not in self._current]
         dropped = earlier[:-most_earlier] if most_earlier else []
         curves = [c for c in self._all if c not in dropped]
-        names = _distinct([self._name_in_file(c) if for_file else c.spec.name for c in curves])
+        names = _distinct([self._name_of(c, for_file) for c in curves])
         results = Results(replace(self.settings, decoders=tuple(
             replace(curve.spec, name=name) for curve, name in zip(curves, names))))
         for point in results.points:
