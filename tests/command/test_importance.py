@@ -67,7 +67,7 @@ def test_jobs_and_resuming_change_nothing():
 
 def test_a_point_that_rests_on_few_frames_has_no_interval_anywhere():
     rates = softrs.sweep(softrs.Code(15, 9), [-3, 12], algorithm="hard", importance=True,
-                         max_frames=100, json="few.json")
+                         max_frames=150, json="few.json")
     sure, few = rates["hard"]
     assert sure.reliable and not few.reliable and few.fer > 0 and np.isnan(few.fer_low)
     assert [point["reliable"] for point in points("few.json")] == [True, False]

@@ -10,7 +10,10 @@ from typing import NamedTuple
 DEVIATIONS_95 = 1.96
 # Short of this many effective errors, or past this share of the weight on one frame, a weighted
 # rate tends to read low and its interval to be too narrow.
-RELIABLE_ERRORS, RELIABLE_SHARE = 50, 0.1
+RELIABLE_ERRORS, RELIABLE_SHARE = 100, 0.05
+# A soft decoder's weights have a long tail, with a Pareto index of up to about 0.8. Frames too rare
+# to have been drawn then hold 0.8 / (1 - 0.8) times the heaviest weight that was.
+_UNSEEN = 4
 
 
 @dataclass
@@ -82,7 +85,7 @@ def counted_estimate(counts: Counts) -> Estimate:
 
 
 def weighted_estimate(counts: Counts) -> Estimate:
-    """The interval is even in the logarithm, as a sum of weights is skewed upwards."""
+    """The interval is even in the logarithm, and then has room above for frames not yet seen."""
     weights = counts.weights
     rate = weights.total / counts.frames or math.nan
     if not weights.are_reliable:
@@ -90,9 +93,19 @@ def weighted_estimate(counts: Counts) -> Estimate:
     # One frame's worth of doubt stays, even if all were lost and weigh the same.
     variance = max(1 / weights.effective_errors - 1 / counts.frames, 1 / counts.frames ** 2)
     factor = math.exp(DEVIATIONS_95 * math.sqrt(variance))
-    return Estimate(min(rate, 1), min(rate, 1) / factor, min(rate * factor, 1))
+    return Estimate(min(rate, 1), min(rate, 1) / factor,
+                    min(rate * (factor + _UNSEEN * weights.heaviest_share), 1))
 
 
-def errors_for_precision(precision: float) -> int:
-    """The effective errors at which the interval's ends lie within this share of the rate."""
-    return math.ceil((DEVIATIONS_95 / math.log1p(precision)) ** 2)
+def errors_for_precision(precision: float) -> float:
+    """The errors at which an interval's ends lie within about this share of the rate."""
+    return (DEVIATIONS_95 / math.log1p(precision)) ** 2
+
+
+def weighted_errors(counts: Counts) -> float:
+    """The effective errors, but no more than the interval's width stands for."""
+    weights = counts.weights
+    if not weights.are_reliable:
+        return 0
+    rate, _, high = weighted_estimate(counts)
+    return min(weights.effective_errors, errors_for_precision(max(high / rate - 1, 1e-9)))

@@ -26,13 +26,15 @@ from .symbols import bits_of
 from .tilts import SHAPES, Numbers, Tilts
 
 # A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.
-_PILOT_ERRORS, _PILOT_BATCHES, _PILOTS = 300, 12, 20
+_PILOT_ERRORS, _PILOT_BATCHES, _PILOTS = 300, 12, 30
 _BATCH_FRAMES, _BATCH_BITS = 500, 2_000_000
 # A fit rests on at least this many effective frames: a few for each shape.
 _FIT_ERRORS = 3 * SHAPES
-# Pilots are pooled from the first that has so many, or else the last few are. They are over once
-# together they have this many.
-_POOLED_PILOTS, _SETTLED_ERRORS = 5, 5 * _FIT_ERRORS
+# So many pilots are pooled: from the first whose weights are even enough to fit to as they are, or
+# else the last. They end sooner if they have as many effective frames as that would bring.
+_POOLED_PILOTS = 6
+# Uneven weights show that frames are lost in many ways. A milder tilt misses fewer of those.
+_MILDER = 0.93
 # While too few frames are lost, the odds of a wrong symbol grow by this factor.
 _HARSHER = 1.5
 
@@ -70,13 +72,13 @@ def _effective(weights: Numbers) -> float:
     return float(weights.sum() ** 2 / (weights * weights).sum())
 
 
-def _evened(log_weights: Numbers) -> tuple[Numbers, bool]:
-    """Weights to the highest power up to 1 that leaves enough to fit to, and whether that is 1."""
+def _evened(log_weights: Numbers) -> tuple[Numbers, float]:
+    """Weights to the highest power up to 1 that leaves enough to fit to, and that power."""
     for power in 0.85 ** np.arange(40):
         weights = np.exp(power * (log_weights - log_weights.max()))
         if _effective(weights) >= _FIT_ERRORS:
             break
-    return weights, power == 1
+    return weights, float(power)
 
 
 def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
@@ -101,7 +103,7 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
     tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
     odds = ((code.n - code.k) // 2 + 1) / (code.n - (code.n - code.k) // 2 - 0.5)
     tilt = tilts.with_errors(odds)
-    pooled, effective = np.zeros(SHAPES), 0.0
+    pooled, effective, power = np.zeros(SHAPES), 0.0, 0.0
     for number in range(_PILOTS):
         log_weights, sums, means = _pilot(chunk, code, tilts, tilt, number)
         if len(sums) < 2 * _FIT_ERRORS and odds:
@@ -111,17 +113,17 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
         if len(sums) < 2 * _FIT_ERRORS:
             continue
         odds = 0
-        weights, are_true = _evened(log_weights)
+        weights, power = _evened(log_weights)
         # The formula for the means is exact for BPSK alone. The pilot shows by how much it is off.
         wanted = np.average(sums, 0, weights) - means + tilts.means(tilt)
-        if are_true or effective or number >= _PILOTS - _POOLED_PILOTS:
+        if power == 1 or effective or number >= _PILOTS - _POOLED_PILOTS:
             pooled += _effective(weights) * wanted
             effective += _effective(weights)
             wanted = pooled / effective
         tilt = tilts.fit(wanted, tilt)
-        if effective >= _SETTLED_ERRORS:
+        if effective >= _POOLED_PILOTS * _FIT_ERRORS:
             break
-    return tuple(map(float, tilt))
+    return tuple(map(float, tilt * (1 if power == 1 else _MILDER)))
 
 
 def run_code(chunk: Chunk, code: Code) -> Outcome:

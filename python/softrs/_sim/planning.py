@@ -86,7 +86,7 @@ def limits_from(min_errors: int | None, precision: float | None, max_frames: int
         raise ValueError(f"precision = {precision} must be a share from 0.001 to below 1, such as "
                          "0.1 for 10 %")
     if min_errors is None:
-        min_errors = (errors_for_precision(precision or WEIGHTED_PRECISION)
+        min_errors = (math.ceil(errors_for_precision(precision or WEIGHTED_PRECISION))
                       if precision or importance else USUAL_ERRORS)
     if max_frames is None:
         max_frames = WEIGHTED_FRAMES if importance else USUAL_FRAMES

@@ -11,7 +11,7 @@ from .._code import Code, code_title
 from .._decoder import PARAMETERS, Decoder
 from .._link import LINK_OPTIONS, Link
 from .channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
-from .counts import Counts, Estimate, counted_estimate, weighted_estimate
+from .counts import Counts, Estimate, counted_estimate, weighted_errors, weighted_estimate
 
 _SYMBOLS = {"tau": "τ", "tau_L": "τ_L", "ell": "ℓ"}
 
@@ -119,7 +119,7 @@ class Settings:
 
     def errors(self, counts: Counts) -> float:
         """What min_errors is a limit on."""
-        return counts.weights.effective_errors if self.importance else counts.frame_errors
+        return weighted_errors(counts) if self.importance else counts.frame_errors
 
     def estimate(self, counts: Counts, metric: str = "fer") -> Estimate:
         """The share of frames, bits or codewords lost: fer, ber or cer.

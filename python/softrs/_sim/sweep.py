@@ -50,8 +50,7 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
 
 
 def is_complete(settings: Settings, point: Point) -> bool:
-    enough_errors = 0 < settings.min_errors <= settings.errors(point.counts) and (
-        not settings.importance or point.counts.weights.are_reliable)
+    enough_errors = 0 < settings.min_errors <= settings.errors(point.counts)
     return enough_errors or point.counts.frames >= settings.max_frames
 
 
