@@ -2,7 +2,7 @@
 /* What the kernels compute, a byte at a time. */
 #pragma once
 
-#include "kernels/kernels.h"
+#include "algebra/field.h"
 #include "kernels/match.h"
 
 #include <string.h>
@@ -106,17 +106,58 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
     return silent;
 }
 
-static void kotter(const field *gf, const kotter_step *step)
+static void rank(const int32_t *keys, int count, int32_t *ranks)
 {
-    uint8_t *const pivot = step->pivot;
-    for (int i = 0; i < step->row_count; i++)
-        add_scaled(gf, step->rows[i] + step->from, pivot + step->from, step->factors[i],
-                   step->to - step->from);
-    for (int i = step->to - 1; i >= step->split; i--)
-        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at]] ^ pivot[i - step->x_stride];
-    for (int i = step->split - 1; i >= step->from; i--)
-        pivot[i] = gf->exp[gf->log[pivot[i]] + gf->log[step->at ^ step->points[i]]] ^
-                   (pivot[i - 1] & step->chained[i]);
+    for (int i = 0; i < count; i++) {
+        ranks[i] = 0;
+        for (int j = 0; j < count; j++)
+            ranks[i] += keys[j] < keys[i];
+    }
+}
+
+static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *record)
+{
+    const ptrdiff_t width = basis->width;
+    for (int at = from; at < to; at++, record += record_bytes(basis->count)) {
+        kotter_key least = NO_PIVOT;
+        for (int i = 0; i < basis->count; i++)
+            if (basis->rows[i * width + at] && basis->keys[i] < least)
+                least = basis->keys[i];
+        memcpy(record, &least, sizeof least);
+        if (least == NO_PIVOT)
+            continue;
+        uint8_t *const pivot = basis->rows + least % ROW_KEYS * width;
+        for (int i = 0; i < basis->count; i++) {
+            uint8_t *const row = basis->rows + i * width, *const factor = record + sizeof least + i;
+            *factor = row == pivot ? basis->points[at] ^ 1 : gf_div(gf, row[at], pivot[at]);
+            if (row != pivot)
+                add_scaled(gf, row, pivot, *factor, basis->width);
+        }
+        for (int i = basis->width - 1; i >= at; i--)
+            pivot[i] = gf_mul(gf, pivot[i], basis->points[at] ^ basis->points[i]) ^
+                       (pivot[i - 1] & basis->chained[i]);
+        basis->keys[least % ROW_KEYS] += DEGREE_UNIT;
+    }
+}
+
+static void retrace(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
+                    int record_count)
+{
+    while (record_count--) {
+        const uint8_t *const record = records + record_count * record_bytes(count);
+        kotter_key key;
+        memcpy(&key, record, sizeof key);
+        if (key == NO_PIVOT)
+            continue;
+        uint8_t *const pivot = answer->rows + key % ROW_KEYS * answer->stride;
+        for (ptrdiff_t at = answer->stride - 1; at >= 0; at--) {
+            uint8_t sum = pivot[at] ^ pivot[at - 1];
+            for (int i = 0; i < count; i++)
+                sum ^= gf_mul(gf, record[sizeof key + (size_t)i],
+                              answer->rows[i * answer->stride + at]);
+            pivot[at] = sum;
+        }
+    }
 }
 
 static byte_map bytes_in(const uint8_t *plane, const uint16_t *columns, int count)
@@ -177,7 +218,9 @@ static const kernels plain_kernels = {
     .find_zeros = find_zeros,
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,
+    .rank = rank,
     .kotter = kotter,
+    .retrace = retrace,
     .eliminate = eliminate,
     .match = match,
 };

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Every kernel version against the plain one, on random sizes, offsets and poisoned outputs. */
-#include "algebra/field.h"
+#include "algebra/interpolation.h"
 #include "checks.h"
 #include "plain_kernels.h"
 
@@ -81,42 +81,53 @@ static void compare_floats(const kernels *plain)
     free(soft);
 }
 
-static void run_kotter(const kernels *run, uint8_t *memory, kotter_step step)
+static void compare_ranks(const kernels *plain)
 {
-    uint8_t *rows[8];
-    for (int i = 0; i < 8; i++)
-        rows[i] = memory + GUARD + 800 * (i + 1);
-    step.pivot = memory + GUARD;
-    step.rows = rows;
-    run->kotter(&gf, &step);
+    int32_t keys[4 * RANK_BATCH], ranks[2][4 * RANK_BATCH];
+    const int count = between(1, 4 * RANK_BATCH);
+    fill((uint8_t *)keys, sizeof keys, below(2) ? 256 : 2);
+    plain->rank(keys, count, ranks[0]);
+    fast.rank(keys, count, ranks[1]);
+    CHECK(memcmp(ranks[0], ranks[1], sizeof **ranks * (size_t)count) == 0);
+}
+
+enum { MOST_ROWS = 9, MOST_STEPS = 40, RECORDS_AT = 3200, ANSWER_AT = 4096 };
+
+/* Meets some conditions, and retraces the polynomial of the last row. */
+static void run_kotter(const kernels *run, uint8_t *memory, kotter_basis basis, int from, int to)
+{
+    kotter_key keys[MOST_ROWS];
+    memcpy(keys, basis.keys, sizeof keys);
+    basis.keys = keys;
+    basis.rows = memory + GUARD;
+    run->kotter(&gf, &basis, from, to, memory + RECORDS_AT);
+    const kotter_answer answer = {memory + ANSWER_AT, 3 * BLOCK, keys[basis.count - 1]};
+    memset(answer.rows - 1, 0, (size_t)(1 + basis.count * answer.stride));
+    answer.rows[(basis.count - 1) * answer.stride] = 1;
+    run->retrace(&gf, &answer, basis.count, memory + RECORDS_AT, to - from);
+    memcpy(memory, keys, sizeof keys);
 }
 
 static void compare_kotter(const kernels *plain)
 {
-    uint8_t chained[SIZE], points[SIZE];
-    kotter_step step = {.factors = input,
-                        .row_count = below(9),
-                        .at = (uint8_t)below(gf.size),
-                        .split = BLOCK * between(2, 5),
-                        .x_stride = between(1, 128),
-                        .chained = chained,
-                        .points = points};
-    step.from = below(step.split);
-    step.to = step.split + between(1, 6 * BLOCK);
-    for (int i = 0; i < step.split; i++) {
-        chained[i] = (uint8_t)-below(2);
+    uint8_t chained[SIZE], points[SIZE] = {0};
+    kotter_key keys[MOST_ROWS];
+    const kotter_basis basis = {NULL,    keys,  between(1, MOST_ROWS), BLOCK * between(1, 5),
+                                chained, points};
+    const int from = below(basis.width), to = min_int(from + below(MOST_STEPS), basis.width);
+    for (int i = 0; i < MOST_ROWS; i++)
+        keys[i] = (kotter_key)(below(8) * DEGREE_UNIT + i);
+    for (int i = 0; i < basis.width; i++) {
+        chained[i] = i ? (uint8_t)-below(2) : 0;
         for (int bit = 0; bit < gf.m; bit++)
-            points[bit * step.split + i] = gf_mul(&gf, input[i + 9], (uint8_t)(1 << bit));
+            points[bit * basis.width + i] = gf_mul(&gf, input[i], (uint8_t)(1 << bit));
     }
     fill(expected, SIZE, gf.size);
-    memset(expected + GUARD + step.to - step.x_stride, 0, (size_t)step.x_stride + BLOCK);
+    for (int i = 0; i < basis.count; i++)
+        memset(expected + GUARD + i * basis.width, 0, (size_t)from);
     memcpy(actual, expected, SIZE);
-    run_kotter(plain, expected, step);
-    run_kotter(&fast, actual, step);
-    for (int i = 0; i < 9; i++) {
-        const int spoilt = GUARD + 800 * i + (step.from & -BLOCK);
-        memcpy(actual + spoilt, expected + spoilt, (size_t)step.from % BLOCK);
-    }
+    run_kotter(plain, expected, basis, from, to);
+    run_kotter(&fast, actual, basis, from, to);
     check_same(0, SIZE);
 }
 
@@ -181,6 +192,7 @@ static void every_kernel_equals_the_plain_one(void)
             compare_rows(&plain_kernels);
             compare_registers(&plain_kernels);
             compare_floats(&plain_kernels);
+            compare_ranks(&plain_kernels);
             compare_kotter(&plain_kernels);
             compare_elimination(&plain_kernels);
             compare_match(&plain_kernels);
@@ -264,6 +276,100 @@ static void the_walk_stops_just_when_a_member_is_within_the_limit(void)
         }
 }
 
+/* The Hasse derivative of x^power at a point. */
+static uint8_t derivative_of_power(int power, int order, uint8_t at)
+{
+    uint8_t value = (power & order) == order;
+    for (int i = order; i < power; i++)
+        value = gf_mul(&gf, value, at);
+    return value;
+}
+
+enum { FEW_POINTS = 6, FEW_CONDITIONS = FEW_POINTS * 15 };
+
+static void evaluate_monomial(int i, int j, int ell, const curve_point *points, int count,
+                              uint8_t *values)
+{
+    for (const curve_point *p = points; p < points + count; p++)
+        for (int b = 0; b < p->multiplicity; b++)
+            for (int a = 0; a + b < p->multiplicity; a++)
+                *values++ = gf_mul(&gf, derivative_of_power(i, a, p->x),
+                                   p->at_infinity ? ell - j == b : derivative_of_power(j, b, p->y));
+}
+
+/*
+ * Takes the monomials in order, until the values of one depend on those before. That one must lead
+ * the curve, and the curve's own values must be zero.
+ */
+static void check_curve(const curve *q, const curve_point *points, int count, int conditions)
+{
+    uint8_t reduced[FEW_CONDITIONS][FEW_CONDITIONS] = {{0}}, sum[FEW_CONDITIONS] = {0};
+    bool dependent = false;
+    for (int degree = min_int(0, q->ell * q->y_weight); degree <= q->degree; degree++)
+        for (int j = 0; j <= q->ell; j++) {
+            const int i = degree - j * q->y_weight;
+            if (i < 0)
+                continue;
+            const uint8_t coefficient = q->coefficients[i * (q->ell + 1) + j];
+            CHECK(!dependent || !coefficient);
+            if (dependent)
+                continue;
+            uint8_t values[FEW_CONDITIONS];
+            evaluate_monomial(i, j, q->ell, points, count, values);
+            add_scaled(&gf, sum, values, coefficient, conditions);
+            int at = 0;
+            for (; at < conditions && (!values[at] || reduced[at][at]); at++)
+                add_scaled(&gf, values, reduced[at], gf_div(&gf, values[at], reduced[at][at]),
+                           conditions);
+            dependent = at == conditions;
+            if (dependent)
+                CHECK(coefficient && degree == q->degree);
+            else
+                memcpy(reduced[at], values, (size_t)conditions);
+        }
+    CHECK(dependent);
+    for (int at = 0; at < conditions; at++)
+        CHECK(sum[at] == 0);
+}
+
+static void check_interpolation(void)
+{
+    const int count = between(1, min_int(FEW_POINTS, gf.size));
+    curve_point points[FEW_POINTS];
+    curve_shape shape = {.ell = between(1, 12), .y_weight = between(-3, 6)};
+    uint8_t xs[256];
+    shuffle(xs, gf.size);
+    for (int i = 0; i < count; i++) {
+        points[i] = (curve_point){xs[i], (uint8_t)below(gf.size), !below(6), below(6)};
+        shape.conditions += points[i].multiplicity * (points[i].multiplicity + 1) / 2;
+    }
+    const int lightest = min_int(0, shape.ell * shape.y_weight);
+    shape.max_degree = lightest - 1;
+    for (int monomials = 0; monomials <= shape.conditions;) {
+        shape.max_degree++;
+        for (int j = 0; j <= shape.ell; j++)
+            monomials += j * shape.y_weight <= shape.max_degree;
+    }
+    const size_t bytes =
+        interpolation_bytes(shape.ell, shape.conditions, shape.max_degree - lightest);
+    uint8_t *const workspace = malloc(bytes);
+    CHECK(workspace);
+    memset(workspace, 0xff, bytes);
+    const curve q = interpolate(&gf, &fast, &shape, points, count, workspace);
+    CHECK(q.spare <= workspace + bytes);
+    check_curve(&q, points, count, shape.conditions);
+    free(workspace);
+}
+
+static void every_instruction_set_interpolates_the_least_curve(void)
+{
+    for (int set = 0; set < 4; set++)
+        for (int trial = 0; trial < 300 && choose_set(set); trial++) {
+            CHECK(field_init(&gf, 2 + trial % 7, random_primitive_polynomial(2 + trial % 7)));
+            check_interpolation();
+        }
+}
+
 static void field_products_equal_long_multiplication(void)
 {
     for (int m = 2; m <= 8; m++) {
@@ -320,5 +426,6 @@ static void every_instruction_set_decodes_alike(void)
 const test kernels_tests[] = {TEST(field_products_equal_long_multiplication),
                               TEST(every_kernel_equals_the_plain_one),
                               TEST(the_walk_stops_just_when_a_member_is_within_the_limit),
+                              TEST(every_instruction_set_interpolates_the_least_curve),
                               TEST(every_instruction_set_decodes_alike),
                               {0}};

@@ -163,16 +163,15 @@ void word_cost_values(received_word *word)
 }
 
 /* Up to here, counting the keys below each key is quicker than a radix sort. */
-enum { FEW_POSITIONS = 96 };
+enum { FEW_POSITIONS = 3 * RANK_BATCH };
 
-static void sort_by_counting(const int32_t *keys, int n, uint8_t *order)
+static void sort_by_counting(const kernels *run, const int32_t *keys, int n, uint8_t *order)
 {
-    for (int j = 0; j < n; j++) {
-        int rank = 0;
-        for (int i = 0; i < ((n + 15) & -16); i++)
-            rank += keys[i] - (i < j) < keys[j];
-        order[rank] = (uint8_t)j;
-    }
+    int32_t ranks[FEW_POSITIONS];
+    uint8_t ties[FEW_POSITIONS] = {0};
+    run->rank(keys, n, ranks);
+    for (int j = 0; j < n; j++)
+        order[ranks[j] + ties[ranks[j]]++] = (uint8_t)j;
 }
 
 static unsigned digit_of(int32_t key, int digit)
@@ -218,7 +217,10 @@ static void sort_positions(received_word *word)
     }
     for (int j = n; j < FEW_POSITIONS; j++)
         keys[j] = INT32_MAX;
-    (n <= FEW_POSITIONS ? sort_by_counting : sort_by_radix)(keys, n, word->order);
+    if (n <= FEW_POSITIONS)
+        sort_by_counting(&word->code->run, keys, n, word->order);
+    else
+        sort_by_radix(keys, n, word->order);
 }
 
 void word_rank(received_word *word, ranking wanted)

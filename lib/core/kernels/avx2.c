@@ -8,7 +8,7 @@ enum { LANES = 32 };
 typedef __m256i vec;
 typedef struct {
     vec low, high;
-} mapper;
+} mapper, operand;
 
 static inline vec load(const uint8_t *from)
 {
@@ -29,30 +29,41 @@ static inline mapper times(const field *gf, uint8_t c)
     return (mapper){_mm256_broadcastsi128_si256(tables[0]), _mm256_broadcastsi128_si256(tables[1])};
 }
 
-static inline vec apply(mapper map, vec v)
+static inline operand operand_of(vec v)
 {
     const vec nibble = _mm256_set1_epi8(15);
-    return _mm256_shuffle_epi8(map.low, v & nibble) ^
-           _mm256_shuffle_epi8(map.high, _mm256_srli_epi16(v, 4) & nibble);
+    return (operand){v & nibble, _mm256_srli_epi16(v, 4) & nibble};
 }
 
-static inline vec where_bit(vec v, int bit, vec x)
+static inline vec apply_to(mapper map, operand v)
 {
-    return _mm256_cmpgt_epi8(zero(), _mm256_slli_epi16(v, 7 - bit)) & x;
+    return _mm256_shuffle_epi8(map.low, v.low) ^ _mm256_shuffle_epi8(map.high, v.high);
 }
 
+static inline vec apply(mapper map, vec v)
+{
+    return apply_to(map, operand_of(v));
+}
+
+static inline vec add_where_bit(vec sum, vec v, int bit, vec x)
+{
+    return _mm256_blendv_epi8(sum, sum ^ x, _mm256_slli_epi16(v, 7 - bit));
+}
+
+/* Each half of a vector builds one table, from the images of its four bits. */
 static inline mapper mapper_of(byte_map map)
 {
     const vec nibbles = _mm256_broadcastsi128_si256(
         _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
+    const vec first_bits = _mm256_setr_epi64x(0, 0, 0x0404040404040404, 0x0404040404040404);
     const vec images = _mm256_set1_epi64x((long long)map);
-    mapper tables = {zero(), zero()};
+    vec tables = zero();
     for (char bit = 0; bit < 4; bit++) {
-        const vec low = _mm256_set1_epi8(bit), high = _mm256_set1_epi8((char)(bit + 4));
-        tables.low ^= where_bit(nibbles, bit, _mm256_shuffle_epi8(images, low));
-        tables.high ^= where_bit(nibbles, bit, _mm256_shuffle_epi8(images, high));
+        const vec lacks = _mm256_cmpeq_epi8(nibbles & _mm256_set1_epi8((char)(1 << bit)), zero());
+        tables ^= _mm256_shuffle_epi8(images, lacks | first_bits | _mm256_set1_epi8(bit));
     }
-    return tables;
+    return (mapper){_mm256_permute2x128_si256(tables, tables, 0),
+                    _mm256_permute2x128_si256(tables, tables, 0x11)};
 }
 
 static inline vec shift_down(vec v, vec above)

@@ -6,7 +6,7 @@
 
 enum { LANES = 64 };
 typedef __m512i vec;
-typedef __m512i mapper;
+typedef __m512i mapper, operand;
 
 static inline vec load(const uint8_t *from)
 {
@@ -36,6 +36,16 @@ static inline vec apply(mapper map, vec v)
     return _mm512_gf2p8affine_epi64_epi8(v, map, 0);
 }
 
+static inline operand operand_of(vec v)
+{
+    return v;
+}
+
+static inline vec apply_to(mapper map, operand v)
+{
+    return apply(map, v);
+}
+
 /* The instruction wants rows, last first. Applying the columns to unit vectors transposes them. */
 static inline mapper mapper_of(byte_map map)
 {
@@ -43,9 +53,10 @@ static inline mapper mapper_of(byte_map map)
                  _mm512_set1_epi64(0x0102040810204080));
 }
 
-static inline vec where_bit(vec v, int bit, vec x)
+static inline vec add_where_bit(vec sum, vec v, int bit, vec x)
 {
-    return _mm512_maskz_mov_epi8(_mm512_test_epi8_mask(v, _mm512_set1_epi8((char)(1 << bit))), x);
+    return sum ^
+           _mm512_maskz_mov_epi8(_mm512_test_epi8_mask(v, _mm512_set1_epi8((char)(1 << bit))), x);
 }
 
 static inline vec shift_down(vec v, vec above)

@@ -13,7 +13,7 @@
 #include "points.h"
 #include "support.h"
 
-enum { LOG_OF_ZERO = 512 };
+enum { LOG_OF_ZERO = 512, RANK_BATCH = 32 };
 
 /* GF(2^m), with its multiplication in the form that each instruction set wants. */
 typedef struct field {
@@ -25,27 +25,32 @@ typedef struct field {
     int m, size;
 } field;
 
-/*
- * One condition of Koetter's interpolation. A row holds a polynomial's values at the conditions
- * still pending, then its coefficients.
- */
-typedef struct kotter_step {
-    uint8_t *pivot;
-    /* Each row gains factors[i] * pivot; then the pivot is multiplied by x + at. */
-    uint8_t *const *rows;
-    const uint8_t *factors;
-    int row_count;
-    uint8_t at;
-    /*
-     * The conditions are [from, split), and the coefficients [split, to). `split` is a multiple of
-     * BLOCK. What lies between `from` and the start of its block may be spoilt; from `to` on, the
-     * pivot is zero, before and after.
-     */
-    int from, split, to;
-    int x_stride;           /* distance between powers of x; that many zeros precede `split` */
+/* A polynomial's place in the monomial order. It ends in its row, and x adds DEGREE_UNIT to it. */
+typedef uint32_t kotter_key;
+enum { ROW_KEYS = SOFTRS_MAX_LIST, DEGREE_UNIT = ROW_KEYS * ROW_KEYS };
+static const kotter_key NO_PIVOT = UINT32_MAX;
+
+/* The polynomials of Koetter's interpolation, each as a row of its values at the conditions. */
+typedef struct kotter_basis {
+    uint8_t *rows; /* the byte before them can be read */
+    kotter_key *keys;
+    int count, width;       /* the latter a multiple of BLOCK; the rows lie that far apart */
     const uint8_t *chained; /* 0xff where a condition is the next x-derivative of the one before */
-    const uint8_t *points;  /* m rows of `split` bytes: each condition's x, times 2^row */
-} kotter_step;
+    const uint8_t *points;  /* 8 rows: each condition's x times 2^row, or zero from row m on */
+} kotter_basis;
+
+/* One polynomial as a sum of the basis: row i has the coefficients of what multiplies member i. */
+typedef struct kotter_answer {
+    uint8_t *rows; /* a zero precedes each */
+    ptrdiff_t stride;
+    kotter_key key;
+} kotter_answer;
+
+/* The record of a condition is its pivot's key before the update, then a factor for each row. */
+static inline ptrdiff_t record_bytes(int count)
+{
+    return (ptrdiff_t)sizeof(kotter_key) + count;
+}
 
 /* A matrix over GF(2). A plane is m of its rows: the low bits of one byte for each column. */
 typedef struct plane_matrix {
@@ -110,7 +115,19 @@ typedef struct kernels {
     /* Sets bit i % 8 of byte i / 8 where soft[i] > 0. Returns how many are zero or NaN. */
     int (*pack_signs)(const float *soft, int count, uint8_t *packed);
 
-    void (*kotter)(const field *gf, const kotter_step *step);
+    /* How many of the keys lie below each. Both arrays are padded to a multiple of RANK_BATCH. */
+    void (*rank)(const int32_t *keys, int count, int32_t *ranks);
+
+    /*
+     * Meets and records the conditions in [from, to); all rows are zero before them. The pivot is
+     * the row of least key that is not zero there. Each other row gains its factor times the pivot,
+     * which is then multiplied by x plus the condition's x. Its own factor is that point plus 1.
+     */
+    void (*kotter)(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records);
+
+    /* Rewrites a sum of the basis after some records as a sum of the `count` members before. */
+    void (*retrace)(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
+                    int record_count);
 
     /*
      * Gaussian elimination. Plane i takes the first m columns of `order` that are independent in

@@ -8,7 +8,7 @@ enum { LANES = 16 };
 typedef uint8x16_t vec;
 typedef struct {
     vec low, high;
-} mapper;
+} mapper, operand;
 
 static inline vec load(const uint8_t *from)
 {
@@ -28,25 +28,35 @@ static inline mapper times(const field *gf, uint8_t c)
     return (mapper){load(gf->nibbles[c]), load(gf->nibbles[c] + 16)};
 }
 
-static inline vec apply(mapper map, vec v)
+static inline operand operand_of(vec v)
 {
-    return vqtbl1q_u8(map.low, v & vdupq_n_u8(15)) ^ vqtbl1q_u8(map.high, vshrq_n_u8(v, 4));
+    return (operand){v & vdupq_n_u8(15), vshrq_n_u8(v, 4)};
 }
 
-static inline vec where_bit(vec v, int bit, vec x)
+static inline vec apply_to(mapper map, operand v)
 {
-    return vtstq_u8(v, vdupq_n_u8((uint8_t)(1 << bit))) & x;
+    return vqtbl1q_u8(map.low, v.low) ^ vqtbl1q_u8(map.high, v.high);
+}
+
+static inline vec apply(mapper map, vec v)
+{
+    return apply_to(map, operand_of(v));
+}
+
+static inline vec add_where_bit(vec sum, vec v, int bit, vec x)
+{
+    return sum ^ (vtstq_u8(v, vdupq_n_u8((uint8_t)(1 << bit))) & x);
 }
 
 static inline mapper mapper_of(byte_map map)
 {
     const vec nibbles = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    mapper tables = {zero(), zero()};
+    vec low = zero(), high = zero();
     for (int bit = 0; bit < 4; bit++) {
-        tables.low ^= where_bit(nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * bit)));
-        tables.high ^= where_bit(nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * (bit + 4))));
+        low = add_where_bit(low, nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * bit)));
+        high = add_where_bit(high, nibbles, bit, vdupq_n_u8((uint8_t)(map >> 8 * (bit + 4))));
     }
-    return tables;
+    return (mapper){low, high};
 }
 
 static inline vec shift_down(vec v, vec above)

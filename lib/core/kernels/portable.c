@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The kernels in plain C. They take a machine word of bytes at a time. */
 #include "kernels.h"
+#include "kotter.h"
 #include "marker_search.h"
 #include "match.h"
+#include "ranks.h"
 #include "words.h"
 
 /* Short loops over a strip unroll, and what they sum stays in registers. */
@@ -190,45 +192,63 @@ static inline word multiple(const multiples *of, unsigned factor, int half_bits,
 }
 
 /* From the top down, so that the pivot's lower bytes are read before they change. */
-__attribute__((always_inline)) static inline void kotter_by(const field *gf, kotter_step step,
-                                                            int half_bits)
+__attribute__((always_inline)) static inline void update_rows(const field *gf,
+                                                              const kotter_basis *basis, int from,
+                                                              ptrdiff_t pivot,
+                                                              const uint8_t *factors, int bits)
 {
+    const int half_bits = bits / 2;
     const int m = gf->m;
     const word reduction = reduction_of(gf);
     multiples of;
     memset(of.halves[0][0], 0, STRIP);
     memset(of.halves[1][0], 0, STRIP);
-    for (ptrdiff_t at = (step.to - 1) & -STRIP; at >= (step.from & -STRIP); at -= STRIP) {
-        uint8_t *const pivot = step.pivot + at;
-        tabulate_multiples(&of, pivot, m, half_bits, reduction);
-        for (int i = 0; i < step.row_count; i++) {
-            uint8_t *const row = step.rows[i] + at;
-            const unsigned factor = step.factors[i];
+    for (ptrdiff_t at = basis->width - STRIP; at >= (from & -STRIP); at -= STRIP) {
+        uint8_t *row = basis->rows + at, *const own = row + pivot * basis->width;
+        tabulate_multiples(&of, own, m, half_bits, reduction);
+        word times_x[STRIP_WORDS];
+        for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
+            const word points = load_word(basis->points + at + w * WORD);
+            times_x[w] = load_word(own + w * WORD - 1) & load_word(basis->chained + at + w * WORD);
+            for (int bit = 0; bit < 2 * half_bits; bit++)
+                times_x[w] ^= of.halves[bit / half_bits][1 << bit % half_bits][w] &
+                              filled(points >> bit & EACH_BYTE);
+        }
+        for (int i = 0; i < basis->count; i++, row += basis->width) {
+            const unsigned factor = factors[i];
             for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
                 store_word(row + w * WORD,
                            load_word(row + w * WORD) ^ multiple(&of, factor, half_bits, w));
         }
-        word next[STRIP_WORDS];
-        for (ptrdiff_t w = 0; at >= step.split && w < STRIP_WORDS; w++)
-            next[w] = load_word(pivot + w * WORD - step.x_stride);
-        for (ptrdiff_t w = 0; at < step.split && w < STRIP_WORDS; w++) {
-            const word points = load_word(step.points + at + w * WORD);
-            next[w] = load_word(pivot + w * WORD - 1) & load_word(step.chained + at + w * WORD);
-            for (int bit = 0; bit < 2 * half_bits; bit++)
-                next[w] ^= of.halves[bit / half_bits][1 << bit % half_bits][w] &
-                           filled(points >> bit & EACH_BYTE);
-        }
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-            store_word(pivot + w * WORD, next[w] ^ multiple(&of, step.at, half_bits, w));
+            store_word(own + w * WORD, load_word(own + w * WORD) ^ times_x[w]);
     }
 }
 
-static void kotter(const field *gf, const kotter_step *step)
+static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records)
 {
     if (gf->m <= 6)
-        kotter_by(gf, *step, 3);
+        meet_conditions(gf, *basis, from, to, records, update_rows, 6);
     else
-        kotter_by(gf, *step, 4);
+        meet_conditions(gf, *basis, from, to, records, update_rows, 8);
+}
+
+static void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
+                         const uint8_t *rows, ptrdiff_t stride, int width)
+{
+    uint8_t sum[8 * BLOCK];
+    for (int at = (width - 1) & -(int)sizeof sum; at >= 0; width = at, at -= (int)sizeof sum) {
+        combine(gf, sum, factors, count, rows + at, stride, width - at);
+        for (ptrdiff_t i = (width - 1) & -WORD; i >= at; i -= WORD)
+            store_word(pivot + i,
+                       load_word(pivot + i) ^ load_word(pivot + i - 1) ^ load_word(sum + i - at));
+    }
+}
+
+static void retrace(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
+                    int record_count)
+{
+    retrace_records(gf, *answer, count, records, record_count, update_pivot);
 }
 
 const kernels portable_kernels = {
@@ -242,7 +262,9 @@ const kernels portable_kernels = {
     .find_zeros = find_zeros,
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,
+    .rank = rank,
     .kotter = kotter,
+    .retrace = retrace,
     .eliminate = eliminate_sliced,
     .match = match,
     .find_marker = find_marker,

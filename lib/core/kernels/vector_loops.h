@@ -6,7 +6,8 @@
  *   LANES, vec                  a vector of bytes, on which ^ and & work
  *   load, store, zero
  *   mapper, apply               a linear map of bytes, made by times(gf, c) or mapper_of(map)
- *   where_bit(v, bit, x)        x in the lanes where v has that bit set, else zero
+ *   operand, apply_to           the same, on a vector that operand_of(v) prepared for many maps
+ *   add_where_bit(sum, v, bit, x)  sum ^ x in the lanes where v has that bit set, else sum
  *   shift_down(v, above)        lanes move down by one, filled from `above`
  *   shift_up(below, v)          lanes move up by one, filled from `below`
  *   first_lane, zero_lanes      the latter as a bit mask
@@ -19,6 +20,8 @@
 #include "kernels.h"
 #include "marker_search.h"
 #include "match.h"
+#include "ranks.h"
+#include "vector_kotter.h"
 #include "vector_walk.h"
 
 #include <string.h>
@@ -163,47 +166,6 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
     return at - signed_count + portable_kernels.pack_signs(soft + at, count - at, packed + at / 8);
 }
 
-/* Four rows share each load of the pivot. */
-static inline void add_to_four(const field *gf, uint8_t *const *given, const uint8_t *factors,
-                               const uint8_t *pivot, int from, int to)
-{
-    uint8_t *rows[4];
-    mapper scales[4];
-    for (int i = 0; i < 4; i++) {
-        rows[i] = given[i];
-        scales[i] = times(gf, factors[i]);
-    }
-    for (ptrdiff_t at = from; at < to; at += LANES) {
-        const vec own = load(pivot + at);
-        for (int i = 0; i < 4; i++)
-            store(rows[i] + at, load(rows[i] + at) ^ apply(scales[i], own));
-    }
-}
-
-static void kotter(const field *gf, const kotter_step *given)
-{
-    const kotter_step step = *given; /* a copy, which byte stores cannot alias */
-    const int m = gf->m, from = step.from & -LANES;
-    int row = 0;
-    for (; row + 4 <= step.row_count; row += 4)
-        add_to_four(gf, step.rows + row, step.factors + row, step.pivot, from, step.to);
-    for (; row < step.row_count; row++)
-        add_applied(step.rows[row] + from, step.pivot + from, times(gf, step.factors[row]),
-                    step.to - from);
-
-    const mapper at = times(gf, step.at);
-    for (ptrdiff_t i = (step.to - 1) & -LANES; i >= step.split; i -= LANES)
-        store(step.pivot + i,
-              apply(at, load(step.pivot + i)) ^ load(step.pivot + i - step.x_stride));
-    for (ptrdiff_t i = step.split - LANES; i >= from; i -= LANES) {
-        const vec value = load(step.pivot + i);
-        vec product = apply(at, value) ^ (load(step.pivot + i - 1) & load(step.chained + i));
-        for (int bit = 0; bit < m; bit++)
-            product ^= where_bit(value, bit, load(step.points + (ptrdiff_t)bit * step.split + i));
-        store(step.pivot + i, product);
-    }
-}
-
 #include "vector_elimination.h"
 
 static void use_vector_loops(kernels *table, const char *name)
@@ -217,7 +179,9 @@ static void use_vector_loops(kernels *table, const char *name)
     table->find_zeros = find_zeros;
     table->shortest_register = shortest_register;
     table->pack_signs = pack_signs;
+    table->rank = rank;
     table->kotter = kotter;
+    table->retrace = retrace;
     table->eliminate = eliminate;
     table->match = match;
     table->find_marker = find_marker;
