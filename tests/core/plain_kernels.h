@@ -214,7 +214,6 @@ static const kernels plain_kernels = {
     .multiply = multiply,
     .add_scaled = add_scaled,
     .map = map_bytes,
-    .add_mapped = add_mapped,
     .find_zeros = find_zeros,
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,

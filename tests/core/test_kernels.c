@@ -33,9 +33,6 @@ static void compare_rows(const kernels *plain)
     plain->add_scaled(&gf, expected + at, from, factor, length);
     fast.add_scaled(&gf, actual + at, from, factor, length);
     check_same(at, length);
-    plain->add_mapped(expected + at, from, map, length);
-    fast.add_mapped(actual + at, from, map, length);
-    check_same(at, length);
     plain->map(expected + at, expected + at, map, length);
     fast.map(actual + at, actual + at, map, length);
     check_same(at, length);

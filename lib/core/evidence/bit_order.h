@@ -11,10 +11,15 @@ typedef struct bit_order {
     int count;
     uint8_t levels[MAX_BITS]; /* by column */
     uint16_t columns[MAX_BITS];
+    int up_to[TOP_LEVEL + 1]; /* how many bits have this level or less */
 } bit_order;
 
-/* `levels` are in the order that the bits were sent. */
-void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels);
+/* How often each level occurs. */
+void count_levels(const uint8_t *levels, int count, int *counts);
+
+/* `levels` are in the order that the bits were sent, and `counts` are theirs. */
+void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels,
+                const int *counts);
 
 /* Lists the indices below `count` by rising key. Ties go to the earlier. */
 void sort_columns(const uint8_t *keys, int count, uint16_t *columns);

@@ -267,6 +267,7 @@ void word_level_bits(received_word *word)
     const float root = root_of_scale(scale);
     for (int i = 0; i < count; i++)
         word->levels[i] = level_of(fabsf(soft[i]), root);
+    count_levels(word->levels, count, word->level_counts);
     word->level_scale = scale;
 }
 
@@ -274,7 +275,7 @@ const bit_order *word_order_bits(received_word *word)
 {
     word_level_bits(word);
     if (word->bits.count == 0)
-        order_bits(&word->bits, word->code, word->levels);
+        order_bits(&word->bits, word->code, word->levels, word->level_counts);
     return &word->bits;
 }
 

@@ -35,6 +35,7 @@ typedef struct received_word {
 
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
+    int level_counts[TOP_LEVEL + 1];
     bit_order bits; /* its count is 0 until it is filled */
 
     bool has_costs;
@@ -78,7 +79,7 @@ void word_cost_values(received_word *word);
 /* Fills eta[] and order[]. The weakest bit is a cheap stand-in for eta, if there are soft bits. */
 void word_rank(received_word *word, ranking wanted);
 
-/* Fills levels[], one for each soft bit. */
+/* Fills levels[], one for each soft bit, and level_counts[]. */
 void word_level_bits(received_word *word);
 
 /* Fills `bits`, and levels[] too. */

@@ -117,9 +117,7 @@ static void measure(guard *g, noise_test test)
         burst_curve_init(&g->curves[test], &g->bit_table, g->word->levels, code->n, code->m,
                          burst_level(code));
     } else {
-        if (!g->measured[BIT_LEVELS] && !g->measured[CAPPED_BIT_LEVELS])
-            count_weights(g->word->levels, code->n * code->m, g->level_counts);
-        noise_curve_of(&g->curves[test], &g->bit_table, g->level_counts,
+        noise_curve_of(&g->curves[test], &g->bit_table, g->word->level_counts,
                        test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL);
     }
 }

@@ -36,7 +36,6 @@ typedef struct guard {
     closeness limits[NOISE_TEST_COUNT];
     noise_curve curves[VALUE_COSTS];
     uint8_t symbol_weights[MAX_N];
-    int level_counts[TOP_LEVEL + 1];
     value_bound values;
 } guard;
 

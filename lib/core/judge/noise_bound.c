@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "noise_bound.h"
 
+#include "evidence/bit_order.h"
+
 #include <math.h>
-#include <string.h>
 
 static const double LN2 = 0.6931471805599453;
 
@@ -23,18 +24,11 @@ void noise_table_init(noise_table *table, int others)
     }
 }
 
-void count_weights(const uint8_t *weights, int count, int *histogram)
-{
-    memset(histogram, 0, 256 * sizeof *histogram);
-    for (int i = 0; i < count; i++)
-        histogram[weights[i]]++;
-}
-
 void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int cap)
 {
     int histogram[256];
-    count_weights(weights, count, histogram);
+    count_levels(weights, count, histogram);
     noise_curve_of(curve, table, histogram, cap);
 }
 
@@ -48,6 +42,7 @@ void noise_curve_of(noise_curve *curve, const noise_table *table, const int *his
     noise_curve sum = {{0}};
     for (int weight = 0; weight <= top; weight++) {
         const float places = (float)(weight == cap ? capped : histogram[weight]);
+#pragma GCC unroll 32 /* which keeps the sums in vector registers */
         for (int i = 0; i < LAMBDA_COUNT; i++)
             sum.log_products[i] += places * table->log_factors[weight][i];
     }

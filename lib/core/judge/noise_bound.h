@@ -35,8 +35,7 @@ void noise_table_init(noise_table *table, int others);
 void noise_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int cap);
 
-/* The same in two steps, so that several caps can share one histogram of 256 counts. */
-void count_weights(const uint8_t *weights, int count, int *histogram);
+/* The same from a histogram of the weights, with 256 counts. */
 void noise_curve_of(noise_curve *curve, const noise_table *table, const int *histogram, int cap);
 
 /*

@@ -21,19 +21,26 @@ static int place_of(const softrs_code *code, int position, int index, int period
     return (position * code->interleave * code->m + index) % period;
 }
 
+/* A symbol with a byte for each bit, so that a sum of symbols counts the ones in each. */
+typedef uint64_t spread_symbol;
+
+static void spread_symbols(const uint8_t *symbols, int n, spread_symbol *spread)
+{
+    for (int j = 0; j < n; j++)
+        spread[j] = spread_bits(symbols[j]);
+}
+
 /* Adds the symbols from `from` and before `to`. */
-static void count_bits(const softrs_code *code, const uint8_t *symbols, int from, int to,
+static void count_bits(const softrs_code *code, const spread_symbol *symbols, int from, int to,
                        int period, tally *t)
 {
-    /* Symbols that lie a period apart have the same places. A sum has a byte for each bit. */
+    /* Symbols that lie a period apart have the same places. */
     for (int first = from; first < min_int(from + period, to); first++) {
+        const int count = (to - first + period - 1) / period;
         uint64_t sum = 0;
-        int count = 0;
-        for (int j = first; j < to; j += period, count++)
-            sum +=
-                ((symbols[j] * 0x0101010101010101U & 0x8040201008040201U) + 0x7f7f7f7f7f7f7f7fU) >>
-                    7 &
-                0x0101010101010101U;
+#pragma GCC unroll 4
+        for (ptrdiff_t i = 0; i < count; i++)
+            sum += symbols[first + i * period];
         int place = place_of(code, first, 0, period);
         for (int index = 0; index < code->m; index++, place = place + 1 < period ? place + 1 : 0) {
             t->ones[place] += (int)(sum >> 8 * symbol_bit(code, index) & 255);
@@ -69,7 +76,7 @@ static double description_by_place(const tally *t, int period)
  * every word the logarithms: a bias saves at most its chi-square, and costs half the bits of a
  * count.
  */
-static bool may_have_pattern(const softrs_code *code, const uint8_t *symbols, int period)
+static bool may_have_pattern(const softrs_code *code, const spread_symbol *symbols, int period)
 {
     tally t = {0};
     count_bits(code, symbols, 0, code->n, period, &t);
@@ -84,7 +91,7 @@ static bool may_have_pattern(const softrs_code *code, const uint8_t *symbols, in
  * Stuck places keep one value and need no corrections, unlike random ones. On BPSK or FSK, all
  * places are alike.
  */
-static bool are_uneven(const softrs_code *code, const uint8_t *symbols, int period)
+static bool are_uneven(const softrs_code *code, const spread_symbol *symbols, int period)
 {
     tally t = {0};
     count_bits(code, symbols, 0, code->n, period, &t);
@@ -96,7 +103,7 @@ static bool are_uneven(const softrs_code *code, const uint8_t *symbols, int peri
 
 /* The bits that are saved in describing the parity, once the message has shown each place's bias.
  */
-static double parity_explained(const softrs_code *code, const uint8_t *symbols, int period)
+static double parity_explained(const softrs_code *code, const spread_symbol *symbols, int period)
 {
     tally t = {0};
     const int end = code->message_at + code->k;
@@ -144,20 +151,23 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
     memcpy(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     pattern_apply(errors, changes, 1);
+    spread_symbol spread[MAX_N], spread_changes[MAX_N];
+    spread_symbols(symbols, code->n, spread);
     const bool constant = memcmp(symbols, symbols + 1, (size_t)code->n - 1) == 0;
     /* Zeros get half of the chance, and the other constants share the rest. */
     const double excused = log(chance / 2 / (symbols[0] ? code->gf.size : 1));
     double stuck = 0;
     for (int period = LEAST_PERIOD; period <= MOST_PERIOD; period++) {
-        if (!may_have_pattern(code, symbols, period))
+        if (!may_have_pattern(code, spread, period))
             continue;
-        const double explained = parity_explained(code, symbols, period) - LUCKY_PATTERN;
+        const double explained = parity_explained(code, spread, period) - LUCKY_PATTERN;
         if (explained <= stuck)
             continue;
-        const bool uneven = are_uneven(code, changes, period);
+        spread_symbols(changes, code->n, spread_changes);
+        const bool uneven = are_uneven(code, spread_changes, period);
         if (constant
                 ? uneven && log_chance_of_fit(word, by_bits, changes, bit_table, period) > excused
-                : uneven || are_uneven(code, symbols, period))
+                : uneven || are_uneven(code, spread, period))
             stuck = explained;
     }
     return (int)stuck;

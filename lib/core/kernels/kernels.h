@@ -63,6 +63,9 @@ typedef struct plane_matrix {
 /* Planes are grouped by this many, from the last. */
 enum { PLANE_GROUP = 4 };
 
+/* A word's bits, half as many sums of them, and the syndrome. */
+enum { MAX_PLANE_WIDTH = MAX_BITS + MAX_BITS / 2 + BLOCK };
+
 /* A hash table of 64-bit signatures. A slot keeps its first entry, with an id in the index bits. */
 typedef struct match_table {
     uint64_t *slots;
@@ -97,9 +100,8 @@ typedef struct kernels {
     void (*add_scaled)(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor,
                        int length);
 
-    /* out = map(in), and out += map(in). `out` may be `in`. */
+    /* out = map(in). `out` may be `in`. */
     void (*map)(uint8_t *out, const uint8_t *in, byte_map map, int length);
-    void (*add_mapped)(uint8_t *out, const uint8_t *in, byte_map map, int length);
 
     /* Lists the indices below `length` <= 256 that hold zero, and returns how many. */
     int (*find_zeros)(const uint8_t *values, int length, uint8_t *indices);

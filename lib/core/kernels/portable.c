@@ -39,18 +39,13 @@ static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
     apply_map(out, 0, in, map, length);
 }
 
-static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
-{
-    apply_map(out, ~(word)0, in, map, length);
-}
-
 static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
 {
     byte_map map;
     if (!factor)
         return;
     memcpy(&map, gf->exp + gf->log[factor], sizeof map); /* the factor times each power of x */
-    add_mapped(out, in, little_endian(map), length);
+    apply_map(out, ~(word)0, in, little_endian(map), length);
 }
 
 /* Horner's rule over the bits of the factors, so that the rows are only added. */
@@ -258,7 +253,6 @@ const kernels portable_kernels = {
     .multiply = multiply,
     .add_scaled = add_scaled,
     .map = map_bytes,
-    .add_mapped = add_mapped,
     .find_zeros = find_zeros,
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,

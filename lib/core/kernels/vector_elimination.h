@@ -28,40 +28,59 @@ typedef struct plane_group {
     uint16_t columns[PLANE_GROUP][8]; /* repeated past m, where no byte has a bit */
 } plane_group;
 
+/*
+ * Makes unit bytes of a plane's pivots, and clears them in the rest of its group. Where the group
+ * is short, the plane itself stands in, and gains nothing.
+ */
+static void solve_plane(const plane_matrix *matrix, const plane_group *group, int index,
+                        byte_map inverse)
+{
+    uint8_t *const own = matrix->planes + index * matrix->stride, *others[PLANE_GROUP - 1];
+    const mapper normalise = mapper_of(inverse);
+    mapper maps[PLANE_GROUP - 1];
+    for (int i = 0; i < PLANE_GROUP - 1; i++) {
+        const int other = group->first + i + (group->first + i >= index);
+        others[i] = other < group->end ? matrix->planes + other * matrix->stride : own;
+        maps[i] = mapper_of(
+            other < group->end ? gather(others[i], group->columns[index - group->first]) : 0);
+    }
+    for (ptrdiff_t at = 0, width = matrix->width; at < width; at += LANES) {
+        const vec solved = apply(normalise, load(own + at));
+        const operand source = operand_of(solved);
+        store(own + at, solved);
+        for (int i = 0; i < PLANE_GROUP - 1; i++)
+            store(others[i] + at, load(others[i] + at) ^ apply_to(maps[i], source));
+    }
+}
+
 static void solve_group(const plane_matrix *matrix, plane_group *group, pivot_queue *queue,
                         uint16_t *pivots)
 {
     for (int i = group->first; i < group->end; i++) {
-        uint8_t *const own = matrix->planes + i * matrix->stride;
         uint16_t *const chosen = pivots + (ptrdiff_t)i * matrix->m;
         byte_map inverse;
-        if (!choose_pivots(queue, matrix, own, byte_at, chosen, &inverse))
+        if (!choose_pivots(queue, matrix, matrix->planes + i * matrix->stride, byte_at, chosen,
+                           &inverse))
             return;
         uint16_t *const columns = group->columns[group->solved++];
         for (int bit = 0; bit < 8; bit++)
             columns[bit] = chosen[min_int(bit, matrix->m - 1)];
-        map_bytes(own, own, inverse, matrix->width);
-        for (int next = i + 1; next < i + group->end - group->first; next++) {
-            const int other = next < group->end ? next : next - (group->end - group->first);
-            uint8_t *const plane = matrix->planes + other * matrix->stride;
-            add_mapped(plane, own, gather(plane, columns), matrix->width);
-        }
+        solve_plane(matrix, group, i, inverse);
     }
 }
 
-static void add_group(const plane_matrix *matrix, const plane_group *group, uint8_t *plane,
-                      const byte_map *maps)
+typedef operand group_vector[PLANE_GROUP];
+
+static inline void add_group(uint8_t *plane, group_vector *sources, const byte_map *maps, int width)
 {
-    const uint8_t *sources[PLANE_GROUP];
     mapper prepared[PLANE_GROUP];
-    for (int i = 0; i < PLANE_GROUP; i++) {
-        sources[i] = matrix->planes + min_int(group->first + i, group->end - 1) * matrix->stride;
-        prepared[i] = mapper_of(i < group->solved ? maps[i] : 0);
-    }
-    for (ptrdiff_t at = 0, width = matrix->width; at < width; at += LANES) {
+    for (int i = 0; i < PLANE_GROUP; i++)
+        prepared[i] = mapper_of(maps[i]);
+#pragma GCC unroll 2
+    for (ptrdiff_t at = 0; at < width; at += LANES, sources++) {
         vec sum = load(plane + at);
         for (int i = 0; i < PLANE_GROUP; i++)
-            sum ^= apply(prepared[i], load(sources[i] + at));
+            sum ^= apply_to(prepared[i], (*sources)[i]);
         store(plane + at, sum);
     }
 }
@@ -70,14 +89,25 @@ static void add_group(const plane_matrix *matrix, const plane_group *group, uint
 static void clear_others(const plane_matrix *matrix, const plane_group *group)
 {
     const int first = first_cleared(matrix, group->first);
+    if (matrix->count - first == group->end - group->first)
+        return;
     byte_map maps[MAX_N][PLANE_GROUP];
     for (int other = first; other < matrix->count; other++)
-        for (int i = 0; i < group->solved; i++)
-            maps[other][i] = gather(matrix->planes + other * matrix->stride, group->columns[i]);
+        for (int i = 0; i < PLANE_GROUP; i++)
+            maps[other][i] = i < group->solved ? gather(matrix->planes + other * matrix->stride,
+                                                        group->columns[i])
+                                               : 0;
+    group_vector sources[MAX_PLANE_WIDTH / LANES];
+    for (int i = 0; i < PLANE_GROUP; i++) {
+        const uint8_t *const plane =
+            matrix->planes + min_int(group->first + i, group->end - 1) * matrix->stride;
+        for (ptrdiff_t v = 0; v * LANES < matrix->width; v++)
+            sources[v][i] = operand_of(load(plane + v * LANES));
+    }
     for (int step = first; step < matrix->count; step++) {
         const int other = group->end / PLANE_GROUP % 2 ? matrix->count - 1 + first - step : step;
         if (other < group->first || other >= group->end)
-            add_group(matrix, group, matrix->planes + other * matrix->stride, maps[other]);
+            add_group(matrix->planes + other * matrix->stride, sources, maps[other], matrix->width);
     }
 }
 

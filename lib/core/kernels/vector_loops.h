@@ -70,20 +70,11 @@ static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int 
     combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
 
-static inline void add_applied(uint8_t *out, const uint8_t *in, mapper map, int length)
-{
-    for (ptrdiff_t i = 0; i < length; i += LANES)
-        store(out + i, load(out + i) ^ apply(map, load(in + i)));
-}
-
 static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
 {
-    add_applied(out, in, times(gf, factor), length);
-}
-
-static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length)
-{
-    add_applied(out, in, mapper_of(map), length);
+    const mapper scale = times(gf, factor);
+    for (ptrdiff_t i = 0; i < length; i += LANES)
+        store(out + i, load(out + i) ^ apply(scale, load(in + i)));
 }
 
 static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
@@ -175,7 +166,6 @@ static void use_vector_loops(kernels *table, const char *name)
     table->multiply = multiply;
     table->add_scaled = add_scaled;
     table->map = map_bytes;
-    table->add_mapped = add_mapped;
     table->find_zeros = find_zeros;
     table->shortest_register = shortest_register;
     table->pack_signs = pack_signs;

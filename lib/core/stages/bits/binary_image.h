@@ -10,7 +10,7 @@
 
 #include "code/code.h"
 
-enum { MAX_SUMS = 1024, PLANE_STRIDE = MAX_BITS + MAX_SUMS + 3 * BLOCK };
+enum { MAX_SUMS = MAX_PLANE_WIDTH - MAX_BITS - BLOCK, PLANE_STRIDE = MAX_PLANE_WIDTH + 2 * BLOCK };
 
 typedef struct binary_image {
     const softrs_code *code;

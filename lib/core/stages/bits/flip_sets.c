@@ -12,6 +12,17 @@ void index_levels(flip_sets *sets)
         sets->up_to[level] = (uint16_t)(count = max_int(count, sets->up_to[level]));
 }
 
+/* A level has few events, so each writes a whole strip, and the next covers what is too much. */
+void spread_levels(flip_sets *sets)
+{
+    int at = 0;
+    for (int level = 0; level <= TOP_LEVEL; at = sets->up_to[level++])
+        do
+            memset(sets->levels + at, level, LEVEL_STRIP);
+        while ((at += LEVEL_STRIP) < sets->up_to[level]);
+    sets->event_count = at;
+}
+
 static int events_within(const flip_sets *sets, int level)
 {
     return level < 0 ? 0 : sets->up_to[min_int(level, TOP_LEVEL)];

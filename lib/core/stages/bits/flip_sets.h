@@ -9,7 +9,7 @@
 
 #include "evidence/bit_order.h"
 
-enum { MAX_EVENTS = UINT16_MAX, MAX_RUNS = 1 << 16, MAX_SET = 24 };
+enum { MAX_EVENTS = UINT16_MAX, MAX_RUNS = 1 << 16, MAX_SET = 24, LEVEL_STRIP = 32 };
 
 typedef struct flip_run {
     uint32_t first_id;
@@ -20,7 +20,7 @@ typedef struct flip_run {
 
 typedef struct flip_sets {
     int event_count;
-    uint8_t levels[MAX_EVENTS];
+    uint8_t levels[MAX_EVENTS + LEVEL_STRIP];
     uint16_t up_to[TOP_LEVEL + 1]; /* how many events have this level or less */
     int run_count;
     uint32_t set_count;
@@ -29,6 +29,9 @@ typedef struct flip_sets {
 
 /* Call after filling levels[] and event_count. */
 void index_levels(flip_sets *sets);
+
+/* Or call this after filling up_to[]. */
+void spread_levels(flip_sets *sets);
 
 /*
  * Lists the sets, smaller ones first; where there is room, with every single event, as one

@@ -67,23 +67,31 @@ static int column_beside(const softrs_code *code, int column, int side)
     return symbol_bit(code, sent % code->m) * code->n + sent / code->m;
 }
 
-static int list_bits(word_events *events, const bit_order *order, const bool *solved,
-                     uint8_t *levels)
+/* The solved bits lie early in the order, and past them the events are the order itself. */
+static void list_bits(word_events *events, const bit_order *order, const bool *solved,
+                      int solved_count, flip_sets *sets)
 {
-    int count = 0;
-    for (int i = 0, all = order->count; i < all; i++) {
-        const uint16_t column = order->columns[i];
-        events->columns[count] = column;
-        levels[count] = order->levels[column];
+    uint16_t skipped[TOP_LEVEL + 1] = {0};
+    int count = 0, seen = 0;
+    for (; seen - count < solved_count; seen++) {
+        const uint16_t column = events->columns[count] = order->columns[seen];
+        skipped[order->levels[column]] += solved[column];
         count += !solved[column];
     }
-    return count;
+    memcpy(events->columns + count, order->columns + seen,
+           sizeof *order->columns * (size_t)(order->count - seen));
+    for (int level = 0, all_skipped = 0; level <= TOP_LEVEL; level++) {
+        all_skipped += skipped[level];
+        sets->up_to[level] = (uint16_t)(order->up_to[level] - all_skipped);
+    }
+    spread_levels(sets);
 }
 
 /* A pair is as likely as its stronger bit, so it comes when the second of them does. */
-static int list_runs(word_events *events, const bit_order *order, const bool *solved,
-                     uint8_t *levels)
+static void list_runs(word_events *events, const bit_order *order, const bool *solved,
+                      flip_sets *sets)
 {
+    uint8_t *const levels = sets->levels;
     int count = 0;
     for (int i = 0; i < order->count && count + 3 <= MAX_BITS; i++) {
         const uint16_t column = order->columns[i];
@@ -102,7 +110,8 @@ static int list_runs(word_events *events, const bit_order *order, const bool *so
             levels[count++] = order->levels[column];
         }
     }
-    return count;
+    sets->event_count = count;
+    index_levels(sets);
 }
 
 void list_word_events(word_events *events, const binary_image *image, const bit_order *order,
@@ -113,8 +122,10 @@ void list_word_events(word_events *events, const binary_image *image, const bit_
     for (int bit = 0; bit < window; bit++)
         solved[pivot_of_signature_bit(image, bit)] = false;
     events->has_pairs = with_pairs;
-    sets->event_count = (with_pairs ? list_runs : list_bits)(events, order, solved, sets->levels);
-    index_levels(sets);
+    if (with_pairs)
+        list_runs(events, order, solved, sets);
+    else
+        list_bits(events, order, solved, image->code->r * image->code->m - window, sets);
 }
 
 void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_t *levels)
@@ -129,7 +140,9 @@ void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_
         const int from = max_int(i - reach, 0), to = min_int(i + reach + 1, count);
         smoothed[i] = (uint8_t)((levels[i] + (sums[to] - sums[from]) / (to - from)) / 2);
     }
-    order_bits(order, code, smoothed);
+    int counts[TOP_LEVEL + 1];
+    count_levels(smoothed, count, counts);
+    order_bits(order, code, smoothed, counts);
 }
 
 void shuffle_bits(const bit_order *order, int jitter, uint64_t *random, uint16_t *columns)
