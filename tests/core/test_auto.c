@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* "auto" against maximum likelihood, and on input that no channel should give. */
 #include "checks.h"
+#include "stages/bits/binary_image.h"
+#include "stages/bits/flip_sets.h"
 
 #include <math.h>
 
@@ -147,7 +149,79 @@ static void erasures_decode_up_to_the_parity_and_fail_past_it(void)
     on_odd_codes(check_too_many_erasures);
 }
 
-const test auto_tests[] = {TEST(without_its_guard_auto_is_maximum_likelihood),
+/* Flips one column, then the pivots that the planes ask for, from the last plane to the first. */
+static void check_solution(const binary_image *image, const uint8_t *received, int column)
+{
+    const softrs_code *const code = image->code;
+    int flips[MAX_BITS + 1] = {column}, count = 1;
+    for (ptrdiff_t i = code->r - 1; i >= 0; i--) {
+        const uint8_t *const plane = image->planes + i * PLANE_STRIDE;
+        unsigned unmet = plane[place_of_column(image, image->columns)];
+        for (int j = 0; j < count; j++)
+            unmet ^= plane[place_of_column(image, flips[j])];
+        for (; unmet; unmet &= unmet - 1)
+            flips[count++] = image->pivots[i * code->m + __builtin_ctz(unmet)];
+    }
+    uint8_t word[MAX_N];
+    memcpy(word, received, (size_t)code->n);
+    for (int j = 0; j < count; j++)
+        flip_column(code, word, flips[j]);
+    CHECK(is_codeword(code, word));
+}
+
+/* In their own order, the first columns are the symbols' lowest bits, and may be too dependent. */
+static void every_narrow_image_gives_codewords_and_widens_with_the_same_pivots(void)
+{
+    static binary_image image;
+    int narrow = 0;
+    for (int trial = 0; trial < 60; trial++) {
+        const int n = between(40, 255);
+        softrs_code *const code =
+            make_code((softrs_code_options){.n = n, .k = n - between(1, n / 5)});
+        uint8_t *const memory = malloc(binary_image_bytes(code));
+        uint8_t word[PADDED_N] = {0}, syndrome[PADDED_N], keys[MAX_BITS];
+        uint16_t order[MAX_BITS], pivots[MAX_BITS];
+        CHECK(memory);
+        binary_image_init(&image, code, memory);
+        binary_image_begin(&image, code);
+        fill(word, n, code->gf.size);
+        code_syndrome(code, word, syndrome);
+        fill(keys, image.columns, trial % 3 ? 256 : 1);
+        sort_columns(keys, image.columns, order);
+        eliminate(&image, syndrome, order, true);
+        narrow += image.narrow_width > 0;
+        check_solution(&image, word,
+                       order[(image.narrow_width ? image.narrow_width : image.columns) - 1]);
+        memcpy(pivots, image.pivots, sizeof pivots);
+        widen(&image);
+        CHECK(memcmp(pivots, image.pivots, sizeof pivots) == 0);
+        check_solution(&image, word, order[image.columns - 1]);
+        free(memory);
+        softrs_code_destroy(code);
+    }
+    CHECK(narrow > 20);
+}
+
+static void levels_spread_from_their_index_as_they_were(void)
+{
+    static flip_sets sets;
+    uint8_t levels[MAX_BITS];
+    for (int trial = 0; trial < 50; trial++) {
+        const int count = sets.event_count = below(MAX_BITS), steadiness = between(1, 200);
+        for (int i = 0, level = 0; i < count; i++) {
+            level = min_int(level + (below(steadiness) ? 0 : below(4)), TOP_LEVEL);
+            sets.levels[i] = levels[i] = (uint8_t)level;
+        }
+        index_levels(&sets);
+        fill(sets.levels, MAX_BITS, 256);
+        spread_levels(&sets);
+        CHECK(sets.event_count == count && memcmp(sets.levels, levels, (size_t)count) == 0);
+    }
+}
+
+const test auto_tests[] = {TEST(every_narrow_image_gives_codewords_and_widens_with_the_same_pivots),
+                           TEST(levels_spread_from_their_index_as_they_were),
+                           TEST(without_its_guard_auto_is_maximum_likelihood),
                            TEST(silence_fails_in_every_decoder),
                            TEST(confident_errors_are_corrected_at_any_scale),
                            TEST(garbage_and_constants_give_a_codeword_or_a_failure),

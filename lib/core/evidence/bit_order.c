@@ -9,34 +9,46 @@ void count_levels(const uint8_t *levels, int count, int *counts)
         counts[levels[i]]++;
 }
 
-static void find_starts(const int *counts, int *starts)
+/*
+ * A counting sort, which leaves where each key's columns end. It finds all places before it fills
+ * any, or each count would wait to learn where the store before it went.
+ */
+static void place_columns(const uint8_t *keys, int count, const int *counts, int *ends,
+                          uint16_t *columns)
 {
-    for (int level = 0, sum = 0; level <= TOP_LEVEL; level++) {
-        starts[level] = sum;
-        sum += counts[level];
+    for (int key = 0, sum = 0; key <= TOP_LEVEL; key++) {
+        ends[key] = sum;
+        sum += counts[key];
+    }
+    for (int first = 0; first < count; first += MAX_BITS) {
+        const int batch = min_int(count - first, MAX_BITS);
+        uint16_t places[MAX_BITS];
+#pragma GCC unroll 4
+        for (int i = 0; i < batch; i++)
+            places[i] = (uint16_t)ends[keys[first + i]]++;
+#pragma GCC unroll 4
+        for (int i = 0; i < batch; i++)
+            columns[places[i]] = (uint16_t)(first + i);
     }
 }
 
 void sort_columns(const uint8_t *keys, int count, uint16_t *columns)
 {
-    int counts[TOP_LEVEL + 1], next[TOP_LEVEL + 1];
+    int counts[TOP_LEVEL + 1], ends[TOP_LEVEL + 1];
     count_levels(keys, count, counts);
-    find_starts(counts, next);
-    for (int column = 0; column < count; column++)
-        columns[next[keys[column]]++] = (uint16_t)column;
+    place_columns(keys, count, counts, ends, columns);
 }
 
 void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels, const int *counts)
 {
     const int n = code->n, m = code->m;
-    find_starts(counts, order->up_to);
-    for (int bit = 0; bit < m; bit++) {
-        const uint8_t *from = levels + symbol_bit(code, bit);
-        for (ptrdiff_t column = (ptrdiff_t)bit * n, end = column + n; column < end;
-             column++, from += m) {
-            const uint8_t level = order->levels[column] = *from;
-            order->columns[order->up_to[level]++] = (uint16_t)column;
-        }
+    for (ptrdiff_t bit = 0; bit < m; bit++) {
+        const uint8_t *const from = levels + symbol_bit(code, (int)bit);
+        uint8_t *const to = order->levels + bit * n;
+#pragma GCC unroll 4
+        for (ptrdiff_t j = 0; j < n; j++)
+            to[j] = from[j * m];
     }
     order->count = n * m;
+    place_columns(order->levels, order->count, counts, order->up_to, order->columns);
 }

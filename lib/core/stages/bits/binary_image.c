@@ -3,9 +3,35 @@
 
 #include <string.h>
 
+/*
+ * Errors thin out quickly past the solved bits. Where a code is worth using, most words have none
+ * beyond this many times as many columns.
+ */
+static const double NARROW_REACH = 1.75;
+
+/* The other words are solved twice, so a narrow image must be so many times cheaper. */
+enum { LEAST_NARROWING = 3 };
+
+enum { TILE = 16 };
+
+/* With the syndrome it fills whole blocks. It is 0 if narrowing would not pay. */
+static int narrow_width_of(const softrs_code *code)
+{
+    const int width = round_to_block((int)(NARROW_REACH * code->r * code->m)) - 1;
+    return LEAST_NARROWING * width <= code->n * code->m ? width : 0;
+}
+
+static ptrdiff_t round_to_tile(int count)
+{
+    return (count + TILE - 1) & -TILE;
+}
+
 size_t binary_image_bytes(const softrs_code *code)
 {
-    return (size_t)code->r * 2 * PLANE_STRIDE;
+    return (size_t)code->r * 2 * PLANE_STRIDE +
+           (narrow_width_of(code)
+                ? (size_t)(round_to_tile(code->n * code->m) * round_to_tile(code->r))
+                : 0);
 }
 
 void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *memory)
@@ -14,6 +40,7 @@ void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *me
     image->code = code;
     image->planes = memory;
     image->unsolved = memory + (size_t)code->r * PLANE_STRIDE;
+    image->by_column = image->unsolved + (size_t)code->r * PLANE_STRIDE;
     image->bits = 0;
 }
 
@@ -27,6 +54,7 @@ static void fill_unsolved(binary_image *image)
     const softrs_code *const code = image->code;
     const int n = code->n;
     image->bits = n * code->m;
+    image->has_by_column = false;
     memset(image->unsolved, 0, (size_t)code->r * PLANE_STRIDE);
     for (ptrdiff_t i = 0; i < code->r; i++) {
         uint8_t checks[MAX_N] = {0};
@@ -53,25 +81,116 @@ void add_sum_column(binary_image *image, const uint8_t *checks)
         column[i * PLANE_STRIDE] = checks[i];
 }
 
-void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order)
+/* The planes have `width` columns, which the syndrome joins. Returns false if they were too few. */
+static bool solve_planes(binary_image *image, const uint16_t *order, int width)
 {
     const softrs_code *const code = image->code;
-    const int m = code->m;
-    for (int i = 0; i < code->r; i++) {
-        memcpy(plane(image, i), image->unsolved + (ptrdiff_t)i * PLANE_STRIDE,
-               (size_t)round_to_block(image->columns));
-        plane(image, i)[image->columns] = syndrome[i];
-    }
+    for (int i = 0; i < code->r; i++)
+        plane(image, i)[width] = image->syndrome[i];
     const plane_matrix matrix = {.planes = image->planes,
                                  .stride = PLANE_STRIDE,
                                  .count = code->r,
-                                 .m = m,
-                                 .width = image->columns + 1,
-                                 .reduced = (signature_bits(image) + m - 1) / m};
-    code->run.eliminate(&matrix, order, image->columns, image->pivots);
+                                 .m = code->m,
+                                 .width = width + 1,
+                                 .reduced = (signature_bits(image) + code->m - 1) / code->m};
+    return code->run.eliminate(&matrix, order, width, image->pivots) == code->r;
+}
+
+static void solve_whole(binary_image *image)
+{
+    image->narrow_width = 0;
+    for (int i = 0; i < image->code->r; i++)
+        memcpy(plane(image, i), image->unsolved + (ptrdiff_t)i * PLANE_STRIDE,
+               (size_t)round_to_block(image->columns));
+    solve_planes(image, image->order, image->columns);
+}
+
+/* Four perfect shuffles, which compilers vectorise. */
+static inline void transpose(uint8_t tile[TILE][TILE])
+{
+#pragma GCC unroll 4
+    for (int pass = 0; pass < 4; pass++) {
+        uint8_t shuffled[TILE / 2][2 * TILE];
+        for (ptrdiff_t row = 0; row < TILE / 2; row++)
+#pragma GCC unroll 1
+            for (ptrdiff_t i = 0; i < TILE; i++) {
+                shuffled[row][2 * i] = tile[row][i];
+                shuffled[row][2 * i + 1] = tile[TILE / 2 + row][i];
+            }
+        memcpy(tile, shuffled, sizeof shuffled);
+    }
+}
+
+static void fill_by_column(binary_image *image)
+{
+    const int r = image->code->r;
+    image->has_by_column = true;
+    for (int first = 0; first < r; first += TILE)
+        for (ptrdiff_t column = 0; column < image->bits; column += TILE) {
+            uint8_t tile[TILE][TILE];
+            for (int i = 0; i < TILE; i++)
+                memcpy(tile[i],
+                       image->unsolved + (ptrdiff_t)min_int(first + i, r - 1) * PLANE_STRIDE +
+                           column,
+                       TILE);
+            transpose(tile);
+            for (int i = 0; i < TILE; i++)
+                memcpy(image->by_column + (column + i) * round_to_tile(r) + first, tile[i], TILE);
+        }
+}
+
+static void gather_columns(binary_image *image, int width)
+{
+    const int r = image->code->r;
+    const uint16_t *const order = image->order;
+    if (!image->has_by_column)
+        fill_by_column(image);
+    for (int first = 0; first < r; first += TILE) {
+        const uint8_t *const from = image->by_column + first;
+        uint8_t *const to = plane(image, first);
+        for (int place = 0; place < width; place += TILE) {
+            uint8_t tile[TILE][TILE];
+            for (int i = 0; i < TILE; i++)
+                memcpy(tile[i], from + order[place + i] * round_to_tile(r), TILE);
+            transpose(tile);
+            for (ptrdiff_t i = 0; i < min_int(TILE, r - first); i++)
+                memcpy(to + i * PLANE_STRIDE + place, tile[i], TILE);
+        }
+    }
+}
+
+static bool solve_narrow(binary_image *image, int width)
+{
+    uint16_t in_turn[MAX_BITS];
+    for (int place = 0; place < width; place++)
+        image->places[image->order[place]] = in_turn[place] = (uint16_t)place;
+    image->places[image->columns] = (uint16_t)width;
+    image->narrow_width = width;
+    gather_columns(image, width);
+    if (!solve_planes(image, in_turn, width))
+        return false;
+    for (int i = 0; i < image->code->r * image->code->m; i++)
+        image->pivots[i] = image->order[image->pivots[i]];
+    return true;
+}
+
+void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order, bool may_narrow)
+{
+    const int checks = image->code->r * image->code->m;
+    const int width = may_narrow ? narrow_width_of(image->code) : 0;
+    image->syndrome = syndrome;
+    image->order = order;
+    if (!width || !solve_narrow(image, width))
+        solve_whole(image);
     memset(image->is_pivot, 0, (size_t)image->columns);
-    for (int i = 0; i < code->r * m; i++)
+    for (int i = 0; i < checks; i++)
         image->is_pivot[image->pivots[i]] = true;
+}
+
+void widen(binary_image *image)
+{
+    if (image->narrow_width)
+        solve_whole(image);
 }
 
 int signature_bits(const binary_image *image)
@@ -92,15 +211,16 @@ void read_signatures(const binary_image *image, const uint16_t *columns, int cou
     const uint8_t *const last = plane(image, image->code->r - 1);
     if (m == 8 && bits == 64) { /* the usual case, which unrolls */
         for (int i = 0; i < count; i++) {
+            const ptrdiff_t place = place_of_column(image, columns[i]);
             uint64_t signature = 0;
             for (ptrdiff_t p = 0; p < 8; p++)
-                signature |= (uint64_t)last[columns[i] - p * PLANE_STRIDE] << 8 * p;
+                signature |= (uint64_t)last[place - p * PLANE_STRIDE] << 8 * p;
             signatures[i] = signature;
         }
         return;
     }
     for (int i = 0; i < count; i++) {
-        const uint8_t *byte = last + columns[i];
+        const uint8_t *byte = last + place_of_column(image, columns[i]);
         uint64_t signature = *byte;
         for (int shift = m; shift < bits; shift += m) {
             byte -= PLANE_STRIDE;

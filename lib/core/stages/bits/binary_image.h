@@ -20,7 +20,21 @@ typedef struct binary_image {
     uint8_t *unsolved;         /* the planes before elimination */
     uint16_t pivots[MAX_BITS]; /* the column of check b of plane i, at i * m + b */
     bool is_pivot[MAX_BITS + MAX_SUMS];
+
+    /* A narrow image has just the first columns of its order, in that order, and the syndrome. */
+    int narrow_width; /* how many; 0 if it has every column in its own place */
+    uint16_t places[MAX_BITS + MAX_SUMS + 1];
+    uint8_t *by_column; /* `unsolved` transposed, to gather them from */
+    bool has_by_column;
+    const uint8_t *syndrome;
+    const uint16_t *order;
 } binary_image;
+
+/* Where a plane has its byte for a column that is in the image. */
+static inline uint16_t place_of_column(const binary_image *image, int column)
+{
+    return image->narrow_width ? image->places[column] : (uint16_t)column;
+}
 
 size_t binary_image_bytes(const softrs_code *code);
 void binary_image_init(binary_image *image, const softrs_code *code, uint8_t *memory);
@@ -36,9 +50,14 @@ void add_sum_column(binary_image *image, const uint8_t *checks);
 /*
  * Solves the checks for the first independent columns in `order`, which has them all. Only the
  * signature's planes are solved outright; each of the others still holds the pivots of the planes
- * after it.
+ * after it. If the image has no sums, `may_narrow` lets it leave out the later columns; then both
+ * arrays must last until widen().
  */
-void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order);
+void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order,
+               bool may_narrow);
+
+/* Gives a narrow image all its columns. The pivots stay the same. */
+void widen(binary_image *image);
 
 /*
  * The last 64 checks of each of the columns, which have about the latest pivots in the order. Bit t

@@ -276,10 +276,10 @@ work event_search_round(event_search *s, int list_bits, jitter moved)
     uint16_t order[MAX_SUMS + MAX_BITS];
     search->spent = 0;
     order_columns(s, moved, order);
-    choose_basis(search, s->syndrome, order);
+    choose_basis(search, s->syndrome, order, false);
     set_bounds(s);
     list_events(s, list_bits);
     list_likeliest_sets(&search->sets, 1U << list_bits);
-    meet_in_the_middle(search, &s->source, list_bits, search->spent + round_limit(list_bits));
+    meet_in_the_middle(search, &s->source, list_bits, 0, search->spent + round_limit(list_bits));
     return search->spent + cache_miss_work(list_bits);
 }

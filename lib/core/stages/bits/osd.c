@@ -54,7 +54,7 @@ bool bit_search_exhausted(const bit_search *s)
 }
 
 /* Solves for the first bits of the order, once up to `jitter` is added to each level. */
-static void solve_for(bit_search *s, const bit_order *order, int jitter)
+static void solve_for(bit_search *s, const bit_order *order, int jitter, bool may_narrow)
 {
     if (!jitter && s->solved_for == order)
         return;
@@ -63,12 +63,19 @@ static void solve_for(bit_search *s, const bit_order *order, int jitter)
     if (jitter)
         shuffle_bits(order, jitter, &s->random, shuffled);
     binary_image_begin(&s->search.image, s->events.word->code);
-    choose_basis(&s->search, s->events.word->syndrome, jitter ? shuffled : order->columns);
+    choose_basis(&s->search, s->events.word->syndrome, jitter ? shuffled : order->columns,
+                 may_narrow);
 }
 
 static void list_events(bit_search *s, const bit_order *order, int window, bool with_pairs)
 {
     list_word_events(&s->events, &s->search.image, order, window, with_pairs, &s->search.sets);
+}
+
+/* The bits of a narrow image are the first events, less the solved ones outside the window. */
+static int early_events(const binary_image *image, int window)
+{
+    return image->narrow_width ? image->narrow_width - image->code->r * image->code->m + window : 0;
 }
 
 /* If every set that could still win can be tried, then the search is over for good. */
@@ -120,13 +127,15 @@ work bit_search_continue(received_word *word, judge *j, bit_search *s, work budg
         if (s->round > 0 && list_bits < FIRST_LIST_BITS + LIST_GROWTH)
             break;
         const int window = matching_pays(word->code, s->round) ? list_bits : 0;
-        solve_for(s, &word->bits, s->round >= PLAIN_ROUNDS ? boundary_jitter(word->code) : 0);
+        solve_for(s, &word->bits, s->round >= PLAIN_ROUNDS ? boundary_jitter(word->code) : 0,
+                  window && s->round == 0);
         list_events(s, &word->bits, window, false);
         list_likeliest_sets(&search->sets, 1U << list_bits);
         /* Solving a large code can cost more than the budget; its first round still counts. */
         const work round_limit = limit + (s->round ? 0 : search->spent);
         if (window)
-            meet_in_the_middle(search, &s->events.source, window, round_limit);
+            meet_in_the_middle(search, &s->events.source, window,
+                               early_events(&search->image, window), round_limit);
         else
             sweep(search, &s->events.source, round_limit);
         if (!j->settled)
@@ -146,10 +155,10 @@ work bit_search_runs(received_word *word, judge *j, bit_search *s, work budget)
     for (int round = 0; round < 2 && search->spent < budget && !j->settled; round++) {
         const bit_order *const order = round ? &s->smoothed : &word->bits;
         const int window = affordable_list_bits(MAX_LIST_BITS, budget - search->spent);
-        solve_for(s, order, 0);
+        solve_for(s, order, 0, false);
         list_events(s, order, window, true);
         list_likeliest_sets(&search->sets, 1U << window);
-        meet_in_the_middle(search, &s->events.source, window, budget);
+        meet_in_the_middle(search, &s->events.source, window, 0, budget);
     }
     return search->spent;
 }

@@ -20,9 +20,9 @@ static work elimination_work(int r, int columns)
     return (work)r * r * (columns / 200 + 6) + (work)columns * WORK_PER_COLUMN;
 }
 
-void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order)
+void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order, bool may_narrow)
 {
-    eliminate(&s->image, syndrome, order);
+    eliminate(&s->image, syndrome, order, may_narrow);
     const uint16_t syndrome_column = (uint16_t)s->image.columns;
     read_signatures(&s->image, &syndrome_column, 1, &s->target);
     s->spent += elimination_work(s->image.code->r, s->image.columns);
@@ -36,14 +36,19 @@ int affordable_list_bits(int bits, work left)
     return bits;
 }
 
+static work signing_work(const flip_sets *sets)
+{
+    return (work)sets->run_count * WORK_PER_RUN + (work)sets->runs[0].to * WORK_PER_COLUMN;
+}
+
 static void sign_sets(set_search *s, const event_source *source)
 {
     const flip_run *const runs = s->sets.runs;
+    widen(&s->image);
     source->sign(source, &s->image, runs[0].to, s->signatures);
     s->run_bases[0] = 0;
     for (int i = 1; i < s->sets.run_count; i++)
         s->run_bases[i] = s->run_bases[runs[i].parent_run] ^ s->signatures[runs[i].from - 1];
-    s->spent += (work)s->sets.run_count * WORK_PER_RUN + (work)runs[0].to * WORK_PER_COLUMN;
 }
 
 static bool too_heavy(const bit_bounds *bounds, int level, int capped)
@@ -64,19 +69,23 @@ static void propose_sets(set_search *s, event_source *source, uint32_t first, ui
     uint16_t *const flips = found.columns;
     const int chosen = source->columns_of(source, found.events, found.event_count, flips);
     int level = 0, capped = 0, count = chosen;
+    uint16_t places[2 * MAX_BITS];
+    const int syndrome = place_of_column(&s->image, s->image.columns);
     for (int i = 0; i < chosen; i++) {
+        places[i] = place_of_column(&s->image, flips[i]);
         level += source->levels[flips[i]];
         capped += min_int(source->levels[flips[i]], TYPICAL_LEVEL);
     }
     s->spent += WORK_PER_SOLUTION;
     for (int i = code->r - 1; i >= 0; i--) {
         const uint8_t *const plane = s->image.planes + (ptrdiff_t)i * PLANE_STRIDE;
-        unsigned unmet = plane[s->image.columns];
+        unsigned unmet = plane[syndrome];
         for (int j = 0; j < count; j++)
-            unmet ^= plane[flips[j]];
+            unmet ^= plane[places[j]];
         for (; unmet; unmet &= unmet - 1) {
-            const uint16_t column = flips[count++] =
+            const uint16_t column = flips[count] =
                 s->image.pivots[i * code->m + __builtin_ctz(unmet)];
+            places[count++] = place_of_column(&s->image, column);
             level += source->levels[column];
             capped += min_int(source->levels[column], TYPICAL_LEVEL);
         }
@@ -99,6 +108,7 @@ void sweep(set_search *s, event_source *source, work limit)
     for (int bit = 0; bit < signature_bits(&s->image); bit++)
         check_levels[bit] = source->levels[pivot_of_signature_bit(&s->image, bit)];
     sign_sets(s, source);
+    s->spent += signing_work(&s->sets);
     propose_sets(s, source, 0, 0);
     for (int i = 0; i < s->sets.run_count && s->spent < limit; i++) {
         const flip_run *const run = &s->sets.runs[i];
@@ -126,23 +136,36 @@ static int mismatches_allowed(const binary_image *image, int window)
     return (int)(spare / 2.0 - deviations / 2 * sqrt(spare));
 }
 
-void meet_in_the_middle(set_search *s, event_source *source, int window, work limit)
+static void match_events(set_search *s, event_source *source, const match_table *table,
+                         const flip_run *run, uint64_t base, int from, int to)
+{
+    for (int event = from; event < to && !source->settled; event++) {
+        uint32_t partner;
+        event += s->image.code->run.match(table, base, s->signatures + event, to - event,
+                                          run->first_id + (uint32_t)(event - run->from), &partner);
+        if (event < to)
+            propose_sets(s, source, run->first_id + (uint32_t)(event - run->from), partner);
+    }
+}
+
+void meet_in_the_middle(set_search *s, event_source *source, int window, int early, work limit)
 {
     const match_table table = {s->slots, (1ULL << window) - 1, s->target,
                                mismatches_allowed(&s->image, window)};
-    memset(s->slots, 0, sizeof *s->slots << window);
-    sign_sets(s, source);
+    s->spent += signing_work(&s->sets);
     propose_sets(s, source, 0, 0);
     for (int i = 0; i < s->sets.run_count && !source->settled && s->spent < limit; i++) {
         const flip_run *const run = &s->sets.runs[i];
-        for (int event = run->from; event < run->to && !source->settled; event++) {
-            uint32_t partner;
-            event += s->image.code->run.match(
-                &table, s->run_bases[i], s->signatures + event, run->to - event,
-                run->first_id + (uint32_t)(event - run->from), &partner);
-            if (event < run->to)
-                propose_sets(s, source, run->first_id + (uint32_t)(event - run->from), partner);
+        int from = run->from;
+        if (i == 0) {
+            from = min_int(early, run->to);
+            memset(s->slots, 0, sizeof *s->slots << window);
+            source->sign(source, &s->image, from, s->signatures);
+            match_events(s, source, &table, run, 0, 0, from);
+            if (!source->settled)
+                sign_sets(s, source);
         }
+        match_events(s, source, &table, run, s->run_bases[i], from, run->to);
         s->spent += (work)WORK_PER_MATCHED_SET * (run->to - run->from);
     }
 }

@@ -20,8 +20,8 @@ typedef struct set_search {
     work spent;
 } set_search;
 
-/* Solves the checks for the first independent columns in `order`. */
-void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order);
+/* Solves the checks for the first independent columns in `order`. See eliminate(). */
+void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order, bool may_narrow);
 
 /* A list of at most 2^bits sets, as far as the work that is left pays for. */
 int affordable_list_bits(int bits, work left);
@@ -32,5 +32,8 @@ int heaviest_wanted(const event_source *source);
 /* Tries each listed set on its own. */
 void sweep(set_search *s, event_source *source, work limit);
 
-/* Tries the pairs of listed sets that meet the checks of the window, and most of the next. */
-void meet_in_the_middle(set_search *s, event_source *source, int window, work limit);
+/*
+ * Tries the pairs of listed sets that meet the checks of the window, and most of the next. The
+ * first `early` events must be in the image, which is widened only if they do not settle the word.
+ */
+void meet_in_the_middle(set_search *s, event_source *source, int window, int early, work limit);
