@@ -117,25 +117,25 @@ static void rank(const int32_t *keys, int count, int32_t *ranks)
 
 static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *record)
 {
-    const ptrdiff_t width = basis->width;
+    condition_table *const table = basis->table;
     for (int at = from; at < to; at++, record += record_bytes(basis->count)) {
         kotter_key least = NO_PIVOT;
         for (int i = 0; i < basis->count; i++)
-            if (basis->rows[i * width + at] && basis->keys[i] < least)
+            if (table->values[i][at] && basis->keys[i] < least)
                 least = basis->keys[i];
         memcpy(record, &least, sizeof least);
         if (least == NO_PIVOT)
             continue;
-        uint8_t *const pivot = basis->rows + least % ROW_KEYS * width;
+        uint8_t *const pivot = table->values[least % ROW_KEYS];
         for (int i = 0; i < basis->count; i++) {
-            uint8_t *const row = basis->rows + i * width, *const factor = record + sizeof least + i;
-            *factor = row == pivot ? basis->points[at] ^ 1 : gf_div(gf, row[at], pivot[at]);
+            uint8_t *const row = table->values[i], *const factor = record + sizeof least + i;
+            *factor = row == pivot ? table->points[0][at] ^ 1 : gf_div(gf, row[at], pivot[at]);
             if (row != pivot)
                 add_scaled(gf, row, pivot, *factor, basis->width);
         }
         for (int i = basis->width - 1; i >= at; i--)
-            pivot[i] = gf_mul(gf, pivot[i], basis->points[at] ^ basis->points[i]) ^
-                       (pivot[i - 1] & basis->chained[i]);
+            pivot[i] = gf_mul(gf, pivot[i], table->points[0][at] ^ table->points[0][i]) ^
+                       (i && table->chained[i] ? pivot[i - 1] : 0);
         basis->keys[least % ROW_KEYS] += DEGREE_UNIT;
     }
 }
@@ -151,7 +151,7 @@ static void retrace(const field *gf, const kotter_answer *answer, int count, con
             continue;
         uint8_t *const pivot = answer->rows + key % ROW_KEYS * answer->stride;
         for (ptrdiff_t at = answer->stride - 1; at >= 0; at--) {
-            uint8_t sum = pivot[at] ^ pivot[at - 1];
+            uint8_t sum = pivot[at] ^ (at ? pivot[at - 1] : 0);
             for (int i = 0; i < count; i++)
                 sum ^= gf_mul(gf, record[sizeof key + (size_t)i],
                               answer->rows[i * answer->stride + at]);

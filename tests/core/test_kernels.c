@@ -2,6 +2,7 @@
 /* Every kernel version against the plain one, on random sizes, offsets and poisoned outputs. */
 #include "algebra/interpolation.h"
 #include "checks.h"
+#include "evidence/reliability.h"
 #include "plain_kernels.h"
 
 #include <math.h>
@@ -75,6 +76,16 @@ static void compare_floats(const kernels *plain)
         soft[i] = below(4) ? (float)gaussian() : odd[below(sizeof odd / sizeof *odd)];
     CHECK(plain->pack_signs(soft, count, expected) == fast.pack_signs(soft, count, actual));
     check_same(0, (count + 7) / 8);
+
+    /* How near eta is to the truth is tested elsewhere. Here its rounding must be the same. */
+    float weakest[2][MAX_N], eta[2][MAX_N];
+    const int n = count / gf.m;
+    portable_kernels.eta(soft, n, gf.m, 1.5F, weakest[0], eta[0]);
+    fast.eta(soft, n, gf.m, 1.5F, weakest[1], eta[1]);
+    for (ptrdiff_t j = 0; j < n; j++) {
+        CHECK(weakest[1][j] == weakest_bit(soft + j * gf.m, gf.m));
+        CHECK(isinf(weakest[1][j]) || eta[1][j] == eta[0][j]);
+    }
     free(soft);
 }
 
@@ -88,15 +99,19 @@ static void compare_ranks(const kernels *plain)
     CHECK(memcmp(ranks[0], ranks[1], sizeof **ranks * (size_t)count) == 0);
 }
 
-enum { MOST_ROWS = 9, MOST_STEPS = 40, RECORDS_AT = 3200, ANSWER_AT = 4096 };
+enum {
+    MOST_ROWS = 9,
+    MOST_STEPS = 80,
+    MOST_WIDTH = 10 * BLOCK,
+    RECORDS_AT = 1024,
+    ANSWER_AT = 4096
+};
 
-/* Meets some conditions, and retraces the polynomial of the last row. */
+/* Meets some conditions, and retraces the last row. The keys, records and answer go to `memory`. */
 static void run_kotter(const kernels *run, uint8_t *memory, kotter_basis basis, int from, int to)
 {
     kotter_key keys[MOST_ROWS];
-    memcpy(keys, basis.keys, sizeof keys);
-    basis.keys = keys;
-    basis.rows = memory + GUARD;
+    basis.keys = memcpy(keys, basis.keys, sizeof keys);
     run->kotter(&gf, &basis, from, to, memory + RECORDS_AT);
     const kotter_answer answer = {memory + ANSWER_AT, 3 * BLOCK, keys[basis.count - 1]};
     memset(answer.rows - 1, 0, (size_t)(1 + basis.count * answer.stride));
@@ -107,24 +122,27 @@ static void run_kotter(const kernels *run, uint8_t *memory, kotter_basis basis, 
 
 static void compare_kotter(const kernels *plain)
 {
-    uint8_t chained[SIZE], points[SIZE] = {0};
+    static uint8_t tables[2][sizeof(condition_table) + MOST_ROWS * sizeof(condition_row)];
+    condition_table *const table = (condition_table *)tables[0];
     kotter_key keys[MOST_ROWS];
-    const kotter_basis basis = {NULL,    keys,  between(1, MOST_ROWS), BLOCK * between(1, 5),
-                                chained, points};
+    kotter_basis basis = {table, keys, between(1, MOST_ROWS),
+                          BLOCK * between(1, MOST_WIDTH / BLOCK)};
     const int from = below(basis.width), to = min_int(from + below(MOST_STEPS), basis.width);
-    for (int i = 0; i < MOST_ROWS; i++)
+    for (int i = 0; i < MOST_ROWS; i++) {
         keys[i] = (kotter_key)(below(8) * DEGREE_UNIT + i);
-    for (int i = 0; i < basis.width; i++) {
-        chained[i] = i ? (uint8_t)-below(2) : 0;
-        for (int bit = 0; bit < gf.m; bit++)
-            points[bit * basis.width + i] = gf_mul(&gf, input[i], (uint8_t)(1 << bit));
+        fill(table->values[i], MOST_WIDTH + BLOCK, gf.size);
+        memset(table->values[i], 0, (size_t)from);
     }
-    fill(expected, SIZE, gf.size);
-    for (int i = 0; i < basis.count; i++)
-        memset(expected + GUARD + i * basis.width, 0, (size_t)from);
-    memcpy(actual, expected, SIZE);
+    for (int i = 0; i < basis.width; i++) {
+        table->chained[i] = i ? (uint8_t)-below(2) : 0;
+        for (int bit = 0; bit < 8; bit++)
+            table->points[bit][i] = bit < gf.m ? gf_mul(&gf, input[i], (uint8_t)(1 << bit)) : 0xff;
+    }
+    memcpy(tables[1], tables[0], sizeof tables[0]);
     run_kotter(plain, expected, basis, from, to);
+    basis.table = (condition_table *)tables[1];
     run_kotter(&fast, actual, basis, from, to);
+    CHECK(memcmp(tables[0], tables[1], sizeof tables[0]) == 0);
     check_same(0, SIZE);
 }
 

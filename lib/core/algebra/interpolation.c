@@ -13,13 +13,17 @@ enum { MAX_MULTIPLICITY = 128 }; /* which has more than MAX_CONDITIONS */
 
 /*
  * Condition (a, b) of a point is the Hasse derivative of orders a in x and b in y. It concerns y^j
- * only if j has all the bits of b, which makes the binomial coefficient odd. So the highest b comes
- * first, and a power of y gets its row only when some b concerns it.
+ * only if j has all the bits of b, which makes the binomial coefficient odd. So the conditions go
+ * in stages of one b: the odd ones, then twice the odd ones, and so on, each from the highest down.
+ * A power of y gets its row only when a stage concerns it.
  */
+typedef struct stage {
+    int b, from, to, row_count;
+} stage;
+
 typedef struct schedule {
-    int orders;                     /* of b */
-    int ends[MAX_MULTIPLICITY + 1]; /* order b has the conditions from ends[b + 1] to ends[b] */
-    int row_counts[MAX_MULTIPLICITY];
+    int count, width;
+    stage stages[MAX_MULTIPLICITY];
     uint8_t row_of[MAX_ELL + 1];
 } schedule;
 
@@ -29,15 +33,24 @@ static int polynomial_stride(int x_degree)
 }
 
 /* The first pass has its table and values where the second has Q in two forms. Records follow. */
-static size_t shared_bytes(int ell, int conditions, int x_degree)
+static size_t shared_bytes(int ell, int x_degree)
 {
-    return (size_t)max_int((1 + 8 + ell + 1) * round_to_block(conditions),
+    return (size_t)max_int((int)sizeof(condition_table) + (ell + 1) * CONDITION_STRIDE,
                            BLOCK + 2 * (ell + 1) * polynomial_stride(x_degree));
 }
 
 size_t interpolation_bytes(int ell, int conditions, int x_degree)
 {
-    return shared_bytes(ell, conditions, x_degree) + (size_t)(conditions * record_bytes(ell + 1));
+    return shared_bytes(ell, x_degree) + (size_t)(conditions * record_bytes(ell + 1));
+}
+
+static void order_stages(schedule *plan, int most_b)
+{
+    plan->count = 0;
+    for (int low_bit = 1; low_bit <= most_b; low_bit *= 2)
+        for (int odd = (most_b / low_bit - 1) | 1; odd > 0; odd -= 2)
+            plan->stages[plan->count++].b = odd * low_bit;
+    plan->stages[plan->count++].b = 0;
 }
 
 static void plan_schedule(schedule *plan, const curve_shape *shape, const curve_point *points,
@@ -45,54 +58,73 @@ static void plan_schedule(schedule *plan, const curve_shape *shape, const curve_
 {
     const int ell = shape->ell;
     bool any_at_infinity = false;
-    plan->orders = 1;
+    int most = 0;
     for (int i = 0; i < point_count; i++) {
-        plan->orders = max_int(plan->orders, points[i].multiplicity);
+        most = max_int(most, points[i].multiplicity);
         any_at_infinity |= points[i].at_infinity;
     }
-    /* The padding comes before the conditions, where it is soon left behind. */
-    plan->ends[0] = round_to_block(shape->conditions);
-    for (int b = 0; b < plan->orders; b++) {
-        int count = 0;
-        for (int i = 0; i < point_count; i++)
-            count += max_int(points[i].multiplicity - b, 0);
-        plan->ends[b + 1] = plan->ends[b] - count;
-    }
+    order_stages(plan, most - 1);
     memset(plan->row_of, ROW_KEYS, sizeof plan->row_of);
-    for (int b = plan->orders - 1, rows = 0; b >= 0; b--) {
+
+    /* The padding comes before the conditions, where it is soon left behind. */
+    plan->width = round_to_block(shape->conditions);
+    int at = plan->width - shape->conditions, rows = 0;
+    for (stage *s = plan->stages; s < plan->stages + plan->count; s++) {
+        const int b = s->b, from = at;
+        for (int i = 0; i < point_count; i++)
+            at += max_int(points[i].multiplicity - b, 0);
         for (int j = 0; j <= ell; j++)
             if (plan->row_of[j] == ROW_KEYS && ((j & b) == b || (any_at_infinity && j == ell - b)))
                 plan->row_of[j] = (uint8_t)rows++;
-        plan->row_counts[b] = rows;
+        *s = (stage){b, from, at, rows};
+    }
+}
+
+static void list_powers(const field *gf, uint8_t y, int most, uint8_t *powers)
+{
+    const int order = gf->size - 1, step = y ? gf->log[y] : 0;
+    const uint8_t *const exp = y ? gf->exp : gf->exp + LOG_OF_ZERO;
+    powers[0] = 1;
+    for (int j = 1, log = step; j <= most; j++, log += step) {
+        log -= log >= order ? order : 0;
+        powers[j] = exp[log];
     }
 }
 
 /* The row of y^j has a value only where a = 0. */
-static void write_conditions(const field *gf, const schedule *plan, const curve_point *points,
-                             int point_count, int ell, uint8_t *rows, uint8_t *chained, uint8_t *xs)
+static void write_conditions(const field *gf, const kernels *run, const schedule *plan,
+                             const curve_point *points, int point_count, int ell,
+                             condition_table *table)
 {
-    const ptrdiff_t stride = plan->ends[0];
+    const int width = plan->width;
     int next[MAX_MULTIPLICITY];
-    memcpy(next, plan->ends + 1, sizeof *next * (size_t)plan->orders);
-    memset(chained, 0xff, (size_t)stride);
+    for (const stage *s = plan->stages; s < plan->stages + plan->count; s++)
+        next[s->b] = s->from;
+    uint8_t *by_power[MAX_ELL + 1];
+    for (int j = 0; j <= ell; j++)
+        by_power[j] = memset(table->values[plan->row_of[j]], 0, (size_t)width);
+    memset(table->chained, 0, (size_t)width);
+    memset(table->chained + plan->stages[0].from, 0xff, (size_t)(width - plan->stages[0].from));
+    memset(table->points[0], 0, (size_t)width);
     for (int i = 0; i < point_count; i++) {
         const curve_point p = points[i];
         uint8_t powers[MAX_ELL + 1];
-        powers[0] = 1;
-        powers[1] = p.y;
-        for (int j = 2; j <= ell; j++)
-            powers[j] = gf_mul(gf, powers[j / 2], powers[j - j / 2]);
-        for (int b = 0; b < p.multiplicity; b++) {
-            const int at = next[b];
-            if (p.at_infinity && b <= ell)
-                rows[plan->row_of[ell - b] * stride + at] = 1;
-            for (int j = b; !p.at_infinity && j <= ell; j = (j + 1) | b)
-                rows[plan->row_of[j] * stride + at] = powers[j - b];
-            chained[at] = 0;
-            next[b] += p.multiplicity - b;
-            memset(xs + at, p.x, (size_t)(p.multiplicity - b));
+        list_powers(gf, p.y, ell, powers);
+        for (ptrdiff_t b = 0; b < p.multiplicity; b++) {
+            const ptrdiff_t at = next[b];
+            if (!p.at_infinity)
+                for (ptrdiff_t j = b; j <= ell; j = (j + 1) | b)
+                    by_power[j][at] = powers[j - b];
+            else if (b <= ell)
+                by_power[ell - b][at] = 1;
+            table->chained[at] = 0;
+            next[b] += p.multiplicity - (int)b;
+            memset(table->points[0] + at, p.x, (size_t)(p.multiplicity - b));
         }
     }
+    for (int bit = 1; bit < gf->m; bit++)
+        run->add_scaled(gf, memset(table->points[bit], 0, (size_t)width), table->points[0],
+                        (uint8_t)(1 << bit), width);
 }
 
 curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
@@ -104,23 +136,18 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     schedule plan;
     plan_schedule(&plan, shape, points, point_count);
 
-    const int width = plan.ends[0];
-    uint8_t *const chained = workspace, *const xs = chained + width;
     kotter_key keys[MAX_ELL + 1];
-    kotter_basis basis = {xs + (ptrdiff_t)8 * width, keys, 0, width, chained, xs};
-    memset(xs, 0, (size_t)(8 + ell + 1) * (size_t)width);
-    write_conditions(gf, &plan, points, point_count, ell, basis.rows, chained, xs);
-    for (ptrdiff_t bit = 1; bit < gf->m; bit++)
-        run->add_scaled(gf, xs + bit * width, xs, (uint8_t)(1 << bit), width);
+    kotter_basis basis = {(condition_table *)workspace, keys, 0, plan.width};
+    write_conditions(gf, run, &plan, points, point_count, ell, basis.table);
     for (int j = 0; j <= ell; j++)
         keys[plan.row_of[j]] = (kotter_key)((j * shape->y_weight - lightest) * DEGREE_UNIT +
                                             j * ROW_KEYS + plan.row_of[j]);
 
-    uint8_t *records = workspace + shared_bytes(ell, shape->conditions, x_degree);
-    for (int b = plan.orders - 1; b >= 0; b--) {
-        basis.count = plan.row_counts[b];
-        run->kotter(gf, &basis, plan.ends[b + 1], plan.ends[b], records);
-        records += (plan.ends[b] - plan.ends[b + 1]) * record_bytes(basis.count);
+    uint8_t *records = workspace + shared_bytes(ell, x_degree);
+    for (const stage *s = plan.stages; s < plan.stages + plan.count; s++) {
+        basis.count = s->row_count;
+        run->kotter(gf, &basis, s->from, s->to, records);
+        records += (s->to - s->from) * record_bytes(s->row_count);
     }
     kotter_key least = NO_PIVOT;
     for (int i = 0; i <= ell; i++)
@@ -130,15 +157,17 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     uint8_t *const rows = workspace + size + BLOCK;
     memset(workspace, 0, 2 * (size_t)size + BLOCK);
     rows[least % ROW_KEYS * stride] = 1;
-    for (int b = 0; b < plan.orders; b++) {
-        const int count = plan.ends[b] - plan.ends[b + 1];
-        records -= count * record_bytes(plan.row_counts[b]);
-        run->retrace(gf, &(kotter_answer){rows, stride, least}, plan.row_counts[b], records, count);
+    for (int i = plan.count - 1; i >= 0; i--) {
+        const stage s = plan.stages[i];
+        records -= (s.to - s.from) * record_bytes(s.row_count);
+        run->retrace(gf, &(kotter_answer){rows, stride, least}, s.row_count, records,
+                     s.to - s.from);
     }
     const int degree = (int)(least / DEGREE_UNIT);
     for (ptrdiff_t j = 0; j <= ell; j++) {
         const uint8_t *const row = rows + plan.row_of[j] * stride;
-        for (ptrdiff_t i = 0; i <= degree; i++)
+        const ptrdiff_t last = degree + lightest - j * shape->y_weight;
+        for (ptrdiff_t i = 0; i <= last; i++)
             workspace[i * (ell + 1) + j] = row[i];
     }
     return (curve){workspace, ell, shape->y_weight, degree + lightest, workspace + size};

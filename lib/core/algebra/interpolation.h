@@ -7,12 +7,7 @@
 
 #include "field.h"
 
-enum {
-    MAX_CONDITIONS = 8192,
-    MAX_ELL = SOFTRS_MAX_LIST - 1,
-    MAX_TERMS = 2 * MAX_N,
-    WORKSPACE_BYTES = 8 << 20
-};
+enum { MAX_ELL = SOFTRS_MAX_LIST - 1, MAX_TERMS = 2 * MAX_N, WORKSPACE_BYTES = 8 << 20 };
 
 typedef struct curve_point {
     uint8_t x, y;

@@ -7,7 +7,10 @@
 
 #include <string.h>
 
-/* Row j is the coefficient of y^j: a series in z, known to `precision` terms. */
+/*
+ * Row j is the coefficient of y^j: a series in z, known to `precision` terms. A block lies between
+ * rows, so taking one from the stride multiplies row j by z^j, and moves nothing.
+ */
 typedef struct node {
     uint8_t *rows;
     ptrdiff_t stride;
@@ -40,16 +43,15 @@ static void extend_powers(const field *gf, series_roots *table, int degree)
             table->powers[i][x] = i ? gf_mul(gf, table->powers[i - 1][x], (uint8_t)x) : 1;
 }
 
-/* How often y + value divides c. */
-static int multiplicity_of(const field *gf, const uint8_t *c, int degree, uint8_t value)
+/* The order of the first Hasse derivative of c that is not zero at one of its roots. */
+static int multiplicity_of(const search *s, const uint8_t *c, int degree, uint8_t value)
 {
-    uint8_t left[MAX_ELL + 1];
-    memcpy(left, c, (size_t)degree + 1);
-    for (int divided = 0;; divided++) {
-        for (int i = degree - 1; i >= divided; i--)
-            left[i] ^= gf_mul(gf, left[i + 1], value);
-        if (left[divided])
-            return divided;
+    for (int order = 1;; order++) {
+        uint8_t derivative = 0;
+        for (int i = order; i <= degree; i = (i + 1) | order)
+            derivative ^= gf_mul(s->gf, c[i], s->found->powers[i - order][value]);
+        if (derivative)
+            return order;
     }
 }
 
@@ -57,10 +59,10 @@ static int multiplicity_of(const field *gf, const uint8_t *c, int degree, uint8_
 static int leading_roots(const search *s, const node *q, root *roots)
 {
     const field *const gf = s->gf;
-    uint8_t c[MAX_ELL + 1], values[256], slopes[256], zeros[256], odd[MAX_ELL];
+    uint8_t c[MAX_ELL + 1], values[256], zeros[256];
     int degree = 0;
     for (int j = 0; j <= q->top; j++) {
-        c[j] = odd[j / 2] = q->rows[j * q->stride];
+        c[j] = q->rows[j * q->stride];
         degree = c[j] ? j : degree;
     }
     if (degree == 1)
@@ -68,11 +70,9 @@ static int leading_roots(const search *s, const node *q, root *roots)
     if (degree <= 1)
         return degree;
     s->run->combine(gf, values, c, degree + 1, s->found->powers[0], 256, gf->size);
-    s->run->combine(gf, slopes, odd, (degree + 1) / 2, s->found->powers[0], 512, gf->size);
     const int count = s->run->find_zeros(values, gf->size, zeros);
     for (int i = 0; i < count; i++) {
-        const root next = {
-            zeros[i], slopes[zeros[i]] ? 1 : (uint8_t)multiplicity_of(gf, c, degree, zeros[i])};
+        const root next = {zeros[i], (uint8_t)multiplicity_of(s, c, degree, zeros[i])};
         roots[i] = next;
         if (i && roots[i - 1].multiplicity > next.multiplicity) {
             roots[i] = roots[i - 1];
@@ -110,22 +110,17 @@ static void substitute(const field *gf, const kernels *run, node *q, root by)
             break;
         q->top--;
     }
-    for (int j = 0; j <= q->top; j++) {
-        uint8_t *const row = q->rows + j * q->stride;
-        if (j < power) {
-            memmove(row, row + power - j, (size_t)q->precision);
-        } else if (j > power) {
-            memmove(row + j - power, row, (size_t)(q->precision + power - j));
-            memset(row, 0, (size_t)(j - power));
-        }
-    }
+    q->rows += power;
+    q->stride--;
+    for (int j = power + 1; j <= q->top; j++)
+        memset(q->rows + j * q->stride, 0, (size_t)(j - power));
 }
 
 static node copy_node(const node *q, int precision, uint8_t *to)
 {
-    const node copy = {to, round_to_block(precision), q->top, precision};
+    const node copy = {to, precision + BLOCK, q->top, precision};
     for (int j = 0; j <= q->top; j++)
-        memcpy(to + j * copy.stride, q->rows + j * q->stride, (size_t)copy.stride);
+        memcpy(to + j * copy.stride, q->rows + j * q->stride, (size_t)precision);
     return copy;
 }
 
@@ -158,12 +153,16 @@ static void descend(search *s, node q, int depth)
 void find_series_roots(const field *gf, const kernels *run, const curve *q, int terms,
                        series_roots *roots)
 {
-    const node start = {q->spare, round_to_block(q->ell * terms), q->ell, q->ell * terms};
+    const node start = {q->spare, q->ell * terms + BLOCK, q->ell, q->ell * terms};
     memset(start.rows, 0, (size_t)((q->ell + 1) * start.stride));
     for (int j = 0; j <= q->ell; j++) {
         const int degree = q->degree - j * q->y_weight;
-        for (int i = 0; i <= degree && i < start.precision; i++)
-            start.rows[j * start.stride + i] = q->coefficients[(degree - i) * (q->ell + 1) + j];
+        const int count = min_int(degree + 1, start.precision);
+        const ptrdiff_t step = q->ell + 1;
+        const uint8_t *const from = q->coefficients + j;
+        uint8_t *const row = start.rows + j * start.stride;
+        for (ptrdiff_t i = 0; i < count; i++)
+            row[i] = from[(degree - i) * step];
     }
     search s = {.gf = gf, .run = run, .terms = terms, .found = roots};
     roots->count = 0;

@@ -2,6 +2,7 @@
 /* exp and log, good to a part in a million. Unlike libm's they are inline, so loops vectorise. */
 #pragma once
 
+#include <math.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -15,9 +16,10 @@ typedef struct decayed {
 /* For x from 0 to 80. */
 static inline decayed split_decay(float x)
 {
-    const int32_t halvings = (int32_t)(x * (1 / NATS_PER_BIT) + 0.5F);
-    const int32_t bits = (127 - halvings) * (1 << 23);
-    const float t = (float)halvings * NATS_PER_BIT - x;
+    /* Turning a float's whole part straight back into a float would not be vectorised for AVX2. */
+    const int32_t exponent = 127 - (int32_t)(x * (1 / NATS_PER_BIT) + 0.5F);
+    const int32_t bits = exponent * (1 << 23);
+    const float t = (127 - (float)exponent) * NATS_PER_BIT - x;
     decayed result = {
         0, t * (1 + t * (0.5F +
                          t * (1.0F / 6 + t * (1.0F / 24 + t * (1.0F / 120 + t * (1.0F / 720))))))};
@@ -42,6 +44,12 @@ static inline float log_one_plus(float x)
     const float z = (x + (1 - power)) / (x + (1 + power)), zz = z * z;
     return (float)((bits >> 23) - 127) * NATS_PER_BIT +
            z * (2 + zz * (2.0F / 3 + zz * (2.0F / 5 + zz * (2.0F / 7))));
+}
+
+/* NaN says nothing, like zero. */
+static inline float magnitude(float soft)
+{
+    return fabsf(soft) > 0 ? fabsf(soft) : 0;
 }
 
 /* NaN gives `most`. */

@@ -2,7 +2,6 @@
 #include "reliability.h"
 
 #include "code/interleave.h"
-#include "quick_math.h"
 
 #include <float.h>
 
@@ -96,41 +95,11 @@ static float narrow(double value)
     return value > FLT_MAX && isfinite(value) ? FLT_MAX : (float)value;
 }
 
-/* In nats. A bit this much surer than the weakest adds less than a float can hold. */
-static const float NEGLIGIBLE_EXCESS = 30;
-
-/*
- * With w the weakest bit's ratio, all other symbols together are exp(-w) * others times as likely
- * as the best. `others` lies between 1 and 2^m, so nothing overflows or cancels at any SNR.
- */
 void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta)
 {
     const int n = code->n, m = code->m;
-    const float root = root_of_scale(gain);
-    float magnitudes[8][MAX_N], weakest[MAX_N], doubt[MAX_N], others[MAX_N];
-    for (int j = 0; j < n; j++)
-        weakest[j] = INFINITY;
-    for (int bit = 0; bit < m; bit++)
-        for (int j = 0; j < n; j++) {
-            magnitudes[bit][j] = magnitude(soft[j * m + bit]);
-            weakest[j] = at_most(magnitudes[bit][j], weakest[j]);
-        }
-    for (int j = 0; j < n; j++) {
-        doubt[j] = decay(at_most(weakest[j] * root * root, NEGLIGIBLE_EXCESS));
-        others[j] = 0;
-    }
-    for (int bit = 0; bit < m; bit++)
-        for (int j = 0; j < n; j++) {
-            const float excess = (magnitudes[bit][j] - weakest[j]) * root * root;
-            others[j] += decay(at_most(excess, NEGLIGIBLE_EXCESS)) * (1 + doubt[j] * others[j]);
-        }
-    for (int j = 0; j < n; j++) {
-        const float ratio = weakest[j] * root * root, rest = others[j] > 1 ? others[j] - 1 : 0;
-        const decayed d = split_decay(at_most(ratio, NEGLIGIBLE_EXCESS));
-        const float certainty = (1 - d.whole) - d.whole * d.part;
-        eta[j] =
-            at_most(2 * ratio - log_one_plus(certainty * rest / (1 + rest * doubt[j])), FLT_MAX);
-    }
+    float weakest[MAX_N];
+    code->run.eta(soft, n, m, root_of_scale(gain), weakest, eta);
     for (ptrdiff_t j = 0; j < n; j++)
         if (weakest[j] == 0 || isinf(weakest[j]))
             eta[j] = silent_bits(soft + j * m, m) == m ? ETA_OF_SILENCE : weakest[j];

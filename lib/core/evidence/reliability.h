@@ -3,14 +3,9 @@
 #pragma once
 
 #include "code/code.h"
+#include "quick_math.h"
 
 #include <math.h>
-
-/* NaN says nothing, like zero. */
-static inline float magnitude(float soft)
-{
-    return fabsf(soft) > 0 ? fabsf(soft) : 0;
-}
 
 static inline float weakest_bit(const float *soft, int m)
 {
@@ -48,7 +43,10 @@ double typical_magnitude(const float *values, int count);
 /* What turns a soft bit into its log-likelihood ratio, by the word's second and fourth moments. */
 double estimate_gain(const float *soft, int count);
 
-/* The paper's eta: the log-odds of the likeliest symbol less those of the runner-up. */
+/*
+ * The paper's eta: the log-odds of the likeliest symbol less those of the runner-up.
+ * `eta` has room for MAX_N.
+ */
 void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta);
 
 /* The probability of each value of one symbol, from its bits or from its likelihoods. */

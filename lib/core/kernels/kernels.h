@@ -30,13 +30,22 @@ typedef uint32_t kotter_key;
 enum { ROW_KEYS = SOFTRS_MAX_LIST, DEGREE_UNIT = ROW_KEYS * ROW_KEYS };
 static const kotter_key NO_PIVOT = UINT32_MAX;
 
+/* The rows below lie this far apart. A constant spares registers, and the odd blocks the cache. */
+enum { MAX_CONDITIONS = 8192, CONDITION_STRIDE = MAX_CONDITIONS + 7 * BLOCK };
+
+typedef uint8_t condition_row[CONDITION_STRIDE];
+
+typedef struct condition_table {
+    condition_row chained;   /* 0xff where a condition is the next x-derivative of the one before */
+    condition_row points[8]; /* each condition's x, times 2^row for the first m rows */
+    condition_row values[];  /* of each polynomial */
+} condition_table;
+
 /* The polynomials of Koetter's interpolation, each as a row of its values at the conditions. */
 typedef struct kotter_basis {
-    uint8_t *rows; /* the byte before them can be read */
+    condition_table *table;
     kotter_key *keys;
-    int count, width;       /* the latter a multiple of BLOCK; the rows lie that far apart */
-    const uint8_t *chained; /* 0xff where a condition is the next x-derivative of the one before */
-    const uint8_t *points;  /* 8 rows: each condition's x times 2^row, or zero from row m on */
+    int count, width; /* the latter is a multiple of BLOCK */
 } kotter_basis;
 
 /* One polynomial as a sum of the basis: row i has the coefficients of what multiplies member i. */
@@ -116,6 +125,12 @@ typedef struct kernels {
 
     /* Sets bit i % 8 of byte i / 8 where soft[i] > 0. Returns how many are zero or NaN. */
     int (*pack_signs)(const float *soft, int count, uint8_t *packed);
+
+    /*
+     * For n symbols of m soft bits, each root^2 times too small to be a log-likelihood ratio: the
+     * least magnitude, and eta if that is finite and not zero. Both outputs have room for MAX_N.
+     */
+    void (*eta)(const float *soft, int n, int m, float root, float *weakest, float *eta);
 
     /* How many of the keys lie below each. Both arrays are padded to a multiple of RANK_BATCH. */
     void (*rank)(const int32_t *keys, int count, int32_t *ranks);

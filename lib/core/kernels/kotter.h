@@ -5,40 +5,58 @@
 #include "kernels.h"
 
 /*
- * Each row gains factors[i] times the pivot's, and that one x times itself too. The pivot's row is
- * zero before `from`. `bits` is 6 or 8, and at least m.
+ * Also notes the logarithm of each row's value. Comparing in 64 bits keeps compilers from moving
+ * the keys to vector registers, which is slower.
  */
-typedef void row_update(const field *gf, const kotter_basis *basis, int from, ptrdiff_t pivot,
-                        const uint8_t *factors, int bits);
-
-__attribute__((always_inline)) static inline void meet_conditions(const field *gf,
-                                                                  kotter_basis basis, int from,
-                                                                  int to, uint8_t *record,
-                                                                  row_update *update, int bits)
+static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis,
+                                      ptrdiff_t condition, uint16_t *logs)
 {
-    const ptrdiff_t stride = basis.width;
-    const uint8_t *const reciprocals = gf->exp + gf->size - 1;
-    for (int at = from; at < to; at++, record += record_bytes(basis.count)) {
-        const uint8_t *const column = basis.rows + at;
-        uint8_t *const factors = record + sizeof(kotter_key);
-        uint64_t least = UINT64_MAX; /* a key, then one less than the value there */
-#pragma GCC unroll 2
-        for (ptrdiff_t i = 0; i < basis.count; i++) {
-            const uint64_t own = (uint64_t)basis.keys[i] << 8 | (column[i * stride] - (uint64_t)1);
-            least = own < least ? own : least;
-        }
-        const kotter_key key = (kotter_key)(least >> 8);
+    uint64_t least = NO_PIVOT;
+    const uint8_t *value = basis->table->values[0] + condition;
+#pragma GCC unroll 1
+    for (ptrdiff_t i = 0; i < basis->count; i++, value += CONDITION_STRIDE) {
+        const uint64_t own = basis->keys[i] | -(uint64_t) !*value;
+        logs[i] = gf->log[*value];
+        least = own < least ? own : least;
+    }
+    return (kotter_key)least;
+}
+
+/* The factor of row i is quotients[logs[i]]. */
+typedef struct kotter_step {
+    ptrdiff_t condition, pivot;
+    const uint8_t *quotients;
+    uint16_t *logs;
+    uint8_t *factors;
+} kotter_step;
+
+/* What a version wants known at compile time. `bits` is 6 or 8, and at least m. */
+typedef struct kotter_shape {
+    int bits, parts;
+} kotter_shape;
+
+/* Finds the factors, updates the rows, and chooses the next pivot. */
+typedef kotter_key row_update(const field *gf, const kotter_basis *basis, kotter_step step,
+                              kotter_shape shape);
+
+__attribute__((always_inline)) static inline void
+meet_conditions(const field *gf, kotter_basis basis, int from, int to, uint8_t *record,
+                row_update *update, kotter_shape shape)
+{
+    const uint8_t *const one = gf->exp + gf->size - 1;
+    uint16_t logs[ROW_KEYS];
+    kotter_key key = choose_pivot(gf, &basis, from, logs);
+    for (ptrdiff_t at = from; at < to; at++, record += record_bytes(basis.count)) {
         memcpy(record, &key, sizeof key);
-        if (key == NO_PIVOT)
+        if (__builtin_expect(key == NO_PIVOT, 0)) {
+            key = choose_pivot(gf, &basis, at + 1, logs);
             continue;
+        }
         const ptrdiff_t pivot = key % ROW_KEYS;
-        const uint8_t *const quotients = reciprocals - gf->log[(least & 255) + 1];
-#pragma GCC unroll 2
-        for (ptrdiff_t i = 0; i < basis.count; i++)
-            factors[i] = quotients[gf->log[column[i * stride]]];
-        factors[pivot] = basis.points[at] ^ 1;
-        basis.keys[pivot] += DEGREE_UNIT;
-        update(gf, &basis, at, pivot, factors, bits);
+        const kotter_step step = {at, pivot, one - logs[pivot], logs, record + sizeof key};
+        logs[pivot] += gf->log[basis.table->points[0][at] ^ 1];
+        basis.keys[pivot] = key + DEGREE_UNIT;
+        key = update(gf, &basis, step, shape);
     }
 }
 

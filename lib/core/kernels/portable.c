@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The kernels in plain C. They take a machine word of bytes at a time. */
+#include "eta.h"
 #include "kernels.h"
 #include "kotter.h"
 #include "marker_search.h"
@@ -187,30 +188,31 @@ static inline word multiple(const multiples *of, unsigned factor, int half_bits,
 }
 
 /* From the top down, so that the pivot's lower bytes are read before they change. */
-__attribute__((always_inline)) static inline void update_rows(const field *gf,
-                                                              const kotter_basis *basis, int from,
-                                                              ptrdiff_t pivot,
-                                                              const uint8_t *factors, int bits)
+__attribute__((always_inline)) static inline kotter_key
+update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter_shape shape)
 {
-    const int half_bits = bits / 2;
-    const int m = gf->m;
+    const int m = gf->m, half_bits = shape.bits / 2;
+    condition_table *const table = basis->table;
     const word reduction = reduction_of(gf);
+    for (ptrdiff_t i = 0; i < basis->count; i++)
+        step.factors[i] = step.quotients[step.logs[i]];
     multiples of;
     memset(of.halves[0][0], 0, STRIP);
     memset(of.halves[1][0], 0, STRIP);
-    for (ptrdiff_t at = basis->width - STRIP; at >= (from & -STRIP); at -= STRIP) {
-        uint8_t *row = basis->rows + at, *const own = row + pivot * basis->width;
+    for (ptrdiff_t at = basis->width - STRIP; at >= (step.condition & -STRIP); at -= STRIP) {
+        uint8_t *const own = table->values[step.pivot] + at;
         tabulate_multiples(&of, own, m, half_bits, reduction);
         word times_x[STRIP_WORDS];
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
-            const word points = load_word(basis->points + at + w * WORD);
-            times_x[w] = load_word(own + w * WORD - 1) & load_word(basis->chained + at + w * WORD);
+            const word points = load_word(table->points[0] + at + w * WORD);
+            times_x[w] = load_word(own + w * WORD - 1) & load_word(table->chained + at + w * WORD);
             for (int bit = 0; bit < 2 * half_bits; bit++)
                 times_x[w] ^= of.halves[bit / half_bits][1 << bit % half_bits][w] &
                               filled(points >> bit & EACH_BYTE);
         }
-        for (int i = 0; i < basis->count; i++, row += basis->width) {
-            const unsigned factor = factors[i];
+        for (int i = 0; i < basis->count; i++) {
+            uint8_t *const row = table->values[i] + at;
+            const unsigned factor = step.factors[i];
             for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
                 store_word(row + w * WORD,
                            load_word(row + w * WORD) ^ multiple(&of, factor, half_bits, w));
@@ -218,14 +220,15 @@ __attribute__((always_inline)) static inline void update_rows(const field *gf,
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
             store_word(own + w * WORD, load_word(own + w * WORD) ^ times_x[w]);
     }
+    return choose_pivot(gf, basis, step.condition + 1, step.logs);
 }
 
 static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records)
 {
     if (gf->m <= 6)
-        meet_conditions(gf, *basis, from, to, records, update_rows, 6);
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 6});
     else
-        meet_conditions(gf, *basis, from, to, records, update_rows, 8);
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 8});
 }
 
 static void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
@@ -256,6 +259,7 @@ const kernels portable_kernels = {
     .find_zeros = find_zeros,
     .shortest_register = shortest_register,
     .pack_signs = pack_signs,
+    .eta = find_eta,
     .rank = rank,
     .kotter = kotter,
     .retrace = retrace,

@@ -7,57 +7,91 @@
 /* So many vectors of the pivot stay in registers while the rows gain them. */
 enum { PIVOT_PARTS = 4 };
 
-/* Updates `parts` vectors from `at`. `below` is the pivot's vector before them, as it was. */
+/* The pivot's row times x + 1, on some vectors. `below` is the one before them, as it was. */
 __attribute__((always_inline)) static inline vec
-update_parts(const field *gf, const kotter_basis *basis, ptrdiff_t at, ptrdiff_t pivot,
-             const uint8_t *factors, int bits, vec below, int parts)
+raise_pivot(const uint8_t *table, uint8_t *own, kotter_shape shape, vec below, operand *before)
 {
-    const ptrdiff_t width = basis->width;
-    const uint8_t *const chained = basis->chained + at, *const points = basis->points + at;
-    uint8_t *row = basis->rows + at, *const own = row + pivot * width;
-    operand before[PIVOT_PARTS];
+    const uint8_t *const chained = table + offsetof(condition_table, chained);
+    const uint8_t *const points = table + offsetof(condition_table, points);
 #pragma GCC unroll 4
-    for (ptrdiff_t p = 0; p < parts; p++) {
+    for (ptrdiff_t p = 0; p < shape.parts; p++) {
         const vec value = load(own + p * LANES);
         vec sum = value ^ (shift_up(below, value) & load(chained + p * LANES));
 #pragma GCC unroll 8
-        for (int bit = 0; bit < bits; bit++)
-            sum = add_where_bit(sum, value, bit, load(points + bit * width + p * LANES));
+        for (ptrdiff_t bit = 0; bit < shape.bits; bit++)
+            sum = add_where_bit(sum, value, (int)bit,
+                                load(points + bit * CONDITION_STRIDE + p * LANES));
         store(own + p * LANES, sum);
         before[p] = operand_of(value);
         below = value;
     }
-    for (ptrdiff_t i = 0; i < basis->count; i++, row += width) {
-        const mapper scale = times(gf, factors[i]);
-        for (ptrdiff_t p = 0; p < parts; p++)
-            store(row + p * LANES, load(row + p * LANES) ^ apply_to(scale, before[p]));
-    }
     return below;
 }
 
-__attribute__((always_inline)) static inline void update_rows(const field *gf,
-                                                              const kotter_basis *basis, int from,
-                                                              ptrdiff_t pivot,
-                                                              const uint8_t *factors, int bits)
+static inline void add_to_row(uint8_t *row, mapper scale, const operand *pivot, int parts)
 {
-    vec below = zero();
-    int at = from & -LANES;
-    for (; basis->width - at >= PIVOT_PARTS * LANES; at += PIVOT_PARTS * LANES)
-        below = update_parts(gf, basis, at, pivot, factors, bits, below, PIVOT_PARTS);
-    if (basis->width - at == 3 * LANES)
-        update_parts(gf, basis, at, pivot, factors, bits, below, 3);
-    else if (basis->width - at == 2 * LANES)
-        update_parts(gf, basis, at, pivot, factors, bits, below, 2);
-    else if (basis->width - at == LANES)
-        update_parts(gf, basis, at, pivot, factors, bits, below, 1);
+    for (ptrdiff_t p = 0; p < parts; p++)
+        store(row + p * LANES, load(row + p * LANES) ^ apply_to(scale, pivot[p]));
+}
+
+/*
+ * Once it is multiplied by x + 1, the pivot's row gains its old self just as the others do. The
+ * next pivot is chosen after the first few vectors, so that the rest hide its latency. That choice
+ * is void at the end of a vector.
+ */
+__attribute__((always_inline)) static inline kotter_key
+update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter_shape shape)
+{
+    const ptrdiff_t count = basis->count;
+    const ptrdiff_t rows_at = offsetof(condition_table, values),
+                    own_at = rows_at + step.pivot * CONDITION_STRIDE;
+    uint8_t *table = (uint8_t *)basis->table + (step.condition & -LANES);
+    operand before[PIVOT_PARTS];
+    vec below = raise_pivot(table, table + own_at, shape, zero(), before);
+    uint8_t *row = table + rows_at;
+    for (ptrdiff_t i = 0; i < count; i++, row += CONDITION_STRIDE) {
+        const uint8_t factor = step.factors[i] = step.quotients[step.logs[i]];
+        add_to_row(row, times(gf, factor), before, shape.parts);
+    }
+    const kotter_key next = choose_pivot(gf, basis, step.condition + 1, step.logs);
+
+    const uint8_t *const end = (uint8_t *)basis->table + basis->width;
+    for (table += (ptrdiff_t)shape.parts * LANES; table < end;
+         table += (ptrdiff_t)PIVOT_PARTS * LANES) {
+        below = raise_pivot(table, table + own_at, (kotter_shape){shape.bits, PIVOT_PARTS}, below,
+                            before);
+        row = table + rows_at;
+        for (ptrdiff_t i = 0; i < count; i++, row += CONDITION_STRIDE)
+            add_to_row(row, times(gf, step.factors[i]), before, PIVOT_PARTS);
+    }
+    return next;
+}
+
+/* The conditions of one vector. The first parts are those that leave whole sets of PIVOT_PARTS. */
+__attribute__((always_inline)) static inline void meet_vector(const field *gf,
+                                                              const kotter_basis *basis, int from,
+                                                              int to, uint8_t *records, int bits)
+{
+    const int parts = (basis->width - 1 - from) / LANES % PIVOT_PARTS + 1;
+    if (parts == 1)
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){bits, 1});
+    else if (parts == 2)
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){bits, 2});
+    else if (parts == 3)
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){bits, 3});
+    else
+        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){bits, 4});
 }
 
 static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records)
 {
-    if (gf->m <= 6)
-        meet_conditions(gf, *basis, from, to, records, update_rows, 6);
-    else
-        meet_conditions(gf, *basis, from, to, records, update_rows, 8);
+    for (int end; from < to; records += (end - from) * record_bytes(basis->count), from = end) {
+        end = min_int((from & -LANES) + LANES, to);
+        if (gf->m <= 6)
+            meet_vector(gf, basis, from, end, records, 6);
+        else
+            meet_vector(gf, basis, from, end, records, 8);
+    }
 }
 
 /* From the top down, so that the pivot's lower bytes are read before they change. */
@@ -65,8 +99,10 @@ static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *
                                 const uint8_t *rows, ptrdiff_t stride, int width)
 {
     for (ptrdiff_t at = (width - 1) & -LANES; at >= 0; at -= LANES) {
-        vec sum = load(pivot + at) ^ load(pivot + at - 1);
-        for (int i = 0; i < count; i++)
+        const vec own = load(pivot + at);
+        vec sum = own ^ shift_up(at ? load(pivot + at - LANES) : zero(), own);
+#pragma GCC unroll 2
+        for (ptrdiff_t i = 0; i < count; i++)
             sum ^= apply(times(gf, factors[i]), load(rows + i * stride + at));
         store(pivot + at, sum);
     }

@@ -17,6 +17,7 @@
  */
 #pragma once
 
+#include "eta.h"
 #include "kernels.h"
 #include "marker_search.h"
 #include "match.h"
@@ -169,6 +170,7 @@ static void use_vector_loops(kernels *table, const char *name)
     table->find_zeros = find_zeros;
     table->shortest_register = shortest_register;
     table->pack_signs = pack_signs;
+    table->eta = find_eta;
     table->rank = rank;
     table->kotter = kotter;
     table->retrace = retrace;
