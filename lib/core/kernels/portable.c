@@ -231,15 +231,37 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
         meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 8});
 }
 
-static void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
-                         const uint8_t *rows, ptrdiff_t stride, int width)
+/*
+ * The rows are short, so each two bits of a factor just choose a sum for its row to join. Horner's
+ * rule over the sums does the rest. It goes from the top down, as the other update does.
+ */
+static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
+                                const uint8_t *rows, ptrdiff_t stride, int width)
 {
-    uint8_t sum[8 * BLOCK];
-    for (int at = (width - 1) & -(int)sizeof sum; at >= 0; width = at, at -= (int)sizeof sum) {
-        combine(gf, sum, factors, count, rows + at, stride, width - at);
-        for (ptrdiff_t i = (width - 1) & -WORD; i >= at; i -= WORD)
-            store_word(pivot + i,
-                       load_word(pivot + i) ^ load_word(pivot + i - 1) ^ load_word(sum + i - at));
+    enum { WORDS = 2, DIGITS = 4 };
+    const int m = gf->m;
+    const word reduction = reduction_of(gf);
+    for (ptrdiff_t at = (width - 1) & -(WORDS * WORD); at >= 0; at -= (ptrdiff_t)WORDS * WORD) {
+        word sums[DIGITS][4][WORDS], total[WORDS] = {0};
+#pragma GCC unroll 4
+        for (int digit = 0; digit < DIGITS; digit++)
+            memset(sums[digit], 0, sizeof sums[digit]);
+        for (ptrdiff_t i = 0; i < count; i++) {
+            word row[WORDS];
+            memcpy(row, rows + i * stride + at, sizeof row);
+            for (int digit = 0; digit < DIGITS; digit++)
+                for (int w = 0; w < WORDS; w++)
+                    sums[digit][factors[i] >> 2 * digit & 3][w] ^= row[w];
+        }
+        for (int digit = (m - 1) / 2; digit >= 0; digit--)
+            for (int value = 2; value >= 1; value--)
+                for (int w = 0; w < WORDS; w++)
+                    total[w] =
+                        doubled(total[w], m, reduction) ^ sums[digit][value][w] ^ sums[digit][3][w];
+        for (ptrdiff_t w = WORDS - 1; w >= 0; w--) {
+            uint8_t *const own = pivot + at + w * WORD;
+            store_word(own, load_word(own) ^ load_word(own - 1) ^ total[w]);
+        }
     }
 }
 
