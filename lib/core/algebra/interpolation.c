@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { MAX_MULTIPLICITY = 128 }; /* which has more than MAX_CONDITIONS */
+enum { MAX_MULTIPLICITY = 128 }; /* which alone has more than MAX_CONDITIONS */
 
 /*
  * Condition (a, b) of a point is the Hasse derivative of orders a in x and b in y. It concerns y^j
@@ -39,9 +39,17 @@ static size_t shared_bytes(int ell, int x_degree)
                            BLOCK + 2 * (ell + 1) * polynomial_stride(x_degree));
 }
 
+/*
+ * A plan is allowed by the size of its whole basis, values and coefficients, though that is never
+ * stored. This keeps out the dearest plans, so it decides which one a pair of tau and L gets.
+ */
 size_t interpolation_bytes(int ell, int conditions, int x_degree)
 {
-    return shared_bytes(ell, x_degree) + (size_t)(conditions * record_bytes(ell + 1));
+    const size_t used = shared_bytes(ell, x_degree) + (size_t)(conditions * record_bytes(ell + 1));
+    const size_t values = (size_t)round_to_block(conditions + ell + 1);
+    const size_t coefficients = (size_t)round_to_block((x_degree + 2) * (ell + 1));
+    const size_t basis = (size_t)(ell + 1) * (values + coefficients) + 9 * values;
+    return used > basis ? used : basis;
 }
 
 static void order_stages(schedule *plan, int most_b)
@@ -102,7 +110,7 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
         next[s->b] = s->from;
     uint8_t *by_power[MAX_ELL + 1];
     for (int j = 0; j <= ell; j++)
-        by_power[j] = memset(table->values[plan->row_of[j]], 0, (size_t)width);
+        by_power[j] = memset(table->values[plan->row_of[j]], 0, (size_t)width + 1);
     memset(table->chained, 0, (size_t)width);
     memset(table->chained + plan->stages[0].from, 0xff, (size_t)(width - plan->stages[0].from));
     memset(table->points[0], 0, (size_t)width);

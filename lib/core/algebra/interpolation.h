@@ -19,7 +19,7 @@ typedef struct curve_point {
 typedef struct curve_shape {
     int ell, y_weight;
     int max_degree; /* the caller has counted more monomials within it than conditions */
-    int conditions;
+    int conditions; /* MAX_CONDITIONS at most */
 } curve_shape;
 
 /* The coefficient of x^i * y^j is at i * (ell + 1) + j. */

@@ -12,6 +12,8 @@
 static const float NEGLIGIBLE_EXCESS = 30;
 
 /*
+ * Symbols go in whole batches, as a scalar remainder would cost as much as all the vectors.
+ *
  * With w the weakest bit's ratio, all other symbols together are exp(-w) * others times as likely
  * as the best. `others` lies between 1 and 2^m, so nothing overflows or cancels at any SNR.
  */

@@ -38,7 +38,7 @@ typedef uint8_t condition_row[CONDITION_STRIDE];
 typedef struct condition_table {
     condition_row chained;   /* 0xff where a condition is the next x-derivative of the one before */
     condition_row points[8]; /* each condition's x, times 2^row for the first m rows */
-    condition_row values[];  /* of each polynomial */
+    condition_row values[];  /* of each polynomial; the byte after the last is read, to no effect */
 } condition_table;
 
 /* The polynomials of Koetter's interpolation, each as a row of its values at the conditions. */

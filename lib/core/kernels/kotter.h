@@ -22,7 +22,7 @@ static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis
     return (kotter_key)least;
 }
 
-/* The factor of row i is quotients[logs[i]]. */
+/* The factor of row i is quotients[logs[i]], the pivot's own included. */
 typedef struct kotter_step {
     ptrdiff_t condition, pivot;
     const uint8_t *quotients;
@@ -30,7 +30,8 @@ typedef struct kotter_step {
     uint8_t *factors;
 } kotter_step;
 
-/* What a version wants known at compile time. `bits` is 6 or 8, and at least m. */
+/* Known at compile time: `bits`, which is 6 or 8 and at least m, and the vectors that come first.
+ */
 typedef struct kotter_shape {
     int bits, parts;
 } kotter_shape;
