@@ -329,7 +329,7 @@ static void check_curve(const curve *q, const curve_point *points, int count, in
             CHECK(!dependent || !coefficient);
             if (dependent)
                 continue;
-            uint8_t values[FEW_CONDITIONS];
+            uint8_t values[FEW_CONDITIONS] = {0};
             evaluate_monomial(i, j, q->ell, points, count, values);
             add_scaled(&gf, sum, values, coefficient, conditions);
             int at = 0;

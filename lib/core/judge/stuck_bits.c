@@ -151,7 +151,7 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
     memcpy(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     pattern_apply(errors, changes, 1);
-    spread_symbol spread[MAX_N], spread_changes[MAX_N];
+    spread_symbol spread[MAX_N] = {0}, spread_changes[MAX_N];
     spread_symbols(symbols, code->n, spread);
     const bool constant = memcmp(symbols, symbols + 1, (size_t)code->n - 1) == 0;
     /* Zeros get half of the chance, and the other constants share the rest. */
