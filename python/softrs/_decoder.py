@@ -109,13 +109,19 @@ class Result(Verdicts):
 
     def __init__(self, code: Code, shape: tuple[int, ...],
                  decoded: tuple[Bytes, _StagesAndCounts, _StagesAndCounts, Integers]) -> None:
-        frames, of_frames, self._of_words, costs = decoded
+        frames, of_frames, self._of_words, self._costs = decoded
         super().__init__(shape, of_frames)
         start, self._depth = _softrs.message_offset(code), code.interleave
         self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
         self.messages: Bytes = self.codewords[..., start:start + code.k * self._depth]
-        self.list_size: Integers = costs[:, 0].reshape(shape)[()]
-        self.work: Integers = costs[:, 1].reshape(shape)[()]
+
+    @property
+    def list_size(self) -> Integers:
+        return self._costs[:, 0].reshape(self._stages.shape)[()]
+
+    @property
+    def work(self) -> Integers:
+        return self._costs[:, 1].reshape(self._stages.shape)[()]
 
     @cached_property
     def words(self) -> Verdicts:

@@ -25,12 +25,12 @@ def lost_by_hard_decoding():
     return soft[~softrs.Decoder(CODE, "hard").decode(soft).ok]
 
 
-def microseconds(decoder, frames):
-    def once():
+def relative_time(decoder, frames):
+    def once(timed):
         start = time.process_time()
-        decoder.decode(frames)
+        timed.decode(frames)
         return time.process_time() - start
-    return min(once() for _ in range(5)) / len(frames) * 1e6
+    return np.median([once(decoder) / once(PAPER) for _ in range(9)])
 
 
 def every_decoder():
@@ -59,12 +59,12 @@ def guarantee_at(level):
         s * inside + ell * (tau - errors) < s * tau_L].sum()
 
 
-def row(decoder, frames, levels=LEVELS):
-    rates = softrs.sweep(CODE, levels, algorithm=decoder, importance=True, precision=0.07,
-                         max_frames=500_000)[decoder.algorithm]
+def row(decoder, frames):
+    rates = softrs.sweep(CODE, LEVELS, algorithm=decoder, importance=True,
+                         max_frames=100_000)[decoder.algorithm]
     assert rates.reliable.all()
     return rates.fer, (f"{decoder!r}".partition("), ")[2][:-1].ljust(54)
-                       + f"{microseconds(decoder, frames):7.1f} us"
+                       + f"{relative_time(decoder, frames):7.2f} x"
                        + "".join(f"{rate:10.2e}" for rate in rates.fer))
 
 
@@ -73,8 +73,8 @@ def best_for_each_cost(frames):
         return softrs.Decoder(CODE, "reduced", **choice).decode(frames[0]).work
 
     choices = [(work(choice) / PAPER.decode(frames[0]).work, choice) for choice in every_decoder()]
-    print(f"The best of {len(choices)} choices, for work relative to the paper's L = 25. Frames "
-          f"lost at {LEVELS} dB.")
+    print(f"The best of {len(choices)} choices, for work relative to the paper's L = 25. Time "
+          f"over that one's, and frames lost at {LEVELS} dB.")
     for index, level in enumerate(LEVELS):
         promise = guarantee_at(level)
         ranked = sorted(choices, key=lambda pair: (promise(**pair[1]), pair[0]))
