@@ -177,13 +177,13 @@ private:
 class batch_decoder
 {
 public:
-    batch_decoder(const code &rs, const decoder_options &options,
-                  const softrs_parameters &parameters, int threads, bool keep_good_words)
+    batch_decoder(const code &rs, const decoder_options &options, int threads, bool keep_good_words)
         : d_code(rs), d_pool(rs, options, threads)
     {
-        d_pool.options().set_parameters(parameters);
         d_pool.options().keep_good_words(keep_good_words);
     }
+
+    void set_parameters(const softrs_parameters &all) { d_pool.options().set_parameters(all); }
 
     py::tuple decode(const array<float> &soft, bool are_llrs)
     {
@@ -325,11 +325,11 @@ void bind_arrays(py::module_ &module)
     module.def("find_shift", &find_shift);
 
     py::class_<batch_decoder>(module, "BatchDecoder")
-        .def(py::init([](const code &rs, decoder_options options, int threads, bool keep_good_words,
-                         maybe_int tau_L, maybe_int s, maybe_int ell) {
-            const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
-            return std::make_unique<batch_decoder>(rs, options, parameters, threads,
-                                                   keep_good_words);
+        .def(py::init([](const code &rs, const decoder_options &options, int threads,
+                         bool keep_good_words, maybe_int tau_L, maybe_int s, maybe_int ell) {
+            return with_parameters(options, tau_L, s, ell, [&](const decoder_options &first) {
+                return std::make_unique<batch_decoder>(rs, first, threads, keep_good_words);
+            });
         }))
         .def("decode", &batch_decoder::decode)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)

@@ -56,12 +56,22 @@ inline decoder_options options_from(const std::string &algorithm, const maybe_te
             or_default("conditions", conditions)};
 }
 
-/*! Takes tau and L out of the options, as they can depend on the others to be allowed. */
-inline softrs_parameters take_parameters(decoder_options &options, maybe_int tau_L, maybe_int s,
-                                         maybe_int ell)
+/*!
+ * Calls make(options), and gives what that made tau_L, s and ell, if there are any. Then tau and L
+ * come with them, as they can depend on those to be allowed.
+ */
+template <class Make>
+auto with_parameters(decoder_options options, maybe_int tau_L, maybe_int s, maybe_int ell,
+                     Make make)
 {
-    return {std::exchange(options.tau, 0), std::exchange(options.L, 0), or_default("tau_L", tau_L),
-            or_default("s", s), or_default("ell", ell)};
+    if (!tau_L && !s && !ell)
+        return make(options);
+    const softrs_parameters all{std::exchange(options.tau, 0), std::exchange(options.L, 0),
+                                or_default("tau_L", tau_L), or_default("s", s),
+                                or_default("ell", ell)};
+    auto made = make(options);
+    made->set_parameters(all);
+    return made;
 }
 
 inline py::dict described(const softrs_decoder_info &i)

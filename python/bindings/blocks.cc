@@ -206,12 +206,12 @@ void bind_stream_decoders(py::module_ &module)
                          maybe_int multiplicity_sum, maybe_int conditions, maybe_int interleave,
                          const std::string &frame_tag, bool keep, const std::string &length_tag,
                          maybe_int tau_L, maybe_int s, maybe_int ell) {
-                 decoder_options options = options_from(algorithm, effort, max_false_accept, tau, L,
-                                                        multiplicity_sum, conditions);
-                 const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
-                 const auto block =
-                     list_decoder::make(at_depth(rs, interleave), options, frame_tag);
-                 block->set_parameters(parameters);
+                 const auto block = with_parameters(
+                     options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum,
+                                  conditions),
+                     tau_L, s, ell, [&](const decoder_options &first) {
+                         return list_decoder::make(at_depth(rs, interleave), first, frame_tag);
+                     });
                  return with_length_tag(length_tag, keeping(keep, block));
              }),
              py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
@@ -251,17 +251,17 @@ void bind_stream_decoders(py::module_ &module)
     def_decoder_init<int, maybe_int, std::string, maybe_text, bool, py::object, bool, std::string,
                      maybe_int, maybe_int, maybe_int>(
         soft,
-        [](const code &rs, decoder_options options, int threads, maybe_int interleave,
+        [](const code &rs, const decoder_options &options, int threads, maybe_int interleave,
            const std::string &frame_tag, const maybe_text &input, bool keep,
            const py::object &points, bool symbol_map, const std::string &length_tag,
            maybe_int tau_L, maybe_int s, maybe_int ell) {
-            const softrs_parameters parameters = take_parameters(options, tau_L, s, ell);
-            const auto block = with_points_or(
-                input_called(input), "input", input, points, symbol_map, [&](const auto &kind) {
-                    return soft_decoder_fb::make(at_depth(rs, interleave), options, threads,
-                                                 frame_tag, kind);
-                });
-            block->set_parameters(parameters);
+            const auto block = with_parameters(options, tau_L, s, ell, [&](const auto &first) {
+                return with_points_or(
+                    input_called(input), "input", input, points, symbol_map, [&](const auto &kind) {
+                        return soft_decoder_fb::make(at_depth(rs, interleave), first, threads,
+                                                     frame_tag, kind);
+                    });
+            });
             return with_length_tag(length_tag, keeping(keep, block));
         },
         py::arg("threads") = 1, unset("interleave"), frame_tag_argument(), unset("input"),

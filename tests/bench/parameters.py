@@ -16,7 +16,7 @@ from .curves import FIGURES
 CODE, LEVELS = softrs.Code(63, 31), (5.5, 7.5)
 PAPER = softrs.Decoder(CODE, "reduced", tau=19, L=25)
 COSTS, SHORTLIST = (0.25, 0.5, 1, 4, 16), 3
-RATIOS = [(8, 13), (6, 11), (4, 8), (4, 9), (4, 10), (6, 16)]
+RATIOS = [(8, 14), (6, 11), (4, 8), (4, 9), (4, 10), (6, 16)]
 RATES = (1e-4, 1e-8, 1e-12)
 
 
