@@ -23,7 +23,8 @@ def points(name):
     (softrs.Code(63, 31), "bpsk", [-5, 6, 9]), (softrs.Code(7, 5), "qpsk", [21]),
     (softrs.Code(15, 9), "8psk", [15]), (softrs.Code(7, 3), "16qam", [18]),
     (softrs.Code(31, 25), "pam4", [15]), (softrs.Code(40, 32, m=8), "64qam", [18]),
-    (softrs.Code(3, 1), "256qam", [31]), (softrs.Code(15, 11, interleave=4), "bpsk", [4, 12])])
+    (softrs.Code(3, 1), "256qam", [31]), (softrs.Code(15, 11, interleave=4), "bpsk", [4, 12]),
+    (softrs.Code(7, 3, interleave=30), "bpsk", [2, 15])])
 def test_hard_decoding_agrees_with_exact_theory(code, modulation, levels):
     curve = softrs.sweep(code, levels, algorithm="hard", modulation=modulation, importance=True,
                          precision=0.07, codewords=True)["hard"]

@@ -28,6 +28,8 @@ from .tilts import SHAPES, Numbers, Tilts
 # A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.
 _PILOT_ERRORS, _PILOT_BATCHES, _PILOTS = 300, 12, 30
 _BATCH_FRAMES, _BATCH_BITS = 500, 2_000_000
+# If a pilot has by then lost so many frames in all, most went to codewords that were not tilted.
+_COMMON_ERRORS = 4 * _PILOT_ERRORS
 # A fit rests on at least this many effective frames: a few for each shape.
 _FIT_ERRORS = 3 * SHAPES
 # So many pilots are pooled: from the first whose weights are even enough to fit to as they are, or
@@ -82,10 +84,10 @@ def _evened(log_weights: Numbers) -> tuple[Numbers, float]:
 
 
 def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
-           number: int) -> tuple[Numbers, Numbers, Numbers]:
-    """The lost frames' log weights and sums, and the mean of all frames' sums."""
+           number: int) -> tuple[Numbers, Numbers, Numbers] | None:
+    """The lost frames' log weights and sums, and all frames' mean sums; None if loss is common."""
     frames = max(min(_BATCH_FRAMES, _BATCH_BITS // (code.n * code.m * code.interleave)), 1)
-    log_weights, sums, means = [], [], []
+    log_weights, sums, means, lost = [], [], [], 0
     for index in range(_PILOT_BATCHES * _BATCH_FRAMES // frames):
         batch = _run(replace(chunk, frames=frames), code, tilts, tilt, chunk.seeds(number, index),
                      with_tallies=True)
@@ -95,6 +97,8 @@ def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
         means.append(every.mean(axis=0))
         if sum(map(len, sums)) >= _PILOT_ERRORS:
             break
+        if (lost := lost + batch.fates.counts(chunk).frame_errors) >= _COMMON_ERRORS:
+            return None
     return np.concatenate(log_weights), np.concatenate(sums), np.mean(means, axis=0)
 
 
@@ -105,7 +109,9 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
     tilt = tilts.with_errors(odds)
     pooled, effective, power = np.zeros(SHAPES), 0.0, 0.0
     for number in range(_PILOTS):
-        log_weights, sums, means = _pilot(chunk, code, tilts, tilt, number)
+        if not (found := _pilot(chunk, code, tilts, tilt, number)):
+            return (0.0,) * SHAPES
+        log_weights, sums, means = found
         if len(sums) < 2 * _FIT_ERRORS and odds:
             odds *= _HARSHER
             tilt = tilts.with_errors(odds)
