@@ -23,14 +23,19 @@ typedef struct symbol_state {
     bool tilted;
 } symbol_state;
 
+typedef struct factors {
+    double of_face[NOISE_BINS];
+    /* The mean of a symbol's factors still to come, by its faces left and its highest bin. */
+    double outlook[MAX_SYMBOL_FACES + 1][NOISE_BINS];
+} factors;
+
 typedef struct sampler {
     const tilted_channel *channel;
     double distance; /* of every face, in deviations */
     face faces[1 << MAX_CARRIER_BITS][MAX_FACES];
     int face_counts[1 << MAX_CARRIER_BITS];
-    double chances[NOISE_BINS], bit_factors[NOISE_BINS];
-    /* The mean of a symbol's factors still to come, by its faces left and its highest bin. */
-    double outlook[MAX_SYMBOL_FACES + 1][NOISE_BINS];
+    double chances[NOISE_BINS];
+    factors of_tilt[MAX_TILTS];
     uint64_t random;
     double spare_normal;
     bool has_spare;
@@ -127,40 +132,39 @@ static void find_faces(sampler *s)
         }
 }
 
-static void tabulate_outlook(sampler *s)
+static void tabulate_factors(const double *chances, const tilt *of, factors *f)
 {
-    bin_chances(s->distance, s->chances);
     for (int bin = 0; bin < NOISE_BINS; bin++) {
-        s->bit_factors[bin] = exp(s->channel->bit_tilt[bin]);
-        s->outlook[0][bin] = exp(s->channel->symbol_tilt[bin]);
+        f->of_face[bin] = exp(of->of_faces[bin]);
+        f->outlook[0][bin] = exp(of->of_symbols[bin]);
     }
     for (int left = 1; left <= MAX_SYMBOL_FACES; left++)
         for (int highest = 0; highest < NOISE_BINS; highest++)
             for (int bin = 0; bin < NOISE_BINS; bin++)
-                s->outlook[left][highest] += s->chances[bin] * s->bit_factors[bin] *
-                                             s->outlook[left - 1][bin > highest ? bin : highest];
+                f->outlook[left][highest] += chances[bin] * f->of_face[bin] *
+                                             f->outlook[left - 1][bin > highest ? bin : highest];
 }
 
 /* By how much a bin of a face of this symbol is likelier than with true noise, less 1. */
-static double excess_at(const sampler *s, const symbol_state *symbol, int bin)
+static double excess_at(const factors *f, const symbol_state *symbol, int bin)
 {
-    const double *const outlook = s->outlook[symbol->faces_left];
+    const double *const outlook = f->outlook[symbol->faces_left];
     const int highest = symbol->highest_bin;
-    return s->bit_factors[bin] * outlook[bin > highest ? bin : highest] / outlook[highest] - 1;
+    return f->of_face[bin] * outlook[bin > highest ? bin : highest] / outlook[highest] - 1;
 }
 
-static double mean_excess(const sampler *s, const symbol_state *symbol)
+static double mean_excess(const factors *f, const symbol_state *symbol)
 {
-    return s->outlook[symbol->faces_left + 1][symbol->highest_bin] /
-               s->outlook[symbol->faces_left][symbol->highest_bin] -
+    return f->outlook[symbol->faces_left + 1][symbol->highest_bin] /
+               f->outlook[symbol->faces_left][symbol->highest_bin] -
            1;
 }
 
 /* `lot` is uniform up to the mean excess. Rounding leaves it in the bin that begins at the face. */
-static int choose_bin(const sampler *s, const symbol_state *symbol, double lot)
+static int choose_bin(const sampler *s, const factors *f, const symbol_state *symbol, double lot)
 {
     for (int bin = NOISE_BINS - 1; bin > 0; bin--)
-        if ((lot -= s->chances[bin] * excess_at(s, symbol, bin)) < 0)
+        if ((lot -= s->chances[bin] * excess_at(f, symbol, bin)) < 0)
             return bin;
     return NOISE_BINS / 2;
 }
@@ -193,14 +197,12 @@ static inline void find_carrier(sampler *s, const tilted_frames *frames, size_t 
     c->count = count;
 }
 
-/* Writes the noise in deviations, and returns its true chance over its chance here. */
-static double draw(sampler *s, carrier *c, double *noise)
+/* Writes the noise, in deviations, and its bins. */
+static void draw(sampler *s, const factors *f, carrier *c, double *noise)
 {
     double excesses[MAX_FACES] = {0}, total = 1;
     for (int i = 0; i < c->count; i++)
-        c->symbols[i]->faces_left--;
-    for (int i = 0; i < c->count; i++)
-        total += excesses[i] = mean_excess(s, c->symbols[i]);
+        total += excesses[i] = mean_excess(f, c->symbols[i]);
     noise[0] = normal(s);
     noise[1] = s->channel->dimensions > 1 ? normal(s) : 0;
     double lot = uniform(s) * total;
@@ -209,65 +211,104 @@ static double draw(sampler *s, carrier *c, double *noise)
         lot -= excesses[pushed];
     if (pushed < c->count) {
         const double *const toward = c->faces[pushed]->toward;
-        const double push = normal_in_bin(s, choose_bin(s, c->symbols[pushed], lot)) -
+        const double push = normal_in_bin(s, choose_bin(s, f, c->symbols[pushed], lot)) -
                             (noise[0] * toward[0] + noise[1] * toward[1]);
         noise[0] += push * toward[0];
         noise[1] += push * toward[1];
     }
-    double likelier = 1;
     for (int i = 0; i < c->count; i++) {
         const double *const toward = c->faces[i]->toward;
         c->bins[i] = bin_of(s->distance, noise[0] * toward[0] + noise[1] * toward[1]);
-        likelier += excess_at(s, c->symbols[i], c->bins[i]);
     }
-    for (int i = 0; i < c->count; i++)
-        c->symbols[i]->highest_bin =
-            (uint8_t)(c->bins[i] > c->symbols[i]->highest_bin ? c->bins[i]
-                                                              : c->symbols[i]->highest_bin);
-    return total / likelier;
+}
+
+/* The chance of the carrier's noise under a tilt, over its true chance. */
+static double ratio_under(const factors *f, const carrier *c)
+{
+    double likelier = 1, total = 1;
+    for (int i = 0; i < c->count; i++) {
+        likelier += excess_at(f, c->symbols[i], c->bins[i]);
+        total += mean_excess(f, c->symbols[i]);
+    }
+    return likelier / total;
 }
 
 /* A product that is kept as a logarithm, but takes one only when its range requires. */
-static void multiply_into(double *logarithm, double *product, double factor)
+typedef struct long_product {
+    double logarithm, rest;
+} long_product;
+
+static void multiply_into(long_product *product, double factor)
 {
-    *product *= factor;
-    if (*product < 1e-50 || *product > 1e50) {
-        *logarithm += log(*product);
-        *product = 1;
+    product->rest *= factor;
+    if (product->rest < 1e-50 || product->rest > 1e50)
+        *product = (long_product){product->logarithm + log(product->rest), 1};
+}
+
+static double log_of_mean(const long_product *products, int count)
+{
+    double logarithms[MAX_TILTS] = {0}, most = -INFINITY, sum = 0;
+    for (int i = 0; i < count; i++) {
+        logarithms[i] = products[i].logarithm + log(products[i].rest);
+        most = logarithms[i] > most ? logarithms[i] : most;
+    }
+    for (int i = 0; i < count; i++)
+        sum += exp(logarithms[i] - most);
+    return most + log(sum / count);
+}
+
+/* Writes what is received of a carrier, and its ratio under each tilt. */
+static void send_carrier(sampler *s, const tilted_frames *frames, size_t index, int chosen,
+                         double *ratios)
+{
+    const tilted_channel *const channel = s->channel;
+    const uint32_t symbols = (uint32_t)(channel->n * channel->interleave);
+    const size_t dimensions = channel->dimensions > 1 ? 2 : 1;
+    carrier c;
+    double noise[2];
+    find_carrier(s, frames, index, &c);
+    for (int i = 0; i < c.count; i++)
+        c.symbols[i]->faces_left--;
+    draw(s, &s->of_tilt[chosen], &c, noise);
+    for (int t = 0; t < channel->tilt_count; t++)
+        ratios[t] = ratio_under(&s->of_tilt[t], &c);
+    for (size_t i = 0; i < dimensions; i++)
+        frames->received[index * dimensions + i] =
+            (float)(channel->points[(size_t)c.label * dimensions + i] + channel->sigma * noise[i]);
+    for (int i = 0; i < c.count; i++) {
+        symbol_state *const symbol = c.symbols[i];
+        symbol->highest_bin =
+            (uint8_t)(c.bins[i] > symbol->highest_bin ? c.bins[i] : symbol->highest_bin);
+        if (frames->tallies)
+            frames->tallies[(size_t)((uint32_t)(symbol - s->symbols) / symbols) * 2 * NOISE_BINS +
+                            (size_t)c.bins[i]]++;
     }
 }
 
-/* A carrier that two frames share counts in the weight of both. */
+/* A carrier that two frames share has the tilt of the first, and counts in the weight of both. */
 static void send(sampler *s, const tilted_frames *frames)
 {
     const tilted_channel *const channel = s->channel;
-    const size_t symbols = (size_t)channel->n * (size_t)channel->interleave;
-    const size_t frame_bits = symbols * (size_t)channel->m,
-                 dimensions = channel->dimensions > 1 ? 2 : 1;
-    size_t frame = 0;
-    double product = 1;
-    for (size_t index = 0; index < frames->carriers; index++) {
-        carrier c;
-        find_carrier(s, frames, index, &c);
-        double noise[2];
-        const double ratio = draw(s, &c, noise);
-        for (size_t i = 0; i < dimensions; i++)
-            frames->received[index * dimensions + i] =
-                (float)(channel->points[(size_t)c.label * dimensions + i] +
-                        channel->sigma * noise[i]);
-        for (int i = 0; frames->tallies && i < c.count; i++)
-            frames->tallies[(size_t)((uint32_t)(c.symbols[i] - s->symbols) / (uint32_t)symbols) *
-                                2 * NOISE_BINS +
-                            (size_t)c.bins[i]]++;
-        if (frame == frames->count)
-            continue;
-        multiply_into(&frames->log_weights[frame], &product, ratio);
-        const size_t end = (index + 1) * (size_t)channel->bits;
-        if (end >= (frame + 1) * frame_bits) {
-            frames->log_weights[frame++] += log(product);
-            product = end > frame * frame_bits ? ratio : 1;
+    const int count = channel->tilt_count;
+    const size_t frame_bits = (size_t)channel->n * (size_t)channel->interleave * (size_t)channel->m;
+    const size_t bits = (size_t)channel->bits;
+    double ratios[MAX_TILTS] = {0}, shared = 1;
+    size_t index = 0;
+    for (size_t frame = 0; frame < frames->count; frame++) {
+        const int chosen = count > 1 ? (int)(uniform(s) * count) : 0;
+        long_product products[MAX_TILTS] = {0};
+        for (int t = 0; t < count; t++)
+            products[t].rest = shared;
+        for (; index * bits < (frame + 1) * frame_bits; index++) {
+            send_carrier(s, frames, index, chosen, ratios);
+            for (int t = 0; t < count; t++)
+                multiply_into(&products[t], ratios[t]);
         }
+        frames->log_weights[frame] = -log_of_mean(products, count);
+        shared = index * bits > (frame + 1) * frame_bits ? ratios[chosen] : 1;
     }
+    for (; index < frames->carriers; index++)
+        send_carrier(s, frames, index, 0, ratios);
 }
 
 bool add_tilted_noise(const tilted_channel *channel, const tilted_frames *frames, uint64_t seed)
@@ -280,7 +321,9 @@ bool add_tilted_noise(const tilted_channel *channel, const tilted_frames *frames
     s->channel = channel;
     s->random = seed;
     find_faces(s);
-    tabulate_outlook(s);
+    bin_chances(s->distance, s->chances);
+    for (int t = 0; t < channel->tilt_count; t++)
+        tabulate_factors(s->chances, &channel->tilts[t], &s->of_tilt[t]);
     for (size_t i = 0; i < frames->count; i++)
         for (size_t j = ((size_t)frames->first_word + i) % depth; j < symbols; j += depth)
             s->symbols[i * symbols + j].tilted = true;
@@ -290,7 +333,6 @@ bool add_tilted_noise(const tilted_channel *channel, const tilted_frames *frames
         for (int i = 0; i < c.count; i++)
             c.symbols[i]->faces_left++;
     }
-    memset(frames->log_weights, 0, frames->count * sizeof *frames->log_weights);
     if (frames->tallies)
         memset(frames->tallies, 0, frames->count * 2 * NOISE_BINS * sizeof *frames->tallies);
     send(s, frames);

@@ -5,7 +5,7 @@
  * A carrier is what takes noise of its own: one axis of QAM, or one point of PSK. A face is the
  * boundary between a carrier's point and one of its nearest neighbours, and belongs to the symbol
  * whose bit it would flip. The noise towards a face falls in a bin. A frame's chance is multiplied
- * by about exp(bit_tilt[bin]) for each face, and exp(symbol_tilt[highest bin]) for each symbol.
+ * by about exp(of_faces[bin]) for each face, and exp(of_symbols[highest bin]) for each symbol.
  */
 #pragma once
 
@@ -24,14 +24,20 @@ enum {
     NOISE_BINS = 2 * BIN_REACH * BINS_PER_DEVIATION + 2
 };
 
-enum { MAX_CARRIER_BITS = 4, MAX_SYMBOL_BITS = 8 };
+enum { MAX_CARRIER_BITS = 4, MAX_SYMBOL_BITS = 8, MAX_TILTS = 4 };
+
+/* By bin. They start at 0 and never fall. */
+typedef struct tilt {
+    double of_faces[NOISE_BINS], of_symbols[NOISE_BINS];
+} tilt;
 
 typedef struct tilted_channel {
     const float *points; /* `dimensions` values for each label; neighbours differ in one bit */
     int bits, dimensions;
     double sigma; /* of the noise in each dimension */
     int m, n, interleave;
-    const double *bit_tilt, *symbol_tilt; /* by bin; they start at 0 and never fall */
+    const tilt *tilts; /* each frame gets one of them at random, and is weighed by their mean */
+    int tilt_count;
 } tilted_channel;
 
 /* Frames sent back to back. Of frame i, only codeword (first_word + i) % interleave is tilted. */

@@ -98,17 +98,25 @@ py::tuple tilted_noise(const code &rs, const array<float> &points, double sigma,
                        const array<double> &tilts, const array<uint8_t> &bits, size_t count,
                        int first_word, uint64_t seed, bool with_tallies)
 {
+    const size_t tilt_count = rows_of(tilts, 2 * NOISE_BINS);
     int width = 1;
     while (width < MAX_CARRIER_BITS && 1 << width < points.shape(0))
         width++;
     if (points.shape(0) != 1 << width || points.shape(1) < 1 || points.shape(1) > 2 ||
-        tilts.size() != py::ssize_t(2) * NOISE_BINS || bits.size() > INT32_MAX ||
+        tilt_count < 1 || tilt_count > MAX_TILTS || bits.size() > INT32_MAX ||
         size_t(bits.size() / width * width) < count * size_t(rs.frame_bits()))
-        throw std::invalid_argument("expected a carrier's points, two tilts, and the frames' bits");
+        throw std::invalid_argument(
+            "expected a carrier's points, a few tilts, and the frames' bits");
     const softrs_code_options &o = rs.options();
-    const tilted_channel channel{points.data(), width,        int(points.shape(1)),
-                                 sigma,         o.m,          o.n,
-                                 o.interleave,  tilts.data(), tilts.data() + NOISE_BINS};
+    const tilted_channel channel{points.data(),
+                                 width,
+                                 int(points.shape(1)),
+                                 sigma,
+                                 o.m,
+                                 o.n,
+                                 o.interleave,
+                                 reinterpret_cast<const tilt *>(tilts.data()),
+                                 int(tilt_count)};
     const auto carriers = size_t(bits.size() / width);
     array<float> received(py::array::ShapeContainer{carriers * size_t(channel.dimensions)});
     array<double> log_weights(py::array::ShapeContainer{count});

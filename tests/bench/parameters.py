@@ -46,7 +46,7 @@ def guarantee_at(level):
     """The rate that the paper's guarantee promises. It only picks which decoders are measured."""
     pilot = softrs.sweep(CODE, level, algorithm=PAPER, importance=True, max_frames=1)
     of, frames = tilts.Tilts(CODE, "bpsk", level), 60_000
-    tilt = of.by_bin(np.array(pilot._results.points[0].tilt))
+    tilt = of.by_bin(np.array(pilot._results.points[0].tilt)).reshape(1, -1)
     soft, log_weights, _ = _softrs.tilted_noise(
         CODE, of.points, of.sigma, tilt, np.zeros(frames * 378, np.uint8), frames, 0, 1, False)
     symbols, eta = softrs.reliability(CODE, soft.reshape(frames, -1))

@@ -48,13 +48,27 @@ def test_soft_decoders_agree_with_counting(algorithm, level):
     assert weighted.ber == pytest.approx(counted.ber, rel=0.25)
 
 
+def test_miscorrections_are_drawn_where_they_can_be_and_else_the_point_is_unreliable():
+    """Algorithm 1 keeps a wrong answer of the hard decoder, so it loses at least those frames."""
+    rng = np.random.default_rng(2)
+    for code, reliable in ((softrs.Code(15, 9), True), (softrs.Code(31, 15), False)):
+        [point] = softrs.sweep(code, 12, algorithm="graded", conditions=40, importance=True,
+                               max_frames=25_000)["graded"]
+        assert point.reliable == reliable and point.effective_errors > 100
+        if reliable:
+            places = rng.random((20_000, 15)).argsort(axis=1) < 4
+            words = places * (1 << rng.integers(0, 4, places.shape))
+            share = softrs.Decoder(code, "hard").decode_symbols(words).ok.mean()
+            assert point.fer / softrs.bounds(code, 12).hard_fer == pytest.approx(share, rel=0.3)
+
+
 def test_jobs_and_resuming_change_nothing():
-    line = "ber --code 15,9 --algorithm hard,gmd --ebn0 8,11 --importance --json"
+    line = "ber --code 15,9 --algorithm hard,gmd --ebn0 6,11 --importance --max-frames 8748 --json"
     softrs_command(line, "run.json", "--jobs", 2, "--precision", "20%")
     rough = points("run.json")
     softrs_command("ber --resume --json run.json --precision 0.1 --jobs 1")
-    softrs.sweep(softrs.Code(15, 9), [8, 11], algorithm="hard,gmd", importance=True, jobs=3,
-                 json="whole.json")
+    softrs.sweep(softrs.Code(15, 9), [6, 11], algorithm="hard,gmd", importance=True, jobs=3,
+                 max_frames=8748, json="whole.json")
     assert rough != points("run.json") == points("whole.json")
     with pytest.raises(ValueError, match="importance = True, not False"):
         softrs.sweep(softrs.Code(15, 9), 8, algorithm="hard,gmd", json="whole.json", resume=True)

@@ -22,7 +22,7 @@ RATES = {"fer": "Frame error rate", "ber": "Bit error rate", "cer": "Codeword er
 BOUNDS = ("hard", "ml", "limit", "uncoded")
 # How a point came about, with its marker's entry in the legend if it has one of its own.
 COUNTED, WEIGHTED, UNRELIABLE, NO_ERRORS = "counted", "weighted", "unreliable", "no errors"
-KEYS = {WEIGHTED: "importance sampling", UNRELIABLE: "unreliable: a few frames carry the weight",
+KEYS = {WEIGHTED: "importance sampling", UNRELIABLE: "unreliable: too few frames to tell",
         NO_ERRORS: "no errors: 95 % bound"}
 
 

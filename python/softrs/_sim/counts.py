@@ -25,6 +25,8 @@ class Weights:
     heaviest: float = 0.0
     bits: float = 0.0  # their sum, times each frame's wrong bits
     codewords: float = 0.0
+    miscorrected: float = 0.0  # their sum where the hard decoder's answer was wrong, and final
+    due_miscorrected: float = 0.0  # about what theory expects of that
 
     @property
     def effective_errors(self) -> float:
@@ -37,12 +39,16 @@ class Weights:
 
     @property
     def are_reliable(self) -> bool:
-        return self.effective_errors >= RELIABLE_ERRORS and self.heaviest_share <= RELIABLE_SHARE
+        """Miscorrections can be too rare to draw and yet the most of the rate. Theory knows."""
+        missed = self.due_miscorrected * (self.miscorrected < self.due_miscorrected / 2)
+        return (self.effective_errors >= RELIABLE_ERRORS
+                and max(self.heaviest, missed) <= RELIABLE_SHARE * self.total)
 
     def __add__(self, other: Weights) -> Weights:
         return Weights(self.total + other.total, math.hypot(self.norm, other.norm),
                        max(self.heaviest, other.heaviest), self.bits + other.bits,
-                       self.codewords + other.codewords)
+                       self.codewords + other.codewords, self.miscorrected + other.miscorrected,
+                       self.due_miscorrected + other.due_miscorrected)
 
 
 @dataclass

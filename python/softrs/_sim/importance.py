@@ -2,14 +2,15 @@
 """Importance sampling: frames are decoded under noise that loses many, and those are weighed.
 
 Pilot runs choose the noise's tilt for one decoder at one level. Only the frames after them count,
-so a poor tilt costs precision, and never makes the mean wrong.
+so a poor tilt does not bias the mean. But a run of any length can miss a way of failing that its
+tilt makes rare, and so a soft decoder gets a mixture of tilts.
 """
 
 from __future__ import annotations
 
 import time
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 from .. import _softrs
 from .._code import Code
 from .._constellation import demap
-from . import bare
+from . import bare, theory
 from .channels import gives_llrs
 from .chunks import Chunk, Outcome
 from .counts import Weights
@@ -35,8 +36,9 @@ _FIT_ERRORS = 3 * SHAPES
 # So many pilots are pooled: from the first whose weights are even enough to fit to as they are, or
 # else the last. They end sooner if they have as many effective frames as that would bring.
 _POOLED_PILOTS = 6
-# Uneven weights show that frames are lost in many ways. A milder tilt misses fewer of those.
-_MILDER = 0.93
+# A soft decoder also loses frames by bad luck, with noise that is hardly worse than what the hard
+# decoder fails on. So its tilts lie at these shares of the way from that decoder's to its own.
+_MIXTURE = (1, 0.9, 0.6, 0)
 # While too few frames are lost, the odds of a wrong symbol grow by this factor.
 _HARSHER = 1.5
 
@@ -48,7 +50,7 @@ class _Batch(NamedTuple):
     tallies: NDArray[np.uint16]
 
 
-def _run(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers, seeds: list[int],
+def _run(chunk: Chunk, code: Code, tilts: Tilts, mixture: Sequence[Numbers], seeds: list[int],
          with_tallies: bool = False) -> _Batch:
     """One codeword of each frame is tilted, in turn. It stands for them all."""
     rng, options = np.random.default_rng(seeds[0]), chunk.channel_options
@@ -57,8 +59,8 @@ def _run(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers, seeds: list[int]
     padded = np.append(bits, rng.integers(0, 2, -len(bits) % options.bits, np.uint8))
     first_word = int(rng.integers(code.interleave))
     soft, log_weights, tallies = _softrs.tilted_noise(
-        code, tilts.points, tilts.sigma, tilts.by_bin(tilt), padded, chunk.frames, first_word,
-        seeds[1], with_tallies)
+        code, tilts.points, tilts.sigma, np.array([tilts.by_bin(tilt).ravel() for tilt in mixture]),
+        padded, chunk.frames, first_word, seeds[1], with_tallies)
     if gives_llrs(chunk.channel, options):
         points = soft.view(np.complex64) if soft.size * options.bits > len(padded) else soft
         soft = demap(points, options.modulation, tilts.sigma * 2 ** 0.5)[:len(bits)]
@@ -89,8 +91,8 @@ def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
     frames = max(min(_BATCH_FRAMES, _BATCH_BITS // (code.n * code.m * code.interleave)), 1)
     log_weights, sums, means, lost = [], [], [], 0
     for index in range(_PILOT_BATCHES * _BATCH_FRAMES // frames):
-        batch = _run(replace(chunk, frames=frames), code, tilts, tilt, chunk.seeds(number, index),
-                     with_tallies=True)
+        batch = _run(replace(chunk, frames=frames), code, tilts, [tilt],
+                     chunk.seeds(number, index), with_tallies=True)
         every = tilts.sums(batch.tallies)
         log_weights.append(batch.log_weights[batch.blamed])
         sums.append(every[batch.blamed])
@@ -102,19 +104,30 @@ def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
     return np.concatenate(log_weights), np.concatenate(sums), np.mean(means, axis=0)
 
 
+def _odds_past_hard(code: Code) -> float:
+    """Of a symbol to be wrong, at which hard decoding loses about half of the words."""
+    t = (code.n - code.k) // 2
+    return (t + 1) / (code.n - t - 0.5)
+
+
+def _is_soft(chunk: Chunk) -> bool:
+    return chunk.decoders[0].algorithm != "hard"
+
+
 def find_tilt(chunk: Chunk, code: Code) -> Tilt:
     """By the cross-entropy method: each pilot's tilt is fitted to the frames lost in the last."""
     tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
-    odds = ((code.n - code.k) // 2 + 1) / (code.n - (code.n - code.k) // 2 - 0.5)
-    tilt = tilts.with_errors(odds)
-    pooled, effective, power = np.zeros(SHAPES), 0.0, 0.0
+    odds = _odds_past_hard(code)
+    weak_odds = odds / 2 * _is_soft(chunk)  # a pilot cannot learn of what it never draws
+    tilt = tilts.with_errors(odds, weak_odds)
+    pooled, effective = np.zeros(SHAPES), 0.0
     for number in range(_PILOTS):
         if not (found := _pilot(chunk, code, tilts, tilt, number)):
             return (0.0,) * SHAPES
         log_weights, sums, means = found
         if len(sums) < 2 * _FIT_ERRORS and odds:
             odds *= _HARSHER
-            tilt = tilts.with_errors(odds)
+            tilt = tilts.with_errors(odds, weak_odds)
             continue
         if len(sums) < 2 * _FIT_ERRORS:
             continue
@@ -129,16 +142,24 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
         tilt = tilts.fit(wanted, tilt)
         if effective >= _POOLED_PILOTS * _FIT_ERRORS:
             break
-    return tuple(map(float, tilt * (1 if power == 1 else _MILDER)))
+    return tuple(map(float, tilt))
 
 
 def run_code(chunk: Chunk, code: Code) -> Outcome:
     start = time.perf_counter()
     tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
-    fates, blamed, log_weights, _ = _run(chunk, code, tilts, np.array(chunk.tilt), chunk.seeds())
+    own, plain = np.array(chunk.tilt), tilts.with_plain_errors(_odds_past_hard(code))
+    shares = _MIXTURE if _is_soft(chunk) else (1,)
+    mixture = [share * own + (1 - share) * plain for share in shares]
+    fates, blamed, log_weights, _ = _run(chunk, code, tilts, mixture, chunk.seeds())
+    miscorrected = (fates.wrong_words & (fates.result.words.stage == "hard")).any(axis=1)
+    # Auto can overrule a miscorrection, and for hard decoding they are a few losses among many.
+    floor = 0 if chunk.decoders[0].algorithm in ("auto", "hard") else theory.miscorrection_rate(
+        code, chunk.ebn0_db, chunk.channel_options)
     weights, counts = np.exp(log_weights[blamed]), fates.counts(chunk)
     counts.weights = Weights(*map(float, (
         weights.sum(), np.hypot.reduce(weights), weights.max(initial=0),
         (weights * fates.bit_errors[blamed]).sum(),
-        (weights * fates.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords)))
+        (weights * fates.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords,
+        weights[miscorrected[blamed]].sum(), floor * chunk.frames)))
     return [counts], time.perf_counter() - start

@@ -15,6 +15,9 @@ from .results import Point, Results, Tilt
 from .settings import Settings, Traffic
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
+# Below this rate, a soft decoder's weighted point takes so many frames however precise it looks, to
+# give its rarer ways of failing a chance to show.
+_DEEP_RATE, _DEEP_FRAMES = 1e-4, 50_000
 
 
 def run_chunk(chunk: Chunk) -> Outcome:
@@ -49,9 +52,18 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
     return min(max(first_frame // 2, smallest), largest, settings.max_frames - first_frame)
 
 
+def _is_too_short(settings: Settings, point: Point) -> bool:
+    frames = point.counts.frames
+    return (settings.importance and frames < _DEEP_FRAMES
+            and point.counts.weights.total < _DEEP_RATE * frames
+            and any(spec.name == point.algorithm and spec.algorithm != "hard"
+                    for spec in settings.decoders))
+
+
 def is_complete(settings: Settings, point: Point) -> bool:
     enough_errors = 0 < settings.min_errors <= settings.errors(point.counts)
-    return enough_errors or point.counts.frames >= settings.max_frames
+    return (enough_errors and not _is_too_short(settings, point)
+            or point.counts.frames >= settings.max_frames)
 
 
 def progress(results: Results) -> float:

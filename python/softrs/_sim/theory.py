@@ -95,6 +95,18 @@ def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float,
     return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
 
 
+def miscorrection_rate(code: Code, ebn0_db: float, options: ChannelOptions = PLAIN) -> float:
+    """About how often hard decoding finds a wrong word, in Gaussian noise.
+
+    It takes the fewest errors that can do so, with random values: all must match a codeword of the
+    least weight.
+    """
+    t, errors = (code.n - code.k) // 2, (code.n - code.k + 1) // 2 + 1
+    wrong = min(symbol_error_rate(code, "awgn", ebn0_db, options), 1)
+    share = math.comb(code.n - errors, t) / ((1 << code.m) - 1) ** (errors - 1)
+    return _any_word(code, share * float(stats.binom.pmf(errors, code.n, wrong)))
+
+
 def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float,
                         options: ChannelOptions = PLAIN) -> float:
     """A wrong bit stays wrong if its frame fails. Words that decode wrongly are left out."""

@@ -52,6 +52,7 @@ class Tilts:
         middles, self._chances = map(np.array, _softrs.noise_bins(self.distance))
         reach = min(self.distance, -middles[1])
         knots = [*(-reach * share for share in _KNOTS_BEFORE), *_KNOTS_PAST]
+        self._weak = self._faces * self._chances[(middles < 0) & (middles > -reach / 3)].sum()
         self._shapes = np.array([middles > 0, *(np.clip((middles - a) / (b - a), 0, 1)
                                                 for a, b in zip(knots, knots[1:]))], float)
 
@@ -88,17 +89,28 @@ class Tilts:
     def means(self, tilt: Numbers) -> Numbers:
         return self._moments(tilt)[1]
 
-    def with_errors(self, odds: float) -> Numbers:
-        """A tilt that gives a symbol about these odds to be wrong, as stronger noise would.
+    def with_errors(self, odds: float, weak_odds: float = 0) -> Numbers:
+        """A tilt that gives a symbol about these odds to be wrong, and those to be barely right.
 
-        It leaves right bits as they are. There are so many that a tilt of theirs is slow to undo.
+        Its errors are as deep as stronger noise would make them. It leaves most right bits as they
+        are: there are so many that a tilt of theirs is slow to undo.
         """
         crossing = min(-math.expm1(-math.log1p(odds) / self._faces), 0.5)
         nearer = min(-special.ndtri(crossing), self.distance)
         tilt = np.zeros((2, len(self._shapes)))
         tilt[0, 0] = (self.distance ** 2 - nearer ** 2) / 2
         tilt[0, 1 + len(_KNOTS_BEFORE):] = (self.distance - nearer) * np.diff(_KNOTS_PAST)
+        if weak_odds > self._weak > 0:
+            rise = tilt[1, 2] = min(math.log(weak_odds / self._weak), tilt[0, 0], _MOST[2])
+            tilt[0, 0] -= rise
         return np.minimum(tilt.ravel(), _MOST)
+
+    def with_plain_errors(self, odds: float) -> Numbers:
+        """A tilt that makes more symbols wrong, and changes nothing else."""
+        tilt = np.zeros((2, len(self._shapes)))
+        right = self._faces * special.log_ndtr(self.distance)
+        tilt[1, 0] = math.log(odds) + right - math.log(-math.expm1(right))
+        return tilt.ravel().clip(0, _MOST)
 
     def fit(self, means: Numbers, near: Numbers) -> Numbers:
         """The tilt under which the sums have these means, which is the likeliest for them."""
