@@ -3,12 +3,13 @@
 
 import csv
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._sim import results
+from gnuradio.softrs._sim import chunks, importance, planning, results, tilts
 
 from commands import softrs_command, softrs_here
 
@@ -40,9 +41,9 @@ def test_hard_decoding_agrees_with_exact_theory(code, modulation, levels):
                                               ("auto", 3.5)])
 def test_soft_decoders_agree_with_counting(algorithm, level):
     weighted, counted = (
-        softrs.sweep(softrs.Code(15, 7), level, algorithm=algorithm, importance=importance,
+        softrs.sweep(softrs.Code(15, 7), level, algorithm=algorithm, importance=tilted,
                      min_errors=400, max_frames=10 ** 5)[algorithm][0]
-        for importance in (True, False))
+        for tilted in (True, False))
     assert weighted.reliable and weighted.frames < counted.frames
     assert weighted.fer == pytest.approx(counted.fer, rel=0.22)
     assert weighted.ber == pytest.approx(counted.ber, rel=0.25)
@@ -52,14 +53,23 @@ def test_miscorrections_are_drawn_where_they_can_be_and_else_the_point_is_unreli
     """Algorithm 1 keeps a wrong answer of the hard decoder, so it loses at least those frames."""
     rng = np.random.default_rng(2)
     for code, reliable in ((softrs.Code(15, 9), True), (softrs.Code(31, 15), False)):
-        [point] = softrs.sweep(code, 12, algorithm="graded", conditions=40, importance=True,
+        [point] = softrs.sweep(code, 11, algorithm="graded", importance=True,
                                max_frames=25_000)["graded"]
         assert point.reliable == reliable and point.effective_errors > 100
         if reliable:
             places = rng.random((20_000, 15)).argsort(axis=1) < 4
             words = places * (1 << rng.integers(0, 4, places.shape))
             share = softrs.Decoder(code, "hard").decode_symbols(words).ok.mean()
-            assert point.fer / softrs.bounds(code, 12).hard_fer == pytest.approx(share, rel=0.3)
+            assert point.fer / softrs.bounds(code, 11).hard_fer == pytest.approx(share, rel=0.3)
+
+
+def test_auto_is_unreliable_far_below_the_hard_decoder_however_even_its_weights(short):
+    chunk = chunks.Chunk(short, "awgn", (planning.decoder_spec(short, "auto", {}),), 6, 1, 0, 1,
+                         tilt=(0.0,) * tilts.SHAPES)
+    [[counts], _] = importance.run_code(chunk, short)
+    for rate, reliable in ((1e-8, True), (1e-11, False)):  # hard decoding loses 3.4e-3
+        even = replace(counts.weights, total=rate, norm=rate / 30, heaviest=rate / 900)
+        assert even.are_reliable == reliable
 
 
 def test_jobs_and_resuming_change_nothing():
@@ -74,7 +84,7 @@ def test_jobs_and_resuming_change_nothing():
         softrs.sweep(softrs.Code(15, 9), 8, algorithm="hard,gmd", json="whole.json", resume=True)
     document = json.loads(Path("run.json").read_text())
     assert document["format_version"] == 4 and document["settings"]["importance"]
-    for key, value in (("tilt", [1, 2]), ("weights", {**rough[0]["weights"], "norm": 1})):
+    for key, value in (("tilt", [1, 2]), ("weights", {**rough[0]["weights"], "norm": 1e9})):
         document["points"][0] = {**rough[0], key: value}
         with pytest.raises(ValueError, match=key):
             results.parse(json.dumps(document).encode(), "edited")

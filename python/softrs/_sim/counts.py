@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields, replace
 from typing import NamedTuple
 
 DEVIATIONS_95 = 1.96
@@ -27,6 +27,7 @@ class Weights:
     codewords: float = 0.0
     miscorrected: float = 0.0  # their sum where the hard decoder's answer was wrong, and final
     due_miscorrected: float = 0.0  # about what theory expects of that
+    least_total: float = 0.0  # that can be trusted
 
     @property
     def effective_errors(self) -> float:
@@ -41,14 +42,13 @@ class Weights:
     def are_reliable(self) -> bool:
         """Miscorrections can be too rare to draw and yet the most of the rate. Theory knows."""
         missed = self.due_miscorrected * (self.miscorrected < self.due_miscorrected / 2)
-        return (self.effective_errors >= RELIABLE_ERRORS
+        return (self.effective_errors >= RELIABLE_ERRORS and self.total >= self.least_total
                 and max(self.heaviest, missed) <= RELIABLE_SHARE * self.total)
 
     def __add__(self, other: Weights) -> Weights:
-        return Weights(self.total + other.total, math.hypot(self.norm, other.norm),
-                       max(self.heaviest, other.heaviest), self.bits + other.bits,
-                       self.codewords + other.codewords, self.miscorrected + other.miscorrected,
-                       self.due_miscorrected + other.due_miscorrected)
+        sums = Weights(*map(sum, zip(astuple(self), astuple(other))))
+        return replace(sums, norm=math.hypot(self.norm, other.norm),
+                       heaviest=max(self.heaviest, other.heaviest))
 
 
 @dataclass

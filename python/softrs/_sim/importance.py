@@ -39,6 +39,9 @@ _POOLED_PILOTS = 6
 # A soft decoder also loses frames by bad luck, with noise that is hardly worse than what the hard
 # decoder fails on. So its tilts lie at these shares of the way from that decoder's to its own.
 _MIXTURE = (1, 0.9, 0.6, 0)
+# Of the hard decoder's rate. Below it, frames that auto's searches miss by luck were found to hold
+# most of auto's rate, and yet to be absent from most runs.
+_REACH_OF_AUTO = 1e-7
 # While too few frames are lost, the odds of a wrong symbol grow by this factor.
 _HARSHER = 1.5
 
@@ -145,6 +148,15 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
     return tuple(map(float, tilt))
 
 
+def _doubts(chunk: Chunk, code: Code) -> tuple[float, float]:
+    """The weight due to miscorrections, and the least that can be trusted."""
+    level, options = chunk.ebn0_db, chunk.channel_options
+    if chunk.decoders[0].algorithm == "auto":  # which can overrule the hard decoder
+        hard = theory.hard_frame_error_rate(code, chunk.channel, level, options)
+        return 0, _REACH_OF_AUTO * hard * chunk.frames
+    return theory.miscorrection_rate(code, level, options) * chunk.frames * _is_soft(chunk), 0
+
+
 def run_code(chunk: Chunk, code: Code) -> Outcome:
     start = time.perf_counter()
     tilts = Tilts(code, chunk.channel_options.modulation, chunk.ebn0_db)
@@ -153,13 +165,10 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     mixture = [share * own + (1 - share) * plain for share in shares]
     fates, blamed, log_weights, _ = _run(chunk, code, tilts, mixture, chunk.seeds())
     miscorrected = (fates.wrong_words & (fates.result.words.stage == "hard")).any(axis=1)
-    # Auto can overrule a miscorrection, and for hard decoding they are a few losses among many.
-    floor = 0 if chunk.decoders[0].algorithm in ("auto", "hard") else theory.miscorrection_rate(
-        code, chunk.ebn0_db, chunk.channel_options)
     weights, counts = np.exp(log_weights[blamed]), fates.counts(chunk)
     counts.weights = Weights(*map(float, (
         weights.sum(), np.hypot.reduce(weights), weights.max(initial=0),
         (weights * fates.bit_errors[blamed]).sum(),
         (weights * fates.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords,
-        weights[miscorrected[blamed]].sum(), floor * chunk.frames)))
+        weights[miscorrected[blamed]].sum(), *_doubts(chunk, code))))
     return [counts], time.perf_counter() - start

@@ -78,7 +78,8 @@ def _notes(s: Settings) -> list[str]:
                 "EFE is as many frames of equal weight, and Heaviest is one frame's share of it.",
                 f"Under {RELIABLE_ERRORS} EFE, or over {100 * RELIABLE_SHARE:g} % on one frame, a "
                 "rate can be far off, and has no interval.",
-                "Nor has one whose frames lack the miscorrections that theory expects.",
+                "Nor has one that lacks the miscorrections that theory expects, or is too low for "
+                "auto.",
                 "Mb/s is message bits through the whole simulation."]
     return ["FRA frames, BE bit errors, FE frame errors, UE those of them undetected.",
             "< marks a 95 % bound. Mb/s is message bits through the whole simulation.",
