@@ -63,8 +63,8 @@ def timed(code, levels, **options):
 def reach():
     print()
     timed(PAPER, "5:8:0.5", algorithm="reduced", tau=19, L=25)
-    timed(PAPER, "4:6.5:0.5", algorithm="auto", effort="low", precision=0.2)
-    timed(PAPER, "3.5:5.5:0.5", algorithm="auto", precision=0.2)
+    timed(PAPER, "4:5.5:0.5", algorithm="auto", effort="low", precision=0.2)
+    timed(PAPER, "3.5:4.5:0.5", algorithm="auto", precision=0.2)
     timed(softrs.Code(255, 223), "5.25:6.25:0.25", algorithm="auto", effort="low", precision=0.2)
 
 

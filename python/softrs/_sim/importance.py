@@ -39,8 +39,8 @@ _POOLED_PILOTS = 6
 # A soft decoder also loses frames by bad luck, with noise that is hardly worse than what the hard
 # decoder fails on. So its tilts lie at these shares of the way from that decoder's to its own.
 _MIXTURE = (1, 0.9, 0.6, 0)
-# Of the hard decoder's rate. Below it, frames that auto's searches miss by luck were found to hold
-# most of auto's rate, and yet to be absent from most runs.
+# Of the hard decoder's rate. Below it, frames that auto's searches miss by luck can hold
+# most of auto's rate, and yet be absent from most runs: so it is for RS(63,31) at effort low.
 _REACH_OF_AUTO = 1e-7
 # While too few frames are lost, the odds of a wrong symbol grow by this factor.
 _HARSHER = 1.5
