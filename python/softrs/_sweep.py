@@ -27,11 +27,11 @@ class Sweep:
     """Measured error rates. It prints as a table, and a notebook shows it as a plot.
 
     `sweep[name]` is one decoder's curve: a NumPy record array by rising Eb/N0, with ebn0_db,
-    frames, frame_errors, undetected_errors, bit_errors, fer, ber, and the 95 % interval fer_low to
-    fer_high. With `codewords` it has codeword_errors and cer too; with `work`, a frame's mean
-    list_size and work. With `importance` the counts are those under the tilted noise and the rates
-    are weighted; it then has effective_errors, heaviest_share and reliable, and the interval of an
-    unreliable point is NaN.
+    frames, frame_errors, undetected_errors, bit_errors, fer and ber. With `codewords` it has
+    codeword_errors and cer too; with `work`, a frame's mean list_size and work. With `importance`
+    the counts are those under the tilted noise, and the rates are weighted. It then has
+    effective_errors, heaviest_share, reliable, and the 95 % interval fer_low to fer_high, which is
+    NaN for an unreliable point.
     """
 
     def __init__(self, measured: results.Results) -> None:
@@ -48,11 +48,13 @@ class Sweep:
 
         s = self._results.settings
         rates = ("fer", "ber", *["cer"] * s.codewords)
+        ends = ("fer_low", "fer_high") * s.importance
         rows = [(p.ebn0_db, *s.counts_of(p.counts).values(),
-                 *(s.estimate(p.counts, rate).rate for rate in rates), *s.estimate(p.counts)[1:],
-                 *numbers_of(p.counts, s).values()) for p in self._results.curve(name)]
+                 *(s.estimate(p.counts, rate).rate for rate in rates),
+                 *s.estimate(p.counts)[1:] * s.importance, *numbers_of(p.counts, s).values())
+                for p in self._results.curve(name)]
         columns = [("ebn0_db", float), *((count, np.int64) for count in s.counted),
-                   *((rate, float) for rate in (*rates, "fer_low", "fer_high")),
+                   *((rate, float) for rate in (*rates, *ends)),
                    *((other, bool if other == "reliable" else float)
                      for other in numbers_of(Counts(1), s))]
         return np.array(rows, columns).view(np.recarray)

@@ -48,7 +48,7 @@ def agreement():
             softrs.sweep(code, level, algorithm=algorithm, importance=importance, precision=0.1,
                          max_frames=10 ** 7, **options)[algorithm][0]
             for importance in (True, False))
-        spread = math.hypot(*(math.log(p.fer_high / p.fer_low) / 3.92 for p in (weighted, counted)))
+        spread = math.sqrt(1 / weighted.effective_errors + 1 / counted.frame_errors)
         print(f"({code.n},{code.k}) {algorithm} {options}, {level} dB".ljust(58)
               + "".join(f"{p.fer:10.2e} from {p.frames:9,}" for p in (weighted, counted))
               + f"{math.log(weighted.fer / counted.fer) / spread:6.1f}", flush=True)
