@@ -53,7 +53,8 @@ def hard_failures(code, ebn0_db, count):
 
 @pytest.mark.parametrize("code, ebn0_db, choice", [
     (softrs.Code(63, 31), 4.5, dict(tau=19, L=25, tau_L=12, s=4, ell=10)),
-    (softrs.Code(15, 7), 2, dict(tau=5, L=8, tau_L=4, s=3)), (softrs.Code(31, 21, fcr=0), 4.5, {})])
+    (softrs.Code(15, 7), 3.5, dict(tau=5, L=8, tau_L=4, s=3)),
+    (softrs.Code(31, 21, fcr=0), 4.5, {})])
 def test_a_trace_has_each_step_as_the_paper_defines_it(code, ebn0_db, choice):
     decoder, gf, d = softrs.Decoder(code, "reduced", **choice), Field(code), code.n - code.k + 1
     found = 0
