@@ -11,8 +11,9 @@ DEVIATIONS_95 = 1.96
 # Short of this many effective errors, or past this share of the weight on one frame, a weighted
 # rate tends to read low and its interval to be too narrow.
 RELIABLE_ERRORS, RELIABLE_SHARE = 100, 0.05
-# A soft decoder's weights have a long tail, with a Pareto index of up to about 0.8. Frames too rare
-# to have been drawn then hold 0.8 / (1 - 0.8) times the heaviest weight that was.
+# A soft decoder's weights have a long tail, and for auto it can be longer than this allows. At a
+# Pareto index of 0.8, frames too rare to have been drawn hold 0.8 / (1 - 0.8) times the
+# heaviest weight that was.
 _UNSEEN = 4
 
 

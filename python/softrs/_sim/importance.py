@@ -123,18 +123,17 @@ def find_tilt(chunk: Chunk, code: Code) -> Tilt:
     odds = _odds_past_hard(code)
     weak_odds = odds / 2 * _is_soft(chunk)  # a pilot cannot learn of what it never draws
     tilt = tilts.with_errors(odds, weak_odds)
-    pooled, effective = np.zeros(SHAPES), 0.0
+    pooled, effective, is_fitted = np.zeros(SHAPES), 0.0, False
     for number in range(_PILOTS):
         if not (found := _pilot(chunk, code, tilts, tilt, number)):
             return (0.0,) * SHAPES
         log_weights, sums, means = found
-        if len(sums) < 2 * _FIT_ERRORS and odds:
-            odds *= _HARSHER
-            tilt = tilts.with_errors(odds, weak_odds)
-            continue
         if len(sums) < 2 * _FIT_ERRORS:
+            if not is_fitted:
+                odds *= _HARSHER
+                tilt = tilts.with_errors(odds, weak_odds)
             continue
-        odds = 0
+        is_fitted = True
         weights, power = _evened(log_weights)
         # The formula for the means is exact for BPSK alone. The pilot shows by how much it is off.
         wanted = np.average(sums, 0, weights) - means + tilts.means(tilt)

@@ -40,7 +40,6 @@ class Tilts:
 
     def __init__(self, code: Code, modulation: str, ebn0_db: float) -> None:
         points, levels = np.array(constellation_points(modulation)), MODULATIONS[modulation]
-        self.carriers_a_point = 2 if levels and levels[1] > 1 else 1
         carrier = points[::levels[1]].real if levels else points
         self.points = np.stack([carrier.real, carrier.imag][:1 if levels else 2], 1).astype("f4")
         self.sigma = noise_amplitude(ebn0_db, code, real=True, constellation=modulation)
