@@ -3,8 +3,8 @@
 
 #include "packets.h"
 #include "receiver/decode/workers.h"
-#include "receiver/deliver/hints.h"
 #include "receiver/deliver/outbox.h"
+#include "stream/hints.h"
 #include "sync_search.h"
 
 #include <string.h>

@@ -7,8 +7,8 @@
  */
 #pragma once
 
-#include "receiver/schedule/budget.h"
 #include "rows.h"
+#include "stream/budget.h"
 
 /* A packet that failed waits for this many more. The rings have room for rows on trial too. */
 enum { PATIENCE = 48, RING = 128 };

@@ -4,7 +4,7 @@
 
 #include "link/link.h"
 #include "link/transport.h"
-#include "receiver/stream.h"
+#include "stream/stream.h"
 
 enum {
     ROW_STEPS = 8 * ROW_BYTES,

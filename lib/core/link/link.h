@@ -5,7 +5,7 @@
 #include "code/code.h"
 #include "inner/convolutional.h"
 #include "inner/line_code.h"
-#include "row.h"
+#include "spec.h"
 
 enum { MAX_CODES = 3, MAX_MARKER_BITS = 4 * MAX_MARKER_DIGITS + 64 };
 

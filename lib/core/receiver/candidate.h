@@ -3,7 +3,7 @@
 #pragma once
 
 #include "link/link.h"
-#include "stream.h"
+#include "stream/stream.h"
 
 /*
  * Evidence for a candidate, in nats. Noise gives the first at about one place in 2,000, and the

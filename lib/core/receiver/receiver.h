@@ -9,10 +9,10 @@
 #pragma once
 
 #include "decode/workers.h"
-#include "deliver/hints.h"
 #include "deliver/outbox.h"
 #include "find/finder.h"
 #include "schedule/schedule.h"
+#include "stream/hints.h"
 
 typedef enum input_state { FLOWING, DRAINING, ENDED } input_state;
 

@@ -5,8 +5,8 @@
  * Evidence is in nats: noise reaches x at one place in e^x.
  */
 #include "decoder/words.h"
+#include "evidence/fit.h"
 #include "receiver/find/sync_words.h"
-#include "receiver/fit.h"
 
 #include <softrs/sync.h>
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "link/branch_interleaver.h"
-#include "receiver/stream.h"
+#include "stream/stream.h"
 
 typedef struct branch_deinterleaver branch_deinterleaver;
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "packets.h"
 
+#include "evidence/fit.h"
 #include "link/hdlc.h"
-#include "receiver/fit.h"
 
 /* The flags that are looked at on each side of a packet. */
 enum { MOST_FLAGS = 4, FLAG_WORK = 400 };

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sizes.h"
 
+#include "evidence/fit.h"
 #include "evidence/reliability.h"
 #include "link/payload.h"
-#include "receiver/fit.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sync_words.h"
 
+#include "evidence/fit.h"
 #include "evidence/reliability.h"
-#include "receiver/fit.h"
 
 #include <float.h>
 #include <stdlib.h>

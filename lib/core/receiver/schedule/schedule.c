@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "schedule.h"
 
-#include "receiver/fit.h"
+#include "evidence/fit.h"
 
 /* Nats by which another candidate on the same values must lead, to take a faint one's search. */
 static const float OUTSHINES = 2;

@@ -6,8 +6,8 @@
  */
 #pragma once
 
-#include "budget.h"
 #include "queue.h"
+#include "stream/budget.h"
 
 enum { REMEMBERED_FAILURES = 8 };
 

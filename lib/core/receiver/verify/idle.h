@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "signal_fit.h"
+#include "fits.h"
 
 typedef struct regularity {
     int on_air;  /* the body's period in bytes, or 0 */

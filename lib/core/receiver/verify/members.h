@@ -2,7 +2,7 @@
 /* The members of a decoded frame's symmetry group, as frames. */
 #pragma once
 
-#include "signal_fit.h"
+#include "fits.h"
 
 typedef struct member {
     int shift; /* its byte i is the decoded body's byte i + shift */

@@ -3,9 +3,9 @@
 
 #include "idle.h"
 #include "link/hdlc.h"
+#include "other_frames.h"
 #include "parity.h"
 #include "receiver/period.h"
-#include "symmetries.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "symmetries.h"
+#include "other_frames.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The interface of framing.h: the links ccsds and ax100, around a code that the caller made. */
-#include "receiver.h"
+#include "receiver/receiver.h"
 
 #include <softrs/framing.h>
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The table of links, and what users may change in its rows. */
-#include "row.h"
+#include "spec.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "signal_fit.h"
+#include "fits.h"
 
 #include "evidence/reliability.h"
 

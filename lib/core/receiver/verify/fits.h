@@ -2,9 +2,9 @@
 /* How well the bytes of a frame, as sent, explain the signal at some placement. See fit.h. */
 #pragma once
 
+#include "evidence/fit.h"
 #include "receiver/decode/reader.h"
 #include "receiver/find/sizes.h"
-#include "receiver/fit.h"
 
 /* The winner of any comparison needs this lead. */
 static const float MARGIN = 3;
