@@ -2,7 +2,11 @@
 /* Making, configuring and releasing a decoder. */
 #include "decoder.h"
 
+#include <math.h>
 #include <string.h>
+
+/* A receiver tries thousands of false sync words in an hour, so its default guard is stricter. */
+static const double RECEIVERS_FALSE_ACCEPT = 1e-9, LEAST_FALSE_ACCEPT = 1e-300;
 
 static void describe(softrs_decoder *d)
 {
@@ -33,6 +37,15 @@ static softrs_status make_plan(const algorithm *a, const softrs_code *code,
     return a->plan ? a->plan(code, options, plan, error) : SOFTRS_OK;
 }
 
+static void set_guard(softrs_decoder *d)
+{
+    guard *const g = &d->judge.guard;
+    const bool strict = d->branches && d->asked.max_false_accept == 0 && d->code->r >= AMPLE_PARITY;
+    guard_configure(g, d->code, strict ? RECEIVERS_FALSE_ACCEPT : d->asked.max_false_accept);
+    if (d->branches > 1 && g->max_false_accept < 1)
+        guard_configure(g, d->code, fmax(g->max_false_accept / d->branches, LEAST_FALSE_ACCEPT));
+}
+
 /* Options that suit the full code but not its present length give way to that length's defaults. */
 static void plan_for_length(softrs_decoder *d)
 {
@@ -41,7 +54,7 @@ static void plan_for_length(softrs_decoder *d)
         make_plan(d->algorithm, d->code, &d->asked, &d->parameters, &d->own.plan, NULL))
         d->algorithm->plan(d->code, &defaults, &d->own.plan, NULL);
     if (d->algorithm->traits & TAKES_GUARD)
-        guard_configure(&d->judge.guard, d->code, d->asked.max_false_accept);
+        set_guard(d);
     else
         d->judge.guard.max_false_accept = 1;
     describe(d);
@@ -80,6 +93,12 @@ softrs_status softrs_decoder_configure(softrs_decoder *d, const softrs_decoder_o
     softrs_decoder_options o;
     const softrs_status status = read_options(&o, sizeof o, options, error);
     return status ? status : configure(d, o, &(softrs_parameters){.tau = o.tau, .L = o.L}, error);
+}
+
+void decoder_serve_receiver(softrs_decoder *d, int branches)
+{
+    d->branches = max_int(branches, 1);
+    plan_for_length(d);
 }
 
 softrs_status softrs_decoder_set_parameters(softrs_decoder *d, const softrs_parameters *parameters,

@@ -25,6 +25,12 @@ softrs_result decode_burst_word(softrs_decoder *d, uint8_t *frame, int word, wor
 
 bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word);
 
+/* Parity bytes with which a strict guard costs nothing, and a wrong codeword is rare. */
+enum { AMPLE_PARITY = 16 };
+
+/* From now on its default guard is a receiver's, and any guard is shared among the branches. */
+void decoder_serve_receiver(softrs_decoder *d, int branches);
+
 /* Searches by this decoder, and those through an inner code, end early on the signal. */
 void decoder_heed(softrs_decoder *d, stop_signal stop);
 bool decoder_must_stop(const softrs_decoder *d);

@@ -2,7 +2,6 @@
 #include "packet_receiver.h"
 
 #include "packets.h"
-#include "receiver/decode/workers.h"
 #include "receiver/deliver/outbox.h"
 #include "stream/hints.h"
 #include "sync_search.h"
@@ -67,11 +66,11 @@ softrs_status packet_receiver_create(const softrs_link *link, const softrs_recei
     }
     packets *const p = &rx->packets;
     softrs_status status = softrs_decoder_create(link->codes[0], o->decoder, &p->decoder, error);
-    if (status || (status = softrs_decoder_set_length(p->decoder, ROW_BYTES, error)) ||
-        (status = packet_receiver_configure(rx, o->decoder, error))) {
+    if (status || (status = softrs_decoder_set_length(p->decoder, ROW_BYTES, error))) {
         packet_receiver_destroy(rx);
         return status;
     }
+    decoder_serve_receiver(p->decoder, 1);
     rx->link = link;
     rx->values.run = p->run = &link->codes[0]->run;
     p->budget = (budget){.link = link, .max_load = o->max_load};
@@ -93,7 +92,7 @@ void packet_receiver_destroy(packet_receiver *rx)
 softrs_status packet_receiver_configure(packet_receiver *rx, const softrs_decoder_options *options,
                                         softrs_error *error)
 {
-    return configure_for_receiver(rx->packets.decoder, options, 1, error);
+    return softrs_decoder_configure(rx->packets.decoder, options, error);
 }
 
 const char *packet_receiver_hint(packet_receiver *rx)

@@ -9,7 +9,7 @@
 /*
  * With this much parity, hard decoding of a second path accepts less noise than any guard allows.
  */
-enum { AMPLE_PARITY = 32 };
+enum { SAFE_PARITY = 32 };
 
 struct pair_decoder {
     const softrs_link *link;
@@ -22,7 +22,7 @@ struct pair_decoder {
 
 bool suits_pair_decoder(const softrs_link *link)
 {
-    return has_convolved_frames(link) && link->row.parity >= AMPLE_PARITY;
+    return has_convolved_frames(link) && link->row.parity >= SAFE_PARITY;
 }
 
 static bool prepare_turbo(pair_decoder *d, int count)

@@ -23,22 +23,24 @@ static bool allocate_buffers(reader *r)
            r->quantised && r->pairs && r->decisions && r->body && r->spare[0] && r->spare[1];
 }
 
-softrs_status reader_init(reader *r, const softrs_link *link, const softrs_decoder_options *options,
-                          bool paired, softrs_error *error)
+softrs_status reader_init(reader *r, const softrs_link *link, const softrs_receiver_options *o,
+                          softrs_error *error)
 {
     *r = (reader){.link = link};
     bool allocated = allocate_buffers(r);
-    if (allocated && paired && suits_pair_decoder(link))
+    if (allocated && o->paired && suits_pair_decoder(link))
         allocated = (r->pair_decoder = pair_decoder_create(link));
     for (int i = 0; allocated && i < link->code_count; i++) {
         const softrs_status status =
-            softrs_decoder_create(link->codes[i], options, &r->decoders[i], error);
+            softrs_decoder_create(link->codes[i], o->decoder, &r->decoders[i], error);
         if (status)
             return status;
+        decoder_serve_receiver(r->decoders[i], o->branches);
+        decoder_heed(r->decoders[i], (stop_signal){o->interrupted, o->pool});
         size_t bytes = 0;
         const bool convolved = has_convolved_frames(link);
         if (decoder_searches_bits(r->decoders[i]) &&
-            (convolved || paired || link->line.taps != NO_TAPS))
+            (convolved || o->paired || link->line.taps != NO_TAPS))
             allocated = (r->searches[i] = inner_search_create(link->codes[i], convolved, &bytes));
     }
     return allocated ? SOFTRS_OK

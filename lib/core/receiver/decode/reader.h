@@ -18,8 +18,8 @@ typedef struct reader {
 } reader;
 
 /* It must be released, even if this fails. */
-softrs_status reader_init(reader *r, const softrs_link *link, const softrs_decoder_options *options,
-                          bool paired, softrs_error *error);
+softrs_status reader_init(reader *r, const softrs_link *link, const softrs_receiver_options *o,
+                          softrs_error *error);
 void reader_release(reader *r);
 
 /* The decoder for a shape, set to its length. */

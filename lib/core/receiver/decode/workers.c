@@ -5,52 +5,22 @@
 #include "sliced.h"
 #include "slips.h"
 
-#include <math.h>
-
 /* Searches differ a hundredfold in length, so a thread needs this many to keep busy. */
 enum { TASKS_A_THREAD = 16, MAX_TASKS = 256 };
 
 /* Noise gives a sync word this good too rarely to waste much. */
 static const float WORTH_FORESEEING = 11;
 
-/*
- * A receiver tries thousands of false sync words in an hour, so its default guard is stricter than
- * a decoder's. That costs nothing with 16 parity bytes or more.
- */
-static const double FALSE_ACCEPT = 1e-9;
-enum { AMPLE_PARITY = 16 };
-
-static const double LEAST_FALSE_ACCEPT = 1e-300;
-
-softrs_status configure_for_receiver(softrs_decoder *decoder, const softrs_decoder_options *options,
-                                     int branches, softrs_error *error)
-{
-    softrs_decoder_options o;
-    softrs_status status = read_options(&o, sizeof o, options, error);
-    const bool guarded = decoder_guard(decoder) > 0;
-    if (guarded && o.max_false_accept == 0 && decoder_code(decoder)->r >= AMPLE_PARITY)
-        o.max_false_accept = FALSE_ACCEPT;
-    if (status || (status = softrs_decoder_configure(decoder, &o, error)) || branches == 1)
-        return status;
-    const double shared = decoder_guard(decoder);
-    if (shared > 0 && shared < 1)
-        o.max_false_accept = fmax(shared / branches, LEAST_FALSE_ACCEPT);
-    return softrs_decoder_configure(decoder, &o, error);
-}
-
 /* Options that suit one code of a link but not another leave that one as it was. */
 softrs_status workers_configure(workers *w, const softrs_decoder_options *options,
                                 softrs_error *error)
 {
-    const softrs_status status =
-        configure_for_receiver(w->readers->decoders[0], options, w->branches, error);
+    const softrs_status status = softrs_decoder_configure(w->readers->decoders[0], options, error);
     if (status)
         return status;
     for (reader *r = w->readers; r < w->readers + w->threads; r++)
-        for (int i = 0; i < r->link->code_count; i++) {
-            configure_for_receiver(r->decoders[i], options, w->branches, NULL);
-            decoder_heed(r->decoders[i], w->stop);
-        }
+        for (int i = 0; i < r->link->code_count; i++)
+            softrs_decoder_configure(r->decoders[i], options, NULL);
     w->count = 0;
     w->foreseen_to = INT64_MIN;
     return SOFTRS_OK;
@@ -76,13 +46,14 @@ softrs_status workers_init(workers *w, const softrs_link *link, const history *v
     w->run = o->run;
     w->stop = (stop_signal){o->interrupted, o->pool};
     w->history = values;
+    w->foreseen_to = INT64_MIN;
     if (!(w->readers = allocate_zeros((size_t)w->threads, sizeof *w->readers)) ||
         !allocate_tasks(w, link))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %d threads", w->threads);
     softrs_status status = SOFTRS_OK;
     for (int i = 0; !status && i < w->threads; i++)
-        status = reader_init(&w->readers[i], link, o->decoder, o->paired, error);
-    return status ? status : workers_configure(w, o->decoder, error);
+        status = reader_init(&w->readers[i], link, o, error);
+    return status;
 }
 
 void workers_release(workers *w)

@@ -45,7 +45,3 @@ softrs_status workers_configure(workers *w, const softrs_decoder_options *option
 
 /* The attempt is the caller's until the next call. It is NULL if the search was stopped. */
 attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given);
-
-/* Configures a decoder with the stricter default guard of a receiver, shared among its branches. */
-softrs_status configure_for_receiver(softrs_decoder *decoder, const softrs_decoder_options *options,
-                                     int branches, softrs_error *error);
