@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "link.h"
 
-#include "length_word.h"
+#include "header.h"
 #include "payload.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "payload.h"
 
 #include "hdlc.h"
-#include "length_word.h"
+#include "header.h"
 
 #include <string.h>
 

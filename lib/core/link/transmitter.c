@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Walks a link's row from the payload outwards. */
 #include "branch_interleaver.h"
-#include "length_word.h"
+#include "header.h"
 #include "payload.h"
 #include "transport.h"
 

@@ -2,7 +2,7 @@
 /* What a link's sync words look like in the soft values, and how well a place matches one. */
 #pragma once
 
-#include "link/length_word.h"
+#include "link/header.h"
 #include "receiver/candidate.h"
 
 enum { MAX_SYNC_VALUES = 2 * MAX_MARKER_BITS };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "length_word.h"
+#include "header.h"
 
 enum { CONVOLVED_FLAG = 0x100, RANDOMISED_FLAG = 0x200, REED_SOLOMON_FLAG = 0x400 };
 
