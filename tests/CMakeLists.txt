@@ -50,7 +50,7 @@ if(SOFTRS_TESTS AND (TARGET gnuradio-softrs OR SOFTRS_SANITIZE STREQUAL "thread"
 endif()
 
 if(SOFTRS_TESTS AND TARGET gnuradio-softrs)
-  execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import matplotlib, pytest, scipy, soundfile, tqdm"
+  execute_process(COMMAND ${PYTHON_EXECUTABLE} -c "import matplotlib, pytest, scipy, soundfile, tqdm, yaml"
     RESULT_VARIABLE lacks_modules ERROR_QUIET)
   set(environment SOFTRS_BUILD_DIR=${PROJECT_BINARY_DIR} PYTHONPATH=${PROJECT_BINARY_DIR}/python
     GRC_BLOCKS_PATH=${PROJECT_BINARY_DIR}/grc/blocks PYTHONDONTWRITEBYTECODE=1)
@@ -61,7 +61,7 @@ if(SOFTRS_TESTS AND TARGET gnuradio-softrs)
       DISABLED $<OR:$<BOOL:${lacks_modules}>,$<NOT:$<BOOL:${LIBFEC}>>>)
   endforeach()
   if(lacks_modules OR NOT LIBFEC)
-    message(STATUS "ctest leaves out the Python tests; they need libfec, pytest, SciPy, Matplotlib, soundfile and tqdm")
+    message(STATUS "ctest leaves out the Python tests; they need libfec, pytest, SciPy, Matplotlib, soundfile, tqdm and PyYAML")
   endif()
 endif()
 

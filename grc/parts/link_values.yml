@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-link, frame_size=frame_size, interleave=interleave, parity=parity, basis=basis, randomize=randomize, marker=marker, precoding=precoding, convolutional=convolutional, puncturing=puncturing, modulation=modulation
+link, file=link_file, more=more_settings@KEY_VALUES@

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * CCSDS and AX100 frames around any code of bytes: a marker, for AX100 a length word, then
- * randomised codewords, most significant bit first. link.h has these links and many more.
+ * randomised codewords, most significant bit first. Each is a link, and link.h does more with one.
  */
 #ifndef SOFTRS_FRAMING_H
 #define SOFTRS_FRAMING_H
@@ -20,6 +20,10 @@ typedef enum softrs_framing {
     SOFTRS_AX100        /* marker 0x930B51DE, a Golay word with n, and one shortened codeword */
 } softrs_framing;
 
+/* The link of a framing. The code must have m = 8. */
+SOFTRS_API softrs_status softrs_framing_link(const softrs_code *code, softrs_framing framing,
+                                             softrs_link **link, softrs_error *error);
+
 /* Encodes and frames a message. `bytes` has room for SOFTRS_MAX_HEADER and a whole frame. */
 SOFTRS_API softrs_status softrs_enframe(const softrs_code *code, softrs_framing framing,
                                         const uint8_t *message, size_t length, uint8_t *bytes,
@@ -35,7 +39,7 @@ typedef struct softrs_deframed {
     bool inverted;
 } softrs_deframed;
 
-/* The code must have m = 8, and outlive the deframer. */
+/* The code must have m = 8. */
 SOFTRS_API softrs_status softrs_deframer_create(const softrs_code *code, softrs_framing framing,
                                                 const softrs_decoder_options *options,
                                                 softrs_deframer **deframer, softrs_error *error);

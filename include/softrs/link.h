@@ -16,7 +16,13 @@ extern "C" {
 
 typedef struct softrs_link softrs_link;
 
-/* Zero or NULL keeps what the named link has. A link refuses a change that it cannot carry. */
+/* A key and its value, as in a link file. Those within a group have a dot: code.n, sizes.0.tag. */
+typedef struct softrs_setting {
+    const char *key;
+    const char *value; /* NULL leaves the key out */
+} softrs_setting;
+
+/* The commonest changes to a built-in link. Zero or NULL keeps what it has. */
 typedef struct softrs_link_options {
     size_t size;
     const char *name;          /* from softrs_link_name() */
@@ -50,7 +56,25 @@ typedef struct softrs_link_info {
      * its error bit set. The receiver finds the puncturing for itself, and uses one thread.
      */
     bool transport_stream;
+
+    int most_words; /* codewords in a frame */
+
+    /* With "base" set to "none" these make the link again. Equal links have equal settings. */
+    const softrs_setting *settings;
+    size_t setting_count;
 } softrs_link_info;
+
+/* A key that a link's settings can have. It may grow at the end. */
+typedef struct softrs_link_key {
+    const char *name;
+    const char *kind;         /* text, choice, flag, number, list, digits or group */
+    const char *choices;      /* with commas between them; or NULL */
+    const char *label, *help; /* NULL within a group */
+    bool common;              /* most users need no other keys */
+} softrs_link_key;
+
+/* NULL past the last. */
+SOFTRS_API const softrs_link_key *softrs_link_key_at(size_t index);
 
 /* The links' names and one-line descriptions; NULL past the last. */
 SOFTRS_API const char *softrs_link_name(size_t index);
@@ -58,6 +82,13 @@ SOFTRS_API const char *softrs_link_description(size_t index);
 
 SOFTRS_API softrs_status softrs_link_create(const softrs_link_options *options, softrs_link **link,
                                             softrs_error *error);
+
+/*
+ * Any link. It starts from the built-in one that "base" names, or without that key from the one
+ * that "name" names, if there is one. The order of the settings does not matter.
+ */
+SOFTRS_API softrs_status softrs_link_from_settings(const softrs_setting *settings, size_t count,
+                                                   softrs_link **link, softrs_error *error);
 SOFTRS_API void softrs_link_destroy(softrs_link *link);
 
 /* It lives as long as the link. */

@@ -9,8 +9,8 @@ namespace gr::softrs
 class deframer_impl : public deframer
 {
 public:
-    deframer_impl(std::unique_ptr<frame_finder> finder, decoder_options options,
-                  uint64_t backlog = 1, bool coded = false)
+    deframer_impl(std::unique_ptr<frame_finder> finder, decoder_options options, uint64_t backlog,
+                  bool coded)
         : gr::sync_block("softrs_deframer", io_signature::make(1, 1, sizeof(float)),
                          io_signature::make(0, 0, 0)),
           d_stream({*this, d_logger,
@@ -56,8 +56,7 @@ deframer::sptr deframer::make(const radio_link &link, const decoder_options &opt
 deframer::sptr deframer::make(const code &rs, softrs_framing framing,
                               const decoder_options &options)
 {
-    return gnuradio::make_block_sptr<deframer_impl>(frame_finder::make(rs, framing, options),
-                                                    options);
+    return make(radio_link(rs, framing), options, 1, 0);
 }
 
 } // namespace gr::softrs

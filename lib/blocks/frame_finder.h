@@ -3,17 +3,15 @@
 
 #include "interruption.h"
 #include <functional>
-#include <gnuradio/softrs/code.h>
 #include <gnuradio/softrs/decoder_options.h>
 #include <gnuradio/softrs/radio_link.h>
 #include <gnuradio/softrs/sample_format.h>
 #include <softrs/demod.h>
-#include <softrs/framing.h>
 
 namespace gr::softrs
 {
 
-/*! Owns and feeds a link's receiver of soft values or samples, or the deframer of a framing. */
+/*! Owns and feeds a link's receiver of soft values or samples. */
 class frame_finder
 {
 public:
@@ -21,8 +19,6 @@ public:
 
     static std::unique_ptr<frame_finder>
     make(const radio_link &link, const decoder_options &options, int threads, double max_load);
-    static std::unique_ptr<frame_finder> make(const code &rs, softrs_framing framing,
-                                              const decoder_options &options);
 
     /*! `soft_values` may be empty. */
     using soft_listener = std::function<void(const float *soft, size_t count)>;
@@ -47,10 +43,7 @@ public:
     virtual void configure(const decoder_options &options) = 0;
 
     /*! The next piece of advice, or null. */
-    virtual const char *hint() { return nullptr; }
-
-    /*! Whether the stream so far ends inside a frame. A link's receiver says so in a hint. */
-    virtual bool in_frame() const { return false; }
+    virtual const char *hint() = 0;
 
     /*! Floats in each of the values that feed() counts. */
     virtual size_t width() const { return 1; }

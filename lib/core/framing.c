@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The interface of framing.h: the links ccsds and ax100, around a code that the caller made. */
+#include "link/header.h"
 #include "receiver/receiver.h"
 
 #include <softrs/framing.h>
@@ -12,8 +13,8 @@ struct softrs_deframer {
     softrs_reason reason;
 };
 
-static softrs_status row_for(const softrs_code *code, softrs_framing framing, link_row *row,
-                             softrs_error *error)
+static softrs_status spec_for(const softrs_code *code, softrs_framing framing, link_spec *s,
+                              softrs_error *error)
 {
     if (framing != SOFTRS_CCSDS && framing != SOFTRS_CCSDS_PLAIN && framing != SOFTRS_AX100)
         return REFUSE(error, SOFTRS_INVALID, "framing = %d is no softrs_framing", (int)framing);
@@ -27,14 +28,24 @@ static softrs_status row_for(const softrs_code *code, softrs_framing framing, li
             error, SOFTRS_INVALID,
             "an AX100 frame is one word of at most 255 symbols, not interleave = %d of n = %d",
             code->interleave, code->n);
-    const softrs_link_options options = {.name = framing == SOFTRS_AX100 ? "ax100" : "ccsds",
-                                         .randomize =
-                                             framing == SOFTRS_CCSDS_PLAIN ? "none" : NULL};
-    const softrs_status status = row_from_options(&options, row, error);
-    row->parity = code->r;
-    row->interleave = code->interleave;
-    row->sizes[0].message = code->k * code->interleave;
-    return status;
+    *s = *built_in_link(framing == SOFTRS_AX100 ? "ax100" : "ccsds");
+    s->randomiser = framing == SOFTRS_CCSDS_PLAIN ? (randomiser){0} : s->randomiser;
+    s->code = code->options;
+    s->points[0] = s->multipliers[0] = s->code.points ? code->n : 0;
+    for (int j = 0; j < s->points[0]; j++) {
+        s->points[1 + j] = s->code.points[j];
+        s->multipliers[1 + j] = s->code.multipliers[j];
+    }
+    return SOFTRS_OK;
+}
+
+softrs_status softrs_framing_link(const softrs_code *code, softrs_framing framing,
+                                  softrs_link **link, softrs_error *error)
+{
+    *link = NULL;
+    link_spec s;
+    softrs_status status = spec_for(code, framing, &s, error);
+    return status || (status = complete_spec(&s, error)) ? status : link_from_spec(&s, link, error);
 }
 
 static uint8_t *put_bytes(uint8_t *to, unsigned long value, int bits)
@@ -44,26 +55,26 @@ static uint8_t *put_bytes(uint8_t *to, unsigned long value, int bits)
     return to;
 }
 
-/* A transmitter would have to be allocated for each call, and gives bits where this gives bytes. */
+/* A link and a transmitter would have to be made for each call, and would give bits. */
 softrs_status softrs_enframe(const softrs_code *code, softrs_framing framing,
                              const uint8_t *message, size_t length, uint8_t *bytes, size_t *count,
                              softrs_error *error)
 {
     *count = 0;
-    link_row row;
-    softrs_status status = row_for(code, framing, &row, error);
+    link_spec s;
+    softrs_status status = spec_for(code, framing, &s, error);
     if (status)
         return status;
     const size_t size = length + (size_t)code->interleave * (size_t)code->r;
-    if (!row.length_word && length != (size_t)row.sizes[0].message)
+    if (!s.length_field && length != (size_t)code->interleave * (size_t)code->k)
         return REFUSE(error, SOFTRS_INVALID,
                       "a message of %zu bytes, but these CCSDS frames hold exactly %d", length,
-                      row.sizes[0].message);
-    uint8_t *body = put_bytes(bytes, strtoul(row.marker, NULL, 16), 32);
-    body = put_bytes(body, golay_encode(size & 0xff), length_word_bits(row.length_word));
+                      code->interleave * code->k);
+    uint8_t *body = put_bytes(bytes, strtoul(s.marker, NULL, 16), 32);
+    body = put_bytes(body, golay_encode(size & 0xff), s.length_field ? GOLAY_BITS : 0);
     if ((status = softrs_encode(code, message, length, body, error)))
         return status;
-    randomise(row.randomiser, body, size);
+    randomise(&s.randomiser, body, size);
     *count = (size_t)(body - bytes) + size;
     return SOFTRS_OK;
 }
@@ -73,16 +84,12 @@ softrs_status softrs_deframer_create(const softrs_code *code, softrs_framing fra
                                      softrs_deframer **deframer, softrs_error *error)
 {
     *deframer = NULL;
-    link_row row;
-    softrs_status status = row_for(code, framing, &row, error);
-    if (status)
-        return status;
     softrs_deframer *const d = allocate_zeros(1, sizeof *d);
     if (!d)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a deframer of %zu bytes", sizeof *d);
     const softrs_receiver_options own = {.size = sizeof own, .decoder = options};
-    if ((status = link_from_row(&row, code, &d->link, error)) ||
-        (status = frame_receiver_create(d->link, &own, &d->receiver, error)))
+    softrs_status status = softrs_framing_link(code, framing, &d->link, error);
+    if (status || (status = frame_receiver_create(d->link, &own, &d->receiver, error)))
         softrs_deframer_destroy(d);
     else
         *deframer = d;

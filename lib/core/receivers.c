@@ -16,10 +16,10 @@ static softrs_status check_options(const softrs_link *link, const softrs_receive
     if (!(o->max_load >= 0 && o->max_load <= 1e6))
         return REFUSE(error, SOFTRS_INVALID,
                       "max_load = %g must be from 0, which is no bound, to 1e6", o->max_load);
-    if (o->paired && link->row.transport_stream)
+    if (o->paired && link->info.transport_stream)
         return REFUSE(error, SOFTRS_INVALID, "the link %s takes no paired values; use psk",
-                      link->row.name);
-    if (o->paired && link->row.modulation != BPSK)
+                      link->info.options.name);
+    if (o->paired && link->layout.modulation != BPSK)
         return REFUSE(error, SOFTRS_INVALID, "paired is for binary signals, but the link has %s",
                       link->info.options.modulation);
     if (o->threads < 0 || o->threads > MAX_THREADS)
@@ -43,8 +43,8 @@ softrs_status softrs_receiver_create(const softrs_link *link,
     softrs_receiver *const rx = allocate_zeros(1, sizeof *rx);
     if (!rx)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
-    status = link->row.transport_stream ? packet_receiver_create(link, &o, &rx->packets, error)
-                                        : frame_receiver_create(link, &o, &rx->frames, error);
+    status = link->info.transport_stream ? packet_receiver_create(link, &o, &rx->packets, error)
+                                         : frame_receiver_create(link, &o, &rx->frames, error);
     if (status)
         release(rx);
     else

@@ -55,3 +55,21 @@ void release(void *memory)
     free(memory);
 #endif
 }
+
+static const char *next_letter(const char *text)
+{
+    return text + strspn(text, " -_/.");
+}
+
+static int lower_case(char c)
+{
+    return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
+}
+
+bool same_name(const char *a, const char *b)
+{
+    for (; lower_case(*(a = next_letter(a))) == lower_case(*(b = next_letter(b))); a++, b++)
+        if (!*a)
+            return true;
+    return false;
+}

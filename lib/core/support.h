@@ -26,6 +26,15 @@ static inline int round_to_block(int length)
     return (length + BLOCK - 1) & -BLOCK;
 }
 
+/* The lowest `bits` of a number, from 1 to 32 of them, in the opposite order. */
+static inline uint32_t mirrored(uint32_t x, int bits)
+{
+    x = (x & 0x55555555) << 1 | (x >> 1 & 0x55555555);
+    x = (x & 0x33333333) << 2 | (x >> 2 & 0x33333333);
+    x = (x & 0x0f0f0f0f) << 4 | (x >> 4 & 0x0f0f0f0f);
+    return __builtin_bswap32(x) >> (32 - bits);
+}
+
 /* One step of xorshift64*; the state must not be zero. */
 static inline uint64_t next_random(uint64_t *state)
 {
@@ -45,6 +54,9 @@ void write_error(softrs_error *error, const char *format, ...);
 
 /* Writes the message and gives the status, for `return REFUSE(...)`. */
 #define REFUSE(error, status, ...) (write_error(error, __VA_ARGS__), status)
+
+/* Whether two names have the same letters and digits, in any case and with any punctuation. */
+bool same_name(const char *a, const char *b);
 
 /* Copies a caller's struct that starts with its size, zeroing the fields that it lacks. */
 softrs_status read_options(void *own, size_t own_size, const void *given, softrs_error *error);

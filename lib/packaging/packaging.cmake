@@ -42,7 +42,7 @@ if(Gnuradio_FOUND)
   math(EXPR next_minor "${PYTHON_VERSION_MINOR} + 1")
   string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= 3.10)"
     "python3 (>= 3.${PYTHON_VERSION_MINOR})" "python3 (<< 3.${next_minor})"
-    python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-tqdm)
+    python3-matplotlib python3-numpy python3-scipy python3-soundfile python3-tqdm python3-yaml)
   set(CPACK_DEBIAN_PACKAGE_SUGGESTS "python3-mpi4py, openmpi-bin")
   list(APPEND CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${here}/prerm)
 else()

@@ -14,46 +14,30 @@ namespace
 
 using namespace py::literals;
 
-const char *or_null(const maybe_text &text)
-{
-    return text ? text->c_str() : nullptr;
-}
-
-radio_link make_link(const std::string &name, int frame_size, int interleave, int parity, int baud,
-                     const maybe_text &basis, const maybe_text &randomize, const maybe_text &marker,
-                     const maybe_text &precoding, const maybe_text &convolutional,
-                     const maybe_text &puncturing, const maybe_text &modulation)
-{
-    softrs_link_options options{};
-    options.size = sizeof options;
-    options.name = name.c_str();
-    options.frame_size = frame_size;
-    options.interleave = interleave;
-    options.parity = parity;
-    options.baud = baud;
-    options.basis = or_null(basis);
-    options.randomize = or_null(randomize);
-    options.marker = or_null(marker);
-    options.precoding = or_null(precoding);
-    options.convolutional = or_null(convolutional);
-    options.puncturing = or_null(puncturing);
-    options.modulation = or_null(modulation);
-    return radio_link(options);
-}
-
 py::dict describe_link(const radio_link &link)
 {
     const softrs_link_info &info = link.info();
     const softrs_link_options &o = info.options;
-    return py::dict("name"_a = o.name, "frame_size"_a = o.frame_size, "interleave"_a = o.interleave,
-                    "parity"_a = o.parity, "baud"_a = o.baud, "basis"_a = o.basis,
-                    "randomize"_a = o.randomize, "marker"_a = o.marker, "precoding"_a = o.precoding,
-                    "convolutional"_a = o.convolutional, "puncturing"_a = o.puncturing,
-                    "modulation"_a = o.modulation, "min_payload"_a = info.min_payload,
-                    "max_payload"_a = info.max_payload,
-                    "values_per_second"_a = info.values_per_second, "waveform"_a = info.waveform,
-                    "tones"_a = py::make_tuple(info.tones[0], info.tones[1]),
-                    "index"_a = info.indices[0], "transport"_a = info.transport_stream);
+    py::dict settings;
+    for (size_t i = 0; i < info.setting_count; i++)
+        settings[info.settings[i].key] = info.settings[i].value;
+    return py::dict(
+        "name"_a = o.name, "frame_size"_a = o.frame_size, "interleave"_a = o.interleave,
+        "parity"_a = o.parity, "baud"_a = o.baud, "basis"_a = o.basis, "randomize"_a = o.randomize,
+        "marker"_a = o.marker, "precoding"_a = o.precoding, "convolutional"_a = o.convolutional,
+        "puncturing"_a = o.puncturing, "modulation"_a = o.modulation,
+        "min_payload"_a = info.min_payload, "max_payload"_a = info.max_payload,
+        "values_per_second"_a = info.values_per_second, "waveform"_a = info.waveform,
+        "_tones"_a = py::make_tuple(info.tones[0], info.tones[1]), "_index"_a = info.indices[0],
+        "_is_transport"_a = info.transport_stream, "_texts"_a = settings);
+}
+
+py::list link_keys()
+{
+    py::list keys;
+    while (const softrs_link_key *key = softrs_link_key_at(keys.size()))
+        keys.append(py::make_tuple(key->name, key->kind, key->choices, key->help, key->common));
+    return keys;
 }
 
 py::array_t<uint8_t> to_array(const link_transmitter::bits &bits)
@@ -64,15 +48,6 @@ py::array_t<uint8_t> to_array(const link_transmitter::bits &bits)
 const uint8_t *bytes_in(const std::string &text)
 {
     return reinterpret_cast<const uint8_t *>(text.data());
-}
-
-py::bytes enframe(const code &rs, softrs_framing framing, const std::string &message)
-{
-    std::vector<uint8_t> bytes(size_t(rs.frame_symbols()) + SOFTRS_MAX_HEADER);
-    size_t count = 0;
-    checked(softrs_enframe, rs.get(), framing, bytes_in(message), message.size(), bytes.data(),
-            &count);
-    return {reinterpret_cast<const char *>(bytes.data()), count};
 }
 
 /* Frames are found without the GIL, and wait here until take(), so that Ctrl-C loses none. */
@@ -211,7 +186,8 @@ py::array_t<float> demodulate(const radio_link &link, const sample_format &forma
 
 void bind_link(py::module_ &module)
 {
-    py::class_<radio_link>(module, "Link").def(py::init(&make_link));
+    py::class_<radio_link>(module, "Link").def(py::init(&radio_link::from_settings));
+    module.def("link_keys", &link_keys);
     module.def("describe_link", &describe_link);
     module.def("link_rate", [](const radio_link &link, size_t length) {
         return softrs_link_rate(link.get(), length);
@@ -229,7 +205,6 @@ void bind_link(py::module_ &module)
 
 void bind_sending(py::module_ &module)
 {
-    module.def("enframe", &enframe);
     py::class_<link_transmitter>(module, "Transmitter")
         .def(py::init<radio_link>())
         .def("send",
@@ -245,14 +220,7 @@ void bind_receiving(py::module_ &module)
     py::class_<sample_format>(module, "SampleFormat")
         .def(py::init<double, std::string, double, std::string, std::array<double, 2>>());
     module.def("demodulate", &demodulate);
-    py::class_<frame_collector> finder(module, "FrameFinder");
-    def_decoder_init<softrs_framing>(
-        finder,
-        [](const code &rs, const decoder_options &options, softrs_framing framing) {
-            return std::make_unique<frame_collector>(frame_finder::make(rs, framing, options));
-        },
-        py::arg("framing") = SOFTRS_CCSDS);
-    finder
+    py::class_<frame_collector>(module, "FrameFinder")
         .def(py::init([](const radio_link &link, const decoder_options &options, int threads,
                          double max_load) {
             return std::make_unique<frame_collector>(
@@ -269,8 +237,7 @@ void bind_receiving(py::module_ &module)
         .def("finish", &frame_collector::finish)
         .def("interrupt", &frame_collector::interrupt)
         .def("take", &frame_collector::take)
-        .def("hint", [](frame_collector &self) { return self.finder().hint(); })
-        .def("in_frame", [](frame_collector &self) { return self.finder().in_frame(); });
+        .def("hint", [](frame_collector &self) { return self.finder().hint(); });
 }
 
 } // namespace

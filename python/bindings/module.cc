@@ -109,10 +109,6 @@ void bind_facts(py::module_ &module)
             std::_Exit(EXIT_FAILURE);
         });
     });
-    py::enum_<softrs_framing>(module, "Framing")
-        .value("CCSDS", SOFTRS_CCSDS)
-        .value("CCSDS_PLAIN", SOFTRS_CCSDS_PLAIN)
-        .value("AX100", SOFTRS_AX100);
 }
 
 } // namespace

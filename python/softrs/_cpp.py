@@ -12,10 +12,9 @@ from ._constellation import points_and_map
 from ._decoder import OPTIONS, PARAMETERS, options_of
 from ._editor import (block_of, code_text, constellation_text, declare_as, is_in_hier_block,
                       value_of, variables_of)
-from ._link import LINK_OPTIONS
+from ._link_settings import KEYS, plain, texts_of
 
 __all__ = ["declare_as"]
-_LINK_NUMBERS = ("frame_size", "interleave", "parity", "baud")
 
 
 def literal(value: Any) -> str:
@@ -98,26 +97,31 @@ def constellation(given: Any) -> str:
         f"std::vector<int>{literal(symbol_map)})"
 
 
-def _link_option(argument: Any) -> Any:
-    chosen = argument()
-    return {True: "short", False: "none"}[chosen] if isinstance(chosen, bool) else chosen
+def _link_fields(given: Any) -> dict[str, Any]:
+    names = {**{key: key for key, known in KEYS.items() if known.common}, "code": "link_code",
+             "more": "more_settings", "file": "link_file"}
+    fields = {key: given[name]() for key, name in names.items() if name in given.keys()}
+    return {key: "none" if value is False else value for key, value in fields.items()}
 
 
 def link(given: Any, name: str = "") -> str:
-    fields = {"name": literal(name or str(given["link"]))}
-    for option in set(LINK_OPTIONS).intersection(given.keys()) - {"waveform"}:
-        if option in _LINK_NUMBERS:
-            fields[option] = value(given[option])
-        elif (chosen := _link_option(given[option])) not in ("", "own"):
-            fields[option] = literal(chosen)
-    return _sized("softrs_link_options", dict(sorted(fields.items())), "gr::softrs::radio_link")
+    """A file's settings go into the program, and numbers follow the flowgraph's variables."""
+    name, fields = name or str(given["link"]), _link_fields(given)
+    base = grc.link(name, fields.pop("file", "")) if name == "file" else None
+    options = {"name": base.name if base else name, **(base.options if base else {}),
+               **grc.link_options(**{key: field for key, field in fields.items() if key != "file"})}
+    texts = {key: literal(text) for key, text in texts_of(plain(options))}
+    for key in fields.keys() & {key for key, known in KEYS.items() if known.kind == "number"}:
+        number = f"int({value(given[key])})"
+        texts[key] = f"{number} ? std::to_string({number}) : std::string({texts.get(key, '')})"
+    pairs = ", ".join(f"{{{literal(key)}, {text}}}" for key, text in sorted(texts.items()))
+    return f"gr::softrs::radio_link::from_settings({{{pairs}}})"
 
 
 def samples(given: Any) -> str:
-    waveform = grc.link(str(given["link"]), waveform=str(given["waveform"])).waveform
     return _struct("gr::softrs::sample_format", {
         "sample_rate": value(given["sample_rate"]), "input": literal(str(given["input"])),
-        "frequency": value(given["frequency"]), "waveform": literal(waveform)})
+        "frequency": value(given["frequency"])})
 
 
 def flowgraph(argument: Any) -> str:

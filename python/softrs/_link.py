@@ -4,55 +4,21 @@
 from __future__ import annotations
 
 import operator
+import os
+from pathlib import Path
 from typing import Any, Iterable
 
 import numpy as np
 
-from . import _softrs
+from . import _link_settings, _softrs
 from ._arrays import Bytes, Symbols, as_symbols, real_array
+from ._link_settings import KEYS, plain, texts_of
 
-_NUMBERS = ("frame_size", "interleave", "parity", "baud")
-_TEXTS = ("basis", "randomize", "marker", "precoding", "convolutional", "puncturing", "modulation")
-_LAYERS = ("randomize", "precoding", "convolutional", "puncturing")  # a link can be without these
-LINK_OPTIONS = (*_NUMBERS, *_TEXTS, "waveform")
-WAVEFORMS = ("fsk", "afsk", "psk", "dbpsk")
-
-
-def _number_for_core(name: str, value: Any) -> int:
-    """The core takes 0 for "keep the link's own"."""
-    if value is None:
-        return 0
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    try:
-        number = operator.index(value)
-    except TypeError:
-        raise TypeError(f"{name} = {value!r} must be a whole number") from None
-    if not 0 < number < 1 << 31:
-        raise ValueError(f"{name} = {number} is out of range; leave it out to keep the link's own")
-    return number
-
-
-def _text_for_core(name: str, value: Any) -> str | None:
-    if isinstance(value, str):
-        if "\0" in value:
-            raise ValueError(f"{name} = {value!r} holds a null character")
-        return value
-    if name in _LAYERS and value in (None, False):
-        return "none"
-    if name == "randomize" and value in (True,):
-        return "short"
-    if value is None:
-        return None
-    kind = "a string of hex digits, such as '1acffc1d'" if name == "marker" else "a string"
-    raise TypeError(f"{name} = {value!r} must be {kind}")
-
-
-def _checked_waveform(value: Any) -> str | None:
-    text = _text_for_core("waveform", value)
-    if text is not None and text.lower() not in WAVEFORMS:
-        raise ValueError(f"waveform = {text!r} is unknown; use {', '.join(WAVEFORMS)}")
-    return text and text.lower()
+# The options that are attributes too. None keeps the link's own, except of the layers.
+LINK_OPTIONS = ("frame_size", "interleave", "parity", "baud", "basis", "randomize", "marker",
+                "precoding", "convolutional", "puncturing", "modulation", "waveform")
+_LAYERS = ("randomize", "precoding", "convolutional", "puncturing")
+FILE_ENDINGS = (".yml", ".yaml")
 
 
 def _from_core(name: str, value: Any) -> Any:
@@ -62,10 +28,11 @@ def _from_core(name: str, value: Any) -> Any:
 
 
 class Link(_softrs.Link):
-    """An immutable link from links(), with any of its options changed.
+    """An immutable link: one from links() with any of its options changed, or one of your own.
 
-    An option that is left out keeps the link's own. None turns off randomize, precoding,
-    convolutional or puncturing. Each option is an attribute, and is None if the link lacks it.
+    The options are the keys of a link file. One that is left out keeps the link's own. None turns
+    off a layer, such as randomize, precoding, convolutional or crc. The commonest options are
+    attributes, and are None if the link lacks them.
     """
 
     name: str
@@ -78,7 +45,7 @@ class Link(_softrs.Link):
     parity: int | None
     baud: int | None
     basis: str | None
-    randomize: bool | str
+    randomize: bool | str | dict[str, Any]
     marker: str | None
     precoding: str | None
     convolutional: str | None
@@ -88,27 +55,49 @@ class Link(_softrs.Link):
     _tones: tuple[float, float]  # of AFSK, for 0 and for 1
     _index: float  # the commonest of FSK
     _is_transport: bool  # its payloads are MPEG packets
+    _texts: dict[str, str]  # all of its settings, as the core spells them
     _changes: dict[str, Any]
 
     def __init__(self, name: str, **options: Any) -> None:
         if not isinstance(name, str):
             raise TypeError(f"link = {name!r} must be a softrs.Link, or a name from softrs.links()")
-        for unknown in options.keys() - LINK_OPTIONS:
-            raise TypeError(f"a Link has no option {unknown!r}; it has {', '.join(LINK_OPTIONS)}")
-        super().__init__(
-            name, *(_number_for_core(key, options.get(key)) for key in _NUMBERS),
-            *(_text_for_core(key, options[key]) if key in options else None for key in _TEXTS))
+        for unknown in options.keys() - KEYS:
+            raise TypeError(f"a Link has no option {unknown!r}; `softrs links --keys` lists them")
+        self._make(name, options)
+
+    def _make(self, name: str, options: dict[str, Any]) -> None:
+        given = {key: plain(value) for key, value in options.items()
+                 if value is not None or key in _LAYERS or key not in LINK_OPTIONS}
+        super().__init__(list(texts_of({"name": name, **given})))
         facts = _softrs.describe_link(self)
-        facts.update(_tones=facts.pop("tones"), _index=facts.pop("index"),
-                     _is_transport=facts.pop("transport"),
-                     waveform=_checked_waveform(options.get("waveform")) or facts["waveform"])
         vars(self).update(facts, **{key: _from_core(key, facts[key]) for key in LINK_OPTIONS})
-        vars(self)["_changes"] = {key: getattr(self, key) for key in LINK_OPTIONS if key in options}
+        # In one spelling, where the attribute says all of it.
+        vars(self)["_changes"] = {
+            **{key: getattr(self, key) for key in LINK_OPTIONS if key in options},
+            **{key: value for key, value in given.items() if key not in LINK_OPTIONS
+               or (key == "marker" and not self.marker)
+               or (key == "randomize" and self.randomize is True
+                   and str(value).lower() not in ("short", "true"))}}
+        vars(self)["randomize"] = self._changes.get("randomize", self.randomize)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Link:
+        """The link that a YAML file describes. `softrs links NAME --yaml` prints such a file."""
+        link = cls.__new__(cls)
+        try:
+            options = _link_settings.load(Path(path))
+            link._make(options.pop("name"), options)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{os.fspath(path)}: {error}") from None
+        return link
+
+    def _changed(self, **options: Any) -> Link:
+        return Link(self.name, **{**self._changes, **options})
 
     @property
     def options(self) -> dict[str, Any]:
         """The options that were set: Link(link.name, **link.options) is this link."""
-        return dict(self._changes)
+        return dict(plain(self._changes))
 
     @property
     def _is_psk(self) -> bool:
@@ -141,17 +130,14 @@ class Link(_softrs.Link):
                 raise ValueError(f"{name}: {error}") from None
         return np.concatenate([*frames, transmitter.finish()])
 
-    def _settings(self) -> tuple[Any, ...]:
-        return self.name, *(getattr(self, key) for key in LINK_OPTIONS)
-
     def __setattr__(self, name: str, value: Any) -> None:
         raise AttributeError(f"{name} cannot be set to {value!r}; make a new Link")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Link) and self._settings() == other._settings()
+        return isinstance(other, Link) and self._texts == other._texts
 
     def __hash__(self) -> int:
-        return hash(self._settings())
+        return hash(tuple(self._texts.items()))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _remake, (self.name, self._changes)
@@ -172,5 +158,11 @@ def _as_bytes(name: str, payload: Symbols) -> bytes:
     return as_symbols(name, array, 8).tobytes()
 
 
-def as_link(link: Link | str) -> Link:
+def names_file(text: str) -> bool:
+    return text.lower().endswith(FILE_ENDINGS) or os.sep in text
+
+
+def as_link(link: Link | str | os.PathLike[str]) -> Link:
+    if isinstance(link, os.PathLike) or (isinstance(link, str) and names_file(link)):
+        return Link.load(link)
     return link if isinstance(link, Link) else Link(link)

@@ -6,15 +6,14 @@ from __future__ import annotations
 import threading
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, Iterator, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _softrs
 from ._arrays import real_array, warn_of_unsigned
-from ._code import Code
-from ._decoder import decoder_options, without_parameters
+from ._decoder import decoder_options
 from ._link import Link, as_link
 from ._samples import INPUTS, as_floats, sample_format
 
@@ -77,41 +76,20 @@ class Frame:
         return self.ok
 
 
-class _Stream:
-    def __init__(self, finder: _softrs.FrameFinder) -> None:
-        self._finder = finder
-        self._lock = threading.Lock()
-        self.hints: list[str] = list(iter(finder.hint, None))
-
-    def feed(self, soft: ArrayLike) -> list[Frame]:
-        """Takes the next soft values, and returns the frames that they complete, failed or not."""
-        return self._feed_soft(soft)
-
-    def _feed_soft(self, soft: ArrayLike) -> list[Frame]:
-        array = real_array("soft", soft).reshape(-1)
-        warn_of_unsigned(array, stacklevel=3)
-        is_wide = array.dtype.kind == "f" and array.dtype.itemsize > 4
-        kind = array.dtype.newbyteorder("=") if is_wide else np.dtype(np.float32)
-        with self._lock:
-            if array.dtype == np.float32 and array.flags.c_contiguous:
-                self._finder.feed(array)
-            else:
-                for at in range(0, array.size, _CHUNK):
-                    self._finder.feed(np.ascontiguousarray(array[at:at + _CHUNK], kind))
-            return self._take()
-
-    def finish(self) -> list[Frame]:
-        """Ends the stream, and returns the frames that waited. Later values start a new one."""
-        with self._lock:
-            self._finder.finish()
-            return self._take()
-
-    def _take(self) -> list[Frame]:
-        self.hints.extend(iter(self._finder.hint, None))
-        return [Frame(*row) for row in self._finder.take()]
+def _as_soft(soft: ArrayLike) -> Iterator[np.ndarray[Any, Any]]:
+    """In pieces that the core takes. Wide floats stay wide, as their range may be needed."""
+    array = real_array("soft", soft).reshape(-1)
+    warn_of_unsigned(array, stacklevel=3)
+    is_wide = array.dtype.kind == "f" and array.dtype.itemsize > 4
+    kind = array.dtype.newbyteorder("=") if is_wide else np.dtype(np.float32)
+    if array.dtype == np.float32 and array.flags.c_contiguous:
+        yield array
+    else:
+        for at in range(0, array.size, _CHUNK):
+            yield np.ascontiguousarray(array[at:at + _CHUNK], kind)
 
 
-class Receiver(_Stream):
+class Receiver:
     """Finds and decodes a link's frames in a stream, without the GIL.
 
     The input is "soft" values, "iq" samples, or the "audio" of an FM receiver, or for PSK of an SSB
@@ -130,22 +108,32 @@ class Receiver(_Stream):
             raise ValueError(f"input = {input!r} is unknown; use soft, iq or audio")
         if input != "soft":
             samples = sample_format(self._link, input, sample_rate, frequency)
-            super().__init__(_softrs.FrameFinder(self._link, samples, *settings))
+            self._finder = _softrs.FrameFinder(self._link, samples, *settings)
         elif sample_rate is not None or frequency:
             given = f"sample_rate = {sample_rate}" if sample_rate is not None else \
                 f"frequency = {frequency}"
             raise ValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
         else:
-            super().__init__(_softrs.FrameFinder(self._link, *settings))
+            self._finder = _softrs.FrameFinder(self._link, *settings)
+        self._lock = threading.Lock()
+        self.hints: list[str] = list(iter(self._finder.hint, None))
 
     def feed(self, soft: ArrayLike) -> list[Frame]:
         """Takes the next values or samples. Returns the frames that came of it, failed or not."""
-        if self._input == "soft":
-            return self._feed_soft(soft)
         with self._lock:
-            for piece in as_floats(soft, self._input):
+            for piece in _as_soft(soft) if self._input == "soft" else as_floats(soft, self._input):
                 self._finder.feed(piece)
             return self._take()
+
+    def finish(self) -> list[Frame]:
+        """Ends the stream, and returns the frames that waited. Later values start a new one."""
+        with self._lock:
+            self._finder.finish()
+            return self._take()
+
+    def _take(self) -> list[Frame]:
+        self.hints.extend(iter(self._finder.hint, None))
+        return [Frame(*fields) for fields in self._finder.take()]
 
     @property
     def link(self) -> Link:
@@ -157,13 +145,3 @@ class Receiver(_Stream):
 
     def __repr__(self) -> str:
         return f"<softrs.Receiver for {self._link!r}>"
-
-
-class FramingReceiver(_Stream):
-    """A Receiver for any code behind a standard marker. Its frames lack words, coded and Es/N0."""
-
-    def __init__(self, code: Code, framing: _softrs.Framing, **options: Any) -> None:
-        super().__init__(_softrs.FrameFinder(code, framing=framing, **without_parameters(options)))
-
-    def in_frame(self) -> bool:
-        return self._finder.in_frame()

@@ -7,9 +7,10 @@ import atexit
 import sys
 import tempfile
 from functools import lru_cache
-from typing import IO, Any, BinaryIO, Callable, cast
+from typing import IO, Any, Callable
 
 from gnuradio import blocks, gr
+from numpy import concatenate
 from numpy.random import default_rng
 
 from . import _softrs
@@ -21,6 +22,7 @@ from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellat
                       levels_in_field, refuse, show_in_console, show_on_canvas, variables_of)
 from ._files import say
 from ._link import Link
+from ._link_settings import from_typed
 from ._receiver import Receiver
 
 
@@ -37,9 +39,20 @@ def parameters(algorithm: str, *values: int) -> dict[str, int]:
             if value and name in options_of(algorithm)}
 
 
-def link(name: str, **given: Any) -> Link:
-    """A link, where 0, "" and "own" keep its own setting."""
-    return Link(name, **{key: value for key, value in given.items() if value not in (0, "", "own")})
+def link_options(more: str = "", **given: Any) -> dict[str, Any]:
+    """Those that are set in a block's fields, where 0, "" and "own" keep the link's own."""
+    chosen = {key: value for key, value in given.items() if value not in (0, "", "own")}
+    return {**from_typed(more), **{key: from_typed(f"{key}: {value}")[key]
+                                   if key in ("code", "crc") and isinstance(value, str) else value
+                                   for key, value in chosen.items()}}
+
+
+def link(name: str, file: str = "", **given: Any) -> Link:
+    """The link of a block's fields. Its menu also has "file", and "custom" for no base."""
+    if name == "file" and not file:
+        raise ValueError("Link file: choose one. `softrs links ccsds --yaml` prints an example")
+    chosen = link_options(**given)
+    return Link.load(file)._changed(**chosen) if name == "file" else Link(name, **chosen)
 
 
 @lru_cache(maxsize=1)
@@ -56,7 +69,7 @@ def code_of_hier_block() -> Code:
 def _builds(make: Callable[[], object]) -> bool:
     try:
         make()
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OSError) as error:
         return refuse(str(error))
     return True
 
@@ -199,13 +212,16 @@ def reset(counter: Any, *_watched: Any) -> None:
 
 @lru_cache(maxsize=1)
 def _sample_file() -> IO[bytes]:
-    from ._cli.recordings.writing import Modulator, SampleWriter
+    import soundfile
 
-    ax100, file = Link("ax100"), tempfile.NamedTemporaryFile(suffix=".wav")
+    from ._modulator import LEVEL, Modulator
+
+    ax100, rate, file = Link("ax100"), 48000, tempfile.NamedTemporaryFile(suffix=".wav")
     atexit.register(file.close)
-    writer = SampleWriter(cast(BinaryIO, file), Modulator(ax100, 48000, None, default_rng()))
-    writer.write(ax100.transmit(b"Sample frame %d of 3" % number for number in (1, 2, 3)))
-    writer.finish()
+    modulator = Modulator(ax100, rate, None, default_rng())
+    frames = ax100.transmit(b"Sample frame %d of 3" % number for number in (1, 2, 3))
+    bits = concatenate([modulator.preamble, frames, modulator.tail])
+    soundfile.write(file, LEVEL * modulator.modulate(bits), rate, format="wav")
     file.flush()
     return file
 

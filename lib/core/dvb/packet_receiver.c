@@ -51,7 +51,7 @@ static void start_stream(packet_receiver *rx)
     values_restart(&rx->values);
     budget_restart(&rx->packets.budget, rx->values.start);
     rx->aligned = rx->has_looked_at_end = false;
-    rx->resume.rate = rx->link->row.puncturing;
+    rx->resume.rate = rx->link->layout.puncturing;
     rx->decided = rx->scout = rx->values.start;
     rx->pause = SHORTEST_PAUSE;
 }
@@ -65,14 +65,15 @@ softrs_status packet_receiver_create(const softrs_link *link, const softrs_recei
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
     }
     packets *const p = &rx->packets;
-    softrs_status status = softrs_decoder_create(link->codes[0], o->decoder, &p->decoder, error);
+    softrs_status status =
+        softrs_decoder_create(link->layout.codes[0], o->decoder, &p->decoder, error);
     if (status || (status = softrs_decoder_set_length(p->decoder, ROW_BYTES, error))) {
         packet_receiver_destroy(rx);
         return status;
     }
     decoder_serve_receiver(p->decoder, 1);
     rx->link = link;
-    rx->values.run = p->run = &link->codes[0]->run;
+    rx->values.run = p->run = &link->layout.codes[0]->run;
     p->budget = (budget){.link = link, .max_load = o->max_load};
     make_dispersal(&p->masks);
     start_stream(rx);
@@ -219,7 +220,7 @@ static const softrs_frame *give_packet(packet_receiver *rx, bool has_ended)
     rx->first_heard = earlier_of(rx->first_heard, number);
     rx->pause = SHORTEST_PAUSE;
     rx->scout = earlier_of(rx->scout, start_of(&rx->resume));
-    if (rx->resume.rate != rx->link->row.puncturing)
+    if (rx->resume.rate != rx->link->layout.puncturing)
         hint_at_rate(&rx->hints, rx->resume.rate);
     return frame;
 }

@@ -51,10 +51,10 @@ static bool try_rate(sync_search *s, const softrs_link *link, const values *v, i
                      puncturing rate, alignment *a)
 {
     static const int arrangements[] = {[BPSK] = 1, [QPSK] = 4, [OQPSK] = 2 * ALIGNED_RAIL_ORDERS};
-    const convolution code = convolution_of(&link->row, rate);
+    const convolution code = convolution_of(false, false, rate);
     const int period = values_of_steps(&code, 0, code.period), round = period * (1 + period % 2);
     for (int late = 0; late < round; late++)
-        for (int i = 0; i < arrangements[link->row.modulation]; i++) {
+        for (int i = 0; i < arrangements[link->layout.modulation]; i++) {
             *a = (alignment){rate, code, rails_at(from + late, i / 2)};
             a->place.negated[1] = i % 2;
             if (try_reading(s, v, a))

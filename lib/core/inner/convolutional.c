@@ -9,6 +9,22 @@ static bool is_sent(const convolution *code, int generator, int phase)
     return code->sends[generator] >> phase & 1;
 }
 
+convolution convolution_of(bool g2_first, bool g2_inverted, puncturing rate)
+{
+    /* Each pattern has its first phase lowest. */
+    static const convolution patterns[] = {
+        [UNPUNCTURED] = {.period = 1, .sends = {0x01, 0x01}},
+        [RATE_2_3] = {.period = 2, .sends = {0x01, 0x03}},
+        [RATE_3_4] = {.period = 3, .sends = {0x05, 0x03}},
+        [RATE_5_6] = {.period = 5, .sends = {0x15, 0x0b}},
+        [RATE_7_8] = {.period = 7, .sends = {0x51, 0x2f}},
+    };
+    convolution code = patterns[rate];
+    code.g2_first = g2_first;
+    code.g2_inverted = g2_inverted && !rate;
+    return code;
+}
+
 uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out)
 {
     state->inputs = state->inputs << 1 | bit;

@@ -14,6 +14,11 @@ typedef struct convolution {
     unsigned sends[2]; /* for G1 and G2, a bit for each phase in which it is sent */
 } convolution;
 
+typedef enum puncturing { UNPUNCTURED, RATE_2_3, RATE_3_4, RATE_5_6, RATE_7_8 } puncturing;
+
+/* The code at a rate. The punctured ones never invert G2. */
+convolution convolution_of(bool g2_first, bool g2_inverted, puncturing rate);
+
 typedef struct convolver {
     unsigned inputs; /* the newest lowest */
     int phase;

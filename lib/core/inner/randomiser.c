@@ -1,28 +1,47 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "randomiser.h"
 
-#include <stdbool.h>
-
-/* A shift register's `length` bits hold the sequence's next ones, the earliest highest. */
 static const struct {
-    int length;
-    uint32_t start;
-    uint32_t delays; /* bit d - 1 is set if s[n - d] is a term of s[n] */
-    bool lsb_first;
-} registers[] = {
-    [CCSDS_255] = {8, 0xff, 1 << 0 | 1 << 2 | 1 << 4 | 1 << 7, false},
-    [CCSDS_131071] = {17, 0x038e3, 1 << 2 | 1 << 16, false},
-    [PN9] = {9, 0x1ff, 1 << 3 | 1 << 8, true},
+    const char *name;
+    randomiser randomiser;
+} catalogue[] = {
+    {"none", {0}},
+    {"ccsds", {0x1a9, 0xff, false}},
+    {"long", {0x24001, 0x038e3, false}},
+    {"pn9", {0x221, 0x1ff, true}},
+    {"rs41", {RS41_MASK, 0, false}},
 };
 
-static void apply_register(randomiser kind, uint8_t *bytes, size_t count)
+enum { NAMED = sizeof catalogue / sizeof *catalogue };
+
+const randomiser *randomiser_named(const char *name)
 {
-    uint32_t state = registers[kind].start;
+    for (int i = 0; i < NAMED; i++)
+        if (same_name(name, catalogue[i].name))
+            return &catalogue[i].randomiser;
+    return NULL;
+}
+
+const char *randomiser_name(const randomiser *r)
+{
+    for (int i = 0; i < NAMED; i++) {
+        const randomiser *const known = &catalogue[i].randomiser;
+        if (r->poly == known->poly && r->seed == known->seed && r->lsb_first == known->lsb_first)
+            return catalogue[i].name;
+    }
+    return NULL;
+}
+
+/* The register holds the sequence's next bits, the earliest highest. */
+static void apply_register(const randomiser *r, uint8_t *bytes, size_t count)
+{
+    const int length = 31 - __builtin_clz(r->poly);
+    const uint32_t taps = mirrored(r->poly, length);
+    uint32_t state = r->seed;
     for (size_t j = 0; j < count; j++)
         for (int i = 0; i < 8; i++) {
-            const unsigned bit = state >> (registers[kind].length - 1) & 1;
-            bytes[j] ^= (uint8_t)(bit << (registers[kind].lsb_first ? i : 7 - i));
-            state = state << 1 | (uint32_t)__builtin_parity(state & registers[kind].delays);
+            bytes[j] ^= (uint8_t)((state >> (length - 1) & 1) << (r->lsb_first ? i : 7 - i));
+            state = state << 1 | (uint32_t)__builtin_parity(state & taps);
         }
 }
 
@@ -38,10 +57,10 @@ static void apply_rs41_mask(uint8_t *bytes, size_t count)
         bytes[j] ^= mask[(j + MARKER_BYTES) % PERIOD];
 }
 
-void randomise(randomiser kind, uint8_t *bytes, size_t count)
+void randomise(const randomiser *r, uint8_t *bytes, size_t count)
 {
-    if (kind == RS41_MASK)
+    if (r->poly == RS41_MASK)
         apply_rs41_mask(bytes, count);
-    else if (kind != NO_RANDOMISER)
-        apply_register(kind, bytes, count);
+    else if (r->poly)
+        apply_register(r, bytes, count);
 }

@@ -2,10 +2,23 @@
 /* The sequences that links XOR onto a frame's bytes, starting anew with each frame. */
 #pragma once
 
-#include <stddef.h>
-#include <stdint.h>
+#include "support.h"
 
-typedef enum randomiser { NO_RANDOMISER, CCSDS_255, CCSDS_131071, PN9, RS41_MASK } randomiser;
+/* With the polynomial x^9 + x^5 + 1, or 0x221, the sequence has s[n + 9] = s[n + 5] ^ s[n]. */
+typedef struct randomiser {
+    uint32_t poly;  /* 0 without a randomiser */
+    uint32_t seed;  /* the sequence's first bits, the earliest highest */
+    bool lsb_first; /* it fills each byte from the lowest bit */
+} randomiser;
+
+static const randomiser CCSDS_RANDOMISER = {0x1a9, 0xff, false};
+
+/* Vaisala's mask repeats too soon to come from a shift register, so no polynomial stands for it. */
+enum { RS41_MASK = 1 };
+
+/* By name: none, ccsds, long, pn9 or rs41. Each gives NULL for any other. */
+const randomiser *randomiser_named(const char *name);
+const char *randomiser_name(const randomiser *r);
 
 /* It undoes itself, and on zeros gives the sequence. */
-void randomise(randomiser kind, uint8_t *bytes, size_t count);
+void randomise(const randomiser *r, uint8_t *bytes, size_t count);

@@ -9,10 +9,9 @@
 
 typedef struct inner_search inner_search;
 
-/*
- * For a full-length code of bytes, 8 or more of them parity; NULL without memory. It always serves
- * line codes.
- */
+enum { FEWEST_SEARCHED_PARITY = 8 };
+
+/* For a code of bytes with that much parity; NULL without memory. It always serves line codes. */
 inner_search *inner_search_create(const softrs_code *code, bool convolutional, size_t *bytes);
 void inner_search_destroy(inner_search *s);
 

@@ -1,33 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "hdlc.h"
 
-#include <string.h>
-
 enum { MOST_ONES = 5 };
-
-static unsigned reflected_crc(unsigned crc, unsigned polynomial, const uint8_t *bytes, size_t count)
-{
-    for (size_t j = 0; j < count; j++) {
-        crc ^= bytes[j];
-        for (int bit = 0; bit < 8; bit++)
-            crc = crc >> 1 ^ (crc & 1 ? polynomial : 0);
-    }
-    return crc;
-}
-
-unsigned crc_arc(const uint8_t *bytes, size_t count)
-{
-    return reflected_crc(0, 0xa001, bytes, count);
-}
-
-static unsigned crc_x25(const uint8_t *bytes, size_t count)
-{
-    return reflected_crc(0xffff, 0x8408, bytes, count) ^ 0xffff;
-}
 
 static bool ends_in_checksum(const uint8_t *bytes, size_t count)
 {
-    return count > CRC_BYTES && crc_x25(bytes, count - CRC_BYTES) ==
+    return count > CRC_BYTES && crc_of(&CRC_X25, bytes, count - CRC_BYTES) ==
                                     (bytes[count - 2] | (unsigned)bytes[count - 1] << 8);
 }
 
@@ -58,12 +36,12 @@ static void put_byte(bit_writer *w, unsigned byte, bool stuffed)
 
 static void put_frame(bit_writer *w, const uint8_t *payload, size_t length, bool stuffed)
 {
-    const unsigned crc = crc_x25(payload, length);
+    const unsigned check = crc_of(&CRC_X25, payload, length);
     put_byte(w, HDLC_FLAG, false);
     for (size_t j = 0; j < length; j++)
         put_byte(w, payload[j], stuffed);
-    put_byte(w, crc & 0xff, stuffed);
-    put_byte(w, crc >> 8, stuffed);
+    put_byte(w, check & 0xff, stuffed);
+    put_byte(w, check >> 8, stuffed);
     do
         put_byte(w, HDLC_FLAG, false);
     while (w->count < w->capacity);

@@ -1,15 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* HDLC frames inside a message, least significant bit first, and the checksums of payloads. */
+/* HDLC frames inside a message, least significant bit first. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "crc.h"
 
 enum { CRC_BYTES = 2, HDLC_OVERHEAD = CRC_BYTES + 2, HDLC_FLAG = 0x7e };
 
-/* CRC-16/ARC. It is zero over bytes that end in their own, low byte first. */
-unsigned crc_arc(const uint8_t *bytes, size_t count);
+/* AX.25 has up to ten addresses, three bytes of control and type, and 256 of information. */
+enum { LONGEST_AX25 = 10 * 7 + 3 + 256, LONGEST_PACKET = (LONGEST_AX25 + CRC_BYTES) * 6 / 5 + 3 };
 
 /* The bits of both flags, and of the stuffed payload and checksum. */
 size_t hdlc_stuffed_bits(const uint8_t *payload, size_t length);

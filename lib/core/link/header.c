@@ -17,21 +17,29 @@ uint32_t golay_encode(unsigned data)
 
 bool length_word_of(const softrs_link *link, shape s, uint32_t *word)
 {
-    const length_word kind = link->row.length_word;
-    /* The length counts bytes on the air, so a convolved body and its tail count twice. */
-    const int length = s.convolved ? 2 * s.bytes + 2 : s.bytes + (kind == BYTE_LENGTH_PLUS_ONE);
-    unsigned data = (unsigned)length & 0xff;
-    if (kind == GOLAY_WITH_LAYERS)
-        data |= (s.kind == CODEWORDS ? REED_SOLOMON_FLAG : 0U) |
-                (s.convolved ? CONVOLVED_FLAG : 0U) | (s.randomised ? RANDOMISED_FLAG : 0U);
-    *word = kind == BYTE_LENGTH_PLUS_ONE ? data : golay_encode(data);
-    return length <= 0xff;
+    const link_header *const h = &link->header;
+    const bool has_layers = h->field == GOLAY_WITH_LAYERS, is_golay = h->field_bits == GOLAY_BITS;
+    /* That one counts bytes on the air, so a convolved body and its tail count twice. */
+    const int length = (has_layers && s.convolved ? 2 * s.bytes + 2 : s.bytes) + h->length_offset;
+    uint32_t field = (uint32_t)length & (h->field_bits == 16 ? 0xffff : 0xff);
+    const bool fits = (int)field == length;
+    if (has_layers)
+        field |= (s.kind == CODEWORDS ? REED_SOLOMON_FLAG : 0U) |
+                 (s.convolved ? CONVOLVED_FLAG : 0U) | (s.randomised ? RANDOMISED_FLAG : 0U);
+    field = is_golay ? golay_encode(field) : field;
+    *word = 0;
+    for (int j = 0, last = h->field_bits / 8 - 1; j <= last; j++) {
+        const uint32_t byte =
+            (field >> 8 * (h->field == LOW_BYTE_FIRST ? j : last - j) ^ h->mask[j]) & 0xff;
+        *word = *word << 8 | (link->layout.lsb_first && !is_golay ? mirrored(byte, 8) : byte);
+    }
+    return fits;
 }
 
 /* The code is linear, so flags are added by their own word. */
 static void add_words(const softrs_link *link, shape s, unsigned flags, length_words *list)
 {
-    for (s.bytes = parity_bytes(link, s) + 1; s.bytes <= link->max_bytes; s.bytes++) {
+    for (s.bytes = parity_bytes(link, s) + 1; s.bytes <= link->layout.max_bytes; s.bytes++) {
         uint32_t word;
         if (length_word_of(link, s, &word)) {
             list->words[list->count] = word ^ (flags ? golay_encode(flags) : 0);
@@ -42,18 +50,18 @@ static void add_words(const softrs_link *link, shape s, unsigned flags, length_w
 
 void list_length_words(const softrs_link *link, length_words *list)
 {
-    const length_word kind = link->row.length_word;
+    const length_field kind = link->header.field;
     const unsigned spare_flags = kind == GOLAY_LENGTH        ? 0xf00
                                  : kind == GOLAY_WITH_LAYERS ? 0x800
                                                              : 0;
     list->count = list->usual_count = 0;
     for (unsigned flags = 0; kind && flags <= spare_flags; flags += 0x100)
         for (int layers = 0; !(flags & ~spare_flags) && layers < 8; layers++) {
-            shape s = link->shapes[0];
+            shape s = link->layout.shapes[0];
             s.convolved = layers & 1;
             s.randomised = layers & 2;
             s.kind = layers & 4 ? UNCHECKED_BYTES : CODEWORDS;
-            if (kind == GOLAY_WITH_LAYERS || same_shape(s, link->shapes[0]))
+            if (kind == GOLAY_WITH_LAYERS || same_shape(s, link->layout.shapes[0]))
                 add_words(link, s, flags, list);
             list->usual_count = flags || s.kind != CODEWORDS ? list->usual_count : list->count;
         }

@@ -1,20 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The word after the marker that gives a frame's length, in both directions. */
+/* The field after the marker that gives a frame's length, in both directions. */
 #pragma once
 
 #include "link.h"
 
 enum { GOLAY_BITS = 24, GOLAY_FIELDS = 1 << 12 };
 
-static inline int length_word_bits(length_word kind)
-{
-    return kind == NO_LENGTH_WORD ? 0 : kind == BYTE_LENGTH_PLUS_ONE ? 8 : GOLAY_BITS;
-}
-
 /* The extended Golay word of a 12-bit field, with its parity in the upper half. */
 uint32_t golay_encode(unsigned data);
 
-/* Sets the word for a shape, its first bit highest. Returns false if there is none. */
+/* Sets the word for a shape, as it is sent, with its first bit highest. Returns false if there is
+ * none. */
 bool length_word_of(const softrs_link *link, shape s, uint32_t *word);
 
 /* Every word that a link's receiver accepts. */

@@ -1,150 +1,240 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "link.h"
-
+/* Compiles a spec into a link's three parts. */
+#include "hdlc.h"
 #include "header.h"
+#include "il2p.h"
 #include "payload.h"
 
-#include <string.h>
+#include <stdio.h>
+#include <stdlib.h>
 
-convolution convolution_of(const link_row *row, puncturing rate)
+/* AO-40's symbols are written in rows and read in columns. The first column is the marker. */
+static const struct {
+    int rows, columns, first_coded;
+} block_interleavers[] = {[AO40_LONG] = {65, 80, 65}, [AO40_SHORT] = {52, 51, 80}};
+
+static void append_hex(marker *m, const char *digits)
 {
-    /* Each pattern has its first phase lowest. */
-    static const convolution patterns[] = {
-        [UNPUNCTURED] = {.period = 1, .sends = {0x01, 0x01}},
-        [RATE_2_3] = {.period = 2, .sends = {0x01, 0x03}},
-        [RATE_3_4] = {.period = 3, .sends = {0x05, 0x03}},
-        [RATE_5_6] = {.period = 5, .sends = {0x15, 0x0b}},
-        [RATE_7_8] = {.period = 7, .sends = {0x51, 0x2f}},
-    };
+    for (; *digits; digits++)
+        for (int bit = 3; bit >= 0; bit--)
+            m->bits[m->count++] = (*digits <= '9' ? *digits - '0' : *digits - 'a' + 10) >> bit & 1;
+}
+
+static void compile_header(const link_spec *s, link_header *h)
+{
+    static const int field_bits[] = {0, 8, 16, 16, GOLAY_BITS, GOLAY_BITS};
+    const int rows = block_interleavers[s->interleaver].rows;
+    h->size_count = max_int(size_count_of(s), 1);
+    for (int i = 0; i < h->size_count; i++) {
+        append_hex(&h->markers[i], s->marker);
+        append_hex(&h->markers[i], s->sizes[i].tag);
+        h->markers[i].count = rows ? rows : h->markers[i].count;
+        h->first_bytes[i] =
+            s->sizes->first_byte[0] ? (int)strtol(s->sizes[i].first_byte, NULL, 16) : -1;
+    }
+    h->common_bits = min_int(4 * (int)strlen(s->marker), h->markers->count);
+    h->marker_errors = s->marker_errors;
+    h->stride = max_int(block_interleavers[s->interleaver].columns, 1);
+    h->field = s->length_field;
+    h->field_bits = field_bits[s->length_field];
+    h->length_offset = s->length_offset;
+    h->skipped_bytes = s->skip_bytes;
+    h->coded_bytes = s->wrapping == IL2P ? IL2P_HEADER_BYTES : 0;
+}
+
+static void compile_payload(const link_spec *s, link_payload *p)
+{
+    const bool has_own_check =
+        s->wrapping == HDLC_STUFFED || s->wrapping == HDLC_FLAGS || s->wrapping == NGHAM;
+    *p = (link_payload){.wrapping = s->wrapping,
+                        .crc = s->crc,
+                        .low_byte_first = s->crc_low_byte_first,
+                        .trailer_bytes = s->wrapping == IL2P ? s->crc.width / 4 : 0,
+                        .check_bits = has_own_check ? CRC_X25.width
+                                      : s->wrapping ? 0
+                                                    : s->crc.width,
+                        .has_packets = s->wrapping == HDLC_STUFFED && s->code.lsb_first &&
+                                       !s->convention && !s->modulation && !s->randomiser.poly &&
+                                       !s->code.lowest_first,
+                        .stands_alone = s->wrapping == NGHAM};
+}
+
+static void compile_channel(const link_spec *s, link_layout *l)
+{
     const convention pairs =
-        row->length_word == GOLAY_WITH_LAYERS ? NASA_DSN_UNINVERTED : row->convention;
-    convolution code = patterns[rate];
-    code.g2_first = pairs == NASA_DSN_PAIRS || pairs == NASA_DSN_UNINVERTED;
-    code.g2_inverted = (pairs == CCSDS_PAIRS || pairs == NASA_DSN_PAIRS) && !rate;
-    return code;
+        s->length_field == GOLAY_WITH_LAYERS ? NASA_DSN_UNINVERTED : s->convention;
+    l->convolution = convolution_of(pairs == NASA_DSN_PAIRS || pairs == NASA_DSN_UNINVERTED,
+                                    pairs == CCSDS_PAIRS || pairs == NASA_DSN_PAIRS, s->puncturing);
+    l->puncturing = s->puncturing;
+    l->may_convolve = pairs != UNCODED;
+    l->convolves_markers = l->may_convolve && s->coverage == WHOLE_STREAM;
+    l->tail = l->may_convolve ? s->tail : 0;
+    l->line = (line_code){
+        chain_taps(s->g3ruh ? G3RUH_TAPS : NO_TAPS, s->precoding ? DIFFERENTIAL_TAPS : NO_TAPS),
+        s->precoding == NRZI};
+    l->has_long_interleaver = s->interleaver == METEOR_80K;
+    l->modulation = s->modulation;
 }
 
-static line_code line_code_of(const link_row *row)
+/* Sets the index of the code with this parity, which is made if it is the first. */
+static softrs_status add_code(const link_spec *s, int parity, link_layout *l, int *index,
+                              softrs_error *error)
 {
-    return (line_code){
-        chain_taps(row->g3ruh ? G3RUH_TAPS : NO_TAPS, row->precoding ? DIFFERENTIAL_TAPS : NO_TAPS),
-        row->precoding == NRZI};
-}
-
-static void append_hex(marker *m, const char *digits, bool backwards)
-{
-    const int count = digits ? 4 * (int)strlen(digits) : 0;
-    for (int i = 0; i < count; i++) {
-        const char digit = digits[i / 4];
-        const int value = digit <= '9' ? digit - '0' : digit - 'a' + 10;
-        m->bits[m->count + (backwards ? count - 1 - i : i)] = value >> (3 - i % 4) & 1;
-    }
-    m->count += count;
-}
-
-static softrs_status make_code(const link_row *row, int parity, softrs_code **code,
-                               softrs_error *error)
-{
-    const char *const ccsds = parity == 16 ? "ccsds-239" : "ccsds-223";
-    softrs_code_options o = {.size = sizeof o};
-    const softrs_status status = softrs_preset(row->code ? row->code : ccsds, 255, &o, error);
+    for (*index = 0; *index < l->code_count; ++*index)
+        if (l->codes[*index]->r == parity)
+            return SOFTRS_OK;
+    uint8_t lists[2][MAX_N];
+    softrs_code_options o = code_options_of(s, lists);
     o.k = o.n - parity;
-    o.interleave = row->interleave;
-    o.dual_basis = row->dual_basis;
-    o.lsb_first = row->lsb_first;
-    return status ? status : softrs_code_create(&o, code, error);
+    return softrs_code_create(&o, &l->codes[l->code_count++], error);
 }
 
-static softrs_status add_size(softrs_link *link, const frame_size *size, softrs_error *error)
+static softrs_status compile_codewords(const link_spec *s, softrs_link *link, softrs_error *error)
 {
-    const link_row *const row = &link->row;
-    const int parity = size->parity ? size->parity : row->parity;
-    int code = 0;
-    while (code < link->code_count && link->codes[code]->r != parity)
-        code++;
-    if (code == link->code_count) {
-        const softrs_status status = make_code(row, parity, &link->own_codes[code], error);
-        if (status)
-            return status;
-        link->codes[link->code_count++] = link->own_codes[code];
+    link_layout *const l = &link->layout;
+    softrs_status status = SOFTRS_OK;
+    l->depth = s->code.interleave;
+    l->sent_parity = s->code.n - s->code.k;
+    l->parity_by_word = s->parity_by_word;
+    l->lsb_first = s->code.lsb_first;
+    for (int i = 0, index; !status && s->wrapping == IL2P && i < IL2P_CODES; i++)
+        status = add_code(s, IL2P_PARITIES[i], l, &index, error);
+    for (int i = 0; !status && i < link->header.size_count; i++) {
+        const frame_size size =
+            s->sizes->k ? s->sizes[i] : (frame_size){s->code.n, s->code.k, "", ""};
+        l->shapes[i] = (shape){i,
+                               0,
+                               size.n * l->depth * max_int(s->blocks, 1),
+                               s->convention != UNCODED,
+                               s->randomiser.poly != 0,
+                               CODEWORDS,
+                               s->blocks > 1 ? s->blocks : 0,
+                               0};
+        status = add_code(s, size.n - size.k, l, &l->shapes[i].code, error);
+        l->max_bytes = max_int(l->max_bytes, l->shapes[i].bytes);
     }
-    marker *const m = &link->markers[link->size_count];
-    append_hex(m, row->marker, false);
-    append_hex(m, size->tag, row->lsb_first);
-    m->count = row->block.rows ? row->block.rows : m->count;
-
-    const shape s = {link->size_count,
-                     code,
-                     size->message + parity * row->interleave,
-                     row->convention != UNCODED,
-                     row->randomiser != NO_RANDOMISER,
-                     CODEWORDS};
-    link->shapes[link->size_count++] = s;
-    link->max_bytes = max_int(link->max_bytes, s.bytes);
-    return SOFTRS_OK;
+    if (s->wrapping == IL2P) {
+        l->shapes[0] = il2p_shape(IL2P_LONGEST, true);
+        l->max_bytes = l->shapes[0].bytes;
+    }
+    l->max_bytes = max_int(l->max_bytes, link->payload.has_packets ? LONGEST_PACKET : 0);
+    return status;
 }
 
-static softrs_status make_masks(softrs_link *link, softrs_error *error)
+static softrs_status make_tables(const link_spec *s, softrs_link *link, softrs_error *error)
 {
-    const size_t bytes = (size_t)link->max_bytes;
-    if (!(link->masks[0] = allocate_zeros(2, bytes)))
+    link_layout *const l = &link->layout;
+    const int rows = block_interleavers[s->interleaver].rows, columns = link->header.stride;
+    const int lead = s->whitened_header ? link->header.field_bits / 8 + s->skip_bytes : 0;
+    const size_t bytes = (size_t)l->max_bytes;
+    l->spread = rows * columns;
+    l->masks[0] = allocate_zeros(2 * bytes + (size_t)lead, 1);
+    l->places = allocate_zeros((size_t)l->spread + 1, sizeof *l->places);
+    if (!l->masks[0] || !l->places)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a frame of %zu bytes", bytes);
-    link->masks[1] = link->masks[0] + bytes;
     /* A link without a randomiser has the usual one here: for its flags, and for the hint. */
-    randomise(link->row.randomiser ? link->row.randomiser : CCSDS_255, link->masks[1], bytes);
+    randomise(s->randomiser.poly ? &s->randomiser : &CCSDS_RANDOMISER, l->masks[0] + bytes,
+              bytes + (size_t)lead);
+    memcpy(link->header.mask, l->masks[0] + bytes, s->randomiser.poly ? (size_t)lead : 0);
+    l->masks[1] = l->masks[0] + bytes + lead;
+    for (int i = 0, item = block_interleavers[s->interleaver].first_coded; item < l->spread; item++)
+        l->places[i++] = item % rows * columns + item / rows;
     return SOFTRS_OK;
 }
 
-static void describe_signal(const link_row *row, softrs_link_info *info)
+/* MSK modems send 1 as half a cycle, but as a whole one if that would be too low for a radio. */
+static void describe_tones(const link_spec *s, double tones[2])
 {
-    static const char *const names[] = {[FSK] = "fsk",
-                                        [AFSK_BELL_202] = "afsk",
-                                        [AFSK_MSK] = "afsk",
-                                        [PSK] = "psk",
-                                        [DBPSK] = "dbpsk"};
-    static const double common_indices[] = {0.5, 0.667, 1};
-    enum { BELL_202_BAUD = 1200 };
-    info->waveform = names[row->waveform];
-    memcpy(info->indices, row->indices[0] > 0 ? row->indices : common_indices,
-           sizeof info->indices);
-    info->scrambled = row->randomiser != NO_RANDOMISER || row->g3ruh || row->transport_stream;
-    info->transport_stream = row->transport_stream;
-
-    /*
-     * MSK modems send 1 as half a cycle, but as a whole one if that would be too low for a radio.
-     */
-    const bool slow = row->baud <= BELL_202_BAUD;
-    const bool bell = row->waveform == AFSK_BELL_202 || (slow && row->waveform != AFSK_MSK);
-    info->tones[0] = bell ? 2200 : row->baud * (slow ? 1.5 : 1);
-    info->tones[1] = bell ? 1200 : row->baud * (slow ? 1 : 0.5);
+    enum { HF_BAUD = 300, BELL_202_BAUD = 1200 };
+    const bool slow = s->baud <= BELL_202_BAUD;
+    for (int bit = 0; bit < 2; bit++)
+        tones[bit] = s->tones[0]                          ? (double)s->tones[1 + bit] / THOUSANDTHS
+                     : !slow || s->tone_plan == MSK_TONES ? s->baud * ((slow ? 1.5 : 1) - 0.5 * bit)
+                     : s->baud <= HF_BAUD                 ? 1800 - 200 * bit
+                                                          : 2200 - 1000 * bit;
 }
 
-softrs_status link_from_row(const link_row *row, const softrs_code *code, softrs_link **link,
-                            softrs_error *error)
+static void describe_signal(const link_spec *s, softrs_link_info *info)
 {
-    *link = NULL;
+    static const int common_indices[] = {3, 500, 667, 1000};
+    const int *const indices = s->indices[0] ? s->indices : common_indices;
+    for (int i = 0; i < indices[0]; i++)
+        info->indices[i] = (double)indices[1 + i] / THOUSANDTHS;
+    describe_tones(s, info->tones);
+    info->values_per_second = s->baud * (s->modulation == BPSK ? 1.0 : 2.0);
+    info->transport_stream = s->wrapping == MPEG_PACKETS;
+    info->scrambled =
+        s->randomiser.poly || s->g3ruh || info->transport_stream || s->wrapping == IL2P;
+}
+
+static softrs_link_options options_of(const link_spec *s, const softrs_link *link)
+{
+    const settings_text *const all = &link->settings;
+    const char *const randomize =
+        setting_of(all, "randomize", s->randomiser.poly ? "short" : "none");
+    return (softrs_link_options){
+        .size = sizeof(softrs_link_options),
+        .name = setting_of(all, "name", ""),
+        .frame_size = has_fixed_size(link) ? message_bytes(link, link->layout.shapes[0]) : 0,
+        .interleave = link->layout.depth,
+        .parity = link->layout.sent_parity,
+        .baud = s->baud,
+        .basis = setting_of(all, "basis", "conventional"),
+        .randomize =
+            same_name(randomize, "long") || same_name(randomize, "none") ? randomize : "short",
+        .marker = setting_of(all, "marker", NULL),
+        .precoding = setting_of(all, "precoding", "none"),
+        .convolutional = setting_of(all, "convolutional", "none"),
+        .puncturing = setting_of(all, "puncturing", "none"),
+        .modulation = setting_of(all, "modulation", "bpsk"),
+    };
+}
+
+static void describe(const link_spec *s, softrs_link *link)
+{
+    softrs_link_info *const info = &link->info;
+    const link_layout *const l = &link->layout;
+    describe_spec(s, &link->settings);
+    info->settings = link->settings.settings;
+    info->setting_count = link->settings.count;
+    info->options = options_of(s, link);
+    info->waveform = setting_of(&link->settings, "waveform", NULL);
+    describe_signal(s, info);
+    shape longest = l->shapes[0];
+    longest.bytes = l->max_bytes;
+    info->most_words = word_count(link, longest);
+    for (int phase = 0; phase < l->convolution.period; phase++)
+        info->longest_frame =
+            (size_t)max_int((int)info->longest_frame, frame_values(link, longest, phase));
+}
+
+softrs_status link_from_spec(const link_spec *s, softrs_link **link, softrs_error *error)
+{
     softrs_link *const made = allocate_zeros(1, sizeof *made);
     if (!made)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a link of %zu bytes", sizeof *made);
-    made->row = *row;
-    made->convolution = convolution_of(row, row->puncturing);
-    made->line = line_code_of(row);
-    made->codes[0] = code;
-    made->code_count = code != NULL;
-    softrs_status status = SOFTRS_OK;
-    for (int i = 0; !status && i < MAX_SIZES && row->sizes[i].message; i++)
-        status = add_size(made, &row->sizes[i], error);
-    if (status || (status = make_masks(made, error))) {
-        softrs_link_destroy(made);
-        return status;
+    compile_header(s, &made->header);
+    compile_payload(s, &made->payload);
+    compile_channel(s, &made->layout);
+    softrs_status status = compile_codewords(s, made, error);
+    if (!status && !(status = make_tables(s, made, error))) {
+        describe(s, made);
+        status = find_payload_limits(made, &made->info, error);
     }
-    made->info.options = options_of_row(&made->row);
-    made->info.values_per_second = row->baud * (row->modulation == BPSK ? 1.0 : 2.0);
-    made->info.longest_frame = (size_t)most_frame_values(made);
-    describe_signal(row, &made->info);
-    payload_limits(made, &made->info.min_payload, &made->info.max_payload);
-    *link = made;
-    return SOFTRS_OK;
+    if (status)
+        softrs_link_destroy(made);
+    else
+        *link = made;
+    return status;
+}
+
+softrs_status softrs_link_from_settings(const softrs_setting *settings, size_t count,
+                                        softrs_link **link, softrs_error *error)
+{
+    *link = NULL;
+    link_spec s;
+    const softrs_status status = spec_from_settings(settings, count, &s, error);
+    return status ? status : link_from_spec(&s, link, error);
 }
 
 softrs_status softrs_link_create(const softrs_link_options *options, softrs_link **link,
@@ -152,11 +242,27 @@ softrs_status softrs_link_create(const softrs_link_options *options, softrs_link
 {
     *link = NULL;
     softrs_link_options o;
-    link_row row;
-    softrs_status status = read_options(&o, sizeof o, options, error);
-    if (status || (status = row_from_options(&o, &row, error)))
+    const softrs_status status = read_options(&o, sizeof o, options, error);
+    if (status)
         return status;
-    return link_from_row(&row, NULL, link, error);
+    softrs_setting settings[] = {{"frame_size", NULL},
+                                 {"interleave", NULL},
+                                 {"parity", NULL},
+                                 {"baud", NULL},
+                                 {"name", o.name ? o.name : "ccsds"},
+                                 {"basis", o.basis},
+                                 {"randomize", o.randomize},
+                                 {"marker", o.marker},
+                                 {"precoding", o.precoding},
+                                 {"convolutional", o.convolutional},
+                                 {"puncturing", o.puncturing},
+                                 {"modulation", o.modulation}};
+    const int numbers[] = {o.frame_size, o.interleave, o.parity, o.baud};
+    char texts[4][12];
+    for (int i = 0; i < 4; i++)
+        if (numbers[i] && snprintf(texts[i], sizeof texts[i], "%d", numbers[i]) > 0)
+            settings[i].value = texts[i];
+    return softrs_link_from_settings(settings, sizeof settings / sizeof *settings, link, error);
 }
 
 void softrs_link_destroy(softrs_link *link)
@@ -164,8 +270,9 @@ void softrs_link_destroy(softrs_link *link)
     if (!link)
         return;
     for (int i = 0; i < MAX_CODES; i++)
-        softrs_code_destroy(link->own_codes[i]);
-    release(link->masks[0]);
+        softrs_code_destroy(link->layout.codes[i]);
+    release(link->layout.masks[0]);
+    release(link->layout.places);
     release(link);
 }
 
@@ -177,60 +284,9 @@ const softrs_link_info *softrs_link_describe(const softrs_link *link)
 double softrs_link_rate(const softrs_link *link, size_t length)
 {
     shape s;
-    if (shape_for_payload(link, link->masks[0], length, &s, NULL))
+    if (shape_for_payload(link, NULL, length, &s, NULL))
         return 0;
-    const convolution *const code = &link->convolution;
+    const convolution *const code = &link->layout.convolution;
     const double inner = (double)code->period / values_of_steps(code, 0, code->period);
     return message_bytes(link, s) * (s.convolved ? inner : 1) / s.bytes;
-}
-
-void body_of_frame(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *body)
-{
-    const uint8_t *const mask = link->masks[s.randomised];
-    for (int j = 0; j < s.bytes; j++)
-        body[j] = frame[j] ^ mask[j];
-    for (int j = 0; link->row.parity_by_word && j < parity_bytes(link, s); j++)
-        body[j] = frame[frame_index(link, j)] ^ mask[j];
-}
-
-void frame_of_body(const softrs_link *link, shape s, const uint8_t *body, uint8_t *frame)
-{
-    const uint8_t *const mask = link->masks[s.randomised];
-    for (int j = 0; j < s.bytes; j++)
-        frame[j] = body[j] ^ mask[j];
-    for (int j = 0; link->row.parity_by_word && j < parity_bytes(link, s); j++)
-        frame[frame_index(link, j)] = body[j] ^ mask[j];
-}
-
-int common_marker_bits(const softrs_link *link)
-{
-    return min_int(4 * (int)strlen(link->row.marker), link->markers[0].count);
-}
-
-int header_bits(const softrs_link *link, shape s)
-{
-    return link->markers[s.size].count + length_word_bits(link->row.length_word);
-}
-
-int values_to_byte(const softrs_link *link, shape s, int phase, int byte)
-{
-    if (convolves_markers(link))
-        return values_of_steps(&link->convolution, phase, header_bits(link, s) + 8 * byte);
-    return header_bits(link, s) + (s.convolved ? 16 : 8) * byte;
-}
-
-int frame_values(const softrs_link *link, shape s, int phase)
-{
-    if (link->row.block.rows)
-        return link->row.block.rows * link->row.block.columns;
-    return values_to_byte(link, s, phase, s.bytes) + (s.convolved ? 2 * link->row.tail : 0);
-}
-
-int most_frame_values(const softrs_link *link)
-{
-    int most = 0;
-    for (int i = 0; i < link->size_count; i++)
-        for (int phase = 0; phase < link->convolution.period; phase++)
-            most = max_int(most, frame_values(link, link->shapes[i], phase));
-    return most;
 }

@@ -3,132 +3,182 @@
 
 #include "hdlc.h"
 #include "header.h"
+#include "il2p.h"
 
-#include <string.h>
+enum { USP_HEADER_BYTES = 4, NGHAM_MOST_PADDING = 31 };
 
-enum { USP_HEADER_BYTES = 4, RS41_SHORT_BYTES = 264, RS41_SHORT = 0x0f, RS41_LONG = 0xf0 };
-
-/* The bytes that a wrapping adds, and whether padding lets a payload be shorter than the rest. */
+/* The bytes that a wrapping adds, and the most padding that can follow a shorter payload. */
 static const struct {
-    int overhead;
-    bool pads;
-} wrappings[] = {
-    [BARE_PAYLOAD] = {0, false},
-    [CRC_ARC] = {CRC_BYTES, false},
-    [USP_HEADER] = {USP_HEADER_BYTES, true},
-    [HDLC_STUFFED] = {HDLC_OVERHEAD, true},
-    [HDLC_FLAGS] = {HDLC_OVERHEAD, true},
-    [RS41_TYPED] = {0, false},
+    int overhead, padding;
+} wrappings[MPEG_PACKETS + 1] = {
+    [USP_HEADER] = {USP_HEADER_BYTES, INT32_MAX},
+    [HDLC_STUFFED] = {HDLC_OVERHEAD, INT32_MAX},
+    [HDLC_FLAGS] = {HDLC_OVERHEAD, INT32_MAX},
+    [NGHAM] = {1 + CRC_BYTES, NGHAM_MOST_PADDING},
 };
 
-static bool is_sent(const softrs_link *link, shape s)
+/* The most payload that a frame holds. */
+static int room_in(const softrs_link *link, shape s)
 {
-    return link->codes[s.code]->r == link->row.parity;
+    return message_bytes(link, s) - wrappings[link->payload.wrapping].overhead -
+           link->payload.crc.width / 8;
 }
 
-/* The most payload that a frame of the link's size holds. */
-static size_t room_in(const softrs_link *link, shape s)
+/* A frame of one size can be a codeword of another too, and then its first byte tells them apart.
+ */
+static bool names_other_size(const softrs_link *link, shape s, unsigned first_byte)
 {
+    const link_header *const h = &link->header;
+    bool named = false;
+    for (int size = 0; size < h->size_count; size++)
+        named |= h->first_bytes[size] == (int)first_byte;
+    return named && h->first_bytes[s.size] != (int)first_byte;
+}
+
+/* Shortens the shape, if a length field counts it. */
+static bool carries(const softrs_link *link, shape *s, const uint8_t *payload, int length)
+{
+    const int spare = room_in(link, *s) - length;
     uint32_t word;
-    while (link->row.length_word && !length_word_of(link, s, &word))
-        s.bytes--;
-    return (size_t)(message_bytes(link, s) - wrappings[link->row.wrapping].overhead);
-}
-
-static bool takes_shorter(const softrs_link *link)
-{
-    return link->row.length_word || wrappings[link->row.wrapping].pads;
-}
-
-void payload_limits(const softrs_link *link, size_t *least, size_t *most)
-{
-    *least = takes_shorter(link) ? 1 : room_in(link, link->shapes[0]);
-    for (int i = 0; i < link->size_count; i++)
-        if (is_sent(link, link->shapes[i]))
-            *most = room_in(link, link->shapes[i]);
-    if (link->row.wrapping == HDLC_STUFFED) /* stuffing makes six bits of five at worst */
-        *most = (*most + CRC_BYTES) * 5 / 6 - CRC_BYTES;
-}
-
-int size_byte(wrapping kind, size_t size)
-{
-    return kind != RS41_TYPED ? -1 : size == RS41_SHORT_BYTES ? RS41_SHORT : RS41_LONG;
-}
-
-/* An RS41 frame of one size is a codeword of the other too, so its first byte tells them apart. */
-static bool names_other_size(wrapping kind, const uint8_t *message, size_t size)
-{
-    return kind == RS41_TYPED && message[0] == (size == RS41_SHORT_BYTES ? RS41_LONG : RS41_SHORT);
-}
-
-static bool carries(const softrs_link *link, shape s, const uint8_t *payload, size_t length)
-{
-    const size_t room = room_in(link, s);
-    if (!is_sent(link, s) || length == 0 || length > room ||
-        (length < room && !takes_shorter(link)))
+    if (link->layout.codes[s->code]->r < link->layout.sent_parity || spare < 0)
         return false;
-    return link->row.wrapping != HDLC_STUFFED ||
-           hdlc_stuffed_bits(payload, length) <= 8 * (size_t)message_bytes(link, s);
+    if (link->header.field) {
+        s->bytes -= spare;
+        return length_word_of(link, *s, &word);
+    }
+    return spare <= wrappings[link->payload.wrapping].padding &&
+           (link->payload.wrapping != HDLC_STUFFED || !payload ||
+            hdlc_stuffed_bits(payload, (size_t)length) <= 8 * (size_t)message_bytes(link, *s));
+}
+
+static bool find_shape(const softrs_link *link, const uint8_t *payload, size_t length, shape *s)
+{
+    if (link->payload.wrapping == IL2P)
+        return il2p_carries(link, payload, length, s);
+    for (int i = 0;
+         length && length <= (size_t)link->layout.max_bytes && i < link->header.size_count; i++) {
+        *s = link->layout.shapes[i];
+        if (carries(link, s, payload, (int)length))
+            return true;
+    }
+    return false;
+}
+
+softrs_status find_payload_limits(const softrs_link *link, softrs_link_info *info,
+                                  softrs_error *error)
+{
+    shape s;
+    size_t least = 1, most = (size_t)link->layout.max_bytes;
+    while (most && !find_shape(link, NULL, most, &s))
+        most--;
+    while (least < most && !find_shape(link, NULL, least, &s))
+        least++;
+    if (link->payload.wrapping == HDLC_STUFFED &&
+        most) /* stuffing makes six bits of five at worst */
+        most = (most + CRC_BYTES) * 5 / 6 - CRC_BYTES;
+    for (int i = 0; i < link->header.size_count; i++)
+        most = room_in(link, link->layout.shapes[i]) > 0 ? most : 0;
+    info->min_payload = least;
+    info->max_payload = most;
+    return most ? SOFTRS_OK
+                : REFUSE(error, SOFTRS_INVALID,
+                         "code or sizes leaves a frame no room for a payload beside its crc or "
+                         "wrapping, or "
+                         "length_offset none for its length; raise k, or correct the offset");
 }
 
 softrs_status shape_for_payload(const softrs_link *link, const uint8_t *payload, size_t length,
                                 shape *s, softrs_error *error)
 {
-    for (int i = 0; i < link->size_count; i++) {
-        *s = link->shapes[i];
-        if (!carries(link, *s, payload, length))
-            continue;
-        if (names_other_size(link->row.wrapping, payload, length))
-            return REFUSE(error, SOFTRS_INVALID,
-                          "a payload of %zu bytes starts with 0x%02x, which stands for the other "
-                          "size of frame",
-                          length, payload[0]);
-        if (link->row.length_word)
-            s->bytes = (int)length + parity_bytes(link, *s);
-        return SOFTRS_OK;
-    }
     const size_t least = link->info.min_payload, most = link->info.max_payload;
+    const char *const name = link->info.options.name;
+    if (find_shape(link, payload, length, s))
+        return payload && !link->payload.wrapping && names_other_size(link, *s, payload[0])
+                   ? REFUSE(error, SOFTRS_INVALID,
+                            "a payload of %zu bytes starts with 0x%02x, which stands for the other "
+                            "size of frame",
+                            length, payload[0])
+                   : SOFTRS_OK;
     if (least == most)
         return REFUSE(error, SOFTRS_INVALID,
-                      "a payload of %zu bytes; this %s link takes exactly %zu", length,
-                      link->row.name, most);
+                      "a payload of %zu bytes; this %s link takes exactly %zu", length, name, most);
+    const bool is_range = link->header.field || link->payload.wrapping;
     return REFUSE(error, SOFTRS_INVALID, "a payload of %zu bytes; this %s link takes %zu %s %zu",
-                  length, link->row.name, least, takes_shorter(link) ? "to" : "or", most);
+                  length, name, least,
+                  is_range                       ? "to"
+                  : link->header.size_count == 2 ? "or"
+                                                 : "and its other sizes up to",
+                  most);
 }
 
-void wrap_payload(wrapping kind, const uint8_t *payload, size_t length, uint8_t *message,
-                  size_t size)
+static void append_crc(const crc *c, bool low_byte_first, uint8_t *bytes, size_t count)
 {
-    if (kind == HDLC_STUFFED || kind == HDLC_FLAGS) {
-        hdlc_wrap(payload, length, kind == HDLC_STUFFED, message, size);
-        return;
-    }
+    const uint32_t check = c->width ? crc_of(c, bytes, count) : 0;
+    for (int j = 0, last = c->width / 8 - 1; j <= last; j++)
+        bytes[count + (size_t)j] = (uint8_t)(check >> 8 * (low_byte_first ? j : last - j));
+}
+
+static bool is_followed_by_crc(const crc *c, bool low_byte_first, uint8_t *bytes, size_t count)
+{
+    uint8_t received[4];
+    memcpy(received, bytes + count, (size_t)c->width / 8);
+    append_crc(c, low_byte_first, bytes, count);
+    return memcmp(received, bytes + count, (size_t)c->width / 8) == 0;
+}
+
+void wrap_payload(const softrs_link *link, shape s, const uint8_t *payload, size_t length,
+                  uint8_t *message)
+{
+    const link_payload *const p = &link->payload;
+    const size_t size = (size_t)message_bytes(link, s);
     memset(message, 0, size);
-    if (kind == USP_HEADER) { /* the type says AX.25 */
-        const uint8_t header[] = {0x08, 0xff, (uint8_t)length, (uint8_t)(length >> 8)};
-        memcpy(message, header, sizeof header);
-        message += sizeof header;
-    }
-    memcpy(message, payload, length);
-    if (kind == CRC_ARC) {
-        const unsigned crc = crc_arc(payload, length);
-        message[length] = (uint8_t)crc;
-        message[length + 1] = (uint8_t)(crc >> 8);
+    if (p->wrapping == HDLC_STUFFED || p->wrapping == HDLC_FLAGS) {
+        hdlc_wrap(payload, length, p->wrapping == HDLC_STUFFED, message, size);
+    } else if (p->wrapping == IL2P) {
+        il2p_wrap(link, s, payload, length, message);
+    } else if (p->wrapping == USP_HEADER) { /* the type says AX.25 */
+        memcpy(message, (uint8_t[]){0x08, 0xff, (uint8_t)length, (uint8_t)(length >> 8)},
+               USP_HEADER_BYTES);
+        memcpy(message + USP_HEADER_BYTES, payload, length);
+    } else if (p->wrapping == NGHAM) {
+        message[0] = (uint8_t)(room_in(link, s) - (int)length);
+        memcpy(message + 1, payload, length);
+        append_crc(&CRC_X25, false, message, 1 + length);
+    } else {
+        memcpy(message, payload, length);
+        append_crc(&p->crc, p->low_byte_first, message, length);
     }
 }
 
-bool unwrap_payload(wrapping kind, const uint8_t *message, size_t size, uint8_t *payload,
+/* Leaves only the payload, which starts at a byte of the message. */
+static bool keep_from(uint8_t *message, int first, int count, size_t *length)
+{
+    *length = (size_t)max_int(count, 0);
+    memmove(message, message + first, *length);
+    return count >= 0;
+}
+
+bool unwrap_payload(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *payload,
                     size_t *length)
 {
-    if (kind == HDLC_STUFFED)
-        return hdlc_unstuff(message, size, payload, length);
-    if (kind == HDLC_FLAGS)
-        return hdlc_between_flags(message, size, payload, length);
-    *length = size - (size_t)wrappings[kind].overhead;
-    if (kind == USP_HEADER) {
-        *length = (size_t)min_int(message[2] | message[3] << 8, (int)*length);
-        message += USP_HEADER_BYTES;
+    const link_payload *const p = &link->payload;
+    const size_t size = (size_t)message_bytes(link, s);
+    const int room = room_in(link, s);
+    if (p->wrapping == IL2P)
+        return il2p_unwrap(link, s, frame, payload, length);
+    if (p->wrapping == HDLC_STUFFED || p->wrapping == HDLC_FLAGS)
+        return (p->wrapping == HDLC_STUFFED ? hdlc_unstuff : hdlc_between_flags)(
+            frame + softrs_message_offset(link->layout.codes[s.code]), size, payload, length);
+    message_of_frame(link, s, frame, payload);
+    if (p->wrapping == USP_HEADER)
+        return keep_from(payload, USP_HEADER_BYTES, min_int(payload[2] | payload[3] << 8, room),
+                         length);
+    if (p->wrapping == NGHAM) {
+        const int count = room - (payload[0] & NGHAM_MOST_PADDING);
+        return count > 0 && is_followed_by_crc(&CRC_X25, false, payload, 1 + (size_t)count) &&
+               keep_from(payload, 1, count, length);
     }
-    memcpy(payload, message, *length);
-    return kind == CRC_ARC ? crc_arc(message, size) == 0 : !names_other_size(kind, message, size);
+    *length = (size_t)max_int(room, 0);
+    return room > 0 && !names_other_size(link, s, payload[0]) &&
+           is_followed_by_crc(&p->crc, p->low_byte_first, payload, *length);
 }

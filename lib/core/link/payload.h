@@ -4,20 +4,18 @@
 
 #include "link.h"
 
-/* The shortest payload, and the longest that fits whatever its bytes are. */
-void payload_limits(const softrs_link *link, size_t *least, size_t *most);
+/* The shortest payload, and the longest that fits whatever its bytes are. Refuses to have none. */
+softrs_status find_payload_limits(const softrs_link *link, softrs_link_info *info,
+                                  softrs_error *error);
 
-/* The smallest frame that carries the payload. Refuses one that no frame does. */
+/* The first frame that carries the payload, or if that is NULL any of its length. */
 softrs_status shape_for_payload(const softrs_link *link, const uint8_t *payload, size_t length,
                                 shape *s, softrs_error *error);
 
-/* Fills the `size` bytes of the message of that frame. */
-void wrap_payload(wrapping kind, const uint8_t *payload, size_t length, uint8_t *message,
-                  size_t size);
+/* Fills the message of that frame. */
+void wrap_payload(const softrs_link *link, shape s, const uint8_t *payload, size_t length,
+                  uint8_t *message);
 
-/* Where a message's first byte tells the frame's size: that byte. Else -1. */
-int size_byte(wrapping kind, size_t size);
-
-/* `payload` has room for the message. Returns false if the message fails its own check. */
-bool unwrap_payload(wrapping kind, const uint8_t *message, size_t size, uint8_t *payload,
+/* `payload` has room for the link's longest body. Returns false if the message fails its check. */
+bool unwrap_payload(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *payload,
                     size_t *length);

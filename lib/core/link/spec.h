@@ -1,18 +1,25 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A link as data: its layers, from the air inwards. */
+/* A link as its user describes it. keys.def names the fields, and says what each means. */
 #pragma once
 
+#include "crc.h"
+#include "inner/convolutional.h"
 #include "inner/randomiser.h"
-#include "support.h"
 
 #include <softrs/link.h>
 
-enum { MAX_SIZES = 11, MAX_MARKER_DIGITS = 64 };
+enum { MAX_SIZES = 16, MAX_CODES = 5, MAX_MARKER_DIGITS = 64, MAX_TAG_DIGITS = 16 };
 
+/* Fractions are kept in thousandths, so that their text does not depend on the locale. */
+enum { THOUSANDTHS = 1000 };
+
+/* Each of these is in the order of its key's choices. */
+typedef enum waveform { FSK, AFSK, PSK, DBPSK } waveform;
+typedef enum tone_plan { PACKET_TONES, MSK_TONES } tone_plan;
 typedef enum modulation { BPSK, QPSK, OQPSK } modulation;
-typedef enum waveform { FSK, AFSK_BELL_202, AFSK_MSK, PSK, DBPSK } waveform;
+typedef enum interleaver { NO_INTERLEAVER, METEOR_80K, AO40_LONG, AO40_SHORT } interleaver;
 typedef enum precoding { NO_PRECODING, NRZ_M, NRZI } precoding;
-typedef enum puncturing { UNPUNCTURED, RATE_2_3, RATE_3_4, RATE_5_6, RATE_7_8 } puncturing;
+typedef enum coverage { WHOLE_STREAM, EACH_BODY } coverage;
 
 typedef enum convention {
     UNCODED,
@@ -22,85 +29,84 @@ typedef enum convention {
     NASA_DSN_UNINVERTED
 } convention;
 
-/* The convolutional code runs on through markers, or starts from state 0 after each header. */
-typedef enum coverage { WHOLE_STREAM, EACH_BODY } coverage;
-
-typedef enum length_word {
-    NO_LENGTH_WORD,
-    GOLAY_LENGTH,      /* a Golay word with the length, whose flags mean nothing */
-    GOLAY_WITH_LAYERS, /* its flags say whether the frame is convolved and randomised */
-    BYTE_LENGTH_PLUS_ONE
-} length_word;
+typedef enum length_field {
+    NO_LENGTH_FIELD,
+    ONE_BYTE,
+    HIGH_BYTE_FIRST,
+    LOW_BYTE_FIRST,
+    GOLAY_LENGTH,     /* a Golay word with the length, whose flags mean nothing */
+    GOLAY_WITH_LAYERS /* its flags say whether the frame is convolved and randomised */
+} length_field;
 
 typedef enum wrapping {
     BARE_PAYLOAD,
-    CRC_ARC,      /* then CRC-16/ARC */
     USP_HEADER,   /* after a type and a length */
     HDLC_STUFFED, /* with CRC-16/X.25, bit-stuffed between flags */
     HDLC_FLAGS,   /* the same without stuffing */
-    RS41_TYPED    /* its first byte tells the frame's size */
+    NGHAM,        /* after a count of the padding, and before CRC-16/X.25 */
+    IL2P,         /* as in il2p.h */
+    MPEG_PACKETS  /* as in transport.h, in place of marker and randomiser */
 } wrapping;
 
-/* One of a link's sizes. Its tag, if any, follows the marker. */
 typedef struct frame_size {
-    int message; /* bytes of the whole frame */
-    int parity;  /* bytes a codeword, if not the link's own */
-    const char *tag;
+    int n, k;                     /* of each codeword; n is 0 for the code's own parity */
+    char tag[MAX_TAG_DIGITS + 1]; /* hex, in the order sent; it follows the marker */
+    char first_byte[3];           /* hex; of every message of this size */
 } frame_size;
 
-/* Symbols are written in rows and read in columns. The first column is the marker. */
-typedef struct block_interleaver {
-    int rows, columns, first_coded;
-} block_interleaver;
+/* A list starts with its count. */
+typedef struct link_spec {
+    char name[41];
+    const char *description; /* of a built-in link */
 
-/* The options that a link lets users change. */
-enum {
-    SETS_FRAME = 1, /* frame_size, interleave */
-    SETS_PARITY = 2,
-    SETS_BASIS = 4,
-    SETS_RANDOMISER = 8,
-    SETS_MARKER = 16,
-    SETS_PRECODING = 32,
-    SETS_CONVOLUTIONAL = 64,
-    SETS_PUNCTURING = 128,
-    SETS_MODULATION = 256,
-    SETS_ALL = 511
-};
-
-typedef struct link_row {
-    const char *name, *description;
-    unsigned settable;
-    int baud;
     waveform waveform;
-    double indices[3]; /* of FSK, the commonest first; none if any may be met */
+    int baud;
+    int indices[1 + 3], tones[1 + 2];
+    tone_plan tone_plan;
     modulation modulation;
-    bool branch_interleaved;
-    block_interleaver block;
+    interleaver interleaver;
     bool g3ruh;
     convention convention;
     puncturing puncturing;
     coverage coverage;
-    int tail; /* zero inputs after each body */
+    int tail;
     precoding precoding;
-    char marker[MAX_MARKER_DIGITS + 1]; /* hex, in the order sent */
-    int marker_errors;                  /* that the classic receiver allows */
-    length_word length_word;
+
+    char marker[MAX_MARKER_DIGITS + 1];
+    int marker_errors;
+    length_field length_field;
+    int length_offset, skip_bytes;
     randomiser randomiser;
-    bool parity_by_word; /* parity leads, and is not interleaved */
-    const char *code;    /* a preset; NULL for the CCSDS code with this parity and basis */
-    int parity;
-    bool dual_basis, lsb_first;
-    int interleave;
-    frame_size sizes[MAX_SIZES]; /* rising for each parity; with a length word, the largest */
+    bool whitened_header;
+
+    softrs_code_options code; /* without its two lists, which are these: */
+    int points[1 + MAX_N], multipliers[1 + MAX_N];
+    int blocks;
+    bool parity_by_word;
+    frame_size sizes[MAX_SIZES]; /* up to the first whose k is 0 */
+
     wrapping wrapping;
-    bool transport_stream; /* as in transport.h, in place of marker and randomiser */
-} link_row;
+    crc crc;
+    bool crc_low_byte_first;
 
-/* The named link's row, with the options applied. Refuses what the link cannot carry. */
-softrs_status row_from_options(const softrs_link_options *options, link_row *row,
-                               softrs_error *error);
+    int parity, frame_size, deviation; /* shorthands, which are 0 once they have been applied */
+} link_spec;
 
-/* The options that make the row again. They point into it. */
-softrs_link_options options_of_row(const link_row *row);
+/* NULL if no link has the name. */
+const link_spec *built_in_link(const char *name);
+
+static inline int size_count_of(const link_spec *s)
+{
+    int count = 0;
+    while (count < MAX_SIZES && s->sizes[count].k)
+        count++;
+    return count;
+}
+
+/* Applies the shorthands and fills in the defaults. Refuses a mix that cannot work. */
+softrs_status complete_spec(link_spec *s, softrs_error *error);
+
+/* Its code's options, which point into `lists`. */
+softrs_code_options code_options_of(const link_spec *s, uint8_t lists[2][MAX_N]);
 
 const char *puncturing_name(puncturing rate);

@@ -60,7 +60,8 @@ static inline bool same_candidate(const candidate *a, const candidate *b)
 /* Behind a differential code, a sync word is sent in either polarity. */
 static inline bool reads_alike(const softrs_link *link, placement a, placement b)
 {
-    return same_polarity(a, b) || (ignores_polarity(link->line) && same_polarity(negated(a), b));
+    return same_polarity(a, b) ||
+           (ignores_polarity(link->layout.line) && same_polarity(negated(a), b));
 }
 
 /* The values as a candidate reads them. */
@@ -80,12 +81,12 @@ static inline candidate with_shape(const softrs_link *link, candidate c, shape s
 
 static inline int body_steps(const softrs_link *link, shape s)
 {
-    return 8 * s.bytes + min_int(link->row.tail, MEMORY);
+    return 8 * s.bytes + min_int(link->layout.tail, MEMORY);
 }
 
 static inline int body_phase(const softrs_link *link, shape s, placement p)
 {
-    return phase_after(&link->convolution, p.phase, header_bits(link, s));
+    return phase_after(&link->layout.convolution, p.phase, header_bits(link, s));
 }
 
 /* With puncturing it is fewer. */
@@ -97,7 +98,7 @@ static inline int64_t values_a_byte(shape s)
 /* The placement of a frame that starts `steps` bits later than one at `p`, or earlier. */
 static inline placement later_by(const softrs_link *link, shape s, placement p, int steps)
 {
-    const convolution *const code = &link->convolution;
+    const convolution *const code = &link->layout.convolution;
     placement later = moved(p, s.convolved ? values_of_steps(code, p.phase, steps) : steps);
     later.phase = phase_after(code, p.phase, steps);
     return later;
@@ -106,6 +107,6 @@ static inline placement later_by(const softrs_link *link, shape s, placement p, 
 /* The placement of the frame that follows one at `p` without a gap. */
 static inline placement after_frame(const softrs_link *link, shape s, placement p)
 {
-    return convolves_markers(link) ? later_by(link, s, p, header_bits(link, s) + 8 * s.bytes)
-                                   : moved(p, frame_values(link, s, p.phase));
+    return link->layout.convolves_markers ? later_by(link, s, p, header_bits(link, s) + 8 * s.bytes)
+                                          : moved(p, frame_values(link, s, p.phase));
 }

@@ -30,7 +30,7 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
         return status;
     }
     rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.branches};
-    rx->schedule.has_turbo = o->paired && link->row.block.rows;
+    rx->schedule.has_turbo = o->paired && link->layout.spread;
     check_marker(&rx->hints, link);
     start_stream(rx);
     *receiver = rx;
@@ -201,7 +201,7 @@ static void release_failure(frame_receiver *rx)
 {
     const outgoing *const held = held_failure(&rx->outbox);
     if (held && !rx->decoded && !any_starts_at(&rx->schedule.queue, held->start) &&
-        (!has_packets(rx->link) || rx->finder.scanned >= held->end))
+        (!rx->link->payload.has_packets || rx->finder.scanned >= held->end))
         rx->outbox.hold = NOT_HELD;
 }
 

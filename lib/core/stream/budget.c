@@ -31,9 +31,10 @@ static const double RESERVE = 0.25;
 void budget_restart(budget *b, int64_t now)
 {
     const softrs_link *const link = b->link;
-    const shape usual = link->shapes[link->size_count - 1];
+    const shape usual = link->layout.shapes[link->header.size_count - 1];
     const double rate = link->info.values_per_second, frame = frame_values(link, usual, 0);
-    const double pace = link->row.convention ? CONVOLVED_WORK_A_SECOND : BARE_WORK_A_SECOND;
+    const double pace =
+        link->layout.shapes->convolved ? CONVOLVED_WORK_A_SECOND : BARE_WORK_A_SECOND;
     const double load = b->max_load * pace / rate;
     const double basic = BASIC_DECODINGS * (double)hard_work(link, usual) / frame;
     b->searches = (account){INFINITY, load * fmin(CREDIT_SECONDS * rate, CREDIT_VALUES), load};
@@ -85,7 +86,7 @@ bool is_empty(const budget *b)
 static double most_work(const softrs_link *link, shape s, effort level)
 {
     return (double)(s.convolved ? most_trellis_work(level, 8 * s.bytes)
-                                : most_word_work(level) * link->row.interleave);
+                                : most_word_work(level) * link->layout.depth);
 }
 
 effort affordable_effort(budget *b, shape s, effort own)

@@ -26,10 +26,11 @@ const char *next_hint(hints *h)
 
 void hint_at_size(hints *h, const softrs_link *link, int likely_bytes)
 {
-    const int own = message_bytes(link, link->shapes[0]);
+    const int own = message_bytes(link, link->layout.shapes[0]);
     write_error(first_of(h, SIZE_HINT),
                 "frames seem to hold %d bytes, and fail with frame_size = %d; try frame_size = %d",
-                own - link->max_bytes + likely_bytes, own, own - link->max_bytes + likely_bytes);
+                own - link->layout.max_bytes + likely_bytes, own,
+                own - link->layout.max_bytes + likely_bytes);
 }
 
 void hint_at_load(hints *h, double max_load)
@@ -61,8 +62,8 @@ void hint_at_unchecked_frame(hints *h)
 /* Either polarity is looked for, so a shift that inverts the marker is as bad. */
 void check_marker(hints *h, const softrs_link *link)
 {
-    const uint8_t *const bits = link->markers[0].bits;
-    const int count = common_marker_bits(link);
+    const uint8_t *const bits = link->header.markers[0].bits;
+    const int count = link->header.common_bits;
     for (int shift = 1; shift <= count / 3; shift++) {
         int differing = 0;
         for (int i = shift; i < count; i++)
@@ -71,7 +72,7 @@ void check_marker(hints *h, const softrs_link *link)
             write_error(first_of(h, MARKER_HINT),
                         "marker = \"%s\" repeats itself, so behind a preamble or idle pattern like "
                         "it, it cannot place a frame: frames can be lost, or come out shifted",
-                        link->row.marker);
+                        link->info.options.marker);
     }
 }
 
@@ -87,15 +88,15 @@ static int64_t equal_pairs(const uint8_t *bytes, const uint8_t *mask, int count)
 void check_randomiser(hints *h, reader *r, shape s, const uint8_t *frame)
 {
     const softrs_link *const link = r->link;
-    if (h->frames_looked_at == FRAMES_TO_LOOK_AT || !(link->row.settable & SETS_RANDOMISER))
+    if (h->frames_looked_at == FRAMES_TO_LOOK_AT || s.blocks)
         return;
     h->frames_looked_at++;
     const int count = message_bytes(link, s);
-    const int64_t own = equal_pairs(frame, link->masks[0], count);
+    const int64_t own = equal_pairs(frame, link->layout.masks[0], count);
     const int64_t by_chance = (int64_t)count * count / 512;
     const bool was_randomised = s.randomised;
     s.randomised = true; /* the other setting's frame is this one with the sequence added */
-    if (equal_pairs(frame, link->masks[1], count) >
+    if (equal_pairs(frame, link->layout.masks[1], count) >
             FAR_MORE_REGULAR * (own > by_chance ? own : by_chance) &&
         is_valid_body(r, s, frame))
         write_error(first_of(h, RANDOMISER_HINT),

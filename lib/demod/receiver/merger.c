@@ -11,8 +11,7 @@ enum { MARKER_ROOM = 64 };
 
 bool merger_init(merger *m, workshop *w, const softrs_link_info *link, double symbols_a_value)
 {
-    const size_t bytes = link->longest_frame / 8 + MARKER_ROOM,
-                 words = (size_t)link->options.interleave;
+    const size_t bytes = link->longest_frame / 8 + MARKER_ROOM, words = (size_t)link->most_words;
     *m = (merger){.longest = (double)link->longest_frame * symbols_a_value, .settled = -INFINITY};
     for (int i = 0; i <= MOST_WAITING; i++) {
         finding *const f = m->order[i] =

@@ -14,9 +14,10 @@ from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
 from .._link import Link
+from .._receiver import Frame
 from . import schemes, soft_files
 from .guessing import Layout
-from .receivers import Frame, source_for
+from .receivers import source_for
 from .schemes import Scheme
 
 # Most trials take _TRIAL_VALUES. A fast link gets _TRIAL_SECONDS of signal, as far as it is kept,

@@ -84,7 +84,7 @@ def parse_levels(text: str) -> tuple[float, ...]:
 
 
 def _sent_from(arguments: argparse.Namespace, saved: Settings | None) -> Code | Traffic:
-    if arguments.link:
+    if schemes.names_link(arguments):
         link = schemes.link_from(arguments)
         return Traffic(link, schemes.payload_size(arguments, link))
     schemes.refuse_link_flags(arguments, allowed=["modulation"])
@@ -128,7 +128,7 @@ def _channel_options(arguments: argparse.Namespace, channel: str,
                      saved: Settings | None) -> ChannelOptions:
     given = {name: value for name in CHANNEL_OPTIONS
              if (value := getattr(arguments, name)) is not None
-             and not (arguments.link and name == "modulation")}
+             and not (schemes.names_link(arguments) and name == "modulation")}
     same = saved and saved.channel == channel
     return channel_options(
         channel, **{**(saved.channel_options.in_use(channel) if saved and same else {}), **given})

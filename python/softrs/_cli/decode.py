@@ -18,7 +18,7 @@ from .._link import Link
 from .._sim.symbols import bits_of
 from . import advice, formats, frame_files, guessing, options, schemes, soft_files, streams
 from .output import FrameOutput
-from .receivers import FrameSource, source_for
+from .receivers import FrameSource, drive, source_for
 from .recordings import reading
 from .streams import note
 
@@ -87,9 +87,7 @@ def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str
 
 
 def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
-    if isinstance(scheme, Link):
-        return np.unpackbits
-    return partial(bits_of, code=scheme if isinstance(scheme, Code) else scheme.code)
+    return np.unpackbits if isinstance(scheme, Link) else partial(bits_of, code=scheme)
 
 
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,
@@ -139,7 +137,8 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
             source: FrameSource, chosen: str | None) -> int:
     unpack = _unpacker(scheme)
     name = "the input" if arguments.input == "-" else arguments.input
-    sample, doubt, interrupted = advice.Sample(), None, False
+    sample = advice.Sample()
+    doubt: str | None = None
     unnamed = isinstance(scheme, Code) and not arguments.code
     file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
                                lambda soft: advice.count_good(scheme, soft) > 0)
@@ -147,29 +146,25 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
                               else arguments.baud, arguments.start_time)
     with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
         output = FrameOutput(sink, chosen, clock, arguments.keep_failed, arguments.skip)
-        try:
+
+        def pieces() -> Iterator[Floats]:
+            nonlocal doubt, unnamed
             for soft in _pieces(file, arguments, None if isinstance(scheme, Code) else _LINK_STEP,
                                 bar):
                 if not sample.count and (doubt := guessing.suspicion(soft)):
                     note(doubt)
                 sample.add(soft)
-                output.add(source.receive(soft))
-                source.show_notes()
+                yield soft
                 if unnamed and not output.good and output.outcomes["failed"] >= _PATIENCE:
                     unnamed = False
                     note("no frame so far. Without --link the input is taken for bare "
                          "codewords of ccsds-223; `softrs links` lists the links")
                 bar.set_postfix_str(f"{output.good} frames", refresh=False)
-                if source.fault:
-                    break
-        except KeyboardInterrupt:
-            interrupted = True
-        if not source.fault:
-            output.add(source.finish())
+
+        interrupted = drive(source, pieces(), output.add)
     if interrupted or stream.interrupted:
         note(output.summary())
         return 130
-    source.show_notes()
     if output.inverted and not isinstance(scheme, Code):
         note(f"{output.inverted} frames were inverted, and were decoded that way")
 

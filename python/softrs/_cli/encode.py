@@ -100,23 +100,24 @@ def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: b
     """Whose waveform is sent. Audio is an FM receiver's, unless --waveform says otherwise."""
     if not isinstance(scheme, Link):
         return Link("ccsds", waveform="fsk", baud=arguments.baud)
-    if is_iq or arguments.waveform or not scheme._is_psk:
+    if is_iq or "waveform" in scheme.options or not scheme._is_psk:
         return scheme
     if scheme.modulation != "bpsk":
         raise ValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass --iq")
-    return Link(scheme.name, **scheme.options, waveform="fsk")
+    return scheme._changed(waveform="fsk")
 
 
 def _sample_writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, chosen: str,
                          snr: float | None) -> Any:
+    from .._modulator import Modulator
     from .recordings import writing
 
     is_iq = arguments.iq or chosen in formats.IQ_FORMATS
     link = _signal_link(arguments, scheme, is_iq)
     rate = arguments.sample_rate or max(_USUAL_SAMPLE_RATE,
                                         _USUAL_SAMPLES_A_SYMBOL * (link.baud or 0) * is_iq)
-    modulator = writing.Modulator(link, rate, snr, np.random.default_rng(arguments.seed), is_iq,
-                                  arguments.frequency)
+    modulator = Modulator(link, rate, snr, np.random.default_rng(arguments.seed), is_iq,
+                          arguments.frequency)
     if chosen in formats.IQ_FORMATS and not arguments.sample_rate:
         streams.note(f"writing {rate} samples a second")
     return lambda output: writing.SampleWriter(output, modulator, chosen)

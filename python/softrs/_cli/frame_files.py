@@ -13,9 +13,9 @@ from datetime import datetime, timedelta, timezone
 from typing import Callable, Iterable, Iterator
 
 from .._kiss import FEND, kiss_frame
+from .._receiver import Frame
 from . import text_values
 from .formats import ending
-from .receivers import Frame
 from .streams import note
 
 OUTPUT_FORMATS = ("bytes", "hex", "kiss", "cadu", "json")
@@ -64,8 +64,7 @@ def _json_line(frame: Frame, clock: Clock) -> bytes:
               "utc": utc and utc.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
               "ok": frame.ok, "stage": frame.stage, "reason": frame.reason,
               "corrected": frame.corrected, "inverted": frame.inverted,
-              "esn0_db": round(esn0_db, 2) if esn0_db is not None and math.isfinite(esn0_db)
-              else None,
+              "esn0_db": round(esn0_db, 2) if math.isfinite(esn0_db) else None,
               "data": frame.data.hex()}
     if frame.frequency_offset is not None and frame.ebn0_db is not None:
         record.update(frequency_offset=round(frame.frequency_offset, 1),

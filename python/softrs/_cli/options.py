@@ -13,6 +13,8 @@ from .._code import Code
 from .._decoder import OPTIONS
 from .._sim.planning import share_options
 
+CODE_SIZES = r"(?i)(?:rs)?\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?"
+
 
 def whole_number(least: int, most: int = 2 ** 31 - 1) -> Callable[[str], int]:
     """An argument type that also takes 1e6 and 0x187."""
@@ -52,14 +54,14 @@ def add_recording_arguments(group: Any) -> None:
 
 
 def add_code_arguments(parser: argparse.ArgumentParser, default: str) -> None:
-    group = parser.add_argument_group("code", "A Reed-Solomon code on its own, without --link.")
+    group = parser.add_argument_group("code", "A Reed-Solomon code, on its own or for a link.")
     group.add_argument("--code", metavar="N,K|PRESET", help="symbols a codeword and a message, or "
                        f"a name from `softrs codes` (default: {default})")
     group.add_argument("--n", type=whole_number(2), help="shorten a preset to this length")
     group.add_argument("--interleave", type=whole_number(1), metavar="DEPTH",
                        help="codewords a frame, whose symbols take turns")
     group.add_argument("--m", type=whole_number(1),
-                       help="with N,K: bits a symbol (default: the fewest that fit N)")
+                       help="with N,K: bits a symbol (default: the fewest that fit N; in a link 8)")
     group.add_argument("--poly", type=whole_number(1),
                        help="with N,K: the field polynomial, such as 0x11d")
     group.add_argument("--fcr", type=whole_number(0),
@@ -75,7 +77,7 @@ def code_from(arguments: argparse.Namespace, default: str) -> Code:
     text = arguments.code or default
     given = {name: getattr(arguments, name) for name in ("m", "poly", "fcr", "prim", "basis")
              if getattr(arguments, name) is not None}
-    sizes = re.fullmatch(r"(?:rs)?\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?", text, re.I)
+    sizes = re.fullmatch(CODE_SIZES, text)
     if sizes:
         if arguments.n:
             raise ValueError(f"--n {arguments.n} shortens a preset, but --code {text} is none")

@@ -4,11 +4,11 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import replace
 from typing import BinaryIO
 
-from .._receiver import outcome_of
+from .._receiver import Frame, outcome_of
 from . import frame_files
-from .receivers import Frame
 
 
 class FrameOutput:
@@ -32,7 +32,7 @@ class FrameOutput:
                 self.inverted += frame.inverted
                 self.varied = self.varied or len(set(frame.data)) > 1
             if self._skipped:
-                frame = frame._replace(offset=frame.offset + self._skipped)
+                frame = replace(frame, offset=frame.offset + self._skipped)
             if frame.ok or self._keep_failed:
                 self._file.write(self._write(frame, self._clock))
         self._file.flush()

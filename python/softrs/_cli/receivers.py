@@ -3,7 +3,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import math
+from typing import Any, Callable, Iterable
 
 import numpy as np
 
@@ -11,27 +12,10 @@ from .._arrays import Floats
 from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
-from .._receiver import FramingReceiver, Receiver
+from .._receiver import Frame, Receiver
 from .alignment import AlignmentWatch, Shift
 from .schemes import Scheme
 from .streams import note
-
-
-class Frame(NamedTuple):
-    stage: str
-    data: bytes
-    inverted: bool
-    offset: int
-    corrected: int
-    esn0_db: float | None = None
-    coded: bytes = b""
-    reason: str | None = None
-    frequency_offset: float | None = None
-    ebn0_db: float | None = None
-
-    @property
-    def ok(self) -> bool:
-        return self.stage != "failed"
 
 
 class FrameSource:
@@ -110,8 +94,9 @@ class _BareSource(FrameSource):
         result = self._decode(rows)
         first, self._frames = self._frames, self._frames + whole
         self._waiting += [
-            Frame(stage, message.tobytes(), self._sign < 0, index * self._unit, corrected,
-                  reason="errors" if stage == "failed" else None)
+            Frame(stage != "failed", message.tobytes(), index * self._unit, stage, corrected,
+                  180 * (self._sign < 0), False, 0, math.nan, b"", b"",
+                  "errors" if stage == "failed" else None)
             for index, stage, message, corrected in zip(
                 range(first, self._frames), result.stage.tolist(), result.messages,
                 result.corrected.tolist())]
@@ -138,16 +123,15 @@ class _BareSource(FrameSource):
 
 
 class MarkedSource(FrameSource):
-    def __init__(self, receiver: Receiver | FramingReceiver) -> None:
+    def __init__(self, receiver: Receiver) -> None:
         super().__init__()
         self._receiver, self._hints_taken = receiver, 0
 
-    def _taken(self, frames: list[Any]) -> list[Frame]:
+    def _taken(self, frames: list[Frame]) -> list[Frame]:
         hints = self._receiver.hints
         self.notes += hints[self._hints_taken:]
         self._hints_taken = len(hints)
-        return [Frame(f.stage if f.ok else "failed", f.data, f.inverted, f.offset, f.corrected,
-                      f.esn0_db, f.coded, f.reason, f.frequency_offset, f.ebn0_db) for f in frames]
+        return frames
 
     def receive(self, soft: Floats) -> list[Frame]:
         return self._taken(self._receiver.feed(soft))
@@ -162,9 +146,20 @@ def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
         return MarkedSource(Receiver(scheme, **options))
     if "max_load" in options:
         raise ValueError(f"--max-load {options['max_load']} needs --link")
-    if isinstance(scheme, Code):
-        return _BareSource(scheme, skipped, options)
-    if (threads := options.pop("threads", 1)) > 1:
-        raise ValueError(f"--threads {threads} is for links and bare codewords; --framing with "
-                         "this code has one")
-    return MarkedSource(FramingReceiver(scheme.code, scheme.framing, **options))
+    return _BareSource(scheme, skipped, options)
+
+
+def drive(source: FrameSource, pieces: Iterable[Any], take: Callable[[list[Frame]], None]) -> bool:
+    """Feeds a source to its end, a fault or Ctrl-C. Returns whether it was the last."""
+    interrupted = False
+    try:
+        for piece in pieces:
+            take(source.receive(piece))
+            source.show_notes()
+            if source.fault:
+                return False
+    except KeyboardInterrupt:
+        interrupted = True
+    take(source.finish())
+    source.show_notes()
+    return interrupted

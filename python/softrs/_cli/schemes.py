@@ -1,36 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What the flags say is sent: bare codewords, a code behind a framing, or a link."""
+"""What the flags say is sent: bare codewords, or a link."""
 
 from __future__ import annotations
 
 import argparse
-from dataclasses import dataclass
+import re
 from typing import Any, Callable, Sequence
 
 from .. import _softrs
 from .._code import Code
 from .._constellation import MODULATIONS
-from .._link import WAVEFORMS, Link
+from .._link import Link, names_file
+from .._link_settings import KEYS, from_typed
 from .._softrs import links
 from . import options
 
-CONVENTIONS = ("CCSDS", "NASA-DSN", "CCSDS uninverted", "NASA-DSN uninverted")
-PUNCTURINGS = ("2/3", "3/4", "5/6", "7/8")
-LINK_FLAGS = ("frame_size", "parity", "randomize", "marker", "precoding", "convolutional",
-              "puncturing", "modulation", "waveform")
+CONVENTIONS, PUNCTURINGS = KEYS["convolutional"].choices[1:], KEYS["puncturing"].choices[1:]
+# The other common keys have flags that serve a bare code too.
+LINK_FLAGS = tuple(key for key, known in KEYS.items()
+                   if known.common and key not in ("code", "interleave", "basis", "baud"))
+_CODE_PARTS = ("n", "m", "poly", "fcr", "prim")
 _SYNONYMS = {"true": "short", "yes": "short", "on": "short", "false": "none", "no": "none",
              "off": "none", "nrzm": "differential", "fsk": "bpsk"}
 
-
-@dataclass(frozen=True)
-class Framed:
-    """A code that no link has, behind a CCSDS or AX100 header."""
-
-    code: Code
-    framing: _softrs.Framing
-
-
-Scheme = Code | Framed | Link
+Scheme = Code | Link
 
 
 def _spelled(choices: Sequence[str]) -> Callable[[str], str]:
@@ -44,43 +37,33 @@ def _spelled(choices: Sequence[str]) -> Callable[[str], str]:
 
 
 def link_name(text: str) -> str:
-    return text.lower().replace("_", "-")
+    return text if names_file(text) else text.lower().replace("_", "-")
 
 
 def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) -> None:
     """With `of_codes`, --modulation serves a bare code too."""
     group = parser.add_argument_group(
         "link", "A link is all that a transmitter does to its frames: marker, randomiser, "
-        "convolutional code and Reed-Solomon code. These flags, --interleave and --basis change "
-        "what the named link has.")
-
-    def choice(flag: str, choices: Sequence[str], text: str) -> None:
-        group.add_argument(flag, type=_spelled(choices), choices=choices, help=text)
-
-    group.add_argument("--link", metavar="NAME", type=link_name,
-                       help="such as ccsds, ax100 or goes-hrit; `softrs links` lists them")
-    group.add_argument("--frame-size", "--frame_size", type=options.whole_number(1),
-                       metavar="BYTES", help="message bytes of a whole frame; on a link whose "
-                       "frames vary, of those to send (default: the most)")
-    group.add_argument("--parity", type=options.whole_number(1), metavar="BYTES",
-                       help="parity bytes a codeword: 32 or 16; FX.25 can send 64 too")
-    choice("--randomize", ("short", "long", "none"),
-           "the link's usual randomiser, the CCSDS one of 131071 bits, or none. Beware: on "
-           "full-length frames, short for none or none for short gives garbage marked good")
+        "convolutional code and Reed-Solomon code. These flags, and those of a code, change what "
+        "--link has. Without it, --marker and --code make a link of your own.")
+    group.add_argument("--link", metavar="NAME|FILE", type=link_name,
+                       help="such as ccsds, ax100 or goes-hrit, from `softrs links`; or a link "
+                            "file, such as mysat.yml")
+    for key in LINK_FLAGS:
+        kind, choices, text, _ = KEYS[key]
+        if key == "modulation" and of_codes:
+            choices, text = (*MODULATIONS, "oqpsk"), f"{text}. Without --link: any but oqpsk, Gray coded"
+        how: dict[str, Any] = {"metavar": {"number": "N", "digits": "HEX"}.get(kind, "NAME")}
+        if kind == "number":
+            how.update(type=options.whole_number(1))
+        elif choices:
+            how.update(type=_spelled(choices), choices=choices)
+            text += f" ({', '.join(choices)})"
+        group.add_argument(*dict.fromkeys((_flag(key), f"--{key}")), help=text, **how)
     group.add_argument("--no-randomize", dest="randomize", action="store_const", const="none",
                        help="the same as --randomize none")
-    group.add_argument("--marker", metavar="HEX", help="the sync word, such as 1acffc1d")
-    choice("--precoding", ("none", "differential", "nrzi"),
-           "the line code: differential is NRZ-M, where a change is 1; in nrzi a change is 0")
-    group.add_argument("--convolutional", type=_spelled(("none", *CONVENTIONS)), metavar="NAME",
-                       choices=("none", *CONVENTIONS), help="the order and signs of the K = 7 "
-                       f"convolutional code's two bits: none, {', '.join(CONVENTIONS)}")
-    choice("--puncturing", ("none", *PUNCTURINGS), "the convolutional code's rate, if not 1/2")
-    choice("--modulation", (*(MODULATIONS if of_codes else ("bpsk", "qpsk")), "oqpsk"),
-           "bpsk stands for FSK too; with qpsk and oqpsk, values alternate I and Q"
-           + ". Without --link: any but oqpsk, Gray coded" * of_codes)
-    choice("--waveform", WAVEFORMS, "for samples: how the bits go on the air; fsk covers GFSK and "
-           "GMSK, and with psk --modulation says which")
+    group.add_argument("--set", metavar="KEY=VALUE", action="append", dest="more_settings",
+                       help="any other key of a link file, from `softrs links --keys`")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -101,7 +84,9 @@ def refuse_link_flags(arguments: argparse.Namespace, allowed: Sequence[str] = ()
     for name in LINK_FLAGS:
         if name not in allowed and getattr(arguments, name) is not None:
             raise ValueError(f"{_flag(name)} {getattr(arguments, name)} needs --link, such as "
-                             "--link ccsds")
+                             "--link ccsds, or --marker and --code")
+    if arguments.more_settings:
+        raise ValueError(f"--set {arguments.more_settings[0]} needs --link, such as --link ccsds")
 
 
 def varies(link: Link) -> bool:
@@ -119,24 +104,37 @@ def make_link(name: str, flags: dict[str, Any]) -> Link:
                          for option, value in flags.items()})
 
 
-def link_flags(arguments: argparse.Namespace) -> dict[str, Any]:
-    """The link's options that were given, as the flags spell them."""
-    given = {name: getattr(arguments, name, None)
-             for name in (*LINK_FLAGS, "interleave", "basis", "baud")}
-    if varies(Link(arguments.link)):
-        del given["frame_size"]
-    return {name: value for name, value in given.items() if value is not None}
+def names_link(arguments: argparse.Namespace) -> bool:
+    return bool(arguments.link or (arguments.marker and arguments.code))
+
+
+def _code_flags(arguments: argparse.Namespace) -> dict[str, Any]:
+    parts = {name: value for name in _CODE_PARTS if (value := getattr(arguments, name)) is not None}
+    if sizes := re.fullmatch(options.CODE_SIZES, arguments.code or ""):
+        return {**parts, "n": int(sizes[1]), "k": int(sizes[2])}
+    return {"preset": arguments.code, **parts} if arguments.code else parts
 
 
 def link_from(arguments: argparse.Namespace) -> Link:
-    if arguments.link not in links():
-        raise ValueError(f"--link {arguments.link!r} is unknown; `softrs links` lists them: "
-                         f"{', '.join(links())}")
-    for name in ("framing", "code", "n", "m", "poly", "fcr", "prim"):
-        if getattr(arguments, name, None) is not None:
-            raise ValueError(f"--link {arguments.link} has its own code and framing; leave out "
-                             f"{_flag(name)} {getattr(arguments, name)}")
-    return make_link(arguments.link, link_flags(arguments))
+    """On a link whose frames vary, --frame-size is that of the payloads to send."""
+    name = arguments.link or "custom"
+    if getattr(arguments, "framing", None):
+        raise ValueError(f"{'--link ' + name if arguments.link else '--marker'} has its own framing; "
+                         f"leave out --framing {arguments.framing}")
+    if arguments.link and not names_file(name) and name not in links():
+        raise ValueError(f"--link {name!r} is unknown, and no .yml file; `softrs links` lists "
+                         f"them: {', '.join(links())}")
+    base = Link.load(name) if names_file(name) else None
+    given = {key: value for key in (*LINK_FLAGS, "interleave", "basis", "baud")
+             if (value := getattr(arguments, key, None)) is not None}
+    given.update(from_typed(", ".join(arguments.more_settings or ())))
+    given.update(from_typed(f"crc: {arguments.crc}") if arguments.crc else {})
+    if code := _code_flags(arguments):
+        own = base.options.get("code") if base and not arguments.code else None
+        given["code"] = {**(own if isinstance(own, dict) else {"preset": own} if own else {}), **code}
+    size = given.pop("frame_size", None)
+    link = base._changed(**given) if base else Link(name, **given)
+    return link._changed(frame_size=size) if size and not varies(link) else link
 
 
 def payload_size(arguments: argparse.Namespace, link: Link) -> int:
@@ -147,22 +145,8 @@ def payload_size(arguments: argparse.Namespace, link: Link) -> int:
     return size
 
 
-def _framed(code: Code, framing: str, randomize: bool, baud: int | None) -> Framed | Link:
-    speed = {"baud": baud} if baud else {}
-    if framing == "ax100":
-        is_standard = code == Code.preset("ccsds-223-conventional")
-        return Link("ax100", **speed) if is_standard else Framed(code, _softrs.Framing.AX100)
-    parity = code.n - code.k
-    preset = f"ccsds-{255 - parity}" + "-conventional" * (code.basis == "conventional")
-    if preset in _softrs.presets() and code == Code.preset(preset, code.n,
-                                                           interleave=code.interleave):
-        return Link("ccsds", frame_size=code.k * code.interleave, interleave=code.interleave,
-                    parity=parity, basis=code.basis, randomize=randomize, **speed)
-    return Framed(code, _softrs.Framing.CCSDS if randomize else _softrs.Framing.CCSDS_PLAIN)
-
-
 def scheme_from(arguments: argparse.Namespace) -> Scheme:
-    if arguments.link:
+    if names_link(arguments):
         return link_from(arguments)
     framing = arguments.framing or "none"
     if arguments.randomize == "none" and framing != "ccsds":
@@ -171,4 +155,4 @@ def scheme_from(arguments: argparse.Namespace) -> Scheme:
     code = options.code_from(arguments, "ccsds-223" + "-conventional" * (framing == "ax100"))
     if framing == "none":
         return code
-    return _framed(code, framing, arguments.randomize != "none", arguments.baud)
+    return Link(framing, code=code, randomize=arguments.randomize != "none", baud=arguments.baud)

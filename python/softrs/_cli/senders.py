@@ -36,23 +36,19 @@ class Sender:
 class _CodeSender(Sender):
     code: Code
 
-    def __init__(self, code: Code, framing: _softrs.Framing | None) -> None:
-        self.code, self._framing = code, framing
+    def __init__(self, code: Code) -> None:
+        self.code = code
         self.size, self.rate = code.k * code.interleave, code.k / code.n
-        self.send([bytes(self.size)])  # refuses a bad pairing before any file is opened
 
     def padded_size(self, length: int) -> int:
-        return length if self._framing == _softrs.Framing.AX100 else max(length, self.size)
+        return max(length, self.size)
 
     def send(self, payloads: Sequence[bytes]) -> Bytes:
-        if self._framing is None:
-            if max(map(len, payloads)) > self.size:
-                raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code "
-                                 f"takes {self.size}")
-            messages = np.frombuffer(b"".join(payloads), np.uint8).reshape(-1, self.size)
-            return bits_of(self.code.encode(messages), self.code)
-        frames = (_softrs.enframe(self.code, self._framing, payload) for payload in payloads)
-        return bits_of(np.frombuffer(b"".join(frames), np.uint8), self.code)
+        if max(map(len, payloads)) > self.size:
+            raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code takes "
+                             f"{self.size}")
+        messages = np.frombuffer(b"".join(payloads), np.uint8).reshape(-1, self.size)
+        return bits_of(self.code.encode(messages), self.code)
 
 
 class _LinkSender(Sender):
@@ -74,6 +70,4 @@ class _LinkSender(Sender):
 def sender_for(scheme: schemes.Scheme, arguments: argparse.Namespace) -> Sender:
     if isinstance(scheme, Link):
         return _LinkSender(scheme, schemes.payload_size(arguments, scheme))
-    if isinstance(scheme, Code):
-        return _CodeSender(scheme, None)
-    return _CodeSender(scheme.code, scheme.framing)
+    return _CodeSender(scheme)

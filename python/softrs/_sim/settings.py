@@ -13,6 +13,7 @@ from .._link import LINK_OPTIONS, Link
 from .channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
 from .counts import Counts, Estimate, counted_estimate, weighted_errors, weighted_estimate
 
+_FIRST_LINKS = list(_softrs.links())[:27]  # those that formats 2 and 3 know
 _SYMBOLS = {"tau": "τ", "tau_L": "τ_L", "ell": "ℓ"}
 
 
@@ -59,10 +60,12 @@ class Traffic:
 
     @property
     def title(self) -> str:
-        usual = Link(self.link.name)
+        usual = Link(self.link.name) if self.link.name in _softrs.links() else self.link
         changes = [f"{name} {getattr(self.link, name) or 'none'}" for name in LINK_OPTIONS
                    if name not in ("frame_size", "baud")
                    and getattr(self.link, name) != getattr(usual, name)]
+        changes += [f"own {key}" for key in self.link.options
+                    if key not in (*LINK_OPTIONS, "base") and self.link != usual]
         return f"{self.link.name} ({', '.join([f'{self.payload_bytes} bytes', *changes])})"
 
 
@@ -148,7 +151,9 @@ class Settings:
 
     @property
     def format_version(self) -> int:
-        if (self.of_flowgraph or any(getattr(self, name) for name in SWITCHES)
+        is_new_link = isinstance(self.sent, Traffic) and (
+            self.sent.link.name not in _FIRST_LINKS or self.sent.link.options.keys() - LINK_OPTIONS)
+        if (self.of_flowgraph or is_new_link or any(getattr(self, name) for name in SWITCHES)
                 or self.channel_options.in_use(self.channel)):
             return 4
         if isinstance(self.sent, Traffic):

@@ -3,9 +3,9 @@
 
 bool attempt_init(attempt *a, const softrs_link *link)
 {
-    *a = (attempt){.words = allocate_zeros((size_t)link->row.interleave, sizeof *a->words),
-                   .frame = allocate_zeros(2, (size_t)link->max_bytes)};
-    a->received = a->frame ? a->frame + link->max_bytes : NULL;
+    *a = (attempt){.words = allocate_zeros((size_t)link->info.most_words, sizeof *a->words),
+                   .frame = allocate_zeros(2, (size_t)link->layout.max_bytes)};
+    a->received = a->frame ? a->frame + link->layout.max_bytes : NULL;
     return a->words && a->frame;
 }
 

@@ -15,6 +15,13 @@ typedef struct order {
 
 static const order HARD_ONLY = {EFFORT_NONE, .searches = 1};
 
+/* What a coded header and a trailer say for a frame, in nats. */
+typedef struct support {
+    float header_lead;  /* of the chosen header over all others */
+    float trailer_fit;  /* as in fit.h */
+    float trailer_lead; /* of this frame's trailer over any other frame's */
+} support;
+
 /*
  * What came of decoding a candidate. Both frames are in the code's order, without the randomiser.
  */
@@ -26,6 +33,7 @@ typedef struct attempt {
     placement ending;  /* where the frame would lie by its last bytes, which a slip moves */
     int slip_at;       /* about the byte at which it does */
     double snr;        /* Es/N0 as a ratio */
+    support support;
     work basic_work, search_work;
 } attempt;
 

@@ -17,20 +17,15 @@ typedef struct coded_values {
 static coded_values gather(reader *r, const stream *s, placement p, shape sh)
 {
     const softrs_link *const link = r->link;
-    const block_interleaver *const block = &link->row.block;
     const int count =
-        values_of_steps(&link->convolution, body_phase(link, sh, p), body_steps(link, sh));
+        values_of_steps(&link->layout.convolution, body_phase(link, sh, p), body_steps(link, sh));
     const placement body = moved(p, values_to_byte(link, sh, p.phase, 0));
-    if (!block->rows && s->bias == 0)
+    if (!link->layout.spread && s->bias == 0)
         return (coded_values){*s, body, count};
-    if (block->rows) {
-        read_values(s, p, block->rows * block->columns, r->soft);
-        int row = block->first_coded % block->rows, column = block->first_coded / block->rows;
-        for (int i = 0; i < count; i++) {
-            r->values[i] = r->soft[row * block->columns + column];
-            column += ++row == block->rows;
-            row = row == block->rows ? 0 : row;
-        }
+    if (link->layout.spread) {
+        read_values(s, p, link->layout.spread, r->soft);
+        for (int i = 0; i < count; i++)
+            r->values[i] = r->soft[link->layout.places[i]];
     } else {
         read_values(s, body, count, r->values);
     }
@@ -56,15 +51,15 @@ static void quantise_stream(const kernels *run, const stream *s, int64_t from, i
 static int start_state(const softrs_link *link)
 {
     uint32_t inputs = 0;
-    for (int i = 0; convolves_markers(link) && i < link->markers[0].count; i++)
-        line_encode(link->line, &inputs, link->markers[0].bits[i]);
+    for (int i = 0; link->layout.convolves_markers && i < link->header.markers[0].count; i++)
+        line_encode(link->layout.line, &inputs, link->header.markers[0].bits[i]);
     return (int)(inputs % STATES);
 }
 
 coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh)
 {
     const softrs_link *const link = r->link;
-    const kernels *const run = &link->codes[0]->run;
+    const kernels *const run = &link->layout.codes[0]->run;
     const coded_values in = gather(r, s, p, sh);
     const int64_t first = first_value(in.place);
     int8_t *const quantised = r->quantised + 1; /* rails are read from one value before */
@@ -72,25 +67,27 @@ coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh)
     const rails sent = {
         {quantised + (in.place.at[0] - first), quantised + (in.place.at[1] - first)},
         {in.place.negated[0], in.place.negated[1]}};
-    restore_pairs(&link->convolution, body_phase(link, sh, p), &sent, body_steps(link, sh),
+    restore_pairs(&link->layout.convolution, body_phase(link, sh, p), &sent, body_steps(link, sh),
                   r->pairs);
 
     return (coded_frame){.pairs = r->pairs,
                          .start_state = start_state(link),
                          .tail = body_steps(link, sh) - 8 * sh.bytes,
-                         .taps = link->line.taps,
+                         .taps = link->layout.line.taps,
                          .bytes = sh.bytes};
 }
 
 double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
 {
-    const kernels *const run = &r->link->codes[0]->run;
+    const kernels *const run = &r->link->layout.codes[0]->run;
     if (quickly)
         quick_decode(run, &r->quick, in->pairs, in->start_state, sh.bytes, in->tail, r->body);
     else
         viterbi_decode(run, in->pairs, in->start_state, sh.bytes, in->tail, r->decisions, r->body);
     const double snr = path_snr(in->pairs, r->body, sh.bytes);
-    line_decode_bytes(r->link->line, (unsigned)in->start_state & 1, r->body, sh.bytes);
+    line_decode_bytes(r->link->layout.line, (unsigned)in->start_state & 1, r->body, sh.bytes);
+    for (int j = 0; r->link->layout.lsb_first && j < sh.bytes; j++)
+        r->body[j] = (uint8_t)mirrored(r->body[j], 8);
     frame_of_body(r->link, sh, r->body, frame);
     return snr;
 }

@@ -10,7 +10,7 @@ enum { MOST_FAILED_SEARCHES = 2 };
 bool decode_hard_words(reader *r, shape s, attempt *a)
 {
     memcpy(a->frame, a->received, (size_t)s.bytes);
-    for (int word = 0; word < r->link->row.interleave; word++)
+    for (int word = 0; word < r->link->layout.depth; word++)
         a->words[word] = s.kind == CODEWORDS ? decode_hard_word(decoder_for(r, s), a->frame, word)
                                              : (softrs_result){0};
     a->basic_work += hard_work(r->link, s);
@@ -24,7 +24,7 @@ void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attemp
     if (!r->searches[sh.code] || all_words_ok(r, a))
         return;
     for (int j = 0; j < sh.bytes; j++)
-        r->body[j] = link->masks[sh.randomised][j] ^ (link->line.complemented ? 0xff : 0);
+        r->body[j] = mask_of(link, sh)[j] ^ (link->layout.line.complemented ? 0xff : 0);
     in->mask = r->body;
     inner_search_decode(r->searches[sh.code], r->decoders[sh.code], in, most, a->frame, a->words,
                         &a->search_work);
@@ -33,7 +33,7 @@ void search_inner_code(reader *r, shape sh, coded_frame *in, effort most, attemp
 static void arrange_soft_frame(reader *r, shape sh)
 {
     const softrs_link *const link = r->link;
-    const uint8_t *const mask = link->masks[sh.randomised];
+    const uint8_t *const mask = mask_of(link, sh);
     for (int j = 0; j < sh.bytes; j++)
         for (int turn = 0, index = frame_index(link, j); turn < 8; turn++)
             r->frame_soft[8 * index + turn] =
@@ -42,7 +42,7 @@ static void arrange_soft_frame(reader *r, shape sh)
 
 void decode_soft_words(reader *r, shape sh, effort most, attempt *a)
 {
-    const int depth = r->link->row.interleave;
+    const int depth = r->link->layout.depth;
     softrs_decoder *const decoder = decoder_for(r, sh);
     bool arranged = false;
     for (int word = 0, failures = 0; word < depth; word++) {

@@ -6,7 +6,7 @@
 
 static inline bool all_words_ok(const reader *r, const attempt *a)
 {
-    return result_of_words(a->words, r->link->row.interleave).ok;
+    return result_of_words(a->words, r->link->layout.depth).ok;
 }
 
 /* Corrects a copy of the hard decisions. Returns whether every word decoded. */

@@ -43,7 +43,7 @@ static bool level_values(const stream *s, const candidate *c, float *levelled)
 /* Hard decoding that needed the pairs is not the classic receiver's. */
 static void credit_pairs(const softrs_link *link, int from_corrected, attempt *a)
 {
-    for (softrs_result *word = a->words; word < a->words + link->row.interleave; word++)
+    for (softrs_result *word = a->words; word < a->words + link->layout.depth; word++)
         if (word->stage == SOFTRS_STAGE_HARD && word->corrected >= from_corrected)
             word->stage = SOFTRS_STAGE_PAIRS;
 }
@@ -62,12 +62,12 @@ static void search_convolved(reader *r, const stream *s, const candidate *c, cod
         find_path(r, in, c->shape, false, a->received);
         decode_hard_words(r, c->shape, a);
         credit_pairs(r->link, 0, a);
-    } else if (paired && r->link->row.block.rows && !is_solid(c)) {
+    } else if (paired && r->link->layout.spread && !is_solid(c)) {
         return;
     } else if (paired &&
                decode_pairs(r->pair_decoder, s, c, in->start_state, r->soft, &a->search_work)) {
         decode_soft_words(r, c->shape, given.level, a);
-        credit_pairs(r->link, r->link->row.parity / 2 + 1, a);
+        credit_pairs(r->link, r->link->layout.sent_parity / 2 + 1, a);
     }
     search_inner_code(r, c->shape, in, given.level, a);
     if (!given.frugal && is_solid(c))
@@ -79,8 +79,8 @@ static bool decode_quickly(reader *r, const coded_frame *in, shape sh, attempt *
 {
     a->snr = find_path(r, in, sh, true, a->received);
     bool ample = decode_hard_words(r, sh, a) && !shortest_period(a->frame, sh.bytes);
-    for (int word = 0; word < r->link->row.interleave; word++)
-        ample &= 8 * a->words[word].corrected <= 3 * r->link->codes[sh.code]->r;
+    for (int word = 0; word < r->link->layout.depth; word++)
+        ample &= 8 * a->words[word].corrected <= 3 * r->link->layout.codes[sh.code]->r;
     return ample;
 }
 
@@ -92,7 +92,7 @@ static bool decode_values(reader *r, const stream *s, const candidate *c, order 
         if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
             search_convolved(r, s, c, &in, given, a);
     }
-    a->result = result_of_words(a->words, r->link->row.interleave);
+    a->result = result_of_words(a->words, r->link->layout.depth);
     return a->result.ok;
 }
 

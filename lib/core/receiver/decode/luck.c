@@ -53,7 +53,7 @@ void try_luck(reader *r, const coded_frame *in, shape sh, attempt *a)
     if (all_words_ok(r, a))
         return;
     try_jittered_paths(r, in, sh, a);
-    for (int word = 0; word < r->link->row.interleave; word++) {
+    for (int word = 0; word < r->link->layout.depth; word++) {
         softrs_result *const result = &a->words[word];
         if (!result->ok)
             *result = decode_burst_word(decoder_for(r, sh), a->frame, word, &a->search_work);

@@ -6,13 +6,14 @@
 
 static bool allocate_buffers(reader *r)
 {
-    const size_t bytes = (size_t)r->link->max_bytes + 2 * BLOCK;
-    const size_t steps = has_convolved_frames(r->link) ? 8 * bytes : 1;
+    const size_t bytes = (size_t)r->link->layout.max_bytes + 2 * BLOCK;
+    const size_t steps = r->link->layout.may_convolve ? 8 * bytes : 1;
     const size_t values = 8 * bytes + steps;
     size_t total = 0;
     r->values = allocate(values * sizeof(float), &total);
     r->soft = allocate(values * sizeof(float), &total);
-    r->frame_soft = allocate((values + (size_t)2 * MAX_MARKER_BITS) * sizeof(float), &total);
+    r->frame_soft =
+        allocate((values + (size_t)2 * MAX_MARKER_BITS + 8 * MOST_SKIPPED) * sizeof(float), &total);
     r->quantised = allocate_zeros(2, steps);
     r->pairs = allocate(2 * steps, &total);
     r->decisions = allocate(steps * sizeof *r->decisions, &total);
@@ -30,22 +31,24 @@ softrs_status reader_init(reader *r, const softrs_link *link, const softrs_recei
     bool allocated = allocate_buffers(r);
     if (allocated && o->paired && suits_pair_decoder(link))
         allocated = (r->pair_decoder = pair_decoder_create(link));
-    for (int i = 0; allocated && i < link->code_count; i++) {
+    for (int i = 0; allocated && i < link->layout.code_count; i++) {
         const softrs_status status =
-            softrs_decoder_create(link->codes[i], o->decoder, &r->decoders[i], error);
+            softrs_decoder_create(link->layout.codes[i], o->decoder, &r->decoders[i], error);
         if (status)
             return status;
         decoder_serve_receiver(r->decoders[i], o->branches);
         decoder_heed(r->decoders[i], (stop_signal){o->interrupted, o->pool});
         size_t bytes = 0;
-        const bool convolved = has_convolved_frames(link);
+        const bool convolved = link->layout.may_convolve;
         if (decoder_searches_bits(r->decoders[i]) &&
-            (convolved || o->paired || link->line.taps != NO_TAPS))
-            allocated = (r->searches[i] = inner_search_create(link->codes[i], convolved, &bytes));
+            link->layout.codes[i]->r >= FEWEST_SEARCHED_PARITY &&
+            (convolved || o->paired || link->layout.line.taps != NO_TAPS))
+            allocated =
+                (r->searches[i] = inner_search_create(link->layout.codes[i], convolved, &bytes));
     }
     return allocated ? SOFTRS_OK
                      : REFUSE(error, SOFTRS_NO_MEMORY, "no memory to decode frames of %d bytes",
-                              link->max_bytes);
+                              link->layout.max_bytes);
 }
 
 void reader_release(reader *r)

@@ -28,5 +28,5 @@ softrs_decoder *decoder_for(reader *r, shape s);
 /* The work of reading a frame and decoding it hard, fitted to timings. */
 static inline work hard_work(const softrs_link *link, shape s)
 {
-    return (work)2000 * link->row.interleave + (work)(s.convolved ? 36 : 24) * s.bytes;
+    return (work)2000 * link->layout.depth + (work)(s.convolved ? 36 : 24) * s.bytes;
 }

@@ -11,9 +11,9 @@ enum { SNR_VALUES = 1024 };
 
 int read_sliced(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
 {
-    const softrs_code *const code = r->link->codes[sh.code];
-    read_line(s, moved(p, header_bits(r->link, sh)), r->link->line, 8 * sh.bytes, r->values,
-              r->soft);
+    const softrs_code *const code = r->link->layout.codes[sh.code];
+    read_line(s, moved(p, values_to_byte(r->link, sh, 0, 0)), r->link->layout.line, 8 * sh.bytes,
+              r->values, r->soft);
     const int silent = code->run.pack_signs(r->soft, 8 * sh.bytes, r->body);
     code->run.map(r->body, r->body, code->sign_order, sh.bytes);
     frame_of_body(r->link, sh, r->body, frame);
@@ -42,14 +42,14 @@ void decode_sliced(reader *r, const stream *s, const candidate *c, effort most, 
     const softrs_link *const link = r->link;
     const int bits = 8 * c->shape.bytes, sampled = min_int(bits, SNR_VALUES);
     const bool has_silence = read_sliced(r, s, c->place, c->shape, a->received) > 0;
-    a->snr =
-        snr_of((link->line.taps != NO_TAPS ? r->values : r->soft) + (bits - sampled) / 2, sampled);
+    a->snr = snr_of(
+        (link->layout.line.taps != NO_TAPS ? r->values : r->soft) + (bits - sampled) / 2, sampled);
     const bool decoded = decode_hard_words(r, c->shape, a);
     if (c->shape.kind != CODEWORDS)
         return;
-    line_code line = link->line;
+    line_code line = link->layout.line;
     const int lead = line_memory(line) + 1;
-    if (!decoded && read_pair_costs(s, moved(c->place, header_bits(link, c->shape) - lead),
+    if (!decoded && read_pair_costs(s, moved(c->place, values_to_byte(link, c->shape, 0, 0) - lead),
                                     lead + bits, r->frame_soft)) {
         line.taps = chain_taps(line.taps, DIFFERENTIAL_TAPS);
         memcpy(r->values, r->frame_soft, (size_t)(lead + bits) * sizeof *r->values);

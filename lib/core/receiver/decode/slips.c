@@ -22,18 +22,18 @@ enum { TRIAL_WORK = 4 };
 
 static int list_slips(const softrs_link *link, placement p, placement *slips)
 {
-    const int symbol = link->row.modulation == BPSK ? 1 : 2;
+    const int symbol = link->layout.modulation == BPSK ? 1 : 2;
     int count = 0;
     slips[count++] = moved(p, -symbol);
     slips[count++] = moved(p, symbol);
-    if (!ignores_polarity(link->line))
+    if (!ignores_polarity(link->layout.line))
         slips[count++] = negated(p);
     /* A quarter turn swaps the rails and negates one. With OQPSK one of them also moves. */
     static const int moves[][2] = {{0, 0}, {0, 2}, {-2, 0}, {0, -2}, {2, 0}};
-    for (int i = 0; i < (link->row.modulation == OQPSK ? 5 : symbol - 1); i++) {
+    for (int i = 0; i < (link->layout.modulation == OQPSK ? 5 : symbol - 1); i++) {
         slips[count++] = (placement){
             {p.at[1] + moves[i][0], p.at[0] + moves[i][1]}, {p.negated[0], !p.negated[1]}, p.phase};
-        if (!ignores_polarity(link->line)) {
+        if (!ignores_polarity(link->layout.line)) {
             slips[count] = negated(slips[count - 1]);
             count++;
         }
@@ -85,9 +85,10 @@ void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
     const softrs_link *const link = r->link;
     if (a->result.ok && !may_be_a_multiple(a, c->shape.bytes))
         return;
-    slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->row.interleave,
+    slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->layout.depth,
                      .joined = r->spare[0], .trial = r->spare[1]};
-    if (!decoder_searches_bits(s.decoder) || link->row.block.rows || link->row.branch_interleaved)
+    if (!decoder_searches_bits(s.decoder) || link->layout.spread ||
+        link->layout.has_long_interleaver || c->shape.blocks)
         return;
     const softrs_code *const code = decoder_code(s.decoder);
     const int step = max_int(code->r / JOINS_A_PARITY, 1) * s.depth;

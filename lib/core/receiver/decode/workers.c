@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "workers.h"
 
+#include "blocks.h"
 #include "convolved.h"
 #include "sliced.h"
 #include "slips.h"
+
+#include <math.h>
 
 /* Searches differ a hundredfold in length, so a thread needs this many to keep busy. */
 enum { TASKS_A_THREAD = 16, MAX_TASKS = 256 };
@@ -19,7 +22,7 @@ softrs_status workers_configure(workers *w, const softrs_decoder_options *option
     if (status)
         return status;
     for (reader *r = w->readers; r < w->readers + w->threads; r++)
-        for (int i = 0; i < r->link->code_count; i++)
+        for (int i = 0; i < r->link->layout.code_count; i++)
             softrs_decoder_configure(r->decoders[i], options, NULL);
     w->count = 0;
     w->foreseen_to = INT64_MIN;
@@ -73,11 +76,14 @@ static void decode(reader *r, const history *values, const candidate *c, order g
     const stream s = view_for(c, stream_until(values, c->end));
     a->basic_work = a->search_work = a->slip_at = 0;
     a->ending = c->place;
-    if (c->shape.convolved)
+    a->support = (support){INFINITY, 0, 0};
+    if (c->shape.blocks)
+        decode_blocks(r, &s, c, given.level, a);
+    else if (c->shape.convolved)
         decode_convolved(r, &s, c, given, a);
     else
         decode_sliced(r, &s, c, given.level, a);
-    a->result = result_of_words(a->words, r->link->row.interleave);
+    a->result = result_of_words(a->words, word_count(r->link, c->shape));
     if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
 }

@@ -18,11 +18,11 @@ bool outbox_init(outbox *box, const softrs_link *link)
 {
     *box = (outbox){.link = link};
     for (outgoing *slot = box->slots; slot < box->slots + 2; slot++) {
-        slot->words = allocate_zeros((size_t)link->row.interleave, sizeof *slot->words);
-        slot->data = allocate_zeros(2 * (size_t)link->max_bytes + MAX_MARKER_BITS / 8, 1);
+        slot->words = allocate_zeros((size_t)link->info.most_words, sizeof *slot->words);
+        slot->data = allocate_zeros(2 * (size_t)link->layout.max_bytes + MAX_MARKER_BITS / 8, 1);
         if (!slot->words || !slot->data)
             return false;
-        slot->coded = slot->data + link->max_bytes;
+        slot->coded = slot->data + link->layout.max_bytes;
     }
     return true;
 }
@@ -40,11 +40,11 @@ void outbox_release(outbox *box)
  */
 void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
 {
-    if (ignores_polarity(link->line) && p.negated[0])
+    if (ignores_polarity(link->layout.line) && p.negated[0])
         p = negated(p);
     const bool quarter = p.negated[0] != p.negated[1];
     frame->rotation = 180 * p.negated[0] + 90 * quarter;
-    if (link->row.modulation != BPSK && !link->row.branch_interleaved) {
+    if (link->layout.modulation != BPSK && !link->layout.has_long_interleaver) {
         frame->swapped = (p.at[0] % 2 != 0) != quarter;
         frame->lag = (int)(p.at[1] / 2 - p.at[0] / 2);
     }
@@ -52,7 +52,7 @@ void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
 
 static size_t write_coded(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *coded)
 {
-    const marker *const m = &link->markers[s.size];
+    const marker *const m = &link->header.markers[s.size];
     const size_t lead = (size_t)(m->count + 7) / 8;
     memset(coded, 0, lead);
     for (int i = 0; i < m->count; i++)
@@ -86,7 +86,7 @@ static void post(outbox *box, const candidate *c, const attempt *a, int64_t offs
         .data = slot->data,
         .length = (size_t)message_bytes(link, c->shape),
         .words = slot->words,
-        .word_count = link->row.interleave,
+        .word_count = word_count(link, c->shape),
         .coded = slot->coded,
         .coded_length = write_coded(link, c->shape, a->frame, slot->coded),
         .offset = offset,
@@ -95,11 +95,10 @@ static void post(outbox *box, const candidate *c, const attempt *a, int64_t offs
     };
     memcpy(slot->words, a->words, (size_t)frame->word_count * sizeof *a->words);
     describe_rails(link, c->place, frame);
-    const uint8_t *const message = a->frame + softrs_message_offset(link->codes[c->shape.code]);
     if (held == HELD_FAILURE)
-        memcpy(slot->data, message, frame->length);
+        message_of_frame(link, c->shape, a->frame, slot->data);
     else
-        unwrap_payload(link->row.wrapping, message, frame->length, slot->data, &frame->length);
+        unwrap_payload(link, c->shape, a->frame, slot->data, &frame->length);
 }
 
 static void fail_latest(outbox *box, softrs_reason reason)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "finder.h"
 
+#include "link/il2p.h"
+
 /* Values taken in at once: enough that moving the history up costs little, and fits the cache. */
 enum { LEAST_INTAKE = 1 << 17, MOST_INTAKE_FOR_THREADS = 1 << 23 };
 
@@ -12,9 +14,14 @@ enum { ALWAYS_APART = 2 };
 
 static int shortest_frame(const headers *h)
 {
-    int shortest = frame_values(h->link, h->link->shapes[0], 0) - MAX_PUNCTURE_PERIOD;
+    const softrs_link *const link = h->link;
+    int shortest =
+        link->header.coded_bytes ? frame_values(link, il2p_shape(0, true), 0) : INT32_MAX;
+    for (int i = 0; i < link->header.size_count; i++)
+        shortest =
+            min_int(shortest, frame_values(link, link->layout.shapes[i], 0) - MAX_PUNCTURE_PERIOD);
     for (int i = 0; i < h->lengths.usual_count; i++)
-        shortest = min_int(shortest, frame_values(h->link, h->lengths.shapes[i], 0));
+        shortest = min_int(shortest, frame_values(link, h->lengths.shapes[i], 0));
     return shortest;
 }
 
@@ -23,12 +30,12 @@ bool finder_init(finder *f, const softrs_link *link, int frames, bool paired)
     scanner_init(&f->scanner, link);
     f->step = min_int(max_int(shortest_frame(&f->scanner.headers) - f->scanner.reach, 1), MAX_SCAN);
     /* Verify looks up to half a frame to each side, and a packet can end a frame after its flag. */
-    const int64_t frame = most_frame_values(link);
+    const int64_t frame = (int)link->info.longest_frame;
     f->kept = 3 * frame + 2 * MAX_SCAN;
     f->history.capacity = (size_t)(f->kept + LEAST_INTAKE + frame +
                                    earlier_of(frame * frames, MOST_INTAKE_FOR_THREADS));
     size_t bytes = 0;
-    if (link->row.branch_interleaved &&
+    if (link->layout.has_long_interleaver &&
         !(f->deinterleaver = deinterleaver_create(f->history.capacity, &bytes)))
         return false;
     f->history.values = allocate(f->history.capacity * sizeof(float), &bytes);
@@ -116,7 +123,7 @@ void scan_next(finder *f, harvest *out)
         f->next.pending = false;
         scan_in_step(&f->scanner, &values, f->next.place, &own);
     }
-    if (has_packets(f->scanner.headers.link))
+    if (f->scanner.headers.link->payload.has_packets)
         scan_packets(&f->packets, &f->scanner.headers, &values, f->scanned, end, &own);
     f->scanned = end;
     out->spent += own.spent;

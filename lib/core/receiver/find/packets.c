@@ -12,7 +12,7 @@ static int count_flags(const softrs_link *link, const stream *values, placement 
 {
     for (int count = 1; count < MOST_FLAGS; count++) {
         float scratch[8 + 32], bits[8];
-        read_line(values, moved(p, 8 * count * direction), link->line, 8, scratch, bits);
+        read_line(values, moved(p, 8 * count * direction), link->layout.line, 8, scratch, bits);
         for (int i = 0; i < 8; i++)
             if (!(bits[i] * (HDLC_FLAG >> i & 1 ? 1.0F : -1.0F) > 0))
                 return count;
@@ -29,7 +29,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
     /* Padding has many flags on one side of any junk. */
     const int flags = 2 * min_int(count_flags(link, values, opening, -1),
                                   count_flags(link, values, moved(opening, bits), 1));
-    for (int size = 0; size < link->size_count; size++) {
+    for (int size = 0; size < link->header.size_count; size++) {
         float agreeing[MAX_SYNC_VALUES];
         placement p = c.place;
         const sync_match tag = match_sync(h, values, &p, size, FAINT, agreeing);
@@ -37,7 +37,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
     }
     c.evidence = BYTE_NATS * (float)flags + c.sync.evidence;
     c = with_shape(link, c, s);
-    out->spent += (work)FLAG_WORK * link->size_count;
+    out->spent += (work)FLAG_WORK * link->header.size_count;
     out->take(out->context, &c);
 }
 
@@ -47,18 +47,18 @@ void scan_packets(packet_finder *f, const headers *h, const stream *values, int6
     enum { PAST = 80, SHORTEST = 8 * (2 + CRC_BYTES) };
     static const sign_pattern flag = {HDLC_FLAG, 0xff, 0};
     const softrs_link *const link = h->link;
-    const kernels *const run = &link->codes[0]->run;
+    const kernels *const run = &link->layout.codes[0]->run;
     const int count = (int)(to - from);
     float scratch[MAX_SCAN + PAST + 32], soft[MAX_SCAN + PAST];
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
-    read_line(values, upright_at(from), link->line, count + PAST, scratch, soft);
+    read_line(values, upright_at(from), link->layout.line, count + PAST, scratch, soft);
     run->pack_signs(soft, count + PAST, signs);
     for (int at = 0; (at = run->find_marker(signs, at, count, &flag)) < count; at++) {
         const bool inverted = soft[at] > 0;
         const int64_t bits = from + at - f->last_flag[inverted];
         const placement opening = upright_at(f->last_flag[inverted]);
-        if (bits >= SHORTEST && bits <= 8 * (link->max_bytes - 1) &&
-            !(inverted && ignores_polarity(link->line)))
+        if (bits >= SHORTEST && bits <= 8 * (link->layout.max_bytes - 1) &&
+            !(inverted && ignores_polarity(link->layout.line)))
             offer_packet(h, values, inverted ? negated(opening) : opening, (int)bits, out);
         f->last_flag[inverted] = from + at;
     }

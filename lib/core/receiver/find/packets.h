@@ -17,11 +17,6 @@ static inline void forget_flags(packet_finder *f, int64_t before)
         f->last_flag[i] = f->last_flag[i] < before ? INT32_MIN : f->last_flag[i];
 }
 
-static inline bool has_packets(const softrs_link *link)
-{
-    return link->row.wrapping == HDLC_STUFFED;
-}
-
 /*
  * Makes a candidate of each packet whose closing flag starts from `from` and before `to`. It starts
  * where its frame's tag would, and its evidence is that of the flags around it and of the tag.

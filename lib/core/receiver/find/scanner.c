@@ -14,8 +14,8 @@ static const float TURNED = 6;
 /* The share of the places in noise whose signs may earn a closer look, over all patterns. */
 static const double CLOSER_LOOKS = 1.0 / 16;
 
-/* The work of a closer look at one value, and of listing sizes. A pattern at a place takes 1. */
-enum { MATCH_WORK = 10, SIZES_WORK = 6000 };
+/* The work of a closer look at one value. A pattern at a place takes 1. */
+enum { MATCH_WORK = 10 };
 
 static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placement p)
 {
@@ -66,10 +66,10 @@ static sync_pattern past_memory(sync_pattern whole, int memory)
  */
 static int rail_orders(const softrs_link *link)
 {
-    const link_row *const row = &link->row;
-    if (row->modulation == BPSK || row->branch_interleaved)
+    const link_layout *const l = &link->layout;
+    if (l->modulation == BPSK || l->has_long_interleaver)
         return 1;
-    return (row->modulation == OQPSK ? 4 : 2) + (!row->convention || row->puncturing);
+    return (l->modulation == OQPSK ? 4 : 2) + (!l->convolves_markers || l->puncturing);
 }
 
 void scanner_init(scanner *s, const softrs_link *link)
@@ -77,8 +77,8 @@ void scanner_init(scanner *s, const softrs_link *link)
     const headers *const h = &s->headers;
     headers_init(&s->headers, link);
     const int orders = rail_orders(link), arrangements = orders > 1 ? 2 * orders : 1;
-    const int sizes = common_marker_bits(link) ? 1 : link->size_count;
-    const int phases = link->convolution.period;
+    const int sizes = link->header.common_bits ? 1 : link->header.size_count;
+    const int phases = link->layout.convolution.period;
     s->pattern_count = s->reach = 0;
     for (int size = 0; size < sizes; size++)
         for (int phase = 0; phase < phases; phase++)
@@ -87,10 +87,11 @@ void scanner_init(scanner *s, const softrs_link *link)
                 p.negated[1] = i % 2;
                 p.phase = phase;
                 sync_pattern whole = pattern_of_sync(signal_of(h, size, phase), size, p);
-                set_tolerance(&whole, link->row.marker_errors, sizes * phases * arrangements);
+                set_tolerance(&whole, link->header.marker_errors, sizes * phases * arrangements);
                 s->patterns[s->pattern_count++] = whole;
                 if (scrambler_can_hide(h, signal_of(h, size, phase)))
-                    s->patterns[s->pattern_count++] = past_memory(whole, line_memory(link->line));
+                    s->patterns[s->pattern_count++] =
+                        past_memory(whole, line_memory(link->layout.line));
                 s->reach = max_int(s->reach, (int)end_of_values(p, header_values(h, phase)));
             }
 }
@@ -99,9 +100,9 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, har
 {
     size_choices sizes;
     list_sizes(h, values, &c, &sizes);
-    out->spent += has_fixed_size(h->link) ? 0 : SIZES_WORK;
+    out->spent += sizes.spent;
     c.evidence = sizes.evidence;
-    if (!h->link->row.length_word) /* the sync word was matched with one of the tags only */
+    if (h->link->header.size_count > 1) /* the sync word was matched with one of the tags only */
         c.sync.evidence = sizes.evidence;
     for (const size_choice *size = sizes.items; size < sizes.items + sizes.count; size++) {
         c.doubt = size->doubt;
@@ -119,9 +120,7 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, har
 static bool look_closer(const headers *h, const stream *values, candidate *c, int size,
                         harvest *out)
 {
-    const float least = out->classic_only          ? SOLID
-                        : h->link->row.length_word ? WORTH_A_LENGTH
-                                                   : FAINT;
+    const float least = out->classic_only ? SOLID : h->link->header.field ? WORTH_A_LENGTH : FAINT;
     float agreeing[MAX_SYNC_VALUES];
     c->sync = match_sync(h, values, &c->place, size, least, agreeing);
     out->spent += (work)MATCH_WORK * signal_of(h, size, c->place.phase)->count;
@@ -135,15 +134,16 @@ static void look_at(const headers *h, const stream *values, const sync_pattern *
     c.place.at[0] += start;
     c.place.at[1] += start;
     /* A pattern that sizes share is followed by any one's tag, and the wrong tag hides it. */
-    const int common = common_marker_bits(h->link);
-    const int last =
-        common && h->link->markers[0].count > common ? h->link->size_count - 1 : seen->size;
+    const int common = h->link->header.common_bits;
+    const int last = common && h->link->header.markers[0].count > common
+                         ? h->link->header.size_count - 1
+                         : seen->size;
     int size = seen->size;
     for (const candidate seen_as = c; !look_closer(h, values, &c, size, out); c = seen_as)
         if (size++ == last)
             return;
     offer_sizes(h, values, c, out);
-    if (h->link->row.modulation != BPSK || out->classic_only || c.bias != 0 ||
+    if (h->link->layout.modulation != BPSK || out->classic_only || c.bias != 0 ||
         (c.bias = bias_at(h, values, c.place)) == 0)
         return;
     const stream centred = view_for(&c, *values);
@@ -155,7 +155,7 @@ void scan_in_step(const scanner *s, const stream *values, placement p, harvest *
 {
     const headers *const h = &s->headers;
     candidate best = {.place = p};
-    for (int size = 0; size < h->link->size_count; size++) {
+    for (int size = 0; size < h->link->header.size_count; size++) {
         candidate c = {.place = p};
         look_closer(h, values, &c, size, out);
         if (!reads_alike(h->link, c.place, p) && c.sync.evidence >= TURNED)
@@ -203,7 +203,7 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
                        harvest *out)
 {
     const headers *const h = &s->headers;
-    const kernels *const run = &h->link->codes[0]->run;
+    const kernels *const run = &h->link->layout.codes[0]->run;
     float scratch[MAX_SCAN + PAST + 32], soft[MAX_SCAN + PAST];
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
     read_line(values, upright_at(from), h->undone, count + PAST, scratch, soft);
@@ -223,7 +223,7 @@ enum { BIAS_VALUES = 256 }; /* before the end of a scan, from which an offset is
 void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
 {
     const int count = (int)(to - from);
-    if (s->headers.link->row.block.rows) {
+    if (s->headers.link->header.stride > 1) {
         scan_columns(s, values, from, count, out);
         return;
     }

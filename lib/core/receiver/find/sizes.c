@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sizes.h"
 
+#include "coded_headers.h"
 #include "evidence/fit.h"
 #include "evidence/reliability.h"
-#include "link/payload.h"
 
 #include <string.h>
 
@@ -60,15 +60,15 @@ static float fit_of(const float *agreeing, int count, double gain)
 static float size_byte_fit(const headers *h, const stream *values, const candidate *c, shape s)
 {
     const softrs_link *const link = h->link;
-    const int byte = size_byte(link->row.wrapping, (size_t)message_bytes(link, s));
-    const int at = parity_bytes(link, s);
+    const int byte = link->header.first_bytes[s.size];
+    const int at = (int)softrs_message_offset(link->layout.codes[s.code]);
     if (byte < 0)
         return 0;
-    float bits[8];
-    read_values(values, moved(c->place, values_to_byte(link, s, 0, at)), 8, bits);
+    float bits[8], scratch[8 + 32];
+    read_line(values, moved(c->place, values_to_byte(link, s, 0, at)), link->layout.line, 8,
+              scratch, bits);
     for (int turn = 0; turn < 8; turn++)
-        bits[turn] *=
-            (byte ^ link->masks[s.randomised][at]) >> bit_in_turn(link, turn) & 1 ? 1 : -1;
+        bits[turn] *= (byte ^ mask_of(link, s)[at]) >> bit_in_turn(link, turn) & 1 ? 1 : -1;
     return fit_of(bits, 8, c->sync.gain);
 }
 
@@ -76,24 +76,24 @@ static void list_tagged_sizes(const headers *h, const stream *values, const cand
                               size_choices *list)
 {
     const softrs_link *const link = h->link;
-    const int common = common_marker_bits(link);
+    const int common = link->header.common_bits;
     float fits[MAX_SIZES], best = LOST_SIZE, agreeing[MAX_SYNC_VALUES];
     bool classic[MAX_SIZES];
-    for (int size = 0; size < link->size_count; size++) {
+    for (int size = 0; size < link->header.size_count; size++) {
         placement p = c->place;
         const sync_match match = match_sync(h, values, &p, size, FAINT, agreeing);
         const bool upright = same_polarity(p, c->place);
-        fits[size] = fit_of(agreeing + common, link->markers[size].count - common,
+        fits[size] = fit_of(agreeing + common, link->header.markers[size].count - common,
                             upright ? c->sync.gain : -c->sync.gain) +
-                     size_byte_fit(h, values, c, link->shapes[size]);
+                     size_byte_fit(h, values, c, link->layout.shapes[size]);
         fits[size] = fmaxf(fits[size], LOST_SIZE);
         classic[size] = common || match.classic;
         best = fmaxf(best, fits[size]);
         list->evidence = fmaxf(list->evidence, upright ? match.evidence : 0);
     }
-    for (int size = 0; size < link->size_count; size++)
-        add_choice(list,
-                   (size_choice){link->shapes[size], fits[size], best - fits[size], classic[size]});
+    for (int size = 0; size < link->header.size_count; size++)
+        add_choice(list, (size_choice){link->layout.shapes[size], fits[size], best - fits[size],
+                                       classic[size]});
 }
 
 /* ---- Length words ---- */
@@ -102,12 +102,13 @@ static void list_tagged_sizes(const headers *h, const stream *values, const cand
 static void read_after_marker(const softrs_link *link, const stream *values, placement p, int bits,
                               float *soft)
 {
-    const marker *const m = link->markers;
+    const marker *const m = link->header.markers;
     float channel[MAX_MARKER_BITS + GOLAY_BITS], reinforced[MAX_MARKER_BITS + GOLAY_BITS];
     read_values(values, p, m->count + bits, channel);
     memcpy(reinforced, channel, (size_t)(m->count + bits) * sizeof *channel);
-    line_reinforce(link->line, m->bits, m->count, channel, reinforced);
-    line_decode(link->line, reinforced + m->count - line_memory(link->line), bits, soft);
+    line_reinforce(link->layout.line, m->bits, m->count, channel, reinforced);
+    line_decode(link->layout.line, reinforced + m->count - line_memory(link->layout.line), bits,
+                soft);
 }
 
 /* For each byte of a word, the cost in nats of each of its values. */
@@ -155,15 +156,16 @@ static void list_lengths(const headers *h, const stream *values, const candidate
 {
     const softrs_link *const link = h->link;
     const length_words *const all = &h->lengths;
-    const int bits = length_word_bits(link->row.length_word), memory = line_memory(link->line);
+    const int bits = link->header.field_bits, memory = line_memory(link->layout.line);
     const bool has_sync = c->sync.evidence >= FAINT || c->sync.classic;
     float header[MAX_SYNC_VALUES + GOLAY_BITS], soft[GOLAY_BITS], scratch[GOLAY_BITS + 32];
     placement p = c->place;
     const int sync_values = read_sync(h, values, &p, 0, header);
     float *const word = header + sync_values;
-    read_line(values, moved(c->place, link->markers[0].count), link->line, bits, scratch, word);
+    read_line(values, moved(c->place, link->header.markers[0].count), link->layout.line, bits,
+              scratch, word);
     memcpy(soft, word, (size_t)bits * sizeof *soft);
-    if (has_sync && memory > 0 && memory < link->markers->count)
+    if (has_sync && memory > 0 && memory < link->header.markers->count)
         read_after_marker(link, values, c->place, bits, soft);
 
     uint32_t signs = 0;
@@ -208,14 +210,38 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     }
 }
 
+/* ---- Coded headers ---- */
+
+static void list_header_sizes(const headers *h, const stream *values, const candidate *c,
+                              size_choices *list)
+{
+    const float second_shape = 1; /* its doubt, so that it is tried after the first */
+    readings all;
+    list_readings(h->link, values, c, &all);
+    list->spent += all.spent;
+    list->evidence += all.count ? all.items->odds : -INFINITY;
+    for (const reading *r = all.items;
+         r < all.items + all.count && c->sync.evidence + r->odds >= FAINT; r++) {
+        shape shapes[2];
+        for (int i = 0, count = shapes_of_header(r->bytes, shapes); i < count; i++)
+            add_choice(list, (size_choice){shapes[i], r->odds,
+                                           all.items->odds - r->odds + (i ? second_shape : 0),
+                                           r->classic});
+    }
+}
+
 void list_sizes(const headers *h, const stream *values, const candidate *c, size_choices *list)
 {
+    enum { SIZES_WORK = 6000 };
     list->count = 0;
     list->evidence = c->sync.evidence;
+    list->spent = has_fixed_size(h->link) ? 0 : SIZES_WORK;
     if (has_fixed_size(h->link))
-        add_choice(list, (size_choice){h->link->shapes[0], 0, 0, true});
-    else if (h->link->row.length_word)
+        add_choice(list, (size_choice){h->link->layout.shapes[0], 0, 0, true});
+    else if (h->link->header.field)
         list_lengths(h, values, c, list);
+    else if (h->link->header.coded_bytes)
+        list_header_sizes(h, values, c, list);
     else
         list_tagged_sizes(h, values, c, list);
 }
@@ -224,9 +250,10 @@ int header_values(const headers *h, int phase)
 {
     const softrs_link *const link = h->link;
     const sync_signal *const signal = signal_of(h, 0, phase);
-    if (size_byte(link->row.wrapping, 0) >= 0)
-        return values_to_byte(link, link->shapes[0], phase,
-                              parity_bytes(link, link->shapes[0]) + 1);
-    return signal->skipped + (signal->count - 1) * signal->stride + 1 +
-           length_word_bits(link->row.length_word);
+    int last = link->header.coded_bytes; /* of the body's bytes that tell the size */
+    for (int i = 0; link->header.first_bytes[0] >= 0 && i < link->layout.code_count; i++)
+        last = max_int(last, (int)softrs_message_offset(link->layout.codes[i]) + 1);
+    return last ? values_to_byte(link, link->layout.shapes[0], phase, last)
+                : signal->skipped + (signal->count - 1) * signal->stride + 1 +
+                      link->header.field_bits;
 }

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a header says of a frame's size: by a tag, a length word, or the message's first byte. */
+/* What a header says of a frame's size: by a tag, a length field, a coded header, or the message's
+ * first byte. */
 #pragma once
 
 #include "sync_words.h"
@@ -19,6 +20,7 @@ typedef struct size_choice {
 typedef struct size_choices {
     int count;
     float evidence; /* of the whole header, with the first choice */
+    work spent;
     size_choice items[MAX_CHOICES];
 } size_choices;
 

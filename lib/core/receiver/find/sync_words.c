@@ -11,23 +11,24 @@
 static void fill_signal(sync_signal *signal, const headers *h, const marker *m, int phase)
 {
     const softrs_link *const link = h->link;
-    const line_code on_air = h->undone.taps == NO_TAPS ? link->line : (line_code){NO_TAPS, false};
-    const bool convolved = convolves_markers(link);
+    const line_code on_air =
+        h->undone.taps == NO_TAPS ? link->layout.line : (line_code){NO_TAPS, false};
+    const bool convolved = link->layout.convolves_markers;
     uint8_t bits[MAX_SYNC_VALUES] = {0}, *end = bits;
     uint32_t line_state = 0;
     convolver state = {.phase = phase};
     for (int i = 0; i < m->count; i++) {
         const unsigned bit = line_encode(on_air, &line_state, m->bits[i]);
         if (convolved)
-            end = convolve(&link->convolution, &state, bit, end);
+            end = convolve(&link->layout.convolution, &state, bit, end);
         else
             *end++ = (uint8_t)bit;
     }
-    signal->skipped = convolved ? values_of_steps(&link->convolution, phase, MEMORY) : 0;
+    signal->skipped = convolved ? values_of_steps(&link->layout.convolution, phase, MEMORY) : 0;
     signal->count = (int)(end - bits) - signal->skipped;
-    const int common = common_marker_bits(link);
+    const int common = link->header.common_bits;
     signal->common = convolved || !common ? signal->count : common;
-    signal->stride = max_int(link->row.block.columns, 1);
+    signal->stride = link->header.stride;
     for (int i = 0; i < signal->count; i++)
         signal->signs[i] = (int8_t)(2 * bits[signal->skipped + i] - 1);
 }
@@ -38,13 +39,13 @@ static void fill_signal(sync_signal *signal, const headers *h, const marker *m, 
  */
 void headers_init(headers *h, const softrs_link *link)
 {
-    const bool undoes = !convolves_markers(link) && link->row.modulation == BPSK;
+    const bool undoes = !link->layout.convolves_markers && link->layout.modulation == BPSK;
     h->link = link;
     list_length_words(link, &h->lengths);
-    h->undone = undoes ? link->line : (line_code){NO_TAPS, false};
-    for (int size = 0; size < link->size_count; size++)
-        for (int phase = 0; phase < link->convolution.period; phase++)
-            fill_signal(&h->signals[size + phase], h, &link->markers[size], phase);
+    h->undone = undoes ? link->layout.line : (line_code){NO_TAPS, false};
+    for (int size = 0; size < link->header.size_count; size++)
+        for (int phase = 0; phase < link->layout.convolution.period; phase++)
+            fill_signal(&h->signals[size + phase], h, &link->header.markers[size], phase);
 }
 
 /*
@@ -150,7 +151,7 @@ static bool is_within_tolerance(const headers *h, const sync_signal *signal, con
         wrong += agreeing[i] < 0;
         silent[signal->signs[i] > 0] += magnitude(agreeing[i]) == 0;
     }
-    return wrong + min_int(silent[0], silent[1]) <= h->link->row.marker_errors;
+    return wrong + min_int(silent[0], silent[1]) <= h->link->header.marker_errors;
 }
 
 /* Viterbi's decoder, and so the classic receiver, can make up for a burst over either end. */
@@ -188,7 +189,7 @@ sync_match match_sync(const headers *h, const stream *s, placement *p, int size,
 {
     const int count = read_sync(h, s, p, size, agreeing);
     sync_match match = match_values(agreeing, count, least);
-    if (convolves_markers(h->link))
+    if (h->link->layout.convolves_markers)
         match.evidence = fmaxf(match.evidence, evidence_of_ends(agreeing, count));
     const sync_signal *const signal = signal_of(h, size, p->phase);
     if (s->pair_costs && h->undone.taps == NO_TAPS && signal->stride == 1)

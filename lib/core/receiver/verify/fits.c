@@ -33,9 +33,9 @@ enum { VALUE_WORK = 15 };
 
 unsigned byte_before_body(const softrs_link *link)
 {
-    const marker *const m = link->markers;
+    const marker *const m = link->header.markers;
     unsigned byte = 0;
-    for (int i = m->count - 8; convolves_markers(link) && i < m->count; i++)
+    for (int i = m->count - 8; link->layout.convolves_markers && i < m->count; i++)
         byte = byte << 1 | m->bits[i];
     return byte;
 }
@@ -45,25 +45,23 @@ static int read_convolved(const trial *t, placement p, int at, unsigned both, fl
 {
     const softrs_link *const link = t->link;
     const shape s = t->candidate->shape;
-    const block_interleaver *const block = &link->row.block;
     convolver encoder = {
-        .phase = phase_after(&link->convolution, p.phase, header_bits(link, s) + 8 * at)};
+        .phase = phase_after(&link->layout.convolution, p.phase, header_bits(link, s) + 8 * at)};
     uint32_t line_state = 0;
     uint8_t bits[16], *end = bits;
     for (int bit = 15; bit >= 0; bit--) {
-        const unsigned input = line_encode(link->line, &line_state, both >> bit & 1);
+        const unsigned input = line_encode(link->layout.line, &line_state, both >> bit & 1);
         if (bit >= 8)
             encoder.inputs = line_state;
         else
-            end = convolve(&link->convolution, &encoder, input, end);
+            end = convolve(&link->layout.convolution, &encoder, input, end);
     }
     const int first = values_to_byte(link, s, p.phase, at);
-    if (!block->rows)
+    if (!link->layout.spread)
         read_values(&t->values, moved(p, first), (int)(end - bits), agreeing);
     for (int i = 0; i < end - bits; i++) {
-        if (block->rows)
-            agreeing[i] =
-                value_at(&t->values, p, block_place(block, block->first_coded + 16 * at + i));
+        if (link->layout.spread)
+            agreeing[i] = value_at(&t->values, p, link->layout.places[16 * at + i]);
         agreeing[i] *= bits[i] ? 1.0F : -1.0F;
     }
     return (int)(end - bits);
@@ -73,7 +71,7 @@ static int read_plain(const trial *t, placement p, int at, unsigned byte, float 
 {
     float scratch[8 + 32];
     read_line(&t->values, moved(p, header_bits(t->link, t->candidate->shape) + 8 * at),
-              t->link->line, 8, scratch, agreeing);
+              t->link->layout.line, 8, scratch, agreeing);
     for (int turn = 0; turn < 8; turn++)
         agreeing[turn] *= byte >> bit_in_turn(t->link, turn) & 1 ? 1.0F : -1.0F;
     return 8;
@@ -102,7 +100,8 @@ float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned by
     }
     const double gain = heard ? fmax(4 * t->attempt->snr, LEAST_GAIN) * heard / size : 0;
     float fit = fit_at_gain(agreeing, count, gain);
-    if (convolved && ignores_polarity(t->link->line) && heard) /* earlier bits set the sign */
+    if (convolved && ignores_polarity(t->link->layout.line) &&
+        heard) /* earlier bits set the sign */
         fit = fmaxf(fit, fit_at_gain(agreeing, count, -gain)) - BIT_NATS;
     return fmaxf(fminf(fit, byte == before ? RUN_FIT : MOST_BYTE_FIT), -BURST);
 }
@@ -157,7 +156,7 @@ float turned_header_fit(const trial *t)
 float start_score(const trial *t, sync_match m, placement p)
 {
     const candidate *const c = t->candidate;
-    const bool usual = ignores_polarity(t->link->line) || same_polarity(p, upright_at(0)) ||
+    const bool usual = ignores_polarity(t->link->layout.line) || same_polarity(p, upright_at(0)) ||
                        (c->from_before.same_polarity && same_polarity(p, c->place));
     const float decibels = 10 * log10f((float)t->attempt->snr + 1e-3F);
     const float lost = fminf(LOST_WEAK_SYNC + fmaxf(decibels - WEAKEST_DB, 0), LOST_SYNC);

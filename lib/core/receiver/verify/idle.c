@@ -32,7 +32,7 @@ static bool is_tone(const trial *t)
 static bool is_likely_fill(const trial *t, int period)
 {
     return period == 1 || (!t->candidate->shape.randomised &&
-                           (t->link->row.interleave % period == 0 || !is_tone(t)));
+                           (t->link->layout.depth % period == 0 || !is_tone(t)));
 }
 
 static double level_at(const stream *s, placement p)

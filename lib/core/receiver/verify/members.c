@@ -12,9 +12,9 @@ unsigned member_byte(const trial *t, const member *m, int i)
     if (i < 0)
         return byte_before_body(t->link);
     if (m->bytes != s.bytes && (at < 0 || at >= s.bytes))
-        return t->link->masks[s.randomised][i];
+        return t->link->layout.masks[s.randomised][i];
     /* A shortened codeword rotates through the zeros that were left out. */
-    const int cycle = s.randomised || !t->link->row.length_word ? s.bytes : MAX_N - 1;
+    const int cycle = s.randomised || !t->link->header.field ? s.bytes : MAX_N - 1;
     const int place = at >= 0 && at < cycle ? at : (at + cycle) % cycle;
     return (place < s.bytes ? t->body[place] : 0) ^ (m->complemented ? 0xffU : 0);
 }
@@ -23,7 +23,7 @@ bool is_valid_body(reader *r, shape s, const uint8_t *body)
 {
     softrs_decoder *const decoder = decoder_for(r, s);
     frame_of_body(r->link, s, body, r->spare[1]);
-    for (int word = 0; word < r->link->row.interleave; word++)
+    for (int word = 0; word < r->link->layout.depth; word++)
         if (!word_is_clean(decoder, r->spare[1], word))
             return false;
     return true;
@@ -32,8 +32,7 @@ bool is_valid_body(reader *r, shape s, const uint8_t *body)
 bool has_good_payload(reader *r, shape s, const uint8_t *frame, size_t *length)
 {
     const softrs_link *const link = r->link;
-    return unwrap_payload(link->row.wrapping, frame + softrs_message_offset(link->codes[s.code]),
-                          (size_t)message_bytes(link, s), r->body, length);
+    return unwrap_payload(link, s, frame, r->body, length);
 }
 
 bool make_member(const trial *t, const member *m)
@@ -63,7 +62,7 @@ static int count_repeats(const uint8_t *message, int count, int lag)
 float message_prior(const trial *t, const uint8_t *frame, int bytes)
 {
     const shape s = t->candidate->shape;
-    const uint8_t *const message = frame + softrs_message_offset(t->link->codes[s.code]);
+    const uint8_t *const message = frame + softrs_message_offset(t->link->layout.codes[s.code]);
     const int count = bytes - parity_bytes(t->link, s);
     const double by_chance = 8 + count / 40.0; /* nats that random bytes all but never save */
     int repeats = 0;

@@ -277,7 +277,7 @@ static bool weigh(scales *s, member *m, float size_fit, float most_prior)
 
 static void weigh_rotations(scales *s, int before, int after)
 {
-    const bool has_complement = !ignores_polarity(s->trial->link->line);
+    const bool has_complement = !ignores_polarity(s->trial->link->layout.line);
     bool second_sync = false;
     for (int shift = -before; shift <= after; shift++)
         for (int complemented = !shift; complemented <= has_complement; complemented++) {
@@ -339,11 +339,13 @@ static void weigh_length(scales *s, const size_choices *sizes, int shift, int by
     const shape own = s->trial->candidate->shape;
     const float fit = size_fit(sizes, own, bytes);
     bool is_sent =
-        link->row.length_word && bytes > parity_bytes(link, own) && bytes <= link->max_bytes;
+        link->header.field && bytes > parity_bytes(link, own) && bytes <= link->layout.max_bytes;
     /* Zeros that go on show a longer frame, wherever it ends. */
-    is_sent |= bytes > s->bytes && bytes <= link->max_bytes && trailing_zeros(s->trial) == s->bytes;
-    for (int size = 0; size < link->size_count; size++)
-        is_sent |= link->shapes[size].bytes == bytes && link->shapes[size].code == own.code;
+    is_sent |=
+        bytes > s->bytes && bytes <= link->layout.max_bytes && trailing_zeros(s->trial) == s->bytes;
+    for (int size = 0; size < link->header.size_count; size++)
+        is_sent |=
+            link->layout.shapes[size].bytes == bytes && link->layout.shapes[size].code == own.code;
     member m = {shift, .bytes = bytes};
     if (is_sent && weigh(s, &m, fit, most_prior))
         rank(&s->result, m);
@@ -362,7 +364,7 @@ static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
     for (int lead = 1; a->result.corrected && lead <= s->head && !a->frame[lead - 1]; lead++)
         if (!all_zeros && a->received[lead - 1])
             weigh_length(s, sizes, lead, s->bytes - lead, MOST_PRIOR);
-    if (!all_zeros && zeros >= NO_CHANCE_ZEROS && s->trial->link->row.length_word)
+    if (!all_zeros && zeros >= NO_CHANCE_ZEROS && s->trial->link->header.field)
         rank(&s->result, (member){.bytes = s->bytes - zeros, .lead = BYTE_NATS * (float)zeros});
     float likeliest_other = LOST_SIZE;
     for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++) {
@@ -388,7 +390,7 @@ static void weigh_lengths(scales *s, const size_choices *sizes, int zeros)
 static void weigh_wrong_sizes(scales *s, int zeros)
 {
     const softrs_link *const link = s->trial->link;
-    const int depth = link->row.interleave;
+    const int depth = link->layout.depth;
     const int most =
         min_int(min_int(zeros, s->tail), message_bytes(link, s->trial->candidate->shape) - depth);
     for (int cut = depth; cut <= most && zeros < s->bytes; cut += depth) {
@@ -409,7 +411,7 @@ comparison compare_symmetries(const trial *t, edge head, edge tail)
     s.slipped = !same_placement(s.head_at, c->place);
     s.bytes = bytes;
     s.head = head.bytes;
-    const bool can_be_cut = has_fixed_size(t->link) ? zeros < bytes : t->link->row.length_word;
+    const bool can_be_cut = has_fixed_size(t->link) ? zeros < bytes : t->link->header.field;
     s.tail = max_int(
         tail.bytes,
         min_int(min_int(can_be_cut ? zeros : 0, parity_bytes(t->link, c->shape)), bytes / 2));

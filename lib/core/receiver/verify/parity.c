@@ -62,7 +62,7 @@ static hearing hear_word(const trial *t, const float *soft, double typical, int 
     const softrs_link *const link = t->link;
     hearing h = {.spotless = true};
     for (int at = 0; at < t->candidate->shape.bytes; at++) {
-        if (frame_index(link, at) % link->row.interleave != word)
+        if (frame_index(link, at) % link->layout.depth != word)
             continue;
         const float *const bits = soft + (ptrdiff_t)8 * at;
         bool wrong = false;
@@ -83,8 +83,8 @@ static hearing hear(const trial *t, int word)
     const candidate *const c = t->candidate;
     reader *const r = t->reader;
     const int bits = 8 * c->shape.bytes;
-    read_line(&t->values, moved(c->place, header_bits(t->link, c->shape)), t->link->line, bits,
-              r->values, r->soft);
+    read_line(&t->values, moved(c->place, header_bits(t->link, c->shape)), t->link->layout.line,
+              bits, r->values, r->soft);
     return hear_word(t, r->soft, typical_magnitude(r->soft, bits), word);
 }
 
@@ -95,7 +95,7 @@ checking check_parity(const trial *t, regularity regular)
     const softrs_code *const code = decoder_code(decoder);
     const bool guarded = decoder_guard(decoder) > 0;
     const bool cut_off = c->end > t->values.end;
-    if (regular.at_all && !t->link->row.block.rows && !is_seen_in_full(t, regular.on_air))
+    if (regular.at_all && !t->link->layout.spread && !is_seen_in_full(t, regular.on_air))
         return TOO_SILENT;
     if (regular.on_air && is_half_silent(t))
         return TOO_SILENT;

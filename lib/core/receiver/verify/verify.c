@@ -7,7 +7,8 @@
 #include "parity.h"
 #include "receiver/period.h"
 
-#include <string.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 /* A CRC of 16 bits lets noise through every few hours. Flags and addresses must add this much. */
 static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
@@ -38,7 +39,7 @@ static verdict verify_packet(reader *r, const candidate *c, attempt *a)
 static void adopt(const trial *t, const member *m, attempt *a)
 {
     const candidate *const c = t->candidate;
-    const int depth = t->link->row.interleave;
+    const int depth = t->link->layout.depth;
     const uint8_t *const frame = t->reader->spare[1];
     make_member(t, m);
     const bool recounts = same_placement(a->ending, c->place); /* else `received` is out of step */
@@ -62,7 +63,7 @@ static bool can_adopt(const trial *t, const comparison *found)
 {
     const member *const m = &found->best;
     return m->adoptable && m->lead >= found->second + MARGIN &&
-           m->bytes == t->candidate->shape.bytes && (!m->shift || !t->link->row.length_word) &&
+           m->bytes == t->candidate->shape.bytes && (!m->shift || !t->link->header.field) &&
            decoder_searches_bits(t->reader->decoders[0]);
 }
 
@@ -70,7 +71,7 @@ static size_sign sign_of_size(const trial *t, const member *shorter)
 {
     const int last = t->candidate->shape.bytes - 1;
     int64_t needs = 0;
-    if (!has_fixed_size(t->link) || t->link->row.interleave > 1 || t->attempt->frame[last] ||
+    if (!has_fixed_size(t->link) || t->link->layout.depth > 1 || t->attempt->frame[last] ||
         next_sync_score(t, t->attempt->ending, last + 1, &needs) >= MARGIN)
         return SIZE_FITS;
     if (shorter->lead > -MARGIN)
@@ -99,8 +100,8 @@ static int surely_own_values(const trial *t, edge tail)
 {
     const shape s = t->candidate->shape;
     const int phase = t->attempt->ending.phase, values = frame_values(t->link, s, phase);
-    return t->link->row.block.rows ? values - values / 3
-                                   : values_to_byte(t->link, s, phase, surely_own_bytes(t, tail));
+    return t->link->layout.spread ? values - values / 3
+                                  : values_to_byte(t->link, s, phase, surely_own_bytes(t, tail));
 }
 
 /*
@@ -193,8 +194,8 @@ static verdict verify_codewords(const trial *t, attempt *a)
      * other member holds another packet with a right CRC, but one can hold this in its true place.
      */
     const bool has_payload = has_good_payload(r, c->shape, a->frame, &length);
-    const bool has_packet = has_payload && r->link->row.wrapping == HDLC_STUFFED;
-    const comparison found = flawless || r->link->row.block.rows || (has_packet && is_solid(c))
+    const bool has_packet = has_payload && r->link->payload.has_packets;
+    const comparison found = flawless || r->link->layout.spread || (has_packet && is_solid(c))
                                  ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
                                  : compare_symmetries(t, head, tail);
     if (found.needs)
@@ -222,6 +223,16 @@ verdict verify(reader *r, const headers *h, const stream *values, bool can_wait,
         return verify_packet(r, c, a);
     if (!a->result.ok)
         return failed(c->shape.kind == CODEWORDS ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_UNCHECKED);
+    if (c->shape.blocks) {
+        if (getenv("DBG"))
+            fprintf(stderr,
+                    "at %ld bytes %d sync %.1f ev %.1f doubt %.1f lead %.1f trailer %.1f %.1f\n",
+                    (long)c->start, c->shape.bytes, c->sync.evidence, c->evidence, c->doubt,
+                    a->support.header_lead, a->support.trailer_fit, a->support.trailer_lead);
+        return a->support.header_lead >= 5 && c->evidence - c->doubt + a->support.trailer_fit > 20
+                   ? (verdict){.outcome = GOOD, .explained = c->end - 40}
+                   : failed(SOFTRS_REASON_ERRORS);
+    }
     work spent = 0;
     const trial t = {r->link, h, r, view_for(c, *values), can_wait, c, a, r->spare[0], &spent};
     verdict v = verify_codewords(&t, a);

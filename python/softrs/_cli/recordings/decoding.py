@@ -6,16 +6,16 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-from typing import Any
+from typing import Any, Iterator
 
 from numpy.typing import NDArray
 
 from ..._files import check_writable, refuse_to_overwrite
 from ..._link import Link
-from ..._receiver import Receiver, outcome_of
+from ..._receiver import Frame, Receiver, outcome_of
 from .. import frame_files, streams
 from ..output import FrameOutput
-from ..receivers import Frame, FrameSource, MarkedSource
+from ..receivers import FrameSource, MarkedSource, drive
 from ..streams import Source, note
 from . import reading, search
 from .overview import Mark, Overview
@@ -122,7 +122,6 @@ def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: r
         clock = frame_files.Clock(recording.sample_rate, arguments.start_time
                                   or recording.label.start)
         marks: list[Mark] = []
-        interrupted = False
 
         with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
             output = FrameOutput(sink, output_format, clock, arguments.keep_failed)
@@ -131,19 +130,17 @@ def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: r
                 output.add(frames)
                 marks.extend(_mark_of(frame, recording, setting) for frame in frames
                              if arguments.plot)
-                source.show_notes()
                 bar.set_postfix_str(f"{output.good} frames", refresh=False)
                 if stream.is_file:
                     bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
 
-            try:
+            def pieces() -> Iterator[NDArray[Any]]:
                 for piece in recording.pieces:
                     if arguments.plot or not output.good:
                         overview.add(piece)
-                    take(source.receive(piece))
-            except KeyboardInterrupt:
-                interrupted = True
-            take(source.finish())
+                    yield piece
+
+            interrupted = drive(source, pieces(), take)
     overview.finish()
     if arguments.plot:
         from . import picture

@@ -33,7 +33,7 @@ class Setting:
     channels: str | None = None
 
     def changed(self, **options: Any) -> Setting:
-        return replace(self, link=Link(self.link.name, **{**self.link.options, **options}))
+        return replace(self, link=self.link._changed(**options))
 
     @property
     def input(self) -> str:

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Cyclic redundancy checks, by the parameters of the usual catalogue. */
+#pragma once
+
+#include "support.h"
+
+typedef struct crc {
+    int width; /* 8, 16, 24 or 32; 0 is no check */
+    uint32_t poly, init, xorout;
+    bool refin, refout;
+} crc;
+
+/* The check of HDLC, and so of AX.25. */
+static const crc CRC_X25 = {16, 0x1021, 0xffff, 0xffff, true, true};
+
+/* Each gives NULL for what the catalogue lacks. */
+const crc *crc_named(const char *name);
+const char *crc_name(const crc *c);
+
+uint32_t crc_of(const crc *c, const uint8_t *bytes, size_t count);

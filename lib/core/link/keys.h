@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The keys of a link's settings, and their values as text. */
+#pragma once
+
+#include "spec.h"
+
+enum { MOST_SKIPPED = 64 };
+
+enum {
+    COMMON = 1,    /* it has a flag in the command, and a field in GRC */
+    SHOWN = 2,     /* even when it is zero */
+    SHORTHAND = 4, /* for what other keys show */
+    OF_SIGNAL = 8, /* only modulators and demodulators need it */
+    OF_SIZE = 16   /* each size has one, as in sizes.0.tag */
+};
+
+typedef enum value_kind {
+    TEXT_VALUE,
+    BASE_VALUE,
+    CHOICE_VALUE,
+    NUMBER_VALUE,
+    HEX_VALUE,
+    LIST_VALUE,
+    DIGITS_VALUE,
+    GROUP_VALUE
+} value_kind;
+
+typedef struct link_key {
+    softrs_link_key shown;
+    unsigned traits;
+    value_kind kind;
+    size_t offset, size; /* of its field in a link_spec */
+    int64_t least, most;
+    int scale; /* of a list's numbers */
+
+    /* A group starts from what a name stands for, or without one afresh. */
+    softrs_status (*start)(link_spec *s, const char *name, softrs_error *error);
+    const char *(*name_of)(const link_spec *s); /* gives NULL if its parts must be shown */
+} link_key;
+
+/* NULL past the last. */
+const link_key *key_at(size_t index);
+
+/* `size` counts for keys OF_SIZE alone. */
+softrs_status read_value(const link_key *key, int size, const char *text, link_spec *s,
+                         softrs_error *error);
+
+enum { LONGEST_VALUE = 5 * MAX_N };
+
+/* Returns false if the value is zero, and so goes without saying. */
+bool write_value(const link_key *key, int size, const link_spec *s, char text[LONGEST_VALUE]);
+
+/* Writes a choice's name, and returns it; or NULL past the last. */
+const char *choice_name(const link_key *key, int choice, char name[LONGEST_VALUE]);

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Between a link's spec and its settings, which are keys and values in text. */
+#pragma once
+
+#include "keys.h"
+
+/* Starts from the base, applies the settings in the order of the keys, and completes the spec. */
+softrs_status spec_from_settings(const softrs_setting *settings, size_t count, link_spec *s,
+                                 softrs_error *error);
+
+enum { MOST_SETTINGS = 64 + 4 * MAX_SIZES };
+
+/* All that makes a spec again, in one spelling. */
+typedef struct settings_text {
+    size_t count;
+    softrs_setting settings[MOST_SETTINGS];
+    char text[2 * LONGEST_VALUE + 32 * MOST_SETTINGS];
+} settings_text;
+
+void describe_spec(const link_spec *s, settings_text *out);
+
+/* The value of a key there, or `otherwise`. */
+const char *setting_of(const settings_text *all, const char *key, const char *otherwise);

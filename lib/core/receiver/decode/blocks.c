@@ -1,0 +1,110 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "blocks.h"
+
+#include "evidence/fit.h"
+#include "link/payload.h"
+#include "receiver/find/coded_headers.h"
+#include "receiver/flips.h"
+#include "sliced.h"
+
+/* The shares of frames after which no trailer is heard, and after which it stops at each byte. */
+static const float WITHOUT_TRAILER = -1, TRAILER_STOPS = -2;
+
+static float sum_of_odds(float a, float b)
+{
+    return fmaxf(a, b) + (isinf(a) || isinf(b) ? 0 : log1pf(expf(-fabsf(a - b))));
+}
+
+/*
+ * The fit of a trailer, or for NULL that of any. Nothing says whether one is sent, and transmitters
+ * often stop before its end. A steady carrier in its place reads as a trailer of zeros.
+ */
+static float trailer_fit(const flips *f, int count, const uint8_t *trailer)
+{
+    static const uint8_t zeros[8];
+    float all = sum_of_odds(WITHOUT_TRAILER,
+                            TRAILER_STOPS + fit_of_bytes(f, IL2P_HEADER_BYTES, count, zeros));
+    float so_far = 0;
+    for (int j = 0; j < count; j++) {
+        float byte = -INFINITY;
+        for (int i = 0; i < (trailer ? 1 : 16); i++)
+            byte = sum_of_odds(byte, fit_of_bytes(f, IL2P_HEADER_BYTES + j, 1,
+                                                  trailer ? trailer + j : TRAILER_BYTES + i));
+        so_far += byte - (trailer ? 0 : 4 * BIT_NATS);
+        all = sum_of_odds(all, TRAILER_STOPS + so_far);
+    }
+    return count ? all : 0;
+}
+
+static bool stands_for(const reading *header, shape s)
+{
+    shape shapes[2];
+    const int count = shapes_of_header(header->bytes, shapes);
+    return same_shape(shapes[0], s) || same_shape(shapes[count - 1], s);
+}
+
+/* Takes the reading of this size that the signal and the trailer speak for most. */
+static void choose_header(reader *r, const stream *s, const candidate *c, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    const int count = link->payload.trailer_bytes;
+    readings list;
+    flips f;
+    list_readings(link, s, c, &list);
+    a->basic_work += list.spent;
+    read_flips(
+        &f, link, s,
+        moved(c->place, values_to_byte(link, c->shape, 0, c->shape.bytes - IL2P_HEADER_BYTES)),
+        IL2P_HEADER_BYTES + count, IL2P_HEADER_BYTES);
+    const float any_trailer = trailer_fit(&f, count, NULL);
+    float best = -INFINITY, others = list.unlisted + any_trailer;
+    const reading *chosen = NULL;
+    for (const reading *header = list.items; header < list.items + list.count; header++) {
+        uint8_t trailer[8];
+        size_t length;
+        memcpy(a->frame, header->bytes, IL2P_HEADER_BYTES);
+        const bool has_size = stands_for(header, c->shape) &&
+                              unwrap_payload(link, c->shape, a->frame, r->body, &length);
+        if (!has_size) { /* blocks that decode rule it out */
+            others = c->shape.blocks > 1 ? others : sum_of_odds(others, header->odds + any_trailer);
+            continue;
+        }
+        write_trailer(link, r->body, length, trailer);
+        const float odds = header->odds + trailer_fit(&f, count, trailer);
+        const bool wins = odds > best && (header->classic || decoder_searches_bits(r->decoders[0]));
+        others = sum_of_odds(others, wins ? best : odds);
+        chosen = wins ? header : chosen;
+        best = wins ? odds : best;
+    }
+    memcpy(a->frame, chosen ? chosen->bytes : a->received, IL2P_HEADER_BYTES);
+    a->words[0] = (softrs_result){chosen,
+                                  !chosen           ? SOFTRS_STAGE_FAILED
+                                  : chosen->classic ? SOFTRS_STAGE_HARD
+                                                    : SOFTRS_STAGE_CHASE,
+                                  0};
+    for (int j = 0; j < IL2P_HEADER_BYTES; j++)
+        a->words[0].corrected += a->frame[j] != a->received[j];
+    if (chosen)
+        a->support =
+            (support){best - others, best - chosen->odds, best - chosen->odds - any_trailer};
+}
+
+void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+{
+    const bool has_header = r->link->header.coded_bytes;
+    for (int i = 0; i < c->shape.blocks; i++) {
+        candidate block = *c;
+        block.shape = block_of(r->link, c->shape, i);
+        attempt own = {.words = a->words + i,
+                       .frame = a->frame + block.shape.first,
+                       .received = a->received + block.shape.first};
+        decode_sliced(r, s, &block, has_header && !i ? EFFORT_NONE : most, &own);
+        a->snr = own.snr;
+        a->basic_work += own.basic_work;
+        a->search_work += own.search_work;
+        if (!own.words->ok && i >= has_header) /* the frame is lost, so the rest get no search */
+            most = EFFORT_NONE;
+    }
+    if (has_header)
+        choose_header(r, s, c, a);
+}

@@ -1,0 +1,7 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A frame whose codewords follow one another, the first of which can be a coded header. */
+#pragma once
+
+#include "reader.h"
+
+void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a);

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * A header that is a codeword with two parity bytes. Those cannot vouch for a correction, so its
+ * likeliest readings are listed with their odds, for later evidence to choose among.
+ */
+#pragma once
+
+#include "link/il2p.h"
+#include "receiver/candidate.h"
+
+enum { MOST_READINGS = 12 };
+
+typedef struct reading {
+    uint8_t bytes[IL2P_HEADER_BYTES];
+    float odds;   /* in nats, over noise */
+    bool classic; /* it is what hard decoding gives */
+} reading;
+
+typedef struct readings {
+    int count;
+    reading items[MOST_READINGS]; /* the likeliest first */
+    float unlisted;               /* the odds of all those that were not tried, together */
+    work spent;
+} readings;
+
+void list_readings(const softrs_link *link, const stream *s, const candidate *c, readings *list);

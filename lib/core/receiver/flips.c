@@ -1,0 +1,80 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "flips.h"
+
+#include "evidence/fit.h"
+#include "evidence/reliability.h"
+
+/* Times the typical magnitude, the gain at which one bit in 25 is wrong. No weak code bears more.
+ */
+static const double LEAST_USEFUL_GAIN = 6;
+
+/* Where errors come in pairs, a lone one needs a slip of the phase, which costs this much more. */
+static const float LONE_ERROR = 3;
+
+static const float CERTAIN = 30;
+
+static void to_costs(float *values, int count, int gauged, float extra)
+{
+    const double gain =
+        fmax(estimate_gain(values, gauged), LEAST_USEFUL_GAIN / typical_magnitude(values, gauged));
+    for (int i = 0; i < count; i++)
+        values[i] = fabsf(ratio_of(values[i], gain, CERTAIN)) + extra;
+}
+
+void read_flips(flips *f, const softrs_link *link, const stream *s, placement p, int count,
+                int gauged)
+{
+    float scratch[MAX_BITS + 32];
+    read_line(s, p, link->layout.line, 8 * count, scratch, f->single);
+    for (int i = 0; i < 8 * count; i++)
+        f->signs[i / 8] = (uint8_t)((i % 8 ? f->signs[i / 8] << 1 : 0) | (f->single[i] > 0));
+    f->paired = link->layout.line.taps == NO_TAPS && read_pair_costs(s, p, 8 * count, f->pair);
+    to_costs(f->single, 8 * count, 8 * gauged, f->paired ? LONE_ERROR : 0);
+    if (f->paired)
+        to_costs(f->pair, 8 * count, 8 * gauged, 0);
+}
+
+/* A trellis of two states: whether or not the pair before has flipped this bit. */
+float cost_of_flips(const flips *f, int first, int count, const uint8_t *sent)
+{
+    float even = 0, odd = INFINITY;
+    for (int j = first; j < first + count; j++) {
+        const unsigned wrong = f->signs[j] ^ sent[j - first];
+        const float as_junk = even + JUNK_BYTE_COST;
+        for (int i = 8 * j; (wrong || odd < as_junk) && i < 8 * j + 8; i++) {
+            const bool is_wrong = wrong >> (7 - i % 8) & 1;
+            const float kept = is_wrong ? odd : even, changed = is_wrong ? even : odd;
+            even = fminf(kept, changed + f->single[i]);
+            odd = f->paired ? fminf(changed, kept + f->single[i]) + f->pair[i] : INFINITY;
+        }
+        odd = wrong || odd < as_junk ? odd : INFINITY;
+        even = fminf(even, as_junk);
+    }
+    return fminf(even, odd);
+}
+
+float entropy_of_flips(const flips *f, int first, int count)
+{
+    float sum = JUNK_BYTES * (float)count;
+    for (int i = 8 * first; i < 8 * (first + count); i++)
+        sum += BIT_NATS - bit_fit(f->single[i]) + (f->paired ? BIT_NATS - bit_fit(f->pair[i]) : 0);
+    return fminf(sum, BYTE_NATS * (float)count);
+}
+
+float fit_of_bytes(const flips *f, int first, int count, const uint8_t *sent)
+{
+    return BYTE_NATS * (float)count - cost_of_flips(f, first, count, sent) -
+           entropy_of_flips(f, first, count);
+}
+
+float fit_of_frame(const softrs_link *link, const stream *s, placement p, shape sh,
+                   const uint8_t *frame)
+{
+    flips f;
+    uint8_t sent[MAX_N];
+    read_flips(&f, link, s, moved(p, values_to_byte(link, sh, 0, 0)), sh.bytes, sh.bytes);
+    body_of_frame(link, sh, frame, sent);
+    for (int j = 0; link->layout.lsb_first && j < sh.bytes; j++)
+        sent[j] = (uint8_t)mirrored(sent[j], 8);
+    return fit_of_bytes(&f, 0, sh.bytes, sent);
+}

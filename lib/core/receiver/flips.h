@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * What it costs, in nats, to say that some bytes were sent where others were received. It is for
+ * bytes whose parity or check is too weak to vouch for them without their soft values.
+ */
+#pragma once
+
+#include "candidate.h"
+
+/* A byte is junk once in a hundred, as clicks make it, and then has any of its other values. */
+static const float JUNK_BYTES = 0.01F, JUNK_BYTE_COST = 10.1F;
+
+typedef struct flips {
+    bool paired;
+    uint8_t signs[MAX_N];   /* each byte's first bit is its highest */
+    float single[MAX_BITS]; /* the cost of flipping a bit alone */
+    float pair[MAX_BITS];   /* and together with the next */
+} flips;
+
+/* Reads up to MAX_N bytes from `p`. The first `gauged` of them tell the signal's strength. */
+void read_flips(flips *f, const softrs_link *link, const stream *s, placement p, int count,
+                int gauged);
+
+/* The least cost of the flips that make `sent` of so many bytes, from the one at `first`. */
+float cost_of_flips(const flips *f, int first, int count, const uint8_t *sent);
+
+/* The logarithm of the sum of e^-cost over all that those bytes can be: their uncertainty. */
+float entropy_of_flips(const flips *f, int first, int count);
+
+/* How much likelier the signal is with those bytes than with random ones, as in fit.h. */
+float fit_of_bytes(const flips *f, int first, int count, const uint8_t *sent);
+
+/* The same for a whole body or block at a candidate's place, given as a frame. */
+float fit_of_frame(const softrs_link *link, const stream *s, placement p, shape sh,
+                   const uint8_t *frame);
