@@ -92,6 +92,19 @@ static void a_refused_change_leaves_the_decoder_as_it_was(void)
     softrs_code_destroy(code);
 }
 
+static void a_deframers_decoder_keeps_its_strict_guard_when_it_is_configured(void)
+{
+    softrs_code *const code = make_code((softrs_code_options){.n = 255, .k = 223});
+    softrs_deframer *deframer;
+    CHECK(!softrs_deframer_create(code, SOFTRS_CCSDS, NULL, &deframer, NULL));
+    softrs_decoder *const decoder = softrs_deframer_decoder(deframer);
+    const softrs_decoder_options low = {.size = sizeof low, .effort = "low"};
+    CHECK(!softrs_decoder_configure(decoder, &low, NULL));
+    CHECK(softrs_decoder_describe(decoder)->options.max_false_accept == 1e-9);
+    softrs_deframer_destroy(deframer);
+    softrs_code_destroy(code);
+}
+
 static void a_shortened_frame_is_a_frame_of_the_shorter_preset(void)
 {
     for (size_t index = 0; softrs_preset_name(index); index++) {
@@ -125,10 +138,12 @@ static void a_shortened_frame_is_a_frame_of_the_shorter_preset(void)
     }
 }
 
-const test interface_tests[] = {TEST(every_failed_allocation_is_reported),
-                                TEST(a_decoder_allocates_only_when_it_is_made),
-                                TEST(what_was_padding_in_the_options_is_read_only_by_graded),
-                                TEST(options_from_an_older_caller_get_defaults_for_the_rest),
-                                TEST(a_refused_change_leaves_the_decoder_as_it_was),
-                                TEST(a_shortened_frame_is_a_frame_of_the_shorter_preset),
-                                {0}};
+const test interface_tests[] = {
+    TEST(every_failed_allocation_is_reported),
+    TEST(a_decoder_allocates_only_when_it_is_made),
+    TEST(what_was_padding_in_the_options_is_read_only_by_graded),
+    TEST(options_from_an_older_caller_get_defaults_for_the_rest),
+    TEST(a_refused_change_leaves_the_decoder_as_it_was),
+    TEST(a_deframers_decoder_keeps_its_strict_guard_when_it_is_configured),
+    TEST(a_shortened_frame_is_a_frame_of_the_shorter_preset),
+    {0}};

@@ -233,7 +233,7 @@ def test_noise_and_odd_values_give_no_frame(name, rng):
     ("ccsds", {"marker": "1g"}, '"1g"'), ("goes-hrit", {"marker": "eb90"}, "from 6 to 64"),
     ("ccsds", {"modulation": "8psk"}, "bpsk, qpsk or oqpsk"),
     ("ax100", {"interleave": 2}, "interleave = 2"), ("ao40", {"convolutional": None}, "always"),
-    ("fx25", {"marker": "1acffc1d"}, "marker"), ("u482c", CONCATENATED, "NASA-DSN uninverted")])
+    ("fx25", {"parity": 20}, "parity = 20"), ("u482c", CONCATENATED, "NASA-DSN uninverted")])
 def test_a_link_that_cannot_work_is_refused_with_the_reason(name, options, words):
     with pytest.raises(ValueError, match=words):
         softrs.Link(name, **options)

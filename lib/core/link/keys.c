@@ -277,8 +277,8 @@ bool write_value(const link_key *key, int size, const link_spec *s, char text[LO
     const void *const place = (const char *)s + offset_of_field(key, size);
     const bool is_text = key->kind == TEXT_VALUE || key->kind == DIGITS_VALUE;
     const int first =
-        is_text || key->size < sizeof first ? *(const char *)field : *(const int *)place;
-    (void)snprintf(text, LONGEST_VALUE, "%s", is_text && first ? (const char *)field : "none");
+        is_text || key->size < sizeof first ? *(const char *)place : *(const int *)place;
+    (void)snprintf(text, LONGEST_VALUE, "%s", is_text && first ? (const char *)place : "none");
     if (key->kind == CHOICE_VALUE)
         choice_name(key, first, text);
     else if (key->kind == NUMBER_VALUE || key->kind == HEX_VALUE)

@@ -11,7 +11,9 @@ static const float FOLLOWED = 6, FOUND = 7, SURE = 16;
 
 /*
  * A followed tone can be an idle pattern's, or a side tone of the signal. So the band is searched
- * again now and then, and whenever a channel this far away is this much stronger.
+ * again now and then, and whenever a channel this far away has more power. Another signal must be
+ * this much stronger to take over. A side tone, half a baud rate from the carrier, can have two
+ * thirds of its strength, and gives way to any that is stronger.
  */
 static const float ELSEWHERE = 0.3F, STRONGER = 1.5F;
 enum { SEARCH_PERIOD = 64, LONGEST_COAST = 16, NARROWING = 8 };
@@ -103,7 +105,7 @@ static bool looks_stronger_elsewhere(const carrier *c, const band_survey *s, dou
 {
     const int best = index_of_largest(s->merits, s->count);
     return fabs(s->first + best * s->spacing - frequency) > ELSEWHERE &&
-           s->merits[best] > STRONGER * merit_at(c, frequency);
+           s->merits[best] > merit_at(c, frequency);
 }
 
 /* Whether the power falls off just past a signal's edges, by more than it mostly does in noise. */
@@ -147,7 +149,8 @@ static tone best_tone(carrier *c)
     /* A narrow search cannot tell a strong tone from a very strong one. */
     const tone rival = search_band(c, &band),
                own = find_tone(&c->wide, &c->channels, followed, 0, 0);
-    return rival.nats > STRONGER * larger(own.nats, FOLLOWED) ? rival : followed;
+    const float lead = fabs(rival.frequency - followed.frequency) < 1 ? 1 : STRONGER;
+    return rival.nats > larger(lead * own.nats, STRONGER * FOLLOWED) ? rival : followed;
 }
 
 static void add_tone(carrier *c, const iq *samples)
@@ -199,18 +202,22 @@ double carrier_at(const carrier *c, double time)
 
 /* ---- Removing it ---- */
 
-/* The samples between the middles of the last two stretches. */
+/*
+ * The samples between the middles of the last two stretches. A jump is another signal, and a glide
+ * would suit neither. The new one gets them all, as no code protects its sync word.
+ */
 static void centre_hop(carrier *c, const tape *wide)
 {
     enum { PIECE = 256 };
     const double *const ends = tape_at(&c->frequencies, c->frequencies.end - 2),
                         sps = SPS * c->plan.parts;
-    const double slope = (ends[1] - ends[0]) / sps / hop_of(c);
+    const double first = is_within_drift(c, ends[1] - ends[0], 1) ? ends[0] : ends[1];
+    const double slope = (ends[1] - first) / sps / hop_of(c);
     const iq *const samples = tape_at(wide, c->centred.end);
     iq *const out =
         memcpy(tape_extend(&c->centred, hop_of(c)), samples, (size_t)hop_of(c) * sizeof *out);
     for (int at = 0; at < hop_of(c); at += PIECE) {
-        const double rate = ends[0] / sps + slope * at;
+        const double rate = first / sps + slope * at;
         const float start = (float)-c->phase, step = (float)-rate, bend = (float)(-slope / 2);
         float turns[PIECE];
         for (int n = 0; n < PIECE; n++)

@@ -7,8 +7,11 @@
 #include "receiver/flips.h"
 #include "sliced.h"
 
-/* The shares of frames after which no trailer is heard, and after which it stops at each byte. */
-static const float WITHOUT_TRAILER = -1, TRAILER_STOPS = -2;
+/*
+ * The logarithms of the shares of frames after which no trailer is heard, after which it stops at
+ * each byte, and whose transmitter has a CRC of its own.
+ */
+static const float WITHOUT_TRAILER = -1, TRAILER_STOPS = -2, OTHER_CRC = -7;
 
 static float sum_of_odds(float a, float b)
 {
@@ -70,7 +73,8 @@ static void choose_header(reader *r, const stream *s, const candidate *c, attemp
             continue;
         }
         write_trailer(link, r->body, length, trailer);
-        const float odds = header->odds + trailer_fit(&f, count, trailer);
+        const float odds =
+            header->odds + sum_of_odds(trailer_fit(&f, count, trailer), OTHER_CRC + any_trailer);
         const bool wins = odds > best && (header->classic || decoder_searches_bits(r->decoders[0]));
         others = sum_of_odds(others, wins ? best : odds);
         chosen = wins ? header : chosen;
