@@ -86,10 +86,10 @@ def test_a_framing_takes_any_code_of_bytes(flags, rng):
 
 
 @pytest.mark.parametrize("line, words", [
-    ("decode --link goes", "'goes' is unknown"), ("decode --link ccsds --code dvb-t", "--code"),
+    ("decode --link goes", "'goes' is unknown"), ("decode --link ccsds --code 63,31 --m 6", "m = 6"),
     ("decode --convolutional CCSDS", "needs --link"),
     ("decode --output-format cadu", "pass --link"),
-    ("decode --link ccsds --frame-size 224", "224"), ("decode --link ax100 --parity 16", "parity"),
+    ("decode --link ccsds --frame-size 224", "224"), ("decode --link ax100 --parity 20", "parity"),
     ("decode --link ax100 --start-time now", "kiss or json"), ("decode --max-load 1", "--link"),
     ("encode --link rs41 --frame-size 9", "264 or 462"), ("encode --sample-rate 8000", "WAV"),
     ("encode --link meteor-lrpt -o x.wav", "QPSK"), ("encode --link goes-hrit -o x.wav", "927000"),

@@ -69,6 +69,7 @@ def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     corpus.mkdir()
     if target == "readers":
         softrs_command("ber --ebn0 5 --max-frames 10 --json corpus/result.json")
+        (corpus / "link.yml").write_text(softrs_command("links rs41 --yaml").stdout)
         np.save(corpus / "soft.npy", np.linspace(-1, 1, 200, dtype=np.float32))
     elif target == "samples":
         # Link, baud, flags and rate: every waveform from IQ and from audio, on links of each kind.
@@ -78,6 +79,10 @@ def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     elif target == "sync":
         for k in range(1, 14):
             (corpus / str(k)).write_bytes(bytes([15 - k % 2 * 8, k // 2, k, *range(k, 256, k)]))
+    elif target == "links":  # each kept link, and each built-in one with a setting changed
+        for k in range(32):
+            (corpus / str(k)).write_bytes(bytes([k % 8, k, *range(20, 250, 1 + k)]))
+            (corpus / f"own{k}").write_bytes(bytes([0xf0 + k % 16, 0, k, 1, 2 * k, *range(k, 99)]))
     else:
         for k in range(1, 40, 3):
             (corpus / str(k)).write_bytes(bytes([k % 3, 0, 44, k, k % 7, 3, *range(20, 60, k)]))

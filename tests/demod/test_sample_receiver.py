@@ -165,7 +165,7 @@ def test_a_links_waveform_is_its_usual_one_unless_changed():
              for name in ("ccsds", "goes-hrit", "ao40", "fx25", "u482c", "ao40-short")}
     assert list(usual.values()) == ["psk", "psk", "dbpsk", "afsk", "afsk", "fsk"]
     assert softrs.Link("ccsds", waveform="FSK").waveform == "fsk" != softrs.Link("ccsds").waveform
-    with pytest.raises(ValueError, match="'ook' is unknown"):
+    with pytest.raises(ValueError, match='"ook" is unknown'):
         softrs.Link("ccsds", waveform="ook")
 
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Links with any options, and streams of whole, damaged and cut frames, fed in pieces. Making a
+ * Links with any settings, and streams of whole, damaged and cut frames, fed in pieces. Making a
  * receiver costs more than a case does, so each is kept, and its stream is finished after a case.
  */
 #include "input.h"
@@ -8,7 +8,9 @@
 
 #include <softrs/link.h>
 
-enum { MAX_VALUES = 1 << 15, MAX_PAYLOAD = 2048 };
+#include <stdio.h>
+
+enum { MAX_VALUES = 1 << 20, MAX_PAYLOAD = 1 << 16, MOST_SETTINGS = 12, LONGEST_TEXT = 80 };
 
 typedef struct station {
     softrs_link *link;
@@ -33,55 +35,90 @@ static const softrs_link_options kept_links[] = {
     {.name = "tt64"},
     {.name = "aausat4"},
     {.name = "ao40-short"},
+    {.name = "ngham"},
+    {.name = "il2p"},
+    {.name = "il2p", .parity = 8},
 };
 enum { KEPT = sizeof kept_links / sizeof *kept_links };
 
-static bool open_station(station *s, softrs_link_options options, bool soft)
+static void open_station(station *s, bool soft)
 {
     const softrs_decoder_options decoder = {
         .size = sizeof decoder, .algorithm = soft ? "auto" : "hard", .effort = soft ? "low" : NULL};
     /* The bound lets one search through in each case. */
     const softrs_receiver_options receiving = {sizeof receiving, &decoder, .max_load = 1e-9};
-    options.size = sizeof options;
-    if (softrs_link_create(&options, &s->link, NULL))
-        return false;
     REQUIRE(!softrs_transmitter_create(s->link, &s->transmitter, NULL));
     REQUIRE(!softrs_receiver_create(s->link, &receiving, &s->receiver, NULL));
-    return true;
 }
 
-#define PICK(in, ...)                                                                              \
-    ((const char *const[]){                                                                        \
-        __VA_ARGS__})[take_byte(in) %                                                              \
-                      (sizeof((const char *const[]){__VA_ARGS__}) / sizeof(char *))]
-
-static softrs_link_options take_link_options(input *in, char marker[80])
+/* A value that suits the key, mostly; else any bytes. */
+static void take_value(input *in, const softrs_link_key *key, char *text)
 {
-    softrs_link_options o = {.name = softrs_link_name(take_byte(in) % 24)};
-    const uint8_t given = take_byte(in);
-    o.frame_size = given & 1 ? take_int(in) : 0;
-    o.interleave = given & 2 ? take_int(in) % 300 % 9 : 0;
-    o.parity = given & 4 ? take_int(in) : 0;
-    for (int i = 0, length = given & 8 ? take_byte(in) % 79 : 0; i < length; i++)
-        marker[i] = "0123456789abcdefFx"[take_byte(in) % 18];
-    o.marker = given & 8 ? marker : NULL;
-    o.randomize = PICK(in, NULL, NULL, "none", "short", "long", "");
-    o.precoding = PICK(in, NULL, NULL, "none", "differential", "nrzi");
-    o.convolutional = PICK(in, NULL, NULL, "none", "CCSDS", "NASA-DSN uninverted");
-    o.puncturing = PICK(in, NULL, NULL, NULL, "3/4", "7/8");
-    o.modulation = PICK(in, NULL, NULL, "qpsk", "oqpsk");
-    return o;
+    static const char *const groups[] = {"none", "pn9",  "CRC-8",  "CRC-32C",
+                                         "tt64", "rs41", "vdl2-2", "dmr"};
+    const int choice = take_byte(in), length = choice % (LONGEST_TEXT - 1);
+    const char *list = key->choices;
+    for (int i = 0; list && i < choice % 8 && strchr(list, ','); i++)
+        list = strchr(list, ',') + 2;
+    if (choice >= 0xf0 || key->kind[0] == 'd')
+        for (int i = 0; i < length; i++)
+            text[i] =
+                (char)(choice >= 0xf0 ? take_byte(in) : "0123456789abcdef"[take_byte(in) % 16]);
+    else if (list)
+        (void)snprintf(text, LONGEST_TEXT, "%.*s", (int)strcspn(list, ","), list);
+    else if (key->kind[0] == 'g')
+        (void)snprintf(text, LONGEST_TEXT, "%s", groups[choice % 8]);
+    else
+        (void)snprintf(text, LONGEST_TEXT, "%d",
+                       choice < 0xc0 ? take_byte(in) >> choice % 8 : take_int(in));
 }
 
-/* Appends a frame of random bytes. Returns its payload's length, or 0 if there is none. */
-static size_t send_frame(const station *s, input *in, uint8_t *payload, float *soft, size_t *count)
+/* Its own settings must make it again. */
+static softrs_link *take_link(input *in)
+{
+    char texts[MOST_SETTINGS][2][LONGEST_TEXT] = {0};
+    softrs_setting settings[256] = {{"base", softrs_link_name(take_byte(in) % 32)}};
+    const size_t count = 1 + take_byte(in) % MOST_SETTINGS;
+    for (size_t i = 1; i < count; i++) {
+        const softrs_link_key *const key = softrs_link_key_at(take_byte(in) % 64);
+        if (!key)
+            continue;
+        if (strncmp(key->name, "sizes.", 6) == 0)
+            (void)snprintf(texts[i][0], LONGEST_TEXT, "sizes.%d%s",
+                           take_byte(in) / 128 * (take_byte(in) % 18), key->name + 5);
+        take_value(in, key, texts[i][1]);
+        settings[i] = (softrs_setting){texts[i][0][0] ? texts[i][0] : key->name, texts[i][1]};
+    }
+    softrs_link *link, *again;
+    softrs_error error = {""};
+    REQUIRE(!softrs_link_from_settings(settings, count, &link, &error) ||
+            (!link && error.message[0]));
+    if (!link)
+        return NULL;
+    const softrs_link_info *const info = softrs_link_describe(link);
+    settings[0].value = "none";
+    memcpy(settings + 1, info->settings, info->setting_count * sizeof *settings);
+    REQUIRE(!softrs_link_from_settings(settings, 1 + info->setting_count, &again, NULL));
+    const softrs_link_info *const same = softrs_link_describe(again);
+    REQUIRE(same->setting_count == info->setting_count && same->max_payload == info->max_payload);
+    for (size_t i = 0; i < info->setting_count; i++)
+        REQUIRE(strcmp(same->settings[i].value, info->settings[i].value) == 0);
+    softrs_link_destroy(again);
+    return link;
+}
+
+/* Appends a frame of random bytes, after some `fill`. Returns its payload's length, or 0 if there
+ * is none. */
+static size_t send_frame(const station *s, input *in, bool fill, uint8_t *payload, float *soft,
+                         size_t *count)
 {
     const softrs_link_info *const info = softrs_link_describe(s->link);
-    const size_t extra = take_byte(in),
-                 length = info->min_payload + (extra < 128 ? 0 : extra - 128);
+    const size_t extra = take_byte(in), range = info->max_payload - info->min_payload;
+    const size_t length = info->min_payload + (extra < 128 ? 0 : range * (extra - 128) / 127);
+    const size_t zeros = fill ? length * take_byte(in) / 255 : 0;
     uint64_t random = 1 + take_byte(in);
     for (size_t i = 0; i < length && length <= MAX_PAYLOAD; i++)
-        payload[i] = (uint8_t)(next_random(&random) >> 56);
+        payload[i] = i < zeros ? 0 : (uint8_t)(next_random(&random) >> 56);
     const uint8_t *bits;
     size_t sent;
     if (length > MAX_PAYLOAD ||
@@ -130,16 +167,16 @@ static void run_case(const station *s, input *in, uint8_t flags)
 {
     static float soft[MAX_VALUES];
     static uint8_t payload[MAX_PAYLOAD];
-    size_t count = 0, length = send_frame(s, in, payload, soft, &count), flushed;
+    size_t count = 0, length = send_frame(s, in, flags & 8, payload, soft, &count), flushed;
     for (int i = 0; count && i < (flags & 3); i++)
         damage(in, soft, &count);
     if (flags & 4)
-        length = send_frame(s, in, payload, soft, &count);
+        length = send_frame(s, in, flags & 8, payload, soft, &count);
     const uint8_t *bits;
     softrs_transmitter_finish(s->transmitter, &bits, &flushed);
     const bool found = receive(s, soft, count, 1 + 40U * take_byte(in), payload, length);
-    /* A user's marker can be too regular to tell where a frame starts. */
-    REQUIRE(found || !length || flags & 3 || flags >= 0xf8);
+    /* A user's marker or code can be too weak to tell a frame from noise, and fill from a tone. */
+    REQUIRE(found || !length || flags & 11 || flags >= 0xf0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -147,20 +184,30 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static station kept[2][KEPT];
     input in = {data, size, 0};
     const uint8_t flags = take_byte(&in);
-    if (flags < 0xf8) {
+    if (flags < 0xf0) {
         const int index = take_byte(&in) % KEPT;
-        const bool soft = flags >= 0xe0;
-        REQUIRE(kept[soft][index].link ||
-                open_station(&kept[soft][index], kept_links[index], soft));
-        run_case(&kept[soft][index], &in, flags);
+        const bool soft = flags >= 0xd0;
+        station *const s = &kept[soft][index];
+        softrs_link_options options = kept_links[index];
+        options.size = sizeof options;
+        if (!s->link) {
+            REQUIRE(!softrs_link_create(&options, &s->link, NULL));
+            open_station(s, soft);
+        }
+        run_case(s, &in, flags);
         return 0;
     }
-    char marker[80] = "";
-    const softrs_link_options options = take_link_options(&in, marker);
-    station s = {0};
-    /* The long interleaver takes millions of values to pass a frame. */
-    if (!(options.name && strstr(options.name, "80k")) && open_station(&s, options, false))
-        run_case(&s, &in, flags);
+    const bool soft = take_byte(&in) >= 0xe0;
+    station s = {take_link(&in), NULL, NULL};
+    if (s.link) {
+        open_station(&s, soft);
+        /* The long interleaver takes millions of values to pass a frame. */
+        bool is_quick = true;
+        for (size_t i = 0; i < softrs_link_describe(s.link)->setting_count; i++)
+            is_quick &= strcmp(softrs_link_describe(s.link)->settings[i].value, "meteor") != 0;
+        if (is_quick && !softrs_link_describe(s.link)->transport_stream)
+            run_case(&s, &in, flags);
+    }
     softrs_receiver_destroy(s.receiver);
     softrs_transmitter_destroy(s.transmitter);
     softrs_link_destroy(s.link);

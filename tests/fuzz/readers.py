@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Any bytes, read as a result, soft bits, samples or payloads, give a value or a ValueError."""
+"""Any bytes as a result, soft bits, samples, payloads or a link: a value or a ValueError."""
 
 import contextlib
 import io
 import tempfile
 
 import numpy as np
+from gnuradio import softrs
 from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
 from gnuradio.softrs._cli.recordings import labels, reading
 from gnuradio.softrs._sim import results, tables
@@ -42,6 +43,11 @@ def read(data):
     else:
         tables.text_table(saved)
         tables.csv_table(saved)
+
+    with contextlib.suppress(ValueError), tempfile.NamedTemporaryFile() as file:
+        file.write(data)
+        file.flush()
+        softrs.Link.load(file.name)
 
     with contextlib.suppress(ValueError), contextlib.redirect_stderr(io.StringIO()):
         read_file(data, KINDS[len(data) % len(KINDS)])

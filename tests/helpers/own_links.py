@@ -92,7 +92,7 @@ def channel_bits(link, payloads):
                                for header, body in frames])
     bits = np.concatenate([part for frame in frames for part in frame])
     if link.get("precoding"):
-        bits = np.cumsum(bits ^ (link["precoding"] == "nrzi")) % 2
+        bits = np.bitwise_xor.accumulate(bits ^ (link["precoding"] == "nrzi"))
     if link.get("g3ruh"):
         sent = [0] * 17
         for bit in bits.tolist():

@@ -170,9 +170,9 @@ def test_a_link_file_sends_receives_sweeps_and_resumes_in_the_command(rng):
     softrs_here("decode pass.wav --marker d391d391 --code 96,80 --randomize pn9 --baud 4800 "
                 "--crc CRC-16/CCITT-FALSE --set index=1 -o flags")
     assert Path("file").read_bytes() == Path("flags").read_bytes() == sent
-    softrs_here("ber --link link.yml --ebn0 3 --max-frames 20 --jobs 1 -o curve.json")
+    softrs_here("ber --link link.yml --ebn0 3 --max-frames 20 --jobs 1 --json curve.json")
     Path("link.yml").unlink()
-    softrs_here("ber --resume --ebn0 3,4 --jobs 1 -o curve.json")
+    softrs_here("ber --resume --ebn0 3,4 --jobs 1 --json curve.json")
     saved = json.loads(Path("curve.json").read_text())
     assert softrs.Link(**saved["settings"]["link"]) == loaded(MYSAT + "deviation: 2400")
     assert saved["settings"]["ebn0_db"] == [3, 4]

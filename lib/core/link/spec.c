@@ -171,8 +171,8 @@ static softrs_status complete_header(link_spec *s, softrs_error *error)
         !is_coded || !(varies || s->skip_bytes || s->sizes->first_byte[0]),
         "convolutional runs through the sync words here, which leaves no place for length_field, "
         "sizes or skip_bytes; set coverage to body, or add constant bytes to marker");
-    REQUIRE(!s->convention || !s->sizes->first_byte[0],
-            "sizes.0.first_byte cannot be read behind a convolutional code; use a tag");
+    REQUIRE(!(s->convention || s->wrapping) || !s->sizes->first_byte[0],
+            "sizes.0.first_byte cannot go with convolutional or wrapping; use a tag");
     REQUIRE(!s->length_field || !size_count_of(s),
             "length_field and sizes both give the size; set one of them to none");
     REQUIRE(!s->length_field || s->code.interleave == 1,
