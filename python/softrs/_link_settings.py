@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Iterator, Mapping, NamedTuple
 
 import numpy as np
-import yaml
+import yaml  # type: ignore[import]
 
 from . import _softrs
 from ._code import Code
@@ -26,6 +26,7 @@ KEYS = {name: Key(kind, tuple(choices.split(", ")) if choices else (), text or "
         for name, kind, choices, text, common in _softrs.link_keys()}
 _NAME_OF_GROUP = ("name", "preset")  # as in crc: {name: CRC-32}
 _FORM = "each line is `key: value`, as in `baud: 4800`, or a comment after #, and spaces indent it"
+_LONGEST_NAME = 40  # bytes
 _DEEPEST = 3  # the file, its sizes, and one size
 
 
@@ -86,7 +87,8 @@ def _from_node(key: str, node: yaml.Node, depth: int) -> Any:
     for name_node, part in node.value:
         name = re.sub(r"[ -]", "_", str(_from_node(key, name_node, _DEEPEST)).lower())
         if name in found:
-            raise ValueError(f"line {name_node.start_mark.line + 1}: {name} is given twice; keep one")
+            raise ValueError(f"line {name_node.start_mark.line + 1}: {name} is given twice; keep "
+                             "one")
         found[name] = _from_node(name, part, depth + 1)
     return found
 
@@ -95,8 +97,8 @@ def _from_yaml(source: Any) -> dict[str, Any]:
     try:
         node = yaml.compose(source, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
-        raise ValueError(f"line {(error.problem_mark or error.context_mark).line + 1}: {error.problem}; "
-                         f"{_FORM}") from None
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise ValueError(f"line {line}: {error.problem}; {_FORM}") from None
     except (yaml.YAMLError, RecursionError):
         raise ValueError("it is no YAML text; save it as UTF-8") from None
     found = _from_node("a key", node, 0) if node else {}
@@ -118,7 +120,8 @@ def load(path: Path) -> dict[str, Any]:
     """The arguments of a Link. Unlike those, a file has no base unless it names one."""
     with path.open("rb") as file:
         found = _from_yaml(file)
-    name = found.pop("name", None) or path.stem.encode(errors="replace")[:40].decode(errors="ignore")
+    stem = path.stem.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore")
+    name = found.pop("name", None) or stem
     if not isinstance(name, str):
         raise ValueError(f"name = {name!r} must be text; put it in quotes")
     return {"name": name, "base": None, **found}
@@ -127,7 +130,8 @@ def load(path: Path) -> dict[str, Any]:
 def _in_yaml(key: str, text: str) -> str:
     kind = KEYS[re.sub(r"\.\d+", "", key)].kind
     if kind in ("text", "digits"):  # in quotes, if YAML would take it for something else
-        return str(yaml.safe_dump([text], default_flow_style=True, allow_unicode=True)).strip()[1:-1]
+        listed: str = yaml.safe_dump([text], default_flow_style=True, allow_unicode=True)
+        return listed.strip()[1:-1]
     return f"[{text}]" if kind == "list" else text
 
 

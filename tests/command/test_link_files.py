@@ -86,7 +86,7 @@ def test_a_framing_takes_any_code_of_bytes(flags, rng):
 
 
 @pytest.mark.parametrize("line, words", [
-    ("decode --link goes", "'goes' is unknown"), ("decode --link ccsds --code 63,31 --m 6", "m = 6"),
+    ("decode --link goes", "'goes' is unknown"), ("decode --link ccsds --code paper", "m = 6"),
     ("decode --convolutional CCSDS", "needs --link"),
     ("decode --output-format cadu", "pass --link"),
     ("decode --link ccsds --frame-size 224", "224"), ("decode --link ax100 --parity 20", "parity"),

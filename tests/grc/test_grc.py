@@ -113,8 +113,8 @@ def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platfor
                     puncturing="3/4", modulation="qpsk")
     graph = sheet(platform, framer=("softrs_framer", settings),
                   deframer=("softrs_deframer", settings))
-    assert list(graph.get_block("deframer").params["link"].options) == [*softrs.links(), "file",
-                                                                       "custom"]
+    menu = graph.get_block("deframer").params["link"].options
+    assert list(menu) == [*softrs.links(), "file", "custom"]
     payload, sink = bytes(range(239)) * 2, blocks.vector_sink_b()
     bits = softrs.Link("ccsds", **settings).transmit([payload])
     assert deframe(2.0 * bits - 1, build(graph, "deframer"))[0].payloads() == [payload]

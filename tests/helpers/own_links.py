@@ -73,7 +73,8 @@ def _frame(link, payload):
     length, field = len(body) + link.get("length_offset", 0), link.get("length_field")
     lead = {None: b"", "u8": bytes([length % 256]), "u16be": (length % 65536).to_bytes(2, "big"),
             "u16le": (length % 65536).to_bytes(2, "little"),
-            "golay": golay(length % 256).to_bytes(3, "big")}[field] + bytes(link.get("skip_bytes", 0))
+            "golay": golay(length % 256).to_bytes(3, "big")}[field]
+    lead += bytes(link.get("skip_bytes", 0))
     sent = np.append(np.frombuffer(lead, np.uint8), body)
     first = 0 if link.get("whitened_header") else len(lead)
     sent[first:] ^= sequence(link.get("randomize"), len(sent) - first)
@@ -123,7 +124,8 @@ def random_link(rng):
                 refin=one_of(False, True), refout=one_of(False, True),
                 xorout=number(0, 2 ** width - 1))),
             "crc_order": one_of(None, "low-first")}
-    sizing, inner = one_of("fixed", "fixed", "tagged", "counted", "blocks"), one_of("line", "line", "code")
+    sizing = one_of("fixed", "fixed", "tagged", "counted", "blocks")
+    inner = one_of("line", "line", "code")
     convention = one_of("CCSDS", "NASA-DSN", "CCSDS uninverted", "NASA-DSN uninverted")
     if inner == "code" and sizing == "fixed" and rng.integers(2):
         link.update(convolutional=convention, puncturing=one_of(None, None, "2/3", "3/4"),
@@ -134,7 +136,8 @@ def random_link(rng):
         if inner == "code" and sizing != "blocks":
             link.update(convolutional=convention, coverage="body", tail=one_of(0, 6, 8))
         else:
-            link.update(precoding=one_of(None, "differential", "nrzi"), g3ruh=one_of(False, False, True))
+            link.update(precoding=one_of(None, "differential", "nrzi"),
+                        g3ruh=one_of(False, False, True))
     messages = [n - parity]
     if sizing == "counted":
         link.update(length_field=one_of("u8", "u16be", "u16le", "golay"),
@@ -177,9 +180,10 @@ def il2p_bits(packet, most_parity=True, trailer=True, says_so=True):
     words = [_il2p_block(bytes(128 * int(bit) for bit in column) + b"\0", 2)]
     count = -(-len(packet) // (239 if most_parity else 247))
     small = len(packet) // count
-    roots = 16 if most_parity else 2 if small <= 61 else 4 if small <= 123 else 6 if small <= 185 else 8
+    roots = 16 if most_parity else 2 + 2 * sum(small > most for most in (61, 123, 185))
     words += [_il2p_block(part.tobytes(), roots)
               for part in np.array_split(np.frombuffer(packet, np.uint8), count)]
     nibbles = bits_of(x25(packet).hex()).reshape(4, 4) * trailer
     hamming = np.bitwise_xor.reduce(nibbles * np.uint8([0x38, 0x54, 0x62, 0x71]), 1)
-    return np.append(bits_of("f15e48"), np.unpackbits(np.concatenate([*words, hamming[:4 * trailer]])))
+    body = np.concatenate([*words, hamming[:4 * trailer]])
+    return np.append(bits_of("f15e48"), np.unpackbits(body))

@@ -65,7 +65,8 @@ def test_a_link_of_ones_own_is_a_value():
     assert link == softrs.Link(link.name, **json.loads(json.dumps(link.options)))
     assert link == softrs.Link("mysat", baud=4800, marker="d391d391", randomize="pn9",
                                code=softrs.Code(96, 80, m=8), crc="crc16-ccitt-false")
-    assert link == loaded(softrs_here("links link.yml --yaml")[0].decode()) != loaded(MYSAT + "g3ruh: on")
+    assert link == loaded(softrs_here("links link.yml --yaml")[0].decode())
+    assert link != loaded(MYSAT + "g3ruh: on")
     assert softrs.Receiver("link.yml").link == softrs.Link.load(Path("link.yml"))
 
 

@@ -17,7 +17,7 @@ IL2P = softrs.Link("il2p")
 
 
 def address(call, ssid=0, command=False, last=False):
-    return bytes(c << 1 for c in call.ljust(6).encode()) + bytes([command << 7 | 0x60 | ssid << 1 | last])
+    return bytes([*(c << 1 for c in call.ljust(6).encode()), command << 7 | 96 | ssid << 1 | last])
 
 
 def ax25(rest, command=True):
@@ -68,7 +68,8 @@ def test_il2p_with_the_most_parity_need_not_say_so(rng):
 
 def test_il2p_shortens_the_ax25_headers_that_it_can_give_back_exactly():
     packets = [ax25(bytes([control]) + rest, command) for control in range(256)
-               for rest, command in ((b"", False), (b"\xf0text", True), (b"\xcfroutes", True), (b"\x99", True))]
+               for rest, command in ((b"", False), (b"\xf0text", True),
+                                     (b"\xcfroutes", True), (b"\x99", True))]
     assert good(receive(IL2P, signal(IL2P, packets))) == packets
     for rest in (b"\x41", b"\x3f", b"\x03\xf0", b"\x22\xcf"):  # RR, SABM, UI and I
         assert len(IL2P.transmit([ax25(rest)])) == 8 * (3 + 15 + 4)
@@ -83,7 +84,8 @@ def test_il2p_off_the_air_gives_what_a_ninotnc_got(data):
 
 @pytest.mark.parametrize("name, options, text, count", [
     ("direwolf-afsk1200.wav", {}, b"The quick brown fox jumps over the lazy dog!", 4),
-    ("ninotnc-afsk1200-il2p.wav", {}, b"BENCH", 6), ("ninotnc-afsk300-il2pc.wav", {"baud": 300}, b"BENCH", 6),
+    ("ninotnc-afsk1200-il2p.wav", {}, b"BENCH", 6),
+    ("ninotnc-afsk300-il2pc.wav", {"baud": 300}, b"BENCH", 6),
     ("ninotnc-bpsk1200.wav", {"waveform": "dbpsk"}, b"BENCH", 6)])
 def test_il2p_from_other_modems_comes_out(data, name, options, text, count):
     assert [text in packet for packet in set(heard(name, **options))] == [True] * count
@@ -97,13 +99,14 @@ def test_silversats_frame_comes_out_though_its_crc_is_of_another_kind(data):
 
 @pytest.mark.parametrize("options", [{}, {"crc": None}, {"crc": None, "parity": 8}], ids=str)
 def test_weak_il2p_frames_are_lost_and_not_wrong(options, rng):
-    """A header or a block with two parity bytes is miscorrected in several frames of a hundred."""
     link = softrs.Link("il2p", **options)
-    packets = [ax25(bytes([1 + 32 * (i % 8)]) if i % 2 else b"\x03\xf0 Number %d" % i) for i in range(400)]
+    packets = [ax25(bytes([1 + 32 * (i % 8)]) if i % 2 else b"\x03\xf0 Number %d" % i)
+               for i in range(400)]
     frames = [np.append(signal(link, [packet]), np.resize([1, -1], 48)) for packet in packets]
     sent = dict(zip(np.cumsum([0, *map(len, frames)]), packets))
     soft = add_noise(np.concatenate(frames), 0.46, rng)
-    ours, hard = ([f for f in receive(IL2P, soft, algorithm=name) if f.ok] for name in ("auto", "hard"))
+    ours, hard = ([f for f in receive(IL2P, soft, algorithm=name) if f.ok]
+                  for name in ("auto", "hard"))
     assert all(frame.data == sent.get(frame.offset) for frame in ours)
     assert len(ours) > 1.5 * len(hard) > 50
 
@@ -113,7 +116,8 @@ def test_a_click_in_an_il2p_header_is_corrected_but_two_are_not_miscorrected(rng
     frames = np.tile(signal(IL2P, [packet]), (600, 1))
     for i, frame in enumerate(frames):
         for byte in rng.choice(15, 1 + (i >= 100), replace=False):
-            frame[24 + 8 * byte:][:8] *= 1 - 2 * np.float32(np.unpackbits(np.uint8(rng.integers(1, 256))))
+            error = np.unpackbits(np.uint8(rng.integers(1, 256)))
+            frame[24 + 8 * byte:][:8] *= 1 - 2 * np.float32(error)
     assert good(receive(IL2P, frames[:100])) == [packet] * 100
     assert set(good(receive(IL2P, frames[100:]))) <= {packet}
 

@@ -87,7 +87,9 @@ def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str
 
 
 def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
-    return np.unpackbits if isinstance(scheme, Link) else partial(bits_of, code=scheme)
+    if isinstance(scheme, Link):
+        return np.unpackbits
+    return partial(bits_of, code=scheme)
 
 
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,

@@ -13,7 +13,8 @@ from .schemes import link_name, varies
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", nargs="?", type=link_name, help="the link, or link file, to show in full")
+    parser.add_argument("name", nargs="?", type=link_name,
+                        help="the link, or link file, to show in full")
     parser.add_argument("--yaml", action="store_true",
                         help="print it as a link file, to change and pass to --link")
     parser.add_argument("--keys", action="store_true", help="list the keys of a link file")
@@ -29,7 +30,8 @@ def _print_keys() -> None:
         text = key.help + f". Values: {', '.join(key.choices)}" * bool(key.choices) \
             + f". Parts: {', '.join(parts)}" * bool(parts)
         if key.help:
-            print(textwrap.fill(text, 100, initial_indent=f"{name:<21}", subsequent_indent=" " * 21))
+            print(textwrap.fill(text, 100, initial_indent=f"{name:<21}",
+                                subsequent_indent=" " * 21))
 
 
 def run(arguments: argparse.Namespace) -> int:

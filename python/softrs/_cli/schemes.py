@@ -52,7 +52,8 @@ def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) 
     for key in LINK_FLAGS:
         kind, choices, text, _ = KEYS[key]
         if key == "modulation" and of_codes:
-            choices, text = (*MODULATIONS, "oqpsk"), f"{text}. Without --link: any but oqpsk, Gray coded"
+            choices = (*MODULATIONS, "oqpsk")
+            text += ". Without --link: any but oqpsk, Gray coded"
         how: dict[str, Any] = {"metavar": {"number": "N", "digits": "HEX"}.get(kind, "NAME")}
         if kind == "number":
             how.update(type=options.whole_number(1))
@@ -119,8 +120,8 @@ def link_from(arguments: argparse.Namespace) -> Link:
     """On a link whose frames vary, --frame-size is that of the payloads to send."""
     name = arguments.link or "custom"
     if getattr(arguments, "framing", None):
-        raise ValueError(f"{'--link ' + name if arguments.link else '--marker'} has its own framing; "
-                         f"leave out --framing {arguments.framing}")
+        flag = f"--link {name}" if arguments.link else "a link with --marker"
+        raise ValueError(f"{flag} has its own framing; leave out --framing {arguments.framing}")
     if arguments.link and not names_file(name) and name not in links():
         raise ValueError(f"--link {name!r} is unknown, and no .yml file; `softrs links` lists "
                          f"them: {', '.join(links())}")
@@ -131,7 +132,7 @@ def link_from(arguments: argparse.Namespace) -> Link:
     given.update(from_typed(f"crc: {arguments.crc}") if arguments.crc else {})
     if code := _code_flags(arguments):
         own = base.options.get("code") if base and not arguments.code else None
-        given["code"] = {**(own if isinstance(own, dict) else {"preset": own} if own else {}), **code}
+        given["code"] = {**({"preset": own} if isinstance(own, str) else own or {}), **code}
     size = given.pop("frame_size", None)
     link = base._changed(**given) if base else Link(name, **given)
     return link._changed(frame_size=size) if size and not varies(link) else link
