@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The demodulators of FSK and AFSK, on signals from transmitters that share no code with ours."""
 
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -151,6 +153,17 @@ def test_direwolfs_packets_come_out(name, baud, in_tmp):
     audio, rate = soundfile.read("a.wav")
     assert [data[-6:] for data in good(hear(name, audio, rate))] == [b"%d of 4" % n
                                                                      for n in range(1, 5)]
+
+
+@pytest.mark.parametrize("name, baud, rate", [
+    ("fx25-g3ruh", 9600, 44100), ("fx25-g3ruh", 9600, 48000), ("fx25", 1200, 22050)])
+def test_rising_noise_leaves_as_many_plain_packets_as_direwolf_gets(name, baud, rate, in_tmp):
+    execute("gen_packets", "-B", baud, "-r", rate, "-n", 100, "-o", "a.wav", errors="replace")
+    report = execute("atest", "-B", baud, "a.wav", errors="replace").stdout
+    theirs = int(re.search(r"(\d+) packets decoded", report)[1])
+    texts = [data[16:] for data in good(hear(name, soundfile.read("a.wav")[0], rate))]
+    sent = {b",The quick brown fox jumps over the lazy dog!  %04d of 0100" % n for n in range(101)}
+    assert len(sent.intersection(texts)) == len(texts) >= theirs > 30
 
 
 def test_a_packet_that_only_its_crc_checks_gives_way_to_a_frame_with_parity():

@@ -78,6 +78,38 @@ static levels levels_of(const float *symbols)
     return (levels){mean, mean + middle, half * half > CLEAR_LEVELS * CLEAR_LEVELS * variance};
 }
 
+/*
+ * What each neighbour adds to a symbol's sum, by least squares on their signs. It is a tenth of the
+ * level or more for shaped pulses, and nothing for square ones.
+ */
+static float spill_of(const float *values, const float *signs)
+{
+    /* A preamble or a run cannot tell spill from level, and then this holds the spill at zero. */
+    const float doubt = 8, count = WINDOW_SYMBOLS - 2;
+    float own = 0, beside = 0, shared = 0, squares = doubt;
+    for (int i = 1; i < WINDOW_SYMBOLS - 1; i++) {
+        const float neighbours = signs[i - 1] + signs[i + 1];
+        own += values[i] * signs[i];
+        beside += values[i] * neighbours;
+        shared += signs[i] * neighbours;
+        squares += neighbours * neighbours;
+    }
+    return (count * beside - shared * own) / (count * squares - shared * shared);
+}
+
+/* The window's middle block, without the threshold and the neighbours' spill. Silence stays 0. */
+static void equalise(const float *window, float threshold, float *out)
+{
+    float values[WINDOW_SYMBOLS], signs[WINDOW_SYMBOLS];
+    for (int i = 0; i < WINDOW_SYMBOLS; i++) {
+        values[i] = window[i] == 0 ? 0 : window[i] - threshold;
+        signs[i] = window[i] == 0 ? 0 : copysignf(1, values[i]);
+    }
+    const float spill = spill_of(values, signs);
+    for (int k = 0, i = BLOCK_SYMBOLS; k < BLOCK_SYMBOLS; k++, i++)
+        out[k] = window[i] == 0 ? 0 : values[i] - spill * (signs[i - 1] + signs[i + 1]);
+}
+
 /* The block before this one goes out, once the levels on both sides of it are known. */
 static void add_symbols(discriminator *d, timed_block timed)
 {
@@ -100,8 +132,7 @@ static void add_symbols(discriminator *d, timed_block timed)
         add_soft_block(&d->out, (soft_note){.time = timed.start - timed.length - 0.5,
                                             .frequency = d->has_frequency ? d->threshold : 0,
                                             .has_signal = d->held < WINDOW_BLOCKS});
-    for (int k = 0; k < BLOCK_SYMBOLS; k++)
-        out[k] = window[BLOCK_SYMBOLS + k] == 0 ? 0 : window[BLOCK_SYMBOLS + k] - d->threshold;
+    equalise(window, d->threshold, out);
 }
 
 /* Takes the block of frequencies that was just added. */
