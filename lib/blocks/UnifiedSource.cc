@@ -18,6 +18,7 @@
 #include "frame_sync_impl.cc"
 #include "framer_impl.cc"
 #include "input_check.cc"
+#include "link_probe.cc"
 #include "point_counter_impl.cc"
 #include "receiver_impl.cc"
 #include "reduced_list_decoder_impl.cc"

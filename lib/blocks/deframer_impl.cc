@@ -6,7 +6,7 @@
 namespace gr::softrs
 {
 
-class deframer_impl : public deframer
+class deframer_impl : public deframer, public deframing_block
 {
 public:
     deframer_impl(std::unique_ptr<frame_finder> finder, decoder_options options, uint64_t backlog,
@@ -25,6 +25,7 @@ public:
     void set_length_tag(const std::string &key) override { d_stream.set_length_tag(key); }
     uint64_t decoded() const override { return d_stream.decoded(); }
     uint64_t failed() const override { return d_stream.failed(); }
+    decoder_options options() override { return d_stream.options(); }
     bool stop() override { return d_stream.stop(); }
     bool start() override { return d_stream.start(); }
 

@@ -61,6 +61,12 @@ uint64_t frame_stream::backlog_for(const radio_link &link, int threads, double i
         std::clamp(values * (items_a_second / link.info().values_per_second), least, most));
 }
 
+decoder_options frame_stream::options()
+{
+    const std::lock_guard lock(d_mutex);
+    return d_options;
+}
+
 void frame_stream::set_effort(const std::string &effort)
 {
     const std::lock_guard lock(d_mutex);

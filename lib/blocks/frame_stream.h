@@ -11,6 +11,14 @@
 namespace gr::softrs
 {
 
+/*! A block with a frame_stream, as one that measures it sees it. */
+class deframing_block
+{
+public:
+    virtual ~deframing_block() = default;
+    virtual decoder_options options() = 0;
+};
+
 /*!
  * The work of a block that feeds its input to a finder, and sends the frames to "out" and "fail".
  *
@@ -45,6 +53,7 @@ public:
     /*! Consumes the last item, waits until the frames are delivered, and returns WORK_DONE. */
     int end_stream();
 
+    decoder_options options();
     void set_effort(const std::string &effort);
     void set_length_tag(const std::string &key) { d_tags.lengths.set(key); }
     uint64_t decoded() const { return d_decoded; }

@@ -25,6 +25,7 @@ public:
     }
 
     uint64_t dropped() const override { return d_dropped.count(); }
+    uint64_t frames() const override { return d_frames; }
 
     int work(int noutput_items, gr_vector_const_void_star &,
              gr_vector_void_star &output_items) override
@@ -65,6 +66,7 @@ private:
             }
             if (d_unsent.count) {
                 d_sending = true;
+                d_frames++;
                 tag_frame(offset, pmt::car(pdu));
                 return true;
             }
@@ -93,6 +95,7 @@ private:
     std::deque<pmt::pmt_t> d_waiting;
     link_transmitter::bits d_unsent;
     bool d_sending = false;
+    std::atomic<uint64_t> d_frames{0};
     warning_counter d_dropped;
 };
 

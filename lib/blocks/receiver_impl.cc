@@ -7,7 +7,7 @@
 namespace gr::softrs
 {
 
-class receiver_impl : public receiver
+class receiver_impl : public receiver, public deframing_block
 {
 public:
     receiver_impl(const radio_link &link, const sample_format &format,
@@ -32,6 +32,7 @@ public:
     void set_length_tag(const std::string &key) override { d_stream.set_length_tag(key); }
     uint64_t decoded() const override { return d_stream.decoded(); }
     uint64_t failed() const override { return d_stream.failed(); }
+    decoder_options options() override { return d_stream.options(); }
     bool stop() override { return d_stream.stop(); }
 
     bool start() override

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
+#include "link_probe.h"
 #include "point_counter.h"
 #include <gnuradio/softrs/deframer.h>
 #include <gnuradio/softrs/dvbt_decoder.h>
@@ -303,7 +304,8 @@ void bind_link_blocks(py::module_ &module)
 {
     sync_block_class<framer>(module, "framer")
         .def(py::init(&framer::make))
-        .def("dropped", &framer::dropped);
+        .def("dropped", &framer::dropped)
+        .def("frames", &framer::frames);
     sync_block_class<deframer>(module, "deframer")
         .def(py::init(
             [](const radio_link &link, const decoder_options &options, int threads, double max_load,
@@ -387,6 +389,28 @@ void bind_point_counter(py::module_ &module)
         });
 }
 
+void bind_link_probe(py::module_ &module)
+{
+    using namespace py::literals;
+    py::class_<link_probe, std::shared_ptr<link_probe>>(module, "link_probe")
+        .def(py::init(&link_probe::make))
+        .def("sender", &link_probe::sender)
+        .def("noise_amplitudes", &link_probe::noise_amplitudes)
+        .def("begin_drain", &link_probe::begin_drain)
+        .def("is_drained", &link_probe::is_drained)
+        .def("decoders", [](const link_probe &self) {
+            py::list found;
+            for (const auto &o : self.decoders())
+                found.append(o ? py::object(py::dict("algorithm"_a = o->algorithm,
+                                                     "effort"_a = o->effort, "tau"_a = o->tau,
+                                                     "max_false_accept"_a = o->max_false_accept,
+                                                     "multiplicity_sum"_a = o->multiplicity_sum,
+                                                     "L"_a = o->L, "conditions"_a = o->conditions))
+                               : py::none());
+            return found;
+        });
+}
+
 void bind_fecapi(py::module_ &module)
 {
     py::class_<fec_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_encoder>>(
@@ -407,6 +431,7 @@ void bind_blocks(py::module_ &module)
     bind_link_blocks(module);
     bind_error_counter(module);
     bind_point_counter(module);
+    bind_link_probe(module);
     bind_fecapi(module);
 }
 

@@ -90,8 +90,7 @@ class Sweep:
         return tables.text_table(self._results)
 
 
-def _sent_from(code_or_link: Code | Link | str,
-               payload_bytes: int | None) -> Code | Traffic:
+def sent_from(code_or_link: Code | Link | str, payload_bytes: int | None) -> Code | Traffic:
     if isinstance(code_or_link, Code):
         if payload_bytes is not None:
             raise ValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
@@ -133,7 +132,7 @@ def sweep(code_or_link: Code | Link | str, ebn0_db: planning.Levels, *,
     """
     from ._sim.sweep import run
 
-    sent = _sent_from(code_or_link, payload_bytes)
+    sent = sent_from(code_or_link, payload_bytes)
     of_channel = channels.channel_options(
         channel, modulation=modulation, fade_length=fade_length, burst_length=burst_length,
         burst_share=burst_share, burst_db=burst_db)

@@ -122,16 +122,26 @@ def theory(chosen: str, modulation: str, saved: str) -> dict[str, str]:
     return {"channel": channel, "modulation": modulation}
 
 
-def curve_works(code: Any, levels: str, *settings: Any) -> bool:
-    """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
+def _curve_builds(make: Callable[[], object]) -> bool:
     block = block_under_check()
     name = str(block.params["variable"].get_value()).strip() if block else ""
     if block and name not in variables_of(block):
         return refuse(f"Eb/N0 variable: there is no variable {name!r}. Add a Variable with that "
                       "ID, and use it in the noise's amplitude")
+    return _builds(make)
+
+
+def curve_works(code: Any, levels: str, *settings: Any) -> bool:
+    """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
     code = code_in_field(code)
-    return not isinstance(code, Code) or _builds(
-        lambda: settings_from(code, levels_in_field(levels), *settings))
+    return _curve_builds(lambda: isinstance(code, Code)
+                         and settings_from(code, levels_in_field(levels), *settings))
+
+
+def link_curve_works(levels: str, settings: tuple[int, int, int], payload_bytes: int,
+                     *name: Any, **given: Any) -> bool:
+    return _curve_builds(lambda: settings_from(link(*name, **given), levels_in_field(levels),
+                                               *settings, payload_bytes=payload_bytes or None))
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,

@@ -22,7 +22,7 @@ def make_windowless(flowgraph: dict[str, Any]) -> list[str]:
         parameters.pop("gui_hint", None)
         if block["id"] == "variable_qtgui_range":
             block.update(id="variable", parameters={"value": parameters["value"]})
-        elif block["id"] == "softrs_ber_curve":
+        elif block["id"] in ("softrs_ber_curve", "softrs_link_ber_curve"):
             usual = options["id"] + f"_{block['name']}" * bool(pictures) + ".png"
             parameters["picture"] = parameters.get("picture") or usual
             pictures.append(parameters["picture"])

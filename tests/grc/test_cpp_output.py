@@ -11,7 +11,7 @@ from gnuradio import softrs
 from commands import BUILD, execute, softrs_here
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
-WRITTEN_IN_PYTHON = {"softrs_ber_curve", "softrs_frame_monitor"}
+WRITTEN_IN_PYTHON = {"softrs_ber_curve", "softrs_link_ber_curve", "softrs_frame_monitor"}
 BYTES = {"type": "byte"}
 POINTS = [3, 1, -1, -3]
 

@@ -61,7 +61,7 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 21
+    assert len(ours) == 22
     for key, block in ours.items():
         assert len(block.documentation[""]) > 100 and block.category[0] == "Soft Reed-Solomon"
         assert (block.category[1] == "Older deframers") == ("ax100" in key or "ccsds" in key)
@@ -137,6 +137,9 @@ def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platfor
     ("softrs_encoder_bb", {"code": "rs_cod"}, "RS Code block"),
     ("softrs_ber_curve", {"variable": "snr"}, "no variable 'snr'"),
     ("softrs_ber_curve", {"levels": "4:0.5:6"}, "FROM:TO:STEP"),
+    ("softrs_link_ber_curve", {"variable": "snr"}, "no variable 'snr'"),
+    ("softrs_link_ber_curve", {"link": "ax100", "interleave": 4}, "interleave"),
+    ("softrs_link_ber_curve", {"link": "ax100", "payload_bytes": 4}, "payload_bytes = 4"),
     ("softrs_deframer", {"link": "ax100", "interleave": 4}, "interleave"),
     ("softrs_soft_demapper", {"constellation": [1, 2, 3]}, "3 points"),
     ("softrs_encoder_bb", {"output": "indices", "constellation": "qam"}, "qam"),

@@ -19,6 +19,9 @@ public:
 
     /*! PDUs of the wrong type or size. */
     virtual uint64_t dropped() const = 0;
+
+    /*! The frames that it has begun to send. */
+    virtual uint64_t frames() const = 0;
 };
 
 } // namespace gr::softrs

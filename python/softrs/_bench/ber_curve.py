@@ -11,29 +11,42 @@ from gnuradio import gr
 from .. import _softrs
 from .._code import Code
 from .._files import check_outputs
+from .._link import Link
 from .._sim import planning
 from .._sim.channels import channel_options
-from .._sim.settings import Settings, check_channel
-from .._sweep import FilePath, Sweep
+from .._sim.settings import Settings, Traffic, check_channel
+from .._sim.streams import TELLING_BYTES
+from .._sweep import FilePath, Sweep, sent_from
 from .curves import Curves
+from .link_counter import LinkCounter
 from .stepper import Stepper
 
 MAX_INPUTS = 16
 
 
-def settings_from(code: Code, ebn0_db: planning.Levels, inputs: int, min_errors: int,
+def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
+    if not isinstance(code, (Code, Link)):
+        raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31), or a "
+                        "softrs.Link")
+    sent = sent_from(code, payload_bytes)
+    if isinstance(sent, Traffic) and sent.payload_bytes < TELLING_BYTES:
+        raise ValueError(f"payload_bytes = {sent.payload_bytes} is too few to tell frames apart; "
+                         f"use {TELLING_BYTES} or more")
+    return sent
+
+
+def settings_from(code: Code | Link, ebn0_db: planning.Levels, inputs: int, min_errors: int,
                   max_frames: int, channel: str | None = None, modulation: str | None = None,
-                  title: str = "") -> Settings:
-    if not isinstance(code, Code):
-        raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31)")
+                  title: str = "", payload_bytes: int | None = None) -> Settings:
+    sent = _sent_from(code, payload_bytes)
     channel = channel or ("awgn" if modulation else "")
     options = channel_options(channel, modulation=modulation)
     if channel == "burst":
         raise ValueError("channel = 'burst' has no theory; leave it out, and give a title")
     if channel:
-        check_channel(code, channel)
+        check_channel(sent, channel, options)
     planning.count_from("inputs", inputs, 1, MAX_INPUTS)
-    return Settings(code, channel, (), planning.levels_from("Eb/N0", ebn0_db),
+    return Settings(sent, channel, (), planning.levels_from("Eb/N0", ebn0_db),
                     planning.count_from("min_errors", min_errors, 0),
                     planning.count_from("max_frames", max_frames, 1), channel_options=options,
                     of_flowgraph=True, own_title=str(title))
@@ -47,15 +60,19 @@ class ber_curve(gr.hier_block2):
     goes, and `picture` at the end. Unless its widget() is used, it then ends the flowgraph.
 
     It cannot know the channel. Theory is drawn only for a `channel` or `modulation` that is named.
+
+    Given a Link, it has message ports instead. It sends payloads of `payload_bytes`, by default
+    the largest, from "payloads" to a framer. Each deframer's "out", and for bit errors its "fail"
+    too, goes to one of "decoded0", "decoded1" and so on; a lone input is "decoded".
     """
 
-    def __init__(self, code: Code, set_ebn0: Callable[[float], Any], ebn0_db: planning.Levels, *,
-                 inputs: int = 1, labels: Sequence[str] = (), min_errors: int = 100,
-                 max_frames: int = 1_000_000, channel: str | None = None,
+    def __init__(self, code: Code | Link, set_ebn0: Callable[[float], Any],
+                 ebn0_db: planning.Levels, *, inputs: int = 1, labels: Sequence[str] = (),
+                 min_errors: int = 100, max_frames: int = 1_000_000, channel: str | None = None,
                  modulation: str | None = None, title: str = "", json: FilePath | None = None,
-                 picture: FilePath | None = None) -> None:
+                 picture: FilePath | None = None, payload_bytes: int | None = None) -> None:
         settings = settings_from(code, ebn0_db, inputs, min_errors, max_frames, channel, modulation,
-                                 title)
+                                 title, payload_bytes)
         if not callable(set_ebn0):
             raise TypeError(f"set_ebn0 = {set_ebn0!r} must be a function that sets the noise")
         files = [Path(name).expanduser() if name else None for name in (json, picture)]
@@ -63,14 +80,26 @@ class ber_curve(gr.hier_block2):
         if files[1]:
             from .._sim import plots
             plots.check_plot_format(files[1])
-        super().__init__("softrs_ber_curve", gr.io_signature(inputs + 1, inputs + 1, 1),
+        streams = 0 if settings.of_link else inputs + 1
+        super().__init__("softrs_ber_curve", gr.io_signature(streams, streams, 1),
                          gr.io_signature(0, 0, 0))
-        counter = _softrs.point_counter(code, inputs)
+        counter = self._link_counter(settings.sent, inputs) \
+            if isinstance(settings.sent, Traffic) else _softrs.point_counter(settings.sent, inputs)
         self._stepper = Stepper(counter, Curves(settings), set_ebn0, *files)
         self.set_labels(labels)
-        for port in range(inputs + 1):
+        for port in range(streams):
             self.connect((self, port), (counter, port))
         self.msg_connect((counter, "tick"), (self._stepper, "tick"))
+
+    def _link_counter(self, traffic: Traffic, inputs: int) -> LinkCounter:
+        counter = LinkCounter(traffic, inputs)
+        self.msg_connect((counter.clock, "strobe"), (counter, "poll"))
+        self.message_port_register_hier_out("payloads")
+        self.msg_connect((counter, "payloads"), (self, "payloads"))
+        for port in counter.ports:
+            self.message_port_register_hier_in(port)
+            self.msg_connect((self, port), (counter, port))
+        return counter
 
     def set_labels(self, labels: Sequence[str]) -> None:
         """Names the inputs' curves. An input whose name changes starts a new curve."""

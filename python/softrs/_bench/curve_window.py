@@ -25,7 +25,8 @@ def _draw(results: Results, width: int, height: int, scale: float) -> Any:
 
     from .._sim import charts, plots
 
-    figure = plots.error_rate_figure([results], charts.OF_FLOWGRAPH, (width / _DPI, height / _DPI))
+    figure = plots.error_rate_figure([results], charts.flowgraph_layout(results.settings),
+                                     (width / _DPI, height / _DPI))
     figure.set_dpi(_DPI * scale)
     pixels, size = FigureCanvasAgg(figure).print_to_buffer()
     return QtGui.QImage(pixels, *size, QtGui.QImage.Format_RGBA8888).copy()
@@ -89,7 +90,9 @@ class CurveWindow(LiveWidget):
             status, costs = self._stepper.status, self._stepper.costs
         finally:
             self._stepper.lock.release()
-        self._status.setText(f"{status}. The table has frames lost / frames sent.")
+        wrong = any(point.counts.undetected_errors for point in results.points)
+        self._status.setText(f"{status}. The table has frames lost / frames sent"
+                             + ", and in brackets those marked good but wrong" * wrong + ".")
         self._costs.setText("\n".join(costs))
         self._costs.setVisible(bool(costs))
         self._fill_table(results)
@@ -110,7 +113,9 @@ class CurveWindow(LiveWidget):
         self._table.setVerticalHeaderLabels(names)
         for index, point in enumerate(results.points):
             c = point.counts
-            cell = QtWidgets.QTableWidgetItem(f"{c.frame_errors} / {c.frames}" if c.frames else "")
+            wrong = f" ({c.undetected_errors})" * bool(c.undetected_errors)
+            cell = QtWidgets.QTableWidgetItem(f"{c.frame_errors}{wrong} / {c.frames}"
+                                              if c.frames else "")
             cell.setTextAlignment(QtCore.Qt.AlignCenter)
             self._table.setItem(*divmod(index, self._table.columnCount()), cell)
 

@@ -21,14 +21,14 @@ def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpe
     if decoder is None:
         return DecoderSpec(label or f"input {port + 1}", "other", {})
     algorithm = decoder["algorithm"]
-    spec = DecoderSpec(label, algorithm,
-                       {name: decoder[name] for name in options_of(algorithm) if decoder[name]})
+    spec = DecoderSpec(label, algorithm, {name: decoder[name] for name in options_of(algorithm)
+                                          if decoder.get(name)})
     return replace(spec, name=label or algorithm + spec.in_words(*PARAMETERS))
 
 
 def cost_in_words(spec: DecoderSpec, decoder: dict[str, Any] | None) -> str:
     """What follows from a list decoder's options, and sets its speed; for others, nothing."""
-    if not (decoder and decoder["s"]):
+    if not (decoder and decoder.get("s")):
         return ""
     derived = "".join(f"{symbol} = {decoder[name]}, " for symbol, name in
                       (("τ_L", "tau_L"), ("s", "s"), ("ℓ", "ell")) if decoder[name])

@@ -19,6 +19,7 @@ from .._sim.results import Results
 from .._sim.settings import DecoderSpec
 from . import failures
 from .curves import Curves, cost_in_words, spec_of
+from .link_counter import LinkCounter
 
 # Seconds that a change must last to get a curve, so that a moving slider leaves none behind.
 _STEADY = 0.4
@@ -40,13 +41,13 @@ def save_results(results: Results, path: Path) -> None:
 
 def save_picture(results: Results, path: Path) -> None:
     from .._sim import charts, plots
-    plots.plot_error_rates([results], path, charts.OF_FLOWGRAPH)
+    plots.plot_error_rates([results], path, charts.flowgraph_layout(results.settings))
 
 
 class Stepper(gr.basic_block):
     """Other threads hold `lock` to read or change its attributes."""
 
-    def __init__(self, counter: _softrs.point_counter, curves: Curves,
+    def __init__(self, counter: _softrs.point_counter | LinkCounter, curves: Curves,
                  set_ebn0: Callable[[float], Any], json: Path | None, picture: Path | None) -> None:
         super().__init__("softrs_ber_stepper", None, None)
         self.lock = threading.RLock()
@@ -149,9 +150,10 @@ class Stepper(gr.basic_block):
                 and level == self.curves.settings.ebn0_db[-1] and not self._doubts_noise
                 and self.curves.are_flat(first, level)):
             self._doubts_noise = True
+            sent = "link" if self.curves.settings.of_link else "rs_code"
             _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and "
                     "the error rate did not fall. The noise must follow the Eb/N0 variable, as "
-                    "softrs.noise_amplitude(ebn0, rs_code) does")
+                    f"softrs.noise_amplitude(ebn0, {sent}) does")
 
     def _has_steady_inputs(self) -> bool:
         labels = self._labels_used = list(self.labels)

@@ -36,7 +36,9 @@ class Layout:
     without: Sequence[str] = ()  # of BOUNDS
 
 
-OF_FLOWGRAPH = Layout("both", without=("ml", "limit"))
+def flowgraph_layout(settings: Settings) -> Layout:
+    """A link's wrong bits are known only if its failed frames are connected too."""
+    return Layout("fer" if settings.of_link else "both", without=("ml", "limit"))
 
 
 @dataclass(frozen=True)

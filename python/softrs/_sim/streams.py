@@ -6,7 +6,7 @@ from __future__ import annotations
 import bisect
 import math
 import time
-from typing import Any, Iterable, Iterator, Sequence
+from typing import Any, Iterable, Iterator, NamedTuple, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,13 +24,21 @@ from .settings import DecoderSpec, Traffic
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
 # From this length, random payloads never repeat, so their content tells which frame they are.
-_TELLING_BYTES = 8
+TELLING_BYTES = 8
 _MPEG_SYNC = b"\x47"
 _PAYLOAD_TRIES, _PAYLOADS_A_DRAW = 10_000, 256
 
 
-def _wrong_bits(a: bytes, b: bytes) -> int:
-    return bin(int.from_bytes(a, "big") ^ int.from_bytes(b, "big")).count("1")
+class Heard(NamedTuple):
+    """As much of a Frame as is counted."""
+
+    ok: bool
+    data: bytes
+    offset: int = 0
+
+
+def wrong_bits(a: bytes, b: bytes) -> int:
+    return (int.from_bytes(a, "big") ^ int.from_bytes(b, "big")).bit_count()
 
 
 def _random_payloads(size: int, rng: np.random.Generator) -> Iterator[bytes]:
@@ -40,8 +48,8 @@ def _random_payloads(size: int, rng: np.random.Generator) -> Iterator[bytes]:
         yield from (data[at:at + size] for at in range(0, len(data), stride))
 
 
-def _send(traffic: Traffic, count: int,
-          rng: np.random.Generator) -> tuple[list[bytes], list[int], Bytes]:
+def random_traffic(traffic: Traffic, count: int,
+                   rng: np.random.Generator) -> tuple[list[bytes], list[int], Bytes]:
     """Random payloads, where each one's frame starts, and the channel bits."""
     transmitter = _softrs.Transmitter(traffic.link)
     payloads: list[bytes] = []
@@ -64,14 +72,14 @@ def _send(traffic: Traffic, count: int,
     return payloads, starts, np.concatenate([*pieces, transmitter.finish()])
 
 
-def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Iterable[Frame],
+def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Iterable[Frame | Heard],
                  counted: range) -> Counts:
     """A sent frame is an error unless it came out once, right, with no wrong frame at its place.
 
     One that the receiver did not report at its full length has half of its bits wrong.
     """
     size = len(payloads[0])
-    by_content = {p: index for index, p in enumerate(payloads)} if size >= _TELLING_BYTES else {}
+    by_content = {p: index for index, p in enumerate(payloads)} if size >= TELLING_BYTES else {}
     middles = [(a + b) / 2 for a, b in zip(starts, starts[1:])]
     right, wrong, bit_errors = set(), set(), {}
     for frame in frames:
@@ -82,7 +90,7 @@ def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Itera
         if frame.ok:
             wrong.add(index)
         if len(frame.data) == size:
-            bit_errors[index] = _wrong_bits(frame.data, payloads[index])
+            bit_errors[index] = wrong_bits(frame.data, payloads[index])
     lost = [index for index in counted if index in wrong or index not in right]
     return Counts(len(counted), len(lost), len(wrong.intersection(counted)),
                   sum(bit_errors.get(index, 4 * size) for index in lost))
@@ -116,7 +124,7 @@ def run_link(chunk: Chunk, traffic: Traffic) -> Outcome:
     start = time.perf_counter()
     message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
     counted = range(_FRAMES_BEFORE, _FRAMES_BEFORE + chunk.frames)
-    payloads, starts, bits = _send(traffic, counted.stop + _FRAMES_AFTER, message_rng)
+    payloads, starts, bits = random_traffic(traffic, counted.stop + _FRAMES_AFTER, message_rng)
     snr = math.pow(10, chunk.ebn0_db / 10) * traffic.rate
     if chunk.channel in SAMPLE_CHANNELS:
         heard = _from_samples(chunk, traffic.link, starts, bits, snr, noise_rng)
