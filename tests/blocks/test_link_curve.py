@@ -70,7 +70,7 @@ def test_the_gain_behind_a_convolutional_code_is_that_of_softrs_ber_which_opens_
 
 
 @pytest.mark.parametrize("name", [
-    name if name in ("ax100", "dvb-s") else pytest.param(name, marks=pytest.mark.thorough)
+    name if name == "ccsds" else pytest.param(name, marks=pytest.mark.thorough)
     for name in softrs.links()])
 def test_it_goes_on_when_no_frame_comes_and_none_counts_at_another_level(name):
     bench = Bench(softrs.Link(name), range(4), amplitudes=[0.01, 9, 0.01, 9], ports=["out"],
@@ -83,7 +83,7 @@ def test_frames_marked_good_with_wrong_bytes_are_lost_and_counted_apart():
     """At full length, parity cannot tell that the randomiser was left in."""
     wrong = softrs.deframer(softrs.Link("ccsds", randomize=None), "hard")
     result = Bench(CCSDS, 12, softrs.deframer(CCSDS, "hard"), wrong, labels=["right", "wrong"],
-                   max_frames=60).measure()
+                   ports=["out"], max_frames=60).measure()
     assert [(p.frames, p.frame_errors, p.undetected_errors)
             for name in ("right", "wrong") for p in result[name]] == [(60, 0, 0), (60, 60, 60)]
 
@@ -104,8 +104,10 @@ def _with_second_source(bench):
     bench.msg_connect(source, "strobe", bench.framer, "in")
 
 
-def _without_framer(bench):
-    bench.msg_disconnect(bench.curve, "payloads", bench.framer, "in")
+def _with_second_framer(bench):
+    framer = softrs.framer(CCSDS)
+    bench.msg_connect(bench.curve, "payloads", framer, "in")
+    bench.connect(framer, blocks.null_sink(1))
 
 
 def _with_junk(bench):
@@ -115,7 +117,7 @@ def _with_junk(bench):
 
 @pytest.mark.parametrize("framer, spoil, reason", [
     (softrs.Link("ccsds", frame_size=100), id, "refused the payloads of ccsds (223 bytes)"),
-    (CCSDS, _without_framer, "go to 0 RS Framers"), (CCSDS, _with_junk, "got junk"),
+    (CCSDS, _with_second_framer, "go to 2 RS Framers"), (CCSDS, _with_junk, "got junk"),
     (CCSDS, _with_second_source, "another source")])
 def test_wrong_wiring_stops_the_sweep_and_says_why(framer, spoil, reason, capfd):
     bench = Bench(CCSDS, 12, framer=softrs.framer(framer))

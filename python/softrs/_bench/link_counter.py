@@ -27,8 +27,9 @@ _POLL_MS, _TICK_SECONDS = 10, 0.1
 # A receiver can hold a frame until it has read so many more frames, and channel values. The values
 # are over twice the delay of the slowest demodulator, QPSK's.
 _HELD_FRAMES, _HELD_VALUES = 4, 1 << 17
-# Payloads that wait at the framer, besides twice as many as it took since the last poll.
-_LEAST_WAITING = 8
+# Twice as many payloads wait at the framer as it took since the last poll, within these bounds.
+# Each one delays the next poll, so without the upper bound their number would run away.
+_LEAST_WAITING, _MOST_WAITING = 8, 256
 # Payloads are kept this long after they were judged, to know one that comes too late.
 _KEPT_FRAMES = 4096
 # A damaged frame has under this share of its bits wrong, and another payload has half.
@@ -171,7 +172,8 @@ class LinkCounter(gr.basic_block):
             self.end_point(False)
         if self._is_counting():
             self._follow(probe)
-            while self._sent < self._framed + _LEAST_WAITING + 2 * (self._framed - before):
+            waiting = min(max(2 * (self._framed - before), _LEAST_WAITING), _MOST_WAITING)
+            while self._sent < self._framed + waiting:
                 self._send()
 
     def _send(self) -> None:
