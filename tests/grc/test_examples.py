@@ -89,7 +89,8 @@ def test_the_concatenated_example_shows_the_gain_behind_the_convolutional_code()
     run_in_window("concatenated", """
 until(lambda: graph.curve.result().algorithms and sum(graph.curve.result()["auto"].frames) >= 60)
 until(lambda: sum(graph.curve.result()["hard"].frame_errors) >= 50 and "Measuring" in shown())
-assert graph.curve.result()["auto"].fer[0] < 0.5 < graph.curve.result()["hard"].fer[0] and fits()""")
+assert graph.curve.result()["auto"].fer[0] < 0.5 < graph.curve.result()["hard"].fer[0]
+assert fits()""")
 
 
 # It sends 400 frames, and prints each counter's counts beside what came out of its decoder.

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The classic demodulator, with its own clock: a discriminator's output, summed over each symbol.
- * It asks nothing of the signal's phase or index, and so gets what a trellis cannot follow.
+ * The classic demodulator, with its own clock: a discriminator's output, summed over each symbol,
+ * less what its neighbours spill into it. It asks nothing of the signal's phase or index, and so
+ * gets what a trellis cannot follow.
  */
 #pragma once
 

@@ -83,8 +83,11 @@ class ber_curve(gr.hier_block2):
         streams = 0 if settings.of_link else inputs + 1
         super().__init__("softrs_ber_curve", gr.io_signature(streams, streams, 1),
                          gr.io_signature(0, 0, 0))
-        counter = self._link_counter(settings.sent, inputs) \
-            if isinstance(settings.sent, Traffic) else _softrs.point_counter(settings.sent, inputs)
+        counter: _softrs.point_counter | LinkCounter
+        if isinstance(settings.sent, Traffic):
+            counter = self._link_counter(settings.sent, inputs)
+        else:
+            counter = _softrs.point_counter(settings.sent, inputs)
         self._stepper = Stepper(counter, Curves(settings), set_ebn0, *files)
         self.set_labels(labels)
         for port in range(streams):
