@@ -35,7 +35,8 @@ BLOCKS = {
     "decoder": ("softrs_soft_decoder_fb", {"code": "paper", "input": "points", "effort": "low",
                                            "frame_tag": "", "length_tag": 'a "key"'}),
     "soft": ("blocks_file_source", {"type": "float", "file": '"soft"', "repeat": False}),
-    "deframer": ("softrs_deframer", {"link": "ax100", "marker": "1acffc1d", "max_load": 0}),
+    "deframer": ("softrs_deframer", {"link": "file", "link_file": "link.yml", "baud": 4800,
+                                     "max_load": 0}),
     "old_ax100": ("softrs_ax100_deframer", {"marker": "1acffc1d"}),
     "old_ccsds": ("softrs_ccsds_deframer", {"randomize": False}),
     "samples": ("blocks_file_source", {"type": "complex", "file": '"iq.cf32"', "repeat": False}),
@@ -63,6 +64,7 @@ old_ax100.out>old_printer.print"""
 
 
 def generate():
+    Path("link.yml").write_text("base: ax100\nmarker: 1acffc1d\ncode: {fcr: 112}")
     states = {"states": {"coordinate": [0, 0], "rotation": 0, "state": "enabled"}}
     Path("every.grc").write_text(yaml.safe_dump({
         "options": {"parameters": {"id": "every", "output_language": "cpp", "gen_cmake": "On",

@@ -128,7 +128,25 @@ def test_the_link_menu_has_every_link_and_its_settings_reach_both_blocks(platfor
     assert np.array_equal(sink.data(), bits)
 
 
+@pytest.mark.parametrize("fields", [
+    {"link": "file", "link_file": "my sat.yml", "crc": "CRC-32"},
+    {"link": "custom", "marker": "12345678", "link_code": "{n: 96, k: 80}", "randomize": "pn9",
+     "crc": "CRC-32", "more_settings": "skip_bytes=1"}], ids=lambda fields: fields["link"])
+def test_a_link_of_ones_own_comes_from_a_file_or_from_the_fields(platform, fields, in_tmp):
+    path = in_tmp / "my sat.yml"
+    path.write_text("marker: 12345678\ncode: {n: 96, k: 80}\nrandomize: pn9\nskip_bytes: 1")
+    graph = sheet(platform, block=("softrs_deframer", fields))
+    assert not graph.get_block("block")._error_messages
+    bits = softrs.Link("own", **{**softrs.Link.load(path).options, "crc": "CRC-32"}).transmit(
+        [bytes(range(76))])
+    assert deframe(2.0 * bits - 1, build(graph, "block"))[0].payloads() == [bytes(range(76))]
+
+
 @pytest.mark.parametrize("key, parameters, reason", [
+    ("softrs_framer", {"link": "file"}, "Link file: choose one"),
+    ("softrs_framer", {"link": "file", "link_file": "lost.yml"}, "lost.yml"),
+    ("softrs_deframer", {"link": "custom", "marker": "2dd4"}, "code is missing"),
+    ("softrs_receiver", {"more_settings": "skip=1"}, "no option 'skip'"),
     ("variable_softrs_code", {"preset": "custom", "k": 70}, "k = 70 must be"),
     ("softrs_reduced_list_decoder", {"tau": 24, "L": 10}, "tau = 24 with L = 10"),
     ("softrs_soft_decoder_fb", {"algorithm": "wu", "tau": 40}, "tau = 40"),

@@ -177,3 +177,21 @@ def test_a_link_file_sends_receives_sweeps_and_resumes_in_the_command(rng):
     saved = json.loads(Path("curve.json").read_text())
     assert softrs.Link(**saved["settings"]["link"]) == loaded(MYSAT + "deviation: 2400")
     assert saved["settings"]["ebn0_db"] == [3, 4]
+
+
+@pytest.mark.parametrize("name", ["pass.f32", "pass.wav"])
+def test_a_strong_signal_with_another_code_is_not_called_weak(name, rng):
+    loaded(MYSAT)
+    Path("sent").write_bytes(rng.bytes(12 * 78))
+    softrs_here(f"encode sent --link link.yml --ebn0 20 -o {name}")
+    notes = softrs_here(f"decode {name} --link link.yml --fcr 0", status=1)[1]
+    assert "the sync word fits and the code does not" in notes and "weak" not in notes
+
+
+def test_bytes_before_the_codeword_get_a_hint_whose_setting_works(rng):
+    sender = softrs.Link("ccsds", skip_bytes=1)
+    payloads = [rng.bytes(223) for _ in range(6)]
+    soft, receiver = add_noise(signal(sender, payloads), 0.3, rng), softrs.Receiver("ccsds")
+    assert good(receiver.feed(soft) + receiver.finish()) == []
+    assert ["try skip_bytes = 1" in hint for hint in receiver.hints] == [True]
+    assert good(receive(sender, soft)) == payloads

@@ -182,10 +182,10 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
         finding = advice.better_settings(scheme, sample, file, unpack, arguments.skip)
         if finding:
             note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
-        elif empty and not source.fault and not output.unchecked:
+        elif empty and not (source.fault or output.unchecked or source.has_other_code):
             found = not isinstance(scheme, Code) and output.outcomes["failed"] >= _MANY_MARKERS
             note("nor do the other links, presets and formats give any from a sample; " + (
-                "markers were found, so the signal is probably too weak, or has another code"
+                "markers were found, so the signal is too weak, or has another code"
                 if found else
                 "the signal may be too weak, or the input may be complex samples or audio, which "
                 "need --sample-rate"))

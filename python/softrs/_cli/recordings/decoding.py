@@ -77,12 +77,12 @@ def frequency_in(recording: Recording, given: float | None) -> float:
     return frequency - centre if on_air else frequency
 
 
-def _advise(overview: Overview, setting: search.Setting) -> None:
+def _advise(overview: Overview, setting: search.Setting, has_other_code: bool) -> None:
     if sys.stderr.isatty():
         note("trying other settings on a part of the recording")
     if found := search.better_flags(overview, setting):
         note(f"a part of the recording gives {found.frames} frames with {found.flags}")
-    else:
+    elif not has_other_code:
         note("nor do other frequencies, baud rates and links give any from a part of it; the "
              "signal may be too weak, or the sample rate or the format wrong")
 
@@ -150,6 +150,6 @@ def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: r
         note(f"no frame decoded from {overview.samples / recording.sample_rate:.1f} s of "
              f"{'IQ' if recording.input == 'iq' else 'audio'}")
         if overview.samples and not stream.interrupted:
-            _advise(overview, setting)
+            _advise(overview, setting, source.has_other_code)
     note(output.summary())
     return 130 if interrupted or stream.interrupted else int(not output.good)
