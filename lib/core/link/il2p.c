@@ -63,8 +63,8 @@ static int rebuild(const uint8_t *fields, uint8_t *ax25)
     const unsigned command = is_information || type & COMMAND, received = type >> 3 & 7;
     for (int j = 0; j < 2 * CALL_SIGN; j++)
         ax25[j + j / CALL_SIGN] = (uint8_t)(((fields[j] & 63) + ' ') << 1);
-    ax25[ADDRESS - 1] = (uint8_t)(command << 7 | 0x60 | fields[12] >> 4 << 1);
-    ax25[2 * ADDRESS - 1] = (uint8_t)(!command << 7 | 0x61 | (fields[12] & 15) << 1);
+    ax25[ADDRESS - 1] = (uint8_t)(command << 7 | 0x60 | (fields[12] & 0xf0U) >> 3);
+    ax25[2 * ADDRESS - 1] = (uint8_t)((command ^ 1) << 7 | 0x61 | (fields[12] & 15U) << 1);
     const unsigned control = is_information       ? received << 5 | (type & 7) << 1
                              : pid == SUPERVISORY ? received << 5 | (type & 3) << 2 | 1
                              : pid == UNNUMBERED  ? OPCODES[received]
