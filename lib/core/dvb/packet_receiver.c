@@ -2,7 +2,7 @@
 #include "packet_receiver.h"
 
 #include "packets.h"
-#include "receiver/deliver/outbox.h"
+#include "stream/describe.h"
 #include "stream/hints.h"
 #include "sync_search.h"
 

@@ -7,7 +7,14 @@ static void start_stream(frame_receiver *rx)
     rx->now = rx->finder.history.end;
     finder_restart(&rx->finder);
     schedule_restart(&rx->schedule, rx->now);
+    verifier_restart(rx->verifier);
     outbox_restart(&rx->outbox);
+}
+
+static void end_stream(frame_receiver *rx)
+{
+    check_code(&rx->advice, true);
+    start_stream(rx);
 }
 
 softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiver_options *o,
@@ -22,7 +29,9 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
     rx->context = o->context;
     softrs_status status = workers_init(&rx->workers, link, &rx->finder.history, o, error);
     if (!status && !(finder_init(&rx->finder, link, rx->workers.capacity, o->paired) &&
-                     outbox_init(&rx->outbox, link)))
+                     outbox_init(&rx->outbox, link) &&
+                     (rx->verifier = verifier_create(
+                          rx->workers.readers, &rx->finder.scanner.headers, rx->workers.stop))))
         status = REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %zu soft values",
                         rx->finder.history.capacity);
     if (status) {
@@ -31,7 +40,7 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
     }
     rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.branches};
     rx->schedule.has_turbo = o->paired && link->row.block.rows;
-    check_marker(&rx->hints, link);
+    check_marker(&rx->advice, link);
     start_stream(rx);
     *receiver = rx;
     return SOFTRS_OK;
@@ -42,6 +51,7 @@ void frame_receiver_destroy(frame_receiver *rx)
     if (!rx)
         return;
     workers_release(&rx->workers);
+    release(rx->verifier);
     outbox_release(&rx->outbox);
     finder_release(&rx->finder);
     release(rx);
@@ -55,27 +65,35 @@ softrs_status frame_receiver_configure(frame_receiver *rx, const softrs_decoder_
 
 const char *frame_receiver_hint(frame_receiver *rx)
 {
-    return next_hint(&rx->hints);
+    return next_hint(&rx->advice.hints);
 }
 
 /* ---- A candidate's way ---- */
 
-static void deliver_good(frame_receiver *rx, const candidate *c, attempt *a, const verdict *v)
+static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
+{
+    const int64_t offset = offset_of(&rx->finder, c);
+    return !rx->worth_searching ||
+           rx->worth_searching(rx->context, offset, offset + c->end - c->start,
+                               c->evidence - c->doubt < CLEAR);
+}
+
+static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *v)
 {
     /* A frame around a packet would only give it again. */
     const int64_t from = c->shape.kind == HDLC_PACKET ? INT64_MIN : c->start - WIDEST_RAILS;
     remove_starting(&rx->schedule.queue, from, v->explained);
-    finder_pass_good(&rx->finder, c, a->ending, v->explained, v->steady);
-    if (!post_good(&rx->outbox, c, a, v, offset_of(&rx->finder, c)) && v->likely_bytes)
-        hint_at_size(&rx->hints, rx->link, v->likely_bytes);
-    else if (c->shape.kind == CODEWORDS)
-        check_randomiser(&rx->hints, rx->workers.readers, c->shape, a->frame);
+    finder_pass_good(&rx->finder, c, v->attempt->ending, v->explained, v->steady);
+    post_good(&rx->outbox, c, v, offset_of(&rx->finder, c));
+    if (c->shape.kind == CODEWORDS)
+        check_randomiser(&rx->advice, rx->workers.readers, c->shape, v->attempt->frame);
 }
 
 /*
  * Parity that only a codeword could pass shows that a frame was there, however faint its sync word.
  */
-static void deliver_failure(frame_receiver *rx, const candidate *c, attempt *a, const verdict *v)
+static void deliver_failure(frame_receiver *rx, const candidate *c, const attempt *a,
+                            const verdict *v)
 {
     const bool had_codewords = v->reason == SOFTRS_REASON_CRC ||
                                v->reason == SOFTRS_REASON_AMBIGUOUS || (a->result.ok && c->classic);
@@ -84,37 +102,32 @@ static void deliver_failure(frame_receiver *rx, const candidate *c, attempt *a, 
     if (!seen)
         return;
     if (c->end > rx->finder.history.end) {
-        hint_at_cut_frame(&rx->hints);
+        hint_at_cut_frame(&rx->advice);
         return;
     }
-    if (v->likely_bytes)
-        hint_at_size(&rx->hints, rx->link, v->likely_bytes);
+    check_settings(&rx->advice, rx->link, v);
+    if (v->reason == SOFTRS_REASON_ERRORS && is_worth_searching(rx, c))
+        note_undecoded(&rx->advice, &rx->finder.scanner.headers,
+                       stream_until(&rx->finder.history, rx->now), c);
     if (v->reason == SOFTRS_REASON_UNCHECKED)
-        hint_at_unchecked_frame(&rx->hints);
+        hint_at_unchecked_frame(&rx->advice);
     post_failure(&rx->outbox, c, a, v->reason, offset_of(&rx->finder, c));
 }
 
-static void conclude_trial(frame_receiver *rx)
+static void conclude(frame_receiver *rx)
 {
     const stream values = stream_until(&rx->finder.history, rx->now);
-    attempt *const a = rx->decoded;
-    const verdict v = verify(rx->workers.readers, &rx->finder.scanner.headers, &values,
-                             rx->now == values.end, &rx->on_trial, a);
+    const attempt *const a = rx->decoded;
+    const verdict v = verify(rx->verifier, values, rx->now == values.end, &rx->waiting, a);
     pay_for_basics(&rx->schedule.budget, v.spent);
-    rx->trial_needs = v.needs;
+    rx->advice.code_settled |=
+        v.outcome == GOOD || (a->result.ok && v.reason != SOFTRS_REASON_ERRORS);
+    rx->verdict_needs = v.needs;
     rx->decoded = v.outcome == UNDECIDED ? a : NULL;
     if (v.outcome == GOOD)
-        deliver_good(rx, &rx->on_trial, a, &v);
+        deliver_good(rx, &rx->waiting, &v);
     else if (v.outcome == FAILED)
-        deliver_failure(rx, &rx->on_trial, a, &v);
-}
-
-static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
-{
-    const int64_t offset = offset_of(&rx->finder, c);
-    return !rx->worth_searching ||
-           rx->worth_searching(rx->context, offset, offset + c->end - c->start,
-                               c->evidence - c->doubt < CLEAR);
+        deliver_failure(rx, &rx->waiting, a, &v);
 }
 
 static order order_for(frame_receiver *rx, const candidate *c)
@@ -125,7 +138,7 @@ static order order_for(frame_receiver *rx, const candidate *c)
                                          deserves ? EFFORT_HIGH : token_effort(&rx->schedule, c));
     const effort level = affordable_effort(b, c->shape, wanted);
     if (deserves && level < wanted)
-        hint_at_load(&rx->hints, b->max_load * rx->workers.branches);
+        hint_at_load(&rx->advice.hints, b->max_load * rx->workers.branches);
     const bool full = deserves && level > EFFORT_NONE && !b->saving;
     return (order){level, full, b->saving, full ? affordable_searches(b, c->shape, level) : 1};
 }
@@ -138,7 +151,7 @@ static void try_next_candidate(frame_receiver *rx)
         values_a_byte(c.shape) * max_int(parity_bytes(rx->link, c.shape), 1)) {
         remove_next(&rx->schedule.queue);
         if (c.evidence - c.doubt >= CLEAR && c.doubt == 0)
-            hint_at_cut_frame(&rx->hints);
+            hint_at_cut_frame(&rx->advice);
         return;
     }
     const bool worthy = is_worth_searching(rx, &c);
@@ -159,9 +172,9 @@ static void try_next_candidate(frame_receiver *rx)
     }
     remove_next(&rx->schedule.queue);
     c.from_before.enclosed = is_enclosed(&rx->schedule, &c);
-    rx->on_trial = c;
+    rx->waiting = c;
     rx->decoded = a;
-    conclude_trial(rx);
+    conclude(rx);
 }
 
 static void scan_on(frame_receiver *rx)
@@ -187,7 +200,7 @@ static int64_t scan_time(const frame_receiver *rx)
 static int64_t next_time(const frame_receiver *rx)
 {
     const candidate *const next = next_in_queue(&rx->schedule.queue);
-    return rx->decoded ? rx->trial_needs : earlier_of(scan_time(rx), next ? next->end : NEVER);
+    return rx->decoded ? rx->verdict_needs : earlier_of(scan_time(rx), next ? next->end : NEVER);
 }
 
 /* Once nothing more can come, time runs on to the end of every candidate. */
@@ -202,7 +215,7 @@ static void release_failure(frame_receiver *rx)
     const outgoing *const held = held_failure(&rx->outbox);
     if (held && !rx->decoded && !any_starts_at(&rx->schedule.queue, held->start) &&
         (!has_packets(rx->link) || rx->finder.scanned >= held->end))
-        rx->outbox.hold = NOT_HELD;
+        rx->outbox.holds_failure = false;
 }
 
 /* Runs events, but stops after one candidate, which can take long. */
@@ -216,7 +229,7 @@ static void run_events(frame_receiver *rx)
         if (scanning)
             scan_on(rx);
         else if (rx->decoded)
-            conclude_trial(rx);
+            conclude(rx);
         else
             try_next_candidate(rx);
         release_failure(rx);
@@ -234,7 +247,7 @@ int64_t frame_receiver_settled(const frame_receiver *rx)
     int64_t settled = earlier_of(next_scan_time(&rx->finder) - 1, rx->finder.history.end);
     for (const candidate *c = q->items; c < q->items + q->count; c++)
         settled = earlier_of(settled, c->end - 1);
-    return rx->decoded ? earlier_of(settled, rx->on_trial.end - 1) : settled;
+    return rx->decoded ? earlier_of(settled, rx->waiting.end - 1) : settled;
 }
 
 void frame_receiver_finish(frame_receiver *rx)
@@ -251,7 +264,7 @@ const softrs_frame *receive_frames(frame_receiver *rx, const float *soft, size_t
     else if (rx->input == DRAINING && !finder_drain(&rx->finder))
         rx->input = ENDED;
     else if (rx->input == ENDED)
-        start_stream(rx);
+        end_stream(rx);
     return take_frame(&rx->outbox);
 }
 

@@ -9,10 +9,10 @@
 #pragma once
 
 #include "decode/workers.h"
+#include "deliver/advice.h"
 #include "deliver/outbox.h"
 #include "find/finder.h"
 #include "schedule/schedule.h"
-#include "stream/hints.h"
 
 typedef enum input_state { FLOWING, DRAINING, ENDED } input_state;
 
@@ -21,8 +21,9 @@ typedef struct frame_receiver {
     finder finder;
     schedule schedule;
     workers workers;
+    verifier *verifier;
     outbox outbox;
-    hints hints;
+    advice advice;
     bool (*worth_searching)(void *context, int64_t start, int64_t end,
                             bool faint); /* NULL if all is */
     void *context;
@@ -30,9 +31,9 @@ typedef struct frame_receiver {
     input_state input;
     int64_t now;
     /* A candidate that has been decoded, and whose verdict needs more values. */
-    candidate on_trial;
-    attempt *decoded; /* NULL if there is none */
-    int64_t trial_needs;
+    candidate waiting;
+    const attempt *decoded; /* NULL if there is none */
+    int64_t verdict_needs;
 } frame_receiver;
 
 /* As the functions of softrs/link.h, with options that have been read and checked. */

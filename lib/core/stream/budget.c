@@ -2,7 +2,6 @@
 #include "budget.h"
 
 #include "inner/search.h"
-#include "receiver/decode/reader.h"
 
 #include <limits.h>
 #include <math.h>

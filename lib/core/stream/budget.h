@@ -7,7 +7,13 @@
 #pragma once
 
 #include "decoder/words.h"
-#include "receiver/candidate.h"
+#include "link/link.h"
+
+/* The work of reading a frame and decoding it hard, fitted to timings. */
+static inline work hard_work(const softrs_link *link, shape s)
+{
+    return (work)2000 * link->row.interleave + (work)(s.convolved ? 36 : 24) * s.bytes;
+}
 
 typedef struct account {
     double credit, most, income; /* the last for each value */

@@ -55,23 +55,13 @@ bool is_taken(const merger *m, span place)
 }
 
 /*
- * Good frames that differ are a frame and a damaged copy that passed its CRC by chance, a frame and
- * one in its payload, or a frame and a shifted copy of it, which needs more corrections. Of two
- * failures, the one that says more is kept.
+ * Of two good frames, the one with more bytes that the signal confirms is kept; of two failures,
+ * the one that says more.
  */
-static bool beats(const softrs_frame *rival, const softrs_frame *held)
+static size_t merit(const softrs_frame *frame)
 {
-    if (rival->result.ok != held->result.ok)
-        return rival->result.ok;
-    if (!held->result.ok)
-        return held->reason == SOFTRS_REASON_ERRORS && rival->reason != SOFTRS_REASON_ERRORS;
-    if (rival->length == held->length && memcmp(rival->data, held->data, held->length) == 0)
-        return false;
-    if ((rival->result.stage == SOFTRS_STAGE_CRC) != (held->result.stage == SOFTRS_STAGE_CRC))
-        return held->result.stage == SOFTRS_STAGE_CRC;
-    if (4 * rival->values > 5 * held->values || 4 * held->values > 5 * rival->values)
-        return rival->values > held->values;
-    return rival->result.corrected < held->result.corrected;
+    return frame->result.ok ? 2 + frame->coded_length - (size_t)frame->result.corrected
+                            : frame->reason != SOFTRS_REASON_ERRORS;
 }
 
 static void remove_at(merger *m, int at)
@@ -106,7 +96,7 @@ void offer(merger *m, span place, const softrs_sample_frame *found)
                        : m->given[i].end > place.end || compete(m->given[i], place))
             return;
     for (int i = 0; i < m->count; i++)
-        if (compete(m->order[i]->span, place) && !beats(found->frame, &m->order[i]->frame))
+        if (compete(m->order[i]->span, place) && merit(found->frame) <= merit(&m->order[i]->frame))
             return;
     for (int i = m->count - 1; i >= 0; i--)
         if (compete(m->order[i]->span, place))

@@ -4,6 +4,7 @@
 
 #include "attempt.h"
 #include "inner/coded_frame.h"
+#include "stream/budget.h"
 
 typedef struct reader {
     const softrs_link *link;
@@ -24,9 +25,3 @@ void reader_release(reader *r);
 
 /* The decoder for a shape, set to its length. */
 softrs_decoder *decoder_for(reader *r, shape s);
-
-/* The work of reading a frame and decoding it hard, fitted to timings. */
-static inline work hard_work(const softrs_link *link, shape s)
-{
-    return (work)2000 * link->row.interleave + (work)(s.convolved ? 36 : 24) * s.bytes;
-}

@@ -2,17 +2,11 @@
 #include "outbox.h"
 
 #include "link/payload.h"
+#include "stream/describe.h"
 
-#include <math.h>
 #include <string.h>
 
 static const softrs_result FAILURE = {false, SOFTRS_STAGE_FAILED, 0};
-
-double decibels_of(double snr)
-{
-    const double lowest = 0.1, highest = 1e4; /* that the estimates can tell */
-    return 10 * log10(fmin(fmax(snr, lowest), highest));
-}
 
 bool outbox_init(outbox *box, const softrs_link *link)
 {
@@ -35,21 +29,6 @@ void outbox_release(outbox *box)
     }
 }
 
-/*
- * Positions count from an I value. A quarter turn gives (-Q, I), and a mirror then swaps the two.
- */
-void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
-{
-    if (ignores_polarity(link->line) && p.negated[0])
-        p = negated(p);
-    const bool quarter = p.negated[0] != p.negated[1];
-    frame->rotation = 180 * p.negated[0] + 90 * quarter;
-    if (link->row.modulation != BPSK && !link->row.branch_interleaved) {
-        frame->swapped = (p.at[0] % 2 != 0) != quarter;
-        frame->lag = (int)(p.at[1] / 2 - p.at[0] / 2);
-    }
-}
-
 static size_t write_coded(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *coded)
 {
     const marker *const m = &link->markers[s.size];
@@ -62,22 +41,17 @@ static size_t write_coded(const softrs_link *link, shape s, const uint8_t *frame
     return lead + (size_t)s.bytes;
 }
 
-static outgoing *latest(outbox *box)
-{
-    return &box->slots[(box->first + box->count + 1) % 2];
-}
-
 const outgoing *held_failure(const outbox *box)
 {
-    return box->hold == HELD_FAILURE ? &box->slots[(box->first + box->count + 1) % 2] : NULL;
+    return box->holds_failure ? &box->slots[(box->first + box->count + 1) % 2] : NULL;
 }
 
-static void post(outbox *box, const candidate *c, const attempt *a, int64_t offset, hold held)
+/* It leaves the payload to its caller. */
+static outgoing *post(outbox *box, const candidate *c, const attempt *a, const uint8_t *bytes,
+                      int64_t offset)
 {
     const softrs_link *const link = box->link;
-    box->count++;
-    box->hold = held;
-    outgoing *const slot = latest(box);
+    outgoing *const slot = &box->slots[(box->first + box->count++) % 2];
     slot->start = c->start;
     slot->end = c->end;
     softrs_frame *const frame = &slot->frame;
@@ -88,31 +62,19 @@ static void post(outbox *box, const candidate *c, const attempt *a, int64_t offs
         .words = slot->words,
         .word_count = link->row.interleave,
         .coded = slot->coded,
-        .coded_length = write_coded(link, c->shape, a->frame, slot->coded),
+        .coded_length = write_coded(link, c->shape, bytes, slot->coded),
         .offset = offset,
         .esn0_db = decibels_of(a->snr),
         .values = (size_t)frame_values(link, c->shape, c->place.phase),
     };
     memcpy(slot->words, a->words, (size_t)frame->word_count * sizeof *a->words);
     describe_rails(link, c->place, frame);
-    const uint8_t *const message = a->frame + softrs_message_offset(link->codes[c->shape.code]);
-    if (held == HELD_FAILURE)
-        memcpy(slot->data, message, frame->length);
-    else
-        unwrap_payload(link->row.wrapping, message, frame->length, slot->data, &frame->length);
+    return slot;
 }
 
-static void fail_latest(outbox *box, softrs_reason reason)
-{
-    outgoing *const slot = latest(box);
-    const bool words_stand = reason == SOFTRS_REASON_ERRORS || reason == SOFTRS_REASON_CRC;
-    slot->frame.result = FAILURE;
-    slot->frame.reason = reason;
-    for (int word = 0; !words_stand && word < slot->frame.word_count; word++)
-        slot->words[word] = FAILURE;
-}
-
-void post_failure(outbox *box, const candidate *c, attempt *a, softrs_reason reason, int64_t offset)
+/* A frame that Verify did not believe is given as it was received. */
+void post_failure(outbox *box, const candidate *c, const attempt *a, softrs_reason reason,
+                  int64_t offset)
 {
     const outgoing *const held = held_failure(box);
     const bool withheld = a->result.ok && reason != SOFTRS_REASON_CRC;
@@ -120,44 +82,35 @@ void post_failure(outbox *box, const candidate *c, attempt *a, softrs_reason rea
     if ((held && held->start == c->start) ||
         (withheld && 2 * box->withheld_end > c->start + c->end))
         return;
-    if (withheld) {
-        box->withheld_end = c->end;
-        memcpy(a->frame, a->received, (size_t)c->shape.bytes);
-    }
-    post(box, c, a, offset, HELD_FAILURE);
-    fail_latest(box, reason);
+    box->withheld_end = withheld ? c->end : box->withheld_end;
+    box->holds_failure = true;
+    const uint8_t *const bytes = withheld ? a->received : a->frame;
+    outgoing *const slot = post(box, c, a, bytes, offset);
+    memcpy(slot->data, bytes + softrs_message_offset(box->link->codes[c->shape.code]),
+           slot->frame.length);
+    slot->frame.result = FAILURE;
+    slot->frame.reason = reason;
+    const bool words_stand = reason == SOFTRS_REASON_ERRORS || reason == SOFTRS_REASON_CRC;
+    for (int word = 0; !words_stand && word < slot->frame.word_count; word++)
+        slot->words[word] = FAILURE;
 }
 
-/*
- * With a size one too large, every frame has its last byte corrected to zero. One frame can have
- * that by chance, so it takes two in a row, and none before them that proved the size.
- */
-bool post_good(outbox *box, const candidate *c, attempt *a, const verdict *v, int64_t offset)
+void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset)
 {
     const outgoing *const held = held_failure(box);
-    if (held && held->start + WIDEST_RAILS >= c->start && held->start < v->explained) {
+    if (held && held->start + WIDEST_RAILS >= c->start && held->start < v->explained)
         box->count--;
-        box->hold = NOT_HELD;
-    }
-    const bool proved = box->size_proofs >= 2, was_in_doubt = box->size_in_doubt;
-    box->size_in_doubt = !proved && v->size >= SIZE_DOUBTED;
-    if (!proved && (v->size == SIZE_DISPUTED || (was_in_doubt && v->size != SIZE_FITS))) {
-        if (box->hold == HELD_FOR_SIZE)
-            fail_latest(box, SOFTRS_REASON_LENGTH);
-        post_failure(box, c, a, SOFTRS_REASON_LENGTH, offset);
-        return false;
-    }
-    box->size_proofs =
-        v->size == SIZE_FITS ? 2 : min_int(box->size_proofs + (v->size == SIZE_MAY_FIT), 2);
-    post(box, c, a, offset, box->size_in_doubt ? HELD_FOR_SIZE : NOT_HELD);
-    return true;
+    box->holds_failure = false;
+    const uint8_t *const bytes = v->attempt->frame;
+    outgoing *const slot = post(box, c, v->attempt, bytes, offset);
+    unwrap_payload(box->link->row.wrapping,
+                   bytes + softrs_message_offset(box->link->codes[c->shape.code]),
+                   slot->frame.length, slot->data, &slot->frame.length);
 }
 
 void outbox_restart(outbox *box)
 {
-    box->hold = NOT_HELD;
-    box->size_proofs = 0;
-    box->size_in_doubt = false;
+    box->holds_failure = false;
     box->withheld_end = INT32_MIN;
 }
 

@@ -1,14 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Deliver: frames in order, each once. The latest can be held back until more is known. */
+/* Deliver: frames in order, each once. It judges nothing. */
 #pragma once
 
 #include "receiver/verify/verify.h"
-
-typedef enum hold {
-    NOT_HELD,
-    HELD_FAILURE, /* while other readings of the same place are tried */
-    HELD_FOR_SIZE /* until the next frame says whether the link's size is right */
-} hold;
 
 typedef struct outgoing {
     softrs_frame frame;
@@ -21,9 +15,7 @@ typedef struct outbox {
     const softrs_link *link;
     outgoing slots[2];
     int first, count;
-    hold hold;
-    int size_proofs;      /* good frames that spoke for the link's size */
-    bool size_in_doubt;   /* the last good frame spoke against it */
+    bool holds_failure;   /* the latest, while other readings of its place are tried */
     int64_t withheld_end; /* of the last frame that failed with good parity */
 } outbox;
 
@@ -34,9 +26,8 @@ void outbox_release(outbox *box);
 /* Lets go of what is held, and forgets the stream. */
 void outbox_restart(outbox *box);
 
-/* Returns false if it failed the frame, as too many in a row seem shorter than the link's size. */
-bool post_good(outbox *box, const candidate *c, attempt *a, const verdict *v, int64_t offset);
-void post_failure(outbox *box, const candidate *c, attempt *a, softrs_reason reason,
+void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset);
+void post_failure(outbox *box, const candidate *c, const attempt *a, softrs_reason reason,
                   int64_t offset);
 
 /* NULL if there is none. */
@@ -44,12 +35,7 @@ const outgoing *held_failure(const outbox *box);
 
 static inline bool has_frame(const outbox *box)
 {
-    return box->count > (box->hold != NOT_HELD);
+    return box->count > box->holds_failure;
 }
 
 const softrs_frame *take_frame(outbox *box);
-
-/* Sets the frame's rotation, mirroring and lag. */
-void describe_rails(const softrs_link *link, placement p, softrs_frame *frame);
-
-double decibels_of(double snr);

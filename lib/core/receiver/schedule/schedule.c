@@ -4,7 +4,7 @@
 #include "evidence/fit.h"
 
 /* Nats by which another candidate on the same values must lead, to take a faint one's search. */
-static const float OUTSHINES = 2;
+static const float DECISIVE_LEAD = 2;
 
 /*
  * Nats by which one with the same start must lead: a little more than one strong bit of a length.
@@ -41,7 +41,7 @@ void schedule_take(void *context, const candidate *found)
     pay_for_basics(&s->budget, (work)QUEUE_WORK * s->queue.count);
 }
 
-static float standing(const candidate *c)
+static float credence(const candidate *c)
 {
     const float own = c->evidence - c->doubt;
     return c->from_before.in_stream ? fmaxf(own, IN_STEP - c->doubt) : own;
@@ -54,18 +54,18 @@ static bool overlap(const candidate *a, const candidate *b)
 }
 
 /* Whether those that wait, or have failed, on the same values make it unlikely. */
-static bool is_outshone(const schedule *s, const candidate *c, float size_margin)
+static bool is_outweighed(const schedule *s, const candidate *c, float size_margin)
 {
-    const float own = standing(c);
+    const float own = credence(c);
     int as_clear = 0;
     for (int i = -REMEMBERED_FAILURES; i < s->queue.count; i++) {
         const candidate *const other = i < 0 ? &s->failures[-1 - i] : &s->queue.items[i];
-        const float lead = standing(other) - own;
+        const float lead = credence(other) - own;
         if (!overlap(c, other) || other->shape.kind == HDLC_PACKET)
             continue;
-        if (other->start == c->start ? lead > size_margin : own < CLEAR && lead > OUTSHINES)
+        if (other->start == c->start ? lead > size_margin : own < CLEAR && lead > DECISIVE_LEAD)
             return true;
-        as_clear += i < 0 && other->start != c->start && lead > -OUTSHINES && own >= CLEAR;
+        as_clear += i < 0 && other->start != c->start && lead > -DECISIVE_LEAD && own >= CLEAR;
     }
     return as_clear >= MOST_CLEAR_SYNC_WORDS;
 }
@@ -84,14 +84,14 @@ static float lack_of(const softrs_link *link, const candidate *c)
         (c->sync.classic && c->doubt == 0))
         return 0;
     return fminf(fmaxf(share * BIT_NATS * (float)header_bits(link, s) * rate, least), most) -
-           standing(c);
+           credence(c);
 }
 
 bool deserves_search(const schedule *s, const candidate *c)
 {
     return c->shape.kind == CODEWORDS && lack_of(s->budget.link, c) <= 0 &&
            (!c->from_before.inside || c->evidence >= CLEAR) && c->doubt <= BETTER_SIZE &&
-           !is_outshone(s, c, BETTER_SIZE);
+           !is_outweighed(s, c, BETTER_SIZE);
 }
 
 /* A sync word of two equal halves also matches, by half, just before itself. */
@@ -99,8 +99,8 @@ static bool is_just_before_clear(const schedule *s, const candidate *c)
 {
     const int64_t reach = c->start + header_bits(s->budget.link, c->shape);
     for (const candidate *other = s->queue.items; other < s->queue.items + s->queue.count; other++)
-        if (other->start > c->start && other->start < reach && standing(other) >= CLEAR &&
-            standing(other) > standing(c) + OUTSHINES)
+        if (other->start > c->start && other->start < reach && credence(other) >= CLEAR &&
+            credence(other) > credence(c) + DECISIVE_LEAD)
             return true;
     return false;
 }
@@ -131,18 +131,18 @@ bool is_enclosed(const schedule *s, const candidate *c)
 bool note_failure(schedule *s, const candidate *c)
 {
     const bool clear =
-        c->evidence - c->doubt >= (c->from_before.in_stream ? IN_STEP + OUTSHINES : CLEAR);
-    const bool speaks = clear && !is_outshone(s, c, 0);
+        c->evidence - c->doubt >= (c->from_before.in_stream ? IN_STEP + DECISIVE_LEAD : CLEAR);
+    const bool speaks = clear && !is_outweighed(s, c, 0);
     candidate *place = s->failures;
     for (candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++) {
-        if (old->start == c->start && standing(old) >= standing(c))
+        if (old->start == c->start && credence(old) >= credence(c))
             return false;
         const bool weaker =
-            place->end > c->start && (old->end <= c->start || standing(old) < standing(place) ||
-                                      (standing(old) == standing(place) && old->end < place->end));
+            place->end > c->start && (old->end <= c->start || credence(old) < credence(place) ||
+                                      (credence(old) == credence(place) && old->end < place->end));
         place = weaker ? old : place;
     }
-    if (place->end <= c->start || standing(place) <= standing(c))
+    if (place->end <= c->start || credence(place) <= credence(c))
         *place = *c;
     return speaks;
 }

@@ -20,7 +20,7 @@ typedef struct schedule {
 
 void schedule_restart(schedule *s, int64_t now);
 
-/* A harvest's `take`, for a schedule. */
+/* Takes a candidate from the finder; the context is a schedule. */
 void schedule_take(void *context, const candidate *found);
 
 /* Places after the leader can wait to be scanned, unless later candidates must thin the queue. */

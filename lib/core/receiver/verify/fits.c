@@ -1,37 +1,27 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "fits.h"
+#include "scorer.h"
 
 #include "evidence/reliability.h"
 
 #include <float.h>
 
-/*
- * A lost sync word. In a strong signal, junk then passes for one once in 10^6 tries or less. A
- * weak signal gives true ones less evidence, so the cost falls by a nat for each decibel.
- */
-static const float LOST_SYNC = 10.5F, LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
+/* The cost of each byte of a burst after its first, and of a burst of any length. */
+static const float LONGER_BURST = 0.4F, LONGEST_BURST = 6;
 
-/*
- * What speaks for a start: the usual polarity; and the classic test, which no next sync outweighs.
- */
-static const float USUAL_POLARITY = 3, CLASSIC_SYNC = 9.5F;
-
-/* However long a sync word is, it can be that of a frame that was cut off, so it says no more. */
-static const float STRAY_SYNC = 15;
-
-/* Runs of one byte are common, in payloads and between frames, so foretelling one says little. */
+/* The most that a repeated byte fits. Runs are common, in payloads and between frames. */
 static const float RUN_FIT = 1.4F;
 
-/* Junk behind a convolutional code is often other bytes, encoded, and 1 in 256 of those fit. */
+/* The most that any byte fits. Junk behind a convolutional code is often other bytes, encoded. */
 static const float MOST_BYTE_FIT = 6.5F;
 
-/* Junk gets this far once in 10^9 bytes. */
+/* The fit that ends an edge. Junk gets this far once in 10^9 bytes. */
 static const float SURELY_EXPLAINED = 20;
 
-/* Of fitting one value, with its share of all else that Verify does. */
+/* The work of fitting one value, with its share of all else that Verify does. */
 enum { VALUE_WORK = 15 };
 
-unsigned byte_before_body(const softrs_link *link)
+/* What the convolutional encoder holds at a body's start, as if it were the byte before. */
+static unsigned byte_before_body(const softrs_link *link)
 {
     const marker *const m = link->markers;
     unsigned byte = 0;
@@ -40,14 +30,21 @@ unsigned byte_before_body(const softrs_link *link)
     return byte;
 }
 
-/* The values of a byte, each times the sign that it should have. Returns their count. */
-static int read_convolved(const trial *t, placement p, int at, unsigned both, float *agreeing)
+/* The values of the low byte of `both`, each times the sign that it should have, and their count.
+ */
+static int read_byte(const scorer *s, placement p, int at, unsigned both, float *agreeing)
 {
-    const softrs_link *const link = t->link;
-    const shape s = t->candidate->shape;
-    const block_interleaver *const block = &link->row.block;
-    convolver encoder = {
-        .phase = phase_after(&link->convolution, p.phase, header_bits(link, s) + 8 * at)};
+    const softrs_link *const link = s->link;
+    const shape sh = s->candidate->shape;
+    const placement first = moved(p, values_to_byte(link, sh, p.phase, at));
+    if (!sh.convolved) {
+        float scratch[8 + 32];
+        read_line(&s->values, first, link->line, 8, scratch, agreeing);
+        for (int turn = 0; turn < 8; turn++)
+            agreeing[turn] *= both >> bit_in_turn(link, turn) & 1 ? 1.0F : -1.0F;
+        return 8;
+    }
+    convolver encoder = {.phase = later_by(link, sh, p, header_bits(link, sh) + 8 * at).phase};
     uint32_t line_state = 0;
     uint8_t bits[16], *end = bits;
     for (int bit = 15; bit >= 0; bit--) {
@@ -57,64 +54,54 @@ static int read_convolved(const trial *t, placement p, int at, unsigned both, fl
         else
             end = convolve(&link->convolution, &encoder, input, end);
     }
-    const int first = values_to_byte(link, s, p.phase, at);
-    if (!block->rows)
-        read_values(&t->values, moved(p, first), (int)(end - bits), agreeing);
-    for (int i = 0; i < end - bits; i++) {
-        if (block->rows)
-            agreeing[i] =
-                value_at(&t->values, p, block_place(block, block->first_coded + 16 * at + i));
-        agreeing[i] *= bits[i] ? 1.0F : -1.0F;
-    }
+    for (int i = 0; i < end - bits; i++)
+        agreeing[i] =
+            (bits[i] ? 1.0F : -1.0F) *
+            (has_symmetries(link) ? value_at(&s->values, first, i)
+                                  : value_at(&s->values, p, spread_place(link, 16 * at + i)));
     return (int)(end - bits);
 }
 
-static int read_plain(const trial *t, placement p, int at, unsigned byte, float *agreeing)
+static double gain_at(const scorer *s, double level)
 {
-    float scratch[8 + 32];
-    read_line(&t->values, moved(p, header_bits(t->link, t->candidate->shape) + 8 * at),
-              t->link->line, 8, scratch, agreeing);
-    for (int turn = 0; turn < 8; turn++)
-        agreeing[turn] *= byte >> bit_in_turn(t->link, turn) & 1 ? 1.0F : -1.0F;
-    return 8;
+    return fmax(4 * s->attempt->snr, LEAST_GAIN) / level;
 }
 
-static float fit_at_gain(const float *agreeing, int count, double gain)
+hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at)
 {
-    float fit = 0;
-    for (int i = 0; i < count; i++)
-        fit += bit_fit(ratio_of(agreeing[i], gain, SUREST_BIT));
-    return fit;
-}
-
-float byte_fit(const trial *t, placement p, int at, unsigned before, unsigned byte)
-{
-    const bool convolved = t->candidate->shape.convolved;
-    float agreeing[16];
-    const int count = convolved ? read_convolved(t, p, at, before << 8 | byte, agreeing)
-                                : read_plain(t, p, at, byte, agreeing);
-    *t->spent += (work)VALUE_WORK * count;
+    const unsigned before = i ? byte_of(s, h, i - 1) : byte_before_body(s->link),
+                   byte = byte_of(s, h, i);
+    float agreeing[16], fit = 0, turned = 0;
+    const int count = read_byte(s, p, at, before << 8 | byte, agreeing);
+    hearing heard = {.silent = silent_bits(agreeing, count)};
+    s->spent += (work)VALUE_WORK * count;
+    if (heard.silent == count)
+        return heard;
     double size = 0;
-    int heard = 0;
-    for (int i = 0; i < count; i++) {
-        size += fminf(magnitude(agreeing[i]), FLT_MAX);
-        heard += magnitude(agreeing[i]) > 0;
+    for (int j = 0; j < count; j++)
+        size += magnitude(agreeing[j]) < FLT_MAX ? magnitude(agreeing[j]) : FLT_MAX;
+    const double gain = gain_at(s, size / (count - heard.silent));
+    for (int j = 0; j < count; j++) {
+        const float ratio = ratio_of(agreeing[j], gain, SUREST_BIT);
+        fit += bit_fit(ratio);
+        turned += bit_fit(ratio) - ratio;
+        heard.wrong += ratio < 0;
     }
-    const double gain = heard ? fmax(4 * t->attempt->snr, LEAST_GAIN) * heard / size : 0;
-    float fit = fit_at_gain(agreeing, count, gain);
-    if (convolved && ignores_polarity(t->link->line) && heard) /* earlier bits set the sign */
-        fit = fmaxf(fit, fit_at_gain(agreeing, count, -gain)) - BIT_NATS;
-    return fmaxf(fminf(fit, byte == before ? RUN_FIT : MOST_BYTE_FIT), -BURST);
+    if (s->candidate->shape.convolved && ignores_polarity(s->link->line))
+        fit = fmaxf(fit, turned) - BIT_NATS; /* earlier bits set the sign */
+    heard.fit = fmaxf(fminf(fit, byte == before ? RUN_FIT : MOST_BYTE_FIT), -BURST);
+    return heard;
 }
 
-float own_fit(const trial *t, placement p, int at)
+hearing hear_decoded(scorer *s, int at)
 {
-    return byte_fit(t, p, at, at ? t->body[at - 1] : byte_before_body(t->link), t->body[at]);
+    const placement p = at < s->attempt->slip_at ? s->candidate->place : s->attempt->ending;
+    return hear(s, &(hypothesis){.bytes = s->bytes}, at, p, at);
 }
 
-float decoded_fit(const trial *t, int at)
+float own_fit(scorer *s, placement p, int at)
 {
-    return own_fit(t, at < t->attempt->slip_at ? t->candidate->place : t->attempt->ending, at);
+    return hear(s, &(hypothesis){.bytes = s->bytes}, at, p, at).fit;
 }
 
 float extend(chain *c, float fit)
@@ -125,58 +112,51 @@ float extend(chain *c, float fit)
 }
 
 /* A code corrects no more bytes than it has parity, and a few runs make the rest of the way. */
-edge measure_edge(const trial *t, placement p, int direction)
+edge measure_edge(scorer *s, placement p, int direction)
 {
-    const shape s = t->candidate->shape;
-    const int most = min_int(parity_bytes(t->link, s) + (int)SURELY_EXPLAINED, s.bytes / 2);
-    edge found = {0, false};
-    for (float sum = 0; sum < SURELY_EXPLAINED && found.bytes < most; found.bytes++) {
-        const float fit = own_fit(t, p, direction > 0 ? found.bytes : s.bytes - 1 - found.bytes);
-        found.damaged |= fit < RUN_FIT;
+    const int most =
+        min_int(parity_bytes(s->link, s->candidate->shape) + (int)SURELY_EXPLAINED, s->bytes / 2);
+    edge e = {p, 0, false};
+    for (float sum = 0; sum < SURELY_EXPLAINED && e.bytes < most; e.bytes++) {
+        const float fit = own_fit(s, p, direction > 0 ? e.bytes : s->bytes - 1 - e.bytes);
         /* A run at the start can hide a splice. */
-        const bool in_run =
-            direction > 0 && found.bytes && t->body[found.bytes] == t->body[found.bytes - 1];
+        const bool in_run = direction > 0 && e.bytes && s->body[e.bytes] == s->body[e.bytes - 1];
+        e.damaged |= fit < RUN_FIT;
         sum = fit < 0 ? 0 : in_run ? sum : sum + fit;
     }
-    return found;
+    return e;
 }
 
-float turned_header_fit(const trial *t)
+float turned_header_fit(scorer *s)
 {
-    const candidate *const c = t->candidate;
+    const candidate *const c = s->candidate;
     float agreeing[MAX_SYNC_VALUES], sum = 0, best = 0;
     placement seen = c->place;
-    const int count = read_sync(t->headers, &t->values, &seen, c->shape.size, agreeing);
-    const double gain = (same_polarity(seen, c->place) ? -1 : 1) *
-                        fmax(4 * t->attempt->snr, LEAST_GAIN) / typical_magnitude(agreeing, count);
-    for (int i = count - 1; i >= 0; i--)
-        best = fmaxf(best, sum += bit_fit(ratio_of(agreeing[i], gain, SUREST_BIT)));
+    const int count = read_sync(s->verifier->headers, &s->values, &seen, c->shape.size, agreeing);
+    const double gain =
+        (same_polarity(seen, c->place) ? -1 : 1) * gain_at(s, typical_magnitude(agreeing, count));
+    for (int i = count - 1; i >= 0; i--) {
+        sum += bit_fit(ratio_of(agreeing[i], gain, SUREST_BIT));
+        best = sum > best ? sum : best;
+    }
     return best + fminf(best, BURST);
 }
 
-float start_score(const trial *t, sync_match m, placement p)
+/* An input that ends with the frame speaks for it as a sync word would. */
+float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs)
 {
-    const candidate *const c = t->candidate;
-    const bool usual = ignores_polarity(t->link->line) || same_polarity(p, upright_at(0)) ||
-                       (c->from_before.same_polarity && same_polarity(p, c->place));
-    const float decibels = 10 * log10f((float)t->attempt->snr + 1e-3F);
-    const float lost = fminf(LOST_WEAK_SYNC + fmaxf(decibels - WEAKEST_DB, 0), LOST_SYNC);
-    const float score = fmaxf(m.evidence + (usual ? USUAL_POLARITY : 0) - lost, 0);
-    return fminf(m.classic ? fmaxf(score, CLASSIC_SYNC) : score, STRAY_SYNC);
-}
-
-float next_sync_score(const trial *t, placement p, int bytes, int64_t *needs)
-{
-    const float by_chance = 2; /* which the evidence of junk mostly stays under */
-    shape s = t->candidate->shape;
-    s.bytes = bytes;
-    const placement next = after_frame(t->link, s, p);
-    const sync_signal *const signal = signal_of(t->headers, s.size, next.phase);
+    const float by_chance = 2; /* nats, which the evidence of junk mostly stays under */
+    const shape sh = shape_of(s, bytes);
+    const placement next = after_frame(s->link, sh, p);
+    const sync_signal *const signal = signal_of(s->verifier->headers, sh.size, next.phase);
     *needs =
         later_of(*needs, end_of_values(next, signal->skipped + signal->common * signal->stride));
+    if (!s->can_wait && first_value(next) == s->values.end)
+        return NEXT_SYNC;
     float agreeing[MAX_SYNC_VALUES];
     placement seen = next;
-    read_sync(t->headers, &t->values, &seen, s.size, agreeing);
+    s->spent +=
+        (work)VALUE_WORK * read_sync(s->verifier->headers, &s->values, &seen, sh.size, agreeing);
     const float evidence = match_values(agreeing, signal->common, by_chance).evidence;
-    return reads_alike(t->link, seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
+    return reads_alike(s->link, seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
 }

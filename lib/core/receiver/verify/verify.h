@@ -1,10 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Verify: whether a frame that decoded is the frame that was sent. It keeps nothing.
- *
- * Good parity alone cannot say. The frame must explain the signal decisively better than noise and
- * silence (parity.h), than an idle transmitter (idle.h), and than every other member of its code's
- * symmetry group (symmetries.h).
+ * Verify: whether a frame that decoded is the frame that was sent. Good parity alone cannot say.
+ * The frame must explain the signal decisively better than every hypothesis in verify.c's table.
  */
 #pragma once
 
@@ -13,28 +10,28 @@
 
 typedef enum outcome { GOOD, FAILED, NO_FRAME, UNDECIDED } outcome;
 
-/* What a good frame says of the setting of a link with one size. */
-typedef enum size_sign {
-    SIZE_FITS,
-    SIZE_MAY_FIT, /* it ends in a zero, which a shorter frame could be followed by */
-    SIZE_DOUBTED, /* that zero was a correction */
-    SIZE_DISPUTED /* and the next sync word came early */
-} size_sign;
-
 typedef struct verdict {
     outcome outcome;
     softrs_reason reason; /* if it FAILED */
     int64_t needs;        /* values to wait for, if it is UNDECIDED */
-    int64_t explained;    /* if it is GOOD, no other frame starts inside it before this place */
-    bool steady;          /* it ends as it should, with no sign of a turn */
-    size_sign size;
-    int likely_bytes; /* of the body, if a shorter one would explain the signal; else 0 */
+    const attempt
+        *attempt;        /* if it is GOOD: the one given, or its mended copy until the next call */
+    int64_t explained;   /* and no other frame starts inside it before this place */
+    bool steady;         /* and it ends with no sign of a turn */
+    int excess, skipped; /* bytes by which the link's size or start has proved wrong, or 0 */
     work spent;
 } verdict;
 
-/*
- * If another member with the same start clearly wins, it takes the place of the attempt's frame.
- * Only with `can_wait` is the verdict UNDECIDED.
- */
-verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, const candidate *c,
-               attempt *a);
+typedef struct verifier verifier;
+
+/* It borrows the reader's hard decoders. NULL without memory; else it is for release(). */
+verifier *verifier_create(reader *r, const headers *h, stop_signal stop);
+
+/* Forgets what the frames so far have said of the link's settings. */
+void verifier_restart(verifier *v);
+
+/* It is UNDECIDED only with `can_wait`, or if it was stopped; then it needs no more values. */
+verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, const attempt *a);
+
+/* Whether bytes in the code's order, with no randomiser, have good parity. */
+bool are_codewords(reader *r, shape s, const uint8_t *frame);

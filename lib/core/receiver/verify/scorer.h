@@ -1,0 +1,213 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the parts of Verify share. Priors, fits and leads are in nats; see evidence/fit.h. */
+#pragma once
+
+#include "evidence/fit.h"
+#include "link/payload.h"
+#include "receiver/find/sizes.h"
+#include "verify.h"
+
+/* The lead that decides between two hypotheses: 20 to 1. */
+static const float MARGIN = 3;
+
+/* The cost of a burst, which makes its bytes junk. */
+static const float BURST = 3;
+
+/* The most that a sync word behind a frame says for the frame's end, against a gap or a cut. */
+static const float NEXT_SYNC = 6;
+
+/* Another account of the signal than the decoded frame. */
+typedef struct hypothesis {
+    float lead; /* over the decoded frame */
+    softrs_reason reason;
+    bool in_place; /* it expects the next sync word where the decoded frame does */
+    /* If it is a frame with known bytes, then byte i is the decoded body's byte i + shift. */
+    int bytes, shift;
+    bool complemented;
+    bool is_setting; /* every frame is sent so */
+    bool has_sync;   /* a sync word of its own, which is not the candidate's */
+    int slip_at; /* if not 0: so many bytes clearly follow the candidate's sync word, and it slips
+                  */
+} hypothesis;
+
+struct scorer;
+
+/* A kind of hypothesis. */
+typedef struct row {
+    void (*propose)(struct scorer *s);
+    float prior;
+    softrs_reason reason; /* for which a frame fails that does not beat it */
+    bool is_frame;        /* and so is no match for a flawless one */
+} row;
+
+/* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
+typedef struct chain {
+    float best, in_burst, in_long_burst;
+} chain;
+
+/* The bytes from one end of the body up to where it surely explains the signal. */
+typedef struct edge {
+    placement at; /* where the frame lies by these bytes, which a slip moves */
+    int bytes;
+    bool damaged; /* one of them does not fit */
+} edge;
+
+/* The weighing of one frame. */
+typedef struct scorer {
+    verifier *verifier;
+    const softrs_link *link;
+    stream values;
+    bool can_wait; /* for values past those */
+    const candidate *candidate;
+    const attempt *attempt;
+    int bytes, cycle;    /* of the body, and of one whole rotation */
+    const uint8_t *body; /* the decoded frame, as sent */
+    bool has_payload;    /* which passes its own check */
+    size_t length;       /* of that */
+    int period;          /* of the body in bytes, or 0 */
+    bool regular;        /* it has a period on the air, or without the randomiser */
+    edge head, tail;
+    float own_sync, own_head, own_size, own_score, own_message; /* see prepare_edges() */
+    bool has_second_sync; /* which the first bytes may follow instead */
+    chain at_end;
+    size_choices *sizes;
+
+    const row *row; /* that is being weighed */
+    hypothesis best;
+    float second;  /* the next lead, with the decoded frame's own zero among them */
+    int64_t needs; /* values that could still change the outcome, or 0 */
+    work spent;
+} scorer;
+
+struct verifier {
+    reader *reader;
+    const headers *headers;
+    stop_signal stop;
+    float odds;          /* of a wrong setting, which the frames so far add to its prior */
+    int excess, skipped; /* bytes by which the last frame showed one */
+    size_choices sizes;
+    attempt other;                   /* its frame is the latest hypothesis's */
+    uint8_t *body, *payload, *spare; /* the first two are the decoded frame's */
+    /* Fits from the middle outwards, by bytes from each edge's inner end; and the head's so far. */
+    float *head_fits, *tail_fits, *best_head_fits;
+};
+
+/* ---- All that Verify reads of a link's row ---- */
+
+/* Whether a fault of the channel can rotate, complement or shorten a frame into another. */
+static inline bool has_symmetries(const softrs_link *link)
+{
+    return !link->row.block.rows;
+}
+
+static inline int word_count(const softrs_link *link)
+{
+    return link->row.interleave;
+}
+
+static inline bool has_any_length(const softrs_link *link)
+{
+    return link->row.length_word;
+}
+
+/* What a payload that passes its own check says against noise. */
+static inline float check_nats(const softrs_link *link)
+{
+    const wrapping kind = link->row.wrapping;
+    return kind == CRC_ARC || kind == HDLC_STUFFED || kind == HDLC_FLAGS ? 16 * BIT_NATS : 0;
+}
+
+static inline bool read_payload(const softrs_link *link, shape s, const uint8_t *frame,
+                                uint8_t *payload, size_t *length)
+{
+    return unwrap_payload(link->row.wrapping, frame + softrs_message_offset(link->codes[s.code]),
+                          (size_t)message_bytes(link, s), payload, length);
+}
+
+/* Where a convolved body without symmetries has its value `i`. */
+static inline int spread_place(const softrs_link *link, int i)
+{
+    return block_place(&link->row.block, link->row.block.first_coded + i);
+}
+
+/* ---- fits.c: how well bytes, as sent, explain the signal ---- */
+
+typedef struct hearing {
+    float fit;
+    int silent, wrong; /* values */
+} hearing;
+
+/* A hypothesis's byte `i`, read `at` bytes into a body at `p`. No scale or gain step changes it. */
+hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at);
+
+/* The decoded body's own byte, where the attempt read it; and its fit at any placement. */
+hearing hear_decoded(scorer *s, int at);
+float own_fit(scorer *s, placement p, int at);
+
+float extend(chain *c, float fit);
+
+/* Going inwards from the first byte (1), or from the last (-1). */
+edge measure_edge(scorer *s, placement p, int direction);
+
+/* What the header's last values gain over a burst, if the carrier turned before them. */
+float turned_header_fit(scorer *s);
+
+/* Up to NEXT_SYNC, for what follows so many bytes at `p`. It raises `needs` to what that takes. */
+float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs);
+
+/* As sent. A rotation goes through the zeros that shortening left out; other lengths add zeros. */
+static inline unsigned byte_of(const scorer *s, const hypothesis *h, int i)
+{
+    const int at = i + h->shift, place = at < 0          ? at + s->cycle
+                                         : at < s->cycle ? at
+                                                         : at - s->cycle;
+    if (h->bytes != s->bytes && (at < 0 || at >= s->bytes))
+        return s->link->masks[s->candidate->shape.randomised][i];
+    return (place < s->bytes ? s->body[place] : 0) ^ (h->complemented ? 0xffU : 0);
+}
+
+static inline bool was_corrected(const scorer *s, int at)
+{
+    const int index = frame_index(s->link, at);
+    return s->attempt->frame[index] != s->attempt->received[index];
+}
+
+/* Whether it was corrected against what the signal says, which weak noise seldom asks for. */
+static inline bool was_overruled(scorer *s, int at)
+{
+    return was_corrected(s, at) && hear_decoded(s, at).fit < 0;
+}
+
+static inline shape shape_of(const scorer *s, int bytes)
+{
+    shape other = s->candidate->shape;
+    other.bytes = bytes;
+    return other;
+}
+
+/* Where a hypothesis's frame lies, if the decoded one lies at `p`. */
+static inline placement place_of(const scorer *s, const hypothesis *h, placement p)
+{
+    return later_by(s->link, s->candidate->shape, h->complemented ? negated(p) : p, 8 * h->shift);
+}
+
+/* ---- The rows: each gives weigh() its hypotheses, with their fits as their leads ---- */
+
+void weigh(scorer *s, hypothesis h);
+
+/* Whether the frame has had the work that it may, or the receiver must stop. */
+bool is_out_of_time(const scorer *s);
+
+/* no_frame.c */
+void propose_noise(scorer *s);
+void propose_erasures(scorer *s);
+void propose_hidden_message(scorer *s);
+void propose_idle(scorer *s);
+
+/* other_frames.c, whose rows need the edges prepared */
+void prepare_edges(scorer *s);
+void propose_rotations(scorer *s);
+void propose_later_starts(scorer *s);
+void propose_lengths(scorer *s);
+void propose_longer_message(scorer *s);
+void propose_wrong_settings(scorer *s);

@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "describe.h"
+
+#include <math.h>
+
+double decibels_of(double snr)
+{
+    const double lowest = 0.1, highest = 1e4; /* that the estimates can tell */
+    return 10 * log10(fmin(fmax(snr, lowest), highest));
+}
+
+/*
+ * Positions count from an I value. A quarter turn gives (-Q, I), and a mirror then swaps the two.
+ */
+void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
+{
+    if (ignores_polarity(link->line) && p.negated[0])
+        p = negated(p);
+    const bool quarter = p.negated[0] != p.negated[1];
+    frame->rotation = 180 * p.negated[0] + 90 * quarter;
+    if (link->row.modulation != BPSK && !link->row.branch_interleaved) {
+        frame->swapped = (p.at[0] % 2 != 0) != quarter;
+        frame->lag = (int)(p.at[1] / 2 - p.at[0] / 2);
+    }
+}
