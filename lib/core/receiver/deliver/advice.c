@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "advice.h"
 
-#include "evidence/reliability.h"
+#include "receiver/link_facts.h"
 
 /* Random bytes exceed their expected number of equal pairs threefold all but never. */
 enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };
@@ -96,7 +96,7 @@ void check_marker(advice *a, const softrs_link *link)
             write_error(first_hint(&a->hints, MARKER_HINT),
                         "marker = \"%s\" repeats itself, so behind a preamble or idle pattern like "
                         "it, it cannot place a frame: frames can be lost, or come out shifted",
-                        link->row.marker);
+                        marker_digits(link));
     }
 }
 
@@ -112,7 +112,7 @@ static int64_t equal_pairs(const uint8_t *bytes, const uint8_t *mask, int count)
 void check_randomiser(advice *a, reader *r, shape s, const uint8_t *frame)
 {
     const softrs_link *const link = r->link;
-    if (a->frames_looked_at == FRAMES_TO_LOOK_AT || !(link->row.settable & SETS_RANDOMISER))
+    if (a->frames_looked_at == FRAMES_TO_LOOK_AT || !can_set_randomiser(link))
         return;
     a->frames_looked_at++;
     const int count = message_bytes(link, s);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "outbox.h"
 
-#include "link/payload.h"
+#include "receiver/link_facts.h"
 #include "stream/describe.h"
 
 #include <string.h>
@@ -12,7 +12,7 @@ bool outbox_init(outbox *box, const softrs_link *link)
 {
     *box = (outbox){.link = link};
     for (outgoing *slot = box->slots; slot < box->slots + 2; slot++) {
-        slot->words = allocate_zeros((size_t)link->row.interleave, sizeof *slot->words);
+        slot->words = allocate_zeros((size_t)word_count(link), sizeof *slot->words);
         slot->data = allocate_zeros(2 * (size_t)link->max_bytes + MAX_MARKER_BITS / 8, 1);
         if (!slot->words || !slot->data)
             return false;
@@ -60,7 +60,7 @@ static outgoing *post(outbox *box, const candidate *c, const attempt *a, const u
         .data = slot->data,
         .length = (size_t)message_bytes(link, c->shape),
         .words = slot->words,
-        .word_count = link->row.interleave,
+        .word_count = word_count(link),
         .coded = slot->coded,
         .coded_length = write_coded(link, c->shape, bytes, slot->coded),
         .offset = offset,
@@ -103,9 +103,7 @@ void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset
     box->holds_failure = false;
     const uint8_t *const bytes = v->attempt->frame;
     outgoing *const slot = post(box, c, v->attempt, bytes, offset);
-    unwrap_payload(box->link->row.wrapping,
-                   bytes + softrs_message_offset(box->link->codes[c->shape.code]),
-                   slot->frame.length, slot->data, &slot->frame.length);
+    read_payload(box->link, c->shape, bytes, slot->data, &slot->frame.length);
 }
 
 void outbox_restart(outbox *box)

@@ -17,19 +17,6 @@ static const float MOST_BYTE_FIT = 6.5F;
 /* The fit that ends an edge. Junk gets this far once in 10^9 bytes. */
 static const float SURELY_EXPLAINED = 20;
 
-/* The work of fitting one value, with its share of all else that Verify does. */
-enum { VALUE_WORK = 15 };
-
-/* What the convolutional encoder holds at a body's start, as if it were the byte before. */
-static unsigned byte_before_body(const softrs_link *link)
-{
-    const marker *const m = link->markers;
-    unsigned byte = 0;
-    for (int i = m->count - 8; convolves_markers(link) && i < m->count; i++)
-        byte = byte << 1 | m->bits[i];
-    return byte;
-}
-
 /* The values of the low byte of `both`, each times the sign that it should have, and their count.
  */
 static int read_byte(const scorer *s, placement p, int at, unsigned both, float *agreeing)
@@ -73,7 +60,7 @@ hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at)
                    byte = byte_of(s, h, i);
     float agreeing[16], fit = 0, turned = 0;
     const int count = read_byte(s, p, at, before << 8 | byte, agreeing);
-    hearing heard = {.silent = silent_bits(agreeing, count)};
+    hearing heard = {-BURST, silent_bits(agreeing, count), 0};
     s->spent += (work)VALUE_WORK * count;
     if (heard.silent == count)
         return heard;

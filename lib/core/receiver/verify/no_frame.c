@@ -111,13 +111,6 @@ static bool is_tone(const scorer *s)
     return false;
 }
 
-static double level_at(const stream *values, placement p)
-{
-    float some[32];
-    read_values(values, p, 32, some);
-    return typical_magnitude(some, 32);
-}
-
 /*
  * The randomiser's sequence is a codeword from any bit on, and so is one byte of fill. So after a
  * slip of some bits, a frame of fill decodes as the sum of two copies of the sequence.
@@ -137,41 +130,12 @@ static bool is_shifted_fill(const scorer *s)
            !shortest_period(s->attempt->frame + from, COMPARED);
 }
 
-/* Whether its corrections look like the scattered bytes of a message, and not like clicks or a
- * burst. */
-static bool may_be_sparse_message(scorer *s)
+/* Fill is what an offset leaves of a signal that is cut off, or no larger than the offset. */
+static bool has_offset(const scorer *s)
 {
-    enum { BITS_OF_DATA = 3, BYTES_OF_A_BURST = 3 };
-    const attempt *const a = s->attempt;
-    int runs = 0;
-    for (int at = 0, last = -s->bytes; at < s->bytes; at++)
-        if (__builtin_popcount(a->frame[at] ^ a->received[at]) >= BITS_OF_DATA &&
-            was_overruled(s, at)) {
-            runs += at - last > BYTES_OF_A_BURST;
-            last = at;
-        }
-    return runs > 1 && !s->candidate->shape.convolved;
-}
-
-/* The signs that a body which repeats on the air is a tone, a steady offset, or part of a payload.
- */
-static int signs_on_air(scorer *s, int contradicted)
-{
-    const candidate *const c = s->candidate;
-    const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
-    stream centred = s->values;
-    centred.bias = bias_at(s->verifier->headers, &s->values, c->place);
-    const bool fades =
-        2 * level_at(&centred, upright_at((c->start + c->end) / 2)) < level_at(&centred, c->place);
-    const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
-    int signs = 0;
-    signs += 3 * is_tone(s);
-    signs += 3 * (c->bias != 0);
-    signs += 3 * (centred.bias != 0 && s->attempt->result.corrected);
-    signs += 3 * (fades && (s->head.damaged || randomised || centred.bias != 0));
-    signs += 2 * (randomised && (contradicted || !c->sync.classic));
-    signs += (s->period > 1 || randomised || c->from_before.enclosed || contradicted) && !follows;
-    return signs;
+    return s->candidate->bias != 0 ||
+           (s->attempt->result.corrected &&
+            bias_at(s->verifier->headers, &s->values, s->candidate->place) != 0);
 }
 
 /* Zeros, fill and tones make codewords wherever they start, so their parity says little. */
@@ -179,18 +143,14 @@ void propose_idle(scorer *s)
 {
     enum { FIRST_BYTES = 4 }; /* in which a message that was cut off, or spliced to fill, shows */
     const candidate *const c = s->candidate;
-    const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
-    int signs = 0, contradicted = 0;
-    for (int at = 0; s->regular && at < min_int(FIRST_BYTES, s->bytes); at++)
-        contradicted += was_overruled(s, at);
-    if (s->regular) {
-        signs += faint;
-        signs += 2 * (faint && 2 * contradicted > FIRST_BYTES);
-        signs += may_be_sparse_message(s);
-        signs += s->period ? signs_on_air(s, contradicted) : 0;
-    } else {
-        signs += is_shifted_fill(s);
-        signs += faint && may_be_a_multiple(s->attempt, s->bytes);
+    int signs = s->regular ? !c->sync.classic && c->sync.evidence < SOLID : is_shifted_fill(s);
+    if (s->period) {
+        /* Nobody sends the randomiser's sequence, but to test it. */
+        bool unusual = s->period > 1 || c->shape.randomised || c->from_before.enclosed;
+        for (int at = 0; at < min_int(FIRST_BYTES, s->bytes); at++)
+            unusual |= was_overruled(s, at);
+        const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
+        signs += (unusual && !follows) + 2 * has_offset(s) + 3 * is_tone(s);
     }
     weigh(s, (hypothesis){.lead = SIGN_OF_IDLING * (float)signs});
 }

@@ -26,16 +26,11 @@ static const float IN_STEP_START = 2.5F, BEST_IN_STEP = 9;
 /* The cost of a turn of the carrier just where a frame ended, when that frame had none. */
 static const float TURN_BETWEEN_FRAMES = 4.5F;
 
-/* Nats for a second good sync word. Only some edge bytes then decide, and junk often fits this
- * well. */
-static const float SECOND_SYNC = 6;
-
 /*
- * The cost of a turn, or a slip by one byte, at one given place. Against the classic receiver's
- * frame it takes three bytes that fit to outweigh it, which a burst has once in 10^7 frames.
- * Against others it is less, and least if the decoded frame has a slip too.
+ * The cost of a turn, or a slip by one byte, at one given place: one byte that fits does not
+ * outweigh it, but two do. It is less if the decoded frame has a slip too.
  */
-static const float SLIP = 14, SLIP_AGAINST_OTHERS = 10, SHARED_SLIP = 6;
+static const float SLIP = 12.6F, SHARED_SLIP = 6;
 
 /* Bytes that are tried past the decoded length. More would need too many zeros by chance. */
 enum { MOST_LONGER = 8 };
@@ -54,22 +49,16 @@ static float start_fit(const scorer *s, sync_match m, placement p)
     return fminf(m.classic ? fmaxf(fit, CLASSIC_SYNC) : fit, STRAY_SYNC);
 }
 
-static sync_match sync_at(scorer *s, placement *p)
-{
-    enum { SYNC_WORK = 500 };
-    float agreeing[MAX_SYNC_VALUES];
-    s->spent += SYNC_WORK;
-    return match_sync(s->verifier->headers, &s->values, p, s->candidate->shape.size, FAINT,
-                      agreeing);
-}
-
 static float other_start_fit(scorer *s, hypothesis *h, placement wanted)
 {
+    float agreeing[MAX_SYNC_VALUES];
     placement seen = wanted;
-    const sync_match match = sync_at(s, &seen);
+    const sync_match match = match_sync(s->verifier->headers, &s->values, &seen,
+                                        s->candidate->shape.size, FAINT, agreeing);
+    s->spent += (work)VALUE_WORK * signal_of(s->verifier->headers, 0, seen.phase)->count;
     const float fit = reads_alike(s->link, seen, wanted) ? start_fit(s, match, seen) : 0;
     h->has_sync |= fit > 0;
-    return fit + (fit > BEST_IN_STEP ? SECOND_SYNC : 0);
+    return fit;
 }
 
 static bool has_early_slip(const scorer *s)
@@ -88,23 +77,13 @@ static float aligned_fit(scorer *s, hypothesis *h)
     else if (c->from_before.in_step && !(h->complemented && c->sync.classic))
         sync = fmaxf(sync, fminf(sync + IN_STEP_START, BEST_IN_STEP)) -
                (h->complemented && c->from_before.steady ? TURN_BETWEEN_FRAMES : 0);
-    const float fit = sync + s->verifier->head_fits[max_int(s->head.bytes - h->shift, 0)];
-    if (!has_early_slip(s) || !h->shift)
-        return fit;
-    /* With a sync word before the decoded frame's slip, it shares that slip and what leads to it.
-     */
-    return fmaxf(fit, other_start_fit(s, h, place_of(s, h, c->place)) + s->own_head - s->own_sync);
+    return sync + s->verifier->head_fits[max_int(s->head.bytes - h->shift, 0)];
 }
 
 static float slip_cost(const scorer *s, int shift)
 {
     const float size = 2 * logf((float)max_int(abs(shift), 1)); /* all sizes add up to about one */
-    if (has_early_slip(s))
-        return SHARED_SLIP + (shift ? size + 2 : 0);
-    int run = 1; /* within which a slip looks the same wherever it is */
-    while (shift && run < min_int(s->bytes, MAX_N) && s->body[run] == s->body[0])
-        run++;
-    return (s->candidate->classic ? SLIP + size : SLIP_AGAINST_OTHERS) - logf((float)run);
+    return size + (has_early_slip(s) ? SHARED_SLIP + (shift ? 2 : 0) : SLIP);
 }
 
 /* It starts at the candidate's sync word, and after some bytes, and maybe junk, slips or turns. */
@@ -115,7 +94,7 @@ static float slipped_fit(scorer *s, hypothesis *h)
     const int head = s->head.bytes;
     const bool turns = h->complemented && !h->shift;
     float best = turns ? turned_header_fit(s) + s->verifier->head_fits[head] : -INFINITY;
-    chain opening = NO_BYTES, turned = {-INFINITY, -INFINITY, -INFINITY};
+    chain opening = NO_BYTES;
     float fit = 0;
     for (int j = 0; j <= head && (fit > hopeless || !h->shift); j++) {
         const float rest = s->verifier->best_head_fits[max_int(head - j - max_int(h->shift, 0), 0)];
@@ -124,10 +103,6 @@ static float slipped_fit(scorer *s, hypothesis *h)
             h->slip_at = fit >= clear && s->own_sync >= MARGIN ? j : 0;
         }
         fit = extend(&opening, hear(s, h, j, s->candidate->place, j).fit);
-        if (turns && has_early_slip(s)) { /* it can turn before they both slip */
-            extend(&turned, own_fit(s, s->candidate->place, j));
-            fit = fmaxf(fit, turned.best = fmaxf(turned.best, fit - SLIP_AGAINST_OTHERS));
-        }
     }
     return s->own_sync - slip_cost(s, h->shift) + best;
 }
@@ -154,11 +129,7 @@ static float tail_fit(scorer *s, const hypothesis *h)
             extend(&longer, hear(s, h, at - h->shift, s->tail.at, at).fit);
         return longer.best;
     }
-    /* Silence that starts where a shorter frame ends is, to the decoded one, a burst. */
-    const bool ends_at_silence = !h->shift && end < s->bytes && own_fit(s, s->tail.at, end) == 0 &&
-                                 own_fit(s, s->tail.at, end - 1) != 0;
-    return s->verifier->tail_fits[max_int(end - s->bytes + s->tail.bytes, 0)] +
-           (ends_at_silence ? BURST : 0);
+    return s->verifier->tail_fits[max_int(end - s->bytes + s->tail.bytes, 0)];
 }
 
 static float size_fit(const scorer *s, int bytes)
@@ -233,24 +204,6 @@ void propose_rotations(scorer *s)
     }
 }
 
-/*
- * Two codewords in a row are one too, and so is the end of one behind zeros. Then the decoder has
- * "corrected" a sync word away. One in the tail is only the next frame's, after a cut.
- */
-void propose_later_starts(scorer *s)
-{
-    enum { SYNC_BYTES = 4 };
-    const candidate *const c = s->candidate;
-    for (int end = 2; end < s->bytes - s->tail.bytes; end++) {
-        if (!was_corrected(s, end - 1) || !was_corrected(s, end - 2))
-            continue;
-        placement p = later_by(s->link, c->shape, end > s->attempt->slip_at ? s->tail.at : c->place,
-                               header_bits(s->link, c->shape) + 8 * (end - SYNC_BYTES));
-        if (sync_at(s, &p).evidence >= CLEAR)
-            weigh(s, (hypothesis){.in_place = true, .has_sync = true});
-    }
-}
-
 static int trailing_zeros(const scorer *s)
 {
     int zeros = 0;
@@ -273,23 +226,17 @@ static void propose_length(scorer *s, int shift, int bytes)
 
 void propose_lengths(scorer *s)
 {
-    const attempt *const a = s->attempt;
     const int zeros = trailing_zeros(s);
     for (int change = -(zeros < s->bytes ? zeros : s->tail.bytes); change <= MOST_LONGER; change++)
         if (change)
             propose_length(s, 0, s->bytes + change);
-    /* A stray header, and junk that was corrected to zeros, can come before the frame's own. */
-    for (int lead = 1; zeros < s->bytes && lead <= s->head.bytes && !a->frame[lead - 1]; lead++)
-        if (a->received[lead - 1])
-            propose_length(s, lead, s->bytes - lead);
-    /* A frame of a likelier size can end with this one. */
-    for (const size_choice *size = s->sizes->items; size < s->sizes->items + s->sizes->count;
-         size++) {
-        const int shift = s->bytes - size->shape.bytes;
-        if (size->fit > s->own_size && shift &&
-            abs(shift) <= parity_bytes(s->link, s->candidate->shape))
-            propose_length(s, shift, size->shape.bytes);
-    }
+    /* One can end with this frame, if its size is likelier, or a stray header and junk lead it. */
+    const int parity = parity_bytes(s->link, s->candidate->shape);
+    for (int shift = -parity; shift <= parity && !has_fixed_size(s->link); shift++)
+        if (shift && (size_fit(s, s->bytes - shift) > s->own_size ||
+                      (shift > 0 && zeros < s->bytes && !s->attempt->frame[shift - 1] &&
+                       was_corrected(s, shift - 1))))
+            propose_length(s, shift, s->bytes - shift);
 }
 
 /* Zeros are a codeword at any length, and can be the start of any longer message. */

@@ -2,9 +2,8 @@
 /* What the parts of Verify share. Priors, fits and leads are in nats; see evidence/fit.h. */
 #pragma once
 
-#include "evidence/fit.h"
-#include "link/payload.h"
 #include "receiver/find/sizes.h"
+#include "receiver/link_facts.h"
 #include "verify.h"
 
 /* The lead that decides between two hypotheses: 20 to 1. */
@@ -15,6 +14,9 @@ static const float BURST = 3;
 
 /* The most that a sync word behind a frame says for the frame's end, against a gap or a cut. */
 static const float NEXT_SYNC = 6;
+
+/* The work of fitting one value, with its share of all else that Verify does. */
+enum { VALUE_WORK = 15 };
 
 /* Another account of the signal than the decoded frame. */
 typedef struct hypothesis {
@@ -92,48 +94,10 @@ struct verifier {
     float *head_fits, *tail_fits, *best_head_fits;
 };
 
-/* ---- All that Verify reads of a link's row ---- */
-
-/* Whether a fault of the channel can rotate, complement or shorten a frame into another. */
-static inline bool has_symmetries(const softrs_link *link)
-{
-    return !link->row.block.rows;
-}
-
-static inline int word_count(const softrs_link *link)
-{
-    return link->row.interleave;
-}
-
-static inline bool has_any_length(const softrs_link *link)
-{
-    return link->row.length_word;
-}
-
-/* What a payload that passes its own check says against noise. */
-static inline float check_nats(const softrs_link *link)
-{
-    const wrapping kind = link->row.wrapping;
-    return kind == CRC_ARC || kind == HDLC_STUFFED || kind == HDLC_FLAGS ? 16 * BIT_NATS : 0;
-}
-
-static inline bool read_payload(const softrs_link *link, shape s, const uint8_t *frame,
-                                uint8_t *payload, size_t *length)
-{
-    return unwrap_payload(link->row.wrapping, frame + softrs_message_offset(link->codes[s.code]),
-                          (size_t)message_bytes(link, s), payload, length);
-}
-
-/* Where a convolved body without symmetries has its value `i`. */
-static inline int spread_place(const softrs_link *link, int i)
-{
-    return block_place(&link->row.block, link->row.block.first_coded + i);
-}
-
 /* ---- fits.c: how well bytes, as sent, explain the signal ---- */
 
 typedef struct hearing {
-    float fit;
+    float fit;         /* a silent byte counts as a burst */
     int silent, wrong; /* values */
 } hearing;
 
@@ -175,7 +139,8 @@ static inline bool was_corrected(const scorer *s, int at)
 /* Whether it was corrected against what the signal says, which weak noise seldom asks for. */
 static inline bool was_overruled(scorer *s, int at)
 {
-    return was_corrected(s, at) && hear_decoded(s, at).fit < 0;
+    const hearing heard = was_corrected(s, at) ? hear_decoded(s, at) : (hearing){0};
+    return heard.wrong && heard.fit < 0;
 }
 
 static inline shape shape_of(const scorer *s, int bytes)
@@ -207,7 +172,7 @@ void propose_idle(scorer *s);
 /* other_frames.c, whose rows need the edges prepared */
 void prepare_edges(scorer *s);
 void propose_rotations(scorer *s);
-void propose_later_starts(scorer *s);
+
 void propose_lengths(scorer *s);
 void propose_longer_message(scorer *s);
 void propose_wrong_settings(scorer *s);

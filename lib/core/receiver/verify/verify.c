@@ -15,7 +15,7 @@ static const row ROWS[] = {
     {propose_idle, -6, SOFTRS_REASON_IDLE, false},
     /* Other frames are as likely as the decoded one; their fits pay for the faults they assume. */
     {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS, true},
-    {propose_later_starts, 3, SOFTRS_REASON_AMBIGUOUS, true},
+
     {propose_lengths, 0, SOFTRS_REASON_LENGTH, true},
     {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH, true},
     /* Before any frame has proved a setting, one byte that speaks against it is enough. */
@@ -134,7 +134,7 @@ void weigh(scorer *s, hypothesis h)
     const row *const r = s->row;
     const int64_t heard = (s->values.end - s->candidate->end) / values_a_byte(s->candidate->shape);
     const int64_t unheard = s->can_wait ? later_of(h.shift + h.bytes - s->bytes - heard, 0) : 0;
-    const float hope = h.bytes ? BYTE_NATS * (float)unheard + NEXT_SYNC : 0;
+    const float hope = h.bytes ? (BYTE_NATS + BURST) * (float)unheard + NEXT_SYNC : 0;
     const float most_prior = !h.bytes             ? 0
                              : h.shift            ? MOST_REGULAR
                              : h.bytes < s->bytes ? INFINITY
@@ -152,9 +152,6 @@ void weigh(scorer *s, hypothesis h)
         if (h.lead + hope <= -MARGIN || !is_rival(s, &h))
             return;
     }
-    /* After a turn in the last bytes, the next sync word has the complement's polarity. */
-    h.in_place |= h.complemented && !h.shift && s->own_sync == 0 &&
-                  own_fit(s, negated(s->tail.at), s->bytes - 1) > MARGIN;
     if (!h.in_place && h.lead + hope > -MARGIN) {
         int64_t needs = 0;
         h.lead -= next_sync_fit(s, s->tail.at, s->bytes, &needs);
@@ -227,8 +224,7 @@ static bool can_mend(const scorer *s)
 {
     const hypothesis *const h = &s->best;
     return h->slip_at && h->lead >= s->second + MARGIN && h->bytes == s->bytes &&
-           !s->has_second_sync && (!h->shift || !has_any_length(s->link)) &&
-           decoder_searches_bits(s->verifier->reader->decoders[0]);
+           !s->has_second_sync && decoder_searches_bits(s->verifier->reader->decoders[0]);
 }
 
 /* Puts the best hypothesis's frame in the place of the attempt's. */
