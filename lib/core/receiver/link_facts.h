@@ -28,10 +28,15 @@ static inline float check_nats(const softrs_link *link)
     return kind == CRC_ARC || kind == HDLC_STUFFED || kind == HDLC_FLAGS ? 16 * BIT_NATS : 0;
 }
 
+static inline const uint8_t *message_in(const softrs_link *link, shape s, const uint8_t *frame)
+{
+    return frame + softrs_message_offset(link->codes[s.code]);
+}
+
 static inline bool read_payload(const softrs_link *link, shape s, const uint8_t *frame,
                                 uint8_t *payload, size_t *length)
 {
-    return unwrap_payload(link->row.wrapping, frame + softrs_message_offset(link->codes[s.code]),
+    return unwrap_payload(link->row.wrapping, message_in(link, s, frame),
                           (size_t)message_bytes(link, s), payload, length);
 }
 
@@ -59,4 +64,10 @@ static inline unsigned byte_before_body(const softrs_link *link)
     for (int i = m->count - 8; convolves_markers(link) && i < m->count; i++)
         byte = byte << 1 | m->bits[i];
     return byte;
+}
+
+static inline shape resized(shape s, int bytes)
+{
+    s.bytes = bytes;
+    return s;
 }

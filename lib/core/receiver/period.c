@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "period.h"
 
-#include "support.h"
+#include "link_facts.h"
 
 #include <string.h>
 
@@ -13,4 +13,48 @@ int shortest_period(const uint8_t *bytes, int count)
         if (memcmp(bytes, at, (size_t)(bytes + count - at)) == 0)
             return (int)(at - bytes);
     return 0;
+}
+
+bool is_tone(const softrs_link *link, const uint8_t *body, int period)
+{
+    enum { SHORTEST_TEXT = 24 }; /* bits */
+    uint64_t bits = 0;
+    for (int i = 0; i < 64; i++)
+        bits = bits << 1 | (body[i / 8 % period] >> bit_in_turn(link, i % 8) & 1);
+    for (int lag = 1; lag < SHORTEST_TEXT; lag++)
+        if (!((bits ^ bits << lag) >> lag))
+            return word_count(link) % period != 0;
+    return false;
+}
+
+bool is_shifted_fill(const uint8_t *body, const uint8_t *frame, int count)
+{
+    enum { PERIOD = 32 };           /* bytes; the sequence repeats one bit sooner */
+    enum { COMPARED = 3 * PERIOD }; /* so that a few bytes among zeros cannot pass for it */
+    const int from = count / 4;
+    if (from + PERIOD + COMPARED > count)
+        return false;
+    body += from;
+    uint8_t changes[COMPARED];
+    for (int at = 0; at < COMPARED; at++)
+        changes[at] = body[at] ^ (uint8_t)(body[at + PERIOD - 1] << 7 | body[at + PERIOD] >> 1);
+    return shortest_period(changes, COMPARED) && !shortest_period(frame + from, COMPARED);
+}
+
+/* Bytes of all zeros or ones count as repeats wherever they are. */
+float message_prior(const uint8_t *message, int count)
+{
+    const double by_chance = 8 + count / 40.0; /* nats that random bytes all but never save */
+    int most = 0;
+    for (int lag = 1; lag <= 4; lag *= 2) {
+        int repeats = 0;
+        for (int j = 0; j < min_int(lag, count); j++)
+            repeats += message[j] == 0 || message[j] == 0xff;
+        for (int j = lag; j < count; j++)
+            repeats += (message[j] == 0) | (message[j] == 0xff) | (message[j] == message[j - lag]);
+        most = max_int(most, repeats);
+    }
+    const double share = fmin(fmax((double)most / count, 1.0 / 256), 0.999);
+    const double saved = most * log(256 * share) + (count - most) * log((1 - share) * 256 / 255);
+    return (float)fmax(saved - by_chance, 0) - BYTE_NATS * (float)count;
 }

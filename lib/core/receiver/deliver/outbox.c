@@ -86,8 +86,7 @@ void post_failure(outbox *box, const candidate *c, const attempt *a, softrs_reas
     box->holds_failure = true;
     const uint8_t *const bytes = withheld ? a->received : a->frame;
     outgoing *const slot = post(box, c, a, bytes, offset);
-    memcpy(slot->data, bytes + softrs_message_offset(box->link->codes[c->shape.code]),
-           slot->frame.length);
+    memcpy(slot->data, message_in(box->link, c->shape, bytes), slot->frame.length);
     slot->frame.result = FAILURE;
     slot->frame.reason = reason;
     const bool words_stand = reason == SOFTRS_REASON_ERRORS || reason == SOFTRS_REASON_CRC;
@@ -103,6 +102,8 @@ void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset
     box->holds_failure = false;
     const uint8_t *const bytes = v->attempt->frame;
     outgoing *const slot = post(box, c, v->attempt, bytes, offset);
+    if (c->shape.kind == HDLC_PACKET)
+        slot->frame.result = slot->words[0] = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
     read_payload(box->link, c->shape, bytes, slot->data, &slot->frame.length);
 }
 

@@ -8,17 +8,11 @@
 /* The cost of each byte of a burst after its first, and of a burst of any length. */
 static const float LONGER_BURST = 0.4F, LONGEST_BURST = 6;
 
-/* The most that a repeated byte fits. Runs are common, in payloads and between frames. */
-static const float RUN_FIT = 1.4F;
+static const float RUN_FIT = 1.4F;       /* the most that a repeated byte fits: runs are common */
+static const float MOST_BYTE_FIT = 6.5F; /* or any: convolved junk is often other bytes, encoded */
+static const float EDGE_FIT = 20;        /* that ends an edge: junk gets there once in 10^9 bytes */
 
-/* The most that any byte fits. Junk behind a convolutional code is often other bytes, encoded. */
-static const float MOST_BYTE_FIT = 6.5F;
-
-/* The fit that ends an edge. Junk gets this far once in 10^9 bytes. */
-static const float SURELY_EXPLAINED = 20;
-
-/* The values of the low byte of `both`, each times the sign that it should have, and their count.
- */
+/* Counts and writes the values of the low byte of `both`, each times the sign it should have. */
 static int read_byte(const scorer *s, placement p, int at, unsigned both, float *agreeing)
 {
     const softrs_link *const link = s->link;
@@ -41,11 +35,11 @@ static int read_byte(const scorer *s, placement p, int at, unsigned both, float 
         else
             end = convolve(&link->convolution, &encoder, input, end);
     }
+    const bool spread = !has_symmetries(link);
     for (int i = 0; i < end - bits; i++)
         agreeing[i] =
-            (bits[i] ? 1.0F : -1.0F) *
-            (has_symmetries(link) ? value_at(&s->values, first, i)
-                                  : value_at(&s->values, p, spread_place(link, 16 * at + i)));
+            value_at(&s->values, spread ? p : first, spread ? spread_place(link, 16 * at + i) : i) *
+            (bits[i] ? 1.0F : -1.0F);
     return (int)(end - bits);
 }
 
@@ -102,12 +96,13 @@ float extend(chain *c, float fit)
 edge measure_edge(scorer *s, placement p, int direction)
 {
     const int most =
-        min_int(parity_bytes(s->link, s->candidate->shape) + (int)SURELY_EXPLAINED, s->bytes / 2);
+        min_int(parity_bytes(s->link, s->candidate->shape) + (int)EDGE_FIT, s->bytes / 2);
     edge e = {p, 0, false};
-    for (float sum = 0; sum < SURELY_EXPLAINED && e.bytes < most; e.bytes++) {
+    for (float sum = 0; sum < EDGE_FIT && e.bytes < most; e.bytes++) {
         const float fit = own_fit(s, p, direction > 0 ? e.bytes : s->bytes - 1 - e.bytes);
         /* A run at the start can hide a splice. */
-        const bool in_run = direction > 0 && e.bytes && s->body[e.bytes] == s->body[e.bytes - 1];
+        const bool in_run =
+            direction > 0 && e.bytes && s->kept->body[e.bytes] == s->kept->body[e.bytes - 1];
         e.damaged |= fit < RUN_FIT;
         sum = fit < 0 ? 0 : in_run ? sum : sum + fit;
     }
@@ -119,7 +114,7 @@ float turned_header_fit(scorer *s)
     const candidate *const c = s->candidate;
     float agreeing[MAX_SYNC_VALUES], sum = 0, best = 0;
     placement seen = c->place;
-    const int count = read_sync(s->verifier->headers, &s->values, &seen, c->shape.size, agreeing);
+    const int count = read_sync(s->kept->headers, &s->values, &seen, c->shape.size, agreeing);
     const double gain =
         (same_polarity(seen, c->place) ? -1 : 1) * gain_at(s, typical_magnitude(agreeing, count));
     for (int i = count - 1; i >= 0; i--) {
@@ -133,9 +128,9 @@ float turned_header_fit(scorer *s)
 float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs)
 {
     const float by_chance = 2; /* nats, which the evidence of junk mostly stays under */
-    const shape sh = shape_of(s, bytes);
+    const shape sh = resized(s->candidate->shape, bytes);
     const placement next = after_frame(s->link, sh, p);
-    const sync_signal *const signal = signal_of(s->verifier->headers, sh.size, next.phase);
+    const sync_signal *const signal = signal_of(s->kept->headers, sh.size, next.phase);
     *needs =
         later_of(*needs, end_of_values(next, signal->skipped + signal->common * signal->stride));
     if (!s->can_wait && first_value(next) == s->values.end)
@@ -143,7 +138,7 @@ float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs)
     float agreeing[MAX_SYNC_VALUES];
     placement seen = next;
     s->spent +=
-        (work)VALUE_WORK * read_sync(s->verifier->headers, &s->values, &seen, sh.size, agreeing);
+        (work)VALUE_WORK * read_sync(s->kept->headers, &s->values, &seen, sh.size, agreeing);
     const float evidence = match_values(agreeing, signal->common, by_chance).evidence;
     return reads_alike(s->link, seen, next) ? fminf(fmaxf(evidence - by_chance, 0), NEXT_SYNC) : 0;
 }

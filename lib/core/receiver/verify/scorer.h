@@ -6,40 +6,30 @@
 #include "receiver/link_facts.h"
 #include "verify.h"
 
-/* The lead that decides between two hypotheses: 20 to 1. */
-static const float MARGIN = 3;
-
-/* The cost of a burst, which makes its bytes junk. */
-static const float BURST = 3;
-
-/* The most that a sync word behind a frame says for the frame's end, against a gap or a cut. */
-static const float NEXT_SYNC = 6;
-
-/* The work of fitting one value, with its share of all else that Verify does. */
-enum { VALUE_WORK = 15 };
+static const float MARGIN = 3;    /* the lead that decides between two hypotheses: 20 to 1 */
+static const float BURST = 3;     /* the cost of a burst, which makes its bytes junk */
+static const float NEXT_SYNC = 6; /* the most that a sync word behind a frame says for its end */
+enum { VALUE_WORK = 15 };         /* of fitting one value, with its share of all else */
 
 /* Another account of the signal than the decoded frame. */
 typedef struct hypothesis {
-    float lead; /* over the decoded frame */
-    softrs_reason reason;
-    bool in_place; /* it expects the next sync word where the decoded frame does */
-    /* If it is a frame with known bytes, then byte i is the decoded body's byte i + shift. */
-    int bytes, shift;
+    float lead;       /* over the decoded frame */
+    int bytes, shift; /* if it names a frame, its byte i is the decoded body's byte i + shift */
     bool complemented;
-    bool is_setting; /* every frame is sent so */
-    bool has_sync;   /* a sync word of its own, which is not the candidate's */
-    int slip_at; /* if not 0: so many bytes clearly follow the candidate's sync word, and it slips
-                  */
+    bool is_setting; /* the sender makes every frame so */
+    bool in_place;   /* it expects the next sync word where the decoded frame does */
+    bool has_sync;   /* of its own, other than the candidate's */
+    int slip_at;     /* bytes that clearly follow the candidate's sync word, until a slip; or 0 */
+    softrs_reason reason;
 } hypothesis;
 
-struct scorer;
+typedef struct scorer scorer;
 
-/* A kind of hypothesis. */
+/* A kind of hypothesis. It proposes each one to weigh(), with its fit as its lead. */
 typedef struct row {
-    void (*propose)(struct scorer *s);
+    void (*propose)(scorer *s);
     float prior;
     softrs_reason reason; /* for which a frame fails that does not beat it */
-    bool is_frame;        /* and so is no match for a flawless one */
 } row;
 
 /* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
@@ -54,33 +44,6 @@ typedef struct edge {
     bool damaged; /* one of them does not fit */
 } edge;
 
-/* The weighing of one frame. */
-typedef struct scorer {
-    verifier *verifier;
-    const softrs_link *link;
-    stream values;
-    bool can_wait; /* for values past those */
-    const candidate *candidate;
-    const attempt *attempt;
-    int bytes, cycle;    /* of the body, and of one whole rotation */
-    const uint8_t *body; /* the decoded frame, as sent */
-    bool has_payload;    /* which passes its own check */
-    size_t length;       /* of that */
-    int period;          /* of the body in bytes, or 0 */
-    bool regular;        /* it has a period on the air, or without the randomiser */
-    edge head, tail;
-    float own_sync, own_head, own_size, own_score, own_message; /* see prepare_edges() */
-    bool has_second_sync; /* which the first bytes may follow instead */
-    chain at_end;
-    size_choices *sizes;
-
-    const row *row; /* that is being weighed */
-    hypothesis best;
-    float second;  /* the next lead, with the decoded frame's own zero among them */
-    int64_t needs; /* values that could still change the outcome, or 0 */
-    work spent;
-} scorer;
-
 struct verifier {
     reader *reader;
     const headers *headers;
@@ -89,25 +52,47 @@ struct verifier {
     int excess, skipped; /* bytes by which the last frame showed one */
     size_choices sizes;
     attempt other;                   /* its frame is the latest hypothesis's */
-    uint8_t *body, *payload, *spare; /* the first two are the decoded frame's */
-    /* Fits from the middle outwards, by bytes from each edge's inner end; and the head's so far. */
-    float *head_fits, *tail_fits, *best_head_fits;
+    uint8_t *body, *payload, *spare; /* the decoded frame as sent, and what it holds */
+    float *head_fits, *tail_fits;    /* from each edge's inner end outwards, by bytes */
+    float *best_head_fits;           /* the highest of the head's up to each */
 };
 
-/* ---- fits.c: how well bytes, as sent, explain the signal ---- */
+/* The weighing of one frame. */
+struct scorer {
+    verifier *kept;
+    const softrs_link *link;
+    const candidate *candidate;
+    const attempt *attempt;
+    stream values;
+    bool can_wait;    /* for values past those */
+    int bytes, cycle; /* of the body, and of one whole rotation */
+    int period;       /* of the body in bytes, or 0 */
+    bool regular;     /* it has a period on the air, or without the randomiser */
+    bool has_payload; /* which passes its own check */
+    size_t payload_length;
+    edge head, tail;
+    chain at_end;                                    /* the tail's, up to the body's end */
+    float own_sync, own_head, own_size, own_message; /* the decoded frame's fits and prior */
+    bool has_second_sync;                            /* which the first bytes may follow instead */
+    const row *row;                                  /* that is being weighed */
+    hypothesis best;
+    float second;  /* the next lead, with the decoded frame's own zero among them */
+    int64_t needs; /* values that could still change the outcome, or 0 */
+    work spent;
+    bool stopped;
+};
+
+/* ---- fits.c: how well bytes, as sent, explain the signal. No scale or gain step matters. ---- */
 
 typedef struct hearing {
     float fit;         /* a silent byte counts as a burst */
     int silent, wrong; /* values */
 } hearing;
 
-/* A hypothesis's byte `i`, read `at` bytes into a body at `p`. No scale or gain step changes it. */
+/* A hypothesis's byte `i`, read `at` bytes into a body at `p`. */
 hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at);
-
-/* The decoded body's own byte, where the attempt read it; and its fit at any placement. */
-hearing hear_decoded(scorer *s, int at);
+hearing hear_decoded(scorer *s, int at); /* where the attempt read it */
 float own_fit(scorer *s, placement p, int at);
-
 float extend(chain *c, float fit);
 
 /* Going inwards from the first byte (1), or from the last (-1). */
@@ -122,12 +107,10 @@ float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs);
 /* As sent. A rotation goes through the zeros that shortening left out; other lengths add zeros. */
 static inline unsigned byte_of(const scorer *s, const hypothesis *h, int i)
 {
-    const int at = i + h->shift, place = at < 0          ? at + s->cycle
-                                         : at < s->cycle ? at
-                                                         : at - s->cycle;
+    const int at = i + h->shift, place = at + s->cycle * ((at < 0) - (at >= s->cycle));
     if (h->bytes != s->bytes && (at < 0 || at >= s->bytes))
         return s->link->masks[s->candidate->shape.randomised][i];
-    return (place < s->bytes ? s->body[place] : 0) ^ (h->complemented ? 0xffU : 0);
+    return (place < s->bytes ? s->kept->body[place] : 0) ^ (h->complemented ? 0xffU : 0);
 }
 
 static inline bool was_corrected(const scorer *s, int at)
@@ -143,36 +126,22 @@ static inline bool was_overruled(scorer *s, int at)
     return heard.wrong && heard.fit < 0;
 }
 
-static inline shape shape_of(const scorer *s, int bytes)
-{
-    shape other = s->candidate->shape;
-    other.bytes = bytes;
-    return other;
-}
-
 /* Where a hypothesis's frame lies, if the decoded one lies at `p`. */
 static inline placement place_of(const scorer *s, const hypothesis *h, placement p)
 {
     return later_by(s->link, s->candidate->shape, h->complemented ? negated(p) : p, 8 * h->shift);
 }
 
-/* ---- The rows: each gives weigh() its hypotheses, with their fits as their leads ---- */
+/* ---- verify.c, and the rows of no_frame.c and other_frames.c ---- */
 
 void weigh(scorer *s, hypothesis h);
-
-/* Whether the frame has had the work that it may, or the receiver must stop. */
-bool is_out_of_time(const scorer *s);
-
-/* no_frame.c */
 void propose_noise(scorer *s);
 void propose_erasures(scorer *s);
 void propose_hidden_message(scorer *s);
 void propose_idle(scorer *s);
-
-/* other_frames.c, whose rows need the edges prepared */
-void prepare_edges(scorer *s);
+void fit_edges(scorer *s); /* which the rows below need first */
 void propose_rotations(scorer *s);
-
 void propose_lengths(scorer *s);
 void propose_longer_message(scorer *s);
-void propose_wrong_settings(scorer *s);
+void propose_wrong_size(scorer *s);
+void propose_wrong_start(scorer *s);

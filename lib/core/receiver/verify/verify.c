@@ -5,50 +5,38 @@
 #include "link/hdlc.h"
 #include "receiver/period.h"
 
+/* Each prior is the log-odds of the row against the decoded frame, before the signal is seen. */
 static const row ROWS[] = {
-    /* With the margin, noise passes at one place in 10^12. */
-    {propose_noise, 23, SOFTRS_REASON_ERRORS, false},
-    /* With the margin, each word needs what hard decoding has left of 16 parity bytes. */
-    {propose_erasures, 7, SOFTRS_REASON_SILENCE, false},
-    {propose_hidden_message, -4, SOFTRS_REASON_SILENCE, false},
-    /* Fill passes until there is a sign of idling. */
-    {propose_idle, -6, SOFTRS_REASON_IDLE, false},
-    /* Other frames are as likely as the decoded one; their fits pay for the faults they assume. */
-    {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS, true},
-
-    {propose_lengths, 0, SOFTRS_REASON_LENGTH, true},
-    {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH, true},
-    /* Before any frame has proved a setting, one byte that speaks against it is enough. */
-    {propose_wrong_settings, -8, SOFTRS_REASON_LENGTH, true},
+    {propose_noise, 23, SOFTRS_REASON_ERRORS},           /* it passes at one place in 10^12 */
+    {propose_erasures, 7, SOFTRS_REASON_SILENCE},        /* what hard decoding leaves of 16 bytes */
+    {propose_hidden_message, -4, SOFTRS_REASON_SILENCE}, /* until a byte too many is unseen */
+    {propose_idle, -6, SOFTRS_REASON_IDLE},              /* until there is a sign of it */
+    {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS},     /* their fits pay for their faults */
+    {propose_lengths, 0, SOFTRS_REASON_LENGTH},
+    {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH}, /* one in ten starts with zeros */
+    {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},        /* a burst and one byte outweigh it */
+    {propose_wrong_start, -8, SOFTRS_REASON_AMBIGUOUS},
 };
+enum { NO_FRAME_ROWS = 4, ALL_ROWS = sizeof ROWS / sizeof *ROWS };
 
-/* The most nats that one frame takes from the odds of a wrong setting, and their range. */
+/* The nats that a good frame takes from the odds of a wrong setting, and the range of those. */
 static const float PROOF_OF_SETTING = 4, LEAST_ODDS = -7, MOST_ODDS = 8;
 
-/* The most nats that a more regular message counts for. A payload can be made to look like
- * anything. */
+/* The most nats that a rotation gains by a more regular message: payloads can mimic anything. */
 static const float MOST_REGULAR = 16;
 
-/* Nats that a packet with no parity needs from its flags and tag, and what AX.25 addresses give. */
+/* Nats that a packet with only a CRC needs from flags and tag, and what AX.25 addresses give. */
 static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 
-/* The work that a frame may take: for any size, and in hard decodings. Only deep frames reach it.
- */
-enum { MOST_WORK = 4000000, MOST_DECODINGS = 16 };
-
-/* The work of making and checking a hypothesis's frame, for each byte. */
-enum { BYTE_WORK = 6 };
-
-/* The next frame can start in so many last bytes of a flawless one, if its sync word is their end.
- */
-enum { FLAWLESS_EDGE = 4 };
+enum { BYTE_WORK = 6 };     /* of making and checking one byte of a hypothesis's frame */
+enum { FLAWLESS_EDGE = 4 }; /* last bytes of a flawless frame that can be the next's sync word */
+enum { SURE_EXCESS = 3 };   /* zeros at the end of parity that prove a size in one frame */
 
 verifier *verifier_create(reader *r, const headers *h, stop_signal stop)
 {
-    const size_t bytes = (size_t)r->link->max_bytes + 2 * BLOCK,
-                 words = (size_t)word_count(r->link);
-    verifier *const v = allocate_zeros(1, sizeof *v + words * sizeof(softrs_result) +
-                                              bytes * (3 * sizeof(float) + 4));
+    const size_t bytes = (size_t)r->link->max_bytes + BLOCK, words = (size_t)word_count(r->link);
+    const size_t room = words * sizeof(softrs_result) + bytes * (3 * sizeof(float) + 4);
+    verifier *const v = allocate_zeros(1, sizeof *v + room);
     if (!v)
         return NULL;
     *v = (verifier){r, h, stop, .other.words = (softrs_result *)(v + 1)};
@@ -70,96 +58,69 @@ void verifier_restart(verifier *v)
 
 bool are_codewords(reader *r, shape s, const uint8_t *frame)
 {
-    softrs_decoder *const decoder = decoder_for(r, s);
     for (int word = 0; word < word_count(r->link); word++)
-        if (!word_is_clean(decoder, frame, word))
+        if (!word_is_clean(decoder_for(r, s), frame, word))
             return false;
     return true;
 }
 
-/* ---- The scorer ---- */
-
-bool is_out_of_time(const scorer *s)
+static const uint8_t *write_frame(scorer *s, const hypothesis *h)
 {
-    return s->spent > MOST_WORK + MOST_DECODINGS * hard_work(s->link, s->candidate->shape) ||
-           must_stop(s->verifier->stop);
-}
-
-static void write_frame(scorer *s, const hypothesis *h)
-{
-    uint8_t *restrict const body = s->verifier->spare;
+    uint8_t *restrict const body = s->kept->spare;
     s->spent += (work)BYTE_WORK * h->bytes;
     for (int i = 0; i < h->bytes; i++)
         body[i] = (uint8_t)byte_of(s, h, i);
-    frame_of_body(s->link, shape_of(s, h->bytes), body, s->verifier->other.frame);
+    frame_of_body(s->link, resized(s->candidate->shape, h->bytes), body, s->kept->other.frame);
+    return s->kept->other.frame;
 }
 
-/* Whether the frame just written can be sent, and has another payload or a place of its own. */
-static bool is_rival(const scorer *s, const hypothesis *h)
+/* Whether a hypothesis's frame can be sent, and has another payload or a place of its own. */
+static bool is_rival(const scorer *s, const hypothesis *h, const uint8_t *frame)
 {
-    const verifier *const v = s->verifier;
+    const shape sh = resized(s->candidate->shape, h->bytes);
     size_t length;
-    return (h->has_sync || h->bytes != s->bytes ||
-            memcmp(v->other.frame, s->attempt->frame, (size_t)s->bytes) != 0) &&
-           are_codewords(v->reader, shape_of(s, h->bytes), v->other.frame) &&
-           read_payload(s->link, shape_of(s, h->bytes), v->other.frame, v->spare, &length) &&
-           (h->has_sync || !s->has_payload || length != s->length ||
-            memcmp(v->spare, v->payload, length) != 0);
+    return are_codewords(s->kept->reader, sh, frame) &&
+           read_payload(s->link, sh, frame, s->kept->spare, &length) &&
+           (h->has_sync || !s->has_payload || length != s->payload_length ||
+            memcmp(s->kept->spare, s->kept->payload, length) != 0);
 }
 
-/* The log of a message's chance. Half are random, and the others have fill of 1, 2 or 4 bytes. */
-static float message_prior(const scorer *s, const uint8_t *frame, int bytes)
+static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
 {
-    const shape sh = s->candidate->shape;
-    const uint8_t *const m = frame + softrs_message_offset(s->link->codes[sh.code]);
-    const int count = bytes - parity_bytes(s->link, sh);
-    const double by_chance = 8 + count / 40.0; /* nats that random bytes all but never save */
-    int most = 0;
-    for (int lag = 1; lag <= 4; lag *= 2) {
-        int repeats = 0;
-        for (int j = lag; j < count; j++)
-            repeats += (m[j] == 0) | (m[j] == 0xff) | (m[j] == m[j - lag]);
-        for (int j = 0; j < min_int(lag, count); j++)
-            repeats += m[j] == 0 || m[j] == 0xff;
-        most = max_int(most, repeats);
-    }
-    const double share = fmin(fmax((double)most / count, 1.0 / 256), 0.999);
-    const double saved = most * log(256 * share) + (count - most) * log((1 - share) * 256 / 255);
-    return (float)fmax(saved - by_chance, 0) - BYTE_NATS * (float)count;
+    const shape sh = resized(s->candidate->shape, bytes);
+    return message_prior(message_in(s->link, sh, frame), message_bytes(s->link, sh));
 }
 
 /* Adds the row's prior, the message's, and the next sync word; then ranks the hypothesis. */
 void weigh(scorer *s, hypothesis h)
 {
-    const row *const r = s->row;
+    /* What it may yet gain: from its bytes that are still to come, and the sync word after them. */
     const int64_t heard = (s->values.end - s->candidate->end) / values_a_byte(s->candidate->shape);
-    const int64_t unheard = s->can_wait ? later_of(h.shift + h.bytes - s->bytes - heard, 0) : 0;
-    const float hope = h.bytes ? (BYTE_NATS + BURST) * (float)unheard + NEXT_SYNC : 0;
-    const float most_prior = !h.bytes             ? 0
-                             : h.shift            ? MOST_REGULAR
-                             : h.bytes < s->bytes ? INFINITY
-                                                  : 0;
-    h.reason = r->reason;
-    h.lead += r->prior + (h.is_setting ? s->verifier->odds : 0);
+    const float unheard = (float)later_of(h.shift + h.bytes - s->bytes - heard, 0);
+    const float hope = (h.bytes ? NEXT_SYNC : 0) +
+                       (s->can_wait && unheard > 0 ? BYTE_NATS * unheard + 2 * BURST : 0);
+    const float by_length = h.bytes ? BYTE_NATS * (float)(s->bytes - h.bytes) : 0;
+    const float most_prior =
+        (h.shift ? MOST_REGULAR : 0) + (s->regular ? fmaxf(by_length, 0) : by_length);
+    h.reason = s->row->reason;
+    h.lead += s->row->prior + (h.is_setting ? s->kept->odds : 0);
     if (h.lead + hope + most_prior <= -MARGIN)
         return;
     if (h.bytes) {
-        write_frame(s, &h);
+        const uint8_t *const frame = write_frame(s, &h);
         if (isnan(s->own_message))
-            s->own_message = message_prior(s, s->attempt->frame, s->bytes);
-        h.lead +=
-            fminf(message_prior(s, s->verifier->other.frame, h.bytes) - s->own_message, most_prior);
-        if (h.lead + hope <= -MARGIN || !is_rival(s, &h))
+            s->own_message = prior_of(s, s->attempt->frame, s->bytes);
+        h.lead += fminf(prior_of(s, frame, h.bytes) - s->own_message, most_prior);
+        if (h.lead + hope <= -MARGIN || !is_rival(s, &h, frame))
             return;
     }
-    if (!h.in_place && h.lead + hope > -MARGIN) {
+    if (!h.in_place) {
         int64_t needs = 0;
         h.lead -= next_sync_fit(s, s->tail.at, s->bytes, &needs);
         h.lead += h.bytes ? next_sync_fit(s, place_of(s, &h, s->tail.at), h.bytes, &needs) : 0;
-        if (s->can_wait && needs > s->values.end && (h.bytes || h.lead < NEXT_SYNC - MARGIN))
+        if (s->can_wait && needs > s->values.end && (h.bytes || h.lead <= NEXT_SYNC - MARGIN))
             s->needs = later_of(s->needs, needs);
     }
-
     s->second = fmaxf(s->second, fminf(h.lead, s->best.lead));
     s->best = h.lead > s->best.lead ? h : s->best;
 }
@@ -172,16 +133,15 @@ static bool is_flawless(scorer *s)
 {
     const candidate *const c = s->candidate;
     const attempt *const a = s->attempt;
-
     const size_t some = (size_t)min_int(8, s->bytes), tail = (size_t)s->bytes - some;
-    const int sync_values = signal_of(s->verifier->headers, 0, c->place.phase)->count;
-    if (!has_fixed_size(s->link) || a->result.stage != SOFTRS_STAGE_HARD || s->verifier->skipped ||
+    const float perfect = BIT_NATS * (float)signal_of(s->kept->headers, 0, c->place.phase)->count;
+    if (!has_fixed_size(s->link) || a->result.stage != SOFTRS_STAGE_HARD || s->kept->skipped ||
         !(a->frame[s->bytes - 1] || s->regular))
         return false;
-    if (!a->result.corrected && c->sync.evidence > BIT_NATS * (float)sync_values - 1)
-        return true;
-    return c->sync.evidence >= CLEAR && !s->regular && memcmp(a->frame, a->received, some) == 0 &&
-           memcmp(a->frame + tail, a->received + tail, some) == 0 && turned_header_fit(s) < MARGIN;
+    return (!a->result.corrected && c->sync.evidence > perfect - 1) ||
+           (c->sync.evidence >= CLEAR && !s->regular && memcmp(a->frame, a->received, some) == 0 &&
+            memcmp(a->frame + tail, a->received + tail, some) == 0 &&
+            turned_header_fit(s) < MARGIN);
 }
 
 static void weigh_rows(scorer *s, bool flawless)
@@ -191,159 +151,117 @@ static void weigh_rows(scorer *s, bool flawless)
     s->tail = flawless ? (edge){ending, FLAWLESS_EDGE, false} : measure_edge(s, ending, -1);
     if (!same_placement(place, ending) && s->attempt->slip_at < s->head.bytes)
         s->head = measure_edge(s, ending, 1);
-    for (s->row = ROWS; !s->row->is_frame; s->row++)
+    for (s->row = ROWS; s->row < ROWS + NO_FRAME_ROWS; s->row++)
         s->row->propose(s);
     if (flawless || !has_symmetries(s->link) || s->best.lead > -MARGIN)
         return;
-    prepare_edges(s);
-    for (; s->row < ROWS + sizeof ROWS / sizeof *ROWS; s->row++)
+    for (fit_edges(s); s->row < ROWS + ALL_ROWS; s->row++)
         s->row->propose(s);
 }
 
-/* ---- The decision ---- */
-
-/* Passes the odds of a wrong setting on. Returns whether two frames in a row have shown the same.
- */
-static bool pass_on_odds(const scorer *s)
+/* Passes the odds of a wrong setting on to the next frame. Returns whether they prove it. */
+static bool pass_on_odds(verifier *v, const hypothesis *best, int bytes)
 {
-    verifier *const v = s->verifier;
-    const bool stands = s->best.lead <= -MARGIN;
-    if (!stands && !s->best.is_setting)
+    const bool beaten = best->lead <= -MARGIN;
+    if (!beaten && !best->is_setting)
         return false;
-    const int excess = stands ? 0 : s->bytes - s->best.bytes, skipped = stands ? 0 : s->best.shift;
+    const int excess = beaten ? 0 : bytes - best->bytes, skipped = beaten ? 0 : best->shift;
     const bool again = excess == v->excess && skipped == v->skipped;
-    v->odds = stands ? fmaxf(fminf(v->odds, 0) - PROOF_OF_SETTING, LEAST_ODDS) : MOST_ODDS;
+    v->odds = beaten ? fmaxf(fminf(v->odds, 0) - PROOF_OF_SETTING, LEAST_ODDS) : MOST_ODDS;
     v->excess = excess;
     v->skipped = skipped;
-    return again && s->best.lead >= MARGIN;
+    return best->lead >= MARGIN && (again || excess >= SURE_EXCESS);
 }
 
-/* The classic receiver mends no slip. Where lengths vary, a slip has too many readings to trust
- * one. */
-static bool can_mend(const scorer *s)
+/* Takes the best hypothesis's frame, if that clearly slipped. Hard decoding mends no slip. */
+static bool mend(scorer *s)
 {
     const hypothesis *const h = &s->best;
-    return h->slip_at && h->lead >= s->second + MARGIN && h->bytes == s->bytes &&
-           !s->has_second_sync && decoder_searches_bits(s->verifier->reader->decoders[0]);
-}
-
-/* Puts the best hypothesis's frame in the place of the attempt's. */
-static void mend(scorer *s)
-{
-    const hypothesis *const h = &s->best;
-    const attempt *const a = s->attempt;
-    attempt *const other = &s->verifier->other;
+    if (!h->slip_at || h->lead < s->second + MARGIN || h->bytes != s->bytes || s->has_second_sync ||
+        !decoder_searches_bits(s->kept->reader->decoders[0]))
+        return false;
+    attempt *const other = &s->kept->other;
     const int words = word_count(s->link);
-    write_frame(s, h);
+    body_of_frame(s->link, s->candidate->shape, write_frame(s, h), s->kept->body);
     for (int word = 0; word < words; word++)
         other->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
     for (int i = 0, at = h->shift; i < s->bytes; i++, at++)
         other->words[i % words].corrected += i < h->slip_at
-                                                 ? other->frame[i] != a->received[i]
+                                                 ? other->frame[i] != s->attempt->received[i]
                                                  : at >= 0 && at < s->bytes && was_corrected(s, at);
-    *other = (attempt){result_of_words(other->words, words),
-                       other->words,
-                       other->frame,
-                       a->received,
-                       place_of(s, h, a->ending),
-                       .snr = a->snr};
-    body_of_frame(s->link, s->candidate->shape, other->frame, s->verifier->body);
+    other->result = result_of_words(other->words, words);
+    other->received = s->attempt->received;
+    other->ending = place_of(s, h, s->attempt->ending);
+    other->snr = s->attempt->snr;
     s->attempt = other;
     s->tail = measure_edge(s, other->ending, -1);
+    return true;
 }
 
 /*
  * A frame that was cut off has the next one's start among its last bytes; in a frame of fill, at
  * any correction. Spread by a block interleaver, it can do without its last third.
  */
-static int surely_own_values(const scorer *s)
+static int64_t explained_to(const scorer *s)
 {
     const shape sh = s->candidate->shape;
     const int phase = s->tail.at.phase, most = max_int(s->bytes - s->tail.bytes, 0);
     int at = s->regular && s->attempt->result.corrected ? min_int(s->tail.bytes, most) : most;
     while (at < most && !was_corrected(s, at + 1))
         at++;
-    return has_symmetries(s->link) ? values_to_byte(s->link, sh, phase, at)
-                                   : frame_values(s->link, sh, phase) * 2 / 3;
+    const int whole = frame_values(s->link, sh, phase),
+              own = values_to_byte(s->link, sh, phase, at);
+    return first_value(moved(s->tail.at, has_symmetries(s->link) ? own : whole - whole / 3));
 }
 
-/* Whether a next frame with no sync word can rely on its polarity. An early turn looks like a
- * burst. */
+/* Whether the next frame can rely on its polarity. An early turn looks like a burst. */
 static bool is_steady(scorer *s, bool flawless)
 {
-    const candidate *const c = s->candidate;
-    return s->attempt->result.stage != SOFTRS_STAGE_SLIP &&
-           own_fit(s, c->place, s->bytes - 1) > 0 &&
-           (flawless || (own_fit(s, c->place, 0) > 0 &&
-                         (c->sync.evidence == 0 || turned_header_fit(s) < MARGIN)));
+    const placement p = s->candidate->place;
+    return s->attempt->result.stage != SOFTRS_STAGE_SLIP && own_fit(s, p, s->bytes - 1) > 0 &&
+           (flawless || (own_fit(s, p, 0) > 0 &&
+                         (s->candidate->sync.evidence == 0 || turned_header_fit(s) < MARGIN)));
 }
 
 static verdict decide(scorer *s)
 {
+    const shape sh = s->candidate->shape;
+    body_of_frame(s->link, sh, s->attempt->frame, s->kept->body);
+    s->cycle = max_int(s->bytes, sh.randomised ? 0 : (MAX_N - 1) * word_count(s->link));
+    s->period = shortest_period(s->kept->body, s->bytes);
+    s->regular = s->period || shortest_period(s->attempt->frame, s->bytes);
     const bool flawless = is_flawless(s);
     weigh_rows(s, flawless);
-    if (must_stop(s->verifier->stop) || s->needs)
-        return (verdict){UNDECIDED,
-                         .needs = must_stop(s->verifier->stop) ? s->values.end : s->needs};
-    if (s->best.has_sync && s->best.lead >= MARGIN && !is_solid(s->candidate))
+    const hypothesis *const h = &s->best;
+    if (s->stopped || s->needs)
+        return (verdict){UNDECIDED, .needs = s->stopped ? s->values.end : s->needs};
+    if (h->has_sync && h->lead >= MARGIN && !is_solid(s->candidate))
         return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
-    if (pass_on_odds(s))
-        return (verdict){FAILED, s->best.reason, .excess = s->verifier->excess,
-                         .skipped = s->best.shift};
-    if (can_mend(s))
-        mend(s);
-    else if (s->best.lead > -MARGIN || !s->has_payload)
-        return (verdict){FAILED,
-                         .reason = s->best.lead > -MARGIN ? s->best.reason : SOFTRS_REASON_CRC};
-    return (verdict){GOOD, .attempt = s->attempt, .steady = is_steady(s, flawless),
-                     .explained = first_value(moved(s->tail.at, surely_own_values(s)))};
-}
-
-/* A packet with no parity has only its CRC, which lets noise through every few hours. */
-static verdict verify_packet(scorer *s)
-{
-    const candidate *const c = s->candidate;
-    attempt *const other = &s->verifier->other;
-    if (!s->has_payload ||
-        c->evidence + (has_ax25_addresses(s->verifier->payload, s->length) ? ADDRESS_NATS : 0) <
-            AGAINST_FALSE_PACKETS)
-        return (verdict){.outcome = NO_FRAME};
-    *other->words = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
-    *other = (attempt){*other->words, other->words,
-                       memcpy(other->frame, s->attempt->frame, (size_t)s->bytes),
-                       .ending = c->place, .snr = s->attempt->snr};
-    /* The next packet can share its closing flag, and starts where a tag before that would. */
-    return (verdict){GOOD, .attempt = other,
-                     .explained = c->end - header_bits(s->link, c->shape) - 2 * 8};
+    if (pass_on_odds(s->kept, h, s->bytes))
+        return (verdict){FAILED, h->reason, .excess = s->bytes - h->bytes, .skipped = h->shift};
+    if (!mend(s) && (h->lead > -MARGIN || !s->has_payload))
+        return (verdict){FAILED, .reason = h->lead > -MARGIN ? h->reason : SOFTRS_REASON_CRC};
+    return (verdict){GOOD, .attempt = s->attempt, explained_to(s), is_steady(s, flawless)};
 }
 
 verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, const attempt *a)
 {
-
-    if (c->shape.kind != HDLC_PACKET && !a->result.ok)
-        return (verdict){FAILED, .reason = c->shape.kind == CODEWORDS ? SOFTRS_REASON_ERRORS
-                                                                      : SOFTRS_REASON_UNCHECKED};
-    const int cycle = max_int(c->shape.bytes,
-                              c->shape.randomised ? 0 : (MAX_N - 1) * word_count(v->reader->link));
-    scorer s = {v,
-                v->reader->link,
-                view_for(c, values),
-                can_wait,
-                c,
-                a,
-                c->shape.bytes,
-                cycle,
-                v->body,
-                .own_message = NAN,
-                .sizes = &v->sizes,
-                .best.lead = -INFINITY};
-    s.has_payload = read_payload(s.link, c->shape, a->frame, v->payload, &s.length);
-    if (c->shape.kind == HDLC_PACKET)
-        return verify_packet(&s);
-    body_of_frame(s.link, c->shape, a->frame, v->body);
-    s.period = shortest_period(s.body, s.bytes);
-    s.regular = s.period || shortest_period(a->frame, s.bytes);
+    const body_kind kind = c->shape.kind;
+    if (kind != HDLC_PACKET && !a->result.ok)
+        return (verdict){FAILED, .reason = kind == CODEWORDS ? SOFTRS_REASON_ERRORS
+                                                             : SOFTRS_REASON_UNCHECKED};
+    scorer s = {v, v->reader->link, c, a, view_for(c, values), can_wait, .bytes = c->shape.bytes};
+    s.own_message = NAN; /* until it is needed */
+    s.best.lead = -INFINITY;
+    s.has_payload = read_payload(s.link, c->shape, a->frame, v->payload, &s.payload_length);
+    if (kind == HDLC_PACKET) {
+        const bool addressed = s.has_payload && has_ax25_addresses(v->payload, s.payload_length);
+        if (!s.has_payload || c->evidence + (addressed ? ADDRESS_NATS : 0) < AGAINST_FALSE_PACKETS)
+            return (verdict){.outcome = NO_FRAME};
+        /* The next packet can share its closing flag, and starts where a tag before that would. */
+        return (verdict){GOOD, .attempt = a, c->end - header_bits(s.link, c->shape) - 2 * 8};
+    }
     verdict decided = decide(&s);
-    decided.spent = s.spent;
+    decided.spent = s.stopped ? 0 : s.spent; /* it will be weighed again */
     return decided;
 }

@@ -12,13 +12,12 @@ typedef enum outcome { GOOD, FAILED, NO_FRAME, UNDECIDED } outcome;
 
 typedef struct verdict {
     outcome outcome;
-    softrs_reason reason; /* if it FAILED */
-    int64_t needs;        /* values to wait for, if it is UNDECIDED */
-    const attempt
-        *attempt;        /* if it is GOOD: the one given, or its mended copy until the next call */
-    int64_t explained;   /* and no other frame starts inside it before this place */
-    bool steady;         /* and it ends with no sign of a turn */
-    int excess, skipped; /* bytes by which the link's size or start has proved wrong, or 0 */
+    softrs_reason reason;   /* if it FAILED */
+    int64_t needs;          /* values to wait for, if it is UNDECIDED */
+    const attempt *attempt; /* if it is GOOD: the one given, or a mended copy until the next call */
+    int64_t explained;      /* and no other frame starts inside it before this place */
+    bool steady;            /* and it ends with no sign of a turn */
+    int excess, skipped;    /* bytes by which the link's size or start has proved wrong, or 0 */
     work spent;
 } verdict;
 
