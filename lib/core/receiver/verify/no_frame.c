@@ -102,15 +102,15 @@ void propose_idle(scorer *s)
     const candidate *const c = s->candidate;
     const uint8_t *const body = s->kept->body;
     const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
-    int signs = s->regular ? !c->sync.classic && c->sync.evidence < SOLID
+    const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
+    const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
+    bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
+    for (int at = 0; s->regular && (s->period || faint) && at < min_int(FIRST_BYTES, s->bytes);
+         at++)
+        unusual |= was_overruled(s, at);
+    int signs = s->regular ? faint + (unusual && !follows)
                            : randomised && is_shifted_fill(body, s->attempt->frame, s->bytes);
-    if (s->period) {
-        bool unusual = s->period > 1 || randomised || c->from_before.enclosed;
-        for (int at = 0; at < min_int(FIRST_BYTES, s->bytes); at++)
-            unusual |= was_overruled(s, at);
-        signs += unusual && !(c->from_before.steady && c->sync.classic && !s->head.damaged);
-        const bool tone = s->period > 1 && (randomised || is_tone(s->link, body, s->period));
-        signs += 2 * (tone || is_left_by_offset(s)); /* no sync word makes up for these */
-    }
+    const bool tone = s->period > 1 && (randomised || is_tone(s->link, body, s->period));
+    signs += 2 * (tone || (s->period && is_left_by_offset(s))); /* which no sync word outweighs */
     weigh(s, (hypothesis){.lead = SIGN_OF_IDLING * (float)signs});
 }

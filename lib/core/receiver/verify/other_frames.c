@@ -210,8 +210,9 @@ static void propose_length(scorer *s, int shift, int bytes)
 {
     const softrs_link *const link = s->link;
     const shape own = s->candidate->shape;
-    bool is_sent =
-        has_any_length(link) && bytes > parity_bytes(link, own) && bytes <= link->max_bytes;
+    /* Zeros that go on show a longer frame, wherever it ends. */
+    bool is_sent = (has_any_length(link) || (bytes > s->bytes && s->regular)) &&
+                   bytes > parity_bytes(link, own) && bytes <= link->max_bytes;
     for (int size = 0; size < link->size_count; size++)
         is_sent |= link->shapes[size].bytes == bytes && link->shapes[size].code == own.code;
     if (is_sent && bytes != s->bytes)

@@ -206,7 +206,7 @@ static int64_t explained_to(const scorer *s)
 {
     const shape sh = s->candidate->shape;
     const int phase = s->tail.at.phase, most = max_int(s->bytes - s->tail.bytes, 0);
-    int at = s->regular && s->attempt->result.corrected ? min_int(s->tail.bytes, most) : most;
+    int at = s->regular && s->attempt->result.corrected ? min_int(FLAWLESS_EDGE, most) : most;
     while (at < most && !was_corrected(s, at + 1))
         at++;
     const int whole = frame_values(s->link, sh, phase),
