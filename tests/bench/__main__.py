@@ -10,6 +10,8 @@ from pathlib import Path
 
 from gnuradio import gr, softrs
 
+from bench import trust
+
 PARTS = {
     "speed": "ratios to libfec: core, NumPy, flowgraphs, threads (the default)",
     "cost": "time per frame, memory, each stage's worth, growth with n, n - k and L",
@@ -49,13 +51,15 @@ def main():
     parser.add_argument("parts", nargs="*", default="speed", choices=["all", *PARTS],
                         metavar="PART", help="all: every part, in over an hour on two cores\n"
                         + "\n".join(f"{name}: {text}" for name, text in PARTS.items()))
-    parts = parser.parse_args().parts
+    trust.add_options(parser)
+    options = parser.parse_args()
+    parts = options.parts
     print(f"gr-softrs {softrs.__version__}, GNU Radio {gr.version()}, {processor()}, "
           f"{softrs.simd()} kernels")
     for part in [parts] if isinstance(parts, str) else PARTS if "all" in parts else parts:
         print(f"\n==== {part} ====\n", flush=True)
         start = time.monotonic()
-        importlib.import_module(f"bench.{part}").main()
+        importlib.import_module(f"bench.{part}").main(*[options] * (part == "trust"))
         print(f"\n({time.monotonic() - start:.0f} s)", flush=True)
 
 

@@ -4,8 +4,25 @@
 Each is a test of what was sent and of what the channel did to it, never of what was received.
 """
 
-import numpy as np
+from collections import Counter
 
+import numpy as np
+from scipy.stats import poisson
+
+# The most frames in a million that may be wrong, and lost, under each limit and under none.
+CEILINGS = {
+    "sync word in a payload": (60, 90),
+    "fill without a randomiser": (50, 1700),
+    "turn or splice at the start": (600, 40),
+    "little but fill, and cut or hit twice": (70, 60),
+    "cut off under an offset": (20, 10),
+    "two sync words and a damaged end": (0, 90),
+    "silence as long as the parity": (0, 20),
+    "zeros with a damaged size": (0, 20),
+    "sync word mended by Viterbi": (0, 20),
+    "FX.25 corrected in its padding": (0, 20),
+    "": (15, 25),
+}
 SPLICES = ("gap", "dropped buffer", "late start")
 FIRST_BYTES = 3  # before a turn or a splice, fewer cannot be told from a burst
 
@@ -45,8 +62,8 @@ def _starts_with_a_turn_or_splice(link, frame):
 
 
 def _wrong_or_lost(link, frame, before):
-    radius, damaged = link.parity * link.interleave // 2, frame.faults or before.faults
-    if damaged and link.marker and not _is_randomised(link) and any(
+    radius = link.parity * link.interleave // 2
+    if link.marker and not _is_randomised(link) and any(
             bytes.fromhex(link.marker[:8]) in sent.payload for sent in (frame, before)):
         return "sync word in a payload"
     if _leading_fill(link, frame) == len(frame.payload):
@@ -81,5 +98,14 @@ def _only_lost(link, frame, before):
 
 def limit_of(outcome, link, frame, before):
     """The limit that a wrong or lost frame falls under, or an empty string."""
+    if not frame.faults and not before.faults:
+        return ""
     return _wrong_or_lost(link, frame, before) or (
         _only_lost(link, frame, before) if outcome == "lost" else "")
+
+
+def over_their_ceilings(mishaps, frames):
+    """The counts, by limit and outcome, that their ceilings allow less than once in 1,000 runs."""
+    counts = Counter((mishap.limit, mishap.outcome) for mishap in mishaps)
+    return {(limit, outcome): count for (limit, outcome), count in counts.items()
+            if poisson.sf(count - 1, CEILINGS[limit][outcome == "lost"] * frames / 1e6) < 1e-3}

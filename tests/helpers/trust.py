@@ -13,11 +13,15 @@ from limits import limit_of
 from traffic import LAYOUTS, PAYLOADS, damaged_stream
 from transmitters import CONCATENATED, FRAMED_LINKS, receive
 
-CASES = [*((name, {}) for name in FRAMED_LINKS),
+# A case's place in the list seeds its streams, so links from later in the table come last. They
+# have no lost frames until `classic` has a receiver for them.
+_LATER_LINKS = FRAMED_LINKS[FRAMED_LINKS.index("3cat1") + 1:]
+CASES = [*((name, {}) for name in FRAMED_LINKS if name not in _LATER_LINKS),
          ("ccsds", {"randomize": False}), ("ccsds", {"interleave": 4}), ("ccsds", CONCATENATED),
          ("ccsds", {"randomize": False, "frame_size": 100, **CONCATENATED}),
          ("ccsds", {"puncturing": "3/4", **CONCATENATED}), ("ccsds", {"precoding": "differential"}),
-         ("ax100", {"randomize": False}), ("u482c", {"convolutional": "NASA-DSN uninverted"})]
+         ("ax100", {"randomize": False}), ("u482c", {"convolutional": "NASA-DSN uninverted"}),
+         *((name, {}) for name in _LATER_LINKS)]
 
 
 class Mishap(NamedTuple):
@@ -25,6 +29,16 @@ class Mishap(NamedTuple):
     faults: str
     limit: str  # the entry of docs/limits.md that covers it, if any
     detail: str
+
+
+class Comparison(NamedTuple):
+    totals: Counter  # by the frame's faults, and "sent", "classic" or "ours"
+    mishaps: list
+    outcomes: list  # for each frame: right, lost or missed (by both), and "+wrong" for each such
+
+
+def has_classic_receiver(link):
+    return link.name not in _LATER_LINKS or link.name in classic.RECEIVERS
 
 
 def _owner(sent, starts, offset, payload, reach):
@@ -53,15 +67,16 @@ def _lost(sent, ours, theirs):
 
 
 def compare(case, seed, count, **options):
-    """One stream. Counts its frames by their faults, and lists the mishaps."""
+    """One stream."""
     rng, link = np.random.default_rng([case, seed]), softrs.Link(CASES[case][0], **CASES[case][1])
     kind, layout = rng.choice(PAYLOADS), rng.choice(LAYOUTS)
     soft, sent = damaged_stream(link, kind, layout, count, rng)
     starts, mishaps, ours = [frame.start for frame in sent], [], set()
-    frames = receive(link, soft, **options)
+    frames, noted = receive(link, soft, **options), Counter()
 
     def note(outcome, index, detail):
         frame = sent[index]
+        noted[outcome, index] += 1
         mishaps.append(Mishap(
             outcome, _kind_of(frame), limit_of(outcome, link, frame, sent[index - 1]),
             f"{link!r}, stream {case} {seed}, frame {index}: {kind} in {layout}, {detail}, "
@@ -75,8 +90,8 @@ def compare(case, seed, count, **options):
                  f"{frame.offset - starts[nearest]}" + " again" * (index is not None))
         else:
             ours.add(index)
-    theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0]
-              for found in classic.receive(link, soft)} - {None}
+    classics = classic.receive(link, soft) if has_classic_receiver(link) else []
+    theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0] for found in classics} - {None}
     for index in _lost(sent, ours, theirs):
         reasons = [frame.reason for frame in frames if abs(frame.offset - starts[index]) < 99]
         note("lost", index, f"failed for {reasons}")
@@ -84,4 +99,6 @@ def compare(case, seed, count, **options):
     for index, name in enumerate(map(_kind_of, sent)):
         totals.update({(name, "sent"): 1, (name, "classic"): index in theirs,
                        (name, "ours"): index in ours})
-    return totals, mishaps
+    outcomes = [("right" if index in ours else "lost" if noted["lost", index] else "missed")
+                + "+wrong" * noted["wrong", index] for index in range(count)]
+    return Comparison(totals, mishaps, outcomes)

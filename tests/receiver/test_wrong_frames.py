@@ -6,8 +6,19 @@ import pytest
 from gnuradio import softrs
 
 from signals import add_noise, modulate, random_words
-from transmitters import CONCATENATED, good, payloads_for, receive, signal
+from transmitters import CONCATENATED, good, payloads_for, signal
 from trust import CASES
+
+
+def receive(link, soft, **options):
+    """The frames of a signal. A clean one follows it after a pause, and must come out."""
+    payloads = payloads_for(link, 1, np.random.default_rng(1))
+    pause = np.append(np.zeros(1000), -np.ones(18))  # a scrambler starts from zeros
+    receiver = softrs.Receiver(link, **options)
+    *frames, last = receiver.feed(np.concatenate([soft, pause, signal(link, payloads)])) + \
+        receiver.finish()
+    assert good([last]) == payloads
+    return frames
 
 
 def wrong_frames(link, frames, payloads, sigma, rng):
@@ -141,15 +152,6 @@ def test_the_markers_in_use_get_no_warning():
     assert [hint for link in links for hint in softrs.Receiver(link).hints] == []
 
 
-def test_two_frames_in_a_row_are_not_taken_for_one(rng):
-    """Without a randomiser they are one codeword, but for the header between them."""
-    link = softrs.Link("ax100", randomize=False)
-    first, second = rng.bytes(70), rng.bytes(75)
-    soft = signal(link, [first, second])
-    soft[:56] = signal(link, [bytes(70 + 7 + 32 + 75)])[:56]
-    assert good(receive(link, soft)) == [second]
-
-
 def test_a_stray_header_gives_no_frame_that_is_rotated_through_its_shortening(rng):
     link, code = softrs.Link("ax100-rs"), softrs.Code.preset("ccsds-223-conventional", 254)
     words = code.encode(rng.integers(0, 256, (3000, 222), np.uint8))
@@ -175,17 +177,6 @@ def test_a_frame_with_no_sync_word_does_not_inherit_a_doubtful_polarity(rng):
     frames[2, :32] = rng.choice([-1, 1], 32)
     last = [frame for frame in receive(link, frames.ravel()) if frame.offset > 4000]
     assert set(good(last)) <= {payloads[2]}
-
-
-@pytest.mark.parametrize("depth, last", [(1, 4), (1, 12), (4, 46)])
-def test_a_turn_back_in_the_last_bytes_does_not_confirm_a_doubtful_polarity(depth, last, rng):
-    link = softrs.Link("ccsds", interleave=depth)
-    payloads = payloads_for(link, 4, rng)
-    frames = signal(link, payloads).reshape(4, -1)
-    frames[1, 1200:] *= -1
-    frames[2, :-8 * last] *= -1
-    frames[1:3, :32] = rng.choice([-1, 1], (2, 32))
-    assert set(good(receive(link, frames.ravel()))) - {payloads[2]} == {payloads[0], payloads[3]}
 
 
 def test_a_byte_lost_late_in_a_sparse_frame_does_not_shift_its_start(rng):

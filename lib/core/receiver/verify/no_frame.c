@@ -82,9 +82,8 @@ void propose_hidden_message(scorer *s)
     weigh(s, (hypothesis){BYTE_NATS * (float)(unseen - most), .in_place = true});
 }
 
-/* A signal that is cut off, or no larger than its offset, is fill only with or only without that.
- */
-static bool is_left_by_offset(const scorer *s)
+/* What an offset leaves of a cut or smaller signal is fill only with it, or only without. */
+static bool is_left_by_offset(scorer *s)
 {
     scorer other = *s;
     other.values.bias =
@@ -92,6 +91,7 @@ static bool is_left_by_offset(const scorer *s)
     float fit = 0;
     for (int at = 0; other.values.bias != s->values.bias && at < s->bytes; at += s->bytes / 16 + 1)
         fit += own_fit(&other, s->attempt->ending, at);
+    s->spent = other.spent;
     return fit < 0;
 }
 
@@ -105,8 +105,8 @@ void propose_idle(scorer *s)
     const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
     const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
     bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
-    for (int at = 0; s->regular && (s->period || faint) && at < min_int(FIRST_BYTES, s->bytes);
-         at++)
+    const int first = s->period || (s->regular && faint) ? min_int(FIRST_BYTES, s->bytes) : 0;
+    for (int at = 0; at < first; at++)
         unusual |= was_overruled(s, at);
     int signs = s->regular ? faint + (unusual && !follows)
                            : randomised && is_shifted_fill(body, s->attempt->frame, s->bytes);
