@@ -56,6 +56,10 @@ hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at)
     const int count = read_byte(s, p, at, before << 8 | byte, agreeing);
     hearing heard = {-BURST, silent_bits(agreeing, count), 0};
     s->spent += (work)VALUE_WORK * count;
+    const int64_t end =
+        s->candidate->end + (at + 1 - s->bytes) * values_a_byte(s->candidate->shape);
+    if (s->can_wait && at >= s->bytes && end > s->values.end)
+        return (hearing){.fit = byte == before ? RUN_FIT : BYTE_NATS};
     if (heard.silent == count)
         return heard;
     double size = 0;

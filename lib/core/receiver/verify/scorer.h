@@ -85,7 +85,7 @@ struct scorer {
 /* ---- fits.c: how well bytes, as sent, explain the signal. No scale or gain step matters. ---- */
 
 typedef struct hearing {
-    float fit;         /* a silent byte counts as a burst */
+    float fit;         /* a silent byte is a burst, and one that is still to come may fit */
     int silent, wrong; /* values */
 } hearing;
 

@@ -94,11 +94,7 @@ static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
 /* Adds the row's prior, the message's, and the next sync word; then ranks the hypothesis. */
 void weigh(scorer *s, hypothesis h)
 {
-    /* What it may yet gain: from its bytes that are still to come, and the sync word after them. */
-    const int64_t heard = (s->values.end - s->candidate->end) / values_a_byte(s->candidate->shape);
-    const float unheard = (float)later_of(h.shift + h.bytes - s->bytes - heard, 0);
-    const float hope = (h.bytes ? NEXT_SYNC : 0) +
-                       (s->can_wait && unheard > 0 ? BYTE_NATS * unheard + 2 * BURST : 0);
+    const float hope = h.bytes ? NEXT_SYNC : 0; /* which it may yet gain */
     const float by_length = h.bytes ? BYTE_NATS * (float)(s->bytes - h.bytes) : 0;
     const float most_prior =
         (h.shift ? MOST_REGULAR : 0) + (s->regular ? fmaxf(by_length, 0) : by_length);
