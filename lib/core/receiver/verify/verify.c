@@ -122,8 +122,9 @@ void weigh(scorer *s, hypothesis h)
 }
 
 /*
- * No other frame comes near one of a known size if not a bit was wrong. Nor does one if the frame
- * is not fill, its sync word is clear to its end, and some bytes at each edge were right.
+ * No other frame comes near one whose size is fixed, or has a tag and a CRC, if not a bit was
+ * wrong. Nor if it is not fill, its sync word is clear to its end, and some bytes at each edge were
+ * right.
  */
 static bool is_flawless(scorer *s)
 {
@@ -131,8 +132,9 @@ static bool is_flawless(scorer *s)
     const attempt *const a = s->attempt;
     const size_t some = (size_t)min_int(8, s->bytes), tail = (size_t)s->bytes - some;
     const float perfect = BIT_NATS * (float)signal_of(s->kept->headers, 0, c->place.phase)->count;
-    if (!has_fixed_size(s->link) || a->result.stage != SOFTRS_STAGE_HARD || s->kept->skipped ||
-        !(a->frame[s->bytes - 1] || s->regular))
+    const bool checked = s->has_payload && check_nats(s->link) > 0 && !has_any_length(s->link);
+    if (!(has_fixed_size(s->link) || checked) || a->result.stage != SOFTRS_STAGE_HARD ||
+        s->kept->skipped || !(a->frame[s->bytes - 1] || s->regular))
         return false;
     return (!a->result.corrected && c->sync.evidence > perfect - 1) ||
            (c->sync.evidence >= CLEAR && !s->regular && memcmp(a->frame, a->received, some) == 0 &&
