@@ -152,6 +152,15 @@ def test_the_markers_in_use_get_no_warning():
     assert [hint for link in links for hint in softrs.Receiver(link).hints] == []
 
 
+def test_two_frames_in_a_row_are_not_taken_for_one(rng):
+    """Without a randomiser they are one codeword, but for the header between them."""
+    link = softrs.Link("ax100", randomize=False)
+    first, second = rng.bytes(70), rng.bytes(75)
+    soft = signal(link, [first, second])
+    soft[:56] = signal(link, [bytes(70 + 7 + 32 + 75)])[:56]
+    assert good(receive(link, soft)) == [second]
+
+
 def test_a_stray_header_gives_no_frame_that_is_rotated_through_its_shortening(rng):
     link, code = softrs.Link("ax100-rs"), softrs.Code.preset("ccsds-223-conventional", 254)
     words = code.encode(rng.integers(0, 256, (3000, 222), np.uint8))

@@ -12,12 +12,10 @@ enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };
  */
 static const double STRONG_SYNC = 25;
 
-/* Strong sync words that prove the code wrong: when the input ends, and while a frame may yet come.
- */
+/* Strong sync words that prove the code wrong: once the input has ended, and before. */
 enum { PROOF_AT_THE_END = 3, PROOF_AT_ONCE = 16 };
 
-/* Sliced or clipped values hide their noise. So many right sync words in a row count as a strong
- * one. */
+/* Sliced or clipped values hide their noise. So many right sync words in a row count as one. */
 enum { RIGHT_FOR_STRONG = 8 };
 
 void check_settings(advice *a, const softrs_link *link, const verdict *v)

@@ -104,11 +104,12 @@ void propose_idle(scorer *s)
     const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
     const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
     const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
-    bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
+    const bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
+    bool overruled = false;
     const int first = s->period || (s->regular && faint) ? min_int(FIRST_BYTES, s->bytes) : 0;
     for (int at = 0; at < first; at++)
-        unusual |= was_overruled(s, at);
-    int signs = s->regular ? faint + (unusual && !follows)
+        overruled |= was_overruled(s, at);
+    int signs = s->regular ? faint + (follows ? 0 : unusual + overruled)
                            : randomised && is_shifted_fill(body, s->attempt->frame, s->bytes);
     const bool tone = s->period > 1 && (randomised || is_tone(s->link, body, s->period));
     signs += 2 * (tone || (s->period && is_left_by_offset(s))); /* which no sync word outweighs */

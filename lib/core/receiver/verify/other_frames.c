@@ -198,6 +198,20 @@ void propose_rotations(scorer *s)
     }
 }
 
+/* Two codewords in a row are one too, if the sync word between them is "corrected" away. */
+void propose_later_starts(scorer *s)
+{
+    enum { SYNC_BYTES = 4 };
+    const int header = header_bits(s->link, s->candidate->shape) / 8;
+    for (int end = 2; s->attempt->result.corrected && end < s->bytes - s->tail.bytes; end++) {
+        hypothesis h = {.shift = header + end - SYNC_BYTES, .in_place = true};
+        const placement p = end > s->attempt->slip_at ? s->tail.at : s->candidate->place;
+        if (was_corrected(s, end - 1) && was_corrected(s, end - 2) &&
+            other_start_fit(s, &h, place_of(s, &h, p)) > CLASSIC_SYNC + SECOND_SYNC)
+            weigh(s, h);
+    }
+}
+
 static int trailing_zeros(const scorer *s)
 {
     int zeros = 0;

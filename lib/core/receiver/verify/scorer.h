@@ -141,6 +141,7 @@ void propose_hidden_message(scorer *s);
 void propose_idle(scorer *s);
 void fit_edges(scorer *s); /* which the rows below need first */
 void propose_rotations(scorer *s);
+void propose_later_starts(scorer *s);
 void propose_lengths(scorer *s);
 void propose_longer_message(scorer *s);
 void propose_wrong_size(scorer *s);

@@ -12,6 +12,7 @@ static const row ROWS[] = {
     {propose_hidden_message, -4, SOFTRS_REASON_SILENCE}, /* until a byte too many is unseen */
     {propose_idle, -6, SOFTRS_REASON_IDLE},              /* until there is a sign of it */
     {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS},     /* their fits pay for their faults */
+    {propose_later_starts, 3, SOFTRS_REASON_AMBIGUOUS},  /* a sync word is no burst */
     {propose_lengths, 0, SOFTRS_REASON_LENGTH},
     {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH}, /* one in ten starts with zeros */
     {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},        /* a burst and one byte outweigh it */
