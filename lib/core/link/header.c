@@ -21,16 +21,16 @@ bool length_word_of(const softrs_link *link, shape s, uint32_t *word)
     const bool has_layers = h->field == GOLAY_WITH_LAYERS, is_golay = h->field_bits == GOLAY_BITS;
     /* That one counts bytes on the air, so a convolved body and its tail count twice. */
     const int length = (has_layers && s.convolved ? 2 * s.bytes + 2 : s.bytes) + h->length_offset;
-    uint32_t field = (uint32_t)length & (h->field_bits == 16 ? 0xffff : 0xff);
-    const bool fits = (int)field == length;
+    uint32_t value = (uint32_t)length & (h->field_bits == 16 ? 0xffff : 0xff);
+    const bool fits = (int)value == length;
     if (has_layers)
-        field |= (s.kind == CODEWORDS ? REED_SOLOMON_FLAG : 0U) |
+        value |= (s.kind == CODEWORDS ? REED_SOLOMON_FLAG : 0U) |
                  (s.convolved ? CONVOLVED_FLAG : 0U) | (s.randomised ? RANDOMISED_FLAG : 0U);
-    field = is_golay ? golay_encode(field) : field;
+    value = is_golay ? golay_encode(value) : value;
     *word = 0;
     for (int j = 0, last = h->field_bits / 8 - 1; j <= last; j++) {
         const uint32_t byte =
-            (field >> 8 * (h->field == LOW_BYTE_FIRST ? j : last - j) ^ h->mask[j]) & 0xff;
+            (value >> 8 * (h->field == LOW_BYTE_FIRST ? j : last - j) ^ h->mask[j]) & 0xff;
         *word = *word << 8 | (link->layout.lsb_first && !is_golay ? mirrored(byte, 8) : byte);
     }
     return fits;

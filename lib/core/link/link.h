@@ -108,6 +108,29 @@ static inline bool same_shape(shape a, shape b)
            a.convolved == b.convolved && a.randomised == b.randomised && a.kind == b.kind;
 }
 
+static inline shape resized(shape s, int bytes)
+{
+    s.bytes = bytes;
+    return s;
+}
+
+/* Whether a fault of the channel can rotate, complement or shorten a frame into another. */
+static inline bool has_symmetries(const softrs_link *link)
+{
+    return !link->layout.spread && !link->layout.shapes->blocks;
+}
+
+/* What the convolutional encoder holds at a body's start, as if it were the byte before. */
+static inline unsigned byte_before_body(const softrs_link *link)
+{
+    const marker *const m = link->header.markers;
+    unsigned byte = 0;
+    for (int turn = 0; link->layout.convolves_markers && turn < 8; turn++)
+        byte |= (unsigned)m->bits[m->count - 8 + turn]
+                << (link->layout.lsb_first ? turn : 7 - turn);
+    return byte;
+}
+
 static inline int word_count(const softrs_link *link, shape s)
 {
     return s.blocks ? s.blocks : link->layout.depth;

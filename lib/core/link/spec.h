@@ -17,7 +17,12 @@ enum { THOUSANDTHS = 1000 };
 typedef enum waveform { FSK, AFSK, PSK, DBPSK } waveform;
 typedef enum tone_plan { PACKET_TONES, MSK_TONES } tone_plan;
 typedef enum modulation { BPSK, QPSK, OQPSK } modulation;
-typedef enum interleaver { NO_INTERLEAVER, METEOR_80K, AO40_LONG, AO40_SHORT } interleaver;
+typedef enum channel_interleaver {
+    NO_INTERLEAVER,
+    METEOR_80K,
+    AO40_LONG,
+    AO40_SHORT
+} channel_interleaver;
 typedef enum precoding { NO_PRECODING, NRZ_M, NRZI } precoding;
 typedef enum coverage { WHOLE_STREAM, EACH_BODY } coverage;
 
@@ -64,7 +69,7 @@ typedef struct link_spec {
     int indices[1 + 3], tones[1 + 2];
     tone_plan tone_plan;
     modulation modulation;
-    interleaver interleaver;
+    channel_interleaver interleaver;
     bool g3ruh;
     convention convention;
     puncturing puncturing;

@@ -22,13 +22,16 @@ static void to_costs(float *values, int count, int gauged, float extra)
 }
 
 void read_flips(flips *f, const softrs_link *link, const stream *s, placement p, int count,
-                int gauged)
+                int step, int gauged)
 {
     float scratch[MAX_BITS + 32];
-    read_line(s, p, link->layout.line, 8 * count, scratch, f->single);
+    f->paired = link->layout.line.taps == NO_TAPS;
+    for (int at = 0, run = step == 1 ? 8 * count : 8; at < 8 * count; at += run) {
+        read_line(s, moved(p, at * step), link->layout.line, run, scratch, f->single + at);
+        f->paired = f->paired && read_pair_costs(s, moved(p, at * step), run, f->pair + at);
+    }
     for (int i = 0; i < 8 * count; i++)
         f->signs[i / 8] = (uint8_t)((i % 8 ? f->signs[i / 8] << 1 : 0) | (f->single[i] > 0));
-    f->paired = link->layout.line.taps == NO_TAPS && read_pair_costs(s, p, 8 * count, f->pair);
     to_costs(f->single, 8 * count, 8 * gauged, f->paired ? LONE_ERROR : 0);
     if (f->paired)
         to_costs(f->pair, 8 * count, 8 * gauged, 0);
@@ -65,16 +68,4 @@ float fit_of_bytes(const flips *f, int first, int count, const uint8_t *sent)
 {
     return BYTE_NATS * (float)count - cost_of_flips(f, first, count, sent) -
            entropy_of_flips(f, first, count);
-}
-
-float fit_of_frame(const softrs_link *link, const stream *s, placement p, shape sh,
-                   const uint8_t *frame)
-{
-    flips f;
-    uint8_t sent[MAX_N];
-    read_flips(&f, link, s, moved(p, values_to_byte(link, sh, 0, 0)), sh.bytes, sh.bytes);
-    body_of_frame(link, sh, frame, sent);
-    for (int j = 0; link->layout.lsb_first && j < sh.bytes; j++)
-        sent[j] = (uint8_t)mirrored(sent[j], 8);
-    return fit_of_bytes(&f, 0, sh.bytes, sent);
 }

@@ -17,9 +17,9 @@ typedef struct flips {
     float pair[MAX_BITS];   /* and together with the next */
 } flips;
 
-/* Reads up to MAX_N bytes from `p`. The first `gauged` of them tell the signal's strength. */
+/* Reads up to MAX_N bytes, `step` apart. The first `gauged` of them tell the signal's strength. */
 void read_flips(flips *f, const softrs_link *link, const stream *s, placement p, int count,
-                int gauged);
+                int step, int gauged);
 
 /* The least cost of the flips that make `sent` of so many bytes, from the one at `first`. */
 float cost_of_flips(const flips *f, int first, int count, const uint8_t *sent);
@@ -29,7 +29,3 @@ float entropy_of_flips(const flips *f, int first, int count);
 
 /* How much likelier the signal is with those bytes than with random ones, as in fit.h. */
 float fit_of_bytes(const flips *f, int first, int count, const uint8_t *sent);
-
-/* The same for a whole body or block at a candidate's place, given as a frame. */
-float fit_of_frame(const softrs_link *link, const stream *s, placement p, shape sh,
-                   const uint8_t *frame);

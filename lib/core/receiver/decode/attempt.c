@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "attempt.h"
 
+#include <math.h>
+
 bool attempt_init(attempt *a, const softrs_link *link)
 {
     *a = (attempt){.words = allocate_zeros((size_t)link->info.most_words, sizeof *a->words),
                    .frame = allocate_zeros(2, (size_t)link->layout.max_bytes)};
+    a->support.lead = INFINITY;
     a->received = a->frame ? a->frame + link->layout.max_bytes : NULL;
     return a->words && a->frame;
 }

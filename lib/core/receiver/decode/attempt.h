@@ -15,11 +15,11 @@ typedef struct order {
 
 static const order HARD_ONLY = {EFFORT_NONE, .searches = 1};
 
-/* What a coded header and a trailer say for a frame, in nats. */
+/* What the soft values say for a frame whose parity cannot vouch for it alone, in nats. */
 typedef struct support {
-    float header_lead;  /* of the chosen header over all others */
-    float trailer_fit;  /* as in fit.h */
-    float trailer_lead; /* of this frame's trailer over any other frame's */
+    float lead;    /* over any other codewords in its place; infinite if the parity is ample */
+    float fit;     /* of its blocks and trailer, over noise */
+    bool by_check; /* its parity is wrong, but its bits are strong and its CRC holds */
 } support;
 
 /*

@@ -6,6 +6,7 @@
 #include "receiver/find/coded_headers.h"
 #include "receiver/flips.h"
 #include "sliced.h"
+#include "weak_words.h"
 
 /*
  * The logarithms of the shares of frames after which no trailer is heard, after which it stops at
@@ -46,8 +47,11 @@ static bool stands_for(const reading *header, shape s)
     return same_shape(shapes[0], s) || same_shape(shapes[count - 1], s);
 }
 
-/* Takes the reading of this size that the signal and the trailer speak for most. */
-static void choose_header(reader *r, const stream *s, const candidate *c, attempt *a)
+/*
+ * Takes the reading of this size that the signal and the trailer speak for most. Returns the lead
+ * of its trailer over any other frame's.
+ */
+static float choose_header(reader *r, const stream *s, const candidate *c, attempt *a)
 {
     const softrs_link *const link = r->link;
     const int count = link->payload.trailer_bytes;
@@ -58,7 +62,7 @@ static void choose_header(reader *r, const stream *s, const candidate *c, attemp
     read_flips(
         &f, link, s,
         moved(c->place, values_to_byte(link, c->shape, 0, c->shape.bytes - IL2P_HEADER_BYTES)),
-        IL2P_HEADER_BYTES + count, IL2P_HEADER_BYTES);
+        IL2P_HEADER_BYTES + count, 1, IL2P_HEADER_BYTES);
     const float any_trailer = trailer_fit(&f, count, NULL);
     float best = -INFINITY, others = list.unlisted + any_trailer;
     const reading *chosen = NULL;
@@ -88,9 +92,19 @@ static void choose_header(reader *r, const stream *s, const candidate *c, attemp
                                   0};
     for (int j = 0; j < IL2P_HEADER_BYTES; j++)
         a->words[0].corrected += a->frame[j] != a->received[j];
-    if (chosen)
-        a->support =
-            (support){best - others, best - chosen->odds, best - chosen->odds - any_trailer};
+    if (!chosen)
+        return 0;
+    a->support = (support){best - others, best - chosen->odds, false};
+    return a->support.fit - any_trailer;
+}
+
+static attempt part_of(const attempt *a, int index, shape block)
+{
+    attempt part = *a;
+    part.words += index;
+    part.frame += block.first;
+    part.received += block.first;
+    return part;
 }
 
 void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
@@ -99,16 +113,23 @@ void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, 
     for (int i = 0; i < c->shape.blocks; i++) {
         candidate block = *c;
         block.shape = block_of(r->link, c->shape, i);
-        attempt own = {.words = a->words + i,
-                       .frame = a->frame + block.shape.first,
-                       .received = a->received + block.shape.first};
+        attempt own = part_of(a, i, block.shape);
         decode_sliced(r, s, &block, has_header && !i ? EFFORT_NONE : most, &own);
         a->snr = own.snr;
-        a->basic_work += own.basic_work;
-        a->search_work += own.search_work;
+        a->basic_work = own.basic_work;
+        a->search_work = own.search_work;
         if (!own.words->ok && i >= has_header) /* the frame is lost, so the rest get no search */
             most = EFFORT_NONE;
     }
-    if (has_header)
-        choose_header(r, s, c, a);
+    const float trailer_lead = has_header ? choose_header(r, s, c, a) : 0;
+    /* A block of full length is a codeword when it is shifted too, so the header must place it. */
+    a->support.lead = fminf(a->support.lead, c->sync.classic ? INFINITY : c->evidence - FAINT);
+    for (int i = has_header; i < c->shape.blocks && result_of_words(a->words, c->shape.blocks).ok;
+         i++) {
+        candidate block = *c;
+        block.shape = block_of(r->link, c->shape, i);
+        attempt own = part_of(a, i, block.shape);
+        weigh_weak_words(r, s, &block, trailer_lead, &own);
+        a->support = own.support;
+    }
 }

@@ -5,6 +5,7 @@
 #include "convolved.h"
 #include "sliced.h"
 #include "slips.h"
+#include "weak_words.h"
 
 #include <math.h>
 
@@ -76,7 +77,7 @@ static void decode(reader *r, const history *values, const candidate *c, order g
     const stream s = view_for(c, stream_until(values, c->end));
     a->basic_work = a->search_work = a->slip_at = 0;
     a->ending = c->place;
-    a->support = (support){INFINITY, 0, 0};
+    a->support = (support){INFINITY, 0, false};
     if (c->shape.blocks)
         decode_blocks(r, &s, c, given.level, a);
     else if (c->shape.convolved)
@@ -86,6 +87,8 @@ static void decode(reader *r, const history *values, const candidate *c, order g
     a->result = result_of_words(a->words, word_count(r->link, c->shape));
     if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
+    if (!c->shape.blocks)
+        weigh_weak_words(r, &s, c, 0, a);
 }
 
 static void run_tasks(void *batch, int thread)

@@ -1,241 +1,273 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "verify.h"
+/* One scorer weighs a table of hypotheses against the decoded frame, and decides. */
+#include "scorer.h"
 
-#include "idle.h"
 #include "link/hdlc.h"
-#include "other_frames.h"
-#include "parity.h"
+#include "link/payload.h"
 #include "receiver/period.h"
 
-#include <stdio.h>
-#include <stdlib.h>
+/* Each prior is the log-odds of the row against the decoded frame, before the signal is seen. */
+static const row ROWS[] = {
+    {propose_noise, 23, SOFTRS_REASON_ERRORS},           /* it passes at one place in 10^12 */
+    {propose_erasures, 7, SOFTRS_REASON_SILENCE},        /* what hard decoding leaves of 16 bytes */
+    {propose_miscorrection, 1.5F, SOFTRS_REASON_ERRORS}, /* a frame needs 100 to 1 */
+    {propose_hidden_message, -4, SOFTRS_REASON_SILENCE}, /* until a byte too many is unseen */
+    {propose_idle, -6, SOFTRS_REASON_IDLE},              /* until there is a sign of it */
+    {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS},     /* their fits pay for their faults */
+    {propose_later_starts, 3, SOFTRS_REASON_AMBIGUOUS},  /* a sync word is no burst */
+    {propose_lengths, 0, SOFTRS_REASON_LENGTH},
+    {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH}, /* one in ten starts with zeros */
+    {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},        /* a burst and one byte outweigh it */
+    {propose_wrong_start, -8, SOFTRS_REASON_AMBIGUOUS},
+};
+enum { NO_FRAME_ROWS = 5, ALL_ROWS = sizeof ROWS / sizeof *ROWS };
 
-/* A CRC of 16 bits lets noise through every few hours. Flags and addresses must add this much. */
+/* The nats that a good frame takes from the odds of a wrong setting, and the range of those. */
+static const float PROOF_OF_SETTING = 4, LEAST_ODDS = -7, MOST_ODDS = 8;
+
+/* The most nats that a rotation gains by a more regular message: payloads can mimic anything. */
+static const float MOST_REGULAR = 16;
+
+/* Nats that a packet with only a CRC needs from flags and tag, and what AX.25 addresses give. */
 static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 
-/* Past this lead for a shorter frame, no earlier frame makes up for it. */
-static const float SURELY_SHORTER = 6;
+enum { BYTE_WORK = 6 };     /* of making and checking one byte of a hypothesis's frame */
+enum { FLAWLESS_EDGE = 4 }; /* last bytes of a flawless frame that can be the next's sync word */
+enum { SURE_EXCESS = 3 };   /* zeros at the end of parity that prove a size in one frame */
 
-/* The next frame can start in these last bytes, if its sync word is right as their end. */
-static const edge FLAWLESS_EDGE = {4, false};
-
-static verdict failed(softrs_reason reason)
+verifier *verifier_create(reader *r, const headers *h, stop_signal stop)
 {
-    return (verdict){.outcome = FAILED, .reason = reason};
-}
-
-static verdict verify_packet(reader *r, const candidate *c, attempt *a)
-{
-    size_t length;
-    if (!has_good_payload(r, c->shape, a->frame, &length) ||
-        c->evidence + (has_ax25_addresses(r->body, length) ? ADDRESS_NATS : 0) <
-            AGAINST_FALSE_PACKETS)
-        return (verdict){.outcome = NO_FRAME};
-    a->result = a->words[0] = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
-    /* The next packet can share its closing flag, and starts where a tag before that would. */
-    return (verdict){.outcome = GOOD, .explained = c->end - header_bits(r->link, c->shape) - 2 * 8};
-}
-
-static void adopt(const trial *t, const member *m, attempt *a)
-{
-    const candidate *const c = t->candidate;
-    const int depth = t->link->layout.depth;
-    const uint8_t *const frame = t->reader->spare[1];
-    make_member(t, m);
-    const bool recounts = same_placement(a->ending, c->place); /* else `received` is out of step */
-    for (int word = 0; recounts && word < depth; word++)
-        a->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
-    for (int i = 0, at = m->shift; recounts && i < m->bytes; i++, at++)
-        a->words[i % depth].corrected +=
-            i < m->slip_at ? frame[i] != a->received[i]
-                           : at >= 0 && at < c->shape.bytes && a->frame[at] != a->received[at];
-    memcpy(a->frame, frame, (size_t)m->bytes);
-    a->result = result_of_words(a->words, depth);
-    a->ending =
-        later_by(t->link, c->shape, m->complemented ? negated(a->ending) : a->ending, 8 * m->shift);
-    body_of_frame(t->link, c->shape, a->frame, t->reader->spare[0]);
-}
-
-/*
- * The classic receiver mends no slip. Where sizes vary, a slip has too many readings to trust one.
- */
-static bool can_adopt(const trial *t, const comparison *found)
-{
-    const member *const m = &found->best;
-    return m->adoptable && m->lead >= found->second + MARGIN &&
-           m->bytes == t->candidate->shape.bytes && (!m->shift || !t->link->header.field) &&
-           decoder_searches_bits(t->reader->decoders[0]);
-}
-
-static size_sign sign_of_size(const trial *t, const member *shorter)
-{
-    const int last = t->candidate->shape.bytes - 1;
-    int64_t needs = 0;
-    if (!has_fixed_size(t->link) || t->link->layout.depth > 1 || t->attempt->frame[last] ||
-        next_sync_score(t, t->attempt->ending, last + 1, &needs) >= MARGIN)
-        return SIZE_FITS;
-    if (shorter->lead > -MARGIN)
-        return SIZE_DISPUTED;
-    return shorter->bytes && t->attempt->received[last] ? SIZE_DOUBTED : SIZE_MAY_FIT;
-}
-
-/*
- * A frame that was cut off has the next one's start among its last bytes. In a frame of fill that
- * can be at any correction, as the next may be the same.
- */
-static int surely_own_bytes(const trial *t, edge tail)
-{
-    const attempt *const a = t->attempt;
-    const int bytes = t->candidate->shape.bytes;
-    if (!a->result.corrected || !shortest_period(a->frame, bytes))
-        return bytes - tail.bytes;
-    int at = 0;
-    while (at < bytes - tail.bytes && (at < tail.bytes || a->frame[at + 1] == a->received[at + 1]))
-        at++;
-    return at;
-}
-
-/* Spread by a block interleaver, a frame can do without its last third, or the next its first. */
-static int surely_own_values(const trial *t, edge tail)
-{
-    const shape s = t->candidate->shape;
-    const int phase = t->attempt->ending.phase, values = frame_values(t->link, s, phase);
-    return t->link->layout.spread ? values - values / 3
-                                  : values_to_byte(t->link, s, phase, surely_own_bytes(t, tail));
-}
-
-/*
- * Whether a next frame with no sync word can rely on its polarity. A turn early on looks like a
- * burst.
- */
-static bool is_steady(const trial *t, bool flawless)
-{
-    const candidate *const c = t->candidate;
-    const attempt *const a = t->attempt;
-    return same_polarity(a->ending, c->place) && a->result.stage != SOFTRS_STAGE_SLIP &&
-           own_fit(t, a->ending, c->shape.bytes - 1) > 0 &&
-           (flawless || (own_fit(t, c->place, 0) > 0 &&
-                         (c->sync.evidence == 0 || turned_header_fit(t) < MARGIN)));
-}
-
-static verdict good(const trial *t, bool steady, edge tail, const member *shorter)
-{
-    const placement ending = t->attempt->ending;
-    return (verdict){.outcome = GOOD,
-                     .explained = first_value(moved(ending, surely_own_values(t, tail))),
-                     .steady = steady,
-                     .size = sign_of_size(t, shorter),
-                     .likely_bytes = shorter->bytes};
-}
-
-/* `vouched` is whether something else makes up for the next sync word. */
-static verdict require_next_sync(const trial *t, bool vouched, softrs_reason otherwise)
-{
-    int64_t needs = 0;
-    if (vouched ||
-        next_sync_score(t, t->attempt->ending, t->candidate->shape.bytes, &needs) >= MARGIN)
-        return (verdict){.outcome = GOOD};
-    return t->can_wait && needs > t->values.end ? (verdict){.outcome = UNDECIDED, .needs = needs}
-                                                : failed(otherwise);
-}
-
-/* Against everything but other codewords. */
-static verdict against_no_frame(const trial *t, edge head)
-{
-    const candidate *const c = t->candidate;
-    const regularity regular = regularity_of(t);
-    const checking checked = check_parity(t, regular);
-    if (checked == LIKE_NOISE || checked == TOO_SILENT)
-        return failed(checked == LIKE_NOISE ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_SILENCE);
-    const idleness idle = check_idle(t, regular, head);
-    if (idle == IDLE)
-        return failed(SOFTRS_REASON_IDLE);
-    if (checked == CHECKED_IF_WHOLE)
-        return require_next_sync(t, !t->can_wait && t->values.end == c->end, SOFTRS_REASON_SILENCE);
-    return require_next_sync(t, idle == NOT_IDLE, SOFTRS_REASON_IDLE);
-}
-
-/*
- * No other member comes near a frame of a known size if not a bit was wrong. Nor does one if the
- * frame is not fill, its sync word is clear to its end, and these bytes at each edge were right.
- */
-static bool is_flawless(const trial *t)
-{
-    enum { SPOTLESS_BYTES = 8 };
-    const candidate *const c = t->candidate;
-    const attempt *const a = t->attempt;
-    const int bytes = c->shape.bytes, tail = bytes - SPOTLESS_BYTES;
-    const float perfect = BIT_NATS * (float)signal_of(t->headers, 0, c->place.phase)->count;
-    if (!has_fixed_size(t->link) || a->result.stage != SOFTRS_STAGE_HARD)
-        return false;
-    if (!a->result.corrected && c->sync.evidence > perfect - 1)
-        return a->frame[bytes - 1] || shortest_period(a->frame, bytes);
-    return c->sync.evidence >= CLEAR && a->frame[bytes - 1] && !regularity_of(t).at_all &&
-           memcmp(a->frame, a->received, SPOTLESS_BYTES) == 0 &&
-           memcmp(a->frame + tail, a->received + tail, SPOTLESS_BYTES) == 0 &&
-           turned_header_fit(t) < MARGIN;
-}
-
-static verdict verify_codewords(const trial *t, attempt *a)
-{
-    const candidate *const c = t->candidate;
-    reader *const r = t->reader;
-    size_t length;
-    body_of_frame(r->link, c->shape, a->frame, r->spare[0]);
-    const bool flawless = is_flawless(t);
-    const edge head = flawless ? FLAWLESS_EDGE : measure_edge(t, head_placement(t), 1);
-    const edge tail = flawless ? FLAWLESS_EDGE : measure_edge(t, a->ending, -1);
-    const verdict first = against_no_frame(t, head);
-    if (first.outcome != GOOD)
-        return first;
-
-    /*
-     * A block interleaver leaves no symmetry that a fault of the channel could bring about. No
-     * other member holds another packet with a right CRC, but one can hold this in its true place.
-     */
-    const bool has_payload = has_good_payload(r, c->shape, a->frame, &length);
-    const bool has_packet = has_payload && r->link->payload.has_packets;
-    const comparison found = flawless || r->link->layout.spread || (has_packet && is_solid(c))
-                                 ? (comparison){.best.lead = -INFINITY, .shorter.lead = -INFINITY}
-                                 : compare_symmetries(t, head, tail);
-    if (found.needs)
-        return (verdict){.outcome = UNDECIDED, .needs = found.needs};
-    if (found.shorter.lead >= SURELY_SHORTER && found.shorter.lead > found.best.lead)
-        return (verdict){FAILED, SOFTRS_REASON_LENGTH, .likely_bytes = found.shorter.bytes};
-    if (found.best.has_sync && found.best.lead >= MARGIN && !is_solid(c))
-        return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
-    if (!has_packet && can_adopt(t, &found)) {
-        adopt(t, &found.best, a);
-        return good(t, is_steady(t, false), measure_edge(t, a->ending, -1),
-                    &(member){.lead = -INFINITY});
-    }
-    if (!has_packet && found.best.lead > -MARGIN)
-        return failed(found.best.bytes == c->shape.bytes ? SOFTRS_REASON_AMBIGUOUS
-                                                         : SOFTRS_REASON_LENGTH);
-    return has_payload ? good(t, is_steady(t, flawless), tail, &found.shorter)
-                       : failed(SOFTRS_REASON_CRC);
-}
-
-verdict verify(reader *r, const headers *h, const stream *values, bool can_wait, const candidate *c,
-               attempt *a)
-{
-    if (c->shape.kind == HDLC_PACKET)
-        return verify_packet(r, c, a);
-    if (!a->result.ok)
-        return failed(c->shape.kind == CODEWORDS ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_UNCHECKED);
-    if (c->shape.blocks) {
-        if (getenv("DBG"))
-            fprintf(stderr,
-                    "at %ld bytes %d sync %.1f ev %.1f doubt %.1f lead %.1f trailer %.1f %.1f\n",
-                    (long)c->start, c->shape.bytes, c->sync.evidence, c->evidence, c->doubt,
-                    a->support.header_lead, a->support.trailer_fit, a->support.trailer_lead);
-        return a->support.header_lead >= 5 && c->evidence - c->doubt + a->support.trailer_fit > 20
-                   ? (verdict){.outcome = GOOD, .explained = c->end - 40}
-                   : failed(SOFTRS_REASON_ERRORS);
-    }
-    work spent = 0;
-    const trial t = {r->link, h, r, view_for(c, *values), can_wait, c, a, r->spare[0], &spent};
-    verdict v = verify_codewords(&t, a);
-    v.spent = spent;
+    const size_t bytes = (size_t)r->link->layout.max_bytes + BLOCK,
+                 words = (size_t)r->link->layout.depth;
+    const size_t room = words * sizeof(softrs_result) + bytes * (3 * sizeof(float) + 4);
+    verifier *const v = allocate_zeros(1, sizeof *v + room);
+    if (!v)
+        return NULL;
+    *v = (verifier){r, h, stop, .other.words = (softrs_result *)(v + 1)};
+    v->head_fits = (float *)(v->other.words + words);
+    v->tail_fits = v->head_fits + bytes;
+    v->best_head_fits = v->tail_fits + bytes;
+    v->body = (uint8_t *)(v->best_head_fits + bytes);
+    v->payload = v->body + bytes;
+    v->spare = v->payload + bytes;
+    v->other.frame = v->spare + bytes;
     return v;
+}
+
+void verifier_restart(verifier *v)
+{
+    v->odds = 0;
+    v->excess = v->skipped = 0;
+}
+
+bool are_codewords(reader *r, shape s, const uint8_t *frame)
+{
+    for (int word = 0; word < r->link->layout.depth; word++)
+        if (!word_is_clean(decoder_for(r, s), frame, word))
+            return false;
+    return true;
+}
+
+static const uint8_t *write_frame(scorer *s, const hypothesis *h)
+{
+    uint8_t *restrict const body = s->kept->spare;
+    s->spent += (work)BYTE_WORK * h->bytes;
+    for (int i = 0; i < h->bytes; i++)
+        body[i] = (uint8_t)byte_of(s, h, i);
+    frame_of_body(s->link, resized(s->candidate->shape, h->bytes), body, s->kept->other.frame);
+    return s->kept->other.frame;
+}
+
+/* Whether a hypothesis's frame can be sent, and has another payload or a place of its own. */
+static bool is_rival(const scorer *s, const hypothesis *h, const uint8_t *frame)
+{
+    const shape sh = resized(s->candidate->shape, h->bytes);
+    size_t length;
+    return are_codewords(s->kept->reader, sh, frame) &&
+           unwrap_payload(s->link, sh, frame, s->kept->spare, &length) &&
+           (h->has_sync || !s->has_payload || length != s->payload_length ||
+            memcmp(s->kept->spare, s->kept->payload, length) != 0);
+}
+
+static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
+{
+    const shape sh = resized(s->candidate->shape, bytes);
+    return message_prior(frame + softrs_message_offset(s->link->layout.codes[sh.code]),
+                         message_bytes(s->link, sh));
+}
+
+/* Adds the row's prior, the message's, and the next sync word; then ranks the hypothesis. */
+void weigh(scorer *s, hypothesis h)
+{
+    const float hope = h.bytes ? NEXT_SYNC : 0; /* which it may yet gain */
+    const float by_length = h.bytes ? BYTE_NATS * (float)(s->bytes - h.bytes) : 0;
+    const float most_prior =
+        (h.shift ? MOST_REGULAR : 0) + (s->regular ? fmaxf(by_length, 0) : by_length);
+    h.reason = s->row->reason;
+    h.lead += s->row->prior + (h.is_setting ? s->kept->odds : 0);
+    if (h.lead + hope + most_prior <= -MARGIN)
+        return;
+    if (h.bytes) {
+        const uint8_t *const frame = write_frame(s, &h);
+        if (isnan(s->own_message))
+            s->own_message = prior_of(s, s->attempt->frame, s->bytes);
+        h.lead += fminf(prior_of(s, frame, h.bytes) - s->own_message, most_prior);
+        if (h.lead + hope <= -MARGIN || !is_rival(s, &h, frame))
+            return;
+    }
+    if (!h.in_place) {
+        int64_t needs = 0;
+        h.lead -= next_sync_fit(s, s->tail.at, s->bytes, &needs);
+        h.lead += h.bytes ? next_sync_fit(s, place_of(s, &h, s->tail.at), h.bytes, &needs) : 0;
+        if (s->can_wait && needs > s->values.end && (h.bytes || h.lead <= NEXT_SYNC - MARGIN))
+            s->needs = later_of(s->needs, needs);
+    }
+    s->second = fmaxf(s->second, fminf(h.lead, s->best.lead));
+    s->best = h.lead > s->best.lead ? h : s->best;
+}
+
+/*
+ * No other frame comes near one whose size is fixed, or has a tag and a CRC, if not a bit was
+ * wrong. Nor if it is not fill, its sync word is clear to its end, and some bytes at each edge were
+ * right.
+ */
+static bool is_flawless(scorer *s)
+{
+    const candidate *const c = s->candidate;
+    const attempt *const a = s->attempt;
+    const size_t some = (size_t)min_int(8, s->bytes), tail = (size_t)s->bytes - some;
+    const float perfect = BIT_NATS * (float)signal_of(s->kept->headers, 0, c->place.phase)->count;
+    const bool checked = s->has_payload && s->link->payload.check_bits && !s->link->header.field;
+    if (!(has_fixed_size(s->link) || checked) || a->result.stage != SOFTRS_STAGE_HARD ||
+        s->kept->skipped || !(a->frame[s->bytes - 1] || s->regular))
+        return false;
+    return (!a->result.corrected && c->sync.evidence > perfect - 1) ||
+           (c->sync.evidence >= CLEAR && !s->regular && memcmp(a->frame, a->received, some) == 0 &&
+            memcmp(a->frame + tail, a->received + tail, some) == 0 &&
+            turned_header_fit(s) < MARGIN);
+}
+
+static void weigh_rows(scorer *s, bool flawless)
+{
+    const placement place = s->candidate->place, ending = s->attempt->ending;
+    s->head = flawless ? (edge){place, 0, false} : measure_edge(s, place, 1);
+    s->tail = flawless ? (edge){ending, FLAWLESS_EDGE, false} : measure_edge(s, ending, -1);
+    if (!same_placement(place, ending) && s->attempt->slip_at < s->head.bytes)
+        s->head = measure_edge(s, ending, 1);
+    for (s->row = ROWS; s->row < ROWS + NO_FRAME_ROWS; s->row++)
+        s->row->propose(s);
+    if (flawless || !has_symmetries(s->link) || s->best.lead > -MARGIN)
+        return;
+    for (fit_edges(s); s->row < ROWS + ALL_ROWS; s->row++)
+        s->row->propose(s);
+}
+
+/* Passes the odds of a wrong setting on to the next frame. Returns whether they prove it. */
+static bool pass_on_odds(verifier *v, const hypothesis *best, int bytes)
+{
+    const bool beaten = best->lead <= -MARGIN;
+    if (!beaten && !best->is_setting)
+        return false;
+    const int excess = beaten ? 0 : bytes - best->bytes, skipped = beaten ? 0 : best->shift;
+    const bool again = excess == v->excess && skipped == v->skipped;
+    v->odds = beaten ? fmaxf(fminf(v->odds, 0) - PROOF_OF_SETTING, LEAST_ODDS) : MOST_ODDS;
+    v->excess = excess;
+    v->skipped = skipped;
+    return best->lead >= MARGIN && (again || excess >= SURE_EXCESS);
+}
+
+/* Takes the best hypothesis's frame, if that clearly slipped. Hard decoding mends no slip. */
+static bool mend(scorer *s)
+{
+    const hypothesis *const h = &s->best;
+    if (!h->slip_at || h->lead < s->second + MARGIN || h->bytes != s->bytes || s->has_second_sync ||
+        !decoder_searches_bits(s->kept->reader->decoders[0]))
+        return false;
+    attempt *const other = &s->kept->other;
+    const int words = s->link->layout.depth;
+    body_of_frame(s->link, s->candidate->shape, write_frame(s, h), s->kept->body);
+    for (int word = 0; word < words; word++)
+        other->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
+    for (int i = 0, at = h->shift; i < s->bytes; i++, at++)
+        other->words[i % words].corrected += i < h->slip_at
+                                                 ? other->frame[i] != s->attempt->received[i]
+                                                 : at >= 0 && at < s->bytes && was_corrected(s, at);
+    other->result = result_of_words(other->words, words);
+    other->received = s->attempt->received;
+    other->ending = place_of(s, h, s->attempt->ending);
+    other->snr = s->attempt->snr;
+    s->attempt = other;
+    s->tail = measure_edge(s, other->ending, -1);
+    return true;
+}
+
+/*
+ * A frame that was cut off has the next one's start among its last bytes; in a frame of fill, at
+ * any correction. Spread by a block interleaver, it can do without its last third.
+ */
+static int64_t explained_to(const scorer *s)
+{
+    const shape sh = s->candidate->shape;
+    const int phase = s->tail.at.phase, most = max_int(s->bytes - s->tail.bytes, 0);
+    int at = s->regular && s->attempt->result.corrected ? min_int(FLAWLESS_EDGE, most) : most;
+    while (at < most && !was_corrected(s, at + 1))
+        at++;
+    const int whole = frame_values(s->link, sh, phase),
+              own = values_to_byte(s->link, sh, phase, at);
+    return first_value(moved(s->tail.at, s->link->layout.spread ? whole - whole / 3 : own));
+}
+
+/* Whether the next frame can rely on its polarity. An early turn looks like a burst. */
+static bool is_steady(scorer *s, bool flawless)
+{
+    const placement p = s->candidate->place;
+    return s->attempt->result.stage != SOFTRS_STAGE_SLIP && own_fit(s, p, s->bytes - 1) > 0 &&
+           (flawless || (own_fit(s, p, 0) > 0 &&
+                         (s->candidate->sync.evidence == 0 || turned_header_fit(s) < MARGIN)));
+}
+
+static verdict decide(scorer *s)
+{
+    const shape sh = s->candidate->shape;
+    body_of_frame(s->link, sh, s->attempt->frame, s->kept->body);
+    s->cycle = max_int(s->bytes, sh.randomised ? 0 : (MAX_N - 1) * s->link->layout.depth);
+    s->period = shortest_period(s->kept->body, s->bytes);
+    s->regular = s->period || shortest_period(s->attempt->frame, s->bytes);
+    const bool flawless = is_flawless(s);
+    weigh_rows(s, flawless);
+    const hypothesis *const h = &s->best;
+    if (s->stopped || s->needs)
+        return (verdict){UNDECIDED, .needs = s->stopped ? s->values.end : s->needs};
+    if (h->has_sync && h->lead >= MARGIN && !is_solid(s->candidate))
+        return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
+    if (pass_on_odds(s->kept, h, s->bytes))
+        return (verdict){FAILED, h->reason, .excess = s->bytes - h->bytes, .skipped = h->shift};
+    if (!mend(s) && (h->lead > -MARGIN || !s->has_payload))
+        return (verdict){FAILED, .reason = h->lead > -MARGIN ? h->reason : SOFTRS_REASON_CRC};
+    return (verdict){GOOD, .attempt = s->attempt, explained_to(s), is_steady(s, flawless)};
+}
+
+verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, const attempt *a)
+{
+    const body_kind kind = c->shape.kind;
+    if (kind != HDLC_PACKET && !a->result.ok && !a->support.by_check)
+        return (verdict){FAILED, .reason = kind == CODEWORDS ? SOFTRS_REASON_ERRORS
+                                                             : SOFTRS_REASON_UNCHECKED};
+    scorer s = {v, v->reader->link, c, a, view_for(c, values), can_wait, .bytes = c->shape.bytes};
+    s.own_message = NAN; /* until it is needed */
+    s.best.lead = -INFINITY;
+    s.has_payload = unwrap_payload(s.link, c->shape, a->frame, v->payload, &s.payload_length);
+    if (kind == HDLC_PACKET) {
+        const bool addressed = s.has_payload && has_ax25_addresses(v->payload, s.payload_length);
+        if (!s.has_payload || c->evidence + (addressed ? ADDRESS_NATS : 0) < AGAINST_FALSE_PACKETS)
+            return (verdict){.outcome = NO_FRAME};
+        /* The next packet can share its closing flag, and starts where a tag before that would. */
+        return (verdict){GOOD, .attempt = a, c->end - header_bits(s.link, c->shape) - 2 * 8};
+    }
+    if (!a->result.ok)
+        return (verdict){GOOD, .attempt = a,
+                         c->end - parity_bytes(s.link, c->shape) * values_a_byte(c->shape)};
+    verdict decided = decide(&s);
+    decided.spent = s.stopped ? 0 : s.spent; /* it will be weighed again */
+    return decided;
 }

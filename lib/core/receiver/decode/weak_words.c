@@ -1,0 +1,90 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "weak_words.h"
+
+#include "codewords.h"
+#include "evidence/fit.h"
+#include "link/payload.h"
+#include "receiver/flips.h"
+
+/* The least that ample parity says against noise: hard decoding takes one junk word in 50,000. */
+static const float AMPLE_NATS = 10;
+
+/* The most uncertainty of a message that a CRC of 16 bits is left to check alone. */
+static const float STRONG_MESSAGE = 4;
+
+/* With this much parity, a word that needs no correction needs no weighing. */
+enum { CHECKING_PARITY = 4, FLIP_WORK = 100 /* for each byte */ };
+
+/* The logarithm of the chance that so many of a word's bytes are wrong, or more. */
+static float chance_of_errors(const flips *f, int bytes, int errors)
+{
+    double expected = 0, fewer = 0;
+    for (int j = 0; j < bytes; j++)
+        expected += 1 - expf(-entropy_of_flips(f, j, 1));
+    double exactly = exp(-expected);
+    for (int count = 0; count < errors; exactly *= expected / ++count)
+        fewer += exactly;
+    return (float)log(fmax(1 - fewer, 1e-12));
+}
+
+/* Another codeword needs all the errors that this one's corrections leave of the code's distance.
+ */
+static void weigh_word(reader *r, const stream *s, const candidate *c, int word, float vouched,
+                       attempt *a)
+{
+    const softrs_link *const link = r->link;
+    const int depth = link->layout.depth, bytes = c->shape.bytes / depth;
+    const int parity = link->layout.codes[c->shape.code]->r;
+    flips f;
+    uint8_t sent[MAX_N];
+    read_flips(&f, link, s, moved(c->place, values_to_byte(link, c->shape, 0, word)), bytes, depth,
+               bytes);
+    for (int j = 0, at = word; j < bytes; j++, at += depth)
+        sent[j] = link->layout.lsb_first ? (uint8_t)mirrored(r->body[at], 8) : r->body[at];
+    const float fit = fit_of_bytes(&f, 0, bytes, sent) - BYTE_NATS * (float)(bytes - parity);
+    const float lead = fit - chance_of_errors(&f, bytes, parity + 1 - a->words[word].corrected);
+    a->support.lead = fminf(a->support.lead, lead + vouched);
+    a->support.fit += link->layout.shapes->blocks ? fmaxf(fit, 0) : 0;
+    a->basic_work += (work)FLIP_WORK * bytes;
+}
+
+static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, const attempt *a)
+{
+    const int bytes = min_int(message_bytes(r->link, c->shape), MAX_N);
+    size_t length;
+    flips f;
+    if (!r->link->payload.stands_alone || c->shape.convolved || !c->sync.classic || c->doubt > 0 ||
+        !unwrap_payload(r->link, c->shape, a->frame, r->body, &length))
+        return false;
+    read_flips(&f, r->link, s, moved(c->place, header_bits(r->link, c->shape)), bytes, 1, bytes);
+    return entropy_of_flips(&f, 0, bytes) < STRONG_MESSAGE;
+}
+
+void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouched, attempt *a)
+{
+    const softrs_link *const link = r->link;
+    const int parity = link->layout.codes[c->shape.code]->r;
+    const bool is_block = link->layout.shapes->blocks, decoded = all_words_ok(r, a);
+    a->support.by_check = !decoded && stands_by_its_check(r, s, c, a);
+    if (!decoded || c->shape.convolved || !same_placement(a->ending, c->place) ||
+        (parity >= AMPLE_PARITY && !is_block))
+        return;
+    body_of_frame(link, c->shape, a->frame, r->body);
+    vouched += BIT_NATS * (float)link->payload.check_bits;
+    /* Verify looks at the silence and the fill of a whole body, and not of one block. */
+    const bool is_steady =
+        is_block && memcmp(r->body, r->body + 1, (size_t)c->shape.bytes - 1) == 0;
+    if (is_steady && link->info.scrambled)
+        a->support.lead = fminf(a->support.lead, vouched);
+    for (int word = 0; word < link->layout.depth; word++) {
+        const softrs_result result = a->words[word];
+        const bool is_erased = result.stage == SOFTRS_STAGE_HARD && 2 * result.corrected > parity;
+        /* Behind a line code an error comes back at each tap, which flips do not model. */
+        const bool is_weak = parity < AMPLE_PARITY && link->layout.line.taps == NO_TAPS &&
+                             (result.corrected || parity < CHECKING_PARITY);
+        if (is_weak || is_steady || (is_block && is_erased))
+            weigh_word(r, s, c, word, vouched, a);
+        else if (is_block)
+            a->support.fit += AMPLE_NATS;
+    }
+}

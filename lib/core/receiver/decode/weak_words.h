@@ -1,0 +1,8 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* With little parity, a word that has too many errors often decodes to another codeword. */
+#pragma once
+
+#include "reader.h"
+
+/* Adds to the support of a frame or a block. `vouched` is what a check outside it says, in nats. */
+void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouched, attempt *a);

@@ -1,0 +1,125 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Hypotheses that name no frame: noise, silence that hides the truth, and an idle transmitter. */
+#include "scorer.h"
+
+#include "judge/noise_bound.h"
+#include "receiver/find/bias.h"
+#include "receiver/period.h"
+
+static const float IN_STEP_PLACE = 14; /* nats for the place where a frame ended: it is only one */
+static const float CLASSIC_CREDIT = 6; /* nats for what the classic receiver would deliver too */
+static const float CUT_OFF = 11; /* nats against erasures at the end, where every length is tried */
+static const float SIGN_OF_IDLING = 5; /* nats from each; the next sync word outweighs one */
+
+/* The Es/N0, as a ratio, at which no bit that was heard is wrong; and its worth in nats. */
+static const float SPOTLESS_SNR = 20, SPOTLESS_CREDIT = 6;
+
+/* Whether it took erasures to get this far. Only soft bits are erased, never a trellis's. */
+static bool used_erasures(const softrs_code *code, softrs_result word)
+{
+    return word.stage == SOFTRS_STAGE_HARD && 2 * word.corrected > code->r;
+}
+
+/* What the parity of one word says against junk. A guarded search has been judged already. */
+static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
+{
+    const softrs_code *const code = decoder_code(decoder);
+    const softrs_result result = s->attempt->words[word];
+    if (result.stage != SOFTRS_STAGE_HARD && decoder_guard(decoder) > 0)
+        return code->r < AMPLE_PARITY ? (float)-log(decoder_guard(decoder)) : INFINITY;
+    const bool erased = used_erasures(code, result);
+    int places = code->n, check_bits = 8 * code->r, errors = erased ? 0 : result.corrected;
+    for (int at = 0; erased && at < s->bytes; at++)
+        if (frame_index(s->link, at) % s->link->layout.depth == word) {
+            const hearing heard = hear_decoded(s, at);
+            places -= heard.silent == 8;
+            check_bits -= heard.silent;
+            errors += heard.wrong > 0;
+        }
+    return (float)fmax(-log(chance_within(places, 255, check_bits, errors)), 0);
+}
+
+void propose_noise(scorer *s)
+{
+    const candidate *const c = s->candidate;
+    const softrs_decoder *const decoder = decoder_for(s->kept->reader, c->shape);
+    float evidence = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
+                     (c->classic ? CLASSIC_CREDIT : 0) +
+                     (s->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
+    for (int word = 0;
+         !c->shape.blocks && word < s->link->layout.depth && evidence < s->row->prior + MARGIN;
+         word++)
+        evidence += parity_nats(s, decoder, word);
+    weigh(s, (hypothesis){.lead = -evidence - s->attempt->support.fit});
+}
+
+void propose_miscorrection(scorer *s)
+{
+    weigh(s, (hypothesis){-s->attempt->support.lead, .in_place = true});
+}
+
+/*
+ * Erasures that use up the parity make a codeword of anything. In a spotless signal only a slip can
+ * have made it the wrong one, and that moves the next sync word.
+ */
+void propose_erasures(scorer *s)
+{
+    const softrs_decoder *const decoder = decoder_for(s->kept->reader, s->candidate->shape);
+    const bool cut_off = s->candidate->end > s->values.end;
+    const bool spotless = !cut_off && s->attempt->snr >= SPOTLESS_SNR;
+    const float doubt = cut_off ? CUT_OFF : spotless ? -SPOTLESS_CREDIT : 0;
+    for (int word = 0; !s->candidate->shape.blocks && word < s->link->layout.depth; word++)
+        if (used_erasures(decoder_code(decoder), s->attempt->words[word]))
+            weigh(s, (hypothesis){doubt - parity_nats(s, decoder, word), .in_place = !spotless});
+}
+
+/*
+ * Silence and junk can pass for fill. Any other codeword differs in more bytes than there is
+ * parity, and a quarter of those must show. Bits of 0 and 1, given as soft values, are half silent.
+ */
+void propose_hidden_message(scorer *s)
+{
+    const int most = 3 * parity_bytes(s->link, s->candidate->shape) / 4;
+    if (!s->period && (!s->regular || s->attempt->result.corrected <= most))
+        return;
+    int unseen = 0;
+    for (int at = 0; at < s->bytes; at++) {
+        const hearing heard = hear_decoded(s, at);
+        unseen += heard.fit <= 0 || 3 * heard.silent > values_a_byte(s->candidate->shape);
+    }
+    weigh(s, (hypothesis){BYTE_NATS * (float)(unseen - most), .in_place = true});
+}
+
+/* What an offset leaves of a cut or smaller signal is fill only with it, or only without. */
+static bool is_left_by_offset(scorer *s)
+{
+    scorer other = *s;
+    other.values.bias =
+        s->values.bias != 0 ? 0 : bias_at(s->kept->headers, &s->values, s->candidate->place);
+    float fit = 0;
+    for (int at = 0; other.values.bias != s->values.bias && at < s->bytes; at += s->bytes / 16 + 1)
+        fit += own_fit(&other, s->attempt->ending, at);
+    s->spent = other.spent;
+    return fit < 0;
+}
+
+/* Zeros, fill and tones make codewords wherever they start, so their parity says little. */
+void propose_idle(scorer *s)
+{
+    enum { FIRST_BYTES = 4 }; /* in which a message that was cut off, or spliced to fill, shows */
+    const candidate *const c = s->candidate;
+    const uint8_t *const body = s->kept->body;
+    const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
+    const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
+    const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
+    const bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
+    bool overruled = false;
+    const int first = s->period || (s->regular && faint) ? min_int(FIRST_BYTES, s->bytes) : 0;
+    for (int at = 0; at < first; at++)
+        overruled |= was_overruled(s, at);
+    int signs = s->regular ? faint + (follows ? 0 : unusual + overruled)
+                           : randomised && is_shifted_fill(body, s->attempt->frame, s->bytes);
+    const bool tone = s->period > 1 && (randomised || is_tone(s->link, body, s->period));
+    signs += 2 * (tone || (s->period && is_left_by_offset(s))); /* which no sync word outweighs */
+    weigh(s, (hypothesis){.lead = SIGN_OF_IDLING * (float)signs});
+}
