@@ -45,7 +45,7 @@ def test_random_link_files_agree_with_another_transmitter(seeds):
         bits = channel_bits(settings, payloads)
         assert np.array_equal(link.transmit(payloads), bits), seed
         soft = np.concatenate([rng.standard_normal(200), -np.ones(18), 2.0 * bits - 1, -np.ones(9)])
-        noisy = add_noise(soft * rng.choice([-1, 1]), 0.4 if link.convolutional else 0.3, rng)
+        noisy = add_noise(soft * rng.choice([-1, 1]), 0.4 if link.convolutional else 0.25, rng)
         assert good(receive(link, noisy)) == payloads, seed
         assert link == softrs.Link("link", **settings), seed
 

@@ -96,7 +96,8 @@ static void deliver_failure(frame_receiver *rx, const candidate *c, const attemp
                             const verdict *v)
 {
     const bool had_codewords = v->reason == SOFTRS_REASON_CRC ||
-                               v->reason == SOFTRS_REASON_AMBIGUOUS || (a->result.ok && c->classic);
+                               v->reason == SOFTRS_REASON_AMBIGUOUS ||
+                               (a->result.ok && c->classic && v->reason != SOFTRS_REASON_ERRORS);
     const bool seen = note_failure(&rx->schedule, c) || had_codewords;
     finder_pass_failed(&rx->finder, c, seen);
     if (!seen)
