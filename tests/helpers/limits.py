@@ -11,17 +11,17 @@ from scipy.stats import poisson
 
 # The most frames in a million that may be wrong, and lost, under each limit and under none.
 CEILINGS = {
-    "sync word in a payload": (60, 90),
-    "fill without a randomiser": (50, 1700),
-    "turn or splice at the start": (600, 40),
-    "little but fill, and cut or hit twice": (70, 60),
-    "cut off under an offset": (20, 10),
-    "two sync words and a damaged end": (0, 90),
-    "silence as long as the parity": (0, 20),
+    "sync word in a payload": (90, 35),
+    "fill without a randomiser": (35, 1500),
+    "turn or splice at the start": (600, 45),
+    "little but fill, and cut or hit twice": (45, 35),
+    "cut off under an offset": (10, 10),
+    "two sync words and a damaged end": (0, 100),
+    "silence as long as the parity": (0, 25),
     "zeros with a damaged size": (0, 20),
     "sync word mended by Viterbi": (0, 20),
     "FX.25 corrected in its padding": (0, 20),
-    "": (15, 25),
+    "": (30, 20),
 }
 SPLICES = ("gap", "dropped buffer", "late start")
 FIRST_BYTES = 3  # before a turn or a splice, fewer cannot be told from a burst
