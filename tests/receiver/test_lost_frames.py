@@ -331,7 +331,7 @@ def test_a_packet_that_is_also_in_a_rotated_codeword_is_given_in_its_true_place(
 
 @pytest.mark.parametrize("options", [{}, {"puncturing": "3/4"}, {"interleave": 2}], ids=str)
 def test_junk_just_past_the_radius_behind_viterbi_is_erased(options, rng):
-    """Within a byte or two of the radius, the classic receiver gets such frames by luck."""
+    """Within a byte or two of the radius, the classic receiver gets such frames by chance."""
     link = softrs.Link("ccsds", **CONCATENATED, **options)
     payloads = payloads_for(link, 30, rng)
     frames = signal(link, payloads)
