@@ -198,12 +198,13 @@ void propose_rotations(scorer *s)
     }
 }
 
-/* Two codewords in a row are one too, if the sync word between them is "corrected" away. */
+/* Without a randomiser two codewords in a row are one, if the header between is "corrected". */
 void propose_later_starts(scorer *s)
 {
     enum { SYNC_BYTES = 4 };
     const int header = header_bits(s->link, s->candidate->shape) / 8;
-    for (int end = 2; s->attempt->result.corrected && end < s->bytes - s->tail.bytes; end++) {
+    const bool may_join = s->attempt->result.corrected && !s->candidate->shape.randomised;
+    for (int end = 2; may_join && end < s->bytes - s->tail.bytes; end++) {
         hypothesis h = {.shift = header + end - SYNC_BYTES, .in_place = true};
         const placement p = end > s->attempt->slip_at ? s->tail.at : s->candidate->place;
         if (was_corrected(s, end - 1) && was_corrected(s, end - 2) &&
