@@ -4,7 +4,7 @@
 #include "best_path.h"
 #include "codewords.h"
 #include "evidence/reliability.h"
-#include "luck.h"
+#include "near_ties.h"
 #include "pairs.h"
 #include "receiver/period.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "luck.h"
+#include "near_ties.h"
 
 #include "best_path.h"
 #include "code/interleave.h"
