@@ -14,7 +14,9 @@ from .soak import resident_megabytes
 
 POOL, PIECE = 1 << 24, 1 << 20
 FAST_BAUD, FAST_VALUES = 50_000, 1 << 24  # an hour of a faster link would take too long
-SAMPLED = [(AX100, "iq"), (AX100, "audio"), (FX25, "audio"), (BY70, "iq"), (AO40, "audio")]
+SAMPLED = [(AX100, "iq"), (AX100, "audio"), (FX25, "audio"), (BY70, "iq"), (AO40, "audio"),
+           (softrs.Link("ngham"), "audio"), (softrs.Link("il2p"), "audio"),
+           (softrs.Link("il2p", waveform="dbpsk", baud=300), "audio")]
 
 
 def pieces_of_noise(count, rng):
@@ -49,7 +51,7 @@ def samples(number):
     pieces = (piece.view(np.complex64)
               for piece in pieces_of_noise(2 * 3600 * 48000, np.random.default_rng(7)))
     if kind == "audio":
-        pieces = (iq.real if link is AO40 else radios.discriminated(iq, 5) for iq in pieces)
+        pieces = (iq.real if link._is_psk else radios.discriminated(iq, 5) for iq in pieces)
     return listen(f"{link.name}, {kind}", softrs.Receiver(link, input=kind, sample_rate=48000),
                   pieces)
 

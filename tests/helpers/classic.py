@@ -25,6 +25,8 @@ FX25_TAGS = {(32, 16): "8f056eb4369660ee", (64, 16): "c7dc0508f3d9b09e",
              (128, 32): "ff94dc634f1cff4e", (223, 32): "6e260b1ac5835fae",
              (64, 64): "4a4abec4a724b796", (128, 64): "ab69db6a543188d6",
              (191, 64): "3adb0c13deae2836"}
+NGHAM_SIZES = {"3b49cd": (47, 31), "4dda57": (79, 63), "76939a": (111, 95), "9bb4ae": (159, 127),
+               "a0fd63": (191, 159), "d66ef9": (223, 191), "ed2734": (255, 223)}
 GOLAY_WORDS = np.array([golay(field) for field in range(4096)])
 ONES = np.array([bin(value).count("1") for value in range(4096)])
 MASK = randomiser(255)
@@ -303,10 +305,46 @@ def three_cat(link, soft):
         yield at, None if message is None else message.tobytes()
 
 
+def ngham(link, soft):
+    """As its authors' receiver, it takes a frame by its CRC, whatever the parity says."""
+    bits = sliced(soft)
+    for at, inverted in sync_words(bits, bits_of(link.marker), 4):
+        tag = np.unpackbits(take(bits, at + 32, 3, inverted))
+        for n, k in (size for word, size in NGHAM_SIZES.items() if sum(tag != bits_of(word)) <= 6):
+            word = take(bits, at + 56, n, inverted) ^ MASK[:n]
+            message = correct(word, n - k, 0x187, 112, 11)
+            message = (word[:k] if message is None else message).tobytes()
+            used = message[:max(k - message[0] % 32, 0)]
+            yield at, (without_x25_crc(used[:-2] + used[:-3:-1]) or b"")[1:]
+
+
+def _il2p_message(bits, at, size, roots, inverted):
+    message = correct(take(bits, at, size + roots, inverted), roots, fcr=0)
+    if message is not None:
+        sent = np.append(np.ones(9, np.uint8), np.unpackbits(message))
+        return np.packbits(sent[9:] ^ sent[5:-4] ^ sent[:-9])
+
+
+def il2p(link, soft):
+    """As direwolf, for translated UI commands with the most parity."""
+    bits = sliced(soft)
+    for at, inverted in sync_words(bits, bits_of(link.marker), 1):
+        if (fields := _il2p_message(bits, at + 24, 13, 2, inverted)) is None:
+            continue
+        size, calls = int("".join(map(str, fields[2:12] >> 7)), 2), (fields[:12] % 64 + 32) * 2
+        count, start, blocks = -(-size // 239), at + 24 + 8 * 15, []
+        for part in np.array_split(np.arange(size), count) if size else ():
+            blocks.append(_il2p_message(bits, start, len(part), 16, inverted))
+            start += 8 * (len(part) + 16)
+        if all(block is not None for block in blocks):
+            yield at, bytes([*calls[:6], 0xe0 | fields[12] // 16 * 2, *calls[6:],
+                             0x61 | fields[12] % 16 * 2, 3, 0xf0]) + b"".join(map(bytes, blocks))
+
+
 RECEIVERS = {"meteor-lrpt-80k": meteor_80k, "ax100": gomspace, "u482c": gomspace,
              "ax100-rs": ax100_rs, "usp": usp, "aausat4": aausat4, "ao40": ao40, "ao40-short": ao40,
              "fx25": fx25, "fx25-g3ruh": fx25, "astrocast": astrocast, "rs41": rs41, "tt64": tt64,
-             "3cat1": three_cat}
+             "3cat1": three_cat, "ngham": ngham, "il2p": il2p}
 
 
 def receive(link, soft):

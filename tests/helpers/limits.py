@@ -38,7 +38,7 @@ def _repeats(frame):
 
 
 def _is_randomised(link):
-    return link.randomize or link.name in ("rs41", "3cat1")
+    return link.randomize or link.name in ("rs41", "3cat1", "il2p")
 
 
 def _leading_fill(link, frame):

@@ -10,7 +10,7 @@ import zlib
 
 import numpy as np
 
-from classic import LIBFEC, TO_DUAL, FROM_DUAL, _codec, bits_of
+from classic import FROM_DUAL, LIBFEC, NGHAM_SIZES, TO_DUAL, _codec, bits_of
 from signals import golay
 from transmitters import convolve
 
@@ -154,10 +154,6 @@ def random_link(rng):
     words = link.get("interleave", 1) * link.get("blocks", 1)
     return link, [k * words - len(crc_of(link["crc"], b"1") if "crc" in link else b"")
                   for k in messages]
-
-
-NGHAM_SIZES = {"3b49cd": (47, 31), "4dda57": (79, 63), "76939a": (111, 95), "9bb4ae": (159, 127),
-               "a0fd63": (191, 159), "d66ef9": (223, 191), "ed2734": (255, 223)}
 
 
 def ngham_bits(payload):

@@ -9,7 +9,8 @@ from gnuradio import softrs
 from gnuradio.softrs import _softrs
 
 HEADERS = {"ax100": 56, "ax100-rs": 40, "u482c": 56, "usp": 128, "fx25": 64, "fx25-g3ruh": 64,
-           "astrocast": 64, "rs41": 64, "tt64": 16, "aausat4": 56, "ao40": 0, "ao40-short": 0}
+           "astrocast": 64, "rs41": 64, "tt64": 16, "aausat4": 56, "ao40": 0, "ao40-short": 0,
+           "ngham": 56, "il2p": 24}
 PAYLOADS = ("random", "zeros", "counter", "sparse", "fill", "text", "beacon", "sync inside")
 # Frames back to back, or in bursts with one of these between them.
 LAYOUTS = ("stream", "stream", "noise", "hiss", "silence")
@@ -38,14 +39,15 @@ def payload_of(kind, link, size, number, rng):
         data = rng.bytes(rng.choice([0, 3, 20])) + sync + after
     else:
         data = rng.bytes(size)
-    start = {"rs41": b"\x0f" if size == 264 else b"\xf0", "fx25": _ADDRESS, "fx25-g3ruh": _ADDRESS}
+    start = {"rs41": b"\x0f" if size == 264 else b"\xf0", "fx25": _ADDRESS, "fx25-g3ruh": _ADDRESS,
+             "il2p": _ADDRESS[:6] + b"\xe0" + _ADDRESS[7:]}  # a command, which IL2P can translate
     return (start.get(link.name, b"") + data)[:size]
 
 
 def payloads_of(kind, link, count, rng):
     def size():
-        if link.min_payload == 1:
-            return rng.integers(20, link.max_payload + 1)
+        if link.min_payload < 20:
+            return rng.integers(20, min(link.max_payload, 300) + 1)
         return (link.min_payload, link.max_payload)[rng.integers(2)]
 
     if kind == "beacon":

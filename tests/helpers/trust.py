@@ -13,8 +13,7 @@ from limits import limit_of
 from traffic import LAYOUTS, PAYLOADS, damaged_stream
 from transmitters import CONCATENATED, FRAMED_LINKS, receive
 
-# A case's place in the list seeds its streams, so links from later in the table come last. They
-# have no lost frames until `classic` has a receiver for them.
+# A case's place in the list seeds its streams, so links from later in the table come last.
 _LATER_LINKS = FRAMED_LINKS[FRAMED_LINKS.index("3cat1") + 1:]
 CASES = [*((name, {}) for name in FRAMED_LINKS if name not in _LATER_LINKS),
          ("ccsds", {"randomize": False}), ("ccsds", {"interleave": 4}), ("ccsds", CONCATENATED),
@@ -35,10 +34,6 @@ class Comparison(NamedTuple):
     totals: Counter  # by the frame's faults, and "sent", "classic" or "ours"
     mishaps: list
     outcomes: list  # for each frame: right, lost or missed (by both), and "+wrong" for each such
-
-
-def has_classic_receiver(link):
-    return link.name not in _LATER_LINKS or link.name in classic.RECEIVERS
 
 
 def _owner(sent, starts, offset, payload, reach):
@@ -90,7 +85,7 @@ def compare(case, seed, count, **options):
                  f"{frame.offset - starts[nearest]}" + " again" * (index is not None))
         else:
             ours.add(index)
-    classics = classic.receive(link, soft) if has_classic_receiver(link) else []
+    classics = classic.receive(link, soft)
     theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0] for found in classics} - {None}
     for index in _lost(sent, ours, theirs):
         reasons = [frame.reason for frame in frames if abs(frame.offset - starts[index]) < 99]

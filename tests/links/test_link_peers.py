@@ -43,6 +43,7 @@ def deframers(monkeypatch):
     ("astrocast", {}, "astrocast_fx25", {}),
     ("astrocast", {"precoding": None}, "astrocast_fx25", {"nrzi": False}),
     ("tt64", {}, "tt64", {}), ("aausat4", {}, "aausat4", {}), ("3cat1", {}, "sat_3cat_1", {}),
+    ("ngham", {}, "ngham", {}),
 ], ids=str)
 def test_gr_satellites_decodes_our_frames(deframers, name, options, peer, arguments, rng):
     link = softrs.Link(name, **options)
@@ -61,7 +62,7 @@ def test_gr_satellites_decodes_our_frames(deframers, name, options, peer, argume
     finally:
         graph.stop()
         graph.wait()
-    assert set(out.payloads()) == set(payloads)
+    assert {data[name == "ngham":] for data in out.payloads()} == set(payloads)  # less its flags
 
 
 @pytest.mark.parametrize("convention, polynomials", [

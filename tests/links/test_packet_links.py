@@ -122,6 +122,15 @@ def test_a_click_in_an_il2p_header_is_corrected_but_two_are_not_miscorrected(rng
     assert set(good(receive(IL2P, frames[100:]))) <= {packet}
 
 
+@pytest.mark.parametrize("gain", [0.01, 100])
+def test_a_step_in_gain_inside_an_il2p_header_loses_no_frame(gain, rng):
+    packet = ax25(b"\x03\xf0Hello")
+    frames = add_noise(np.tile(signal(IL2P, [packet]), (15, 1)), 0.1, rng)
+    for byte, frame in enumerate(frames):
+        frame[24 + 8 * byte:] *= gain
+    assert good(receive(IL2P, frames)) == [packet] * 15
+
+
 @pytest.mark.parametrize("level", [0, -1, 1])
 def test_an_il2p_header_before_silence_or_a_tone_is_no_frame(level, rng):
     link = softrs.Link("il2p", crc=None)

@@ -13,7 +13,7 @@ from limits import limit_of, over_their_ceilings
 from signals import add_noise
 from traffic import Fault, Sent, payloads_of
 from transmitters import signal
-from trust import CASES, compare, has_classic_receiver
+from trust import CASES, compare
 
 
 def _link(case):
@@ -24,8 +24,7 @@ def _name(case):
     return repr(_link(case))
 
 
-@pytest.mark.parametrize("case", [case for case in range(len(CASES))
-                                  if has_classic_receiver(_link(case))], ids=_name)
+@pytest.mark.parametrize("case", range(len(CASES)), ids=_name)
 def test_the_classic_receiver_gets_every_frame_of_a_good_signal(case, rng):
     link = _link(case)
     payloads = payloads_of("text", link, 4, rng)
@@ -47,7 +46,7 @@ def test_outside_the_limits_no_frame_is_wrong_and_none_is_lost(case):
     assert outcomes.count("right") > len(outcomes) / 4
     classics = sum(count for result in results for (_, whose), count in result.totals.items()
                    if whose == "classic")
-    assert classics > len(outcomes) / 4 or not has_classic_receiver(_link(case))
+    assert classics > len(outcomes) / 4
 
 
 def test_no_limit_excuses_more_frames_than_its_ceiling():

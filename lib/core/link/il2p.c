@@ -234,6 +234,15 @@ float header_prior(const uint8_t *header)
     return call_sign_prior(fields) + call_sign_prior(fields + CALL_SIGN) + of_type + of_count;
 }
 
+float prior_near_header(const uint8_t *header)
+{
+    uint8_t fields[FIELD_BYTES];
+    descramble(header, FIELD_BYTES, fields);
+    const int invalid = !call_sign_length(fields) + !call_sign_length(fields + CALL_SIGN);
+    const bool is_translated = get_column(fields, SIZE_BIT) & TRANSLATED;
+    return fmaxf(header_prior(header) - (float)(is_translated * invalid * log(IRREGULAR)), 0);
+}
+
 void write_trailer(const softrs_link *link, const uint8_t *payload, size_t length, uint8_t *trailer)
 {
     const int count = link->payload.trailer_bytes;

@@ -30,6 +30,10 @@ int shapes_of_header(const uint8_t *header, shape shapes[2]);
 /* In nats, how much more often that header is sent than it would be if all were alike. */
 float header_prior(const uint8_t *header);
 
+/* The same for the headers that a few wrong bytes would turn into it. Their call signs are valid.
+ */
+float prior_near_header(const uint8_t *header);
+
 /* A trailer has a byte of Hamming's code for each four bits of the CRC. */
 static const uint8_t TRAILER_BYTES[16] = {0x00, 0x71, 0x62, 0x13, 0x54, 0x25, 0x36, 0x47,
                                           0x38, 0x49, 0x5a, 0x2b, 0x6c, 0x1d, 0x0e, 0x7f};

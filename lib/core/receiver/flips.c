@@ -13,8 +13,31 @@ static const float LONE_ERROR = 3;
 
 static const float CERTAIN = 30;
 
+/*
+ * Small values are mostly a fade, and rightly count for little. After a step in gain they are as
+ * even as any signal's, and then every byte is brought to one level.
+ */
+static void undo_gain_step(float *values, int count)
+{
+    const float step = 3, most_uneven = 1.2F; /* a mean square over a squared mean: noise has 1.5 */
+    float levels[MAX_N] = {0}, strongest = 0, squares = 0;
+    int weak = 0;
+    for (int i = 0; i < count; i++) {
+        levels[i / 8] += magnitude(values[i]) / 8;
+        strongest = levels[i / 8] > strongest ? levels[i / 8] : strongest;
+    }
+    for (int i = 0; i < count; i++)
+        if (isnormal(levels[i / 8]) && step * levels[i / 8] < strongest) {
+            squares += values[i] / levels[i / 8] * (values[i] / levels[i / 8]);
+            weak++;
+        }
+    for (int i = 0; weak > 8 && squares < most_uneven * (float)weak && i < count; i++)
+        values[i] /= isnormal(levels[i / 8]) ? levels[i / 8] : 1;
+}
+
 static void to_costs(float *values, int count, int gauged, float extra)
 {
+    undo_gain_step(values, count);
     const double gain =
         fmax(estimate_gain(values, gauged), LEAST_USEFUL_GAIN / typical_magnitude(values, gauged));
     for (int i = 0; i < count; i++)

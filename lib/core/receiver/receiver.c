@@ -181,7 +181,7 @@ static void try_next_candidate(frame_receiver *rx)
 
 static void scan_on(frame_receiver *rx)
 {
-    harvest found = {schedule_take, &rx->schedule, is_short(&rx->schedule.budget), 0};
+    findings found = {schedule_take, &rx->schedule, is_short(&rx->schedule.budget), 0};
     scan_next(&rx->finder, &found);
     order_queue(&rx->schedule.queue);
     pay_for_basics(&rx->schedule.budget, found.spent);

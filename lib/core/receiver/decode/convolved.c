@@ -71,7 +71,7 @@ static void search_convolved(reader *r, const stream *s, const candidate *c, cod
     }
     search_inner_code(r, c->shape, in, given.level, a);
     if (!given.frugal && is_solid(c))
-        try_luck(r, in, c->shape, a);
+        try_near_ties(r, in, c->shape, a);
 }
 
 /* The quick path stands if it leaves a quarter of each word's radius, and its frame is not fill. */

@@ -48,7 +48,7 @@ static void try_jittered_paths(reader *r, const coded_frame *in, shape sh, attem
     }
 }
 
-void try_luck(reader *r, const coded_frame *in, shape sh, attempt *a)
+void try_near_ties(reader *r, const coded_frame *in, shape sh, attempt *a)
 {
     if (all_words_ok(r, a))
         return;

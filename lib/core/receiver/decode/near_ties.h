@@ -9,4 +9,4 @@
 #include "reader.h"
 
 /* For the words that are still open. */
-void try_luck(reader *r, const coded_frame *in, shape sh, attempt *a);
+void try_near_ties(reader *r, const coded_frame *in, shape sh, attempt *a);

@@ -50,12 +50,12 @@ static void weigh_word(reader *r, const stream *s, const candidate *c, int word,
 
 static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, const attempt *a)
 {
-    const int bytes = min_int(message_bytes(r->link, c->shape), MAX_N);
     size_t length;
     flips f;
     if (!r->link->payload.stands_alone || c->shape.convolved || !c->sync.classic || c->doubt > 0 ||
         !unwrap_payload(r->link, c->shape, a->frame, r->body, &length))
         return false;
+    const int bytes = min_int((int)length, MAX_N); /* the padding after it does not matter */
     read_flips(&f, r->link, s, moved(c->place, header_bits(r->link, c->shape)), bytes, 1, bytes);
     return entropy_of_flips(&f, 0, bytes) < STRONG_MESSAGE;
 }

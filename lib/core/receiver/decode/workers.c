@@ -124,7 +124,7 @@ static void foresee(workers *w, const scanner *looker, int searches)
     int64_t from = later_of(w->tasks[0].candidate.end - SLACK, w->foreseen_to);
     while (w->count < min_int(w->capacity, searches) && from + STEP + looker->reach < s.end) {
         candidate best = {.evidence = WORTH_FORESEEING};
-        scan(looker, &s, from, from + STEP, &(harvest){keep_best, &best, true, 0});
+        scan(looker, &s, from, from + STEP, &(findings){keep_best, &best, true, 0});
         if (best.end > s.end)
             break;
         from = best.shape.bytes ? best.end - SLACK : from + STEP;

@@ -116,8 +116,7 @@ void list_readings(const softrs_link *link, const stream *s, const candidate *c,
         if (next.odds > -HOPELESS_COST)
             add_reading(list, &next);
     }
-    /* Damage is local, so what was sent would share most of the best reading's prior. */
     list->unlisted = logf(untried_share(&f, cheapest, count)) +
-                     (list->count ? fmaxf(header_prior(list->items->bytes), 0) : 0);
+                     (list->count ? prior_near_header(list->items->bytes) : 0);
     list->spent = (work)CHOICE_WORK << count;
 }

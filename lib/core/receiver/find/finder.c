@@ -98,7 +98,7 @@ int64_t next_scan_time(const finder *f)
 
 typedef struct relay {
     const finder *finder;
-    harvest *out;
+    findings *out;
 } relay;
 
 static void add_continuity(void *context, const candidate *found)
@@ -113,11 +113,11 @@ static void add_continuity(void *context, const candidate *found)
     r->out->take(r->out->context, &c);
 }
 
-void scan_next(finder *f, harvest *out)
+void scan_next(finder *f, findings *out)
 {
     const int64_t end = stretch_end(f);
     const stream values = stream_until(&f->history, next_scan_time(f));
-    harvest own = {add_continuity, &(relay){f, out}, out->classic_only, 0};
+    findings own = {add_continuity, &(relay){f, out}, out->classic_only, 0};
     scan(&f->scanner, &values, f->scanned, end, &own);
     if (f->next.pending && first_value(f->next.place) < end) {
         f->next.pending = false;

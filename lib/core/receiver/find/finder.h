@@ -46,7 +46,7 @@ bool finder_drain(finder *f);
 
 /* The values that the next stretch needs. */
 int64_t next_scan_time(const finder *f);
-void scan_next(finder *f, harvest *out);
+void scan_next(finder *f, findings *out);
 
 /* After a good frame that explains the values before a place. `ending` is where it lay at last. */
 void finder_pass_good(finder *f, const candidate *c, placement ending, int64_t explained,

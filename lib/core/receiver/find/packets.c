@@ -21,7 +21,7 @@ static int count_flags(const softrs_link *link, const stream *values, placement 
 }
 
 static void offer_packet(const headers *h, const stream *values, placement opening, int bits,
-                         harvest *out)
+                         findings *out)
 {
     const softrs_link *const link = h->link;
     const shape s = {.bytes = (bits + 15) / 8, .kind = HDLC_PACKET};
@@ -42,7 +42,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
 }
 
 void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
-                  int64_t to, harvest *out)
+                  int64_t to, findings *out)
 {
     enum { PAST = 80, SHORTEST = 8 * (2 + CRC_BYTES) };
     static const sign_pattern flag = {HDLC_FLAG, 0xff, 0};

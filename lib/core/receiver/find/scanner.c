@@ -96,7 +96,7 @@ void scanner_init(scanner *s, const softrs_link *link)
             }
 }
 
-static void offer_sizes(const headers *h, const stream *values, candidate c, harvest *out)
+static void offer_sizes(const headers *h, const stream *values, candidate c, findings *out)
 {
     size_choices sizes;
     list_sizes(h, values, &c, &sizes);
@@ -118,7 +118,7 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, har
 
 /* Returns whether the sync word is worth going on with. */
 static bool look_closer(const headers *h, const stream *values, candidate *c, int size,
-                        harvest *out)
+                        findings *out)
 {
     const float least = out->classic_only ? SOLID : h->link->header.field ? WORTH_A_LENGTH : FAINT;
     float agreeing[MAX_SYNC_VALUES];
@@ -128,7 +128,7 @@ static bool look_closer(const headers *h, const stream *values, candidate *c, in
 }
 
 static void look_at(const headers *h, const stream *values, const sync_pattern *seen, int64_t start,
-                    harvest *out)
+                    findings *out)
 {
     candidate c = {.place = seen->place, .bias = values->bias};
     c.place.at[0] += start;
@@ -151,7 +151,7 @@ static void look_at(const headers *h, const stream *values, const sync_pattern *
         offer_sizes(h, &centred, c, out);
 }
 
-void scan_in_step(const scanner *s, const stream *values, placement p, harvest *out)
+void scan_in_step(const scanner *s, const stream *values, placement p, findings *out)
 {
     const headers *const h = &s->headers;
     candidate best = {.place = p};
@@ -169,7 +169,7 @@ void scan_in_step(const scanner *s, const stream *values, placement p, harvest *
 
 /* A block interleaver spreads the sync word down a column. Its first rows pick the places. */
 static void scan_columns(const scanner *s, const stream *values, int64_t from, int count,
-                         harvest *out)
+                         findings *out)
 {
     enum { ROWS = 32 };
     const bool for_turbo = values->pair_costs; /* which works where a fifth of the bits are wrong */
@@ -200,7 +200,7 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
 enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
 
 static void scan_signs(const scanner *s, const stream *values, int64_t from, int count,
-                       harvest *out)
+                       findings *out)
 {
     const headers *const h = &s->headers;
     const kernels *const run = &h->link->layout.codes[0]->run;
@@ -220,7 +220,7 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
 
 enum { BIAS_VALUES = 256 }; /* before the end of a scan, from which an offset is taken */
 
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, harvest *out)
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, findings *out)
 {
     const int count = (int)(to - from);
     if (s->headers.link->header.stride > 1) {

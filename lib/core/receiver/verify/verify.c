@@ -264,9 +264,8 @@ verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, co
         /* The next packet can share its closing flag, and starts where a tag before that would. */
         return (verdict){GOOD, .attempt = a, c->end - header_bits(s.link, c->shape) - 2 * 8};
     }
-    if (!a->result.ok)
-        return (verdict){GOOD, .attempt = a,
-                         c->end - parity_bytes(s.link, c->shape) * values_a_byte(c->shape)};
+    if (!a->result.ok) /* it can have been cut off anywhere after its payload */
+        return (verdict){GOOD, .attempt = a, c->start + 8 * (int64_t)s.payload_length};
     verdict decided = decide(&s);
     decided.spent = s.stopped ? 0 : s.spent; /* it will be weighed again */
     return decided;
