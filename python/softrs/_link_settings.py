@@ -130,7 +130,7 @@ def load(path: Path) -> dict[str, Any]:
 def _in_yaml(key: str, text: str) -> str:
     kind = KEYS[re.sub(r"\.\d+", "", key)].kind
     if kind in ("text", "digits"):  # in quotes, if YAML would take it for something else
-        listed: str = yaml.safe_dump([text], default_flow_style=True, allow_unicode=True)
+        listed: str = yaml.safe_dump([text], default_flow_style=True)
         return listed.strip()[1:-1]
     return f"[{text}]" if kind == "list" else text
 

@@ -45,7 +45,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     static const int bauds[] = {0, 1200, 9600, 300, 72000, 50, 4800};
     static float samples[2 * MOST_SAMPLES];
     input in = {data, size, 0};
-    const softrs_link_options named = {sizeof named, softrs_link_name((size_t)take_byte(&in) % 27),
+    const softrs_link_options named = {sizeof named, softrs_link_name((size_t)take_byte(&in) % 29),
                                        .baud =
                                            bauds[take_byte(&in) % (sizeof bauds / sizeof *bauds)]};
     softrs_link *link;

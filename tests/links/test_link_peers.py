@@ -47,8 +47,9 @@ def deframers(monkeypatch):
 ], ids=str)
 def test_gr_satellites_decodes_our_frames(deframers, name, options, peer, arguments, rng):
     link = softrs.Link(name, **options)
+    longest = link.max_payload - (name == "ngham")  # the peer drops a frame without padding
     payloads = [(b"No flag in here. " * 70)[:length]
-                for length in {max(link.min_payload, 20), link.max_payload}]
+                for length in {max(link.min_payload, 20), longest}]
     frames = [signal(link, [payload]) for payload in payloads]
     idle = -np.ones(6000)
     stream = np.concatenate([part for frame in frames for part in (idle, frame)])

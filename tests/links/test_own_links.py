@@ -179,6 +179,11 @@ def test_a_link_file_sends_receives_sweeps_and_resumes_in_the_command(rng):
     assert saved["settings"]["ebn0_db"] == [3, 4]
 
 
+def test_a_deviation_that_iq_cannot_hold_is_refused():
+    with pytest.raises(ValueError, match="index of 5.*audio"):
+        softrs.Receiver(loaded(MYSAT + "deviation: 12000"), input="iq", sample_rate=96000)
+
+
 @pytest.mark.parametrize("name", ["pass.f32", "pass.wav"])
 def test_a_strong_signal_with_another_code_is_not_called_weak(name, rng):
     loaded(MYSAT)

@@ -90,7 +90,7 @@ static const char *name_crc(const link_spec *s)
 #define TEXT(name) .shown.kind = "text", .kind = TEXT_VALUE, FIELD(name)
 #define BASE .shown.kind = "text", .kind = BASE_VALUE
 #define CHOICE(name, list)                                                                         \
-    .shown.kind = "choice", .shown.choices = list, .kind = CHOICE_VALUE, FIELD(name)
+    .shown.kind = "choice", .shown.choices = (list), .kind = CHOICE_VALUE, FIELD(name)
 #define FLAG(name)                                                                                 \
     .shown.kind = "flag", .shown.choices = "false, true", .kind = CHOICE_VALUE, FIELD(name)
 #define RANGE(name, low, high) FIELD(name), .least = (low), .most = (high)

@@ -111,13 +111,13 @@ static softrs_status compile_codewords(const link_spec *s, softrs_link *link, so
                                s->blocks > 1 ? s->blocks : 0,
                                0};
         status = add_code(s, size.n - size.k, l, &l->shapes[i].code, error);
-        l->max_bytes = max_int(l->max_bytes, l->shapes[i].bytes);
+        l->longest_body = max_int(l->longest_body, l->shapes[i].bytes);
     }
     if (s->wrapping == IL2P) {
         l->shapes[0] = il2p_shape(IL2P_LONGEST, true);
-        l->max_bytes = l->shapes[0].bytes;
+        l->longest_body = l->shapes[0].bytes;
     }
-    l->max_bytes = max_int(l->max_bytes, link->payload.has_packets ? LONGEST_PACKET : 0);
+    l->max_bytes = max_int(l->longest_body, link->payload.has_packets ? LONGEST_PACKET : 0);
     return status;
 }
 

@@ -59,7 +59,8 @@ typedef struct link_layout {
     int depth;                     /* of their interleaving */
     int sent_parity;               /* the least of a codeword that the transmitter uses */
     shape shapes[MAX_SIZES];       /* as they are sent; where the size is counted, the largest */
-    int max_bytes;
+    int longest_body;              /* of those */
+    int max_bytes;                 /* of a body, or of a packet on its own */
 
     bool parity_by_word, lsb_first;
     uint8_t *masks[2]; /* zeros, and the randomiser's sequence; max_bytes of each */

@@ -122,6 +122,9 @@ static demodulator *make_for_audio(workshop *w, const signal_plan *plan)
                : NULL;
 }
 
+/* Past this, the two tones lie outside the filter in front. */
+static const double WIDEST_IQ_INDEX = 2.4;
+
 softrs_status make_fsk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
                                    softrs_error *error)
 {
@@ -130,6 +133,12 @@ softrs_status make_fsk_demodulator(workshop *w, const signal_plan *plan, demodul
             error, SOFTRS_INVALID,
             "sample_rate = %.10g is too low for FSK at %.10g baud, which needs %.10g or more",
             plan->sample_rate, plan->baud, FEWEST_SAMPLES_A_SYMBOL * plan->baud);
+    if (plan->is_iq && plan->link->indices[0] > WIDEST_IQ_INDEX)
+        return REFUSE(
+            error, SOFTRS_LIMIT,
+            "the link's deviation makes an index of %g, but FSK from IQ can have %g at most; "
+            "decode an FM receiver's audio",
+            plan->link->indices[0], WIDEST_IQ_INDEX);
     *made = plan->is_iq ? make_for_iq(w, plan) : make_for_audio(w, plan);
     return SOFTRS_OK;
 }

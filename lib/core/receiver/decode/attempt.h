@@ -19,7 +19,7 @@ static const order HARD_ONLY = {EFFORT_NONE, .searches = 1};
 typedef struct support {
     float lead;    /* over any other codewords in its place; infinite if the parity is ample */
     float fit;     /* of its blocks and trailer, over noise */
-    bool by_check; /* its parity is wrong, but its bits are strong and its CRC holds */
+    bool by_check; /* it has no good parity, but its CRC holds, with enough beside it */
 } support;
 
 /*

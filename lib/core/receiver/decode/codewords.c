@@ -7,6 +7,14 @@
 /* After this many words fail, a frame is most likely not there, and the rest get no search. */
 enum { MOST_FAILED_SEARCHES = 2 };
 
+bool are_codewords(reader *r, shape s, const uint8_t *frame)
+{
+    for (int word = 0; word < r->link->layout.depth; word++)
+        if (!word_is_clean(decoder_for(r, s), frame, word))
+            return false;
+    return true;
+}
+
 bool decode_hard_words(reader *r, shape s, attempt *a)
 {
     memcpy(a->frame, a->received, (size_t)s.bytes);

@@ -9,6 +9,9 @@ static inline bool all_words_ok(const reader *r, const attempt *a)
     return result_of_words(a->words, r->link->layout.depth).ok;
 }
 
+/* Whether bytes in the code's order, with no randomiser, have good parity. */
+bool are_codewords(reader *r, shape s, const uint8_t *frame);
+
 /* Corrects a copy of the hard decisions. Returns whether every word decoded. */
 bool decode_hard_words(reader *r, shape s, attempt *a);
 

@@ -3,11 +3,15 @@
 
 #include "codewords.h"
 #include "evidence/fit.h"
+#include "link/hdlc.h"
 #include "link/payload.h"
 #include "receiver/flips.h"
 
 /* The least that ample parity says against noise: hard decoding takes one junk word in 50,000. */
 static const float AMPLE_NATS = 10;
+
+/* Nats that a packet with only a CRC needs from flags and tag, and what AX.25 addresses give. */
+static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 
 /* The most uncertainty of a message that a CRC of 16 bits is left to check alone. */
 static const float STRONG_MESSAGE = 4;
@@ -22,8 +26,10 @@ static float chance_of_errors(const flips *f, int bytes, int errors)
     for (int j = 0; j < bytes; j++)
         expected += 1 - expf(-entropy_of_flips(f, j, 1));
     double exactly = exp(-expected);
-    for (int count = 0; count < errors; exactly *= expected / ++count)
+    for (int count = 0; count < errors; count++) {
         fewer += exactly;
+        exactly *= expected / (count + 1);
+    }
     return (float)log(fmax(1 - fewer, 1e-12));
 }
 
@@ -52,6 +58,10 @@ static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, 
 {
     size_t length;
     flips f;
+    if (c->shape.kind == HDLC_PACKET)
+        return unwrap_payload(r->link, c->shape, a->frame, r->body, &length) &&
+               c->evidence + (has_ax25_addresses(r->body, length) ? ADDRESS_NATS : 0) >=
+                   AGAINST_FALSE_PACKETS;
     if (!r->link->payload.stands_alone || c->shape.convolved || !c->sync.classic || c->doubt > 0 ||
         !unwrap_payload(r->link, c->shape, a->frame, r->body, &length))
         return false;

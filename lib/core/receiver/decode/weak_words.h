@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* With little parity, a word that has too many errors often decodes to another codeword. */
+/*
+ * With little parity, a word that has too many errors often decodes to another codeword. With none,
+ * noise often passes a CRC.
+ */
 #pragma once
 
 #include "reader.h"

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "advice.h"
 
+#include "receiver/decode/codewords.h"
+
 /* Random bytes exceed their expected number of equal pairs threefold all but never. */
 enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };
 

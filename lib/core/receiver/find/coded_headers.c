@@ -84,7 +84,7 @@ void list_readings(const softrs_link *link, const stream *s, const candidate *c,
     const softrs_code *const code = link->layout.codes[0];
     const int count = c->sync.evidence >= SOLID ? MOST_FLIPS : FEW_FLIPS;
     flips f;
-    flip cheapest[MOST_FLIPS + 1];
+    flip cheapest[MOST_FLIPS + 1] = {{0}};
     read_flips(&f, link, s, moved(c->place, header_bits(link, link->layout.shapes[0])), BYTES, 1,
                BYTES);
     find_cheapest(code, &f, count, cheapest);

@@ -28,18 +28,17 @@ static int read_byte(const scorer *s, placement p, int at, unsigned both, float 
     convolver encoder = {.phase = later_by(link, sh, p, header_bits(link, sh) + 8 * at).phase};
     uint32_t line_state = 0;
     uint8_t bits[16], *end = bits;
-    for (int bit = 15; bit >= 0; bit--) {
-        const unsigned input = line_encode(link->layout.line, &line_state,
-                                           both >> (link->layout.lsb_first ? bit ^ 7 : bit) & 1);
-        if (bit >= 8)
+    for (int turn = 0; turn < 16; turn++) {
+        const unsigned bit = both >> (8 - turn / 8 * 8 + bit_in_turn(link, turn % 8)) & 1;
+        const unsigned input = line_encode(link->layout.line, &line_state, bit);
+        if (turn < 8)
             encoder.inputs = line_state;
         else
             end = convolve(&link->layout.convolution, &encoder, input, end);
     }
-    const bool spread = link->layout.spread;
+    const int *const places = link->layout.spread ? link->layout.places : NULL;
     for (int i = 0; i < end - bits; i++)
-        agreeing[i] = value_at(&s->values, spread ? p : first,
-                               spread ? link->layout.places[16 * at + i] : i) *
+        agreeing[i] = value_at(&s->values, places ? p : first, places ? places[16 * at + i] : i) *
                       (bits[i] ? 1.0F : -1.0F);
     return (int)(end - bits);
 }

@@ -30,7 +30,7 @@ static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
     const bool erased = used_erasures(code, result);
     int places = code->n, check_bits = 8 * code->r, errors = erased ? 0 : result.corrected;
     for (int at = 0; erased && at < s->bytes; at++)
-        if (frame_index(s->link, at) % s->link->layout.depth == word) {
+        if (frame_index(s->link, at) % s->depth == word) {
             const hearing heard = hear_decoded(s, at);
             places -= heard.silent == 8;
             check_bits -= heard.silent;
@@ -46,9 +46,7 @@ void propose_noise(scorer *s)
     float evidence = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
                      (c->classic ? CLASSIC_CREDIT : 0) +
                      (s->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
-    for (int word = 0;
-         !c->shape.blocks && word < s->link->layout.depth && evidence < s->row->prior + MARGIN;
-         word++)
+    for (int word = 0; word < s->depth && evidence < s->row->prior + MARGIN; word++)
         evidence += parity_nats(s, decoder, word);
     weigh(s, (hypothesis){.lead = -evidence - s->attempt->support.fit});
 }
@@ -68,7 +66,7 @@ void propose_erasures(scorer *s)
     const bool cut_off = s->candidate->end > s->values.end;
     const bool spotless = !cut_off && s->attempt->snr >= SPOTLESS_SNR;
     const float doubt = cut_off ? CUT_OFF : spotless ? -SPOTLESS_CREDIT : 0;
-    for (int word = 0; !s->candidate->shape.blocks && word < s->link->layout.depth; word++)
+    for (int word = 0; word < s->depth; word++)
         if (used_erasures(decoder_code(decoder), s->attempt->words[word]))
             weigh(s, (hypothesis){doubt - parity_nats(s, decoder, word), .in_place = !spotless});
 }

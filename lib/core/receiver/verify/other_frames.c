@@ -224,13 +224,12 @@ static int trailing_zeros(const scorer *s)
 static void propose_length(scorer *s, int shift, int bytes)
 {
     const softrs_link *const link = s->link;
-    const shape own = s->candidate->shape;
+    const shape own = s->candidate->shape, *const sizes = link->layout.shapes;
     /* Zeros that go on show a longer frame, wherever it ends. */
     bool is_sent = (link->header.field || (bytes > s->bytes && s->regular)) &&
-                   bytes > parity_bytes(link, own) && bytes <= link->layout.max_bytes;
-    for (int size = 0; size < link->header.size_count; size++)
-        is_sent |=
-            link->layout.shapes[size].bytes == bytes && link->layout.shapes[size].code == own.code;
+                   bytes > parity_bytes(link, own) && bytes <= link->layout.longest_body;
+    for (const shape *size = sizes; size < sizes + link->header.size_count; size++)
+        is_sent |= size->bytes == bytes && size->code == own.code;
     if (is_sent && bytes != s->bytes)
         propose(s, (hypothesis){.bytes = bytes, shift});
 }
@@ -270,8 +269,7 @@ void propose_longer_message(scorer *s)
 /* On a link of one size, what follows a shorter frame is "corrected" to zeros. */
 void propose_wrong_size(scorer *s)
 {
-    const int words = s->link->layout.depth,
-              zeros = has_fixed_size(s->link) ? trailing_zeros(s) : 0;
+    const int words = s->depth, zeros = has_fixed_size(s->link) ? trailing_zeros(s) : 0;
     const int most = min_int(zeros % s->bytes, message_bytes(s->link, s->candidate->shape) - words);
     for (int cut = most / words * words; cut > 0; cut -= words)
         propose(s, (hypothesis){.bytes = s->bytes - cut, .is_setting = true});

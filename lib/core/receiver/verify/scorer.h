@@ -66,8 +66,9 @@ struct scorer {
     stream values;
     bool can_wait;    /* for values past those */
     int bytes, cycle; /* of the body, and of one whole rotation */
-    int period;       /* of the body in bytes, or 0 */
-    bool regular;     /* it has a period on the air, or without the randomiser */
+    int depth;    /* of its interleaving; 0 for blocks, which the attempt's support speaks for */
+    int period;   /* of the body in bytes, or 0 */
+    bool regular; /* it has a period on the air, or without the randomiser */
     bool has_payload; /* which passes its own check */
     size_t payload_length;
     edge head, tail;

@@ -2,8 +2,8 @@
 /* One scorer weighs a table of hypotheses against the decoded frame, and decides. */
 #include "scorer.h"
 
-#include "link/hdlc.h"
 #include "link/payload.h"
+#include "receiver/decode/codewords.h"
 #include "receiver/period.h"
 
 /* Each prior is the log-odds of the row against the decoded frame, before the signal is seen. */
@@ -27,9 +27,6 @@ static const float PROOF_OF_SETTING = 4, LEAST_ODDS = -7, MOST_ODDS = 8;
 
 /* The most nats that a rotation gains by a more regular message: payloads can mimic anything. */
 static const float MOST_REGULAR = 16;
-
-/* Nats that a packet with only a CRC needs from flags and tag, and what AX.25 addresses give. */
-static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
 
 enum { BYTE_WORK = 6 };     /* of making and checking one byte of a hypothesis's frame */
 enum { FLAWLESS_EDGE = 4 }; /* last bytes of a flawless frame that can be the next's sync word */
@@ -58,14 +55,6 @@ void verifier_restart(verifier *v)
 {
     v->odds = 0;
     v->excess = v->skipped = 0;
-}
-
-bool are_codewords(reader *r, shape s, const uint8_t *frame)
-{
-    for (int word = 0; word < r->link->layout.depth; word++)
-        if (!word_is_clean(decoder_for(r, s), frame, word))
-            return false;
-    return true;
 }
 
 static const uint8_t *write_frame(scorer *s, const hypothesis *h)
@@ -184,15 +173,14 @@ static bool mend(scorer *s)
         !decoder_searches_bits(s->kept->reader->decoders[0]))
         return false;
     attempt *const other = &s->kept->other;
-    const int words = s->link->layout.depth;
     body_of_frame(s->link, s->candidate->shape, write_frame(s, h), s->kept->body);
-    for (int word = 0; word < words; word++)
+    for (int word = 0; word < s->depth; word++)
         other->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
     for (int i = 0, at = h->shift; i < s->bytes; i++, at++)
-        other->words[i % words].corrected += i < h->slip_at
-                                                 ? other->frame[i] != s->attempt->received[i]
-                                                 : at >= 0 && at < s->bytes && was_corrected(s, at);
-    other->result = result_of_words(other->words, words);
+        other->words[i % s->depth].corrected +=
+            i < h->slip_at ? other->frame[i] != s->attempt->received[i]
+                           : at >= 0 && at < s->bytes && was_corrected(s, at);
+    other->result = result_of_words(other->words, s->depth);
     other->received = s->attempt->received;
     other->ending = place_of(s, h, s->attempt->ending);
     other->snr = s->attempt->snr;
@@ -250,20 +238,17 @@ static verdict decide(scorer *s)
 verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, const attempt *a)
 {
     const body_kind kind = c->shape.kind;
-    if (kind != HDLC_PACKET && !a->result.ok && !a->support.by_check)
-        return (verdict){FAILED, .reason = kind == CODEWORDS ? SOFTRS_REASON_ERRORS
-                                                             : SOFTRS_REASON_UNCHECKED};
+    const softrs_reason why = kind == CODEWORDS ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_UNCHECKED;
+    if (!a->result.ok && !a->support.by_check)
+        return (verdict){kind == HDLC_PACKET ? NO_FRAME : FAILED, .reason = why};
     scorer s = {v, v->reader->link, c, a, view_for(c, values), can_wait, .bytes = c->shape.bytes};
+    s.depth = c->shape.blocks ? 0 : s.link->layout.depth;
     s.own_message = NAN; /* until it is needed */
     s.best.lead = -INFINITY;
     s.has_payload = unwrap_payload(s.link, c->shape, a->frame, v->payload, &s.payload_length);
-    if (kind == HDLC_PACKET) {
-        const bool addressed = s.has_payload && has_ax25_addresses(v->payload, s.payload_length);
-        if (!s.has_payload || c->evidence + (addressed ? ADDRESS_NATS : 0) < AGAINST_FALSE_PACKETS)
-            return (verdict){.outcome = NO_FRAME};
-        /* The next packet can share its closing flag, and starts where a tag before that would. */
+    /* The next packet can share its closing flag, and starts where a tag before that would. */
+    if (kind == HDLC_PACKET)
         return (verdict){GOOD, .attempt = a, c->end - header_bits(s.link, c->shape) - 2 * 8};
-    }
     if (!a->result.ok) /* it can have been cut off anywhere after its payload */
         return (verdict){GOOD, .attempt = a, c->start + 8 * (int64_t)s.payload_length};
     verdict decided = decide(&s);

@@ -31,6 +31,3 @@ void verifier_restart(verifier *v);
 
 /* It is UNDECIDED only with `can_wait`, or if it was stopped; then it needs no more values. */
 verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, const attempt *a);
-
-/* Whether bytes in the code's order, with no randomiser, have good parity. */
-bool are_codewords(reader *r, shape s, const uint8_t *frame);
