@@ -227,8 +227,8 @@ softrs_status read_value(const link_key *key, int size, const char *text, link_s
     int64_t number;
     switch (key->kind) {
     case TEXT_VALUE:
-        if (snprintf(place, key->size, "%s", text) >= (int)key->size)
-            return REFUSE(error, SOFTRS_LIMIT, "%s = \"%.60s\" is over %zu bytes long; shorten it",
+        if (!*text || snprintf(place, key->size, "%s", text) >= (int)key->size)
+            return REFUSE(error, SOFTRS_LIMIT, "%s = \"%.60s\" must be from 1 to %zu bytes long",
                           name, text, key->size - 1);
         return SOFTRS_OK;
     case CHOICE_VALUE:

@@ -54,6 +54,7 @@ def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) 
         if key == "modulation" and of_codes:
             choices = (*MODULATIONS, "oqpsk")
             text += ". Without --link: any but oqpsk, Gray coded"
+        text += ". Where frames vary, it is the size to send" * (key == "frame_size")
         how: dict[str, Any] = {"metavar": {"number": "N", "digits": "HEX"}.get(kind, "NAME")}
         if kind == "number":
             how.update(type=options.whole_number(1))
