@@ -125,10 +125,10 @@ def test_a_click_in_an_il2p_header_is_corrected_but_two_are_not_miscorrected(rng
 @pytest.mark.parametrize("gain", [0.01, 100])
 def test_a_step_in_gain_inside_an_il2p_header_loses_no_frame(gain, rng):
     packet = ax25(b"\x03\xf0Hello")
-    frames = add_noise(np.tile(signal(IL2P, [packet]), (15, 1)), 0.1, rng)
-    for byte, frame in enumerate(frames):
-        frame[24 + 8 * byte:] *= gain
-    assert good(receive(IL2P, frames)) == [packet] * 15
+    frames = add_noise(np.tile(signal(IL2P, [packet]), (120, 1)), 0.1, rng)
+    for bit, frame in enumerate(frames):
+        frame[24 + bit:] *= gain
+    assert good(receive(IL2P, frames)) == [packet] * 120
 
 
 @pytest.mark.parametrize("level", [0, -1, 1])

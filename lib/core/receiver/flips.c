@@ -13,26 +13,48 @@ static const float LONE_ERROR = 3;
 
 static const float CERTAIN = 30;
 
+/* A value this many times its byte's mean lies on the other side of a step, or is a click. */
+static const float OUTLIER = 2.5F;
+
+static float level_of(const float *byte)
+{
+    float mean = 0, sum = 0;
+    int count = 0;
+    for (int i = 0; i < 8; i++)
+        mean += magnitude(byte[i]) / 8;
+    for (int i = 0; i < 8; i++) {
+        sum += magnitude(byte[i]) <= OUTLIER * mean ? magnitude(byte[i]) : 0;
+        count += magnitude(byte[i]) <= OUTLIER * mean;
+    }
+    return sum / (float)max_int(count, 1);
+}
+
 /*
  * Small values are mostly a fade, and rightly count for little. After a step in gain they are as
  * even as any signal's, and then every byte is brought to one level.
  */
 static void undo_gain_step(float *values, int count)
 {
-    const float step = 3, most_uneven = 1.2F; /* a mean square over a squared mean: noise has 1.5 */
-    float levels[MAX_N] = {0}, strongest = 0, squares = 0;
-    int weak = 0;
-    for (int i = 0; i < count; i++) {
-        levels[i / 8] += magnitude(values[i]) / 8;
+    const float step = 3,
+                most_uneven = 1.25F; /* a mean square over a squared mean: noise has 1.5 */
+    float levels[MAX_N], levelled[MAX_BITS], strongest = 0;
+    int weak = 0, even = 0;
+    for (int i = 0; i < count; i += 8) {
+        levels[i / 8] = level_of(values + i);
         strongest = levels[i / 8] > strongest ? levels[i / 8] : strongest;
     }
-    for (int i = 0; i < count; i++)
-        if (isnormal(levels[i / 8]) && step * levels[i / 8] < strongest) {
-            squares += values[i] / levels[i / 8] * (values[i] / levels[i / 8]);
-            weak++;
+    for (int j = 0; j < count / 8; j++) {
+        const bool heard = isnormal(levels[j]), is_weak = heard && step * levels[j] < strongest;
+        float squares = 0;
+        for (int i = 8 * j; i < 8 * j + 8; i++) {
+            levelled[i] = ratio_of(values[i], heard ? 1.0 / levels[j] : 1, OUTLIER);
+            squares += levelled[i] * levelled[i];
         }
-    for (int i = 0; weak > 8 && squares < most_uneven * (float)weak && i < count; i++)
-        values[i] /= isnormal(levels[i / 8]) ? levels[i / 8] : 1;
+        weak += is_weak;
+        even += is_weak && squares < 8 * most_uneven;
+    }
+    if (even > 1 && 3 * even >= 2 * weak) /* the step's own byte is uneven */
+        memcpy(values, levelled, (size_t)count * sizeof *values);
 }
 
 static void to_costs(float *values, int count, int gauged, float extra)
