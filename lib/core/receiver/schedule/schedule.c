@@ -130,8 +130,9 @@ bool is_enclosed(const schedule *s, const candidate *c)
 
 bool note_failure(schedule *s, const candidate *c)
 {
-    const bool clear =
-        c->evidence - c->doubt >= (c->from_before.in_stream ? IN_STEP + DECISIVE_LEAD : CLEAR);
+    const float tags = logf((float)s->budget.link->header.size_count); /* noise can fit any */
+    const bool clear = c->evidence - c->doubt - tags >=
+                       (c->from_before.in_stream ? IN_STEP + DECISIVE_LEAD : CLEAR);
     const bool speaks = clear && !is_outweighed(s, c, 0);
     candidate *place = s->failures;
     for (candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++) {
