@@ -39,9 +39,9 @@ static void undo_gain_step(float *values, int count)
                 most_uneven = 1.25F; /* a mean square over a squared mean: noise has 1.5 */
     float levels[MAX_N], levelled[MAX_BITS], strongest = 0;
     int weak = 0, even = 0;
-    for (int i = 0; i < count; i += 8) {
-        levels[i / 8] = level_of(values + i);
-        strongest = levels[i / 8] > strongest ? levels[i / 8] : strongest;
+    for (int j = 0; j < count / 8; j++) {
+        levels[j] = level_of(values + 8 * j);
+        strongest = levels[j] > strongest ? levels[j] : strongest;
     }
     for (int j = 0; j < count / 8; j++) {
         const bool heard = isnormal(levels[j]), is_weak = heard && step * levels[j] < strongest;
