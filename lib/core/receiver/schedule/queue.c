@@ -57,24 +57,31 @@ static bool gives_way(const candidate *old, const candidate *c)
            c->shape.kind != HDLC_PACKET && c->evidence > old->evidence - AS_STRONG;
 }
 
+static candidate *faintest(queue *q)
+{
+    candidate *found = q->items;
+    for (candidate *c = q->items; c < q->items + q->count; c++)
+        found = strength(c) < strength(found) ? c : found;
+    return found;
+}
+
 void enqueue(queue *q, const candidate *c, bool thin)
 {
-    int faintest = 0, place = -1;
+    int place = -1;
     for (int i = 0; i < q->count; i++) {
         while (thin && i < q->count && gives_way(&q->items[i], c))
             q->items[i] = q->items[--q->count];
         if (i < q->count && q->items[i].start == c->start && same_candidate(&q->items[i], c))
             place = i;
-        faintest =
-            i < q->count && strength(&q->items[i]) < strength(&q->items[faintest]) ? i : faintest;
     }
     if (place >= 0) {
         if (c->from_before.in_step)
             q->items[place].from_before = c->from_before;
     } else if (q->count < MAX_CANDIDATES) {
         q->items[q->count++] = *c;
-    } else if (strength(c) > strength(&q->items[faintest])) {
-        q->items[faintest] = *c;
+    } else {
+        candidate *const replaced = faintest(q);
+        *replaced = strength(c) > strength(replaced) ? *c : *replaced;
     }
 }
 

@@ -22,7 +22,7 @@ static int read_byte(const scorer *s, placement p, int at, unsigned both, float 
         float scratch[8 + 32];
         read_line(&s->values, first, link->layout.line, 8, scratch, agreeing);
         for (int turn = 0; turn < 8; turn++)
-            agreeing[turn] *= both >> bit_in_turn(link, turn) & 1 ? 1.0F : -1.0F;
+            agreeing[turn] *= (float)(2 * (int)(both >> bit_in_turn(link, turn) & 1) - 1);
         return 8;
     }
     convolver encoder = {.phase = later_by(link, sh, p, header_bits(link, sh) + 8 * at).phase};
@@ -36,11 +36,14 @@ static int read_byte(const scorer *s, placement p, int at, unsigned both, float 
         else
             end = convolve(&link->layout.convolution, &encoder, input, end);
     }
-    const int *const places = link->layout.spread ? link->layout.places : NULL;
-    for (int i = 0; i < end - bits; i++)
-        agreeing[i] = value_at(&s->values, places ? p : first, places ? places[16 * at + i] : i) *
-                      (bits[i] ? 1.0F : -1.0F);
-    return (int)(end - bits);
+    const int count = (int)(end - bits);
+    if (!link->layout.spread)
+        read_values(&s->values, first, count, agreeing);
+    for (int i = 0; link->layout.spread && i < count; i++)
+        agreeing[i] = value_at(&s->values, p, link->layout.places[16 * at + i]);
+    for (int i = 0; i < count; i++)
+        agreeing[i] *= (float)(2 * bits[i] - 1);
+    return count;
 }
 
 static double gain_at(const scorer *s, double level)
