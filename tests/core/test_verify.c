@@ -111,6 +111,7 @@ static void decode_frame(void)
     decode_sliced(&the.reader, &values, &the.candidate, EFFORT_NONE, &the.attempt);
     the.attempt.result = result_of_words(the.attempt.words, the.code->interleave);
     CHECK(the.attempt.result.ok);
+    unwrap_attempt(the.link, the.candidate.shape, &the.attempt);
 }
 
 static verdict verdict_with(int64_t count, bool can_wait)

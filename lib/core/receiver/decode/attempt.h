@@ -34,12 +34,18 @@ typedef struct attempt {
     int slip_at;       /* about the byte at which it does */
     double snr;        /* Es/N0 as a ratio */
     support support;
+    bool has_payload; /* which passes its own check; this is set only if the frame may be good */
+    uint8_t *payload;
+    size_t length;
     work basic_work, search_work;
 } attempt;
 
 /* It must be released, even if this fails. */
 bool attempt_init(attempt *a, const softrs_link *link);
 void attempt_release(attempt *a);
+
+/* Takes the payload out of its frame. Returns whether it has one. */
+bool unwrap_attempt(const softrs_link *link, shape s, attempt *a);
 
 /*
  * A slip of one bit leaves fill as it is, and doubles or halves many other bytes. So a frame that

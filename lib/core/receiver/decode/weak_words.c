@@ -4,7 +4,6 @@
 #include "codewords.h"
 #include "evidence/fit.h"
 #include "link/hdlc.h"
-#include "link/payload.h"
 #include "receiver/flips.h"
 
 /* The least that ample parity says against noise: hard decoding takes one junk word in 50,000. */
@@ -54,18 +53,17 @@ static void weigh_word(reader *r, const stream *s, const candidate *c, int word,
     a->basic_work += (work)FLIP_WORK * bytes;
 }
 
-static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, const attempt *a)
+static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, attempt *a)
 {
-    size_t length;
     flips f;
     if (c->shape.kind == HDLC_PACKET)
-        return unwrap_payload(r->link, c->shape, a->frame, r->body, &length) &&
-               c->evidence + (has_ax25_addresses(r->body, length) ? ADDRESS_NATS : 0) >=
+        return unwrap_attempt(r->link, c->shape, a) &&
+               c->evidence + (has_ax25_addresses(a->payload, a->length) ? ADDRESS_NATS : 0) >=
                    AGAINST_FALSE_PACKETS;
     if (!r->link->payload.stands_alone || c->shape.convolved || !c->sync.classic || c->doubt > 0 ||
-        !unwrap_payload(r->link, c->shape, a->frame, r->body, &length))
+        !unwrap_attempt(r->link, c->shape, a))
         return false;
-    const int bytes = min_int((int)length, MAX_N); /* the padding after it does not matter */
+    const int bytes = min_int((int)a->length, MAX_N); /* the padding after it does not matter */
     read_flips(&f, r->link, s, moved(c->place, header_bits(r->link, c->shape)), bytes, 1, bytes);
     return entropy_of_flips(&f, 0, bytes) < STRONG_MESSAGE;
 }

@@ -87,6 +87,8 @@ static void decode(reader *r, const history *values, const candidate *c, order g
     a->result = result_of_words(a->words, word_count(r->link, c->shape));
     if (given.full && c->evidence >= FAINT)
         mend_slip(r, &s, c, a);
+    if (a->result.ok)
+        unwrap_attempt(r->link, c->shape, a);
     if (!c->shape.blocks)
         weigh_weak_words(r, &s, c, 0, a);
 }

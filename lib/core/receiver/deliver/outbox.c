@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "outbox.h"
 
-#include "link/payload.h"
 #include "stream/describe.h"
 
 #include <string.h>
@@ -100,11 +99,12 @@ void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset
     if (held && held->start + WIDEST_RAILS >= c->start && held->start < v->explained)
         box->count--;
     box->holds_failure = false;
-    const uint8_t *const bytes = v->attempt->frame;
-    outgoing *const slot = post(box, c, v->attempt, bytes, offset);
-    if (!v->attempt->result.ok) /* only its CRC vouches for it */
+    const attempt *const a = v->attempt;
+    outgoing *const slot = post(box, c, a, a->frame, offset);
+    if (!a->result.ok) /* only its CRC vouches for it */
         slot->frame.result = slot->words[0] = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
-    unwrap_payload(box->link, c->shape, bytes, slot->data, &slot->frame.length);
+    slot->frame.length = a->length;
+    memcpy(slot->data, a->payload, a->length);
 }
 
 void outbox_restart(outbox *box)

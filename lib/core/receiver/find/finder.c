@@ -30,7 +30,7 @@ bool finder_init(finder *f, const softrs_link *link, int frames, bool paired)
     scanner_init(&f->scanner, link);
     f->step = min_int(max_int(shortest_frame(&f->scanner.headers) - f->scanner.reach, 1), MAX_SCAN);
     /* Verify looks up to half a frame to each side, and a packet can end a frame after its flag. */
-    const int64_t frame = (int)link->info.longest_frame;
+    const int64_t frame = (int64_t)link->info.longest_frame;
     f->kept = 3 * frame + 2 * MAX_SCAN;
     f->history.capacity = (size_t)(f->kept + LEAST_INTAKE + frame +
                                    earlier_of(frame * frames, MOST_INTAKE_FOR_THREADS));

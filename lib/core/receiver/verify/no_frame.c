@@ -45,7 +45,7 @@ void propose_noise(scorer *s)
     const softrs_decoder *const decoder = decoder_for(s->kept->reader, c->shape);
     float evidence = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
                      (c->classic ? CLASSIC_CREDIT : 0) +
-                     (s->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
+                     (s->attempt->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
     for (int word = 0; word < s->depth && evidence < s->row->prior + MARGIN; word++)
         evidence += parity_nats(s, decoder, word);
     weigh(s, (hypothesis){.lead = -evidence - s->attempt->support.fit});

@@ -51,10 +51,10 @@ struct verifier {
     float odds;          /* of a wrong setting, which the frames so far add to its prior */
     int excess, skipped; /* bytes by which the last frame showed one */
     size_choices sizes;
-    attempt other;                   /* its frame is the latest hypothesis's */
-    uint8_t *body, *payload, *spare; /* the decoded frame as sent, and what it holds */
-    float *head_fits, *tail_fits;    /* from each edge's inner end outwards, by bytes */
-    float *best_head_fits;           /* the highest of the head's up to each */
+    attempt other;                /* its frame is the latest hypothesis's */
+    uint8_t *body, *spare;        /* the decoded frame as sent; a hypothesis's, then its payload */
+    float *head_fits, *tail_fits; /* from each edge's inner end outwards, by bytes */
+    float *best_head_fits;        /* the highest of the head's up to each */
 };
 
 /* The weighing of one frame. */
@@ -69,8 +69,6 @@ struct scorer {
     int depth;    /* of its interleaving; 0 for blocks, which the attempt's support speaks for */
     int period;   /* of the body in bytes, or 0 */
     bool regular; /* it has a period on the air, or without the randomiser */
-    bool has_payload; /* which passes its own check */
-    size_t payload_length;
     edge head, tail;
     chain at_end;                                    /* the tail's, up to the body's end */
     float own_sync, own_head, own_size, own_message; /* the decoded frame's fits and prior */

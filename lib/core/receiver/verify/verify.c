@@ -45,8 +45,8 @@ verifier *verifier_create(reader *r, const headers *h, stop_signal stop)
     v->tail_fits = v->head_fits + bytes;
     v->best_head_fits = v->tail_fits + bytes;
     v->body = (uint8_t *)(v->best_head_fits + bytes);
-    v->payload = v->body + bytes;
-    v->spare = v->payload + bytes;
+    v->other.payload = v->body + bytes;
+    v->spare = v->other.payload + bytes;
     v->other.frame = v->spare + bytes;
     return v;
 }
@@ -74,8 +74,8 @@ static bool is_rival(const scorer *s, const hypothesis *h, const uint8_t *frame)
     size_t length;
     return are_codewords(s->kept->reader, sh, frame) &&
            unwrap_payload(s->link, sh, frame, s->kept->spare, &length) &&
-           (h->has_sync || !s->has_payload || length != s->payload_length ||
-            memcmp(s->kept->spare, s->kept->payload, length) != 0);
+           (h->has_sync || !s->attempt->has_payload || length != s->attempt->length ||
+            memcmp(s->kept->spare, s->attempt->payload, length) != 0);
 }
 
 static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
@@ -126,7 +126,7 @@ static bool is_flawless(scorer *s)
     const attempt *const a = s->attempt;
     const size_t some = (size_t)min_int(8, s->bytes), tail = (size_t)s->bytes - some;
     const float perfect = BIT_NATS * (float)signal_of(s->kept->headers, 0, c->place.phase)->count;
-    const bool checked = s->has_payload && s->link->payload.check_bits && !s->link->header.field;
+    const bool checked = a->has_payload && s->link->payload.check_bits && !s->link->header.field;
     if (!(has_fixed_size(s->link) || checked) || a->result.stage != SOFTRS_STAGE_HARD ||
         s->kept->skipped || !(a->frame[s->bytes - 1] || s->regular))
         return false;
@@ -184,6 +184,7 @@ static bool mend(scorer *s)
     other->received = s->attempt->received;
     other->ending = place_of(s, h, s->attempt->ending);
     other->snr = s->attempt->snr;
+    unwrap_attempt(s->link, s->candidate->shape, other);
     s->attempt = other;
     s->tail = measure_edge(s, other->ending, -1);
     return true;
@@ -230,7 +231,7 @@ static verdict decide(scorer *s)
         return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
     if (pass_on_odds(s->kept, h, s->bytes))
         return (verdict){FAILED, h->reason, .excess = s->bytes - h->bytes, .skipped = h->shift};
-    if (!mend(s) && (h->lead > -MARGIN || !s->has_payload))
+    if (!mend(s) && (h->lead > -MARGIN || !s->attempt->has_payload))
         return (verdict){FAILED, .reason = h->lead > -MARGIN ? h->reason : SOFTRS_REASON_CRC};
     return (verdict){GOOD, .attempt = s->attempt, explained_to(s), is_steady(s, flawless)};
 }
@@ -245,12 +246,11 @@ verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, co
     s.depth = c->shape.blocks ? 0 : s.link->layout.depth;
     s.own_message = NAN; /* until it is needed */
     s.best.lead = -INFINITY;
-    s.has_payload = unwrap_payload(s.link, c->shape, a->frame, v->payload, &s.payload_length);
     /* The next packet can share its closing flag, and starts where a tag before that would. */
     if (kind == HDLC_PACKET)
         return (verdict){GOOD, .attempt = a, c->end - header_bits(s.link, c->shape) - 2 * 8};
     if (!a->result.ok) /* it can have been cut off anywhere after its payload */
-        return (verdict){GOOD, .attempt = a, c->start + 8 * (int64_t)s.payload_length};
+        return (verdict){GOOD, .attempt = a, c->start + 8 * (int64_t)a->length};
     verdict decided = decide(&s);
     decided.spent = s.stopped ? 0 : s.spent; /* it will be weighed again */
     return decided;
