@@ -5,11 +5,8 @@ static const struct {
     const char *name;
     randomiser randomiser;
 } catalogue[] = {
-    {"none", {0}},
-    {"ccsds", {0x1a9, 0xff, false}},
-    {"long", {0x24001, 0x038e3, false}},
-    {"pn9", {0x221, 0x1ff, true}},
-    {"rs41", {RS41_MASK, 0, false}},
+    {"none", {0}},           {"ccsds", {CCSDS_SEQUENCE}},     {"long", {0x24001, 0x038e3, false}},
+    {"pn9", {PN9_SEQUENCE}}, {"rs41", {RS41_MASK, 0, false}},
 };
 
 enum { NAMED = sizeof catalogue / sizeof *catalogue };

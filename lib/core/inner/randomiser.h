@@ -11,7 +11,11 @@ typedef struct randomiser {
     bool lsb_first; /* it fills each byte from the lowest bit */
 } randomiser;
 
-static const randomiser CCSDS_RANDOMISER = {0x1a9, 0xff, false};
+/* For tables, which C cannot fill from constants. */
+#define CCSDS_SEQUENCE 0x1a9, 0xff, false
+#define PN9_SEQUENCE 0x221, 0x1ff, true
+
+static const randomiser CCSDS_RANDOMISER = {CCSDS_SEQUENCE};
 
 /* Vaisala's mask repeats too soon to come from a shift register, so no polynomial stands for it. */
 enum { RS41_MASK = 1 };

@@ -11,7 +11,8 @@ typedef struct crc {
 } crc;
 
 /* The check of HDLC, and so of AX.25. */
-static const crc CRC_X25 = {16, 0x1021, 0xffff, 0xffff, true, true};
+#define X25_PARAMETERS 16, 0x1021, 0xffff, 0xffff, true, true
+static const crc CRC_X25 = {X25_PARAMETERS};
 
 /* Each gives NULL for what the catalogue lacks. */
 const crc *crc_named(const char *name);
