@@ -107,9 +107,10 @@ def _link_fields(given: Any) -> dict[str, Any]:
 def link(given: Any, name: str = "") -> str:
     """A file's settings go into the program, and numbers follow the flowgraph's variables."""
     name, fields = name or str(given["link"]), _link_fields(given)
-    base = grc.link(name, fields.pop("file", "")) if name == "file" else None
+    file = fields.pop("file", "")
+    base = grc.link(name, file) if name == "file" else None
     options = {"name": base.name if base else name, **(base.options if base else {}),
-               **grc.link_options(**{key: field for key, field in fields.items() if key != "file"})}
+               **grc.link_options(**fields)}
     texts = {key: literal(text) for key, text in texts_of(plain(options))}
     for key in fields.keys() & {key for key, known in KEYS.items() if known.kind == "number"}:
         number = f"int({value(given[key])})"

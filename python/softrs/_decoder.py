@@ -29,16 +29,13 @@ def check_option_names(names: Iterable[str]) -> None:
                         "and a link's go to softrs.Link")
 
 
-def without_parameters(options: dict[str, Any]) -> dict[str, Any]:
+def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
+    check_option_names(options)
     for name in PARAMETERS:
         if options.get(name) is not None:
             raise ValueError(f"{name} = {options[name]} is for a bare code; leave it out")
-    return {name: value for name, value in options.items() if name not in PARAMETERS}
-
-
-def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderOptions:
-    check_option_names(options)
-    return _softrs.DecoderOptions(algorithm, **without_parameters(options))
+    return _softrs.DecoderOptions(
+        algorithm, **{name: value for name, value in options.items() if name not in PARAMETERS})
 
 
 def _shortening_for(code: Code, symbols: int) -> str:

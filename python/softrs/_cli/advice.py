@@ -105,7 +105,7 @@ def _link_flags(name: str, flags: dict[str, Any]) -> str:
 
 def _try_link(name: str, flags: dict[str, Any], soft: Floats) -> Finding:
     try:
-        link = schemes.make_link(name, flags)
+        link = Link(name, **flags)
     except ValueError:
         return Finding(0, "")
     length = max(_TRIAL_VALUES, int(_TRIAL_SECONDS * link.values_per_second))
@@ -140,7 +140,7 @@ class _Markers(NamedTuple):
 
 
 def _find_markers(inner: dict[str, Any], soft: Floats) -> _Markers:
-    link = schemes.make_link("ccsds", {**inner, "frame_size": 32})
+    link = Link("ccsds", **inner, frame_size=32)
     frames = _frames(link, soft[:_SHORT_TRIAL_VALUES] if link.puncturing else soft)
     return _Markers(inner, [f.offset for f in frames], 8 * 32 / 64 / link.rate(32))
 

@@ -101,11 +101,6 @@ def payload_sizes(link: Link) -> list[int]:
             if _softrs.link_rate(link, size)]
 
 
-def make_link(name: str, flags: dict[str, Any]) -> Link:
-    return Link(name, **{option: None if value == "none" else value
-                         for option, value in flags.items()})
-
-
 def names_link(arguments: argparse.Namespace) -> bool:
     return bool(arguments.link or (arguments.marker and arguments.code))
 
