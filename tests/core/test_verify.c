@@ -270,6 +270,15 @@ static void the_work_on_a_silent_start_grows_no_faster_than_the_depth(void)
     }
 }
 
+static void each_byte_of_a_codeword_is_heard_where_it_was_sent(void)
+{
+    /* Two codewords of three parity bytes and two of message; each one's parity is sent whole. */
+    const softrs_link link = {.layout = {.depth = 2, .sent_parity = 3, .parity_by_word = true}};
+    const int sent[] = {0, 3, 1, 4, 2, 5, 6, 7, 8, 9};
+    for (int index = 0; index < 10; index++)
+        CHECK(sent_index(&link, index) == sent[index] && frame_index(&link, sent[index]) == index);
+}
+
 const test verify_tests[] = {
     TEST(a_flawless_frame_is_good_at_once_and_cheaply),
     TEST(frames_of_a_few_bytes_are_verified),
@@ -281,5 +290,6 @@ const test verify_tests[] = {
     TEST(a_last_zero_is_doubted_until_a_frame_has_proved_the_size),
     TEST(the_deepest_frame_with_a_long_edge_is_verified_or_stopped),
     TEST(the_work_on_a_silent_start_grows_no_faster_than_the_depth),
+    TEST(each_byte_of_a_codeword_is_heard_where_it_was_sent),
     {0},
 };

@@ -164,6 +164,14 @@ static inline int frame_index(const softrs_link *link, int sent)
     return link->layout.parity_by_word && sent < r * depth ? sent % r * depth + sent / r : sent;
 }
 
+/* The reverse: when a byte of that frame is sent. */
+static inline int sent_index(const softrs_link *link, int index)
+{
+    const int r = link->layout.sent_parity, depth = link->layout.depth;
+    return link->layout.parity_by_word && index < r * depth ? index % depth * r + index / depth
+                                                            : index;
+}
+
 /* Which bit of a byte is sent in this turn. */
 static inline int bit_in_turn(const softrs_link *link, int turn)
 {

@@ -29,13 +29,12 @@ static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
         return code->r < AMPLE_PARITY ? (float)-log(decoder_guard(decoder)) : INFINITY;
     const bool erased = used_erasures(code, result);
     int places = code->n, check_bits = 8 * code->r, errors = erased ? 0 : result.corrected;
-    for (int at = 0; erased && at < s->bytes; at++)
-        if (frame_index(s->link, at) % s->depth == word) {
-            const hearing heard = hear_decoded(s, at);
-            places -= heard.silent == 8;
-            check_bits -= heard.silent;
-            errors += heard.wrong > 0;
-        }
+    for (int index = word; erased && index < s->bytes; index += s->depth) {
+        const hearing heard = hear_decoded(s, sent_index(s->link, index));
+        places -= heard.silent == 8;
+        check_bits -= heard.silent;
+        errors += heard.wrong > 0;
+    }
     return (float)fmax(-log(chance_within(places, 255, check_bits, errors)), 0);
 }
 
