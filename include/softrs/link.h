@@ -62,6 +62,13 @@ typedef struct softrs_link_info {
     /* With "base" set to "none" these make the link again. Equal links have equal settings. */
     const softrs_setting *settings;
     size_t setting_count;
+
+    /*
+     * On the air each symbol is two halves, itself and then its opposite, after DBPSK's coding.
+     * FSK's `indices` are over the rate of the halves. Channel bits and soft values are whole
+     * symbols.
+     */
+    bool manchester;
 } softrs_link_info;
 
 /* A key that a link's settings can have. It may grow at the end. */

@@ -21,15 +21,16 @@ py::dict describe_link(const radio_link &link)
     py::dict settings;
     for (size_t i = 0; i < info.setting_count; i++)
         settings[info.settings[i].key] = info.settings[i].value;
-    return py::dict(
-        "name"_a = o.name, "frame_size"_a = o.frame_size, "interleave"_a = o.interleave,
-        "parity"_a = o.parity, "baud"_a = o.baud, "basis"_a = o.basis, "randomize"_a = o.randomize,
-        "marker"_a = o.marker, "precoding"_a = o.precoding, "convolutional"_a = o.convolutional,
-        "puncturing"_a = o.puncturing, "modulation"_a = o.modulation,
-        "min_payload"_a = info.min_payload, "max_payload"_a = info.max_payload,
-        "values_per_second"_a = info.values_per_second, "waveform"_a = info.waveform,
-        "_tones"_a = py::make_tuple(info.tones[0], info.tones[1]), "_index"_a = info.indices[0],
-        "_is_transport"_a = info.transport_stream, "_texts"_a = settings);
+    return py::dict("name"_a = o.name, "frame_size"_a = o.frame_size, "interleave"_a = o.interleave,
+                    "parity"_a = o.parity, "baud"_a = o.baud, "basis"_a = o.basis,
+                    "randomize"_a = o.randomize, "marker"_a = o.marker, "precoding"_a = o.precoding,
+                    "convolutional"_a = o.convolutional, "puncturing"_a = o.puncturing,
+                    "modulation"_a = o.modulation, "min_payload"_a = info.min_payload,
+                    "max_payload"_a = info.max_payload,
+                    "values_per_second"_a = info.values_per_second, "waveform"_a = info.waveform,
+                    "_tones"_a = py::make_tuple(info.tones[0], info.tones[1]),
+                    "_index"_a = info.indices[0], "_is_transport"_a = info.transport_stream,
+                    "_is_manchester"_a = info.manchester, "_texts"_a = settings);
 }
 
 py::list link_keys()

@@ -55,6 +55,7 @@ class Link(_softrs.Link):
     _tones: tuple[float, float]  # of AFSK, for 0 and for 1
     _index: float  # the commonest of FSK
     _is_transport: bool  # its payloads are MPEG packets
+    _is_manchester: bool
     _texts: dict[str, str]  # all of its settings, as the core spells them
     _changes: dict[str, Any]
 

@@ -147,11 +147,12 @@ static void describe_tones(const link_spec *s, double tones[2])
 {
     enum { HF_BAUD = 300, BELL_202_BAUD = 1200 };
     const bool slow = s->baud <= BELL_202_BAUD;
+    const bool is_msk = s->tone_plan == MSK_TONES || (s->tone_plan == PACKET_TONES && !slow);
     for (int bit = 0; bit < 2; bit++)
-        tones[bit] = s->tones[0]                          ? (double)s->tones[1 + bit] / THOUSANDTHS
-                     : !slow || s->tone_plan == MSK_TONES ? s->baud * ((slow ? 1.5 : 1) - 0.5 * bit)
-                     : s->baud <= HF_BAUD                 ? 1800 - 200 * bit
-                                                          : 2200 - 1000 * bit;
+        tones[bit] = s->tones[0]          ? (double)s->tones[1 + bit] / THOUSANDTHS
+                     : is_msk             ? s->baud * ((slow ? 1.5 : 1) - 0.5 * bit)
+                     : s->baud <= HF_BAUD ? 1800 - 200 * bit
+                                          : 2200 - 1000 * bit;
 }
 
 static void describe_signal(const link_spec *s, softrs_link_info *info)
@@ -161,6 +162,7 @@ static void describe_signal(const link_spec *s, softrs_link_info *info)
     for (int i = 0; i < indices[0]; i++)
         info->indices[i] = (double)indices[1 + i] / THOUSANDTHS;
     describe_tones(s, info->tones);
+    info->manchester = s->manchester;
     info->values_per_second = s->baud * (s->modulation == BPSK ? 1.0 : 2.0);
     info->transport_stream = s->wrapping == MPEG_PACKETS;
     info->scrambled =

@@ -115,7 +115,7 @@ static softrs_status complete_sizes(link_spec *s, softrs_error *error)
 
 static softrs_status complete_signal(link_spec *s, softrs_error *error)
 {
-    const double index = 2.0 * s->deviation / s->baud;
+    const double index = (s->manchester ? 1.0 : 2.0) * s->deviation / s->baud;
     REQUIRE(!s->deviation || (index >= 0.1 && index <= 100),
             "deviation = %d must be from 0.05 to 50 times baud = %d; it is in hertz", s->deviation,
             s->baud);
@@ -123,6 +123,9 @@ static softrs_status complete_signal(link_spec *s, softrs_error *error)
         memcpy(s->indices, (int[]){1, (int)(index * THOUSANDTHS + 0.5)}, 2 * sizeof(int));
     REQUIRE(!s->tones[0] || (s->tones[0] == 2 && s->tones[1] != s->tones[2]),
             "tones must be two different frequencies, for 0 and for 1, as in [2200, 1200]");
+    REQUIRE(!s->manchester || s->modulation == BPSK,
+            "manchester needs symbols of one bit, but modulation = %s has two",
+            s->modulation == QPSK ? "qpsk" : "oqpsk");
     return SOFTRS_OK;
 }
 

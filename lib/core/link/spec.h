@@ -15,7 +15,7 @@ enum { THOUSANDTHS = 1000 };
 
 /* Each of these is in the order of its key's choices. */
 typedef enum waveform { FSK, AFSK, PSK, DBPSK } waveform;
-typedef enum tone_plan { PACKET_TONES, MSK_TONES } tone_plan;
+typedef enum tone_plan { PACKET_TONES, MSK_TONES, BELL_TONES } tone_plan;
 typedef enum modulation { BPSK, QPSK, OQPSK } modulation;
 typedef enum channel_interleaver {
     NO_INTERLEAVER,
@@ -68,6 +68,7 @@ typedef struct link_spec {
     int baud;
     int indices[1 + 3], tones[1 + 2];
     tone_plan tone_plan;
+    bool manchester;
     modulation modulation;
     channel_interleaver interleaver;
     bool g3ruh;
