@@ -2,7 +2,7 @@
 /* The demodulator of AFSK. Its audio is FSK already, once the middle tone is moved to zero. */
 #include "discriminator.h"
 #include "trellis.h"
-#include "tuner.h"
+#include "tuner/tuner.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 #include "discriminator.h"
 #include "level.h"
 #include "trellis.h"
-#include "tuner.h"
+#include "tuner/tuner.h"
 
 static const double FEWEST_SAMPLES_A_SYMBOL = 2.4;
 

@@ -5,11 +5,11 @@
  */
 #pragma once
 
-#include "baseband.h"
+#include "fsk/baseband.h"
 #include "front/converter.h"
 #include "front/demodulator.h"
 #include "front/spike.h"
-#include "spectrum.h"
+#include "search.h"
 
 typedef struct tuning {
     double baud;   /* the unit of frequency, in hertz */

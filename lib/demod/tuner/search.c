@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "spectrum.h"
+#include "search.h"
 
 enum { BINS_A_CELL = 4, CELLS_A_BAUD = BLOCK_SYMBOLS / BINS_A_CELL };
 
