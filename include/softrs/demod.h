@@ -27,7 +27,8 @@ typedef struct softrs_sample_options {
     double tones[2];      /* AFSK: hertz for 0 and for 1; zeros for the link's own */
     /* NULL for the defaults. It may not set `paired`, `branches` or `worth_searching`. */
     const softrs_receiver_options *receiver;
-    /* If given, it gets the most sensitive demodulator's soft values, with `context`. */
+    /* If given, it gets the best soft values of the signal nearest to the frequency, with
+     * `context`. */
     void (*soft_values)(void *context, const float *soft, size_t count);
     void *context;
 } softrs_sample_options;
@@ -36,9 +37,22 @@ typedef struct softrs_sample_options {
 typedef struct softrs_sample_frame {
     const softrs_frame *frame; /* whose `offset` and `values` count samples */
     double time;               /* seconds from the first sample to its marker */
-    double frequency_offset;   /* hertz by which its carrier lay above the options' `frequency` */
+    double frequency_offset;   /* hertz by which its carrier lay above the frequency of that time */
     double ebn0_db;            /* an estimate */
 } softrs_sample_frame;
+
+/*
+ * What was heard since the last status. What is not known is NaN. It may grow at the end, and is
+ * good until the receiver's next call.
+ */
+typedef struct softrs_sample_status {
+    double time;      /* seconds of samples so far */
+    double frequency; /* that it is tuned to */
+    double level_db;  /* the mean power of the samples, where a size of 1 is 0 dB */
+    bool has_signal;  /* of the link's waveform and baud rate; it lags as frames do */
+    /* Of the signal nearest to the frequency, as for a frame. */
+    double frequency_offset, ebn0_db;
+} softrs_sample_status;
 
 /* The link must outlive it. */
 SOFTRS_API softrs_status softrs_sample_receiver_create(const softrs_link *link,
@@ -50,6 +64,18 @@ SOFTRS_API void softrs_sample_receiver_destroy(softrs_sample_receiver *receiver)
 SOFTRS_API softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *receiver,
                                                           const softrs_decoder_options *options,
                                                           softrs_error *error);
+
+/*
+ * From the next sample on, it looks for signals within `search_range` hertz of `frequency`. A range
+ * of 0, or more than it can search, is the widest. A frame that has begun still comes out, if its
+ * signal is within the widest range of the new frequency.
+ */
+SOFTRS_API softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *receiver,
+                                                     double frequency, double search_range,
+                                                     softrs_error *error);
+
+SOFTRS_API const softrs_sample_status *
+softrs_sample_receiver_status(softrs_sample_receiver *receiver);
 
 /*
  * As softrs_receive(), with `count` and `taken` in samples. Those that are not finite count as 0.

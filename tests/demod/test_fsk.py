@@ -46,7 +46,7 @@ def test_weak_bursts_come_out(name, size, ebn0_db, channel, rng):
     ("u482c", 11, {"offset": -9000}), ("u482c", 12, {"audio": 8000})])
 def test_weak_afsk_comes_out(name, ebn0_db, channel, rng):
     link = softrs.Link(name)
-    sent = payloads_for(link, 20, rng, 150)
+    sent = payloads_for(link, 40, rng, 150)
     frames = hear(link, radios.afsk_pass(link, sent, ebn0_db, rng, **channel))
     assert_gets(0.9, sent, frames)
     assert frames[-1].frequency_offset == pytest.approx(channel.get("offset", 0), abs=800)

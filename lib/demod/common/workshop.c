@@ -16,11 +16,20 @@ void *take_memory(workshop *w, size_t count, size_t size)
     return made + 1;
 }
 
+/*
+ * GNU Radio starts FFTW's threads before its first plan. If one of ours came earlier, FFTW would
+ * reject the user's wisdom file, and GNU Radio would overwrite it.
+ */
+__attribute__((constructor)) static void prepare_fftw(void)
+{
+    fftwf_init_threads();
+    fftwf_make_planner_thread_safe();
+}
+
 fftwf_plan take_plan(workshop *w, int size, iq *in, iq *out, int direction)
 {
     if (!in || !out || !take_memory(w, 0, 0))
         return NULL;
-    fftwf_make_planner_thread_safe();
     w->newest->plan = fftwf_plan_dft_1d(size, (fftwf_complex *)in, (fftwf_complex *)out, direction,
                                         FFTW_ESTIMATE);
     return w->newest->plan;

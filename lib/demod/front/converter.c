@@ -17,10 +17,10 @@ bool converter_init(converter *c, workshop *w, conversion plan)
 }
 
 /* The phase is set afresh for each stretch, before a float's error in the step adds up. */
-static void shift(iq *samples, int count, int64_t first, double frequency)
+void shift_down(iq *samples, int count, int64_t first, double frequency)
 {
     enum { STRETCH = 4096 };
-    for (int at = 0; at < count; at += STRETCH) {
+    for (int at = 0; frequency != 0 && at < count; at += STRETCH) {
         const iq step = phasor(-frequency), start = phasor(-frequency * (double)(first + at));
         lv_32fc_t phase = lv_cmake(start.re, start.im);
         lv_32fc_t *const stretch = (lv_32fc_t *)(samples + at);
@@ -34,7 +34,7 @@ static void shift(iq *samples, int count, int64_t first, double frequency)
     }
 }
 
-void convert(converter *c, const float *samples, int count)
+void add_shifted(converter *c, const float *samples, int count)
 {
     const int64_t first = c->shifted.end;
     void *const added = tape_extend(&c->shifted, count);
@@ -43,7 +43,11 @@ void convert(converter *c, const float *samples, int count)
     else
         for (int i = 0; i < count; i++)
             ((iq *)added)[i] = (iq){samples[i], 0};
-    if (c->plan.shift != 0)
-        shift(added, count, first, c->plan.shift);
+    shift_down(added, count, first, c->plan.shift);
+}
+
+void convert(converter *c, const float *samples, int count)
+{
+    add_shifted(c, samples, count);
     resample(&c->resampler, &c->shifted, &c->out);
 }

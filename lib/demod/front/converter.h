@@ -20,3 +20,10 @@ typedef struct converter {
 
 bool converter_init(converter *c, workshop *w, conversion plan);
 void convert(converter *c, const float *samples, int count);
+
+/* The first half of that, which extends `shifted` alone. */
+void add_shifted(converter *c, const float *samples, int count);
+
+/* Moves `frequency`, in cycles a sample, to zero. The samples start at place `first` of a stream.
+ */
+void shift_down(iq *samples, int count, int64_t first, double frequency);

@@ -2,30 +2,64 @@
 /* A demodulator turns chunks of samples into one or more streams of soft values, its branches. */
 #pragma once
 
+#include "dial.h"
 #include "soft_stream.h"
 
 #include <softrs/link.h>
 
-enum { MAX_BRANCHES = 7 };
+enum { MAX_BRANCHES = 13 };
 
-/* How far from `frequency` a carrier is looked for, with a little to spare. */
-static const double SEARCH_HERTZ = 12500;
+/* Symbols after its last sample by which a frame of FSK has left the demodulator and its receiver.
+ */
+enum { LONGEST_DELAY = 4096 };
 
 /* What is known of the signal. Frequencies are in hertz here. */
 typedef struct signal_plan {
     const softrs_link_info *link;
-    bool is_iq;
-    double sample_rate, baud, frequency;
+    bool is_iq, is_fm_audio;
+    double sample_rate;
+    double baud;      /* on the air, so twice the link's with Manchester coding */
+    double frequency; /* the first that the dial had. Those of soft notes count from it. */
     double tones[2];
+    const dial *dial;
 } signal_plan;
 
+static inline bool is_balanced(const signal_plan *plan)
+{
+    return plan->link->scrambled || plan->link->manchester;
+}
+
+static inline int symbols_of_longest_frame(const signal_plan *plan)
+{
+    return (int)((double)plan->link->longest_frame * plan->baud / plan->link->values_per_second);
+}
+
 typedef struct demodulator {
-    /* It may change the chunk. */
-    void (*demodulate)(struct demodulator *self, float *chunk);
-    int chunk_size; /* samples */
+    /* It may change the chunk. Only one that a retune has cut is shorter than `chunk_size`. */
+    void (*demodulate)(struct demodulator *self, float *chunk, int count);
+    int chunk_size;      /* samples */
+    double hertz_a_unit; /* of its notes' frequencies; 0 if they say nothing of the carrier */
     int branch_count;
-    soft_stream *branches[MAX_BRANCHES]; /* the most sensitive first */
+    soft_stream *branches[MAX_BRANCHES]; /* of each track, the most sensitive first */
 } demodulator;
+
+static inline void add_branch(demodulator *d, soft_stream *branch, int track)
+{
+    branch->track = track;
+    branch->is_best = track != EVERY_TRACK &&
+                      (d->branch_count == 0 || d->branches[d->branch_count - 1]->track != track);
+    d->branches[d->branch_count++] = branch;
+}
+
+/* A track that is not awake makes no values for so many symbols. */
+static inline void pass_time(demodulator *d, int track, bool awake, double symbols)
+{
+    for (int i = 0; i < d->branch_count; i++)
+        if (d->branches[i]->track == track) {
+            d->branches[i]->asleep = !awake;
+            d->branches[i]->skipped += awake ? 0 : symbols;
+        }
+}
 
 /* Samples: no more than a cache holds. */
 enum { LARGEST_CHUNK = 1 << 14 };
@@ -40,19 +74,8 @@ static inline int chunk_size_at(double samples_a_symbol)
 static const double PASSED = 0.45;
 
 /*
- * The multiple of SPS samples a symbol that holds a signal up to `reach` away with its flanks, or
- * all that the input has. Its bound limits the work, and so the search under 110 baud.
- */
-static inline int parts_for(double reach, double samples_a_symbol)
-{
-    const double flanks = 1.5, most = 64;
-    return (int)fmin(ceil(fmin((reach + flanks) / PASSED, samples_a_symbol) / SPS), most);
-}
-
-/*
  * These refuse a rate that cannot work. What they make is the workshop's, or NULL without memory.
  */
 typedef softrs_status demodulator_maker(workshop *w, const signal_plan *plan, demodulator **made,
                                         softrs_error *error);
-demodulator_maker make_fsk_demodulator, make_afsk_demodulator, make_psk_demodulator,
-    make_dbpsk_demodulator;
+demodulator_maker make_fsk_demodulator, make_afsk_demodulator, make_psk_demodulator;

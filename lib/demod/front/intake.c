@@ -48,9 +48,7 @@ static void choose_scale(intake *in, int count)
 
 float *intake_chunk(intake *in)
 {
-    if (in->filled < in->size)
-        return NULL;
-    const int count = in->size * in->channels;
+    const int count = in->filled * in->channels;
     choose_scale(in, count);
     float *const chunk = in->chunk;
     const float scale = in->scale;

@@ -16,6 +16,6 @@ bool intake_init(intake *in, workshop *w, int channels, int size);
 size_t intake_take(intake *in, const float *samples, size_t count);
 
 /*
- * Returns a chunk that has become full, with all its values finite and far from overflow; or NULL.
+ * Returns the chunk as far as it is filled, with all its values finite and far from overflow.
  */
 float *intake_chunk(intake *in);

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "resampler.h"
 
+#include <string.h>
+
 /* Kaiser's window, over this many cycles of the cutoff. */
 static const double KAISER_BETA = 5.3, CYCLES = 8;
 
@@ -33,7 +35,8 @@ bool resampler_init(resampler *r, workshop *w, int channels, double step, double
               length = samples * channels;
     const int phases = step == floor(step) ? 1 : (int)ceil(PHASES_A_CYCLE * cutoff);
     float *const taps = take_memory(w, (size_t)(phases + 1) * (size_t)length, sizeof *taps);
-    *r = (resampler){w->run, {taps, phases, length, channels}, step, samples / 2};
+    *r = (resampler){
+        w->run, {taps, phases, length, channels}, step, samples / 2, step == 1 && cutoff >= 0.5};
     for (ptrdiff_t phase = 0; taps && phase <= phases; phase++)
         for (int i = 0; i < length; i++) {
             const int sample = i / channels - (r->reach - 1);
@@ -53,7 +56,7 @@ bool matched_filter_init(resampler *r, workshop *w, int parts, double rolloff)
     enum { SYMBOLS = 8, FREQUENCIES = 64 };
     const int sps = SPS * parts, samples = SYMBOLS * sps;
     float *const taps = take_memory(w, 2 * (size_t)samples, sizeof *taps);
-    *r = (resampler){w->run, {taps, 1, 2 * samples, 2}, parts, samples / 2};
+    *r = (resampler){w->run, {taps, 1, 2 * samples, 2}, parts, samples / 2, false};
     for (ptrdiff_t i = 0; taps && i < samples - 1; i++) {
         const double t = (double)(i - (r->reach - 1)) / sps;
         for (int k = 0; k < FREQUENCIES; k++) {
@@ -75,5 +78,9 @@ void resample(const resampler *r, const tape *in, tape *out)
         return;
     const double place = (double)out->end * r->step;
     const float *const from = tape_at(in, (int64_t)place - (r->reach - 1));
-    r->run->resample(&r->bank, from, fraction(place), r->step, count, tape_extend(out, count));
+    float *const to = tape_extend(out, count);
+    if (r->passes_all)
+        memcpy(to, tape_at(in, (int64_t)place), (size_t)count * out->item_size);
+    else
+        r->run->resample(&r->bank, from, fraction(place), r->step, count, to);
 }

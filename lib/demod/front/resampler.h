@@ -9,6 +9,7 @@ typedef struct resampler {
     filter_bank bank;
     double step;
     int reach; /* input samples that an output needs, on each side */
+    bool passes_all;
 } resampler;
 
 /*

@@ -13,8 +13,16 @@ typedef struct soft_note {
     bool has_signal; /* as far as the demodulator can tell */
 } soft_note;
 
+/* The track of a branch that may hear the signal of any other. */
+enum { EVERY_TRACK = -1 };
+
 typedef struct soft_stream {
-    bool paired;        /* each value is followed by the cost of flipping it with the next */
+    bool paired;     /* each value is followed by the cost of flipping it with the next */
+    bool has_ratios; /* they are log-likelihood ratios, which show the Es/N0 better than the eye */
+    int track;       /* which of the signals in the band it follows */
+    bool is_best;    /* the most sensitive of its track */
+    bool asleep;     /* it has no signal, and holds nothing back */
+    double skipped;  /* symbols that it has slept through */
     tape values, notes; /* an item for each block */
 } soft_stream;
 
@@ -28,6 +36,7 @@ static inline bool soft_stream_init(soft_stream *s, workshop *w, bool paired, in
 /* Returns where the block's values go. */
 static inline float *add_soft_block(soft_stream *s, soft_note note)
 {
+    note.time += s->skipped;
     *(soft_note *)tape_extend(&s->notes, 1) = note;
     return tape_extend(&s->values, 1);
 }

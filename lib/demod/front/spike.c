@@ -6,9 +6,6 @@
 /* Windows over which it must have been steady, and the nearest, over which it is measured. */
 enum { REMEMBERED = 64, AVERAGED = 12 };
 
-/* Further out, the filter before has removed it. */
-static const double HIGHEST_FREQUENCY = 0.5;
-
 typedef struct window_mean {
     iq value;
     bool heard; /* most of the window was not silence */
@@ -57,19 +54,17 @@ static iq estimate(const spike_remover *s)
     return 4 * least > power_of(mean) ? mean : weakest;
 }
 
-int64_t remove_spike(spike_remover *s, const tape *samples)
+int64_t remove_spike(spike_remover *s, const tape *samples, bool in_band)
 {
-    if (fabs(s->frequency) > HIGHEST_FREQUENCY)
-        return samples->end;
     while ((s->means.end + 1) * s->window <= samples->end) {
         const int64_t newest = s->means.end;
         *(window_mean *)tape_extend(&s->means, 1) =
-            measure(s, tape_at(samples, newest * s->window), newest);
+            in_band ? measure(s, tape_at(samples, newest * s->window), newest) : (window_mean){0};
         if (newest == 0)
             continue;
         const iq spike = scaled(times(estimate(s), tone_at(s, newest - 1)), -1);
         iq *const window = tape_at(samples, s->cleaned);
-        for (int i = 0; i < s->window; i++) {
+        for (int i = 0; in_band && i < s->window; i++) {
             const iq part = times(spike, s->tone[i]);
             const float heard = window[i].re != 0 ? 1 : 0;
             window[i].re += heard * part.re;

@@ -17,5 +17,5 @@ typedef struct spike_remover {
 
 bool spike_remover_init(spike_remover *s, workshop *w, double frequency, int window);
 
-/* Cleans the tape in place. Returns how far it is clean. */
-int64_t remove_spike(spike_remover *s, const tape *samples);
+/* Cleans the tape in place, unless a filter has left the spike out. Returns how far it is clean. */
+int64_t remove_spike(spike_remover *s, const tape *samples, bool in_band);

@@ -1,178 +1,236 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The demodulator of AFSK. Its audio is FSK already, once the middle tone is moved to zero. */
-#include "discriminator.h"
-#include "trellis.h"
+/* The demodulators of AFSK: from an FM signal in IQ, from an FM receiver's audio, and from SSB. */
+#include "fsk.h"
+#include "tone_pair.h"
 #include "tuner/tuner.h"
-
-#include <string.h>
 
 /* Of the FM carrier, in hertz, as is usual in a channel of 12.5 kHz. */
 static const double DEVIATION = 3000;
 
-/*
- * In halves of Carson's bandwidth. A carrier with no audio is passed on for this many of their
- * cycles.
- */
-static const double CHANNEL_CUTOFF = 1;
-enum { HANG = 512 };
+static const double SAMPLES_A_CYCLE = 2.4; /* of the highest tone */
 
-/* Above this share of its mean power, the carrier is limited. */
-static const float LIMITED = 1;
+/* The indices that leave a signal to find, and that the discriminator's blocks can hold. */
+static const double LOWEST_INDEX = 0.2, HIGHEST_INDEX = 100;
+
+/* Half the FM signal's width by Carson's rule, in hertz. Audio has SPS samples a cycle of it. */
+static double half_width_of(const signal_plan *plan)
+{
+    return DEVIATION + fmax(plan->tones[0], plan->tones[1]);
+}
+
+static int chunk_size_of(const signal_plan *plan)
+{
+    return chunk_size_at(plan->sample_rate / fmax(half_width_of(plan), plan->baud));
+}
+
+/* ---- From IQ. The tuner's unit of frequency is the half width. ---- */
+
+/* Cycles of the half width for which a carrier with no audio is passed on. */
+enum { LONGEST_PAUSE = 512 };
+
+typedef struct fm_receiver {
+    channel channel;
+    iq last;      /* sample */
+    tape centres; /* the channel's, for each block of audio */
+    tone_pair tones;
+} fm_receiver;
+
+typedef struct from_fm {
+    demodulator base;
+    double half_width; /* in baud rates */
+    tuner tuner;
+    fm_receiver tracked[TRACKS], plain;
+    int64_t reported[MAX_BRANCHES];
+} from_fm;
+
+/* A discriminator that limits only above the mean power, and so makes no clicks in weak moments. */
+static void detect_fm(const signal_kernels *run, const iq *samples, iq before, float power,
+                      float *audio)
+{
+    iq turns[BLOCK_SAMPLES];
+    find_turns(samples, before, turns);
+    run->angles(turns, BLOCK_SAMPLES, audio);
+    for (int n = 0; n < BLOCK_SAMPLES; n++)
+        audio[n] *= smaller(sqrtf(power_of(scaled(turns[n], 1 / power))), 1);
+}
+
+static void hear_row(fm_receiver *r, const signal_kernels *run, bool active)
+{
+    for (ptrdiff_t i = 0; i < ROW_BLOCKS; i++) {
+        const iq *const samples = r->channel.out + i * BLOCK_SAMPLES;
+        const float power = active ? mean_power(samples, BLOCK_SAMPLES) : 0;
+        float audio[BLOCK_SAMPLES] = {0};
+        if (isnormal(power))
+            detect_fm(run, samples, r->last, power, audio);
+        r->last = samples[BLOCK_SAMPLES - 1];
+        *(float *)tape_extend(&r->centres, 1) = (float)r->channel.centre * CENTRE_UNIT;
+        hear_tones(&r->tones, audio);
+    }
+}
+
+/* The detectors follow the tones, but what users want to know is the carrier. */
+static void report_carrier(from_fm *d)
+{
+    for (int i = 0; i < d->base.branch_count; i++) {
+        const soft_stream *const s = d->base.branches[i];
+        const tape *const centres =
+            &(s->track == EVERY_TRACK ? &d->plain : &d->tracked[s->track])->centres;
+        for (; d->reported[i] < s->notes.end; d->reported[i]++) {
+            soft_note *const note = tape_at(&s->notes, d->reported[i]);
+            const int64_t block =
+                (int64_t)fmax((note->time - s->skipped) * d->half_width / BLOCK_SYMBOLS,
+                              (double)(centres->end - centres->kept));
+            note->frequency = *(const float *)tape_at(centres, block) * (float)d->half_width;
+        }
+    }
+}
+
+static void demodulate_fm(demodulator *self, float *chunk, int count)
+{
+    from_fm *const d = (from_fm *)self;
+    const signal_kernels *const run = d->tuner.spectra.run;
+    feed_tuner(&d->tuner, chunk, count);
+    while (next_row(&d->tuner)) {
+        for (int i = 0; i < TRACKS; i++) {
+            const aim *const a = &d->tuner.aims[i];
+            if (a->active)
+                filter_track(&d->tuner, a, 1, &d->tracked[i].channel);
+            if (a->awake)
+                hear_row(&d->tracked[i], run, a->active);
+            pass_time(self, i, a->awake, ROW_SYMBOLS / d->half_width);
+        }
+        filter_plainly(&d->tuner, &d->plain.channel);
+        hear_row(&d->plain, run, true);
+        report_carrier(d);
+    }
+}
+
+static bool add_fm_receiver(from_fm *d, workshop *w, const signal_plan *plan, int track)
+{
+    fm_receiver *const r = track == EVERY_TRACK ? &d->plain : &d->tracked[track];
+    if (!channel_init(&r->channel, w, &d->tuner.synthesiser) ||
+        !tape_init(&r->centres, w, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width)) ||
+        !tone_pair_init(&r->tones, w, plan, SPS * half_width_of(plan), track != EVERY_TRACK))
+        return false;
+    add_tone_branches(&d->base, &r->tones, track);
+    return true;
+}
+
+static demodulator *make_for_fm(workshop *w, const signal_plan *plan)
+{
+    from_fm *const d = take_memory(w, 1, sizeof *d);
+    if (!d)
+        return NULL;
+    d->base = (demodulator){demodulate_fm, chunk_size_of(plan), .hertz_a_unit = plan->baud};
+    d->half_width = half_width_of(plan) / plan->baud;
+    const double frame = symbols_of_longest_frame(plan);
+    const tuner_plan wanted = {.baud = half_width_of(plan),
+                               .range = SEARCH_HERTZ / half_width_of(plan),
+                               .deviation = DEVIATION / half_width_of(plan),
+                               .plain_cutoff = 1,
+                               .frame = (int)(frame * d->half_width),
+                               .longest_tone = LONGEST_PAUSE,
+                               .has_tones = true,
+                               .linger = (int)((frame + LONGEST_DELAY) * d->half_width),
+                               .chunk_size = d->base.chunk_size};
+    bool made = tuner_init(&d->tuner, w, plan, wanted);
+    for (int i = 0; i < TRACKS; i++)
+        made = made && add_fm_receiver(d, w, plan, i);
+    return made && add_fm_receiver(d, w, plan, EVERY_TRACK) ? &d->base : NULL;
+}
+
+/* ---- From an FM receiver's audio ---- */
 
 /* Audio of this many times its mean size is halved. */
 static const float CLICK = 1.9F;
 
-static const double SAMPLES_A_CYCLE = 2.4; /* of the highest tone */
-
-/* The indices that fit SPS samples a symbol, and that leave a signal to find. */
-static const double LOWEST_INDEX = 0.2, HIGHEST_INDEX = 2.5;
-
-typedef struct afsk {
+typedef struct from_tones {
     demodulator base;
-    bool is_iq;
-    double half_width; /* of the FM signal by Carson's rule: the tuner's unit of frequency */
-    tuner tuner;
-    tape centres;  /* the tuner's, for each of its blocks */
-    int64_t heard; /* blocks of audio, at SPS samples a unit */
-    int64_t reported[MAX_BRANCHES];
-    converter input; /* of audio, to the rate that the tuner gives */
-    converter audio;
-    baseband signal;
-    trellis trellis;
-    discriminator discriminator;
-} afsk;
-
-static void take_audio(afsk *d, const float *audio)
-{
-    convert(&d->audio, audio, BLOCK_SAMPLES);
-    while (d->signal.samples.end + BLOCK_SAMPLES <= d->audio.out.end) {
-        const iq *const from = tape_at(&d->audio.out, d->signal.samples.end);
-        memcpy(tape_extend(&d->signal.samples, BLOCK_SAMPLES), from, BLOCK_SAMPLES * sizeof *from);
-        finish_block(&d->signal, (baseband_note){0, true});
-    }
-    run_trellis(&d->trellis, &d->signal);
-    discriminate_baseband(&d->discriminator, &d->signal);
-}
-
-/* A discriminator with no limiter, which makes no clicks where the carrier is weak. */
-static void hear_block(afsk *d)
-{
-    const iq *const samples = block_at(&d->tuner.out, d->heard);
-    iq turns[BLOCK_SAMPLES];
-    float audio[BLOCK_SAMPLES];
-    for (int n = 0; n < BLOCK_SAMPLES; n++)
-        turns[n] = times(samples[n], conjugate(samples[n - 1]));
-    d->tuner.run->angles(turns, BLOCK_SAMPLES, audio);
-    for (int n = 0; n < BLOCK_SAMPLES; n++)
-        audio[n] *= smaller(sqrtf(power_of(turns[n])), LIMITED);
-    *(float *)tape_extend(&d->centres, 1) =
-        (float)note_at(&d->tuner.out, d->heard++).centre * CENTRE_UNIT;
-    take_audio(d, audio);
-}
+    converter input;
+    int64_t heard; /* blocks of it */
+    tone_pair tones;
+} from_tones;
 
 /* A limiter's clicks are short, and far louder than the tones. Each is turned down. */
-static void declick(afsk *d)
+static void declick(const float *in, float *out)
 {
-    const float *const in = tape_at(&d->input.out, d->heard++ * BLOCK_SAMPLES);
-    float audio[BLOCK_SAMPLES], size = 0;
+    float size = 0;
     for (int n = -BLOCK_SAMPLES; n < 2 * BLOCK_SAMPLES; n++)
         size += fabsf(in[n]) / (3 * BLOCK_SAMPLES);
     const float scale = size > 0 ? 1 / (CLICK * size) : 0;
     for (int n = 0; n < BLOCK_SAMPLES; n++) {
         const float before = in[n - 1] * scale, now = in[n] * scale, after = in[n + 1] * scale;
         const float power = (before * before + 2 * now * now + after * after) / 4;
-        audio[n] = in[n] / (1 + power * power);
+        out[n] = in[n] / (1 + power * power);
     }
-    take_audio(d, audio);
 }
 
-/* The trellis follows the tones, but what users want to know is the carrier. */
-static void report_carrier(afsk *d)
+static void demodulate_audio(demodulator *self, float *chunk, int count)
 {
-    for (int i = 0; i < d->base.branch_count; i++)
-        for (const tape *notes = &d->base.branches[i]->notes; d->reported[i] < notes->end;
-             d->reported[i]++) {
-            soft_note *const note = tape_at(notes, d->reported[i]);
-            const int64_t block = (int64_t)fmax(note->time * d->half_width / BLOCK_SYMBOLS,
-                                                (double)(d->heard - d->centres.kept));
-            note->frequency =
-                d->is_iq ? *(const float *)tape_at(&d->centres, block) * (float)d->half_width : 0;
-        }
-}
-
-static void demodulate(demodulator *self, float *chunk)
-{
-    afsk *const d = (afsk *)self;
-    if (d->is_iq) {
-        tune(&d->tuner, chunk);
-        while (d->heard < d->tuner.out.notes.end)
-            hear_block(d);
-    } else {
-        convert(&d->input, chunk, self->chunk_size);
-        while ((d->heard + 2) * BLOCK_SAMPLES <= d->input.out.end)
-            declick(d);
+    from_tones *const d = (from_tones *)self;
+    convert(&d->input, chunk, count);
+    for (; (d->heard + 2) * BLOCK_SAMPLES <= d->input.out.end; d->heard++) {
+        float audio[BLOCK_SAMPLES];
+        declick(tape_at(&d->input.out, d->heard * BLOCK_SAMPLES), audio);
+        hear_tones(&d->tones, audio);
     }
-    report_carrier(d);
 }
 
-static bool open_input(afsk *d, workshop *w, const signal_plan *plan, double half_width,
-                       int chunk_size)
+static demodulator *make_for_audio(workshop *w, const signal_plan *plan)
 {
-    d->is_iq = plan->is_iq;
-    d->half_width = half_width / plan->baud;
-    if (plan->is_iq)
-        return tuner_init(&d->tuner, w, plan,
-                          (tuning){half_width, CHANNEL_CUTOFF, HANG, chunk_size}) &&
-               tape_init(&d->centres, w, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width));
-    return converter_init(&d->input, w,
-                          (conversion){1, 1, 0, plan->sample_rate / (SPS * half_width), 0,
-                                       chunk_size, (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES});
-}
-
-static demodulator *make(workshop *w, const signal_plan *plan, double half_width, double index)
-{
-    const double middle = (plan->tones[0] + plan->tones[1]) / 2;
-    const double rate = SPS * half_width;
-    const int chunk_size = chunk_size_at(plan->sample_rate / fmax(half_width, plan->baud));
-    /* With the tone for 1 below the other, it is the mirror image that is moved to zero. */
-    const conversion wanted = {1,
-                               2,
-                               (plan->tones[1] > plan->tones[0] ? middle : -middle) / rate,
-                               rate / (SPS * plan->baud),
-                               middle / rate,
-                               BLOCK_SAMPLES,
-                               (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES};
-    afsk *const d = take_memory(w, 1, sizeof *d);
-    if (!d || !open_input(d, w, plan, half_width, chunk_size) ||
-        !converter_init(&d->audio, w, wanted) || !baseband_init(&d->signal, w) ||
-        !trellis_init(&d->trellis, w, ladder_around(index), true) ||
-        !discriminator_init(&d->discriminator, w))
+    const double rate = SPS * half_width_of(plan);
+    from_tones *const d = take_memory(w, 1, sizeof *d);
+    if (!d || !tone_pair_init(&d->tones, w, plan, rate, true) ||
+        !converter_init(&d->input, w,
+                        (conversion){1, 1, 0, plan->sample_rate / rate, 0, chunk_size_of(plan),
+                                     (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES}))
         return NULL;
-    d->base = (demodulator){demodulate, chunk_size, 0, {0}};
-    add_branch(&d->base, &d->trellis.fine.out[LONG_MEMORY]);
-    add_branch(&d->base, &d->trellis.fine.out[SHORT_MEMORY]);
-    add_branch(&d->base, &d->discriminator.out);
+    d->base = (demodulator){demodulate_audio, chunk_size_of(plan), .hertz_a_unit = 0};
+    add_tone_branches(&d->base, &d->tones, 0);
     return &d->base;
+}
+
+/* ---- From an SSB receiver's audio ---- */
+
+/* Up to this baud rate AFSK is mostly heard in SSB, where the tuning moves both tones. */
+static const double FASTEST_IN_SSB = 600;
+
+static demodulator *make_for_ssb(workshop *w, const signal_plan *plan)
+{
+    const double index = index_of_tones(plan), middle = middle_tone(plan);
+    dial *const fixed = take_memory(w, 1, sizeof *fixed);
+    if (!fixed)
+        return NULL;
+    fixed->now = (tuning){middle, INFINITY};
+    signal_plan as_fsk = *plan;
+    as_fsk.frequency = middle;
+    as_fsk.dial = fixed;
+    const double range = fmax(fabs(middle) - carson_cutoff(index / 2) * plan->baud, 0);
+    demodulator *const made = make_for_iq(w, &as_fsk, (fsk_signal){index, true, range, 0});
+    if (made)
+        made->hertz_a_unit = copysign(plan->baud, middle);
+    return made;
 }
 
 softrs_status make_afsk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
                                     softrs_error *error)
 {
     const double lowest = fmin(plan->tones[0], plan->tones[1]),
-                 highest = fmax(plan->tones[0], plan->tones[1]);
-    const double index = (highest - lowest) / plan->baud, half_width = DEVIATION + highest;
+                 highest = fmax(plan->tones[0], plan->tones[1]), index = index_of_tones(plan);
     if (!(index >= LOWEST_INDEX && index <= HIGHEST_INDEX && lowest >= plan->baud / 4))
         return REFUSE(error, SOFTRS_INVALID,
                       "tones of %g and %g Hz do not suit AFSK at %.10g baud; they must be %g to %g "
                       "Hz apart, and over %g Hz",
                       plan->tones[0], plan->tones[1], plan->baud, LOWEST_INDEX * plan->baud,
                       HIGHEST_INDEX * plan->baud, plan->baud / 4);
-    const double least = plan->is_iq ? 2 * half_width : SAMPLES_A_CYCLE * highest;
+    const double least = plan->is_iq ? 2 * half_width_of(plan) : SAMPLES_A_CYCLE * highest;
     if (plan->sample_rate < least)
         return REFUSE(error, SOFTRS_INVALID,
                       "sample_rate = %.10g is too low for AFSK with a tone of %g Hz, which needs "
                       "%.10g or more",
                       plan->sample_rate, highest, least);
-    *made = make(w, plan, half_width, index);
+    *made = plan->is_iq                    ? make_for_fm(w, plan)
+            : plan->baud <= FASTEST_IN_SSB ? make_for_ssb(w, plan)
+                                           : make_for_audio(w, plan);
     return SOFTRS_OK;
 }

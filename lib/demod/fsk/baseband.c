@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "baseband.h"
 
+#include <string.h>
+
 /* In units of the centre: well within the quarter of the baud rate that the trellis searches. */
 static const float TOLERATED = 3;
 
@@ -10,14 +12,14 @@ bool baseband_init(baseband *b, workshop *w)
            tape_init(&b->notes, w, sizeof(baseband_note), KEPT_BLOCKS);
 }
 
-void finish_block(baseband *b, baseband_note note)
+void add_baseband_block(baseband *b, const iq *samples, baseband_note note)
 {
-    iq *const samples = block_at(b, b->notes.end);
     const float power = note.active ? mean_power(samples, BLOCK_SAMPLES) : 0;
     note.active = isnormal(power);
+    iq *const out = memset(tape_extend(&b->samples, BLOCK_SAMPLES), 0, BLOCK_SAMPLES * sizeof *out);
     const float gain = note.active ? 1 / sqrtf(power) : 0;
-    for (int i = 0; i < BLOCK_SAMPLES; i++)
-        samples[i] = scaled(samples[i], gain);
+    for (int i = 0; note.active && i < BLOCK_SAMPLES; i++)
+        out[i] = scaled(samples[i], gain);
     *(baseband_note *)tape_extend(&b->notes, 1) = note;
 }
 

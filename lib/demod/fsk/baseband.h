@@ -20,13 +20,13 @@ typedef struct baseband_note {
 } baseband_note;
 
 typedef struct baseband {
-    tape samples, notes; /* samples can be ahead of the notes, which say what is ready */
+    tape samples, notes;
 } baseband;
 
 bool baseband_init(baseband *b, workshop *w);
 
-/* Makes the next block of samples ready. One that is not `active` becomes silence. */
-void finish_block(baseband *b, baseband_note note);
+/* A block that is not `active` becomes silence. */
+void add_baseband_block(baseband *b, const iq *samples, baseband_note note);
 
 /* Follows an estimate of the centre, but not its wavering, as each move blurs a block. */
 int follow_centre(int centre, float estimate);

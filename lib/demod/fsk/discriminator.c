@@ -1,12 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "discriminator.h"
 
-#include "common/volk_kernels.h"
-
 #include <string.h>
-
-/* Carson's rule for an index of 1. */
-static const double CHANNEL_CUTOFF = 1;
 
 /* Half the distance of two levels, over their spread. Cutting noise in two gives 1.3. */
 static const float CLEAR_LEVELS = 1.9F;
@@ -22,10 +17,8 @@ enum {
 
 bool discriminator_init(discriminator *d, workshop *w)
 {
-    *d = (discriminator){.clock = clock_for(BLOCK_SYMBOLS), .held = LONGEST_HOLD};
-    return resampler_init(&d->channel_filter, w, 2, 1, CHANNEL_CUTOFF / SPS) &&
-           tape_init(&d->filtered, w, sizeof(iq), KEPT) &&
-           tape_init(&d->frequencies, w, sizeof(float), KEPT) &&
+    *d = (discriminator){.run = w->run, .clock = clock_for(BLOCK_SYMBOLS), .held = LONGEST_HOLD};
+    return tape_init(&d->frequencies, w, sizeof(float), KEPT) &&
            tape_init(&d->sums, w, sizeof(float), KEPT) &&
            phase_line_init(&d->timing, w, TIMING_REACH) &&
            tape_init(&d->symbols, w, BLOCK_SYMBOLS * sizeof(float), WINDOW_BLOCKS) &&
@@ -149,36 +142,52 @@ static void add_block(discriminator *d)
         add_symbols(d, timed);
 }
 
-void discriminate_baseband(discriminator *d, const baseband *in)
+void find_turns(const iq *samples, iq before, iq *turns)
 {
-    tape ready = in->samples;
-    ready.end = in->notes.end * BLOCK_SAMPLES;
-    resample(&d->channel_filter, &ready, &d->filtered);
-    d->has_frequency = true;
-    while (d->frequencies.end + BLOCK_SAMPLES <= d->filtered.end) {
-        const baseband_note note = note_at(in, d->frequencies.end / BLOCK_SAMPLES);
-        const lv_32fc_t *const samples = tape_at(&d->filtered, d->frequencies.end);
-        float *const out = tape_extend(&d->frequencies, BLOCK_SAMPLES);
-        if (note.active) {
-            lv_32fc_t turns[BLOCK_SAMPLES];
-            volk_32fc_x2_multiply_conjugate_32fc_u(turns, samples, samples - 1, BLOCK_SAMPLES);
-            d->channel_filter.run->angles((const iq *)turns, BLOCK_SAMPLES, out);
-        }
-        for (int n = 0; n < BLOCK_SAMPLES; n++)
-            out[n] = note.active ? SPS * out[n] + (float)note.centre * CENTRE_UNIT : 0;
-        add_block(d);
+    turns[0] = times(samples[0], conjugate(before));
+    for (int n = 1; n < BLOCK_SAMPLES; n++) {
+        turns[n].re = samples[n].re * samples[n - 1].re + samples[n].im * samples[n - 1].im;
+        turns[n].im = samples[n].im * samples[n - 1].re - samples[n].re * samples[n - 1].im;
     }
+}
+
+/* Sums each run of `parts` values. */
+static void sum_parts(float *sums, const float *values, int count, int parts)
+{
+    if (parts == 1)
+        memcpy(sums, values, (size_t)count * sizeof *sums);
+    for (int n = 0; parts > 1 && n < count; n++) {
+        float sum = 0;
+        for (int part = 0; part < parts; part++)
+            sum += *values++;
+        sums[n] = sum;
+    }
+}
+
+void discriminate_block(discriminator *d, const iq *samples, int parts, float centre)
+{
+    const float power = samples ? mean_power(samples, BLOCK_SAMPLES * parts) : 0;
+    float *const out =
+        memset(tape_extend(&d->frequencies, BLOCK_SAMPLES), 0, BLOCK_SAMPLES * sizeof *out);
+    for (int part = 0; isnormal(power) && part < parts; part++, samples += BLOCK_SAMPLES) {
+        iq turns[BLOCK_SAMPLES];
+        float angles[BLOCK_SAMPLES];
+        find_turns(samples, d->last, turns);
+        d->run->angles(turns, BLOCK_SAMPLES, angles);
+        d->last = samples[BLOCK_SAMPLES - 1];
+        sum_parts(out + part * BLOCK_SAMPLES / parts, angles, BLOCK_SAMPLES / parts, parts);
+    }
+    for (int n = 0; isnormal(power) && n < BLOCK_SAMPLES; n++)
+        out[n] = SPS * out[n] + centre;
+    d->has_frequency = true;
+    add_block(d);
 }
 
 void discriminate_audio(discriminator *d, const tape *audio, int parts)
 {
     while ((d->frequencies.end + BLOCK_SAMPLES) * parts <= audio->end) {
         const float *from = tape_at(audio, d->frequencies.end * parts);
-        float *const out = tape_extend(&d->frequencies, BLOCK_SAMPLES);
-        memset(out, 0, BLOCK_SAMPLES * sizeof *out);
-        for (int n = 0; n < BLOCK_SAMPLES; n++)
-            for (int part = 0; part < parts; part++)
-                out[n] += *from++;
+        sum_parts(tape_extend(&d->frequencies, BLOCK_SAMPLES), from, BLOCK_SAMPLES, parts);
         add_block(d);
     }
 }

@@ -8,12 +8,11 @@
 
 #include "baseband.h"
 #include "front/clock.h"
-#include "front/resampler.h"
 #include "front/soft_stream.h"
 
 typedef struct discriminator {
-    resampler channel_filter;
-    tape filtered;
+    const signal_kernels *run;
+    iq last;                /* sample */
     tape frequencies, sums; /* at SPS samples a symbol: the audio, and that over a symbol */
     phase_line timing;
     symbol_clock clock;
@@ -24,8 +23,20 @@ typedef struct discriminator {
     soft_stream out;
 } discriminator;
 
+/* The channel filter's, by Carson's rule. */
+static inline double carson_cutoff(double deviation)
+{
+    return deviation + 0.5;
+}
+
 bool discriminator_init(discriminator *d, workshop *w);
 
-/* A discriminator takes one of these. The audio has `parts` times SPS samples a symbol. */
-void discriminate_baseband(discriminator *d, const baseband *in);
+/*
+ * A discriminator takes one of these, at `parts` times SPS samples a symbol. The first is a block
+ * of IQ around `centre`, or NULL for silence.
+ */
+void discriminate_block(discriminator *d, const iq *samples, int parts, float centre);
 void discriminate_audio(discriminator *d, const tape *audio, int parts);
+
+/* Each of BLOCK_SAMPLES samples, times the conjugate of the one before. */
+void find_turns(const iq *samples, iq before, iq *turns);

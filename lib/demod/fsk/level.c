@@ -217,11 +217,12 @@ static void rebuild_segment(level_finder *f, const tape *audio)
     for (int i = 0; i < SEGMENT_BLOCKS; i++) {
         const float *const from = tape_at(audio, f->out.notes.end * samples);
         trace_phase(&f->block_path, from, BLOCK_SAMPLES, (float)f->centre * CENTRE_UNIT / gain);
-        remodulate(f->run, &f->block_path, gain, f->phase,
-                   tape_extend(&f->out.samples, BLOCK_SAMPLES));
+        iq rebuilt[BLOCK_SAMPLES];
+        remodulate(f->run, &f->block_path, gain, f->phase, rebuilt);
         f->phase = fraction(f->phase + gain * f->block_path.whole_area);
-        finish_block(&f->out, (baseband_note){f->centre,
-                                              wanted && (from[0] != 0 || from[samples - 1] != 0)});
+        add_baseband_block(
+            &f->out, rebuilt,
+            (baseband_note){f->centre, wanted && (from[0] != 0 || from[samples - 1] != 0)});
     }
     learn(f, middle->guess);
 }

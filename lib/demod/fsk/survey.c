@@ -15,10 +15,9 @@ bool survey_init(survey *s, workshop *w, int tolerance)
     return tape_init(&s->polls, w, sizeof(poll), KEPT_BLOCKS / STRETCH_BLOCKS);
 }
 
-/* A carrier that has jumped this far is another transmitter's. */
 static bool is_same_signal(float a, float b)
 {
-    return fabsf(a - b) < 0.75F;
+    return fabsf(a - b) < SAME_SIGNAL;
 }
 
 bool wants_scores(survey *s, bool active, float frequency)

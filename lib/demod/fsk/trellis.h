@@ -3,7 +3,11 @@
 #pragma once
 
 #include "detector.h"
+#include "discriminator.h"
 #include "front/demodulator.h"
+
+/* A signal with more deviation than this, in baud rates, is left to the discriminator. */
+static const float WIDEST_FOR_TRELLIS = 1.3F;
 
 typedef struct trellis {
     acquisition coarse;
@@ -28,7 +32,9 @@ static inline index_ladder ladder_around(double index)
     return (index_ladder){(float)index, 1, {0}, 3};
 }
 
-static inline void add_branch(demodulator *d, soft_stream *branch)
+static inline void add_detectors(demodulator *d, trellis *t, discriminator *plain, int track)
 {
-    d->branches[d->branch_count++] = branch;
+    add_branch(d, &t->fine.out[LONG_MEMORY], track);
+    add_branch(d, &t->fine.out[SHORT_MEMORY], track);
+    add_branch(d, &plain->out, track);
 }

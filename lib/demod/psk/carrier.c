@@ -37,8 +37,7 @@ bool carrier_init(carrier *c, workshop *w, carrier_plan plan)
                    .plan = plan,
                    .drifts = (int)lround(plan.drift / drift_step(plan.kind, plan.symbols)),
                    .last_place = INT32_MIN,
-                   .before_place = INT32_MIN,
-                   .before.frequency = fmin(fmax(0, plan.lowest), plan.highest)};
+                   .before_place = INT32_MIN};
     const int64_t kept = (int64_t)SPS * plan.kept;
     return channels_init(&c->channels, w, plan.kind, plan.symbols, plan.parts) &&
            tone_search_init(&c->wide, w, plan.kind, plan.symbols, 1) &&
@@ -93,10 +92,10 @@ static float merit_at(const carrier *c, double frequency)
 
 static void survey_band(const carrier *c, band_survey *s)
 {
-    const double width = c->plan.highest - c->plan.lowest;
+    const double width = c->window.highest - c->window.lowest;
     s->count = clamped((int)ceil(width * CHANNELS_A_BAUD[c->plan.kind]), 1, MOST_CHANNELS);
     s->spacing = width / s->count;
-    s->first = c->plan.lowest + s->spacing / 2;
+    s->first = c->window.lowest + s->spacing / 2;
     for (int i = 0; i < s->count; i++)
         s->merits[i] = merit_at(c, s->first + i * s->spacing);
 }
@@ -155,7 +154,7 @@ static tone best_tone(carrier *c)
 
 static void add_tone(carrier *c, const iq *samples)
 {
-    const tone found = analyse(&c->channels, samples) ? best_tone(c) : (tone){0};
+    const tone found = analyse(&c->channels, samples, c->window.middle) ? best_tone(c) : (tone){0};
     const int64_t place = c->tones.end, since = place - c->last_place;
     const bool goes_on =
         found.nats > 0 && is_within_drift(c, found.frequency - c->last.frequency, since);
@@ -217,7 +216,7 @@ static void centre_hop(carrier *c, const tape *wide)
     iq *const out =
         memcpy(tape_extend(&c->centred, hop_of(c)), samples, (size_t)hop_of(c) * sizeof *out);
     for (int at = 0; at < hop_of(c); at += PIECE) {
-        const double rate = first / sps + slope * at;
+        const double rate = remainder(first / sps, 1) + slope * at;
         const float start = (float)-c->phase, step = (float)-rate, bend = (float)(-slope / 2);
         float turns[PIECE];
         for (int n = 0; n < PIECE; n++)
@@ -256,17 +255,16 @@ static void level_block(carrier *c)
         c->run->add_scaled(out, samples, 1 / sqrtf(level), 2 * BLOCK_SAMPLES);
 }
 
-void find_carrier(carrier *c, const tape *wide, int64_t end)
+void find_carrier(carrier *c, const tape *wide, search_window window)
 {
-    while ((c->tones.end + 1) * hop_of(c) <= end) {
-        add_tone(c, tape_at(wide, (c->tones.end - 1) * hop_of(c)));
-        if (c->tones.end <= STRETCHES_AHEAD)
-            continue;
-        const double frequency = choose_frequency(c, c->frequencies.end);
-        *(double *)tape_extend(&c->frequencies, 1) = frequency;
-        if (c->frequencies.end > 1)
-            centre_hop(c, wide);
-    }
+    c->window = window;
+    add_tone(c, tape_at(wide, (c->tones.end - 1) * hop_of(c)));
+    if (c->tones.end <= STRETCHES_AHEAD)
+        return;
+    const double frequency = choose_frequency(c, c->frequencies.end);
+    *(double *)tape_extend(&c->frequencies, 1) = frequency;
+    if (c->frequencies.end > 1)
+        centre_hop(c, wide);
     while ((c->powers.end + 1) * BLOCK_SAMPLES <= c->filtered.end) {
         const float power =
             mean_power(tape_at(&c->filtered, c->powers.end * BLOCK_SAMPLES), BLOCK_SAMPLES);

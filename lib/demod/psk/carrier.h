@@ -15,16 +15,21 @@ enum { STRETCHES_AHEAD = 3 };
 
 typedef struct carrier_plan {
     keying kind;
-    int symbols;            /* of a stretch */
-    int parts;              /* the wide band has this many times SPS samples a symbol */
-    double lowest, highest; /* frequencies of the carrier */
-    double drift;           /* its greatest change in a symbol */
-    int kept;               /* symbols of the output */
+    int symbols;  /* of a stretch */
+    int parts;    /* the wide band has this many times SPS samples a symbol */
+    double drift; /* its greatest change in a symbol */
+    int kept;     /* symbols of the output */
 } carrier_plan;
+
+/* The middle of the wide band's filter, and the frequencies that the carrier can have. */
+typedef struct search_window {
+    double middle, lowest, highest;
+} search_window;
 
 typedef struct carrier {
     const signal_kernels *run;
     carrier_plan plan;
+    search_window window;
     int drifts; /* steps to each side */
     channels channels;
     tone_search wide, narrow;
@@ -44,7 +49,19 @@ typedef struct carrier {
 
 bool carrier_init(carrier *c, workshop *w, carrier_plan plan);
 
-/* The wide band is ready up to `end`. */
-void find_carrier(carrier *c, const tape *wide, int64_t end);
+/* Whether the wide band, which is ready up to `end`, holds the next stretch. */
+static inline bool has_stretch(const carrier *c, int64_t end)
+{
+    return (c->tones.end + 1) * (c->channels.size / 2) <= end;
+}
+
+/* Of its middle. */
+static inline double time_of_stretch(const carrier *c)
+{
+    return (double)c->tones.end * c->plan.symbols / 2;
+}
+
+/* Takes that stretch. */
+void find_carrier(carrier *c, const tape *wide, search_window window);
 
 double carrier_at(const carrier *c, double time);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "channels.h"
 
+#include "common/ring.h"
 #include "front/resampler.h"
 
 #include <string.h>
@@ -43,7 +44,7 @@ bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts
     return true;
 }
 
-bool analyse(channels *c, const iq *samples)
+bool analyse(channels *c, const iq *samples, double middle)
 {
     const int cells = cell_count(c), width = c->symbols / CELLS_A_BAUD;
     for (int i = 0; i < c->size; i++) {
@@ -51,6 +52,11 @@ bool analyse(channels *c, const iq *samples)
         c->windowed[i].im = samples[i].im * c->window[i];
     }
     fftwf_execute(c->forward);
+    c->middle = (int)lround(middle * CELLS_A_BAUD) * width;
+    if (c->middle) {
+        copy_around(c->windowed, c->bins, sizeof(iq), c->size, c->middle, c->size);
+        memcpy(c->bins, c->windowed, (size_t)c->size * sizeof(iq));
+    }
     float all = 0;
     for (ptrdiff_t cell = 0; cell < cells; cell++) {
         c->cells[cell] = mean_power(c->bins + cell * width, width);
@@ -68,14 +74,15 @@ bool analyse(channels *c, const iq *samples)
 float power_in(const channels *c, double frequency, double width)
 {
     const int cells = cell_count(c), count = (int)(width * CELLS_A_BAUD),
-              first = (int)lround((frequency - width / 2) * CELLS_A_BAUD) + cells / 2;
+              first = (int)lround((frequency - width / 2) * CELLS_A_BAUD) + cells / 2 -
+                      c->middle / (c->symbols / CELLS_A_BAUD);
     const int inside = clamped(first, 0, cells - count);
     return (float)((c->totals[inside + count] - c->totals[inside]) / count);
 }
 
 const iq *channel_at(channels *c, int bin)
 {
-    const int width = c->symbols / CELLS_A_BAUD, middle = c->size / 2 + bin,
+    const int width = c->symbols / CELLS_A_BAUD, middle = c->size / 2 + bin - c->middle,
               count = c->symbols * c->sps;
     const int reach = (int)((1 + ROLLOFF) / 2 * c->symbols);
     const float power = power_near(c, (double)bin / c->symbols) * (float)c->symbols;

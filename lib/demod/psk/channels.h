@@ -8,6 +8,7 @@
 typedef struct channels {
     int symbols, size; /* of a stretch; a bin is 1 / symbols wide */
     int sps;           /* of a channel */
+    int middle;        /* the bin that the arrays are around, which is a whole number of cells */
     float *window, *response;
     iq *windowed, *bins, *picked, *channel;
     float *cells, *envelope; /* mean powers of a few bins; and those without tones */
@@ -17,8 +18,8 @@ typedef struct channels {
 
 bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts);
 
-/* Takes `size` samples. Returns false if they are silence. */
-bool analyse(channels *c, const iq *samples);
+/* Takes `size` samples, of a band around `middle` that wraps. Returns false if they are silence. */
+bool analyse(channels *c, const iq *samples, double middle);
 
 /* The mean power in a band around a frequency. Its width is a baud rate at most. */
 float power_in(const channels *c, double frequency, double width);

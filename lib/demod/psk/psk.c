@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The demodulator of BPSK, DBPSK, QPSK and OQPSK. It has no loops, which slip where our codes still
+ * The demodulator of BPSK, QPSK and OQPSK. It has no loops, which slip where our codes still
  * work.
  */
 #include "carrier.h"
-#include "front/converter.h"
-#include "front/demodulator.h"
-#include "front/spike.h"
+#include "front/wideband.h"
 #include "phase.h"
 #include "timing.h"
 #include "weights.h"
@@ -35,70 +33,82 @@ enum {
 enum { SPAN = 64, FAST_SPAN = 128 };
 
 /* A search costs as much as its steps of drift, so slow signals are followed less far. */
-enum { MOST_DRIFTS = 40, SPIKE_SYMBOLS = 256 };
+enum { MOST_DRIFTS = 40 };
+
+/* Baud rates by which a carrier in audio must clear its own mirror image. */
+static const double LOWEST_IN_AUDIO = 0.25;
+
+/* Hertz of the carrier. */
+typedef struct band {
+    double lowest, highest;
+} band;
 
 typedef struct psk {
     demodulator base;
+    signal_plan plan;
     keying kind;
-    bool differential;
-    double centre; /* of the wide band, above the frequency that was asked for */
-    converter wide;
-    spike_remover spike;
+    band possible;
+    double reach;  /* hertz to each side of the wide band's middle that are searched */
+    double origin; /* hertz at which the wide band has its zero */
+    wideband wide;
     carrier carrier;
     timing timing;
     phase_finder phase;
     weigher weigher;
     int64_t blocks; /* of symbols that have gone out */
-    float last;     /* the ratio of the symbol before them */
     soft_stream out;
 } psk;
-
-/* The log-likelihood ratio that two symbols are equal. */
-static float alike(float a, float b)
-{
-    const float size = smaller(fabsf(a), fabsf(b)) + log1pf(expf(-fabsf(a) - fabsf(b))) -
-                       log1pf(expf(-fabsf(fabsf(a) - fabsf(b))));
-    return (a > 0) == (b > 0) ? larger(size, 0) : -larger(size, 0);
-}
-
-/* A 1 keeps the phase. A wrong symbol flips two bits, so its ratio is the cost of that pair. */
-static void write_differences(psk *d, const iq *symbols, float gain, float *out)
-{
-    for (int k = 0; k < BLOCK_SYMBOLS; k++) {
-        const float ratio = gain * symbols[k].re;
-        *out++ = alike(d->last, ratio);
-        *out++ = fabsf(ratio);
-        d->last = ratio;
-    }
-}
 
 static void write_block(psk *d, const iq *symbols, weight w)
 {
     const double time = *(const double *)tape_at(&d->timing.times, d->blocks);
-    soft_note note = {time,
-                      (float)(d->centre + carrier_at(&d->carrier, time + BLOCK_SYMBOLS / 2.0)),
-                      d->differential ? w.eye : (eye){0}, w.has_signal};
+    const double above = (d->origin - d->plan.frequency) / d->plan.baud;
+    soft_note note = {time, (float)(above + carrier_at(&d->carrier, time + BLOCK_SYMBOLS / 2.0)),
+                      w.eye, w.has_signal};
     float *out = add_soft_block(&d->out, note);
-    if (d->differential) {
-        write_differences(d, symbols, w.gain, out);
-    } else if (d->kind == BPSK) {
+    if (d->kind == BPSK) {
         for (int k = 0; k < BLOCK_SYMBOLS; k++)
             out[k] = w.gain * symbols[k].re;
-    } else {
-        for (int i = 0; i < BLOCK_VALUES; i++)
-            out[i] = w.gain * (&symbols->re)[i];
-        note.time += BLOCK_SYMBOLS / 2.0;
-        out = add_soft_block(&d->out, note);
-        for (int i = 0; i < BLOCK_VALUES; i++)
-            out[i] = w.gain * (&symbols->re)[BLOCK_VALUES + i];
+        return;
     }
+    for (int i = 0; i < BLOCK_VALUES; i++)
+        out[i] = w.gain * (&symbols->re)[i];
+    note.time += BLOCK_SYMBOLS / 2.0;
+    out = add_soft_block(&d->out, note);
+    for (int i = 0; i < BLOCK_VALUES; i++)
+        out[i] = w.gain * (&symbols->re)[BLOCK_VALUES + i];
 }
 
-static void demodulate(demodulator *self, float *chunk)
+static double within(double value, double least, double most)
+{
+    return fmax(fmin(value, most), least);
+}
+
+/* The wide band's, in hertz. In audio the sign of a frequency means nothing. */
+static double middle_for(const psk *d, double frequency)
+{
+    return within(d->plan.is_iq ? frequency : fabs(frequency), d->possible.lowest + d->reach,
+                  d->possible.highest - d->reach);
+}
+
+static search_window window_at(const psk *d, double time)
+{
+    const tuning told = tuning_at(d->plan.dial, time / d->plan.baud);
+    const double middle = middle_for(d, told.frequency), baud = d->plan.baud;
+    const double wanted = d->plan.is_iq ? told.frequency : fabs(told.frequency);
+    const double lowest = middle - d->reach, highest = middle + d->reach;
+    return (search_window){(middle - d->origin) / baud,
+                           (within(wanted - told.range, lowest, highest) - d->origin) / baud,
+                           (within(wanted + told.range, lowest, highest) - d->origin) / baud};
+}
+
+static void demodulate(demodulator *self, float *chunk, int count)
 {
     psk *const d = (psk *)self;
-    convert(&d->wide, chunk, self->chunk_size);
-    find_carrier(&d->carrier, &d->wide.out, remove_spike(&d->spike, &d->wide.out));
+    extend_wideband(&d->wide, chunk, count, middle_for(d, d->plan.dial->now.frequency));
+    while (has_stretch(&d->carrier, d->wide.clean))
+        find_carrier(&d->carrier, samples_of_band(&d->wide),
+                     window_at(d, time_of_stretch(&d->carrier)));
     find_symbols(&d->timing, &d->carrier.out);
     if (d->kind != OQPSK)
         find_phase(&d->phase, &d->timing.symbols);
@@ -107,67 +117,66 @@ static void demodulate(demodulator *self, float *chunk)
         write_block(d, tape_at(symbols, d->blocks * BLOCK_SYMBOLS), w);
 }
 
-typedef struct band {
-    double lowest, highest; /* hertz of the carrier */
-} band;
-
-/* In audio, a signal must clear its own mirror image. */
-static band band_of(const signal_plan *plan)
+/* In audio the whole band is searched, as users seldom know the carrier. */
+static void choose_band(psk *d)
 {
-    const double reach =
-        fmin(fmax(SEARCH_HERTZ, SEARCHED_SHARE * plan->baud), (plan->sample_rate - plan->baud) / 2);
+    const signal_plan *const plan = &d->plan;
+    const double highest = (plan->sample_rate - plan->baud) / 2,
+                 lowest = LOWEST_IN_AUDIO * plan->baud;
     const double wanted = fabs(plan->frequency), widest = fmax(AUDIO_BAND_HERTZ, 4 * plan->baud);
-    if (plan->is_iq)
-        return (band){plan->frequency - reach, plan->frequency + reach};
-    return (band){fmax(plan->baud / 2, wanted - widest),
-                  fmin((plan->sample_rate - plan->baud) / 2, fmax(widest, wanted + SEARCH_HERTZ))};
+    d->possible = plan->is_iq ? (band){-INFINITY, INFINITY} : (band){lowest, highest};
+    d->reach =
+        plan->is_iq
+            ? fmin(fmax(SEARCH_HERTZ, SEARCHED_SHARE * plan->baud), highest)
+            : (fmin(highest, fmax(widest, wanted + SEARCH_HERTZ)) - fmax(lowest, wanted - widest)) /
+                  2;
 }
 
-static demodulator *make(workshop *w, const signal_plan *plan, keying kind, bool differential)
+/*
+ * The multiple of SPS samples a symbol that holds a signal up to `reach` away with its flanks, or
+ * all that the input has. Its bound limits the work, and so the search under 110 baud.
+ */
+static int parts_for(double reach, double samples_a_symbol)
 {
+    const double flanks = 1.5, most = 64;
+    return (int)fmin(ceil(fmin((reach + flanks) / PASSED, samples_a_symbol) / SPS), most);
+}
+
+static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
+{
+    psk *const d = take_memory(w, 1, sizeof *d);
+    if (!d)
+        return NULL;
     const bool fast = plan->baud >= FAST_BAUD;
-    const band searched = band_of(plan);
-    const double sps = plan->sample_rate / plan->baud,
-                 centre = (searched.lowest + searched.highest) / 2;
-    const int parts = parts_for((searched.highest - centre) / plan->baud, sps);
-    const double reach = fmin((searched.highest - centre) / plan->baud, PASSED * SPS * parts),
-                 step = sps / (SPS * parts);
+    const double sps = plan->sample_rate / plan->baud;
     const int stretch = kind != BPSK ? QPSK_STRETCH : fast ? FAST_BPSK_STRETCH : BPSK_STRETCH;
     const int together = kind == BPSK ? BPSK_TERM : QPSK_TERM, span = fast ? FAST_SPAN : SPAN;
     const int kept = 2 * stretch + 48 * span + 2 * TERMS_AHEAD * together;
     const int chunk_size = (int)fmin(ceil(sps * stretch / 2), LARGEST_CHUNK);
     const double drift = fmin(DRIFT_HERTZ_A_SECOND / plan->baud / plan->baud,
                               MOST_DRIFTS * drift_step(kind, stretch));
-    psk *const d = take_memory(w, 1, sizeof *d);
-    if (!d)
-        return NULL;
-    *d = (psk){{demodulate, chunk_size, 1, {&d->out}},
-               kind,
-               differential,
-               .centre = (centre - plan->frequency) / plan->baud};
-    const conversion wanted = {plan->is_iq ? 2 : 1,
-                               2,
-                               centre / plan->sample_rate,
-                               step,
-                               0,
-                               chunk_size,
-                               (int64_t)(STRETCHES_AHEAD + 7) * stretch / 2 * SPS * parts};
-    return converter_init(&d->wide, w, wanted) &&
-                   spike_remover_init(&d->spike, w, -wanted.shift * step,
-                                      SPIKE_SYMBOLS * SPS * parts) &&
+    *d = (psk){{demodulate, chunk_size, .hertz_a_unit = plan->baud}, *plan, .kind = kind};
+    choose_band(d);
+    const int parts = parts_for(d->reach / plan->baud, sps);
+    d->reach = fmin(d->reach, PASSED * SPS * parts * plan->baud);
+    d->origin = middle_for(d, plan->frequency);
+    d->out.has_ratios = true;
+    add_branch(&d->base, &d->out, 0);
+    return wideband_init(&d->wide, w, plan,
+                         (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
+                                         (STRETCHES_AHEAD + 8) * stretch / 2}) &&
                    carrier_init(&d->carrier, w,
-                                (carrier_plan){kind, stretch, parts, -reach, reach, drift, kept}) &&
+                                (carrier_plan){kind, stretch, parts, drift, kept}) &&
                    timing_init(&d->timing, w, kind, span, kept) &&
                    phase_finder_init(&d->phase, w, kind, together, kept) &&
                    weigher_init(&d->weigher, w, kind, plan->baud) &&
-                   soft_stream_init(&d->out, w, differential,
-                                    4 * stretch / BLOCK_VALUES + KEPT_BLOCKS)
+                   soft_stream_init(&d->out, w, false, 4 * stretch / BLOCK_VALUES + KEPT_BLOCKS)
                ? &d->base
                : NULL;
 }
 
-static softrs_status make_checked(workshop *w, const signal_plan *plan, bool differential,
-                                  demodulator **made, softrs_error *error)
+softrs_status make_psk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
+                                   softrs_error *error)
 {
     const char *const modulation = plan->link->options.modulation;
     const double least = plan->baud * (plan->is_iq ? FEWEST_IQ_SAMPLES : FEWEST_AUDIO_SAMPLES);
@@ -179,19 +188,6 @@ static softrs_status make_checked(workshop *w, const signal_plan *plan, bool dif
     *made = make(w, plan,
                  strcmp(modulation, "bpsk") == 0   ? BPSK
                  : strcmp(modulation, "qpsk") == 0 ? QPSK
-                                                   : OQPSK,
-                 differential);
+                                                   : OQPSK);
     return SOFTRS_OK;
-}
-
-softrs_status make_psk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
-                                   softrs_error *error)
-{
-    return make_checked(w, plan, false, made, error);
-}
-
-softrs_status make_dbpsk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
-                                     softrs_error *error)
-{
-    return make_checked(w, plan, true, made, error);
 }

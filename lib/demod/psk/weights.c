@@ -84,6 +84,6 @@ bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found)
                 noise = larger(power - signal, LEAST_SHARE * power);
     *found = (weight){isnormal(noise) ? 2 * sqrtf(signal) / noise : 0,
                       signal > SIGNAL_SHARE * power,
-                      {1, sqrtf(signal), m.imaginary}};
+                      {1, sqrtf(signal), g->kind == BPSK ? m.imaginary : noise}};
     return true;
 }

@@ -24,10 +24,11 @@ static bool worth_searching(void *context, int64_t start, int64_t end, bool fain
 {
     const branch *const b = context;
     int64_t block;
-    const bool has_signal = note_near(b, start + 2 * BLOCK_VALUES, &block)->has_signal &&
-                            note_near(b, (start + end) / 2, &block)->has_signal;
-    return (!faint || has_signal) &&
-           !is_taken(b->merger, (span){time_at(b, start), time_at(b, end), b->number, true, true});
+    const soft_note *const middle = note_near(b, (start + end) / 2, &block);
+    const bool has_signal =
+        note_near(b, start + 2 * BLOCK_VALUES, &block)->has_signal && middle->has_signal;
+    const span place = {time_at(b, start), time_at(b, end), middle->frequency, .branch = b->number};
+    return (!faint || has_signal) && !is_taken(b->merger, place);
 }
 
 softrs_status branch_init(branch *b, workshop *w, const softrs_link *link,
@@ -45,27 +46,34 @@ softrs_status branch_init(branch *b, workshop *w, const softrs_link *link,
     return softrs_receiver_create(link, &options, &b->receiver, error);
 }
 
-size_t queue_blocks(branch *b, double from, double until, const float **values)
+void queue_blocks(branch *b, double from, double until)
 {
     const tape *const notes = &b->source->notes;
+    const double baud = b->plan->link->options.baud;
     while (b->next < notes->end && ((const soft_note *)tape_at(notes, b->next))->time < from)
         b->next++;
-    *values = tape_at(&b->source->values, b->next);
     for (; b->next < notes->end; b->next++, b->unfed += BLOCK_VALUES) {
-        const soft_note *const note = tape_at(notes, b->next);
-        if (note->time >= until)
+        soft_note note = *(const soft_note *)tape_at(notes, b->next);
+        if (note.time >= until)
             break;
-        *(soft_note *)tape_extend(&b->notes, 1) = *note;
+        const tuning told = tuning_at(b->plan->dial, note.time / baud);
+        note.frequency -= (float)((told.frequency - b->plan->frequency) / baud);
+        *(soft_note *)tape_extend(&b->notes, 1) = note;
+        meter_block(b->meter, b->number, &note);
     }
-    return b->unfed;
+}
+
+const float *unfed_values(const branch *b)
+{
+    const float *const end = tape_at(&b->source->values, b->next);
+    return end - b->unfed * (b->source->paired ? 2 : 1);
 }
 
 const softrs_frame *run_branch(branch *b)
 {
-    const float *const end = tape_at(&b->source->values, b->next);
     size_t taken = 0;
     const softrs_frame *const frame =
-        softrs_receive(b->receiver, end - b->unfed * (b->source->paired ? 2 : 1), b->unfed, &taken);
+        softrs_receive(b->receiver, unfed_values(b), b->unfed, &taken);
     b->unfed -= taken;
     return frame;
 }
@@ -75,12 +83,9 @@ reception reception_of(const branch *b, const softrs_frame *frame)
     int64_t first, last;
     const soft_note *const notes = note_near(b, frame->offset + BLOCK_VALUES / 2, &first);
     note_near(b, frame->offset + (int64_t)frame->values - BLOCK_VALUES, &last);
-    double frequency = 0, count = 0, along = 0, across = 0;
-    for (const soft_note *n = notes; n <= notes + (last - first); n++) {
-        frequency += n->frequency / (double)(last - first + 1);
-        count += n->eye.count;
-        along += n->eye.along;
-        across += n->eye.across_squared;
-    }
-    return (reception){frequency, across > 0 ? along * along / (2 * count * across) : 0};
+    reception sum = {0};
+    add_reception(&sum, notes);
+    for (int64_t i = 1; i <= last - first; i++)
+        add_reception(&sum, notes + i);
+    return sum;
 }

@@ -25,17 +25,27 @@ bool merger_init(merger *m, workshop *w, const softrs_link_info *link, double sy
     return true;
 }
 
-/* Within a branch frames may nest, and its receiver has seen to that. */
+static bool share_channel(span a, span b)
+{
+    return fabsf(a.frequency - b.frequency) < SAME_SIGNAL;
+}
+
+/*
+ * Good frames can overlap in two ways: nested within a branch, whose receiver has seen to that, and
+ * as different frames on different channels.
+ */
 static bool compete(span a, span b)
 {
     const double shared = fmin(a.end, b.end) - fmax(a.start, b.start);
-    return (a.branch != b.branch || !a.good || !b.good) &&
+    const bool can_overlap = a.branch == b.branch || (!share_channel(a, b) && a.hash != b.hash);
+    return !(a.good && b.good && can_overlap) &&
            2 * shared > fmin(a.end - a.start, b.end - b.start);
 }
 
 static bool covers(span a, span b)
 {
-    return a.sure && 2 * (fmin(a.end, b.end) - fmax(a.start, b.start)) > b.end - b.start;
+    return a.sure && share_channel(a, b) &&
+           2 * (fmin(a.end, b.end) - fmax(a.start, b.start)) > b.end - b.start;
 }
 
 static size_t remembered(const merger *m)

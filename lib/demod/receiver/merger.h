@@ -9,6 +9,8 @@
 /* A frame's place, in symbols. */
 typedef struct span {
     double start, end;
+    float frequency;
+    uint64_t hash; /* of its payload */
     int branch;
     bool good;
     bool sure; /* by parity, and not by a CRC alone */
@@ -38,7 +40,7 @@ bool merger_init(merger *m, workshop *w, const softrs_link_info *link, double sy
 /* Copies a frame, unless a better one has its place. No frame may be ready. */
 void offer(merger *m, span place, const softrs_sample_frame *found);
 
-/* Whether a sure frame has most of this place. */
+/* Whether a sure frame has most of this place, at its frequency. */
 bool is_taken(const merger *m, span place);
 
 bool has_ready_frame(const merger *m);

@@ -7,5 +7,7 @@
 #include <softrs/demod.h>
 
 softrs_status make_demodulator(workshop *w, const softrs_link *link,
-                               const softrs_sample_options *options, signal_plan *plan,
-                               demodulator **made, softrs_error *error);
+                               const softrs_sample_options *options, const dial *dial,
+                               signal_plan *plan, demodulator **made, softrs_error *error);
+
+softrs_status check_tuning(const signal_plan *plan, tuning wanted, softrs_error *error);

@@ -8,6 +8,8 @@
 #include "front/intake.h"
 #include "options.h"
 
+#include <string.h>
+
 enum { MOST_HINTS = 16 };
 
 /* The ends of what the estimate of Es/N0 can tell, as ratios. */
@@ -24,11 +26,15 @@ struct softrs_sample_receiver {
     softrs_sample_options options;
     signal_plan plan;
     workshop workshop;
+    dial dial;
+    tuning wanted; /* it goes to the dial once the samples before it have been demodulated */
     intake intake;
     demodulator *demodulator;
     int branch_count;
     branch branches[MAX_BRANCHES];
     merger merger;
+    meter meter;
+    softrs_sample_status status;
 
     input_state input;
     bool unsettled;             /* the branches have had values since the merger was last told */
@@ -39,6 +45,12 @@ struct softrs_sample_receiver {
     int hint_count;
 };
 
+/* Beyond the demodulator, a symbol is the link's, whatever it took on the air. */
+static double baud_of(const softrs_sample_receiver *rx)
+{
+    return rx->plan.link->options.baud;
+}
+
 static softrs_status make_branches(softrs_sample_receiver *rx, softrs_error *error)
 {
     softrs_receiver_options o;
@@ -47,17 +59,20 @@ static softrs_status make_branches(softrs_sample_receiver *rx, softrs_error *err
         return REFUSE(
             error, SOFTRS_INVALID,
             "a sample receiver sets paired, branches and worth_searching itself; leave them out");
-    const double symbols_a_value = rx->plan.baud / rx->plan.link->values_per_second;
+    const double symbols_a_value = baud_of(rx) / rx->plan.link->values_per_second;
     if (!status && !(intake_init(&rx->intake, &rx->workshop, rx->plan.is_iq ? 2 : 1,
                                  rx->demodulator->chunk_size) &&
                      merger_init(&rx->merger, &rx->workshop, rx->plan.link, symbols_a_value)))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for frames of %zu values",
                       rx->plan.link->longest_frame);
-    o.branches = rx->demodulator->branch_count;
-    for (int i = 0; !status && i < o.branches; i++, o.threads = 1) {
+    for (int i = 0; i < rx->demodulator->branch_count; i++)
+        o.branches += rx->demodulator->branches[i]->track <= 0;
+    for (int i = 0; !status && i < rx->demodulator->branch_count; i++, o.threads = 1) {
         rx->branches[rx->branch_count++] = (branch){.number = i,
                                                     .source = rx->demodulator->branches[i],
                                                     .merger = &rx->merger,
+                                                    .meter = &rx->meter,
+                                                    .plan = &rx->plan,
                                                     .symbols_a_value = symbols_a_value};
         status = branch_init(&rx->branches[i], &rx->workshop, rx->link, o, error);
     }
@@ -78,9 +93,14 @@ softrs_status softrs_sample_receiver_create(const softrs_link *link,
     softrs_status status = rx->workshop.run
                                ? read_options(&rx->options, sizeof rx->options, options, error)
                                : SOFTRS_INVALID;
+    if (!status && !dial_init(&rx->dial, &rx->workshop, rx->options.frequency,
+                              softrs_link_describe(link)->options.baud))
+        status =
+            REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
+    rx->wanted = rx->dial.now;
     if (status ||
-        (status = make_demodulator(&rx->workshop, link, &rx->options, &rx->plan, &rx->demodulator,
-                                   error)) ||
+        (status = make_demodulator(&rx->workshop, link, &rx->options, &rx->dial, &rx->plan,
+                                   &rx->demodulator, error)) ||
         (status = make_branches(rx, error))) {
         softrs_sample_receiver_destroy(rx);
         return status;
@@ -109,11 +129,27 @@ softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *rx,
     return status;
 }
 
-static bool is_new_hint(softrs_sample_receiver *rx, const char *hint)
+softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *rx, double frequency,
+                                          double search_range, softrs_error *error)
+{
+    const tuning wanted = {frequency, search_range == 0 ? INFINITY : search_range};
+    const softrs_status status = check_tuning(&rx->plan, wanted, error);
+    if (!status)
+        rx->wanted = wanted;
+    return status;
+}
+
+static uint64_t hash_of(const void *bytes, size_t count)
 {
     uint64_t hash = 0;
-    for (; *hint; hint++)
-        hash = hash * 1000003 + (unsigned char)*hint;
+    for (size_t i = 0; i < count; i++)
+        hash = hash * 1000003 + ((const uint8_t *)bytes)[i];
+    return hash;
+}
+
+static bool is_new_hint(softrs_sample_receiver *rx, const char *hint)
+{
+    const uint64_t hash = hash_of(hint, strlen(hint));
     for (int i = 0; i < rx->hint_count; i++)
         if (rx->hints[i] == hash)
             return false;
@@ -133,15 +169,52 @@ const char *softrs_sample_receiver_hint(softrs_sample_receiver *rx)
 
 static double samples_a_symbol(const softrs_sample_receiver *rx)
 {
-    return rx->plan.sample_rate / rx->plan.baud;
+    return rx->plan.sample_rate / baud_of(rx);
+}
+
+static double esn0_db_of(const reception *heard)
+{
+    const double esn0 = esn0_of(heard);
+    return esn0 > 0 ? 10 * log10(fmin(fmax(esn0, LOWEST_ESN0), HIGHEST_ESN0)) : NAN;
+}
+
+/* A rate of 0 stands for that of the link's longest frame. */
+static double ebn0_db_of(const softrs_sample_receiver *rx, double esn0_db, double rate)
+{
+    return esn0_db -
+           10 * log10(rate > 0 ? rate : softrs_link_rate(rx->link, rx->plan.link->max_payload));
+}
+
+static double offset_of(const softrs_sample_receiver *rx, const reception *heard)
+{
+    return heard->frequency / heard->blocks * rx->demodulator->hertz_a_unit;
+}
+
+const softrs_sample_status *softrs_sample_receiver_status(softrs_sample_receiver *rx)
+{
+    const reception *const heard = nearest_signal(&rx->meter);
+    rx->status = (softrs_sample_status){
+        .time = (double)(rx->samples - rx->zeros) / rx->plan.sample_rate,
+        .frequency = rx->wanted.frequency,
+        .level_db = 10 * log10(rx->meter.energy / rx->meter.samples),
+        .has_signal = heard,
+        .frequency_offset =
+            heard && rx->demodulator->hertz_a_unit != 0 ? offset_of(rx, heard) : NAN,
+        .ebn0_db = heard ? ebn0_db_of(rx, esn0_db_of(heard), 0) : NAN};
+    restart_meter(&rx->meter);
+    return &rx->status;
 }
 
 static void report(softrs_sample_receiver *rx, const branch *b, const softrs_frame *found)
 {
-    const span place = {
-        time_at(b, found->offset), time_at(b, found->offset + (int64_t)found->values), b->number,
-        found->result.ok, found->result.ok && found->result.stage != SOFTRS_STAGE_CRC};
     const reception heard = reception_of(b, found);
+    const span place = {time_at(b, found->offset),
+                        time_at(b, found->offset + (int64_t)found->values),
+                        (float)(heard.frequency / heard.blocks),
+                        hash_of(found->data, found->length),
+                        b->number,
+                        found->result.ok,
+                        found->result.ok && found->result.stage != SOFTRS_STAGE_CRC};
     const double start = place.start * samples_a_symbol(rx) - (double)rx->zeros;
     const double rate =
         rx->plan.link->transport_stream /* whose puncturing need not be the link's */
@@ -150,19 +223,37 @@ static void report(softrs_sample_receiver *rx, const branch *b, const softrs_fra
     softrs_frame frame = *found;
     frame.offset = llround(start);
     frame.values = (size_t)llround(fmax(place.end - place.start, 0) * samples_a_symbol(rx));
-    if (heard.esn0 > 0)
-        frame.esn0_db = 10 * log10(fmin(fmax(heard.esn0, LOWEST_ESN0), HIGHEST_ESN0));
-    const softrs_sample_frame whole = {
-        &frame, start / rx->plan.sample_rate, heard.frequency * rx->plan.baud,
-        frame.esn0_db -
-            10 * log10(rate > 0 ? rate : softrs_link_rate(rx->link, rx->plan.link->max_payload))};
+    if (!b->source->has_ratios && esn0_of(&heard) > 0)
+        frame.esn0_db = esn0_db_of(&heard);
+    const softrs_sample_frame whole = {&frame, start / rx->plan.sample_rate, offset_of(rx, &heard),
+                                       ebn0_db_of(rx, frame.esn0_db, rate)};
     offer(&rx->merger, place, &whole);
 }
 
-static void pass_on_soft_values(const softrs_sample_receiver *rx, const branch *b,
-                                const float *values, size_t count)
+/* Of the tracks that are not silent, the one nearest to the frequency; or else the first. */
+static const branch *shown_branch(const softrs_sample_receiver *rx)
 {
-    for (size_t at = 0; rx->options.soft_values && at < count; at += BLOCK_VALUES) {
+    const branch *shown = rx->branches;
+    float nearest = INFINITY;
+    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
+        if (!b->source->is_best || !b->unfed ||
+            *(const float *)tape_at(&b->source->values, b->next - 1) == 0)
+            continue;
+        const float away =
+            fabsf(((const soft_note *)tape_at(&b->notes, b->notes.end - 1))->frequency);
+        if (away + SAME_SIGNAL < nearest) {
+            nearest = away;
+            shown = b;
+        }
+    }
+    return shown;
+}
+
+static void pass_on_soft_values(const softrs_sample_receiver *rx)
+{
+    const branch *const b = shown_branch(rx);
+    const float *const values = unfed_values(b);
+    for (size_t at = 0; at < b->unfed; at += BLOCK_VALUES) {
         const size_t floats = b->source->paired ? 2 : 1;
         float soft[BLOCK_VALUES];
         for (size_t i = 0; i < BLOCK_VALUES; i++)
@@ -171,36 +262,58 @@ static void pass_on_soft_values(const softrs_sample_receiver *rx, const branch *
     }
 }
 
-/* The start of the latest block that every branch has. */
+/* The start of the latest block that every branch has, unless it is asleep. */
 static double horizon(const softrs_sample_receiver *rx)
 {
     double time = INFINITY;
     for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
         const tape *const notes = &b->source->notes;
-        time = fmin(time, notes->end ? ((const soft_note *)tape_at(notes, notes->end - 1))->time
-                                     : -INFINITY);
+        if (!b->source->asleep && notes->end)
+            time = fmin(time, ((const soft_note *)tape_at(notes, notes->end - 1))->time);
+        else if (!b->source->asleep)
+            time = fmin(time, b->source->skipped - BLOCK_SYMBOLS);
     }
     return time;
+}
+
+static void demodulate_chunk(softrs_sample_receiver *rx)
+{
+    const int count = rx->intake.filled;
+    float *const chunk = intake_chunk(&rx->intake);
+    if (rx->input == FLOWING)
+        meter_samples(&rx->meter, chunk, count * rx->intake.channels, count, rx->intake.scale);
+    advance_dial(&rx->dial, (double)rx->samples / rx->plan.sample_rate);
+    rx->demodulator->demodulate(rx->demodulator, chunk, count);
+    const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
+    const double until = fmin(horizon(rx), (double)rx->end / samples_a_symbol(rx));
+    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
+        queue_blocks(b, from, until);
+        rx->unsettled |= b->unfed > 0;
+    }
+    if (rx->options.soft_values)
+        pass_on_soft_values(rx);
 }
 
 static size_t take_samples(softrs_sample_receiver *rx, const float *samples, size_t count)
 {
     const size_t taken = intake_take(&rx->intake, samples, count);
-    float *const chunk = intake_chunk(&rx->intake);
     rx->samples += (int64_t)taken;
-    if (!chunk)
-        return taken;
-    rx->demodulator->demodulate(rx->demodulator, chunk);
-    const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
-    const double until = fmin(horizon(rx), (double)rx->end / samples_a_symbol(rx));
-    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
-        const float *values;
-        const size_t queued = queue_blocks(b, from, until, &values);
-        rx->unsettled |= queued > 0;
-        if (b == rx->branches)
-            pass_on_soft_values(rx, b, values, queued);
-    }
+    if (rx->intake.filled == rx->intake.size)
+        demodulate_chunk(rx);
     return taken;
+}
+
+static bool wants_retuning(const softrs_sample_receiver *rx)
+{
+    return rx->wanted.frequency != rx->dial.now.frequency || rx->wanted.range != rx->dial.now.range;
+}
+
+/* It cuts the chunk short, so that it holds from the very next sample. */
+static void retune(softrs_sample_receiver *rx)
+{
+    if (rx->intake.filled)
+        demodulate_chunk(rx);
+    rx->dial.now = rx->wanted;
 }
 
 static void settle(softrs_sample_receiver *rx)
@@ -208,8 +321,9 @@ static void settle(softrs_sample_receiver *rx)
     rx->merger.settled = INFINITY;
     const bool may_compete = rx->input != ENDING && rx->branch_count > 1;
     for (const branch *b = rx->branches; may_compete && b < rx->branches + rx->branch_count; b++)
-        rx->merger.settled =
-            fmin(rx->merger.settled, time_at(b, softrs_receiver_settled(b->receiver)));
+        if (!b->source->asleep)
+            rx->merger.settled =
+                fmin(rx->merger.settled, time_at(b, softrs_receiver_settled(b->receiver)));
     rx->unsettled = false;
 }
 
@@ -259,6 +373,8 @@ const softrs_sample_frame *softrs_receive_samples(softrs_sample_receiver *rx, co
         flush(rx);
     else if (rx->input == ENDING)
         start_stream(rx);
+    else if (count && wants_retuning(rx))
+        retune(rx);
     else if (count)
         *taken = take_samples(rx, samples, count);
     return NULL;

@@ -1,121 +1,233 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "search.h"
 
-enum { BINS_A_CELL = 4, CELLS_A_BAUD = BLOCK_SYMBOLS / BINS_A_CELL };
+#include <stdlib.h>
 
-/* A tone is narrower than this many bins. It is cut down to what lies beside it. */
-enum { TONE_WIDTH = 5 };
+/* A tone is narrower than this many bins. It is cut down to this multiple of what lies beside it.
+ */
+enum { TONE_WIDTH = 6 };
 static const float TONE_LIMIT = 1.5F;
 
+/* A cell with less than this share of all power holds only what filters leak and floats round. */
+static const float DYNAMIC_RANGE = 1e-8F;
+
+/* The weights with which cells are smoothed into levels. */
+enum { SMOOTHING_REACH = 2 };
+static const float SMOOTHING[2 * SMOOTHING_REACH + 1] = {1 / 12.0F, 0.25F, 1 / 3.0F, 0.25F,
+                                                         1 / 12.0F};
+
+/* Cells from a hump's peak by which the valley beside it must have come. */
+enum { FLANK_REACH = 2 * CELLS_A_BAUD, MARGIN = FLANK_REACH + SMOOTHING_REACH + 1 };
+
+/* A hump's peak over the valley beside it. Noise gives under 1.5, and the weakest signal 2. */
+static const float DETECTED = 1.6F;
+
+/* The same over a valley that a stronger neighbour partly fills. */
+static const float PARTED = 1.3F;
+
+/* Levels within this ratio are alike. A signal's side lobes are weaker than it by the second. */
+static const float ALIKE = 2, SIDE_LOBE = 10;
+
 /*
- * FSK looks like two bumps, each a bell with a deviation of 0.2, half its index from the carrier.
- * Bumps that have parted must be narrow, or two signals would pass for one.
+ * A hump's middle and width come from its flanks, between these shares of its height. Its top says
+ * less, as that leans to the commoner bit.
  */
-enum {
-    BUMP_REACH = 3,
-    FLANK = 7,
-    NEAR_FLANK = 4,
-    PARTED = 6,
-    WIDEST = 8,
-    MARGIN = WIDEST + FLANK + BUMP_REACH + 1
-};
-static const float BUMP[2 * BUMP_REACH + 1] = {0.044F, 0.117F, 0.211F, 0.256F,
-                                               0.211F, 0.117F, 0.044F};
-static const struct outline {
-    int half_spacing;
-    float gain; /* of signal over noise, as the two overlap less */
-} OUTLINES[] = {{1, 1.09F}, {2, 1.28F}, {3, 1.39F}, {4, 1.41F}, {6, 1.41F}, {WIDEST, 1.41F}};
+static const float FOOT = 0.35F, SHOULDER = 0.6F;
 
-/* Of a signal's excess to its flanks. Noise gives under 0.2, and the edge of a weak burst 0.4. */
-static const float DETECTED = 0.25F;
+/* The variance of that for MSK, in cells squared. What a hump has beyond it shows its deviation. */
+static const float NARROWEST_VARIANCE = 3;
 
-/* Another signal lies this many cells away, is plain to see, and is within 20 dB of the first. */
-enum { APART = 7 * CELLS_A_BAUD / 4 };
-static const float PLAIN = 1, WEAKEST_RIVAL = 0.01F;
+/* The share by which a pair's distance can differ from what the link says. */
+static const float DEVIATION_SLACK = 0.2F;
 
-bool spectrum_search_init(spectrum_search *s, workshop *w, int bins, double usable, double reach)
+bool spectrum_search_init(spectrum_search *s, workshop *w, double usable, double usual_deviation)
 {
-    const int half = bins / BINS_A_CELL / 2,
-              most = half - 1 - (TONE_WIDTH + BINS_A_CELL - 1) / BINS_A_CELL;
-    const size_t count = 2 * (size_t)(half + MARGIN);
-    float *const memory = take_memory(w, 4 * count, sizeof *memory);
-    if (!memory)
-        return false;
-    float *const middle = memory + count / 2;
-    *s = (spectrum_search){bins,
-                           (int)fmin(usable * CELLS_A_BAUD, most),
-                           0,
-                           middle,
-                           middle + count,
-                           middle + 2 * count,
-                           middle + 3 * count};
-    s->reach = (int)fmin(ceil(reach * CELLS_A_BAUD), s->usable);
-    return true;
+    const int cells = (int)(usable * CELLS_A_BAUD), half = cells + MARGIN;
+    float *const memory = take_memory(w, 2 * (size_t)half * (2 + BINS_A_CELL), sizeof *memory);
+    if (memory)
+        *s = (spectrum_search){.usable = cells,
+                               .usual_deviation = (float)usual_deviation,
+                               .cells = memory + half,
+                               .levels = memory + 3 * half,
+                               .bins = memory + 4 * half};
+    return memory;
 }
 
 /* Beyond the usable band, the edge goes on. */
-static void fill_cells(const spectrum_search *s, const float *powers)
+static void fill_cells(const spectrum_search *s, const spectra *from)
 {
-    for (ptrdiff_t cell = -s->usable; cell <= s->usable; cell++) {
-        const float *const bins = powers + s->bins / 2 + cell * BINS_A_CELL - BINS_A_CELL / 2;
-        s->cells[cell] = 0;
-        for (int i = 0; i < BINS_A_CELL; i++)
-            s->cells[cell] +=
-                smaller(bins[i], TONE_LIMIT * larger(bins[i - TONE_WIDTH], bins[i + TONE_WIDTH]));
+    copy_around(s->bins, from->mean, sizeof(float), from->size,
+                (s->middle - s->usable) * BINS_A_CELL - BINS_A_CELL / 2 - TONE_WIDTH,
+                (2 * s->usable + 1) * BINS_A_CELL + 2 * TONE_WIDTH);
+    const float rounding = DYNAMIC_RANGE * (SPECTRA_REACH + 1) * (float)from->size;
+    const float *bins = s->bins + TONE_WIDTH;
+    for (int cell = -s->usable; cell <= s->usable; cell++, bins += BINS_A_CELL) {
+        float sums[4] = {0};
+        for (int at = 0; at < BINS_A_CELL; at += 4)
+            for (int i = at; i < at + 4; i++)
+                sums[i - at] += smaller(
+                    bins[i], TONE_LIMIT * larger(bins[i - TONE_WIDTH], bins[i + TONE_WIDTH]));
+        s->cells[cell] = rounding + sums[0] + sums[1] + sums[2] + sums[3];
     }
-    for (int cell = s->usable + 1; cell <= s->usable + MARGIN; cell++) {
+    for (int cell = s->usable + 1; cell < s->usable + MARGIN; cell++) {
         s->cells[cell] = s->cells[s->usable];
         s->cells[-cell] = s->cells[-s->usable];
     }
-    for (int cell = BUMP_REACH - s->reach - MARGIN; cell <= s->reach + MARGIN - BUMP_REACH;
-         cell++) {
-        s->bumps[cell] = 0;
-        for (int i = -BUMP_REACH; i <= BUMP_REACH; i++)
-            s->bumps[cell] += BUMP[i + BUMP_REACH] * s->cells[cell + i];
+}
+
+static void fill_levels(const spectrum_search *s)
+{
+    for (int cell = -s->usable - FLANK_REACH; cell <= s->usable + FLANK_REACH; cell++) {
+        float level = 0;
+        for (int i = -SMOOTHING_REACH; i <= SMOOTHING_REACH; i++)
+            level += SMOOTHING[i + SMOOTHING_REACH] * s->cells[cell + i];
+        s->levels[cell] = level;
     }
 }
 
-/*
- * Against the higher flank, or the dip between bumps, so that a filter's noise is no signal. The
- * lower bump counts most.
- */
-static void fit_outlines(const spectrum_search *s)
+/* The cells of its peak, and of the deepest valley between that and the hump before. */
+typedef struct hump {
+    int peak, start;
+} hump;
+
+/* Like peaks within a baud rate are the two horns of one signal, however deep the dip. */
+static bool are_parted(const float *levels, hump before, hump next)
 {
-    for (int cell = -s->reach - 1; cell <= s->reach + 1; cell++)
-        s->fits[cell] = s->ratios[cell] = -INFINITY;
-    for (const struct outline *o = OUTLINES; o < OUTLINES + sizeof OUTLINES / sizeof *OUTLINES; o++)
-        for (int cell = -s->reach - 1; cell <= s->reach + 1; cell++) {
-            const float *const at = s->bumps + cell;
-            const float low = at[-o->half_spacing], high = at[o->half_spacing];
-            const bool parted = o->half_spacing >= PARTED;
-            const int reach = o->half_spacing + (parted ? NEAR_FLANK : FLANK);
-            const float flank = larger(at[-reach], at[reach]);
-            const float base = parted ? larger(flank, *at) : flank;
-            const float excess = (low + high + 2 * smaller(low, high)) / 4 - base;
-            s->ratios[cell] = larger(s->ratios[cell], excess / larger(flank, 1e-30F));
-            s->fits[cell] = larger(s->fits[cell], o->gain * excess);
+    const float lower = smaller(levels[before.peak], levels[next.peak]);
+    return larger(levels[before.peak], levels[next.peak]) > ALIKE * lower
+               ? lower > PARTED * levels[next.start]
+               : lower > DETECTED * levels[next.start] && next.peak - before.peak > CELLS_A_BAUD;
+}
+
+/* Cuts the band at its deep valleys. The entry after the last hump starts at the band's end. */
+static int split_band(const spectrum_search *s, hump humps[MOST_HUMPS + 1])
+{
+    const float *const levels = s->levels;
+    int count = 0, valley = -s->usable - 1;
+    for (int cell = -s->usable; cell <= s->usable && count < MOST_HUMPS; cell++) {
+        valley = levels[cell] < levels[valley] ? cell : valley;
+        if (!(levels[cell] > levels[cell - 1] && levels[cell] >= levels[cell + 1]))
+            continue;
+        hump next = {cell, valley};
+        while (count && !are_parted(levels, humps[count - 1], next) &&
+               levels[cell] > levels[humps[count - 1].peak]) {
+            const int earlier = humps[--count].start;
+            next.start = !count || levels[earlier] < levels[next.start] ? earlier : next.start;
         }
+        if (!count || are_parted(levels, humps[count - 1], next)) {
+            humps[count++] = next;
+            valley = cell;
+        } else {
+            valley = next.start;
+        }
+    }
+    humps[0].start = -s->usable - 1;
+    humps[count].start = s->usable + 1;
+    return count;
 }
 
-static int strongest_rival(const spectrum_search *s, int first)
+static float lowest_level(const spectrum_search *s, int first, int last)
 {
-    const int nearer = (first < 0 ? -first : first) - CELLS_A_BAUD;
-    int best = first;
-    float least = WEAKEST_RIVAL * s->fits[first];
-    for (int cell = -nearer; cell <= nearer; cell++)
-        if ((cell < first - APART || cell > first + APART) && s->ratios[cell] > PLAIN &&
-            s->fits[cell] > least && s->fits[cell] >= larger(s->fits[cell - 1], s->fits[cell + 1]))
-            least = s->fits[best = cell];
-    return best;
+    float lowest = INFINITY;
+    for (int cell = first; cell <= last; cell++)
+        lowest = smaller(lowest, s->levels[cell]);
+    return lowest;
 }
 
-sighting find_signal(const spectrum_search *s, const float *powers)
+/* A side lobe has its like on the far side of a much stronger hump. */
+static bool is_side_lobe(const spectrum_search *s, const hump *humps, int count, int peak)
 {
-    fill_cells(s, powers);
-    fit_outlines(s);
-    const int cell =
-        strongest_rival(s, index_of_largest(s->fits - s->reach, 2 * s->reach + 1) - s->reach);
-    const float between =
-        vertex(s->fits[cell - 1], s->fits[cell], s->fits[cell + 1]) - 0.5F / BINS_A_CELL;
-    return (sighting){s->ratios[cell] > DETECTED, ((float)cell + between) / CELLS_A_BAUD};
+    for (const hump *other = humps; other < humps + count; other++) {
+        const int mirror = 2 * other->peak - peak;
+        if (s->levels[other->peak] > SIDE_LOBE * s->levels[peak] && mirror >= -s->usable &&
+            mirror <= s->usable && ALIKE * s->levels[mirror] > s->levels[peak])
+            return true;
+    }
+    return false;
+}
+
+/* It must stand above both valleys, so that noise in a filter is no signal. */
+static void sight(spectrum_search *s, const hump *h)
+{
+    const int first = max_int(h->start, h->peak - FLANK_REACH),
+              last = min_int(h[1].start, h->peak + FLANK_REACH);
+    const float peak = s->levels[h->peak], below = lowest_level(s, first, h->peak),
+                above = lowest_level(s, h->peak, last), base = larger(below, above);
+    const int border = below > above ? h->start : h[1].start;
+    const bool has_neighbour = abs(border) <= s->usable && abs(border - h->peak) <= CELLS_A_BAUD;
+    if (!(peak > DETECTED * smaller(below, above) &&
+          peak > (has_neighbour ? PARTED : DETECTED) * base))
+        return;
+    float weights = 0, sum = 0, squares = 0;
+    for (int cell = first; cell <= last; cell++) {
+        const float weight =
+                        smaller(larger((s->levels[cell] - base) / (peak - base), FOOT), SHOULDER) -
+                        FOOT,
+                    away = (float)(cell - h->peak);
+        weights += weight;
+        sum += weight * away;
+        squares += weight * away * away;
+    }
+    const float mean = sum / weights, excess = squares / weights - mean * mean - NARROWEST_VARIANCE;
+    s->sightings[s->count++] =
+        (sighting){((float)(s->middle + h->peak) + mean) / CELLS_A_BAUD,
+                   sqrtf(larger(excess, 0)) / CELLS_A_BAUD, peak - smaller(below, above), false};
+}
+
+static void list_humps(spectrum_search *s)
+{
+    hump humps[MOST_HUMPS + 1];
+    const int count = split_band(s, humps);
+    s->count = 0;
+    for (const hump *h = humps; h < humps + count; h++)
+        if (!is_side_lobe(s, humps, count, h->peak))
+            sight(s, h);
+}
+
+static bool can_pair(const sighting *humps, int count, sighting low, sighting high)
+{
+    const float weaker = smaller(low.level, high.level);
+    bool can = low.frequency < high.frequency && larger(low.level, high.level) < ALIKE * weaker;
+    for (const sighting *h = humps; can && h < humps + count; h++)
+        can = h->frequency <= low.frequency || h->frequency >= high.frequency || h->level < weaker;
+    return can;
+}
+
+/* A pair that fits the link's own deviation leaves no doubt, and takes the place of its humps. */
+static void list_pairs(spectrum_search *s)
+{
+    const int humps = s->count;
+    bool is_tone_of_pair[MOST_SIGHTINGS] = {0};
+    for (int i = 0; i < humps; i++)
+        for (int j = 0; j < humps && s->count < MOST_SIGHTINGS; j++) {
+            const sighting low = s->sightings[i], high = s->sightings[j];
+            const float deviation = (high.frequency - low.frequency) / 2;
+            if (!can_pair(s->sightings, humps, low, high))
+                continue;
+            s->sightings[s->count++] = (sighting){low.frequency + deviation, deviation,
+                                                  larger(low.level, high.level), true};
+            if (fabsf(deviation - s->usual_deviation) < DEVIATION_SLACK * deviation)
+                is_tone_of_pair[i] = is_tone_of_pair[j] = true;
+        }
+    int kept = 0;
+    for (int i = 0; i < s->count; i++)
+        if (!is_tone_of_pair[i])
+            s->sightings[kept++] = s->sightings[i];
+    s->count = kept;
+}
+
+void find_signals(spectrum_search *s, const spectra *from, double middle)
+{
+    s->middle = (int)lround(middle * CELLS_A_BAUD);
+    fill_cells(s, from);
+    fill_levels(s);
+    list_humps(s);
+    list_pairs(s);
+}
+
+bool is_occupied(const spectrum_search *s, float frequency)
+{
+    const int cell = (int)lroundf(frequency * CELLS_A_BAUD) - s->middle;
+    return cell >= -s->usable && cell <= s->usable &&
+           s->levels[cell] > DETECTED * lowest_level(s, cell - FLANK_REACH, cell + FLANK_REACH);
 }

@@ -1,24 +1,35 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finding an FSK signal in a power spectrum, among tones and on a floor that need not be flat. */
+/* Finds the signals in a power spectrum, among tones and on a floor that need not be flat. */
 #pragma once
 
-#include "common/workshop.h"
+#include "spectra.h"
 
-/* The spectrum has a bin for each unit of a block's centre, and zero frequency in the middle. */
-typedef struct spectrum_search {
-    int bins;
-    int usable,
-        reach; /* cells to each side of the middle that hold signal, and that are searched */
-    float *cells, *bumps, *fits, *ratios;
-} spectrum_search;
+enum { MOST_HUMPS = 32, MOST_SIGHTINGS = 2 * MOST_HUMPS };
 
+/* FSK of a small index is one hump in the spectrum, and of a large one a pair. */
 typedef struct sighting {
-    bool found;
     float frequency;
+    float deviation; /* roughly; it is 0 up to an index of 0.5 */
+    float level;     /* its power a cell, above the floor */
+    bool is_pair;
 } sighting;
 
-/* `usable` and `reach` are frequencies. */
-bool spectrum_search_init(spectrum_search *s, workshop *w, int bins, double usable, double reach);
+typedef struct spectrum_search {
+    int usable;            /* cells to each side of the middle that hold signal */
+    float usual_deviation; /* the link's own */
+    int middle;            /* the cell that the arrays are around */
+    float *bins, *cells, *levels;
+    sighting sightings[MOST_SIGHTINGS];
+    int count;
+} spectrum_search;
 
-/* The strongest signal, unless another that is not far weaker lies nearer to the middle. */
-sighting find_signal(const spectrum_search *s, const float *powers);
+bool spectrum_search_init(spectrum_search *s, workshop *w, double usable, double usual_deviation);
+
+/*
+ * Lists what lies around `middle` in the spectra's mean. Two like humps can be two signals or one,
+ * and are listed both ways.
+ */
+void find_signals(spectrum_search *s, const spectra *from, double middle);
+
+/* Whether the last search saw more than the floor at a frequency, with or without a hump. */
+bool is_occupied(const spectrum_search *s, float frequency);

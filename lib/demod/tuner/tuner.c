@@ -1,121 +1,138 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tuner.h"
 
-#include <string.h>
+/* Rows by which a track opens before its signal is seen, and stays open after. */
+enum { ROWS_AHEAD = 3, ROWS_AFTER = 2 };
+
+/* Symbols of the wide band that the spike's remover and a chunk can be ahead of the spectra. */
+enum { KEPT_SYMBOLS = 1024 };
 
 /*
- * A row is the spectrum of two blocks, with a sum of 1, so that a loud burst does not hide the
- * next.
+ * Baud rates beside the range that hold a signal's flanks, even if its index is 5 and the link does
+ * not say so. The bound on the samples a symbol limits the work, and so the search under 110 baud.
  */
-enum { ROW_BLOCKS = 2, ROW_REACH = 4, ROWS_AHEAD = 1, SPIKE_BLOCKS = 8, KEPT = 64 };
+static const double FLANKS = 3;
+enum { MOST_SPS = SPS << (OUTPUT_RATES - 1) };
 
-static bool make_transform(tuner *t, workshop *w)
+/* Sightings that are within this many baud rates of each other are of one burst. */
+static const float AGREEING = 0.5F;
+
+/* Half the width of one hump of the spectrum, in baud rates. */
+static const float HUMP_CORE = 0.5F;
+
+static bool suits_fft(int size)
 {
-    const size_t size = (size_t)t->size;
-    t->windowed = take_memory(w, size, sizeof(iq));
-    t->bins = take_memory(w, size, sizeof(iq));
-    t->turns = take_memory(w, size, sizeof(iq));
-    t->window = take_memory(w, size, sizeof(float));
-    t->powers = take_memory(w, size, sizeof(float));
-    t->transform = take_plan(w, t->size, t->windowed, t->bins, FFTW_FORWARD);
-    if (!t->turns || !t->window || !t->powers || !t->transform)
-        return false;
-    /* Hann's window. Its changing sign puts zero frequency in the middle. */
-    for (int i = 0; i < t->size; i++) {
-        t->turns[i] = phasor(-(double)i / t->size);
-        t->window[i] = (i % 2 ? -1.0F : 1.0F) * (1 - t->turns[i].re) / (float)t->size;
+    for (int factor = 2; factor <= 7; factor++)
+        while (size % factor == 0)
+            size /= factor;
+    return size == 1;
+}
+
+static int sps_for(double half_width, double input_sps)
+{
+    int sps = (int)fmin(fmax(ceil(fmin(half_width / PASSED, input_sps)), SPS), MOST_SPS);
+    while (!suits_fft(sps))
+        sps++;
+    return sps;
+}
+
+bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan)
+{
+    const double input_sps = input->sample_rate / plan.baud;
+    const int sps = sps_for(plan.range + fmax(FLANKS, plan.deviation + 1.5), input_sps);
+    const int tone_rows = plan.longest_tone / ROW_SYMBOLS;
+    *t = (tuner){.plan = plan,
+                 .dial = input->dial,
+                 .origin = input->frequency,
+                 .tracker = tracker_for(tone_rows + ROWS_AFTER, plan.frame / ROW_SYMBOLS),
+                 .row = -1};
+    for (int i = 0; i < TRACKS; i++)
+        t->aims[i].silent_rows = INT32_MAX;
+    return wideband_init(
+               &t->band, w, input,
+               (wideband_plan){t->origin, plan.baud, sps, plan.chunk_size, KEPT_SYMBOLS}) &&
+           spectra_init(&t->spectra, w, sps) &&
+           tone_remover_init(&t->tones, w, t->spectra.size,
+                             plan.has_tones ? INT32_MAX - 1 : tone_rows) &&
+           spectrum_search_init(&t->search, w, PASSED * fmin(input_sps, sps), plan.deviation) &&
+           tape_init(&t->trackers, w, sizeof(tracker), 2 * ROWS_AHEAD + 1) &&
+           synthesiser_init(&t->synthesiser, w, t->spectra.size);
+}
+
+/* In baud rates, from the origin. */
+static tuning tuning_of_row(const tuner *t, int64_t row)
+{
+    const tuning told = tuning_at(t->dial, (double)row * ROW_SYMBOLS / t->plan.baud);
+    return (tuning){(told.frequency - t->origin) / t->plan.baud,
+                    fmin(told.range / t->plan.baud, t->plan.range)};
+}
+
+static void search_row(tuner *t)
+{
+    const tuning told = tuning_of_row(t, t->trackers.end);
+    find_signals(&t->search, &t->spectra, told.frequency);
+    follow_signals(&t->tracker, &t->search, (float)told.frequency, (float)told.range);
+    *(tracker *)tape_extend(&t->trackers, 1) = t->tracker;
+}
+
+/* The sightings around a row that agree with one. Those at a burst's edges are faint, and rough. */
+static float mean_frequency(const tracker *now, int i, sighting own)
+{
+    double sum = 0, weights = 0;
+    for (const tracker *near = now - ROWS_AHEAD; near <= now + ROWS_AHEAD; near++) {
+        const sighting other = near->tracks[i].latest;
+        if (near->tracks[i].unseen || fabsf(other.frequency - own.frequency) > AGREEING)
+            continue;
+        sum += (double)other.level * other.level * other.frequency;
+        weights += (double)other.level * other.level;
     }
+    return (float)(sum / weights);
+}
+
+/* A row is tuned by its own sighting, or by the next that there is. The first track never sleeps.
+ */
+static void set_aim(tuner *t, int i)
+{
+    const tracker *const now = tape_at(&t->trackers, t->row), *seen = now;
+    while (seen < now + ROWS_AHEAD && seen->tracks[i].unseen)
+        seen++;
+    aim *const a = &t->aims[i];
+    if (!seen->tracks[i].unseen) {
+        a->centre = follow_centre(a->centre, mean_frequency(now, i, seen->tracks[i].latest));
+        a->deviation = seen->tracks[i].latest.deviation;
+    }
+    a->active = !seen->tracks[i].unseen || is_held(now, i);
+    a->silent_rows = a->active ? 0 : min_int(a->silent_rows, INT32_MAX - 1) + 1;
+    a->awake = i == 0 || a->silent_rows <= t->plan.linger / ROW_SYMBOLS;
+}
+
+bool next_row(tuner *t)
+{
+    while (t->trackers.end <= t->row + 1 + ROWS_AHEAD) {
+        if (!add_spectrum(&t->spectra, &t->band))
+            return false;
+        if (t->spectra.bins.end > SPECTRA_REACH) {
+            remove_tones(&t->tones, &t->spectra);
+            search_row(t);
+        }
+    }
+    t->row++;
+    for (int i = 0; i < TRACKS; i++)
+        set_aim(t, i);
     return true;
 }
 
-bool tuner_init(tuner *t, workshop *w, const signal_plan *plan, tuning wanted)
+/* If the signal can be a mere tone, its hump can be a whole deviation from the carrier. */
+void filter_track(const tuner *t, const aim *a, float cutoff, channel *c)
 {
-    const double sps = plan->sample_rate / wanted.baud, reach = SEARCH_HERTZ / wanted.baud;
-    const int parts = parts_for(reach, sps);
-    const double step = sps / (parts * SPS);
-    *t = (tuner){.run = w->run,
-                 .size = parts * BLOCK_SAMPLES,
-                 .hang = wanted.hang / (ROW_BLOCKS * BLOCK_SYMBOLS) + ROWS_AHEAD,
-                 .last_found = INT32_MIN};
-    const int64_t kept = (int64_t)KEPT * t->size;
-    return converter_init(&t->wide, w,
-                          (conversion){2, 2, plan->frequency / plan->sample_rate, step, 0,
-                                       wanted.chunk_size, kept}) &&
-           spike_remover_init(&t->spike, w, -plan->frequency / plan->sample_rate * step,
-                              SPIKE_BLOCKS * t->size) &&
-           make_transform(t, w) &&
-           tape_init(&t->rows, w, (size_t)t->size * sizeof(float), 2 * ROW_REACH + 1) &&
-           tape_init(&t->sightings, w, sizeof(sighting), ROWS_AHEAD + 1) &&
-           spectrum_search_init(&t->search, w, t->size, PASSED * fmin(sps, parts * SPS), reach) &&
-           tape_init(&t->centred, w, sizeof(iq), kept) &&
-           tape_init(&t->notes, w, sizeof(baseband_note), KEPT) &&
-           resampler_init(&t->channel_filter, w, 2, parts, wanted.cutoff / (parts * SPS)) &&
-           baseband_init(&t->out, w);
+    const float lopsided = t->plan.longest_tone ? (float)t->plan.deviation : 0;
+    filter_row(c, &t->tones.out, t->row,
+               (passband){a->centre, cutoff, a->deviation + HUMP_CORE + lopsided});
 }
 
-/* Its transforms overlap by half, and reach a quarter of a block into its neighbours. */
-static void add_row(tuner *t)
+void filter_plainly(const tuner *t, channel *c)
 {
-    const iq *samples = tape_at(&t->wide.out, t->rows.end * ROW_BLOCKS * t->size - t->size / 4);
-    float *const row = tape_extend(&t->rows, 1), sums[LANES] = {0}, sum = 0;
-    memset(t->powers, 0, t->rows.item_size);
-    for (int half = 0; half < 2 * ROW_BLOCKS; half++, samples += t->size / 2) {
-        for (int i = 0; i < t->size; i++)
-            t->windowed[i] = scaled(samples[i], t->window[i]);
-        fftwf_execute(t->transform);
-        for (int i = 0; i < t->size; i++)
-            t->powers[i] += power_of(t->bins[i]);
-    }
-    for (int at = 0; at < t->size; at += LANES)
-        for (int i = 0; i < LANES; i++)
-            sums[i] += t->powers[at + i];
-    for (int i = 0; i < LANES; i++)
-        sum += sums[i];
-    memset(row, 0, t->rows.item_size);
-    if (isnormal(sum))
-        t->run->add_scaled(row, t->powers, 1 / sum, t->size);
-}
-
-static void add_centred_block(tuner *t, baseband_note note)
-{
-    const iq *const samples = tape_at(&t->wide.out, t->centred.end);
-    iq *const out = tape_extend(&t->centred, t->size);
-    const int step = (note.centre + t->size) % t->size;
-    for (int i = 0, turn = 0; i < t->size; i++) {
-        out[i] = times(samples[i], t->turns[turn]);
-        turn += turn + step < t->size ? step : step - t->size;
-    }
-    *(baseband_note *)tape_extend(&t->notes, 1) = note;
-}
-
-/* A row is tuned by its own sighting, or by the next that there is. */
-static void pass_row(tuner *t, int64_t row)
-{
-    const sighting *seen = tape_at(&t->sightings, row);
-    for (int i = 0; i < ROWS_AHEAD && !seen->found; i++)
-        seen++;
-    if (seen->found) {
-        t->centre = follow_centre(t->centre, seen->frequency);
-        t->last_found = row;
-    }
-    for (int i = 0; i < ROW_BLOCKS; i++)
-        add_centred_block(t, (baseband_note){t->centre, row - t->last_found <= t->hang});
-}
-
-void tune(tuner *t, const float *chunk)
-{
-    convert(&t->wide, chunk, t->wide.plan.most_added);
-    const int64_t clean = remove_spike(&t->spike, &t->wide.out);
-    while (((t->rows.end + 1) * ROW_BLOCKS + 1) * t->size <= clean) {
-        add_row(t);
-        if (t->rows.end <= ROW_REACH)
-            continue;
-        sum_window(t->run, &t->rows, t->sightings.end, ROW_REACH, ROW_REACH, t->powers);
-        *(sighting *)tape_extend(&t->sightings, 1) = find_signal(&t->search, t->powers);
-        if (t->sightings.end > ROWS_AHEAD)
-            pass_row(t, t->sightings.end - 1 - ROWS_AHEAD);
-    }
-    resample(&t->channel_filter, &t->centred, &t->out.samples);
-    while ((t->out.notes.end + 1) * BLOCK_SAMPLES <= t->out.samples.end)
-        finish_block(&t->out, *(const baseband_note *)tape_at(&t->notes, t->out.notes.end));
+    const int centre = (int)lround(tuning_of_row(t, t->row).frequency / CENTRE_UNIT);
+    filter_row(c, &t->spectra.bins, t->row,
+               (passband){centre, (float)t->plan.plain_cutoff, INFINITY});
 }

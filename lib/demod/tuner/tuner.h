@@ -1,40 +1,60 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From IQ to baseband: finds the signal in a wide band by its spectrum, and follows it. Where there
- * is none it gives silence, which costs the later stages nothing.
+ * Finds the signals around the receiver's frequency by their spectrum, and gives each a track with
+ * its own filter. Beside them is a plain channel at that frequency, which rests on no estimate.
  */
 #pragma once
 
-#include "fsk/baseband.h"
-#include "front/converter.h"
-#include "front/demodulator.h"
-#include "front/spike.h"
-#include "search.h"
+#include "channel.h"
+#include "tones.h"
+#include "tracks.h"
 
-typedef struct tuning {
-    double baud;   /* the unit of frequency, in hertz */
-    double cutoff; /* of the channel filter */
-    int hang;      /* symbols for which a signal that has become a mere tone is still passed on */
+typedef struct tuner_plan {
+    double baud;      /* the unit of frequency, in hertz */
+    double range;     /* in which a carrier is looked for, unless the user narrows it */
+    double deviation; /* the link's own */
+    double plain_cutoff;
+    int frame;        /* symbols of the longest */
+    int longest_tone; /* symbols for which the signal can be a mere tone */
+    bool has_tones;   /* it always has some, so that none may be removed */
+    int linger;       /* symbols of silence after which nothing of a signal is left to come out */
     int chunk_size;
-} tuning;
+} tuner_plan;
+
+/* What a track holds in the present row. */
+typedef struct aim {
+    bool awake;  /* false once it has long been silent; its stages then skip the row */
+    bool active; /* false for silence, which costs the later stages little */
+    int centre;
+    float deviation; /* as it was sighted */
+    int silent_rows;
+} aim;
 
 typedef struct tuner {
-    const signal_kernels *run;
-    int size; /* samples of a block in the wide band, and of its transform */
-    int hang; /* in rows */
-    converter wide;
-    spike_remover spike;
-    fftwf_plan transform;
-    iq *windowed, *bins, *turns;
-    float *window, *powers;
-    tape rows, sightings;
+    tuner_plan plan;
+    const dial *dial;
+    double origin; /* hertz at which frequencies are zero */
+    wideband band;
+    spectra spectra;
+    tone_remover tones;
     spectrum_search search;
-    int centre;
-    int64_t last_found;
-    tape centred, notes;
-    resampler channel_filter;
-    baseband out;
+    tracker tracker;
+    tape trackers; /* as it was after each search */
+    synthesiser synthesiser;
+    int64_t row;
+    aim aims[TRACKS];
 } tuner;
 
-bool tuner_init(tuner *t, workshop *w, const signal_plan *plan, tuning wanted);
-void tune(tuner *t, const float *chunk);
+bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan);
+
+static inline void feed_tuner(tuner *t, const float *chunk, int count)
+{
+    extend_wideband(&t->band, chunk, count, t->dial->now.frequency);
+}
+
+/* Moves on to the next row, and sets the aims. Returns false if that needs more samples. */
+bool next_row(tuner *t);
+
+/* These filter the present row. A track must be active. */
+void filter_track(const tuner *t, const aim *a, float cutoff, channel *c);
+void filter_plainly(const tuner *t, channel *c);

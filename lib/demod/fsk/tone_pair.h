@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* AFSK's audio is FSK already, once the middle of its two tones is moved to zero. */
+#pragma once
+
+#include "front/converter.h"
+#include "trellis.h"
+
+typedef struct tone_pair {
+    int parts; /* the discriminator has this many times SPS samples a symbol */
+    converter audio;
+    resampler channel_filter;
+    tape filtered;
+    discriminator discriminator;
+    bool has_trellis;
+    baseband signal;
+    trellis trellis;
+} tone_pair;
+
+/* The audio will have `rate` samples a second. */
+bool tone_pair_init(tone_pair *p, workshop *w, const signal_plan *plan, double rate,
+                    bool wants_trellis);
+
+/* Takes BLOCK_SAMPLES of audio. */
+void hear_tones(tone_pair *p, const float *audio);
+
+void add_tone_branches(demodulator *d, tone_pair *p, int track);
+
+static inline double index_of_tones(const signal_plan *plan)
+{
+    return fabs(plan->tones[1] - plan->tones[0]) / plan->baud;
+}
+
+/* With the tone for 1 below the other, it is the mirror image that is moved to zero. */
+static inline double middle_tone(const signal_plan *plan)
+{
+    return copysign((plan->tones[0] + plan->tones[1]) / 2, plan->tones[1] - plan->tones[0]);
+}

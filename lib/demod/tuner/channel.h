@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* One signal's own filter, from the spectra of the wide band back to samples. */
+#pragma once
+
+#include "fsk/baseband.h"
+#include "spectra.h"
+
+typedef struct passband {
+    int centre;   /* in CENTRE_UNITs; it is moved to zero */
+    float cutoff; /* where the filter passes half */
+    float core;   /* beyond this, neighbours are turned down; infinite for a plain filter */
+} passband;
+
+/* The output has 1, 2, 4 and so on times SPS samples a symbol, as the passband needs. */
+enum { OUTPUT_RATES = 7 };
+
+/* What all channels of a band share. */
+typedef struct synthesiser {
+    int size; /* of the spectra */
+    iq *line, *bins, *samples;
+    float *cells;
+    fftwf_plan transforms[OUTPUT_RATES];
+} synthesiser;
+
+typedef struct channel {
+    const synthesiser *shared;
+    int64_t next;      /* the row that `tail` belongs to */
+    int centre, parts; /* of the tail */
+    iq *tail, *out;
+} channel;
+
+bool synthesiser_init(synthesiser *s, workshop *w, int size);
+bool channel_init(channel *c, workshop *w, const synthesiser *shared);
+
+/* The widest cutoff that gives SPS samples a symbol. */
+static const float NARROW_CUTOFF = 1.8F;
+
+/* Fills `out` with a row, at `parts` times SPS samples a symbol. */
+void filter_row(channel *c, const tape *from, int64_t row, passband wanted);

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "spectra.h"
+
+bool spectra_init(spectra *s, workshop *w, int sps)
+{
+    const size_t size = (size_t)sps * BINS_A_BAUD;
+    *s = (spectra){.run = w->run,
+                   .size = (int)size,
+                   .window = take_memory(w, size, sizeof(float)),
+                   .windowed = take_memory(w, size, sizeof(iq)),
+                   .mean = take_memory(w, size, sizeof(float))};
+    if (!s->window || !s->mean || !tape_init(&s->bins, w, size * sizeof(iq), KEPT_SPECTRA) ||
+        !tape_init(&s->shares, w, size * sizeof(float), KEPT_SPECTRA))
+        return false;
+    for (int i = 0; i < s->size; i++)
+        s->window[i] = (1 - phasor((double)i / s->size).re) / (2 * (float)s->size);
+    return (s->transform = take_plan(w, s->size, s->windowed, tape_at(&s->bins, 0), FFTW_FORWARD));
+}
+
+bool add_spectrum(spectra *s, const wideband *band)
+{
+    const int size = s->size, hop = size / 2;
+    if ((s->bins.end + 1) * hop > band->clean)
+        return false;
+    const iq *const samples = tape_at(samples_of_band(band), (s->bins.end - 1) * hop);
+    for (int i = 0; i < size; i++) {
+        s->windowed[i].re = samples[i].re * s->window[i];
+        s->windowed[i].im = samples[i].im * s->window[i];
+    }
+    iq *const bins = tape_extend(&s->bins, 1);
+    fftwf_execute_dft(s->transform, (fftwf_complex *)s->windowed, (fftwf_complex *)bins);
+    const float power = mean_power(bins, size), scale = isnormal(power) ? 1 / power : 0;
+    float *const shares = tape_extend(&s->shares, 1);
+    for (int i = 0; i < size; i++)
+        shares[i] = scale * power_of(bins[i]);
+    sum_window(s->run, &s->shares, s->shares.end - 1 - SPECTRA_REACH, SPECTRA_REACH, SPECTRA_REACH,
+               s->mean);
+    return true;
+}

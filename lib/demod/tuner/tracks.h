@@ -1,0 +1,29 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Follows several signals from one search of the spectrum to the next. */
+#pragma once
+
+#include "search.h"
+
+enum { TRACKS = 4 };
+
+typedef struct track_state {
+    sighting latest;
+    int unseen;  /* searches since it was last seen */
+    int outside; /* searches for which it has been out of range */
+} track_state;
+
+typedef struct tracker {
+    int patience; /* searches for which an unseen signal keeps its track */
+    int grace;    /* and for which one that has left the range is followed, to end its frame */
+    track_state tracks[TRACKS];
+} tracker;
+
+tracker tracker_for(int patience, int grace);
+
+/* New signals must lie within `range` of `middle`. Each takes the first free track. */
+void follow_signals(tracker *t, const spectrum_search *found, float middle, float range);
+
+static inline bool is_held(const tracker *t, int i)
+{
+    return t->tracks[i].unseen <= t->patience;
+}
