@@ -6,6 +6,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import os
+from io import FileIO
 from pathlib import Path
 from typing import Sequence, TextIO
 
@@ -25,11 +26,40 @@ def check_writable(path: Path) -> None:
         raise ValueError(f"cannot write {path}: permission denied")
 
 
-def check_outputs(paths: Sequence[Path]) -> None:
+def _identity(file: Path | int) -> object:
+    """The same for all names of a file, and for a descriptor of it."""
+    try:
+        status = os.stat(file)
+    except OSError:
+        return file if isinstance(file, int) else os.path.realpath(file)
+    return status.st_dev, status.st_ino
+
+
+def check_outputs(paths: Sequence[Path], inputs: Sequence[str] = (),
+                  with_standard_output: bool = False) -> None:
+    """An input named - is standard input."""
+    read = {_identity(0 if name == "-" else Path(name)): name for name in inputs}
+    written = [*map(_identity, paths), *[_identity(1)] * with_standard_output]
     for path in paths:
         check_writable(path)
-        if [other.resolve() for other in paths].count(path.resolve()) > 1:
+        if written.count(_identity(path)) > 1:
             raise ValueError(f"{path} is named for two outputs; give each its own file")
+        if path.is_file() and _identity(path) in read:
+            raise ValueError(f"{path} is the input too, or a part of it; name another output")
+
+
+def append_records(file: FileIO, records: Sequence[bytes]) -> None:
+    """If the disk fills up, the file ends with the last record that fitted whole."""
+    data, done = memoryview(b"".join(records)), 0
+    try:
+        while done < len(data):
+            done += file.write(data[done:])
+    except OSError as error:
+        whole = max(end for end in itertools.accumulate(map(len, records), initial=0)
+                    if end <= done)
+        with contextlib.suppress(OSError):  # a pipe or a device takes nothing back
+            file.truncate(file.seek(whole - done, os.SEEK_CUR))
+        raise OSError(error.errno, error.strerror, str(file.name)) from None
 
 
 def free_name(path: Path) -> Path:

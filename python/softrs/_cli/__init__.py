@@ -10,7 +10,8 @@ import sys
 from typing import Any, Sequence
 
 from .. import _softrs
-from . import ber, codes, decode, demo, encode, link_list, paper, plot, satellite
+from . import ber, codes, decode, demo, encode, link_list, paper, plot, satellite, stopping
+from .streams import explained
 
 _COMMANDS: dict[str, Any] = {"satellite": satellite, "decode": decode, "encode": encode,
                              "links": link_list, "codes": codes, "ber": ber, "plot": plot,
@@ -47,6 +48,9 @@ def main(words: Sequence[str]) -> int:
         parser.print_help(sys.stderr)
         return 2
     arguments, others = parser.parse_known_args(_attach_negative_ranges(words))
+    if arguments.command == "decode":  # argparse takes only the first run of files
+        arguments.inputs += [word for word in others if not word.startswith("-")]
+        others = [word for word in others if word.startswith("-")]
     if others and arguments.command != "satellite":
         parser.error(f"unrecognized arguments: {' '.join(others)}")
     arguments.others = others
@@ -55,16 +59,14 @@ def main(words: Sequence[str]) -> int:
         sys.stdout.flush()
         return int(status)
     except KeyboardInterrupt:
-        return 130
+        return stopping.status()
     except BrokenPipeError:
         status = 141
-    except OSError as error:
-        where = f"{error.filename}: " if error.filename else ""
-        print(f"softrs {arguments.command}: {where}{error.strerror or error}", file=sys.stderr)
+    except (OSError, ValueError, MemoryError) as error:
+        print(f"softrs {arguments.command}: {explained(error)}", file=sys.stderr)
         status = 2
-    except ValueError as error:
-        print(f"softrs {arguments.command}: {error}", file=sys.stderr)
-        return 2
-    # Python would try the unwritten output again as it exits.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    try:
+        sys.stdout.flush()
+    except OSError:  # Python would try the unwritten output again as it exits
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return int(status)

@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import sys
 import warnings
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any, Iterator
@@ -14,11 +15,12 @@ import numpy as np
 
 from .._arrays import Floats
 from .._code import Code
-from .._link import Link
+from .._link import Link, names_file
 from .._sim.symbols import bits_of
-from . import advice, formats, frame_files, guessing, options, schemes, soft_files, streams
-from .output import FrameOutput
-from .receivers import FrameSource, drive, source_for
+from . import (advice, clock, formats, frame_files, guessing, network, options, schemes,
+               soft_files, stalls, stopping, streams)
+from .output import Outputs, summary
+from .receivers import drive, source_for
 from .recordings import reading
 from .streams import note
 
@@ -31,17 +33,12 @@ _MANY_MARKERS = 5  # more than noise gives in a short file
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s [input] [--link NAME] [-o FILE] [other options: see --help]"
-    streams.add_arguments(parser, "a recording (WAV, Ogg, FLAC, SigMF or raw samples), or a file "
-                          "of soft bits, positive for 1", "the file of frames")
-    parser.add_argument("--format", type=formats.format_name, metavar="FORMAT",
-                        choices=(*formats.IQ_FORMATS, *formats.FORMATS),
-                        help=f"of the input. IQ: {', '.join(formats.IQ_FORMATS)}; rtl_sdr gives "
-                        "cu8. Soft bits, or with --sample-rate audio: "
-                        f"{', '.join(formats.FORMATS)}. {formats.HELP}; rtl_fm gives int16 "
-                        "(default: by its header, values or ending)")
-    parser.add_argument("--big-endian", action="store_true",
-                        help="each value of the input has its most significant byte first")
+    parser.usage = "%(prog)s [input ...] [--link NAME] [-o FILE] [other options: see --help]"
+    parser.add_argument("inputs", nargs="*", metavar="input",
+                        help="recordings (WAV, Ogg, FLAC, SigMF or raw samples), or files of soft "
+                             "bits, positive for 1 (default: standard input)")
+    streams.add_output_arguments(parser, "the file of frames")
+    formats.add_input_arguments(parser)
     parser.add_argument("--invert", action="store_true", help="take negative to mean 1")
     parser.add_argument("--skip", type=options.whole_number(0, 2 ** 63), default=0, metavar="N",
                         help="leave out the first N soft bits")
@@ -49,9 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="the messages back to back, as lines of hex or as KISS; whole frames "
                              "for SatDump; or a line of JSON a frame (default: with --link, by the "
                              "output's ending; else hex on a terminal, else bytes)")
-    parser.add_argument("--start-time", "--start_time", type=frame_files.start_time, metavar="UTC",
-                        help="when the input starts, as 2026-03-14T15:09:26 or now; gives KISS "
-                             "and JSON each frame's time")
+    parser.add_argument("--start-time", "--start_time", type=clock.start_time, metavar="UTC",
+                        help="when the input starts, as 2026-03-14T15:09:26, or now for when it "
+                             "arrives; gives KISS and JSON each frame's time")
     parser.add_argument("--keep-failed", action="store_true",
                         help="write failed frames too, as far as they decoded; dvb-s always does")
     group = parser.add_argument_group("recording", "These need --link.")
@@ -61,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_recording_arguments(group)
     group.add_argument("--plot", type=Path, metavar="FILE",
                        help="draw the pass with its frames marked: .png, .pdf or .svg")
+    network.add_arguments(parser)
     schemes.add_arguments(parser)
     options.add_decoder_arguments(parser, "auto")
     options.add_load_arguments(parser, "no bound")
@@ -79,8 +77,9 @@ def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str
         arguments, frame_files.format_by_ending(arguments.output), "--output-format")
     if chosen == "cadu" and not isinstance(scheme, Link):
         raise ValueError("CADUs are the frames of a link; pass --link, such as --link goes-hrit")
-    if arguments.start_time and chosen not in ("kiss", "json"):
-        raise ValueError("--start-time needs --output-format kiss or json, which carry times")
+    if arguments.start_time and chosen not in ("kiss", "json") and arguments.kiss_server is None:
+        raise ValueError("--start-time needs --output-format kiss or json, or --kiss-server, which "
+                         "carry times")
     if arguments.start_time and not isinstance(scheme, Link) and not arguments.baud:
         raise ValueError("--start-time needs --link or --baud, to tell each frame's time")
     return chosen
@@ -93,9 +92,12 @@ def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
 
 
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,
-            bar: Any) -> Iterator[Floats]:
+            ticks: clock.Clock, stream: streams.Source, bar: Any) -> Iterator[Floats]:
+    """An empty one says that the pipe has stalled."""
     skip = arguments.skip
-    for soft in file:
+    for soft in ticks.started(arguments.start_time, file, stream.arrival):
+        if not len(soft):
+            yield soft
         soft, skip = soft[skip:], max(skip - len(soft), 0)
         starts = range(0, len(soft), step or len(soft) or 1)
         share = (file.bytes_read - bar.n) // max(len(starts), 1)
@@ -105,30 +107,75 @@ def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int 
             bar.update(share)
 
 
+def _check_many(arguments: argparse.Namespace) -> None:
+    for flag, value in (("--plot", arguments.plot), ("--start-time", arguments.start_time)):
+        if len(arguments.inputs) > 1 and value not in (None, "now"):
+            raise ValueError(f"{flag} is for one input, but there are {len(arguments.inputs)}")
+
+
 def run(arguments: argparse.Namespace) -> int:
     scheme = schemes.scheme_from(arguments)
-    if isinstance(scheme, Link) and scheme._is_transport:  # players need each packet in its place
-        arguments.keep_failed = True
     decoder, chosen = _decoder_options(arguments), _output_format(arguments, scheme)
+    source_for(scheme, **dict(decoder, threads=1))  # refuses a bad option before any input
+    arguments.inputs = reading.distinct(arguments.inputs or ["-"])
+    _check_many(arguments)
+    read = [file for name in arguments.inputs for file in reading.files_of(name)]
+    read += [arguments.link] * names_file(arguments.link or "")
+    outputs = Outputs(arguments, chosen, read)
+    with stopping.on_signals(), closing(outputs):
+        outputs.connect()
+        return _decode_each(arguments, scheme, decoder, outputs)
+
+
+def _decode_each(arguments: argparse.Namespace, scheme: schemes.Scheme, decoder: dict[str, Any],
+                 outputs: Outputs) -> int:
+    """Each input ends with a line that counts its frames, or says why it cannot be read."""
+    many, statuses = len(arguments.inputs) > 1, []
+    for name in arguments.inputs:
+        outputs.latest = None
+        with streams.notes_about(name) if many else nullcontext():
+            try:
+                statuses.append(_decode_input(arguments, scheme, name, decoder, outputs))
+            except (OSError, ValueError, MemoryError) as error:
+                if outputs.is_broken or not many:
+                    raise
+                note(streams.explained(error))
+                statuses.append(2)
+            finally:
+                if outputs.latest and not outputs.is_broken:
+                    note(summary(outputs.latest.outcomes))
+        if statuses[-1] > 2:
+            break
+    if many:
+        note(f"{len(statuses)} of " * (len(statuses) < len(arguments.inputs))
+             + f"{len(arguments.inputs)} inputs"
+             + f", {statuses.count(2)} of them bad" * (2 in statuses)
+             + f": {summary(outputs.outcomes)}")
+    return max(statuses) if max(statuses) > 1 else min(statuses)
+
+
+def _decode_input(arguments: argparse.Namespace, scheme: schemes.Scheme, name: str,
+                  decoder: dict[str, Any], outputs: Outputs) -> int:
     request = reading.Request(arguments.format, arguments.big_endian, arguments.sample_rate,
-                              arguments.channels)
-    source = source_for(scheme, arguments.skip, **decoder)
-    with streams.open_input(reading.data_file(arguments.input)) as stream, \
-            stream.ending_on_interrupt(), warnings.catch_warnings():
-        if isinstance(scheme, Link) and reading.is_recording(stream, arguments.input, request):
+                              arguments.channels, frequency=arguments.frequency,
+                              start=arguments.start_time)
+    with streams.open_input(reading.data_file(name)) as stream, stream.ending_on_interrupt(), \
+            warnings.catch_warnings():
+        name = "the input" if name == "-" else name
+        if isinstance(scheme, Link) and reading.is_recording(stream, name, request):
             from .recordings import decoding
-            return decoding.decode(arguments, scheme, stream, request, decoder, chosen)
+            return decoding.decode(arguments, scheme, stream, name, request, decoder, outputs)
         _refuse_recording_flags(arguments, isinstance(scheme, Link))
         # NumPy users are warned of values of one sign; guessing.suspicion() tells ours.
         warnings.filterwarnings("ignore", "soft runs from", RuntimeWarning)
-        return _decode(arguments, scheme, stream, source, chosen)
+        return _decode(arguments, scheme, stream, name, decoder, outputs)
 
 
 def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> None:
     given = [f"--{name.replace('_', '-')} {value}" for name in
              ("sample_rate", "frequency", "channels", "plot")
              if (value := getattr(arguments, name)) is not None]
-    given += [f"--format {arguments.format}"] * (arguments.format in formats.IQ_FORMATS)
+    given += [f"--format {arguments.format}"] * (arguments.format in formats.IQ_INPUTS)
     if given:
         raise ValueError(f"{given[0]} is for a recording, " + (
             "but the input is taken for soft bits; for raw samples pass --sample-rate" if has_link
@@ -136,23 +183,25 @@ def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> No
 
 
 def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: streams.Source,
-            source: FrameSource, chosen: str | None) -> int:
+            name: str, decoder: dict[str, Any], outputs: Outputs) -> int:
+    make = partial(source_for, scheme, arguments.skip, **decoder)
+    source = stalls.prompt_source(make, stream, scheme) if isinstance(scheme, Link) else make()
     unpack = _unpacker(scheme)
-    name = "the input" if arguments.input == "-" else arguments.input
     sample = advice.Sample()
     doubt: str | None = None
     unnamed = isinstance(scheme, Code) and not arguments.code
     file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
                                lambda soft: advice.count_good(scheme, soft) > 0)
-    clock = frame_files.Clock(scheme.values_per_second if isinstance(scheme, Link)
-                              else arguments.baud, arguments.start_time)
-    with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
-        output = FrameOutput(sink, chosen, clock, arguments.keep_failed, arguments.skip)
+    ticks = clock.Clock(scheme.values_per_second if isinstance(scheme, Link) else arguments.baud)
+    # Players need each packet of a transport stream in its place.
+    output = outputs.begin(name, ticks, arguments.keep_failed
+                           or isinstance(scheme, Link) and scheme._is_transport, arguments.skip)
+    with streams.progress_bar(stream) as bar:
 
         def pieces() -> Iterator[Floats]:
             nonlocal doubt, unnamed
             for soft in _pieces(file, arguments, None if isinstance(scheme, Code) else _LINK_STEP,
-                                bar):
+                                ticks, stream, bar):
                 if not sample.count and (doubt := guessing.suspicion(soft)):
                     note(doubt)
                 sample.add(soft)
@@ -165,8 +214,7 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
 
         interrupted = drive(source, pieces(), output.add)
     if interrupted or stream.interrupted:
-        note(output.summary())
-        return 130
+        return stopping.status()
     if output.inverted and not isinstance(scheme, Code):
         note(f"{output.inverted} frames were inverted, and were decoded that way")
 
@@ -189,5 +237,4 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
                 if found else
                 "the signal may be too weak, or the input may be complex samples or audio, which "
                 "need --sample-rate"))
-    note(output.summary())
     return 2 if source.fault else int(empty or finding is not None)

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import argparse
 from pathlib import PurePath
 from typing import BinaryIO
 
@@ -15,6 +16,8 @@ HARD_FORMATS = ("bits", "bytes")
 HELP = ("float32 is what File Sink writes; int8 is SatDump's .soft; uint8 has its zero at 128; "
         "bits is a 0 or 1 in each byte; bytes is packed bits, or one symbol of a bare code in each")
 IQ_FORMATS = {"cf32": "float32", "cs16": "int16", "cs8": "int8", "cu8": "uint8"}
+IQ_INPUTS = dict(IQ_FORMATS)
+SOFT_INPUTS = FORMATS
 COMPLEX_ENDINGS = {**{name: name for name in IQ_FORMATS}, "sc16": "cs16", "ci16": "cs16",
                    "sc8": "cs8", "ci8": "cs8", "iq": None,
                    **dict.fromkeys(("fc32", "cfile", "c32", "c64", "complex", "complex64"), "cf32")}
@@ -37,6 +40,16 @@ def ending(name: str) -> str:
 
 def format_name(text: str) -> str:
     return COMPLEX_ENDINGS.get(text.lower()) or _SHORT_NAMES.get(text.lower()) or text.lower()
+
+
+def add_input_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", type=format_name, metavar="FORMAT",
+                        choices=(*IQ_INPUTS, *SOFT_INPUTS),
+                        help=f"of the input. IQ: {', '.join(IQ_INPUTS)}; rtl_sdr gives cu8. Soft "
+                        f"bits, or with --sample-rate audio: {', '.join(SOFT_INPUTS)}. {HELP}; "
+                        "rtl_fm gives int16 (default: by its header, values or ending)")
+    parser.add_argument("--big-endian", action="store_true",
+                        help="each value of the input has its most significant byte first")
 
 
 def format_by_ending(name: str) -> str | None:

@@ -3,18 +3,16 @@
 
 from __future__ import annotations
 
-import argparse
 import itertools
 import json
 import math
 import re
-from dataclasses import dataclass
-from datetime import datetime, timedelta, timezone
-from typing import Callable, Iterable, Iterator
+from typing import Callable, Iterable, Iterator, NamedTuple
 
 from .._kiss import FEND, kiss_frame
 from .._receiver import Frame
 from . import text_values
+from .clock import Clock
 from .formats import ending
 from .streams import note
 
@@ -29,38 +27,16 @@ def format_by_ending(name: str) -> str | None:
     return _BY_ENDING.get(ending(name))
 
 
-def start_time(text: str) -> datetime:
-    """An argument type. A time without a zone is UTC."""
-    try:
-        time = datetime.now(timezone.utc) if text == "now" else \
-            datetime.fromisoformat(re.sub("[zZ]$", "+00:00", text))
-        if 1970 < time.year < 9000:
-            return time.replace(tzinfo=time.tzinfo or timezone.utc).astimezone(timezone.utc)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text} must be now, or a time after 1970 such as "
-                                     "2026-03-14T15:09:26")
+class Origin(NamedTuple):
+    """The input that frames come from."""
+
+    clock: Clock
+    name: str | None  # if there are several
 
 
-@dataclass(frozen=True)
-class Clock:
-    values_per_second: float | None
-    start: datetime | None
-
-    def seconds(self, frame: Frame) -> float | None:
-        if not self.values_per_second:
-            return None
-        return round(frame.offset / self.values_per_second, 6)
-
-    def utc(self, frame: Frame) -> datetime | None:
-        seconds = self.seconds(frame)
-        return self.start + timedelta(seconds=seconds) if self.start and seconds is not None \
-            else None
-
-
-def _json_line(frame: Frame, clock: Clock) -> bytes:
-    utc, esn0_db = clock.utc(frame), frame.esn0_db
-    record = {"offset": frame.offset, "time": clock.seconds(frame),
+def _json_line(frame: Frame, origin: Origin) -> bytes:
+    utc, esn0_db = origin.clock.utc(frame.offset), frame.esn0_db
+    record = {"offset": frame.offset, "time": origin.clock.seconds(frame.offset),
               "utc": utc and utc.isoformat(timespec="milliseconds").replace("+00:00", "Z"),
               "ok": frame.ok, "stage": frame.stage, "reason": frame.reason,
               "corrected": frame.corrected, "inverted": frame.inverted,
@@ -69,12 +45,14 @@ def _json_line(frame: Frame, clock: Clock) -> bytes:
     if frame.frequency_offset is not None and frame.ebn0_db is not None:
         record.update(frequency_offset=round(frame.frequency_offset, 1),
                       ebn0_db=round(frame.ebn0_db, 2))
+    if origin.name:
+        record.update(file=origin.name)
     return json.dumps(record).encode() + b"\n"
 
 
-WRITERS: dict[str, Callable[[Frame, Clock], bytes]] = {
+WRITERS: dict[str, Callable[[Frame, Origin], bytes]] = {
     "bytes": lambda frame, _: frame.data, "hex": lambda frame, _: frame.data.hex().encode() + b"\n",
-    "kiss": lambda frame, clock: kiss_frame(frame.data, clock.utc(frame)),
+    "kiss": lambda frame, origin: kiss_frame(frame.data, origin.clock.utc(frame.offset)),
     "cadu": lambda frame, _: frame.coded, "json": _json_line}
 
 

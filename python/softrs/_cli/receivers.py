@@ -13,6 +13,7 @@ from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
 from .._receiver import Frame, Receiver
+from . import stopping
 from .alignment import AlignmentWatch, Shift
 from .schemes import Scheme
 from .streams import note
@@ -152,16 +153,29 @@ def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
 
 
 def drive(source: FrameSource, pieces: Iterable[Any], take: Callable[[list[Frame]], None]) -> bool:
-    """Feeds a source to its end, a fault or Ctrl-C. Returns whether it was the last."""
-    interrupted = False
+    """Feeds a source to its end, a fault or a signal. Returns whether it was the last.
+
+    If the input fails, the frames before that are still taken.
+    """
+    pieces, interrupted = iter(pieces), False
+    failure: Exception | None = None
     try:
-        for piece in pieces:
+        while not source.fault:
+            try:
+                piece = next(pieces)
+            except StopIteration:
+                break
+            except (OSError, ValueError) as error:
+                failure = error
+                break
             take(source.receive(piece))
             source.show_notes()
-            if source.fault:
-                return False
     except KeyboardInterrupt:
         interrupted = True
-    take(source.finish())
-    source.show_notes()
-    return interrupted
+    if not source.fault:
+        take(source.finish())
+        source.show_notes()
+    stopping.defer_no_longer()
+    if failure:
+        raise failure
+    return interrupted or stopping.is_asked()

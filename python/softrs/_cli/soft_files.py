@@ -178,7 +178,7 @@ class SoftFile:
         return seen or "uint8"
 
     def _chunks(self, unit: int) -> Iterator[bytes]:
-        for data in streams.whole_units(self._source, unit, self.head):
+        for data in streams.whole_units(self._source, unit, self.head, with_stalls=True):
             self.bytes_read += len(data)
             yield data
 
@@ -205,6 +205,7 @@ class SoftFile:
             note(f"the .npy header promises {math.prod(self._shape)} values, but {count} follow it")
 
     def __iter__(self) -> Iterator[Floats]:
+        """An empty piece says that the pipe has stalled."""
         pieces: Iterable[NDArray[Any]]
         if self.layout.format == "text":
             pieces = text_values.read(self._chunks(1), self.head, self._name)
@@ -217,3 +218,5 @@ class SoftFile:
         for values in pieces:
             if len(values):
                 yield to_soft(values, self.layout.format, self._unpack)
+            elif not self._source.has_more(0):
+                yield np.empty(0, np.float32)

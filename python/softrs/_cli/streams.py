@@ -6,22 +6,29 @@ from __future__ import annotations
 import argparse
 import os
 import select
-import signal
 import stat
 import sys
-import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from datetime import datetime, timezone
 from io import FileIO
 from pathlib import Path
 from typing import Any, BinaryIO, Iterator
 
 from .._files import refuse_to_overwrite
+from . import stopping
 
 CHUNK_BYTES = 1 << 20
+# A pipe that gives nothing for this many seconds has stalled. An SDR's buffers are shorter.
+STALL_SECONDS = 0.7
+_subject: list[str] = []  # the input that notes are about, where there are several
 
 
 def add_arguments(parser: argparse.ArgumentParser, reads: str, writes: str) -> None:
     parser.add_argument("input", nargs="?", default="-", help=f"{reads} (default: standard input)")
+    add_output_arguments(parser, writes)
+
+
+def add_output_arguments(parser: argparse.ArgumentParser, writes: str) -> None:
     parser.add_argument("-o", "--output", default="-", metavar="FILE",
                         help=f"{writes} (default: standard output)")
     parser.add_argument("--force", action="store_true", help="replace an existing file")
@@ -33,8 +40,9 @@ class Source:
     def __init__(self, file: FileIO) -> None:
         self.file, self._held = file, b""
         self.is_file = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-        self._alarm: list[int] = []  # a descriptor that Ctrl-C makes readable
+        self._alarm: list[int] = []  # a descriptor that a signal makes readable
         self._last_reads = 1  # after that, for what the pipe still holds
+        self.arrival: datetime | None = None  # of its first bytes
 
     def fileno(self) -> int:
         return self.file.fileno()
@@ -58,38 +66,28 @@ class Source:
             self._last_reads -= self._alarm[0] in ready
             if self._last_reads < 0 or self.fileno() not in ready:
                 return b""
-        return self.file.read(size) or b""
+        data = self.file.read(size) or b""
+        self.arrival = self.arrival or datetime.now(timezone.utc)
+        return data
 
     def peek(self, size: int) -> bytes:
         """At least `size` of the next bytes, unless the input ends."""
         head = b""
         while len(head) < size and (more := self.read1(CHUNK_BYTES)):
             head += more
+        if self.interrupted and not self.arrival:
+            raise KeyboardInterrupt
         self._held = head + self._held
         return head
 
     @contextmanager
     def ending_on_interrupt(self) -> Iterator[None]:
-        """The first Ctrl-C ends a pipe's input, so that nothing is lost. A second stops all."""
-        if self.is_file or os.name != "posix" or \
-                threading.current_thread() is not threading.main_thread() or \
-                signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        alarm, bell = os.pipe()
-        os.set_blocking(bell, False)
-        earlier = signal.set_wakeup_fd(bell)
-        signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT,
-                                                              signal.default_int_handler))
-        self._alarm = [alarm]
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-            signal.set_wakeup_fd(earlier)
-            self._alarm = []
-            os.close(alarm)
-            os.close(bell)
+        """The first Ctrl-C or SIGTERM ends a pipe's input, so that nothing is lost."""
+        with nullcontext(self._alarm) if self.is_file else stopping.deferred() as self._alarm:
+            try:
+                yield
+            finally:
+                self._alarm = []
 
 
 @contextmanager
@@ -122,14 +120,20 @@ def progress_bar(source: Source) -> Any:
     return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None)
 
 
-def whole_units(source: Source, unit: int, start: bytes = b"") -> Iterator[bytes]:
-    """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest."""
+def whole_units(source: Source, unit: int, start: bytes = b"",
+                with_stalls: bool = False) -> Iterator[bytes]:
+    """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest.
+
+    `with_stalls`, no bytes at all say that the pipe has stalled.
+    """
     held = bytearray(start)
     while True:
         usable = len(held) - len(held) % unit
         if usable:
             yield bytes(held[:usable])
             del held[:usable]
+        if with_stalls and not source.has_more(STALL_SECONDS):
+            yield b""
         more = source.read1(CHUNK_BYTES)
         if not more:
             break
@@ -148,7 +152,26 @@ def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str
     return named
 
 
+@contextmanager
+def notes_about(name: str) -> Iterator[None]:
+    _subject.append(name)
+    try:
+        yield
+    finally:
+        _subject.pop()
+
+
 def note(message: str) -> None:
     # On a terminal it takes the place of the progress bar, which is drawn again below it.
     wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(f"{wipe}softrs: {message}", file=sys.stderr)
+    about = "".join(f"{name}: " for name in _subject
+                    if not message.startswith((f"{name} ", f"{name}:", f"{name},")))
+    sys.stderr.write(f"{wipe}softrs: {about}{message}\n")
+
+
+def explained(error: Exception) -> str:
+    if isinstance(error, OSError):
+        return f"{error.filename}: " * bool(error.filename) + str(error.strerror or error)
+    if isinstance(error, MemoryError):
+        return "there is not enough memory for these settings" + f" ({error})" * bool(str(error))
+    return str(error)

@@ -10,11 +10,10 @@ from typing import Any, Iterator
 
 from numpy.typing import NDArray
 
-from ..._files import check_writable, refuse_to_overwrite
 from ..._link import Link
 from ..._receiver import Frame, Receiver, outcome_of
-from .. import frame_files, streams
-from ..output import FrameOutput
+from .. import stalls, stopping, streams
+from ..output import Outputs
 from ..receivers import FrameSource, MarkedSource, drive
 from ..streams import Source, note
 from . import reading, search
@@ -70,13 +69,6 @@ def _source_for(setting: search.Setting, recording: Recording,
     return _EitherWaveform(sources)
 
 
-def frequency_in(recording: Recording, given: float | None) -> float:
-    """A frequency on the air is taken for one, where the recording's own is known."""
-    centre, frequency = recording.label.centre or 0.0, given or 0.0
-    on_air = abs(frequency) > recording.sample_rate / 2 >= abs(frequency - centre)
-    return frequency - centre if on_air else frequency
-
-
 def _advise(overview: Overview, setting: search.Setting, has_other_code: bool) -> None:
     if sys.stderr.isatty():
         note("trying other settings on a part of the recording")
@@ -101,46 +93,42 @@ def _check(arguments: argparse.Namespace) -> None:
     if arguments.plot:
         from ..._sim import plots
         plots.image_format(arguments.plot)
-        check_writable(arguments.plot)
-        if not arguments.force:
-            refuse_to_overwrite(arguments.plot)
 
 
-def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: reading.Request,
-           options: dict[str, Any], output_format: str | None) -> int:
+def decode(arguments: argparse.Namespace, link: Link, stream: Source, name: str,
+           request: reading.Request, options: dict[str, Any], outputs: Outputs) -> int:
     _check(arguments)
-    name = "the input" if arguments.input == "-" else arguments.input
     with reading.open_recording(stream, name, request) as recording:
-        if recording.label.sample_rate not in (None, recording.sample_rate):
-            note(f"{name} says {recording.label.sample_rate:.10g} samples a second; taking "
-                 f"--sample-rate {recording.sample_rate:.10g}")
-        setting = search.Setting(link, frequency_in(recording, arguments.frequency),
-                                 recording.channels)
-        source = _source_for(setting, recording, options)
-        overview = Overview(recording.sample_rate, recording.input == "iq",
-                            search.excerpt_seconds(link))
-        clock = frame_files.Clock(recording.sample_rate, arguments.start_time
-                                  or recording.label.start)
-        marks: list[Mark] = []
+        setting = search.Setting(link, recording.frequency, recording.channels)
+        return _receive(arguments, setting, recording, stream, name, options, outputs)
 
-        with streams.open_output(arguments, stream) as sink, streams.progress_bar(stream) as bar:
-            output = FrameOutput(sink, output_format, clock, arguments.keep_failed)
 
-            def take(frames: list[Frame]) -> None:
-                output.add(frames)
-                marks.extend(_mark_of(frame, recording, setting) for frame in frames
-                             if arguments.plot)
-                bar.set_postfix_str(f"{output.good} frames", refresh=False)
-                if stream.is_file:
-                    bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
+def _receive(arguments: argparse.Namespace, setting: search.Setting, recording: Recording,
+             stream: Source, name: str, options: dict[str, Any], outputs: Outputs) -> int:
+    link = setting.link
+    source = stalls.prompt_source(lambda: _source_for(setting, recording, options), stream, link,
+                                  recording.sample_rate)
+    overview = Overview(recording.sample_rate, recording.input == "iq",
+                        search.excerpt_seconds(link))
+    marks: list[Mark] = []
+    # Players need each packet of a transport stream in its place.
+    output = outputs.begin(name, recording.clock, arguments.keep_failed or link._is_transport)
 
-            def pieces() -> Iterator[NDArray[Any]]:
-                for piece in recording.pieces:
-                    if arguments.plot or not output.good:
-                        overview.add(piece)
-                    yield piece
+    with streams.progress_bar(stream) as bar:
+        def take(frames: list[Frame]) -> None:
+            output.add(frames)
+            marks.extend(_mark_of(frame, recording, setting) for frame in frames if arguments.plot)
+            bar.set_postfix_str(f"{output.good} frames", refresh=False)
+            if stream.is_file:
+                bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
 
-            interrupted = drive(source, pieces(), take)
+        def pieces() -> Iterator[NDArray[Any]]:
+            for piece in recording.pieces:
+                if len(piece) and (arguments.plot or not output.good):
+                    overview.add(piece)
+                yield piece
+
+        interrupted = drive(source, pieces(), take)
     overview.finish()
     if arguments.plot:
         from . import picture
@@ -151,5 +139,4 @@ def decode(arguments: argparse.Namespace, link: Link, stream: Source, request: r
              f"{'IQ' if recording.input == 'iq' else 'audio'}")
         if overview.samples and not stream.interrupted:
             _advise(overview, setting, source.has_other_code)
-    note(output.summary())
-    return 130 if interrupted or stream.interrupted else int(not output.good)
+    return stopping.status() if interrupted or stream.interrupted else int(not output.good)

@@ -13,10 +13,8 @@ from typing import Iterator
 import numpy as np
 
 from ..._sim.waveforms import Oscillator
-from .. import formats, streams
-from ..streams import note
+from .. import formats, stopping, streams
 from . import labels, reading
-from .decoding import frequency_in
 from .overview import Overview
 from .reading import Recording
 
@@ -47,18 +45,20 @@ def _pump(feed: Feed, descriptor: int) -> None:
     assert feed.recording and feed.overview
     oscillator, step = Oscillator(), -feed.frequency / feed.recording.sample_rate
     with suppress(OSError, ValueError), open(descriptor, "wb") as pipe, np.errstate(all="ignore"):
-        for piece in feed.recording.pieces:
+        for piece in filter(len, feed.recording.pieces):
             feed.overview.add(piece)
             piece = np.where(abs(piece) < 1e15, piece, piece.dtype.type(0))
             pipe.write((piece * oscillator(np.full(len(piece), step)) if step else piece).tobytes())
             pipe.flush()
 
 
-def _request(flags: argparse.Namespace, name: str, channels: str | None) -> reading.Request:
+def _request(flags: argparse.Namespace, name: str, frequency: float | None,
+             channels: str | None) -> reading.Request:
     usual = "int16" if flags.rawint16 else "float32" if flags.rawfile else None
     says_more = formats.ending(name) in (*formats.COMPLEX_ENDINGS, *labels.SIGMF_ENDINGS)
     return reading.Request(None if says_more else usual, False, flags.samp_rate,
-                           channels or ("iq" if flags.iq else None), usual)
+                           channels or ("iq" if flags.iq else None), usual, frequency,
+                           trusts_file=True)
 
 
 @contextmanager
@@ -74,13 +74,11 @@ def fed(words: list[str], frequency: float | None, channels: str | None) -> Iter
     name = names[0]
     if flags.wavfile and name != "-" and not os.path.exists(name):
         raise ValueError(f"there is no WAV file {name}")
-    with streams.open_input(reading.data_file(name)) as source, source.ending_on_interrupt(), \
-            reading.open_recording(source, name, _request(flags, name, channels)) as recording:
-        if recording.label.sample_rate not in (None, recording.sample_rate):
-            note(f"{name} has {recording.label.sample_rate:.10g} samples a second, not "
-                 f"--samp_rate {recording.sample_rate:.10g}; reading it so")
-            recording.sample_rate = recording.label.sample_rate or 0
-        is_iq, shift = recording.input == "iq", frequency_in(recording, frequency)
+    request = _request(flags, name, frequency, channels)
+    with stopping.on_signals(), streams.open_input(reading.data_file(name)) as source, \
+            source.ending_on_interrupt(), \
+            reading.open_recording(source, name, request) as recording:
+        is_iq, shift = recording.input == "iq", recording.frequency
         if shift and not (is_iq and abs(shift) <= recording.sample_rate / 2):
             raise ValueError(f"--frequency {frequency:.10g} must lie within IQ samples; for BPSK "
                              "in audio use --f_offset")

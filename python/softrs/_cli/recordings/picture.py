@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Sequence
 
@@ -41,7 +42,9 @@ def draw(path: Path, title: str, overview: Overview, marks: Sequence[Mark], baud
         axes.plot(times, [top if mark.frequency is None else mark.frequency / 1e3 for mark in own],
                   **style)
         strip.plot(times, [mark.ebn0_db for mark in own], label=f"{label}: {len(own)}", **style)
-    axes.set_title(title, parse_math=False)
+    # A file's name need not be UTF-8, and no font has what stands for its other bytes.
+    axes.set_title(re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) & 0xff), title),
+                   parse_math=False)
     axes.set(ylabel="Frequency (kHz)", xlim=(0, max(overview.samples / overview.sample_rate, 1e-3)))
     strip.set(xlabel="Time (s)", ylabel="Eb/N0 (dB)")
     strip.grid(alpha=0.3)

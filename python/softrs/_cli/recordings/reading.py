@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from ..._arrays import Floats
 from .. import formats, guessing, streams
+from ..clock import Clock, Start
 from ..streams import Source, note
 from . import labels, sound
 from .labels import Label
@@ -36,6 +37,9 @@ class Request:
     sample_rate: float | None = None
     channels: str | None = None
     usual_format: str | None = None  # of a raw file that does not name its own
+    frequency: float | None = None
+    trusts_file: bool = False  # its own sample rate goes before the flag's
+    start: Start | None = None
 
 
 @dataclass
@@ -43,12 +47,26 @@ class Recording:
     input: str  # iq or audio
     sample_rate: float
     label: Label
-    pieces: Iterable[NDArray[Any]]
+    pieces: Iterable[NDArray[Any]]  # an empty one says that the pipe has stalled
     channels: str | None  # how two were taken
+    frequency: float  # the one asked for, in hertz from the centre
+    clock: Clock
 
 
 def data_file(name: str) -> str:
     return str(Path(name).with_suffix(".sigmf-data")) if name.endswith(".sigmf-meta") else name
+
+
+def files_of(name: str) -> list[str]:
+    """All that are read for this input."""
+    is_pair = formats.ending(name) in ("sigmf-meta", "sigmf-data")
+    return [data_file(name), *[str(Path(name).with_suffix(".sigmf-meta"))] * is_pair] \
+        if is_pair else [name]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """A wildcard can name both files of a recording."""
+    return [name for name in names if data_file(name) == name or data_file(name) not in names]
 
 
 def is_recording(source: Source, name: str, request: Request) -> bool:
@@ -76,7 +94,7 @@ def _raw_rows(source: Source, label: Label, channels: int) -> Iterator[Floats]:
     skip = label.header_bytes
     while skip and (data := source.read1(min(skip, streams.CHUNK_BYTES))):
         skip -= len(data)
-    chunks = streams.whole_units(source, label.dtype.itemsize * channels)
+    chunks = streams.whole_units(source, label.dtype.itemsize * channels, with_stalls=True)
     return _rows(chunks, label.dtype, channels)
 
 
@@ -204,10 +222,19 @@ def _tell_channels(pieces: Iterable[Floats], sample_rate: float) -> tuple[str, I
 def open_recording(source: Source, name: str, request: Request) -> Iterator[Recording]:
     with ExitStack() as stack:
         label, count, rows = _open_rows(source, name, request, stack)
-        rate = request.sample_rate or label.sample_rate
+        rate = (label.sample_rate if request.trusts_file else None) or request.sample_rate or \
+            label.sample_rate
         if not rate:
             raise ValueError(f"{name} does not tell its sample rate; pass --sample-rate, such as "
                              "240e3")
+        if label.sample_rate not in (None, rate):
+            note(f"{name} says {label.sample_rate:.10g} samples a second; taking --sample-rate "
+                 f"{rate:.10g}")
+        elif request.sample_rate not in (None, rate):
+            note(f"{name} has {rate:.10g} samples a second, not --samp_rate "
+                 f"{request.sample_rate:.10g}; reading it so")
+        clock = Clock(rate, [(0, label.start)])
+        rows = clock.started(request.start, rows)
         if count not in (1, 2):
             raise ValueError(f"{name} has {count} channels; audio has one, and IQ two")
         channels = None if count == 1 else request.channels or ("iq" if label.is_iq else None)
@@ -217,4 +244,7 @@ def open_recording(source: Source, name: str, request: Request) -> Iterator[Reco
             note(f"{name} has one channel, so it is audio and not IQ")
         pieces = (piece.view(np.complex64)[:, 0] if channels == "iq" else
                   piece[:, int(channels == "right")] for piece in rows)
-        yield Recording("iq" if channels == "iq" else "audio", rate, label, pieces, channels)
+        centre, frequency = label.centre or 0.0, request.frequency or 0.0
+        on_air = abs(frequency) > rate / 2 >= abs(frequency - centre)
+        yield Recording("iq" if channels == "iq" else "audio", rate, label, pieces, channels,
+                        frequency - centre * on_air, clock)
