@@ -226,3 +226,16 @@ def test_now_is_when_samples_come_and_a_squelchs_gap_counts(monkeypatch):
     ticks = clock.Clock(10)
     list(ticks.started("now", pipe()))
     assert [(ticks.utc(at) - noon) / second for at in (0, 60, 110)] == [0, 6, 71]
+
+
+@pytest.mark.parametrize("flags, message", [
+    ("--threads 256", "lower --threads"), ("--sample-rate 1e12 --baud 1e8", "1e+12 is not within")])
+def test_what_two_gigabytes_cannot_hold_is_refused(flags, message):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
+        resource.setrlimit(resource.RLIMIT_STACK, (8 << 20, 8 << 20))
+
+    soundfile.write("a.wav", audio(), 48000)
+    one_thread = dict(os.environ, OPENBLAS_NUM_THREADS="1")
+    assert message in softrs_command(f"{HEX} a.wav {flags}", status=2, preexec_fn=limit,
+                                     env=one_thread).stderr

@@ -5,8 +5,9 @@ from __future__ import annotations
 
 import argparse
 import re
+from contextlib import contextmanager
 from decimal import Decimal, InvalidOperation
-from typing import Any, Callable, Sequence
+from typing import Any, Callable, Iterator, Sequence
 
 from .. import _softrs
 from .._code import Code
@@ -155,6 +156,16 @@ def add_load_arguments(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument("--max-load", type=float, metavar="SHARE",
                        help="seconds of deep search to allow for each second of a link's signal, "
                             f"so that live input keeps up; 0 is no bound (default: {default})")
+
+
+@contextmanager
+def starting_threads() -> Iterator[None]:
+    """Around the making of a decoder, where the system's refusal of a thread is a RuntimeError."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise ValueError(f"the system cannot start that many threads ({error}); lower "
+                         "--threads") from None
 
 
 def given_decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from .._link import Link
 from .._receiver import Frame, Receiver
 from . import stopping
 from .alignment import AlignmentWatch, Shift
+from .options import starting_threads
 from .schemes import Scheme
 from .streams import note
 
@@ -143,6 +144,7 @@ class MarkedSource(FrameSource):
         return self._taken(self._receiver.finish())
 
 
+@starting_threads()
 def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
     """`skipped` counts the soft bits that were left out before the first one that it gets."""
     if isinstance(scheme, Link):

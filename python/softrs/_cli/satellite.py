@@ -96,9 +96,10 @@ def run(arguments: argparse.Namespace) -> int:
     live = any(word.split("=")[0] in _LIVE_FLAGS for word in words)
     max_load = _LIVE_LOAD * live if arguments.max_load is None else arguments.max_load
     try:
-        tally = _satellite.use_in_gr_satellites(
-            algorithm=arguments.algorithm, effort=arguments.effort, threads=arguments.threads,
-            max_load=max_load)
+        with options.starting_threads():
+            tally = _satellite.use_in_gr_satellites(
+                algorithm=arguments.algorithm, effort=arguments.effort, threads=arguments.threads,
+                max_load=max_load)
     except ImportError as error:
         raise ValueError(str(error)) from None
     from .recordings.feeding import fed

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from .._link import Link
 from .._receiver import Frame
+from .options import starting_threads
 from .receivers import FrameSource
 from .streams import Source
 
@@ -58,7 +59,10 @@ class _Prompt(FrameSource):
 
     def _waiting(self) -> list[Frame]:
         """None as soon as more input comes, so that this never holds up the stream."""
-        second, frames = self._make(), []
+        try:
+            second, frames = self._make(), []
+        except (ValueError, MemoryError, RuntimeError):  # no room for two, so the frames wait
+            return []
         for piece in self._tail:
             for at in range(0, len(piece), _STEP):
                 if self._stream.has_more(0):
@@ -86,6 +90,7 @@ class _Prompt(FrameSource):
         return self._passed(self._source.finish())
 
 
+@starting_threads()
 def prompt_source(make: Callable[[], FrameSource], stream: Source, link: Link,
                   sample_rate: float | None = None) -> FrameSource:
     """What `make` makes, which on a pipe takes an empty piece for a stall.

@@ -23,6 +23,7 @@ from .labels import Label
 
 _RAW_FORMATS = ("float32", "float64", "int16", "int8", "uint8")
 _TELLING_BYTES, _TELLING_SECONDS, _LARGEST_METADATA = 1 << 13, 0.5, 1 << 26
+_HIGHEST_RATE = 1e9  # samples a second: beyond any SDR, and the buffers grow with it
 
 # Two channels are audio if one has under this share of the other's power, or they are this alike.
 _SILENT, _ALIKE = 0.01, 0.98
@@ -227,6 +228,9 @@ def open_recording(source: Source, name: str, request: Request) -> Iterator[Reco
         if not rate:
             raise ValueError(f"{name} does not tell its sample rate; pass --sample-rate, such as "
                              "240e3")
+        if not 0 < rate <= _HIGHEST_RATE:
+            raise ValueError(f"a sample rate of {rate:.10g} is not within the limits, over 0 and "
+                             f"up to {_HIGHEST_RATE:.10g}")
         if label.sample_rate not in (None, rate):
             note(f"{name} says {label.sample_rate:.10g} samples a second; taking --sample-rate "
                  f"{rate:.10g}")
