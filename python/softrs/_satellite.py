@@ -178,6 +178,30 @@ class _Outlet(gr.basic_block):
                 outlet.system_handler(outlet._end)
 
 
+class _FrameSink(gr.basic_block):
+    def __init__(self, take: Callable[[bytes], None]) -> None:
+        super().__init__("softrs_frame_sink", [], [])
+        self._take = take
+        self.message_port_register_in(_IN)
+        self.set_msg_handler(_IN, self.handle_frame)
+        self.set_msg_handler(_SYSTEM, self.handle_end)
+
+    def handle_frame(self, pdu: Any) -> None:
+        self._take(bytes(pmt.u8vector_elements(pmt.cdr(pdu))))
+
+    def handle_end(self, message: Any) -> None:
+        while self.nmsgs(_IN):
+            self.handle_frame(self.delete_head_nowait(_IN))
+        self.system_handler(message)
+
+
+def replace_kiss_server(take: Callable[[bytes], None]) -> None:
+    """The frames for gr-satellites' KISS server go here, and it opens no socket of its own."""
+    from satellites.components import datasinks
+
+    datasinks.kiss_server_sink = lambda *_, **__: _FrameSink(take)
+
+
 def _udp_source(size: int, address: str, port: int, payload: int, _: bool) -> Any:
     from gnuradio import network
 

@@ -282,3 +282,32 @@ def test_a_pipe_works_and_ctrl_c_ends_an_idle_one():
     process = live(line, data * 10)
     assert process.stdout.readline()
     assert "by hard decoding" in interrupt(process)[2]
+
+
+def test_it_serves_kiss_before_any_input_comes_and_sigterm_loses_no_frame(rng):
+    process = live("satellite TY-2 --hexdump --wavfile - --kiss_server 0", b"")
+    port = int(process.stderr.readline().split(b"127.0.0.1:")[1])
+    sent = [rng.bytes(100) for _ in range(3)]
+    link = softrs.Link("ax100")
+    strong = radios.fsk(radios.bursts(link, sent[:1], rng, preamble=400)[0], 5, 0.5, rng)
+    weak = radios.fsk_pass(link, sent[1:], 6, rng)  # which only our receiver gets
+    soundfile.write("a.wav", columns(np.r_[strong * 7, np.zeros(48000), weak]) / 20, 48000)
+    with socket.create_connection(("127.0.0.1", port)) as client, client.makefile("rb") as stream:
+        process.stdin.write(Path("a.wav").read_bytes())
+        stream.peek(1)
+        process.terminate()
+        Path("a.kss").write_bytes(stream.read())
+    process.communicate()
+    assert kiss_frames("a.kss") == [frame.hex() for frame in sent]
+
+
+def test_frames_get_the_recordings_date_and_an_unread_part_is_named():
+    for rate in (48000, 44100):
+        soundfile.write(f"{rate}.wav", audio(rate), rate)
+    name = Path("satnogs_1234567_2020-03-14T15-09-26.wav")
+    name.write_bytes(Path("48000.wav").read_bytes() + Path("44100.wav").read_bytes())
+    frames, report = heard("--wavfile", name, status=2)
+    assert sorted(frames) == SENT and "left unread" in report
+    stamp = Path("a.kss").read_bytes().split(b"\xc0")[1].replace(b"\xdb\xdc", b"\xc0")
+    seconds = int.from_bytes(stamp.replace(b"\xdb\xdd", b"\xdb")[1:], "big") / 1000
+    assert 0 <= seconds - 1584198566 < 3600  # `date -ud 2020-03-14T15:09:26 +%s`

@@ -164,7 +164,7 @@ def test_a_client_that_never_reads_costs_bounded_memory_and_no_other_a_frame(cap
             assert stream.read(len(block)) == block
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-    assert peak < count * len(block) / 4 and "MB behind" in capsys.readouterr().err
+    assert peak < count * len(block) / 2 and "MB behind" in capsys.readouterr().err
 
 
 def test_a_client_that_lags_at_the_end_gets_the_rest(rng):

@@ -8,7 +8,7 @@ import tempfile
 import numpy as np
 from gnuradio import softrs
 from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
-from gnuradio.softrs._cli.recordings import labels, reading
+from gnuradio.softrs._cli.recordings import reading, sigmf
 from gnuradio.softrs._sim import results, tables
 
 KINDS = (None, None, "text", "float64", "int16", "hex", "kiss", "recording", "sigmf")
@@ -19,7 +19,7 @@ def read_file(data, kind):
         list(frame_files.read_payloads([data], kind))
         return
     if kind == "sigmf":
-        labels.from_sigmf(data, "fuzz")
+        sigmf.parse(data, "fuzz")
         return
     with tempfile.TemporaryFile(buffering=0) as file:
         file.write(data)

@@ -16,13 +16,13 @@ HARD_FORMATS = ("bits", "bytes")
 HELP = ("float32 is what File Sink writes; int8 is SatDump's .soft; uint8 has its zero at 128; "
         "bits is a 0 or 1 in each byte; bytes is packed bits, or one symbol of a bare code in each")
 IQ_FORMATS = {"cf32": "float32", "cs16": "int16", "cs8": "int8", "cu8": "uint8"}
-IQ_INPUTS = dict(IQ_FORMATS)
-SOFT_INPUTS = FORMATS
-COMPLEX_ENDINGS = {**{name: name for name in IQ_FORMATS}, "sc16": "cs16", "ci16": "cs16",
-                   "sc8": "cs8", "ci8": "cs8", "iq": None,
+IQ_INPUTS = {**IQ_FORMATS, "cs32": "int32", "cf64": "float64"}  # some are only read
+SOFT_INPUTS = (*FORMATS, "hex")
+COMPLEX_ENDINGS = {**{name: name for name in IQ_INPUTS}, "sc16": "cs16", "ci16": "cs16",
+                   "sc8": "cs8", "ci8": "cs8", "sc32": "cs32", "ci32": "cs32", "iq": None,
                    **dict.fromkeys(("fc32", "cfile", "c32", "c64", "complex", "complex64"), "cf32")}
 SOUND_FORMATS = ("wav", "ogg", "flac")
-SOUND_MAGICS = (b"RIFF", b"RF64", b"RIFX", b"riff", b"OggS", b"fLaC")
+SOUND_MAGICS = (b"RIFF", b"RF64", b"BW64", b"RIFX", b"riff", b"OggS", b"fLaC")
 NPY_MAGIC = b"\x93NUMPY"
 UINT8_ZERO = 128
 
@@ -47,7 +47,8 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
                         choices=(*IQ_INPUTS, *SOFT_INPUTS),
                         help=f"of the input. IQ: {', '.join(IQ_INPUTS)}; rtl_sdr gives cu8. Soft "
                         f"bits, or with --sample-rate audio: {', '.join(SOFT_INPUTS)}. {HELP}; "
-                        "rtl_fm gives int16 (default: by its header, values or ending)")
+                        "hex is such bytes as lines of text; rtl_fm gives int16 (default: by its "
+                        "header, values or ending)")
     parser.add_argument("--big-endian", action="store_true",
                         help="each value of the input has its most significant byte first")
 

@@ -61,7 +61,7 @@ def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]
     for chunk in chunks:
         *records, held = (held + chunk).split(separator)
         if len(held) > _LONGEST_RECORD:
-            raise ValueError(f"no payload ends within {len(held)} bytes; check --input-format")
+            raise ValueError(f"no payload ends within {len(held)} bytes; check the input's format")
         yield records
     if separator != FEND:
         yield [held]
@@ -75,6 +75,12 @@ def _from_hex(line: bytes, number: int) -> bytes:
         return bytes.fromhex(re.sub("0[xX]|[:,]", " ", text))
     except ValueError:
         raise ValueError(f"line {number}, {text[:40]!r}, is not pairs of hex digits") from None
+
+
+def is_hex(head: bytes) -> bool:
+    """Whether a file starts with lines of hex, which have letters that no number has."""
+    text = "".join(text_values.decoded([head[:4096]], head))
+    return bool(re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", text) and re.search("[a-dfA-DF]", text))
 
 
 def payload_format(name: str, head: bytes) -> str | None:

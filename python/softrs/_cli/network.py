@@ -16,7 +16,7 @@ from .options import whole_number
 from .streams import note
 
 LOOPBACK = "127.0.0.1"
-_USUAL_KISS_PORT = 8100  # gr-satellites'
+USUAL_KISS_PORT = 8100  # gr-satellites'
 # Bytes that a client may lag by, beyond the system's own buffers: hours of a cubesat's frames.
 _MOST_BACKLOG = 8 << 20
 _MOST_CLIENTS = 64
@@ -44,10 +44,10 @@ def _destination(text: str) -> Address:
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("network", "Good frames go here too, beside the output.")
-    group.add_argument("--kiss-server", "--kiss_server", nargs="?", const=_USUAL_KISS_PORT,
+    group.add_argument("--kiss-server", "--kiss_server", nargs="?", const=USUAL_KISS_PORT,
                        type=whole_number(0, (1 << 16) - 1), metavar="PORT",
                        help="serve KISS on this TCP port, as a TNC does; 0 takes a free one "
-                            f"(default: {_USUAL_KISS_PORT}; direwolf's clients expect 8001)")
+                            f"(default: {USUAL_KISS_PORT}; direwolf's clients expect 8001)")
     group.add_argument("--kiss-server-address", "--kiss_server_address", metavar="ADDRESS",
                        help="the address to listen on; 0.0.0.0 lets other computers in (default: "
                             f"{LOOPBACK})")

@@ -7,13 +7,15 @@ import argparse
 import runpy
 import shutil
 import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from datetime import datetime, timezone
 from pathlib import Path
 from typing import TYPE_CHECKING, Iterator
 
 from .. import _satellite
 from .._files import write_atomically
-from . import options
+from .._kiss import kiss_frame
+from . import network, options, stopping
 from .streams import note
 
 if TYPE_CHECKING:
@@ -67,6 +69,25 @@ def _keeping_old_frames(words: list[str]) -> Iterator[list[str]]:
             write_atomically(path, path.read_bytes()[old:])
 
 
+@contextmanager
+def _serving_kiss(words: list[str]) -> Iterator[None]:
+    """gr_satellites' own server would open only once the input has told its sample rate."""
+    parser = argparse.ArgumentParser("softrs satellite", add_help=False, allow_abbrev=False)
+    parser.add_argument("--kiss_server", nargs="?", const=network.USUAL_KISS_PORT,
+                        type=options.whole_number(0, (1 << 16) - 1))
+    parser.add_argument("--kiss_server_address", default=network.LOOPBACK)
+    flags = parser.parse_known_args(words)[0]
+    if flags.kiss_server is None or "--help" in words:
+        yield
+        return
+    address = network.Address(flags.kiss_server_address, flags.kiss_server)
+    with closing(network.KissServer(address)) as server:
+        note(f"serving KISS on {server.address}")
+        _satellite.replace_kiss_server(
+            lambda frame: server.send(kiss_frame(frame, datetime.now(timezone.utc))))
+        yield
+
+
 def _advise(tally: _satellite.Tally, feed: Feed) -> None:
     from .recordings import search
 
@@ -104,12 +125,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError(str(error)) from None
     from .recordings.feeding import fed
 
-    with fed(words, arguments.frequency, arguments.channels) as feed, \
-            _keeping_old_frames(feed.words) as words:
+    with _serving_kiss(words), fed(words, arguments.frequency, arguments.channels) as feed, \
+            _keeping_old_frames(feed.words) as words, stopping.keeping_handlers():
         status = _run_gr_satellites(words)
     if tally.transmitters:
         sys.stdout.flush()
-        if not tally.frames:
+        if not tally.frames and not feed.error:
             _advise(tally, feed)
         note(str(tally))
+    if feed.error:
+        raise feed.error
     return status

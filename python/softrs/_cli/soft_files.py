@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import io
+import itertools
 import math
 import time
 import tokenize
@@ -14,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Bytes, Floats, float_rows
-from . import formats, guessing, streams, text_values
+from . import file_meta, foreign, formats, frame_files, guessing, streams, text_values
 from .guessing import COMPLEX_ADVICE, Layout
 from .streams import note
 
@@ -65,9 +66,6 @@ def _refuse_other_kinds(head: bytes, name: str, chosen: str | None) -> None:
     if head[:4] in formats.SOUND_MAGICS:
         raise ValueError(f"{name} is a recording (WAV or the like); pass its --link, such as "
                          "--link ax100")
-    if head[:4] == b"PK\x03\x04":
-        raise ValueError(f"{name} is a zip archive, such as .npz or .xlsx; save its soft bits "
-                         "with numpy.save(), or as CSV")
     if not chosen and formats.ending(name) in formats.COMPLEX_ENDINGS:
         raise ValueError(f"{name} is named as a file of complex samples; {COMPLEX_ADVICE}. "
                          "If it does hold soft bits, pass --format")
@@ -88,14 +86,30 @@ class SoftFile:
         self._shape: tuple[int, ...] | None = None
         self._by_columns = False
         self.head, self.bytes_read, self._deadline = b"", 0, 0.0
+        self._rest = streams.chunks(source)
+        if header := file_meta.header_of(source):
+            chosen = self._meta_format(header, chosen)
+            self._rest = file_meta.values(source, header, name)
         self._read_head(lambda: len(self.head) >= 8)
         self.is_raw = not self.head.startswith(formats.NPY_MAGIC)
         if self.is_raw:
-            _refuse_other_kinds(self.head, name, chosen)
+            # Packed codewords start as the file that they hold does.
+            if "bytes" not in (chosen, formats.format_by_ending(name)):
+                if (refusal := foreign.refusal(self.head, name)) and not self._is_packed():
+                    raise refusal
+                _refuse_other_kinds(self.head, name, chosen)
             self.layout = self._checked(Layout(chosen, big_endian)) if chosen else \
                 self._guessed(big_endian)
         else:
             self.layout = self._npy_layout(chosen)
+
+    def _meta_format(self, header: file_meta.Header, chosen: str | None) -> str | None:
+        if header.is_complex:
+            raise ValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
+        note(f"{self._name} is File Meta Sink's, and is taken for soft bits; if it is audio, pass "
+             f"--sample-rate {header.sample_rate:.10g}")
+        is_plain = header.dtype.itemsize > 1 and header.dtype.name in formats.FORMATS
+        return chosen or (header.dtype.name if is_plain else None)
 
     def _read_head(self, enough: Callable[[], bool] = lambda: False) -> None:
         while not enough() and len(self.head) < streams.CHUNK_BYTES:
@@ -104,7 +118,7 @@ class SoftFile:
                 left = self._deadline - time.monotonic()
                 if left <= 0 or not self._source.has_more(left):
                     break
-            more = self._source.read1(streams.CHUNK_BYTES)
+            more = next(filter(None, self._rest), b"")
             if not more:
                 break
             self.head += more
@@ -118,7 +132,7 @@ class SoftFile:
 
     def _checked(self, chosen: Layout) -> Layout:
         seen = guessing.guess(self.head)
-        if seen is None or seen == chosen or chosen.format in ("bytes", "text"):
+        if seen is None or seen == chosen or chosen.format in ("bytes", "text", "hex"):
             return chosen
         if seen.format == chosen.format and seen.big_endian and seen.format != "int16":
             note(f"{self._name} is {seen}; reading it so")
@@ -130,6 +144,11 @@ class SoftFile:
         named = formats.format_by_ending(self._name)
         usual = Layout(named or "float32", big_endian)
         self._read_head(lambda: len(self.head) - self.head.count(0) >= _TELLING_BYTES)
+        if frame_files.payload_format(self._name, self.head) == "hex":
+            return Layout("hex")
+        if frame_files.is_hex(self.head):
+            note(f"{self._name} holds lines of hex; reading them as packed bytes (--format hex)")
+            return Layout("hex")
         seen = guessing.guess(self.head)
         if seen != usual:
             self._read_head()
@@ -178,7 +197,7 @@ class SoftFile:
         return seen or "uint8"
 
     def _chunks(self, unit: int) -> Iterator[bytes]:
-        for data in streams.whole_units(self._source, unit, self.head, with_stalls=True):
+        for data in streams.in_units(itertools.chain(filter(None, [self.head]), self._rest), unit):
             self.bytes_read += len(data)
             yield data
 
@@ -190,6 +209,8 @@ class SoftFile:
         dtype, count = self.layout.dtype, math.prod(shape)
         if len(data) < count * dtype.itemsize:
             raise ValueError(f"{self._name} is in Fortran order and cut off, so no frame is whole")
+        if extra := len(data) - count * dtype.itemsize:
+            note(f"{self._name} has {extra} bytes behind its array, which were left unread")
         values = np.frombuffer(data, dtype, count).reshape(shape, order="F")
         for at in range(0, count, streams.CHUNK_BYTES):
             yield values.flat[at:at + streams.CHUNK_BYTES]
@@ -207,16 +228,20 @@ class SoftFile:
     def __iter__(self) -> Iterator[Floats]:
         """An empty piece says that the pipe has stalled."""
         pieces: Iterable[NDArray[Any]]
-        if self.layout.format == "text":
+        chosen = self.layout.format
+        if chosen == "hex":
+            chosen, lines = "bytes", frame_files.read_payloads(self._chunks(1), "hex")
+            pieces = (np.frombuffer(b"".join(some), np.uint8) for some in lines)
+        elif chosen == "text":
             pieces = text_values.read(self._chunks(1), self.head, self._name)
         elif self._by_columns and self._shape:
             pieces = self._columns_as_rows(self._shape)
         else:
             pieces = self._raw_values()
-        if self.layout.format not in ("uint8", *formats.HARD_FORMATS):
+        if chosen not in ("uint8", *formats.HARD_FORMATS):
             pieces = _centred(pieces)
         for values in pieces:
             if len(values):
-                yield to_soft(values, self.layout.format, self._unpack)
+                yield to_soft(values, chosen, self._unpack)
             elif not self._source.has_more(0):
                 yield np.empty(0, np.float32)

@@ -53,6 +53,16 @@ def on_signals() -> Iterator[None]:
 
 
 @contextmanager
+def keeping_handlers() -> Iterator[None]:
+    """Around gr_satellites, whose own would stop its flowgraph with frames still in it."""
+    with ExitStack() as stack:
+        if _is_deferred:
+            stack.callback(setattr, signal, "signal", signal.signal)
+            setattr(signal, "signal", lambda number, _: signal.getsignal(number))
+        yield
+
+
+@contextmanager
 def deferred() -> Iterator[list[int]]:
     """The first signal raises nothing, and only makes the descriptors in the list readable."""
     global _is_deferred

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 import os
 import select
 import stat
@@ -12,7 +13,7 @@ from contextlib import contextmanager, nullcontext
 from datetime import datetime, timezone
 from io import FileIO
 from pathlib import Path
-from typing import Any, BinaryIO, Iterator
+from typing import Any, BinaryIO, Callable, Iterable, Iterator
 
 from .._files import refuse_to_overwrite
 from . import stopping
@@ -42,6 +43,7 @@ class Source:
         self.is_file = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
         self._alarm: list[int] = []  # a descriptor that a signal makes readable
         self._last_reads = 1  # after that, for what the pipe still holds
+        self.position = 0  # the bytes that have been taken
         self.arrival: datetime | None = None  # of its first bytes
 
     def fileno(self) -> int:
@@ -60,7 +62,12 @@ class Source:
     def read1(self, size: int) -> bytes:
         if self._held:
             data, self._held = self._held[:size], self._held[size:]
-            return data
+        else:
+            data = self._read(size)
+        self.position += len(data)
+        return data
+
+    def _read(self, size: int) -> bytes:
         if self._alarm:
             ready = select.select([self.fileno(), *self._alarm], [], [])[0]
             self._last_reads -= self._alarm[0] in ready
@@ -72,13 +79,22 @@ class Source:
 
     def peek(self, size: int) -> bytes:
         """At least `size` of the next bytes, unless the input ends."""
-        head = b""
-        while len(head) < size and (more := self.read1(CHUNK_BYTES)):
-            head += more
+        while len(self._held) < size and (more := self._read(CHUNK_BYTES)):
+            self._held += more
         if self.interrupted and not self.arrival:
             raise KeyboardInterrupt
-        self._held = head + self._held
-        return head
+        return self._held
+
+    def put_back(self, data: bytes) -> None:
+        self._held = data + self._held
+        self.position -= len(data)
+
+    def skip(self, size: int) -> None:
+        for _ in chunks(self, size):
+            pass
+
+    def seek(self, position: int) -> None:
+        self._held, self.position = b"", self.file.seek(position)
 
     @contextmanager
     def ending_on_interrupt(self) -> Iterator[None]:
@@ -120,26 +136,57 @@ def progress_bar(source: Source) -> Any:
     return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None)
 
 
-def whole_units(source: Source, unit: int, start: bytes = b"",
-                with_stalls: bool = False) -> Iterator[bytes]:
-    """Multiples of `unit` bytes as soon as they arrive; at the end, any shorter rest.
-
-    `with_stalls`, no bytes at all say that the pipe has stalled.
-    """
-    held = bytearray(start)
-    while True:
-        usable = len(held) - len(held) % unit
-        if usable:
-            yield bytes(held[:usable])
-            del held[:usable]
-        if with_stalls and not source.has_more(STALL_SECONDS):
+def chunks(source: Source, size: float = math.inf) -> Iterator[bytes]:
+    """Up to `size` bytes, as they arrive. An empty chunk says that the pipe has stalled."""
+    while size > 0:
+        if not source.has_more(STALL_SECONDS):
             yield b""
-        more = source.read1(CHUNK_BYTES)
-        if not more:
+        if not (data := source.read1(int(min(size, CHUNK_BYTES)))):
+            return
+        size -= len(data)
+        yield data
+
+
+def chunks_before(source: Source, find: Callable[[bytes], int], mark_bytes: int,
+                  size: float = math.inf) -> Iterator[bytes]:
+    """The same, but only up to where `find` finds a mark of that length, such as a new header."""
+    held = b""
+    for data in chunks(source, size):
+        held += data
+        if (at := find(held)) >= 0:
+            source.put_back(held[at:])
+            held = held[:at]
             break
-        held += more
+        cut = max(len(held) - mark_bytes, 0) if data and source.has_more(0) else len(held)
+        if cut:
+            yield held[:cut]
+        if not data:
+            yield data
+        held = held[cut:]
     if held:
-        yield bytes(held)
+        yield held
+
+
+def in_units(pieces: Iterable[bytes], unit: int) -> Iterator[bytes]:
+    """Multiples of `unit` bytes, and the empty pieces; at the end, any shorter rest."""
+    held = b""
+    for data in pieces:
+        held += data
+        usable = len(held) - len(held) % unit
+        if usable or not data:
+            yield held[:usable]
+            held = held[usable:]
+    if held:
+        yield held
+
+
+def whole_units(source: Source, unit: int) -> Iterator[bytes]:
+    return in_units(filter(None, chunks(source)), unit)
+
+
+def unlike_part(name: str, position: int) -> ValueError:
+    return ValueError(f"{name} goes on with samples of another rate or kind, which were left "
+                      f"unread; `tail -c +{position + 1}` cuts that part out")
 
 
 def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str,

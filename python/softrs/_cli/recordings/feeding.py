@@ -12,9 +12,8 @@ from typing import Iterator
 
 import numpy as np
 
-from ..._sim.waveforms import Oscillator
 from .. import formats, stopping, streams
-from . import labels, reading
+from . import reading, sigmf, tuning
 from .overview import Overview
 from .reading import Recording
 
@@ -29,6 +28,7 @@ class Feed:
     overview: Overview | None = None
     frequency: float = 0
     interrupted: bool = False
+    error: Exception | None = None  # which ended the input early
 
 
 def _input_flags(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
@@ -43,19 +43,31 @@ def _input_flags(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
 def _pump(feed: Feed, descriptor: int) -> None:
     """gr-satellites' loops never end on what is not a number, so that becomes 0."""
     assert feed.recording and feed.overview
-    oscillator, step = Oscillator(), -feed.frequency / feed.recording.sample_rate
-    with suppress(OSError, ValueError), open(descriptor, "wb") as pipe, np.errstate(all="ignore"):
-        for piece in filter(len, feed.recording.pieces):
-            feed.overview.add(piece)
-            piece = np.where(abs(piece) < 1e15, piece, piece.dtype.type(0))
-            pipe.write((piece * oscillator(np.full(len(piece), step)) if step else piece).tobytes())
-            pipe.flush()
+    shifter, step = tuning.Shifter(), -feed.frequency / feed.recording.sample_rate
+    with suppress(BrokenPipeError), open(descriptor, "wb") as pipe, np.errstate(all="ignore"):
+        try:
+            for piece in filter(len, feed.recording.pieces):
+                feed.overview.add(piece)
+                piece = np.where(abs(piece) < 1e15, piece, piece.dtype.type(0))
+                pipe.write(shifter(piece, step).tobytes())
+                pipe.flush()
+        except BrokenPipeError:
+            raise  # gr_satellites has ended
+        except (OSError, ValueError, MemoryError) as error:
+            feed.error = error
+
+
+def _start_flag(recording: Recording, words: list[str]) -> list[str]:
+    start = recording.clock.utc(0)
+    if not start or any(word.startswith("--start") for word in words):
+        return []
+    return ["--start_time", start.strftime("%Y-%m-%dT%H:%M:%S")]  # 4.4 takes no decimals
 
 
 def _request(flags: argparse.Namespace, name: str, frequency: float | None,
              channels: str | None) -> reading.Request:
     usual = "int16" if flags.rawint16 else "float32" if flags.rawfile else None
-    says_more = formats.ending(name) in (*formats.COMPLEX_ENDINGS, *labels.SIGMF_ENDINGS)
+    says_more = formats.ending(name) in (*formats.COMPLEX_ENDINGS, *sigmf.ENDINGS)
     return reading.Request(None if says_more else usual, False, flags.samp_rate,
                            channels or ("iq" if flags.iq else None), usual, frequency,
                            trusts_file=True)
@@ -84,7 +96,8 @@ def fed(words: list[str], frequency: float | None, channels: str | None) -> Iter
                              "in audio use --f_offset")
         reading_end, writing_end = os.pipe()
         feed = Feed([*others, "--rawfile", f"/dev/fd/{reading_end}", "--samp_rate",
-                     repr(recording.sample_rate), *["--iq"] * is_iq], recording,
+                     repr(recording.sample_rate), *["--iq"] * is_iq,
+                     *_start_flag(recording, others)], recording,
                     Overview(recording.sample_rate, is_iq, _EXCERPT_SECONDS), shift)
         pump = threading.Thread(target=_pump, args=(feed, writing_end), daemon=True)
         pump.start()

@@ -1,23 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""WAV, Ogg and FLAC, through libsndfile. Samples are read as floats, so that none is clipped."""
+"""Ogg, FLAC and compressed WAV, through libsndfile. Samples are floats, so that none is clipped."""
 
 from __future__ import annotations
 
 import os
-import struct
+import queue
+import re
 import tempfile
 import threading
-from contextlib import ExitStack, suppress
-from typing import Any, Iterator
+from contextlib import contextmanager, nullcontext, suppress
+from typing import Any, Iterable, Iterator
 
 import numpy as np
 
 from ..._arrays import Floats
-from ..streams import CHUNK_BYTES, Source, note
+from .. import streams
+from ..streams import Source, note
 
 _FRAMES_A_READ = 1 << 16
-_LIVE_READS_A_SECOND = 10
-_WAV_TYPES = {(1, 8): "u1", (1, 16): "<i2", (1, 32): "<i4", (3, 32): "<f4", (3, 64): "<f8"}
+_LIVE_READS_A_SECOND = 50
+# How a stream starts: Ogg's first page, and FLAC's first block.
+_STARTS = {b"OggS": re.compile(rb"OggS\0\x02\0{8}"), b"fLaC": re.compile(rb"fLaC[\0\x80]\0\0\x22")}
+_START_BYTES = 14
+_HEAD_BYTES = 256  # starts within these are of streams that run side by side
+_SLACK_BYTES = 4096  # of tags, that may lie behind the samples
 
 
 def library() -> Any:
@@ -29,66 +35,160 @@ def library() -> Any:
     return soundfile
 
 
-def unfinished_wav(head: bytes) -> tuple[np.dtype[Any], int, int, int] | None:
-    """The numbers, channels, rate and header size of a WAV whose length was never written."""
-    at, described = 12, None
-    while head[:4] == b"RIFF" and at + 8 <= len(head):
-        name, size = struct.unpack_from("<4sI", head, at)
-        if name == b"fmt " and at + 24 <= len(head):
-            described = struct.unpack_from("<HHI6xH", head, at + 8)
-        if name == b"data":
-            if size or not described or (described[0], described[3]) not in _WAV_TYPES:
-                return None
-            kind, channels, rate, bits = described
-            return np.dtype(_WAV_TYPES[kind, bits]), channels, rate, at + 8
-        at += 8 + size + size % 2
-    return None
+def _next_part(source: Source) -> Iterator[bytes]:
+    """Up to the start of any stream that is chained to this one."""
+    start = _STARTS.get(source.peek(_HEAD_BYTES)[:4])
+    yield source.read1(_HEAD_BYTES)
+    yield from streams.chunks_before(
+        source, lambda data: found.start() if start and (found := start.search(data)) else -1,
+        _START_BYTES)
 
 
-def _copy(source: Source, descriptor: int) -> None:
-    with suppress(OSError, ValueError), open(descriptor, "wb", buffering=0) as pipe:
-        while data := memoryview(source.read1(CHUNK_BYTES)):
-            while data:
-                data = data[pipe.write(data):]
-
-
-def _descriptor(source: Source, stack: ExitStack) -> int:
-    """One that starts at the input's first byte. libsndfile reads FLAC only from a file."""
-    if source.is_file:
-        os.lseek(source.fileno(), 0, os.SEEK_SET)
-        return os.dup(source.fileno())
-    if source.peek(4).startswith(b"fLaC"):
-        spool = stack.enter_context(tempfile.TemporaryFile())
-        _copy(source, os.dup(spool.fileno()))
-        spool.seek(0)
-        return os.dup(spool.fileno())
+@contextmanager
+def _piped(chunks: Iterable[bytes]) -> Iterator[tuple[int, list[Exception]]]:
+    """A descriptor that gives the chunks, and where an error in reading them will be put."""
     reading, writing = os.pipe()
-    threading.Thread(target=_copy, args=(source, writing), daemon=True).start()
-    return reading
+    errors: list[Exception] = []
+
+    def copy() -> None:
+        with suppress(BrokenPipeError), open(writing, "wb") as pipe:
+            try:
+                for data in chunks:
+                    pipe.write(data)
+                    pipe.flush()
+            except (OSError, ValueError) as error:
+                errors.append(error)
+
+    threading.Thread(target=copy, daemon=True).start()
+    try:
+        yield reading, errors
+    finally:
+        os.close(reading)
+
+
+@contextmanager
+def _spooled(chunks: Iterable[bytes]) -> Iterator[int]:
+    with tempfile.TemporaryFile(buffering=0) as spool:
+        for data in map(memoryview, chunks):
+            try:
+                while data:
+                    data = data[spool.write(data):]
+            except OSError as error:
+                raise OSError(error.errno, f"{error.strerror}; FLAC from a pipe, or in parts, is "
+                              "copied there, and TMPDIR names another folder",
+                              tempfile.gettempdir()) from None
+        spool.seek(0)
+        yield spool.fileno()
+
+
+@contextmanager
+def _in_place(source: Source) -> Iterator[int]:
+    """The file itself, if it is one part. Finding that out costs little beside decoding it."""
+    start = source.position
+    for _ in _next_part(source):
+        pass
+    is_whole = not start and not source.peek(1)
+    source.seek(start)
+    with nullcontext(source.fileno()) if is_whole else _spooled(_next_part(source)) as descriptor:
+        yield descriptor
+
+
+@contextmanager
+def _descriptor(source: Source, name: str) -> Iterator[int]:
+    """One for the next part of the input. What libsndfile leaves of that is an error."""
+    head = source.peek(4)
+    if head.startswith(b"OggS") or not (source.is_file or head.startswith(b"fLaC")):
+        with _piped(_next_part(source)) as (descriptor, errors):
+            try:
+                yield descriptor
+                unread = sum(map(len, iter(lambda: os.read(descriptor, streams.CHUNK_BYTES), b"")))
+            finally:
+                if errors:
+                    raise errors[0]
+    else:  # libsndfile reads FLAC only from a file
+        with _in_place(source) if source.is_file else _spooled(_next_part(source)) as descriptor:
+            yield descriptor
+            unread = -os.lseek(descriptor, 0, os.SEEK_CUR) + os.lseek(descriptor, 0, os.SEEK_END)
+    if unread > _SLACK_BYTES:
+        raise ValueError(f"{name} goes on for at least {unread} bytes behind the end of its "
+                         "sound, and they were left unread: it is damaged, or has a false length; "
+                         "ffmpeg may turn all of it into WAV")
 
 
 class SoundFile:
-    def __init__(self, source: Source, name: str, stack: ExitStack) -> None:
+    def __init__(self, source: Source, name: str) -> None:
+        self._source, self._name = source, name
+        self.sample_rate = self.channels = 0
+        self._rows = self._read()
+        next(self._rows)
+
+    def _open(self, descriptor: int) -> Any:
         try:
-            self._file = stack.enter_context(library().SoundFile(_descriptor(source, stack)))
+            file = library().SoundFile(os.dup(descriptor))
         except RuntimeError as error:
             reason = str(error).split(": ")[-1]
-            raise ValueError(f"{name} cannot be read as WAV, Ogg or FLAC: {reason}") from None
-        self._name = name
-        self.sample_rate, self.channels = float(self._file.samplerate), int(self._file.channels)
-        self._step = _FRAMES_A_READ if source.is_file else \
-            min(int(self.sample_rate) // _LIVE_READS_A_SECOND + 1, _FRAMES_A_READ)
+            raise ValueError(f"{self._name} cannot be read as WAV, Ogg or FLAC" + (
+                " from a later part on, which was left unread" * bool(self.channels))
+                + f": {reason}") from None
+        # Else it seeks after each read, which fails at the end of a FLAC of unknown length.
+        file.seekable = lambda: False
+        return file
 
-    def __iter__(self) -> Iterator[Floats]:
-        """Rows of channels."""
-        while True:
-            rows = np.zeros((self._step, self.channels), np.float32)
+    def _read(self) -> Iterator[Floats]:
+        """Its first item has no rows, and comes as soon as the header is read."""
+        while not self.channels or self._source.peek(1):
+            start = self._source.position
+            with _descriptor(self._source, self._name) as descriptor, \
+                    self._open(descriptor) as file:
+                if not self.channels:
+                    self.sample_rate, self.channels = file.samplerate, file.channels
+                    yield np.empty((0, self.channels), np.float32)
+                if (file.samplerate, file.channels) != (self.sample_rate, self.channels):
+                    raise streams.unlike_part(self._name, start)
+                yield from self._rows_in(file)
+
+    def _rows_in(self, file: Any) -> Iterator[Floats]:
+        step = _FRAMES_A_READ if self._source.is_file else \
+            min(self.sample_rate // _LIVE_READS_A_SECOND + 1, _FRAMES_A_READ)
+        left = file.frames  # asking for more would take bytes from behind them, unseen
+        while left > 0:
+            rows = np.zeros((min(step, left), self.channels), np.float32)
             try:
-                count = self._file.buffer_read_into(rows, "float32")
+                count = file.buffer_read_into(rows, "float32")
             except RuntimeError as error:
                 note(f"{self._name} is damaged or cut off ({error}); decoding what came before")
                 yield rows
                 return
             if count <= 0:
                 return
+            left -= count
             yield rows[:count]
+
+    def _with_stalls(self) -> Iterator[Floats]:
+        """libsndfile waits on its pipe for ever, so it gets a thread of its own."""
+        ready: queue.Queue[Floats | Exception | None] = queue.Queue(_LIVE_READS_A_SECOND)
+
+        def read() -> None:
+            try:
+                for rows in self._rows:
+                    ready.put(rows)
+                ready.put(None)
+            except Exception as error:
+                ready.put(error)
+
+        threading.Thread(target=read, daemon=True).start()
+        while True:
+            try:
+                item = ready.get(timeout=streams.STALL_SECONDS)
+            except queue.Empty:
+                yield np.empty((0, self.channels), np.float32)
+                item = ready.get()
+            if isinstance(item, Exception):
+                raise item
+            if item is None:
+                return
+            yield item
+
+    def __iter__(self) -> Iterator[Floats]:
+        """Rows of channels. None at all say that the pipe has stalled."""
+        return self._rows if self._source.is_file else self._with_stalls()
