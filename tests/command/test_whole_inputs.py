@@ -52,8 +52,7 @@ def samples_in(data):
     ("WAVEX", "DOUBLE", None), ("RF64", "PCM_24", None)])
 def test_a_wav_file_is_read_to_its_end_whatever_size_it_claims(kind, subtype, endian, rng):
     data = sound(rng.uniform(-1, 1, (1001, 2)), kind, subtype, endian=endian)
-    expected = pytest.approx(soundfile.read(io.BytesIO(data))[0][:, 0],
-                             abs=0.004 if subtype == "PCM_U8" else 1e-7)
+    expected = pytest.approx(soundfile.read(io.BytesIO(data))[0][:, 0], abs=1e-7)
     assert samples_in(data) == expected
     assert endian or samples_in(data + TAGS + TAGS) == expected
     at = data.index(b"ds64") + 16 if kind == "RF64" else data.index(b"data") + 4

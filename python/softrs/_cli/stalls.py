@@ -19,6 +19,7 @@ from .streams import Source
 # and the rest lets a new one settle.
 _LEAD_VALUES = 1 << 14
 _MOST_KEPT = 1 << 24  # samples: 128 MB of IQ
+_SHORTEST_BYTES = 8  # of a frame on the air, for a failed one that has no data
 _STEP = 1 << 16  # samples between looks at the pipe
 
 
@@ -39,12 +40,12 @@ class _Prompt(FrameSource):
                          _MOST_KEPT)
         self._tail: deque[NDArray[Any]] = deque()
         self._start = self._end = 0  # of the tail, in the stream
-        self._latest: Frame | None = None  # the last good frame that went out
+        self._latest: Frame | None = None  # the last frame that went out
         self._early: list[Frame] = []  # those from a second receiver
 
     def _reach(self, frame: Frame) -> float:
         """Half of the least length that it has, in samples: no copy of it can start so near."""
-        return 4 * len(frame.coded or frame.data) * self._samples_a_value
+        return 4 * max(len(frame.coded), len(frame.data), _SHORTEST_BYTES) * self._samples_a_value
 
     def _went_early(self, frame: Frame) -> bool:
         return any(abs(frame.offset - early.offset) < self._reach(early)
@@ -53,7 +54,7 @@ class _Prompt(FrameSource):
     def _passed(self, frames: list[Frame]) -> list[Frame]:
         frames = [frame for frame in frames if not self._went_early(frame)]
         for frame in frames:
-            if frame.ok and (not self._latest or frame.offset > self._latest.offset):
+            if not self._latest or frame.offset > self._latest.offset:
                 self._latest = frame
         return frames
 

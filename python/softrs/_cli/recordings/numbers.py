@@ -14,10 +14,13 @@ INT24 = np.dtype([("value", "u1", 3)])  # NumPy has none
 
 
 def rows_of(chunks: Iterable[bytes], dtype: np.dtype[Any], channels: int,
-            is_big_endian: bool = False) -> Iterator[Floats]:
-    """Integers are scaled to +-1, as libsndfile does it. An empty chunk gives no rows."""
+            is_big_endian: bool = False, has_zero: bool = False) -> Iterator[Floats]:
+    """Integers are scaled to +-1, as libsndfile does it. An empty chunk gives no rows.
+
+    An SDR's unsigned values lie evenly around their middle. Those that have a zero are WAV's.
+    """
     half = 2.0 ** (8 * dtype.itemsize - 1)
-    zero, scale = (half - 0.5) * (dtype.kind == "u"), 1 / half
+    zero, scale = (half - 0.5 * (not has_zero)) * (dtype.kind == "u"), 1 / half
     for data in streams.in_units(chunks, dtype.itemsize * channels):
         count = len(data) // (dtype.itemsize * channels)
         values = np.frombuffer(data, dtype, count * channels)

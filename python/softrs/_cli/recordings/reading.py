@@ -149,7 +149,7 @@ def _tell_channels(pieces: Iterable[Floats], sample_rate: float,
     pieces, silent = iter(pieces), 0
     heard: list[Floats] = []
     for rows in pieces:
-        if heard or rows.any():
+        if heard or np.count_nonzero(rows):
             heard.append(rows)
         else:
             silent += len(rows)

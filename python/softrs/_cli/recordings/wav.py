@@ -113,7 +113,7 @@ def rows(source: Source, first: Header, name: str) -> Iterator[Floats]:
     header: Header | None = first
     while header and (header.channels, header.sample_rate) == (first.channels, first.sample_rate):
         yield from rows_of(_samples(source, header), header.dtype, header.channels,
-                           header.order == ">")
+                           header.order == ">", has_zero=True)
         header = header_of(source)
     if source.peek(1):
         raise streams.unlike_part(name, source.position)
