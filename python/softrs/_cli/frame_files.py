@@ -80,7 +80,8 @@ def _from_hex(line: bytes, number: int) -> bytes:
 def is_hex(head: bytes) -> bool:
     """Whether a file starts with lines of hex, which have letters that no number has."""
     text = "".join(text_values.decoded([head[:4096]], head))
-    return bool(re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", text) and re.search("[a-dfA-DF]", text))
+    pairs = r"(?!:)(?:[\s:,]|0[xX]|[\da-fA-F]{2})*[\da-fA-F]?"
+    return bool(re.fullmatch(pairs, text) and re.search("[a-dfA-DF]", text))
 
 
 def payload_format(name: str, head: bytes) -> str | None:
