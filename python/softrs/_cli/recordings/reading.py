@@ -128,7 +128,7 @@ def _open_rows(source: Source, name: str, request: Request,
         if header := wav.header_of(source):
             label.sample_rate = header.sample_rate
             return label, header.channels, wav.rows(source, header, name)
-        file = sound.SoundFile(source, name)
+        file = sound.SoundFile(source, name, stack)
         label.sample_rate = file.sample_rate
         return label, file.channels, file
     elif meta := file_meta.header_of(source):
@@ -161,7 +161,8 @@ def _tell_channels(pieces: Iterable[Floats], sample_rate: float,
     pieces = itertools.chain(silence, heard, pieces)
     if sum(map(len, heard)) < 2:
         return "left", pieces
-    rows = np.concatenate(heard).astype(np.float64)
+    with np.errstate(invalid="ignore"):
+        rows = np.concatenate(heard).astype(np.float64)
     (left, both), (_, right) = np.cov(np.where(np.isfinite(rows), rows, 0).T)
     if min(left, right) <= _SILENT * max(left, right):
         taken, other = ("right", "left") if left < right else ("left", "right")

@@ -8,8 +8,8 @@ import queue
 import re
 import tempfile
 import threading
-from contextlib import contextmanager, nullcontext, suppress
-from typing import Any, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from typing import Any, Generator, Iterable, Iterator
 
 import numpy as np
 
@@ -44,24 +44,27 @@ def _next_part(source: Source) -> Iterator[bytes]:
         _START_BYTES)
 
 
+def _until_error(chunks: Iterable[bytes], errors: list[Exception]) -> Iterator[bytes]:
+    """So that what came before an error is still decoded."""
+    try:
+        yield from chunks
+    except (OSError, ValueError) as error:
+        errors.append(error)
+
+
 @contextmanager
-def _piped(chunks: Iterable[bytes]) -> Iterator[tuple[int, list[Exception]]]:
-    """A descriptor that gives the chunks, and where an error in reading them will be put."""
+def _piped(chunks: Iterable[bytes]) -> Iterator[int]:
     reading, writing = os.pipe()
-    errors: list[Exception] = []
 
     def copy() -> None:
         with suppress(BrokenPipeError), open(writing, "wb") as pipe:
-            try:
-                for data in chunks:
-                    pipe.write(data)
-                    pipe.flush()
-            except (OSError, ValueError) as error:
-                errors.append(error)
+            for data in chunks:
+                pipe.write(data)
+                pipe.flush()
 
     threading.Thread(target=copy, daemon=True).start()
     try:
-        yield reading, errors
+        yield reading
     finally:
         os.close(reading)
 
@@ -74,41 +77,40 @@ def _spooled(chunks: Iterable[bytes]) -> Iterator[int]:
                 while data:
                     data = data[spool.write(data):]
             except OSError as error:
-                raise OSError(error.errno, f"{error.strerror}; FLAC from a pipe, or in parts, is "
-                              "copied there, and TMPDIR names another folder",
+                raise OSError(error.errno, f"{error.strerror}; FLAC from a pipe, or a file in "
+                              "parts, is copied there, and TMPDIR names another folder",
                               tempfile.gettempdir()) from None
         spool.seek(0)
         yield spool.fileno()
 
 
-@contextmanager
-def _in_place(source: Source) -> Iterator[int]:
-    """The file itself, if it is one part. Finding that out costs little beside decoding it."""
-    start = source.position
-    for _ in _next_part(source):
-        pass
-    is_whole = not start and not source.peek(1)
-    source.seek(start)
-    with nullcontext(source.fileno()) if is_whole else _spooled(_next_part(source)) as descriptor:
-        yield descriptor
+def _is_one_part(source: Source) -> bool:
+    """Whether libsndfile can have the file itself. Reading it through costs little."""
+    if not source.is_file or source.position:
+        return False
+    try:
+        return sum(map(len, _next_part(source))) == os.fstat(source.fileno()).st_size
+    except OSError:
+        return False
+    finally:
+        source.seek(0)
 
 
 @contextmanager
 def _descriptor(source: Source, name: str) -> Iterator[int]:
     """One for the next part of the input. What libsndfile leaves of that is an error."""
-    head = source.peek(4)
-    if head.startswith(b"OggS") or not (source.is_file or head.startswith(b"fLaC")):
-        with _piped(_next_part(source)) as (descriptor, errors):
-            try:
-                yield descriptor
-                unread = sum(map(len, iter(lambda: os.read(descriptor, streams.CHUNK_BYTES), b"")))
-            finally:
-                if errors:
-                    raise errors[0]
-    else:  # libsndfile reads FLAC only from a file
-        with _in_place(source) if source.is_file else _spooled(_next_part(source)) as descriptor:
+    errors: list[Exception] = []
+    chunks = _until_error(_next_part(source), errors)
+    needs_file = source.is_file or source.peek(4).startswith(b"fLaC")
+    with nullcontext(source.fileno()) if _is_one_part(source) else \
+            _spooled(chunks) if needs_file else _piped(chunks) as descriptor:
+        try:
             yield descriptor
-            unread = -os.lseek(descriptor, 0, os.SEEK_CUR) + os.lseek(descriptor, 0, os.SEEK_END)
+        except ValueError as error:
+            raise errors[0] if errors else error from None
+        unread = sum(map(len, iter(lambda: os.read(descriptor, streams.CHUNK_BYTES), b"")))
+    if errors:
+        raise errors[0]
     if unread > _SLACK_BYTES:
         raise ValueError(f"{name} goes on for at least {unread} bytes behind the end of its "
                          "sound, and they were left unread: it is damaged, or has a false length; "
@@ -116,11 +118,13 @@ def _descriptor(source: Source, name: str) -> Iterator[int]:
 
 
 class SoundFile:
-    def __init__(self, source: Source, name: str) -> None:
+    def __init__(self, source: Source, name: str, stack: ExitStack) -> None:
         self._source, self._name = source, name
         self.sample_rate = self.channels = 0
         self._rows = self._read()
         next(self._rows)
+        if source.is_file:  # a pipe's rows belong to the thread that waits for them
+            stack.callback(self._rows.close)
 
     def _open(self, descriptor: int) -> Any:
         try:
@@ -134,7 +138,7 @@ class SoundFile:
         file.seekable = lambda: False
         return file
 
-    def _read(self) -> Iterator[Floats]:
+    def _read(self) -> Generator[Floats, None, None]:
         """Its first item has no rows, and comes as soon as the header is read."""
         while not self.channels or self._source.peek(1):
             start = self._source.position
