@@ -24,4 +24,5 @@ set_target_properties(softrs-demod PROPERTIES EXPORT_NAME demod
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} INSTALL_RPATH "${origin}")
 
 install(TARGETS softrs-demod EXPORT softrs)
-install(FILES ${PROJECT_SOURCE_DIR}/include/softrs/demod.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/softrs)
+install(FILES ${PROJECT_SOURCE_DIR}/include/softrs/demod.h ${PROJECT_SOURCE_DIR}/include/softrs/modulator.h
+  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/softrs)

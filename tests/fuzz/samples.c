@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * Any options and any samples, even those that are no numbers, reach no assertion and no bad
- * memory.
+ * memory, in a receiver or a modulator.
  */
 #include "input.h"
 
 #include <softrs/demod.h>
+#include <softrs/modulator.h>
 
 enum { MOST_SAMPLES = 1 << 15, STRETCHES = 6 };
 
@@ -39,6 +40,50 @@ static void fill(input *in, const uint8_t *data, size_t size, float *samples)
     }
 }
 
+/* Mostly 0, which is the default. */
+static double take_setting(input *in, double scale)
+{
+    return take_byte(in) % 4 ? 0 : scale * take_float(in);
+}
+
+/* However it is cut, a burst has the length that was foretold, and keeps to its amplitude. */
+static void modulate(input in, const softrs_link *link, double rate, float *samples)
+{
+    softrs_modulator_options o = {sizeof o, .output = take_byte(&in) % 2 ? "audio" : "iq"};
+    o.sample_rate = rate + take_setting(&in, rate);
+    o.frequency = take_setting(&in, rate / 4);
+    o.deviation = take_setting(&in, rate / 4);
+    o.bt = take_setting(&in, 1);
+    o.rolloff = take_setting(&in, 1);
+    o.amplitude = take_setting(&in, 1);
+    int *const parts[] = {&o.preamble, &o.tail, &o.ramp, &o.gap};
+    for (int i = 0; i < 4; i++)
+        *parts[i] = take_byte(&in) % 2 ? 0 : take_int(&in);
+    softrs_modulator *modulator;
+    if (softrs_modulator_create(link, &o, &modulator, NULL))
+        return;
+    const size_t width = o.output[0] == 'i' ? 2 : 1, count = take_byte(&in) % in.size;
+    const uint64_t length = softrs_burst_length(modulator, count);
+    const double most = 1.001 * softrs_modulator_describe(modulator)->options.amplitude;
+    uint64_t total = 0;
+    for (size_t at = 0, taken; total < MOST_SAMPLES; at += taken) {
+        if (at == count)
+            softrs_modulator_finish(modulator);
+        const bool is_ending = softrs_modulator_busy(modulator);
+        const size_t room = 1 + take_byte(&in);
+        const size_t made =
+            softrs_modulate(modulator, in.data + at, count - at, &taken, samples, room);
+        REQUIRE(made <= room && taken <= count - at && (total += made) <= length);
+        for (size_t i = 0; i < made * width; i++)
+            REQUIRE(fabsf(samples[i]) <= most + 1e-44);
+        if (is_ending && !softrs_modulator_busy(modulator)) {
+            REQUIRE(total == length);
+            break;
+        }
+    }
+    softrs_modulator_destroy(modulator);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const char *const waveforms[] = {"fsk", "afsk", "psk", "dbpsk"};
@@ -54,6 +99,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const int flags = take_byte(&in);
     const double rate =
         softrs_link_describe(link)->options.baud * (1.9 + pow(take_byte(&in) / 40.0, 3));
+    modulate(in, link, rate, samples);
     const softrs_decoder_options decoder = {sizeof decoder, .effort = "low"};
     const softrs_receiver_options receiving = {sizeof receiving, &decoder, .max_load = 0.01};
     const softrs_sample_options options = {sizeof options,

@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "burst_plan.h"
+
+#include "pulses.h"
+
+#include "core/support.h"
+
+#include <math.h>
+
+/* With these two limits, a burst's samples are counted exactly in a double. */
+enum { MOST_SYMBOLS = 100000000 };
+static const double MOST_SAMPLES_A_SYMBOL = 1e6;
+/* The highest peak, which is far above the full scale of any sink. */
+static const double MOST_AMPLITUDE = 1e10;
+
+static const double USUAL_BT = 0.5, USUAL_ROLLOFF = 0.35;
+/* Hertz by which packet radio's tones move an FM carrier. */
+static const double USUAL_AFSK_DEVIATION = 3000;
+/* Hertz at which gr-satellites looks for PSK in audio, up to SLOW_BAUD and above it. */
+static const double SLOW_AUDIO_CARRIER = 1500, FAST_AUDIO_CARRIER = 12000, SLOW_BAUD = 2400;
+/* The bits that the G3RUH scrambler remembers. */
+enum { G3RUH_MEMORY = 17 };
+
+static const char *const WAVEFORM_NAMES[] = {
+    [SENDS_FSK] = "fsk", [SENDS_AFSK] = "afsk", [SENDS_PSK] = "psk", [SENDS_DBPSK] = "dbpsk"};
+
+static int line_memory_of(const softrs_link_info *link)
+{
+    const char *const precoding = link->options.precoding;
+    int memory = precoding && strcmp(precoding, "none") != 0;
+    for (size_t i = 0; i < link->setting_count; i++)
+        if (strcmp(link->settings[i].key, "g3ruh") == 0 &&
+            strcmp(link->settings[i].value, "true") == 0)
+            memory += G3RUH_MEMORY;
+    return memory;
+}
+
+static softrs_status take_link(const softrs_link_info *link, burst_plan *plan, softrs_error *error)
+{
+    for (burst_waveform w = SENDS_FSK; w <= SENDS_DBPSK; w++)
+        if (strcmp(link->waveform, WAVEFORM_NAMES[w]) == 0)
+            plan->waveform = w;
+    plan->baud = link->options.baud;
+    plan->rails = link->values_per_second > plan->baud ? 2 : 1;
+    if (plan->rails > 1 && plan->waveform != SENDS_PSK)
+        return REFUSE(error, SOFTRS_INVALID, "%s has two symbols, but %s is QPSK here; use psk",
+                      link->waveform, link->options.name);
+    plan->is_offset = plan->rails > 1 && strcmp(link->options.modulation, "oqpsk") == 0;
+    plan->chips_a_symbol = 1 + link->manchester;
+    plan->chip_rate = plan->baud * plan->chips_a_symbol;
+    plan->line_memory = line_memory_of(link) + (plan->waveform == SENDS_DBPSK);
+    memcpy(plan->tones, link->tones, sizeof plan->tones);
+    return SOFTRS_OK;
+}
+
+static softrs_status settle_parts(burst_plan *plan, softrs_error *error)
+{
+    softrs_modulator_options *const o = &plan->options;
+    const struct {
+        const char *name;
+        int symbols;
+    } parts[] = {{"preamble", o->preamble}, {"tail", o->tail}, {"ramp", o->ramp}, {"gap", o->gap}};
+    for (size_t i = 0; i < sizeof parts / sizeof *parts; i++)
+        if (parts[i].symbols < 0 || parts[i].symbols > MOST_SYMBOLS)
+            return REFUSE(error, SOFTRS_INVALID, "%s = %d must be from 0 to %d symbols",
+                          parts[i].name, parts[i].symbols, MOST_SYMBOLS);
+    o->preamble = max_int(o->preamble, plan->line_memory);
+    return SOFTRS_OK;
+}
+
+static double or_usual(double given, double usual)
+{
+    return given != 0 ? given : usual;
+}
+
+static softrs_status settle_psk(burst_plan *plan, softrs_error *error)
+{
+    softrs_modulator_options *const o = &plan->options;
+    if (o->deviation != 0 || o->bt != 0)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "%s = %g is for fsk and afsk, but the waveform is %s; leave it out",
+                      o->bt != 0 ? "bt" : "deviation", or_usual(o->bt, o->deviation),
+                      WAVEFORM_NAMES[plan->waveform]);
+    o->rolloff = or_usual(o->rolloff, USUAL_ROLLOFF);
+    if (!(o->rolloff >= LEAST_ROLLOFF && o->rolloff <= 1))
+        return REFUSE(error, SOFTRS_INVALID, "rolloff = %g must be from %g to 1", o->rolloff,
+                      LEAST_ROLLOFF);
+    plan->bandwidth = (1 + o->rolloff) * plan->chip_rate;
+    return SOFTRS_OK;
+}
+
+static double highest_tone(const burst_plan *plan)
+{
+    return fmax(plan->tones[0], plan->tones[1]);
+}
+
+static softrs_status settle_fm(burst_plan *plan, double index, softrs_error *error)
+{
+    softrs_modulator_options *const o = &plan->options;
+    const bool has_tones = plan->waveform == SENDS_AFSK;
+    if (o->rolloff != 0)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "rolloff = %g is for PSK, but the waveform is %s, which takes bt", o->rolloff,
+                      WAVEFORM_NAMES[plan->waveform]);
+    o->bt = or_usual(o->bt, has_tones ? INFINITY : USUAL_BT);
+    if (!(o->bt >= LEAST_BT))
+        return REFUSE(error, SOFTRS_INVALID, "bt = %g must be %g or more, or inf for no filter",
+                      o->bt, LEAST_BT);
+    o->deviation =
+        or_usual(o->deviation, has_tones ? USUAL_AFSK_DEVIATION : index * plan->chip_rate / 2);
+    if (!(o->deviation > 0 && isfinite(o->deviation)))
+        return REFUSE(error, SOFTRS_INVALID, "deviation = %g must be a number of hertz over 0",
+                      o->deviation);
+    /* Carson's rule. */
+    plan->bandwidth = 2 * (o->deviation + (has_tones ? highest_tone(plan) : plan->chip_rate / 2));
+    return SOFTRS_OK;
+}
+
+static double least_sample_rate(const burst_plan *plan)
+{
+    if (plan->is_iq)
+        return plan->bandwidth;
+    if (sends_psk(plan))
+        return 2 * plan->bandwidth;
+    /* FSK's audio ends at the first null of its spectrum, and AFSK's is FSK around its tones. */
+    return plan->chip_rate + (plan->waveform == SENDS_FSK
+                                  ? plan->chip_rate
+                                  : fmax(2 * highest_tone(plan), plan->chip_rate));
+}
+
+static softrs_status check_sample_rate(const burst_plan *plan, softrs_error *error)
+{
+    const double rate = plan->options.sample_rate,
+                 least = fmax(least_sample_rate(plan), plan->chip_rate),
+                 most = MOST_SAMPLES_A_SYMBOL * plan->baud;
+    if (!(rate >= least))
+        return REFUSE(error, SOFTRS_INVALID,
+                      "sample_rate = %.10g is too low for %s at %.10g baud in %s, which needs "
+                      "%.10g or more",
+                      rate, WAVEFORM_NAMES[plan->waveform], plan->baud,
+                      plan->is_iq ? "IQ" : "audio", ceil(least));
+    if (rate > most)
+        return REFUSE(error, SOFTRS_LIMIT,
+                      "sample_rate = %.10g is over the limit at %.10g baud, which is %.10g", rate,
+                      plan->baud, most);
+    return SOFTRS_OK;
+}
+
+static softrs_status place_carrier(burst_plan *plan, softrs_error *error)
+{
+    softrs_modulator_options *const o = &plan->options;
+    if (!plan->is_iq && !sends_psk(plan))
+        return o->frequency == 0
+                   ? SOFTRS_OK
+                   : REFUSE(error, SOFTRS_INVALID,
+                            "frequency = %.10g means nothing in an FM radio's audio; leave it out",
+                            o->frequency);
+    const double highest = (o->sample_rate - plan->bandwidth) / 2,
+                 lowest = plan->is_iq ? -highest : plan->bandwidth / 2,
+                 usual = plan->baud <= SLOW_BAUD ? SLOW_AUDIO_CARRIER : FAST_AUDIO_CARRIER;
+    if (!plan->is_iq && o->frequency == 0)
+        o->frequency = fmin(fmax(usual, lowest), highest);
+    else if (!(o->frequency >= lowest && o->frequency <= highest))
+        return REFUSE(error, SOFTRS_INVALID,
+                      "at frequency = %.10g the signal, %.0f Hz wide, does not fit sample_rate = "
+                      "%.10g; use %.0f to %.0f",
+                      o->frequency, plan->bandwidth, o->sample_rate, ceil(lowest), floor(highest));
+    return SOFTRS_OK;
+}
+
+static softrs_status settle_output(burst_plan *plan, softrs_error *error)
+{
+    softrs_modulator_options *const o = &plan->options;
+    plan->is_iq = !o->output || strcmp(o->output, "iq") == 0;
+    if (!plan->is_iq && strcmp(o->output, "audio") != 0)
+        return REFUSE(error, SOFTRS_INVALID,
+                      "output = \"%.40s\" is unknown; samples are iq or audio", o->output);
+    o->output = plan->is_iq ? "iq" : "audio";
+    o->amplitude = or_usual(o->amplitude, 1);
+    if (!(o->amplitude > 0 && o->amplitude <= MOST_AMPLITUDE))
+        return REFUSE(error, SOFTRS_INVALID, "amplitude = %g must be over 0, and at most %g",
+                      o->amplitude, MOST_AMPLITUDE);
+    return SOFTRS_OK;
+}
+
+softrs_status plan_burst(const softrs_link *link, const softrs_modulator_options *options,
+                         burst_plan *plan, softrs_error *error)
+{
+    const softrs_link_info *const info = softrs_link_describe(link);
+    *plan = (burst_plan){0};
+    softrs_status status = read_options(&plan->options, sizeof plan->options, options, error);
+    status = status ? status : take_link(info, plan, error);
+    status = status ? status : settle_output(plan, error);
+    status = status ? status : settle_parts(plan, error);
+    if (!status)
+        status =
+            sends_psk(plan) ? settle_psk(plan, error) : settle_fm(plan, info->indices[0], error);
+    status = status ? status : check_sample_rate(plan, error);
+    return status ? status : place_carrier(plan, error);
+}

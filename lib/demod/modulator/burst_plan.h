@@ -1,0 +1,28 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What a link and a modulator's options say of a burst, with the defaults filled in and checked. */
+#pragma once
+
+#include <softrs/modulator.h>
+
+typedef enum burst_waveform { SENDS_FSK, SENDS_AFSK, SENDS_PSK, SENDS_DBPSK } burst_waveform;
+
+/* A chip is what one pulse carries: a symbol, or with Manchester coding half of one. */
+typedef struct burst_plan {
+    softrs_modulator_options options;
+    burst_waveform waveform;
+    bool is_iq, is_offset; /* the latter if Q comes half a symbol after I */
+    int rails;             /* bits a symbol */
+    int chips_a_symbol;
+    int line_memory; /* symbols before a frame on which its first bit depends */
+    double baud, chip_rate;
+    double tones[2];
+    double bandwidth;
+} burst_plan;
+
+static inline bool sends_psk(const burst_plan *plan)
+{
+    return plan->waveform == SENDS_PSK || plan->waveform == SENDS_DBPSK;
+}
+
+softrs_status plan_burst(const softrs_link *link, const softrs_modulator_options *options,
+                         burst_plan *plan, softrs_error *error);

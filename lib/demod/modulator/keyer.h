@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* A burst's bits, with the fill before and after them, as chips of +-1 on each rail. */
+#pragma once
+
+#include "burst_plan.h"
+
+typedef struct bit_source {
+    const uint8_t *bits;
+    size_t count, taken;
+    bool has_ended; /* so that fill follows for ever */
+} bit_source;
+
+typedef struct keyer {
+    const burst_plan *plan;
+    int64_t place;   /* of the next bit: 0 is the first after the preamble */
+    uint64_t random; /* the state of PSK's fill */
+    float levels[2]; /* the latest chip */
+    int rails_set;   /* of a symbol whose last bit has yet to come */
+    bool owes_half;  /* Manchester's second */
+} keyer;
+
+keyer start_keyer(const burst_plan *plan);
+
+/* Puts the next chip in `levels`, unless that needs more bits than the source has. */
+bool key_chip(keyer *k, bit_source *source);
