@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "link_transmitter.h"
-#include "pdu.h"
-#include "warning_counter.h"
+#include "sending_block.h"
 #include <algorithm>
-#include <deque>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/framer.h>
 #include <utility>
@@ -11,21 +9,14 @@
 namespace gr::softrs
 {
 
-class framer_impl : public framer
+class framer_impl : public sending_block<framer>
 {
 public:
     framer_impl(const radio_link &link, const std::string &length_tag)
         : gr::sync_block("softrs_framer", io_signature::make(0, 0, 0), io_signature::make(1, 1, 1)),
-          d_transmitter(link),
-          d_length_tag(length_tag.empty() ? pmt::pmt_t() : pmt::intern(length_tag))
+          sending_block(length_tag), d_transmitter(link)
     {
-        // Without a handler, the scheduler would discard from a long queue.
-        message_port_register_in(d_in);
-        set_msg_handler(d_in, [this](const pmt::pmt_t &pdu) { d_waiting.push_back(pdu); });
     }
-
-    uint64_t dropped() const override { return d_dropped.count(); }
-    uint64_t frames() const override { return d_frames; }
 
     int work(int noutput_items, gr_vector_const_void_star &,
              gr_vector_void_star &output_items) override
@@ -43,60 +34,26 @@ public:
     }
 
 private:
-    /* The scheduler can hand over the news of the source's end before its last PDUs. */
-    pmt::pmt_t next_pdu()
-    {
-        if (d_waiting.empty())
-            return delete_head_nowait(d_in);
-        pmt::pmt_t pdu = std::move(d_waiting.front());
-        d_waiting.pop_front();
-        return pdu;
-    }
-
     /* Builds the next frame, or at the end the rest of the stream. Returns whether there is any. */
     bool start_frame(uint64_t offset)
     {
-        while (const pmt::pmt_t pdu = next_pdu()) {
-            try {
-                size_t length = 0;
-                const uint8_t *payload = bytes_of_pdu(pdu, length);
-                d_unsent = d_transmitter.send(payload, length);
-            } catch (const std::exception &error) {
-                d_dropped.add(*d_logger, std::string("dropped: ") + error.what());
-            }
-            if (d_unsent.count) {
-                d_sending = true;
-                d_frames++;
-                tag_frame(offset, pmt::car(pdu));
-                return true;
-            }
-        }
+        const auto send = [&](const pmt::pmt_t &metadata, const uint8_t *payload, size_t length) {
+            d_unsent = d_transmitter.send(payload, length);
+            d_sending = true;
+            tag_start(offset, metadata, d_unsent.count);
+        };
+        if (send_next(send))
+            return true;
         if (finished() && std::exchange(d_sending, false))
             d_unsent = d_transmitter.finish();
         if (d_unsent.count)
-            tag_frame(offset, pmt::make_dict());
+            tag_start(offset, pmt::make_dict(), d_unsent.count);
         return d_unsent.count > 0;
     }
 
-    void tag_frame(uint64_t offset, pmt::pmt_t metadata)
-    {
-        for (; pmt::is_pair(metadata); metadata = pmt::cdr(metadata)) {
-            const pmt::pmt_t key = pmt::caar(metadata);
-            if (pmt::is_symbol(key) && key != d_length_tag)
-                add_item_tag(0, offset, key, pmt::cdar(metadata));
-        }
-        if (d_length_tag)
-            add_item_tag(0, offset, d_length_tag, pmt::from_long(long(d_unsent.count)));
-    }
-
-    const pmt::pmt_t d_in = pmt::mp("in");
     link_transmitter d_transmitter;
-    const pmt::pmt_t d_length_tag; // null without one
-    std::deque<pmt::pmt_t> d_waiting;
     link_transmitter::bits d_unsent;
     bool d_sending = false;
-    std::atomic<uint64_t> d_frames{0};
-    warning_counter d_dropped;
 };
 
 framer::sptr framer::make(const radio_link &link, const std::string &length_tag)
