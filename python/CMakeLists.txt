@@ -2,7 +2,7 @@
 find_package(pybind11 REQUIRED)
 
 pybind11_add_module(_softrs NO_EXTRAS
-  bindings/arrays.cc bindings/blocks.cc bindings/links.cc bindings/module.cc)
+  bindings/arrays.cc bindings/blocks.cc bindings/bursts.cc bindings/links.cc bindings/module.cc)
 # Only simulations draw noise, so no library exports it.
 set(noise ${PROJECT_SOURCE_DIR}/lib/noise)
 target_sources(_softrs PRIVATE ${noise}/tilted_noise.c)
@@ -17,7 +17,7 @@ file(READ ${Gnuradio_DIR}/GrPybind.cmake macros)
 string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" settings "${macros}")
 target_compile_definitions(_softrs PRIVATE ${settings})
 # The bindings hold no hot loop, and take half as long to compile this way.
-set_source_files_properties(bindings/blocks.cc bindings/links.cc bindings/module.cc
+set_source_files_properties(bindings/blocks.cc bindings/bursts.cc bindings/links.cc bindings/module.cc
   PROPERTIES COMPILE_OPTIONS -O1)
 
 # With <build>/python on PYTHONPATH, `from gnuradio import softrs` finds the build tree.

@@ -26,5 +26,6 @@
 #include "soft_decoder_pdu_impl.cc"
 #include "soft_demapper_impl.cc"
 #include "soft_to_reliability_impl.cc"
+#include "transmitter_impl.cc"
 #include "upstream.cc"
 // NOLINTEND(bugprone-suspicious-include)

@@ -15,6 +15,7 @@ namespace py = pybind11;
 
 void bind_arrays(py::module_ &module);
 void bind_blocks(py::module_ &module);
+void bind_bursts(py::module_ &module);
 void bind_links(py::module_ &module);
 
 /*! Python asks for a default with None. The core asks with zero, so a zero given is refused. */

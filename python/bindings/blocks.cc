@@ -17,6 +17,7 @@
 #include <gnuradio/softrs/soft_decoder_pdu.h>
 #include <gnuradio/softrs/soft_demapper.h>
 #include <gnuradio/softrs/soft_to_reliability.h>
+#include <gnuradio/softrs/transmitter.h>
 
 namespace gr::softrs
 {
@@ -306,6 +307,11 @@ void bind_link_blocks(py::module_ &module)
         .def(py::init(&framer::make))
         .def("dropped", &framer::dropped)
         .def("frames", &framer::frames);
+    sync_block_class<transmitter>(module, "transmitter")
+        .def(py::init(&transmitter::make))
+        .def("dropped", &transmitter::dropped)
+        .def("frames", &transmitter::frames)
+        .def("power", &transmitter::power);
     sync_block_class<deframer>(module, "deframer")
         .def(py::init(
             [](const radio_link &link, const decoder_options &options, int threads, double max_load,

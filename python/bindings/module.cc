@@ -125,6 +125,7 @@ PYBIND11_MODULE(_softrs, module)
     gr::softrs::bind_options(module);
     gr::softrs::bind_arrays(module);
     gr::softrs::bind_links(module);
+    gr::softrs::bind_bursts(module);
     try {
         gr::softrs::bind_blocks(module);
     } catch (const std::runtime_error &unknown_base) {

@@ -9,7 +9,15 @@ from ._code import Code
 from ._constellation import constellation_points, demap
 from ._decoder import Decoder, Result, reliability
 from ._link import Link
-from ._link_blocks import ax100_deframer, ccsds_deframer, deframer, dvbt_decoder, framer, receiver
+from ._link_blocks import (
+    ax100_deframer,
+    ccsds_deframer,
+    deframer,
+    dvbt_decoder,
+    framer,
+    receiver,
+    transmitter,
+)
 from ._noise import noise_amplitude
 from ._receiver import Frame, Receiver
 from ._satellite import use_in_gr_satellites
@@ -42,5 +50,6 @@ __all__ = [
     "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder", "fec_encoder",
     "frame_monitor", "frame_sync", "framer", "grc", "links", "noise_amplitude", "presets",
     "receiver", "reduced_list_decoder", "reliability", "simd", "soft_decoder_fb",
-    "soft_decoder_pdu", "soft_demapper", "soft_to_reliability", "sweep", "use_in_gr_satellites",
+    "soft_decoder_pdu", "soft_demapper", "soft_to_reliability", "sweep", "transmitter",
+    "use_in_gr_satellites",
 ]

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -13,6 +14,7 @@ from ._decoder import OPTIONS, PARAMETERS, options_of
 from ._editor import (block_of, code_text, constellation_text, declare_as, is_in_hier_block,
                       value_of, variables_of)
 from ._link_settings import KEYS, plain, texts_of
+from ._modulator import PARTS, tones_deviation
 
 __all__ = ["declare_as"]
 
@@ -25,7 +27,7 @@ def literal(value: Any) -> str:
         return "{" + ", ".join(map(literal, value)) + "}"
     if isinstance(value, complex):
         return f"gr_complex({value.real!r}, {value.imag!r})"
-    return str(value).lower()
+    return "INFINITY" if value == math.inf else str(value).lower()
 
 
 def value(argument: Any) -> str:
@@ -123,6 +125,14 @@ def samples(given: Any) -> str:
     return _struct("gr::softrs::sample_format", {
         "sample_rate": value(given["sample_rate"]), "input": literal(str(given["input"])),
         "frequency": value(given["frequency"])})
+
+
+def bursts(given: Any) -> str:
+    fields = {name: value(given[name])
+              for name in ("sample_rate", "frequency", *PARTS, "bt", "rolloff", "amplitude")}
+    if hertz := tones_deviation(grc.link(str(given["link"]), **_link_fields(given))):
+        fields["deviation"] = value(given["deviation"]) if given["deviation"]() else literal(hertz)
+    return _struct("gr::softrs::burst_format", {"output": literal(str(given["output"])), **fields})
 
 
 def flowgraph(argument: Any) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 from . import _softrs
 from ._decoder import decoder_options
 from ._link import Link, as_link
+from ._modulator import burst_format
 from ._samples import sample_format
 
 
@@ -20,6 +21,30 @@ class framer(_softrs.framer):
 
     def __init__(self, link: Link | str, *, length_tag: str = "") -> None:
         super().__init__(as_link(link), length_tag)
+
+
+class transmitter(_softrs.transmitter):
+    """PDUs in on the port "in"; a burst of samples out for each, in the link's waveform.
+
+    The output is complex for "iq", and float for "audio". A burst's first sample is tagged with
+    tx_sob, with the PDU's metadata, such as tx_time, and under the key length_tag with its length.
+    Its last sample is tagged with tx_eob. The settings, with their defaults, are:
+
+    preamble=512, tail=32: symbols before and after the frame.
+    ramp=8: symbols over which the amplitude rises before those, and falls after them.
+    gap=0: symbols of silence that end the burst.
+    frequency=0: hertz of the carrier, from the centre. PSK in audio lies at 1500, or above 2400
+        baud at 12000.
+    deviation: hertz to each side; for FSK the link's, and for AFSK's FM carrier 3000.
+    bt: of the Gaussian filter; for FSK 0.5, and for AFSK math.inf, which is none.
+    rolloff=0.35: of PSK's root raised cosine.
+    amplitude=1: which no sample exceeds.
+    """
+
+    def __init__(self, link: Link | str, sample_rate: float, output: str = "iq", *,
+                 length_tag: str = "packet_len", **settings: Any) -> None:
+        link = as_link(link)
+        super().__init__(link, burst_format(link, sample_rate, output, settings), length_tag)
 
 
 class deframer(_softrs.deframer):

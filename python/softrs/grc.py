@@ -10,8 +10,6 @@ from functools import lru_cache
 from typing import IO, Any, Callable
 
 from gnuradio import blocks, gr
-from numpy import concatenate
-from numpy.random import default_rng
 
 from . import _softrs
 from ._bench.ber_curve import settings_from
@@ -22,8 +20,12 @@ from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellat
                       levels_in_field, refuse, show_in_console, show_on_canvas, variables_of)
 from ._files import say
 from ._link import Link
+from ._link_blocks import transmitter
 from ._link_settings import from_typed
+from ._modulator import LEVEL, Modulator
 from ._receiver import Receiver
+
+_SAMPLE_TAIL = 4400  # symbols after the sample's frames, which push them through any receiver
 
 
 def options(algorithm: str, **given: Any) -> dict[str, Any]:
@@ -158,6 +160,12 @@ def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, th
     return _builds(make)
 
 
+def transmitter_works(name: str, sample_rate: float, output: str, settings: dict[str, Any],
+                      **given: Any) -> bool:
+    """An assertion that the link exists, and can be sent with these settings."""
+    return _builds(lambda: transmitter(link(name, **given), sample_rate, output, **settings))
+
+
 @lru_cache(maxsize=64)  # GRC checks every block after each edit, and a receiver is large
 def _try_receiver(chosen: Link, max_load: float, threads: int, samples: tuple[Any, ...],
                   *decoder: Any) -> None:
@@ -224,14 +232,11 @@ def reset(counter: Any, *_watched: Any) -> None:
 def _sample_file() -> IO[bytes]:
     import soundfile
 
-    from ._modulator import LEVEL, Modulator
-
     ax100, rate, file = Link("ax100"), 48000, tempfile.NamedTemporaryFile(suffix=".wav")
     atexit.register(file.close)
-    modulator = Modulator(ax100, rate, None, default_rng())
     frames = ax100.transmit(b"Sample frame %d of 3" % number for number in (1, 2, 3))
-    bits = concatenate([modulator.preamble, frames, modulator.tail])
-    soundfile.write(file, LEVEL * modulator.modulate(bits), rate, format="wav")
+    audio = Modulator(ax100, rate, "audio", amplitude=LEVEL, tail=_SAMPLE_TAIL).burst(frames)
+    soundfile.write(file, audio, rate, format="wav")
     file.flush()
     return file
 

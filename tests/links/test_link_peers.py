@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Our frames in other programs' receivers, and another encoder's in ours."""
 
+import argparse
 import importlib
 import re
 
@@ -9,6 +10,8 @@ import pytest
 from gnuradio import blocks, fec, gr, pdu, softrs
 from scipy.io import wavfile
 
+import radios
+from bursts import pdus_of, sent_by
 from commands import execute, require
 from graphs import Store, run, source, wait_until
 from signals import add_noise
@@ -25,6 +28,20 @@ def deframers(monkeypatch):
         for name in names:
             monkeypatch.setattr(blocks, name, getattr(module, name), raising=False)
     return importlib.import_module("satellites.components.deframers")
+
+
+def deframed(deframer, soft, count):
+    """It loses what is in flight when its input ends, so the input goes round."""
+    graph = gr.top_block()
+    graph.connect(source(soft, repeat=True), blocks.throttle(gr.sizeof_float, 3e5), deframer)
+    out = Store(graph, deframer, "out")
+    graph.start()
+    try:
+        wait_until(lambda: len(out) >= 2 * count)
+    finally:
+        graph.stop()
+        graph.wait()
+    return out.payloads()
 
 
 @pytest.mark.filterwarnings("ignore")
@@ -53,17 +70,41 @@ def test_gr_satellites_decodes_our_frames(deframers, name, options, peer, argume
     frames = [signal(link, [payload]) for payload in payloads]
     idle = -np.ones(6000)
     stream = np.concatenate([part for frame in frames for part in (idle, frame)])
-    graph, deframer = gr.top_block(), getattr(deframers, f"{peer}_deframer")(**arguments)
-    # It loses what is in flight when its input ends, so the input goes round.
-    graph.connect(source(stream, repeat=True), blocks.throttle(gr.sizeof_float, 3e5), deframer)
-    out = Store(graph, deframer, "out")
-    graph.start()
-    try:
-        wait_until(lambda: len(out) >= 2 * len(payloads))
-    finally:
-        graph.stop()
-        graph.wait()
-    assert {data[name == "ngham":] for data in out.payloads()} == set(payloads)  # less its flags
+    heard = deframed(getattr(deframers, f"{peer}_deframer")(**arguments), stream, len(payloads))
+    assert {data[name == "ngham":] for data in heard} == set(payloads)  # less its flags
+
+
+DIFFERENTIAL = {"precoding": "differential"}  # as the peer's BPSK can lock upside down
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("name, options, output, demodulator, signal_of, peer, arguments", [
+    ("ax100", {}, "iq", "fsk", {"deviation": 2400}, "ax100", {"mode": "ASM"}),
+    ("ax100-rs", {}, "audio", "fsk", {}, "ax100", {"mode": "RS"}),
+    ("usp", {"deviation": 4800}, "iq", "fsk", {"deviation": 4800}, "usp", {}),
+    ("u482c", {}, "iq", "afsk", {"af_carrier": 3600, "deviation": -1200}, "u482c", {}),
+    ("ccsds", DIFFERENTIAL, "audio", "bpsk", {}, "ccsds_rs", DIFFERENTIAL),
+    ("ccsds", {**DIFFERENTIAL, **CONCATENATED}, "iq", "bpsk", {}, "ccsds_concatenated",
+     DIFFERENTIAL),
+    ("ccsds", {**DIFFERENTIAL, "baud": 4800, "manchester": True}, "iq", "bpsk",
+     {"manchester": True}, "ccsds_rs", DIFFERENTIAL),
+    ("ao40", {"baud": 4800}, "iq", "bpsk", {"differential": True}, "ao40_fec", {}),
+    ("ao40", {"baud": 4800, "manchester": True}, "iq", "bpsk",
+     {"differential": True, "manchester": True}, "ao40_fec", {})], ids=str)
+def test_gr_satellites_decodes_the_transmitters_bursts(
+        deframers, name, options, output, demodulator, signal_of, peer, arguments, rng):
+    link, graph, sink = softrs.Link(name, **options), gr.top_block(), blocks.vector_sink_f()
+    payloads = payloads_for(link, 3, rng)
+    samples, _ = sent_by(softrs.transmitter(link, 48000, output, gap=300), pdus_of(payloads))
+    noisy = radios.with_noise(samples, 48000 / link.baud, 30, rng)
+    kind = getattr(importlib.import_module("satellites.components.demodulators"),
+                   f"{demodulator}_demodulator")
+    kind.add_options(parser := argparse.ArgumentParser())
+    front = kind(link.baud, 48000, output == "iq", options=parser.parse_args([]), **signal_of)
+    graph.connect(source(noisy if output == "iq" else noisy.real), front, sink)
+    run(graph)
+    deframer = getattr(deframers, f"{peer}_deframer")(**arguments)
+    assert set(deframed(deframer, sink.data(), len(payloads))) == set(payloads)
 
 
 @pytest.mark.parametrize("convention, polynomials", [
@@ -100,3 +141,18 @@ def test_direwolf_corrects_our_fx25_frames_of_every_size(name, baud, parity, in_
     wavfile.write("packets.wav", 48000, np.int16(10000 * audio))
     heard = execute("atest", "-B", baud, "packets.wav", errors="replace").stdout
     assert set(re.findall(r"N0CALL>APRS:.*?(>\d+ x+)", heard)) == set(texts)
+
+
+@pytest.mark.parametrize("name, baud", [("fx25", 300), ("fx25", 1200), ("fx25-g3ruh", 9600)])
+@pytest.mark.parametrize("output", ["iq", "audio"])
+def test_direwolf_decodes_the_transmitters_bursts(name, baud, output, in_tmp, rng):
+    texts = [f">{size} " + "x" * size for size in (2, 40, 120)]
+    transmitter = softrs.transmitter(softrs.Link(name, baud=baud), 48000, output, preamble=128,
+                                     gap=100)
+    audio, _ = sent_by(transmitter, pdus_of(map(ax25, texts)))
+    if output == "iq":  # through an FM receiver, 18 kHz wide
+        audio = 5 * radios.discriminated(radios.with_noise(audio, 5, 30, rng), 5, 0.94) / 3
+    wavfile.write("bursts.wav", 48000, np.int16(7000 * audio))
+    heard = execute("atest", "-d", "x", "-B", baud, "bursts.wav", errors="replace").stdout
+    assert re.findall(r"N0CALL>APRS:.*?(>\d+ x+)", heard) == texts
+    assert heard.count("FEC complete with no errors") >= len(texts)

@@ -5,19 +5,20 @@ from __future__ import annotations
 
 import argparse
 import math
+import re
 from typing import Any, BinaryIO, Iterator, Protocol
 
 import numpy as np
 
 from .._arrays import Bytes
-from .._link import Link
+from .._kiss import FEND
 from .._sim.symbols import symbols_of
-from . import formats, frame_files, options, schemes, streams
-from .senders import Sender, sender_for
+from . import formats, frame_files, options, schemes, signals, streams, text_values
+from .senders import InBursts, Sender, sender_for
 
-_USUAL_SAMPLE_RATE, _USUAL_SAMPLES_A_SYMBOL = 48000, 4  # the latter for IQ, if that is more
 _SAMPLE_FORMATS = (*formats.SOUND_FORMATS, *formats.IQ_FORMATS)
 _PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link
+_TELLING_BYTES = 4096  # of a file of payloads
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -34,18 +35,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         f"one's: {', '.join(formats.SOUND_FORMATS)}. IQ: "
                         f"{', '.join(formats.IQ_FORMATS)} (default: by the output's ending, else "
                         "float32)")
-    parser.add_argument("--iq", action="store_true", help="put I and Q in a sound file's channels")
-    parser.add_argument("--sample-rate", type=options.whole_number(1, 2 ** 30), metavar="HZ",
-                        help=f"of audio or IQ (default: {_USUAL_SAMPLE_RATE}, or for fast IQ "
-                        f"{_USUAL_SAMPLES_A_SYMBOL} a symbol)")
-    parser.add_argument("--frequency", type=options.hertz(-1e12), metavar="HZ",
-                        help="of the carrier in IQ or SSB audio (default: 0; in audio 1500, or "
-                        "12000 above 2400 baud)")
     parser.add_argument("--ebn0", type=float, metavar="DB",
                         help="add Gaussian noise for this Eb/N0; FSK audio gets it before the "
                              "discriminator")
     parser.add_argument("--seed", type=options.whole_number(0, 2 ** 63), default=1,
                         help="picks that noise; the same seed repeats it (default: 1)")
+    signals.add_arguments(parser)
     schemes.add_arguments(parser)
 
 
@@ -96,33 +91,6 @@ def _format_from(arguments: argparse.Namespace) -> str:
     return streams.format_of_ending(arguments, named, "--format") or "float32"
 
 
-def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: bool) -> Link:
-    """Whose waveform is sent. Audio is an FM receiver's, unless --waveform says otherwise."""
-    if not isinstance(scheme, Link):
-        return Link("ccsds", waveform="fsk", baud=arguments.baud)
-    if is_iq or "waveform" in scheme.options or not scheme._is_psk:
-        return scheme
-    if scheme.modulation != "bpsk":
-        raise ValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass --iq")
-    return scheme._changed(waveform="fsk")
-
-
-def _sample_writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, chosen: str,
-                         snr: float | None) -> Any:
-    from .._modulator import Modulator
-    from .recordings import writing
-
-    is_iq = arguments.iq or chosen in formats.IQ_FORMATS
-    link = _signal_link(arguments, scheme, is_iq)
-    rate = arguments.sample_rate or max(_USUAL_SAMPLE_RATE,
-                                        _USUAL_SAMPLES_A_SYMBOL * (link.baud or 0) * is_iq)
-    modulator = Modulator(link, rate, snr, np.random.default_rng(arguments.seed), is_iq,
-                          arguments.frequency)
-    if chosen in formats.IQ_FORMATS and not arguments.sample_rate:
-        streams.note(f"writing {rate} samples a second")
-    return lambda output: writing.SampleWriter(output, modulator, chosen)
-
-
 def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender: Sender,
                   chosen: str) -> Any:
     """Checks the flags, and returns what makes a _BitWriter of the opened output."""
@@ -130,11 +98,8 @@ def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender:
         raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
     snr = None if arguments.ebn0 is None else math.pow(10, arguments.ebn0 / 10) * sender.rate
     if chosen in _SAMPLE_FORMATS:
-        return _sample_writer_maker(arguments, scheme, chosen, snr)
-    for name in ("sample_rate", "frequency", "iq"):
-        if value := getattr(arguments, name):
-            flag = "--iq" if name == "iq" else f"--{name.replace('_', '-')} {value}"
-            raise ValueError(f"{flag} is for a WAV file or other samples, not {chosen}")
+        return signals.writer_maker(arguments, scheme, chosen, snr)
+    signals.refuse_flags(arguments, chosen)
     if chosen == "bytes":
         return lambda output: _Packer(output, sender)
     return lambda output: _Bpsk(formats.SoftWriter(output, chosen), snr, arguments.seed)
@@ -151,11 +116,29 @@ def _payloads(source: streams.Source, chosen: str, size: int, bar: Any) -> Itera
     return ([data[at:at + size] for at in range(0, len(data), size)] for data in chunks(size))
 
 
+def _starts_as(named: str, head: bytes) -> bool:
+    if named == "kiss":
+        return head.startswith(FEND)
+    lines = "".join(text_values.decoded([head[:_TELLING_BYTES]], head))
+    # Intel's HEX is firmware to send as it is, and starts each line with a colon.
+    return bool(re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", lines))
+
+
 def _input_format(arguments: argparse.Namespace, source: streams.Source) -> str:
-    if arguments.input_format or not frame_files.format_by_ending(arguments.input):
+    """Any file can be sent as it is, so its ending counts only if its start agrees."""
+    name, named = arguments.input, frame_files.format_by_ending(arguments.input)
+    if arguments.input_format or not named or named not in frame_files.INPUT_FORMATS:
         return str(arguments.input_format or "bytes")
-    named = frame_files.payload_format(arguments.input, source.peek(1))
-    return streams.format_of_ending(arguments, named, "--input-format", arguments.input) or "bytes"
+    agrees, is_text = _starts_as(named, source.peek(1)), formats.ending(name) == "txt"
+    if agrees and not is_text:
+        return streams.format_of_ending(arguments, named, "--input-format", name) or "bytes"
+    if agrees:
+        streams.note(f"sending the characters of {name}; for a payload on each line of hex, pass "
+                     "--input-format hex")
+    elif not is_text:
+        streams.note(f"{name} does not start as payloads in {named} do, so its bytes are sent as "
+                     f"they are; else pass --input-format {named}")
+    return "bytes"
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -165,6 +148,8 @@ def run(arguments: argparse.Namespace) -> int:
     make_writer = _writer_maker(arguments, scheme, sender, chosen)
     # Output is up to a thousand times the input, so the pieces are cut by the output's size.
     step = max(int(streams.CHUNK_BYTES * sender.rate / 8 / sender.size), 1)
+    if arguments.gap is not None:
+        sender, step = InBursts(sender), 1
     frames = padded = zeros = 0
     with streams.open_input(arguments.input) as source, \
             streams.open_output(arguments, source) as output, streams.progress_bar(source) as bar:

@@ -67,6 +67,19 @@ class _LinkSender(Sender):
         return self._transmitter.finish()
 
 
+class InBursts(Sender):
+    """Each call of send() is a whole stream."""
+
+    def __init__(self, sender: Sender) -> None:
+        self._sender, self.size, self.rate = sender, sender.size, sender.rate
+
+    def padded_size(self, length: int) -> int:
+        return self._sender.padded_size(length)
+
+    def send(self, payloads: Sequence[bytes]) -> Bytes:
+        return np.concatenate([self._sender.send(payloads), self._sender.finish()])
+
+
 def sender_for(scheme: schemes.Scheme, arguments: argparse.Namespace) -> Sender:
     if isinstance(scheme, Link):
         return _LinkSender(scheme, schemes.payload_size(arguments, scheme))

@@ -13,13 +13,14 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats
 from .._link import Link
-from . import waveforms
+from .passes import ROLLOFF, half_width_of
 
 # For FSK, gr-satellites' settings. PSK's loops are narrower than its, as weak signals need.
 _FSK_CLOCK = {"loop_bw": 0.06, "ted_gain": 1.47, "most_error": 0.004}
 _PSK_CLOCK = {"loop_bw": 0.001, "ted_gain": 0.4, "most_error": 0.0005}
 _COSTAS_WIDTHS = {2: 0.008, 4: 0.002}
 _DC_SYMBOLS = 32
+_PAIRING_HALVES = 64  # over which Manchester's halves are paired one way
 
 
 def _channel(block: Any, rate: float, frequency: float, half_width: float) -> Any:
@@ -35,8 +36,7 @@ def fsk_chain(link: Link, input: str, rate: float) -> list[Any]:
     """Its last discriminator gives +-1, as the clock's loop expects."""
     sps, chain = rate / link.values_per_second, []
     if input == "iq":
-        half_width = waveforms.waveform_for(link, rate).half_width
-        chain += [_channel(filter.freq_xlating_fir_filter_ccf, rate, 0, half_width),
+        chain += [_channel(filter.freq_xlating_fir_filter_ccf, rate, 0, half_width_of(link)),
                   analog.quadrature_demod_cf(1 / math.pi)]
     index = link._index
     if link.waveform == "afsk":
@@ -53,7 +53,7 @@ def fsk_chain(link: Link, input: str, rate: float) -> list[Any]:
 def psk_chain(link: Link, input: str, rate: float, frequency: float) -> list[Any]:
     """OQPSK's clock needs its rails in step, so its chain ends before that."""
     sps, order = rate / (link.baud or 1), 2 if link.modulation == "bpsk" else 4
-    taps = firdes.root_raised_cosine(1, sps, 1, waveforms.ROLLOFF, round(11 * sps))
+    taps = firdes.root_raised_cosine(1, sps, 1, ROLLOFF, round(11 * sps))
     block = filter.freq_xlating_fir_filter_ccf if input == "iq" else \
         filter.freq_xlating_fir_filter_fcf
     chain = [block(1, taps, frequency, rate), analog.agc_cc(1e-4, 1, 1)]
@@ -73,8 +73,20 @@ def _run(samples: NDArray[Any], chain: list[Any], gives_floats: bool) -> NDArray
     return np.array(sink.data(), np.float32 if gives_floats else np.complex64)
 
 
-def demodulate(link: Link, input: str, rate: float, frequency: float,
-               samples: NDArray[Any]) -> Floats:
+def _paired(halves: NDArray[Any]) -> NDArray[Any]:
+    """Manchester's symbols: a half less the next, where the steps between them are the larger."""
+    steps = halves[:-1] - halves[1:]
+    rows = steps[:len(steps) // _PAIRING_HALVES * _PAIRING_HALVES].reshape(
+        -1, _PAIRING_HALVES // 2, 2)
+    symbols: NDArray[Any] = rows[np.arange(len(rows)), :, abs(rows).sum(1).argmax(1)].ravel()
+    return symbols
+
+
+def _symbols(link: Link, input: str, rate: float, frequency: float,
+             samples: NDArray[Any]) -> NDArray[Any]:
+    if link._is_manchester:
+        halves = link._changed(manchester=False, baud=2 * (link.baud or 0), tones=link._tones)
+        return _paired(_symbols(halves, input, rate, frequency, samples))
     if link.waveform.endswith("fsk"):
         return _run(samples, fsk_chain(link, input, rate), True)
     # On loud input the AGC runs away, and Symbol Sync then hangs its flowgraph.
@@ -85,6 +97,12 @@ def demodulate(link: Link, input: str, rate: float, frequency: float,
         late = np.interp(times + sps / 2, times, symbols.imag)
         symbols = _run(symbols.real + 1j * late,
                        [_clock(digital.symbol_sync_cc, sps, **_PSK_CLOCK)], False)
+    return symbols
+
+
+def demodulate(link: Link, input: str, rate: float, frequency: float,
+               samples: NDArray[Any]) -> Floats:
+    symbols = _symbols(link, input, rate, frequency, samples)
     if link.waveform == "dbpsk":
         symbols = symbols[1:] * symbols[:-1].conj()
     soft: Floats = symbols.real if link.modulation == "bpsk" else symbols.view(np.float32)

@@ -212,8 +212,8 @@ def check_channel(sent: Code | Traffic, channel: str, options: ChannelOptions = 
     if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
         raise ValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
     if channel in SAMPLE_CHANNELS:
-        from .waveforms import check_waveform
+        from .passes import half_width_of
 
         if not isinstance(sent, Traffic):
             raise ValueError(f"the channel {channel} needs a link, whose frames can be found")
-        check_waveform(sent.link)
+        half_width_of(sent.link)

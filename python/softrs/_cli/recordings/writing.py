@@ -3,19 +3,20 @@
 
 from __future__ import annotations
 
+import io
 import struct
-from typing import Any, BinaryIO, Protocol
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, BinaryIO, Callable, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Bytes
-from ..._modulator import LEVEL, Modulator
+from ..._sim.noisy_radio import NoisyRadio
 from .. import formats
 from . import sound
 
 _MOST_DATA_BYTES = 2 ** 32 - 64
-_SAMPLES_A_STEP = 1 << 18
 
 
 class _Sink(Protocol):
@@ -25,7 +26,7 @@ class _Sink(Protocol):
 
 def _as_numbers(rows: NDArray[Any], dtype: np.dtype[Any]) -> bytes:
     if dtype.kind == "f":
-        return (rows / LEVEL).astype(dtype).tobytes()
+        return rows.astype(dtype).tobytes()
     half = 2 ** (8 * dtype.itemsize - 1)
     scaled = np.clip(rows * half, 1 - half, half - 1)
     return bytes((scaled + half if dtype.kind == "u" else scaled).astype(dtype).tobytes())
@@ -67,32 +68,99 @@ class _WavSink:
             self._output.write(self._header(self._size))
 
 
-def _sink_for(output: BinaryIO, chosen: str, rate: int, channels: int) -> _Sink:
+class _Outlet:
+    """The file that libsndfile writes to. It would hide why a write failed, or that one did.
+
+    In a pipe, what it goes back to fill in is left out.
+    """
+
+    def __init__(self, output: BinaryIO) -> None:
+        self._output, self._place, self._size = output, 0, 0
+        self._start = output.tell() if output.seekable() else None
+        self.error: Exception | None = None
+
+    def tell(self) -> int:
+        return self._place
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._place = offset + (0, self._place, self._size)[whence]
+        return self._place
+
+    def write(self, data: bytes) -> int:
+        try:
+            if self._start is not None:
+                self._output.seek(self._start + self._place)
+            if self._start is not None or self._place == self._size:
+                self._output.write(data)
+        except (OSError, ValueError) as error:  # the latter once another error has closed it
+            self.error = self.error or error
+        self._place += len(data)
+        self._size = max(self._size, self._place)
+        return len(data)
+
+
+class _CompressedSink:
+    """libsndfile runs in its own thread, as Ctrl-C would be lost in its calls to the outlet."""
+
+    def __init__(self, output: BinaryIO, chosen: str, rate: int, channels: int) -> None:
+        self._outlet, self._thread = _Outlet(output), ThreadPoolExecutor(1)
+        self._file = self._thread.submit(sound.library().SoundFile, self._outlet, "w", rate,
+                                         channels, format=chosen).result()
+
+    def _call(self, method: Callable[..., None], *arguments: Any) -> None:
+        self._thread.submit(method, *arguments).result()
+        if self._outlet.error:
+            raise self._outlet.error
+
+    def write(self, rows: NDArray[Any]) -> None:
+        self._call(self._file.write, rows)
+
+    def close(self) -> None:
+        self._call(self._file.close)
+
+
+def _sink_for(output: BinaryIO, chosen: str, radio: NoisyRadio) -> _Sink:
     if chosen in formats.IQ_FORMATS:
         return _RawSink(output, chosen)
     if chosen == "wav":
-        return _WavSink(output, rate, channels)
+        return _WavSink(output, radio.sample_rate, 1 + radio.is_iq)
+    return _CompressedSink(output, chosen, radio.sample_rate, 1 + radio.is_iq)
+
+
+def check_format(chosen: str, radio: NoisyRadio) -> None:
+    """Writes a sample to memory, as only then does an encoder refuse a rate."""
     try:
-        file: _Sink = sound.library().SoundFile(output.fileno(), "w", rate, channels, format=chosen,
-                                                closefd=False)
-    except RuntimeError as error:
-        raise ValueError(f"cannot write {chosen} at --sample-rate {rate} here: {error}") from None
-    return file
+        sink = _sink_for(io.BytesIO(), chosen, radio)
+        try:
+            sink.write(np.zeros((1, 1 + radio.is_iq), np.float32))
+        finally:
+            sink.close()
+    except (RuntimeError, AssertionError):  # soundfile asserts that all was written
+        raise ValueError(f"the {chosen} encoder does not take {radio.sample_rate} samples a "
+                         "second; write a .wav file, or use a rate such as 96000") from None
 
 
 class SampleWriter:
-    def __init__(self, output: BinaryIO, modulator: Modulator, chosen: str = "wav") -> None:
-        self._modulator = modulator
-        self._sink = _sink_for(output, chosen, modulator.sample_rate, 1 + modulator.is_iq)
-        self.write(modulator.preamble)
+    """Writes the radio's samples times `level`, where a file of integers reaches to 1.
+
+    They are one burst, or `in_bursts` one for each write.
+    """
+
+    def __init__(self, output: BinaryIO, chosen: str, radio: NoisyRadio, level: float,
+                 in_bursts: bool) -> None:
+        self._radio, self._level, self._in_bursts = radio, level, in_bursts
+        self._sink = _sink_for(output, chosen, radio)
+
+    def _write(self, bits: Bytes, last: bool) -> None:
+        for samples in self._radio.pieces(bits, last):
+            rows = samples.view(np.float32).reshape(-1, 2) if self._radio.is_iq else samples
+            self._sink.write(rows * self._level)
 
     def write(self, bits: Bytes) -> None:
-        step = int(_SAMPLES_A_STEP / self._modulator.samples_a_value)
-        for at in range(0, len(bits), step):
-            samples = self._modulator.modulate(bits[at:at + step])
-            rows = samples.view(np.float32).reshape(-1, 2) if self._modulator.is_iq else samples
-            self._sink.write(rows * LEVEL)
+        if len(bits):
+            self._write(bits, self._in_bursts)
 
     def finish(self) -> None:
-        self.write(self._modulator.tail)
+        if not self._in_bursts:
+            self._write(np.empty(0, np.uint8), True)
         self._sink.close()
