@@ -8,6 +8,7 @@ import pytest
 import yaml
 from gnuradio import softrs
 
+from bursts import pdus_of, sent_by
 from commands import BUILD, execute, softrs_here
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -46,6 +47,10 @@ BLOCKS = {
         "code": "softrs.Code.grs(range(200), [1] * 200, 150)", "algorithm": "gmd"}),
     "pdu_counter": ("softrs_error_counter_pdu", {}),
     "framer": ("softrs_framer", {"link": "ax100"}),
+    "transmitter": ("softrs_transmitter", {
+        "link": "ax100", "waveform": "afsk", "baud": 1200, "deviation": 2500, "sample_rate": 48000,
+        "preamble": "k", "bt": "float('inf')"}),
+    "bursts": ("blocks_file_sink", {"type": "complex", "file": '"bursts"', "unbuffered": True}),
     "cells": ("blocks_file_source", {"type": "complex", "file": '"points"', "repeat": False,
                                      "vlen": 1512}),
     "television": ("softrs_dvbt_decoder", {}),
@@ -60,7 +65,7 @@ counter.1>fer points>decoder decoder>from_decoder soft>deframer soft>old_ax100 s
 samples>receiver receiver.out>pdu_encoder.in pdu_encoder.out>pdu_decoder.in
 pdu_decoder.out>framer.in receiver.out>pdu_counter.sent pdu_decoder.out>pdu_counter.decoded
 framer>from_framer cells>television television>from_television deframer.out>printer.print
-old_ax100.out>old_printer.print"""
+old_ax100.out>old_printer.print pdu_decoder.out>transmitter.in transmitter>bursts"""
 
 
 def generate():
@@ -102,11 +107,14 @@ def test_the_generated_flowgraph_builds_and_decodes(in_tmp, short, rng):
     np.float32(bits - 0.5).tofile("soft")
     Path("hello").write_text("hello")
     softrs_here("encode hello --link ax100 --sample-rate 48000 -o iq.cf32")
-    sizes = {"reduced": 1240, "decoder": 1240,
+    burst, _ = sent_by(softrs.transmitter(softrs.Link("ax100", waveform="afsk", baud=1200), 48000,
+                                          deviation=2500, preamble=31), pdus_of([b"hello"]))
+    sizes = {"reduced": 1240, "decoder": 1240, "bursts": burst.nbytes,
              "framer": len(softrs.Link("ax100").transmit([b"hello"]))}
     ready = " && ".join(f"[ $(stat -c %s {name}) -ge {size} ]" for name, size in sizes.items())
     done = execute("bash", "-c", f"(until {ready}; do sleep 0.2; done; sleep 1) 2>/dev/null | "
                    "every/build/every")
     assert Path("reduced").read_bytes() == Path("decoder").read_bytes() == sent.tobytes()
     assert list(np.fromfile("framer", np.uint8)) == list(softrs.Link("ax100").transmit([b"hello"]))
+    assert Path("bursts").read_bytes() == burst.tobytes()
     assert done.stdout.count("ca fe") == 2

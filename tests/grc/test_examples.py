@@ -197,6 +197,13 @@ assert fits()""", frames="frames.hex")
     assert Path("frames.hex").read_text().split()[:3] == ["00", *[b"Hello from orbit".hex()] * 2]
 
 
+def test_the_beacon_example_hears_its_own_bursts():
+    run_in_window("sdr_transmitter", """
+graph.timer.set_period(20)
+until(lambda: logged().count("Hello from Earth") > 2)
+assert fits() and "failed" not in logged()""")
+
+
 def test_the_dvb_t_example_gets_the_packets_that_gr_dtv_loses():
     run_in_window("dvb_t", """
 ours, stock = graph.our_counter, graph.stock_counter

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import blocks, gr, softrs
 from gnuradio.grc.core.platform import Platform
 
+from bursts import pdus_of, sent_by
 from commands import ROOT
 from graphs import deframe, finish, make_pdu, post, run, source, wait_until
 from signals import ccsds_frame
@@ -61,7 +62,7 @@ def build(graph, *names):
 
 def test_every_block_has_help_and_builds_with_every_algorithm(platform, capfd):
     ours = {key: block for key, block in platform.blocks.items() if "softrs" in key}
-    assert len(ours) == 22
+    assert len(ours) == 23
     for key, block in ours.items():
         assert len(block.documentation[""]) > 100 and block.category[0] == "Soft Reed-Solomon"
         assert (block.category[1] == "Older deframers") == ("ax100" in key or "ccsds" in key)
@@ -170,6 +171,19 @@ def test_bad_parameters_show_in_the_dialog_with_their_reason(platform, key, para
                   block=(key, parameters))
     [message] = graph.get_block("block")._error_messages
     assert reason in message and "Assertion" not in message
+
+
+@pytest.mark.parametrize("link, settings", [
+    ({}, {}), ({"modulation": "qpsk"}, {"rolloff": 0.5}),
+    ({"waveform": "afsk", "baud": 1200, "deviation": 2000},
+     dict(frequency=900, amplitude=0.5, preamble=9, tail=0, ramp=1, gap=7, bt=0.4))])
+def test_the_transmitters_fields_and_defaults_are_those_of_python(platform, link, settings):
+    graph = sheet(platform, block=("softrs_transmitter", {**link, **settings}))
+    samples = [sent_by(block, pdus_of([bytes(223)]))[0] for block in (
+        build(graph, "block"), softrs.transmitter(softrs.Link("ccsds", **link), 32000, **settings))]
+    assert len(samples[0]) and np.array_equal(*samples)
+    graph = sheet(platform, block=("softrs_transmitter", {**link, "sample_rate": 5000}))
+    assert "5000 is too low" in str(graph.get_block("block").get_error_messages())
 
 
 def test_a_new_code_block_with_its_default_id_suits_every_other_block(platform):
