@@ -40,9 +40,11 @@ bool key_chip(keyer *k, bit_source *source)
         k->levels[0] = -before;
         return true;
     }
-    for (bool bit; k->rails_set < k->plan->rails; k->levels[k->rails_set++] = bit ? 1 : -1)
+    for (bool bit; k->rails_set < k->plan->rails; k->rails_set++) {
         if (!next_bit(k, source, &bit))
             return false;
+        k->levels[k->rails_set] = bit ? 1 : -1;
+    }
     k->rails_set = 0;
     /* A 1 keeps the phase of the chip before, even if that was a second half, as on QO-100. */
     if (k->plan->waveform == SENDS_DBPSK)
