@@ -39,4 +39,5 @@ target_include_directories(softrs INTERFACE
 set_target_properties(softrs PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 install(TARGETS softrs EXPORT softrs)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/softrs TYPE INCLUDE PATTERN demod.h EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/softrs TYPE INCLUDE PATTERN demod.h EXCLUDE
+  PATTERN modulator.h EXCLUDE)

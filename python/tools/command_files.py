@@ -17,7 +17,7 @@ Parser = argparse.ArgumentParser
 Action = argparse.Action
 
 _EXIT_STATUS = ("0 for success; 1 if nothing decoded, or other settings decode far more; 2 for bad "
-                "input or a failed write; 130 after Ctrl-C.")
+                "input or a failed write; 130 after Ctrl-C, and for decode 143 after SIGTERM.")
 
 
 def _commands(parser: Parser) -> dict[str, Parser]:
