@@ -42,8 +42,8 @@ typedef struct softrs_sample_frame {
 } softrs_sample_frame;
 
 /*
- * What was heard since the last status. What is not known is NaN. It may grow at the end, and is
- * good until the receiver's next call.
+ * What was heard since the last status, or if that is too little, before it. What is not known is
+ * NaN. It may grow at the end, and is good until the receiver's next call.
  */
 typedef struct softrs_sample_status {
     double time;      /* seconds of samples so far */

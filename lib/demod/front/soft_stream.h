@@ -7,10 +7,11 @@
 enum { BLOCK_VALUES = BLOCK_SYMBOLS };
 
 typedef struct soft_note {
-    double time;     /* at which its first symbol starts */
-    float frequency; /* of the carrier */
-    eye eye;         /* zeros if it was not measured */
-    bool has_signal; /* as far as the demodulator can tell */
+    double time;      /* at which its first symbol starts */
+    float frequency;  /* of the carrier */
+    eye eye;          /* zeros if it was not measured */
+    bool has_signal;  /* as far as the demodulator can tell */
+    bool is_followed; /* its track has found something there, if only by the spectrum */
 } soft_note;
 
 /* The track of a branch that may hear the signal of any other. */

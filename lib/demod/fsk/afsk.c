@@ -30,8 +30,8 @@ enum { LONGEST_PAUSE = 512 };
 
 typedef struct fm_receiver {
     channel channel;
-    iq last;      /* sample */
-    tape centres; /* the channel's, for each block of audio */
+    iq last;       /* sample */
+    tape carriers; /* the carrier's frequency in each block of audio */
     tone_pair tones;
 } fm_receiver;
 
@@ -43,15 +43,22 @@ typedef struct from_fm {
     int64_t reported[MAX_BRANCHES];
 } from_fm;
 
-/* A discriminator that limits only above the mean power, and so makes no clicks in weak moments. */
-static void detect_fm(const signal_kernels *run, const iq *samples, iq before, float power,
-                      float *audio)
+/*
+ * A discriminator that limits only above the mean power, and so makes no clicks in weak moments.
+ * Returns the carrier's frequency.
+ */
+static float detect_fm(const signal_kernels *run, const iq *samples, iq before, float power,
+                       float *audio)
 {
     iq turns[BLOCK_SAMPLES];
     find_turns(samples, before, turns);
     run->angles(turns, BLOCK_SAMPLES, audio);
     for (int n = 0; n < BLOCK_SAMPLES; n++)
         audio[n] *= smaller(sqrtf(power_of(scaled(turns[n], 1 / power))), 1);
+    iq sum = {0, 0};
+    for (int n = 0; n < BLOCK_SAMPLES; n++)
+        sum = plus(sum, turns[n]);
+    return SPS * (float)turns_of(sum);
 }
 
 static void hear_row(fm_receiver *r, const signal_kernels *run, bool active)
@@ -60,10 +67,9 @@ static void hear_row(fm_receiver *r, const signal_kernels *run, bool active)
         const iq *const samples = r->channel.out + i * BLOCK_SAMPLES;
         const float power = active ? mean_power(samples, BLOCK_SAMPLES) : 0;
         float audio[BLOCK_SAMPLES] = {0};
-        if (isnormal(power))
-            detect_fm(run, samples, r->last, power, audio);
+        const float offset = isnormal(power) ? detect_fm(run, samples, r->last, power, audio) : 0;
         r->last = samples[BLOCK_SAMPLES - 1];
-        *(float *)tape_extend(&r->centres, 1) = (float)r->channel.centre * CENTRE_UNIT;
+        *(float *)tape_extend(&r->carriers, 1) = (float)r->channel.centre * CENTRE_UNIT + offset;
         hear_tones(&r->tones, audio);
     }
 }
@@ -73,14 +79,14 @@ static void report_carrier(from_fm *d)
 {
     for (int i = 0; i < d->base.branch_count; i++) {
         const soft_stream *const s = d->base.branches[i];
-        const tape *const centres =
-            &(s->track == EVERY_TRACK ? &d->plain : &d->tracked[s->track])->centres;
+        const tape *const carriers =
+            &(s->track == EVERY_TRACK ? &d->plain : &d->tracked[s->track])->carriers;
         for (; d->reported[i] < s->notes.end; d->reported[i]++) {
             soft_note *const note = tape_at(&s->notes, d->reported[i]);
             const int64_t block =
                 (int64_t)fmax((note->time - s->skipped) * d->half_width / BLOCK_SYMBOLS,
-                              (double)(centres->end - centres->kept));
-            note->frequency = *(const float *)tape_at(centres, block) * (float)d->half_width;
+                              (double)(carriers->end - carriers->kept));
+            note->frequency = *(const float *)tape_at(carriers, block) * (float)d->half_width;
         }
     }
 }
@@ -109,7 +115,7 @@ static bool add_fm_receiver(from_fm *d, workshop *w, const signal_plan *plan, in
 {
     fm_receiver *const r = track == EVERY_TRACK ? &d->plain : &d->tracked[track];
     if (!channel_init(&r->channel, w, &d->tuner.synthesiser) ||
-        !tape_init(&r->centres, w, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width)) ||
+        !tape_init(&r->carriers, w, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width)) ||
         !tone_pair_init(&r->tones, w, plan, SPS * half_width_of(plan), track != EVERY_TRACK))
         return false;
     add_tone_branches(&d->base, &r->tones, track);

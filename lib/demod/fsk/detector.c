@@ -140,7 +140,8 @@ static void write_block(detector *d, const acquisition *in, int memory, const wi
     soft_stream *const out = &d->out[memory];
     float *const values = add_soft_block(
         out, (soft_note){note->time - DECISION_DELAY, note->frequency + w->frequencies[i],
-                         note->active ? w->eyes[i] : (eye){0}, note->active && w->coherent[i]});
+                         note->active ? w->eyes[i] : (eye){0}, note->active && w->coherent[i],
+                         note->active});
     if (!note->active)
         memset(values, 0, out->values.item_size);
     else if (out->paired)

@@ -124,7 +124,8 @@ static void add_symbols(discriminator *d, timed_block timed)
     float *const out =
         add_soft_block(&d->out, (soft_note){.time = timed.start - timed.length - 0.5,
                                             .frequency = d->has_frequency ? d->threshold : 0,
-                                            .has_signal = d->held < WINDOW_BLOCKS});
+                                            .has_signal = d->held < WINDOW_BLOCKS,
+                                            .is_followed = window[BLOCK_SYMBOLS] != 0});
     equalise(window, d->threshold, out);
 }
 

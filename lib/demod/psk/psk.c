@@ -43,6 +43,16 @@ typedef struct band {
     double lowest, highest;
 } band;
 
+/* From a track's carrier to its soft values. */
+typedef struct follower {
+    carrier carrier;
+    timing timing;
+    phase_finder phase;
+    weigher weigher;
+    int64_t blocks; /* of symbols that have gone out */
+    soft_stream out;
+} follower;
+
 typedef struct psk {
     demodulator base;
     signal_plan plan;
@@ -50,22 +60,19 @@ typedef struct psk {
     band possible;
     double reach;  /* hertz to each side of the wide band's middle that are searched */
     double origin; /* hertz at which the wide band has its zero */
+    int linger;    /* stretches after which nothing of a signal is left to come out */
     wideband wide;
-    carrier carrier;
-    timing timing;
-    phase_finder phase;
-    weigher weigher;
-    int64_t blocks; /* of symbols that have gone out */
-    soft_stream out;
+    carrier_search search;
+    follower followers[CARRIER_TRACKS];
 } psk;
 
-static void write_block(psk *d, const iq *symbols, weight w)
+static void write_block(const psk *d, follower *f, const iq *symbols, weight w)
 {
-    const double time = *(const double *)tape_at(&d->timing.times, d->blocks);
+    const double time = *(const double *)tape_at(&f->timing.times, f->blocks);
     const double above = (d->origin - d->plan.frequency) / d->plan.baud;
-    soft_note note = {time, (float)(above + carrier_at(&d->carrier, time + BLOCK_SYMBOLS / 2.0)),
-                      w.eye, w.has_signal};
-    float *out = add_soft_block(&d->out, note);
+    const fix found = carrier_at(&f->carrier, time + BLOCK_SYMBOLS / 2.0);
+    soft_note note = {time, (float)(above + found.frequency), w.eye, w.has_signal, found.has_tone};
+    float *out = add_soft_block(&f->out, note);
     if (d->kind == BPSK) {
         for (int k = 0; k < BLOCK_SYMBOLS; k++)
             out[k] = w.gain * symbols[k].re;
@@ -74,7 +81,7 @@ static void write_block(psk *d, const iq *symbols, weight w)
     for (int i = 0; i < BLOCK_VALUES; i++)
         out[i] = w.gain * (&symbols->re)[i];
     note.time += BLOCK_SYMBOLS / 2.0;
-    out = add_soft_block(&d->out, note);
+    out = add_soft_block(&f->out, note);
     for (int i = 0; i < BLOCK_VALUES; i++)
         out[i] = w.gain * (&symbols->re)[BLOCK_VALUES + i];
 }
@@ -99,22 +106,47 @@ static search_window window_at(const psk *d, double time)
     const double lowest = middle - d->reach, highest = middle + d->reach;
     return (search_window){(middle - d->origin) / baud,
                            (within(wanted - told.range, lowest, highest) - d->origin) / baud,
-                           (within(wanted + told.range, lowest, highest) - d->origin) / baud};
+                           (within(wanted + told.range, lowest, highest) - d->origin) / baud,
+                           (wanted - d->origin) / baud, told.range / baud};
+}
+
+static void follow(const psk *d, follower *f, const iq *samples, fix found)
+{
+    remove_carrier(&f->carrier, samples, found);
+    find_symbols(&f->timing, &f->carrier.out,
+                 d->plan.is_iq ? INFINITY : 2 * (d->origin / d->plan.baud + found.frequency));
+    if (d->kind != OQPSK)
+        find_phase(&f->phase, &f->timing.symbols);
+    const tape *const symbols = d->kind == OQPSK ? &f->timing.symbols : &f->phase.out;
+    for (weight w; weigh_block(&f->weigher, symbols, f->blocks, &w); f->blocks++)
+        write_block(d, f, tape_at(symbols, f->blocks * BLOCK_SYMBOLS), w);
+}
+
+/* The track that had the latest signal never sleeps, as a weak one can have no tone to wake it. */
+static bool is_awake(const psk *d, int track)
+{
+    const carrier_track *const tracks = d->search.tracks;
+    const int latest = d->search.plan.tracks > 1 && tracks[1].sure_place > tracks[0].sure_place;
+    return track == latest || d->search.place - tracks[track].sure_place <= d->linger;
 }
 
 static void demodulate(demodulator *self, float *chunk, int count)
 {
     psk *const d = (psk *)self;
+    carrier_search *const s = &d->search;
+    const tape *const wide = samples_of_band(&d->wide);
+    const int hop_symbols = s->plan.symbols / 2;
     extend_wideband(&d->wide, chunk, count, middle_for(d, d->plan.dial->now.frequency));
-    while (has_stretch(&d->carrier, d->wide.clean))
-        find_carrier(&d->carrier, samples_of_band(&d->wide),
-                     window_at(d, time_of_stretch(&d->carrier)));
-    find_symbols(&d->timing, &d->carrier.out);
-    if (d->kind != OQPSK)
-        find_phase(&d->phase, &d->timing.symbols);
-    const tape *const symbols = d->kind == OQPSK ? &d->timing.symbols : &d->phase.out;
-    for (weight w; weigh_block(&d->weigher, symbols, d->blocks, &w); d->blocks++)
-        write_block(d, tape_at(symbols, d->blocks * BLOCK_SYMBOLS), w);
+    while ((s->place + 1) * hop_of(s) <= d->wide.clean) {
+        search_stretch(s, wide, window_at(d, (double)(s->place * hop_symbols)));
+        const int64_t hop = s->place - 2 - STRETCHES_AHEAD;
+        for (int i = 0; hop >= 0 && i < s->plan.tracks; i++) {
+            const fix found = choose_frequency(s, i);
+            if (is_awake(d, i))
+                follow(d, &d->followers[i], tape_at(wide, hop * hop_of(s)), found);
+            pass_time(self, i, is_awake(d, i), hop_symbols);
+        }
+    }
 }
 
 /* In audio the whole band is searched, as users seldom know the carrier. */
@@ -138,7 +170,7 @@ static void choose_band(psk *d)
  */
 static int parts_for(double reach, double samples_a_symbol)
 {
-    const double flanks = 1.5, most = 64;
+    const double flanks = 1.4, most = 64;
     return (int)fmin(ceil(fmin((reach + flanks) / PASSED, samples_a_symbol) / SPS), most);
 }
 
@@ -160,19 +192,28 @@ static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
     const int parts = parts_for(d->reach / plan->baud, sps);
     d->reach = fmin(d->reach, PASSED * SPS * parts * plan->baud);
     d->origin = middle_for(d, plan->frequency);
-    d->out.has_ratios = true;
-    add_branch(&d->base, &d->out, 0);
-    return wideband_init(&d->wide, w, plan,
-                         (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
-                                         (STRETCHES_AHEAD + 8) * stretch / 2}) &&
-                   carrier_init(&d->carrier, w,
-                                (carrier_plan){kind, stretch, parts, drift, kept}) &&
-                   timing_init(&d->timing, w, kind, span, kept) &&
-                   phase_finder_init(&d->phase, w, kind, together, kept) &&
-                   weigher_init(&d->weigher, w, kind, plan->baud) &&
-                   soft_stream_init(&d->out, w, false, 4 * stretch / BLOCK_VALUES + KEPT_BLOCKS)
-               ? &d->base
-               : NULL;
+    const int frame = symbols_of_longest_frame(plan);
+    d->linger = 2 * (frame + 2 * kept) / stretch;
+    /* The packets of two transport streams must not be mixed. */
+    const bool holds_two =
+        2 * d->reach > CHANNEL_SPACING * plan->baud && !plan->link->transport_stream;
+    const carrier_plan search = {kind, stretch, parts, drift, holds_two ? CARRIER_TRACKS : 1,
+                                 frame};
+    bool made = wideband_init(&d->wide, w, plan,
+                              (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
+                                              (STRETCHES_AHEAD + 8) * stretch / 2}) &&
+                carrier_search_init(&d->search, w, search);
+    for (int i = 0; made && i < search.tracks; i++) {
+        follower *const f = &d->followers[i];
+        f->out.has_ratios = true;
+        add_branch(&d->base, &f->out, i);
+        made = carrier_init(&f->carrier, w, &d->search, kept) &&
+               timing_init(&f->timing, w, kind, span, kept) &&
+               phase_finder_init(&f->phase, w, kind, together, kept) &&
+               weigher_init(&f->weigher, w, kind, plan->baud) &&
+               soft_stream_init(&f->out, w, false, 4 * stretch / BLOCK_VALUES + KEPT_BLOCKS);
+    }
+    return made ? &d->base : NULL;
 }
 
 softrs_status make_psk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,

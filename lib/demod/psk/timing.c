@@ -7,6 +7,9 @@ enum { REACH = 16 };
 /* Over the root of the span. A signal's ticks seldom pass it, but a pattern's would drown them. */
 static const float LOUDEST_TICK = 5;
 
+/* A mirror image that lies a baud rate below, to within this, beats with the signal as a clock. */
+static const double MIMICKING = 0.02;
+
 bool timing_init(timing *t, workshop *w, keying kind, int span, int kept)
 {
     *t = (timing){.kind = kind, .clock = clock_for(span)};
@@ -33,13 +36,31 @@ static void tick_by_power(timing *t, const iq *samples)
         t, 0, (iq){sums[0] + sums[1] - sums[4] - sums[5], sums[2] + sums[3] - sums[6] - sums[7]});
 }
 
-static void tick_by_square(timing *t, const iq *samples)
+/* Returns the tone at twice the carrier, and sets those a baud rate to each side of it. */
+static iq tones_of_square(const timing *t, const iq *samples, iq *above, iq *below)
 {
-    iq squares[SPS] = {0}, above = {0, 0}, below = {0, 0};
+    iq squares[SPS] = {0};
     for (int at = 0; at < SPS * t->clock.span; at += SPS)
         for (int n = 0; n < SPS; n++)
             squares[n] = plus(squares[n], times(samples[at + n], samples[at + n]));
-    add_offset_tones(squares, &above, &below);
+    *above = *below = (iq){0, 0};
+    add_offset_tones(squares, above, below);
+    return plus(plus(squares[0], squares[1]), plus(squares[2], squares[3]));
+}
+
+/* BPSK's tone above comes from the upper edge of its spectrum alone. */
+static void tick_by_upper_edge(timing *t, const iq *samples)
+{
+    iq above, below;
+    const iq middle = tones_of_square(t, samples, &above, &below);
+    add_limited_tick(
+        t, 0, times(conjugate(above), scaled(middle, 1 / sqrtf(power_of(middle) + FLT_MIN))));
+}
+
+static void tick_by_square(timing *t, const iq *samples)
+{
+    iq above, below;
+    tones_of_square(t, samples, &above, &below);
     add_limited_tick(t, 0, above);
     add_limited_tick(t, 1, below);
     const int64_t span = t->delays.end;
@@ -76,11 +97,13 @@ static void add_symbols(timing *t, const tape *samples, timed_block timed)
                       times(sample_at(from, start + ((float)k + 0.5F) * step), turn).im};
 }
 
-void find_symbols(timing *t, const tape *samples)
+void find_symbols(timing *t, const tape *samples, double mirror)
 {
+    const bool is_mimicked = t->kind == BPSK && fabs(mirror - 1) < MIMICKING;
     const int span = SPS * t->clock.span;
     while ((t->lines->ticks.end + 1) * span <= samples->end) {
         (t->kind == OQPSK ? tick_by_square
+         : is_mimicked    ? tick_by_upper_edge
                           : tick_by_power)(t, tape_at(samples, t->lines->ticks.end * span));
         for (timed_block timed; next_timed_block(
                  &t->clock, t->kind == OQPSK ? &t->delays : &t->lines->phases, &timed);)

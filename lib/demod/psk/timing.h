@@ -18,4 +18,5 @@ typedef struct timing {
 
 /* A tick is made of `span` symbols, and the last `kept` symbols can be read. */
 bool timing_init(timing *t, workshop *w, keying kind, int span, int kept);
-void find_symbols(timing *t, const tape *samples);
+/* `mirror` is how far below the signal its image lies in audio, and infinite in IQ. */
+void find_symbols(timing *t, const tape *samples, double mirror);

@@ -59,7 +59,7 @@ void queue_blocks(branch *b, double from, double until)
         const tuning told = tuning_at(b->plan->dial, note.time / baud);
         note.frequency -= (float)((told.frequency - b->plan->frequency) / baud);
         *(soft_note *)tape_extend(&b->notes, 1) = note;
-        meter_block(b->meter, b->number, &note);
+        meter_block(b->meter, b->number, &b->notes);
     }
 }
 

@@ -3,8 +3,11 @@
 
 #include <string.h>
 
-/* Blocks in a row with a signal, which noise does not give. */
-enum { CONVINCING_RUN = 16 };
+/*
+ * Blocks in a row with a signal, which noise does not give. A demodulator sees a signal for some
+ * blocks past its end, so the newest are not counted.
+ */
+enum { CONVINCING_RUN = 32, AFTERGLOW = 12 };
 
 void add_reception(reception *sum, const soft_note *note)
 {
@@ -27,11 +30,20 @@ void meter_samples(meter *m, const float *chunk, int floats, int samples, float 
     m->samples += samples;
 }
 
-void meter_block(meter *m, int branch, const soft_note *note)
+void meter_block(meter *m, int branch, const tape *notes)
 {
-    m->runs[branch] = note->has_signal ? min_int(m->runs[branch] + 1, CONVINCING_RUN) : 0;
+    const soft_note *const note = tape_at(notes, notes->end - 1);
+    m->has_blocks = true;
+    m->runs[branch] =
+        note->has_signal && note->is_followed ? min_int(m->runs[branch] + 1, CONVINCING_RUN) : 0;
     if (m->runs[branch] == CONVINCING_RUN)
-        add_reception(&m->heard[branch], note);
+        add_reception(&m->heard[branch], note - AFTERGLOW);
+}
+
+void meter_frame(meter *m, int branch, const reception *heard)
+{
+    if (m->heard[branch].blocks == 0)
+        m->heard[branch] = *heard;
 }
 
 const reception *nearest_signal(const meter *m)
@@ -47,5 +59,6 @@ const reception *nearest_signal(const meter *m)
 void restart_meter(meter *m)
 {
     m->energy = m->samples = 0;
+    m->has_blocks = false;
     memset(m->heard, 0, sizeof m->heard);
 }

@@ -17,12 +17,18 @@ double esn0_of(const reception *r);
 
 typedef struct meter {
     double energy, samples;
+    bool has_blocks;
     int runs[MAX_BRANCHES]; /* blocks in a row that had a signal */
     reception heard[MAX_BRANCHES];
 } meter;
 
 void meter_samples(meter *m, const float *chunk, int floats, int samples, float scale);
-void meter_block(meter *m, int branch, const soft_note *note);
+
+/* Takes the newest of a branch's notes. */
+void meter_block(meter *m, int branch, const tape *notes);
+
+/* A good frame proves a signal, however short or weak. */
+void meter_frame(meter *m, int branch, const reception *heard);
 
 /* The signal nearest to the frequency, by its most sensitive branch; or NULL. */
 const reception *nearest_signal(const meter *m);

@@ -8,6 +8,7 @@
 #include "front/intake.h"
 #include "options.h"
 
+#include <float.h>
 #include <string.h>
 
 enum { MOST_HINTS = 16 };
@@ -33,6 +34,7 @@ struct softrs_sample_receiver {
     int branch_count;
     branch branches[MAX_BRANCHES];
     merger merger;
+    int shown; /* the branch whose soft values are passed on */
     meter meter;
     softrs_sample_status status;
 
@@ -89,6 +91,7 @@ softrs_status softrs_sample_receiver_create(const softrs_link *link,
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
     rx->link = link;
     rx->end = INT64_MAX;
+    rx->status.level_db = rx->status.frequency_offset = rx->status.ebn0_db = NAN;
     rx->workshop.run = choose_signal_kernels(error);
     softrs_status status = rx->workshop.run
                                ? read_options(&rx->options, sizeof rx->options, options, error)
@@ -193,14 +196,16 @@ static double offset_of(const softrs_sample_receiver *rx, const reception *heard
 const softrs_sample_status *softrs_sample_receiver_status(softrs_sample_receiver *rx)
 {
     const reception *const heard = nearest_signal(&rx->meter);
-    rx->status = (softrs_sample_status){
-        .time = (double)(rx->samples - rx->zeros) / rx->plan.sample_rate,
-        .frequency = rx->wanted.frequency,
-        .level_db = 10 * log10(rx->meter.energy / rx->meter.samples),
-        .has_signal = heard,
-        .frequency_offset =
-            heard && rx->demodulator->hertz_a_unit != 0 ? offset_of(rx, heard) : NAN,
-        .ebn0_db = heard ? ebn0_db_of(rx, esn0_db_of(heard), 0) : NAN};
+    softrs_sample_status *const s = &rx->status;
+    s->time = (double)(rx->samples - rx->zeros) / rx->plan.sample_rate;
+    s->frequency = rx->wanted.frequency;
+    if (rx->meter.samples > 0)
+        s->level_db = 10 * log10(rx->meter.energy / rx->meter.samples);
+    if (rx->meter.has_blocks || heard) {
+        s->has_signal = heard;
+        s->frequency_offset = heard && !rx->plan.is_fm_audio ? offset_of(rx, heard) : NAN;
+        s->ebn0_db = heard ? ebn0_db_of(rx, esn0_db_of(heard), 0) : NAN;
+    }
     restart_meter(&rx->meter);
     return &rx->status;
 }
@@ -227,31 +232,25 @@ static void report(softrs_sample_receiver *rx, const branch *b, const softrs_fra
         frame.esn0_db = esn0_db_of(&heard);
     const softrs_sample_frame whole = {&frame, start / rx->plan.sample_rate, offset_of(rx, &heard),
                                        ebn0_db_of(rx, frame.esn0_db, rate)};
+    if (found->result.ok)
+        meter_frame(&rx->meter, b->number, &heard);
     offer(&rx->merger, place, &whole);
 }
 
-/* Of the tracks that are not silent, the one nearest to the frequency; or else the first. */
-static const branch *shown_branch(const softrs_sample_receiver *rx)
+/* How far a track's signal lies from the frequency. One that has no values ranks last. */
+static float distance_of(const branch *b)
 {
-    const branch *shown = rx->branches;
-    float nearest = INFINITY;
-    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
-        if (!b->source->is_best || !b->unfed ||
-            *(const float *)tape_at(&b->source->values, b->next - 1) == 0)
-            continue;
-        const float away =
-            fabsf(((const soft_note *)tape_at(&b->notes, b->notes.end - 1))->frequency);
-        if (away + SAME_SIGNAL < nearest) {
-            nearest = away;
-            shown = b;
-        }
-    }
-    return shown;
+    const soft_note *const note = tape_at(&b->notes, b->notes.end - 1);
+    return b->source->asleep ? INFINITY : note->is_followed ? fabsf(note->frequency) : FLT_MAX;
 }
 
-static void pass_on_soft_values(const softrs_sample_receiver *rx)
+static void pass_on_soft_values(softrs_sample_receiver *rx)
 {
-    const branch *const b = shown_branch(rx);
+    for (int i = 0; i < rx->branch_count; i++)
+        if (rx->branches[i].source->is_best &&
+            distance_of(&rx->branches[i]) + SAME_SIGNAL < distance_of(&rx->branches[rx->shown]))
+            rx->shown = i;
+    const branch *const b = &rx->branches[rx->shown];
     const float *const values = unfed_values(b);
     for (size_t at = 0; at < b->unfed; at += BLOCK_VALUES) {
         const size_t floats = b->source->paired ? 2 : 1;
@@ -318,12 +317,14 @@ static void retune(softrs_sample_receiver *rx)
 
 static void settle(softrs_sample_receiver *rx)
 {
-    rx->merger.settled = INFINITY;
-    const bool may_compete = rx->input != ENDING && rx->branch_count > 1;
-    for (const branch *b = rx->branches; may_compete && b < rx->branches + rx->branch_count; b++)
-        if (!b->source->asleep)
-            rx->merger.settled =
-                fmin(rx->merger.settled, time_at(b, softrs_receiver_settled(b->receiver)));
+    double settled = INFINITY;
+    int awake = 0;
+    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
+        if (!b->source->asleep) {
+            settled = fmin(settled, time_at(b, softrs_receiver_settled(b->receiver)));
+            awake++;
+        }
+    rx->merger.settled = rx->input != ENDING && awake > 1 ? settled : INFINITY;
     rx->unsettled = false;
 }
 

@@ -1,0 +1,297 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "carrier_search.h"
+
+/*
+ * Nats that a tone needs where the last one leads, and anywhere. One that is not sure needs a
+ * second.
+ */
+static const float FOLLOWED = 6, FOUND = 7, SURE = 16;
+
+/*
+ * A followed tone can be an idle pattern's, or a side tone of the signal. So the band is searched
+ * again now and then, and whenever a channel this far away has more power. Another signal must be
+ * this much stronger to take over the track. A side tone, half a baud rate from the carrier, can
+ * have two thirds of its strength, and gives way to any that is stronger.
+ */
+static const float ELSEWHERE = 0.3F, STRONGER = 1.5F;
+static const double SIDE_TONES = 0.625; /* baud rates from a carrier within which they lie */
+enum { SEARCH_PERIOD = 64, LONGEST_COAST = 16, NARROWING = 8 };
+
+/* Of a wide search. Channels lie so close that the matched filter of one always fits. */
+static const int CHANNELS_A_BAUD[] = {[BPSK] = 4, [QPSK] = 8, [OQPSK] = 16};
+enum { SEARCHED_CHANNELS = 5, MOST_CHANNELS = 4096 };
+
+/*
+ * A second signal is looked for only where the power is this many times that of its flanks. One
+ * that is weaker than the first by the second ratio can be its side lobe.
+ */
+static const float CLEAR_RISE = 1.4F, SIDE_LOBE = 10;
+
+bool carrier_search_init(carrier_search *s, workshop *w, carrier_plan plan)
+{
+    *s = (carrier_search){.plan = plan,
+                          .drifts = (int)lround(plan.drift / drift_step(plan.kind, plan.symbols))};
+    for (carrier_track *t = s->tracks; t < s->tracks + plan.tracks; t++) {
+        t->last_place = t->sure_place = t->before_place = INT32_MIN;
+        if (!tape_init(&t->tones, w, sizeof(tone), STRETCHES_AHEAD + 1))
+            return false;
+    }
+    return channels_init(&s->channels, w, plan.kind, plan.symbols, plan.parts) &&
+           tone_search_init(&s->wide, w, plan.kind, plan.symbols, 1) &&
+           tone_search_init(&s->narrow, w, plan.kind, plan.symbols, NARROWING);
+}
+
+static double change_in(const carrier_search *s, double drift_steps, int64_t stretches)
+{
+    return drift_steps * drift_step(s->plan.kind, s->plan.symbols) * (double)stretches *
+           s->plan.symbols / 2;
+}
+
+bool is_within_drift(const carrier_search *s, double change, int64_t stretches)
+{
+    return stretches <= LONGEST_COAST && fabs(change) <= change_in(s, s->drifts + 2, stretches);
+}
+
+/* A signal that has left the range is followed to the end of its frame. */
+static tone follow(carrier_search *s, carrier_track *t)
+{
+    const int64_t since = s->place - t->last_place;
+    const bool in_range = fabs(t->last.frequency - s->window.wanted) <= s->window.range;
+    t->outside = in_range || since > LONGEST_COAST ? 0 : t->outside + 1;
+    if (since > LONGEST_COAST || t->outside > 2 * s->plan.frame / s->plan.symbols + 1)
+        return (tone){0};
+    const int drifts = min_int(1 + (int)since, s->drifts);
+    const tone expected = {t->last.frequency + change_in(s, t->last.drift, since),
+                           clamped(t->last.drift, drifts - s->drifts, s->drifts - drifts), 0};
+    const tone found =
+        find_tone(&s->narrow, &s->channels, expected, change_in(s, drifts + 2, since), drifts);
+    return found.nats > FOLLOWED ? found : (tone){0};
+}
+
+/* Part of the band in channels, each with the power by which it stands out from its flanks. */
+typedef struct band_survey {
+    int count;
+    double first, spacing;
+    float merits[MOST_CHANNELS];
+} band_survey;
+
+/* A flank that holds a stronger signal counts as level with the channel. */
+static float merit_at(const carrier_search *s, double frequency)
+{
+    const double flank = 1.25;
+    const float power = power_near(&s->channels, frequency);
+    return power - (smaller(power_near(&s->channels, frequency - flank), power) +
+                    smaller(power_near(&s->channels, frequency + flank), power)) /
+                       2;
+}
+
+static void survey_band(const carrier_search *s, double lowest, double highest, band_survey *b)
+{
+    b->count =
+        clamped((int)ceil((highest - lowest) * CHANNELS_A_BAUD[s->plan.kind]), 1, MOST_CHANNELS);
+    b->spacing = (highest - lowest) / b->count;
+    b->first = lowest + b->spacing / 2;
+    for (int i = 0; i < b->count; i++)
+        b->merits[i] = merit_at(s, b->first + i * b->spacing);
+}
+
+static bool looks_stronger_elsewhere(const carrier_search *s, const band_survey *b,
+                                     double frequency)
+{
+    const int best = index_of_largest(b->merits, b->count);
+    return fabs(b->first + best * b->spacing - frequency) > ELSEWHERE &&
+           b->merits[best] > merit_at(s, frequency);
+}
+
+/* The power just past a signal's edge. */
+static float flank_at(const carrier_search *s, double frequency, double side)
+{
+    const double edge = 0.875, width = 0.25;
+    return power_in(&s->channels, frequency + side * edge, width);
+}
+
+/* Whether the power falls off at its flanks, by more than it mostly does in noise. */
+static bool stands_out(const carrier_search *s, double frequency)
+{
+    const float two_deviations = 2 * sqrtf(3 / (float)s->plan.symbols);
+    const float power = power_near(&s->channels, frequency);
+    return smaller(flank_at(s, frequency, -1), power) + smaller(flank_at(s, frequency, 1), power) <
+           2 * (1 - two_deviations) * power;
+}
+
+static tone search_channel(carrier_search *s, band_survey *b, int channel, tone best)
+{
+    const tone found =
+        find_tone(&s->wide, &s->channels, (tone){b->first + channel * b->spacing, 0, 0},
+                  b->spacing / 2, s->drifts);
+    b->merits[channel] = -INFINITY;
+    return found.nats > larger(best.nats, FOUND) ? found : best;
+}
+
+/* One channel is searched in turn, and then the best, as long as they stand out. */
+static tone search_band(carrier_search *s, band_survey *b)
+{
+    s->visited = (s->visited + 1) % b->count;
+    tone best = search_channel(s, b, s->visited, (tone){0});
+    for (int i = 0; i < min_int(b->count - 1, SEARCHED_CHANNELS); i++) {
+        const int channel = index_of_largest(b->merits, b->count);
+        if (!stands_out(s, b->first + channel * b->spacing))
+            break;
+        best = search_channel(s, b, channel, best);
+    }
+    return best;
+}
+
+/* The followed tone, or a better one of the same signal. With one track, that is any. */
+static tone check_followed(carrier_search *s, tone followed)
+{
+    band_survey band;
+    if (s->plan.tracks > 1)
+        survey_band(s, followed.frequency - SIDE_TONES, followed.frequency + SIDE_TONES, &band);
+    else
+        survey_band(s, s->window.lowest, s->window.highest, &band);
+    if (s->place % SEARCH_PERIOD && !looks_stronger_elsewhere(s, &band, followed.frequency))
+        return followed;
+    /* A narrow search cannot tell a strong tone from a very strong one. */
+    const tone rival = search_band(s, &band),
+               own = find_tone(&s->wide, &s->channels, followed, 0, 0);
+    const float lead = fabs(rival.frequency - followed.frequency) < 1 ? 1 : STRONGER;
+    return rival.nats > larger(lead * own.nats, STRONGER * FOLLOWED) ? rival : followed;
+}
+
+/* The flank towards a followed signal can be full of that. */
+static bool may_be_another(const carrier_search *s, const tone *followed, double frequency)
+{
+    const float power = power_near(&s->channels, frequency);
+    float flanks[2] = {flank_at(s, frequency, -1), flank_at(s, frequency, 1)};
+    for (const tone *f = followed; f < followed + s->plan.tracks; f++) {
+        const double away = f->frequency - frequency;
+        if (f->nats == 0)
+            continue;
+        if (fabs(away) < CHANNEL_SPACING ||
+            (power_near(&s->channels, f->frequency) > SIDE_LOBE * power &&
+             2 * power_near(&s->channels, f->frequency + away) > power))
+            return false;
+        if (fabs(away) < 2)
+            flanks[away > 0] = 0;
+    }
+    return power > CLEAR_RISE * larger(flanks[0], flanks[1]);
+}
+
+/* Beside a followed signal only what is plain to see is searched, or a lone one would cost twice.
+ */
+static tone find_newcomer(carrier_search *s, const tone *followed)
+{
+    band_survey band;
+    survey_band(s, s->window.lowest, s->window.highest, &band);
+    if (followed[0].nats == 0 && followed[1].nats == 0)
+        return search_band(s, &band);
+    for (int i = 0; i < band.count; i++) {
+        const double frequency = band.first + i * band.spacing;
+        band.merits[i] = may_be_another(s, followed, frequency)
+                             ? power_near(&s->channels, frequency)
+                             : -INFINITY;
+    }
+    tone best = {0};
+    for (int i = 0; i < SEARCHED_CHANNELS; i++) {
+        const int channel = index_of_largest(band.merits, band.count);
+        if (isfinite(band.merits[channel]))
+            best = search_channel(s, &band, channel, best);
+    }
+    return best;
+}
+
+/*
+ * How loath a track is to take a newcomer. One that has just lost a signal there wants it, and one
+ * that has just lost another would rather wait for that. A busy one gives way to a nearer signal.
+ */
+static double reluctance(const carrier_search *s, const carrier_track *t, tone followed,
+                         tone newcomer)
+{
+    enum { RETURNED, FREE, WAITING, BUSY };
+    const double own = fabs(followed.frequency - s->window.wanted);
+    if (followed.nats > 0)
+        return fabs(newcomer.frequency - s->window.wanted) < own ? BUSY + 1 / (1 + own) : INFINITY;
+    if (s->place - t->sure_place > LONGEST_COAST)
+        return FREE;
+    return fabs(t->last.frequency - newcomer.frequency) < CHANNEL_SPACING ? RETURNED : WAITING;
+}
+
+static void add_newcomer(carrier_search *s, tone *found)
+{
+    const tone newcomer = find_newcomer(s, found);
+    int best = 0;
+    double least = INFINITY;
+    for (int i = 0; newcomer.nats > 0 && i < s->plan.tracks; i++)
+        if (reluctance(s, &s->tracks[i], found[i], newcomer) < least)
+            least = reluctance(s, &s->tracks[i], found[best = i], newcomer);
+    if (isfinite(least))
+        found[best] = newcomer;
+}
+
+static void add_tone(const carrier_search *s, carrier_track *t, tone found)
+{
+    const int64_t since = s->place - t->last_place;
+    const bool goes_on =
+        found.nats > 0 && is_within_drift(s, found.frequency - t->last.frequency, since);
+    tone *const added = tape_extend(&t->tones, 1);
+    *added = goes_on || found.nats > SURE ? found : (tone){0};
+    if (goes_on && since == 1)
+        added[-1] = t->last;
+    if (added->nats > 0)
+        t->sure_place = s->place;
+    if (found.nats > 0) {
+        t->last = found;
+        t->last_place = s->place;
+    }
+}
+
+void search_stretch(carrier_search *s, const tape *wide, search_window window)
+{
+    s->window = window;
+    tone found[CARRIER_TRACKS] = {{0}};
+    if (analyse(&s->channels, tape_at(wide, (s->place - 1) * hop_of(s)), window.middle)) {
+        for (int i = 0; i < s->plan.tracks; i++) {
+            const tone followed = follow(s, &s->tracks[i]);
+            found[i] = followed.nats > 0 ? check_followed(s, followed) : followed;
+        }
+        if (found[0].nats > 0 && fabs(found[1].frequency - found[0].frequency) < ELSEWHERE)
+            found[1] = (tone){0};
+        if (s->plan.tracks > 1 || found[0].nats == 0)
+            add_newcomer(s, found);
+    }
+    for (int i = 0; i < s->plan.tracks; i++)
+        add_tone(s, &s->tracks[i], found[i]);
+    s->place++;
+}
+
+/* Across a fade the frequency runs straight. Between bursts each keeps its own. */
+static double frequency_at(const carrier_search *s, carrier_track *t, int64_t place)
+{
+    const tone *const tones = tape_at(&t->tones, place);
+    if (tones->nats > 0) {
+        t->before = *tones;
+        t->before_place = place;
+    }
+    const int64_t since = place - t->before_place;
+    for (int until = 1; since && until <= STRETCHES_AHEAD; until++) {
+        const tone next = tones[until];
+        if (next.nats == 0)
+            continue;
+        const double change = next.frequency - t->before.frequency;
+        if (is_within_drift(s, change, since + until))
+            return t->before.frequency + change * (double)since / (double)(since + until);
+        if (until <= since)
+            return next.frequency - change_in(s, next.drift, until);
+        break;
+    }
+    return t->before.frequency +
+           change_in(s, t->before.drift, since < STRETCHES_AHEAD ? since : STRETCHES_AHEAD);
+}
+
+fix choose_frequency(carrier_search *s, int track)
+{
+    const int64_t place = s->place - 1 - STRETCHES_AHEAD;
+    const double frequency = frequency_at(s, &s->tracks[track], place);
+    return (fix){frequency, s->tracks[track].before_place == place};
+}
