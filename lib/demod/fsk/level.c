@@ -25,9 +25,17 @@ static const float SIGNIFICANT = 2.2F;
 /* Guesses within this many steps agree. Weights are in contrast above what is significant. */
 static const float AGREEING = 0.75F, SURE_WEIGHT = 3, HEAVIEST = 40;
 
-/* Audio whose power stays within this ratio is taken to hold what it held before. */
-static const float STEADY_POWER = 1.25F;
-enum { STEADY_PATIENCE = 4 };
+/*
+ * A signal quiets an FM receiver. So audio whose power and hiss stay within these ratios is taken
+ * to hold what it held before.
+ */
+static const float STEADY_POWER = 1.25F, STEADY_HISS = 1.15F;
+
+/*
+ * Segments of steady audio between two searches. The wait doubles with each that finds no level,
+ * and after so many of those the audio is taken for noise, which the trellis is spared.
+ */
+enum { STEADY_PATIENCE = 4, SEARCHES_FOR_NOISE = 3 };
 
 /* Failing all else, the level is that of clean random data. */
 static const float LEVEL_TO_RMS = 1.25F;
@@ -43,6 +51,8 @@ enum { SCORED_SYMBOLS = SEGMENT_BLOCKS * BLOCK_SYMBOLS - 1 };
 typedef struct segment {
     float mean, rms; /* of the audio over a symbol */
     bool lively;     /* no block of it stands still */
+    float hiss;      /* the mean size of a step from one sample to the next */
+    bool is_noise;
     level_guess guess;
 } segment;
 
@@ -115,9 +125,21 @@ static level_guess search(level_finder *f, const float *audio, const segment *s)
                              : search_levels(f, roundf(steps_of(s->rms)) + LOWEST_STEP, LEVELS);
 }
 
+static float hiss_of(const float *audio, int count)
+{
+    float sums[LANES] = {0}, sum = 0;
+    for (int at = 0; at < count; at += LANES)
+        for (int i = 0; i < LANES; i++)
+            sums[i] += fabsf(audio[at + i + 1] - audio[at + i]);
+    for (int i = 0; i < LANES; i++)
+        sum += sums[i];
+    return sum / (float)count;
+}
+
 static segment measure(const float *audio, int sps)
 {
     enum { SUMS = 2 * BLOCK_SYMBOLS - 1 }; /* of a symbol each, and half a symbol apart */
+    const float hiss = hiss_of(audio, SEGMENT_BLOCKS * BLOCK_SYMBOLS * sps);
     double mean = 0, power = 0, least_variance = INFINITY;
     for (int block = 0; block < SEGMENT_BLOCKS; block++, audio += BLOCK_SYMBOLS * sps) {
         double sum = 0, squares = 0;
@@ -133,23 +155,35 @@ static segment measure(const float *audio, int sps)
         power += squares / (SUMS * SEGMENT_BLOCKS);
     }
     const double variance = fmax(power - mean * mean, 0);
-    return (segment){(float)(mean / sps),
-                     (float)(sqrt(variance) / sps),
+    return (segment){(float)(mean / sps), (float)(sqrt(variance) / sps),
                      least_variance > STILL_SHARE * variance + ROUNDING_SHARE * power,
-                     {0, 0}};
+                     .hiss = hiss};
+}
+
+/* Whether a value is near the usual one, which then follows it. */
+static bool stays_usual(float *usual, float value, float ratio)
+{
+    const bool steady = value < ratio * *usual && *usual < ratio * value;
+    *usual = steady ? *usual + (value - *usual) / 4 : value;
+    return steady;
 }
 
 static void add_segment(level_finder *f, const float *audio)
 {
     segment s = measure(audio, SPS * f->path.parts);
     const float power = s.rms * s.rms;
-    const bool steady =
-        power < STEADY_POWER * f->usual_power && f->usual_power < STEADY_POWER * power;
-    f->usual_power = steady ? f->usual_power + (power - f->usual_power) / 4 : power;
+    const bool same_power = stays_usual(&f->usual_power, power, STEADY_POWER);
+    const bool steady = stays_usual(&f->usual_hiss, s.hiss, STEADY_HISS) && same_power;
+    f->fruitless = steady ? f->fruitless : 0;
     if (s.lively && isnormal(power) && (!steady || f->patience-- <= 0)) {
         s.guess = search(f, audio, &s);
-        f->patience = is_known(f, s.guess) || (steady && s.guess.weight == 0) ? STEADY_PATIENCE : 0;
+        const bool fruitless = steady && s.guess.weight == 0;
+        f->patience = is_known(f, s.guess) ? STEADY_PATIENCE
+                      : fruitless          ? STEADY_PATIENCE << f->fruitless
+                                           : 0;
+        f->fruitless = fruitless ? min_int(f->fruitless + 1, SEARCHES_FOR_NOISE) : 0;
     }
+    s.is_noise = f->fruitless == SEARCHES_FOR_NOISE;
     *(segment *)tape_extend(&f->segments, 1) = s;
 }
 
@@ -199,10 +233,10 @@ static void learn(level_finder *f, level_guess guess)
     f->learnt.weight = smaller(f->learnt.weight, HEAVIEST);
 }
 
-static bool has_guess(const segment *middle)
+static bool is_wanted(const level_finder *f, const segment *middle)
 {
     for (int i = -SEGMENTS_AHEAD; i <= SEGMENTS_AHEAD; i++)
-        if (middle[i].guess.weight > 0)
+        if (middle[i].guess.weight > 0 || (f->is_first && !middle[i].is_noise))
             return true;
     return false;
 }
@@ -212,17 +246,18 @@ static void rebuild_segment(level_finder *f, const tape *audio)
     const int samples = BLOCK_SAMPLES * f->path.parts;
     const segment *const middle = tape_at(&f->segments, f->segments.end - 1 - SEGMENTS_AHEAD);
     const float gain = gain_at(f, choose_steps(f, middle)), farthest = 1000;
-    const bool wanted = f->is_first || has_guess(middle);
+    const bool wanted = is_wanted(f, middle);
     f->centre = follow_centre(f->centre, larger(smaller(gain * middle->mean, farthest), -farthest));
     for (int i = 0; i < SEGMENT_BLOCKS; i++) {
         const float *const from = tape_at(audio, f->out.notes.end * samples);
-        trace_phase(&f->block_path, from, BLOCK_SAMPLES, (float)f->centre * CENTRE_UNIT / gain);
+        const bool active = wanted && (from[0] != 0 || from[samples - 1] != 0);
         iq rebuilt[BLOCK_SAMPLES];
-        remodulate(f->run, &f->block_path, gain, f->phase, rebuilt);
-        f->phase = fraction(f->phase + gain * f->block_path.whole_area);
-        add_baseband_block(
-            &f->out, rebuilt,
-            (baseband_note){f->centre, wanted && (from[0] != 0 || from[samples - 1] != 0)});
+        if (active) {
+            trace_phase(&f->block_path, from, BLOCK_SAMPLES, (float)f->centre * CENTRE_UNIT / gain);
+            remodulate(f->run, &f->block_path, gain, f->phase, rebuilt);
+            f->phase = fraction(f->phase + gain * f->block_path.whole_area);
+        }
+        add_baseband_block(&f->out, rebuilt, (baseband_note){f->centre, active});
     }
     learn(f, middle->guess);
 }

@@ -24,8 +24,9 @@ typedef struct level_finder {
     phase_path path;
     tape segments;
     level_guess learnt;
-    float usual_power; /* of the latest segments */
-    int patience;      /* segments that may pass unsearched, if the audio stays as it is */
+    float usual_power, usual_hiss; /* of the latest segments */
+    int fruitless;                 /* searches in a row of steady audio that found no level */
+    int patience; /* segments that may pass unsearched, if the audio stays as it is */
 
     phase_path block_path;
     double phase;
