@@ -223,4 +223,4 @@ def test_the_manuals_c_program_decodes_samples(in_tmp):
             *(f"-Wl,-rpath,{library.parent}" for library in libraries))
     (in_tmp / "sent").write_text("hello")
     softrs_here("encode sent --link ax100 -o a.cf32")
-    assert execute("sh", "-c", "./a.out < a.cf32").stdout == "5 bytes at 0.06 s\n"
+    assert execute("sh", "-c", "./a.out < a.cf32").stdout == "5 bytes at 0.05 s\n"

@@ -177,11 +177,14 @@ static void add_segment(level_finder *f, const float *audio)
     f->fruitless = steady ? f->fruitless : 0;
     if (s.lively && isnormal(power) && (!steady || f->patience-- <= 0)) {
         s.guess = search(f, audio, &s);
-        const bool fruitless = steady && s.guess.weight == 0;
-        f->patience = is_known(f, s.guess) ? STEADY_PATIENCE
-                      : fruitless          ? STEADY_PATIENCE << f->fruitless
-                                           : 0;
-        f->fruitless = fruitless ? min_int(f->fruitless + 1, SEARCHES_FOR_NOISE) : 0;
+        const level_guess last =
+            ((const segment *)tape_at(&f->segments, f->segments.end - 1))->guess;
+        const bool fruitless = steady && s.guess.weight == 0, known = is_known(f, s.guess);
+        f->patience = known ? STEADY_PATIENCE : fruitless ? STEADY_PATIENCE << f->fruitless : 0;
+        /* Noise gives a guess now and then, but seldom the same one twice. */
+        const bool confirmed = known || (s.guess.weight > 0 && last.weight > 0 &&
+                                         fabsf(s.guess.steps - last.steps) < AGREEING);
+        f->fruitless = confirmed ? 0 : min_int(f->fruitless + fruitless, SEARCHES_FOR_NOISE);
     }
     s.is_noise = f->fruitless == SEARCHES_FOR_NOISE;
     *(segment *)tape_extend(&f->segments, 1) = s;

@@ -65,7 +65,10 @@ static tone follow(carrier_search *s, carrier_track *t)
                            clamped(t->last.drift, drifts - s->drifts, s->drifts - drifts), 0};
     const tone found =
         find_tone(&s->narrow, &s->channels, expected, change_in(s, drifts + 2, since), drifts);
-    return found.nats > FOLLOWED ? found : (tone){0};
+    return found.nats > FOLLOWED && found.frequency >= s->plan.least &&
+                   found.frequency <= s->plan.most
+               ? found
+               : (tone){0};
 }
 
 /* Part of the band in channels, each with the power by which it stands out from its flanks. */
@@ -147,7 +150,8 @@ static tone check_followed(carrier_search *s, tone followed)
 {
     band_survey band;
     if (s->plan.tracks > 1)
-        survey_band(s, followed.frequency - SIDE_TONES, followed.frequency + SIDE_TONES, &band);
+        survey_band(s, fmax(followed.frequency - SIDE_TONES, s->plan.least),
+                    fmin(followed.frequency + SIDE_TONES, s->plan.most), &band);
     else
         survey_band(s, s->window.lowest, s->window.highest, &band);
     if (s->place % SEARCH_PERIOD && !looks_stronger_elsewhere(s, &band, followed.frequency))

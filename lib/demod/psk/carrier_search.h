@@ -20,6 +20,8 @@ typedef struct carrier_plan {
     int symbols;  /* of a stretch */
     int parts;    /* the wide band has this many times SPS samples a symbol */
     double drift; /* the carrier's greatest change in a symbol */
+    double least,
+        most; /* its frequency; in audio, what lies beyond is noise and its mirror image */
     int tracks;
     int frame; /* symbols of the longest */
 } carrier_plan;

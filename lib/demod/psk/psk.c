@@ -197,8 +197,14 @@ static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
     /* The packets of two transport streams must not be mixed. */
     const bool holds_two =
         2 * d->reach > CHANNEL_SPACING * plan->baud && !plan->link->transport_stream;
-    const carrier_plan search = {kind, stretch, parts, drift, holds_two ? CARRIER_TRACKS : 1,
-                                 frame};
+    const carrier_plan search = {.kind = kind,
+                                 .symbols = stretch,
+                                 .parts = parts,
+                                 .drift = drift,
+                                 .least = (d->possible.lowest - d->origin) / plan->baud,
+                                 .most = (d->possible.highest - d->origin) / plan->baud,
+                                 .tracks = holds_two ? CARRIER_TRACKS : 1,
+                                 .frame = frame};
     bool made = wideband_init(&d->wide, w, plan,
                               (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
                                               (STRETCHES_AHEAD + 8) * stretch / 2}) &&
