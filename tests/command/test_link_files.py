@@ -185,12 +185,13 @@ def test_a_forgotten_link_is_suggested_before_the_input_ends(rng):
 
 def test_noise_gets_no_advice(rng):
     rng.standard_normal(60_000, np.float32).tofile("a.f32")
-    assert "nor do the other links" in decode("--link ccsds", status=1)[1]
+    assert "no frame of any link was found;" in decode("--link ccsds", status=1)[1]
 
 
 def test_markers_without_a_frame_point_to_a_weak_signal(rng):
     encode("--link ccsds --ebn0 3", rng.bytes(2230))
-    assert "markers were found" in decode("--link ccsds --effort low", status=1)[1]
+    report = decode("--link ccsds --effort low", status=1)[1]
+    assert "Sync words were found as with --link ccsds," in report
 
 
 def test_the_receivers_hints_are_shown():

@@ -132,11 +132,11 @@ def test_a_slow_pipe_of_soft_bits_is_decoded_without_its_format(rng):
 @pytest.mark.parametrize("make, flags, advice", [
     (lambda: columns(iq(240000, offset=6.25)), "--link ax100", "--frequency 60"),
     (lambda: columns(iq(240000, softrs.Link("ax100", baud=4800), offset=-8.35)), "--link ax100",
-     "--baud 4800 --frequency -40"),
-    (lambda: audio(240000, softrs.Link("ax100", baud=1200)), "--link ax100", "with --baud 1200"),
+     "--baud 4800 --waveform fsk --frequency -"),
+    (lambda: audio(240000, softrs.Link("ax100", baud=1200)), "--link ax100", "--baud 1200"),
     (lambda: audio(240000), "--link usp", "with --link ax100"),
     (lambda: np.c_[np.roll(audio(240000), 999)[::-1], audio(240000)], "--link ax100",
-     "with --channels right")])
+     "--channels right")])
 def test_when_nothing_decodes_it_names_what_works(make, flags, advice):
     soundfile.write("a.wav", make(), 240000)
     frames, notes = decoded("a.wav", flags, status=1)
@@ -159,7 +159,8 @@ def test_it_names_the_options_of_a_ccsds_recording(flags, rng):
 def test_a_weak_signal_at_another_baud_rate_is_not_sent_to_another_frequency(seed):
     Path("sent").write_bytes(np.random.default_rng(seed).bytes(4460))
     softrs_here("encode sent --link ax100 --ebn0 4.6 --iq --frequency 5000 -o a.wav")
-    assert "frames with --baud 9600\n" in decoded("a.wav", "--link ax100 --baud 4800", 1)[1]
+    assert "frames with --link ax100 --baud 9600 --waveform fsk\n" in decoded(
+        "a.wav", "--link ax100 --baud 4800", 1)[1]
 
 
 def test_noise_gets_no_false_advice(rng):

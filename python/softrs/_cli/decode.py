@@ -4,12 +4,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 import warnings
 from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
-from typing import Any, Iterator
+from typing import Any, Iterable, Iterator
 
 import numpy as np
 
@@ -19,17 +18,21 @@ from .._link import Link, names_file
 from .._sim.symbols import bits_of
 from . import (advice, clock, formats, frame_files, guessing, network, options, schemes,
                soft_files, stalls, stopping, streams)
+from .identify.search import Search
 from .output import Outputs, summary
 from .receivers import drive, source_for
 from .recordings import reading
 from .streams import note
+from .tape import Tape
 
 # A link's receiver gets this many values at a time, so that progress shows and Ctrl-C acts.
 _LINK_STEP = 1 << 16
 # After this many good frames, a misalignment is a slip and not a wrong setting.
 _RIGHT_SETTINGS = 32
 _PATIENCE = 100  # failed frames before a forgotten --link is suggested, as a long file is slow
-_MANY_MARKERS = 5  # more than noise gives in a short file
+
+# With --link auto, it is the options that the link must have.
+_Wanted = schemes.Scheme | dict[str, Any]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +63,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="draw the pass with its frames marked: .png, .pdf or .svg")
     network.add_arguments(parser)
     schemes.add_arguments(parser)
+    parser.add_argument("--no-identify", action="store_true",
+                        help="when nothing decodes, do not look for settings that work")
     options.add_decoder_arguments(parser, "auto")
     options.add_load_arguments(parser, "no bound")
 
@@ -72,30 +77,30 @@ def _decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
     return dict(chosen, algorithm=algorithm, threads=arguments.threads)
 
 
-def _output_format(arguments: argparse.Namespace, scheme: schemes.Scheme) -> str | None:
+def _output_format(arguments: argparse.Namespace, scheme: _Wanted) -> str | None:
     chosen: str | None = arguments.output_format or streams.format_of_ending(
         arguments, frame_files.format_by_ending(arguments.output), "--output-format")
-    if chosen == "cadu" and not isinstance(scheme, Link):
+    if chosen == "cadu" and isinstance(scheme, Code):
         raise ValueError("CADUs are the frames of a link; pass --link, such as --link goes-hrit")
     if arguments.start_time and chosen not in ("kiss", "json") and arguments.kiss_server is None:
         raise ValueError("--start-time needs --output-format kiss or json, or --kiss-server, which "
                          "carry times")
-    if arguments.start_time and not isinstance(scheme, Link) and not arguments.baud:
+    if arguments.start_time and isinstance(scheme, Code) and not arguments.baud:
         raise ValueError("--start-time needs --link or --baud, to tell each frame's time")
     return chosen
 
 
-def _unpacker(scheme: schemes.Scheme) -> soft_files.Unpacker:
-    if isinstance(scheme, Link):
-        return np.unpackbits
-    return partial(bits_of, code=scheme)
+def _unpacker(scheme: _Wanted) -> soft_files.Unpacker:
+    if isinstance(scheme, Code):
+        return partial(bits_of, code=scheme)
+    return np.unpackbits
 
 
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,
-            ticks: clock.Clock, stream: streams.Source, bar: Any) -> Iterator[Floats]:
+            bar: Any) -> Iterator[Floats]:
     """An empty one says that the pipe has stalled."""
     skip = arguments.skip
-    for soft in ticks.started(arguments.start_time, file, stream.arrival):
+    for soft in file:
         if not len(soft):
             yield soft
         soft, skip = soft[skip:], max(skip - len(soft), 0)
@@ -114,9 +119,11 @@ def _check_many(arguments: argparse.Namespace) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    scheme = schemes.scheme_from(arguments)
+    scheme: _Wanted = schemes.auto_options(arguments) if arguments.link == "auto" else \
+        schemes.scheme_from(arguments)
     decoder, chosen = _decoder_options(arguments), _output_format(arguments, scheme)
-    source_for(scheme, **dict(decoder, threads=1))  # refuses a bad option before any input
+    # This refuses a bad option before any input is read.
+    source_for(Link("ccsds") if isinstance(scheme, dict) else scheme, **dict(decoder, threads=1))
     arguments.inputs = reading.distinct(arguments.inputs or ["-"])
     _check_many(arguments)
     read = [file for name in arguments.inputs for file in reading.files_of(name)]
@@ -127,7 +134,7 @@ def run(arguments: argparse.Namespace) -> int:
         return _decode_each(arguments, scheme, decoder, outputs)
 
 
-def _decode_each(arguments: argparse.Namespace, scheme: schemes.Scheme, decoder: dict[str, Any],
+def _decode_each(arguments: argparse.Namespace, scheme: _Wanted, decoder: dict[str, Any],
                  outputs: Outputs) -> int:
     """Each input ends with a line that counts its frames, or says why it cannot be read."""
     many, statuses = len(arguments.inputs) > 1, []
@@ -154,7 +161,7 @@ def _decode_each(arguments: argparse.Namespace, scheme: schemes.Scheme, decoder:
     return max(statuses) if max(statuses) > 1 else min(statuses)
 
 
-def _decode_input(arguments: argparse.Namespace, scheme: schemes.Scheme, name: str,
+def _decode_input(arguments: argparse.Namespace, scheme: _Wanted, name: str,
                   decoder: dict[str, Any], outputs: Outputs) -> int:
     request = reading.Request(arguments.format, arguments.big_endian, arguments.sample_rate,
                               arguments.channels, frequency=arguments.frequency,
@@ -162,10 +169,10 @@ def _decode_input(arguments: argparse.Namespace, scheme: schemes.Scheme, name: s
     with streams.open_input(reading.data_file(name)) as stream, stream.ending_on_interrupt(), \
             warnings.catch_warnings():
         name = "the input" if name == "-" else name
-        if isinstance(scheme, Link) and reading.is_recording(stream, name, request):
+        if not isinstance(scheme, Code) and reading.is_recording(stream, name, request):
             from .recordings import decoding
             return decoding.decode(arguments, scheme, stream, name, request, decoder, outputs)
-        _refuse_recording_flags(arguments, isinstance(scheme, Link))
+        _refuse_recording_flags(arguments, not isinstance(scheme, Code))
         # NumPy users are warned of values of one sign; guessing.suspicion() tells ours.
         warnings.filterwarnings("ignore", "soft runs from", RuntimeWarning)
         return _decode(arguments, scheme, stream, name, decoder, outputs)
@@ -182,34 +189,56 @@ def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> No
             else "which needs --link, such as --link ax100"))
 
 
-def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: streams.Source,
+def _holds_frames(scheme: _Wanted, soft: Floats) -> bool:
+    if isinstance(scheme, dict):
+        return bool(Search(scheme).in_soft_bits(Tape([soft])))
+    return advice.count_good(scheme, soft) > 0
+
+
+def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Source,
             name: str, decoder: dict[str, Any], outputs: Outputs) -> int:
-    make = partial(source_for, scheme, arguments.skip, **decoder)
-    source = stalls.prompt_source(make, stream, scheme) if isinstance(scheme, Link) else make()
-    unpack = _unpacker(scheme)
-    sample = advice.Sample()
+    file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian,
+                               _unpacker(scheme), partial(_holds_frames, scheme))
+    tape, first, count = Tape(), np.empty(0, np.float32), 0
     doubt: str | None = None
     unnamed = isinstance(scheme, Code) and not arguments.code
-    file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, unpack,
-                               lambda soft: advice.count_good(scheme, soft) > 0)
-    ticks = clock.Clock(scheme.values_per_second if isinstance(scheme, Link) else arguments.baud)
-    # Players need each packet of a transport stream in its place.
-    output = outputs.begin(name, ticks, arguments.keep_failed
-                           or isinstance(scheme, Link) and scheme._is_transport, arguments.skip)
     with streams.progress_bar(stream) as bar:
+        values: Iterable[Floats] = _pieces(file, arguments,
+                                           None if isinstance(scheme, Code) else _LINK_STEP, bar)
+        skipped, may_search = arguments.skip, not arguments.no_identify
+        if isinstance(scheme, dict):
+            search, values, may_search = Search(scheme), Tape(values), False
+            if not (found := search.in_soft_bits(values)):
+                note(f"in {values.end} soft bits, {search.failure()}")
+                values.raise_failure()
+                return stopping.status() if stream.interrupted else 1
+            found.tell("found")
+            if values.start:
+                note(f"the first {values.start} soft bits went by before that, undecoded")
+            scheme, skipped = found.proof.link, skipped + values.start
+        make = partial(source_for, scheme, skipped, **decoder)
+        source = stalls.prompt_source(make, stream, scheme) if isinstance(scheme, Link) else make()
+        ticks = clock.Clock(scheme.values_per_second if isinstance(scheme, Link)
+                            else arguments.baud)
+        # Players need each packet of a transport stream in its place.
+        output = outputs.begin(name, ticks, arguments.keep_failed
+                               or isinstance(scheme, Link) and scheme._is_transport, skipped)
 
         def pieces() -> Iterator[Floats]:
-            nonlocal doubt, unnamed
-            for soft in _pieces(file, arguments, None if isinstance(scheme, Code) else _LINK_STEP,
-                                ticks, stream, bar):
-                if not sample.count and (doubt := guessing.suspicion(soft)):
+            nonlocal doubt, unnamed, first, count
+            for soft in ticks.started(arguments.start_time, values, stream.arrival):
+                if not count and (doubt := guessing.suspicion(soft)):
                     note(doubt)
-                sample.add(soft)
+                if count < advice.TRIAL_VALUES:
+                    first = np.r_[first, soft[:advice.TRIAL_VALUES - count]]
+                if may_search and output.good < _RIGHT_SETTINGS:
+                    tape.add(soft)
+                count += len(soft)
                 yield soft
                 if unnamed and not output.good and output.outcomes["failed"] >= _PATIENCE:
                     unnamed = False
                     note("no frame so far. Without --link the input is taken for bare "
-                         "codewords of ccsds-223; `softrs links` lists the links")
+                         "codewords of ccsds-223; --link auto finds a link")
                 bar.set_postfix_str(f"{output.good} frames", refresh=False)
 
         interrupted = drive(source, pieces(), output.add)
@@ -222,19 +251,10 @@ def _decode(arguments: argparse.Namespace, scheme: schemes.Scheme, stream: strea
     empty = not output.good or bool(doubt and not output.varied)
     mostly_lost = isinstance(scheme, Code) and output.outcomes["failed"] > output.good
     if source.fault or empty:
-        note(source.fault or f"no frame decoded from {sample.count} soft bits")
-    finding = None
-    if sample.count and (empty or mostly_lost or (source.fault and output.good < _RIGHT_SETTINGS)):
-        if sys.stderr.isatty():
-            note("trying other settings on a sample of the input")
-        finding = advice.better_settings(scheme, sample, file, unpack, arguments.skip)
-        if finding:
-            note(f"a sample of the input gives {finding.frames} frames with {finding.flags}")
-        elif empty and not (source.fault or output.unchecked or source.has_other_code):
-            found = not isinstance(scheme, Code) and output.outcomes["failed"] >= _MANY_MARKERS
-            note("nor do the other links, presets and formats give any from a sample; " + (
-                "markers were found, so the signal is too weak, or has another code"
-                if found else
-                "the signal may be too weak, or the input may be complex samples or audio, which "
-                "need --sample-rate"))
-    return 2 if source.fault else int(empty or finding is not None)
+        note(source.fault or f"no frame decoded from {count} soft bits")
+    is_better = False
+    if count and may_search and (empty or mostly_lost
+                                 or (source.fault and output.good < _RIGHT_SETTINGS)):
+        is_better = advice.advise(scheme, tape, first, file, _unpacker(scheme), skipped,
+                                  empty and not (source.fault or output.unchecked))
+    return 2 if source.fault else int(empty or is_better)

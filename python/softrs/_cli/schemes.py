@@ -18,7 +18,8 @@ from . import options
 CONVENTIONS, PUNCTURINGS = KEYS["convolutional"].choices[1:], KEYS["puncturing"].choices[1:]
 # The other common keys have flags that serve a bare code too.
 LINK_FLAGS = tuple(key for key, known in KEYS.items()
-                   if known.common and key not in ("code", "interleave", "basis", "baud"))
+                   if known.common and key not in ("code", "interleave", "basis", "baud",
+                                                   "manchester"))
 _CODE_PARTS = ("n", "m", "poly", "fcr", "prim")
 _SYNONYMS = {"true": "short", "yes": "short", "on": "short", "false": "none", "no": "none",
              "off": "none", "nrzm": "differential", "fsk": "bpsk"}
@@ -48,7 +49,7 @@ def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) 
         "--link has. Without it, --marker and --code make a link of your own.")
     group.add_argument("--link", metavar="NAME|FILE", type=link_name,
                        help="such as ccsds, ax100 or goes-hrit, from `softrs links`; or a link "
-                            "file, such as mysat.yml")
+                            "file, such as mysat.yml. `softrs decode` also takes auto, to find it")
     for key in LINK_FLAGS:
         kind, choices, text, _ = KEYS[key]
         if key == "modulation" and of_codes:
@@ -64,6 +65,8 @@ def add_link_arguments(parser: argparse.ArgumentParser, of_codes: bool = False) 
         group.add_argument(*dict.fromkeys((_flag(key), f"--{key}")), help=text, **how)
     group.add_argument("--no-randomize", dest="randomize", action="store_const", const="none",
                        help="the same as --randomize none")
+    group.add_argument("--manchester", action=argparse.BooleanOptionalAction,
+                       help="whether each symbol is sent as two halves, itself and its opposite")
     group.add_argument("--set", metavar="KEY=VALUE", action="append", dest="more_settings",
                        help="any other key of a link file, from `softrs links --keys`")
 
@@ -83,7 +86,7 @@ def _flag(name: str) -> str:
 
 
 def refuse_link_flags(arguments: argparse.Namespace, allowed: Sequence[str] = ()) -> None:
-    for name in LINK_FLAGS:
+    for name in (*LINK_FLAGS, "manchester"):
         if name not in allowed and getattr(arguments, name) is not None:
             raise ValueError(f"{_flag(name)} {getattr(arguments, name)} needs --link, such as "
                              "--link ccsds, or --marker and --code")
@@ -112,6 +115,30 @@ def _code_flags(arguments: argparse.Namespace) -> dict[str, Any]:
     return {"preset": arguments.code, **parts} if arguments.code else parts
 
 
+def _given(arguments: argparse.Namespace) -> dict[str, Any]:
+    given = {key: value for key in (*LINK_FLAGS, "interleave", "basis", "baud", "manchester")
+             if (value := getattr(arguments, key, None)) is not None}
+    given.update(from_typed(", ".join(arguments.more_settings or ())))
+    given.update(from_typed(f"crc: {arguments.crc}") if arguments.crc else {})
+    return given
+
+
+def auto_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """What the flags beside --link auto fix, as some link that can have them all reads them."""
+    if arguments.framing or _code_flags(arguments):
+        raise ValueError("--link auto finds the framing and the code itself; leave out their flags")
+    errors = []
+    for name in links():
+        try:
+            link = Link(name, **_given(arguments))
+        except ValueError as error:
+            errors.append(error)
+            continue
+        read = {"tones": list(link._tones), "manchester": link._is_manchester}
+        return {key: read.get(key, value) for key, value in link.options.items()}
+    raise errors[0]
+
+
 def link_from(arguments: argparse.Namespace) -> Link:
     """On a link whose frames vary, --frame-size is that of the payloads to send."""
     name = arguments.link or "custom"
@@ -122,10 +149,7 @@ def link_from(arguments: argparse.Namespace) -> Link:
         raise ValueError(f"--link {name!r} is unknown, and no .yml file; `softrs links` lists "
                          f"them: {', '.join(links())}")
     base = Link.load(name) if names_file(name) else None
-    given = {key: value for key in (*LINK_FLAGS, "interleave", "basis", "baud")
-             if (value := getattr(arguments, key, None)) is not None}
-    given.update(from_typed(", ".join(arguments.more_settings or ())))
-    given.update(from_typed(f"crc: {arguments.crc}") if arguments.crc else {})
+    given = _given(arguments)
     if code := _code_flags(arguments):
         own = base.options.get("code") if base and not arguments.code else None
         given["code"] = {**({"preset": own} if isinstance(own, str) else own or {}), **code}

@@ -5,84 +5,31 @@ from __future__ import annotations
 
 import argparse
 import os
-import sys
+from dataclasses import replace
 from typing import Any, Iterator
 
 from numpy.typing import NDArray
 
 from ..._link import Link
-from ..._receiver import Frame, Receiver, outcome_of
+from ..._receiver import Frame, outcome_of
 from .. import stalls, stopping, streams
+from ..identify.recordings import Input
+from ..identify.search import Search
 from ..output import Outputs
-from ..receivers import FrameSource, MarkedSource, drive
+from ..receivers import drive
 from ..streams import Source, note
-from . import reading, search
+from ..tape import Tape
+from . import reading, readings
 from .overview import Mark, Overview
 from .reading import Recording
 
-_FASTEST_FSK = 50_000  # baud
+_EDGE_HERTZ = 11_000  # a receiver looks for the carrier little further from its frequency
 
 
-class _EitherWaveform(FrameSource):
-    """CCSDS and AO-40 frames go out as PSK and as FSK, so both run until one gives a frame."""
-
-    def __init__(self, sources: dict[str, FrameSource]) -> None:
-        super().__init__()
-        self._sources = sources
-
-    def _choose(self, heard: dict[str, list[Frame]]) -> list[Frame]:
-        usual = next(iter(heard))
-        chosen = next((name for name, frames in heard.items() if any(f.ok for f in frames)), None)
-        if chosen:
-            self._sources = {chosen: self._sources[chosen]}
-        if chosen not in (None, usual):
-            self.notes.append(f"the signal is {chosen}; reading it so (--waveform {chosen})")
-        source = self._sources[chosen or usual]
-        self.notes += source.notes
-        source.notes.clear()
-        return heard[chosen or usual]
-
-    def receive(self, soft: NDArray[Any]) -> list[Frame]:
-        return self._choose({name: source.receive(soft) for name, source in self._sources.items()})
-
-    def finish(self) -> list[Frame]:
-        return self._choose({name: source.finish() for name, source in self._sources.items()})
-
-
-def _source_for(setting: search.Setting, recording: Recording,
-                options: dict[str, Any]) -> FrameSource:
-    def make(link: Link) -> FrameSource:
-        return MarkedSource(Receiver(link, input=recording.input, sample_rate=recording.sample_rate,
-                                     frequency=setting.frequency, **options))
-
-    link = setting.link
-    try:
-        sources = {link.waveform: make(link)}
-    except ValueError as error:
-        raise ValueError(str(error).replace("sample_rate =", "a sample rate of")
-                         .replace("frequency =", "--frequency")) from None
-    if link._is_psk and "waveform" not in link.options and link.values_per_second < _FASTEST_FSK:
-        try:
-            sources["fsk"] = make(setting.changed(waveform="fsk").link)
-        except ValueError:  # it is QPSK, or SSB audio with a frequency
-            pass
-    return _EitherWaveform(sources)
-
-
-def _advise(overview: Overview, setting: search.Setting, has_other_code: bool) -> None:
-    if sys.stderr.isatty():
-        note("trying other settings on a part of the recording")
-    if found := search.better_flags(overview, setting):
-        note(f"a part of the recording gives {found.frames} frames with {found.flags}")
-    elif not has_other_code:
-        note("nor do other frequencies, baud rates and links give any from a part of it; the "
-             "signal may be too weak, or the sample rate or the format wrong")
-
-
-def _mark_of(frame: Frame, recording: Recording, setting: search.Setting) -> Mark:
-    at_one = recording.input == "iq" or setting.link._is_psk
+def _mark_of(frame: Frame, recording: Recording, link: Link) -> Mark:
+    at_one = recording.input == "iq" or link._is_psk
     return Mark(outcome_of(frame.stage), frame.offset / recording.sample_rate,
-                setting.frequency + (frame.frequency_offset or 0) if at_one else None,
+                recording.frequency + (frame.frequency_offset or 0) if at_one else None,
                 frame.ebn0_db or 0)
 
 
@@ -95,48 +42,82 @@ def _check(arguments: argparse.Namespace) -> None:
         plots.image_format(arguments.plot)
 
 
-def decode(arguments: argparse.Namespace, link: Link, stream: Source, name: str,
+def _length(recording: Recording, samples: int) -> str:
+    return f"{samples / recording.sample_rate:.1f} s of {recording.input.replace('iq', 'IQ')}"
+
+
+def decode(arguments: argparse.Namespace, link: Link | dict[str, Any], stream: Source, name: str,
            request: reading.Request, options: dict[str, Any], outputs: Outputs) -> int:
+    """In place of a link, it takes the options that the one to be found must have."""
     _check(arguments)
+    source = Input(stream, name, request)
     with reading.open_recording(stream, name, request) as recording:
-        setting = search.Setting(link, recording.frequency, recording.channels)
-        return _receive(arguments, setting, recording, stream, name, options, outputs)
+        if isinstance(link, Link):
+            return _receive(arguments, link, recording, source, options, outputs)
+        tape = Tape(recording.pieces)
+        search = Search(link, frequency=None if request.frequency is None else recording.frequency)
+        if not (found := source.identify(search, recording, tape)):
+            note(f"in {_length(recording, tape.end)}, {search.failure()}")
+            tape.raise_failure()
+            return stopping.status() if stream.interrupted else 1
+        found.tell("found")
+        if not (source.can_reopen and (tape.start or found.channels)):
+            if tape.start:
+                note(f"the first {_length(recording, tape.start)} went by before that, undecoded")
+            return _receive(arguments, found.proof.link, replace(
+                recording, pieces=tape, frequency=found.frequency or 0), source, options, outputs,
+                tape.start)
+    del tape
+    with source.reopened(found.channels) as (source, recording):
+        return _receive(arguments, found.proof.link, replace(
+            recording, frequency=found.frequency or 0), source, options, outputs)
 
 
-def _receive(arguments: argparse.Namespace, setting: search.Setting, recording: Recording,
-             stream: Source, name: str, options: dict[str, Any], outputs: Outputs) -> int:
-    link = setting.link
-    source = stalls.prompt_source(lambda: _source_for(setting, recording, options), stream, link,
-                                  recording.sample_rate)
-    overview = Overview(recording.sample_rate, recording.input == "iq",
-                        search.excerpt_seconds(link))
+def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, source: Input,
+             options: dict[str, Any], outputs: Outputs, skipped: int = 0) -> int:
+    stream, rate = source.stream, recording.sample_rate
+    receiver = stalls.prompt_source(
+        lambda: readings.source_for(link, recording, recording.frequency, options), stream, link,
+        rate)
+    overview, tape, samples = Overview(rate, recording.input == "iq"), Tape(), 0
     marks: list[Mark] = []
+    drift = 0.0  # hertz, of the last good frame
+    may_search = arguments.link != "auto" and not arguments.no_identify
     # Players need each packet of a transport stream in its place.
-    output = outputs.begin(name, recording.clock, arguments.keep_failed or link._is_transport)
+    output = outputs.begin(source.name, recording.clock,
+                           arguments.keep_failed or link._is_transport, skipped)
 
     with streams.progress_bar(stream) as bar:
         def take(frames: list[Frame]) -> None:
+            nonlocal drift
             output.add(frames)
-            marks.extend(_mark_of(frame, recording, setting) for frame in frames if arguments.plot)
+            marks.extend(_mark_of(frame, recording, link) for frame in frames if arguments.plot)
+            drift = next((frame.frequency_offset or 0 for frame in frames[::-1] if frame), drift)
             bar.set_postfix_str(f"{output.good} frames", refresh=False)
             if stream.is_file:
                 bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
 
         def pieces() -> Iterator[NDArray[Any]]:
+            nonlocal samples
             for piece in recording.pieces:
-                if len(piece) and (arguments.plot or not output.good):
+                samples += len(piece)
+                if arguments.plot:
                     overview.add(piece)
+                if may_search and not (source.can_reopen or output.good):
+                    tape.add(piece)
                 yield piece
 
-        interrupted = drive(source, pieces(), take)
-    overview.finish()
+        interrupted = drive(receiver, pieces(), take) or stream.interrupted
     if arguments.plot:
         from . import picture
-        picture.draw(arguments.plot, f"{os.path.basename(name)}: {link.name} at {link.baud} baud",
-                     overview, marks, link.baud or 0)
+        overview.finish()
+        picture.draw(arguments.plot, f"{os.path.basename(source.name)}: {link.name} at {link.baud} "
+                     "baud", overview, marks, link.baud or 0)
+    if recording.input == "iq" and abs(drift) > max(_EDGE_HERTZ, (link.baud or 0) / 10):
+        note(f"the last frame lay at {recording.frequency + drift:.0f} Hz, at the edge of the "
+             "search; if the signal drifted on, a --frequency nearer to that gets more")
     if not output.good and not interrupted:
-        note(f"no frame decoded from {overview.samples / recording.sample_rate:.1f} s of "
-             f"{'IQ' if recording.input == 'iq' else 'audio'}")
-        if overview.samples and not stream.interrupted:
-            _advise(overview, setting, source.has_other_code)
-    return stopping.status() if interrupted or stream.interrupted else int(not output.good)
+        note(f"no frame decoded from {_length(recording, samples)}")
+        if samples and may_search:
+            source.advise([link], recording, tape)
+    return stopping.status() if interrupted else int(not output.good)

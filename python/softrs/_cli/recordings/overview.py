@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What is kept of a recording of any length: its spectrogram, and its likeliest stretches."""
+"""The spectrogram of a recording of any length, in bounded memory."""
 
 from __future__ import annotations
 
@@ -7,14 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft, ndimage
+from scipy import fft
 
 from ..._arrays import Floats
 
 _MOST_ROWS, _TRANSFORMS_A_ROW = 2048, 16
 _BIN_HERTZ, _FEWEST_BINS, _MOST_BINS = 200, 256, 4096
 _ROW_SECONDS = 0.02  # at first; it doubles whenever the rows are full
-_KEPT_EXCERPTS, _MOST_EXCERPT_SAMPLES = 2, 1 << 22
 
 
 class Mark(NamedTuple):
@@ -24,32 +23,24 @@ class Mark(NamedTuple):
     ebn0_db: float
 
 
-class Excerpt(NamedTuple):
-    liveliness: float
-    samples: NDArray[Any]
-
-
 class Overview:
-    def __init__(self, sample_rate: float, is_iq: bool, excerpt_seconds: float) -> None:
+    def __init__(self, sample_rate: float, is_iq: bool) -> None:
         self.sample_rate, self._is_iq, self.samples = sample_rate, is_iq, 0
         self._bins = int(2 ** np.clip(np.round(np.log2(sample_rate / _BIN_HERTZ)),
                                       np.log2(_FEWEST_BINS), np.log2(_MOST_BINS)))
         self._window = np.hanning(self._bins).astype(np.float32)
         self._row_size = self._bins * max(round(_ROW_SECONDS * sample_rate / self._bins), 2)
-        self._excerpt_size = self._row_size * max(int(
-            min(excerpt_seconds * sample_rate, _MOST_EXCERPT_SAMPLES) / self._row_size), 1)
         self._held: list[NDArray[Any]] = []
         self._held_count = 0
         self._rows: list[Floats] = []
         self._merged, self._count = 1, 0  # first rows in each of those, and in all
-        self.excerpts: list[Excerpt] = []
 
     def frequencies(self) -> NDArray[np.float64]:
         if self._is_iq:
             return np.asarray(fft.fftshift(fft.fftfreq(self._bins, 1 / self.sample_rate)))
         return np.asarray(fft.rfftfreq(self._bins, 1 / self.sample_rate))
 
-    def spectra(self, samples: NDArray[Any]) -> Floats:
+    def _spectra(self, samples: NDArray[Any]) -> Floats:
         """A row of powers for each short stretch, from its first few transforms."""
         padded = np.concatenate([samples, np.zeros(-len(samples) % self._row_size, samples.dtype)])
         cuts = padded.reshape(-1, self._row_size // self._bins, self._bins)[:, :_TRANSFORMS_A_ROW]
@@ -71,30 +62,18 @@ class Overview:
                 self._rows.append(row.copy())
             self._count += 1
 
-    def _digest(self, samples: NDArray[Any]) -> None:
-        """A signal makes the spectrum change with time, and in IQ stand above the rest."""
-        rows = self.spectra(samples)
-        self._add_rows(rows)
-        levels = np.log(ndimage.uniform_filter(rows, (5, 9)).clip(1e-30))
-        usual = np.median(levels, axis=int(self._is_iq), keepdims=True)
-        change = (levels - usual).max(1) if self._is_iq else abs(levels - usual).mean(1)
-        self.excerpts = sorted([*self.excerpts, Excerpt(float(change.mean()), samples)],
-                               key=lambda excerpt: -excerpt.liveliness)[:_KEPT_EXCERPTS]
-
     def add(self, samples: NDArray[Any]) -> None:
         self.samples += len(samples)
         self._held.append(samples)
         self._held_count += len(samples)
-        if self._held_count >= self._excerpt_size:
+        if whole := self._held_count // self._row_size * self._row_size:
             joined = np.concatenate(self._held)
-            whole = len(joined) // self._excerpt_size * self._excerpt_size
-            for at in range(0, whole, self._excerpt_size):
-                self._digest(joined[at:at + self._excerpt_size])
+            self._add_rows(self._spectra(joined[:whole]))
             self._held, self._held_count = [joined[whole:].copy()], len(joined) - whole
 
     def finish(self) -> None:
         if self._held_count:
-            self._digest(np.concatenate(self._held))
+            self._add_rows(self._spectra(np.concatenate(self._held)))
         self._held, self._held_count = [], 0
 
     def spectrogram(self) -> tuple[Floats, float]:
