@@ -31,6 +31,7 @@ PARTS = {
     "constellations": "the Eb/N0 that bare codes need on PSK and QAM, and with fading",
     "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
+    "auto": "what --link auto finds in real recordings, and its time; needs SOFTRS_TEST_DATA",
     "gains": "slips, and the gain on each real signal; that needs SOFTRS_TEST_DATA",
     "trust": "a million damaged frames: wrong, and lost against the classic receiver",
     "noise": "long noise, as soft values on every link and as samples",
