@@ -84,8 +84,8 @@ def _signals(clock: Clock, given: dict[str, Any], known: Array,
                 is_iq or form == "fsk" or clock.carrier > _LOWEST_CARRIER * clock.baud):
             is_rare = manchester and (form, signal["baud"]) != _MANCHESTER_BEACON
             turn += _RARE * (is_rare * (3 - halves) + (has_rails and not is_iq))
-            is_usual += form == "afsk" and signal["tones"] in _usual_tones(signal["baud"])
-            yield _USUAL * is_usual - _NEXT_WAVEFORM * turn, {**signal, **given}
+            usual = is_usual + (form == "afsk" and signal["tones"] in _usual_tones(signal["baud"]))
+            yield _USUAL * usual - _NEXT_WAVEFORM * turn, {**signal, **given}
 
 
 def _guesses(search: Search, window: Array, rate: float, start: int) -> Iterator[_Guess]:
