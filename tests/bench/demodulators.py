@@ -65,14 +65,14 @@ def lost_share(link, size, count, ebn0_db, channel, wrong, hear=radios.hear, uns
     return max(lost, 0.5) / count
 
 
-def threshold(case):
+def threshold(case, hear=radios.hear):
     title, link, size, share, level, channel = case
     step, count = 0.2 if share > 0.05 else 0.1, max(round(LOST_AT_THE_LIMIT / share), 200)
     wrong, shares = [], {}
 
     def at(steps):
         if steps not in shares:
-            shares[steps] = lost_share(link, size, count, level + steps * step, channel, wrong)
+            shares[steps] = lost_share(link, size, count, level + steps * step, channel, wrong, hear)
         return shares[steps]
 
     steps = 0

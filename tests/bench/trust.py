@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A million damaged frames: those that come out wrong, and those that only we lose."""
+"""Damaged frames, as soft values and as samples: those that come out wrong, or only we lose."""
 
 from collections import Counter
 from multiprocessing import Pool
@@ -7,10 +7,11 @@ from pathlib import Path
 
 from gnuradio import softrs
 
+import scenes
 from limits import over_their_ceilings
 from trust import CASES, compare
 
-FRAMES = 100  # in a stream
+FRAMES, FRAMES_A_SCENE = 100, 10  # in a stream of soft values, and of samples
 
 
 def add_options(parser):
@@ -20,6 +21,8 @@ def add_options(parser):
     add("--against", type=Path, metavar="FILE", help="an earlier record, to list what has changed")
     add("--first-seed", type=int, default=60_000, metavar="N", help="(%(default)s)")
     add("--seeds", type=int, default=440, metavar="N", help="streams a link (%(default)s)")
+    add("--scenes", type=int, default=200, metavar="N",
+        help="passes a link, from samples (%(default)s)")
     add("--jobs", type=int, metavar="N", help="processes (one for each core)")
 
 
@@ -78,7 +81,26 @@ def print_totals(totals, mishaps):
         print(f"Over the ceiling: {count} {outcome}, under {limit or 'no limit'}")
 
 
-def main(options):
+def run_scene(scene):
+    return scenes.compare(*scene, FRAMES_A_SCENE)
+
+
+def from_samples(options):
+    chosen = [(case, options.first_seed + seed) for case in range(len(scenes.LINKS))
+              for seed in range(options.scenes)]
+    with Pool(options.jobs) as pool:
+        outcomes = pool.map(run_scene, chosen, chunksize=4)
+    columns = ("sent", "classic", "ours", "wrong", "lost")
+    print(f"{'from samples':<22}" + "".join(f"{column:>9}" for column in columns))
+    for name in [*sorted({outcome.trouble for outcome in outcomes}), "all"]:
+        rows = [outcome.counts for outcome in outcomes if name in (outcome.trouble, "all")]
+        print(f"{name:<22}" + "".join(f"{sum(row[column] for row in rows):9}" for column in columns))
+    for outcome in outcomes:
+        if outcome.counts["lost"] or outcome.counts["wrong"]:
+            print(f"{outcome.counts['lost']} lost, {outcome.counts['wrong']} wrong: {outcome.detail}")
+
+
+def from_soft_values(options):
     before = options.against and read_record(options.against)
     chosen = list(streams(options.first_seed, options.seeds))
     totals, mishaps, record = Counter(), [], {}
@@ -91,3 +113,11 @@ def main(options):
     print_totals(totals, mishaps)
     if options.against:
         print_changes(before, record)
+
+
+def main(options):
+    if options.seeds:
+        from_soft_values(options)
+    if options.scenes:
+        print()
+        from_samples(options)

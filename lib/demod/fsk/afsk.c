@@ -136,7 +136,7 @@ static demodulator *make_for_fm(workshop *w, const signal_plan *plan)
                                .plain_cutoff = 1,
                                .frame = (int)(frame * d->half_width),
                                .longest_tone = LONGEST_PAUSE,
-                               .has_tones = true,
+                               .lean = DEVIATION / half_width_of(plan),
                                .linger = (int)((frame + LONGEST_DELAY) * d->half_width),
                                .chunk_size = d->base.chunk_size};
     bool made = tuner_init(&d->tuner, w, plan, wanted);
@@ -212,7 +212,8 @@ static demodulator *make_for_ssb(workshop *w, const signal_plan *plan)
     as_fsk.frequency = middle;
     as_fsk.dial = fixed;
     const double range = fmax(fabs(middle) - carson_cutoff(index / 2) * plan->baud, 0);
-    demodulator *const made = make_for_iq(w, &as_fsk, (fsk_signal){index, true, range, 0});
+    demodulator *const made =
+        make_for_iq(w, &as_fsk, (fsk_signal){index, plan->link->scrambled, true, range, 0});
     if (made)
         made->hertz_a_unit = copysign(plan->baud, middle);
     return made;

@@ -20,21 +20,19 @@ bool carrier_init(carrier *c, workshop *w, const carrier_search *search, int kep
 
 fix carrier_at(const carrier *c, double time)
 {
-    const double place = round(2 * time / c->search->plan.symbols) - 1;
+    const double place = round(2 * time / c->search->plan.symbols);
     return *(const fix *)tape_at(&c->fixes, (int64_t)fmin(place, (double)c->fixes.end - 1));
 }
 
 /*
- * The samples between the middles of the last two stretches. A jump is another signal, and a glide
+ * The samples between the middles of two stretches. A jump is another signal, and a glide
  * would suit neither. The new one gets them all, as no code protects its sync word.
  */
-static void centre_hop(carrier *c, const iq *samples)
+static void centre_hop(carrier *c, const iq *samples, double before, double last)
 {
     enum { PIECE = 256 };
-    const fix *const ends = tape_at(&c->fixes, c->fixes.end - 2);
-    const double sps = SPS * c->search->plan.parts, last = ends[1].frequency;
-    const double first =
-        is_within_drift(c->search, last - ends->frequency, 1) ? ends->frequency : last;
+    const double sps = SPS * c->search->plan.parts;
+    const double first = is_within_drift(c->search, last - before, 1) ? before : last;
     const double slope = (last - first) / sps / hop_of(c->search);
     iq *const out = memcpy(tape_extend(&c->centred, hop_of(c->search)), samples,
                            (size_t)hop_of(c->search) * sizeof *out);
@@ -78,10 +76,10 @@ static void level_block(carrier *c)
         c->run->add_scaled(out, samples, 1 / sqrtf(level), 2 * BLOCK_SAMPLES);
 }
 
-void remove_carrier(carrier *c, const iq *samples, fix last)
+void remove_carrier(carrier *c, const iq *samples, fix first, fix last)
 {
-    *(fix *)tape_extend(&c->fixes, 1) = last;
-    centre_hop(c, samples);
+    *(fix *)tape_extend(&c->fixes, 1) = first;
+    centre_hop(c, samples, first.frequency, last.frequency);
     while ((c->powers.end + 1) * BLOCK_SAMPLES <= c->filtered.end) {
         const float power =
             mean_power(tape_at(&c->filtered, c->powers.end * BLOCK_SAMPLES), BLOCK_SAMPLES);

@@ -8,7 +8,7 @@
 typedef struct carrier {
     const signal_kernels *run;
     const carrier_search *search;
-    tape fixes; /* at the end of each hop */
+    tape fixes; /* at the start of each hop */
     double phase;
     tape centred, filtered, powers;
     resampler matched_filter;
@@ -18,7 +18,7 @@ typedef struct carrier {
 /* It keeps so many symbols of its output. */
 bool carrier_init(carrier *c, workshop *w, const carrier_search *search, int kept);
 
-/* Takes a hop of the wide band, at whose end the carrier has this fix. */
-void remove_carrier(carrier *c, const iq *samples, fix last);
+/* Takes a hop of the wide band, between two fixes of the carrier. */
+void remove_carrier(carrier *c, const iq *samples, fix first, fix last);
 
 fix carrier_at(const carrier *c, double time);

@@ -45,6 +45,7 @@ typedef struct band {
 
 /* From a track's carrier to its soft values. */
 typedef struct follower {
+    fix previous;
     carrier carrier;
     timing timing;
     phase_finder phase;
@@ -112,7 +113,7 @@ static search_window window_at(const psk *d, double time)
 
 static void follow(const psk *d, follower *f, const iq *samples, fix found)
 {
-    remove_carrier(&f->carrier, samples, found);
+    remove_carrier(&f->carrier, samples, f->previous, found);
     find_symbols(&f->timing, &f->carrier.out,
                  d->plan.is_iq ? INFINITY : 2 * (d->origin / d->plan.baud + found.frequency));
     if (d->kind != OQPSK)
@@ -140,11 +141,12 @@ static void demodulate(demodulator *self, float *chunk, int count)
     while ((s->place + 1) * hop_of(s) <= d->wide.clean) {
         search_stretch(s, wide, window_at(d, (double)(s->place * hop_symbols)));
         const int64_t hop = s->place - 2 - STRETCHES_AHEAD;
-        for (int i = 0; hop >= 0 && i < s->plan.tracks; i++) {
+        for (int i = 0; hop >= -1 && i < s->plan.tracks; i++) {
             const fix found = choose_frequency(s, i);
-            if (is_awake(d, i))
+            if (hop >= 0 && is_awake(d, i))
                 follow(d, &d->followers[i], tape_at(wide, hop * hop_of(s)), found);
-            pass_time(self, i, is_awake(d, i), hop_symbols);
+            pass_time(self, i, is_awake(d, i), hop >= 0 ? hop_symbols : 0);
+            d->followers[i].previous = found;
         }
     }
 }

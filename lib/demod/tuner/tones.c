@@ -22,15 +22,10 @@ enum { TWIN_SLACK = BINS_A_BAUD / 8 };
 /* Bins of a tone are turned down where they have this many times the power beside it. */
 static const float NOTCHED_RISE = 2;
 
-bool tone_remover_init(tone_remover *t, workshop *w, int size, int least_age)
+bool tone_remover_init(tone_remover *t, workshop *w, int size)
 {
-    float *const mean = take_memory(w, (size_t)size + 2 * MARGIN, sizeof *mean);
-    *t = (tone_remover){
-        least_age,
-        {take_memory(w, (size_t)size, sizeof(int)), take_memory(w, (size_t)size, sizeof(int))},
-        mean ? mean + MARGIN : NULL,
-        {0}};
-    return mean && t->ages[0] && t->ages[1] &&
+    t->mean = take_memory(w, (size_t)size + 2 * MARGIN, sizeof *t->mean);
+    return t->mean &&
            tape_init(&t->out, w, (size_t)size * sizeof(iq), KEPT_SPECTRA - SPECTRA_REACH);
 }
 
@@ -88,24 +83,21 @@ static void notch(const float *mean, int size, int bin, iq *bins)
             bins[wrapped(i, size)] = scaled(bins[wrapped(i, size)], beside / mean[i]);
 }
 
-void remove_tones(tone_remover *t, const spectra *s)
+void remove_tones(tone_remover *t, const spectra *s, bool wanted)
 {
-    const int size = s->size;
-    const int *const before = t->ages[(t->out.end + 1) % 2];
-    int *const ages = memset(t->ages[t->out.end % 2], 0, (size_t)size * sizeof *ages);
     const iq *const from = tape_at(&s->bins, t->out.end);
     iq *const bins = memcpy(tape_extend(&t->out, 1), from, t->out.item_size);
-    copy_around(t->mean - MARGIN, s->mean, sizeof(float), size, -MARGIN, size + 2 * MARGIN);
+    if (!wanted)
+        return;
+    const float *const mean = t->mean + MARGIN;
+    copy_around(t->mean, s->mean, sizeof(float), s->size, -MARGIN, s->size + 2 * MARGIN);
     int tones[MOST_TONES];
-    const int count = list_tones(t->mean, size, tones);
+    const int count = list_tones(mean, s->size, tones);
     for (const int *bin = tones; bin < tones + count; bin++) {
         bool is_own = false;
         for (int i = 0; i < count; i++)
-            is_own |= are_twins(t->mean, size, *bin, tones[i]);
-        for (int drift = -2; drift <= 2; drift++)
-            ages[*bin] =
-                max_int(ages[*bin], min_int(before[wrapped(*bin + drift, size)], t->least_age) + 1);
-        if (!is_own && ages[*bin] > t->least_age && lasts(s, *bin))
-            notch(t->mean, size, *bin, bins);
+            is_own |= are_twins(mean, s->size, *bin, tones[i]);
+        if (!is_own && lasts(s, *bin))
+            notch(mean, s->size, *bin, bins);
     }
 }

@@ -7,9 +7,11 @@
 enum { TRACKS = 4 };
 
 typedef struct track_state {
-    sighting latest;
-    int unseen;  /* searches since it was last seen */
-    int outside; /* searches for which it has been out of range */
+    sighting mean; /* of the latest, by their weights */
+    double weight;
+    unsigned signal; /* counts the signals that it has had */
+    int unseen;      /* searches since it was last seen */
+    int outside;     /* searches for which it has been out of range */
 } track_state;
 
 typedef struct tracker {

@@ -14,9 +14,6 @@ enum { KEPT_SYMBOLS = 1024 };
 static const double FLANKS = 3;
 enum { MOST_SPS = SPS << (OUTPUT_RATES - 1) };
 
-/* Sightings that are within this many baud rates of each other are of one burst. */
-static const float AGREEING = 0.5F;
-
 /* Half the width of one hump of the spectrum, in baud rates. */
 static const float HUMP_CORE = 0.5F;
 
@@ -51,11 +48,9 @@ bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan
     return wideband_init(
                &t->band, w, input,
                (wideband_plan){t->origin, plan.baud, sps, plan.chunk_size, KEPT_SYMBOLS}) &&
-           spectra_init(&t->spectra, w, sps) &&
-           tone_remover_init(&t->tones, w, t->spectra.size,
-                             plan.has_tones ? INT32_MAX - 1 : tone_rows) &&
+           spectra_init(&t->spectra, w, sps) && tone_remover_init(&t->tones, w, t->spectra.size) &&
            spectrum_search_init(&t->search, w, PASSED * fmin(input_sps, sps), plan.deviation) &&
-           tape_init(&t->trackers, w, sizeof(tracker), 2 * ROWS_AHEAD + 1) &&
+           tape_init(&t->trackers, w, sizeof(tracker), ROWS_AHEAD + 1) &&
            synthesiser_init(&t->synthesiser, w, t->spectra.size);
 }
 
@@ -75,33 +70,24 @@ static void search_row(tuner *t)
     *(tracker *)tape_extend(&t->trackers, 1) = t->tracker;
 }
 
-/* The sightings around a row that agree with one. Those at a burst's edges are faint, and rough. */
-static float mean_frequency(const tracker *now, int i, sighting own)
-{
-    double sum = 0, weights = 0;
-    for (const tracker *near = now - ROWS_AHEAD; near <= now + ROWS_AHEAD; near++) {
-        const sighting other = near->tracks[i].latest;
-        if (near->tracks[i].unseen || fabsf(other.frequency - own.frequency) > AGREEING)
-            continue;
-        sum += (double)other.level * other.level * other.frequency;
-        weights += (double)other.level * other.level;
-    }
-    return (float)(sum / weights);
-}
-
-/* A row is tuned by its own sighting, or by the next that there is. The first track never sleeps.
+/* A row has its own signal or the next, as that is known by the newest search. The first track
+ * never sleeps.
  */
 static void set_aim(tuner *t, int i)
 {
-    const tracker *const now = tape_at(&t->trackers, t->row), *seen = now;
-    while (seen < now + ROWS_AHEAD && seen->tracks[i].unseen)
+    const tracker *const now = tape_at(&t->trackers, t->row), *const ahead = now + ROWS_AHEAD,
+                         *seen = now;
+    while (seen < ahead && seen->tracks[i].unseen)
         seen++;
     aim *const a = &t->aims[i];
-    if (!seen->tracks[i].unseen) {
-        a->centre = follow_centre(a->centre, mean_frequency(now, i, seen->tracks[i].latest));
-        a->deviation = seen->tracks[i].latest.deviation;
-    }
     a->active = !seen->tracks[i].unseen || is_held(now, i);
+    if (!seen->tracks[i].unseen) {
+        const track_state *const best = seen->tracks[i].signal == ahead->tracks[i].signal
+                                            ? &ahead->tracks[i]
+                                            : &seen->tracks[i];
+        a->centre = follow_centre(a->centre, best->mean.frequency);
+        a->deviation = best->mean.deviation;
+    }
     a->silent_rows = a->active ? 0 : min_int(a->silent_rows, INT32_MAX - 1) + 1;
     a->awake = i == 0 || a->silent_rows <= t->plan.linger / ROW_SYMBOLS;
 }
@@ -112,7 +98,7 @@ bool next_row(tuner *t)
         if (!add_spectrum(&t->spectra, &t->band))
             return false;
         if (t->spectra.bins.end > SPECTRA_REACH) {
-            remove_tones(&t->tones, &t->spectra);
+            remove_tones(&t->tones, &t->spectra, t->plan.longest_tone == 0);
             search_row(t);
         }
     }
@@ -122,12 +108,10 @@ bool next_row(tuner *t)
     return true;
 }
 
-/* If the signal can be a mere tone, its hump can be a whole deviation from the carrier. */
 void filter_track(const tuner *t, const aim *a, float cutoff, channel *c)
 {
-    const float lopsided = t->plan.longest_tone ? (float)t->plan.deviation : 0;
     filter_row(c, &t->tones.out, t->row,
-               (passband){a->centre, cutoff, a->deviation + HUMP_CORE + lopsided});
+               (passband){a->centre, cutoff, a->deviation + HUMP_CORE + (float)t->plan.lean});
 }
 
 void filter_plainly(const tuner *t, channel *c)

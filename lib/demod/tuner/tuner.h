@@ -15,8 +15,9 @@ typedef struct tuner_plan {
     double deviation; /* the link's own */
     double plain_cutoff;
     int frame;        /* symbols of the longest */
-    int longest_tone; /* symbols for which the signal can be a mere tone */
-    bool has_tones;   /* it always has some, so that none may be removed */
+    int longest_tone; /* symbols for which the signal can be mere tones; with any, none is removed
+                       */
+    double lean;      /* how far its hump can lie from the carrier, if one bit is commoner */
     int linger;       /* symbols of silence after which nothing of a signal is left to come out */
     int chunk_size;
 } tuner_plan;
