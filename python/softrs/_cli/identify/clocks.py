@@ -131,7 +131,7 @@ def _keying(audio: Array, rate: float, low: float, high: float, usual: Array) ->
         count = fft.next_fast_len(int(2.6 * high / rate * size) + 2, True)
         part = spectrum[:count // 2]
         place = np.arange(len(part), dtype=np.float32) * (rate / size / high)
-        gains = (np.minimum(place - 0.05, 0.8 - place) * 5).clip(0, 1)
+        gains = (np.minimum(place, 0.7 - place) * 4).clip(0, 1)
         sizes = abs(fft.irfft(part * gains, count))
         for line in _lines(sizes, rate * count / size, high / 2, high, usual):
             yield _discounted(line, audio, rate)
