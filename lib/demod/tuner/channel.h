@@ -2,8 +2,8 @@
 /* One signal's own filter, from the spectra of the wide band back to samples. */
 #pragma once
 
+#include "front/spectra.h"
 #include "fsk/baseband.h"
-#include "spectra.h"
 
 typedef struct passband {
     int centre;   /* in CENTRE_UNITs; it is moved to zero */

@@ -2,7 +2,7 @@
 /* Finds the signals in a power spectrum, among tones and on a floor that need not be flat. */
 #pragma once
 
-#include "spectra.h"
+#include "front/spectra.h"
 
 enum { MOST_HUMPS = 32, MOST_SIGHTINGS = 2 * MOST_HUMPS };
 

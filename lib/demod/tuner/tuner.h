@@ -6,7 +6,7 @@
 #pragma once
 
 #include "channel.h"
-#include "tones.h"
+#include "front/tones.h"
 #include "tracks.h"
 
 typedef struct tuner_plan {

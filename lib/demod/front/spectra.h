@@ -6,7 +6,7 @@
 #pragma once
 
 #include "common/ring.h"
-#include "front/wideband.h"
+#include "wideband.h"
 
 /*
  * A row is two blocks. Spectrum r is that of rows r - 1 and r under Hann's window, so row r is the
