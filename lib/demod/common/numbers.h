@@ -17,6 +17,9 @@ enum { SPS = 4, BLOCK_SYMBOLS = 32, BLOCK_SAMPLES = SPS * BLOCK_SYMBOLS };
 /* Carriers that lie closer than this, in baud rates, are taken for one signal's. */
 static const float SAME_SIGNAL = 0.75F;
 
+/* A peak in a spectrum with less than this share of all power is harmless, or a filter's lobe. */
+static const float FAINTEST_TONE = 1e-4F;
+
 /* C's own type would check every product for NaN. */
 typedef struct iq {
     float re, im;

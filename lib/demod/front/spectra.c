@@ -17,12 +17,9 @@ bool spectra_init(spectra *s, workshop *w, int sps)
     return (s->transform = take_plan(w, s->size, s->windowed, tape_at(&s->bins, 0), FFTW_FORWARD));
 }
 
-bool add_spectrum(spectra *s, const wideband *band)
+void add_spectrum(spectra *s, const iq *samples)
 {
-    const int size = s->size, hop = size / 2;
-    if ((s->bins.end + 1) * hop > band->clean)
-        return false;
-    const iq *const samples = tape_at(samples_of_band(band), (s->bins.end - 1) * hop);
+    const int size = s->size;
     for (int i = 0; i < size; i++) {
         s->windowed[i].re = samples[i].re * s->window[i];
         s->windowed[i].im = samples[i].im * s->window[i];
@@ -35,5 +32,4 @@ bool add_spectrum(spectra *s, const wideband *band)
         shares[i] = scale * power_of(bins[i]);
     sum_window(s->run, &s->shares, s->shares.end - 1 - SPECTRA_REACH, SPECTRA_REACH, SPECTRA_REACH,
                s->mean);
-    return true;
 }

@@ -36,5 +36,5 @@ typedef struct spectra {
 
 bool spectra_init(spectra *s, workshop *w, int sps);
 
-/* Returns false if the band has too few samples for another. */
-bool add_spectrum(spectra *s, const wideband *band);
+/* Takes `size` samples. */
+void add_spectrum(spectra *s, const iq *samples);

@@ -48,6 +48,7 @@ static bool stands_out(const float *mean)
 
 static int list_tones(const float *mean, int size, int tones[MOST_TONES])
 {
+    const float faintest = FAINTEST_TONE * (SPECTRA_REACH + 1) * (float)size;
     int count = 0;
     for (int first = 0; first < size; first += BINS_A_BAUD) {
         int any = 0;
@@ -55,7 +56,7 @@ static int list_tones(const float *mean, int size, int tones[MOST_TONES])
             any += stands_out(mean + i);
         for (int i = first; any && i < first + BINS_A_BAUD && count < MOST_TONES; i++)
             if (stands_out(mean + i) && mean[i] > mean[i - 1] && mean[i] >= mean[i + 1] &&
-                mean[i] > TONE_RISE * power_beside(mean + i))
+                mean[i] > TONE_RISE * power_beside(mean + i) + faintest)
                 tones[count++] = i;
     }
     return count;
@@ -83,21 +84,25 @@ static void notch(const float *mean, int size, int bin, iq *bins)
             bins[wrapped(i, size)] = scaled(bins[wrapped(i, size)], beside / mean[i]);
 }
 
-void remove_tones(tone_remover *t, const spectra *s, bool wanted)
+bool remove_tones(tone_remover *t, const spectra *s, bool wanted)
 {
     const iq *const from = tape_at(&s->bins, t->out.end);
     iq *const bins = memcpy(tape_extend(&t->out, 1), from, t->out.item_size);
     if (!wanted)
-        return;
+        return false;
     const float *const mean = t->mean + MARGIN;
     copy_around(t->mean, s->mean, sizeof(float), s->size, -MARGIN, s->size + 2 * MARGIN);
     int tones[MOST_TONES];
     const int count = list_tones(mean, s->size, tones);
+    bool removed = false;
     for (const int *bin = tones; bin < tones + count; bin++) {
         bool is_own = false;
         for (int i = 0; i < count; i++)
             is_own |= are_twins(mean, s->size, *bin, tones[i]);
-        if (!is_own && lasts(s, *bin))
+        if (!is_own && lasts(s, *bin)) {
             notch(mean, s->size, *bin, bins);
+            removed = true;
+        }
     }
+    return removed;
 }

@@ -11,5 +11,6 @@ typedef struct tone_remover {
 
 bool tone_remover_init(tone_remover *t, workshop *w, int size);
 
-/* Adds the spectrum that the mean is around, as it is unless `wanted`. */
-void remove_tones(tone_remover *t, const spectra *s, bool wanted);
+/* Adds the spectrum that the mean is around, as it is unless `wanted`. Returns whether it had
+ * tones. */
+bool remove_tones(tone_remover *t, const spectra *s, bool wanted);

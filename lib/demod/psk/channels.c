@@ -11,6 +11,9 @@ enum { CELLS_A_BAUD = 32 };
 /* A cell keeps this much of the power two cells away, and a bin this much of its cell's. */
 static const float CELL_LIMIT = 1.5F, BIN_LIMIT = 8;
 
+/* A cell that is cut down by more than this ratio holds a tone, and hardly ever mere noise. */
+static const float TONE_RISE = 2.7F;
+
 static int cell_count(const channels *c)
 {
     return c->size / c->symbols * CELLS_A_BAUD;
@@ -66,8 +69,11 @@ bool analyse(channels *c, const iq *samples, double middle)
         c->envelope[cell] =
             smaller(c->cells[cell], CELL_LIMIT * larger(c->cells[max_int(cell - 2, 0)],
                                                         c->cells[min_int(cell + 2, cells - 1)]));
-    for (int cell = 0; cell < cells; cell++)
+    c->has_tones = false;
+    for (int cell = 0; cell < cells; cell++) {
         c->totals[cell + 1] = c->totals[cell] + c->envelope[cell];
+        c->has_tones |= c->cells[cell] > TONE_RISE * c->envelope[cell] + FAINTEST_TONE * all;
+    }
     return isnormal(all);
 }
 

@@ -13,6 +13,7 @@ typedef struct channels {
     iq *windowed, *bins, *picked, *channel;
     float *cells, *envelope; /* mean powers of a few bins; and those without tones */
     double *totals;          /* of the envelope before each cell */
+    bool has_tones;
     fftwf_plan forward, backward;
 } channels;
 

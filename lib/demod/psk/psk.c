@@ -7,6 +7,7 @@
 #include "front/wideband.h"
 #include "phase.h"
 #include "timing.h"
+#include "tone_filter.h"
 #include "weights.h"
 
 #include <string.h>
@@ -63,6 +64,7 @@ typedef struct psk {
     double origin; /* hertz at which the wide band has its zero */
     int linger;    /* stretches after which nothing of a signal is left to come out */
     wideband wide;
+    tone_filter tones;
     carrier_search search;
     follower followers[CARRIER_TRACKS];
 } psk;
@@ -138,8 +140,12 @@ static void demodulate(demodulator *self, float *chunk, int count)
     const tape *const wide = samples_of_band(&d->wide);
     const int hop_symbols = s->plan.symbols / 2;
     extend_wideband(&d->wide, chunk, count, middle_for(d, d->plan.dial->now.frequency));
-    while ((s->place + 1) * hop_of(s) <= d->wide.clean) {
+    const int64_t clean = filter_tones(&d->tones, &d->wide);
+    while ((s->place + 1) * hop_of(s) <= clean) {
         search_stretch(s, wide, window_at(d, (double)(s->place * hop_symbols)));
+        /* Without a randomiser, the signal itself can be tones. */
+        if (s->channels.has_tones && d->plan.link->scrambled)
+            wake_tone_filter(&d->tones);
         const int64_t hop = s->place - 2 - STRETCHES_AHEAD;
         for (int i = 0; hop >= -1 && i < s->plan.tracks; i++) {
             const fix found = choose_frequency(s, i);
@@ -209,8 +215,11 @@ static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
                                  .frame = frame};
     bool made = wideband_init(&d->wide, w, plan,
                               (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
-                                              (STRETCHES_AHEAD + 8) * stretch / 2}) &&
-                carrier_search_init(&d->search, w, search);
+                                              (STRETCHES_AHEAD + 10) * stretch / 2}) &&
+                carrier_search_init(&d->search, w, search) &&
+                tone_filter_init(&d->tones, w, SPS * parts);
+    if (plan->link->scrambled)
+        wake_tone_filter(&d->tones);
     for (int i = 0; made && i < search.tracks; i++) {
         follower *const f = &d->followers[i];
         f->out.has_ratios = true;

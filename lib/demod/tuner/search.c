@@ -3,9 +3,11 @@
 
 #include <stdlib.h>
 
-/* A tone is narrower than this many bins. It is cut down to this multiple of what lies beside it.
+/*
+ * A tone is narrower than so many bins, and with its skirts than the second number. It is cut down
+ * to this multiple of what lies beside it.
  */
-enum { TONE_WIDTH = 6 };
+enum { TONE_WIDTH = 6, SKIRT_WIDTH = BINS_A_CELL };
 static const float TONE_LIMIT = 1.5F;
 
 /* A cell with less than this share of all power holds only what filters leak and floats round. */
@@ -57,16 +59,18 @@ bool spectrum_search_init(spectrum_search *s, workshop *w, double usable, double
 static void fill_cells(const spectrum_search *s, const spectra *from)
 {
     copy_around(s->bins, from->mean, sizeof(float), from->size,
-                (s->middle - s->usable) * BINS_A_CELL - BINS_A_CELL / 2 - TONE_WIDTH,
-                (2 * s->usable + 1) * BINS_A_CELL + 2 * TONE_WIDTH);
+                (s->middle - s->usable) * BINS_A_CELL - BINS_A_CELL / 2 - SKIRT_WIDTH,
+                (2 * s->usable + 1) * BINS_A_CELL + 2 * SKIRT_WIDTH);
     const float rounding = DYNAMIC_RANGE * (SPECTRA_REACH + 1) * (float)from->size;
-    const float *bins = s->bins + TONE_WIDTH;
+    const float *bins = s->bins + SKIRT_WIDTH;
     for (int cell = -s->usable; cell <= s->usable; cell++, bins += BINS_A_CELL) {
         float sums[4] = {0};
         for (int at = 0; at < BINS_A_CELL; at += 4)
             for (int i = at; i < at + 4; i++)
                 sums[i - at] += smaller(
-                    bins[i], TONE_LIMIT * larger(bins[i - TONE_WIDTH], bins[i + TONE_WIDTH]));
+                    bins[i],
+                    TONE_LIMIT * smaller(larger(bins[i - TONE_WIDTH], bins[i + TONE_WIDTH]),
+                                         larger(bins[i - SKIRT_WIDTH], bins[i + SKIRT_WIDTH])));
         s->cells[cell] = rounding + sums[0] + sums[1] + sums[2] + sums[3];
     }
     for (int cell = s->usable + 1; cell < s->usable + MARGIN; cell++) {

@@ -95,8 +95,10 @@ static void set_aim(tuner *t, int i)
 bool next_row(tuner *t)
 {
     while (t->trackers.end <= t->row + 1 + ROWS_AHEAD) {
-        if (!add_spectrum(&t->spectra, &t->band))
+        const int64_t hop = t->spectra.size / 2, middle = t->spectra.bins.end * hop;
+        if (middle + hop > t->band.clean)
             return false;
+        add_spectrum(&t->spectra, tape_at(samples_of_band(&t->band), middle - hop));
         if (t->spectra.bins.end > SPECTRA_REACH) {
             remove_tones(&t->tones, &t->spectra, t->plan.longest_tone == 0);
             search_row(t);
