@@ -40,11 +40,12 @@ static float alike(float a, float b)
 static void write_block(const recoder *d, recoding *r, soft_note note, const float *symbols)
 {
     float *out = add_soft_block(&r->out, note);
-    for (int k = 0; k < BLOCK_VALUES; r->last = symbols[k++]) {
+    for (int k = 0; k < BLOCK_VALUES; k++) {
         *out++ =
             d->differential ? alike(d->manchester ? -r->last : r->last, symbols[k]) : symbols[k];
         if (d->differential)
             *out++ = fabsf(symbols[k]);
+        r->last = symbols[k];
     }
 }
 

@@ -167,10 +167,10 @@ static void sum_parts(float *sums, const float *values, int count, int parts)
 
 void discriminate_block(discriminator *d, const iq *samples, int parts, float centre)
 {
-    const float power = samples ? mean_power(samples, BLOCK_SAMPLES * parts) : 0;
+    const bool is_heard = samples && isnormal(mean_power(samples, BLOCK_SAMPLES * parts));
     float *const out =
         memset(tape_extend(&d->frequencies, BLOCK_SAMPLES), 0, BLOCK_SAMPLES * sizeof *out);
-    for (int part = 0; isnormal(power) && part < parts; part++, samples += BLOCK_SAMPLES) {
+    for (int part = 0; is_heard && part < parts; part++, samples += BLOCK_SAMPLES) {
         iq turns[BLOCK_SAMPLES];
         float angles[BLOCK_SAMPLES];
         find_turns(samples, d->last, turns);
@@ -178,7 +178,7 @@ void discriminate_block(discriminator *d, const iq *samples, int parts, float ce
         d->last = samples[BLOCK_SAMPLES - 1];
         sum_parts(out + part * BLOCK_SAMPLES / parts, angles, BLOCK_SAMPLES / parts, parts);
     }
-    for (int n = 0; isnormal(power) && n < BLOCK_SAMPLES; n++)
+    for (int n = 0; is_heard && n < BLOCK_SAMPLES; n++)
         out[n] = SPS * out[n] + centre;
     d->has_frequency = true;
     add_block(d);
