@@ -271,7 +271,7 @@ def test_a_signal_off_centre_is_named_and_old_frames_stay_until_there_are_new():
     soundfile.write("x.wav", columns(iq(96000, offset=20000 / 9600)), 96000)
     Path("a.kss").write_bytes(b"\xc0\0old\xc0")
     frames, report = heard("--wavfile", "x.wav")
-    assert frames == [b"old"] and re.search(r"gives 3 with --frequency (19|20)\d00", report)
+    assert frames == [b"old"] and re.search(r"gives 3 frames .* --frequency (19|20)\d00", report)
     assert sorted(heard("--wavfile", "x.wav", "--frequency", "20e3")[0]) == SENT
 
 

@@ -24,7 +24,6 @@ class FrameSource:
     def __init__(self) -> None:
         self.notes: list[str] = []  # for the user, who may take them at any time
         self.fault: str | None = None  # why the stream cannot be trusted from here on
-        self.has_other_code = False  # a strong signal has the sync word, and never good parity
 
     def receive(self, soft: Floats) -> list[Frame]:
         raise NotImplementedError
@@ -34,7 +33,6 @@ class FrameSource:
 
     def show_notes(self) -> None:
         while self.notes:
-            self.has_other_code |= self.notes[0].startswith("the sync word fits")
             note(self.notes.pop(0))
 
 

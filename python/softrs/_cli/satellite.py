@@ -35,7 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--algorithm", type=str.lower, choices=("auto", "hard"), default="auto",
                        help="hard is the classic receiver, for comparison (default: auto)")
     options.add_effort_argument(group)
-    options.add_recording_arguments(parser.add_argument_group("recording"))
+    group = parser.add_argument_group("recording")
+    options.add_recording_arguments(group)
+    group.add_argument("--no-identify", action="store_true",
+                       help="when nothing decodes, do not look for settings that work")
     options.add_load_arguments(parser, f"{_LIVE_LOAD} with --audio or --udp, else no bound")
 
 
@@ -88,21 +91,10 @@ def _serving_kiss(words: list[str]) -> Iterator[None]:
         yield
 
 
-def _advise(tally: _satellite.Tally, feed: Feed) -> None:
-    from .recordings import search
-
-    if feed.recording and feed.overview and not feed.interrupted:
-        feed.overview.finish()
-        settings = [search.Setting(link, feed.frequency, feed.recording.channels)
-                    for link in tally._links]
-        if found := search.better_setting(feed.overview, *settings):
-            count, given, better = found
-            ours = better.link != given.link
-            flags = better.flags_beside(given, name_link=ours)
-            note(f"no frame decoded, but a part of the recording gives {count} with "
-                 + (f"`softrs decode {flags}`" if ours else flags))
-            return
+def _advise(tally: _satellite.Tally, feed: Feed, may_search: bool) -> None:
     note("no frame decoded; check the satellite, --samp_rate and --iq, and for BPSK --f_offset")
+    if may_search and feed.input and feed.recording and not feed.interrupted:
+        feed.input.advise(tally._links, feed.recording, feed.tape, " `softrs decode` and")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -131,7 +123,7 @@ def run(arguments: argparse.Namespace) -> int:
     if tally.transmitters:
         sys.stdout.flush()
         if not tally.frames and not feed.error:
-            _advise(tally, feed)
+            _advise(tally, feed, not arguments.no_identify)
         note(str(tally))
     if feed.error:
         raise feed.error

@@ -7,17 +7,18 @@ import argparse
 import os
 import threading
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Iterator
 
 import numpy as np
 
 from .. import formats, stopping, streams
+from ..identify.recordings import Input
+from ..tape import Tape
 from . import reading, sigmf, tuning
-from .overview import Overview
 from .reading import Recording
 
-_EXCERPT_SECONDS = 6
+_KEPT_SAMPLES = 1 << 23  # of a pipe, to search if nothing decodes
 _STOP_SECONDS = 1  # to wait for a pipe that is being read when gr_satellites ends
 
 
@@ -25,10 +26,11 @@ _STOP_SECONDS = 1  # to wait for a pipe that is being read when gr_satellites en
 class Feed:
     words: list[str]  # for gr_satellites
     recording: Recording | None = None
-    overview: Overview | None = None
+    input: Input | None = None
     frequency: float = 0
     interrupted: bool = False
     error: Exception | None = None  # which ended the input early
+    tape: Tape = field(default_factory=lambda: Tape(kept=_KEPT_SAMPLES))
 
 
 def _input_flags(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
@@ -42,12 +44,13 @@ def _input_flags(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
 
 def _pump(feed: Feed, descriptor: int) -> None:
     """gr-satellites' loops never end on what is not a number, so that becomes 0."""
-    assert feed.recording and feed.overview
+    assert feed.recording and feed.input
     shifter, step = tuning.Shifter(), -feed.frequency / feed.recording.sample_rate
     with suppress(BrokenPipeError), open(descriptor, "wb") as pipe, np.errstate(all="ignore"):
         try:
             for piece in filter(len, feed.recording.pieces):
-                feed.overview.add(piece)
+                if not feed.input.can_reopen:
+                    feed.tape.add(piece)
                 piece = np.where(abs(piece) < 1e15, piece, piece.dtype.type(0))
                 pipe.write(shifter(piece, step).tobytes())
                 pipe.flush()
@@ -98,7 +101,7 @@ def fed(words: list[str], frequency: float | None, channels: str | None) -> Iter
         feed = Feed([*others, "--rawfile", f"/dev/fd/{reading_end}", "--samp_rate",
                      repr(recording.sample_rate), *["--iq"] * is_iq,
                      *_start_flag(recording, others)], recording,
-                    Overview(recording.sample_rate, is_iq, _EXCERPT_SECONDS), shift)
+                    Input(source, name, request), shift)
         pump = threading.Thread(target=_pump, args=(feed, writing_end), daemon=True)
         pump.start()
         try:
