@@ -27,6 +27,9 @@ enum { SEARCHED_CHANNELS = 5, MOST_CHANNELS = 4096 };
  */
 static const float CLEAR_RISE = 1.4F, SIDE_LOBE = 10;
 
+/* A channel with this many times a followed one's power is no part of its signal. */
+static const float FAR_STRONGER = 3;
+
 bool carrier_search_init(carrier_search *s, workshop *w, carrier_plan plan)
 {
     *s = (carrier_search){.plan = plan,
@@ -101,9 +104,11 @@ static void survey_band(const carrier_search *s, double lowest, double highest, 
 static bool looks_stronger_elsewhere(const carrier_search *s, const band_survey *b,
                                      double frequency)
 {
-    const int best = index_of_largest(b->merits, b->count);
-    return fabs(b->first + best * b->spacing - frequency) > ELSEWHERE &&
-           b->merits[best] > merit_at(s, frequency);
+    const float own = merit_at(s, frequency);
+    bool stronger = false;
+    for (int i = 0; i < b->count; i++)
+        stronger |= fabs(b->first + i * b->spacing - frequency) > ELSEWHERE && b->merits[i] > own;
+    return stronger;
 }
 
 /* The power just past a signal's edge. */
@@ -122,13 +127,27 @@ static bool stands_out(const carrier_search *s, double frequency)
            2 * (1 - two_deviations) * power;
 }
 
+static float power_at(const carrier_search *s, tone t)
+{
+    return t.nats > 0 ? power_near(&s->channels, t.frequency) : 0;
+}
+
+/* A strong signal's side tones are as clear as its carrier's, but less of its power is around them.
+ */
+static bool beats(const carrier_search *s, tone a, tone b, float lead)
+{
+    return b.nats > 0 && fabs(a.frequency - b.frequency) < CHANNEL_SPACING
+               ? a.nats * power_at(s, a) > b.nats * power_at(s, b)
+               : a.nats > lead * b.nats;
+}
+
 static tone search_channel(carrier_search *s, band_survey *b, int channel, tone best)
 {
     const tone found =
         find_tone(&s->wide, &s->channels, (tone){b->first + channel * b->spacing, 0, 0},
                   b->spacing / 2, s->drifts);
     b->merits[channel] = -INFINITY;
-    return found.nats > larger(best.nats, FOUND) ? found : best;
+    return found.nats > FOUND && beats(s, found, best, 1) ? found : best;
 }
 
 /* One channel is searched in turn, and then the best, as long as they stand out. */
@@ -159,8 +178,7 @@ static tone check_followed(carrier_search *s, tone followed)
     /* A narrow search cannot tell a strong tone from a very strong one. */
     const tone rival = search_band(s, &band),
                own = find_tone(&s->wide, &s->channels, followed, 0, 0);
-    const float lead = fabs(rival.frequency - followed.frequency) < 1 ? 1 : STRONGER;
-    return rival.nats > larger(lead * own.nats, STRONGER * FOLLOWED) ? rival : followed;
+    return rival.nats > STRONGER * FOLLOWED && beats(s, rival, own, STRONGER) ? rival : followed;
 }
 
 /* The flank towards a followed signal can be full of that. */
@@ -170,7 +188,7 @@ static bool may_be_another(const carrier_search *s, const tone *followed, double
     float flanks[2] = {flank_at(s, frequency, -1), flank_at(s, frequency, 1)};
     for (const tone *f = followed; f < followed + s->plan.tracks; f++) {
         const double away = f->frequency - frequency;
-        if (f->nats == 0)
+        if (f->nats == 0 || power > FAR_STRONGER * power_at(s, *f))
             continue;
         if (fabs(away) < CHANNEL_SPACING ||
             (power_near(&s->channels, f->frequency) > SIDE_LOBE * power &&
@@ -207,30 +225,35 @@ static tone find_newcomer(carrier_search *s, const tone *followed)
 
 /*
  * How loath a track is to take a newcomer. One that has just lost a signal there wants it, and one
- * that has just lost another would rather wait for that. A busy one gives way to a nearer signal.
+ * that has just lost another would rather wait for that. Of two busy ones the weaker gives way, to
+ * a signal that is nearer than its own or the strongest of all.
  */
-static double reluctance(const carrier_search *s, const carrier_track *t, tone followed,
-                         tone newcomer)
+typedef enum reluctance { RETURNED, FREE, WAITING, YIELDING, REFUSING } reluctance;
+
+static reluctance reluctance_of(const carrier_search *s, int track, const tone *found,
+                                tone newcomer)
 {
-    enum { RETURNED, FREE, WAITING, BUSY };
-    const double own = fabs(followed.frequency - s->window.wanted);
-    if (followed.nats > 0)
-        return fabs(newcomer.frequency - s->window.wanted) < own ? BUSY + 1 / (1 + own) : INFINITY;
-    if (s->place - t->sure_place > LONGEST_COAST)
-        return FREE;
-    return fabs(t->last.frequency - newcomer.frequency) < CHANNEL_SPACING ? RETURNED : WAITING;
+    const carrier_track *const t = &s->tracks[track];
+    const tone own = found[track], other = found[1 - track];
+    if (own.nats == 0)
+        return s->place - t->sure_place > LONGEST_COAST                         ? FREE
+               : fabs(t->last.frequency - newcomer.frequency) < CHANNEL_SPACING ? RETURNED
+                                                                                : WAITING;
+    const bool is_nearer =
+        fabs(newcomer.frequency - s->window.wanted) < fabs(own.frequency - s->window.wanted);
+    return power_at(s, own) < power_at(s, other) &&
+                   (is_nearer || power_at(s, newcomer) > power_at(s, other))
+               ? YIELDING
+               : REFUSING;
 }
 
 static void add_newcomer(carrier_search *s, tone *found)
 {
     const tone newcomer = find_newcomer(s, found);
-    int best = 0;
-    double least = INFINITY;
-    for (int i = 0; newcomer.nats > 0 && i < s->plan.tracks; i++)
-        if (reluctance(s, &s->tracks[i], found[i], newcomer) < least)
-            least = reluctance(s, &s->tracks[i], found[best = i], newcomer);
-    if (isfinite(least))
-        found[best] = newcomer;
+    const int track = s->plan.tracks > 1 &&
+                      reluctance_of(s, 1, found, newcomer) < reluctance_of(s, 0, found, newcomer);
+    if (newcomer.nats > 0 && reluctance_of(s, track, found, newcomer) != REFUSING)
+        found[track] = newcomer;
 }
 
 static void add_tone(const carrier_search *s, carrier_track *t, tone found)
@@ -259,10 +282,11 @@ void search_stretch(carrier_search *s, const tape *wide, search_window window)
             const tone followed = follow(s, &s->tracks[i]);
             found[i] = followed.nats > 0 ? check_followed(s, followed) : followed;
         }
-        if (found[0].nats > 0 && fabs(found[1].frequency - found[0].frequency) < ELSEWHERE)
-            found[1] = (tone){0};
         if (s->plan.tracks > 1 || found[0].nats == 0)
             add_newcomer(s, found);
+        if (found[0].nats > 0 && found[1].nats > 0 &&
+            fabs(found[1].frequency - found[0].frequency) < CHANNEL_SPACING)
+            found[power_at(s, found[1]) <= power_at(s, found[0])] = (tone){0};
     }
     for (int i = 0; i < s->plan.tracks; i++)
         add_tone(s, &s->tracks[i], found[i]);
