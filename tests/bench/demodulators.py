@@ -72,7 +72,8 @@ def threshold(case, hear=radios.hear):
 
     def at(steps):
         if steps not in shares:
-            shares[steps] = lost_share(link, size, count, level + steps * step, channel, wrong, hear)
+            shares[steps] = lost_share(link, size, count, level + steps * step, channel, wrong,
+                                       hear)
         return shares[steps]
 
     steps = 0

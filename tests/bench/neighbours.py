@@ -22,7 +22,8 @@ def filtered(change, *settings):
 
 
 def impulses_in_audio(iq, rng):
-    return radios.discriminated(iq + crowds.impulses(len(iq), RATE, rng, 100, 30), RATE / AX100.baud)
+    sparks = crowds.impulses(len(iq), RATE, rng, 100, 30)
+    return radios.discriminated(iq + sparks, RATE / AX100.baud)
 
 
 TROUBLES = {

@@ -21,7 +21,7 @@ def add_options(parser):
     add("--against", type=Path, metavar="FILE", help="an earlier record, to list what has changed")
     add("--first-seed", type=int, default=60_000, metavar="N", help="(%(default)s)")
     add("--seeds", type=int, default=440, metavar="N", help="streams a link (%(default)s)")
-    add("--scenes", type=int, default=200, metavar="N",
+    add("--scenes", type=int, default=150, metavar="N",
         help="passes a link, from samples (%(default)s)")
     add("--jobs", type=int, metavar="N", help="processes (one for each core)")
 
@@ -93,11 +93,11 @@ def from_samples(options):
     columns = ("sent", "classic", "ours", "wrong", "lost")
     print(f"{'from samples':<22}" + "".join(f"{column:>9}" for column in columns))
     for name in [*sorted({outcome.trouble for outcome in outcomes}), "all"]:
-        rows = [outcome.counts for outcome in outcomes if name in (outcome.trouble, "all")]
-        print(f"{name:<22}" + "".join(f"{sum(row[column] for row in rows):9}" for column in columns))
-    for outcome in outcomes:
-        if outcome.counts["lost"] or outcome.counts["wrong"]:
-            print(f"{outcome.counts['lost']} lost, {outcome.counts['wrong']} wrong: {outcome.detail}")
+        total = sum((o.counts for o in outcomes if name in (o.trouble, "all")), Counter())
+        print(f"{name:<22}" + "".join(f"{total[column]:9}" for column in columns))
+    for _, counts, detail in outcomes:
+        if counts["lost"] or counts["wrong"]:
+            print(f"{counts['lost']} lost, {counts['wrong']} wrong: {detail}")
 
 
 def from_soft_values(options):

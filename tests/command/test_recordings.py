@@ -183,7 +183,7 @@ def test_what_cannot_work_is_refused_with_the_reason(flags, message):
 def test_the_plot_marks_each_kind_of_frame(rng):
     payloads = [rng.bytes(200) for _ in range(4)]
     samples = np.concatenate([radios.fsk_pass(AX100, payloads, level, rng)
-                              for level in (12, 5, 2.8)])
+                              for level in (12, 4.7, 2.8)])
     soundfile.write("a$_{.wav", columns(samples) / 20, 48000)
     _, notes = decoded("a$_{.wav", "--link ax100 --plot a.svg")
     assert "4 by hard decoding, 4 saved by the soft stages, 4 failed" in notes

@@ -10,6 +10,7 @@ import crowds
 import radios
 import scenes
 from commands import execute
+from graphs import deframe
 from radios import hear
 from traffic import payload_of
 from transmitters import CONCATENATED, good, payloads_for
@@ -55,6 +56,35 @@ def test_a_stronger_station_that_starts_in_mid_frame_does_not_take_psk(rng):
     assert own(hear(BPSK, iq + other), sent) == sent
 
 
+@pytest.mark.parametrize("idle", [[1], [-1], [1, -1]])
+def test_strong_unshaped_psk_is_not_taken_for_its_side_lobes(idle, rng):
+    link = softrs.Link("ax100", waveform="dbpsk", baud=1200)
+    sent = payloads_for(link, 8, rng, 40)
+    bits = np.concatenate([part for payload in sent for part in (
+        np.zeros(rng.integers(200, 1500)), np.resize(idle, rng.integers(64, 600)),
+        2.0 * link.transmit([payload]) - 1, np.ones(8))])
+    symbols = np.cumprod(np.where(bits, bits, 1)) * abs(bits)
+    iq = radios.with_noise(crowds.at(np.repeat(symbols, 10), 1500, 0, 12000), 10, 30, rng)
+    assert good(hear(link, iq, 12000)) == sent
+
+
+@pytest.mark.parametrize("link, hertz, db", [(BPSK, 1000, 10), (softrs.Link("ao40"), -400, 20)])
+def test_psk_comes_out_from_under_a_tone(link, hertz, db, rng):
+    sent = payloads_for(link, 3, rng)
+    iq = radios.psk_pass(link, sent, 5, rng, rate=24000)
+    assert good(hear(link, iq + crowds.tone(len(iq), 24000, rng, hertz, db), 24000)) == sent
+
+
+@pytest.mark.parametrize("h", [0.5, 5])
+def test_the_soft_values_are_those_of_the_nearest_signal(h, rng):
+    link = softrs.Link("ax100", baud=1200)
+    sent = payloads_for(link, 3, rng, 30)
+    iq = radios.fsk_pass(link, sent, 25, rng, h)
+    iq += crowds.station(len(iq), 48000, rng, 10000, 15, link)
+    out, _ = deframe(iq, softrs.receiver(link, 48000), softrs.deframer(link))
+    assert [payload for payload in out.payloads() if payload in sent] == sent
+
+
 def test_a_track_that_has_slept_wakes_at_the_right_time(rng):
     link = softrs.Link("ax100", baud=4800)
     sent = payloads_for(link, 3, rng, 50)
@@ -70,7 +100,8 @@ def test_the_plain_channel_gets_what_leaves_no_hump_in_the_spectrum(rng):
     sent = payloads_for(AX100, 3, rng, 100)
     iq = radios.fsk_pass(AX100, sent, 25, rng)
     far = abs(np.fft.fftfreq(len(iq), 1 / 48000)) > 10000
-    assert good(hear(AX100, iq + np.fft.ifft(far * np.fft.fft(radios.with_noise(0 * iq, 1, -30, rng))))) == sent
+    noise = np.fft.ifft(far * np.fft.fft(radios.with_noise(0 * iq, 1, -30, rng)))
+    assert good(hear(AX100, iq + noise)) == sent
 
 
 @pytest.mark.parametrize("baud, h, offset", [
@@ -120,7 +151,8 @@ def test_qo100s_beacon_is_manchester_coded_dbpsk(audio, rng):
     sent = payloads_for(link, 2, rng)
     bits = np.concatenate([rng.integers(0, 2, 301), link.transmit(sent), rng.integers(0, 2, 300)])
     iq = radios.psk(BPSK, halves(np.cumprod(1.0 - 2 * bits))[1:], 10, rng, ppm=100)
-    iq = radios.with_noise(crowds.at(iq, 1500, 0, 8000), 20, radios.esn0_at(link, 6 + 3 * audio), rng)
+    esn0_db = radios.esn0_at(link, 6 + 3 * audio)  # the real part has twice the noise
+    iq = radios.with_noise(crowds.at(iq, 1500, 0, 8000), 20, esn0_db, rng)
     frames = hear(link, iq.real.copy() if audio else iq, 8000)
     assert good(frames) == sent and not frames[0].inverted
     assert frames[0].time == pytest.approx(300.5 / 400, abs=1 / 400)
@@ -137,7 +169,8 @@ def test_manchester_coded_fsk_keeps_its_pairing_through_runs(audio, rng):
     assert good(hear(link, radios.discriminated(iq, 10) if audio else iq)) == sent
 
 
-@pytest.mark.parametrize("mark, space, offset", [(1600, 1800, 0), (1750, 1950, 150), (700, 900, -900)])
+@pytest.mark.parametrize("mark, space, offset", [
+    (1600, 1800, 0), (1750, 1950, 150), (700, 900, -900)])
 def test_direwolfs_hf_packets_come_out_however_the_radio_is_tuned(mark, space, offset, in_tmp):
     execute("gen_packets", "-b", 300, "-m", mark, "-s", space, "-X", 16, "-r", 11025, "-o", "a.wav",
             errors="replace")

@@ -14,7 +14,7 @@ def at(iq, hertz, db, rate):
 
 
 def voice(count, rate, rng, hertz, db, deviation=2500, pauses=True):
-    """FM with a voice's band and, with `pauses`, its syllables. Peaks are clipped at `deviation`."""
+    """FM with a voice's band and, with `pauses`, its syllables. Its peak is `deviation`."""
     band = signal.butter(4, [300, 3000], "band", fs=rate, output="sos")
     audio = signal.sosfilt(band, rng.standard_normal(count))
     audio /= audio.std()

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Passes on a crowded band, heard by our receiver, by gr-satellites' demodulators and by direwolf."""
+"""Passes on a crowded band, heard by us, by gr-satellites' demodulators and by direwolf."""
 
 import re
 import tempfile
@@ -108,7 +108,8 @@ def scene(case, seed, frames):
 
 def _by_gr_satellites(s):
     """It is told the deviation, which we are not."""
-    soft, _ = run_chain(s.samples, demodulator(s.link, RATE, np.iscomplexobj(s.samples), 0, s.index))
+    block = demodulator(s.link, RATE, np.iscomplexobj(s.samples), 0, s.index)
+    soft, _ = run_chain(s.samples, block)
     return Counter(payload for _, payload in classic.receive(s.link, soft))
 
 

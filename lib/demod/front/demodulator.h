@@ -46,8 +46,6 @@ typedef struct demodulator {
 static inline void add_branch(demodulator *d, soft_stream *branch, int track)
 {
     branch->track = track;
-    branch->is_best = track != EVERY_TRACK &&
-                      (d->branch_count == 0 || d->branches[d->branch_count - 1]->track != track);
     d->branches[d->branch_count++] = branch;
 }
 

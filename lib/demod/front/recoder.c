@@ -118,7 +118,6 @@ demodulator *make_recoder(workshop *w, demodulator *inner, bool manchester, bool
         recoding *const r = &d->streams[i];
         r->in = inner->branches[i];
         r->out.track = r->in->track;
-        r->out.is_best = r->in->is_best;
         r->out.has_ratios = r->in->has_ratios && !differential;
         d->base.branches[i] = &r->out;
         if (!tape_init(&r->leads, w, sizeof(float), 2 * PAIRING_REACH + 1) ||

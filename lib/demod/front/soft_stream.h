@@ -21,7 +21,6 @@ typedef struct soft_stream {
     bool paired;     /* each value is followed by the cost of flipping it with the next */
     bool has_ratios; /* they are log-likelihood ratios, which show the Es/N0 better than the eye */
     int track;       /* which of the signals in the band it follows */
-    bool is_best;    /* the most sensitive of its track */
     bool asleep;     /* it has no signal, and holds nothing back */
     double skipped;  /* symbols that it has slept through */
     tape values, notes; /* an item for each block */

@@ -181,6 +181,19 @@ static tone check_followed(carrier_search *s, tone followed)
     return rival.nats > STRONGER * FOLLOWED && beats(s, rival, own, STRONGER) ? rival : followed;
 }
 
+/* From side tone to side tone, towards the carrier. */
+static tone climb(carrier_search *s, tone from)
+{
+    enum { MOST_STEPS = 3 };
+    for (int step = 0; from.nats > 0 && step < MOST_STEPS; step++) {
+        const double before = from.frequency;
+        from = check_followed(s, from);
+        if (fabs(from.frequency - before) < ELSEWHERE)
+            break;
+    }
+    return from;
+}
+
 /* The flank towards a followed signal can be full of that. */
 static bool may_be_another(const carrier_search *s, const tone *followed, double frequency)
 {
@@ -249,7 +262,7 @@ static reluctance reluctance_of(const carrier_search *s, int track, const tone *
 
 static void add_newcomer(carrier_search *s, tone *found)
 {
-    const tone newcomer = find_newcomer(s, found);
+    const tone newcomer = climb(s, find_newcomer(s, found));
     const int track = s->plan.tracks > 1 &&
                       reluctance_of(s, 1, found, newcomer) < reluctance_of(s, 0, found, newcomer);
     if (newcomer.nats > 0 && reluctance_of(s, track, found, newcomer) != REFUSING)
@@ -278,10 +291,8 @@ void search_stretch(carrier_search *s, const tape *wide, search_window window)
     s->window = window;
     tone found[CARRIER_TRACKS] = {{0}};
     if (analyse(&s->channels, tape_at(wide, (s->place - 1) * hop_of(s)), window.middle)) {
-        for (int i = 0; i < s->plan.tracks; i++) {
-            const tone followed = follow(s, &s->tracks[i]);
-            found[i] = followed.nats > 0 ? check_followed(s, followed) : followed;
-        }
+        for (int i = 0; i < s->plan.tracks; i++)
+            found[i] = climb(s, follow(s, &s->tracks[i]));
         if (s->plan.tracks > 1 || found[0].nats == 0)
             add_newcomer(s, found);
         if (found[0].nats > 0 && found[1].nats > 0 &&

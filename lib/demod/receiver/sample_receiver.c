@@ -34,7 +34,7 @@ struct softrs_sample_receiver {
     int branch_count;
     branch branches[MAX_BRANCHES];
     merger merger;
-    int shown; /* the branch whose soft values are passed on */
+    int shown; /* the track whose soft values are passed on */
     meter meter;
     softrs_sample_status status;
 
@@ -237,20 +237,37 @@ static void report(softrs_sample_receiver *rx, const branch *b, const softrs_fra
     offer(&rx->merger, place, &whole);
 }
 
-/* How far a track's signal lies from the frequency. One that has no values ranks last. */
+static const soft_note *newest_note(const branch *b)
+{
+    return tape_at(&b->notes, b->notes.end - 1);
+}
+
+/* A track's most sensitive branch that has its signal, or else its first. */
+static const branch *best_of_track(const softrs_sample_receiver *rx, int track)
+{
+    const branch *best = NULL;
+    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
+        if (b->source->track == track &&
+            (!best || (!newest_note(best)->is_followed && newest_note(b)->is_followed)))
+            best = b;
+    return best;
+}
+
+/* How far its signal lies from the frequency. One that has no values ranks last. */
 static float distance_of(const branch *b)
 {
-    const soft_note *const note = tape_at(&b->notes, b->notes.end - 1);
+    const soft_note *const note = newest_note(b);
     return b->source->asleep ? INFINITY : note->is_followed ? fabsf(note->frequency) : FLT_MAX;
 }
 
 static void pass_on_soft_values(softrs_sample_receiver *rx)
 {
-    for (int i = 0; i < rx->branch_count; i++)
-        if (rx->branches[i].source->is_best &&
-            distance_of(&rx->branches[i]) + SAME_SIGNAL < distance_of(&rx->branches[rx->shown]))
-            rx->shown = i;
-    const branch *const b = &rx->branches[rx->shown];
+    const branch *b = best_of_track(rx, rx->shown), *other;
+    for (int track = 0; (other = best_of_track(rx, track)); track++)
+        if (distance_of(other) + SAME_SIGNAL < distance_of(b)) {
+            b = other;
+            rx->shown = track;
+        }
     const float *const values = unfed_values(b);
     for (size_t at = 0; at < b->unfed; at += BLOCK_VALUES) {
         const size_t floats = b->source->paired ? 2 : 1;
