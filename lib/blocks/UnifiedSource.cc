@@ -7,6 +7,7 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "counting_block.cc"
 #include "deframer_impl.cc"
+#include "delivery.cc"
 #include "dvbt_decoder_impl.cc"
 #include "encoder_bb_impl.cc"
 #include "encoder_pdu_impl.cc"

@@ -9,15 +9,16 @@ namespace gr::softrs
 class deframer_impl : public deframer, public deframing_block
 {
 public:
-    deframer_impl(std::unique_ptr<frame_finder> finder, decoder_options options, uint64_t backlog,
-                  bool coded)
+    deframer_impl(const radio_link &link, const decoder_options &options, int threads,
+                  double max_load, bool coded)
         : gr::sync_block("softrs_deframer", io_signature::make(1, 1, sizeof(float)),
                          io_signature::make(0, 0, 0)),
           d_stream({*this, d_logger,
                     [this](auto &tags, uint64_t from, uint64_t to) {
                         get_tags_in_range(tags, 0, from, to);
                     }},
-                   std::move(finder), std::move(options), backlog, coded)
+                   frame_finder::make(link, options, threads, max_load), link,
+                   link.info().values_per_second, options, threads, coded)
     {
     }
 
@@ -49,9 +50,7 @@ private:
 deframer::sptr deframer::make(const radio_link &link, const decoder_options &options, int threads,
                               double max_load, bool coded)
 {
-    return gnuradio::make_block_sptr<deframer_impl>(
-        frame_finder::make(link, options, threads, max_load), options,
-        frame_stream::backlog_for(link, threads, link.info().values_per_second), coded);
+    return gnuradio::make_block_sptr<deframer_impl>(link, options, threads, max_load, coded);
 }
 
 deframer::sptr deframer::make(const code &rs, softrs_framing framing,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "interruption.h"
+#include <cmath>
 #include <functional>
 #include <gnuradio/softrs/decoder_options.h>
 #include <gnuradio/softrs/radio_link.h>
@@ -10,6 +11,19 @@
 
 namespace gr::softrs
 {
+
+/*! Calls `add` with the key and value of each of a status's numbers that is known. */
+template <class Add>
+void each_number(const softrs_sample_status &status, Add add)
+{
+    for (const auto &[key, value] : {std::pair{"time", status.time},
+                                     {"frequency", status.frequency},
+                                     {"level_db", status.level_db},
+                                     {"frequency_offset", status.frequency_offset},
+                                     {"ebn0_db", status.ebn0_db}})
+        if (!std::isnan(value))
+            add(key, value);
+}
 
 /*! Owns and feeds a link's receiver of soft values or samples. */
 class frame_finder
@@ -50,6 +64,10 @@ public:
 
     /*! While a listener has a frame from samples, what the demodulator knows of it; else null. */
     virtual const softrs_sample_frame *reception() const { return nullptr; }
+
+    /*! These are softrs_sample_receiver's. Soft values have no tuning, and a null status. */
+    virtual void tune(double /*frequency*/, double /*search_range*/) {}
+    virtual const softrs_sample_status *status() { return nullptr; }
 
 protected:
     interruption d_interruption;

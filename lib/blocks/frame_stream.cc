@@ -1,11 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_stream.h"
 #include "core_calls.h"
+#include "delivery.h"
 #include "stream_end.h"
 #include <boost/thread/thread.hpp>
 #include <utility>
-
-#include <gnuradio/block_registry.h> // it does not compile before block.h
 
 namespace gr::softrs
 {
@@ -13,44 +12,14 @@ namespace gr::softrs
 namespace
 {
 
-/*
- * A message block that hears of its source's end can stop with PDUs still in its queue. So the end
- * waits for the queue to empty, as long as it keeps moving.
- */
-void wait_for_delivery(const pmt::pmt_t &subscriber)
-{
-    constexpr int patience_ms = 1000;
-    const basic_block_sptr block = global_block_registry.block_lookup(pmt::car(subscriber));
-    size_t fewest = SIZE_MAX;
-    for (int idle_ms = 0; idle_ms < patience_ms; idle_ms++) {
-        const size_t waiting = block->nmsgs(pmt::cdr(subscriber));
-        if (waiting == 0)
-            return;
-        if (waiting < fewest) {
-            fewest = waiting;
-            idle_ms = 0;
-        }
-        boost::this_thread::sleep(boost::posix_time::milliseconds(1));
-    }
-}
-
-} // namespace
-
-frame_stream::frame_stream(host owner, std::unique_ptr<frame_finder> finder,
-                           decoder_options options, uint64_t backlog, bool coded)
-    : d_host(std::move(owner)), d_finder(std::move(finder)), d_backlog(backlog), d_coded(coded),
-      d_options(std::move(options))
-{
-    d_host.block.message_port_register_out(d_out);
-    d_host.block.message_port_register_out(d_fail);
-    ask_for_buffer();
-}
+/* How long stop() may go on decoding. */
+constexpr std::chrono::seconds longest_stop{1};
 
 /*
- * That is 4 s of signal, or 2^18 values. Threads share the frames of one call, so each needs
- * several.
+ * Items that hold what a live source sends while the searches spend their saved load. That is 4 s
+ * of signal, or 2^18 values. Threads share the frames of one call, so each needs several.
  */
-uint64_t frame_stream::backlog_for(const radio_link &link, int threads, double items_a_second)
+uint64_t backlog_for(const radio_link &link, int threads, double items_a_second)
 {
     constexpr double frames_a_thread = 8, least = 1 << 15, most = 1 << 21;
     const size_t payload = link.info().max_payload;
@@ -59,6 +28,25 @@ uint64_t frame_stream::backlog_for(const radio_link &link, int threads, double i
     const double values = std::max(threads > 1 ? frames_a_thread * threads * frame : 0, live);
     return uint64_t(
         std::clamp(values * (items_a_second / link.info().values_per_second), least, most));
+}
+
+} // namespace
+
+frame_stream::frame_stream(host owner, std::unique_ptr<frame_finder> finder, const radio_link &link,
+                           double items_a_second, decoder_options options, int threads, bool coded)
+    : d_host(std::move(owner)), d_finder(std::move(finder)), d_items_a_second(items_a_second),
+      d_backlog(backlog_for(link, threads, items_a_second)), d_coded(coded),
+      d_options(std::move(options)), d_replay(link.info(), items_a_second, d_finder->width())
+{
+    d_host.block.message_port_register_out(d_out);
+    d_host.block.message_port_register_out(d_fail);
+    ask_for_buffer();
+}
+
+void frame_stream::set_pace(double seconds, std::function<void()> tick)
+{
+    d_tick = std::move(tick);
+    d_next_tick = d_period = uint64_t(std::ceil(seconds * d_items_a_second));
 }
 
 decoder_options frame_stream::options()
@@ -82,11 +70,21 @@ bool frame_stream::start()
     d_origin = d_tags_end = d_fed;
     d_held = 0;
     d_flushing = false;
+    d_running = bool(d_host.block.detail());
     return true;
 }
 
+/* It runs in a destructor, from which nothing may be thrown. */
 bool frame_stream::stop()
 {
+    try {
+        if (std::exchange(d_running, false)) {
+            drain();
+            deliver_by_hand(d_host.block);
+        }
+    } catch (const std::exception &error) {
+        d_host.logger->warn("the last frames were not delivered: {:s}", error.what());
+    }
     ask_for_buffer();
     return true;
 }
@@ -106,7 +104,7 @@ bool frame_stream::take_input(const void *items, int available)
 {
     const int fed =
         d_held + feed(static_cast<const float *>(items) + size_t(d_held) * d_finder->width(),
-                      available - d_held);
+                      available - d_held, boost::this_thread::interruption_requested);
     const bool ended = fed == items_left_at_end(d_host.block) && flush();
     d_held = std::min(fed, 1);
     d_host.block.consume_each(fed - d_held);
@@ -116,21 +114,30 @@ bool frame_stream::take_input(const void *items, int available)
 int frame_stream::end_stream()
 {
     d_host.block.consume_each(d_held);
-    for (const pmt::pmt_t &port : {d_out, d_fail})
-        for (pmt::pmt_t rest = d_host.block.message_subscribers(port); pmt::is_pair(rest);
-             rest = pmt::cdr(rest))
-            wait_for_delivery(pmt::car(rest));
+    if (d_tick && d_fed % d_period)
+        d_tick();
+    wait_for_delivery(d_host.block);
     return gr::block::WORK_DONE;
 }
 
-int frame_stream::feed(const float *items, int count)
+int frame_stream::feed(const float *items, int count, const interruption::question &wishes_to_stop)
 {
+    const frame_finder::listener found = [this](const softrs_frame &frame) { publish(frame); };
     apply_options();
-    remember_tags(count);
-    const size_t taken = d_finder->feed(
-        items, size_t(count), [this](const softrs_frame &frame) { publish(frame); },
-        boost::this_thread::interruption_requested);
-    d_fed += taken;
+    size_t taken = 0;
+    if (count && d_replay.is_due()) {
+        d_replay.catch_up(*d_finder, found, wishes_to_stop);
+    } else {
+        count = int(std::min(uint64_t(count), d_next_tick - d_fed));
+        remember_tags(count);
+        taken = d_finder->feed(items, size_t(count), found, wishes_to_stop);
+        d_replay.keep(items, taken);
+        d_fed += taken;
+    }
+    if (d_fed == d_next_tick && !d_finder->busy()) {
+        d_next_tick += d_period;
+        d_tick();
+    }
     while (const char *hint = d_finder->hint())
         d_host.logger->warn("{:s}", hint);
     return int(taken);
@@ -141,10 +148,31 @@ bool frame_stream::flush()
 {
     if (!d_flushing && !d_finder->busy()) {
         d_finder->finish();
+        d_replay.forget();
         d_flushing = true;
-        feed(nullptr, 0);
+        feed(nullptr, 0, boost::this_thread::interruption_requested);
     }
     return !d_finder->busy();
+}
+
+/* Decodes what waits in the buffer, which a restart would empty, and then in the finder. */
+void frame_stream::drain()
+{
+    const auto deadline = std::chrono::steady_clock::now() + longest_stop;
+    const interruption::question is_late = [deadline] {
+        return std::chrono::steady_clock::now() > deadline;
+    };
+    const auto *const items =
+        static_cast<const float *>(d_host.block.detail()->input(0)->read_pointer());
+    for (bool is_cut = false; !is_late();) {
+        const int fresh = is_cut || d_flushing ? 0 : state_of_input(d_host.block, 0).items - d_held;
+        if (fresh > 0 || d_finder->busy())
+            d_held += feed(items + size_t(d_held) * d_finder->width(), fresh, is_late);
+        else if (!std::exchange(is_cut, true))
+            d_replay.cut(*d_finder);
+        else
+            break;
+    }
 }
 
 void frame_stream::apply_options()
@@ -187,15 +215,18 @@ pmt::pmt_t frame_stream::metadata_of(const softrs_frame &frame)
         d_labels.each_of_words(frame.words, size_t(frame.word_count), add);
     }
     if (const softrs_sample_frame *heard = d_finder->reception()) {
-        add(d_time, pmt::from_double(heard->time));
+        add(d_time, pmt::from_double(heard->time - double(d_replay.repeated()) / d_items_a_second));
         add(d_frequency, pmt::from_double(heard->frequency_offset));
         add(d_ebn0, pmt::from_double(heard->ebn0_db));
     }
     return metadata;
 }
 
-void frame_stream::publish(const softrs_frame &frame)
+void frame_stream::publish(softrs_frame frame)
 {
+    frame.offset -= d_replay.repeated();
+    if (!d_replay.admits(frame))
+        return;
     (frame.result.ok ? d_decoded : d_failed)++;
     d_host.block.message_port_pub(frame.result.ok ? d_out : d_fail,
                                   d_labels.pdu(metadata_of(frame), frame.result,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "frame_finder.h"
+#include "replay.h"
 #include "result_labels.h"
 #include "tag_memory.h"
 #include <atomic>
@@ -24,7 +25,8 @@ public:
  *
  * The scheduler ends a block whose input is empty without calling it again, and what stop() sends
  * comes after the receivers have ended. So one item that has been fed stays in the buffer, and
- * earns a last call in which to flush.
+ * earns a last call in which to flush. A stream that is stopped has no such call, and flushes in
+ * stop() for the subscribers that can still be served.
  */
 class frame_stream
 {
@@ -36,12 +38,11 @@ public:
         std::function<void(std::vector<gr::tag_t> &, uint64_t from, uint64_t to)> get_tags;
     };
 
-    /*! `backlog` is half of the buffer that it wants upstream. */
-    frame_stream(host owner, std::unique_ptr<frame_finder> finder, decoder_options options,
-                 uint64_t backlog, bool coded);
+    frame_stream(host owner, std::unique_ptr<frame_finder> finder, const radio_link &link,
+                 double items_a_second, decoder_options options, int threads, bool coded);
 
-    /*! Items that hold what a live source sends while the searches spend their saved load. */
-    static uint64_t backlog_for(const radio_link &link, int threads, double items_a_second);
+    /*! `tick` is called when the finder has done with each so many seconds, and with the input. */
+    void set_pace(double seconds, std::function<void()> tick);
 
     bool start();
     bool stop();
@@ -59,14 +60,20 @@ public:
     uint64_t decoded() const { return d_decoded; }
     uint64_t failed() const { return d_failed; }
 
+    /*! These are for the block's own thread. */
+    frame_finder &finder() { return *d_finder; }
+    double seconds() const { return double(d_fed) / d_items_a_second; }
+    bool is_replaying() const { return d_replay.is_due(); }
+
 private:
     void ask_for_buffer();
-    int feed(const float *items, int count);
+    int feed(const float *items, int count, const interruption::question &wishes_to_stop);
     bool flush();
+    void drain();
     void apply_options();
     void remember_tags(int count);
     pmt::pmt_t metadata_of(const softrs_frame &frame);
-    void publish(const softrs_frame &frame);
+    void publish(softrs_frame frame);
 
     const pmt::pmt_t d_out = pmt::mp("out"), d_fail = pmt::mp("fail");
     const pmt::pmt_t d_offset = pmt::mp("offset"), d_inverted = pmt::mp("inverted"),
@@ -77,7 +84,8 @@ private:
     const host d_host;
     const result_labels d_labels;
     const std::unique_ptr<frame_finder> d_finder;
-    const uint64_t d_backlog;
+    const double d_items_a_second;
+    const uint64_t d_backlog; // half of the buffer that it wants upstream
     const bool d_coded;
     std::atomic<uint64_t> d_decoded{0}, d_failed{0};
 
@@ -87,7 +95,11 @@ private:
 
     uint64_t d_fed = 0, d_origin = 0; // items fed in all, and before this run
     int d_held = 0;                   // items at the head of the buffer that have been fed
-    bool d_flushing = false;
+    bool d_running = false, d_flushing = false;
+    replay d_replay;
+
+    std::function<void()> d_tick;
+    uint64_t d_period = 0, d_next_tick = UINT64_MAX; // in items
 
     tag_memory d_tags;
     uint64_t d_tags_end = 0;

@@ -40,6 +40,16 @@ public:
     size_t width() const override { return d_width; }
     const softrs_sample_frame *reception() const override { return d_latest; }
 
+    const softrs_sample_status *status() override
+    {
+        return softrs_sample_receiver_status(d_receiver.get());
+    }
+
+    void tune(double frequency, double search_range) override
+    {
+        checked(softrs_sample_receiver_tune, d_receiver.get(), frequency, search_range);
+    }
+
     void configure(const decoder_options &options) override
     {
         const softrs_decoder_options own = to_core(options);

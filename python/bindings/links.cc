@@ -102,6 +102,16 @@ public:
         return rows;
     }
 
+    py::dict status()
+    {
+        py::dict facts;
+        if (const softrs_sample_status *const status = d_finder->status()) {
+            each_number(*status, [&](const char *key, double value) { facts[key] = value; });
+            facts["has_signal"] = status->has_signal;
+        }
+        return facts;
+    }
+
     /* For a thread that signals do not reach: what it is feeding raises KeyboardInterrupt. */
     void interrupt() { d_interrupted = true; }
 
@@ -238,6 +248,9 @@ void bind_receiving(py::module_ &module)
         .def("finish", &frame_collector::finish)
         .def("interrupt", &frame_collector::interrupt)
         .def("take", &frame_collector::take)
+        .def("tune", [](frame_collector &self, double frequency,
+                        double search_range) { self.finder().tune(frequency, search_range); })
+        .def("status", &frame_collector::status)
         .def("hint", [](frame_collector &self) { return self.finder().hint(); });
 }
 

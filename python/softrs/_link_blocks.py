@@ -9,7 +9,7 @@ from . import _softrs
 from ._decoder import decoder_options
 from ._link import Link, as_link
 from ._modulator import burst_format
-from ._samples import sample_format
+from ._samples import _hertz, sample_format
 
 
 class framer(_softrs.framer):
@@ -67,18 +67,28 @@ class deframer(_softrs.deframer):
 class receiver(_softrs.receiver):
     """Samples in; the link's payloads out on the ports "out" and "fail".
 
-    The input is complex for "iq", and float for "audio". The signal must lie near `frequency`, in
-    hertz. The optional output has the soft values. Other options are the deframer's.
+    The input is complex for "iq", and float for "audio". The signal must lie within
+    search_range of `frequency`, in hertz; a range of 0 is the widest. The port "freq" retunes it,
+    and "status" gives Receiver.status() for each quarter of a second of samples. The optional
+    output has the soft values. Other options are the deframer's.
     """
 
     def __init__(self, link: Link | str, sample_rate: float, input: str = "iq", *,
-                 frequency: float = 0, algorithm: str = "auto", threads: int = 1,
-                 max_load: float | None = 0.25, coded: bool = False, length_tag: str = "",
-                 **options: Any) -> None:
+                 frequency: float = 0, search_range: float = 0, algorithm: str = "auto",
+                 threads: int = 1, max_load: float | None = 0.25, coded: bool = False,
+                 length_tag: str = "", **options: Any) -> None:
         link = as_link(link)
         super().__init__(link, sample_format(link, input, sample_rate, frequency),
                          decoder_options(algorithm, options), threads, max_load or 0, coded)
         self._set_length_tag(length_tag)
+        self.set_search_range(search_range)
+
+    def set_frequency(self, hz: float) -> None:
+        """It holds from the next sample that the block takes, and costs no frame."""
+        self._set_frequency(_hertz("frequency", hz))
+
+    def set_search_range(self, hz: float) -> None:
+        self._set_search_range(_hertz("search_range", hz))
 
 
 class dvbt_decoder(_softrs.dvbt_decoder):

@@ -15,7 +15,7 @@ from . import _softrs
 from ._arrays import real_array, warn_of_unsigned
 from ._decoder import decoder_options
 from ._link import Link, as_link
-from ._samples import INPUTS, as_floats, sample_format
+from ._samples import INPUTS, _hertz, as_floats, sample_format
 
 _STAGES = _softrs.stage_names()
 _CHUNK = 1 << 21  # values converted at a time: many frames for each thread, in little memory
@@ -24,6 +24,20 @@ _CHUNK = 1 << 21  # values converted at a time: many frames for each thread, in 
 def outcome_of(stage: str) -> str:
     """One of "hard", if the classic receiver's steps were enough, "soft" and "failed"."""
     return {"hard": "hard", "crc": "hard", "failed": "failed"}.get(stage, "soft")
+
+
+def status_text(status: dict[str, Any]) -> str:
+    """What a status says of the samples and the signal, for a person."""
+    parts = []
+    if "level_db" in status:
+        parts.append("silence" if status["level_db"] == -np.inf else
+                     f"level {status['level_db']:.0f} dB")
+    parts.append("signal" if status["has_signal"] else "no signal")
+    if "frequency_offset" in status:
+        parts[-1] += f" at {round(status['frequency'] + status['frequency_offset']):+d} Hz"
+    if "ebn0_db" in status:
+        parts.append(f"Eb/N0 {status['ebn0_db']:.1f} dB")
+    return ", ".join(parts)
 
 
 class Word(NamedTuple):
@@ -89,19 +103,24 @@ def _as_soft(soft: ArrayLike) -> Iterator[np.ndarray[Any, Any]]:
             yield np.ascontiguousarray(array[at:at + _CHUNK], kind)
 
 
+def _for_samples(given: str) -> ValueError:
+    return ValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
+
+
 class Receiver:
     """Finds and decodes a link's frames in a stream, without the GIL.
 
     The input is "soft" values, "iq" samples, or the "audio" of an FM receiver, or for PSK of an SSB
-    one. Samples need their sample_rate, and the signal must lie near `frequency`, in hertz.
+    one. Samples need their sample_rate, and the signal must lie within search_range of
+    `frequency`, in hertz; a range of 0 is the widest.
 
     Other options are the Decoder's. max_load bounds the seconds of searching for each second of
     signal. `hints` lists its advice so far, on settings that look wrong and frames that were lost.
     """
 
     def __init__(self, link: Link | str, algorithm: str = "auto", *, input: str = "soft",
-                 sample_rate: float | None = None, frequency: float = 0, threads: int = 1,
-                 max_load: float | None = None, **options: Any) -> None:
+                 sample_rate: float | None = None, frequency: float = 0, search_range: float = 0,
+                 threads: int = 1, max_load: float | None = None, **options: Any) -> None:
         self._link, self._input = as_link(link), input
         settings = decoder_options(algorithm, options), threads, max_load or 0
         if input not in INPUTS:
@@ -109,13 +128,16 @@ class Receiver:
         if input != "soft":
             samples = sample_format(self._link, input, sample_rate, frequency)
             self._finder = _softrs.FrameFinder(self._link, samples, *settings)
-        elif sample_rate is not None or frequency:
-            given = f"sample_rate = {sample_rate}" if sample_rate is not None else \
-                f"frequency = {frequency}"
-            raise ValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
+        elif sample_rate is not None:
+            raise _for_samples(f"sample_rate = {sample_rate}")
         else:
             self._finder = _softrs.FrameFinder(self._link, *settings)
         self._lock = threading.Lock()
+        self._tuning = {"frequency": 0.0, "search_range": 0.0}
+        self._counts = {"decoded": 0, "failed": 0}
+        for name, hz in (("frequency", frequency), ("search_range", search_range)):
+            if hz:
+                self._tune(name, hz)
         self.hints: list[str] = list(iter(self._finder.hint, None))
 
     def feed(self, soft: ArrayLike) -> list[Frame]:
@@ -133,7 +155,40 @@ class Receiver:
 
     def _take(self) -> list[Frame]:
         self.hints.extend(iter(self._finder.hint, None))
-        return [Frame(*fields) for fields in self._finder.take()]
+        frames = [Frame(*fields) for fields in self._finder.take()]
+        for frame in frames:
+            self._counts["decoded" if frame.ok else "failed"] += 1
+        return frames
+
+    def _tune(self, name: str, hz: float) -> None:
+        if self._input == "soft":
+            raise _for_samples(f"{name} = {hz}")
+        with self._lock:
+            tuning = {**self._tuning, name: _hertz(name, hz)}
+            self._finder.tune(tuning["frequency"], tuning["search_range"])
+            self._tuning = tuning
+
+    def set_frequency(self, hz: float) -> None:
+        """It holds from the next sample, and costs no frame."""
+        self._tune("frequency", hz)
+
+    def set_search_range(self, hz: float) -> None:
+        self._tune("search_range", hz)
+
+    def frequency(self) -> float:
+        return self._tuning["frequency"]
+
+    def status(self) -> dict[str, Any]:
+        """What it has heard since the last call. What is not known is left out.
+
+        time: seconds of samples so far. frequency: hertz that it is tuned to.
+        level_db: the samples' mean power, where a size of 1 is 0 dB.
+        has_signal: whether one of the link's waveform and baud rate is heard; it lags as frames do.
+        frequency_offset, ebn0_db: of the signal nearest to the frequency.
+        decoded, failed: all frames so far. Soft values give only these.
+        """
+        with self._lock:
+            return {**self._finder.status(), **self._counts}
 
     @property
     def link(self) -> Link:

@@ -150,7 +150,7 @@ def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, th
                samples: tuple[Any, ...] = (), **given: Any) -> bool:
     """An assertion that the link exists, and has a receiver with the algorithm and OPTIONS.
 
-    `samples` are its input, sample rate and frequency, if it takes those.
+    `samples` are its input, sample rate, frequency and search range, if it takes those.
     """
     def make() -> None:
         chosen = link(name, **given)
@@ -169,7 +169,7 @@ def transmitter_works(name: str, sample_rate: float, output: str, settings: dict
 @lru_cache(maxsize=64)  # GRC checks every block after each edit, and a receiver is large
 def _try_receiver(chosen: Link, max_load: float, threads: int, samples: tuple[Any, ...],
                   *decoder: Any) -> None:
-    kind = dict(zip(("input", "sample_rate", "frequency"), samples))
+    kind = dict(zip(("input", "sample_rate", "frequency", "search_range"), samples))
     Receiver(chosen, max_load=max_load, threads=threads, **kind, **_decoder_options(*decoder))
 
 

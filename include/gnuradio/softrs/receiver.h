@@ -12,7 +12,8 @@ namespace gr::softrs
 
 /*!
  * Demodulates complex samples or float audio, and decodes the link's frames to the ports "out" and
- * "fail". Its optional output has the soft values.
+ * "fail". Its optional output has the soft values. The port "freq" takes what set_frequency() does,
+ * and "status" gives a dictionary of what it hears for each quarter of a second of samples.
  */
 class SOFTRS_API receiver : virtual public gr::block
 {
@@ -32,6 +33,11 @@ public:
 
     /*! The key of the tags that hold a packet's length. With "", usual keys such as packet_len. */
     virtual void set_length_tag(const std::string &key) = 0;
+
+    /*! As softrs_sample_receiver_tune(), from any thread. A bad value throws. */
+    virtual void set_frequency(double hertz) = 0;
+    virtual double frequency() const = 0;
+    virtual void set_search_range(double hertz) = 0;
 };
 
 } // namespace gr::softrs

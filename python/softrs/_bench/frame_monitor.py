@@ -4,33 +4,50 @@
 from __future__ import annotations
 
 import sys
+import threading
 from collections import Counter, deque
 from datetime import datetime, timezone
+from io import FileIO
 from pathlib import Path
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
-from .._files import check_writable, say
+from .._files import append_records, check_writable, say
 from .._kiss import kiss_frame
-from .._receiver import outcome_of
+from .._receiver import outcome_of, status_text
 from .._sweep import FilePath
 
 _LINES_KEPT, _BYTES_SHOWN = 200, 32
+_STATUS_SECONDS = 5  # of samples, from one status in the console to the next
+_STATUS_NUMBERS = "time", "frequency", "level_db", "frequency_offset", "ebn0_db"
 
 
 def _entry(metadata: Any, key: str) -> Any:
     value = pmt.dict_ref(metadata, pmt.intern(key), pmt.PMT_NIL) if pmt.is_dict(metadata) \
         else pmt.PMT_NIL
     return pmt.symbol_to_string(value) if pmt.is_symbol(value) else \
-        pmt.to_double(value) if pmt.is_real(value) else None
+        pmt.to_double(value) if pmt.is_real(value) else \
+        pmt.to_bool(value) if pmt.is_bool(value) else None
+
+
+def _status_in(message: Any) -> dict[str, Any] | None:
+    try:
+        status = {key: value for key in _STATUS_NUMBERS
+                  if isinstance(value := _entry(message, key), float)}
+        status["has_signal"] = _entry(message, "has_signal")
+        tuned = f"tuned to {status['frequency']:+.0f} Hz, " * bool(status["frequency"])
+        return {**status, "time": float(status["time"]), "text": tuned + status_text(status)}
+    except (KeyError, ValueError, OverflowError):
+        return None
 
 
 class frame_monitor(gr.basic_block):
     """Lists the PDUs of a deframer's ports "out" and "fail", in the console or in its widget().
 
     Good frames are added to `file`: as KISS if it ends in .kss or .kiss, else as lines of hex.
+    It also shows what a receiver sends to the port "status".
     """
 
     def __init__(self, file: FilePath | None = None) -> None:
@@ -41,15 +58,32 @@ class frame_monitor(gr.basic_block):
         self._counts: Counter[str] = Counter()
         self._lines: deque[str] | None = None
         self._trouble = ""
-        for port, handler in (("out", self._on_good), ("fail", self._on_failed)):
+        self._status, self._status_due, self._heard = "", 0.0, ""
+        self._lock = threading.Lock()  # a receiver that stops brings its last frames itself
+        for port, handler in (("out", self._on_good), ("fail", self._on_failed),
+                              ("status", self._on_status)):
             self.message_port_register_in(pmt.intern(port))
             self.set_msg_handler(pmt.intern(port), handler)
 
     def _on_good(self, message: Any) -> None:
-        self._take(message, True)
+        with self._lock:
+            self._take(message, True)
 
     def _on_failed(self, message: Any) -> None:
-        self._take(message, False)
+        with self._lock:
+            self._take(message, False)
+
+    def _on_status(self, message: Any) -> None:
+        """The console gets few, and of those since the last it prefers one with a signal."""
+        if not (status := _status_in(message)):
+            self._complain("dropped a message that is no receiver's status")
+            return
+        self._status = status["text"]
+        self._heard = self._status if status["has_signal"] else self._heard
+        if self._lines is None and status["time"] >= self._status_due:
+            say(f"{datetime.now(timezone.utc):%H:%M:%S}  status  {self._heard or self._status}",
+                sys.stdout)
+            self._status_due, self._heard = status["time"] + _STATUS_SECONDS, ""
 
     def _take(self, message: Any, good: bool) -> None:
         if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
@@ -75,8 +109,9 @@ class frame_monitor(gr.basic_block):
     def _append(self, path: Path, data: bytes, now: datetime) -> None:
         is_kiss = path.suffix.lower() in (".kss", ".kiss")
         try:
-            with open(path, "ab") as file:
-                file.write(kiss_frame(data, now) if is_kiss else data.hex().encode() + b"\n")
+            with FileIO(path, "ab") as file:
+                append_records(file, [kiss_frame(data, now) if is_kiss
+                                      else data.hex().encode() + b"\n"])
         except OSError as error:
             self._complain(f"cannot save a frame: {error}")
 
@@ -92,9 +127,10 @@ class frame_monitor(gr.basic_block):
         return f"{frames} decoded, {soft} only by soft decoding; {failed} failed"
 
     def widget(self) -> Any:
-        """A Qt widget with the counts and the latest frames."""
+        """A Qt widget with the counts, the status and the latest frames."""
         from .widgets import LiveLog
 
         self._lines = deque(maxlen=_LINES_KEPT)
         saved = f"Frames are added to {self._path}" if self._path else ""
-        return LiveLog(self.summary, self._lines, lambda: self._trouble or saved)
+        return LiveLog(self.summary, lambda: self._status, self._lines,
+                       lambda: self._trouble or saved)

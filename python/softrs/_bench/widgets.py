@@ -26,14 +26,17 @@ class LiveWidget(QtWidgets.QWidget):
         raise NotImplementedError
 
     def _fit_window(self) -> None:
-        """GRC puts every widget in a scroll area, which would hide most of them at first."""
-        window = self.window()
-        area = window.findChild(QtWidgets.QScrollArea)
+        """GRC puts every widget in a scroll area, which would hide most of them at first.
+
+        A block's ID becomes an attribute of the window, and can hide any of its methods.
+        """
+        window, plain = self.window(), QtWidgets.QWidget
+        area = plain.findChild(window, QtWidgets.QScrollArea)
         if area and area.widget():
             wanted = area.widget().minimumSizeHint().expandedTo(QtCore.QSize(*_LEAST_WINDOW))
-            wanted += window.size() - area.maximumViewportSize()
+            wanted += plain.size(window) - area.maximumViewportSize()
             screen = QtWidgets.QApplication.primaryScreen().availableSize()
-            window.resize(window.size().expandedTo(wanted).boundedTo(screen))
+            plain.resize(window, plain.size(window).expandedTo(wanted).boundedTo(screen))
 
 
 def plain_label(text: str = "") -> Any:
@@ -57,24 +60,28 @@ class LiveLabel(LiveWidget):
 
 
 class LiveLog(LiveWidget):
-    """A heading, the lines that another thread puts in a queue, and a footnote."""
+    """A heading, a status if there is one, the lines that another thread puts in a queue, and a footnote."""
 
-    def __init__(self, heading: Callable[[], str], lines: deque[str],
+    def __init__(self, heading: Callable[[], str], status: Callable[[], str], lines: deque[str],
                  footnote: Callable[[], str]) -> None:
         super().__init__()
-        self._lines, self._footnote = lines, footnote
-        self._log, self._foot = QtWidgets.QPlainTextEdit(), plain_label()
+        self._lines, self._texts = lines, (status, footnote)
+        self._log, self._labels = QtWidgets.QPlainTextEdit(), (plain_label(), plain_label())
         self._log.setReadOnly(True)
         self._log.setMaximumBlockCount(lines.maxlen)
         self._log.setLineWrapMode(self._log.NoWrap)
         self._log.setFont(QtGui.QFontDatabase.systemFont(QtGui.QFontDatabase.FixedFont))
-        self._foot.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
+        for label in self._labels:
+            label.setIndent(4)
+            label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Fixed)
         layout = QtWidgets.QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (LiveLabel(heading), self._log, self._foot):
+        for widget in (LiveLabel(heading), self._labels[0], self._log, self._labels[1]):
             layout.addWidget(widget)
 
     def refresh(self) -> None:
         for _ in range(len(self._lines)):
             self._log.appendPlainText(self._lines.popleft())
-        self._foot.setText(self._footnote())
+        for label, text in zip(self._labels, self._texts):
+            label.setText(text())
+            label.setVisible(bool(label.text()))
