@@ -139,7 +139,8 @@ int frame_stream::feed(const float *items, int count, const interruption::questi
         d_tick();
     }
     while (const char *hint = d_finder->hint())
-        d_host.logger->warn("{:s}", hint);
+        if (!d_replay.is_due()) // or it would tell of a frame as cut off that is still to come
+            d_host.logger->warn("{:s}", hint);
     return int(taken);
 }
 

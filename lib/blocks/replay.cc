@@ -51,7 +51,6 @@ void replay::cut(frame_finder &finder)
         return;
     finder.finish();
     d_state = ended;
-    d_cut = d_end;
 }
 
 void replay::catch_up(frame_finder &finder, const frame_finder::listener &found,
@@ -59,6 +58,7 @@ void replay::catch_up(frame_finder &finder, const frame_finder::listener &found,
 {
     if (d_state == ended && !finder.busy()) {
         d_state = catching_up;
+        d_resumed = d_end;
         d_next = first_kept();
         d_repeated += d_end - d_next;
     }
@@ -79,10 +79,11 @@ bool replay::admits(const softrs_frame &frame)
         return 2 * std::abs(sent.offset - own.offset) < int64_t(frame.values) &&
                (sent.hash == own.hash || !frame.result.ok);
     };
-    const bool was_whole = frame.offset + int64_t(frame.values) + d_margin <= d_cut;
-    if (d_state == ended ? !was_whole && !frame.result.ok
-                         : was_whole || (frame.offset < d_cut &&
-                                         std::any_of(d_sent.begin(), d_sent.end(), is_copy)))
+    const int64_t end = frame.offset + int64_t(frame.values) + d_margin;
+    const bool is_cut = d_state == ended && end > d_end && !frame.result.ok;
+    const bool is_old = end <= d_resumed || (frame.offset < d_resumed &&
+                                             std::any_of(d_sent.begin(), d_sent.end(), is_copy));
+    if (is_cut || is_old)
         return false;
     while (!d_sent.empty() && d_sent.front().offset < own.offset - d_size)
         d_sent.pop_front();

@@ -55,7 +55,8 @@ private:
     const std::unique_ptr<float[]> d_ring;
     enum { flowing, ended, catching_up } d_state = flowing;
     int64_t d_first = 0, d_end = 0; // of the stream
-    int64_t d_cut = INT64_MIN, d_next = 0, d_repeated = 0;
+    int64_t d_resumed = INT64_MIN;  // the last cut after which it went on
+    int64_t d_next = 0, d_repeated = 0;
     std::deque<sent_frame> d_sent;
 };
 

@@ -34,7 +34,7 @@ def status_text(status: dict[str, Any]) -> str:
                      f"level {status['level_db']:.0f} dB")
     parts.append("signal" if status["has_signal"] else "no signal")
     if "frequency_offset" in status:
-        parts[-1] += f" at {round(status['frequency'] + status['frequency_offset']):+d} Hz"
+        parts[-1] += f" {round(status['frequency_offset']):+d} Hz off"
     if "ebn0_db" in status:
         parts.append(f"Eb/N0 {status['ebn0_db']:.1f} dB")
     return ", ".join(parts)

@@ -46,6 +46,20 @@ static double take_setting(input *in, double scale)
     return take_byte(in) % 4 ? 0 : scale * take_float(in);
 }
 
+/* The status is of the samples so far, and a tuning holds unless it is refused. */
+static void retune(input *in, softrs_sample_receiver *receiver, double rate)
+{
+    const softrs_sample_status before = *softrs_sample_receiver_status(receiver);
+    REQUIRE(before.time >= 0 && before.level_db != INFINITY && !isinf(before.frequency_offset) &&
+            !isinf(before.ebn0_db) &&
+            (before.has_signal || (isnan(before.frequency_offset) && isnan(before.ebn0_db))));
+    const double frequency = rate * (take_byte(in) - 128) / 250 + take_setting(in, rate);
+    const bool is_refused =
+        softrs_sample_receiver_tune(receiver, frequency, take_setting(in, rate / 8), NULL);
+    REQUIRE(softrs_sample_receiver_status(receiver)->frequency ==
+            (is_refused ? before.frequency : frequency));
+}
+
 /* However it is cut, a burst has the length that was foretold, and keeps to its amplitude. */
 static void modulate(input in, const softrs_link *link, double rate, float *samples)
 {
@@ -112,8 +126,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (!softrs_sample_receiver_create(link, &options, &receiver, NULL)) {
         for (int i = 0; i < STRETCHES; i++) {
             fill(&in, data, size, samples);
-            drain(receiver, samples, MOST_SAMPLES - (size_t)take_byte(&in) * 128,
-                  flags & 4 ? 1 : 2);
+            const size_t count = MOST_SAMPLES - (size_t)take_byte(&in) * 128;
+            const size_t width = flags & 4 ? 1 : 2;
+            const size_t step = take_byte(&in) % 3 ? count : 1 + 16 * (size_t)take_byte(&in);
+            for (size_t at = 0; at < count; at += step) {
+                drain(receiver, samples + at * width, step < count - at ? step : count - at, width);
+                if (take_byte(&in) % 2)
+                    retune(&in, receiver, rate);
+            }
             if (i == STRETCHES - 1 || take_byte(&in) > 240)
                 softrs_sample_receiver_finish(receiver);
         }

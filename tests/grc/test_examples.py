@@ -189,10 +189,17 @@ until(lambda: min(classic.received(), ours.received()) >= 20)
 until(lambda: "got: " in shown() and "got: 0" not in shown())""")
 
 
-def test_the_sdr_example_adds_the_frames_of_its_stand_in_to_a_file():
+def test_the_sdr_example_tunes_to_its_stand_in_and_adds_the_frames_to_a_file():
     Path("frames.hex").write_text("00\n")
     run_in_window("sdr_receiver", """
+graph.size = graph.resize = graph.findChild = 0  # as blocks with these IDs do
+graph.timer.set_period(20)
+until(lambda: "tuned to +20000 Hz" in shown() and " Hz off" in shown())
+del graph.findChild
 until(lambda: logged().count("Hello from orbit") > 2)
+graph.set_tuning(1e9)
+graph.set_tuning(0)
+until(lambda: "no signal" in shown() and "tuned to" not in shown())
 assert fits()""", frames="frames.hex")
     assert Path("frames.hex").read_text().split()[:3] == ["00", *[b"Hello from orbit".hex()] * 2]
 

@@ -60,7 +60,7 @@ class LiveLabel(LiveWidget):
 
 
 class LiveLog(LiveWidget):
-    """A heading, a status if there is one, the lines that another thread puts in a queue, and a footnote."""
+    """A heading, a status, the lines that another thread puts in a queue, and a footnote."""
 
     def __init__(self, heading: Callable[[], str], status: Callable[[], str], lines: deque[str],
                  footnote: Callable[[], str]) -> None:
@@ -84,4 +84,3 @@ class LiveLog(LiveWidget):
             self._log.appendPlainText(self._lines.popleft())
         for label, text in zip(self._labels, self._texts):
             label.setText(text())
-            label.setVisible(bool(label.text()))
