@@ -12,26 +12,33 @@ namespace
 /* Channel values kept before the longest frame, in which a demodulator finds the signal anew. */
 constexpr double lead_values = 1 << 13;
 
-/* Channel values by which a frame must end before a cut, for its failure to be its own. */
+/* Channel values by which a frame must end before a cut, to be surely whole. */
 constexpr double margin_values = 64;
 
 /* The items kept at most, which are 128 MB of IQ. */
 constexpr double most_items_kept = 1 << 24;
 
-/* A transport stream is never cut, as its packets are interleaved and must keep their places. */
-int64_t items_to_keep(const softrs_link_info &link, double items_a_second)
+/* A convolutional interleaver spreads a frame far beyond its length, so its stream is never cut. */
+bool is_interwoven(const softrs_link_info &link)
 {
-    const double values = link.transport_stream ? 0 : double(link.longest_frame) + lead_values;
-    return int64_t(std::min(values * items_a_second / link.values_per_second, most_items_kept));
+    return link.transport_stream ||
+           std::any_of(link.settings, link.settings + link.setting_count, [](const auto &setting) {
+               return setting.key == std::string_view("channel_interleaver") &&
+                      setting.value == std::string_view("meteor");
+           });
 }
 
 } // namespace
 
-replay::replay(const softrs_link_info &link, double items_a_second, size_t width)
-    : d_width(width), d_size(items_to_keep(link, items_a_second)),
-      d_margin(int64_t(margin_values * items_a_second / link.values_per_second)),
-      d_ring(new float[size_t(d_size) * width])
+replay::replay(const softrs_link_info &link, double items_a_second, size_t width) : d_width(width)
 {
+    const auto items_of = [&](double values) {
+        return int64_t(std::min(values * items_a_second / link.values_per_second, most_items_kept));
+    };
+    d_longest = items_of(double(link.longest_frame));
+    d_margin = items_of(margin_values);
+    d_size = is_interwoven(link) ? 0 : items_of(double(link.longest_frame) + lead_values);
+    d_ring.reset(new float[size_t(d_size) * width]); // whose pages are not touched yet
 }
 
 void replay::keep(const float *items, size_t count)
@@ -70,20 +77,20 @@ void replay::catch_up(frame_finder &finder, const frame_finder::listener &found,
     }
 }
 
+/* A frame that a cut may have touched is not reported as failed: its true length is not known. */
 bool replay::admits(const softrs_frame &frame)
 {
-    const sent_frame own{
-        frame.offset,
-        std::hash<std::string_view>()({reinterpret_cast<const char *>(frame.data), frame.length})};
+    if (!frame.result.ok)
+        return frame.offset >= d_resumed &&
+               (d_state != ended || frame.offset + d_longest + d_margin <= d_end);
+    const std::string_view bytes(reinterpret_cast<const char *>(frame.data), frame.length);
+    const sent_frame own{frame.offset, std::hash<std::string_view>()(bytes)};
+    const auto values = int64_t(frame.values);
     const auto is_copy = [&](const sent_frame &sent) {
-        return 2 * std::abs(sent.offset - own.offset) < int64_t(frame.values) &&
-               (sent.hash == own.hash || !frame.result.ok);
+        return sent.hash == own.hash && 2 * std::abs(sent.offset - own.offset) < values;
     };
-    const int64_t end = frame.offset + int64_t(frame.values) + d_margin;
-    const bool is_cut = d_state == ended && end > d_end && !frame.result.ok;
-    const bool is_old = end <= d_resumed || (frame.offset < d_resumed &&
-                                             std::any_of(d_sent.begin(), d_sent.end(), is_copy));
-    if (is_cut || is_old)
+    if (own.offset < d_resumed && (own.offset + values + d_margin <= d_resumed ||
+                                   std::any_of(d_sent.begin(), d_sent.end(), is_copy)))
         return false;
     while (!d_sent.empty() && d_sent.front().offset < own.offset - d_size)
         d_sent.pop_front();

@@ -51,8 +51,8 @@ private:
     float *item_at(int64_t place) { return d_ring.get() + size_t(place % d_size) * d_width; }
 
     const size_t d_width;
-    const int64_t d_size, d_margin;
-    const std::unique_ptr<float[]> d_ring;
+    int64_t d_size, d_longest, d_margin; // in items
+    std::unique_ptr<float[]> d_ring;
     enum { flowing, ended, catching_up } d_state = flowing;
     int64_t d_first = 0, d_end = 0; // of the stream
     int64_t d_resumed = INT64_MIN;  // the last cut after which it went on

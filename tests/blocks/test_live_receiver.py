@@ -27,6 +27,7 @@ class Live:
 
     def __init__(self, block, kind=np.complex64, monitor=None):
         self.graph, self.block = gr.top_block(), block
+        self._monitor = monitor  # a flowgraph does not keep a Python block alive
         self._is_iq = kind == np.complex64
         self._source = pdu.pdu_to_tagged_stream(
             gr.types.complex_t if self._is_iq else gr.types.float_t, "len")
@@ -44,6 +45,13 @@ class Live:
             piece = samples[at:at + 4000].tolist()
             post(self._source, pmt.cons(pmt.PMT_NIL, make(len(piece), piece)), "pdus")
         wait_until(lambda: self.block.nitems_read(0) >= end - 1)
+
+    def end_with(self, samples):
+        self.graph.lock()
+        self.graph.disconnect(self._source, self.block)
+        self.graph.connect(source(samples), self.block)
+        self.graph.unlock()
+        finish(self.graph)
 
     def stop(self):
         self.graph.stop()
@@ -168,6 +176,20 @@ def test_lock_neither_cuts_a_frame_nor_repeats_or_moves_one(kind, rng, capfd):
     for (facts, _), frame in zip(live.out, frames):
         assert facts["offset"] == pytest.approx(frame.offset, abs=0 if "soft" in kind else 10)
         assert facts.get("time") == pytest.approx(frame.time, abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["usp", "ngham", "meteor-lrpt-80k", "dvb-s"])
+def test_lock_fails_no_frame_of_unknown_length_and_leaves_an_interleaver_alone(name, rng):
+    link = softrs.Link(name)
+    sent = payloads_for(link, 20 if name == "dvb-s" else 3, rng)
+    values = np.float32(2.0 * link.transmit(sent) - 1)
+    live = Live(softrs.deframer(link), np.float32)
+    for piece in np.split(values[:6000], 5):
+        live.give(piece)
+        live.graph.lock()
+        live.graph.unlock()
+    live.end_with(values[6000:])
+    assert live.out.payloads() == sent and not len(live.fail)
 
 
 def test_a_full_disk_leaves_the_monitors_file_with_whole_frames(tmp_path):
