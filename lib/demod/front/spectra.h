@@ -6,7 +6,7 @@
 #pragma once
 
 #include "common/ring.h"
-#include "front/wideband.h"
+#include "wideband.h"
 
 /*
  * A row is two blocks. Spectrum r is that of rows r - 1 and r under Hann's window, so row r is the
@@ -36,5 +36,5 @@ typedef struct spectra {
 
 bool spectra_init(spectra *s, workshop *w, int sps);
 
-/* Returns false if the band has too few samples for another. */
-bool add_spectrum(spectra *s, const wideband *band);
+/* Takes `size` samples. */
+void add_spectrum(spectra *s, const iq *samples);
