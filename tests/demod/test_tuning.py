@@ -129,6 +129,17 @@ def test_the_status_of_noise_has_its_level_and_no_signal(link, noise, rng):
                           "has_signal": False, "decoded": 0, "failed": status["failed"]}
 
 
+def test_the_status_lets_go_of_a_signal_that_has_ended(band):
+    _, samples, _ = band.bursts([22500] * 3)
+    noise = radios.with_noise(np.zeros(3 * RATE), RATE / band.link.baud, band.ebn0_db, band.rng)
+    noise = noise if band.input == "iq" else noise.real
+    receiver = band.receiver(frequency=20000)
+    receiver.feed(np.append(samples, noise[:2 * RATE]))
+    assert receiver.status()["has_signal"]
+    receiver.feed(noise[2 * RATE:])
+    assert not receiver.status()["has_signal"]
+
+
 def test_the_status_of_a_signal_has_its_offset_and_strength(band, rng):
     link, is_audio = band.link, band.input == "audio"
     iq = radios.with_noise(crowds.station(3 * RATE, RATE, rng, 22500, 0, link), RATE / link.baud,

@@ -59,6 +59,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        help="of raw samples, such as 240e3 (default: from the file's header or "
                        "name)")
     options.add_recording_arguments(group)
+    group.add_argument("--search-range", type=options.hertz(0), metavar="HZ",
+                       help="look only so far to each side of the frequency, to shut out another "
+                            "station (default: 0, the widest)")
     group.add_argument("--plot", type=Path, metavar="FILE",
                        help="draw the pass with its frames marked: .png, .pdf or .svg")
     network.add_arguments(parser)
@@ -180,7 +183,7 @@ def _decode_input(arguments: argparse.Namespace, scheme: _Wanted, name: str,
 
 def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> None:
     given = [f"--{name.replace('_', '-')} {value}" for name in
-             ("sample_rate", "frequency", "channels", "plot")
+             ("sample_rate", "frequency", "search_range", "channels", "plot")
              if (value := getattr(arguments, name)) is not None]
     given += [f"--format {arguments.format}"] * (arguments.format in formats.IQ_INPUTS)
     if given:

@@ -16,7 +16,7 @@ from .._files import append_records, check_outputs, refuse_to_overwrite
 from .._receiver import Frame, outcome_of
 from . import frame_files, network
 from .clock import Clock
-from .streams import note
+from .streams import note, wipe_progress
 
 
 def summary(outcomes: Counter[str]) -> str:
@@ -92,6 +92,8 @@ class Outputs(ExitStack):
             if self._file:
                 append_records(self._file, records)
             else:
+                if file.isatty():
+                    wipe_progress()
                 file.write(b"".join(records))
                 file.flush()
         except OSError:

@@ -31,6 +31,10 @@ class FrameSource:
     def finish(self) -> list[Frame]:
         raise NotImplementedError
 
+    def status(self) -> dict[str, Any]:
+        """As Receiver.status()."""
+        raise NotImplementedError
+
     def show_notes(self) -> None:
         while self.notes:
             note(self.notes.pop(0))
@@ -140,6 +144,9 @@ class MarkedSource(FrameSource):
 
     def finish(self) -> list[Frame]:
         return self._taken(self._receiver.finish())
+
+    def status(self) -> dict[str, Any]:
+        return self._receiver.status()
 
 
 @starting_threads()

@@ -128,12 +128,12 @@ def open_output(arguments: argparse.Namespace, source: Source) -> Iterator[Binar
         yield file
 
 
-def progress_bar(source: Source) -> Any:
+def progress_bar(source: Source, **look: Any) -> Any:
     from tqdm import tqdm
 
     status = os.fstat(source.fileno())
     size = status.st_size if stat.S_ISREG(status.st_mode) else None
-    return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None)
+    return tqdm(total=size, unit="B", unit_scale=True, leave=False, disable=None, **look)
 
 
 def chunks(source: Source, size: float = math.inf) -> Iterator[bytes]:
@@ -208,12 +208,18 @@ def notes_about(name: str) -> Iterator[None]:
         _subject.pop()
 
 
+def wipe_progress() -> None:
+    """What follows on a terminal takes the place of the progress bar, which is drawn again."""
+    if sys.stderr.isatty():
+        sys.stderr.write("\r\x1b[K")
+        sys.stderr.flush()
+
+
 def note(message: str) -> None:
-    # On a terminal it takes the place of the progress bar, which is drawn again below it.
-    wipe = "\r\x1b[K" if sys.stderr.isatty() else ""
+    wipe_progress()
     about = "".join(f"{name}: " for name in _subject
                     if not message.startswith((f"{name} ", f"{name}:", f"{name},")))
-    sys.stderr.write(f"{wipe}softrs: {about}{message}\n")
+    sys.stderr.write(f"softrs: {about}{message}\n")
 
 
 def explained(error: Exception) -> str:

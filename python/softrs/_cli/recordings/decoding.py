@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from ..._link import Link
 from ..._receiver import Frame, outcome_of
-from .. import stalls, stopping, streams
+from .. import stalls, stopping
 from ..identify.recordings import Input
 from ..identify.search import Search
 from ..output import Outputs
-from ..receivers import drive
+from ..receivers import FrameSource, drive
+from ..status_line import status_line
 from ..streams import Source, note
 from ..tape import Tape
 from . import reading, readings
@@ -76,9 +77,15 @@ def decode(arguments: argparse.Namespace, link: Link | dict[str, Any], stream: S
 def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, source: Input,
              options: dict[str, Any], outputs: Outputs, skipped: int = 0) -> int:
     stream, rate = source.stream, recording.sample_rate
-    receiver = stalls.prompt_source(
-        lambda: readings.source_for(link, recording, recording.frequency, options), stream, link,
-        rate)
+    options = dict(options, search_range=arguments.search_range or 0)
+    own: list[FrameSource] = []  # the first that is made, which hears all of the input
+
+    def make() -> FrameSource:
+        made = readings.source_for(link, recording, recording.frequency, options)
+        own[:] = own or [made]
+        return made
+
+    receiver = stalls.prompt_source(make, stream, link, rate)
     overview, tape, samples = Overview(rate, recording.input == "iq"), Tape(), 0
     marks: list[Mark] = []
     drift = 0.0  # hertz, of the last good frame
@@ -87,15 +94,12 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
     output = outputs.begin(source.name, recording.clock,
                            arguments.keep_failed or link._is_transport, skipped)
 
-    with streams.progress_bar(stream) as bar:
+    with status_line(stream, own[0].status) as show:
         def take(frames: list[Frame]) -> None:
             nonlocal drift
             output.add(frames)
             marks.extend(_mark_of(frame, recording, link) for frame in frames if arguments.plot)
             drift = next((frame.frequency_offset or 0 for frame in frames[::-1] if frame), drift)
-            bar.set_postfix_str(f"{output.good} frames", refresh=False)
-            if stream.is_file:
-                bar.update(os.lseek(stream.fileno(), 0, os.SEEK_CUR) - bar.n)
 
         def pieces() -> Iterator[NDArray[Any]]:
             nonlocal samples
@@ -106,6 +110,7 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
                 if may_search and not (source.can_reopen or output.good):
                     tape.add(piece)
                 yield piece
+                show(output.good, not len(piece))
 
         interrupted = drive(receiver, pieces(), take) or stream.interrupted
     if arguments.plot:

@@ -65,6 +65,10 @@ class _Readings(FrameSource):
         return self._release({flags: source.receive(soft) for flags, source in
                               self._sources.items()}, self._samples - self._delay)
 
+    def status(self) -> dict[str, Any]:
+        heard = {flags: source.status() for flags, source in self._sources.items()}
+        return heard[max(heard, key=lambda flags: (heard[flags]["has_signal"], self._good[flags]))]
+
     def finish(self) -> list[Frame]:
         frames = self._release({flags: source.finish() for flags, source in self._sources.items()},
                                float("inf"))
@@ -92,5 +96,6 @@ def source_for(link: Link, recording: Recording, frequency: float,
             errors.append(str(error))
     if not sources:
         raise ValueError(errors[0].replace("sample_rate =", "a sample rate of")
-                         .replace("frequency =", "--frequency"))
+                         .replace("frequency =", "--frequency")
+                         .replace("search_range =", "--search-range"))
     return sources[""] if list(sources) == [""] else _Readings(sources, link, recording.sample_rate)
