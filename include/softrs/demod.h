@@ -74,6 +74,11 @@ SOFTRS_API softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *rec
                                                      double frequency, double search_range,
                                                      softrs_error *error);
 
+/* Whether it would take that tuning. Any thread may ask at any time. */
+SOFTRS_API softrs_status softrs_sample_receiver_check_tuning(const softrs_sample_receiver *receiver,
+                                                             double frequency, double search_range,
+                                                             softrs_error *error);
+
 SOFTRS_API const softrs_sample_status *
 softrs_sample_receiver_status(softrs_sample_receiver *receiver);
 

@@ -67,6 +67,7 @@ public:
 
     /*! These are softrs_sample_receiver's. Soft values have no tuning, and a null status. */
     virtual void tune(double /*frequency*/, double /*search_range*/) {}
+    virtual void check_tuning(double /*frequency*/, double /*search_range*/) const {}
     virtual const softrs_sample_status *status() { return nullptr; }
 
 protected:

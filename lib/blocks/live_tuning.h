@@ -11,8 +11,7 @@ namespace gr::softrs
 class live_tuning
 {
 public:
-    live_tuning(radio_link link, const sample_format &format)
-        : d_link(std::move(link)), d_format(format), d_frequency(format.frequency)
+    live_tuning(frame_finder &finder, double frequency) : d_finder(finder), d_frequency(frequency)
     {
     }
 
@@ -34,29 +33,23 @@ public:
         return d_frequency;
     }
 
-    void apply(frame_finder &finder) const
+    void apply() const
     {
         const std::lock_guard lock(d_mutex);
-        finder.tune(d_frequency, d_search_range);
+        d_finder.tune(d_frequency, d_search_range);
     }
 
 private:
-    /* It is tried on a spare finder, so a refusal throws here and not in the scheduler. */
+    /* A refusal throws here and not in the scheduler. */
     void change(double frequency, double search_range)
     {
-        if (frequency == d_frequency && search_range == d_search_range)
-            return;
-        if (!d_spare)
-            d_spare = frame_finder::make(d_link, d_format, {}, 1, 0);
-        d_spare->tune(frequency, search_range);
+        d_finder.check_tuning(frequency, search_range);
         d_frequency = frequency;
         d_search_range = search_range;
     }
 
     mutable std::mutex d_mutex;
-    const radio_link d_link;
-    const sample_format d_format;
-    std::unique_ptr<frame_finder> d_spare;
+    frame_finder &d_finder;
     double d_frequency, d_search_range = 0;
 };
 

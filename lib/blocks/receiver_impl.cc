@@ -54,7 +54,7 @@ public:
               frame_finder::make(link, format, options, threads, max_load,
                                  [this](const float *soft, size_t count) { keep(soft, count); }),
               link, format.sample_rate, options, threads, coded),
-          d_tuning(link, format)
+          d_tuning(d_stream.finder(), format.frequency)
     {
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_in(pmt::mp("freq"));
@@ -91,7 +91,7 @@ public:
                      gr_vector_void_star &output_items) override
     {
         d_has_output = !output_items.empty();
-        d_tuning.apply(d_stream.finder());
+        d_tuning.apply();
         if (d_soft.empty() && !d_ended)
             d_ended = d_stream.take_input(input_items[0], ninput_items[0]);
         if (d_soft.empty())

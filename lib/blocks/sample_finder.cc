@@ -50,6 +50,11 @@ public:
         checked(softrs_sample_receiver_tune, d_receiver.get(), frequency, search_range);
     }
 
+    void check_tuning(double frequency, double search_range) const override
+    {
+        checked(softrs_sample_receiver_check_tuning, d_receiver.get(), frequency, search_range);
+    }
+
     void configure(const decoder_options &options) override
     {
         const softrs_decoder_options own = to_core(options);

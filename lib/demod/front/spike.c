@@ -4,7 +4,7 @@
 #include "common/volk_kernels.h"
 
 /* Windows over which it must have been steady, and the nearest, over which it is measured. */
-enum { REMEMBERED = 64, AVERAGED = 12 };
+enum { REMEMBERED = 128, AVERAGED = 24 };
 
 typedef struct window_mean {
     iq value;
@@ -60,9 +60,7 @@ int64_t remove_spike(spike_remover *s, const tape *samples, bool in_band)
         const int64_t newest = s->means.end;
         *(window_mean *)tape_extend(&s->means, 1) =
             in_band ? measure(s, tape_at(samples, newest * s->window), newest) : (window_mean){0};
-        if (newest == 0)
-            continue;
-        const iq spike = scaled(times(estimate(s), tone_at(s, newest - 1)), -1);
+        const iq spike = scaled(times(estimate(s), tone_at(s, newest)), -1);
         iq *const window = tape_at(samples, s->cleaned);
         for (int i = 0; in_band && i < s->window; i++) {
             const iq part = times(spike, s->tone[i]);

@@ -2,7 +2,7 @@
 #include "wideband.h"
 
 /* Symbols over which the spike is measured at a time. */
-enum { SPIKE_SYMBOLS = 256 };
+enum { SPIKE_SYMBOLS = 128 };
 
 bool wideband_init(wideband *b, workshop *w, const signal_plan *input, wideband_plan plan)
 {

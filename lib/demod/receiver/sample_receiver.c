@@ -132,13 +132,25 @@ softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *rx,
     return status;
 }
 
+static tuning tuning_of(double frequency, double search_range)
+{
+    return (tuning){frequency, search_range == 0 ? INFINITY : search_range};
+}
+
+softrs_status softrs_sample_receiver_check_tuning(const softrs_sample_receiver *rx,
+                                                  double frequency, double search_range,
+                                                  softrs_error *error)
+{
+    return check_tuning(&rx->plan, tuning_of(frequency, search_range), error);
+}
+
 softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *rx, double frequency,
                                           double search_range, softrs_error *error)
 {
-    const tuning wanted = {frequency, search_range == 0 ? INFINITY : search_range};
-    const softrs_status status = check_tuning(&rx->plan, wanted, error);
+    const softrs_status status =
+        softrs_sample_receiver_check_tuning(rx, frequency, search_range, error);
     if (!status)
-        rx->wanted = wanted;
+        rx->wanted = tuning_of(frequency, search_range);
     return status;
 }
 

@@ -5,20 +5,17 @@ from __future__ import annotations
 
 import argparse
 import math
-import re
 from typing import Any, BinaryIO, Iterator, Protocol
 
 import numpy as np
 
 from .._arrays import Bytes
-from .._kiss import FEND
 from .._sim.symbols import symbols_of
-from . import formats, frame_files, options, schemes, signals, streams, text_values
+from . import formats, frame_files, options, schemes, signals, streams
 from .senders import InBursts, Sender, sender_for
 
 _SAMPLE_FORMATS = (*formats.SOUND_FORMATS, *formats.IQ_FORMATS)
 _PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link
-_TELLING_BYTES = 4096  # of a file of payloads
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -116,20 +113,13 @@ def _payloads(source: streams.Source, chosen: str, size: int, bar: Any) -> Itera
     return ([data[at:at + size] for at in range(0, len(data), size)] for data in chunks(size))
 
 
-def _starts_as(named: str, head: bytes) -> bool:
-    if named == "kiss":
-        return head.startswith(FEND)
-    lines = "".join(text_values.decoded([head[:_TELLING_BYTES]], head))
-    # Intel's HEX is firmware to send as it is, and starts each line with a colon.
-    return bool(re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", lines))
-
-
 def _input_format(arguments: argparse.Namespace, source: streams.Source) -> str:
     """Any file can be sent as it is, so its ending counts only if its start agrees."""
     name, named = arguments.input, frame_files.format_by_ending(arguments.input)
     if arguments.input_format or not named or named not in frame_files.INPUT_FORMATS:
         return str(arguments.input_format or "bytes")
-    agrees, is_text = _starts_as(named, source.peek(1)), formats.ending(name) == "txt"
+    agrees = frame_files.starts_as(named, source.peek(1))
+    is_text = formats.ending(name) == "txt"
     if agrees and not is_text:
         return streams.format_of_ending(arguments, named, "--input-format", name) or "bytes"
     if agrees:

@@ -84,15 +84,13 @@ def is_hex(head: bytes) -> bool:
     return bool(re.fullmatch(pairs, text) and re.search("[a-dfA-DF]", text))
 
 
-def payload_format(name: str, head: bytes) -> str | None:
-    """What a file's ending says of the payloads in it, if it starts as such a file does."""
-    named = format_by_ending(name) if ending(name) != "txt" else None
-    if named == "hex":
-        lines = "".join(text_values.decoded([head[:4096]], head)) if \
-            text_values.looks_like_text(head) else "?"
-        # Intel's HEX is firmware to send as it is, and starts each line with a colon.
-        return named if re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", lines) else None
-    return named if named == "kiss" and head.startswith(FEND) else None
+def starts_as(named: str, head: bytes) -> bool:
+    """Whether a file starts as payloads in kiss or hex do."""
+    if named == "kiss":
+        return head.startswith(FEND)
+    lines = "".join(text_values.decoded([head[:4096]], head))
+    # Intel's HEX is firmware to send as it is, and starts each line with a colon.
+    return bool(re.fullmatch(r"(?!:)[\s\da-fA-FxX:,]*", lines))
 
 
 def read_payloads(chunks: Iterable[bytes], chosen: str) -> Iterator[list[bytes]]:

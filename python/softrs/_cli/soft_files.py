@@ -144,7 +144,8 @@ class SoftFile:
         named = formats.format_by_ending(self._name)
         usual = Layout(named or "float32", big_endian)
         self._read_head(lambda: len(self.head) - self.head.count(0) >= _TELLING_BYTES)
-        if frame_files.payload_format(self._name, self.head) == "hex":
+        if frame_files.format_by_ending(self._name) == "hex" and \
+                formats.ending(self._name) != "txt" and frame_files.starts_as("hex", self.head):
             return Layout("hex")
         if frame_files.is_hex(self.head):
             note(f"{self._name} holds lines of hex; reading them as packed bytes (--format hex)")

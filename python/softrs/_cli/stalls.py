@@ -87,6 +87,9 @@ class _Prompt(FrameSource):
             self._start += len(self._tail.popleft())
         return self._passed(self._source.receive(soft))
 
+    def status(self) -> dict[str, Any]:
+        return self._source.status()
+
     def finish(self) -> list[Frame]:
         return self._passed(self._source.finish())
 

@@ -16,7 +16,7 @@ from .. import stalls, stopping
 from ..identify.recordings import Input
 from ..identify.search import Search
 from ..output import Outputs
-from ..receivers import FrameSource, drive
+from ..receivers import drive
 from ..status_line import status_line
 from ..streams import Source, note
 from ..tape import Tape
@@ -78,14 +78,9 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
              options: dict[str, Any], outputs: Outputs, skipped: int = 0) -> int:
     stream, rate = source.stream, recording.sample_rate
     options = dict(options, search_range=arguments.search_range or 0)
-    own: list[FrameSource] = []  # the first that is made, which hears all of the input
-
-    def make() -> FrameSource:
-        made = readings.source_for(link, recording, recording.frequency, options)
-        own[:] = own or [made]
-        return made
-
-    receiver = stalls.prompt_source(make, stream, link, rate)
+    receiver = stalls.prompt_source(
+        lambda: readings.source_for(link, recording, recording.frequency, options), stream, link,
+        rate)
     overview, tape, samples = Overview(rate, recording.input == "iq"), Tape(), 0
     marks: list[Mark] = []
     drift = 0.0  # hertz, of the last good frame
@@ -94,7 +89,7 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
     output = outputs.begin(source.name, recording.clock,
                            arguments.keep_failed or link._is_transport, skipped)
 
-    with status_line(stream, own[0].status) as show:
+    with status_line(stream, receiver.status) as show:
         def take(frames: list[Frame]) -> None:
             nonlocal drift
             output.add(frames)
