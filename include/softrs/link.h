@@ -69,6 +69,7 @@ typedef struct softrs_link_info {
      * symbols.
      */
     bool manchester;
+    bool starts_with_zeros; /* a long interleaver sends those at first, even if it is `scrambled` */
 } softrs_link_info;
 
 /* A key that a link's settings can have. It may grow at the end. */

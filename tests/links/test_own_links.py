@@ -180,8 +180,8 @@ def test_a_link_file_sends_receives_sweeps_and_resumes_in_the_command(rng):
 
 
 def test_a_deviation_that_iq_cannot_hold_is_refused():
-    with pytest.raises(ValueError, match="index of 5.*audio"):
-        softrs.Receiver(loaded(MYSAT + "deviation: 12000"), input="iq", sample_rate=96000)
+    with pytest.raises(ValueError, match="index of 5, which needs 28800 or more"):
+        softrs.Receiver(loaded(MYSAT + "deviation: 12000"), input="iq", sample_rate=24000)
 
 
 @pytest.mark.parametrize("name", ["pass.f32", "pass.wav"])

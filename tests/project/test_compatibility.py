@@ -113,8 +113,10 @@ def test_its_grc_blocks_keep_their_ids_ports_parameters_and_menus(release):
     for key, old in yaml.safe_load((release / "grc_blocks.yml").read_text()).items():
         block = yaml.safe_load((BUILD / f"grc/blocks/{key}.block.yml").read_text())
         for side in ("inputs", "outputs"):
+            ports, kept = block.get(side, []), len(old[side])
             assert [port.get("id") or default_type(block, port)
-                    for port in block.get(side, [])] == old[side]
+                    for port in ports[:kept]] == old[side]
+            assert all(port["domain"] == "message" and port["optional"] for port in ports[kept:])
         parameters = {parameter["id"]: parameter for parameter in block["parameters"]}
         for name, (default, *menu) in old["parameters"].items():
             assert str(parameters[name].get("default", "")).startswith(default), (key, name)

@@ -165,6 +165,7 @@ static void describe_signal(const link_spec *s, softrs_link_info *info)
     info->manchester = s->manchester;
     info->values_per_second = s->baud * (s->modulation == BPSK ? 1.0 : 2.0);
     info->transport_stream = s->wrapping == MPEG_PACKETS;
+    info->starts_with_zeros = info->transport_stream || s->interleaver == METEOR_80K;
     info->scrambled =
         s->randomiser.poly || s->g3ruh || info->transport_stream || s->wrapping == IL2P;
 }

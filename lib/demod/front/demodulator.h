@@ -29,6 +29,12 @@ static inline bool is_balanced(const signal_plan *plan)
     return plan->link->scrambled || plan->link->manchester;
 }
 
+/* Whether the signal itself can be mere tones, so that none may be removed. */
+static inline bool can_be_tones(const signal_plan *plan)
+{
+    return !plan->link->scrambled || plan->link->starts_with_zeros;
+}
+
 static inline int symbols_of_longest_frame(const signal_plan *plan)
 {
     return (int)((double)plan->link->longest_frame * plan->baud / plan->link->values_per_second);

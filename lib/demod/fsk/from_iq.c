@@ -83,7 +83,7 @@ demodulator *make_for_iq(workshop *w, const signal_plan *plan, fsk_signal signal
         .deviation = signal.index / 2,
         .plain_cutoff = fmax(carson_cutoff(signal.index / 2), signal.least_cutoff / plan->baud),
         .frame = frame,
-        .longest_tone = signal.scrambled ? 0 : frame,
+        .longest_tone = can_be_tones(plan) ? frame : 0,
         .lean = signal.balanced ? 0 : signal.index / 2,
         .linger = frame + LONGEST_DELAY,
         .chunk_size = chunk_size};

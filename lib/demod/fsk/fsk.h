@@ -6,7 +6,6 @@
 
 typedef struct fsk_signal {
     double index;        /* the largest that is expected */
-    bool scrambled;      /* it is never mere tones for long */
     bool balanced;       /* 0 and 1 are about equally common, whatever the payload */
     double range;        /* hertz to each side in which it is looked for */
     double least_cutoff; /* of the plain channel, in hertz */

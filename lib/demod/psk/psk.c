@@ -143,8 +143,7 @@ static void demodulate(demodulator *self, float *chunk, int count)
     const int64_t clean = filter_tones(&d->tones, &d->wide);
     while ((s->place + 1) * hop_of(s) <= clean) {
         search_stretch(s, wide, window_at(d, (double)(s->place * hop_symbols)));
-        /* Without a randomiser, the signal itself can be tones. */
-        if (s->channels.has_tones && d->plan.link->scrambled)
+        if (s->channels.has_tones && !can_be_tones(&d->plan))
             wake_tone_filter(&d->tones);
         const int64_t hop = s->place - 2 - STRETCHES_AHEAD;
         for (int i = 0; hop >= -1 && i < s->plan.tracks; i++) {
@@ -218,7 +217,7 @@ static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
                                               (STRETCHES_AHEAD + 10) * stretch / 2}) &&
                 carrier_search_init(&d->search, w, search) &&
                 tone_filter_init(&d->tones, w, SPS * parts);
-    if (plan->link->scrambled)
+    if (!can_be_tones(plan))
         wake_tone_filter(&d->tones);
     for (int i = 0; made && i < search.tracks; i++) {
         follower *const f = &d->followers[i];

@@ -89,6 +89,7 @@ class Search:
             text += (f" by {self.tried.total()} guesses of carrier and waveform, at "
                      f"{len({key[0] for key in self.tried})} baud rates")
         for flags, _ in self.sighted.most_common(1):
-            return (f"{text}. Sync words were found as with {flags}, so the signal may be too "
-                    "weak, or have another code")
+            return f"{text}. Sync words were found as with {flags}, but no good parity"
+        if self.has_signal:
+            return f"{text}, though the input holds a signal with a steady clock"
         return f"{text}; the signal may be too weak, or the input read wrongly"
