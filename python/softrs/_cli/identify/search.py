@@ -91,5 +91,5 @@ class Search:
         for flags, _ in self.sighted.most_common(1):
             return f"{text}. Sync words were found as with {flags}, but no good parity"
         if self.has_signal:
-            return f"{text}, though the input holds a signal with a steady clock"
+            return text
         return f"{text}; the signal may be too weak, or the input read wrongly"
