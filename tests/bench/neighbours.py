@@ -49,7 +49,9 @@ def needed(title):
     rng = np.random.default_rng(1)
 
     def hear(link, samples, rate):
-        return radios.hear(link, spoil(samples, rng), rate)
+        """A neighbour's own frames are left out."""
+        frames = radios.hear(link, spoil(samples, rng), rate)
+        return [frame for frame in frames if abs(frame.frequency_offset) < link.baud]
 
     for level in range(4, HIGHEST_DB + 1):
         if lost_share(AX100, SIZE, AT_ONCE, level + 0.4, channel, [], hear) < SHARE:
