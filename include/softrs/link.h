@@ -171,6 +171,9 @@ typedef struct softrs_receiver_options {
      */
     bool (*worth_searching)(void *context, int64_t start, int64_t end, bool faint);
     void *context;
+    /* It looks only for what the classic receiver would get, and for clear sync words, with no
+     * search. */
+    bool classic_only;
 } softrs_receiver_options;
 
 /* Why a frame failed. With the last four its parity was good, but that proved too little. */

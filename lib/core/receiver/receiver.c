@@ -26,6 +26,7 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
     rx->link = link;
     rx->worth_searching = o->worth_searching;
+    rx->classic_only = o->classic_only;
     rx->context = o->context;
     softrs_status status = workers_init(&rx->workers, link, &rx->finder.history, o, error);
     if (!status && !(finder_init(&rx->finder, link, rx->workers.capacity, o->paired) &&
@@ -73,6 +74,8 @@ const char *frame_receiver_hint(frame_receiver *rx)
 static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
 {
     const int64_t offset = offset_of(&rx->finder, c);
+    if (rx->classic_only)
+        return false;
     return !rx->worth_searching ||
            rx->worth_searching(rx->context, offset, offset + c->end - c->start,
                                c->evidence - c->doubt < CLEAR);
@@ -181,7 +184,8 @@ static void try_next_candidate(frame_receiver *rx)
 
 static void scan_on(frame_receiver *rx)
 {
-    findings found = {schedule_take, &rx->schedule, is_short(&rx->schedule.budget), 0};
+    findings found = {schedule_take, &rx->schedule,
+                      rx->classic_only || is_short(&rx->schedule.budget), 0};
     scan_next(&rx->finder, &found);
     order_queue(&rx->schedule.queue);
     pay_for_basics(&rx->schedule.budget, found.spent);

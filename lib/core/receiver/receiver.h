@@ -24,6 +24,7 @@ typedef struct frame_receiver {
     verifier *verifier;
     outbox outbox;
     advice advice;
+    bool classic_only;
     bool (*worth_searching)(void *context, int64_t start, int64_t end,
                             bool faint); /* NULL if all is */
     void *context;

@@ -13,8 +13,9 @@ void *tape_extend(tape *t, int64_t count)
 {
     assert(count <= t->kept);
     if (t->end + count - t->first > t->capacity) {
-        memmove(t->items, tape_at(t, t->end - t->kept), (size_t)t->kept * t->item_size);
-        t->first = t->end - t->kept;
+        const int64_t staying = t->kept - count;
+        memmove(t->items, tape_at(t, t->end - staying), (size_t)staying * t->item_size);
+        t->first = t->end - staying;
     }
     t->end += count;
     return tape_at(t, t->end - count);
@@ -24,8 +25,5 @@ void sum_window(const signal_kernels *run, const tape *t, int64_t place, int bac
                 float *sum)
 {
     assert(place + ahead < t->end);
-    const int width = (int)(t->item_size / sizeof *sum);
-    memset(sum, 0, t->item_size);
-    for (int step = -back; step <= ahead; step++)
-        run->add_scaled(sum, tape_at(t, place + step), triangle(step, back, ahead), width);
+    run->sum_rows(tape_at(t, place - back), (int)(t->item_size / sizeof *sum), back, ahead, sum);
 }

@@ -117,6 +117,7 @@ demodulator *make_recoder(workshop *w, demodulator *inner, bool manchester, bool
     for (int i = 0; i < inner->branch_count; i++) {
         recoding *const r = &d->streams[i];
         r->in = inner->branches[i];
+        r->out.is_fallback = r->in->is_fallback;
         r->out.track = r->in->track;
         r->out.has_ratios = r->in->has_ratios && !differential;
         d->base.branches[i] = &r->out;

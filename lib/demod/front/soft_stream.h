@@ -18,11 +18,12 @@ typedef struct soft_note {
 enum { EVERY_TRACK = -1 };
 
 typedef struct soft_stream {
-    bool paired;     /* each value is followed by the cost of flipping it with the next */
-    bool has_ratios; /* they are log-likelihood ratios, which show the Es/N0 better than the eye */
-    int track;       /* which of the signals in the band it follows */
-    bool asleep;     /* it has no signal, and holds nothing back */
-    double skipped;  /* symbols that it has slept through */
+    bool paired;      /* each value is followed by the cost of flipping it with the next */
+    bool has_ratios;  /* they are log-likelihood ratios, which show the Es/N0 better than the eye */
+    int track;        /* which of the signals in the band it follows */
+    bool is_fallback; /* it seldom gets a frame that the others miss */
+    bool asleep;      /* it has no signal, and holds nothing back */
+    double skipped;   /* symbols that it has slept through */
     tape values, notes; /* an item for each block */
 } soft_stream;
 

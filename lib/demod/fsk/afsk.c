@@ -137,7 +137,7 @@ static demodulator *make_for_fm(workshop *w, const signal_plan *plan)
                                .frame = (int)(frame * d->half_width),
                                .longest_tone = LONGEST_PAUSE,
                                .lean = DEVIATION / half_width_of(plan),
-                               .linger = (int)((frame + LONGEST_DELAY) * d->half_width),
+                               .delay = (int)(LONGEST_DELAY * d->half_width),
                                .chunk_size = d->base.chunk_size};
     bool made = tuner_init(&d->tuner, w, plan, wanted);
     for (int i = 0; i < TRACKS; i++)

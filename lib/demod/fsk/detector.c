@@ -37,6 +37,7 @@ bool detector_init(detector *d, workshop *w, const index_ladder *ladder)
         (detector){.run = w->run,
                    .grid = take_memory(w, (size_t)rungs, sizeof *d->grid),
                    .steps = take_memory(w, (size_t)SWEPT_BLOCKS * BLOCK_SYMBOLS, sizeof *d->steps)};
+    d->out[SHORT_MEMORY].is_fallback = true;
     for (int i = 0; d->grid && i < rungs; i++)
         for (int lane = 0; lane < LANES; lane++)
             set_hypothesis(w->run, d->grid + i, lane,

@@ -17,7 +17,10 @@ enum {
 
 bool discriminator_init(discriminator *d, workshop *w)
 {
-    *d = (discriminator){.run = w->run, .clock = clock_for(BLOCK_SYMBOLS), .held = LONGEST_HOLD};
+    *d = (discriminator){.run = w->run,
+                         .clock = clock_for(BLOCK_SYMBOLS),
+                         .held = LONGEST_HOLD,
+                         .out.is_fallback = true};
     return tape_init(&d->frequencies, w, sizeof(float), KEPT) &&
            tape_init(&d->sums, w, sizeof(float), KEPT) &&
            phase_line_init(&d->timing, w, TIMING_REACH) &&

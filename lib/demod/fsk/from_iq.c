@@ -85,7 +85,7 @@ demodulator *make_for_iq(workshop *w, const signal_plan *plan, fsk_signal signal
         .frame = frame,
         .longest_tone = can_be_tones(plan) ? frame : 0,
         .lean = signal.balanced ? 0 : signal.index / 2,
-        .linger = frame + LONGEST_DELAY,
+        .delay = LONGEST_DELAY,
         .chunk_size = chunk_size};
     from_iq *const d = take_memory(w, 1, sizeof *d);
     if (!d || !tuner_init(&d->tuner, w, plan, wanted) ||

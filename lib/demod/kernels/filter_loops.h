@@ -12,6 +12,26 @@ static void add_scaled(float *restrict sum, const float *restrict values, float 
         sum[i] += factor * values[i];
 }
 
+static void sum_rows(const float *rows, int width, int back, int ahead, float *sum)
+{
+    const float rise = 1 / (float)(back + 1), fall = 1 / (float)(ahead + 1);
+    if (width < LANES) {
+        memset(sum, 0, (size_t)width * sizeof *sum);
+        for (int step = -back; step <= ahead; step++, rows += width)
+            add_scaled(sum, rows, triangle(step, back, ahead), width);
+        return;
+    }
+    for (int next = 0; next < width; next += LANES) {
+        const int at = min_int(next, width - LANES);
+        const float *row = rows + at;
+        floats sums[LANES / WIDTH] = {0};
+        for (int step = -back; step <= ahead; step++, row += width)
+            for (ptrdiff_t j = 0; j < LANES / WIDTH; j++)
+                sums[j] += (1 + (float)step * (step < 0 ? rise : -fall)) * load(row + j * WIDTH);
+        memcpy(sum + at, sums, sizeof sums);
+    }
+}
+
 /* The sums of the even lanes, and of the odd. */
 INLINE iq fold(floats v)
 {

@@ -54,6 +54,9 @@ typedef struct filter_bank {
 typedef struct signal_kernels {
     void (*add_scaled)(float *sum, const float *values, float factor, int count);
 
+    /* Sums rows of `width` floats under a triangle whose peak is row `back`. */
+    void (*sum_rows)(const float *rows, int width, int back, int ahead, float *sum);
+
     /* Output k starts at sample `first` + k * `step` of the input. */
     void (*resample)(const filter_bank *bank, const float *in, double first, double step, int count,
                      float *out);

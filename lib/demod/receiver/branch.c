@@ -43,6 +43,7 @@ softrs_status branch_init(branch *b, workshop *w, const softrs_link *link,
     options.paired = b->source->paired;
     options.worth_searching = worth_searching;
     options.context = b;
+    options.classic_only |= b->source->track == EVERY_TRACK;
     return softrs_receiver_create(link, &options, &b->receiver, error);
 }
 

@@ -16,6 +16,10 @@ enum { MOST_HINTS = 16 };
 /* The ends of what the estimate of Es/N0 can tell, as ratios. */
 static const double LOWEST_ESN0 = 0.1, HIGHEST_ESN0 = 1e4;
 
+/* Symbols by which a fallback is behind, so that it comes to a frame's end after better branches.
+ */
+enum { FALLBACK_LAG = 3 * BLOCK_SYMBOLS };
+
 typedef enum input_state {
     FLOWING,
     FLUSHING, /* zeros push the last samples through the demodulator */
@@ -313,9 +317,9 @@ static void demodulate_chunk(softrs_sample_receiver *rx)
     advance_dial(&rx->dial, (double)rx->samples / rx->plan.sample_rate);
     rx->demodulator->demodulate(rx->demodulator, chunk, count);
     const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
-    const double until = fmin(horizon(rx), (double)rx->end / samples_a_symbol(rx));
+    const double ready = horizon(rx), end = (double)rx->end / samples_a_symbol(rx);
     for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
-        queue_blocks(b, from, until);
+        queue_blocks(b, from, fmin(ready - (b->source->is_fallback ? FALLBACK_LAG : 0), end));
         rx->unsettled |= b->unfed > 0;
     }
     if (rx->options.soft_values)
@@ -359,7 +363,8 @@ static void settle(softrs_sample_receiver *rx)
 
 static void flush(softrs_sample_receiver *rx)
 {
-    if (rx->end > rx->start && horizon(rx) < (double)rx->end / samples_a_symbol(rx)) {
+    if (rx->end > rx->start &&
+        horizon(rx) - FALLBACK_LAG < (double)rx->end / samples_a_symbol(rx)) {
         take_samples(rx, NULL, SIZE_MAX);
         return;
     }

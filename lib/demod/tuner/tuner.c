@@ -43,8 +43,6 @@ bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan
                  .origin = input->frequency,
                  .tracker = tracker_for(tone_rows + ROWS_AFTER, plan.frame / ROW_SYMBOLS),
                  .row = -1};
-    for (int i = 0; i < TRACKS; i++)
-        t->aims[i].silent_rows = INT32_MAX;
     return wideband_init(
                &t->band, w, input,
                (wideband_plan){t->origin, plan.baud, sps, plan.chunk_size, KEPT_SYMBOLS}) &&
@@ -88,8 +86,11 @@ static void set_aim(tuner *t, int i)
         a->centre = follow_centre(a->centre, best->mean.frequency);
         a->deviation = best->mean.deviation;
     }
-    a->silent_rows = a->active ? 0 : min_int(a->silent_rows, INT32_MAX - 1) + 1;
-    a->awake = i == 0 || a->silent_rows <= t->plan.linger / ROW_SYMBOLS;
+    /* A frame that can still decode lacks no more than it has had. */
+    const int least = t->plan.delay / ROW_SYMBOLS, most = least + t->plan.frame / ROW_SYMBOLS;
+    a->awake = i == 0 || a->active || a->lingering > 0;
+    a->lingering =
+        a->active ? clamped(a->lingering + 1, least, most) : max_int(a->lingering - 1, 0);
 }
 
 bool next_row(tuner *t)

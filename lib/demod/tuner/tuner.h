@@ -18,7 +18,7 @@ typedef struct tuner_plan {
     int longest_tone; /* symbols for which the signal can be mere tones; with any, none is removed
                        */
     double lean;      /* how far its hump can lie from the carrier, if one bit is commoner */
-    int linger;       /* symbols of silence after which nothing of a signal is left to come out */
+    int delay;        /* symbols after its end by which a frame has come out */
     int chunk_size;
 } tuner_plan;
 
@@ -28,7 +28,7 @@ typedef struct aim {
     bool active; /* false for silence, which costs the later stages little */
     int centre;
     float deviation; /* as it was sighted */
-    int silent_rows;
+    int lingering;   /* rows of silence until it sleeps */
 } aim;
 
 typedef struct tuner {
