@@ -39,8 +39,9 @@ static const float FOOT = 0.35F, SHOULDER = 0.6F;
 /* The variance of that for MSK, in cells squared. What a hump has beyond it shows its deviation. */
 static const float NARROWEST_VARIANCE = 3;
 
-/* The share by which a pair's distance can differ from what the link says. */
-static const float DEVIATION_SLACK = 0.2F;
+/* A pair's deviation over the link's, if it is that signal. Shaping draws the two humps together.
+ */
+static const float LEAST_OF_USUAL = 0.65F, MOST_OF_USUAL = 1.2F;
 
 bool spectrum_search_init(spectrum_search *s, workshop *w, double usable, double usual_deviation)
 {
@@ -210,7 +211,8 @@ static void list_pairs(spectrum_search *s)
                 continue;
             s->sightings[s->count++] = (sighting){low.frequency + deviation, deviation,
                                                   larger(low.level, high.level), true};
-            if (fabsf(deviation - s->usual_deviation) < DEVIATION_SLACK * deviation)
+            if (deviation > LEAST_OF_USUAL * s->usual_deviation &&
+                deviation < MOST_OF_USUAL * s->usual_deviation)
                 is_tone_of_pair[i] = is_tone_of_pair[j] = true;
         }
     int kept = 0;
