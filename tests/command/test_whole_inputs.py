@@ -98,6 +98,16 @@ def test_a_part_at_another_rate_is_named_with_its_place(kind):
     assert decoded("b")[0] == SENT
 
 
+def test_damaged_pages_of_an_ogg_file_are_named():
+    data = sound(np.tile(audio(), 4) / 2, "OGG")
+    Path("whole").write_bytes(data)
+    data[len(data) // 2:len(data) // 2 + 300] = bytes(300)
+    Path("damaged").write_bytes(data)
+    assert "could not be read" not in decoded("whole")[2]
+    payloads, _, notes = decoded("damaged")
+    assert payloads[-len(SENT):] == SENT and "s of its sound could not be read" in notes
+
+
 def test_what_libsndfile_leaves_unread_is_named():
     flac, ulaw = sound(audio() / 2, "FLAC"), sound(np.tile(audio(), 2) / 2, subtype="ULAW")
     at = ulaw.index(b"data") + 4

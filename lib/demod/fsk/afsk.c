@@ -211,8 +211,9 @@ static demodulator *make_for_ssb(workshop *w, const signal_plan *plan)
     signal_plan as_fsk = *plan;
     as_fsk.frequency = middle;
     as_fsk.dial = fixed;
-    const double range = fmax(fabs(middle) - carson_cutoff(index / 2) * plan->baud, 0);
-    demodulator *const made = make_for_iq(w, &as_fsk, (fsk_signal){index, true, range, 0});
+    const double cutoff = carson_cutoff(index / 2) * plan->baud,
+                 range = fmax(fabs(middle) - cutoff, 0);
+    demodulator *const made = make_for_iq(w, &as_fsk, (fsk_signal){index, true, range, cutoff});
     if (made)
         made->hertz_a_unit = copysign(plan->baud, middle);
     return made;

@@ -77,16 +77,15 @@ demodulator *make_for_iq(workshop *w, const signal_plan *plan, fsk_signal signal
 {
     const int chunk_size = chunk_size_at(plan->sample_rate / plan->baud);
     const int frame = symbols_of_longest_frame(plan);
-    const tuner_plan wanted = {
-        .baud = plan->baud,
-        .range = signal.range / plan->baud,
-        .deviation = signal.index / 2,
-        .plain_cutoff = fmax(carson_cutoff(signal.index / 2), signal.least_cutoff / plan->baud),
-        .frame = frame,
-        .longest_tone = can_be_tones(plan) ? frame : 0,
-        .lean = signal.balanced ? 0 : signal.index / 2,
-        .delay = LONGEST_DELAY,
-        .chunk_size = chunk_size};
+    const tuner_plan wanted = {.baud = plan->baud,
+                               .range = signal.range / plan->baud,
+                               .deviation = signal.index / 2,
+                               .plain_cutoff = signal.plain_cutoff / plan->baud,
+                               .frame = frame,
+                               .longest_tone = can_be_tones(plan) ? frame : 0,
+                               .lean = signal.balanced ? 0 : signal.index / 2,
+                               .delay = LONGEST_DELAY,
+                               .chunk_size = chunk_size};
     from_iq *const d = take_memory(w, 1, sizeof *d);
     if (!d || !tuner_init(&d->tuner, w, plan, wanted) ||
         !channel_init(&d->plain, w, &d->tuner.synthesiser) || !discriminator_init(&d->classic, w))

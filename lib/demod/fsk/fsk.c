@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "fsk.h"
 
+#include "discriminator.h"
+
 static const double FEWEST_SAMPLES_A_SYMBOL = 2.4;
 
 /* Hertz to each side that an FM receiver passes, and so the plain channel however slow the link. */
@@ -18,7 +20,8 @@ softrs_status make_fsk_demodulator(workshop *w, const signal_plan *plan, demodul
                       "sample_rate = %.10g is too low for FSK at %.10g baud and an index of %g, "
                       "which needs %.10g or more",
                       plan->sample_rate, plan->baud, indices[0], least);
-    const fsk_signal signal = {widest, is_balanced(plan), SEARCH_HERTZ, FM_CHANNEL_CUTOFF};
+    const fsk_signal signal = {widest, is_balanced(plan), SEARCH_HERTZ,
+                               fmax(carson_cutoff(indices[0] / 2) * plan->baud, FM_CHANNEL_CUTOFF)};
     *made = plan->is_iq ? make_for_iq(w, plan, signal) : make_for_fm_audio(w, plan);
     return SOFTRS_OK;
 }

@@ -8,7 +8,7 @@ typedef struct fsk_signal {
     double index;        /* the largest that is expected */
     bool balanced;       /* 0 and 1 are about equally common, whatever the payload */
     double range;        /* hertz to each side in which it is looked for */
-    double least_cutoff; /* of the plain channel, in hertz */
+    double plain_cutoff; /* hertz */
 } fsk_signal;
 
 /* It takes real samples too, in which the signal lies at the plan's frequency. */

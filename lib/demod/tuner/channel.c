@@ -3,9 +3,6 @@
 
 #include <string.h>
 
-/* The filter falls from all to nothing within this distance to each side of its cutoff. */
-static const float SKIRT = 0.2F;
-
 /*
  * A cell that has this many times the power that signal and noise account for holds a neighbour.
  * That estimate is the least of many noisy ones, and too low by about the second ratio.
@@ -72,7 +69,7 @@ static void turn_down_neighbours(iq *middle, float *powers, ptrdiff_t cells, ptr
 
 static int cells_of(const synthesiser *s, passband p)
 {
-    return min_int((int)ceilf((p.cutoff + SKIRT) * CELLS_A_BAUD - 0.01F),
+    return min_int((int)ceilf((p.cutoff + p.skirt) * CELLS_A_BAUD - 0.01F),
                    s->size / 2 / BINS_A_CELL);
 }
 
@@ -84,7 +81,7 @@ static void synthesise(const synthesiser *s, const iq *spectrum, passband p, int
                 p.centre % (s->size / BINS_A_CENTRE) * BINS_A_CENTRE - reach, 2 * reach);
     if (p.core * CELLS_A_BAUD < (float)cells)
         turn_down_neighbours(middle, s->cells + cells, cells, lroundf(p.core * CELLS_A_BAUD));
-    const float edge = (p.cutoff + SKIRT) * BINS_A_BAUD, slope = 1 / (2 * SKIRT * BINS_A_BAUD);
+    const float edge = (p.cutoff + p.skirt) * BINS_A_BAUD, slope = 1 / (2 * p.skirt * BINS_A_BAUD);
     for (int i = (int)(edge - 1 / slope); i < reach; i++) {
         const float gain = smaller(larger((edge - (float)i) * slope, 0), 1);
         middle[i] = scaled(middle[i], gain);

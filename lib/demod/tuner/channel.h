@@ -8,6 +8,7 @@
 typedef struct passband {
     int centre;   /* in CENTRE_UNITs; it is moved to zero */
     float cutoff; /* where the filter passes half */
+    float skirt;  /* it falls from all to nothing within this distance to each side of that */
     float core;   /* beyond this, neighbours are turned down; infinite for a plain filter */
 } passband;
 

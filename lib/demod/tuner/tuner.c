@@ -14,6 +14,10 @@ enum { KEPT_SYMBOLS = 1024 };
 static const double FLANKS = 3;
 enum { MOST_SPS = SPS << (OUTPUT_RATES - 1) };
 
+/* In baud rates. The plain channel has only its skirt against neighbours, as the classic receiver
+ * has. */
+static const float SKIRT = 0.2F, PLAIN_SKIRT = 0.05F;
+
 /* Half the width of one hump of the spectrum, in baud rates. */
 static const float HUMP_CORE = 0.5F;
 
@@ -113,13 +117,14 @@ bool next_row(tuner *t)
 
 void filter_track(const tuner *t, const aim *a, float cutoff, channel *c)
 {
-    filter_row(c, &t->tones.out, t->row,
-               (passband){a->centre, cutoff, a->deviation + HUMP_CORE + (float)t->plan.lean});
+    filter_row(
+        c, &t->tones.out, t->row,
+        (passband){a->centre, cutoff, SKIRT, a->deviation + HUMP_CORE + (float)t->plan.lean});
 }
 
 void filter_plainly(const tuner *t, channel *c)
 {
     const int centre = (int)lround(tuning_of_row(t, t->row).frequency / CENTRE_UNIT);
     filter_row(c, &t->spectra.bins, t->row,
-               (passband){centre, (float)t->plan.plain_cutoff, INFINITY});
+               (passband){centre, (float)t->plan.plain_cutoff, PLAIN_SKIRT, INFINITY});
 }

@@ -23,6 +23,7 @@ _LIVE_READS_A_SECOND = 50
 _STARTS = {b"OggS": re.compile(rb"OggS\0\x02\0{8}"), b"fLaC": re.compile(rb"fLaC[\0\x80]\0\0\x22")}
 _START_BYTES = 14
 _HEAD_BYTES = 256  # starts within these are of streams that run side by side
+_UNKNOWN_FRAMES = 1 << 40  # libsndfile gives more than this for a stream of unknown length
 _SLACK_BYTES = 4096  # of tags, that may lie behind the samples
 
 
@@ -164,6 +165,9 @@ class SoundFile:
                 yield rows
                 return
             if count <= 0:
+                if file.frames < _UNKNOWN_FRAMES:  # libsndfile skips Ogg's damaged pages
+                    note(f"{self._name} is damaged or cut off: {left / self.sample_rate:.2g} s of "
+                         "its sound could not be read, so later frames' times may be early")
                 return
             left -= count
             yield rows[:count]
