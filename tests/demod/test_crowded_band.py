@@ -186,6 +186,14 @@ def test_afsk_can_have_a_wide_index(audio, rng):
     assert good(hear(link, radios.afsk_pass(link, sent, 30, rng, 16000, audio), 16000)) == sent
 
 
+@pytest.mark.parametrize("name", ["u482c", "fx25"])
+def test_mistuned_afsk_comes_out_of_de_emphasised_audio(name, rng):
+    link = softrs.Link(name)
+    sent = payloads_for(link, 3, rng, 60)
+    audio = radios.afsk_pass(link, sent, 30, rng, audio=9000, offset=1000)
+    assert good(hear(link, crowds.de_emphasised(audio, 48000, 300))) == sent
+
+
 @pytest.mark.parametrize("seeds", [range(1), pytest.param(range(1, 6), marks=pytest.mark.thorough)])
 def test_no_frame_is_lost_to_gr_satellites_or_direwolf(seeds):
     outcomes = [scenes.compare(case, 500 + 20 * seed + case, 4)

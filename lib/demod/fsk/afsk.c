@@ -157,17 +157,23 @@ typedef struct from_tones {
     tone_pair tones;
 } from_tones;
 
-/* A limiter's clicks are short, and far louder than the tones. Each is turned down. */
+/*
+ * A limiter's clicks are short, and far louder than the tones. Each is turned down. The mean goes
+ * first: it comes from mistuning, and after de-emphasis it can outweigh the tones.
+ */
 static void declick(const float *in, float *out)
 {
-    float size = 0;
+    float mean = 0, size = 0;
     for (int n = -BLOCK_SAMPLES; n < 2 * BLOCK_SAMPLES; n++)
-        size += fabsf(in[n]) / (3 * BLOCK_SAMPLES);
+        mean += in[n] / (3 * BLOCK_SAMPLES);
+    for (int n = -BLOCK_SAMPLES; n < 2 * BLOCK_SAMPLES; n++)
+        size += fabsf(in[n] - mean) / (3 * BLOCK_SAMPLES);
     const float scale = size > 0 ? 1 / (CLICK * size) : 0;
     for (int n = 0; n < BLOCK_SAMPLES; n++) {
-        const float before = in[n - 1] * scale, now = in[n] * scale, after = in[n + 1] * scale;
+        const float before = (in[n - 1] - mean) * scale, now = (in[n] - mean) * scale,
+                    after = (in[n + 1] - mean) * scale;
         const float power = (before * before + 2 * now * now + after * after) / 4;
-        out[n] = in[n] / (1 + power * power);
+        out[n] = (in[n] - mean) / (1 + power * power);
     }
 }
 
