@@ -18,16 +18,6 @@ constexpr double margin_values = 64;
 /* The items kept at most, which are 128 MB of IQ. */
 constexpr double most_items_kept = 1 << 24;
 
-/* A convolutional interleaver spreads a frame far beyond its length, so its stream is never cut. */
-bool is_interwoven(const softrs_link_info &link)
-{
-    return link.transport_stream ||
-           std::any_of(link.settings, link.settings + link.setting_count, [](const auto &setting) {
-               return setting.key == std::string_view("channel_interleaver") &&
-                      setting.value == std::string_view("meteor");
-           });
-}
-
 } // namespace
 
 replay::replay(const softrs_link_info &link, double items_a_second, size_t width) : d_width(width)
@@ -37,7 +27,8 @@ replay::replay(const softrs_link_info &link, double items_a_second, size_t width
     };
     d_longest = items_of(double(link.longest_frame));
     d_margin = items_of(margin_values);
-    d_size = is_interwoven(link) ? 0 : items_of(double(link.longest_frame) + lead_values);
+    /* Such a link's interleaver spreads a frame far beyond its length, so it is never cut. */
+    d_size = link.starts_with_zeros ? 0 : items_of(double(link.longest_frame) + lead_values);
     d_ring.reset(new float[size_t(d_size) * width]); // whose pages are not touched yet
 }
 
