@@ -2,9 +2,10 @@
 /*
  * Soft-decision Reed-Solomon coding.
  *
- * A symbol is one byte. A soft bit is a float of any scale: positive means 1, zero and NaN say
- * nothing, infinity is certain. A frame is `interleave` codewords, symbol j belonging to word
- * j mod interleave; every buffer below holds one frame.
+ * A symbol of up to 8 bits is one byte. A wide code has symbols of 9 to 16 bits, each a uint16_t,
+ * and takes the functions whose names end in 16. A soft bit is a float of any scale: positive means
+ * 1, zero and NaN say nothing, infinity is certain. A frame is `interleave` codewords, symbol j
+ * belonging to word j mod interleave; every buffer below holds one frame.
  *
  * A code is immutable and may be shared between threads. A decoder serves one thread at a time.
  * Structs that start with `size` may grow: set it to their sizeof, and unused fields to zero.
@@ -56,7 +57,7 @@ typedef struct softrs_code softrs_code;
 typedef struct softrs_code_options {
     size_t size;
     int n, k;                 /* symbols of one codeword as sent, and of its message */
-    int m;                    /* bits a symbol, 2 to 8; 0: the fewest that fit */
+    int m;                    /* bits a symbol, 2 to 16; 0: the fewest that fit */
     int poly;                 /* primitive field polynomial; 0: the usual one for m */
     int fcr, prim;            /* the roots are alpha^(prim * (fcr + i)); prim 0 means 1 */
     int interleave;           /* codewords a frame; 0 means 1 */
@@ -68,6 +69,7 @@ typedef struct softrs_code_options {
     bool lsb_first;           /* a symbol's soft bits start with the least significant */
     /* For a generalised code, n of each. They replace fcr, prim and the word's layout. */
     const uint8_t *points, *multipliers;
+    const uint16_t *points16, *multipliers16; /* or these, for any m */
 } softrs_code_options;
 
 /* The presets' names and one-line descriptions; NULL past the last. */
@@ -82,7 +84,10 @@ SOFTRS_API softrs_status softrs_code_create(const softrs_code_options *options, 
                                             softrs_error *error);
 SOFTRS_API void softrs_code_destroy(softrs_code *code);
 
-/* The code's options with every default filled in. They live as long as the code. */
+/*
+ * The code's options with every default filled in, and any points in the width of its symbols. They
+ * live as long as the code.
+ */
 SOFTRS_API const softrs_code_options *softrs_code_describe(const softrs_code *code);
 
 /*
@@ -243,6 +248,30 @@ SOFTRS_API softrs_status softrs_decode_symbols(softrs_decoder *decoder, const ui
 SOFTRS_API softrs_status softrs_list(softrs_decoder *decoder, const uint8_t *symbols,
                                      const float *eta, int word, uint8_t *list, size_t *count,
                                      softrs_error *error);
+
+/* ---- Wide codes ---- */
+
+/*
+ * Each does for a wide code what its namesake does for a code of bytes. Given the other kind of
+ * code, any of them is refused or gives a failed frame, and writes no symbol. Likelihoods, powers
+ * and the algorithms gs and kv are for codes of bytes alone.
+ */
+SOFTRS_API softrs_status softrs_encode16(const softrs_code *code, const uint16_t *message,
+                                         size_t length, uint16_t *frame, softrs_error *error);
+SOFTRS_API softrs_status softrs_reliability16(const softrs_code *code, const float *soft,
+                                              double sigma, uint16_t *symbols, float *eta,
+                                              softrs_error *error);
+SOFTRS_API softrs_result softrs_decode16(softrs_decoder *decoder, const float *soft,
+                                         uint16_t *frame);
+SOFTRS_API softrs_result softrs_decode_llrs16(softrs_decoder *decoder, const float *llrs,
+                                              uint16_t *frame);
+SOFTRS_API softrs_status softrs_decode_symbols16(softrs_decoder *decoder, const uint16_t *symbols,
+                                                 const float *eta, const uint8_t *erasures,
+                                                 uint16_t *frame, softrs_result *result,
+                                                 softrs_error *error);
+SOFTRS_API softrs_status softrs_list16(softrs_decoder *decoder, const uint16_t *symbols,
+                                       const float *eta, int word, uint16_t *list, size_t *count,
+                                       softrs_error *error);
 
 #ifdef __cplusplus
 }

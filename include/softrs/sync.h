@@ -75,6 +75,10 @@ typedef struct softrs_shift {
 SOFTRS_API softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size_t count,
                                            const uint8_t *decoded, const bool *ok, double enough,
                                            softrs_shift *found, softrs_error *error);
+SOFTRS_API softrs_status softrs_find_shift16(const softrs_code *code, const float *soft,
+                                             size_t count, const uint16_t *decoded, const bool *ok,
+                                             double enough, softrs_shift *found,
+                                             softrs_error *error);
 
 #ifdef __cplusplus
 }

@@ -12,9 +12,9 @@
 extern "C" {
 #endif
 
-/* Rows of bytes, one after the other. A polynomial may end in zeros. */
+/* Rows, one after the other, of the code's uint8_t or uint16_t. A polynomial may end in zeros. */
 typedef struct softrs_rows {
-    const uint8_t *bytes;
+    const void *values;
     int count, width;
 } softrs_rows;
 
@@ -33,6 +33,9 @@ typedef struct softrs_trace {
 SOFTRS_API softrs_status softrs_trace_create(softrs_decoder *decoder, const uint8_t *symbols,
                                              const float *eta, int word, softrs_trace **trace,
                                              softrs_error *error);
+SOFTRS_API softrs_status softrs_trace_create16(softrs_decoder *decoder, const uint16_t *symbols,
+                                               const float *eta, int word, softrs_trace **trace,
+                                               softrs_error *error);
 SOFTRS_API void softrs_trace_destroy(softrs_trace *trace);
 
 #ifdef __cplusplus

@@ -255,7 +255,8 @@ public:
         py::list steps;
         for (const softrs_rows &rows :
              {t->points, t->syndrome, t->h1, t->h2, t->positions, t->q, t->a, t->b, t->codewords})
-            steps.append(array<uint8_t>({rows.count, rows.width}, rows.bytes));
+            steps.append(array<uint8_t>({rows.count, rows.width},
+                                        static_cast<const uint8_t *>(rows.values)));
         return steps;
     }
 

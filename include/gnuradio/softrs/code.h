@@ -22,6 +22,10 @@ public:
     const softrs_code_options &options() const { return *softrs_code_describe(get()); }
     const softrs_code *get() const { return d_code.get(); }
 
+    /*! Symbols of up to 8 bits are uint8_t. A wide code's, of 9 to 16, are uint16_t. */
+    bool is_wide() const { return options().m > 8; }
+    size_t symbol_bytes() const { return is_wide() ? sizeof(uint16_t) : sizeof(uint8_t); }
+
     /*! Sizes of one frame, over all its codewords. */
     int frame_symbols() const { return options().n * options().interleave; }
     int message_symbols() const { return options().k * options().interleave; }

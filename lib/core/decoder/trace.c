@@ -51,7 +51,7 @@ static bool is_root(const softrs_code *code, stored_trace *t, const fraction *pa
     t->power.width = 1;
     for (ptrdiff_t j = q.count - 1; j >= 0; j--) {
         multiply(code, &t->sum, &pair->a, &t->product);
-        add_product(code, &t->sum, &t->power, q.bytes + j * q.width, q.width);
+        add_product(code, &t->sum, &t->power, (const uint8_t *)q.values + j * q.width, q.width);
         multiply(code, &t->power, &pair->b, &t->product);
     }
     uint8_t any = 0;
