@@ -2,6 +2,8 @@
 /* Sizes, errors and allocation shared by the whole core. */
 #pragma once
 
+#include "width.h"
+
 #include <softrs/softrs.h>
 
 #include <string.h>

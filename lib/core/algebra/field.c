@@ -19,7 +19,7 @@ static bool fill_logarithms(field *gf, int poly)
         if (element == 0 || gf->log[element] != LOG_OF_ZERO)
             return false;
         gf->log[element] = (uint16_t)power;
-        gf->exp[power] = gf->exp[power + order] = (uint8_t)element;
+        gf->exp[power] = gf->exp[power + order] = (symbol_t)element;
         element <<= 1;
         if (element & gf->size)
             element ^= poly;
@@ -27,16 +27,16 @@ static bool fill_logarithms(field *gf, int poly)
     return element == 1;
 }
 
-static void fill_multiplier(field *gf, uint8_t c)
+static void fill_multiplier(field *gf, symbol_t c)
 {
     for (int bit = 0; bit < gf->m; bit++) {
-        const uint8_t image = gf_mul(gf, c, (uint8_t)(1 << bit));
+        const symbol_t image = gf_mul(gf, c, (symbol_t)(1 << bit));
         for (int row = 0; row < 8; row++)
             gf->matrix[c] |= (uint64_t)(image >> row & 1) << (8 * (7 - row) + bit);
     }
-    for (uint8_t nibble = 0; nibble < 16; nibble++) {
+    for (symbol_t nibble = 0; nibble < 16; nibble++) {
         gf->nibbles[c][nibble] = gf_mul(gf, c, nibble);
-        gf->nibbles[c][16 + nibble] = gf_mul(gf, c, (uint8_t)(nibble << 4));
+        gf->nibbles[c][16 + nibble] = gf_mul(gf, c, (symbol_t)(nibble << 4));
     }
 }
 
@@ -49,7 +49,7 @@ bool field_init(field *gf, int m, int poly)
         return false;
     for (int c = 1; c < gf->size; c++) {
         gf->inverse[c] = gf->exp[gf->size - 1 - gf->log[c]];
-        fill_multiplier(gf, (uint8_t)c);
+        fill_multiplier(gf, (symbol_t)c);
     }
     return true;
 }

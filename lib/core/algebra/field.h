@@ -10,18 +10,18 @@ bool field_init(field *gf, int m, int poly);
 /* A primitive polynomial of degree m, for 2 <= m <= 8. */
 int usual_polynomial(int m);
 
-static inline uint8_t gf_mul(const field *gf, uint8_t a, uint8_t b)
+static inline symbol_t gf_mul(const field *gf, symbol_t a, symbol_t b)
 {
     return gf->exp[gf->log[a] + gf->log[b]];
 }
 
-static inline uint8_t gf_div(const field *gf, uint8_t a, uint8_t b)
+static inline symbol_t gf_div(const field *gf, symbol_t a, symbol_t b)
 {
     return gf_mul(gf, a, gf->inverse[b]);
 }
 
 /* alpha to any power that is not negative. */
-static inline uint8_t gf_alpha(const field *gf, int power)
+static inline symbol_t gf_alpha(const field *gf, int power)
 {
     return gf->exp[power % (gf->size - 1)];
 }

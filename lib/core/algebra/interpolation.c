@@ -88,10 +88,10 @@ static void plan_schedule(schedule *plan, const curve_shape *shape, const curve_
     }
 }
 
-static void list_powers(const field *gf, uint8_t y, int most, uint8_t *powers)
+static void list_powers(const field *gf, symbol_t y, int most, symbol_t *powers)
 {
     const int order = gf->size - 1, step = y ? gf->log[y] : 0;
-    const uint8_t *const exp = y ? gf->exp : gf->exp + LOG_OF_ZERO;
+    const symbol_t *const exp = y ? gf->exp : gf->exp + LOG_OF_ZERO;
     powers[0] = 1;
     for (int j = 1, log = step; j <= most; j++, log += step) {
         log -= log >= order ? order : 0;
@@ -108,7 +108,7 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
     int next[MAX_MULTIPLICITY];
     for (const stage *s = plan->stages; s < plan->stages + plan->count; s++)
         next[s->b] = s->from;
-    uint8_t *by_power[MAX_ELL + 1];
+    symbol_t *by_power[MAX_ELL + 1];
     for (int j = 0; j <= ell; j++)
         by_power[j] = memset(table->values[plan->row_of[j]], 0, (size_t)width + 1);
     memset(table->chained, 0, (size_t)width);
@@ -116,7 +116,7 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
     memset(table->points[0], 0, (size_t)width);
     for (int i = 0; i < point_count; i++) {
         const curve_point p = points[i];
-        uint8_t powers[MAX_ELL + 1];
+        symbol_t powers[MAX_ELL + 1];
         list_powers(gf, p.y, ell, powers);
         for (ptrdiff_t b = 0; b < p.multiplicity; b++) {
             const ptrdiff_t at = next[b];
@@ -132,11 +132,11 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
     }
     for (int bit = 1; bit < gf->m; bit++)
         run->add_scaled(gf, memset(table->points[bit], 0, (size_t)width), table->points[0],
-                        (uint8_t)(1 << bit), width);
+                        (symbol_t)(1 << bit), width);
 }
 
 curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
-                  const curve_point *points, int point_count, uint8_t *workspace)
+                  const curve_point *points, int point_count, symbol_t *workspace)
 {
     const int ell = shape->ell;
     const int lightest = min_int(0, ell * shape->y_weight);
@@ -151,7 +151,7 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
         keys[plan.row_of[j]] = (kotter_key)((j * shape->y_weight - lightest) * DEGREE_UNIT +
                                             j * ROW_KEYS + plan.row_of[j]);
 
-    uint8_t *records = workspace + shared_bytes(ell, x_degree);
+    symbol_t *records = workspace + shared_bytes(ell, x_degree);
     for (const stage *s = plan.stages; s < plan.stages + plan.count; s++) {
         basis.count = s->row_count;
         run->kotter(gf, &basis, s->from, s->to, records);
@@ -162,7 +162,7 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
         least = keys[i] < least ? keys[i] : least;
 
     const ptrdiff_t stride = polynomial_stride(x_degree), size = (ell + 1) * stride;
-    uint8_t *const rows = workspace + size + BLOCK;
+    symbol_t *const rows = workspace + size + BLOCK;
     memset(workspace, 0, 2 * (size_t)size + BLOCK);
     rows[least % ROW_KEYS * stride] = 1;
     for (int i = plan.count - 1; i >= 0; i--) {
@@ -173,7 +173,7 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
     }
     const int degree = (int)(least / DEGREE_UNIT);
     for (ptrdiff_t j = 0; j <= ell; j++) {
-        const uint8_t *const row = rows + plan.row_of[j] * stride;
+        const symbol_t *const row = rows + plan.row_of[j] * stride;
         const ptrdiff_t last = degree + lightest - j * shape->y_weight;
         for (ptrdiff_t i = 0; i <= last; i++)
             workspace[i * (ell + 1) + j] = row[i];

@@ -10,7 +10,7 @@
 enum { MAX_ELL = SOFTRS_MAX_LIST - 1, MAX_TERMS = 2 * MAX_N, WORKSPACE_BYTES = 8 << 20 };
 
 typedef struct curve_point {
-    uint8_t x, y;
+    symbol_t x, y;
     bool at_infinity; /* in y */
     int multiplicity;
 } curve_point;
@@ -24,18 +24,18 @@ typedef struct curve_shape {
 
 /* The coefficient of x^i * y^j is at i * (ell + 1) + j. */
 typedef struct curve {
-    const uint8_t *coefficients;
+    const symbol_t *coefficients;
     int ell, y_weight, degree;
-    uint8_t *spare; /* the workspace that it leaves unused */
+    symbol_t *spare; /* the workspace that it leaves unused */
 } curve;
 
 /* Roots as series in falling powers of x: term i multiplies x^(y_weight - i). */
 typedef struct series_roots {
     int count;
-    uint8_t terms[MAX_ELL][MAX_TERMS];
+    symbol_t terms[MAX_ELL][MAX_TERMS];
     /* Each power of every element, kept from one search to the next. The count starts at 0. */
     int power_count;
-    uint8_t powers[MAX_ELL + 1][256];
+    symbol_t powers[MAX_ELL + 1][256];
 } series_roots;
 
 /* What the two steps below need together, for powers of x up to `x_degree`. */
@@ -43,7 +43,7 @@ size_t interpolation_bytes(int ell, int conditions, int x_degree);
 size_t root_search_bytes(int ell, int terms);
 
 curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
-                  const curve_point *points, int point_count, uint8_t *workspace);
+                  const curve_point *points, int point_count, symbol_t *workspace);
 
 /* Finds the first `terms` terms of every root of degree at most y_weight, and maybe more. */
 void find_series_roots(const field *gf, const kernels *run, const curve *q, int terms,

@@ -5,14 +5,14 @@
 
 void poly_clear(polynomial *p, int degree)
 {
-    static const uint8_t zeros[PADDED_N / 3];
+    static const symbol_t zeros[PADDED_N / 3];
     /* In parts, as compilers turn one large memset into a string instruction that starts slowly. */
     for (size_t at = 0; at < sizeof p->c; at += sizeof zeros)
         memcpy(p->c + at, zeros, sizeof zeros);
     p->degree = degree;
 }
 
-void poly_reverse(polynomial *p, const uint8_t *q, int degree)
+void poly_reverse(polynomial *p, const symbol_t *q, int degree)
 {
     poly_clear(p, degree);
     for (int i = 0; i <= degree; i++)
@@ -26,7 +26,7 @@ void poly_add_product(const field *gf, const kernels *run, polynomial *sum, cons
         run->add_scaled(gf, sum->c + i, b->c, a->c[i], b->degree + 1);
 }
 
-void poly_times_linear(const field *gf, polynomial *p, uint8_t root)
+void poly_times_linear(const field *gf, polynomial *p, symbol_t root)
 {
     p->degree++;
     for (int i = p->degree; i > 0; i--)
@@ -35,9 +35,9 @@ void poly_times_linear(const field *gf, polynomial *p, uint8_t root)
 }
 
 /* Term by term, which unlike Horner's rule has no chain of lookups to wait for. */
-uint8_t poly_at(const field *gf, const uint8_t *coefficients, int degree, uint8_t x)
+symbol_t poly_at(const field *gf, const symbol_t *coefficients, int degree, symbol_t x)
 {
-    uint8_t sum = coefficients[0];
+    symbol_t sum = coefficients[0];
     const int step = gf->log[x], order = gf->size - 1;
     for (int i = 1, power = 0; x && i <= degree; i++) {
         power += step;

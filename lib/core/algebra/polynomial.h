@@ -6,20 +6,20 @@
 
 /* Coefficients above `degree`, which is an upper bound, are zero. */
 typedef struct polynomial {
-    _Alignas(BLOCK) uint8_t c[PADDED_N];
+    _Alignas(BLOCK) symbol_t c[PADDED_N];
     int degree;
 } polynomial;
 
 void poly_clear(polynomial *p, int degree);
 
 /* p = x^degree * q(1/x). */
-void poly_reverse(polynomial *p, const uint8_t *q, int degree);
+void poly_reverse(polynomial *p, const symbol_t *q, int degree);
 
 /* sum += a * b. The caller sets sum's degree. */
 void poly_add_product(const field *gf, const kernels *run, polynomial *sum, const polynomial *a,
                       const polynomial *b);
 
 /* p *= x + root. */
-void poly_times_linear(const field *gf, polynomial *p, uint8_t root);
+void poly_times_linear(const field *gf, polynomial *p, symbol_t root);
 
-uint8_t poly_at(const field *gf, const uint8_t *coefficients, int degree, uint8_t x);
+symbol_t poly_at(const field *gf, const symbol_t *coefficients, int degree, symbol_t x);

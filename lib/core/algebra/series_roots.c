@@ -12,13 +12,13 @@
  * rows, so taking one from the stride multiplies row j by z^j, and moves nothing.
  */
 typedef struct node {
-    uint8_t *rows;
+    symbol_t *rows;
     ptrdiff_t stride;
     int top, precision;
 } node;
 
 typedef struct root {
-    uint8_t value;
+    symbol_t value;
     uint8_t multiplicity;
 } root;
 
@@ -26,7 +26,7 @@ typedef struct search {
     const field *gf;
     const kernels *run;
     int terms;
-    uint8_t series[MAX_TERMS];
+    symbol_t series[MAX_TERMS];
     series_roots *found;
 } search;
 
@@ -40,14 +40,14 @@ static void extend_powers(const field *gf, series_roots *table, int degree)
 {
     for (int i = table->power_count; i <= degree; i = ++table->power_count)
         for (int x = 0; x < 256; x++)
-            table->powers[i][x] = i ? gf_mul(gf, table->powers[i - 1][x], (uint8_t)x) : 1;
+            table->powers[i][x] = i ? gf_mul(gf, table->powers[i - 1][x], (symbol_t)x) : 1;
 }
 
 /* The order of the first Hasse derivative of c that is not zero at one of its roots. */
-static int multiplicity_of(const search *s, const uint8_t *c, int degree, uint8_t value)
+static int multiplicity_of(const search *s, const symbol_t *c, int degree, symbol_t value)
 {
     for (int order = 1;; order++) {
-        uint8_t derivative = 0;
+        symbol_t derivative = 0;
         for (int i = order; i <= degree; i = (i + 1) | order)
             derivative ^= gf_mul(s->gf, c[i], s->found->powers[i - order][value]);
         if (derivative)
@@ -59,7 +59,8 @@ static int multiplicity_of(const search *s, const uint8_t *c, int degree, uint8_
 static int leading_roots(const search *s, const node *q, root *roots)
 {
     const field *const gf = s->gf;
-    uint8_t c[MAX_ELL + 1], values[256], zeros[256];
+    symbol_t c[MAX_ELL + 1], values[256];
+    position_t zeros[256];
     int degree = 0;
     for (int j = 0; j <= q->top; j++) {
         c[j] = q->rows[j * q->stride];
@@ -82,7 +83,7 @@ static int leading_roots(const search *s, const node *q, root *roots)
     return count;
 }
 
-static int leading_zeros(const uint8_t *row, int limit)
+static int leading_zeros(const symbol_t *row, int limit)
 {
     int count = 0;
     while (count < limit && !row[count])
@@ -94,7 +95,7 @@ static int leading_zeros(const uint8_t *row, int limit)
 static void substitute(const field *gf, const kernels *run, node *q, root by)
 {
     /* (y + value)^span is y^span + value^span, for each power of two. */
-    uint8_t factor = by.value;
+    symbol_t factor = by.value;
     for (int span = 1; factor && span <= q->top; span *= 2, factor = gf_mul(gf, factor, factor))
         for (int j = span; j <= q->top; j = (j + 1) | span)
             run->add_scaled(gf, q->rows + (j - span) * q->stride, q->rows + j * q->stride, factor,
@@ -116,7 +117,7 @@ static void substitute(const field *gf, const kernels *run, node *q, root by)
         memset(q->rows + j * q->stride, 0, (size_t)(j - power));
 }
 
-static node copy_node(const node *q, int precision, uint8_t *to)
+static node copy_node(const node *q, int precision, symbol_t *to)
 {
     const node copy = {to, precision + BLOCK, q->top, precision};
     for (int j = 0; j <= q->top; j++)
@@ -127,7 +128,7 @@ static node copy_node(const node *q, int precision, uint8_t *to)
 /* Each further term uses up at most as much precision as its root's multiplicity. */
 static void descend(search *s, node q, int depth)
 {
-    uint8_t *const spare = q.rows + (q.top + 1) * q.stride;
+    symbol_t *const spare = q.rows + (q.top + 1) * q.stride;
     for (; depth < s->terms; depth++) {
         root roots[MAX_ELL];
         const int count = leading_roots(s, &q, roots);
@@ -159,8 +160,8 @@ void find_series_roots(const field *gf, const kernels *run, const curve *q, int 
         const int degree = q->degree - j * q->y_weight;
         const int count = min_int(degree + 1, start.precision);
         const ptrdiff_t step = q->ell + 1;
-        const uint8_t *const from = q->coefficients + j;
-        uint8_t *const row = start.rows + j * start.stride;
+        const symbol_t *const from = q->coefficients + j;
+        symbol_t *const row = start.rows + j * start.stride;
         for (ptrdiff_t i = 0; i < count; i++)
             row[i] = from[(degree - i) * step];
     }

@@ -6,8 +6,8 @@
 #include <string.h>
 
 /* The product of x + points[j] over from <= j < to, less any factor that is zero. */
-static uint8_t product_of_differences(const field *gf, uint8_t x, const uint8_t *points, int from,
-                                      int to)
+static symbol_t product_of_differences(const field *gf, symbol_t x, const symbol_t *points,
+                                       int from, int to)
 {
     int logarithm = 0;
     for (int j = from; j < to; j++)
@@ -15,9 +15,9 @@ static uint8_t product_of_differences(const field *gf, uint8_t x, const uint8_t 
     return gf_alpha(gf, logarithm);
 }
 
-uint8_t code_multiplier(const softrs_code *code, int position)
+symbol_t code_multiplier(const softrs_code *code, int position)
 {
-    const uint8_t product =
+    const symbol_t product =
         product_of_differences(&code->gf, code->points[position], code->points, 0, code->n);
     return code->gf.inverse[gf_mul(&code->gf, product, code->weights[position])];
 }
@@ -42,7 +42,7 @@ static void place_cyclic(softrs_code *code)
     const int order = gf->size - 1;
     const int length = code->n + o->punctured - o->extended;
 
-    uint8_t dropped[MAX_N];
+    symbol_t dropped[MAX_N];
     for (int power = 0; power < o->punctured; power++)
         dropped[power] = gf_alpha(gf, o->prim * power);
 
@@ -93,10 +93,10 @@ static void fill_maps(softrs_code *code)
 }
 
 /* `rows` is scratch space for MAX_N rows. */
-static void fill_checks(softrs_code *code, uint8_t *rows)
+static void fill_checks(softrs_code *code, symbol_t *rows)
 {
     for (int j = 0; j < code->n; j++) {
-        uint8_t power = 1;
+        symbol_t power = 1;
         for (int i = 0; i <= code->r; i++) {
             code->powers[i * MAX_N + j] = power;
             if (i < code->r)
@@ -108,11 +108,11 @@ static void fill_checks(softrs_code *code, uint8_t *rows)
 }
 
 /* Lagrange's formula solves the checks for the parity positions. */
-static void fill_parity(softrs_code *code, uint8_t *rows)
+static void fill_parity(softrs_code *code, symbol_t *rows)
 {
     const field *const gf = &code->gf;
     const int from = code->message_at ? 0 : code->k;
-    uint8_t scale[MAX_N] = {0};
+    symbol_t scale[MAX_N] = {0};
     for (int j = 0; j < code->n; j++)
         scale[j] =
             gf_mul(gf, code->weights[j],
@@ -137,7 +137,7 @@ static softrs_code *allocate_code(size_t tables, size_t *total)
     softrs_code *const code = allocate(sizeof *code + tables, total);
     if (code) {
         memset(code, 0, sizeof *code + tables);
-        code->powers = (uint8_t *)(code + 1);
+        code->powers = (symbol_t *)(code + 1);
     }
     return code;
 }
@@ -166,7 +166,7 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, soft
     const softrs_status status = choose_kernels(&code->run, getenv("SOFTRS_SIMD"), error);
     if (status)
         return status;
-    uint8_t rows[MAX_N * MAX_N] = {0};
+    symbol_t rows[MAX_N * MAX_N] = {0};
     fill_checks(code, rows);
     fill_parity(code, rows);
     return SOFTRS_OK;
@@ -225,7 +225,7 @@ static int gap_of(const softrs_code *code)
     return code->message_at + (code->shortens_tail ? code->k : 0);
 }
 
-static void copy_around_gap(const softrs_code *shorter, uint8_t *to, const uint8_t *from)
+static void copy_around_gap(const softrs_code *shorter, symbol_t *to, const symbol_t *from)
 {
     const int at = gap_of(shorter);
     memcpy(to, from, (size_t)at);
@@ -243,8 +243,8 @@ void code_shorten(softrs_code *copy, const softrs_code *code, int n)
         copy_around_gap(copy, copy->powers + i * MAX_N, code->powers + i * MAX_N);
 }
 
-void spread_elements(const softrs_code *code, uint8_t *elements, const uint8_t *symbols, int count,
-                     int at, int omitted)
+void spread_elements(const softrs_code *code, symbol_t *elements, const symbol_t *symbols,
+                     int count, int at, int omitted)
 {
     if (omitted) {
         memcpy(elements, symbols, (size_t)at);
@@ -257,9 +257,9 @@ void spread_elements(const softrs_code *code, uint8_t *elements, const uint8_t *
         code->run.map(elements, elements, code->to_field, count + omitted);
 }
 
-void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syndrome)
+void code_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
 {
-    _Alignas(BLOCK) uint8_t elements[MAX_N];
+    _Alignas(BLOCK) symbol_t elements[MAX_N];
     if (code->mapped || code->omitted) {
         spread_elements(code, elements, symbols, code->n, gap_of(code), code->omitted);
         symbols = elements;
@@ -268,10 +268,10 @@ void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syn
                        code->r);
 }
 
-softrs_status check_symbols(const softrs_code *code, const uint8_t *symbols, size_t count,
+softrs_status check_symbols(const softrs_code *code, const symbol_t *symbols, size_t count,
                             softrs_error *error)
 {
-    uint8_t all = 0;
+    symbol_t all = 0;
     for (size_t i = 0; code->m < 8 && i < count; i++)
         all |= symbols[i];
     for (size_t i = 0; all >> code->m; i++)

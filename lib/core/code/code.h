@@ -19,14 +19,14 @@ struct softrs_code {
 
     bool mapped; /* false if a symbol's bits are its field element's */
     byte_map to_field, to_symbol;
-    uint8_t symbol_of[256];
+    symbol_t symbol_of[256];
     byte_map sign_order; /* from a symbol's soft bits, the first lowest, to the symbol */
 
-    uint8_t points[MAX_N], weights[MAX_N];
-    uint8_t given_multipliers[MAX_N];
-    uint8_t *checks; /* packed, a row for each position as made: weights[j] * points[j]^i */
-    uint8_t *parity; /* packed, a row for each message position as made: its parity */
-    uint8_t *powers; /* r + 1 rows of MAX_N: points[j]^i */
+    symbol_t points[MAX_N], weights[MAX_N];
+    symbol_t given_multipliers[MAX_N];
+    symbol_t *checks; /* packed, a row for each position as made: weights[j] * points[j]^i */
+    symbol_t *parity; /* packed, a row for each message position as made: its parity */
+    symbol_t *powers; /* r + 1 rows of MAX_N: points[j]^i */
 };
 
 /* A copy for code_shorten() to rewrite, and for release(). It shares the packed tables. */
@@ -36,16 +36,16 @@ softrs_code *code_copy(const softrs_code *code, size_t *bytes);
 void code_shorten(softrs_code *copy, const softrs_code *code, int n);
 
 /* Copies `count` symbols, with `omitted` zeros inserted at `at`, and turns them into elements. */
-void spread_elements(const softrs_code *code, uint8_t *elements, const uint8_t *symbols, int count,
-                     int at, int omitted);
+void spread_elements(const softrs_code *code, symbol_t *elements, const symbol_t *symbols,
+                     int count, int at, int omitted);
 
 /* Writes the r syndromes of a word. Both buffers are padded. */
-void code_syndrome(const softrs_code *code, const uint8_t *symbols, uint8_t *syndrome);
+void code_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome);
 
 /* Codeword j of a polynomial f is f(points[j]) times this. */
-uint8_t code_multiplier(const softrs_code *code, int position);
+symbol_t code_multiplier(const softrs_code *code, int position);
 
-softrs_status check_symbols(const softrs_code *code, const uint8_t *symbols, size_t count,
+softrs_status check_symbols(const softrs_code *code, const symbol_t *symbols, size_t count,
                             softrs_error *error);
 
 /* Fills in the defaults, and refuses what no code can have. */

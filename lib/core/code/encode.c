@@ -3,17 +3,18 @@
 #include "code.h"
 #include "interleave.h"
 
-static void compute_parity(const softrs_code *code, const uint8_t *message, int k, uint8_t *parity)
+static void compute_parity(const softrs_code *code, const symbol_t *message, int k,
+                           symbol_t *parity)
 {
-    _Alignas(BLOCK) uint8_t elements[MAX_N];
+    _Alignas(BLOCK) symbol_t elements[MAX_N];
     spread_elements(code, elements, message, k, code->shortens_tail ? k : 0, code->k - k);
     code->run.multiply(&code->gf, parity, elements, code->k, code->parity, code->r);
     if (code->mapped)
         code->run.map(parity, parity, code->to_symbol, code->r);
 }
 
-softrs_status softrs_encode(const softrs_code *code, const uint8_t *message, size_t length,
-                            uint8_t *frame, softrs_error *error)
+softrs_status softrs_encode(const softrs_code *code, const symbol_t *message, size_t length,
+                            symbol_t *frame, softrs_error *error)
 {
     const size_t depth = (size_t)code->interleave;
     if (length == 0 || length % depth || length / depth > (size_t)code->k)
@@ -25,9 +26,9 @@ softrs_status softrs_encode(const softrs_code *code, const uint8_t *message, siz
         return status;
 
     const int k = (int)(length / depth);
-    uint8_t *const parity_out = code->message_at ? frame : frame + length;
+    symbol_t *const parity_out = code->message_at ? frame : frame + length;
     for (int word = 0; word < code->interleave; word++) {
-        _Alignas(BLOCK) uint8_t own[MAX_N], parity[MAX_N];
+        _Alignas(BLOCK) symbol_t own[MAX_N], parity[MAX_N];
         compute_parity(code, word_of(message, word, code->interleave, k, 1, own), k, parity);
         copy_strided(parity_out + word, depth, parity, 1, (size_t)code->r, 1);
     }

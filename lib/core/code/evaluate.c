@@ -3,8 +3,8 @@
 
 #include <string.h>
 
-void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int degree,
-                    uint8_t *values)
+void poly_at_points(const softrs_code *code, const symbol_t *coefficients, int degree,
+                    symbol_t *values)
 {
     if (degree <= code->r) {
         code->run.combine(&code->gf, values, coefficients, degree + 1, code->powers, MAX_N,
@@ -12,8 +12,8 @@ void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int de
         return;
     }
     /* The table of powers stops at r: Horner's rule in x^r covers the rest. */
-    _Alignas(BLOCK) uint8_t part[MAX_N];
-    const uint8_t *const top_power = code->powers + (ptrdiff_t)code->r * MAX_N;
+    _Alignas(BLOCK) symbol_t part[MAX_N];
+    const symbol_t *const top_power = code->powers + (ptrdiff_t)code->r * MAX_N;
     memset(values, 0, MAX_N);
     for (int from = degree / code->r * code->r; from >= 0; from -= code->r) {
         code->run.combine(&code->gf, part, coefficients + from, min_int(code->r, degree + 1 - from),
@@ -23,9 +23,9 @@ void poly_at_points(const softrs_code *code, const uint8_t *coefficients, int de
     }
 }
 
-void poly_derivative_at_points(const softrs_code *code, const polynomial *p, uint8_t *values)
+void poly_derivative_at_points(const softrs_code *code, const polynomial *p, symbol_t *values)
 {
-    uint8_t odd[MAX_N / 2];
+    symbol_t odd[MAX_N / 2];
     const int count = (p->degree + 1) / 2;
     for (int i = 0; i < count; i++)
         odd[i] = p->c[2 * i + 1];

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
-void solve_key_equation(const softrs_code *code, const uint8_t *syndrome, key_basis *basis)
+void solve_key_equation(const softrs_code *code, const symbol_t *syndrome, key_basis *basis)
 {
-    _Alignas(BLOCK) uint8_t connection[PADDED_N], correction[PADDED_N];
+    _Alignas(BLOCK) symbol_t connection[PADDED_N], correction[PADDED_N];
     const int h = code->run.shortest_register(&code->gf, syndrome, code->r, connection, correction);
     poly_reverse(&basis->h1, connection, h);
     poly_reverse(&basis->h2, correction, code->r + 1 - h);
@@ -15,23 +15,23 @@ void solve_key_equation(const softrs_code *code, const uint8_t *syndrome, key_ba
 void erase_position(const softrs_code *code, key_basis *basis, int position)
 {
     const field *const gf = &code->gf;
-    const uint8_t x = code->points[position];
-    const uint8_t first = poly_at(gf, basis->h1.c, basis->h1.degree, x);
-    const uint8_t second = poly_at(gf, basis->h2.c, basis->h2.degree, x);
+    const symbol_t x = code->points[position];
+    const symbol_t first = poly_at(gf, basis->h1.c, basis->h1.degree, x);
+    const symbol_t second = poly_at(gf, basis->h2.c, basis->h2.degree, x);
     const bool first_pivots = first && (!second || basis->h1.degree < basis->h2.degree);
     polynomial *const pivot = first_pivots ? &basis->h1 : &basis->h2;
     polynomial *const other = first_pivots ? &basis->h2 : &basis->h1;
-    const uint8_t factor = first_pivots ? gf_div(gf, second, first) : gf_div(gf, first, second);
+    const symbol_t factor = first_pivots ? gf_div(gf, second, first) : gf_div(gf, first, second);
     code->run.add_scaled(gf, other->c, pivot->c, factor, pivot->degree + 1);
     poly_times_linear(gf, pivot, x);
 }
 
 /* The polynomial part of the locator times the sum of syndrome[i] / x^(i + 1). */
-static void find_evaluator(const softrs_code *code, const uint8_t *syndrome,
-                           const polynomial *locator, uint8_t *evaluator)
+static void find_evaluator(const softrs_code *code, const symbol_t *syndrome,
+                           const polynomial *locator, symbol_t *evaluator)
 {
     const int degree = locator->degree;
-    uint8_t reversed[2 * MAX_N + BLOCK];
+    symbol_t reversed[2 * MAX_N + BLOCK];
     memset(reversed + degree, 0, (size_t)round_to_block(degree));
     for (int i = 0; i < degree; i++)
         reversed[i] = syndrome[degree - 1 - i];
@@ -39,11 +39,13 @@ static void find_evaluator(const softrs_code *code, const uint8_t *syndrome,
                       degree);
 }
 
-bool locate_errors(const softrs_code *code, const uint8_t *syndrome, const polynomial *locator,
+bool locate_errors(const softrs_code *code, const symbol_t *syndrome, const polynomial *locator,
                    pattern *errors)
 {
     const field *const gf = &code->gf;
-    _Alignas(BLOCK) uint8_t values[MAX_N], slopes[MAX_N], roots[MAX_N], evaluator[MAX_N];
+    _Alignas(BLOCK) symbol_t values[MAX_N], slopes[MAX_N];
+    _Alignas(BLOCK) position_t roots[MAX_N];
+    _Alignas(BLOCK) symbol_t evaluator[MAX_N];
     poly_at_points(code, locator->c, locator->degree, values);
     if (code->run.find_zeros(values, code->n, roots) != locator->degree)
         return false;
@@ -56,13 +58,13 @@ bool locate_errors(const softrs_code *code, const uint8_t *syndrome, const polyn
     poly_derivative_at_points(code, locator, slopes);
     for (int i = 0; i < locator->degree; i++) {
         const int j = roots[i];
-        const uint8_t value = gf_div(gf, values[j], gf_mul(gf, slopes[j], code->weights[j]));
+        const symbol_t value = gf_div(gf, values[j], gf_mul(gf, slopes[j], code->weights[j]));
         pattern_add(errors, j, code->symbol_of[value]);
     }
     return true;
 }
 
-bool unique_errors(const softrs_code *code, const uint8_t *syndrome, const key_basis *basis,
+bool unique_errors(const softrs_code *code, const symbol_t *syndrome, const key_basis *basis,
                    pattern *errors)
 {
     return basis->h1.degree < basis->h2.degree && locate_errors(code, syndrome, &basis->h1, errors);

@@ -14,7 +14,7 @@ typedef struct key_basis {
     polynomial h1, h2;
 } key_basis;
 
-void solve_key_equation(const softrs_code *code, const uint8_t *syndrome, key_basis *basis);
+void solve_key_equation(const softrs_code *code, const symbol_t *syndrome, key_basis *basis);
 
 /* Keeps only the locators that vanish at `position`. At most r positions can be erased. */
 void erase_position(const softrs_code *code, key_basis *basis, int position);
@@ -23,9 +23,9 @@ void erase_position(const softrs_code *code, key_basis *basis, int position);
  * Forney's formula, for a locator of degree at most r. Returns false unless it has as many roots
  * among the code's points as its degree.
  */
-bool locate_errors(const softrs_code *code, const uint8_t *syndrome, const polynomial *locator,
+bool locate_errors(const softrs_code *code, const symbol_t *syndrome, const polynomial *locator,
                    pattern *errors);
 
 /* The errors of the one codeword, if any, with 2 * errors + erasures < d. */
-bool unique_errors(const softrs_code *code, const uint8_t *syndrome, const key_basis *basis,
+bool unique_errors(const softrs_code *code, const symbol_t *syndrome, const key_basis *basis,
                    pattern *errors);

@@ -7,18 +7,19 @@
 /* What to XOR onto the hard decisions. No value is zero. */
 typedef struct pattern {
     int count;
-    uint8_t positions[MAX_N], values[MAX_N];
+    position_t positions[MAX_N];
+    symbol_t values[MAX_N];
 } pattern;
 
-static inline void pattern_add(pattern *errors, int position, uint8_t value)
+static inline void pattern_add(pattern *errors, int position, symbol_t value)
 {
     if (value) {
-        errors->positions[errors->count] = (uint8_t)position;
+        errors->positions[errors->count] = (position_t)position;
         errors->values[errors->count++] = value;
     }
 }
 
-static inline pattern pattern_of(const uint8_t *changes, int n)
+static inline pattern pattern_of(const symbol_t *changes, int n)
 {
     pattern errors = {0};
     for (int j = 0; j < n; j++)
@@ -26,7 +27,7 @@ static inline pattern pattern_of(const uint8_t *changes, int n)
     return errors;
 }
 
-static inline void pattern_apply(const pattern *errors, uint8_t *word, size_t step)
+static inline void pattern_apply(const pattern *errors, symbol_t *word, size_t step)
 {
     for (int i = 0; i < errors->count; i++)
         word[errors->positions[i] * step] ^= errors->values[i];

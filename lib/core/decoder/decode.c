@@ -12,9 +12,9 @@ static work loading_work(const softrs_code *code)
     return 30 + code->n * (code->r + 32) / 128;
 }
 
-static bool is_clean(const softrs_code *code, const uint8_t *syndrome)
+static bool is_clean(const softrs_code *code, const symbol_t *syndrome)
 {
-    uint8_t any = 0;
+    symbol_t any = 0;
     for (int i = 0; i < code->r; i++)
         any |= syndrome[i];
     return !any;
@@ -86,7 +86,7 @@ static work search(softrs_decoder *d, const pattern *hard_answer, effort level)
 }
 
 /* Decodes d->word, and corrects its symbols in the frame, the first of which is at `symbols`. */
-static softrs_result decode_word(softrs_decoder *d, effort level, uint8_t *symbols, work *spent)
+static softrs_result decode_word(softrs_decoder *d, effort level, symbol_t *symbols, work *spent)
 {
     if (d->word.blank)
         return FAILED;
@@ -117,14 +117,16 @@ static softrs_result decode_word(softrs_decoder *d, effort level, uint8_t *symbo
 /* One frame, in any of its forms. */
 typedef struct input {
     const float *soft, *likelihoods, *powers, *eta;
-    const uint8_t *symbols, *erasures;
+    const symbol_t *symbols;
+    const uint8_t *erasures;
     bool logarithms;
     double gain; /* of the soft bits, if it is known */
 } input;
 
 typedef struct word_buffers {
     float floats[MAX_BITS];
-    uint8_t symbols[MAX_N], erasures[MAX_N];
+    symbol_t symbols[MAX_N];
+    uint8_t erasures[MAX_N];
 } word_buffers;
 
 static void load_word(softrs_decoder *d, const input *in, int word, word_buffers *own)
@@ -160,7 +162,7 @@ softrs_result result_of_words(const softrs_result *words, int count)
 }
 
 /* Unless good words are kept, one failure loses the frame, and the rest are not worth a search. */
-static softrs_result decode_frame(softrs_decoder *d, const input *in, uint8_t *frame)
+static softrs_result decode_frame(softrs_decoder *d, const input *in, symbol_t *frame)
 {
     const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
     word_buffers own;
@@ -209,7 +211,7 @@ softrs_cost softrs_last_cost(const softrs_decoder *decoder)
 }
 
 softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
-                               uint8_t *frame, work *spent)
+                               symbol_t *frame, work *spent)
 {
     word_buffers own;
     load_word(d, &(input){.soft = soft_frame}, word, &own);
@@ -220,7 +222,7 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 }
 
 /* It leaves the syndrome in the decoder's word. */
-bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word)
+bool word_is_clean(softrs_decoder *d, const symbol_t *frame, int word)
 {
     const softrs_code *const code = d->code;
     copy_strided(d->word.symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n, 1);
@@ -228,7 +230,7 @@ bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word)
     return is_clean(code, d->word.syndrome);
 }
 
-softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word)
+softrs_result decode_hard_word(softrs_decoder *d, symbol_t *frame, int word)
 {
     const softrs_code *const code = d->code;
     received_word *const own = &d->word;
@@ -242,12 +244,12 @@ softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word)
     return (softrs_result){true, SOFTRS_STAGE_HARD, errors.count};
 }
 
-softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, uint8_t *frame)
+softrs_result softrs_decode(softrs_decoder *decoder, const float *soft, symbol_t *frame)
 {
     return decode_frame(decoder, &(input){.soft = soft}, frame);
 }
 
-softrs_result softrs_decode_llrs(softrs_decoder *decoder, const float *llrs, uint8_t *frame)
+softrs_result softrs_decode_llrs(softrs_decoder *decoder, const float *llrs, symbol_t *frame)
 {
     return decode_frame(decoder, &(input){.soft = llrs, .gain = 1}, frame);
 }
@@ -264,14 +266,14 @@ softrs_result softrs_decode_powers(softrs_decoder *decoder, const float *powers,
     return decode_frame(decoder, &(input){.powers = powers}, frame);
 }
 
-static softrs_status check_frame(const softrs_code *code, const uint8_t *symbols,
+static softrs_status check_frame(const softrs_code *code, const symbol_t *symbols,
                                  softrs_error *error)
 {
     return check_symbols(code, symbols, (size_t)code->n * (size_t)code->interleave, error);
 }
 
-softrs_status softrs_decode_symbols(softrs_decoder *decoder, const uint8_t *symbols,
-                                    const float *eta, const uint8_t *erasures, uint8_t *frame,
+softrs_status softrs_decode_symbols(softrs_decoder *decoder, const symbol_t *symbols,
+                                    const float *eta, const uint8_t *erasures, symbol_t *frame,
                                     softrs_result *result, softrs_error *error)
 {
     *result = FAILED;
@@ -286,8 +288,8 @@ softrs_status softrs_decode_symbols(softrs_decoder *decoder, const uint8_t *symb
     return status;
 }
 
-softrs_status softrs_list(softrs_decoder *d, const uint8_t *symbols, const float *eta, int word,
-                          uint8_t *list, size_t *count, softrs_error *error)
+softrs_status softrs_list(softrs_decoder *d, const symbol_t *symbols, const float *eta, int word,
+                          symbol_t *list, size_t *count, softrs_error *error)
 {
     *count = 0;
     if (word < 0 || word >= d->code->interleave)

@@ -58,7 +58,7 @@ struct softrs_decoder {
     bool keeps_good_words;
     softrs_cost cost;
     softrs_result results[SOFTRS_MAX_INTERLEAVE];
-    uint8_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
+    symbol_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
 };
 
 /* Finds the algorithm, and refuses options that it lacks or that are out of range. */

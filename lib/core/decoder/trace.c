@@ -8,23 +8,23 @@
 enum { MAX_WIDTH = MAX_CONDITIONS + (MAX_ELL + 1) * MAX_N };
 
 typedef struct long_polynomial {
-    uint8_t c[MAX_WIDTH + MAX_N + 2 * BLOCK];
+    symbol_t c[MAX_WIDTH + MAX_N + 2 * BLOCK];
     int width;
 } long_polynomial;
 
 typedef struct stored_trace {
     softrs_trace shown;
-    uint8_t points[MAX_N], syndrome[MAX_N], positions[MAX_N];
+    symbol_t points[MAX_N], syndrome[MAX_N], positions[MAX_N];
     key_basis basis;
-    uint8_t a[MAX_ELL][MAX_N], b[MAX_ELL][MAX_N];
-    uint8_t codewords[SOFTRS_MAX_LIST * MAX_N];
-    uint8_t q[(MAX_ELL + 1) * MAX_WIDTH + BLOCK];
+    symbol_t a[MAX_ELL][MAX_N], b[MAX_ELL][MAX_N];
+    symbol_t codewords[SOFTRS_MAX_LIST * MAX_N];
+    symbol_t q[(MAX_ELL + 1) * MAX_WIDTH + BLOCK];
     long_polynomial sum, power, product;
 } stored_trace;
 
 /* out += in * factor. */
 static void add_product(const softrs_code *code, long_polynomial *out, const long_polynomial *in,
-                        const uint8_t *factor, int width)
+                        const symbol_t *factor, int width)
 {
     for (int i = 0; i < width; i++)
         if (factor[i]) {
@@ -51,17 +51,17 @@ static bool is_root(const softrs_code *code, stored_trace *t, const fraction *pa
     t->power.width = 1;
     for (ptrdiff_t j = q.count - 1; j >= 0; j--) {
         multiply(code, &t->sum, &pair->a, &t->product);
-        add_product(code, &t->sum, &t->power, (const uint8_t *)q.values + j * q.width, q.width);
+        add_product(code, &t->sum, &t->power, (const symbol_t *)q.values + j * q.width, q.width);
         multiply(code, &t->power, &pair->b, &t->product);
     }
-    uint8_t any = 0;
+    symbol_t any = 0;
     for (int i = 0; i < t->sum.width; i++)
         any |= t->sum.c[i];
     return !any;
 }
 
 /* The curve's y is B / A, so its powers run against those of A. */
-static softrs_rows copy_curve(const curve *q, uint8_t *rows)
+static softrs_rows copy_curve(const curve *q, symbol_t *rows)
 {
     const int width = q->degree - min_int(0, q->ell * q->y_weight) + 1;
     for (int j = 0; j <= q->ell; j++)
@@ -103,7 +103,7 @@ static void copy_key_equation(const softrs_decoder *d, stored_trace *t)
     t->shown.h2 = (softrs_rows){t->basis.h2.c, 1, t->basis.h2.degree + 1};
 }
 
-softrs_status softrs_trace_create(softrs_decoder *d, const uint8_t *symbols, const float *eta,
+softrs_status softrs_trace_create(softrs_decoder *d, const symbol_t *symbols, const float *eta,
                                   int word, softrs_trace **trace, softrs_error *error)
 {
     *trace = NULL;

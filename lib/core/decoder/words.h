@@ -12,18 +12,18 @@ typedef enum effort { EFFORT_NONE, EFFORT_LOW, EFFORT_NORMAL, EFFORT_HIGH } effo
  * effort. Writes its symbols into `frame`, corrected or else as sliced, and adds to `spent`.
  */
 softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
-                               uint8_t *frame, work *spent);
+                               symbol_t *frame, work *spent);
 
 /* Hard decoding of one word of `frame`, in place. */
-softrs_result decode_hard_word(softrs_decoder *d, uint8_t *frame, int word);
+softrs_result decode_hard_word(softrs_decoder *d, symbol_t *frame, int word);
 
 /* Of max_false_accept, for each try that comes after the searches have had a word. */
 static const double LAST_TRY_SHARE = 0.25;
 
 /* As hard decoding, and then with each stretch erased, for a burst somewhat past the radius. */
-softrs_result decode_burst_word(softrs_decoder *d, uint8_t *frame, int word, work *spent);
+softrs_result decode_burst_word(softrs_decoder *d, symbol_t *frame, int word, work *spent);
 
-bool word_is_clean(softrs_decoder *d, const uint8_t *frame, int word);
+bool word_is_clean(softrs_decoder *d, const symbol_t *frame, int word);
 
 /* Parity bytes with which a strict guard costs nothing, and a wrong codeword is rare. */
 enum { AMPLE_PARITY = 16 };

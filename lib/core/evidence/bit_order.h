@@ -24,7 +24,7 @@ void order_bits(bit_order *order, const softrs_code *code, const uint8_t *levels
 /* Lists the indices below `count` by rising key. Ties go to the earlier. */
 void sort_columns(const uint8_t *keys, int count, uint16_t *columns);
 
-static inline void flip_column(const softrs_code *code, uint8_t *symbols, int column)
+static inline void flip_column(const softrs_code *code, symbol_t *symbols, int column)
 {
-    symbols[column % code->n] ^= (uint8_t)(1 << column / code->n);
+    symbols[column % code->n] ^= (symbol_t)(1 << column / code->n);
 }

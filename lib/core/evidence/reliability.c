@@ -5,7 +5,7 @@
 
 #include <float.h>
 
-int slice(const softrs_code *code, const float *soft, uint8_t *symbols)
+int slice(const softrs_code *code, const float *soft, symbol_t *symbols)
 {
     _Alignas(BLOCK) uint8_t packed[PADDED_N];
     const int m = code->m;
@@ -14,7 +14,7 @@ int slice(const softrs_code *code, const float *soft, uint8_t *symbols)
         packed[(code->n * m + 7) / 8] = 0;
         for (int j = 0; j < code->n; j++) {
             const int bit = j * m;
-            symbols[j] = (uint8_t)((packed[bit / 8] | packed[bit / 8 + 1] << 8) >> bit % 8);
+            symbols[j] = (symbol_t)((packed[bit / 8] | packed[bit / 8 + 1] << 8) >> bit % 8);
         }
     }
     code->run.map(symbols, m < 8 ? symbols : packed, code->sign_order, code->n);
@@ -173,7 +173,7 @@ bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool
     return neighbour == runner_up;
 }
 
-uint8_t likeliest_symbol(const float *probabilities, int count, float *eta)
+symbol_t likeliest_symbol(const float *probabilities, int count, float *eta)
 {
     int best = 0;
     for (int i = 1; i < count; i++)
@@ -191,7 +191,7 @@ uint8_t likeliest_symbol(const float *probabilities, int count, float *eta)
 }
 
 softrs_status softrs_reliability(const softrs_code *code, const float *soft, double sigma,
-                                 uint8_t *symbols, float *eta, softrs_error *error)
+                                 symbol_t *symbols, float *eta, softrs_error *error)
 {
     if (sigma != 0 && !(sigma >= 1e-100 && sigma <= 1e100))
         return REFUSE(error, SOFTRS_INVALID,
@@ -200,7 +200,7 @@ softrs_status softrs_reliability(const softrs_code *code, const float *soft, dou
     const size_t depth = (size_t)code->interleave, n = (size_t)code->n;
     for (int word = 0; word < code->interleave; word++) {
         float buffer[MAX_BITS], own_eta[MAX_N];
-        uint8_t own_symbols[PADDED_N];
+        symbol_t own_symbols[PADDED_N];
         const float *const bits =
             word_of(soft, word, code->interleave, code->n, sizeof(float) * (size_t)code->m, buffer);
         slice(code, bits, own_symbols);

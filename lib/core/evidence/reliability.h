@@ -35,7 +35,7 @@ static inline float root_of_scale(double scale)
 }
 
 /* Writes padded hard decisions. Returns how many of the bits say nothing. */
-int slice(const softrs_code *code, const float *soft, uint8_t *symbols);
+int slice(const softrs_code *code, const float *soft, symbol_t *symbols);
 
 /* The median of a sample of the magnitudes that are finite and not zero; 1 if there are none. */
 double typical_magnitude(const float *values, int count);

@@ -74,7 +74,7 @@ void word_from_bits(received_word *word, const float *soft, double gain)
     code_syndrome(code, word->symbols, word->syndrome);
 }
 
-void word_from_symbols(received_word *word, const uint8_t *symbols, const float *eta,
+void word_from_symbols(received_word *word, const symbol_t *symbols, const float *eta,
                        const uint8_t *erasures)
 {
     const int n = word->code->n;
@@ -165,13 +165,13 @@ void word_cost_values(received_word *word)
 /* Up to here, counting the keys below each key is quicker than a radix sort. */
 enum { FEW_POSITIONS = 3 * RANK_BATCH };
 
-static void sort_by_counting(const kernels *run, const int32_t *keys, int n, uint8_t *order)
+static void sort_by_counting(const kernels *run, const int32_t *keys, int n, position_t *order)
 {
     int32_t ranks[FEW_POSITIONS];
     uint8_t ties[FEW_POSITIONS] = {0};
     run->rank(keys, n, ranks);
     for (int j = 0; j < n; j++)
-        order[ranks[j] + ties[ranks[j]]++] = (uint8_t)j;
+        order[ranks[j] + ties[ranks[j]]++] = (position_t)j;
 }
 
 static unsigned digit_of(int32_t key, int digit)
@@ -179,13 +179,13 @@ static unsigned digit_of(int32_t key, int digit)
     return ((uint32_t)key ^ 1U << 31) >> 8 * digit & 255;
 }
 
-static void sort_by_radix(const int32_t *keys, int n, uint8_t *order)
+static void sort_by_radix(const int32_t *keys, int n, position_t *order)
 {
     uint16_t starts[4][256] = {{0}}, sums[4] = {0};
     for (int j = 0; j < n; j++) {
         for (int digit = 0; digit < 4; digit++)
             starts[digit][digit_of(keys[j], digit)]++;
-        order[j] = (uint8_t)j;
+        order[j] = (position_t)j;
     }
     for (int value = 0; value < 256; value++)
         for (int digit = 0; digit < 4; digit++) {
@@ -193,10 +193,10 @@ static void sort_by_radix(const int32_t *keys, int n, uint8_t *order)
             starts[digit][value] = sums[digit];
             sums[digit] += count;
         }
-    uint8_t other[MAX_N] = {0};
+    position_t other[MAX_N] = {0};
     for (int digit = 0; digit < 4; digit++) {
-        const uint8_t *const from = digit % 2 ? other : order;
-        uint8_t *const to = digit % 2 ? order : other;
+        const position_t *const from = digit % 2 ? other : order;
+        position_t *const to = digit % 2 ? order : other;
         for (int j = 0; j < n; j++)
             to[starts[digit][digit_of(keys[from[j]], digit)]++] = from[j];
     }

@@ -9,8 +9,8 @@
 typedef enum ranking { UNRANKED, BY_WEAKEST_BIT, BY_ETA } ranking;
 
 typedef struct received_word {
-    _Alignas(BLOCK) uint8_t symbols[PADDED_N];
-    uint8_t syndrome[PADDED_N];
+    _Alignas(BLOCK) symbol_t symbols[PADDED_N];
+    symbol_t syndrome[PADDED_N];
     key_basis basis; /* without erasures; hard decoding leaves it for the stages */
     const softrs_code *code;
     bool blank; /* too little was received to tell one message from another */
@@ -30,8 +30,8 @@ typedef struct received_word {
 
     ranking ranked;
     float eta[MAX_N];
-    uint8_t order[MAX_N]; /* positions, least reliable first */
-    double gain;          /* from soft bits to log-likelihood ratios; 0 until it is estimated */
+    position_t order[MAX_N]; /* positions, least reliable first */
+    double gain;             /* from soft bits to log-likelihood ratios; 0 until it is estimated */
 
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
@@ -61,7 +61,7 @@ static inline bool word_is_silent_at(const received_word *word, int position)
 
 /* `gain` is 0 if it is not known. */
 void word_from_bits(received_word *word, const float *soft, double gain);
-void word_from_symbols(received_word *word, const uint8_t *symbols, const float *eta,
+void word_from_symbols(received_word *word, const symbol_t *symbols, const float *eta,
                        const uint8_t *erasures);
 void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
                            bool logarithms);

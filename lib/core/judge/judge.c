@@ -20,14 +20,14 @@ void judge_begin(judge *j, received_word *word, metric ranks_by, bool by_bits)
         word_rank(word, BY_ETA);
 }
 
-static double cost_of_change(const received_word *word, metric by, int position, uint8_t value)
+static double cost_of_change(const received_word *word, metric by, int position, symbol_t value)
 {
     if (by == CHANGED_ETA)
         return fminf(fmaxf(word->eta[position], -FLT_MAX), FLT_MAX);
     if (by == SYMBOL_ODDS) {
         float probabilities[256];
         word_probabilities(word, position, probabilities);
-        const uint8_t hard = word->symbols[position];
+        const symbol_t hard = word->symbols[position];
         return log(probabilities[hard] / (double)fmaxf(probabilities[hard ^ value], FLT_TRUE_MIN));
     }
     const float *const soft = word->soft + (ptrdiff_t)position * word->code->m;
@@ -47,7 +47,8 @@ static double cost_of(const received_word *word, metric by, const pattern *error
 
 static bool gives_codeword(const received_word *word, const pattern *errors)
 {
-    _Alignas(BLOCK) uint8_t symbols[MAX_N], syndrome[MAX_N], zeros[MAX_N];
+    _Alignas(BLOCK) symbol_t symbols[MAX_N], syndrome[MAX_N];
+    _Alignas(BLOCK) position_t zeros[MAX_N];
     memcpy(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     code_syndrome(word->code, symbols, syndrome);
@@ -71,7 +72,7 @@ bool may_be_carrier(const received_word *word, const pattern *errors)
 {
     if (!word->from_powers || !tells_carriers_apart(word->code))
         return false;
-    uint8_t symbols[MAX_N];
+    symbol_t symbols[MAX_N];
     memcpy(symbols, word->symbols, MAX_N);
     if (errors)
         pattern_apply(errors, symbols, 1);

@@ -24,7 +24,7 @@ static int place_of(const softrs_code *code, int position, int index, int period
 /* A symbol with a byte for each bit, so that a sum of symbols counts the ones in each. */
 typedef uint64_t spread_symbol;
 
-static void spread_symbols(const uint8_t *symbols, int n, spread_symbol *spread)
+static void spread_symbols(const symbol_t *symbols, int n, spread_symbol *spread)
 {
     for (int j = 0; j < n; j++)
         spread[j] = spread_bits(symbols[j]);
@@ -118,7 +118,7 @@ static double parity_explained(const softrs_code *code, const spread_symbol *sym
  * The log-chance that random signs fit one given word so well, in the places that fit it worst.
  * Noise has at least one random place in four: the sign of I or Q.
  */
-static double log_chance_of_fit(const received_word *word, bool by_bits, const uint8_t *changes,
+static double log_chance_of_fit(const received_word *word, bool by_bits, const symbol_t *changes,
                                 const noise_table *table, int period)
 {
     const softrs_code *const code = word->code;
@@ -147,7 +147,7 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
                       const noise_table *bit_table, double chance)
 {
     const softrs_code *const code = word->code;
-    uint8_t symbols[MAX_N], changes[MAX_N] = {0};
+    symbol_t symbols[MAX_N], changes[MAX_N] = {0};
     memcpy(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     pattern_apply(errors, changes, 1);

@@ -20,8 +20,8 @@ typedef struct field {
     _Alignas(BLOCK) uint8_t nibbles[256][32]; /* c times each low nibble, then each high one */
     uint64_t matrix[256];                     /* multiplication by c, as GFNI takes it */
     uint16_t log[256];
-    uint8_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no branch */
-    uint8_t inverse[256];
+    symbol_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no branch */
+    symbol_t inverse[256];
     int m, size;
 } field;
 
@@ -33,7 +33,7 @@ static const kotter_key NO_PIVOT = UINT32_MAX;
 /* The rows below lie this far apart. A constant spares registers, and the odd blocks the cache. */
 enum { MAX_CONDITIONS = 8192, CONDITION_STRIDE = MAX_CONDITIONS + 7 * BLOCK };
 
-typedef uint8_t condition_row[CONDITION_STRIDE];
+typedef symbol_t condition_row[CONDITION_STRIDE];
 
 typedef struct condition_table {
     condition_row chained;   /* 0xff where a condition is the next x-derivative of the one before */
@@ -50,7 +50,7 @@ typedef struct kotter_basis {
 
 /* One polynomial as a sum of the basis: row i has the coefficients of what multiplies member i. */
 typedef struct kotter_answer {
-    uint8_t *rows; /* a zero precedes each */
+    symbol_t *rows; /* a zero precedes each */
     ptrdiff_t stride;
     kotter_key key;
 } kotter_answer;
@@ -93,35 +93,35 @@ typedef struct kernels {
     const char *name;
 
     /* out = the sum of factors[i] * (rows + i * stride), for i < count. */
-    void (*combine)(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                    const uint8_t *rows, ptrdiff_t stride, int width);
+    void (*combine)(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                    const symbol_t *rows, ptrdiff_t stride, int width);
 
     /*
      * combine() for a matrix that is used many times. Its rows, round_to_block(width) apart, are
      * first packed into the form that suits the kernel, which takes at most packed_bytes().
      * multiply() takes up to 256 factors, and these are padded.
      */
-    void (*pack)(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width);
-    void (*multiply)(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                     const uint8_t *packed, int width);
+    void (*pack)(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width);
+    void (*multiply)(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                     const symbol_t *packed, int width);
 
     /* out += factor * in. */
-    void (*add_scaled)(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor,
+    void (*add_scaled)(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
                        int length);
 
     /* out = map(in). `out` may be `in`. */
     void (*map)(uint8_t *out, const uint8_t *in, byte_map map, int length);
 
     /* Lists the indices below `length` <= 256 that hold zero, and returns how many. */
-    int (*find_zeros)(const uint8_t *values, int length, uint8_t *indices);
+    int (*find_zeros)(const symbol_t *values, int length, position_t *indices);
 
     /*
      * Berlekamp-Massey on `length` <= 510 terms. Returns the length of the shortest register;
      * writes length + 2 coefficients each of its connection polynomial and of the shifted
      * correction polynomial that a further term would use.
      */
-    int (*shortest_register)(const field *gf, const uint8_t *sequence, int length,
-                             uint8_t *connection, uint8_t *correction);
+    int (*shortest_register)(const field *gf, const symbol_t *sequence, int length,
+                             symbol_t *connection, symbol_t *correction);
 
     /* Sets bit i % 8 of byte i / 8 where soft[i] > 0. Returns how many are zero or NaN. */
     int (*pack_signs)(const float *soft, int count, uint8_t *packed);
@@ -140,11 +140,11 @@ typedef struct kernels {
      * the row of least key that is not zero there. Each other row gains its factor times the pivot,
      * which is then multiplied by x plus the condition's x. Its own factor is that point plus 1.
      */
-    void (*kotter)(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records);
+    void (*kotter)(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records);
 
     /* Rewrites a sum of the basis after some records as a sum of the `count` members before. */
-    void (*retrace)(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
-                    int record_count);
+    void (*retrace)(const field *gf, const kotter_answer *answer, int count,
+                    const symbol_t *records, int record_count);
 
     /*
      * Gaussian elimination. Plane i takes the first m columns of `order` that are independent in

@@ -12,7 +12,7 @@ static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis
                                       ptrdiff_t condition, uint16_t *logs)
 {
     uint64_t least = NO_PIVOT;
-    const uint8_t *value = basis->table->values[0] + condition;
+    const symbol_t *value = basis->table->values[0] + condition;
 #pragma GCC unroll 1
     for (ptrdiff_t i = 0; i < basis->count; i++, value += CONDITION_STRIDE) {
         const uint64_t own = basis->keys[i] | -(uint64_t) !*value;
@@ -25,9 +25,9 @@ static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis
 /* The factor of row i is quotients[logs[i]], the pivot's own included. */
 typedef struct kotter_step {
     ptrdiff_t condition, pivot;
-    const uint8_t *quotients;
+    const symbol_t *quotients;
     uint16_t *logs;
-    uint8_t *factors;
+    symbol_t *factors;
 } kotter_step;
 
 /* Known at compile time: `bits`, which is 6 or 8 and at least m, and the vectors that come first.
@@ -41,10 +41,10 @@ typedef kotter_key row_update(const field *gf, const kotter_basis *basis, kotter
                               kotter_shape shape);
 
 __attribute__((always_inline)) static inline void
-meet_conditions(const field *gf, kotter_basis basis, int from, int to, uint8_t *record,
+meet_conditions(const field *gf, kotter_basis basis, int from, int to, symbol_t *record,
                 row_update *update, kotter_shape shape)
 {
-    const uint8_t *const one = gf->exp + gf->size - 1;
+    const symbol_t *const one = gf->exp + gf->size - 1;
     uint16_t logs[ROW_KEYS];
     kotter_key key = choose_pivot(gf, &basis, from, logs);
     for (ptrdiff_t at = from; at < to; at++, record += record_bytes(basis.count)) {
@@ -62,15 +62,15 @@ meet_conditions(const field *gf, kotter_basis basis, int from, int to, uint8_t *
 }
 
 /* `pivot`, one of the rows, gains what combine() gives, and x times itself. */
-typedef void pivot_update(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
-                          const uint8_t *rows, ptrdiff_t stride, int width);
+typedef void pivot_update(const field *gf, symbol_t *pivot, const symbol_t *factors, int count,
+                          const symbol_t *rows, ptrdiff_t stride, int width);
 
 /* A row's degree is at most what lies between its key and the answer's. */
 __attribute__((always_inline)) static inline void
-retrace_records(const field *gf, kotter_answer answer, int count, const uint8_t *records,
+retrace_records(const field *gf, kotter_answer answer, int count, const symbol_t *records,
                 int record_count, pivot_update *update)
 {
-    for (const uint8_t *record = records + record_count * record_bytes(count); record > records;) {
+    for (const symbol_t *record = records + record_count * record_bytes(count); record > records;) {
         kotter_key key;
         record -= record_bytes(count);
         memcpy(&key, record, sizeof key);

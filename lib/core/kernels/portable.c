@@ -40,7 +40,8 @@ static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
     apply_map(out, 0, in, map, length);
 }
 
-static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
+static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
+                       int length)
 {
     byte_map map;
     if (!factor)
@@ -50,12 +51,12 @@ static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t
 }
 
 /* Horner's rule over the bits of the factors, so that the rows are only added. */
-static void combine_some(const field *gf, uint8_t *out, word kept, const uint8_t *factors,
-                         int count, const uint8_t *rows, ptrdiff_t stride, int width)
+static void combine_some(const field *gf, symbol_t *out, word kept, const symbol_t *factors,
+                         int count, const symbol_t *rows, ptrdiff_t stride, int width)
 {
     const int m = gf->m;
     const word reduction = reduction_of(gf);
-    const uint8_t *with_bit[8][BLOCK];
+    const symbol_t *with_bit[8][BLOCK];
     int counts[8];
     for (int bit = 0; bit < m; bit++) {
         int listed = 0;
@@ -79,53 +80,53 @@ static void combine_some(const field *gf, uint8_t *out, word kept, const uint8_t
     }
 }
 
-static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                    const uint8_t *rows, ptrdiff_t stride, int width)
+static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                    const symbol_t *rows, ptrdiff_t stride, int width)
 {
     for (int i = 0; i == 0 || i < count; i += BLOCK)
         combine_some(gf, out, i ? ~(word)0 : 0, factors + i, min_int(count - i, BLOCK),
                      rows + i * stride, stride, width);
 }
 
-static void pack(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width)
+static void pack(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width)
 {
     (void)gf;
     memcpy(packed, rows, (size_t)count * (size_t)round_to_block(width));
 }
 
-static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                     const uint8_t *packed, int width)
+static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                     const symbol_t *packed, int width)
 {
     combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
 
-static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
+static int find_zeros(const symbol_t *values, int length, position_t *indices)
 {
     int found = 0;
     for (int at = 0; at < length; at += WORD)
         if (has_zero_byte(load_word(values + at)))
             for (int i = at; i < min_int(at + WORD, length); i++)
                 if (values[i] == 0)
-                    indices[found++] = (uint8_t)i;
+                    indices[found++] = (position_t)i;
     return found;
 }
 
 /*
  * The correction polynomial moves up by one each step, so it is kept as a window that slides down.
  */
-static int shortest_register(const field *gf, const uint8_t *sequence, int length,
-                             uint8_t *connection, uint8_t *correction)
+static int shortest_register(const field *gf, const symbol_t *sequence, int length,
+                             symbol_t *connection, symbol_t *correction)
 {
-    uint8_t slides[2][4 * MAX_N + BLOCK];
+    symbol_t slides[2][4 * MAX_N + BLOCK];
     const size_t size = (size_t)length + 2;
     memset(slides[0], 0, 2 * size + WORD);
     memset(slides[1], 0, 2 * size + WORD);
     memset(connection, 0, (size + WORD - 1) / WORD * WORD);
-    uint8_t *fix = slides[0] + size, last = 1; /* `fix` is still to be divided by `last` */
+    symbol_t *fix = slides[0] + size, last = 1; /* `fix` is still to be divided by `last` */
     connection[0] = fix[1] = 1;
     int order = 0;
     for (int step = 0, slide = 0; step < length; step++, fix--) {
-        uint8_t discrepancy = 0;
+        symbol_t discrepancy = 0;
         for (int i = 0; i <= order; i++)
             discrepancy ^= gf->exp[gf->log[connection[i]] + gf->log[sequence[step - i]]];
         const bool grows = discrepancy && 2 * order <= step;
@@ -164,7 +165,7 @@ typedef struct multiples {
     word halves[2][16][STRIP_WORDS];
 } multiples;
 
-static inline void tabulate_multiples(multiples *of, const uint8_t *strip, int m, int half_bits,
+static inline void tabulate_multiples(multiples *of, const symbol_t *strip, int m, int half_bits,
                                       word reduction)
 {
     for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
@@ -200,7 +201,7 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
     memset(of.halves[0][0], 0, STRIP);
     memset(of.halves[1][0], 0, STRIP);
     for (ptrdiff_t at = basis->width - STRIP; at >= (step.condition & -STRIP); at -= STRIP) {
-        uint8_t *const own = table->values[step.pivot] + at;
+        symbol_t *const own = table->values[step.pivot] + at;
         tabulate_multiples(&of, own, m, half_bits, reduction);
         word times_x[STRIP_WORDS];
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
@@ -211,7 +212,7 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
                               filled(points >> bit & EACH_BYTE);
         }
         for (int i = 0; i < basis->count; i++) {
-            uint8_t *const row = table->values[i] + at;
+            symbol_t *const row = table->values[i] + at;
             const unsigned factor = step.factors[i];
             for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
                 store_word(row + w * WORD,
@@ -223,7 +224,7 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
     return choose_pivot(gf, basis, step.condition + 1, step.logs);
 }
 
-static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records)
+static void kotter(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records)
 {
     if (gf->m <= 6)
         meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 6});
@@ -235,8 +236,8 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
  * The rows are short, so each two bits of a factor just choose a sum for its row to join. Horner's
  * rule over the sums does the rest. It goes from the top down, as the other update does.
  */
-static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
-                                const uint8_t *rows, ptrdiff_t stride, int width)
+static inline void update_pivot(const field *gf, symbol_t *pivot, const symbol_t *factors,
+                                int count, const symbol_t *rows, ptrdiff_t stride, int width)
 {
     enum { WORDS = 2, DIGITS = 4 };
     const int m = gf->m;
@@ -259,14 +260,14 @@ static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *
                     total[w] =
                         doubled(total[w], m, reduction) ^ sums[digit][value][w] ^ sums[digit][3][w];
         for (ptrdiff_t w = WORDS - 1; w >= 0; w--) {
-            uint8_t *const own = pivot + at + w * WORD;
+            symbol_t *const own = pivot + at + w * WORD;
             store_word(own, load_word(own) ^ load_word(own - 1) ^ total[w]);
         }
     }
 }
 
-static void retrace(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
-                    int record_count)
+static void retrace(const field *gf, const kotter_answer *answer, int count,
+                    const symbol_t *records, int record_count)
 {
     retrace_records(gf, *answer, count, records, record_count, update_pivot);
 }

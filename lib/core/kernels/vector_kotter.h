@@ -9,10 +9,10 @@ enum { PIVOT_PARTS = 4 };
 
 /* The pivot's row times x + 1, on some vectors. `below` is the one before them, as it was. */
 __attribute__((always_inline)) static inline vec
-raise_pivot(const uint8_t *table, uint8_t *own, kotter_shape shape, vec below, operand *before)
+raise_pivot(const symbol_t *table, symbol_t *own, kotter_shape shape, vec below, operand *before)
 {
-    const uint8_t *const chained = table + offsetof(condition_table, chained);
-    const uint8_t *const points = table + offsetof(condition_table, points);
+    const symbol_t *const chained = table + offsetof(condition_table, chained);
+    const symbol_t *const points = table + offsetof(condition_table, points);
 #pragma GCC unroll 4
     for (ptrdiff_t p = 0; p < shape.parts; p++) {
         const vec value = load(own + p * LANES);
@@ -28,7 +28,7 @@ raise_pivot(const uint8_t *table, uint8_t *own, kotter_shape shape, vec below, o
     return below;
 }
 
-static inline void add_to_row(uint8_t *row, mapper scale, const operand *pivot, int parts)
+static inline void add_to_row(symbol_t *row, mapper scale, const operand *pivot, int parts)
 {
     for (ptrdiff_t p = 0; p < parts; p++)
         store(row + p * LANES, load(row + p * LANES) ^ apply_to(scale, pivot[p]));
@@ -45,17 +45,17 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
     const ptrdiff_t count = basis->count;
     const ptrdiff_t rows_at = offsetof(condition_table, values),
                     own_at = rows_at + step.pivot * CONDITION_STRIDE;
-    uint8_t *table = (uint8_t *)basis->table + (step.condition & -LANES);
+    symbol_t *table = (symbol_t *)basis->table + (step.condition & -LANES);
     operand before[PIVOT_PARTS];
     vec below = raise_pivot(table, table + own_at, shape, zero(), before);
-    uint8_t *row = table + rows_at;
+    symbol_t *row = table + rows_at;
     for (ptrdiff_t i = 0; i < count; i++, row += CONDITION_STRIDE) {
-        const uint8_t factor = step.factors[i] = step.quotients[step.logs[i]];
+        const symbol_t factor = step.factors[i] = step.quotients[step.logs[i]];
         add_to_row(row, times(gf, factor), before, shape.parts);
     }
     const kotter_key next = choose_pivot(gf, basis, step.condition + 1, step.logs);
 
-    const uint8_t *const end = (uint8_t *)basis->table + basis->width;
+    const symbol_t *const end = (symbol_t *)basis->table + basis->width;
     for (table += (ptrdiff_t)shape.parts * LANES; table < end;
          table += (ptrdiff_t)PIVOT_PARTS * LANES) {
         below = raise_pivot(table, table + own_at, (kotter_shape){shape.bits, PIVOT_PARTS}, below,
@@ -70,7 +70,7 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
 /* The conditions of one vector. The first parts are those that leave whole sets of PIVOT_PARTS. */
 __attribute__((always_inline)) static inline void meet_vector(const field *gf,
                                                               const kotter_basis *basis, int from,
-                                                              int to, uint8_t *records, int bits)
+                                                              int to, symbol_t *records, int bits)
 {
     const int parts = (basis->width - 1 - from) / LANES % PIVOT_PARTS + 1;
     if (parts == 1)
@@ -83,7 +83,7 @@ __attribute__((always_inline)) static inline void meet_vector(const field *gf,
         meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){bits, 4});
 }
 
-static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *records)
+static void kotter(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records)
 {
     for (int end; from < to; records += (end - from) * record_bytes(basis->count), from = end) {
         end = min_int((from & -LANES) + LANES, to);
@@ -95,8 +95,8 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
 }
 
 /* From the top down, so that the pivot's lower bytes are read before they change. */
-static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *factors, int count,
-                                const uint8_t *rows, ptrdiff_t stride, int width)
+static inline void update_pivot(const field *gf, symbol_t *pivot, const symbol_t *factors,
+                                int count, const symbol_t *rows, ptrdiff_t stride, int width)
 {
     for (ptrdiff_t at = (width - 1) & -LANES; at >= 0; at -= LANES) {
         const vec own = load(pivot + at);
@@ -108,8 +108,8 @@ static inline void update_pivot(const field *gf, uint8_t *pivot, const uint8_t *
     }
 }
 
-static void retrace(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
-                    int record_count)
+static void retrace(const field *gf, const kotter_answer *answer, int count,
+                    const symbol_t *records, int record_count)
 {
     retrace_records(gf, *answer, count, records, record_count, update_pivot);
 }

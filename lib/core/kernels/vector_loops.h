@@ -28,8 +28,8 @@
 #include <string.h>
 
 /* Four vectors of columns share each factor's tables. */
-static void combine_wide(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                         const uint8_t *row, ptrdiff_t stride)
+static void combine_wide(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                         const symbol_t *row, ptrdiff_t stride)
 {
     vec sum[4] = {zero(), zero(), zero(), zero()};
     for (int i = 0; i < count; i++) {
@@ -42,8 +42,8 @@ static void combine_wide(const field *gf, uint8_t *out, const uint8_t *factors, 
 }
 
 /* One vector of columns, with four sums to hide their latency. */
-static void combine_narrow(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                           const uint8_t *row, ptrdiff_t stride)
+static void combine_narrow(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                           const symbol_t *row, ptrdiff_t stride)
 {
     vec sum[4] = {zero(), zero(), zero(), zero()};
     ptrdiff_t i = 0;
@@ -55,8 +55,8 @@ static void combine_narrow(const field *gf, uint8_t *out, const uint8_t *factors
     store(out, sum[0] ^ sum[1] ^ sum[2] ^ sum[3]);
 }
 
-static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                    const uint8_t *rows, ptrdiff_t stride, int width)
+static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                    const symbol_t *rows, ptrdiff_t stride, int width)
 {
     int at = 0;
     for (; at + 3 * LANES < width; at += 4 * LANES)
@@ -65,13 +65,14 @@ static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int c
         combine_narrow(gf, out + at, factors, count, rows + at, stride);
 }
 
-static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                     const uint8_t *packed, int width)
+static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                     const symbol_t *packed, int width)
 {
     combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
 
-static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
+static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
+                       int length)
 {
     const mapper scale = times(gf, factor);
     for (ptrdiff_t i = 0; i < length; i += LANES)
@@ -85,7 +86,7 @@ static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
         store(out + i, apply(prepared, load(in + i)));
 }
 
-static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
+static int find_zeros(const symbol_t *values, int length, position_t *indices)
 {
     int found = 0;
     for (int at = 0; at < length; at += BLOCK) {
@@ -95,7 +96,7 @@ static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
         if (length - at < BLOCK)
             mask &= (1ULL << (length - at)) - 1;
         for (; mask; mask &= mask - 1)
-            indices[found++] = (uint8_t)(at + __builtin_ctzll(mask));
+            indices[found++] = (position_t)(at + __builtin_ctzll(mask));
     }
     return found;
 }
@@ -104,14 +105,14 @@ static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
  * Both polynomials stay in registers, each beside its product with the sequence. The next
  * discrepancy is then the first lane of that product, and no inner product is needed.
  */
-static int shortest_register(const field *gf, const uint8_t *sequence, int length,
-                             uint8_t *connection, uint8_t *correction)
+static int shortest_register(const field *gf, const symbol_t *sequence, int length,
+                             symbol_t *connection, symbol_t *correction)
 {
     enum { PARTS = BLOCK / LANES };
     if (length + 2 > BLOCK)
         return portable_kernels.shortest_register(gf, sequence, length, connection, correction);
 
-    static const uint8_t x_then_zeros[BLOCK + 1] = {0, 1};
+    static const symbol_t x_then_zeros[BLOCK + 1] = {0, 1};
     vec own[PARTS], own_product[PARTS], fix[PARTS], fix_product[PARTS];
     for (ptrdiff_t p = 0; p < PARTS; p++) {
         own[p] = load(x_then_zeros + 1 + p * LANES);
@@ -120,7 +121,7 @@ static int shortest_register(const field *gf, const uint8_t *sequence, int lengt
     }
     int order = 0;
     for (int step = 0; step < length; step++) {
-        const uint8_t discrepancy = first_lane(own_product[0]);
+        const symbol_t discrepancy = first_lane(own_product[0]);
         const mapper scale = times(gf, discrepancy);
         vec before[PARTS], shifted[PARTS];
         for (int p = 0; p < PARTS; p++) {

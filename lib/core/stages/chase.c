@@ -11,9 +11,9 @@ enum { MAX_FLIPS = 16 }; /* more than the largest budget pays for */
 
 /* The hard decoder's errors, and the flips that it was given. */
 static void propose_with_flips(const received_word *word, judge *j, const pattern *found,
-                               const uint8_t *flips)
+                               const symbol_t *flips)
 {
-    uint8_t changes[MAX_N];
+    symbol_t changes[MAX_N];
     memcpy(changes, flips, sizeof changes);
     pattern_apply(found, changes, 1);
     const pattern errors = pattern_of(changes, word->code->n);
@@ -31,7 +31,7 @@ work chase_search(received_word *word, judge *j, work budget)
     if (count == 0)
         return 0;
 
-    _Alignas(BLOCK) uint8_t flips[MAX_N] = {0}, syndromes[MAX_FLIPS][MAX_N];
+    _Alignas(BLOCK) symbol_t flips[MAX_N] = {0}, syndromes[MAX_FLIPS][MAX_N];
     for (int i = 0; i < count; i++) {
         flip_column(code, flips, weakest[i]);
         code_syndrome(code, flips, syndromes[i]);
@@ -39,7 +39,7 @@ work chase_search(received_word *word, judge *j, work budget)
     }
 
     /* In Gray code order, each subset differs from the one before in one bit. */
-    _Alignas(BLOCK) uint8_t trial[PADDED_N];
+    _Alignas(BLOCK) symbol_t trial[PADDED_N];
     memcpy(trial, word->syndrome, sizeof trial);
     unsigned step = 1;
     for (; step < 1U << count && !j->settled; step++) {

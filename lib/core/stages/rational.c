@@ -14,7 +14,7 @@ static void pick_least_reliable(const received_word *word, const grading *plan, 
 {
     const softrs_code *const code = word->code;
     const key_basis *const basis = &word->basis;
-    _Alignas(BLOCK) uint8_t h1[MAX_N], h2[MAX_N];
+    _Alignas(BLOCK) symbol_t h1[MAX_N], h2[MAX_N];
     poly_at_points(code, basis->h1.c, basis->h1.degree, h1);
     poly_at_points(code, basis->h2.c, basis->h2.degree, h2);
     for (int i = 0; i < plan->L; i++) {
@@ -28,10 +28,10 @@ static void pick_least_reliable(const received_word *word, const grading *plan, 
  * The Pade step. The negative powers of B / A obey the recurrence A, and B is the polynomial part
  * of A times the series. Returns false if A would need more than `max_degree`.
  */
-static bool rational_of(const softrs_code *code, const uint8_t *series, int y_weight,
+static bool rational_of(const softrs_code *code, const symbol_t *series, int y_weight,
                         int max_degree, polynomial *a, polynomial *b)
 {
-    _Alignas(BLOCK) uint8_t tail[MAX_TERMS] = {0}, connection[MAX_TERMS], correction[MAX_TERMS];
+    _Alignas(BLOCK) symbol_t tail[MAX_TERMS] = {0}, connection[MAX_TERMS], correction[MAX_TERMS];
     for (int i = max_int(0, -y_weight - 1); i < 2 * max_degree; i++)
         tail[i] = series[y_weight + 1 + i];
     const int degree =

@@ -33,12 +33,12 @@ typedef struct locator_search {
 
 /* The workspace of the list decoders. None reads what an earlier call left about a word. */
 typedef struct interpolator {
-    _Alignas(BLOCK) uint8_t workspace[WORKSPACE_BYTES];
+    _Alignas(BLOCK) symbol_t workspace[WORKSPACE_BYTES];
     locator_search locators;
     curve_point points[MAX_CONDITIONS];
     series_roots roots;
     int multipliers_length; /* the code length that multipliers[] is for */
-    uint8_t multipliers[MAX_N];
+    symbol_t multipliers[MAX_N];
 } interpolator;
 
 /*

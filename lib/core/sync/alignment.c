@@ -40,9 +40,9 @@ typedef struct aligner {
     ptrdiff_t count, frames, frame_bits, frame_symbols;
     outcome *as_cut, *best, *tried;
     float *values;
-    uint8_t *decoded; /* every frame */
+    symbol_t *decoded; /* every frame */
     bool *ok;
-    uint8_t *rotated;
+    symbol_t *rotated;
     uint8_t *repeats; /* by the bit of a frame, as it was cut, at which a symbol starts */
 } aligner;
 
@@ -52,7 +52,7 @@ static float value_at(const aligner *a, ptrdiff_t at, float sign)
     return at >= 0 && at < a->count ? sign * a->soft[at] : -FLT_MIN;
 }
 
-static bool is_fill(const aligner *a, const uint8_t *frame)
+static bool is_fill(const aligner *a, const symbol_t *frame)
 {
     const ptrdiff_t depth = a->code->interleave;
     for (int period = 1; period <= min_int(LONGEST_FILL, a->code->n / 2); period++)
@@ -85,7 +85,7 @@ static int symbol_at(const aligner *a, ptrdiff_t at, float sign)
  * A rotated codeword is often one too, and may then be either frame that it overlaps. Only their
  * symbols that it leaves out can deny that, and not those that repeat: they differ by noise alone.
  */
-static double most_proof(const aligner *a, const uint8_t *decoded, ptrdiff_t frame, int delay)
+static double most_proof(const aligner *a, const symbol_t *decoded, ptrdiff_t frame, int delay)
 {
     const softrs_code *const code = a->code;
     if (delay == 0 || delay % code->m)
@@ -115,7 +115,7 @@ static outcome decode_at(const aligner *a, ptrdiff_t frame, int delay, float sig
     else
         for (ptrdiff_t i = 0; i < a->frame_bits; i++)
             a->values[i] = value_at(a, start + i, sign);
-    uint8_t *const decoded = a->decoded + frame * a->frame_symbols;
+    symbol_t *const decoded = a->decoded + frame * a->frame_symbols;
     const softrs_result result = softrs_decode(a->hard, values, decoded);
     const bool fill = result.ok && is_fill(a, decoded);
     double proof = result.ok && !fill ? proof_of(a->code, result.corrected) : 0;
@@ -153,7 +153,7 @@ static bool is_promising(const aligner *a, int delay, float sign)
 
 static int count_telling(const aligner *a, ptrdiff_t frame, int delay, float sign)
 {
-    const uint8_t *const own = a->decoded + frame * a->frame_symbols;
+    const symbol_t *const own = a->decoded + frame * a->frame_symbols;
     int telling = 0;
     for (ptrdiff_t j = 0; j < a->frame_symbols; j++) {
         const ptrdiff_t at = frame * a->frame_bits + delay + j * a->code->m;
@@ -300,7 +300,7 @@ softrs_status softrs_find_alignment(const softrs_code *code, const float *soft, 
         a.best = a.as_cut + a.frames;
         a.tried = a.best + a.frames;
         a.values = (float *)(a.tried + a.frames);
-        a.decoded = (uint8_t *)(a.values + a.frame_bits);
+        a.decoded = (symbol_t *)(a.values + a.frame_bits);
         a.rotated = a.decoded + a.frames * a.frame_symbols;
         a.repeats = a.rotated + a.frame_symbols;
         a.ok = (bool *)(a.repeats + a.frame_bits);

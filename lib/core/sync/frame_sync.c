@@ -46,7 +46,7 @@ struct softrs_frame_sync {
     bool ended;
 
     float *values, *frame;
-    uint8_t *symbols;
+    symbol_t *symbols;
 };
 
 softrs_status softrs_frame_sync_create(const softrs_code *code, const char *sync_word,
@@ -77,7 +77,7 @@ softrs_status softrs_frame_sync_create(const softrs_code *code, const char *sync
         s->signs[i] = bits[i] ? 1 : -1;
     s->values = (float *)(s + 1);
     s->frame = s->values + HELD_FRAMES * period;
-    s->symbols = (uint8_t *)(s->frame + period);
+    s->symbols = (symbol_t *)(s->frame + period);
     *sync = s;
     return SOFTRS_OK;
 }

@@ -27,7 +27,7 @@ enum { SETTLING_FRAMES = 8 };
 typedef struct sample {
     const softrs_code *code;
     const float *soft;
-    const uint8_t *decoded;
+    const symbol_t *decoded;
     const bool *ok;
     ptrdiff_t count, frames, length; /* the first and last in symbols */
 } sample;
@@ -116,7 +116,7 @@ static softrs_shift best_of(const run *runs, int reach)
 }
 
 softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size_t count,
-                                const uint8_t *decoded, const bool *ok, double enough,
+                                const symbol_t *decoded, const bool *ok, double enough,
                                 softrs_shift *found, softrs_error *error)
 {
     const int length = code->n * code->interleave;

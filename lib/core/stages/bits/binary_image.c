@@ -174,7 +174,8 @@ static bool solve_narrow(binary_image *image, int width)
     return true;
 }
 
-void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order, bool may_narrow)
+void eliminate(binary_image *image, const symbol_t *syndrome, const uint16_t *order,
+               bool may_narrow)
 {
     const int checks = image->code->r * image->code->m;
     const int width = may_narrow ? narrow_width_of(image->code) : 0;

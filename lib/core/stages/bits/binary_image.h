@@ -26,7 +26,7 @@ typedef struct binary_image {
     uint16_t places[MAX_BITS + MAX_SUMS + 1];
     uint8_t *by_column; /* `unsolved` transposed, to gather them from */
     bool has_by_column;
-    const uint8_t *syndrome;
+    const symbol_t *syndrome;
     const uint16_t *order;
 } binary_image;
 
@@ -53,7 +53,7 @@ void add_sum_column(binary_image *image, const uint8_t *checks);
  * after it. If the image has no sums, `may_narrow` lets it leave out the later columns; then both
  * arrays must last until widen().
  */
-void eliminate(binary_image *image, const uint8_t *syndrome, const uint16_t *order,
+void eliminate(binary_image *image, const symbol_t *syndrome, const uint16_t *order,
                bool may_narrow);
 
 /* Gives a narrow image all its columns. The pivots stay the same. */

@@ -20,7 +20,7 @@ static work elimination_work(int r, int columns)
     return (work)r * r * (columns / 200 + 6) + (work)columns * WORK_PER_COLUMN;
 }
 
-void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order, bool may_narrow)
+void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order, bool may_narrow)
 {
     eliminate(&s->image, syndrome, order, may_narrow);
     const uint16_t syndrome_column = (uint16_t)s->image.columns;

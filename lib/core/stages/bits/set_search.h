@@ -21,7 +21,7 @@ typedef struct set_search {
 } set_search;
 
 /* Solves the checks for the first independent columns in `order`. See eliminate(). */
-void choose_basis(set_search *s, const uint8_t *syndrome, const uint16_t *order, bool may_narrow);
+void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order, bool may_narrow);
 
 /* A list of at most 2^bits sets, as far as the work that is left pays for. */
 int affordable_list_bits(int bits, work left);

@@ -40,7 +40,7 @@ static work propose(event_source *source, const solution *found)
 {
     const word_events *const events = (const word_events *)source;
     const softrs_code *const code = events->word->code;
-    uint8_t changes[MAX_N] = {0};
+    symbol_t changes[MAX_N] = {0};
     for (int i = 0; i < found->count; i++)
         flip_column(code, changes, found->columns[i]);
     const pattern errors = pattern_of(changes, code->n);
