@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # These link the core's objects, so that they can reach what the library does not export.
 add_library(softrs_internals INTERFACE)
-target_link_libraries(softrs_internals INTERFACE softrs_objects $<TARGET_OBJECTS:softrs_objects>)
+target_link_libraries(softrs_internals INTERFACE softrs_objects $<TARGET_OBJECTS:softrs_objects>
+  $<TARGET_OBJECTS:softrs_wide_objects>)
 target_include_directories(softrs_internals INTERFACE ${PROJECT_SOURCE_DIR}/lib/core)
 target_compile_definitions(softrs_internals INTERFACE _POSIX_C_SOURCE=200809L)
 
@@ -11,23 +12,32 @@ if(NOT CMAKE_CROSSCOMPILING)
 endif()
 
 if(SOFTRS_TESTS)
-  # Each core/test_NAME.c defines the table NAME_tests, which main.c finds through suites.h.
-  file(GLOB suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} core/test_*.c)
-  if(NOT LIBFEC)
-    message(STATUS "Leaving out the tests against libfec, which was not found")
-    list(REMOVE_ITEM suites core/test_libfec.c)
-  endif()
-  string(REGEX REPLACE "core/test_([a-z0-9_]+).c;?" " SUITE(\\1_tests)" tables "${suites}")
-  file(CONFIGURE OUTPUT suites.h CONTENT "#define SUITES${tables}\n")
   add_library(counted_support OBJECT ${PROJECT_SOURCE_DIR}/lib/core/support.c)
   target_compile_definitions(counted_support PRIVATE allocate=real_allocate)
   target_include_directories(counted_support PRIVATE ${PROJECT_SOURCE_DIR}/include)
   # clang-tidy misreads va_start in a file that it meets twice.
   set_target_properties(counted_support PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
-  add_executable(core_tests core/main.c core/checks.c ${suites})
-  target_include_directories(core_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-  target_link_libraries(core_tests softrs_internals counted_support $<$<BOOL:${LIBFEC}>:${LIBFEC}>)
-  add_test(NAME core COMMAND core_tests)
+
+  # Each core/test_NAME.c defines the table NAME_tests, which main.c finds through suites.h.
+  file(GLOB core_suites CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} core/test_*.c)
+  list(REMOVE_ITEM core_suites core/test_wide.c)
+  # Like the core, these are compiled once more for wide symbols.
+  set(wide_suites core/test_auto.c core/test_interface.c core/test_kernels.c core/test_libfec.c
+    core/test_lists.c core/test_wide.c)
+  if(NOT LIBFEC)
+    message(STATUS "Leaving out the tests against libfec, which was not found")
+    list(REMOVE_ITEM core_suites core/test_libfec.c)
+    list(REMOVE_ITEM wide_suites core/test_libfec.c)
+  endif()
+  foreach(name core wide)
+    string(REGEX REPLACE "core/test_([a-z0-9_]+).c;?" " SUITE(\\1_tests)" tables "${${name}_suites}")
+    file(CONFIGURE OUTPUT ${name}/suites.h CONTENT "#define SUITES${tables}\n")
+    add_executable(${name}_tests core/main.c core/checks.c ${${name}_suites})
+    target_include_directories(${name}_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name})
+    target_link_libraries(${name}_tests softrs_internals counted_support $<$<BOOL:${LIBFEC}>:${LIBFEC}>)
+    add_test(NAME ${name} COMMAND ${name}_tests)
+  endforeach()
+  target_compile_definitions(wide_tests PRIVATE SOFTRS_WIDE)
 endif()
 
 if(SOFTRS_TESTS AND LIBFEC)

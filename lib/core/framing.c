@@ -18,11 +18,12 @@ static softrs_status spec_for(const softrs_code *code, softrs_framing framing, l
 {
     if (framing != SOFTRS_CCSDS && framing != SOFTRS_CCSDS_PLAIN && framing != SOFTRS_AX100)
         return REFUSE(error, SOFTRS_INVALID, "framing = %d is no softrs_framing", (int)framing);
-    if (code->m != 8 || code->options.lsb_first)
+    const softrs_code_options *const o = softrs_code_describe(code);
+    if (o->m != 8 || o->lsb_first)
         return REFUSE(error, SOFTRS_INVALID,
                       "a frame carries bytes, most significant bit first, but this code has m = "
                       "%d%s; use ccsds-223",
-                      code->m, code->options.lsb_first ? " and lsb_first" : "");
+                      o->m, o->lsb_first ? " and lsb_first" : "");
     if (framing == SOFTRS_AX100 && (code->interleave > 1 || code->n > 255))
         return REFUSE(
             error, SOFTRS_INVALID,

@@ -9,10 +9,9 @@
 #include <string.h>
 
 enum {
-    BLOCK = 64,      /* the widest vector; buffers that kernels touch are padded to it */
-    MAX_N = 256,     /* symbols in a codeword */
-    MAX_BITS = 2048, /* bits in a codeword */
-    PADDED_N = MAX_N + 2 * BLOCK
+    BLOCK = 64, /* the widest vector, in symbols; buffers that kernels touch are padded to it */
+    PADDED_N = MAX_N + 2 * BLOCK,
+    PADDED_LENGTH = MAX_LENGTH + 2 * BLOCK
 };
 
 static inline int min_int(int a, int b)

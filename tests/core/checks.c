@@ -48,22 +48,28 @@ double gaussian(void)
     return radius * cos(6.283185307179586 * next() / 0x1p32);
 }
 
-void fill(uint8_t *bytes, int count, int limit)
+void fill_bytes(void *bytes, size_t count, int limit)
 {
-    for (int i = 0; i < count; i++)
-        bytes[i] = (uint8_t)below(limit);
+    for (size_t i = 0; i < count; i++)
+        ((uint8_t *)bytes)[i] = (uint8_t)below(limit);
 }
 
-void shuffle(uint8_t *order, int count)
+void fill(symbol_t *symbols, int count, int limit)
+{
+    for (int i = 0; i < count; i++)
+        symbols[i] = (symbol_t)below(limit);
+}
+
+void shuffle(symbol_t *order, int count)
 {
     for (int i = 0; i < count; i++) {
         const int j = below(i + 1);
         order[i] = j < i ? order[j] : 0;
-        order[j] = (uint8_t)i;
+        order[j] = (symbol_t)i;
     }
 }
 
-uint8_t slow_multiply(uint8_t a, uint8_t b, int poly)
+symbol_t slow_multiply(symbol_t a, symbol_t b, int poly)
 {
     int product = 0;
     for (int shifted = a; b; b >>= 1) {
@@ -71,7 +77,7 @@ uint8_t slow_multiply(uint8_t a, uint8_t b, int poly)
         shifted <<= 1;
         shifted ^= (shifted ^ poly) < shifted ? poly : 0;
     }
-    return (uint8_t)product;
+    return (symbol_t)product;
 }
 
 int random_primitive_polynomial(int m)
@@ -79,7 +85,7 @@ int random_primitive_polynomial(int m)
     for (;;) {
         const int poly = 1 << m | below(1 << m) | 1;
         int order = 1;
-        for (uint8_t power = 2; power != 1; order++)
+        for (symbol_t power = 2; power != 1; order++)
             power = slow_multiply(power, 2, poly);
         if (order == (1 << m) - 1)
             return poly;
@@ -96,16 +102,19 @@ softrs_code *make_code(softrs_code_options options)
 
 softrs_code *random_generalised_code(int m, int n, int k)
 {
-    uint8_t points[256], multipliers[256];
+    symbol_t points[MAX_LENGTH], multipliers[MAX_LENGTH];
     shuffle(points, 1 << m);
     for (int j = 0; j < n; j++)
-        multipliers[j] = (uint8_t)between(1, (1 << m) - 1);
-    return make_code((softrs_code_options){.n = n,
-                                           .k = k,
-                                           .m = m,
-                                           .poly = random_primitive_polynomial(m),
-                                           .points = points,
-                                           .multipliers = multipliers});
+        multipliers[j] = (symbol_t)between(1, (1 << m) - 1);
+    return make_code((softrs_code_options) {
+        .n = n, .k = k, .m = m, .poly = random_primitive_polynomial(m),
+
+#if defined(SOFTRS_WIDE)
+        .points16 = points, .multipliers16 = multipliers
+#else
+        .points = points, .multipliers = multipliers
+#endif
+    });
 }
 
 softrs_decoder *make_decoder(const softrs_code *code, softrs_decoder_options options)
@@ -116,44 +125,46 @@ softrs_decoder *make_decoder(const softrs_code *code, softrs_decoder_options opt
     return decoder;
 }
 
-void random_codeword(const softrs_code *code, uint8_t *word)
+void random_codeword(const softrs_code *code, symbol_t *word)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
-    uint8_t message[256];
+    symbol_t message[MAX_LENGTH];
     fill(message, o->k, 1 << o->m);
     CHECK(softrs_encode(code, message, (size_t)o->k, word, NULL) == SOFTRS_OK);
 }
 
-bool is_codeword(const softrs_code *code, const uint8_t *word)
+bool is_codeword(const softrs_code *code, const symbol_t *word)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
-    uint8_t again[256];
+    symbol_t again[MAX_LENGTH];
     return softrs_encode(code, word + softrs_message_offset(code), (size_t)o->k, again, NULL) ==
                SOFTRS_OK &&
-           memcmp(word, again, (size_t)o->n) == 0;
+           same_symbols(word, again, o->n);
 }
 
-void add_noise(const softrs_code *code, const uint8_t *word, double sigma, float *soft)
+void add_noise(const softrs_code *code, const symbol_t *word, double sigma, float *soft)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
     for (int i = 0; i < o->n * o->m; i++)
         soft[i] =
-            (float)(2 * (word[i / o->m] >> (o->m - 1 - i % o->m) & 1) - 1 + sigma * gaussian());
+            (float)(2 * (word[i / o->m] >> (o->lsb_first ? i % o->m : o->m - 1 - i % o->m) & 1) -
+                    1 + sigma * gaussian());
 }
 
-uint8_t *all_codewords(const softrs_code *code, int *count)
+symbol_t *all_codewords(const softrs_code *code, int *count)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
     *count = 1 << o->m * o->k;
-    uint8_t *const words = malloc((size_t)*count * (size_t)o->n);
+    symbol_t *const words = malloc(sizeof *words * (size_t)*count * (size_t)o->n);
     CHECK(words);
     for (int index = 0; index < *count; index++)
         for (int j = 0; j < o->n; j++) {
-            uint8_t value = 0;
+            symbol_t value = 0;
             for (int i = 0; i < o->k; i++)
-                value = slow_multiply(value, o->points[j], o->poly) ^
+                value = slow_multiply(value, WIDE ? o->points16[j] : o->points[j], o->poly) ^
                         (index >> o->m * i & ((1 << o->m) - 1));
-            words[index * o->n + j] = slow_multiply(value, o->multipliers[j], o->poly);
+            words[index * o->n + j] =
+                slow_multiply(value, WIDE ? o->multipliers16[j] : o->multipliers[j], o->poly);
         }
     return words;
 }

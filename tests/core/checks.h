@@ -2,7 +2,7 @@
 /* Checks, seeded randomness, and arithmetic that owes nothing to the code under test. */
 #pragma once
 
-#include <softrs/softrs.h>
+#include "support.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -21,6 +21,12 @@ typedef struct test {
 #function, function                                                                        \
     }
 
+/* Goes through the fields of this width in turn. */
+static inline int m_of_trial(int trial)
+{
+    return WIDE ? 9 + trial % 8 : 2 + trial % 7;
+}
+
 /* Sets SOFTRS_SIMD; an empty name lifts the cap. */
 void cap_kernels(const char *name);
 
@@ -28,10 +34,11 @@ void reseed(void);
 int below(int limit);
 int between(int least, int most);
 double gaussian(void);
-void fill(uint8_t *bytes, int count, int limit);
-void shuffle(uint8_t *order, int count);
+void fill_bytes(void *bytes, size_t count, int limit);
+void fill(symbol_t *symbols, int count, int limit);
+void shuffle(symbol_t *order, int count);
 
-uint8_t slow_multiply(uint8_t a, uint8_t b, int poly);
+symbol_t slow_multiply(symbol_t a, symbol_t b, int poly);
 int random_primitive_polynomial(int m);
 
 softrs_code *make_code(softrs_code_options options);
@@ -40,9 +47,9 @@ softrs_code *random_generalised_code(int m, int n, int k);
 /* NULL if the options are refused. */
 softrs_decoder *make_decoder(const softrs_code *code, softrs_decoder_options options);
 
-void random_codeword(const softrs_code *code, uint8_t *word);
-bool is_codeword(const softrs_code *code, const uint8_t *word);
-void add_noise(const softrs_code *code, const uint8_t *word, double sigma, float *soft);
+void random_codeword(const softrs_code *code, symbol_t *word);
+bool is_codeword(const softrs_code *code, const symbol_t *word);
+void add_noise(const softrs_code *code, const symbol_t *word, double sigma, float *soft);
 
 /* Every codeword of a tiny generalised code, by evaluating every polynomial. For free(). */
-uint8_t *all_codewords(const softrs_code *code, int *count);
+symbol_t *all_codewords(const softrs_code *code, int *count);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the kernels compute, a byte at a time. */
+/* What the kernels compute, a symbol at a time. */
 #pragma once
 
 #include "algebra/field.h"
@@ -7,15 +7,16 @@
 
 #include <string.h>
 
-static void add_scaled(const field *gf, uint8_t *out, const uint8_t *in, uint8_t factor, int length)
+static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
+                       int length)
 {
-    const uint8_t *const times = gf->exp + gf->log[factor];
+    const symbol_t *const times = gf->exp + gf->log[factor];
     for (int i = 0; i < length; i++)
         out[i] ^= times[gf->log[in[i]]];
 }
 
-static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                    const uint8_t *rows, ptrdiff_t stride, int width)
+static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                    const symbol_t *rows, ptrdiff_t stride, int width)
 {
     for (int j = 0; j < width; j++)
         out[j] = 0;
@@ -23,14 +24,14 @@ static void combine(const field *gf, uint8_t *out, const uint8_t *factors, int c
         add_scaled(gf, out, rows + i * stride, factors[i], width);
 }
 
-static void pack(const field *gf, uint8_t *packed, const uint8_t *rows, int count, int width)
+static void pack(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width)
 {
     (void)gf;
-    memcpy(packed, rows, (size_t)count * (size_t)round_to_block(width));
+    copy_symbols(packed, rows, count * round_to_block(width));
 }
 
-static void multiply(const field *gf, uint8_t *out, const uint8_t *factors, int count,
-                     const uint8_t *packed, int width)
+static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                     const symbol_t *packed, int width)
 {
     combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
@@ -55,38 +56,38 @@ static void add_mapped(uint8_t *out, const uint8_t *in, byte_map map, int length
         out[i] ^= image_of(map, in[i]);
 }
 
-static int find_zeros(const uint8_t *values, int length, uint8_t *indices)
+static int find_zeros(const symbol_t *values, int length, symbol_t *indices)
 {
     int found = 0;
     for (int i = 0; i < length; i++)
         if (values[i] == 0)
-            indices[found++] = (uint8_t)i;
+            indices[found++] = (symbol_t)i;
     return found;
 }
 
-static int shortest_register(const field *gf, const uint8_t *sequence, int length,
-                             uint8_t *connection, uint8_t *correction)
+static int shortest_register(const field *gf, const symbol_t *sequence, int length,
+                             symbol_t *connection, symbol_t *correction)
 {
-    uint8_t previous[2 * MAX_N];
-    const size_t size = (size_t)length + 2;
-    memset(connection, 0, size);
-    memset(correction, 0, size);
+    symbol_t previous[2 * MAX_N];
+    const int size = length + 2;
+    clear_symbols(connection, size);
+    clear_symbols(correction, size);
     connection[0] = correction[1] = 1;
     int order = 0;
     for (int step = 0; step < length; step++) {
-        uint8_t discrepancy = 0;
+        symbol_t discrepancy = 0;
         for (int i = 0; i <= order; i++)
             discrepancy ^= gf->exp[gf->log[connection[i]] + gf->log[sequence[step - i]]];
         const bool grows = discrepancy && 2 * order <= step;
         if (grows)
-            memcpy(previous, connection, (size_t)order + 1);
+            copy_symbols(previous, connection, order + 1);
         add_scaled(gf, connection, correction, discrepancy, step + 2 - order);
         if (grows) {
-            memset(correction, 0, size);
+            clear_symbols(correction, size);
             add_scaled(gf, correction, previous, gf->inverse[discrepancy], order + 1);
             order = step + 1 - order;
         }
-        memmove(correction + 1, correction, size - 1);
+        memmove(correction + 1, correction, sizeof *correction * (size_t)(size - 1));
         correction[0] = 0;
     }
     return order;
@@ -115,10 +116,10 @@ static void rank(const int32_t *keys, int count, int32_t *ranks)
     }
 }
 
-static void kotter(const field *gf, const kotter_basis *basis, int from, int to, uint8_t *record)
+static void kotter(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *record)
 {
     condition_table *const table = basis->table;
-    for (int at = from; at < to; at++, record += record_bytes(basis->count)) {
+    for (int at = from; at < to; at++, record += record_size(basis->count)) {
         kotter_key least = NO_PIVOT;
         for (int i = 0; i < basis->count; i++)
             if (table->values[i][at] && basis->keys[i] < least)
@@ -126,9 +127,9 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
         memcpy(record, &least, sizeof least);
         if (least == NO_PIVOT)
             continue;
-        uint8_t *const pivot = table->values[least % ROW_KEYS];
+        symbol_t *const pivot = table->values[least % ROW_KEYS];
         for (int i = 0; i < basis->count; i++) {
-            uint8_t *const row = table->values[i], *const factor = record + sizeof least + i;
+            symbol_t *const row = table->values[i], *const factor = record + KEY_SIZE + i;
             *factor = row == pivot ? table->points[0][at] ^ 1 : gf_div(gf, row[at], pivot[at]);
             if (row != pivot)
                 add_scaled(gf, row, pivot, *factor, basis->width);
@@ -140,21 +141,20 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
     }
 }
 
-static void retrace(const field *gf, const kotter_answer *answer, int count, const uint8_t *records,
-                    int record_count)
+static void retrace(const field *gf, const kotter_answer *answer, int count,
+                    const symbol_t *records, int record_count)
 {
     while (record_count--) {
-        const uint8_t *const record = records + record_count * record_bytes(count);
+        const symbol_t *const record = records + record_count * record_size(count);
         kotter_key key;
         memcpy(&key, record, sizeof key);
         if (key == NO_PIVOT)
             continue;
-        uint8_t *const pivot = answer->rows + key % ROW_KEYS * answer->stride;
+        symbol_t *const pivot = answer->rows + key % ROW_KEYS * answer->stride;
         for (ptrdiff_t at = answer->stride - 1; at >= 0; at--) {
-            uint8_t sum = pivot[at] ^ (at ? pivot[at - 1] : 0);
+            symbol_t sum = pivot[at] ^ (at ? pivot[at - 1] : 0);
             for (int i = 0; i < count; i++)
-                sum ^= gf_mul(gf, record[sizeof key + (size_t)i],
-                              answer->rows[i * answer->stride + at]);
+                sum ^= gf_mul(gf, record[KEY_SIZE + i], answer->rows[i * answer->stride + at]);
             pivot[at] = sum;
         }
     }
@@ -195,9 +195,12 @@ static int eliminate(const plane_matrix *matrix, const uint16_t *order, int orde
     const int m = matrix->m;
     for (int i = 0; i < matrix->count; i++, pivots += m) {
         uint8_t *const own = matrix->planes + i * matrix->stride;
-        if (!choose_pivots(own, m, order, order_count, pivots))
+        const int rows = i ? m : m - matrix->missing;
+        if (!choose_pivots(own, rows, order, order_count, pivots))
             return i;
-        map_bytes(own, own, invert_map(bytes_in(own, pivots, m), m), matrix->width);
+        for (int bit = rows; bit < m; bit++)
+            pivots[bit] = pivots[rows - 1];
+        map_bytes(own, own, invert_map(bytes_in(own, pivots, rows), rows), matrix->width);
         for (int j = 0; j < matrix->count; j++) {
             uint8_t *const other = matrix->planes + j * matrix->stride;
             if (j > i || (j < i && group_of(matrix, j) == group_of(matrix, i)))

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-static double correlation(const uint8_t *word, const float *soft, int n, int m)
+static double correlation(const symbol_t *word, const float *soft, int n, int m)
 {
     double sum = 0;
     for (int i = 0; i < n * m; i++)
@@ -16,19 +16,25 @@ static double correlation(const uint8_t *word, const float *soft, int n, int m)
 
 static void without_its_guard_auto_is_maximum_likelihood(void)
 {
+
+#if defined(SOFTRS_WIDE)
+    static const int sizes[][3] = {{9, 2, 1},  {9, 12, 1}, {10, 3, 1},
+                                   {11, 5, 1}, {13, 4, 1}, {16, 2, 1}};
+#else
     static const int sizes[][3] = {{2, 3, 1},  {2, 4, 2},  {3, 7, 3}, {3, 8, 4},  {3, 7, 1},
                                    {3, 5, 4},  {4, 15, 3}, {4, 6, 3}, {5, 20, 2}, {8, 12, 1},
                                    {4, 15, 4}, {5, 31, 3}, {8, 6, 2}};
+#endif
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         const int m = sizes[i][0], n = sizes[i][1];
         softrs_code *const code = random_generalised_code(m, n, sizes[i][2]);
         softrs_decoder *const decoder =
             make_decoder(code, (softrs_decoder_options){.max_false_accept = 1});
         int count;
-        uint8_t *const words = all_codewords(code, &count);
+        symbol_t *const words = all_codewords(code, &count);
         for (int frame = 0; frame < 60; frame++) {
             float soft[160];
-            uint8_t decoded[32];
+            symbol_t decoded[32];
             add_noise(code, words + below(count) * n, 0.4 + frame * 0.024, soft);
             CHECK(softrs_decode(decoder, soft, decoded).ok && is_codeword(code, decoded));
             const double ours = correlation(decoded, soft, n, m);
@@ -41,17 +47,25 @@ static void without_its_guard_auto_is_maximum_likelihood(void)
     }
 }
 
+/* Wide codes lack the last two. */
 static const char *const algorithms[] = {"auto",   "hard", "gmd", "reduced",
                                          "graded", "wu",   "gs",  "kv"};
 
 static void on_odd_codes(void (*check)(const softrs_code *, softrs_decoder *))
 {
-    static const int sizes[][2] = {{2, 1},   {3, 1},     {7, 6},     {15, 1},   {15, 10},
+
+#if defined(SOFTRS_WIDE)
+    static const int sizes[][3] = {{2, 1, 16},      {7, 6, 9},       {15, 1, 11},
+                                   {31, 16, 13},    {544, 514, 10},  {511, 510, 9},
+                                   {1023, 603, 10}, {4095, 4090, 16}};
+#else
+    static const int sizes[][3] = {{2, 1},   {3, 1},     {7, 6},     {15, 1},   {15, 10},
                                    {31, 16}, {255, 254}, {255, 250}, {255, 223}};
+#endif
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
-        softrs_code *const code =
-            make_code((softrs_code_options){.n = sizes[i][0], .k = sizes[i][1], .fcr = 1});
-        for (size_t a = 0; a < sizeof algorithms / sizeof *algorithms; a++) {
+        softrs_code *const code = make_code(
+            (softrs_code_options){.n = sizes[i][0], .k = sizes[i][1], .m = sizes[i][2], .fcr = 1});
+        for (size_t a = 0; a < sizeof algorithms / sizeof *algorithms - 2 * WIDE; a++) {
             softrs_decoder *const decoder =
                 make_decoder(code, (softrs_decoder_options){.algorithm = algorithms[a]});
             CHECK(decoder);
@@ -66,15 +80,15 @@ static void check_silence(const softrs_code *code, softrs_decoder *decoder)
 {
     static float values[256 * 256];
     const float silences[] = {0, -0.0F, NAN};
-    uint8_t word[256], zeros[256] = {0};
+    symbol_t word[MAX_LENGTH], zeros[MAX_LENGTH] = {0};
     for (int kind = 0; kind < 3; kind++) {
         for (size_t i = 0; i < sizeof values / sizeof *values; i++)
             values[i] = silences[kind];
         softrs_result result = softrs_decode(decoder, values, word);
         CHECK(!result.ok && result.stage == SOFTRS_STAGE_FAILED);
-        CHECK(memcmp(word, zeros, (size_t)softrs_code_describe(code)->n) == 0);
-        CHECK(!softrs_decode_likelihoods(decoder, values, kind % 2, word).ok);
-        CHECK(!softrs_decode_powers(decoder, values, word).ok);
+        CHECK(same_symbols(word, zeros, softrs_code_describe(code)->n));
+        CHECK(!softrs_decode_likelihoods(decoder, values, kind % 2, (uint8_t *)word).ok);
+        CHECK(!softrs_decode_powers(decoder, values, (uint8_t *)word).ok);
         CHECK(!softrs_decode_symbols(decoder, zeros, values, NULL, word, &result, NULL) &&
               !result.ok);
     }
@@ -90,18 +104,18 @@ static void check_extreme_scales(const softrs_code *code, softrs_decoder *decode
     const softrs_code_options *const o = softrs_code_describe(code);
     const float scales[] = {INFINITY, 3e38F, 1, 1e-44F};
     for (int kind = 0; kind < 4; kind++) {
-        uint8_t sent[256], word[256];
-        float soft[2048];
+        symbol_t sent[MAX_LENGTH], word[MAX_LENGTH];
+        float soft[MAX_BITS];
         random_codeword(code, sent);
         memcpy(word, sent, sizeof word);
         const int errors = (o->n - o->k) / 2;
         for (int j = 0; j < errors; j++)
-            word[2 * j] ^= (uint8_t)between(1, (1 << o->m) - 1);
+            word[2 * j] ^= (symbol_t)between(1, (1 << o->m) - 1);
         add_noise(code, word, 0, soft);
         for (int i = 0; i < o->n * o->m; i++)
             soft[i] *= scales[kind];
         const softrs_result result = softrs_decode(decoder, soft, word);
-        CHECK(result.ok && result.corrected == errors && memcmp(word, sent, (size_t)o->n) == 0);
+        CHECK(result.ok && result.corrected == errors && same_symbols(word, sent, o->n));
     }
 }
 
@@ -114,9 +128,9 @@ static void check_garbage(const softrs_code *code, softrs_decoder *decoder)
 {
     const float odd[] = {0, NAN, INFINITY, -INFINITY, 1e-44F, -3e38F, 1, -1};
     for (int frame = 0; frame < 6; frame++) {
-        float soft[2048];
-        uint8_t word[256];
-        for (int i = 0; i < 2048; i++)
+        float soft[MAX_BITS];
+        symbol_t word[MAX_LENGTH];
+        for (int i = 0; i < MAX_BITS; i++)
             soft[i] = frame < 2              ? odd[6 + frame]
                       : below(frame * frame) ? (float)gaussian()
                                              : odd[below(8)];
@@ -132,14 +146,15 @@ static void garbage_and_constants_give_a_codeword_or_a_failure(void)
 static void check_too_many_erasures(const softrs_code *code, softrs_decoder *decoder)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
-    uint8_t sent[256], word[256], erasures[256] = {0};
+    symbol_t sent[MAX_LENGTH], word[MAX_LENGTH];
+    uint8_t erasures[MAX_LENGTH] = {0};
     softrs_result result;
     random_codeword(code, sent);
     memcpy(word, sent, sizeof word);
     memset(erasures, 1, (size_t)(o->n - o->k));
     fill(word, o->n - o->k, 1 << o->m);
     CHECK(!softrs_decode_symbols(decoder, word, NULL, erasures, word, &result, NULL));
-    CHECK(result.ok && memcmp(word, sent, (size_t)o->n) == 0);
+    CHECK(result.ok && same_symbols(word, sent, o->n));
     erasures[o->n - 1] = 1;
     CHECK(!softrs_decode_symbols(decoder, sent, NULL, erasures, word, &result, NULL) && !result.ok);
 }
@@ -150,20 +165,20 @@ static void erasures_decode_up_to_the_parity_and_fail_past_it(void)
 }
 
 /* Flips one column, then the pivots that the planes ask for, from the last plane to the first. */
-static void check_solution(const binary_image *image, const uint8_t *received, int column)
+static void check_solution(const binary_image *image, const symbol_t *received, int column)
 {
     const softrs_code *const code = image->code;
     int flips[MAX_BITS + 1] = {column}, count = 1;
-    for (ptrdiff_t i = code->r - 1; i >= 0; i--) {
-        const uint8_t *const plane = image->planes + i * PLANE_STRIDE;
+    for (ptrdiff_t i = image->plane_count - 1; i >= 0; i--) {
+        const uint8_t *const plane = image->planes + i * plane_stride(image);
         unsigned unmet = plane[place_of_column(image, image->columns)];
         for (int j = 0; j < count; j++)
             unmet ^= plane[place_of_column(image, flips[j])];
         for (; unmet; unmet &= unmet - 1)
-            flips[count++] = image->pivots[i * code->m + __builtin_ctz(unmet)];
+            flips[count++] = image->pivots[i * image->plane_bits + __builtin_ctz(unmet)];
     }
-    uint8_t word[MAX_N];
-    memcpy(word, received, (size_t)code->n);
+    symbol_t word[MAX_N];
+    copy_symbols(word, received, code->n);
     for (int j = 0; j < count; j++)
         flip_column(code, word, flips[j]);
     CHECK(is_codeword(code, word));
@@ -175,18 +190,21 @@ static void every_narrow_image_gives_codewords_and_widens_with_the_same_pivots(v
     static binary_image image;
     int narrow = 0;
     for (int trial = 0; trial < 60; trial++) {
-        const int n = between(40, 255);
-        softrs_code *const code =
-            make_code((softrs_code_options){.n = n, .k = n - between(1, n / 5)});
+        const int m = WIDE ? m_of_trial(trial) : 0, n = between(40, !WIDE    ? 255
+                                                                    : m < 12 ? 511
+                                                                             : 1500);
+        softrs_code *const code = make_code(
+            (softrs_code_options){.n = n, .k = n - between(1, min_int(n / 5, 100)), .m = m});
         uint8_t *const memory = malloc(binary_image_bytes(code));
-        uint8_t word[PADDED_N] = {0}, syndrome[PADDED_N], keys[MAX_BITS];
-        uint16_t order[MAX_BITS], pivots[MAX_BITS];
+        symbol_t word[PADDED_N] = {0}, syndrome[PADDED_N];
+        uint8_t keys[MAX_BITS];
+        uint16_t order[MAX_BITS], pivots[MAX_CHECKS];
         CHECK(memory);
         binary_image_init(&image, code, memory);
         binary_image_begin(&image, code);
         fill(word, n, code->gf.size);
         code_syndrome(code, word, syndrome);
-        fill(keys, image.columns, trial % 3 ? 256 : 1);
+        fill_bytes(keys, (size_t)image.columns, trial % 3 ? 256 : 1);
         sort_columns(keys, image.columns, order);
         eliminate(&image, syndrome, order, true);
         narrow += image.narrow_width > 0;
@@ -213,7 +231,7 @@ static void levels_spread_from_their_index_as_they_were(void)
             sets.levels[i] = levels[i] = (uint8_t)level;
         }
         index_levels(&sets);
-        fill(sets.levels, MAX_BITS, 256);
+        fill_bytes(sets.levels, MAX_BITS, 256);
         spread_levels(&sets);
         CHECK(sets.event_count == count && memcmp(sets.levels, levels, (size_t)count) == 0);
     }

@@ -5,9 +5,10 @@ import pytest
 
 from commands import BUILD, execute
 
-NAMES = execute(BUILD / "tests/core_tests", "--list").stdout.split()
+TESTS = [(program, name) for program in ("core_tests", "wide_tests")
+         for name in execute(BUILD / "tests" / program, "--list").stdout.split()]
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_core(name):
-    assert "1 passed" in execute(BUILD / "tests/core_tests", name).stdout
+@pytest.mark.parametrize("program, name", TESTS)
+def test_core(program, name):
+    assert "1 passed" in execute(BUILD / "tests" / program, name).stdout

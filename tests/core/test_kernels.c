@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Every kernel version against the plain one, on random sizes, offsets and poisoned outputs. */
 #include "algebra/interpolation.h"
-#include "checks.h"
+
 #include "evidence/reliability.h"
+#include "kernel_sets.h"
 #include "plain_kernels.h"
 
 #include <math.h>
@@ -10,38 +11,48 @@
 enum { SIZE = 8192, GUARD = 2 * BLOCK };
 
 static field gf;
-static kernels fast;
-static uint8_t input[SIZE], expected[SIZE], actual[SIZE];
+
+static symbol_t input[SIZE], expected[SIZE], actual[SIZE];
 
 /* A kernel may write on to the end of its last block, and no further. */
 static void check_same(int at, int length)
 {
     const int end = at + round_to_block(length);
-    CHECK(memcmp(expected, actual, (size_t)(at + length)) == 0);
-    CHECK(memcmp(expected + end, actual + end, (size_t)(SIZE - end)) == 0);
-    memcpy(actual, expected, SIZE);
+    CHECK(same_symbols(expected, actual, at + length));
+    CHECK(same_symbols(expected + end, actual + end, SIZE - end));
+    copy_symbols(actual, expected, SIZE);
+}
+
+/* The same for the kernels that write bytes at any width. */
+static uint8_t *const expected_bytes = (uint8_t *)expected, *const actual_bytes = (uint8_t *)actual;
+
+static void check_same_bytes(int at, int length)
+{
+    memcpy(actual_bytes + at + length, expected_bytes + at + length,
+           (size_t)(round_to_block(length) - length));
+    check_same(0, SIZE);
 }
 
 static void compare_rows(const kernels *plain)
 {
     const int at = below(BLOCK), length = between(1, 600), count = below(below(8) ? 40 : 140);
-    const uint8_t *const from = input + 3 * BLOCK + below(BLOCK);
-    const uint8_t factor = (uint8_t)below(gf.size);
+    const symbol_t *const from = input + 3 * BLOCK + below(BLOCK);
+    const symbol_t factor = (symbol_t)below(gf.size);
     const int stride = between(-1, count < 40 ? 150 : 50);
     byte_map map;
-    fill((uint8_t *)&map, sizeof map, 256);
+    fill_bytes(&map, sizeof map, 256);
 
     plain->add_scaled(&gf, expected + at, from, factor, length);
     fast.add_scaled(&gf, actual + at, from, factor, length);
     check_same(at, length);
-    plain->map(expected + at, expected + at, map, length);
-    fast.map(actual + at, actual + at, map, length);
-    check_same(at, length);
+    plain->map(expected_bytes + at, expected_bytes + at, map, length);
+    fast.map(actual_bytes + at, actual_bytes + at, map, length);
+    check_same_bytes(at, length);
     plain->combine(&gf, expected + at, input, count, from, stride, length);
     fast.combine(&gf, actual + at, input, count, from, stride, length);
     check_same(at, length);
 
-    static uint8_t packed[2][SIZE];
+    static symbol_t packed[2][SIZE];
     const int width = between(1, 128), rows = between(1, SIZE / round_to_block(width) - 4);
     plain->pack(&gf, packed[0], input, rows, width);
     fast.pack(&gf, packed[1], input, rows, width);
@@ -49,8 +60,8 @@ static void compare_rows(const kernels *plain)
     fast.multiply(&gf, actual + at, from, rows, packed[1], width);
     check_same(at, width);
 
-    const int found = plain->find_zeros(from, length % 257, expected);
-    CHECK(fast.find_zeros(from, length % 257, actual) == found);
+    const int found = plain->find_zeros(from, length % (MAX_N + 1), expected);
+    CHECK(fast.find_zeros(from, length % (MAX_N + 1), actual) == found);
     check_same(0, found);
 }
 
@@ -61,8 +72,8 @@ static void compare_registers(const kernels *plain)
         input[below(length)] = 0;
     CHECK(plain->shortest_register(&gf, input, length, expected, expected + 1024) ==
           fast.shortest_register(&gf, input, length, actual, actual + 1024));
-    CHECK(memcmp(expected + 1024, actual + 1024, (size_t)length + 2) == 0);
-    memcpy(actual + 1024, expected + 1024, 2 * BLOCK);
+    CHECK(same_symbols(expected + 1024, actual + 1024, length + 2));
+    copy_symbols(actual + 1024, expected + 1024, 2 * BLOCK);
     check_same(0, length + 2);
 }
 
@@ -74,8 +85,9 @@ static void compare_floats(const kernels *plain)
     CHECK(soft);
     for (int i = 0; i < count; i++)
         soft[i] = below(4) ? (float)gaussian() : odd[below(sizeof odd / sizeof *odd)];
-    CHECK(plain->pack_signs(soft, count, expected) == fast.pack_signs(soft, count, actual));
-    check_same(0, (count + 7) / 8);
+    CHECK(plain->pack_signs(soft, count, expected_bytes) ==
+          fast.pack_signs(soft, count, actual_bytes));
+    check_same_bytes(0, (count + 7) / 8);
 
     /* How near eta is to the truth is tested elsewhere. Here its rounding must be the same. */
     float weakest[2][MAX_N], eta[2][MAX_N];
@@ -93,7 +105,7 @@ static void compare_ranks(const kernels *plain)
 {
     int32_t keys[4 * RANK_BATCH], ranks[2][4 * RANK_BATCH];
     const int count = between(1, 4 * RANK_BATCH);
-    fill((uint8_t *)keys, sizeof keys, below(2) ? 256 : 2);
+    fill_bytes(keys, sizeof keys, below(2) ? 256 : 2);
     plain->rank(keys, count, ranks[0]);
     fast.rank(keys, count, ranks[1]);
     CHECK(memcmp(ranks[0], ranks[1], sizeof **ranks * (size_t)count) == 0);
@@ -108,13 +120,13 @@ enum {
 };
 
 /* Meets some conditions, and retraces the last row. The keys, records and answer go to `memory`. */
-static void run_kotter(const kernels *run, uint8_t *memory, kotter_basis basis, int from, int to)
+static void run_kotter(const kernels *run, symbol_t *memory, kotter_basis basis, int from, int to)
 {
     kotter_key keys[MOST_ROWS];
     basis.keys = memcpy(keys, basis.keys, sizeof keys);
     run->kotter(&gf, &basis, from, to, memory + RECORDS_AT);
     const kotter_answer answer = {memory + ANSWER_AT, 3 * BLOCK, keys[basis.count - 1]};
-    memset(answer.rows - 1, 0, (size_t)(1 + basis.count * answer.stride));
+    clear_symbols(answer.rows - 1, 1 + basis.count * answer.stride);
     answer.rows[(basis.count - 1) * answer.stride] = 1;
     run->retrace(&gf, &answer, basis.count, memory + RECORDS_AT, to - from);
     memcpy(memory, keys, sizeof keys);
@@ -122,7 +134,8 @@ static void run_kotter(const kernels *run, uint8_t *memory, kotter_basis basis, 
 
 static void compare_kotter(const kernels *plain)
 {
-    static uint8_t tables[2][sizeof(condition_table) + MOST_ROWS * sizeof(condition_row)];
+    static symbol_t tables[2]
+                          [sizeof(condition_table) / SYMBOL_BYTES + MOST_ROWS * CONDITION_STRIDE];
     condition_table *const table = (condition_table *)tables[0];
     kotter_key keys[MOST_ROWS];
     kotter_basis basis = {table, keys, between(1, MOST_ROWS),
@@ -131,12 +144,13 @@ static void compare_kotter(const kernels *plain)
     for (int i = 0; i < MOST_ROWS; i++) {
         keys[i] = (kotter_key)(below(8) * DEGREE_UNIT + i);
         fill(table->values[i], MOST_WIDTH + BLOCK, gf.size);
-        memset(table->values[i], 0, (size_t)from);
+        clear_symbols(table->values[i], from);
     }
     for (int i = 0; i < basis.width; i++) {
-        table->chained[i] = i ? (uint8_t)-below(2) : 0;
-        for (int bit = 0; bit < 8; bit++)
-            table->points[bit][i] = bit < gf.m ? gf_mul(&gf, input[i], (uint8_t)(1 << bit)) : 0xff;
+        table->chained[i] = i ? (symbol_t)-below(2) : 0;
+        for (int bit = 0; bit < SYMBOL_BITS; bit++)
+            table->points[bit][i] =
+                bit < gf.m ? gf_mul(&gf, input[i], (symbol_t)(1 << bit)) : MAX_LENGTH - 1;
     }
     memcpy(tables[1], tables[0], sizeof tables[0]);
     run_kotter(plain, expected, basis, from, to);
@@ -148,8 +162,8 @@ static void compare_kotter(const kernels *plain)
 
 static void compare_match(const kernels *plain)
 {
-    uint64_t signatures[200], slots[2][256] = {{0}};
-    fill((uint8_t *)signatures, sizeof signatures, 256);
+    uint64_t signatures[200], slots[2][MAX_LENGTH] = {{0}};
+    fill_bytes(signatures, sizeof signatures, 256);
     uint32_t partners[2] = {0};
     const int distance = between(10, 22);
     const match_table first = {slots[0], 255, signatures[0], distance},
@@ -162,10 +176,12 @@ static void compare_match(const kernels *plain)
 /* Sparse matrices make it pass over columns, and narrow ones make it run out. */
 static void compare_elimination(const kernels *plain)
 {
-    const int width = below(10) ? between(1, 250) : between(2000, 2600);
+    const int m = WIDE ? 8 : gf.m, most = WIDE ? 5000 : 2600;
+    const int width = below(10) ? between(1, 250) : between(2000, most);
     const int stride = round_to_block(width) + below(9), count = between(1, width < 2000 ? 9 : 3);
-    plane_matrix matrix = {expected, stride, count, gf.m, width, below(count + 2)};
-    uint16_t order[2600], pivots[2][9 * 8];
+    plane_matrix matrix = {expected_bytes,     stride, count, m, width, below(count + 2),
+                           below(2) * below(m)};
+    uint16_t order[5000], pivots[2][9 * 8];
     for (int i = 0; i < width; i++) {
         const int other = below(i + 1);
         order[i] = (uint16_t)i;
@@ -173,24 +189,17 @@ static void compare_elimination(const kernels *plain)
         order[other] = (uint16_t)i;
     }
     for (int i = 0, sparse = below(2); i < count * stride; i++)
-        expected[i] = sparse && below(3) ? 0 : input[i];
-    memcpy(actual, expected, SIZE);
+        expected_bytes[i] =
+            (uint8_t)(sparse && below(3) ? 0 : below(1 << (i < stride ? m - matrix.missing : m)));
+    copy_symbols(actual, expected, SIZE);
     const int solved = plain->eliminate(&matrix, order, width, pivots[0]);
-    matrix.planes = actual;
+    matrix.planes = actual_bytes;
     CHECK(fast.eliminate(&matrix, order, width, pivots[1]) == solved);
-    CHECK(memcmp(pivots[0], pivots[1], sizeof **pivots * (size_t)(solved * gf.m)) == 0);
+    CHECK(memcmp(pivots[0], pivots[1], sizeof **pivots * (size_t)(solved * m)) == 0);
     for (int i = 0; i < count; i++)
-        memcpy(actual + i * stride + width, expected + i * stride + width,
+        memcpy(actual_bytes + i * stride + width, expected_bytes + i * stride + width,
                (size_t)(round_to_block(width) - width));
     check_same(0, SIZE);
-}
-
-static const char *const sets[] = {"portable", "avx2", "avx512", "neon"};
-
-static bool choose_set(int set)
-{
-    CHECK(!choose_kernels(&fast, sets[set], NULL));
-    return strcmp(fast.name, sets[set]) == 0;
 }
 
 static void every_kernel_equals_the_plain_one(void)
@@ -199,11 +208,12 @@ static void every_kernel_equals_the_plain_one(void)
         if (!choose_set(set))
             continue;
         printf("  checking %s\n", fast.name);
-        for (int trial = 0; trial < 700; trial++) {
-            CHECK(field_init(&gf, 2 + trial % 7, random_primitive_polynomial(2 + trial % 7)));
+        for (int trial = 0; trial < (WIDE ? 240 : 700); trial++) {
+            CHECK(
+                field_init(&gf, m_of_trial(trial), random_primitive_polynomial(m_of_trial(trial))));
             fill(input, SIZE, gf.size);
-            fill(expected, SIZE, 256);
-            memcpy(actual, expected, SIZE);
+            fill(expected, SIZE, MAX_LENGTH);
+            copy_symbols(actual, expected, SIZE);
             compare_rows(&plain_kernels);
             compare_registers(&plain_kernels);
             compare_floats(&plain_kernels);
@@ -215,86 +225,10 @@ static void every_kernel_equals_the_plain_one(void)
     }
 }
 
-/* Random costs, for a code whose points are the first n elements, with multipliers of 1. */
-static void fill_pencil_tables(pencil_tables *tables, int n)
-{
-    memset(tables, 0, offsetof(pencil_tables, rows));
-    tables->n = n;
-    tables->order = gf.size - 1;
-    for (int i = 0; i < PENCIL_SIZE; i++)
-        for (int j = 0; j < PENCIL_SIZE; j++) {
-            tables->powers[i][j] = i == LOG_OF_NONE ? 0 : gf_alpha(&gf, i + j);
-            tables->log_gaps[i][j] = i < n && j < n && i != j ? (uint8_t)gf.log[i ^ j] : 0;
-        }
-    for (int element = 0; element < gf.size; element++)
-        tables->logs[element] = element ? (uint8_t)gf.log[element] : LOG_OF_NONE;
-    for (int j = 0; j < n; j++)
-        for (int element = 0; element < gf.size; element++)
-            tables->costs[j][element] = (uint8_t)below(below(n) > 2 ? 1 + 400 / n % 64 : 64);
-}
-
-static uint8_t product_of_gaps(uint64_t base, int position)
-{
-    uint8_t product = 1;
-    for (; base; base &= base - 1)
-        product = gf_mul(&gf, product, (uint8_t)(position ^ __builtin_ctzll(base)));
-    return product;
-}
-
-static int cheapest_member(const pencil_tables *tables, const uint8_t *c, uint64_t base)
-{
-    int totals[PENCIL_SIZE] = {0}, least = INT32_MAX;
-    for (int j = 0; j < tables->n; j++)
-        for (int v = 1, z = product_of_gaps(base, j); v < gf.size; v++)
-            totals[v] += tables->costs[j][c[j] ^ gf_mul(&gf, (uint8_t)v, (uint8_t)z)];
-    for (int v = 1; v < gf.size; v++)
-        least = min_int(least, totals[v]);
-    return least;
-}
-
-static void check_walk(pencil_tables *tables)
-{
-    const int n = below(2) ? gf.size : between(2, gf.size), chosen = between(1, n - 1);
-    uint8_t positions[PENCIL_SIZE], c[PENCIL_SIZE] = {0};
-    pencil state = {0};
-    fill_pencil_tables(tables, n);
-    fast.prepare_walk(tables);
-    shuffle(positions, n);
-    for (int i = 0; i < chosen; i++)
-        state.base |= 1ULL << positions[i];
-    for (int j = 0; j < n; j++)
-        state.log_z[j] = (uint8_t)gf.log[product_of_gaps(state.base & ~(1ULL << j), j)];
-    for (int step = 0; step < 20; step++) {
-        uint8_t *const in = positions + between(chosen, n - 1), *const out =
-                                                                    positions + below(chosen);
-        const pencil_move move = {*in, (uint8_t)below(gf.size), *out};
-        const uint8_t v = gf_div(&gf, c[*in] ^ move.value, product_of_gaps(state.base, *in));
-        for (int j = 0; j < n; j++)
-            c[j] ^= gf_mul(&gf, v, product_of_gaps(state.base, j));
-        const uint64_t base = state.base ^ 1ULL << *in ^ 1ULL << *out;
-        const int least = cheapest_member(tables, c, base);
-        const int limit = min_int(max_int(least - below(2), 0), 254);
-        CHECK(fast.walk(tables, &state, &move, 1, limit) == (least > limit));
-        CHECK(state.base == base && memcmp(state.c, c, (size_t)n) == 0);
-        *in = move.leaves;
-        *out = move.enters;
-    }
-}
-
-static void the_walk_stops_just_when_a_member_is_within_the_limit(void)
-{
-    static pencil_tables tables;
-    for (int set = 0; set < 4; set++)
-        for (int trial = 0; trial < 50 && choose_set(set); trial++) {
-            CHECK(field_init(&gf, 2 + trial % 5, random_primitive_polynomial(2 + trial % 5)));
-            check_walk(&tables);
-        }
-}
-
 /* The Hasse derivative of x^power at a point. */
-static uint8_t derivative_of_power(int power, int order, uint8_t at)
+static symbol_t derivative_of_power(int power, int order, symbol_t at)
 {
-    uint8_t value = (power & order) == order;
+    symbol_t value = (power & order) == order;
     for (int i = order; i < power; i++)
         value = gf_mul(&gf, value, at);
     return value;
@@ -303,7 +237,7 @@ static uint8_t derivative_of_power(int power, int order, uint8_t at)
 enum { FEW_POINTS = 6, FEW_CONDITIONS = FEW_POINTS * 15 };
 
 static void evaluate_monomial(int i, int j, int ell, const curve_point *points, int count,
-                              uint8_t *values)
+                              symbol_t *values)
 {
     for (const curve_point *p = points; p < points + count; p++)
         for (int b = 0; b < p->multiplicity; b++)
@@ -318,18 +252,18 @@ static void evaluate_monomial(int i, int j, int ell, const curve_point *points, 
  */
 static void check_curve(const curve *q, const curve_point *points, int count, int conditions)
 {
-    uint8_t reduced[FEW_CONDITIONS][FEW_CONDITIONS] = {{0}}, sum[FEW_CONDITIONS] = {0};
+    symbol_t reduced[FEW_CONDITIONS][FEW_CONDITIONS] = {{0}}, sum[FEW_CONDITIONS] = {0};
     bool dependent = false;
     for (int degree = min_int(0, q->ell * q->y_weight); degree <= q->degree; degree++)
         for (int j = 0; j <= q->ell; j++) {
             const int i = degree - j * q->y_weight;
             if (i < 0)
                 continue;
-            const uint8_t coefficient = q->coefficients[i * (q->ell + 1) + j];
+            const symbol_t coefficient = q->coefficients[i * (q->ell + 1) + j];
             CHECK(!dependent || !coefficient);
             if (dependent)
                 continue;
-            uint8_t values[FEW_CONDITIONS] = {0};
+            symbol_t values[FEW_CONDITIONS] = {0};
             evaluate_monomial(i, j, q->ell, points, count, values);
             add_scaled(&gf, sum, values, coefficient, conditions);
             int at = 0;
@@ -340,7 +274,7 @@ static void check_curve(const curve *q, const curve_point *points, int count, in
             if (dependent)
                 CHECK(coefficient && degree == q->degree);
             else
-                memcpy(reduced[at], values, (size_t)conditions);
+                copy_symbols(reduced[at], values, conditions);
         }
     CHECK(dependent);
     for (int at = 0; at < conditions; at++)
@@ -352,10 +286,10 @@ static void check_interpolation(void)
     const int count = between(1, min_int(FEW_POINTS, gf.size));
     curve_point points[FEW_POINTS];
     curve_shape shape = {.ell = between(1, 12), .y_weight = between(-3, 6)};
-    uint8_t xs[256];
+    symbol_t xs[MAX_LENGTH];
     shuffle(xs, gf.size);
     for (int i = 0; i < count; i++) {
-        points[i] = (curve_point){xs[i], (uint8_t)below(gf.size), !below(6), below(6)};
+        points[i] = (curve_point){xs[i], (symbol_t)below(gf.size), !below(6), below(6)};
         shape.conditions += points[i].multiplicity * (points[i].multiplicity + 1) / 2;
     }
     const int lightest = min_int(0, shape.ell * shape.y_weight);
@@ -365,13 +299,13 @@ static void check_interpolation(void)
         for (int j = 0; j <= shape.ell; j++)
             monomials += j * shape.y_weight <= shape.max_degree;
     }
-    const size_t bytes =
-        interpolation_bytes(shape.ell, shape.conditions, shape.max_degree - lightest);
-    uint8_t *const workspace = malloc(bytes);
+    const size_t size =
+        interpolation_size(shape.ell, shape.conditions, shape.max_degree - lightest);
+    symbol_t *const workspace = malloc(SYMBOL_BYTES * size);
     CHECK(workspace);
-    memset(workspace, 0xff, bytes);
+    memset(workspace, 0xff, SYMBOL_BYTES * size);
     const curve q = interpolate(&gf, &fast, &shape, points, count, workspace);
-    CHECK(q.spare <= workspace + bytes);
+    CHECK(q.spare <= workspace + size);
     check_curve(&q, points, count, shape.conditions);
     free(workspace);
 }
@@ -379,48 +313,51 @@ static void check_interpolation(void)
 static void every_instruction_set_interpolates_the_least_curve(void)
 {
     for (int set = 0; set < 4; set++)
-        for (int trial = 0; trial < 300 && choose_set(set); trial++) {
-            CHECK(field_init(&gf, 2 + trial % 7, random_primitive_polynomial(2 + trial % 7)));
+        for (int trial = 0; trial < (WIDE ? 100 : 300) && choose_set(set); trial++) {
+            CHECK(
+                field_init(&gf, m_of_trial(trial), random_primitive_polynomial(m_of_trial(trial))));
             check_interpolation();
         }
 }
 
 static void field_products_equal_long_multiplication(void)
 {
-    for (int m = 2; m <= 8; m++) {
+    for (int m = m_of_trial(0); m <= SYMBOL_BITS; m++) {
         const int poly = random_primitive_polynomial(m);
         CHECK(field_init(&gf, m, poly));
         for (int a = 0; a < gf.size; a++)
-            for (int b = 0; b < gf.size; b++)
-                CHECK(gf_mul(&gf, (uint8_t)a, (uint8_t)b) ==
-                      slow_multiply((uint8_t)a, (uint8_t)b, poly));
+            for (int step = 1 + (gf.size >> 8) * (gf.size >> 8), b = a % step; b < gf.size;
+                 b += step)
+                CHECK(gf_mul(&gf, (symbol_t)a, (symbol_t)b) ==
+                      slow_multiply((symbol_t)a, (symbol_t)b, poly));
     }
 }
 
 /* Hashes the output of every algorithm on noisy frames, with the kernels capped at `set`. */
 static uint64_t digest_with(const char *set)
 {
-    static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "kv", "graded"};
+    static const char *const algorithms[] = {"auto", "hard", "gmd", "reduced", "graded", "kv"};
     static const struct {
         int n, k;
         double sigma;
-    } cases[] = {{255, 223, 0.44}, {63, 31, 0.62}, {15, 9, 0.7}, {100, 30, 0.62}};
+    } cases[2][4] = {{{255, 223, 0.44}, {63, 31, 0.62}, {15, 9, 0.7}, {100, 30, 0.62}},
+                     {{544, 514, 0.36}, {450, 406, 0.41}, {300, 220, 0.47}, {2100, 2085, 0.29}}};
     uint64_t digest = 0;
     cap_kernels(set);
     reseed();
     for (int c = 0; c < 4; c++) {
         softrs_code *const code =
-            make_code((softrs_code_options){.n = cases[c].n, .k = cases[c].k});
-        for (int a = 0; a < 6; a++) {
+            make_code((softrs_code_options){.n = cases[WIDE][c].n, .k = cases[WIDE][c].k});
+        for (int a = 0; a < 6 - WIDE; a++) {
             softrs_decoder *const decoder =
                 make_decoder(code, (softrs_decoder_options){.algorithm = algorithms[a]});
             for (int frame = 0; frame < 25; frame++) {
-                uint8_t word[256];
-                float soft[2048];
+                symbol_t word[MAX_LENGTH];
+                float soft[MAX_BITS];
                 random_codeword(code, word);
-                add_noise(code, word, cases[c].sigma * (0.9 + 0.01 * frame), soft);
+                add_noise(code, word, cases[WIDE][c].sigma * (0.9 + 0.01 * frame), soft);
                 digest = digest * 31 + softrs_decode(decoder, soft, word).stage;
-                for (int j = 0; j < cases[c].n; j++)
+                for (int j = 0; j < cases[WIDE][c].n; j++)
                     digest = digest * 31 + word[j];
             }
             softrs_decoder_destroy(decoder);
@@ -440,7 +377,7 @@ static void every_instruction_set_decodes_alike(void)
 
 const test kernels_tests[] = {TEST(field_products_equal_long_multiplication),
                               TEST(every_kernel_equals_the_plain_one),
-                              TEST(the_walk_stops_just_when_a_member_is_within_the_limit),
+
                               TEST(every_instruction_set_interpolates_the_least_curve),
                               TEST(every_instruction_set_decodes_alike),
                               {0}};

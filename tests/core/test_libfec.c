@@ -3,6 +3,15 @@
 
 #include <fec.h>
 
+/* libfec's functions for wide symbols take them as unsigned int. */
+#if defined(SOFTRS_WIDE)
+typedef unsigned peer_symbol;
+#define PEER(function) function##_rs_int
+#else
+typedef uint8_t peer_symbol;
+#define PEER(function) function##_rs_char
+#endif
+
 static bool coprime(int a, int b)
 {
     return b ? coprime(b, a % b) : a == 1;
@@ -17,7 +26,9 @@ static softrs_code_options random_cyclic_options(int m)
         o.prim = between(1, order - 1);
     while (!coprime(o.prim, order));
     o.n = below(3) ? between(2, order) : order;
-    o.k = between(1, o.n - 1);
+    /* libfec takes n times n - k steps, and its products of exponents must fit an int. */
+    o.k = o.n - between(1, min_int(o.n - 1, below(6) ? 2 + (1 << 18) / o.n : 300));
+    o.fcr %= INT32_MAX / order - 300;
     return o;
 }
 
@@ -26,61 +37,66 @@ static void compare_decoders(const softrs_code *code, softrs_decoder *decoder, v
 {
     const softrs_code_options *const o = softrs_code_describe(code);
     const int r = o->n - o->k;
-    uint8_t sent[256], theirs[256], ours[256], order[256], erasures[256] = {0};
-    int places[256];
+    static symbol_t sent[MAX_LENGTH], received[MAX_LENGTH], theirs[MAX_LENGTH], ours[MAX_LENGTH];
+    static position_t order[MAX_LENGTH];
+    static peer_symbol word[MAX_LENGTH];
+    static int places[MAX_LENGTH];
+    uint8_t erasures[MAX_LENGTH] = {0};
     random_codeword(code, sent);
-    memcpy(theirs, sent, (size_t)o->k);
-    encode_rs_char(peer, theirs, theirs + o->k);
-    CHECK(memcmp(sent, theirs, (size_t)o->n) == 0);
+    for (int j = 0; j < o->k; j++)
+        word[j] = sent[j];
+    PEER(encode)(peer, word, word + o->k);
+    for (int j = 0; j < o->n; j++)
+        CHECK(word[j] == sent[j]);
 
     const int erased = below(2) * below(r + 1), radius = (r - erased) / 2;
     const int errors = within_radius ? (below(2) ? radius : below(radius + 1))
                                      : between(radius + 1, o->n - erased);
     shuffle(order, o->n);
     for (int i = 0; i < erased + errors; i++) {
-        theirs[order[i]] ^= (uint8_t)between(i >= erased, (1 << o->m) - 1);
+        word[order[i]] ^= (symbol_t)between(i >= erased, (1 << o->m) - 1);
         erasures[order[i]] = i < erased;
         places[i] = order[i];
     }
-    uint8_t received[256];
-    memcpy(received, theirs, sizeof received);
+    for (int j = 0; j < o->n; j++)
+        received[j] = (symbol_t)word[j];
     softrs_result result;
     CHECK(!softrs_decode_symbols(decoder, received, NULL, erased ? erasures : NULL, ours, &result,
                                  NULL));
 
     /* Past the radius libfec also claims words that are no codewords, or that lie too far. */
-    bool they_decode =
-        decode_rs_char(peer, theirs, places, erased) >= 0 && is_codeword(code, theirs);
+    bool they_decode = PEER(decode)(peer, word, places, erased) >= 0;
     int changed = 0, unerased = 0;
     for (int j = 0; j < o->n; j++) {
+        theirs[j] = (symbol_t)word[j];
         changed += theirs[j] != received[j];
         unerased += theirs[j] != received[j] && !erasures[j];
     }
-    they_decode &= unerased <= radius;
+    they_decode &= unerased <= radius && is_codeword(code, theirs);
     CHECK(they_decode || !within_radius);
     CHECK(result.ok == they_decode);
-    CHECK(memcmp(ours, result.ok ? theirs : received, (size_t)o->n) == 0);
+    CHECK(same_symbols(ours, result.ok ? theirs : received, o->n));
     CHECK(result.corrected == (result.ok ? changed : 0));
 }
 
 static void encoder_and_hard_decoder_agree_with_libfec(void)
 {
-    for (int trial = 0; trial < 700; trial++) {
-        const softrs_code_options o = random_cyclic_options(2 + trial % 7);
-        void *const peer =
-            init_rs_char(o.m, o.poly, o.fcr, o.prim, o.n - o.k, (1 << o.m) - 1 - o.n);
+    for (int trial = 0; trial < (WIDE ? 80 : 700); trial++) {
+        const softrs_code_options o = random_cyclic_options(m_of_trial(trial));
+        void *const peer = PEER(init)(o.m, o.poly, o.fcr, o.prim, o.n - o.k, (1 << o.m) - 1 - o.n);
         softrs_code *const code = make_code(o);
         softrs_decoder *const decoder =
             make_decoder(code, (softrs_decoder_options){.algorithm = "hard"});
         CHECK(peer && decoder);
-        for (int word = 0; word < 12; word++)
-            compare_decoders(code, decoder, peer, word < 8);
+        for (int word = 0; word < (WIDE ? 3 : 12); word++)
+            compare_decoders(code, decoder, peer, word % 3);
         softrs_decoder_destroy(decoder);
         softrs_code_destroy(code);
-        free_rs_char(peer);
+        PEER(free)(peer);
     }
 }
 
+#if !defined(SOFTRS_WIDE)
 static void dual_basis_agrees_with_libfec_at_every_length(void)
 {
     softrs_code_options o = {.size = sizeof o};
@@ -105,7 +121,12 @@ static void dual_basis_agrees_with_libfec_at_every_length(void)
     softrs_decoder_destroy(decoder);
     softrs_code_destroy(code);
 }
+#endif
 
 const test libfec_tests[] = {TEST(encoder_and_hard_decoder_agree_with_libfec),
+
+#if !defined(SOFTRS_WIDE)
                              TEST(dual_basis_agrees_with_libfec_at_every_length),
+#endif
+
                              {0}};

@@ -5,16 +5,16 @@
 
 #include <math.h>
 
-static uint8_t list[SOFTRS_MAX_LIST * 256];
+static symbol_t list[SOFTRS_MAX_LIST * MAX_N];
 
-static size_t list_of(const softrs_code *code, softrs_decoder *decoder, const uint8_t *symbols,
+static size_t list_of(const softrs_code *code, softrs_decoder *decoder, const symbol_t *symbols,
                       const float *eta)
 {
     const int n = softrs_code_describe(code)->n;
     size_t count;
     CHECK(!softrs_list(decoder, symbols, eta, 0, list, &count, NULL));
     double previous = 0;
-    for (const uint8_t *word = list; word < list + count * (size_t)n; word += n) {
+    for (const symbol_t *word = list; word < list + count * (size_t)n; word += n) {
         CHECK(is_codeword(code, word));
         double cost = 0;
         for (int j = 0; j < n; j++)
@@ -25,16 +25,16 @@ static size_t list_of(const softrs_code *code, softrs_decoder *decoder, const ui
     return count;
 }
 
-static bool listed(const uint8_t *word, size_t count, int n)
+static bool listed(const symbol_t *word, size_t count, int n)
 {
     size_t times = 0;
     for (size_t i = 0; i < count; i++)
-        times += memcmp(list + i * (size_t)n, word, (size_t)n) == 0;
+        times += same_symbols(list + i * (size_t)n, word, n);
     CHECK(times <= 1);
     return times;
 }
 
-static int distance(const uint8_t *a, const uint8_t *b, const uint8_t *positions, int count)
+static int distance(const symbol_t *a, const symbol_t *b, const symbol_t *positions, int count)
 {
     int total = 0;
     for (int i = 0; i < count; i++)
@@ -42,11 +42,18 @@ static int distance(const uint8_t *a, const uint8_t *b, const uint8_t *positions
     return total;
 }
 
-static void rank_at_random(int n, uint8_t *order, float *eta)
+static void rank_at_random(int n, symbol_t *order, float *eta)
 {
     shuffle(order, n);
     for (int i = 0; i < n; i++)
         eta[order[i]] = (float)i + 1;
+}
+
+/* Few words are long, as those take long to set up. */
+static int random_length(int m)
+{
+    const int longest = min_int(1 << m, !WIDE || below(12) ? 600 : MAX_SEARCHED);
+    return below(2) ? longest : between(3, longest);
 }
 
 static bool guaranteed(const softrs_decoder_info *p, int errors, int errors_in_L)
@@ -59,8 +66,9 @@ static softrs_decoder *random_reduced_decoder(const softrs_code *code)
     const softrs_code_options *const o = softrs_code_describe(code);
     const int r = o->n - o->k;
     for (;;) {
-        const softrs_decoder_options options = {
-            .algorithm = "reduced", .tau = between(r / 2 + 1, r), .L = between(1, o->n)};
+        const softrs_decoder_options options = {.algorithm = "reduced",
+                                                .tau = between(r / 2 + 1, r),
+                                                .L = between(1, min_int(o->n, 256))};
         softrs_decoder *const decoder = make_decoder(code, options);
         const bool chooses = decoder && below(2);
         const softrs_parameters all = {options.tau, options.L, below(2) * below(options.L + 1),
@@ -84,8 +92,8 @@ static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, 
             caught++;
         if (caught > L || caught > errors)
             continue;
-        uint8_t sent[256], received[256], order[256], inside[256], outside[256];
-        float eta[256];
+        symbol_t sent[MAX_N], received[MAX_N], order[MAX_N], inside[MAX_N], outside[MAX_N];
+        float eta[MAX_N];
         random_codeword(code, sent);
         memcpy(received, sent, sizeof sent);
         rank_at_random(o->n, order, eta);
@@ -93,7 +101,7 @@ static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, 
         shuffle(outside, o->n - L);
         for (int i = 0; i < errors; i++)
             received[order[i < caught ? inside[i] : L + outside[i - caught]]] ^=
-                (uint8_t)between(1, (1 << o->m) - 1);
+                (symbol_t)between(1, (1 << o->m) - 1);
         const size_t count = list_of(code, decoder, received, eta);
         if (count == 1 && distance(list, received, order, o->n) <= t)
             continue; /* hard decoding succeeded, with another word */
@@ -106,7 +114,7 @@ static void reduced_meets_its_guarantee_at_the_boundary(void)
 {
     int cases[3] = {0}; /* fewer than tau errors, exactly tau, and more */
     for (int trial = 0; trial < 900; trial++) {
-        const int m = 2 + trial % 7, n = below(2) ? 1 << m : between(3, 1 << m);
+        const int m = m_of_trial(trial), n = random_length(m);
         softrs_code *const code =
             random_generalised_code(m, n, n - between(1, n - 1 < 48 ? n - 1 : 48));
         softrs_decoder *const decoder = random_reduced_decoder(code);
@@ -131,18 +139,19 @@ static int degree_needed(const grading *plan, int d, int budget)
 }
 
 /* Puts the errors first in `ranks`, and moves them among the ranks to score just `needed`. */
-static int place_errors(const grading *plan, int n, int errors, int needed, uint8_t *ranks)
+static int place_errors(const grading *plan, int n, int errors, int needed, symbol_t *ranks)
 {
     int score = plan->ell * (plan->tau - errors);
     for (int i = 0; i < n; i++) {
-        ranks[i] = (uint8_t)i;
+        ranks[i] = (symbol_t)i;
         score += i < errors ? plan->multiplicities[i] : 0;
     }
     for (int swap = 0; swap < 400 && errors < n; swap++) {
-        uint8_t *const wrong = ranks + below(errors), *const right = ranks + between(errors, n - 1);
+        symbol_t *const wrong = ranks + below(errors), *const right =
+                                                           ranks + between(errors, n - 1);
         const int changed = score - plan->multiplicities[*wrong] + plan->multiplicities[*right];
         if (changed >= needed && changed <= score) {
-            const uint8_t rank = *wrong;
+            const symbol_t rank = *wrong;
             *wrong = *right;
             *right = rank;
             score = changed;
@@ -157,8 +166,8 @@ static void plant_graded(const softrs_code *code, int conditions, int *exact)
     const softrs_decoder_options options = {.algorithm = "graded", .conditions = conditions};
     softrs_decoder *const decoder = make_decoder(code, options);
     const int n = code->n, t = code->r / 2, shape = below(4);
-    uint8_t sent[256], received[256], ranks[256] = {0};
-    float eta[256];
+    symbol_t sent[MAX_N], received[MAX_N], ranks[MAX_N] = {0};
+    float eta[MAX_N];
     for (int j = 0; j < n; j++)
         eta[j] = shape ? powf(fabsf((float)gaussian()), (float)shape) : (float)between(1, 3);
     list_plan plan;
@@ -175,7 +184,7 @@ static void plant_graded(const softrs_code *code, int conditions, int *exact)
             break;
         memcpy(received, sent, sizeof sent);
         for (int i = 0; i < errors; i++)
-            received[word.order[ranks[i]]] ^= (uint8_t)between(1, code->gf.size - 1);
+            received[word.order[ranks[i]]] ^= (symbol_t)between(1, code->gf.size - 1);
         const size_t count = list_of(code, decoder, received, eta);
         if (count == 1 && distance(list, received, word.order, n) <= t)
             continue; /* hard decoding succeeded, with another word */
@@ -189,7 +198,7 @@ static void graded_meets_its_guarantee_at_the_boundary(void)
 {
     int exact = 0;
     for (int trial = 0; trial < 500; trial++) {
-        const int m = 2 + trial % 7, n = below(2) ? 1 << m : between(3, 1 << m);
+        const int m = m_of_trial(trial), n = random_length(m);
         softrs_code *const code =
             random_generalised_code(m, n, n - between(1, n - 1 < 60 ? n - 1 : 60));
         plant_graded(code, trial % 100 ? between(1, 500) : 3000, &exact);
@@ -198,6 +207,8 @@ static void graded_meets_its_guarantee_at_the_boundary(void)
     CHECK(exact > 400);
 }
 
+/* The paper's code, and those that are small enough to search, have symbols of bytes. */
+#if !defined(SOFTRS_WIDE)
 static void the_papers_code_has_the_corrected_parameters_and_guarantee(void)
 {
     static const int table[][5] = {
@@ -220,9 +231,9 @@ static void the_papers_code_has_the_corrected_parameters_and_guarantee(void)
 
 typedef struct tiny_case {
     softrs_code *code;
-    const uint8_t *words;
+    const symbol_t *words;
     int count, n, t;
-    uint8_t received[16], order[16];
+    symbol_t received[16], order[16];
     float eta[16];
 } tiny_case;
 
@@ -233,13 +244,13 @@ static void on_tiny_codes(int (*check)(const tiny_case *))
         const int m = 2 + trial % 3, n = between(3 * (1 << m) / 4, 1 << m),
                   k = between(1, m == 2 ? n - 1 : 12 / m);
         tiny_case c = {.code = random_generalised_code(m, n, k), .n = n, .t = (n - k) / 2};
-        uint8_t *const words = all_codewords(c.code, &c.count);
+        symbol_t *const words = all_codewords(c.code, &c.count);
         c.words = words;
         for (int word = 0; word < 8; word++) {
             memcpy(c.received, words + below(c.count) * n, (size_t)n);
             CHECK(is_codeword(c.code, c.received));
             for (int hits = below(2 * n); hits > 0; hits--)
-                c.received[below(n)] = (uint8_t)below(1 << m);
+                c.received[below(n)] = (symbol_t)below(1 << m);
             rank_at_random(n, c.order, c.eta);
             beyond_hard += check(&c);
         }
@@ -255,7 +266,7 @@ static int check_reduced(const tiny_case *c)
     const softrs_decoder_info *const p = softrs_decoder_describe(decoder);
     const size_t count = list_of(c->code, decoder, c->received, c->eta);
     int covered = 0, missing = 0, within_hard = 0;
-    for (const uint8_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
+    for (const symbol_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
         const int errors = distance(word, c->received, c->order, c->n);
         if (errors <= c->t) {
             CHECK(count == 1 && listed(word, count, c->n));
@@ -284,7 +295,7 @@ static int check_radius(const tiny_case *c)
             c->code, (softrs_decoder_options){.algorithm = which ? "gs" : "wu", .tau = tau});
         if (decoder && softrs_decoder_describe(decoder)->conditions <= 1000) {
             const size_t count = list_of(c->code, decoder, c->received, c->eta);
-            for (const uint8_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
+            for (const symbol_t *word = c->words; word < c->words + c->count * c->n; word += c->n) {
                 const int errors = distance(word, c->received, c->order, c->n);
                 CHECK(listed(word, count, c->n) == (errors <= tau));
                 beyond_hard += errors > c->t && errors <= tau;
@@ -308,7 +319,7 @@ static int check_gmd(const tiny_case *c)
     const int r = c->n - softrs_code_describe(c->code)->k;
     const bool hard_ok = count == 1 && distance(list, c->received, c->order, c->n) <= c->t;
     int found = 0;
-    for (const uint8_t *word = c->words; !hard_ok && word < c->words + c->count * c->n;
+    for (const symbol_t *word = c->words; !hard_ok && word < c->words + c->count * c->n;
          word += c->n) {
         bool reachable = false;
         for (int erased = 0; erased <= r; erased++)
@@ -325,11 +336,15 @@ static void gmd_lists_exactly_the_words_that_erasures_reach(void)
 {
     on_tiny_codes(check_gmd);
 }
+#endif
 
 const test lists_tests[] = {TEST(reduced_meets_its_guarantee_at_the_boundary),
                             TEST(graded_meets_its_guarantee_at_the_boundary),
+
+#if !defined(SOFTRS_WIDE)
                             TEST(the_papers_code_has_the_corrected_parameters_and_guarantee),
                             TEST(reduced_lists_all_that_a_full_search_says_it_must),
                             TEST(wu_and_gs_list_exactly_the_words_within_their_radius),
                             TEST(gmd_lists_exactly_the_words_that_erasures_reach),
+#endif
                             {0}};

@@ -7,9 +7,6 @@
 /* Returns false unless `poly` is primitive and of degree m. */
 bool field_init(field *gf, int m, int poly);
 
-/* A primitive polynomial of degree m, for 2 <= m <= 8. */
-int usual_polynomial(int m);
-
 static inline symbol_t gf_mul(const field *gf, symbol_t a, symbol_t b)
 {
     return gf->exp[gf->log[a] + gf->log[b]];
@@ -21,7 +18,7 @@ static inline symbol_t gf_div(const field *gf, symbol_t a, symbol_t b)
 }
 
 /* alpha to any power that is not negative. */
-static inline symbol_t gf_alpha(const field *gf, int power)
+static inline symbol_t gf_alpha(const field *gf, int64_t power)
 {
     return gf->exp[power % (gf->size - 1)];
 }

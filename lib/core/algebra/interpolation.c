@@ -33,9 +33,10 @@ static int polynomial_stride(int x_degree)
 }
 
 /* The first pass has its table and values where the second has Q in two forms. Records follow. */
-static size_t shared_bytes(int ell, int x_degree)
+static size_t shared_size(int ell, int x_degree)
 {
-    return (size_t)max_int((int)sizeof(condition_table) + (ell + 1) * CONDITION_STRIDE,
+    return (size_t)max_int((int)sizeof(condition_table) / SYMBOL_BYTES +
+                               (ell + 1) * CONDITION_STRIDE,
                            BLOCK + 2 * (ell + 1) * polynomial_stride(x_degree));
 }
 
@@ -43,9 +44,9 @@ static size_t shared_bytes(int ell, int x_degree)
  * A plan is allowed by the size of its whole basis, values and coefficients, though that is never
  * stored. This keeps out the dearest plans, so it decides which one a pair of tau and L gets.
  */
-size_t interpolation_bytes(int ell, int conditions, int x_degree)
+size_t interpolation_size(int ell, int conditions, int x_degree)
 {
-    const size_t used = shared_bytes(ell, x_degree) + (size_t)(conditions * record_bytes(ell + 1));
+    const size_t used = shared_size(ell, x_degree) + (size_t)(conditions * record_size(ell + 1));
     const size_t values = (size_t)round_to_block(conditions + ell + 1);
     const size_t coefficients = (size_t)round_to_block((x_degree + 2) * (ell + 1));
     const size_t basis = (size_t)(ell + 1) * (values + coefficients) + 9 * values;
@@ -110,10 +111,11 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
         next[s->b] = s->from;
     symbol_t *by_power[MAX_ELL + 1];
     for (int j = 0; j <= ell; j++)
-        by_power[j] = memset(table->values[plan->row_of[j]], 0, (size_t)width + 1);
-    memset(table->chained, 0, (size_t)width);
-    memset(table->chained + plan->stages[0].from, 0xff, (size_t)(width - plan->stages[0].from));
-    memset(table->points[0], 0, (size_t)width);
+        by_power[j] = clear_symbols(table->values[plan->row_of[j]], width + 1);
+    clear_symbols(table->chained, width);
+    memset(table->chained + plan->stages[0].from, 0xff,
+           SYMBOL_BYTES * (size_t)(width - plan->stages[0].from));
+    clear_symbols(table->points[0], width);
     for (int i = 0; i < point_count; i++) {
         const curve_point p = points[i];
         symbol_t powers[MAX_ELL + 1];
@@ -127,11 +129,12 @@ static void write_conditions(const field *gf, const kernels *run, const schedule
                 by_power[ell - b][at] = 1;
             table->chained[at] = 0;
             next[b] += p.multiplicity - (int)b;
-            memset(table->points[0] + at, p.x, (size_t)(p.multiplicity - b));
+            for (ptrdiff_t a = 0; a < p.multiplicity - b; a++)
+                table->points[0][at + a] = p.x;
         }
     }
     for (int bit = 1; bit < gf->m; bit++)
-        run->add_scaled(gf, memset(table->points[bit], 0, (size_t)width), table->points[0],
+        run->add_scaled(gf, clear_symbols(table->points[bit], width), table->points[0],
                         (symbol_t)(1 << bit), width);
 }
 
@@ -151,11 +154,11 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
         keys[plan.row_of[j]] = (kotter_key)((j * shape->y_weight - lightest) * DEGREE_UNIT +
                                             j * ROW_KEYS + plan.row_of[j]);
 
-    symbol_t *records = workspace + shared_bytes(ell, x_degree);
+    symbol_t *records = workspace + shared_size(ell, x_degree);
     for (const stage *s = plan.stages; s < plan.stages + plan.count; s++) {
         basis.count = s->row_count;
         run->kotter(gf, &basis, s->from, s->to, records);
-        records += (s->to - s->from) * record_bytes(s->row_count);
+        records += (s->to - s->from) * record_size(s->row_count);
     }
     kotter_key least = NO_PIVOT;
     for (int i = 0; i <= ell; i++)
@@ -163,11 +166,11 @@ curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
 
     const ptrdiff_t stride = polynomial_stride(x_degree), size = (ell + 1) * stride;
     symbol_t *const rows = workspace + size + BLOCK;
-    memset(workspace, 0, 2 * (size_t)size + BLOCK);
+    clear_symbols(workspace, 2 * size + BLOCK);
     rows[least % ROW_KEYS * stride] = 1;
     for (int i = plan.count - 1; i >= 0; i--) {
         const stage s = plan.stages[i];
-        records -= (s.to - s.from) * record_bytes(s.row_count);
+        records -= (s.to - s.from) * record_size(s.row_count);
         run->retrace(gf, &(kotter_answer){rows, stride, least}, s.row_count, records,
                      s.to - s.from);
     }

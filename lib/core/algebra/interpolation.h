@@ -7,7 +7,10 @@
 
 #include "field.h"
 
-enum { MAX_ELL = SOFTRS_MAX_LIST - 1, MAX_TERMS = 2 * MAX_N, WORKSPACE_BYTES = 8 << 20 };
+enum { MAX_ELL = SOFTRS_MAX_LIST - 1, MAX_TERMS = 2 * MAX_N };
+
+/* Sizes here are in symbols, so both widths allow the same plans. */
+enum { WORKSPACE_SIZE = 8 << 20, WORKSPACE_MB = WORKSPACE_SIZE * SYMBOL_BYTES >> 20 };
 
 typedef struct curve_point {
     symbol_t x, y;
@@ -35,12 +38,17 @@ typedef struct series_roots {
     symbol_t terms[MAX_ELL][MAX_TERMS];
     /* Each power of every element, kept from one search to the next. The count starts at 0. */
     int power_count;
-    symbol_t powers[MAX_ELL + 1][256];
+    symbol_t *powers; /* MAX_ELL + 1 rows of power_stride() */
 } series_roots;
 
+static inline ptrdiff_t power_stride(const field *gf)
+{
+    return round_to_block(gf->size);
+}
+
 /* What the two steps below need together, for powers of x up to `x_degree`. */
-size_t interpolation_bytes(int ell, int conditions, int x_degree);
-size_t root_search_bytes(int ell, int terms);
+size_t interpolation_size(int ell, int conditions, int x_degree);
+size_t root_search_size(int ell, int terms);
 
 curve interpolate(const field *gf, const kernels *run, const curve_shape *shape,
                   const curve_point *points, int point_count, symbol_t *workspace);

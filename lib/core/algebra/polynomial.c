@@ -7,7 +7,7 @@ void poly_clear(polynomial *p, int degree)
 {
     static const symbol_t zeros[PADDED_N / 3];
     /* In parts, as compilers turn one large memset into a string instruction that starts slowly. */
-    for (size_t at = 0; at < sizeof p->c; at += sizeof zeros)
+    for (int at = 0; at < PADDED_N; at += PADDED_N / 3)
         memcpy(p->c + at, zeros, sizeof zeros);
     p->degree = degree;
 }

@@ -31,16 +31,19 @@ typedef struct search {
 } search;
 
 /* A copied node has at most half the multiplicity of its parent, so copies nest 7 deep at most. */
-size_t root_search_bytes(int ell, int terms)
+size_t root_search_size(int ell, int terms)
 {
     return (size_t)(ell + 1) * (2 * (size_t)ell * (size_t)terms + (size_t)8 * BLOCK);
 }
 
 static void extend_powers(const field *gf, series_roots *table, int degree)
 {
-    for (int i = table->power_count; i <= degree; i = ++table->power_count)
-        for (int x = 0; x < 256; x++)
-            table->powers[i][x] = i ? gf_mul(gf, table->powers[i - 1][x], (symbol_t)x) : 1;
+    const ptrdiff_t stride = power_stride(gf);
+    for (int i = table->power_count; i <= degree; i = ++table->power_count) {
+        symbol_t *const row = table->powers + i * stride;
+        for (int x = 0; x < stride; x++)
+            row[x] = i ? gf_mul(gf, row[x - stride], (symbol_t)x) : 1;
+    }
 }
 
 /* The order of the first Hasse derivative of c that is not zero at one of its roots. */
@@ -49,18 +52,33 @@ static int multiplicity_of(const search *s, const symbol_t *c, int degree, symbo
     for (int order = 1;; order++) {
         symbol_t derivative = 0;
         for (int i = order; i <= degree; i = (i + 1) | order)
-            derivative ^= gf_mul(s->gf, c[i], s->found->powers[i - order][value]);
+            derivative ^=
+                gf_mul(s->gf, c[i], s->found->powers[(i - order) * power_stride(s->gf) + value]);
         if (derivative)
             return order;
     }
+}
+
+/* Tries every element, MAX_N at a time. */
+static int find_field_roots(const search *s, const symbol_t *c, int degree, symbol_t *zeros)
+{
+    const int size = s->gf->size, width = min_int(size, MAX_N);
+    int count = 0;
+    for (int first = 0; first < size; first += MAX_N) {
+        symbol_t values[MAX_N];
+        s->run->combine(s->gf, values, c, degree + 1, s->found->powers + first, power_stride(s->gf),
+                        width);
+        for (int end = count + s->run->find_zeros(values, width, zeros + count); count < end;)
+            zeros[count++] += (symbol_t)first;
+    }
+    return count;
 }
 
 /* The roots of Q(0, y), with the most repeated one last. */
 static int leading_roots(const search *s, const node *q, root *roots)
 {
     const field *const gf = s->gf;
-    symbol_t c[MAX_ELL + 1], values[256];
-    position_t zeros[256];
+    symbol_t c[MAX_ELL + 1], zeros[MAX_ELL];
     int degree = 0;
     for (int j = 0; j <= q->top; j++) {
         c[j] = q->rows[j * q->stride];
@@ -70,8 +88,7 @@ static int leading_roots(const search *s, const node *q, root *roots)
         roots[0] = (root){gf_div(gf, c[0], c[1]), 1};
     if (degree <= 1)
         return degree;
-    s->run->combine(gf, values, c, degree + 1, s->found->powers[0], 256, gf->size);
-    const int count = s->run->find_zeros(values, gf->size, zeros);
+    const int count = find_field_roots(s, c, degree, zeros);
     for (int i = 0; i < count; i++) {
         const root next = {zeros[i], (uint8_t)multiplicity_of(s, c, degree, zeros[i])};
         roots[i] = next;
@@ -114,14 +131,14 @@ static void substitute(const field *gf, const kernels *run, node *q, root by)
     q->rows += power;
     q->stride--;
     for (int j = power + 1; j <= q->top; j++)
-        memset(q->rows + j * q->stride, 0, (size_t)(j - power));
+        clear_symbols(q->rows + j * q->stride, j - power);
 }
 
 static node copy_node(const node *q, int precision, symbol_t *to)
 {
     const node copy = {to, precision + BLOCK, q->top, precision};
     for (int j = 0; j <= q->top; j++)
-        memcpy(to + j * copy.stride, q->rows + j * q->stride, (size_t)precision);
+        copy_symbols(to + j * copy.stride, q->rows + j * q->stride, precision);
     return copy;
 }
 
@@ -138,7 +155,7 @@ static void descend(search *s, node q, int depth)
             const int precision = roots[i].multiplicity * (s->terms - depth);
             s->series[depth] = roots[i].value;
             if (depth + 1 == s->terms) {
-                memcpy(s->found->terms[s->found->count++], s->series, (size_t)s->terms);
+                copy_symbols(s->found->terms[s->found->count++], s->series, s->terms);
             } else if (i + 1 < count) {
                 node branch = copy_node(&q, precision, spare);
                 substitute(s->gf, s->run, &branch, roots[i]);
@@ -155,7 +172,7 @@ void find_series_roots(const field *gf, const kernels *run, const curve *q, int 
                        series_roots *roots)
 {
     const node start = {q->spare, q->ell * terms + BLOCK, q->ell, q->ell * terms};
-    memset(start.rows, 0, (size_t)((q->ell + 1) * start.stride));
+    clear_symbols(start.rows, (q->ell + 1) * start.stride);
     for (int j = 0; j <= q->ell; j++) {
         const int degree = q->degree - j * q->y_weight;
         const int count = min_int(degree + 1, start.precision);

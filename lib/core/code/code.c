@@ -9,7 +9,7 @@
 static symbol_t product_of_differences(const field *gf, symbol_t x, const symbol_t *points,
                                        int from, int to)
 {
-    int logarithm = 0;
+    int64_t logarithm = 0;
     for (int j = from; j < to; j++)
         logarithm += x == points[j] ? 0 : gf->log[x ^ points[j]];
     return gf_alpha(gf, logarithm);
@@ -24,10 +24,16 @@ symbol_t code_multiplier(const softrs_code *code, int position)
 
 static void place_generalised(softrs_code *code)
 {
-    memcpy(code->points, code->options.points, (size_t)code->n);
-    memcpy(code->given_multipliers, code->options.multipliers, (size_t)code->n);
-    code->options.points = code->points;
-    code->options.multipliers = code->given_multipliers;
+    softrs_code_options *const o = &code->options;
+    for (int j = 0; j < code->n; j++) {
+        code->points[j] = (symbol_t)given_at(o->points, o->points16, j);
+        code->given_multipliers[j] = (symbol_t)given_at(o->multipliers, o->multipliers16, j);
+    }
+    const void *const points = code->points, *const multipliers = code->given_multipliers;
+    o->points = WIDE ? NULL : points;
+    o->multipliers = WIDE ? NULL : multipliers;
+    o->points16 = WIDE ? points : NULL;
+    o->multipliers16 = WIDE ? multipliers : NULL;
     /* A code's multipliers and its dual's determine each other by the same formula. */
     for (int j = 0; j < code->n; j++) {
         code->weights[j] = code->given_multipliers[j];
@@ -44,7 +50,7 @@ static void place_cyclic(softrs_code *code)
 
     symbol_t dropped[MAX_N];
     for (int power = 0; power < o->punctured; power++)
-        dropped[power] = gf_alpha(gf, o->prim * power);
+        dropped[power] = gf_alpha(gf, (int64_t)o->prim * power);
 
     for (int j = 0; j < code->n; j++) {
         const int at = o->lowest_first ? code->n - 1 - j : j;
@@ -54,7 +60,7 @@ static void place_cyclic(softrs_code *code)
             continue;
         }
         const int power = (o->zeros_after_message && j < code->k ? order : length) - 1 - j;
-        const int locator = o->prim * power % order;
+        const int64_t locator = (int64_t)o->prim * power % order;
         if (o->extended) { /* taking the roots last first puts the extension at the point zero */
             code->points[at] = gf_alpha(gf, order - locator);
             code->weights[at] = gf_alpha(gf, locator * (o->fcr + code->r - 1));
@@ -75,7 +81,7 @@ static byte_map ccsds_dual_map(const field *gf)
         for (int j = 0; j < 8; j++) {
             uint8_t trace = 0;
             for (int doubling = 0; doubling < 8; doubling++)
-                trace ^= gf_alpha(gf, (bit + 117 * j) << doubling);
+                trace ^= (uint8_t)gf_alpha(gf, (bit + 117 * j) << doubling);
             map |= (byte_map)trace << (8 * bit + 7 - j);
         }
     return map;
@@ -92,57 +98,80 @@ static void fill_maps(softrs_code *code)
         code->sign_order |= (byte_map)1 << (8 * index + symbol_bit(code, index));
 }
 
-/* `rows` is scratch space for MAX_N rows. */
+/* The symbols in a table of checks, past which it has only some of them. No byte code has more. */
+enum { MOST_TABLED = 1 << 20 };
+
+/* A part is a power of two, so that whole parts fill MAX_N. */
+static int tabled_checks(int n, int r)
+{
+    int most = BLOCK;
+    while (2 * most * n <= MOST_TABLED)
+        most *= 2;
+    return min_int(r, most);
+}
+
+/* `rows` is scratch space for n rows. */
 static void fill_checks(softrs_code *code, symbol_t *rows)
 {
+    const int width = code->tabled;
     for (int j = 0; j < code->n; j++) {
         symbol_t power = 1;
-        for (int i = 0; i <= code->r; i++) {
-            code->powers[i * MAX_N + j] = power;
-            if (i < code->r)
-                rows[j * round_to_block(code->r) + i] = gf_mul(&code->gf, power, code->weights[j]);
+        for (int i = 0; i <= width; i++) {
+            code->powers[i * code->stride + j] = power;
+            if (i < width)
+                rows[j * round_to_block(width) + i] = gf_mul(&code->gf, power, code->weights[j]);
             power = gf_mul(&code->gf, power, code->points[j]);
         }
     }
-    code->run.pack(&code->gf, code->checks, rows, code->n, code->r);
+    code->run.pack(&code->gf, code->checks, rows, code->n, width);
 }
 
-/* Lagrange's formula solves the checks for the parity positions. */
+/*
+ * Lagrange's formula solves the checks for the parity positions: message position j adds
+ * scales[j] / (scales[p] * (points[j] + points[p])) times its element to parity position p.
+ */
+static void parity_scales(softrs_code *code)
+{
+    const field *const gf = &code->gf;
+    const int from = parity_at(code);
+    for (int j = 0; j < code->n; j++)
+        code->scales[j] =
+            gf_mul(gf, code->weights[j],
+                   product_of_differences(gf, code->points[j], code->points, from, from + code->r));
+}
+
 static void fill_parity(softrs_code *code, symbol_t *rows)
 {
     const field *const gf = &code->gf;
-    const int from = code->message_at ? 0 : code->k;
-    symbol_t scale[MAX_N] = {0};
-    for (int j = 0; j < code->n; j++)
-        scale[j] =
-            gf_mul(gf, code->weights[j],
-                   product_of_differences(gf, code->points[j], code->points, from, from + code->r));
     for (int row = 0; row < code->k; row++)
         for (int i = 0; i < code->r; i++) {
-            const int j = code->message_at + row, p = from + i;
+            const int j = code->message_at + row, p = parity_at(code) + i;
             rows[row * round_to_block(code->r) + i] =
-                gf_div(gf, scale[j], gf_mul(gf, scale[p], code->points[j] ^ code->points[p]));
+                gf_div(gf, code->scales[j],
+                       gf_mul(gf, code->scales[p], code->points[j] ^ code->points[p]));
         }
     code->run.pack(gf, code->parity, rows, code->k, code->r);
 }
 
-static size_t powers_bytes(int r)
+static size_t powers_size(int n, int tabled)
 {
-    return (size_t)(r + 1) * MAX_N;
+    return (size_t)(tabled + 1) * (size_t)round_to_block(n);
 }
 
-/* A zeroed code with `tables` bytes behind it, which start with its powers. */
+/* A zeroed code with tables of so many symbols behind it, which start with its powers. */
 static softrs_code *allocate_code(size_t tables, size_t *total)
 {
-    softrs_code *const code = allocate(sizeof *code + tables, total);
+    const size_t bytes = sizeof(softrs_code) + SYMBOL_BYTES * tables;
+    softrs_code *const code = allocate(bytes, total);
     if (code) {
-        memset(code, 0, sizeof *code + tables);
+        memset(code, 0, bytes);
         code->powers = (symbol_t *)(code + 1);
     }
     return code;
 }
 
-static softrs_status build(softrs_code *code, const softrs_code_options *o, softrs_error *error)
+static softrs_status build(softrs_code *code, const softrs_code_options *o, symbol_t *rows,
+                           softrs_error *error)
 {
     if (!field_init(&code->gf, o->m, o->poly))
         return REFUSE(error, SOFTRS_INVALID,
@@ -156,37 +185,40 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, soft
     code->interleave = o->interleave;
     code->message_at = o->lowest_first ? code->r : 0;
     code->shortens_tail = o->lowest_first != o->zeros_after_message;
-    code->checks = code->powers + powers_bytes(code->r);
-    code->parity = code->checks + packed_bytes(code->n, code->r);
-    if (o->points)
+    code->tabled = tabled_checks(code->n, code->r);
+    code->stride = round_to_block(code->n);
+    code->checks = code->powers + powers_size(code->n, code->tabled);
+    code->parity = code->checks + packed_size(code->n, code->tabled);
+    if (o->points || o->points16)
         place_generalised(code);
     else
         place_cyclic(code);
-    fill_maps(code);
+    if (!WIDE)
+        fill_maps(code);
     const softrs_status status = choose_kernels(&code->run, getenv("SOFTRS_SIMD"), error);
     if (status)
         return status;
-    symbol_t rows[MAX_N * MAX_N] = {0};
     fill_checks(code, rows);
-    fill_parity(code, rows);
+    parity_scales(code);
+    if (is_wholly_tabled(code))
+        fill_parity(code, rows);
     return SOFTRS_OK;
 }
 
-softrs_status softrs_code_create(const softrs_code_options *options, softrs_code **code,
-                                 softrs_error *error)
+softrs_status code_create(const softrs_code_options *o, softrs_code **code, softrs_error *error)
 {
-    *code = NULL;
-    softrs_code_options o;
-    softrs_status status = read_options(&o, sizeof o, options, error);
-    if (status || (status = check_code_options(&o, error)))
-        return status;
     size_t bytes = 0;
-    const int r = o.n - o.k;
-    softrs_code *const made =
-        allocate_code(powers_bytes(r) + packed_bytes(o.n, r) + packed_bytes(o.k, r), &bytes);
-    if (!made)
-        return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a code of %zu bytes", bytes);
-    status = build(made, &o, error);
+    const int r = o->n - o->k, tabled = tabled_checks(o->n, r);
+    const size_t checks = packed_size(o->n, tabled),
+                 parity = tabled == r ? packed_size(o->k, r) : 0;
+    softrs_code *const made = allocate_code(powers_size(o->n, tabled) + checks + parity, &bytes);
+    symbol_t *const rows = allocate_zeros(checks, sizeof *rows);
+    softrs_status status = SOFTRS_NO_MEMORY;
+    if (made && rows)
+        status = build(made, o, rows, error);
+    else
+        write_error(error, "no memory for a code of %zu bytes", bytes);
+    release(rows);
     if (status)
         release(made);
     else
@@ -194,24 +226,9 @@ softrs_status softrs_code_create(const softrs_code_options *options, softrs_code
     return status;
 }
 
-void softrs_code_destroy(softrs_code *code)
-{
-    release(code);
-}
-
-const softrs_code_options *softrs_code_describe(const softrs_code *code)
-{
-    return &code->options;
-}
-
-size_t softrs_message_offset(const softrs_code *code)
-{
-    return (size_t)code->message_at * (size_t)code->interleave;
-}
-
 softrs_code *code_copy(const softrs_code *code, size_t *bytes)
 {
-    softrs_code *const copy = allocate_code(powers_bytes(code->r), bytes);
+    softrs_code *const copy = allocate_code(powers_size(code->n, code->tabled), bytes);
     if (copy) {
         memcpy(copy, code, offsetof(softrs_code, powers));
         code_shorten(copy, code, code->n);
@@ -228,8 +245,8 @@ static int gap_of(const softrs_code *code)
 static void copy_around_gap(const softrs_code *shorter, symbol_t *to, const symbol_t *from)
 {
     const int at = gap_of(shorter);
-    memcpy(to, from, (size_t)at);
-    memcpy(to + at, from + at + shorter->omitted, (size_t)(shorter->n - at));
+    copy_symbols(to, from, at);
+    copy_symbols(to + at, from + at + shorter->omitted, shorter->n - at);
 }
 
 void code_shorten(softrs_code *copy, const softrs_code *code, int n)
@@ -239,40 +256,68 @@ void code_shorten(softrs_code *copy, const softrs_code *code, int n)
     copy->omitted = code->n - n;
     copy_around_gap(copy, copy->points, code->points);
     copy_around_gap(copy, copy->weights, code->weights);
-    for (ptrdiff_t i = 0; i <= code->r; i++)
-        copy_around_gap(copy, copy->powers + i * MAX_N, code->powers + i * MAX_N);
+    for (int i = 0; i <= code->tabled; i++)
+        copy_around_gap(copy, copy->powers + i * code->stride, code_powers(code, i));
 }
 
 void spread_elements(const softrs_code *code, symbol_t *elements, const symbol_t *symbols,
                      int count, int at, int omitted)
 {
     if (omitted) {
-        memcpy(elements, symbols, (size_t)at);
-        memset(elements + at, 0, (size_t)omitted);
-        memcpy(elements + at + omitted, symbols + at, (size_t)(count - at));
+        copy_symbols(elements, symbols, at);
+        clear_symbols(elements + at, omitted);
+        copy_symbols(elements + at + omitted, symbols + at, count - at);
     } else {
-        memcpy(elements, symbols, (size_t)count);
+        copy_symbols(elements, symbols, count);
     }
-    if (code->mapped)
-        code->run.map(elements, elements, code->to_field, count + omitted);
+    map_symbols(code, elements, code->to_field, count + omitted);
 }
 
-void code_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
+static void tabled_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
 {
-    _Alignas(BLOCK) symbol_t elements[MAX_N];
+    _Alignas(BLOCK) symbol_t elements[MAX_LENGTH];
     if (code->mapped || code->omitted) {
         spread_elements(code, elements, symbols, code->n, gap_of(code), code->omitted);
         symbols = elements;
     }
     code->run.multiply(&code->gf, syndrome, symbols, code->n + code->omitted, code->checks,
-                       code->r);
+                       code->tabled);
+}
+
+/* Each further part of the checks is the first, once each symbol has gained a power of its point.
+ */
+static void further_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
+{
+    _Alignas(BLOCK) symbol_t raised[MAX_LENGTH];
+    const symbol_t *const powers = code_powers(code, code->tabled);
+    for (int i = code->tabled; i < code->r; i += code->tabled, symbols = raised) {
+        for (int j = 0; j < code->n; j++)
+            raised[j] = gf_mul(&code->gf, symbols[j], powers[j]);
+        tabled_syndrome(code, raised, syndrome + i);
+    }
+}
+
+void code_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
+{
+    tabled_syndrome(code, symbols, syndrome);
+    if (!is_wholly_tabled(code))
+        further_syndrome(code, symbols, syndrome);
+}
+
+softrs_status check_width(bool is_wide, const char *function, softrs_error *error)
+{
+    if (is_wide == WIDE)
+        return SOFTRS_OK;
+    return REFUSE(error, SOFTRS_INVALID, "this code's symbols have %s bits, so use %s%s() with %s",
+                  is_wide ? "9 to 16" : "2 to 8", function, is_wide ? "16" : "",
+                  is_wide ? "uint16_t" : "uint8_t");
 }
 
 softrs_status check_symbols(const softrs_code *code, const symbol_t *symbols, size_t count,
                             softrs_error *error)
 {
     symbol_t all = 0;
-    for (size_t i = 0; code->m < 8 && i < count; i++)
+    for (size_t i = 0; code->m < SYMBOL_BITS && i < count; i++)
         all |= symbols[i];
     for (size_t i = 0; all >> code->m; i++)
         if (symbols[i] >> code->m)

@@ -1,33 +1,58 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "evaluate.h"
 
-#include <string.h>
-
-void poly_at_points(const softrs_code *code, const symbol_t *coefficients, int degree,
+void poly_at_points(const softrs_code *code, const symbol_t *coefficients, int degree, int first,
                     symbol_t *values)
 {
-    if (degree <= code->r) {
-        code->run.combine(&code->gf, values, coefficients, degree + 1, code->powers, MAX_N,
-                          code->n);
+    const int count = min_int(code->n - first, MAX_N), top = code->tabled;
+    const symbol_t *const powers = code->powers + first;
+    if (degree <= top) {
+        code->run.combine(&code->gf, values, coefficients, degree + 1, powers, code->stride, count);
         return;
     }
-    /* The table of powers stops at r: Horner's rule in x^r covers the rest. */
+    /* The table of powers stops at the top: Horner's rule in that power of x covers the rest. */
     _Alignas(BLOCK) symbol_t part[MAX_N];
-    const symbol_t *const top_power = code->powers + (ptrdiff_t)code->r * MAX_N;
-    memset(values, 0, MAX_N);
-    for (int from = degree / code->r * code->r; from >= 0; from -= code->r) {
-        code->run.combine(&code->gf, part, coefficients + from, min_int(code->r, degree + 1 - from),
-                          code->powers, MAX_N, code->n);
-        for (int j = 0; j < code->n; j++)
+    const symbol_t *const top_power = powers + top * code->stride;
+    clear_symbols(values, MAX_N);
+    for (int from = degree / top * top; from >= 0; from -= top) {
+        code->run.combine(&code->gf, part, coefficients + from, min_int(top, degree + 1 - from),
+                          powers, code->stride, count);
+        for (int j = 0; j < count; j++)
             values[j] = gf_mul(&code->gf, values[j], top_power[j]) ^ part[j];
     }
 }
 
-void poly_derivative_at_points(const softrs_code *code, const polynomial *p, symbol_t *values)
+int find_root_positions(const softrs_code *code, const polynomial *p, position_t *roots)
 {
-    symbol_t odd[MAX_N / 2];
+    int count = 0;
+    for (int first = 0; first < code->n; first += MAX_N) {
+        _Alignas(BLOCK) symbol_t values[MAX_N];
+        poly_at_points(code, p->c, p->degree, first, values);
+        const int found =
+            code->run.find_zeros(values, min_int(code->n - first, MAX_N), roots + count);
+        for (int i = 0; first && i < found; i++)
+            roots[count + i] += (position_t)first;
+        count += found;
+    }
+    return count;
+}
+
+/* With bytes, vectors reach every point sooner than single products reach the roots. */
+void evaluate_at_roots(const softrs_code *code, const symbol_t *top, const polynomial *p,
+                       const position_t *roots, symbol_t *values, symbol_t *slopes)
+{
+    const field *const gf = &code->gf;
+    symbol_t odd[MAX_N / 2]; /* the derivative, in x^2 */
     const int count = (p->degree + 1) / 2;
     for (int i = 0; i < count; i++)
         odd[i] = p->c[2 * i + 1];
-    code->run.combine(&code->gf, values, odd, count, code->powers, (ptrdiff_t)2 * MAX_N, code->n);
+    if (!WIDE) {
+        poly_at_points(code, top, p->degree - 1, 0, values);
+        code->run.combine(gf, slopes, odd, count, code->powers, 2 * code->stride, code->n);
+    }
+    for (int i = 0; i < p->degree; i++) {
+        const symbol_t x = code->points[roots[i]];
+        values[i] = WIDE ? poly_at(gf, top, p->degree - 1, x) : values[roots[i]];
+        slopes[i] = WIDE ? poly_at(gf, odd, count - 1, gf_mul(gf, x, x)) : slopes[roots[i]];
+    }
 }

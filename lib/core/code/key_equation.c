@@ -32,7 +32,7 @@ static void find_evaluator(const softrs_code *code, const symbol_t *syndrome,
 {
     const int degree = locator->degree;
     symbol_t reversed[2 * MAX_N + BLOCK];
-    memset(reversed + degree, 0, (size_t)round_to_block(degree));
+    clear_symbols(reversed + degree, round_to_block(degree));
     for (int i = 0; i < degree; i++)
         reversed[i] = syndrome[degree - 1 - i];
     code->run.combine(&code->gf, evaluator, locator->c + 1, degree, reversed + degree - 1, -1,
@@ -43,23 +43,20 @@ bool locate_errors(const softrs_code *code, const symbol_t *syndrome, const poly
                    pattern *errors)
 {
     const field *const gf = &code->gf;
-    _Alignas(BLOCK) symbol_t values[MAX_N], slopes[MAX_N];
-    _Alignas(BLOCK) position_t roots[MAX_N];
-    _Alignas(BLOCK) symbol_t evaluator[MAX_N];
-    poly_at_points(code, locator->c, locator->degree, values);
-    if (code->run.find_zeros(values, code->n, roots) != locator->degree)
+    _Alignas(BLOCK) symbol_t values[MAX_N], slopes[MAX_N], evaluator[MAX_N];
+    position_t roots[MAX_N];
+    if (find_root_positions(code, locator, roots) != locator->degree)
         return false;
 
     errors->count = 0;
     if (locator->degree == 0)
         return true;
     find_evaluator(code, syndrome, locator, evaluator);
-    poly_at_points(code, evaluator, locator->degree - 1, values);
-    poly_derivative_at_points(code, locator, slopes);
+    evaluate_at_roots(code, evaluator, locator, roots, values, slopes);
     for (int i = 0; i < locator->degree; i++) {
         const int j = roots[i];
-        const symbol_t value = gf_div(gf, values[j], gf_mul(gf, slopes[j], code->weights[j]));
-        pattern_add(errors, j, code->symbol_of[value]);
+        const symbol_t value = gf_div(gf, values[i], gf_mul(gf, slopes[i], code->weights[j]));
+        pattern_add(errors, j, symbol_of_element(code, value));
     }
     return true;
 }

@@ -32,13 +32,13 @@ static work run_wu(received_word *word, judge *j, const workspaces *own, effort 
 static work run_gs(received_word *word, judge *j, const workspaces *own, effort level)
 {
     (void)level;
-    return gs_search(word, j, own->lists, &own->plan);
+    return WIDE ? 0 : gs_search(word, j, own->lists, &own->plan);
 }
 
 static work run_kv(received_word *word, judge *j, const workspaces *own, effort level)
 {
     (void)level;
-    return kv_search(word, j, own->lists, &own->plan);
+    return WIDE ? 0 : kv_search(word, j, own->lists, &own->plan);
 }
 
 static const algorithm algorithms[] = {
@@ -49,8 +49,8 @@ static const algorithm algorithms[] = {
     {"reduced", TAKES_TAU | TAKES_L | FINDS_LOCATORS, CHANGED_ETA, plan_reduced, run_reduced},
     {"graded", TAKES_CONDITIONS | FINDS_LOCATORS, CHANGED_ETA, plan_graded, run_graded},
     {"wu", FINDS_LOCATORS | TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_wu, run_wu},
-    {"gs", TAKES_TAU | LISTS_PAST_HARD, CHANGED_ETA, plan_gs, run_gs},
-    {"kv", TAKES_SUM | LISTS_PAST_HARD, SYMBOL_ODDS, plan_kv, run_kv},
+    {"gs", TAKES_TAU | LISTS_PAST_HARD | FINDS_MESSAGES, CHANGED_ETA, plan_gs, run_gs},
+    {"kv", TAKES_SUM | LISTS_PAST_HARD | FINDS_MESSAGES, SYMBOL_ODDS, plan_kv, run_kv},
 };
 
 static const char *const efforts[] = {[EFFORT_LOW] = "low", "normal", "high"};
@@ -58,14 +58,6 @@ static const char *const efforts[] = {[EFFORT_LOW] = "low", "normal", "high"};
 const char *effort_name(effort level)
 {
     return efforts[level];
-}
-
-const char *softrs_stage_name(softrs_stage stage)
-{
-    static const char *const names[] = {"failed",  "hard", "gmd", "reduced", "osd",    "chase",
-                                        "wu",      "gs",   "kv",  "graded",  "pencil", "pinning",
-                                        "detours", "slip", "crc", "pairs"};
-    return (size_t)stage < sizeof names / sizeof *names ? names[stage] : NULL;
 }
 
 /* Not `conditions`: it lies in what was padding, where an older caller may have left anything. */
@@ -94,12 +86,31 @@ static softrs_status check_applicable(const softrs_decoder_options *o, const sof
     return SOFTRS_OK;
 }
 
-softrs_status check_decoder_options(const softrs_decoder_options *o, const softrs_parameters *p,
-                                    const algorithm **found, effort *level, softrs_error *error)
+static softrs_status check_reach(const softrs_code *code, const algorithm *a, softrs_error *error)
+{
+    if (a->search && code->n > MAX_SEARCHED)
+        return REFUSE(error, SOFTRS_LIMIT,
+                      "n = %d is over %d, the longest word that algorithm \"%s\" can search; use "
+                      "\"hard\"",
+                      code->n, MAX_SEARCHED, a->name);
+    if (WIDE && a->traits & FINDS_MESSAGES)
+        return REFUSE(error, SOFTRS_LIMIT,
+                      "algorithm \"%s\" is for symbols of up to 8 bits, not m = %d, as it %s",
+                      a->name, code->m,
+                      a->traits & TAKES_SUM
+                          ? "weighs all 2^m values of each; use \"auto\" or \"graded\""
+                          : "solves for the whole message; \"wu\" finds the same list sooner");
+    return SOFTRS_OK;
+}
+
+softrs_status check_decoder_options(const softrs_code *code, const softrs_decoder_options *o,
+                                    const softrs_parameters *p, const algorithm **found,
+                                    effort *level, softrs_error *error)
 {
     *found = NULL;
+    const char *const usual = code->n > MAX_SEARCHED ? "hard" : "auto";
     for (size_t i = 0; i < sizeof algorithms / sizeof *algorithms; i++)
-        if (strcmp(o->algorithm ? o->algorithm : "auto", algorithms[i].name) == 0)
+        if (strcmp(o->algorithm ? o->algorithm : usual, algorithms[i].name) == 0)
             *found = &algorithms[i];
     if (!*found)
         return REFUSE(
@@ -118,5 +129,6 @@ softrs_status check_decoder_options(const softrs_decoder_options *o, const softr
         return REFUSE(error, SOFTRS_INVALID,
                       "max_false_accept = %g must be from 1e-300 to 1, where 1 turns the guard off",
                       o->max_false_accept);
-    return check_applicable(o, p, *found, error);
+    const softrs_status status = check_reach(code, *found, error);
+    return status ? status : check_applicable(o, p, *found, error);
 }

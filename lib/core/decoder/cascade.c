@@ -46,16 +46,17 @@ work most_word_work(effort level)
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
     const struct budget *budget = &budgets[level];
-    const bool has_bits = word->soft != NULL;
+    const bool has_bits = word->soft != NULL, solves_bits = has_bits && own->bits;
     work spent = 0;
-    bit_search_begin(own->bits);
+    if (solves_bits)
+        bit_search_begin(own->bits);
     const bool gmd_first = !has_bits || gmd_is_promising(word);
     if (search_goes_on(j) && gmd_first)
         spent += gmd_search(word, j);
-    if (search_goes_on(j) && has_bits)
+    if (search_goes_on(j) && solves_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
     /* The likeliest word by its bits is nearly always the likeliest by its values too. */
-    if (bit_search_exhausted(own->bits) && j->count)
+    if (solves_bits && bit_search_exhausted(own->bits) && j->count)
         budget = &budgets[EFFORT_LOW];
     if (search_goes_on(j) && !gmd_first)
         spent += gmd_search(word, j);
@@ -70,10 +71,10 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
         spent += pencil_search(word, j, own->walk, budget->walk);
     if (search_goes_on(j))
         spent += ladder_search(word, j, own->lists,
-                               has_bits || walks ? budget->lists : budget->lists_alone);
-    if (search_goes_on(j) && has_bits)
+                               solves_bits || walks ? budget->lists : budget->lists_alone);
+    if (search_goes_on(j) && solves_bits)
         spent += bit_search_runs(word, j, own->bits, budget->runs);
-    if (search_goes_on(j) && has_bits)
+    if (search_goes_on(j) && solves_bits)
         spent += bit_search_continue(word, j, own->bits, budget->last_bits);
     return spent;
 }

@@ -68,7 +68,8 @@ static metric metric_for(const softrs_decoder *d)
 
 static bool searches_bits(softrs_decoder *d)
 {
-    return decoder_searches_bits(d) && word_find_bits(&d->word);
+    return decoder_searches_bits(d) &&
+           (word_has_values(&d->word) ? word_find_bits(&d->word) : d->word.soft != NULL);
 }
 
 /* Only soft bits are evidence enough to overrule the hard decoder. */
@@ -123,14 +124,9 @@ typedef struct input {
     double gain; /* of the soft bits, if it is known */
 } input;
 
-typedef struct word_buffers {
-    float floats[MAX_BITS];
-    symbol_t symbols[MAX_N];
-    uint8_t erasures[MAX_N];
-} word_buffers;
-
-static void load_word(softrs_decoder *d, const input *in, int word, word_buffers *own)
+static void load_word(softrs_decoder *d, const input *in, int word)
 {
+    const frame_buffers *const own = &d->buffers;
     const int depth = d->code->interleave, n = d->code->n;
     const size_t size = (size_t)d->code->gf.size;
     if (in->soft)
@@ -138,13 +134,14 @@ static void load_word(softrs_decoder *d, const input *in, int word, word_buffers
             &d->word,
             word_of(in->soft, word, depth, n, sizeof(float) * (size_t)d->code->m, own->floats),
             in->gain);
-    else if (in->likelihoods)
+    else if (!WIDE && in->likelihoods)
         word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, (size_t)depth * size,
                               in->logarithms);
-    else if (in->powers)
+    else if (!WIDE && in->powers)
         word_from_powers(&d->word, in->powers + (size_t)word * size, (size_t)depth * size);
     else
-        word_from_symbols(&d->word, word_of(in->symbols, word, depth, n, 1, own->symbols),
+        word_from_symbols(&d->word,
+                          word_of(in->symbols, word, depth, n, SYMBOL_BYTES, own->symbols),
                           word_of(in->eta, word, depth, n, sizeof(float), own->floats),
                           word_of(in->erasures, word, depth, n, 1, own->erasures));
 }
@@ -164,15 +161,16 @@ softrs_result result_of_words(const softrs_result *words, int count)
 /* Unless good words are kept, one failure loses the frame, and the rest are not worth a search. */
 static softrs_result decode_frame(softrs_decoder *d, const input *in, symbol_t *frame)
 {
+    if (object_is_wide(d) != WIDE)
+        return FAILED;
     const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
-    word_buffers own;
     bool lost = false;
     d->cost = (softrs_cost){0};
     for (size_t word = 0; word < depth; word++) {
-        load_word(d, in, (int)word, &own);
-        copy_strided(frame + word, depth, d->word.symbols, 1, n, 1);
+        load_word(d, in, (int)word);
+        copy_strided(frame + word, depth, d->word.symbols, 1, n, SYMBOL_BYTES);
         if (depth > 1)
-            memcpy(d->undo + word * n, d->word.symbols, n);
+            copy_symbols(d->buffers.undo + word * n, d->word.symbols, d->code->n);
         d->judge.count = 0;
         d->results[word] =
             decode_word(d, lost ? EFFORT_NONE : d->effort, frame + word, &d->cost.work);
@@ -181,11 +179,11 @@ static softrs_result decode_frame(softrs_decoder *d, const input *in, symbol_t *
     }
     for (size_t word = 0; lost && word < depth; word++)
         if (d->results[word].ok)
-            copy_strided(frame + word, depth, d->undo + word * n, 1, n, 1);
+            copy_strided(frame + word, depth, d->buffers.undo + word * n, 1, n, SYMBOL_BYTES);
     return lost ? FAILED : result_of_words(d->results, (int)depth);
 }
 
-void softrs_decoder_keep_good_words(softrs_decoder *decoder, bool keep)
+void decoder_keep_good_words(softrs_decoder *decoder, bool keep)
 {
     decoder->keeps_good_words = keep;
 }
@@ -200,12 +198,12 @@ bool decoder_must_stop(const softrs_decoder *d)
     return must_stop(d->judge.stop);
 }
 
-const softrs_result *softrs_word_results(const softrs_decoder *decoder)
+const softrs_result *decoder_word_results(const softrs_decoder *decoder)
 {
     return decoder->results;
 }
 
-softrs_cost softrs_last_cost(const softrs_decoder *decoder)
+softrs_cost decoder_last_cost(const softrs_decoder *decoder)
 {
     return decoder->cost;
 }
@@ -213,10 +211,9 @@ softrs_cost softrs_last_cost(const softrs_decoder *decoder)
 softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int word, effort most,
                                symbol_t *frame, work *spent)
 {
-    word_buffers own;
-    load_word(d, &(input){.soft = soft_frame}, word, &own);
+    load_word(d, &(input){.soft = soft_frame}, word);
     copy_strided(frame + word, (size_t)d->code->interleave, d->word.symbols, 1, (size_t)d->code->n,
-                 1);
+                 SYMBOL_BYTES);
     *spent += loading_work(d->code);
     return decode_word(d, decoder_effort(d, most), frame + word, spent);
 }
@@ -225,7 +222,8 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 bool word_is_clean(softrs_decoder *d, const symbol_t *frame, int word)
 {
     const softrs_code *const code = d->code;
-    copy_strided(d->word.symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n, 1);
+    copy_strided(d->word.symbols, 1, frame + word, (size_t)code->interleave, (size_t)code->n,
+                 SYMBOL_BYTES);
     code_syndrome(code, d->word.symbols, d->word.syndrome);
     return is_clean(code, d->word.syndrome);
 }
@@ -254,6 +252,7 @@ softrs_result softrs_decode_llrs(softrs_decoder *decoder, const float *llrs, sym
     return decode_frame(decoder, &(input){.soft = llrs, .gain = 1}, frame);
 }
 
+#if !defined(SOFTRS_WIDE)
 softrs_result softrs_decode_likelihoods(softrs_decoder *decoder, const float *likelihoods,
                                         bool logarithms, uint8_t *frame)
 {
@@ -265,6 +264,7 @@ softrs_result softrs_decode_powers(softrs_decoder *decoder, const float *powers,
 {
     return decode_frame(decoder, &(input){.powers = powers}, frame);
 }
+#endif
 
 static softrs_status check_frame(const softrs_code *code, const symbol_t *symbols,
                                  softrs_error *error)
@@ -277,8 +277,10 @@ softrs_status softrs_decode_symbols(softrs_decoder *decoder, const symbol_t *sym
                                     softrs_result *result, softrs_error *error)
 {
     *result = FAILED;
-    const softrs_status status = check_frame(decoder->code, symbols, error);
-    if (status) {
+    softrs_status status = check_width(object_is_wide(decoder), "softrs_decode_symbols", error);
+    if (status)
+        return status;
+    if ((status = check_frame(decoder->code, symbols, error))) {
         memset(decoder->results, 0, sizeof decoder->results);
         decoder->cost = (softrs_cost){0};
     } else {
@@ -292,14 +294,15 @@ softrs_status softrs_list(softrs_decoder *d, const symbol_t *symbols, const floa
                           symbol_t *list, size_t *count, softrs_error *error)
 {
     *count = 0;
+    softrs_status status = check_width(object_is_wide(d), "softrs_list", error);
+    if (status)
+        return status;
     if (word < 0 || word >= d->code->interleave)
         return REFUSE(error, SOFTRS_INVALID, "word = %d must be from 0 to interleave - 1 = %d",
                       word, d->code->interleave - 1);
-    const softrs_status status = check_frame(d->code, symbols, error);
-    if (status)
+    if ((status = check_frame(d->code, symbols, error)))
         return status;
-    word_buffers own;
-    load_word(d, &(input){.symbols = symbols, .eta = eta}, word, &own);
+    load_word(d, &(input){.symbols = symbols, .eta = eta}, word);
     if (d->word.blank)
         return SOFTRS_OK;
 
@@ -311,7 +314,7 @@ softrs_status softrs_list(softrs_decoder *d, const symbol_t *symbols, const floa
         search(d, hard_ok ? &hard_answer : NULL, d->effort);
     *count = searches ? (size_t)d->judge.count : hard_ok;
     for (size_t i = 0; i < *count; i++, list += d->code->n) {
-        memcpy(list, d->word.symbols, (size_t)d->code->n);
+        copy_symbols(list, d->word.symbols, d->code->n);
         pattern_apply(searches ? &judge_ranked(&d->judge, (int)i)->errors : &hard_answer, list, 1);
     }
     return SOFTRS_OK;

@@ -67,7 +67,8 @@ static softrs_status configure(softrs_decoder *d, softrs_decoder_options o,
         o.algorithm = d->algorithm->name;
     const algorithm *found;
     effort level;
-    softrs_status status = check_decoder_options(&o, parameters, &found, &level, error);
+    softrs_status status =
+        check_decoder_options(d->full_code, &o, parameters, &found, &level, error);
     if (status)
         return status;
     if (d->algorithm && found != d->algorithm)
@@ -87,8 +88,8 @@ static softrs_status configure(softrs_decoder *d, softrs_decoder_options o,
     return SOFTRS_OK;
 }
 
-softrs_status softrs_decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
-                                       softrs_error *error)
+softrs_status decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
+                                softrs_error *error)
 {
     softrs_decoder_options o;
     const softrs_status status = read_options(&o, sizeof o, options, error);
@@ -101,8 +102,8 @@ void decoder_serve_receiver(softrs_decoder *d, int branches)
     plan_for_length(d);
 }
 
-softrs_status softrs_decoder_set_parameters(softrs_decoder *d, const softrs_parameters *parameters,
-                                            softrs_error *error)
+softrs_status decoder_set_parameters(softrs_decoder *d, const softrs_parameters *parameters,
+                                     softrs_error *error)
 {
     softrs_decoder_options o = d->asked;
     o.effort = d->info.options.effort;
@@ -111,7 +112,7 @@ softrs_status softrs_decoder_set_parameters(softrs_decoder *d, const softrs_para
     return configure(d, o, parameters, error);
 }
 
-softrs_status softrs_decoder_set_length(softrs_decoder *d, size_t length, softrs_error *error)
+softrs_status decoder_set_length(softrs_decoder *d, size_t length, softrs_error *error)
 {
     const softrs_code *const code = d->full_code;
     const size_t depth = (size_t)code->interleave, n = length / depth;
@@ -131,44 +132,62 @@ static bool allocate_workspaces(softrs_decoder *d)
     d->judge.stops_early = d->algorithm->traits & TAKES_GUARD;
     if (d->judge.stops_early)
         guard_init(&d->judge.guard, d->code->m);
-    if (d->algorithm->plan) {
-        if (!(d->own.lists = allocate(sizeof *d->own.lists, &d->info.bytes)))
-            return false;
-        d->own.lists->multipliers_length = d->own.lists->roots.power_count = 0;
-    }
-    return !(d->algorithm->traits & SEARCHES_BITS) ||
-           ((d->own.bits = bit_search_create(d->code, &d->info.bytes)) &&
-            (!walk_suits(d->code) || (d->own.walk = pencil_walk_create(&d->info.bytes))));
+    if (d->algorithm->plan && !(d->own.lists = interpolator_create(d->code, &d->info.bytes)))
+        return false;
+    if (!(d->algorithm->traits & SEARCHES_BITS))
+        return true;
+    if (bit_search_suits(d->code) && !(d->own.bits = bit_search_create(d->code, &d->info.bytes)))
+        return false;
+    return WIDE || !walk_suits(d->code) || (d->own.walk = pencil_walk_create(&d->info.bytes));
 }
 
-softrs_status softrs_decoder_create(const softrs_code *code, const softrs_decoder_options *options,
-                                    softrs_decoder **decoder, softrs_error *error)
+/* A frame of one word is read in place. */
+static bool allocate_buffers(softrs_decoder *d)
+{
+    const size_t depth = (size_t)d->code->interleave, n = (size_t)d->code->n;
+    const size_t bits = n * (size_t)d->code->m;
+    frame_buffers *const b = &d->buffers;
+    if (depth == 1)
+        return true;
+    b->floats = allocate(sizeof(float) * bits + SYMBOL_BYTES * (depth + 1) * n + n, &d->info.bytes);
+    if (!b->floats)
+        return false;
+    b->symbols = (symbol_t *)(b->floats + bits);
+    b->undo = b->symbols + n;
+    b->erasures = (uint8_t *)(b->undo + depth * n);
+    return true;
+}
+
+softrs_status decoder_create(const softrs_code *code, const softrs_decoder_options *options,
+                             softrs_decoder **decoder, softrs_error *error)
 {
     size_t bytes = 0;
     softrs_decoder *const d = allocate(sizeof *d, &bytes);
     softrs_status status = SOFTRS_NO_MEMORY;
     if (d) {
         memset(d, 0, sizeof *d);
+        d->is_wide = WIDE;
         d->full_code = code;
         d->word.code = d->code = code_copy(code, &bytes);
         d->info.bytes = bytes;
-        if (d->code && !(status = softrs_decoder_configure(d, options, error)) &&
-            !allocate_workspaces(d))
+        if (d->code && !(status = decoder_configure(d, options, error)) &&
+            !(allocate_workspaces(d) && allocate_buffers(d)))
             status = SOFTRS_NO_MEMORY;
     }
     if (status == SOFTRS_NO_MEMORY)
         write_error(error, "no memory for a decoder of at least %zu bytes",
                     d ? d->info.bytes : bytes);
     if (status)
-        softrs_decoder_destroy(d);
+        decoder_destroy(d);
     *decoder = status ? NULL : d;
     return status;
 }
 
-void softrs_decoder_destroy(softrs_decoder *decoder)
+void decoder_destroy(softrs_decoder *decoder)
 {
     if (!decoder)
         return;
+    release(decoder->buffers.floats);
     release(decoder->own.walk);
     release(decoder->own.bits);
     release(decoder->own.lists);
@@ -176,7 +195,7 @@ void softrs_decoder_destroy(softrs_decoder *decoder)
     release(decoder);
 }
 
-const softrs_decoder_info *softrs_decoder_describe(const softrs_decoder *decoder)
+const softrs_decoder_info *decoder_describe(const softrs_decoder *decoder)
 {
     return &decoder->info;
 }

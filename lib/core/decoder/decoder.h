@@ -28,7 +28,8 @@ enum {
     SEARCHES_BITS = 32,
     LISTS_PAST_HARD = 64, /* its list is not cut short by the hard decoder's answer */
     TAKES_CONDITIONS = 128,
-    FINDS_LOCATORS = 256 /* by one call of search_locators() */
+    FINDS_LOCATORS = 256, /* by one call of search_locators() */
+    FINDS_MESSAGES = 512  /* as roots of k terms, which is too slow for wide codes */
 };
 
 typedef struct algorithm {
@@ -41,7 +42,16 @@ typedef struct algorithm {
     word_search *search; /* NULL if hard decoding is all */
 } algorithm;
 
+/* Room for one word of an interleaved frame, and for the hard decisions of the words done so far.
+ */
+typedef struct frame_buffers {
+    float *floats;
+    symbol_t *symbols, *undo;
+    uint8_t *erasures;
+} frame_buffers;
+
 struct softrs_decoder {
+    bool is_wide; /* first, for object_is_wide() */
     received_word word;
     judge judge;
 
@@ -58,11 +68,25 @@ struct softrs_decoder {
     bool keeps_good_words;
     softrs_cost cost;
     softrs_result results[SOFTRS_MAX_INTERLEAVE];
-    symbol_t undo[SOFTRS_MAX_INTERLEAVE * MAX_N]; /* hard decisions of the words done so far */
+    frame_buffers buffers;
 };
 
-/* Finds the algorithm, and refuses options that it lacks or that are out of range. */
-softrs_status check_decoder_options(const softrs_decoder_options *options,
+/* Each is the public function of that name, for this width. */
+softrs_status decoder_create(const softrs_code *code, const softrs_decoder_options *options,
+                             softrs_decoder **decoder, softrs_error *error);
+void decoder_destroy(softrs_decoder *d);
+softrs_status decoder_configure(softrs_decoder *d, const softrs_decoder_options *options,
+                                softrs_error *error);
+softrs_status decoder_set_parameters(softrs_decoder *d, const softrs_parameters *parameters,
+                                     softrs_error *error);
+softrs_status decoder_set_length(softrs_decoder *d, size_t length, softrs_error *error);
+const softrs_decoder_info *decoder_describe(const softrs_decoder *d);
+void decoder_keep_good_words(softrs_decoder *d, bool keep);
+const softrs_result *decoder_word_results(const softrs_decoder *d);
+softrs_cost decoder_last_cost(const softrs_decoder *d);
+
+/* Finds the algorithm, and refuses options that it lacks, or that are out of range for the code. */
+softrs_status check_decoder_options(const softrs_code *code, const softrs_decoder_options *options,
                                     const softrs_parameters *parameters, const algorithm **found,
                                     effort *level, softrs_error *error);
 

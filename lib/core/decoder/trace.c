@@ -14,11 +14,12 @@ typedef struct long_polynomial {
 
 typedef struct stored_trace {
     softrs_trace shown;
-    symbol_t points[MAX_N], syndrome[MAX_N], positions[MAX_N];
+    symbol_t points[MAX_N], syndrome[MAX_N];
+    position_t positions[MAX_N];
     key_basis basis;
     symbol_t a[MAX_ELL][MAX_N], b[MAX_ELL][MAX_N];
     symbol_t codewords[SOFTRS_MAX_LIST * MAX_N];
-    symbol_t q[(MAX_ELL + 1) * MAX_WIDTH + BLOCK];
+    symbol_t q[WORKSPACE_SIZE / 2]; /* which had to fit the workspace twice */
     long_polynomial sum, power, product;
 } stored_trace;
 
@@ -74,14 +75,14 @@ static softrs_rows copy_curve(const curve *q, symbol_t *rows)
 static void copy_search(const softrs_decoder *d, stored_trace *t)
 {
     const locator_search *const found = &d->own.lists->locators;
-    memcpy(t->positions, d->word.order, (size_t)found->L);
+    memcpy(t->positions, d->word.order, sizeof t->positions);
     t->shown.positions = (softrs_rows){t->positions, 1, found->L};
     t->shown.q = copy_curve(&found->q, t->q);
     int count = 0;
     for (const fraction *pair = found->pairs; pair < found->pairs + found->count; pair++)
         if (is_root(d->code, t, pair)) {
-            memcpy(t->a[count], pair->a.c, MAX_N);
-            memcpy(t->b[count++], pair->b.c, MAX_N);
+            copy_symbols(t->a[count], pair->a.c, MAX_N);
+            copy_symbols(t->b[count++], pair->b.c, MAX_N);
         }
     t->shown.a = (softrs_rows){t->a[0], count, MAX_N};
     t->shown.b = (softrs_rows){t->b[0], count, MAX_N};
@@ -91,7 +92,7 @@ static void copy_search(const softrs_decoder *d, stored_trace *t)
 static void copy_key_equation(const softrs_decoder *d, stored_trace *t)
 {
     const softrs_code *const code = d->code;
-    memcpy(t->points, code->points, MAX_N);
+    copy_symbols(t->points, code->points, MAX_N);
     for (int i = 0; i < code->r; i++)
         t->syndrome[i] = d->word.syndrome[code->r - 1 - i];
     t->shown.points = (softrs_rows){t->points, 1, code->n};
@@ -107,6 +108,9 @@ softrs_status softrs_trace_create(softrs_decoder *d, const symbol_t *symbols, co
                                   int word, softrs_trace **trace, softrs_error *error)
 {
     *trace = NULL;
+    softrs_status status = check_width(object_is_wide(d), "softrs_trace_create", error);
+    if (status)
+        return status;
     if (!(d->algorithm->traits & FINDS_LOCATORS))
         return REFUSE(error, SOFTRS_INVALID,
                       "algorithm \"%s\" has no trace, which is for reduced, graded and wu",
@@ -116,8 +120,7 @@ softrs_status softrs_trace_create(softrs_decoder *d, const symbol_t *symbols, co
     if (!t)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a trace of %zu bytes", sizeof *t);
     d->own.lists->locators.L = 0;
-    const softrs_status status = softrs_list(d, symbols, eta, word, t->codewords, &listed, error);
-    if (status) {
+    if ((status = softrs_list(d, symbols, eta, word, t->codewords, &listed, error))) {
         release(t);
         return status;
     }
@@ -127,9 +130,4 @@ softrs_status softrs_trace_create(softrs_decoder *d, const symbol_t *symbols, co
         copy_search(d, t);
     *trace = &t->shown;
     return SOFTRS_OK;
-}
-
-void softrs_trace_destroy(softrs_trace *trace)
-{
-    release(trace);
 }

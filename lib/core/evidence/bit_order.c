@@ -20,9 +20,10 @@ static void place_columns(const uint8_t *keys, int count, const int *counts, int
         ends[key] = sum;
         sum += counts[key];
     }
-    for (int first = 0; first < count; first += MAX_BITS) {
-        const int batch = min_int(count - first, MAX_BITS);
-        uint16_t places[MAX_BITS];
+    enum { BATCH = 2048 };
+    for (int first = 0; first < count; first += BATCH) {
+        const int batch = min_int(count - first, BATCH);
+        uint16_t places[BATCH];
 #pragma GCC unroll 4
         for (int i = 0; i < batch; i++)
             places[i] = (uint16_t)ends[keys[first + i]]++;

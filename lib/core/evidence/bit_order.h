@@ -7,6 +7,9 @@
 /* Levels are magnitudes in whole steps, rounded down, with the word's median at TYPICAL_LEVEL. */
 enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };
 
+/* The longest word that is searched: each of its bits, and its syndrome, has a 16-bit column. */
+enum { MAX_SEARCHED = WIDE ? MAX_N - 1 : MAX_N };
+
 typedef struct bit_order {
     int count;
     uint8_t levels[MAX_BITS]; /* by column */

@@ -5,19 +5,37 @@
 
 #include <float.h>
 
-int slice(const softrs_code *code, const float *soft, symbol_t *symbols)
+/* The first bit of a symbol becomes its lowest, and later ones stay above its m. */
+static void unpack_symbols(const uint8_t *packed, int n, int m, symbol_t *symbols)
 {
-    _Alignas(BLOCK) uint8_t packed[PADDED_N];
-    const int m = code->m;
-    const int silent = code->run.pack_signs(soft, code->n * m, packed);
-    if (m < 8) {
-        packed[(code->n * m + 7) / 8] = 0;
-        for (int j = 0; j < code->n; j++) {
-            const int bit = j * m;
-            symbols[j] = (symbol_t)((packed[bit / 8] | packed[bit / 8 + 1] << 8) >> bit % 8);
-        }
+    for (int j = 0, bit = 0; j < n; j++, bit += m) {
+        const uint8_t *const from = packed + bit / 8;
+        symbols[j] = (symbol_t)((from[0] | from[1] << 8 | (WIDE ? from[2] << 16 : 0)) >> bit % 8);
     }
-    code->run.map(symbols, m < 8 ? symbols : packed, code->sign_order, code->n);
+}
+
+static void order_wide_bits(const softrs_code *code, int n, symbol_t *symbols)
+{
+    const int m = code->m;
+    for (int j = 0; code->options.lsb_first && j < n; j++)
+        symbols[j] &= (symbol_t)((1 << m) - 1);
+    for (int j = 0; !code->options.lsb_first && j < n; j++)
+        symbols[j] = (symbol_t)mirrored(symbols[j], m);
+}
+
+int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols)
+{
+    _Alignas(BLOCK) uint8_t packed[PADDED_LENGTH * SYMBOL_BYTES];
+    const int m = code->m;
+    const int silent = code->run.pack_signs(soft, n * m, packed);
+    if (m != 8) {
+        memset(packed + (n * m + 7) / 8, 0, SYMBOL_BYTES);
+        unpack_symbols(packed, n, m, symbols);
+    }
+    if (WIDE)
+        order_wide_bits(code, n, symbols);
+    else
+        code->run.map((uint8_t *)symbols, m < 8 ? (uint8_t *)symbols : packed, code->sign_order, n);
     return silent;
 }
 
@@ -89,15 +107,9 @@ double estimate_gain(const float *soft, int count)
     return 2 * sqrt(signal) / (second - signal) * unit;
 }
 
-/* Finite input gives finite output. */
-static float narrow(double value)
+void bit_reliabilities(const softrs_code *code, const float *soft, int n, double gain, float *eta)
 {
-    return value > FLT_MAX && isfinite(value) ? FLT_MAX : (float)value;
-}
-
-void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta)
-{
-    const int n = code->n, m = code->m;
+    const int m = code->m;
     float weakest[MAX_N];
     code->run.eta(soft, n, m, root_of_scale(gain), weakest, eta);
     for (ptrdiff_t j = 0; j < n; j++)
@@ -105,110 +117,39 @@ void bit_reliabilities(const softrs_code *code, const float *soft, double gain, 
             eta[j] = silent_bits(soft + j * m, m) == m ? ETA_OF_SILENCE : weakest[j];
 }
 
-void bit_probabilities(const softrs_code *code, const float *soft, double gain,
-                       float *probabilities)
+/* For n <= MAX_N symbols of one word, which lie `interleave` apart in all three buffers. */
+static void rate_symbols(const softrs_code *code, const float *soft, int n, double sigma,
+                         symbol_t *symbols, float *eta)
 {
-    probabilities[0] = 1;
-    for (int bit = 0; bit < code->m; bit++) {
-        const float value = soft[symbol_bit(code, bit)];
-        const float wrong = 1 / (1 + expf(narrow(gain * magnitude(value))));
-        const float one = value > 0 ? 1 - wrong : wrong, zero = value > 0 ? wrong : 1 - wrong;
-        for (int low = 0; low < 1 << bit; low++) {
-            probabilities[(1 << bit) + low] = probabilities[low] * one;
-            probabilities[low] *= zero;
-        }
-    }
+    const size_t depth = (size_t)code->interleave;
+    float buffer[MAX_BITS], own_eta[MAX_N];
+    symbol_t own_symbols[PADDED_N];
+    const float *const bits =
+        word_of(soft, 0, code->interleave, n, sizeof(float) * (size_t)code->m, buffer);
+    slice(code, bits, n, own_symbols);
+    const double gain = sigma > 0 ? 2 / (sigma * sigma) : estimate_gain(bits, n * code->m);
+    bit_reliabilities(code, bits, n, gain, own_eta);
+    copy_strided(symbols, depth, own_symbols, 1, (size_t)n, SYMBOL_BYTES);
+    copy_strided(eta, depth, own_eta, 1, (size_t)n, sizeof(float));
 }
 
-void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
-                           float *probabilities)
-{
-    const float impossible = logarithms ? -INFINITY : 0;
-    float top = impossible;
-    for (int i = 0; i < count; i++)
-        top = likelihoods[i] > top ? likelihoods[i] : top;
-    float sum = 0;
-    for (int i = 0; i < count; i++) {
-        const float value = likelihoods[i] > impossible ? likelihoods[i] : impossible;
-        if (value == top)
-            probabilities[i] = 1;
-        else
-            probabilities[i] = logarithms ? expf(value - top) : value / top;
-        sum += probabilities[i];
-    }
-    for (int i = 0; i < count; i++)
-        probabilities[i] /= sum;
-}
-
-/* In nats: what a float's probability can tell. A value of likelihood 0 is no worse than this. */
-static const float SUREST_VALUE = 100;
-
-bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool logarithms,
-                         uint8_t best, float *soft)
-{
-    const float impossible = logarithms ? -INFINITY : 0;
-    float by_change[256] = {0}, rivals[8], runner_up = impossible, neighbour = impossible;
-    for (int change = 0; change < code->gf.size; change++)
-        by_change[change] =
-            likelihoods[best ^ change] > impossible ? likelihoods[best ^ change] : impossible;
-    const float top = by_change[0];
-    for (int bit = 0; bit < code->m; bit++)
-        neighbour = fmaxf(neighbour, by_change[1 << bit]);
-    for (int done = 0; done < code->m; done++) {
-        const int bit = code->m - 1 - done;
-        float rival = impossible;
-        for (int low = 0; low < 1 << bit; low++) {
-            const float other = by_change[(1 << bit) + low];
-            rival = other > rival ? other : rival;
-            by_change[low] = other > by_change[low] ? other : by_change[low];
-        }
-        rivals[bit] = rival;
-        runner_up = fmaxf(runner_up, rival);
-    }
-    for (int bit = 0; bit < code->m; bit++) {
-        const float odds = logarithms ? top - rivals[bit] : logf(top / rivals[bit]);
-        const float sure = odds > 0 ? (isinf(odds) ? SUREST_VALUE : odds) : 0;
-        soft[symbol_bit(code, bit)] = best >> bit & 1 ? sure : -sure;
-    }
-    return neighbour == runner_up;
-}
-
-symbol_t likeliest_symbol(const float *probabilities, int count, float *eta)
-{
-    int best = 0;
-    for (int i = 1; i < count; i++)
-        best = probabilities[i] > probabilities[best] ? i : best;
-    double second = FLT_TRUE_MIN, others = 0;
-    for (int i = 0; i < count; i++)
-        if (i != best) {
-            second = probabilities[i] > second ? probabilities[i] : second;
-            others += probabilities[i];
-        }
-    const double first = probabilities[best];
-    others = fmax(others, second);
-    *eta = first > second ? (float)log(first / others * (first + others - second) / second) : 0;
-    return (uint8_t)best;
-}
-
+/* A word of more than MAX_N symbols goes in equal parts. */
 softrs_status softrs_reliability(const softrs_code *code, const float *soft, double sigma,
                                  symbol_t *symbols, float *eta, softrs_error *error)
 {
+    const softrs_status status = check_width(code_is_wide(code), "softrs_reliability", error);
+    if (status)
+        return status;
     if (sigma != 0 && !(sigma >= 1e-100 && sigma <= 1e100))
         return REFUSE(error, SOFTRS_INVALID,
                       "sigma = %g must be from 1e-100 to 1e100; leave it out to estimate the noise",
                       sigma);
-    const size_t depth = (size_t)code->interleave, n = (size_t)code->n;
-    for (int word = 0; word < code->interleave; word++) {
-        float buffer[MAX_BITS], own_eta[MAX_N];
-        symbol_t own_symbols[PADDED_N];
-        const float *const bits =
-            word_of(soft, word, code->interleave, code->n, sizeof(float) * (size_t)code->m, buffer);
-        slice(code, bits, own_symbols);
-        const double gain =
-            sigma > 0 ? 2 / (sigma * sigma) : estimate_gain(bits, code->n * code->m);
-        bit_reliabilities(code, bits, gain, own_eta);
-        copy_strided(symbols + word, depth, own_symbols, 1, n, 1);
-        copy_strided(eta + word, depth, own_eta, 1, n, sizeof(float));
-    }
+    const int parts = (code->n + MAX_N - 1) / MAX_N;
+    for (int word = 0; word < code->interleave; word++)
+        for (int part = 0; part < parts; part++) {
+            const int from = part * code->n / parts, to = (part + 1) * code->n / parts;
+            const ptrdiff_t at = (ptrdiff_t)from * code->interleave + word;
+            rate_symbols(code, soft + at * code->m, to - from, sigma, symbols + at, eta + at);
+        }
     return SOFTRS_OK;
 }

@@ -34,8 +34,8 @@ static inline float root_of_scale(double scale)
     return (float)fmin(fmax(sqrt(scale), 1e-37), 1e37);
 }
 
-/* Writes padded hard decisions. Returns how many of the bits say nothing. */
-int slice(const softrs_code *code, const float *soft, symbol_t *symbols);
+/* Writes n padded hard decisions. Returns how many of the bits say nothing. */
+int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols);
 
 /* The median of a sample of the magnitudes that are finite and not zero; 1 if there are none. */
 double typical_magnitude(const float *values, int count);
@@ -45,22 +45,6 @@ double estimate_gain(const float *soft, int count);
 
 /*
  * The paper's eta: the log-odds of the likeliest symbol less those of the runner-up.
- * `eta` has room for MAX_N.
+ * n is MAX_N at most, and `eta` has room for that.
  */
-void bit_reliabilities(const softrs_code *code, const float *soft, double gain, float *eta);
-
-/* The probability of each value of one symbol, from its bits or from its likelihoods. */
-void bit_probabilities(const softrs_code *code, const float *soft, double gain,
-                       float *probabilities);
-void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
-                           float *probabilities);
-
-/*
- * One symbol's soft bits: the log-odds of its likeliest value, `best`, against the likeliest that
- * differs in each bit. Returns whether the runner-up differs in one bit alone.
- */
-bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool logarithms,
-                         uint8_t best, float *soft);
-
-/* The likeliest value, and its eta. */
-uint8_t likeliest_symbol(const float *probabilities, int count, float *eta);
+void bit_reliabilities(const softrs_code *code, const float *soft, int n, double gain, float *eta);

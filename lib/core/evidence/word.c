@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static void begin(received_word *word)
+void word_begin(received_word *word)
 {
     word->soft = word->likelihoods = NULL;
     word->erasures = NULL;
@@ -14,12 +14,6 @@ static void begin(received_word *word)
     word->ranked = UNRANKED;
     word->level_scale = 0;
     word->bits.count = 0;
-}
-
-static void mark_silent(received_word *word, int position, bool silent)
-{
-    word->silent[position] = silent;
-    word->silent_count += silent;
 }
 
 /* With more bits missing than there are checks, several codewords fit all the rest. */
@@ -40,7 +34,7 @@ static int take_silence_from_eta(received_word *word, const float *eta)
     for (int j = 0; j < n; j++)
         minus += signbit(eta[j]) != 0;
     for (int j = 0; minus && j < n; j++) {
-        mark_silent(word, j, eta[j] == 0 && signbit(eta[j]) && word->symbols[j] == 0);
+        word_mark_silent(word, j, eta[j] == 0 && signbit(eta[j]) && word->symbols[j] == 0);
         zeros += eta[j] == 0;
     }
     if (word->silent_count < minus)
@@ -48,8 +42,7 @@ static int take_silence_from_eta(received_word *word, const float *eta)
     return word->silent_count ? zeros + word->silent_count * (word->code->m - 1) : 0;
 }
 
-/* Ties slice to zeros, which are a codeword. They must not pass for a message. */
-static bool sliced_from_silence(const received_word *word)
+bool word_sliced_from_silence(const received_word *word)
 {
     const softrs_code *const code = word->code;
     int silent = 0;
@@ -61,16 +54,16 @@ static bool sliced_from_silence(const received_word *word)
 void word_from_bits(received_word *word, const float *soft, double gain)
 {
     const softrs_code *const code = word->code;
-    begin(word);
+    word_begin(word);
     word->soft = soft;
     word->gain = gain;
-    const int silent = slice(code, soft, word->symbols);
+    const int silent = slice(code, soft, code->n, word->symbols);
     word->blank = too_many_silent_bits(code, silent);
     if (silent >= code->m && !word->blank)
         for (int j = 0; j < code->n; j++)
-            mark_silent(word, j,
-                        word->symbols[j] == 0 &&
-                            silent_bits(soft + (ptrdiff_t)j * code->m, code->m) == code->m);
+            word_mark_silent(word, j,
+                             word->symbols[j] == 0 &&
+                                 silent_bits(soft + (ptrdiff_t)j * code->m, code->m) == code->m);
     code_syndrome(code, word->symbols, word->syndrome);
 }
 
@@ -78,15 +71,15 @@ void word_from_symbols(received_word *word, const symbol_t *symbols, const float
                        const uint8_t *erasures)
 {
     const int n = word->code->n;
-    begin(word);
-    memcpy(word->symbols, symbols, (size_t)n);
+    word_begin(word);
+    copy_symbols(word->symbols, symbols, n);
     word->erasures = erasures;
     if (eta) {
         word->has_eta = true;
         for (int j = 0; j < n; j++)
             word->eta[j] = fabsf(eta[j]) > 0 ? eta[j] : 0;
         word->blank = too_many_silent_bits(word->code, take_silence_from_eta(word, eta)) ||
-                      sliced_from_silence(word);
+                      word_sliced_from_silence(word);
     }
     if (erasures) {
         int erased = 0;
@@ -95,71 +88,6 @@ void word_from_symbols(received_word *word, const symbol_t *symbols, const float
         word->blank |= erased > word->code->r;
     }
     code_syndrome(word->code, word->symbols, word->syndrome);
-}
-
-/* Tone powers have chosen their symbols already, more finely than their costs can. */
-static void decide_values(received_word *word)
-{
-    const softrs_code *const code = word->code;
-    word->has_eta = true;
-    for (int j = 0; j < code->n; j++) {
-        float probabilities[256] = {0};
-        word_probabilities(word, j, probabilities);
-        const uint8_t best = likeliest_symbol(probabilities, code->gf.size, &word->eta[j]);
-        word->symbols[j] = word->from_powers ? word->symbols[j] : best;
-        /* The likeliest is the first only if no other beats it, and at the mean only if all tie. */
-        mark_silent(word, j, word->symbols[j] == 0 && probabilities[0] * (float)code->gf.size <= 1);
-    }
-    word->blank = word->silent_count > code->r || sliced_from_silence(word);
-    code_syndrome(code, word->symbols, word->syndrome);
-}
-
-void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
-                           bool logarithms)
-{
-    begin(word);
-    word->likelihoods = likelihoods;
-    word->likelihood_stride = stride;
-    word->logarithms = logarithms;
-    decide_values(word);
-}
-
-void word_from_powers(received_word *word, const float *powers, size_t stride)
-{
-    begin(word);
-    word->from_powers = word->has_costs = true;
-    cost_tones(word->code, powers, stride, word->symbols, word->costs);
-    decide_values(word);
-}
-
-/*
- * A symbol that was sent as bits, or as points of a constellation, is mostly mistaken in one bit. A
- * tone is mistaken for any other, and then its bits say little. So count the runners-up that differ
- * in one bit: past chance, a quarter of them must.
- */
-bool word_find_bits(received_word *word)
-{
-    const softrs_code *const code = word->code;
-    if (word->soft || !word->likelihoods)
-        return word->soft;
-    int neighbours = 0;
-    for (ptrdiff_t j = 0; j < code->n; j++)
-        neighbours += bits_of_likelihoods(
-            code, word->likelihoods + (size_t)j * word->likelihood_stride, word->logarithms,
-            word->symbols[j], word->bits_of_values + j * code->m);
-    const double by_chance = (double)code->m / (code->gf.size - 1);
-    if (neighbours > code->n * (by_chance + (1 - by_chance) / 4))
-        word->soft = word->bits_of_values;
-    return word->soft;
-}
-
-void word_cost_values(received_word *word)
-{
-    const softrs_code *const code = word->code;
-    for (int j = 0; !word->has_costs && j < code->n; j++)
-        cost_likelihoods(word->likelihoods + (size_t)j * word->likelihood_stride, code->gf.size,
-                         word->logarithms, word->costs + (j << code->m));
-    word->has_costs = true;
 }
 
 /* Up to here, counting the keys below each key is quicker than a radix sort. */
@@ -179,7 +107,8 @@ static unsigned digit_of(int32_t key, int digit)
     return ((uint32_t)key ^ 1U << 31) >> 8 * digit & 255;
 }
 
-static void sort_by_radix(const int32_t *keys, int n, position_t *order)
+/* Counts wrap round only past the last position of the longest word. */
+static void sort_by_radix(const int32_t *keys, int n, position_t *order, position_t *other)
 {
     uint16_t starts[4][256] = {{0}}, sums[4] = {0};
     for (int j = 0; j < n; j++) {
@@ -193,7 +122,7 @@ static void sort_by_radix(const int32_t *keys, int n, position_t *order)
             starts[digit][value] = sums[digit];
             sums[digit] += count;
         }
-    position_t other[MAX_N] = {0};
+
     for (int digit = 0; digit < 4; digit++) {
         const position_t *const from = digit % 2 ? other : order;
         position_t *const to = digit % 2 ? order : other;
@@ -206,7 +135,7 @@ static void sort_by_radix(const int32_t *keys, int n, position_t *order)
 static void sort_positions(received_word *word)
 {
     const int n = word->code->n;
-    int32_t keys[MAX_N];
+    int32_t *const keys = word->sort_keys;
     for (int j = 0; j < n; j++) {
         memcpy(&keys[j], &word->eta[j], sizeof keys[j]);
         keys[j] ^= keys[j] < 0 ? INT32_MAX : 0;
@@ -220,7 +149,7 @@ static void sort_positions(received_word *word)
     if (n <= FEW_POSITIONS)
         sort_by_counting(&word->code->run, keys, n, word->order);
     else
-        sort_by_radix(keys, n, word->order);
+        sort_by_radix(keys, n, word->order, word->half_sorted);
 }
 
 void word_rank(received_word *word, ranking wanted)
@@ -237,7 +166,7 @@ void word_rank(received_word *word, ranking wanted)
     } else if (word->soft && !word->has_eta) {
         if (word->gain == 0)
             word->gain = estimate_gain(word->soft, code->n * code->m);
-        bit_reliabilities(code, word->soft, word->gain, word->eta);
+        bit_reliabilities(code, word->soft, code->n, word->gain, word->eta);
     } else if (!word->has_eta) {
         for (int j = 0; j < code->n; j++)
             word->eta[j] = 1;
@@ -284,27 +213,4 @@ void word_level_symbols(const received_word *word, uint8_t *levels)
     const float root = root_of_scale(scale_to_levels(word->eta, word->code->n));
     for (int j = 0; j < word->code->n; j++)
         levels[j] = level_of(word->eta[j], root);
-}
-
-void word_probabilities(const received_word *word, int position, float *probabilities)
-{
-    const softrs_code *const code = word->code;
-    const int size = code->gf.size;
-    if (word->likelihoods) {
-        normalise_likelihoods(word->likelihoods + (size_t)position * word->likelihood_stride, size,
-                              word->logarithms, probabilities);
-    } else if (word->from_powers) {
-        chances_of_costs(word_costs_at(word, position), size, probabilities);
-    } else if (word->soft) {
-        bit_probabilities(code, word->soft + (ptrdiff_t)position * code->m, word->gain,
-                          probabilities);
-    } else {
-        /* With one close rival, eta is twice the best symbol's log-odds. The rival is unknown. */
-        const bool erased = word->erasures && word->erasures[position];
-        const float wrong = 1 / (1 + expf(fmaxf(word->eta[position], 0) / 2));
-        for (int value = 0; value < size; value++)
-            probabilities[value] = erased ? 1 / (float)size : wrong / (float)(size - 1);
-        if (!erased)
-            probabilities[word->symbols[position]] = 1 - wrong;
-    }
 }

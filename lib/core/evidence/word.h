@@ -4,12 +4,11 @@
 
 #include "bit_order.h"
 #include "code/key_equation.h"
-#include "tones.h"
 
 typedef enum ranking { UNRANKED, BY_WEAKEST_BIT, BY_ETA } ranking;
 
 typedef struct received_word {
-    _Alignas(BLOCK) symbol_t symbols[PADDED_N];
+    _Alignas(BLOCK) symbol_t symbols[PADDED_LENGTH];
     symbol_t syndrome[PADDED_N];
     key_basis basis; /* without erasures; hard decoding leaves it for the stages */
     const softrs_code *code;
@@ -17,7 +16,7 @@ typedef struct received_word {
 
     /* Symbols of which nothing was received. silent[] is filled only if there are any. */
     int silent_count;
-    bool silent[MAX_N];
+    bool silent[MAX_LENGTH];
 
     /* What came with the symbols; NULL or false where it did not. */
     const float *soft;
@@ -29,9 +28,9 @@ typedef struct received_word {
     bool from_powers;
 
     ranking ranked;
-    float eta[MAX_N];
-    position_t order[MAX_N]; /* positions, least reliable first */
-    double gain;             /* from soft bits to log-likelihood ratios; 0 until it is estimated */
+    float eta[MAX_LENGTH];
+    position_t order[MAX_LENGTH]; /* positions, least reliable first */
+    double gain; /* from soft bits to log-likelihood ratios; 0 until it is estimated */
 
     double level_scale; /* 0 until levels[] is filled */
     uint8_t levels[MAX_BITS];
@@ -39,19 +38,17 @@ typedef struct received_word {
     bit_order bits; /* its count is 0 until it is filled */
 
     bool has_costs;
-    uint8_t costs[MAX_N * 256]; /* 2^m for each position */
-    float bits_of_values[MAX_BITS];
+    uint8_t costs[WIDE ? 1 : MAX_N * 256]; /* 2^m for each position */
+    float bits_of_values[WIDE ? 1 : MAX_BITS];
+
+    int32_t sort_keys[MAX_LENGTH]; /* scratch space */
+    position_t half_sorted[MAX_LENGTH];
 } received_word;
 
-/* Whether every value of every symbol has a likelihood of its own. */
+/* Whether every value of every symbol has a likelihood of its own. See values.h. */
 static inline bool word_has_values(const received_word *word)
 {
-    return word->likelihoods || word->from_powers;
-}
-
-static inline const uint8_t *word_costs_at(const received_word *word, int position)
-{
-    return word->costs + (position << word->code->m);
+    return !WIDE && (word->likelihoods || word->from_powers);
 }
 
 static inline bool word_is_silent_at(const received_word *word, int position)
@@ -63,18 +60,18 @@ static inline bool word_is_silent_at(const received_word *word, int position)
 void word_from_bits(received_word *word, const float *soft, double gain);
 void word_from_symbols(received_word *word, const symbol_t *symbols, const float *eta,
                        const uint8_t *erasures);
-void word_from_likelihoods(received_word *word, const float *likelihoods, size_t stride,
-                           bool logarithms);
-void word_from_powers(received_word *word, const float *powers, size_t stride);
 
-/*
- * Gives a word of likelihoods soft bits too, if they say much of what its likelihoods do. Returns
- * whether it has soft bits.
- */
-bool word_find_bits(received_word *word);
+/* The steps that every kind of input shares. */
+void word_begin(received_word *word);
 
-/* Fills costs[], for a word that has values. */
-void word_cost_values(received_word *word);
+static inline void word_mark_silent(received_word *word, int position, bool silent)
+{
+    word->silent[position] = silent;
+    word->silent_count += silent;
+}
+
+/* Ties slice to zeros, which are a codeword. They must not pass for a message. */
+bool word_sliced_from_silence(const received_word *word);
 
 /* Fills eta[] and order[]. The weakest bit is a cheap stand-in for eta, if there are soft bits. */
 void word_rank(received_word *word, ranking wanted);
@@ -87,6 +84,3 @@ const bit_order *word_order_bits(received_word *word);
 
 /* The level of each symbol's eta. The word must be ranked. */
 void word_level_symbols(const received_word *word, uint8_t *levels);
-
-/* The probability of each value of one symbol. The word must be ranked BY_ETA. */
-void word_probabilities(const received_word *word, int position, float *probabilities);

@@ -54,13 +54,16 @@ void guard_init(guard *g, int m)
     noise_table_init(&g->symbol_table, (1 << m) - 1);
 }
 
+double default_false_accept(const softrs_code *code)
+{
+    return fmax(DEFAULT_FALSE_ACCEPT,
+                chance_within(code->n, code->gf.size - 1, code->r * code->m, code->r / 2));
+}
+
 void guard_configure(guard *g, const softrs_code *code, double max_false_accept)
 {
     const int others = code->gf.size - 1, parity_bits = code->r * code->m;
-    g->max_false_accept =
-        max_false_accept > 0
-            ? max_false_accept
-            : fmax(DEFAULT_FALSE_ACCEPT, chance_within(code->n, others, parity_bits, code->r / 2));
+    g->max_false_accept = max_false_accept > 0 ? max_false_accept : default_false_accept(code);
     g->symbol_count.believed =
         radius_limit(code->n, others, parity_bits, MINOR_SHARE * g->max_false_accept);
     g->symbol_count.certain = radius_limit(code->n, others, parity_bits, BEYOND_DOUBT);
@@ -107,7 +110,7 @@ static void weigh_symbols(guard *g)
 static void measure(guard *g, noise_test test)
 {
     const softrs_code *const code = g->word->code;
-    if (test == VALUE_COSTS) {
+    if (!WIDE && test == VALUE_COSTS) {
         word_cost_values(g->word);
         value_bound_init(&g->values, g->word, chance_allowed(g, test, false));
     } else if (test == SYMBOL_LEVELS) {
@@ -126,7 +129,7 @@ static void measure(guard *g, noise_test test)
 static int limit_without(const guard *g, noise_test test, bool beyond_doubt, int stuck)
 {
     const double chance = chance_allowed(g, test, beyond_doubt);
-    if (test == VALUE_COSTS)
+    if (!WIDE && test == VALUE_COSTS)
         return total_limit(&g->values, ldexp(chance, -stuck));
     return weight_limit(&g->curves[test], test == SYMBOL_LEVELS ? &g->symbol_table : &g->bit_table,
                         g->word->code->r * g->word->code->m - stuck, chance);
@@ -168,7 +171,7 @@ int guard_weight(guard *g, const pattern *errors, noise_test test)
         return flipped_levels(g->word, errors, test == BIT_LEVELS ? TOP_LEVEL : TYPICAL_LEVEL,
                               INT_MAX);
     limits_of(g, test); /* which weighs the symbols, or their values */
-    if (test == VALUE_COSTS)
+    if (!WIDE && test == VALUE_COSTS)
         return total_of(&g->values, g->word, errors);
     int total = 0;
     for (int i = 0; i < errors->count; i++)

@@ -41,6 +41,9 @@ typedef struct guard {
 
 void guard_init(guard *g, int m);
 
+/* It is never under the chance that hard decoding takes noise for a codeword. */
+double default_false_accept(const softrs_code *code);
+
 /* A max_false_accept of 1 turns the guard off, and 0 is the default. */
 void guard_configure(guard *g, const softrs_code *code, double max_false_accept);
 

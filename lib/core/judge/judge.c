@@ -2,6 +2,7 @@
 #include "judge.h"
 
 #include "evidence/reliability.h"
+#include "evidence/values.h"
 
 #include <float.h>
 #include <string.h>
@@ -24,12 +25,8 @@ static double cost_of_change(const received_word *word, metric by, int position,
 {
     if (by == CHANGED_ETA)
         return fminf(fmaxf(word->eta[position], -FLT_MAX), FLT_MAX);
-    if (by == SYMBOL_ODDS) {
-        float probabilities[256];
-        word_probabilities(word, position, probabilities);
-        const symbol_t hard = word->symbols[position];
-        return log(probabilities[hard] / (double)fmaxf(probabilities[hard ^ value], FLT_TRUE_MIN));
-    }
+    if (!WIDE && by == SYMBOL_ODDS)
+        return word_odds_against(word, position, value);
     const float *const soft = word->soft + (ptrdiff_t)position * word->code->m;
     double cost = 0;
     for (unsigned bits = value; bits; bits &= bits - 1)
@@ -49,7 +46,7 @@ static bool gives_codeword(const received_word *word, const pattern *errors)
 {
     _Alignas(BLOCK) symbol_t symbols[MAX_N], syndrome[MAX_N];
     _Alignas(BLOCK) position_t zeros[MAX_N];
-    memcpy(symbols, word->symbols, MAX_N);
+    copy_symbols(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     code_syndrome(word->code, symbols, syndrome);
     return word->code->run.find_zeros(syndrome, word->code->r, zeros) == word->code->r;
@@ -61,8 +58,9 @@ static bool already_listed(const judge *j, const pattern *errors)
     for (int i = 0; i < j->count; i++) {
         const pattern *const other = &j->candidates[i].errors;
         if (other->count == errors->count &&
-            memcmp(other->positions, errors->positions, (size_t)errors->count) == 0 &&
-            memcmp(other->values, errors->values, (size_t)errors->count) == 0)
+            memcmp(other->positions, errors->positions,
+                   sizeof(position_t) * (size_t)errors->count) == 0 &&
+            same_symbols(other->values, errors->values, errors->count))
             return true;
     }
     return false;
@@ -70,13 +68,13 @@ static bool already_listed(const judge *j, const pattern *errors)
 
 bool may_be_carrier(const received_word *word, const pattern *errors)
 {
-    if (!word->from_powers || !tells_carriers_apart(word->code))
+    if (WIDE || !word->from_powers || !tells_carriers_apart(word->code))
         return false;
     symbol_t symbols[MAX_N];
-    memcpy(symbols, word->symbols, MAX_N);
+    copy_symbols(symbols, word->symbols, MAX_N);
     if (errors)
         pattern_apply(errors, symbols, 1);
-    return memcmp(symbols, symbols + 1, (size_t)word->code->n - 1) == 0;
+    return same_symbols(symbols, symbols + 1, word->code->n - 1);
 }
 
 static bool believable(judge *j, const pattern *errors, double cost)

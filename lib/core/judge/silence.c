@@ -63,7 +63,7 @@ bool erasing_silence_is_safe(received_word *word, const pattern *errors)
     if (partly && (corrected || erased + partly > code->r))
         return false;
 
-    uint8_t levels[MAX_N];
+    uint8_t levels[MAX_LENGTH];
     word_rank(word, BY_WEAKEST_BIT);
     word_level_symbols(word, levels);
     int doubt = -1 - partly - (code->n - erased) / SYMBOLS_PER_EXCUSE;

@@ -22,31 +22,43 @@ static int place_of(const softrs_code *code, int position, int index, int period
 }
 
 /* A symbol with a byte for each bit, so that a sum of symbols counts the ones in each. */
-typedef uint64_t spread_symbol;
+typedef uint64_t spread_symbol[SYMBOL_BYTES];
+
+/* The symbols that one such sum can count. */
+enum { MOST_SUMMED = 255 };
 
 static void spread_symbols(const symbol_t *symbols, int n, spread_symbol *spread)
 {
     for (int j = 0; j < n; j++)
-        spread[j] = spread_bits(symbols[j]);
+        for (int byte = 0; byte < SYMBOL_BYTES; byte++)
+            spread[j][byte] = spread_bits((uint8_t)(symbols[j] >> 8 * byte));
+}
+
+/* Adds `count` symbols from `first` on. They lie a period apart, so they have the same places. */
+static void count_alike(const softrs_code *code, spread_symbol *symbols, int first, int count,
+                        int period, tally *t)
+{
+    spread_symbol sum = {0};
+#pragma GCC unroll 4
+    for (ptrdiff_t i = 0; i < count; i++)
+        for (int byte = 0; byte < SYMBOL_BYTES; byte++)
+            sum[byte] += symbols[first + i * period][byte];
+    int place = place_of(code, first, 0, period);
+    for (int index = 0; index < code->m; index++, place = place + 1 < period ? place + 1 : 0) {
+        const int bit = symbol_bit(code, index);
+        t->ones[place] += (int)(sum[WIDE ? bit / 8 : 0] >> 8 * (bit & 7) & 255);
+        t->all[place] += count;
+    }
 }
 
 /* Adds the symbols from `from` and before `to`. */
-static void count_bits(const softrs_code *code, const spread_symbol *symbols, int from, int to,
+static void count_bits(const softrs_code *code, spread_symbol *symbols, int from, int to,
                        int period, tally *t)
 {
-    /* Symbols that lie a period apart have the same places. */
-    for (int first = from; first < min_int(from + period, to); first++) {
-        const int count = (to - first + period - 1) / period;
-        uint64_t sum = 0;
-#pragma GCC unroll 4
-        for (ptrdiff_t i = 0; i < count; i++)
-            sum += symbols[first + i * period];
-        int place = place_of(code, first, 0, period);
-        for (int index = 0; index < code->m; index++, place = place + 1 < period ? place + 1 : 0) {
-            t->ones[place] += (int)(sum >> 8 * symbol_bit(code, index) & 255);
-            t->all[place] += count;
-        }
-    }
+    for (; from < to; from += MOST_SUMMED * period)
+        for (int first = from; first < min_int(from + period, to); first++)
+            count_alike(code, symbols, first,
+                        min_int((to - first + period - 1) / period, MOST_SUMMED), period, t);
 }
 
 /* ln Gamma(x) by Stirling's series, within 0.002 from 1/2 up. libm's is not safe in threads. */
@@ -76,13 +88,13 @@ static double description_by_place(const tally *t, int period)
  * every word the logarithms: a bias saves at most its chi-square, and costs half the bits of a
  * count.
  */
-static bool may_have_pattern(const softrs_code *code, const spread_symbol *symbols, int period)
+static bool may_have_pattern(const softrs_code *code, spread_symbol *symbols, int period)
 {
     tally t = {0};
     count_bits(code, symbols, 0, code->n, period, &t);
-    int squares = 0;
+    int64_t squares = 0;
     for (int place = 0; place < period; place++)
-        squares += (2 * t.ones[place] - t.all[place]) * (2 * t.ones[place] - t.all[place]);
+        squares += (int64_t)(2 * t.ones[place] - t.all[place]) * (2 * t.ones[place] - t.all[place]);
     const int each = code->n * code->m / period + 1;
     return 2 * squares > each * period * (31 - __builtin_clz((unsigned)each));
 }
@@ -91,7 +103,7 @@ static bool may_have_pattern(const softrs_code *code, const spread_symbol *symbo
  * Stuck places keep one value and need no corrections, unlike random ones. On BPSK or FSK, all
  * places are alike.
  */
-static bool are_uneven(const softrs_code *code, const spread_symbol *symbols, int period)
+static bool are_uneven(const softrs_code *code, spread_symbol *symbols, int period)
 {
     tally t = {0};
     count_bits(code, symbols, 0, code->n, period, &t);
@@ -103,7 +115,7 @@ static bool are_uneven(const softrs_code *code, const spread_symbol *symbols, in
 
 /* The bits that are saved in describing the parity, once the message has shown each place's bias.
  */
-static double parity_explained(const softrs_code *code, const spread_symbol *symbols, int period)
+static double parity_explained(const softrs_code *code, spread_symbol *symbols, int period)
 {
     tally t = {0};
     const int end = code->message_at + code->k;
@@ -122,19 +134,20 @@ static double log_chance_of_fit(const received_word *word, bool by_bits, const s
                                 const noise_table *table, int period)
 {
     const softrs_code *const code = word->code;
-    uint8_t levels[MOST_PERIOD][MAX_BITS];
+    int histograms[MOST_PERIOD][TOP_LEVEL + 1] = {{0}};
     int counts[MOST_PERIOD] = {0}, flipped[MOST_PERIOD] = {0};
     for (int j = 0; j < code->n; j++)
         for (int index = 0; index < code->m; index++) {
             const int place = place_of(code, j, index, period);
             const uint8_t level = by_bits ? word->levels[j * code->m + index] : TYPICAL_LEVEL;
-            levels[place][counts[place]++] = level;
+            histograms[place][level]++;
+            counts[place]++;
             flipped[place] += level * (changes[j] >> symbol_bit(code, index) & 1);
         }
     double worst = -INFINITY, second = -INFINITY;
     for (int place = 0; place < period; place++) {
         noise_curve curve;
-        noise_curve_init(&curve, table, levels[place], counts[place], TOP_LEVEL);
+        noise_curve_of(&curve, table, histograms[place], TOP_LEVEL);
         const double own =
             counts[place] ? log_chance_of(&curve, table, counts[place], flipped[place]) : -INFINITY;
         second = fmax(second, fmin(worst, own));
@@ -148,12 +161,12 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
 {
     const softrs_code *const code = word->code;
     symbol_t symbols[MAX_N], changes[MAX_N] = {0};
-    memcpy(symbols, word->symbols, MAX_N);
+    copy_symbols(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     pattern_apply(errors, changes, 1);
-    spread_symbol spread[MAX_N] = {0}, spread_changes[MAX_N];
+    spread_symbol spread[MAX_N], spread_changes[MAX_N];
     spread_symbols(symbols, code->n, spread);
-    const bool constant = memcmp(symbols, symbols + 1, (size_t)code->n - 1) == 0;
+    const bool constant = same_symbols(symbols, symbols + 1, code->n - 1);
     /* Zeros get half of the chance, and the other constants share the rest. */
     const double excused = log(chance / 2 / (symbols[0] ? code->gf.size : 1));
     double stuck = 0;

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "evidence/word.h"
+#include "evidence/values.h"
 
 /* Costs are counted in steps, which are wide enough for the limits to stay below MAX_TOTAL. */
 enum { MAX_TOTAL = 254 };

@@ -23,9 +23,9 @@ static inline vec zero(void)
     return _mm256_setzero_si256();
 }
 
-static inline mapper times(const field *gf, uint8_t c)
+static inline mapper stored_mapper(const field *gf, int index)
 {
-    const __m128i *const tables = (const __m128i *)gf->nibbles[c];
+    const __m128i *const tables = (const __m128i *)gf->nibbles[index];
     return (mapper){_mm256_broadcastsi128_si256(tables[0]), _mm256_broadcastsi128_si256(tables[1])};
 }
 
@@ -146,6 +146,33 @@ static inline vec look_up(lookup in, vec indices)
             _mm256_shuffle_epi8(in.quarters[i], add_bytes(indices, splat((uint8_t)(-16 * i))));
     return values;
 }
+
+#if defined(SOFTRS_WIDE)
+static inline mapper sum_of_mappers(mapper a, mapper b)
+{
+    return (mapper){a.low ^ b.low, a.high ^ b.high};
+}
+
+/* Shuffles stay within each half of a vector, so the loads cross the halves. */
+static inline void load_pairs(const uint16_t *from, vec *bytes)
+{
+    const __m128i *const eights = (const __m128i *)from;
+    const vec apart = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15));
+    const vec a = _mm256_shuffle_epi8(_mm256_loadu2_m128i(eights + 2, eights), apart);
+    const vec b = _mm256_shuffle_epi8(_mm256_loadu2_m128i(eights + 3, eights + 1), apart);
+    bytes[0] = _mm256_unpacklo_epi64(a, b);
+    bytes[1] = _mm256_unpackhi_epi64(a, b);
+}
+
+static inline void join_pairs(const vec *bytes, vec *joined)
+{
+    const vec a = _mm256_unpacklo_epi8(bytes[0], bytes[1]);
+    const vec b = _mm256_unpackhi_epi8(bytes[0], bytes[1]);
+    joined[0] = _mm256_permute2x128_si256(a, b, 0x20);
+    joined[1] = _mm256_permute2x128_si256(a, b, 0x31);
+}
+#endif
 
 #include "vector_loops.h"
 

@@ -21,9 +21,9 @@ static inline vec zero(void)
     return _mm512_setzero_si512();
 }
 
-static inline mapper times(const field *gf, uint8_t c)
+static inline mapper stored_mapper(const field *gf, int index)
 {
-    mapper matrix = _mm512_set1_epi64((long long)gf->matrix[c]);
+    mapper matrix = _mm512_set1_epi64((long long)gf->matrix[index]);
 #ifdef __clang__
     /* Keeps it in a register: Clang 14 misencodes the offset of a broadcast GFNI operand. */
     __asm__("" : "+v"(matrix));
@@ -118,8 +118,41 @@ static inline vec look_up(lookup in, vec indices)
     return _mm512_permutexvar_epi8(indices, in);
 }
 
+#if defined(SOFTRS_WIDE)
+static inline mapper sum_of_mappers(mapper a, mapper b)
+{
+    return a ^ b;
+}
+
+/* Each byte holds its own number. */
+static inline vec lane_numbers(void)
+{
+    return _mm512_setr_epi64(0x0706050403020100, 0x0f0e0d0c0b0a0908, 0x1716151413121110,
+                             0x1f1e1d1c1b1a1918, 0x2726252423222120, 0x2f2e2d2c2b2a2928,
+                             0x3736353433323130, 0x3f3e3d3c3b3a3938);
+}
+
+static inline void load_pairs(const uint16_t *from, vec *bytes)
+{
+    const vec a = _mm512_loadu_si512(from), b = _mm512_loadu_si512(from + LANES / 2);
+    const vec even = add_bytes(lane_numbers(), lane_numbers());
+    bytes[0] = _mm512_permutex2var_epi8(a, even, b);
+    bytes[1] = _mm512_permutex2var_epi8(a, even | splat(1), b);
+}
+
+/* Lane i takes lane i / 2, of the high bytes if i is odd. */
+static inline void join_pairs(const vec *bytes, vec *joined)
+{
+    const vec halved = _mm512_srli_epi16(lane_numbers(), 1) & splat(LANES / 2 - 1);
+    const vec first = halved | _mm512_set1_epi16(LANES << 8);
+    joined[0] = _mm512_permutex2var_epi8(bytes[0], first, bytes[1]);
+    joined[1] = _mm512_permutex2var_epi8(bytes[0], first | splat(LANES / 2), bytes[1]);
+}
+#endif
+
 #include "vector_loops.h"
 
+#if !defined(SOFTRS_WIDE)
 /*
  * Every GF(256) is GFNI's own field under a change of basis, and there a vector can multiply a
  * vector. A packed matrix is that change and its inverse in one block, then for each 32 columns
@@ -193,12 +226,16 @@ static void multiply_in_gfni(const field *gf, uint8_t *out, const uint8_t *facto
         _mm256_storeu_si256((__m256i *)(out + column), _mm512_castsi512_si256(sums));
     }
 }
+#endif
 
 void use_avx512(kernels *table)
 {
     use_vector_loops(table, "avx512");
+
+#if !defined(SOFTRS_WIDE)
     table->pack = pack_for_gfni;
     table->multiply = multiply_in_gfni;
+#endif
     use_avx512_trellis(&table->trellis);
     table->detours = &avx512_detours;
     table->points = &avx512_points;

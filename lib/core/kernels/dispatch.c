@@ -31,9 +31,3 @@ softrs_status choose_kernels(kernels *table, const char *cap, softrs_error *erro
 #endif
     return SOFTRS_OK;
 }
-
-const char *softrs_simd(softrs_error *error)
-{
-    kernels table;
-    return choose_kernels(&table, getenv("SOFTRS_SIMD"), error) == SOFTRS_OK ? table.name : NULL;
-}

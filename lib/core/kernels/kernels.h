@@ -3,7 +3,8 @@
  * The row operations that all decoding is made of. Every version gives the same results.
  *
  * A kernel may read and write on to the next multiple of BLOCK past a `length` or `width`.
- * A `count` is exact. No pointer needs alignment.
+ * Lengths and strides of rows of symbols count symbols. A `count` is exact. No pointer needs
+ * alignment.
  */
 #pragma once
 
@@ -13,15 +14,26 @@
 #include "points.h"
 #include "support.h"
 
-enum { LOG_OF_ZERO = 512, RANK_BATCH = 32 };
+enum { LOG_OF_ZERO = 2 * MAX_LENGTH, RANK_BATCH = 32 };
 
-/* GF(2^m), with its multiplication in the form that each instruction set wants. */
+/*
+ * Multiplying by a constant is linear, in the symbol and in the constant. So it is a sum of maps of
+ * bytes: for each byte of the constant, one from each byte of a symbol to each of its product.
+ */
+enum { PRODUCT_MAPS = SYMBOL_BYTES * 256 * SYMBOL_BYTES * SYMBOL_BYTES };
+
+static inline int product_map(int byte, int value, int from_byte, int to_byte)
+{
+    return ((byte * 256 + value) * SYMBOL_BYTES + from_byte) * SYMBOL_BYTES + to_byte;
+}
+
+/* GF(2^m), with those maps in the form that each instruction set wants. */
 typedef struct field {
-    _Alignas(BLOCK) uint8_t nibbles[256][32]; /* c times each low nibble, then each high one */
-    uint64_t matrix[256];                     /* multiplication by c, as GFNI takes it */
-    uint16_t log[256];
+    _Alignas(BLOCK) uint8_t nibbles[PRODUCT_MAPS][32]; /* of each low nibble, then each high one */
+    uint64_t matrix[PRODUCT_MAPS];                     /* as GFNI takes it */
+    logarithm_t log[MAX_LENGTH];
     symbol_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no branch */
-    symbol_t inverse[256];
+    symbol_t inverse[MAX_LENGTH];
     int m, size;
 } field;
 
@@ -36,9 +48,10 @@ enum { MAX_CONDITIONS = 8192, CONDITION_STRIDE = MAX_CONDITIONS + 7 * BLOCK };
 typedef symbol_t condition_row[CONDITION_STRIDE];
 
 typedef struct condition_table {
-    condition_row chained;   /* 0xff where a condition is the next x-derivative of the one before */
-    condition_row points[8]; /* each condition's x, times 2^row for the first m rows */
-    condition_row values[];  /* of each polynomial; the byte after the last is read, to no effect */
+    condition_row
+        chained; /* all ones where a condition is the next x-derivative of the one before */
+    condition_row points[SYMBOL_BITS]; /* each condition's x, times 2^row for the first m rows */
+    condition_row values[]; /* of each polynomial; the one after the last is read, to no effect */
 } condition_table;
 
 /* The polynomials of Koetter's interpolation, each as a row of its values at the conditions. */
@@ -56,9 +69,11 @@ typedef struct kotter_answer {
 } kotter_answer;
 
 /* The record of a condition is its pivot's key before the update, then a factor for each row. */
-static inline ptrdiff_t record_bytes(int count)
+enum { KEY_SIZE = sizeof(kotter_key) / SYMBOL_BYTES };
+
+static inline ptrdiff_t record_size(int count)
 {
-    return (ptrdiff_t)sizeof(kotter_key) + count;
+    return (ptrdiff_t)KEY_SIZE + count;
 }
 
 /* A matrix over GF(2). A plane is m of its rows: the low bits of one byte for each column. */
@@ -67,13 +82,14 @@ typedef struct plane_matrix {
     ptrdiff_t stride;
     int count, m, width;
     int reduced; /* so many of the last planes count as one group */
+    int missing; /* of its m rows, the first plane lacks so many of the highest */
 } plane_matrix;
 
 /* Planes are grouped by this many, from the last. */
 enum { PLANE_GROUP = 4 };
 
-/* A word's bits, half as many sums of them, and the syndrome. */
-enum { MAX_PLANE_WIDTH = MAX_BITS + MAX_BITS / 2 + BLOCK };
+/* The most planes, and rows. Elimination takes the square of the one times the width. */
+enum { MAX_PLANES = WIDE ? 512 : MAX_N, MAX_CHECKS = 8 * MAX_PLANES };
 
 /* A hash table of 64-bit signatures. A slot keeps its first entry, with an id in the index bits. */
 typedef struct match_table {
@@ -98,8 +114,8 @@ typedef struct kernels {
 
     /*
      * combine() for a matrix that is used many times. Its rows, round_to_block(width) apart, are
-     * first packed into the form that suits the kernel, which takes at most packed_bytes().
-     * multiply() takes up to 256 factors, and these are padded.
+     * first packed into the form that suits the kernel, which takes at most packed_size().
+     * multiply() takes up to MAX_LENGTH factors, and these are padded.
      */
     void (*pack)(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width);
     void (*multiply)(const field *gf, symbol_t *out, const symbol_t *factors, int count,
@@ -112,12 +128,12 @@ typedef struct kernels {
     /* out = map(in). `out` may be `in`. */
     void (*map)(uint8_t *out, const uint8_t *in, byte_map map, int length);
 
-    /* Lists the indices below `length` <= 256 that hold zero, and returns how many. */
+    /* Lists the indices below `length` <= MAX_N that hold zero, and returns how many. */
     int (*find_zeros)(const symbol_t *values, int length, position_t *indices);
 
     /*
-     * Berlekamp-Massey on `length` <= 510 terms. Returns the length of the shortest register;
-     * writes length + 2 coefficients each of its connection polynomial and of the shifted
+     * Berlekamp-Massey on `length` <= 2 * MAX_N - 2 terms. Returns the length of the shortest
+     * register; writes length + 2 coefficients each of its connection polynomial and of the shifted
      * correction polynomial that a further term would use.
      */
     int (*shortest_register)(const field *gf, const symbol_t *sequence, int length,
@@ -149,7 +165,8 @@ typedef struct kernels {
     /*
      * Gaussian elimination. Plane i takes the first m columns of `order` that are independent in
      * it as pivots[i * m + bit], which become unit bytes there, and zero in all later planes and
-     * in the rest of its group. Returns how many planes were solved before the columns ran out.
+     * in the rest of its group. A short plane repeats its last pivot. Returns how many planes were
+     * solved before the columns ran out.
      */
     int (*eliminate)(const plane_matrix *matrix, const uint16_t *order, int order_count,
                      uint16_t *pivots);
@@ -179,7 +196,7 @@ typedef struct kernels {
     const point_kernels *points;
 } kernels;
 
-static inline size_t packed_bytes(int count, int width)
+static inline size_t packed_size(int count, int width)
 {
     return (size_t)(count + 4) * (size_t)round_to_block(width);
 }

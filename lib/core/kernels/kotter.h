@@ -9,7 +9,7 @@
  * the keys to vector registers, which is slower.
  */
 static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis,
-                                      ptrdiff_t condition, uint16_t *logs)
+                                      ptrdiff_t condition, logarithm_t *logs)
 {
     uint64_t least = NO_PIVOT;
     const symbol_t *value = basis->table->values[0] + condition;
@@ -26,12 +26,14 @@ static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis
 typedef struct kotter_step {
     ptrdiff_t condition, pivot;
     const symbol_t *quotients;
-    uint16_t *logs;
+    logarithm_t *logs;
     symbol_t *factors;
 } kotter_step;
 
-/* Known at compile time: `bits`, which is 6 or 8 and at least m, and the vectors that come first.
- */
+/* Smaller fields skip the top quarter of a symbol's bits. */
+enum { FEWER_BITS = SYMBOL_BITS * 3 / 4 };
+
+/* Known at compile time: FEWER_BITS or SYMBOL_BITS, at least m; and the vectors that come first. */
 typedef struct kotter_shape {
     int bits, parts;
 } kotter_shape;
@@ -45,16 +47,16 @@ meet_conditions(const field *gf, kotter_basis basis, int from, int to, symbol_t 
                 row_update *update, kotter_shape shape)
 {
     const symbol_t *const one = gf->exp + gf->size - 1;
-    uint16_t logs[ROW_KEYS];
+    logarithm_t logs[ROW_KEYS];
     kotter_key key = choose_pivot(gf, &basis, from, logs);
-    for (ptrdiff_t at = from; at < to; at++, record += record_bytes(basis.count)) {
+    for (ptrdiff_t at = from; at < to; at++, record += record_size(basis.count)) {
         memcpy(record, &key, sizeof key);
         if (__builtin_expect(key == NO_PIVOT, 0)) {
             key = choose_pivot(gf, &basis, at + 1, logs);
             continue;
         }
         const ptrdiff_t pivot = key % ROW_KEYS;
-        const kotter_step step = {at, pivot, one - logs[pivot], logs, record + sizeof key};
+        const kotter_step step = {at, pivot, one - logs[pivot], logs, record + KEY_SIZE};
         logs[pivot] += gf->log[basis.table->points[0][at] ^ 1];
         basis.keys[pivot] = key + DEGREE_UNIT;
         key = update(gf, &basis, step, shape);
@@ -70,12 +72,12 @@ __attribute__((always_inline)) static inline void
 retrace_records(const field *gf, kotter_answer answer, int count, const symbol_t *records,
                 int record_count, pivot_update *update)
 {
-    for (const symbol_t *record = records + record_count * record_bytes(count); record > records;) {
+    for (const symbol_t *record = records + record_count * record_size(count); record > records;) {
         kotter_key key;
-        record -= record_bytes(count);
+        record -= record_size(count);
         memcpy(&key, record, sizeof key);
         if (key < answer.key)
-            update(gf, answer.rows + key % ROW_KEYS * answer.stride, record + sizeof key, count,
+            update(gf, answer.rows + key % ROW_KEYS * answer.stride, record + KEY_SIZE, count,
                    answer.rows, answer.stride, (int)((answer.key - key) / DEGREE_UNIT) + 1);
     }
 }

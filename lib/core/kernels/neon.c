@@ -23,9 +23,9 @@ static inline vec zero(void)
     return vdupq_n_u8(0);
 }
 
-static inline mapper times(const field *gf, uint8_t c)
+static inline mapper stored_mapper(const field *gf, int index)
 {
-    return (mapper){load(gf->nibbles[c]), load(gf->nibbles[c] + 16)};
+    return (mapper){load(gf->nibbles[index]), load(gf->nibbles[index] + 16)};
 }
 
 static inline operand operand_of(vec v)
@@ -132,6 +132,26 @@ static inline vec look_up(lookup in, vec indices)
 {
     return vqtbl4q_u8(in, indices);
 }
+
+#if defined(SOFTRS_WIDE)
+static inline mapper sum_of_mappers(mapper a, mapper b)
+{
+    return (mapper){a.low ^ b.low, a.high ^ b.high};
+}
+
+static inline void load_pairs(const uint16_t *from, vec *bytes)
+{
+    const uint8x16x2_t pairs = vld2q_u8((const uint8_t *)from);
+    bytes[0] = pairs.val[0];
+    bytes[1] = pairs.val[1];
+}
+
+static inline void join_pairs(const vec *bytes, vec *joined)
+{
+    joined[0] = vzip1q_u8(bytes[0], bytes[1]);
+    joined[1] = vzip2q_u8(bytes[0], bytes[1]);
+}
+#endif
 
 #include "vector_loops.h"
 

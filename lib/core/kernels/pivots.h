@@ -14,6 +14,13 @@ typedef struct pivot_queue {
     int passed_count;
 } pivot_queue;
 
+static inline void begin_queue(pivot_queue *queue, const uint16_t *order, int count)
+{
+    queue->next = order;
+    queue->end = order + count;
+    queue->passed_count = 0;
+}
+
 typedef uint8_t byte_reader(const uint8_t *plane, int column, int width);
 
 /*
@@ -27,7 +34,8 @@ choose_pivots(pivot_queue *queue, const plane_matrix *matrix, const uint8_t *pla
     /* `reduce` takes the span of the pivots so far to zero, and `solve` to their coefficients. */
     byte_map reduce = IDENTITY_MAP, solve = 0;
     int seen = 0, kept = 0;
-    for (int found = 0; found < matrix->m;) {
+    const int rows = matrix->m - (plane == matrix->planes ? matrix->missing : 0);
+    for (int found = 0; found < rows;) {
         if (seen == queue->passed_count && (queue->next == queue->end || kept == MAX_PASSED))
             return false;
         const uint16_t column = seen < queue->passed_count ? queue->passed[seen++] : *queue->next++;
@@ -39,6 +47,8 @@ choose_pivots(pivot_queue *queue, const plane_matrix *matrix, const uint8_t *pla
         kept += !rest;
         found += !!rest;
     }
+    for (int bit = rows; bit < matrix->m; bit++)
+        pivots[bit] = pivots[rows - 1];
     while (seen < queue->passed_count)
         queue->passed[kept++] = queue->passed[seen++];
     queue->passed_count = kept;

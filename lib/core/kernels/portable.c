@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The kernels in plain C. They take a machine word of bytes at a time. */
+/* The kernels in plain C. They take a machine word of symbols at a time. */
 #include "eta.h"
 #include "kernels.h"
 #include "kotter.h"
@@ -9,45 +9,65 @@
 #include "words.h"
 
 /* Short loops over a strip unroll, and what they sum stays in registers. */
-enum { STRIP = 32, STRIP_WORDS = STRIP / WORD };
+enum { PER_WORD = WORD / SYMBOL_BYTES, STRIP = 32, STRIP_WORDS = STRIP / PER_WORD };
 
-/* Each byte times x. */
-static inline word doubled(word bytes, int m, word reduction)
+static const word EACH_SYMBOL = (word)-1 / (MAX_LENGTH - 1); /* 1 in each */
+
+/* Symbols of 1 become all ones. */
+static inline word filled(word flags)
 {
-    const int top = (m - 1) & 7;
-    const word tops = bytes >> top & EACH_BYTE;
-    return (bytes & ((1U << top) - 1) * EACH_BYTE) << 1 ^ (filled(tops) & reduction);
+    return (flags << SYMBOL_BITS) - flags;
+}
+
+static inline bool has_zero(word symbols)
+{
+    return (symbols - EACH_SYMBOL) & ~symbols & EACH_SYMBOL << (SYMBOL_BITS - 1);
+}
+
+/* Each symbol times x. */
+static inline word doubled(word symbols, int m, word reduction)
+{
+    const int top = (m - 1) & (SYMBOL_BITS - 1);
+    const word tops = symbols >> top & EACH_SYMBOL;
+    return (symbols & ((1U << top) - 1) * EACH_SYMBOL) << 1 ^ (filled(tops) & reduction);
 }
 
 static word reduction_of(const field *gf)
 {
-    return gf->exp[gf->m] * EACH_BYTE;
+    return gf->exp[gf->m] * EACH_SYMBOL;
 }
 
-static inline void apply_map(uint8_t *out, word kept, const uint8_t *in, byte_map map, int length)
+/* A linear map of items of so many bits, from the image of each bit. */
+static inline word mapped(word items, int bits, const word *images)
 {
-    for (ptrdiff_t i = 0; i < length; i += WORD) {
-        const word bytes = load_word(in + i);
-        word sum = load_word(out + i) & kept;
-        for (int bit = 0; bit < 8; bit++)
-            sum ^= (bytes >> bit & EACH_BYTE) * (uint8_t)(map >> 8 * bit);
-        store_word(out + i, sum);
-    }
+    const word each = (word)-1 / ((1U << bits) - 1);
+    word sum = 0;
+#pragma GCC unroll 16
+    for (int bit = 0; bit < bits; bit++)
+        sum ^= (items >> bit & each) * images[bit];
+    return sum;
 }
 
 static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
 {
-    apply_map(out, 0, in, map, length);
+    word images[8];
+    for (int bit = 0; bit < 8; bit++)
+        images[bit] = (uint8_t)(map >> 8 * bit);
+    for (ptrdiff_t i = 0; i < length; i += WORD)
+        store_word(out + i, mapped(load_word(in + i), 8, images));
 }
 
 static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
                        int length)
 {
-    byte_map map;
     if (!factor)
         return;
-    memcpy(&map, gf->exp + gf->log[factor], sizeof map); /* the factor times each power of x */
-    apply_map(out, ~(word)0, in, little_endian(map), length);
+    word images[SYMBOL_BITS];
+    const symbol_t *const times_powers = gf->exp + gf->log[factor];
+    for (int bit = 0; bit < SYMBOL_BITS; bit++)
+        images[bit] = times_powers[bit];
+    for (ptrdiff_t i = 0; i < length; i += PER_WORD)
+        store_word(out + i, load_word(out + i) ^ mapped(load_word(in + i), SYMBOL_BITS, images));
 }
 
 /* Horner's rule over the bits of the factors, so that the rows are only added. */
@@ -56,8 +76,8 @@ static void combine_some(const field *gf, symbol_t *out, word kept, const symbol
 {
     const int m = gf->m;
     const word reduction = reduction_of(gf);
-    const symbol_t *with_bit[8][BLOCK];
-    int counts[8];
+    const symbol_t *with_bit[SYMBOL_BITS][BLOCK];
+    int counts[SYMBOL_BITS];
     for (int bit = 0; bit < m; bit++) {
         int listed = 0;
         for (int i = 0; i < count; i++) {
@@ -73,10 +93,11 @@ static void combine_some(const field *gf, symbol_t *out, word kept, const symbol
                 sum[w] = doubled(sum[w], m, reduction);
             for (int i = 0; i < counts[bit]; i++)
                 for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-                    sum[w] ^= load_word(with_bit[bit][i] + at + w * WORD);
+                    sum[w] ^= load_word(with_bit[bit][i] + at + w * PER_WORD);
         }
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-            store_word(out + at + w * WORD, sum[w] ^ (load_word(out + at + w * WORD) & kept));
+            store_word(out + at + w * PER_WORD,
+                       sum[w] ^ (load_word(out + at + w * PER_WORD) & kept));
     }
 }
 
@@ -91,7 +112,7 @@ static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int
 static void pack(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width)
 {
     (void)gf;
-    memcpy(packed, rows, (size_t)count * (size_t)round_to_block(width));
+    copy_symbols(packed, rows, (ptrdiff_t)count * round_to_block(width));
 }
 
 static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
@@ -103,9 +124,9 @@ static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, in
 static int find_zeros(const symbol_t *values, int length, position_t *indices)
 {
     int found = 0;
-    for (int at = 0; at < length; at += WORD)
-        if (has_zero_byte(load_word(values + at)))
-            for (int i = at; i < min_int(at + WORD, length); i++)
+    for (int at = 0; at < length; at += PER_WORD)
+        if (has_zero(load_word(values + at)))
+            for (int i = at; i < min_int(at + PER_WORD, length); i++)
                 if (values[i] == 0)
                     indices[found++] = (position_t)i;
     return found;
@@ -118,10 +139,10 @@ static int shortest_register(const field *gf, const symbol_t *sequence, int leng
                              symbol_t *connection, symbol_t *correction)
 {
     symbol_t slides[2][4 * MAX_N + BLOCK];
-    const size_t size = (size_t)length + 2;
-    memset(slides[0], 0, 2 * size + WORD);
-    memset(slides[1], 0, 2 * size + WORD);
-    memset(connection, 0, (size + WORD - 1) / WORD * WORD);
+    const ptrdiff_t size = length + 2;
+    clear_symbols(slides[0], 2 * size + PER_WORD);
+    clear_symbols(slides[1], 2 * size + PER_WORD);
+    clear_symbols(connection, (size + PER_WORD - 1) / PER_WORD * PER_WORD);
     symbol_t *fix = slides[0] + size, last = 1; /* `fix` is still to be divided by `last` */
     connection[0] = fix[1] = 1;
     int order = 0;
@@ -131,7 +152,7 @@ static int shortest_register(const field *gf, const symbol_t *sequence, int leng
             discrepancy ^= gf->exp[gf->log[connection[i]] + gf->log[sequence[step - i]]];
         const bool grows = discrepancy && 2 * order <= step;
         if (grows)
-            memcpy(slides[!slide] + size, connection, (size_t)order + 1);
+            copy_symbols(slides[!slide] + size, connection, order + 1);
         add_scaled(gf, connection, fix, gf->exp[gf->log[discrepancy] + gf->log[gf->inverse[last]]],
                    step + 2 - order);
         if (grows) {
@@ -141,7 +162,7 @@ static int shortest_register(const field *gf, const symbol_t *sequence, int leng
             order = step + 1 - order;
         }
     }
-    memset(correction, 0, size);
+    clear_symbols(correction, size);
     add_scaled(gf, correction, fix, gf->inverse[last], length + 2 - order);
     return order;
 }
@@ -160,76 +181,83 @@ static int pack_signs(const float *soft, int count, uint8_t *packed)
     return silent;
 }
 
-/* A strip times every value of the low half of a factor's bits, and of the high half. */
+/* A strip times every value of each digit of a factor, which has two digits for each byte. */
+enum { DIGITS = 2 * SYMBOL_BYTES };
+
 typedef struct multiples {
-    word halves[2][16][STRIP_WORDS];
+    word digits[DIGITS][16][STRIP_WORDS];
 } multiples;
 
-static inline void tabulate_multiples(multiples *of, const symbol_t *strip, int m, int half_bits,
+static inline void tabulate_multiples(multiples *of, const symbol_t *strip, int m, int digit_bits,
                                       word reduction)
 {
     for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
-        word power = load_word(strip + w * WORD), sums[16] = {0};
-#pragma GCC unroll 8
-        for (int bit = 0; bit < 2 * half_bits; bit++) {
-            const int value = 1 << bit % half_bits;
+        word power = load_word(strip + w * PER_WORD), sums[16] = {0};
+#pragma GCC unroll 16
+        for (int bit = 0; bit < DIGITS * digit_bits; bit++) {
+            const int value = 1 << bit % digit_bits;
 #pragma GCC unroll 8
             for (int lower = 0; lower < value; lower++)
-                of->halves[bit / half_bits][value + lower][w] = sums[value + lower] =
+                of->digits[bit / digit_bits][value + lower][w] = sums[value + lower] =
                     sums[lower] ^ power;
             power = doubled(power, m, reduction);
         }
     }
 }
 
-static inline word multiple(const multiples *of, unsigned factor, int half_bits, ptrdiff_t w)
+static inline word multiple(const multiples *of, unsigned factor, int digit_bits, ptrdiff_t w)
 {
-    return of->halves[0][factor & ((1U << half_bits) - 1)][w] ^
-           of->halves[1][factor >> half_bits][w];
+    word sum = of->digits[DIGITS - 1][factor >> (DIGITS - 1) * digit_bits][w];
+    for (int digit = 0; digit < DIGITS - 1; digit++)
+        sum ^= of->digits[digit][factor >> digit * digit_bits & ((1U << digit_bits) - 1)][w];
+    return sum;
 }
 
-/* From the top down, so that the pivot's lower bytes are read before they change. */
+/* From the top down, so that the pivot's lower symbols are read before they change. */
 __attribute__((always_inline)) static inline kotter_key
 update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter_shape shape)
 {
-    const int m = gf->m, half_bits = shape.bits / 2;
+    const int m = gf->m, digit_bits = shape.bits / DIGITS;
     condition_table *const table = basis->table;
     const word reduction = reduction_of(gf);
     for (ptrdiff_t i = 0; i < basis->count; i++)
         step.factors[i] = step.quotients[step.logs[i]];
     multiples of;
-    memset(of.halves[0][0], 0, STRIP);
-    memset(of.halves[1][0], 0, STRIP);
+    for (int digit = 0; digit < DIGITS; digit++)
+        memset(of.digits[digit][0], 0, sizeof of.digits[digit][0]);
     for (ptrdiff_t at = basis->width - STRIP; at >= (step.condition & -STRIP); at -= STRIP) {
         symbol_t *const own = table->values[step.pivot] + at;
-        tabulate_multiples(&of, own, m, half_bits, reduction);
+        tabulate_multiples(&of, own, m, digit_bits, reduction);
         word times_x[STRIP_WORDS];
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++) {
-            const word points = load_word(table->points[0] + at + w * WORD);
-            times_x[w] = load_word(own + w * WORD - 1) & load_word(table->chained + at + w * WORD);
-            for (int bit = 0; bit < 2 * half_bits; bit++)
-                times_x[w] ^= of.halves[bit / half_bits][1 << bit % half_bits][w] &
-                              filled(points >> bit & EACH_BYTE);
+            const word points = load_word(table->points[0] + at + w * PER_WORD);
+            times_x[w] =
+                load_word(own + w * PER_WORD - 1) & load_word(table->chained + at + w * PER_WORD);
+            for (int bit = 0; bit < DIGITS * digit_bits; bit++)
+                times_x[w] ^= of.digits[bit / digit_bits][1 << bit % digit_bits][w] &
+                              filled(points >> bit & EACH_SYMBOL);
         }
         for (int i = 0; i < basis->count; i++) {
             symbol_t *const row = table->values[i] + at;
             const unsigned factor = step.factors[i];
             for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-                store_word(row + w * WORD,
-                           load_word(row + w * WORD) ^ multiple(&of, factor, half_bits, w));
+                store_word(row + w * PER_WORD,
+                           load_word(row + w * PER_WORD) ^ multiple(&of, factor, digit_bits, w));
         }
         for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-            store_word(own + w * WORD, load_word(own + w * WORD) ^ times_x[w]);
+            store_word(own + w * PER_WORD, load_word(own + w * PER_WORD) ^ times_x[w]);
     }
     return choose_pivot(gf, basis, step.condition + 1, step.logs);
 }
 
 static void kotter(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records)
 {
-    if (gf->m <= 6)
-        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 6});
+    if (gf->m <= FEWER_BITS)
+        meet_conditions(gf, *basis, from, to, records, update_rows,
+                        (kotter_shape){.bits = FEWER_BITS});
     else
-        meet_conditions(gf, *basis, from, to, records, update_rows, (kotter_shape){.bits = 8});
+        meet_conditions(gf, *basis, from, to, records, update_rows,
+                        (kotter_shape){.bits = SYMBOL_BITS});
 }
 
 /*
@@ -239,28 +267,29 @@ static void kotter(const field *gf, const kotter_basis *basis, int from, int to,
 static inline void update_pivot(const field *gf, symbol_t *pivot, const symbol_t *factors,
                                 int count, const symbol_t *rows, ptrdiff_t stride, int width)
 {
-    enum { WORDS = 2, DIGITS = 4 };
+    enum { WORDS = 2 * SYMBOL_BYTES, PAIRS = SYMBOL_BITS / 2 };
     const int m = gf->m;
     const word reduction = reduction_of(gf);
-    for (ptrdiff_t at = (width - 1) & -(WORDS * WORD); at >= 0; at -= (ptrdiff_t)WORDS * WORD) {
-        word sums[DIGITS][4][WORDS], total[WORDS] = {0};
+    for (ptrdiff_t at = (width - 1) & -(WORDS * PER_WORD); at >= 0;
+         at -= (ptrdiff_t)WORDS * PER_WORD) {
+        word sums[PAIRS][4][WORDS], total[WORDS] = {0};
 #pragma GCC unroll 4
-        for (int digit = 0; digit < DIGITS; digit++)
-            memset(sums[digit], 0, sizeof sums[digit]);
+        for (int pair = 0; pair < PAIRS; pair++)
+            memset(sums[pair], 0, sizeof sums[pair]);
         for (ptrdiff_t i = 0; i < count; i++) {
             word row[WORDS];
             memcpy(row, rows + i * stride + at, sizeof row);
-            for (int digit = 0; digit < DIGITS; digit++)
+            for (int pair = 0; pair < PAIRS; pair++)
                 for (int w = 0; w < WORDS; w++)
-                    sums[digit][factors[i] >> 2 * digit & 3][w] ^= row[w];
+                    sums[pair][factors[i] >> 2 * pair & 3][w] ^= row[w];
         }
-        for (int digit = (m - 1) / 2; digit >= 0; digit--)
+        for (int pair = (m - 1) / 2; pair >= 0; pair--)
             for (int value = 2; value >= 1; value--)
                 for (int w = 0; w < WORDS; w++)
                     total[w] =
-                        doubled(total[w], m, reduction) ^ sums[digit][value][w] ^ sums[digit][3][w];
+                        doubled(total[w], m, reduction) ^ sums[pair][value][w] ^ sums[pair][3][w];
         for (ptrdiff_t w = WORDS - 1; w >= 0; w--) {
-            symbol_t *const own = pivot + at + w * WORD;
+            symbol_t *const own = pivot + at + w * PER_WORD;
             store_word(own, load_word(own) ^ load_word(own - 1) ^ total[w]);
         }
     }

@@ -8,7 +8,7 @@
 #include "pivots.h"
 #include "words.h"
 
-enum { STRIP_WORDS = 288 / WORD }; /* a whole row of the longest code */
+enum { STRIP_WORDS = 288 / WORD }; /* a whole row of the longest code of bytes */
 
 typedef struct row_sums {
     word halves[2][16][STRIP_WORDS];
@@ -92,8 +92,8 @@ static void clear_pivots(const plane_matrix *matrix, int index, const uint16_t *
 {
     const int m = matrix->m, length = row_length(matrix->width);
     const int first = first_cleared(matrix, index);
-    uint8_t normalised[8] = {0}, which[MAX_N][8];
-    uint64_t needed[MAX_N];
+    uint8_t normalised[8] = {0}, which[MAX_PLANES][8];
+    uint64_t needed[MAX_PLANES];
     for (int bit = 0; bit < 8 * m; bit++)
         normalised[bit % 8] |= (uint8_t)((inverse >> bit & 1) << bit / 8);
     memset(needed, 0, sizeof *needed * (size_t)matrix->count);
@@ -125,7 +125,8 @@ int eliminate_sliced(const plane_matrix *given, const uint16_t *order, int order
                      uint16_t *pivots)
 {
     const plane_matrix matrix = *given; /* a copy, which byte stores cannot alias */
-    pivot_queue queue = {order, order + order_count, {0}, 0};
+    pivot_queue queue;
+    begin_queue(&queue, order, order_count);
     int solved = 0;
     slice_planes(&matrix);
     for (byte_map inverse; solved < matrix.count; solved++, pivots += matrix.m) {

@@ -85,37 +85,50 @@ static inline void add_group(uint8_t *plane, group_vector *sources, const byte_m
     }
 }
 
+/* The columns that are cleared at once: all of a code of bytes, with its sums and syndrome. */
+enum { STRIP_COLUMNS = 49 * BLOCK };
+
 /* Going back and forth starts each pass on the planes that are still in the cache. */
-static void clear_others(const plane_matrix *matrix, const plane_group *group)
+static void clear_strip(const plane_matrix *matrix, const plane_group *group, int first,
+                        byte_map (*maps)[PLANE_GROUP], int column)
 {
-    const int first = first_cleared(matrix, group->first);
-    if (matrix->count - first == group->end - group->first)
-        return;
-    byte_map maps[MAX_N][PLANE_GROUP];
-    for (int other = first; other < matrix->count; other++)
-        for (int i = 0; i < PLANE_GROUP; i++)
-            maps[other][i] = i < group->solved ? gather(matrix->planes + other * matrix->stride,
-                                                        group->columns[i])
-                                               : 0;
-    group_vector sources[MAX_PLANE_WIDTH / LANES];
+    uint8_t *const planes = matrix->planes + column;
+    const int width = min_int(matrix->width - column, STRIP_COLUMNS);
+    group_vector sources[STRIP_COLUMNS / LANES];
     for (int i = 0; i < PLANE_GROUP; i++) {
         const uint8_t *const plane =
-            matrix->planes + min_int(group->first + i, group->end - 1) * matrix->stride;
-        for (ptrdiff_t v = 0; v * LANES < matrix->width; v++)
+            planes + min_int(group->first + i, group->end - 1) * matrix->stride;
+        for (ptrdiff_t v = 0; v * LANES < width; v++)
             sources[v][i] = operand_of(load(plane + v * LANES));
     }
     for (int step = first; step < matrix->count; step++) {
         const int other = group->end / PLANE_GROUP % 2 ? matrix->count - 1 + first - step : step;
         if (other < group->first || other >= group->end)
-            add_group(matrix->planes + other * matrix->stride, sources, maps[other], matrix->width);
+            add_group(planes + other * matrix->stride, sources, maps[other], width);
     }
+}
+
+static void clear_others(const plane_matrix *matrix, const plane_group *group)
+{
+    const int first = first_cleared(matrix, group->first);
+    if (matrix->count - first == group->end - group->first)
+        return;
+    byte_map maps[MAX_PLANES][PLANE_GROUP];
+    for (int other = first; other < matrix->count; other++)
+        for (int i = 0; i < PLANE_GROUP; i++)
+            maps[other][i] = i < group->solved ? gather(matrix->planes + other * matrix->stride,
+                                                        group->columns[i])
+                                               : 0;
+    for (int column = 0; column < matrix->width; column += STRIP_COLUMNS)
+        clear_strip(matrix, group, first, maps, column);
 }
 
 static int eliminate(const plane_matrix *given, const uint16_t *order, int order_count,
                      uint16_t *pivots)
 {
     const plane_matrix matrix = *given; /* a copy, which byte stores cannot alias */
-    pivot_queue queue = {order, order + order_count, {0}, 0};
+    pivot_queue queue;
+    begin_queue(&queue, order, order_count);
     for (int first = 0; first < matrix.count;) {
         plane_group group = {.first = first, .end = group_end(&matrix, first)};
         solve_group(&matrix, &group, &queue, pivots);

@@ -3,35 +3,39 @@
 #pragma once
 
 #include "kotter.h"
+#include "vector_symbols.h"
 
 /* So many vectors of the pivot stay in registers while the rows gain them. */
 enum { PIVOT_PARTS = 4 };
 
 /* The pivot's row times x + 1, on some vectors. `below` is the one before them, as it was. */
-__attribute__((always_inline)) static inline vec
-raise_pivot(const symbol_t *table, symbol_t *own, kotter_shape shape, vec below, operand *before)
+__attribute__((always_inline)) static inline symbols raise_pivot(const symbol_t *table,
+                                                                 symbol_t *own, kotter_shape shape,
+                                                                 symbols below,
+                                                                 prepared_symbols *before)
 {
-    const symbol_t *const chained = table + offsetof(condition_table, chained);
-    const symbol_t *const points = table + offsetof(condition_table, points);
+    const symbol_t *const chained = table + offsetof(condition_table, chained) / SYMBOL_BYTES;
+    const symbol_t *const points = table + offsetof(condition_table, points) / SYMBOL_BYTES;
 #pragma GCC unroll 4
     for (ptrdiff_t p = 0; p < shape.parts; p++) {
-        const vec value = load(own + p * LANES);
-        vec sum = value ^ (shift_up(below, value) & load(chained + p * LANES));
-#pragma GCC unroll 8
+        const symbols value = load_symbols(own + p * LANES);
+        symbols sum =
+            plus(value, masked(moved_up(below, value), load_symbols(chained + p * LANES)));
+#pragma GCC unroll 16
         for (ptrdiff_t bit = 0; bit < shape.bits; bit++)
-            sum = add_where_bit(sum, value, (int)bit,
-                                load(points + bit * CONDITION_STRIDE + p * LANES));
-        store(own + p * LANES, sum);
-        before[p] = operand_of(value);
+            sum = plus_where_bit(sum, value, (int)bit,
+                                 load_symbols(points + bit * CONDITION_STRIDE + p * LANES));
+        store_symbols(own + p * LANES, sum);
+        before[p] = prepare(value);
         below = value;
     }
     return below;
 }
 
-static inline void add_to_row(symbol_t *row, mapper scale, const operand *pivot, int parts)
+static inline void add_to_row(symbol_t *row, scaler by, const prepared_symbols *pivot, int parts)
 {
     for (ptrdiff_t p = 0; p < parts; p++)
-        store(row + p * LANES, load(row + p * LANES) ^ apply_to(scale, pivot[p]));
+        add_symbols(row + p * LANES, scale_prepared(by, pivot[p]));
 }
 
 /*
@@ -43,11 +47,11 @@ __attribute__((always_inline)) static inline kotter_key
 update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter_shape shape)
 {
     const ptrdiff_t count = basis->count;
-    const ptrdiff_t rows_at = offsetof(condition_table, values),
+    const ptrdiff_t rows_at = offsetof(condition_table, values) / SYMBOL_BYTES,
                     own_at = rows_at + step.pivot * CONDITION_STRIDE;
     symbol_t *table = (symbol_t *)basis->table + (step.condition & -LANES);
-    operand before[PIVOT_PARTS];
-    vec below = raise_pivot(table, table + own_at, shape, zero(), before);
+    prepared_symbols before[PIVOT_PARTS];
+    symbols below = raise_pivot(table, table + own_at, shape, zero_symbols(), before);
     symbol_t *row = table + rows_at;
     for (ptrdiff_t i = 0; i < count; i++, row += CONDITION_STRIDE) {
         const symbol_t factor = step.factors[i] = step.quotients[step.logs[i]];
@@ -85,26 +89,27 @@ __attribute__((always_inline)) static inline void meet_vector(const field *gf,
 
 static void kotter(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records)
 {
-    for (int end; from < to; records += (end - from) * record_bytes(basis->count), from = end) {
+    for (int end; from < to; records += (end - from) * record_size(basis->count), from = end) {
         end = min_int((from & -LANES) + LANES, to);
-        if (gf->m <= 6)
-            meet_vector(gf, basis, from, end, records, 6);
+        if (gf->m <= FEWER_BITS)
+            meet_vector(gf, basis, from, end, records, FEWER_BITS);
         else
-            meet_vector(gf, basis, from, end, records, 8);
+            meet_vector(gf, basis, from, end, records, SYMBOL_BITS);
     }
 }
 
-/* From the top down, so that the pivot's lower bytes are read before they change. */
+/* From the top down, so that the pivot's lower symbols are read before they change. */
 static inline void update_pivot(const field *gf, symbol_t *pivot, const symbol_t *factors,
                                 int count, const symbol_t *rows, ptrdiff_t stride, int width)
 {
     for (ptrdiff_t at = (width - 1) & -LANES; at >= 0; at -= LANES) {
-        const vec own = load(pivot + at);
-        vec sum = own ^ shift_up(at ? load(pivot + at - LANES) : zero(), own);
+        const symbols own = load_symbols(pivot + at);
+        symbols sum =
+            plus(own, moved_up(at ? load_symbols(pivot + at - LANES) : zero_symbols(), own));
 #pragma GCC unroll 2
         for (ptrdiff_t i = 0; i < count; i++)
-            sum ^= apply(times(gf, factors[i]), load(rows + i * stride + at));
-        store(pivot + at, sum);
+            sum = plus(sum, scaled(times(gf, factors[i]), load_symbols(rows + i * stride + at)));
+        store_symbols(pivot + at, sum);
     }
 }
 

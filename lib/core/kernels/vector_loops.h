@@ -3,17 +3,23 @@
  * The vector kernels, written once. The file of an instruction set defines these, then includes
  * this one:
  *
- *   LANES, vec                  a vector of bytes, on which ^ and & work
+ *   LANES, vec                  a vector of bytes, on which ^, | and & work
  *   load, store, zero
- *   mapper, apply               a linear map of bytes, made by times(gf, c) or mapper_of(map)
- *   operand, apply_to           the same, on a vector that operand_of(v) prepared for many maps
- *   add_where_bit(sum, v, bit, x)  sum ^ x in the lanes where v has that bit set, else sum
+ *   mapper, apply               a linear map of bytes, made by mapper_of(map) or stored_mapper(gf,
+ * index) operand, apply_to           the same, on a vector that operand_of(v) prepared for many
+ * maps add_where_bit(sum, v, bit, x)  sum ^ x in the lanes where v has that bit set, else sum
  *   shift_down(v, above)        lanes move down by one, filled from `above`
  *   shift_up(below, v)          lanes move up by one, filled from `below`
  *   first_lane, zero_lanes      the latter as a bit mask
  *   splat, add_bytes, add_saturating, min_bytes
  *   lookup, look_up             64 bytes, made by lookup_at(bytes), and their values at indices
  *   positive_lanes, signed_lanes  bit masks of 16 floats: above zero; above or below zero
+ *
+ * For wide symbols it adds:
+ *
+ *   sum_of_mappers
+ *   load_pairs(from, bytes)     LANES pairs of bytes, as a vector of the low ones and one of the
+ * high join_pairs(bytes, joined)   the reverse, to two vectors in the order of memory
  */
 #pragma once
 
@@ -23,46 +29,57 @@
 #include "match.h"
 #include "ranks.h"
 #include "vector_kotter.h"
+#include "vector_symbols.h"
 #include "vector_walk.h"
 
 #include <string.h>
 
-/* Four vectors of columns share each factor's tables. */
-static void combine_wide(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                         const symbol_t *row, ptrdiff_t stride)
+/* So many vectors of sums fit the registers. */
+enum { SUMS = 4 / SYMBOL_BYTES };
+
+/* Some vectors of columns share each factor's tables. */
+static void combine_several(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                            const symbol_t *row, ptrdiff_t stride)
 {
-    vec sum[4] = {zero(), zero(), zero(), zero()};
+    symbols sum[SUMS];
+    for (int j = 0; j < SUMS; j++)
+        sum[j] = zero_symbols();
     for (int i = 0; i < count; i++) {
-        const mapper factor = times(gf, factors[i]);
-        for (ptrdiff_t j = 0; j < 4; j++)
-            sum[j] ^= apply(factor, load(row + i * stride + j * LANES));
+        const scaler factor = times(gf, factors[i]);
+        for (ptrdiff_t j = 0; j < SUMS; j++)
+            sum[j] = plus(sum[j], scaled(factor, load_symbols(row + i * stride + j * LANES)));
     }
-    for (ptrdiff_t j = 0; j < 4; j++)
-        store(out + j * LANES, sum[j]);
+    for (ptrdiff_t j = 0; j < SUMS; j++)
+        store_symbols(out + j * LANES, sum[j]);
 }
 
-/* One vector of columns, with four sums to hide their latency. */
-static void combine_narrow(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                           const symbol_t *row, ptrdiff_t stride)
+/* One vector of columns, with several sums to hide their latency. */
+static void combine_one(const field *gf, symbol_t *out, const symbol_t *factors, int count,
+                        const symbol_t *row, ptrdiff_t stride)
 {
-    vec sum[4] = {zero(), zero(), zero(), zero()};
+    symbols sum[SUMS];
+    for (int j = 0; j < SUMS; j++)
+        sum[j] = zero_symbols();
     ptrdiff_t i = 0;
-    for (; i + 4 <= count; i += 4)
-        for (ptrdiff_t j = 0; j < 4; j++)
-            sum[j] ^= apply(times(gf, factors[i + j]), load(row + (i + j) * stride));
+    for (; i + SUMS <= count; i += SUMS)
+        for (ptrdiff_t j = 0; j < SUMS; j++)
+            sum[j] = plus(sum[j],
+                          scaled(times(gf, factors[i + j]), load_symbols(row + (i + j) * stride)));
     for (; i < count; i++)
-        sum[0] ^= apply(times(gf, factors[i]), load(row + i * stride));
-    store(out, sum[0] ^ sum[1] ^ sum[2] ^ sum[3]);
+        sum[0] = plus(sum[0], scaled(times(gf, factors[i]), load_symbols(row + i * stride)));
+    for (int j = 1; j < SUMS; j++)
+        sum[0] = plus(sum[0], sum[j]);
+    store_symbols(out, sum[0]);
 }
 
 static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
                     const symbol_t *rows, ptrdiff_t stride, int width)
 {
     int at = 0;
-    for (; at + 3 * LANES < width; at += 4 * LANES)
-        combine_wide(gf, out + at, factors, count, rows + at, stride);
+    for (; at + (SUMS - 1) * LANES < width; at += SUMS * LANES)
+        combine_several(gf, out + at, factors, count, rows + at, stride);
     for (; at < width; at += LANES)
-        combine_narrow(gf, out + at, factors, count, rows + at, stride);
+        combine_one(gf, out + at, factors, count, rows + at, stride);
 }
 
 static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
@@ -74,9 +91,9 @@ static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, in
 static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
                        int length)
 {
-    const mapper scale = times(gf, factor);
+    const scaler by = times(gf, factor);
     for (ptrdiff_t i = 0; i < length; i += LANES)
-        store(out + i, load(out + i) ^ apply(scale, load(in + i)));
+        add_symbols(out + i, scaled(by, load_symbols(in + i)));
 }
 
 static void map_bytes(uint8_t *out, const uint8_t *in, byte_map map, int length)
@@ -92,7 +109,7 @@ static int find_zeros(const symbol_t *values, int length, position_t *indices)
     for (int at = 0; at < length; at += BLOCK) {
         uint64_t mask = 0;
         for (int lane = 0; lane < BLOCK; lane += LANES)
-            mask |= zero_lanes(load(values + at + lane)) << lane;
+            mask |= zero_mask(load_symbols(values + at + lane)) << lane;
         if (length - at < BLOCK)
             mask &= (1ULL << (length - at)) - 1;
         for (; mask; mask &= mask - 1)
@@ -113,37 +130,38 @@ static int shortest_register(const field *gf, const symbol_t *sequence, int leng
         return portable_kernels.shortest_register(gf, sequence, length, connection, correction);
 
     static const symbol_t x_then_zeros[BLOCK + 1] = {0, 1};
-    vec own[PARTS], own_product[PARTS], fix[PARTS], fix_product[PARTS];
+    symbols own[PARTS], own_product[PARTS], fix[PARTS], fix_product[PARTS];
     for (ptrdiff_t p = 0; p < PARTS; p++) {
-        own[p] = load(x_then_zeros + 1 + p * LANES);
-        fix[p] = load(x_then_zeros + p * LANES);
-        own_product[p] = fix_product[p] = load(sequence + p * LANES);
+        own[p] = load_symbols(x_then_zeros + 1 + p * LANES);
+        fix[p] = load_symbols(x_then_zeros + p * LANES);
+        own_product[p] = fix_product[p] = load_symbols(sequence + p * LANES);
     }
     int order = 0;
     for (int step = 0; step < length; step++) {
-        const symbol_t discrepancy = first_lane(own_product[0]);
-        const mapper scale = times(gf, discrepancy);
-        vec before[PARTS], shifted[PARTS];
+        const symbol_t discrepancy = first_symbol(own_product[0]);
+        const scaler by = times(gf, discrepancy);
+        symbols before[PARTS], shifted[PARTS];
         for (int p = 0; p < PARTS; p++) {
             before[p] = own[p];
-            shifted[p] = shift_down(own_product[p], p + 1 < PARTS ? own_product[p + 1] : zero());
-            own[p] ^= apply(scale, fix[p]);
-            own_product[p] = shifted[p] ^ apply(scale, fix_product[p]);
+            shifted[p] =
+                moved_down(own_product[p], p + 1 < PARTS ? own_product[p + 1] : zero_symbols());
+            own[p] = plus(own[p], scaled(by, fix[p]));
+            own_product[p] = plus(shifted[p], scaled(by, fix_product[p]));
         }
         if (2 * order <= step && discrepancy) {
-            const mapper normalise = times(gf, gf->inverse[discrepancy]);
+            const scaler normalise = times(gf, gf->inverse[discrepancy]);
             for (int p = 0; p < PARTS; p++) {
-                fix[p] = apply(normalise, before[p]);
-                fix_product[p] = apply(normalise, shifted[p]);
+                fix[p] = scaled(normalise, before[p]);
+                fix_product[p] = scaled(normalise, shifted[p]);
             }
             order = step + 1 - order;
         }
         for (int p = PARTS - 1; p >= 0; p--)
-            fix[p] = shift_up(p > 0 ? fix[p - 1] : zero(), fix[p]);
+            fix[p] = moved_up(p > 0 ? fix[p - 1] : zero_symbols(), fix[p]);
     }
     for (ptrdiff_t p = 0; p < PARTS; p++) {
-        store(connection + p * LANES, own[p]);
-        store(correction + p * LANES, fix[p]);
+        store_symbols(connection + p * LANES, own[p]);
+        store_symbols(correction + p * LANES, fix[p]);
     }
     return order;
 }

@@ -72,7 +72,7 @@ static softrs_status explain(const softrs_code *code, const softrs_parameters *p
     return REFUSE(error, SOFTRS_LIMIT,
                   "with tau = %d and L = %d, tau_L = %d, %s and %s are over the limits of %d "
                   "conditions and %d MB; %s",
-                  p->tau, p->L, p->tau_L, s, ell, MAX_CONDITIONS, WORKSPACE_BYTES >> 20, advice);
+                  p->tau, p->L, p->tau_L, s, ell, MAX_CONDITIONS, WORKSPACE_MB, advice);
 }
 
 softrs_status plan_chosen(const softrs_code *code, const softrs_parameters *asked, list_plan *plan,

@@ -47,7 +47,7 @@ work message_search(const received_word *word, judge *j, interpolator *lists, in
         polynomial message;
         _Alignas(BLOCK) uint8_t values[MAX_N];
         poly_reverse(&message, lists->roots.terms[i], code->k - 1);
-        poly_at_points(code, message.c, message.degree, values);
+        poly_at_points(code, message.c, message.degree, 0, values);
         /* A series that goes on past k terms is no root, and cannot score above the degree. */
         if (score_of(lists->points, count, values, position_of) <= q.degree)
             continue;

@@ -17,8 +17,8 @@ int least_tau_L(const softrs_code *code, int tau, int L)
 
 static bool fits_workspace(int ell, int conditions, int x_degree, int terms)
 {
-    return interpolation_bytes(ell, conditions, x_degree) + root_search_bytes(ell, terms) <=
-           WORKSPACE_BYTES;
+    return interpolation_size(ell, conditions, x_degree) + root_search_size(ell, terms) <=
+           WORKSPACE_SIZE;
 }
 
 int unknowns_of(const softrs_code *code, const list_plan *p)
@@ -162,7 +162,7 @@ static softrs_status explain_reduced(const softrs_code *code, int tau, int L, so
     return REFUSE(
         error, SOFTRS_LIMIT,
         "tau = %d with L = %d is over the limits of %d conditions, a list of %d and %d MB; %s", tau,
-        L, MAX_CONDITIONS, MAX_ELL, WORKSPACE_BYTES >> 20, advice);
+        L, MAX_CONDITIONS, MAX_ELL, WORKSPACE_MB, advice);
 }
 
 static bool fit_pair(const softrs_code *code, int tau, int L, list_plan *plan)
@@ -279,7 +279,7 @@ static softrs_status plan_radius(const softrs_code *code, int tau,
     return REFUSE(
         error, SOFTRS_LIMIT,
         "tau = %d is over the limits of %d conditions, a list of %d and %d MB; tau = %d works", tau,
-        MAX_CONDITIONS, MAX_ELL, WORKSPACE_BYTES >> 20, best);
+        MAX_CONDITIONS, MAX_ELL, WORKSPACE_MB, best);
 }
 
 softrs_status plan_wu(const softrs_code *code, const softrs_decoder_options *options,
@@ -322,5 +322,5 @@ softrs_status plan_kv(const softrs_code *code, const softrs_decoder_options *opt
         multiple++;
     return REFUSE(error, SOFTRS_LIMIT,
                   "multiplicity_sum = %d is over the limits of %d conditions and %d MB; %d works",
-                  sum, MAX_CONDITIONS, WORKSPACE_BYTES >> 20, multiple * code->n);
+                  sum, MAX_CONDITIONS, WORKSPACE_MB, multiple * code->n);
 }

@@ -10,13 +10,24 @@
 
 #include <string.h>
 
+interpolator *interpolator_create(const softrs_code *code, size_t *bytes)
+{
+    const size_t powers = (MAX_ELL + 1) * (size_t)power_stride(&code->gf);
+    interpolator *const lists = allocate(sizeof *lists + SYMBOL_BYTES * powers, bytes);
+    if (lists) {
+        lists->multipliers_length = lists->roots.power_count = 0;
+        lists->roots.powers = (symbol_t *)(lists + 1);
+    }
+    return lists;
+}
+
 static void pick_least_reliable(const received_word *word, const grading *plan, curve_point *points)
 {
     const softrs_code *const code = word->code;
     const key_basis *const basis = &word->basis;
     _Alignas(BLOCK) symbol_t h1[MAX_N], h2[MAX_N];
-    poly_at_points(code, basis->h1.c, basis->h1.degree, h1);
-    poly_at_points(code, basis->h2.c, basis->h2.degree, h2);
+    poly_at_points(code, basis->h1.c, basis->h1.degree, 0, h1);
+    poly_at_points(code, basis->h2.c, basis->h2.degree, 0, h2);
     for (int i = 0; i < plan->L; i++) {
         const int j = word->order[i];
         points[i] = (curve_point){code->points[j], gf_div(&code->gf, h1[j], h2[j]), h2[j] == 0,

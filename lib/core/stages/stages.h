@@ -33,13 +33,16 @@ typedef struct locator_search {
 
 /* The workspace of the list decoders. None reads what an earlier call left about a word. */
 typedef struct interpolator {
-    _Alignas(BLOCK) symbol_t workspace[WORKSPACE_BYTES];
+    _Alignas(BLOCK) symbol_t workspace[WORKSPACE_SIZE];
     locator_search locators;
     curve_point points[MAX_CONDITIONS];
     series_roots roots;
     int multipliers_length; /* the code length that multipliers[] is for */
     symbol_t multipliers[MAX_N];
 } interpolator;
+
+/* For release(). */
+interpolator *interpolator_create(const softrs_code *code, size_t *bytes);
 
 /*
  * A multiplicity s_i for each of the L least reliable positions. The list holds every codeword
@@ -82,8 +85,12 @@ bool walk_suits(const softrs_code *code);
 pencil_walk *pencil_walk_create(size_t *bytes);
 work pencil_search(received_word *word, judge *j, pencil_walk *walk, work budget);
 
-/* Ordered-statistics search. It goes on where it stopped; its first round is always made. */
+/*
+ * Ordered-statistics search, on the codes that it suits. It goes on where it stopped; its first
+ * round is always made.
+ */
 typedef struct bit_search bit_search;
+bool bit_search_suits(const softrs_code *code);
 bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
 void bit_search_begin(bit_search *s);
 work bit_search_continue(received_word *word, judge *j, bit_search *s, work budget);

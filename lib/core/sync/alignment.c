@@ -2,8 +2,7 @@
 /* Where frames without a sync word lie: the delay at which they need the fewest corrections. */
 #include "code/code.h"
 #include "judge/noise_bound.h"
-
-#include <softrs/sync.h>
+#include "sync.h"
 
 #include <float.h>
 #include <math.h>
@@ -11,6 +10,13 @@
 
 /* The delays tried, times the interleaving depth, stop here. */
 enum { MOST_WORDS = 4096 };
+
+/* Words that take longer to decode than any of bytes get fewer tries. */
+static int most_words(const softrs_code *code)
+{
+    const int64_t size = (int64_t)code->n * max_int(code->r, BLOCK), of_bytes = 1 << 16;
+    return (int)(MOST_WORDS * of_bytes / (size > of_bytes ? size : of_bytes));
+}
 
 /* A delay is worth a whole sample if one of this many frames at its start proves this many bits. */
 enum { PROBED_FRAMES = 4 };
@@ -56,7 +62,7 @@ static bool is_fill(const aligner *a, const symbol_t *frame)
 {
     const ptrdiff_t depth = a->code->interleave;
     for (int period = 1; period <= min_int(LONGEST_FILL, a->code->n / 2); period++)
-        if (!memcmp(frame, frame + period * depth, (size_t)(a->frame_symbols - period * depth)))
+        if (same_symbols(frame, frame + period * depth, a->frame_symbols - period * depth))
             return true;
     return false;
 }
@@ -171,9 +177,8 @@ static double weigh_all(const aligner *a, int delay, float sign, outcome *all)
         if (!all[frame].ok)
             continue;
         all[frame].telling = count_telling(a, frame, delay, sign);
-        if (last < 0 ||
-            memcmp(a->decoded + last * a->frame_symbols, a->decoded + frame * a->frame_symbols,
-                   (size_t)a->frame_symbols) != 0)
+        if (last < 0 || !same_symbols(a->decoded + last * a->frame_symbols,
+                                      a->decoded + frame * a->frame_symbols, a->frame_symbols))
             proof += all[frame].proof;
         last = frame;
     }
@@ -230,9 +235,9 @@ static bool has_word_of_ones(const aligner *a)
 static void try_delays(aligner *a, softrs_alignment *found)
 {
     const softrs_code *const code = a->code;
-    const int shifts = code->m * min_int(code->r / 2 * code->interleave, MOST_WORDS / BLOCK);
+    const int shifts = code->m * min_int(code->r / 2 * code->interleave, most_words(code) / BLOCK);
     const int reach =
-        min_int((int)a->frame_bits / 2, max_int(shifts, MOST_WORDS / code->interleave));
+        min_int((int)a->frame_bits / 2, max_int(shifts, most_words(code) / code->interleave));
     const bool may_be_inverted = !has_word_of_ones(a);
     for (int size = 0; size <= reach; size++)
         for (int delay = size; delay >= -size; delay -= max_int(2 * size, 1)) {
@@ -278,8 +283,8 @@ static softrs_status align(aligner *a, softrs_alignment *found, softrs_error *er
     return SOFTRS_OK;
 }
 
-softrs_status softrs_find_alignment(const softrs_code *code, const float *soft, size_t count,
-                                    softrs_alignment *found, softrs_error *error)
+softrs_status find_alignment(const softrs_code *code, const float *soft, size_t count,
+                             softrs_alignment *found, softrs_error *error)
 {
     *found = (softrs_alignment){0};
     aligner a = {.code = code, .soft = soft};
@@ -293,16 +298,16 @@ softrs_status softrs_find_alignment(const softrs_code *code, const float *soft, 
     softrs_status status = softrs_decoder_create(code, &hard, &a.hard, error);
     if (status)
         return status;
-    const size_t bytes =
-        (size_t)a.frames * (3 * sizeof(outcome) + sizeof(bool) + (size_t)a.frame_symbols) +
-        (size_t)a.frame_bits * (sizeof(float) + 1) + (size_t)a.frame_symbols;
+    const size_t frame_bytes = SYMBOL_BYTES * (size_t)a.frame_symbols;
+    const size_t bytes = (size_t)a.frames * (3 * sizeof(outcome) + sizeof(bool) + frame_bytes) +
+                         (size_t)a.frame_bits * (sizeof(float) + 1) + frame_bytes;
     if ((a.as_cut = allocate_zeros(1, bytes))) {
         a.best = a.as_cut + a.frames;
         a.tried = a.best + a.frames;
         a.values = (float *)(a.tried + a.frames);
         a.decoded = (symbol_t *)(a.values + a.frame_bits);
         a.rotated = a.decoded + a.frames * a.frame_symbols;
-        a.repeats = a.rotated + a.frame_symbols;
+        a.repeats = (uint8_t *)(a.rotated + a.frame_symbols);
         a.ok = (bool *)(a.repeats + a.frame_bits);
         status = align(&a, found, error);
     }

@@ -6,9 +6,9 @@
  */
 #include "decoder/words.h"
 #include "evidence/fit.h"
+#include "judge/guard.h"
 #include "receiver/find/sync_words.h"
-
-#include <softrs/sync.h>
+#include "sync.h"
 
 #include <stdlib.h>
 
@@ -34,6 +34,7 @@ typedef struct sighting {
 } sighting;
 
 struct softrs_frame_sync {
+    bool is_wide; /* first, for object_is_wide() */
     const softrs_code *code;
     softrs_decoder *decoder;
     int word_bits, frame_bits, period;
@@ -49,8 +50,8 @@ struct softrs_frame_sync {
     symbol_t *symbols;
 };
 
-softrs_status softrs_frame_sync_create(const softrs_code *code, const char *sync_word,
-                                       softrs_frame_sync **sync, softrs_error *error)
+softrs_status frame_sync_create(const softrs_code *code, const char *sync_word,
+                                softrs_frame_sync **sync, softrs_error *error)
 {
     *sync = NULL;
     uint8_t bits[SOFTRS_MAX_SYNC_BITS];
@@ -60,14 +61,15 @@ softrs_status softrs_frame_sync_create(const softrs_code *code, const char *sync
         return status;
     const size_t symbols = (size_t)code->n * (size_t)code->interleave;
     const size_t period = count + symbols * (size_t)code->m;
-    softrs_frame_sync *const s =
-        allocate_zeros(1, sizeof *s + sizeof(float) * (HELD_FRAMES + 1) * period + symbols);
+    softrs_frame_sync *const s = allocate_zeros(
+        1, sizeof *s + sizeof(float) * (HELD_FRAMES + 1) * period + SYMBOL_BYTES * symbols);
     if (!s)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for frames of %zu bits", period);
     if ((status = softrs_decoder_create(code, NULL, &s->decoder, error))) {
         release(s);
         return status;
     }
+    s->is_wide = WIDE;
     s->code = code;
     s->word_bits = (int)count;
     s->period = (int)period;
@@ -82,7 +84,7 @@ softrs_status softrs_frame_sync_create(const softrs_code *code, const char *sync
     return SOFTRS_OK;
 }
 
-void softrs_frame_sync_destroy(softrs_frame_sync *sync)
+void frame_sync_destroy(softrs_frame_sync *sync)
 {
     if (sync)
         softrs_decoder_destroy(sync->decoder);
@@ -157,7 +159,7 @@ static bool search(softrs_frame_sync *s)
     const int64_t from = s->last.at, to = from + s->period;
     if (!has_reached(s, to + s->period) || from >= s->end)
         return false;
-    const float of_decoding = (float)(-log(decoder_guard(s->decoder)) * s->code->interleave);
+    const float of_decoding = (float)(-log(default_false_accept(s->code)) * s->code->interleave);
     sighting best = {to, 1, (float)(log(2.0 * s->period) + SEARCH_MARGIN)};
     for (int64_t at = from; at < to; at++) {
         sighting seen = word_at(s, at);
@@ -284,8 +286,8 @@ static size_t take(softrs_frame_sync *s, const float *soft, size_t count)
     return taken;
 }
 
-const float *softrs_find_frame(softrs_frame_sync *s, const float *soft, size_t count, size_t *taken,
-                               uint64_t *offset)
+const float *find_frame(softrs_frame_sync *s, const float *soft, size_t count, size_t *taken,
+                        uint64_t *offset)
 {
     s->ended = !soft;
     *taken = 0;
@@ -302,7 +304,7 @@ const float *softrs_find_frame(softrs_frame_sync *s, const float *soft, size_t c
     return s->frame;
 }
 
-size_t softrs_frame_sync_held(const softrs_frame_sync *s)
+size_t frame_sync_held(const softrs_frame_sync *s)
 {
     return s->end > s->last.at ? (size_t)(s->end - s->last.at) : 0;
 }

@@ -119,12 +119,15 @@ softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size
                                 const symbol_t *decoded, const bool *ok, double enough,
                                 softrs_shift *found, softrs_error *error)
 {
+    *found = (softrs_shift){0};
+    const softrs_status status = check_width(code_is_wide(code), "softrs_find_shift", error);
+    if (status)
+        return status;
     const int length = code->n * code->interleave;
     const int reach = min_int(code->r * code->interleave, length / 2);
     const ptrdiff_t symbols = (ptrdiff_t)count / code->m;
     const sample s = {code, soft, decoded, ok, symbols, (symbols + length - 1) / length, length};
     run *const memory = allocate_zeros(2 * (size_t)reach + 3, sizeof *memory);
-    *found = (softrs_shift){0};
     if (!memory)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory to try %d shifts", 2 * reach);
     run *const runs = memory + reach + 1;

@@ -2,23 +2,32 @@
 /*
  * The code's parity checks over GF(2), on the bits as they were sent.
  *
- * Column b * n + j is bit b of symbol j. Any sums of bits follow, and then the syndrome. Plane i
- * has one byte for each column, with the m checks that make up syndrome symbol i. Adding any
- * combination of one plane's checks to another's is then one linear map of bytes.
+ * Column b * n + j is bit b of symbol j. Any sums of bits follow, and then the syndrome. A plane
+ * has one byte for each column, with some of its checks. Adding any combination of one plane's
+ * checks to another's is then one linear map of bytes.
+ *
+ * With symbols of bytes, plane i has the m checks that make up syndrome symbol i. Wide symbols are
+ * strung together and cut into bytes from the end, so the first plane may be short.
  */
 #pragma once
 
 #include "code/code.h"
 
-enum { MAX_SUMS = MAX_PLANE_WIDTH - MAX_BITS - BLOCK, PLANE_STRIDE = MAX_PLANE_WIDTH + 2 * BLOCK };
+/* Only inner codes add sums, and they carry bytes. */
+enum { MAX_SUMS = WIDE ? 0 : MAX_BITS / 2 };
+
+/* Planes lie an odd number of blocks apart, which spares the cache. */
+enum { BYTE_PLANE_STRIDE = MAX_BITS + MAX_SUMS + 3 * BLOCK };
 
 typedef struct binary_image {
     const softrs_code *code;
     int bits;    /* of the code length that `unsolved` is for */
     int columns; /* the bits and the sums */
+    int plane_count, plane_bits;
+    ptrdiff_t stride; /* see plane_stride() */
     uint8_t *planes;
-    uint8_t *unsolved;         /* the planes before elimination */
-    uint16_t pivots[MAX_BITS]; /* the column of check b of plane i, at i * m + b */
+    uint8_t *unsolved;           /* the planes before elimination */
+    uint16_t pivots[MAX_CHECKS]; /* the column of check b of plane i, at i * plane_bits + b */
     bool is_pivot[MAX_BITS + MAX_SUMS];
 
     /* A narrow image has just the first columns of its order, in that order, and the syndrome. */
@@ -29,6 +38,12 @@ typedef struct binary_image {
     const symbol_t *syndrome;
     const uint16_t *order;
 } binary_image;
+
+/* For bytes it is a constant, which spares registers.  */
+static inline ptrdiff_t plane_stride(const binary_image *image)
+{
+    return WIDE ? image->stride : BYTE_PLANE_STRIDE;
+}
 
 /* Where a plane has its byte for a column that is in the image. */
 static inline uint16_t place_of_column(const binary_image *image, int column)
@@ -61,7 +76,7 @@ void widen(binary_image *image);
 
 /*
  * The last 64 checks of each of the columns, which have about the latest pivots in the order. Bit t
- * is check t % m of plane r - 1 - t / m.
+ * is check t % plane_bits of the plane that lies t / plane_bits before the last.
  */
 void read_signatures(const binary_image *image, const uint16_t *columns, int count,
                      uint64_t *signatures);

@@ -125,7 +125,7 @@ static void fill_checks(event_search *s, const softrs_code *code)
     s->checks_length = code->n;
     for (int j = 0; j < code->n; j++)
         for (int i = 0; i < code->r; i++)
-            s->checks[j][i] = gf_mul(&code->gf, code->weights[j], code->powers[i * MAX_N + j]);
+            s->checks[j][i] = gf_mul(&code->gf, code->weights[j], code_powers(code, i)[j]);
 }
 
 static void add_sum(event_search *s, int index, const stretch *event)

@@ -14,7 +14,7 @@ typedef struct solution {
     int event_count;
     uint16_t events[2 * MAX_SET];
     int chosen, count; /* the events' own columns come first, then the solved ones */
-    uint16_t columns[2 * MAX_BITS];
+    uint16_t columns[2 * MAX_CHECKS];
 } solution;
 
 typedef struct event_source event_source;

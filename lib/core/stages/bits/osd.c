@@ -32,6 +32,11 @@ struct bit_search {
     uint64_t random;
 };
 
+bool bit_search_suits(const softrs_code *code)
+{
+    return code->r * code->m <= MAX_CHECKS;
+}
+
 bit_search *bit_search_create(const softrs_code *code, size_t *bytes)
 {
     bit_search *const s = allocate(sizeof *s + binary_image_bytes(code), bytes);

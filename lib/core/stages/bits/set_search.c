@@ -14,10 +14,10 @@ enum {
     WORK_PER_SOLUTION = 200  /* to find the solved columns that follow from a set */
 };
 
-/* Each of r planes is added to each other, in a few vectors and a map. */
-static work elimination_work(int r, int columns)
+/* Each plane is added to each other, in a few vectors and a map. */
+static work elimination_work(int planes, int columns)
 {
-    return (work)r * r * (columns / 200 + 6) + (work)columns * WORK_PER_COLUMN;
+    return (work)planes * planes * (columns / 200 + 6) + (work)columns * WORK_PER_COLUMN;
 }
 
 void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order, bool may_narrow)
@@ -25,7 +25,7 @@ void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order
     eliminate(&s->image, syndrome, order, may_narrow);
     const uint16_t syndrome_column = (uint16_t)s->image.columns;
     read_signatures(&s->image, &syndrome_column, 1, &s->target);
-    s->spent += elimination_work(s->image.code->r, s->image.columns);
+    s->spent += elimination_work(s->image.plane_count, s->image.columns);
 }
 
 int affordable_list_bits(int bits, work left)
@@ -62,14 +62,13 @@ static bool too_heavy(const bit_bounds *bounds, int level, int capped)
  */
 static void propose_sets(set_search *s, event_source *source, uint32_t first, uint32_t second)
 {
-    const softrs_code *const code = s->image.code;
     solution found;
     found.event_count = events_of_set(&s->sets, first, found.events);
     found.event_count += events_of_set(&s->sets, second, found.events + found.event_count);
     uint16_t *const flips = found.columns;
     const int chosen = source->columns_of(source, found.events, found.event_count, flips);
     int level = 0, capped = 0, count = chosen;
-    uint16_t places[2 * MAX_BITS];
+    uint16_t places[2 * MAX_CHECKS];
     const int syndrome = place_of_column(&s->image, s->image.columns);
     for (int i = 0; i < chosen; i++) {
         places[i] = place_of_column(&s->image, flips[i]);
@@ -77,14 +76,14 @@ static void propose_sets(set_search *s, event_source *source, uint32_t first, ui
         capped += min_int(source->levels[flips[i]], TYPICAL_LEVEL);
     }
     s->spent += WORK_PER_SOLUTION;
-    for (int i = code->r - 1; i >= 0; i--) {
-        const uint8_t *const plane = s->image.planes + (ptrdiff_t)i * PLANE_STRIDE;
+    for (int i = s->image.plane_count - 1; i >= 0; i--) {
+        const uint8_t *const plane = s->image.planes + i * plane_stride(&s->image);
         unsigned unmet = plane[syndrome];
         for (int j = 0; j < count; j++)
             unmet ^= plane[places[j]];
         for (; unmet; unmet &= unmet - 1) {
             const uint16_t column = flips[count] =
-                s->image.pivots[i * code->m + __builtin_ctz(unmet)];
+                s->image.pivots[i * s->image.plane_bits + __builtin_ctz(unmet)];
             places[count++] = place_of_column(&s->image, column);
             level += source->levels[column];
             capped += min_int(source->levels[column], TYPICAL_LEVEL);

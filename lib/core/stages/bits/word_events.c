@@ -93,7 +93,7 @@ static void list_runs(word_events *events, const bit_order *order, const bool *s
 {
     uint8_t *const levels = sets->levels;
     int count = 0;
-    for (int i = 0; i < order->count && count + 3 <= MAX_BITS; i++) {
+    for (int i = 0; i < order->count && count + 3 <= min_int(MAX_BITS, MAX_EVENTS); i++) {
         const uint16_t column = order->columns[i];
         if (solved[column])
             continue;
@@ -133,12 +133,12 @@ void order_bits_smoothly(bit_order *order, const softrs_code *code, const uint8_
     const int reach = 2; /* bits each side: about the shortest fade worth the name */
     const int count = code->n * code->m;
     uint8_t smoothed[MAX_BITS] = {0};
-    int sums[MAX_BITS + 1] = {0};
-    for (int i = 0; i < count; i++)
-        sums[i + 1] = sums[i] + min_int(levels[i], TYPICAL_LEVEL);
-    for (int i = 0; i < count; i++) {
-        const int from = max_int(i - reach, 0), to = min_int(i + reach + 1, count);
-        smoothed[i] = (uint8_t)((levels[i] + (sums[to] - sums[from]) / (to - from)) / 2);
+    for (int i = 0, sum = 0, from = 0, to = 0; i < count; i++) {
+        for (; to < min_int(i + reach + 1, count); to++)
+            sum += min_int(levels[to], TYPICAL_LEVEL);
+        for (; from < i - reach; from++)
+            sum -= min_int(levels[from], TYPICAL_LEVEL);
+        smoothed[i] = (uint8_t)((levels[i] + sum / (to - from)) / 2);
     }
     int counts[TOP_LEVEL + 1];
     count_levels(smoothed, count, counts);

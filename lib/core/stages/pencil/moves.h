@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "evidence/word.h"
+#include "evidence/values.h"
 
 enum { CHOICES = 3, DRAW_BITS = 12 };
 
