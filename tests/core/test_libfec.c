@@ -12,6 +12,8 @@ typedef uint8_t peer_symbol;
 #define PEER(function) function##_rs_char
 #endif
 
+enum { MOST_PARITY = 500 };
+
 static bool coprime(int a, int b)
 {
     return b ? coprime(b, a % b) : a == 1;
@@ -20,15 +22,17 @@ static bool coprime(int a, int b)
 static softrs_code_options random_cyclic_options(int m)
 {
     const int order = (1 << m) - 1;
-    softrs_code_options o = {
-        .m = m, .poly = random_primitive_polynomial(m), .fcr = below(order + 1)};
+    softrs_code_options o = {.m = m, .poly = random_primitive_polynomial(m)};
+    /* libfec multiplies a root's exponent by prim and by a position, all within an int. */
+    const int room = INT32_MAX / order;
     do
-        o.prim = between(1, order - 1);
+        o.prim = between(1, min_int(order - 1, room / (2 * MOST_PARITY)));
     while (!coprime(o.prim, order));
+    o.fcr = below(min_int(order + 1, room / o.prim - MOST_PARITY));
     o.n = below(3) ? between(2, order) : order;
-    /* libfec takes n times n - k steps, and its products of exponents must fit an int. */
-    o.k = o.n - between(1, min_int(o.n - 1, below(6) ? 2 + (1 << 18) / o.n : 300));
-    o.fcr %= INT32_MAX / order - 300;
+    /* Its time goes with n times n - k. */
+    o.k = o.n -
+          between(1, min_int(min_int(o.n - 1, MOST_PARITY), below(6) ? 2 + (1 << 18) / o.n : o.n));
     return o;
 }
 

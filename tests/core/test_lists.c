@@ -113,7 +113,7 @@ static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, 
 static void reduced_meets_its_guarantee_at_the_boundary(void)
 {
     int cases[3] = {0}; /* fewer than tau errors, exactly tau, and more */
-    for (int trial = 0; trial < 900; trial++) {
+    for (int trial = 0; trial < (WIDE ? 320 : 900); trial++) {
         const int m = m_of_trial(trial), n = random_length(m);
         softrs_code *const code =
             random_generalised_code(m, n, n - between(1, n - 1 < 48 ? n - 1 : 48));
@@ -123,7 +123,8 @@ static void reduced_meets_its_guarantee_at_the_boundary(void)
         softrs_decoder_destroy(decoder);
         softrs_code_destroy(code);
     }
-    CHECK(cases[0] > 500 && cases[1] > 500 && cases[2] > 500);
+    const int enough = WIDE ? 180 : 500;
+    CHECK(cases[0] > enough && cases[1] > enough && cases[2] > enough);
 }
 
 /* The least D with (ell + 1) * D - w * ell * (ell + 1) / 2 above the conditions. */

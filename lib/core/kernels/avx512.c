@@ -179,7 +179,7 @@ static void pack_for_gfni(const field *gf, uint8_t *packed, const uint8_t *rows,
                           int width)
 {
     if (gf->m < 8) {
-        portable_kernels.pack(gf, packed, rows, count, width);
+        pack(gf, packed, rows, count, width);
         return;
     }
     const byte_map there = to_gfni_field(gf), maps[] = {there, invert_map(there, 8)};

@@ -9,32 +9,13 @@
 #include "words.h"
 
 /* Short loops over a strip unroll, and what they sum stays in registers. */
-enum { PER_WORD = WORD / SYMBOL_BYTES, STRIP = 32, STRIP_WORDS = STRIP / PER_WORD };
+enum { STRIP = 32 };
 
-static const word EACH_SYMBOL = (word)-1 / (MAX_LENGTH - 1); /* 1 in each */
-
-/* Symbols of 1 become all ones. */
-static inline word filled(word flags)
-{
-    return (flags << SYMBOL_BITS) - flags;
-}
+#include "row_sums.h"
 
 static inline bool has_zero(word symbols)
 {
     return (symbols - EACH_SYMBOL) & ~symbols & EACH_SYMBOL << (SYMBOL_BITS - 1);
-}
-
-/* Each symbol times x. */
-static inline word doubled(word symbols, int m, word reduction)
-{
-    const int top = (m - 1) & (SYMBOL_BITS - 1);
-    const word tops = symbols >> top & EACH_SYMBOL;
-    return (symbols & ((1U << top) - 1) * EACH_SYMBOL) << 1 ^ (filled(tops) & reduction);
-}
-
-static word reduction_of(const field *gf)
-{
-    return gf->exp[gf->m] * EACH_SYMBOL;
 }
 
 /* A linear map of items of so many bits, from the image of each bit. */
@@ -68,57 +49,6 @@ static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbo
         images[bit] = times_powers[bit];
     for (ptrdiff_t i = 0; i < length; i += PER_WORD)
         store_word(out + i, load_word(out + i) ^ mapped(load_word(in + i), SYMBOL_BITS, images));
-}
-
-/* Horner's rule over the bits of the factors, so that the rows are only added. */
-static void combine_some(const field *gf, symbol_t *out, word kept, const symbol_t *factors,
-                         int count, const symbol_t *rows, ptrdiff_t stride, int width)
-{
-    const int m = gf->m;
-    const word reduction = reduction_of(gf);
-    const symbol_t *with_bit[SYMBOL_BITS][BLOCK];
-    int counts[SYMBOL_BITS];
-    for (int bit = 0; bit < m; bit++) {
-        int listed = 0;
-        for (int i = 0; i < count; i++) {
-            with_bit[bit][listed] = rows + i * stride;
-            listed += factors[i] >> bit & 1;
-        }
-        counts[bit] = listed;
-    }
-    for (ptrdiff_t at = 0; at < width; at += STRIP) {
-        word sum[STRIP_WORDS] = {0};
-        for (int bit = m - 1; bit >= 0; bit--) {
-            for (int w = 0; w < STRIP_WORDS; w++)
-                sum[w] = doubled(sum[w], m, reduction);
-            for (int i = 0; i < counts[bit]; i++)
-                for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-                    sum[w] ^= load_word(with_bit[bit][i] + at + w * PER_WORD);
-        }
-        for (ptrdiff_t w = 0; w < STRIP_WORDS; w++)
-            store_word(out + at + w * PER_WORD,
-                       sum[w] ^ (load_word(out + at + w * PER_WORD) & kept));
-    }
-}
-
-static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                    const symbol_t *rows, ptrdiff_t stride, int width)
-{
-    for (int i = 0; i == 0 || i < count; i += BLOCK)
-        combine_some(gf, out, i ? ~(word)0 : 0, factors + i, min_int(count - i, BLOCK),
-                     rows + i * stride, stride, width);
-}
-
-static void pack(const field *gf, symbol_t *packed, const symbol_t *rows, int count, int width)
-{
-    (void)gf;
-    copy_symbols(packed, rows, (ptrdiff_t)count * round_to_block(width));
-}
-
-static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                     const symbol_t *packed, int width)
-{
-    combine(gf, out, factors, count, packed, round_to_block(width), width);
 }
 
 static int find_zeros(const symbol_t *values, int length, position_t *indices)

@@ -34,59 +34,14 @@
 
 #include <string.h>
 
-/* So many vectors of sums fit the registers. */
-enum { SUMS = 4 / SYMBOL_BYTES };
-
-/* Some vectors of columns share each factor's tables. */
-static void combine_several(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                            const symbol_t *row, ptrdiff_t stride)
-{
-    symbols sum[SUMS];
-    for (int j = 0; j < SUMS; j++)
-        sum[j] = zero_symbols();
-    for (int i = 0; i < count; i++) {
-        const scaler factor = times(gf, factors[i]);
-        for (ptrdiff_t j = 0; j < SUMS; j++)
-            sum[j] = plus(sum[j], scaled(factor, load_symbols(row + i * stride + j * LANES)));
-    }
-    for (ptrdiff_t j = 0; j < SUMS; j++)
-        store_symbols(out + j * LANES, sum[j]);
-}
-
-/* One vector of columns, with several sums to hide their latency. */
-static void combine_one(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                        const symbol_t *row, ptrdiff_t stride)
-{
-    symbols sum[SUMS];
-    for (int j = 0; j < SUMS; j++)
-        sum[j] = zero_symbols();
-    ptrdiff_t i = 0;
-    for (; i + SUMS <= count; i += SUMS)
-        for (ptrdiff_t j = 0; j < SUMS; j++)
-            sum[j] = plus(sum[j],
-                          scaled(times(gf, factors[i + j]), load_symbols(row + (i + j) * stride)));
-    for (; i < count; i++)
-        sum[0] = plus(sum[0], scaled(times(gf, factors[i]), load_symbols(row + i * stride)));
-    for (int j = 1; j < SUMS; j++)
-        sum[0] = plus(sum[0], sum[j]);
-    store_symbols(out, sum[0]);
-}
-
-static void combine(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                    const symbol_t *rows, ptrdiff_t stride, int width)
-{
-    int at = 0;
-    for (; at + (SUMS - 1) * LANES < width; at += SUMS * LANES)
-        combine_several(gf, out + at, factors, count, rows + at, stride);
-    for (; at < width; at += LANES)
-        combine_one(gf, out + at, factors, count, rows + at, stride);
-}
-
-static void multiply(const field *gf, symbol_t *out, const symbol_t *factors, int count,
-                     const symbol_t *packed, int width)
-{
-    combine(gf, out, factors, count, packed, round_to_block(width), width);
-}
+/* A product of wide symbols takes eight lookups, so sums of many rows are quicker with none. */
+#if defined(SOFTRS_WIDE)
+#define WORD_VECTOR vec
+enum { STRIP = BLOCK };
+#include "row_sums.h"
+#else
+#include "vector_rows.h"
+#endif
 
 static void add_scaled(const field *gf, symbol_t *out, const symbol_t *in, symbol_t factor,
                        int length)
@@ -118,20 +73,19 @@ static int find_zeros(const symbol_t *values, int length, position_t *indices)
     return found;
 }
 
+enum { BLOCK_PARTS = BLOCK / LANES };
+
 /*
  * Both polynomials stay in registers, each beside its product with the sequence. The next
  * discrepancy is then the first lane of that product, and no inner product is needed.
  */
-static int shortest_register(const field *gf, const symbol_t *sequence, int length,
-                             symbol_t *connection, symbol_t *correction)
+__attribute__((always_inline)) static inline int
+register_in_vectors(const field *gf, const symbol_t *sequence, int length, symbol_t *connection,
+                    symbol_t *correction, int parts)
 {
-    enum { PARTS = BLOCK / LANES };
-    if (length + 2 > BLOCK)
-        return portable_kernels.shortest_register(gf, sequence, length, connection, correction);
-
     static const symbol_t x_then_zeros[BLOCK + 1] = {0, 1};
-    symbols own[PARTS], own_product[PARTS], fix[PARTS], fix_product[PARTS];
-    for (ptrdiff_t p = 0; p < PARTS; p++) {
+    symbols own[BLOCK_PARTS], own_product[BLOCK_PARTS], fix[BLOCK_PARTS], fix_product[BLOCK_PARTS];
+    for (ptrdiff_t p = 0; p < parts; p++) {
         own[p] = load_symbols(x_then_zeros + 1 + p * LANES);
         fix[p] = load_symbols(x_then_zeros + p * LANES);
         own_product[p] = fix_product[p] = load_symbols(sequence + p * LANES);
@@ -140,30 +94,40 @@ static int shortest_register(const field *gf, const symbol_t *sequence, int leng
     for (int step = 0; step < length; step++) {
         const symbol_t discrepancy = first_symbol(own_product[0]);
         const scaler by = times(gf, discrepancy);
-        symbols before[PARTS], shifted[PARTS];
-        for (int p = 0; p < PARTS; p++) {
+        symbols before[BLOCK_PARTS], shifted[BLOCK_PARTS];
+        for (int p = 0; p < parts; p++) {
             before[p] = own[p];
             shifted[p] =
-                moved_down(own_product[p], p + 1 < PARTS ? own_product[p + 1] : zero_symbols());
+                moved_down(own_product[p], p + 1 < parts ? own_product[p + 1] : zero_symbols());
             own[p] = plus(own[p], scaled(by, fix[p]));
             own_product[p] = plus(shifted[p], scaled(by, fix_product[p]));
         }
         if (2 * order <= step && discrepancy) {
             const scaler normalise = times(gf, gf->inverse[discrepancy]);
-            for (int p = 0; p < PARTS; p++) {
+            for (int p = 0; p < parts; p++) {
                 fix[p] = scaled(normalise, before[p]);
                 fix_product[p] = scaled(normalise, shifted[p]);
             }
             order = step + 1 - order;
         }
-        for (int p = PARTS - 1; p >= 0; p--)
+        for (int p = parts - 1; p >= 0; p--)
             fix[p] = moved_up(p > 0 ? fix[p - 1] : zero_symbols(), fix[p]);
     }
-    for (ptrdiff_t p = 0; p < PARTS; p++) {
+    for (ptrdiff_t p = 0; p < parts; p++) {
         store_symbols(connection + p * LANES, own[p]);
         store_symbols(correction + p * LANES, fix[p]);
     }
     return order;
+}
+
+static int shortest_register(const field *gf, const symbol_t *sequence, int length,
+                             symbol_t *connection, symbol_t *correction)
+{
+    if (length + 2 > BLOCK)
+        return portable_kernels.shortest_register(gf, sequence, length, connection, correction);
+    if (length + 2 <= BLOCK_PARTS / 2 * LANES)
+        return register_in_vectors(gf, sequence, length, connection, correction, BLOCK_PARTS / 2);
+    return register_in_vectors(gf, sequence, length, connection, correction, BLOCK_PARTS);
 }
 
 static int pack_signs(const float *soft, int count, uint8_t *packed)
@@ -183,6 +147,7 @@ static void use_vector_loops(kernels *table, const char *name)
 {
     table->name = name;
     table->combine = combine;
+    table->pack = pack;
     table->multiply = multiply;
     table->add_scaled = add_scaled;
     table->map = map_bytes;

@@ -1,15 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A machine word as a row of bytes, for the portable kernels. Their order does not matter. */
+/* A machine word as a row of bytes, or a vector of such words. Their order does not matter. */
 #pragma once
 
 #include "support.h"
 
 #include <string.h>
 
+#if defined(WORD_VECTOR)
+typedef size_t word __attribute__((vector_size(sizeof(WORD_VECTOR))));
+#else
 typedef size_t word;
+#endif
 
 enum { WORD = sizeof(word) };
-static const word EACH_BYTE = (word)-1 / 255; /* 1 in each */
+static const size_t EACH_BYTE = SIZE_MAX / 255; /* 1 in each */
 
 static inline word load_word(const void *from)
 {
