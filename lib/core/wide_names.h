@@ -136,13 +136,16 @@
 #define bit_search_exhausted bit_search_exhausted16
 #define bit_search_runs bit_search_runs16
 #define bit_search_suits bit_search_suits16
+#define bit_solving_work bit_solving_work16
 #define chase_search chase_search16
 #define choose_basis choose_basis16
 #define eliminate eliminate16
+#define elimination_work elimination_work16
 #define fit_graded fit_graded16
 #define fit_parameters fit_parameters16
 #define fit_widest_wu fit_widest_wu16
 #define gmd_search gmd_search16
+#define gmd_work gmd_work16
 #define grade_positions grade_positions16
 #define graded_search graded_search16
 #define heaviest_wanted heaviest_wanted16

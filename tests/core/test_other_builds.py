@@ -25,14 +25,22 @@ def build_core(name, *settings):
     return folder / "tests"
 
 
+def assert_kernels_pass(kernels, *program):
+    """Emulation is some fifty times slower, so it runs only the tests that compare the kernels."""
+    names = [name for name in execute(*program, "--list").stdout.split() if name[:6] == "every_"]
+    output = execute(*program, *names).stdout
+    assert f"checking {kernels}" in output and "passed with" in output
+
+
 @pytest.fixture(scope="module")
 def sanitized():
     return build_core("sanitized", "CMAKE_C_COMPILER=clang", "CMAKE_CXX_COMPILER=clang++",
                       "SOFTRS_SANITIZE=address,undefined", "SOFTRS_FUZZ=ON")
 
 
-def test_core_is_clean_under_address_and_undefined_behaviour_sanitizers(sanitized):
-    assert "passed" in execute(sanitized / "core_tests").stdout
+@pytest.mark.parametrize("program", ["core_tests", "wide_tests"])
+def test_core_is_clean_under_address_and_undefined_behaviour_sanitizers(sanitized, program):
+    assert "passed" in execute(sanitized / program).stdout
 
 
 def test_threads_and_live_setters_are_clean_under_thread_sanitizer():
@@ -46,11 +54,22 @@ def test_threads_and_live_setters_are_clean_under_thread_sanitizer():
 def test_neon_kernels_equal_the_portable_ones_under_qemu():
     folder = build_core("arm", "CMAKE_SYSTEM_NAME=Linux", "CMAKE_SYSTEM_PROCESSOR=aarch64",
                         "CMAKE_C_COMPILER=aarch64-linux-gnu-gcc", "SOFTRS_DEMOD=OFF")
-    program = "qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", folder / "core_tests"
-    # Emulation is some fifty times slower, so it runs only the tests that compare the kernels.
-    names = [name for name in execute(*program, "--list").stdout.split() if name[:6] == "every_"]
-    output = execute(*program, *names).stdout
-    assert "checking neon" in output and "passed with the neon kernels" in output
+    for name in "core_tests", "wide_tests":
+        assert_kernels_pass("neon", "qemu-aarch64", "-L", "/usr/aarch64-linux-gnu", folder / name)
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="only x86-64 has these kernels")
+def test_wide_avx512_kernels_equal_the_portable_ones_with_emulated_instructions(in_tmp):
+    core, replaced = ROOT / "lib/core", ("avx512.c", "dispatch.c")
+    wide, narrow, support = (BUILD / "lib/core/CMakeFiles/softrs_wide_objects.dir",
+                             BUILD / "lib/core/CMakeFiles/softrs_objects.dir",
+                             BUILD / "tests/CMakeFiles/counted_support.dir")
+    objects = [path for folder in (wide, narrow, support, BUILD / "tests/CMakeFiles/wide_tests.dir")
+               for path in folder.rglob("*.o") if folder != wide or path.stem not in replaced]
+    execute("gcc", "-O1", "-std=c11", "-DSOFTRS_WIDE", "-DSOFTRS_X86", "-I", ROOT / "include",
+            "-I", core, "-I", ROOT / "tests/core/emulated", "-D__builtin_cpu_supports(set)=1",
+            *(core / "kernels" / name for name in replaced), *objects, "-lfec", "-lm", "-o", "tests")
+    assert_kernels_pass("avx512", in_tmp / "tests")
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="this cross-compiles from x86-64")
@@ -63,7 +82,8 @@ def test_the_core_builds_for_windows_and_exports_its_interface():
 
 
 @pytest.mark.parametrize("target, runs", [("decoder", 2500), ("deframer", 1500), ("links", 4000),
-                                          ("readers", 6000), ("samples", 250), ("sync", 600)])
+                                          ("readers", 6000), ("samples", 250), ("sync", 600),
+                                          ("decoder_wide", 600)])
 def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     corpus = in_tmp / "corpus"
     corpus.mkdir()
@@ -86,6 +106,9 @@ def test_a_short_seeded_fuzz_finds_nothing(sanitized, in_tmp, target, runs):
     else:
         for k in range(1, 40, 3):
             (corpus / str(k)).write_bytes(bytes([k % 3, 0, 44, k, k % 7, 3, *range(20, 60, k)]))
+            if target == "decoder_wide":  # with m, and a length that is short, long or too long
+                settings = [64 * (k % 4), 1, 200 + k, k, 9 + k % 8, k % 5, 3]
+                (corpus / str(k)).write_bytes(bytes([*settings, *range(20, 60, k)]))
     environment = dict(os.environ, PYTHONPATH=f"{os.environ['PYTHONPATH']}:{ROOT / 'tests'}",
                        ASAN_OPTIONS=f"detect_leaks={int(target != 'readers')}")
     done = execute(sanitized / f"fuzz_{target}", "-seed=1", f"-runs={runs}", "-max_len=2000",

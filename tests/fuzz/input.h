@@ -2,6 +2,8 @@
 /* Reads values off a fuzzer's input, going round again when it runs out. */
 #pragma once
 
+#include "width.h"
+
 #include <softrs/softrs.h>
 
 #include <math.h>
@@ -56,7 +58,7 @@ static inline softrs_decoder_options take_decoder_options(input *in)
 }
 
 /* Soft bits for `count` symbols: the input, signed by the symbols' bits, so that some decode. */
-static inline void take_soft_bits(input *in, const uint8_t *symbols, size_t count, int m,
+static inline void take_soft_bits(input *in, const symbol_t *symbols, size_t count, int m,
                                   float *soft)
 {
     for (size_t j = 0; j < count; j++)

@@ -72,7 +72,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     input in = {data, size, 0};
     softrs_code_options o = {.size = sizeof o, .fcr = 1, .n = take_byte(&in) % 16};
     o.k = take_byte(&in) % 16;
-    o.interleave = take_byte(&in) % 3;
+    const uint8_t shape = take_byte(&in);
+    o.interleave = shape % 3;
+    o.m = shape & 4 ? 9 + shape / 32 : 0;
     demap(&in);
     softrs_code *code;
     if (softrs_code_create(&o, &code, NULL))

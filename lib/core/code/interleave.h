@@ -13,6 +13,7 @@ static inline void copy_strided(void *to, size_t to_step, const void *from, size
     if (to_step == 1 && from_step == 1)
         memmove(to, from, count * size);
     else
+#pragma GCC unroll 4
         for (size_t i = 0; i < count; i++)
             memcpy((char *)to + i * to_step * size, (const char *)from + i * from_step * size,
                    size);

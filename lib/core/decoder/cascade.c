@@ -7,10 +7,12 @@ static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
     work walk;
+    work dearest; /* GMD and the first round of bits cannot be cut short, so past this they are left
+                     out */
 } budgets[] = {
-    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 900000},
-    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5500000},
-    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000, 55000000},
+    [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 900000, 5000000},
+    [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5500000, 300000000},
+    [EFFORT_HIGH] = {2000000, 3000000, 2000000, 7000000, 55000000, 30000000, 55000000, 5000000000},
 };
 
 /* The paper's multiplicity sum, so that "auto" finds whatever "kv" does. */
@@ -46,19 +48,23 @@ work most_word_work(effort level)
 work cascade_search(received_word *word, judge *j, const workspaces *own, effort level)
 {
     const struct budget *budget = &budgets[level];
-    const bool has_bits = word->soft != NULL, solves_bits = has_bits && own->bits;
+    const softrs_code *const code = word->code;
+    const bool has_bits = word->soft != NULL,
+               tries_gmd = gmd_work(code, code->r) <= budget->dearest;
+    const bool solves_bits =
+        has_bits && own->bits && bit_solving_work(own->bits, code) <= budget->dearest;
     work spent = 0;
     if (solves_bits)
         bit_search_begin(own->bits);
     const bool gmd_first = !has_bits || gmd_is_promising(word);
-    if (search_goes_on(j) && gmd_first)
+    if (search_goes_on(j) && tries_gmd && gmd_first)
         spent += gmd_search(word, j);
     if (search_goes_on(j) && solves_bits)
         spent += bit_search_continue(word, j, own->bits, budget->first_bits);
     /* The likeliest word by its bits is nearly always the likeliest by its values too. */
     if (solves_bits && bit_search_exhausted(own->bits) && j->count)
         budget = &budgets[EFFORT_LOW];
-    if (search_goes_on(j) && !gmd_first)
+    if (search_goes_on(j) && tries_gmd && !gmd_first)
         spent += gmd_search(word, j);
     if (search_goes_on(j) && has_bits)
         spent += chase_search(word, j, budget->chase);

@@ -5,6 +5,11 @@
 /* Sorting the positions; each erasure then costs about a quarter of a hard decoding. */
 enum { RANKING_WORK_PER_SYMBOL = 10 };
 
+work gmd_work(const softrs_code *code, int erased)
+{
+    return RANKING_WORK_PER_SYMBOL * code->n + erased * key_equation_work(code) / 4;
+}
+
 work gmd_search(received_word *word, judge *j)
 {
     const softrs_code *const code = word->code;
@@ -17,5 +22,5 @@ work gmd_search(received_word *word, judge *j)
         if ((code->r - erased) % 2 == 0 && unique_errors(code, word->syndrome, &basis, &errors))
             judge_propose(j, &errors, SOFTRS_STAGE_GMD);
     }
-    return RANKING_WORK_PER_SYMBOL * code->n + erased * key_equation_work(code) / 4;
+    return gmd_work(code, erased);
 }

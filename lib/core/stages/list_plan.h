@@ -63,8 +63,10 @@ static inline bool plan_covers(const list_plan *plan, int errors, int errors_in_
 
 /*
  * A fit to timings. Each condition updates ell + 1 rows, which are about as long as the conditions.
+ * A product of wide symbols is four products of bytes.
  */
 static inline work interpolation_work(int conditions, int ell)
 {
-    return 3000 + (work)conditions * (ell + 4) * (conditions + 200) / 120;
+    return (3000 + (work)conditions * (ell + 4) * (conditions + 200) / 120) * SYMBOL_BYTES *
+           SYMBOL_BYTES;
 }

@@ -10,13 +10,15 @@
 
 /*
  * One hard decoding of a syndrome. The vector kernel holds a block of terms; past that it is
- * square.
+ * square. Wide symbols take twice as long, and their search for roots counts too.
  */
 static inline work key_equation_work(const softrs_code *code)
 {
-    return 150 + code->r * (code->r + 2 > BLOCK ? code->r : 5);
+    const work solving = 150 + code->r * (code->r + 2 > BLOCK ? code->r : 5);
+    return WIDE ? 2 * solving + code->n * code->r / 24 : solving;
 }
 
+work gmd_work(const softrs_code *code, int erased);
 work gmd_search(received_word *word, judge *j);
 work chase_search(received_word *word, judge *j, work budget);
 
@@ -94,6 +96,9 @@ bool bit_search_suits(const softrs_code *code);
 bit_search *bit_search_create(const softrs_code *code, size_t *bytes);
 void bit_search_begin(bit_search *s);
 work bit_search_continue(received_word *word, judge *j, bit_search *s, work budget);
+
+/* What each round takes to solve the checks, at the code's present length. */
+work bit_solving_work(const bit_search *s, const softrs_code *code);
 
 /* Whether it has tried every codeword that could win by its bits. */
 bool bit_search_exhausted(const bit_search *s);

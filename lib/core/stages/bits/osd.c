@@ -53,6 +53,11 @@ void bit_search_begin(bit_search *s)
     s->random = 1;
 }
 
+work bit_solving_work(const bit_search *s, const softrs_code *code)
+{
+    return elimination_work(s->search.image.plane_count, code->n * code->m);
+}
+
 bool bit_search_exhausted(const bit_search *s)
 {
     return s->exhausted;

@@ -15,7 +15,7 @@ enum {
 };
 
 /* Each plane is added to each other, in a few vectors and a map. */
-static work elimination_work(int planes, int columns)
+work elimination_work(int planes, int columns)
 {
     return (work)planes * planes * (columns / 200 + 6) + (work)columns * WORK_PER_COLUMN;
 }

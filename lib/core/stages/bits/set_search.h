@@ -20,6 +20,8 @@ typedef struct set_search {
     work spent;
 } set_search;
 
+work elimination_work(int planes, int columns);
+
 /* Solves the checks for the first independent columns in `order`. See eliminate(). */
 void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order, bool may_narrow);
 
