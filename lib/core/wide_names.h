@@ -30,7 +30,6 @@
 #define code_shorten code_shorten16
 #define code_syndrome code_syndrome16
 #define erase_position erase_position16
-#define evaluate_at_roots evaluate_at_roots16
 #define find_root_positions find_root_positions16
 #define locate_errors locate_errors16
 #define poly_at_points poly_at_points16

@@ -36,23 +36,3 @@ int find_root_positions(const softrs_code *code, const polynomial *p, position_t
     }
     return count;
 }
-
-/* With bytes, vectors reach every point sooner than single products reach the roots. */
-void evaluate_at_roots(const softrs_code *code, const symbol_t *top, const polynomial *p,
-                       const position_t *roots, symbol_t *values, symbol_t *slopes)
-{
-    const field *const gf = &code->gf;
-    symbol_t odd[MAX_N / 2]; /* the derivative, in x^2 */
-    const int count = (p->degree + 1) / 2;
-    for (int i = 0; i < count; i++)
-        odd[i] = p->c[2 * i + 1];
-    if (!WIDE) {
-        poly_at_points(code, top, p->degree - 1, 0, values);
-        code->run.combine(gf, slopes, odd, count, code->powers, 2 * code->stride, code->n);
-    }
-    for (int i = 0; i < p->degree; i++) {
-        const symbol_t x = code->points[roots[i]];
-        values[i] = WIDE ? poly_at(gf, top, p->degree - 1, x) : values[roots[i]];
-        slopes[i] = WIDE ? poly_at(gf, odd, count - 1, gf_mul(gf, x, x)) : slopes[roots[i]];
-    }
-}

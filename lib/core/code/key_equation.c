@@ -39,25 +39,42 @@ static void find_evaluator(const softrs_code *code, const symbol_t *syndrome,
                       degree);
 }
 
-bool locate_errors(const softrs_code *code, const symbol_t *syndrome, const polynomial *locator,
-                   pattern *errors)
+/* Forney's formula: at each root, the evaluator over the locator's derivative. */
+static void find_values(const softrs_code *code, const symbol_t *syndrome,
+                        const polynomial *locator, const position_t *roots, pattern *errors)
 {
     const field *const gf = &code->gf;
     _Alignas(BLOCK) symbol_t values[MAX_N], slopes[MAX_N], evaluator[MAX_N];
+    find_evaluator(code, syndrome, locator, evaluator);
+    symbol_t odd[MAX_N / 2]; /* the locator's derivative, in x^2 */
+    const int degree = locator->degree, odd_count = (degree + 1) / 2;
+    for (int i = 0; i < odd_count; i++)
+        odd[i] = locator->c[2 * i + 1];
+
+    /* With bytes, vectors reach every point sooner than single products reach the roots. */
+    if (!WIDE) {
+        poly_at_points(code, evaluator, degree - 1, 0, values);
+        code->run.combine(gf, slopes, odd, odd_count, code->powers, 2 * code->stride, code->n);
+    }
+    for (int i = 0; i < degree; i++) {
+        const int j = roots[i];
+        const symbol_t x = code->points[j];
+        const symbol_t top = WIDE ? poly_at(gf, evaluator, degree - 1, x) : values[j];
+        const symbol_t slope = WIDE ? poly_at(gf, odd, odd_count - 1, gf_mul(gf, x, x)) : slopes[j];
+        const symbol_t value = gf_div(gf, top, gf_mul(gf, slope, code->weights[j]));
+        pattern_add(errors, j, symbol_of_element(code, value));
+    }
+}
+
+bool locate_errors(const softrs_code *code, const symbol_t *syndrome, const polynomial *locator,
+                   pattern *errors)
+{
     position_t roots[MAX_N];
     if (find_root_positions(code, locator, roots) != locator->degree)
         return false;
-
     errors->count = 0;
-    if (locator->degree == 0)
-        return true;
-    find_evaluator(code, syndrome, locator, evaluator);
-    evaluate_at_roots(code, evaluator, locator, roots, values, slopes);
-    for (int i = 0; i < locator->degree; i++) {
-        const int j = roots[i];
-        const symbol_t value = gf_div(gf, values[i], gf_mul(gf, slopes[i], code->weights[j]));
-        pattern_add(errors, j, symbol_of_element(code, value));
-    }
+    if (locator->degree > 0)
+        find_values(code, syndrome, locator, roots, errors);
     return true;
 }
 

@@ -35,16 +35,21 @@ static inline symbols load_symbols(const symbol_t *from)
 #endif
 }
 
-static inline void store_symbols(symbol_t *to, symbols v)
+/* The same bytes, in the order that memory has them. */
+static inline symbols joined(symbols v)
 {
 #if defined(SOFTRS_WIDE)
-    vec joined[2];
-    join_pairs(v.bytes, joined);
-#else
-    const vec *const joined = v.bytes;
+    const symbols split = v;
+    join_pairs(split.bytes, v.bytes);
 #endif
+    return v;
+}
+
+static inline void store_symbols(symbol_t *to, symbols v)
+{
+    v = joined(v);
     EACH_BYTE_OF (part)
-        store((uint8_t *)to + part * LANES, joined[part]);
+        store((uint8_t *)to + part * LANES, v.bytes[part]);
 }
 
 static inline symbols zero_symbols(void)
@@ -72,11 +77,10 @@ static inline symbols masked(symbols v, symbols mask)
 /* to += v, with no need to split what is there. */
 static inline void add_symbols(symbol_t *to, symbols v)
 {
-    symbol_t joined[LANES];
-    store_symbols(joined, v);
+    v = joined(v);
     EACH_BYTE_OF (part) {
         uint8_t *const at = (uint8_t *)to + part * LANES;
-        store(at, load(at) ^ load((const uint8_t *)joined + part * LANES));
+        store(at, load(at) ^ v.bytes[part]);
     }
 }
 
