@@ -15,6 +15,7 @@ from bench import trust
 PARTS = {
     "speed": "ratios to libfec: core, NumPy, flowgraphs, threads (the default)",
     "cost": "time per frame, memory, each stage's worth, growth with n, n - k and L",
+    "wide_speed": "KP4 against libfec, and what a failure costs on longer wide codes",
     "links": "the receiver against cc_decoder: speed, failed frames, load, memory",
     "load": "the worst inputs under max_load, and a live source",
     "sample_cost": "the cost from samples against other demodulators",
@@ -30,6 +31,7 @@ PARTS = {
     "rare": "importance sampling: its intervals against theory and counting, its speed and reach",
     "sensitivity": "error rates of auto on bare codes, and false decodes of noise",
     "constellations": "the Eb/N0 that bare codes need on PSK and QAM, and with fading",
+    "wide": "KP4's curves on BPSK and PAM4; the plots go to bench-figures/",
     "tones": "JT65 on 64-FSK: thresholds, fading, carriers, the cost of a failure",
     "offair": "real satellite frames and recordings; needs SOFTRS_TEST_DATA",
     "auto": "what --link auto finds in real recordings, and its time; needs SOFTRS_TEST_DATA",

@@ -85,6 +85,39 @@ double time_libfec(const softrs_code *code, int entry, int decoding, uint8_t *wo
     return seconds;
 }
 
+/* For a wide code, whose frames of `width` items are messages, symbols or soft bits. */
+double time_wide(const softrs_code *code, softrs_decoder *decoder, const void *in, uint16_t *out,
+                 size_t frames, size_t width)
+{
+    const size_t n = (size_t)softrs_code_describe(code)->n;
+    const uint16_t *const symbols = in;
+    softrs_result result;
+    const double start = now();
+    for (size_t i = 0; i < frames; i++, out += n)
+        if (width < n)
+            softrs_encode16(code, symbols + i * width, width, out, NULL);
+        else if (width == n)
+            softrs_decode_symbols16(decoder, symbols + i * n, NULL, NULL, out, &result, NULL);
+        else
+            softrs_decode16(decoder, (const float *)in + i * width, out);
+    return now() - start;
+}
+
+double time_wide_libfec(const softrs_code *code, int decoding, unsigned *words, size_t frames)
+{
+    const softrs_code_options o = *softrs_code_describe(code);
+    void *const rs = init_rs_int(o.m, o.poly, o.fcr, o.prim, o.n - o.k, (1 << o.m) - 1 - o.n);
+    const double start = now();
+    for (unsigned *word = words; word < words + frames * (size_t)o.n; word += o.n)
+        if (decoding)
+            decode_rs_int(rs, word, NULL, 0);
+        else
+            encode_rs_int(rs, word, word + o.k);
+    const double seconds = now() - start;
+    free_rs_int(rs);
+    return seconds;
+}
+
 /* Decodes conventional CCSDS words to messages. Returns -1 if libcorrect is not installed. */
 double time_libcorrect(const uint8_t *words, uint8_t *messages, size_t frames)
 {

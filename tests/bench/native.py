@@ -8,6 +8,8 @@ from contextlib import contextmanager
 import numpy as np
 from gnuradio import softrs
 
+from signals import symbol_type
+
 _library = ctypes.CDLL(os.path.join(os.environ["SOFTRS_BUILD_DIR"], "tests", "libbench_loops.so"))
 
 
@@ -49,8 +51,10 @@ class Core:
         """Encodes messages, or decodes symbols or soft bits, as their width says."""
         count, width = frames.shape
         n = self.code.n
-        out = np.ones((count, n), np.uint8)
-        if frames.dtype == np.float32:
+        out = np.ones((count, n), symbol_type(self.code.m))
+        if self.code.m > 8:
+            seconds = call("time_wide", self.handle, self.decoder, frames, out, count, width)
+        elif frames.dtype == np.float32:
             seconds = call("time_soft", self.decoder, frames, out, count, n, width, each)
         elif width == n:
             seconds = call("time_symbols", self.decoder, frames, out, count, n)
@@ -64,9 +68,11 @@ class Core:
         ccsds = (code.n, code.k, code.poly, code.fcr, code.prim) == (255, 223, 0x187, 112, 11)
         runs = []
         for entry in [2] if code.basis == "dual" else [0, 1] if ccsds else [0]:
-            words = np.zeros((len(frames), code.n), np.uint8)
+            words = np.zeros((len(frames), code.n), np.uint8 if code.m <= 8 else np.uint32)
             words[:, :frames.shape[1]] = frames
             decoding = int(frames.shape[1] == code.n)
-            seconds = call("time_libfec", self.handle, entry, decoding, words, len(words))
+            seconds = (call("time_libfec", self.handle, entry, decoding, words, len(words))
+                       if code.m <= 8 else
+                       call("time_wide_libfec", self.handle, decoding, words, len(words)))
             runs.append((words, seconds / len(words)))
         return min(runs, key=lambda run: run[1])

@@ -66,11 +66,11 @@ def checked(job, run, share_right):
     return seconds
 
 
-def ratios():
+def ratios(all_jobs):
     print("libfec's time over ours, on one core: the median of", ROUNDS, "alternating rounds.")
-    print("Against the soft decoders, libfec decodes 16 errors in the same codewords.\n")
+    print("Against the soft decoders, libfec corrects all that it can in the same codewords.\n")
     print(f"{'work':<24}{'kernels':>9}{'libfec us':>11}{'core us':>9}{'core':>9}{'NumPy':>9}")
-    for job in jobs():
+    for job in all_jobs:
         for name in ("avx512", "avx2", "neon", "portable"):
             with kernels(name) as present:
                 if not present:
@@ -86,7 +86,7 @@ def ratios():
             in_c, in_numpy = (statistics.median(r[0] / r[i] for r in rounds) for i in (1, 2))
             print(f"{job.title:<24}{name:>9}{peer:11.2f}{ours:9.3f}{in_c:8.2f}x"
                   + (f"{in_numpy:8.2f}x" if share == 1 else ""), flush=True)
-        if job.title.startswith("hard"):
+        if job.title.startswith("hard") and job.code.m == 8:
             against_libcorrect(job)
     for name in ("avx512", "avx2"):
         with kernels(name) as present:
@@ -161,6 +161,6 @@ def threads():
 
 
 def main():
-    ratios()
+    ratios(jobs())
     flowgraphs()
     threads()
