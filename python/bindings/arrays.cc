@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
 #include "decoder_pool.h"
+#include "symbol_calls.h"
 #include "tilted_noise.h"
 #include <gnuradio/softrs/constellation.h>
 #include <pybind11/numpy.h>
-#include <softrs/sync.h>
-#include <softrs/trace.h>
 
 namespace gr::softrs
 {
 
-/* Batches of frames. The Python side has given every array one contiguous row for each frame. */
+/*
+ * Batches of frames. The Python side has given every array one contiguous row for each frame, and
+ * symbols the type of the code's.
+ */
 namespace
 {
 
@@ -33,36 +35,44 @@ const Item *optional_rows(const std::optional<array<Item>> &values, size_t rows,
     return values ? values->data() : nullptr;
 }
 
-array<uint8_t> encode(const code &rs, const array<uint8_t> &messages)
+template <class Symbol>
+array<Symbol> encode(const code &rs, const array<Symbol> &messages)
 {
     const auto k = size_t(rs.message_symbols()), n = size_t(rs.frame_symbols());
     const size_t rows = rows_of(messages, int(k));
-    array<uint8_t> frames({rows, n});
-    const uint8_t *in = messages.data();
-    uint8_t *out = frames.mutable_data();
+    array<Symbol> frames({rows, n});
+    const Symbol *in = messages.data();
+    Symbol *out = frames.mutable_data();
     const py::gil_scoped_release unlocked;
     for (size_t i = 0; i < rows; i++)
-        checked(softrs_encode, rs.get(), in + i * k, k, out + i * n);
+        checked(symbol_calls<Symbol>::encode, rs.get(), in + i * k, k, out + i * n);
     return frames;
 }
 
-py::tuple reliability(const code &rs, const array<float> &soft, maybe_real sigma)
+template <class Symbol>
+py::tuple reliability_as(const code &rs, const array<float> &soft, maybe_real sigma)
 {
     const auto bits = size_t(rs.frame_bits()), n = size_t(rs.frame_symbols());
     const size_t rows = rows_of(soft, int(bits));
     const double given = or_default("sigma", sigma);
-    array<uint8_t> symbols({rows, n});
+    array<Symbol> symbols({rows, n});
     array<float> eta({rows, n});
     const float *in = soft.data();
-    uint8_t *symbols_out = symbols.mutable_data();
+    Symbol *symbols_out = symbols.mutable_data();
     float *eta_out = eta.mutable_data();
     {
         const py::gil_scoped_release unlocked;
         for (size_t i = 0; i < rows; i++)
-            checked(softrs_reliability, rs.get(), in + i * bits, given, symbols_out + i * n,
-                    eta_out + i * n);
+            checked(symbol_calls<Symbol>::reliability, rs.get(), in + i * bits, given,
+                    symbols_out + i * n, eta_out + i * n);
     }
     return py::make_tuple(symbols, eta);
+}
+
+py::tuple reliability(const code &rs, const array<float> &soft, maybe_real sigma)
+{
+    return with_symbol_type(
+        rs, [&](auto zero) { return reliability_as<decltype(zero)>(rs, soft, sigma); });
 }
 
 array<float> demap(const constellation &of, const array<std::complex<float>> &points,
@@ -120,7 +130,7 @@ py::tuple tilted_noise(const code &rs, const array<float> &points, double sigma,
     const auto carriers = size_t(bits.size() / width);
     array<float> received(py::array::ShapeContainer{carriers * size_t(channel.dimensions)});
     array<double> log_weights(py::array::ShapeContainer{count});
-    array<uint16_t> tallies({with_tallies ? count : 0, size_t(2), size_t(NOISE_BINS)});
+    array<uint32_t> tallies({with_tallies ? count : 0, size_t(2), size_t(NOISE_BINS)});
     const tilted_frames frames{count,
                                carriers,
                                first_word,
@@ -144,15 +154,16 @@ int find_alignment(const code &rs, const array<float> &soft)
     return found.delay;
 }
 
-py::tuple find_shift(const code &rs, const array<float> &soft, const array<uint8_t> &decoded,
+template <class Symbol>
+py::tuple find_shift(const code &rs, const array<float> &soft, const array<Symbol> &decoded,
                      const array<bool> &ok, double enough)
 {
     if (rows_of(decoded, rs.frame_symbols()) != size_t(ok.size()) ||
         soft.size() > ok.size() * rs.frame_bits())
         throw std::invalid_argument("expected a word and a verdict for each frame");
     softrs_shift found{};
-    checked(softrs_find_shift, rs.get(), soft.data(), size_t(soft.size()), decoded.data(),
-            ok.data(), enough, &found);
+    checked(symbol_calls<Symbol>::find_shift, rs.get(), soft.data(), size_t(soft.size()),
+            decoded.data(), ok.data(), enough, &found);
     return py::make_tuple(found.symbols, found.first, found.evidence, found.is_settled);
 }
 
@@ -196,67 +207,79 @@ public:
     py::tuple decode(const array<float> &soft, bool are_llrs)
     {
         const auto bits = size_t(d_code.frame_bits());
-        return run(rows_of(soft, int(bits)), [=, in = soft.data()](softrs_decoder *decoder,
-                                                                   size_t i, uint8_t *frame) {
-            return (are_llrs ? softrs_decode_llrs : softrs_decode)(decoder, in + i * bits, frame);
+        return with_symbol_type(d_code, [&](auto zero) {
+            using Symbol = decltype(zero);
+            const auto call =
+                are_llrs ? symbol_calls<Symbol>::decode_llrs : symbol_calls<Symbol>::decode;
+            return run<Symbol>(
+                rows_of(soft, int(bits)),
+                [=, in = soft.data()](softrs_decoder *decoder, size_t i, Symbol *frame) {
+                    return call(decoder, in + i * bits, frame);
+                });
         });
     }
 
     py::tuple decode_likelihoods(const array<float> &likelihoods, bool logarithms)
     {
         const size_t width = size_t(d_code.frame_symbols()) << d_code.options().m;
-        return run(rows_of(likelihoods, int(width)),
-                   [=, in = likelihoods.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
-                       return softrs_decode_likelihoods(decoder, in + i * width, logarithms, frame);
-                   });
+        return run<uint8_t>(
+            rows_of(likelihoods, int(width)),
+            [=, in = likelihoods.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                return softrs_decode_likelihoods(decoder, in + i * width, logarithms, frame);
+            });
     }
 
     py::tuple decode_powers(const array<float> &powers)
     {
         const size_t width = size_t(d_code.frame_symbols()) << d_code.options().m;
-        return run(rows_of(powers, int(width)),
-                   [=, in = powers.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
-                       return softrs_decode_powers(decoder, in + i * width, frame);
-                   });
+        return run<uint8_t>(
+            rows_of(powers, int(width)),
+            [=, in = powers.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+                return softrs_decode_powers(decoder, in + i * width, frame);
+            });
     }
 
-    py::tuple decode_symbols(const array<uint8_t> &symbols, const std::optional<array<float>> &eta,
+    template <class Symbol>
+    py::tuple decode_symbols(const array<Symbol> &symbols, const std::optional<array<float>> &eta,
                              const std::optional<array<uint8_t>> &erasures)
     {
         const auto n = size_t(d_code.frame_symbols());
         const size_t rows = rows_of(symbols, int(n));
         const float *eta_in = optional_rows(eta, rows, int(n));
         const uint8_t *erased = optional_rows(erasures, rows, int(n));
-        return run(
-            rows, [=, in = symbols.data()](softrs_decoder *decoder, size_t i, uint8_t *frame) {
+        return run<Symbol>(
+            rows, [=, in = symbols.data()](softrs_decoder *decoder, size_t i, Symbol *frame) {
                 softrs_result result;
-                softrs_decode_symbols(decoder, in + i * n, eta_in ? eta_in + i * n : nullptr,
-                                      erased ? erased + i * n : nullptr, frame, &result, nullptr);
+                symbol_calls<Symbol>::decode_symbols(
+                    decoder, in + i * n, eta_in ? eta_in + i * n : nullptr,
+                    erased ? erased + i * n : nullptr, frame, &result, nullptr);
                 return result;
             });
     }
 
-    array<uint8_t> list(const array<uint8_t> &symbols, const std::optional<array<float>> &eta,
-                        int word)
+    template <class Symbol>
+    array<Symbol> list(const array<Symbol> &symbols, const std::optional<array<float>> &eta,
+                       int word)
     {
         const auto n = size_t(d_code.options().n);
-        std::vector<uint8_t> words(n * SOFTRS_MAX_LIST);
+        std::vector<Symbol> words(n * SOFTRS_MAX_LIST);
         size_t count = 0;
-        on_word(softrs_list, symbols, eta, word, words.data(), &count);
-        return array<uint8_t>({count, n}, words.data());
+        on_word(symbol_calls<Symbol>::list, symbols, eta, word, words.data(), &count);
+        return array<Symbol>({count, n}, words.data());
     }
 
     /* The rows of softrs_trace, in its order. */
-    py::list trace(const array<uint8_t> &symbols, const std::optional<array<float>> &eta, int word)
+    template <class Symbol>
+    py::list trace(const array<Symbol> &symbols, const std::optional<array<float>> &eta, int word)
     {
         softrs_trace *t = nullptr;
-        on_word(softrs_trace_create, symbols, eta, word, &t);
+        on_word(symbol_calls<Symbol>::trace_create, symbols, eta, word, &t);
         const std::unique_ptr<softrs_trace, destroyer<softrs_trace_destroy>> owner(t);
         py::list steps;
         for (const softrs_rows &rows :
              {t->points, t->syndrome, t->h1, t->h2, t->positions, t->q, t->a, t->b, t->codewords})
-            steps.append(array<uint8_t>({rows.count, rows.width},
-                                        static_cast<const uint8_t *>(rows.values)));
+            steps.append(
+                array<Symbol>({rows.count, rows.width}, static_cast<const Symbol *>(rows.values)));
         return steps;
     }
 
@@ -266,11 +289,11 @@ public:
     py::dict info() const { return described(d_pool.options().info()); }
 
 private:
-    template <class Function, class... Outputs>
-    void on_word(Function function, const array<uint8_t> &symbols,
+    template <class Function, class Symbol, class... Outputs>
+    void on_word(Function function, const array<Symbol> &symbols,
                  const std::optional<array<float>> &eta, int word, Outputs... outputs)
     {
-        const uint8_t *in = optional_rows<uint8_t>(symbols, 1, d_code.frame_symbols());
+        const Symbol *in = optional_rows<Symbol>(symbols, 1, d_code.frame_symbols());
         const float *eta_in = optional_rows(eta, 1, d_code.frame_symbols());
         const py::gil_scoped_release unlocked;
         checked([&](softrs_error *error) {
@@ -287,11 +310,11 @@ private:
      * Returns codewords, the stages and corrections of frames and then of words, and each frame's
      * list size and work. Ctrl-C is heard between time slices.
      */
-    template <class Decode>
+    template <class Symbol, class Decode>
     py::tuple run(size_t rows, Decode decode_one)
     {
         const auto n = size_t(d_code.frame_symbols()), depth = size_t(d_code.options().interleave);
-        array<uint8_t> frames({rows, n});
+        array<Symbol> frames({rows, n});
         verdicts of_frames(rows), of_words(depth > 1 ? rows * depth : 0);
         array<int64_t> costs({rows, size_t(2)});
         const decoder_pool::job job = [&, out = frames.mutable_data(),
@@ -321,19 +344,29 @@ private:
     bool d_interrupted = false; // under the GIL
 };
 
+/* An array's type picks between these overloads. */
+template <class Symbol>
+void bind_symbols(py::module_ &module, py::class_<batch_decoder> &decoder)
+{
+    module.def("encode", &encode<Symbol>);
+    module.def("find_shift", &find_shift<Symbol>);
+    decoder.def("decode_symbols", &batch_decoder::decode_symbols<Symbol>)
+        .def("list", &batch_decoder::list<Symbol>)
+        .def("trace", &batch_decoder::trace<Symbol>);
+}
+
 } // namespace
 
 void bind_arrays(py::module_ &module)
 {
-    module.def("encode", &encode);
     module.def("reliability", &reliability);
     module.def("demap", &demap);
     module.def("noise_bins", &noise_bins);
     module.def("tilted_noise", &tilted_noise);
     module.def("find_alignment", &find_alignment);
-    module.def("find_shift", &find_shift);
 
-    py::class_<batch_decoder>(module, "BatchDecoder")
+    py::class_<batch_decoder> decoder(module, "BatchDecoder");
+    decoder
         .def(py::init([](const code &rs, const decoder_options &options, int threads,
                          bool keep_good_words, maybe_int tau_L, maybe_int s, maybe_int ell) {
             return with_parameters(options, tau_L, s, ell, [&](const decoder_options &first) {
@@ -343,11 +376,10 @@ void bind_arrays(py::module_ &module)
         .def("decode", &batch_decoder::decode)
         .def("decode_likelihoods", &batch_decoder::decode_likelihoods)
         .def("decode_powers", &batch_decoder::decode_powers)
-        .def("decode_symbols", &batch_decoder::decode_symbols)
         .def("interrupt", &batch_decoder::interrupt)
-        .def("list", &batch_decoder::list)
-        .def("trace", &batch_decoder::trace)
         .def("info", &batch_decoder::info);
+    bind_symbols<uint8_t>(module, decoder);
+    bind_symbols<uint16_t>(module, decoder);
 }
 
 } // namespace gr::softrs

@@ -18,6 +18,9 @@ void bind_blocks(py::module_ &module);
 void bind_bursts(py::module_ &module);
 void bind_links(py::module_ &module);
 
+/*! The core's choice: auto, or hard for a code too long for that. */
+std::string usual_algorithm(const code &rs);
+
 /*! Python asks for a default with None. The core asks with zero, so a zero given is refused. */
 template <class Number>
 Number or_default(const char *name, const std::optional<Number> &value)
@@ -89,19 +92,19 @@ inline py::dict described(const softrs_decoder_info &i)
 template <class... Extras, class Class, class Make, class... Names>
 void def_decoder_init(Class &bound, Make make, const Names &...names)
 {
-    bound.def(
-        py::init([make](const code &rs, const std::string &algorithm, const maybe_text &effort,
-                        maybe_real max_false_accept, maybe_int tau, maybe_int L,
-                        maybe_int multiplicity_sum, maybe_int conditions, Extras... extras) {
-            return make(rs,
-                        options_from(algorithm, effort, max_false_accept, tau, L, multiplicity_sum,
-                                     conditions),
-                        extras...);
-        }),
-        py::arg("code"), py::arg("algorithm") = "auto", py::kw_only(),
-        py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
-        py::arg("tau") = py::none(), py::arg("L") = py::none(),
-        py::arg("multiplicity_sum") = py::none(), py::arg("conditions") = py::none(), names...);
+    bound.def(py::init([make](const code &rs, const maybe_text &algorithm, const maybe_text &effort,
+                              maybe_real max_false_accept, maybe_int tau, maybe_int L,
+                              maybe_int multiplicity_sum, maybe_int conditions, Extras... extras) {
+                  return make(rs,
+                              options_from(algorithm ? *algorithm : usual_algorithm(rs), effort,
+                                           max_false_accept, tau, L, multiplicity_sum, conditions),
+                              extras...);
+              }),
+              py::arg("code"), py::arg("algorithm") = py::none(), py::kw_only(),
+              py::arg("effort") = py::none(), py::arg("max_false_accept") = py::none(),
+              py::arg("tau") = py::none(), py::arg("L") = py::none(),
+              py::arg("multiplicity_sum") = py::none(), py::arg("conditions") = py::none(),
+              names...);
 }
 
 } // namespace gr::softrs

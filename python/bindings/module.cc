@@ -14,8 +14,8 @@ namespace
 
 code make_code(int n, int k, maybe_int m, maybe_int poly, int fcr, maybe_int prim, bool dual_basis,
                maybe_int interleave, int punctured, bool zeros_after_message, bool lowest_first,
-               bool extended, bool lsb_first, const std::vector<uint8_t> &points,
-               const std::vector<uint8_t> &multipliers)
+               bool extended, bool lsb_first, const std::vector<uint16_t> &points,
+               const std::vector<uint16_t> &multipliers)
 {
     if (points.size() != multipliers.size() || (!points.empty() && points.size() != size_t(n)))
         throw std::invalid_argument(std::to_string(points.size()) + " points and " +
@@ -23,8 +23,8 @@ code make_code(int n, int k, maybe_int m, maybe_int poly, int fcr, maybe_int pri
                                     " multipliers; give one of each for every symbol");
     return code({sizeof(softrs_code_options), n, k, or_default("m", m), or_default("poly", poly),
                  fcr, or_default("prim", prim), or_default("interleave", interleave), punctured,
-                 dual_basis, zeros_after_message, lowest_first, extended, lsb_first,
-                 points.empty() ? nullptr : points.data(),
+                 dual_basis, zeros_after_message, lowest_first, extended, lsb_first, nullptr,
+                 nullptr, points.empty() ? nullptr : points.data(),
                  points.empty() ? nullptr : multipliers.data()});
 }
 
@@ -33,15 +33,16 @@ py::dict describe(const code &rs)
 {
     using namespace py::literals;
     const softrs_code_options &o = rs.options();
-    const auto list = [&](const uint8_t *values) {
-        return std::vector<uint8_t>(values, values ? values + o.n : values);
+    const auto list = [&](const uint8_t *bytes, const uint16_t *wide) {
+        return bytes ? std::vector<uint16_t>(bytes, bytes + o.n)
+                     : std::vector<uint16_t>(wide, wide ? wide + o.n : wide);
     };
     return py::dict("n"_a = o.n, "k"_a = o.k, "m"_a = o.m, "poly"_a = o.poly, "fcr"_a = o.fcr,
                     "prim"_a = o.prim, "dual_basis"_a = o.dual_basis, "interleave"_a = o.interleave,
                     "punctured"_a = o.punctured, "zeros_after_message"_a = o.zeros_after_message,
                     "lowest_first"_a = o.lowest_first, "extended"_a = o.extended,
-                    "lsb_first"_a = o.lsb_first, "points"_a = list(o.points),
-                    "multipliers"_a = list(o.multipliers));
+                    "lsb_first"_a = o.lsb_first, "points"_a = list(o.points, o.points16),
+                    "multipliers"_a = list(o.multipliers, o.multipliers16));
 }
 
 void bind_code(py::module_ &module)
@@ -52,6 +53,7 @@ void bind_code(py::module_ &module)
              py::arg("punctured"), py::arg("zeros_after_message"), py::arg("lowest_first"),
              py::arg("extended"), py::arg("lsb_first"), py::arg("points"), py::arg("multipliers"));
     module.def("describe", &describe);
+    module.def("usual_algorithm", &usual_algorithm);
     module.def("message_offset", [](const code &rs) { return softrs_message_offset(rs.get()); });
     module.def(
         "preset",
@@ -112,6 +114,16 @@ void bind_facts(py::module_ &module)
 }
 
 } // namespace
+
+std::string usual_algorithm(const code &rs)
+{
+    softrs_decoder_options defaults{};
+    defaults.size = sizeof defaults;
+    softrs_decoder *made = nullptr;
+    checked(softrs_decoder_create, rs.get(), &defaults, &made);
+    return softrs_decoder_describe(decoder_handle(made).get())->options.algorithm;
+}
+
 } // namespace gr::softrs
 
 PYBIND11_MODULE(_softrs, module)

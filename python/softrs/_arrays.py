@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Bytes = NDArray[np.uint8]
+Words = NDArray[np.unsignedinteger[Any]]  # of symbols, in their symbol_type()
 Floats = NDArray[np.float32]
 Symbols = ArrayLike | bytes | bytearray
 
@@ -17,6 +18,10 @@ _DTYPE_ADVICE = {"c": "; for BPSK take the real part, and for QPSK alternate I a
                  "U": "; for text pass text.encode()"}
 _SIGN_ADVICE = ("but a soft bit is negative for 0. Write 2.0 * bits - 1, as 2 * bits - 1 wraps "
                 "around in an unsigned type; from offset-binary bytes subtract 127.5")
+
+
+def symbol_type(bits: int) -> np.dtype[np.unsignedinteger[Any]]:
+    return np.dtype("u1" if bits <= 8 else "u2")
 
 
 def real_array(name: str, values: Symbols, *frame_shape: int,
@@ -41,6 +46,24 @@ def real_array(name: str, values: Symbols, *frame_shape: int,
     return array
 
 
+def symbol_array(name: str, values: Symbols, bits: int, *frame_shape: int,
+                 advise: Callable[[int], str] = lambda _: "") -> NDArray[Any]:
+    """As real_array(). Each item of an array is a symbol, but raw bytes could hold either way."""
+    if bits <= 8:
+        return real_array(name, values, *frame_shape, advise=advise)
+    if isinstance(values, (bytes, bytearray)):
+        raise TypeError(f"{name} is bytes, but a symbol of m = {bits} bits does not fit in one; "
+                        "for two bytes a symbol, the low one first, use np.frombuffer(data, '<u2')")
+    array = real_array(name, values)
+
+    def advise_of_bytes(length: int) -> str:
+        if array.dtype == np.uint8 and length and length % (2 * frame_shape[-1]) == 0:
+            return "if those bytes are two a symbol, the low one first, use .view('<u2')"
+        return advise(length)
+
+    return real_array(name, array, *frame_shape, advise=advise_of_bytes)
+
+
 def warn_of_unsigned(soft: NDArray[Any], stacklevel: int) -> None:
     if soft.dtype.kind in "bu" and soft.size:
         warnings.warn(f"soft has the unsigned dtype {soft.dtype}, {_SIGN_ADVICE}", RuntimeWarning,
@@ -60,21 +83,31 @@ def warn_of_one_sign(soft: NDArray[Any], stacklevel: int) -> None:
                           stacklevel + 1)
 
 
-def as_symbols(name: str, array: NDArray[Any], bits: int) -> Bytes:
+def as_symbols(name: str, array: NDArray[Any], bits: int) -> Words:
     """Refuses any value that is not a symbol of that many bits."""
-    largest = (1 << bits) - 1
-    if array.size and not (array.dtype == np.uint8 and (bits == 8 or array.max() <= largest)):
-        good = (array >= 0) & (array <= largest)
+    largest, dtype = (1 << bits) - 1, symbol_type(bits)
+    if array.size and not (array.dtype == dtype
+                           and (bits == 8 * dtype.itemsize or array.max() <= largest)):
+        good = (array >= 0) & (array < np.int32(largest + 1))
         if array.dtype.kind == "f":
             good &= array == np.floor(array)
         if not good.all():
             at = np.unravel_index(np.argmin(good), array.shape)
             raise ValueError(f"{name}{list(map(int, at))} = {array[at]}, but a symbol of "
-                             f"m = {bits} bits is a whole number from 0 to {largest}")
-    return np.ascontiguousarray(array, dtype=np.uint8)
+                             f"m = {bits} bits is a whole number from 0 to {largest}"
+                             + _order_advice(array, bits))
+    return np.ascontiguousarray(array, dtype=dtype)
 
 
-def symbol_rows(name: str, array: NDArray[Any], bits: int) -> Bytes:
+def _order_advice(array: NDArray[Any], bits: int) -> str:
+    if not (bits > 8 and array.dtype.kind in "iu" and array.itemsize == 2):
+        return ""
+    swapped = array.byteswap()
+    fits = swapped.min() >= 0 and not int(swapped.max()) >> bits
+    return "; every value would fit with its two bytes swapped, as by .byteswap()" * bool(fits)
+
+
+def symbol_rows(name: str, array: NDArray[Any], bits: int) -> Words:
     return as_symbols(name, array, bits).reshape(-1, array.shape[-1])
 
 

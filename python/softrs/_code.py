@@ -3,12 +3,13 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from . import _softrs
-from ._arrays import Bytes, Symbols, as_symbols, real_array, symbol_rows
+from ._arrays import Bytes, Symbols, Words, as_symbols, symbol_array, symbol_rows
 
 
 def _is_dual(basis: str) -> bool:
@@ -27,7 +28,8 @@ class Code(_softrs.Code):
     """An immutable Reed-Solomon code, by libfec's parameters.
 
     m defaults to the fewest bits that fit n, and poly to the usual polynomial for m. The roots
-    are alpha^(prim * (fcr + i)). An n below 2^m - 1 shortens the code.
+    are alpha^(prim * (fcr + i)). An n below 2^m - 1 shortens the code. Symbols are uint8, or
+    uint16 in a wide code, which has an m from 9 to 16.
     """
 
     def __init__(self, n: int, k: int, m: int | None = None, poly: int | None = None,
@@ -54,7 +56,7 @@ class Code(_softrs.Code):
     def grs(cls, points: Symbols, multipliers: Symbols, k: int, m: int | None = None,
             poly: int | None = None, *, interleave: int = 1, lsb_first: bool = False) -> Code:
         """The words multipliers[j] * f(points[j]), for all f of degree below k."""
-        given = {name: as_symbols(name, real_array(name, values), 8).ravel().tolist()
+        given = {name: as_symbols(name, symbol_array(name, values, m or 8), 16).ravel().tolist()
                  for name, values in (("points", points), ("multipliers", multipliers))}
         _check_size(k=k, m=m, poly=poly, interleave=interleave)
         return from_description(dict(
@@ -62,22 +64,27 @@ class Code(_softrs.Code):
             interleave=interleave, punctured=0, zeros_after_message=False, lowest_first=False,
             extended=False, lsb_first=lsb_first), cls)
 
-    def encode(self, messages: Symbols) -> Bytes:
+    def encode(self, messages: Symbols) -> Words:
         """Encodes [..., k] symbols into [..., n]; each times the interleaving depth."""
-        array = real_array("messages", messages, self.k * self.interleave,
-                           advise=lambda length: shortening_advice(self, length))
+        array = symbol_array("messages", messages, self.m, self.k * self.interleave,
+                             advise=lambda length: shortening_advice(self, length))
         frames = _softrs.encode(self, symbol_rows("messages", array, self.m))
         return frames.reshape(*array.shape[:-1], frames.shape[1])
 
     def bits(self, symbols: Symbols) -> Bytes:
         """The [..., count * m] bits of [..., count] symbols, one a byte, in the order sent."""
-        array = as_symbols("symbols", real_array("symbols", symbols), self.m)
-        bits = np.unpackbits(array.reshape(-1, 1), axis=1)[:, -self.m:]
+        array = as_symbols("symbols", symbol_array("symbols", symbols, self.m), self.m)
+        high_first = array.astype(array.dtype.newbyteorder(">"), copy=False).reshape(-1, 1)
+        bits = np.unpackbits(high_first.view(np.uint8), axis=1)[:, -self.m:]
         ordered = bits[:, ::-1] if self.lsb_first else bits
         return ordered.reshape(*array.shape[:-1], array.shape[-1] * self.m)
 
+    @cached_property
+    def _description(self) -> dict[str, Any]:
+        return _softrs.describe(self)
+
     def _number(self, name: str) -> int:
-        return int(_softrs.describe(self)[name])
+        return int(self._description[name])
 
     @property
     def n(self) -> int:
@@ -134,6 +141,17 @@ class Code(_softrs.Code):
             return f"Code.grs({d['points']}, {d['multipliers']}, {field}{layout})"
         basis = ", basis='dual'" if d["dual_basis"] else ""
         return f"Code({self.n}, {field}, fcr={self.fcr}, prim={self.prim}{basis}{layout})"
+
+
+def is_wide(code: Code) -> bool:
+    return code.m > 8
+
+
+def check_values_a_symbol(code: Code, what: str, way_out: str) -> None:
+    """For whatever takes a value for each element of the field."""
+    if is_wide(code):
+        raise ValueError(f"{what} takes 2^m values a symbol, which is {1 << code.m} for "
+                         f"m = {code.m}, and so is for m up to 8; {way_out}")
 
 
 def code_title(code: Code) -> str:

@@ -11,13 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _softrs
-from ._arrays import Bytes, Floats, Symbols, float_rows, real_array, symbol_rows, warn_of_one_sign
-from ._code import Code, shortening_advice
+from ._arrays import (Bytes, Floats, Symbols, Words, float_rows, real_array, symbol_array,
+                      symbol_rows, symbol_type, warn_of_one_sign)
+from ._code import Code, check_values_a_symbol, shortening_advice
 from ._trace import Trace
 
 # The reduced decoder's. They suit one length of a code, so receivers of links do not take them.
 PARAMETERS = ("tau_L", "s", "ell")
 OPTIONS = ("effort", "max_false_accept", "tau", "L", "multiplicity_sum", "conditions", *PARAMETERS)
+
+_OTHER_INPUTS = "give soft bits to decode(), or symbols and their eta to decode_symbols()"
 
 Integers = NDArray[np.int64]
 _StagesAndCounts = tuple[Bytes, NDArray[np.int32]]
@@ -48,8 +51,9 @@ def _soft_bits(code: Code, soft: ArrayLike) -> NDArray[Any]:
     def advise(length: int) -> str:
         if length == n or isinstance(soft, (bytes, bytearray)):
             return "a codeword's symbols or bytes go to decode_symbols()"
-        if length == 8 * n:
-            return f"a symbol has m = {code.m} bits, not 8: use code.bits() for np.unpackbits()"
+        if length == (held := 8 * symbol_type(code.m).itemsize) * n:
+            return (f"a symbol has m = {code.m} bits, not {held}: use code.bits() for "
+                    "np.unpackbits()")
         return "" if length % code.m else _shortening_for(code, length // code.m)
 
     array = real_array("soft", soft, n * code.m, advise=advise)
@@ -59,11 +63,11 @@ def _soft_bits(code: Code, soft: ArrayLike) -> NDArray[Any]:
 
 def _symbols(code: Code, symbols: Symbols) -> NDArray[Any]:
     n = code.n * code.interleave
-    return real_array("symbols", symbols, n, advise=lambda length: (
+    return symbol_array("symbols", symbols, code.m, n, advise=lambda length: (
         "soft bits go to decode()" if length == n * code.m else _shortening_for(code, length)))
 
 
-def reliability(code: Code, soft: ArrayLike, sigma: float | None = None) -> tuple[Bytes, Floats]:
+def reliability(code: Code, soft: ArrayLike, sigma: float | None = None) -> tuple[Words, Floats]:
     """The hard decision and the reliability eta of each symbol, from [..., n * m] soft bits.
 
     sigma is the deviation of the noise on symbols of +-1. None estimates it from each codeword.
@@ -105,12 +109,12 @@ class Result(Verdicts):
     """
 
     def __init__(self, code: Code, shape: tuple[int, ...],
-                 decoded: tuple[Bytes, _StagesAndCounts, _StagesAndCounts, Integers]) -> None:
+                 decoded: tuple[Words, _StagesAndCounts, _StagesAndCounts, Integers]) -> None:
         frames, of_frames, self._of_words, self._costs = decoded
         super().__init__(shape, of_frames)
         start, self._depth = _softrs.message_offset(code), code.interleave
-        self.codewords: Bytes = frames.reshape(*shape, frames.shape[1])
-        self.messages: Bytes = self.codewords[..., start:start + code.k * self._depth]
+        self.codewords: Words = frames.reshape(*shape, frames.shape[1])
+        self.messages: Words = self.codewords[..., start:start + code.k * self._depth]
 
     @property
     def list_size(self) -> Integers:
@@ -132,13 +136,13 @@ class Result(Verdicts):
 class Decoder:
     """Decodes whole batches without the GIL. An option left as None suits the code.
 
-    Each option is an attribute too, with the value chosen; so are those of tau_L, s, ell and
-    conditions that follow from the others. Those that the algorithm lacks are None. With
-    keep_good_words, an interleaved frame that fails keeps the corrections of the words that did
-    decode.
+    The algorithm is then auto, or hard if the code is too long for that. Each option is an
+    attribute too, with the value chosen; so are those of tau_L, s, ell and conditions that follow
+    from the others. Those that the algorithm lacks are None. With keep_good_words, an interleaved
+    frame that fails keeps the corrections of the words that did decode.
     """
 
-    def __init__(self, code: Code, algorithm: str = "auto", *, effort: str | None = None,
+    def __init__(self, code: Code, algorithm: str | None = None, *, effort: str | None = None,
                  max_false_accept: float | None = None, tau: int | None = None,
                  L: int | None = None, multiplicity_sum: int | None = None,
                  conditions: int | None = None, tau_L: int | None = None, s: int | None = None,
@@ -149,6 +153,7 @@ class Decoder:
         options = dict(effort=effort, max_false_accept=max_false_accept, tau=tau, L=L,
                        multiplicity_sum=multiplicity_sum, conditions=conditions, tau_L=tau_L,
                        s=s, ell=ell)
+        algorithm = _softrs.usual_algorithm(code) if algorithm is None else algorithm
         self.__setstate__((code, algorithm, options, threads, keep_good_words))
 
     def __getstate__(self) -> tuple[Any, ...]:
@@ -216,6 +221,7 @@ class Decoder:
 
     def decode_likelihoods(self, likelihoods: ArrayLike, log: bool = False) -> Result:
         """Decodes [..., n, 2^m] likelihoods of any scale, or with `log` their logarithms."""
+        check_values_a_symbol(self.code, "decode_likelihoods()", _OTHER_INPUTS)
         size = 1 << self.code.m
         array = real_array("likelihoods", likelihoods, self._n, size)
         if not log and (array < 0).any():
@@ -225,6 +231,7 @@ class Decoder:
 
     def decode_powers(self, powers: ArrayLike) -> Result:
         """Decodes [..., n, 2^m] powers of the tones of M-FSK, of any scale."""
+        check_values_a_symbol(self.code, "decode_powers()", _OTHER_INPUTS)
         size = 1 << self.code.m
         array = real_array("powers", powers, self._n, size)
         if (array < 0).any():
@@ -233,7 +240,7 @@ class Decoder:
         rows = float_rows(array.reshape(-1, self._n * size))
         return Result(self.code, array.shape[:-2], self._decoder.decode_powers(rows))
 
-    def list(self, symbols: Symbols, eta: ArrayLike | None = None, word: int = 0) -> Bytes:
+    def list(self, symbols: Symbols, eta: ArrayLike | None = None, word: int = 0) -> Words:
         """The [count, n] codewords found for one frame, likeliest first.
 
         `word` picks among the codewords of an interleaved frame.
@@ -245,7 +252,7 @@ class Decoder:
         return Trace.of_rows(*self._decoder.trace(*self._one_frame("trace", symbols, eta), word))
 
     def _one_frame(self, method: str, symbols: Symbols,
-                   eta: ArrayLike | None) -> tuple[Bytes, Floats | None]:
+                   eta: ArrayLike | None) -> tuple[Words, Floats | None]:
         array = _symbols(self.code, symbols)
         if array.size != self._n:
             raise ValueError(f"symbols has shape {array.shape}, but {method}() takes one frame")

@@ -16,6 +16,7 @@ from transmitters import PUNCTURING
 
 LIBFEC = ctypes.CDLL("libfec.so.0")
 LIBFEC.init_rs_char.restype = LIBFEC.create_viterbi27.restype = ctypes.c_void_p
+LIBFEC.init_rs_int.restype = ctypes.c_void_p
 LIBFEC.set_viterbi27_polynomial((ctypes.c_int * 2)(0x4f, 0x6d))
 TO_DUAL, FROM_DUAL = (np.array((ctypes.c_uint8 * 256).in_dll(LIBFEC, name))
                       for name in ("Taltab", "Tal1tab"))
@@ -30,6 +31,18 @@ NGHAM_SIZES = {"3b49cd": (47, 31), "4dda57": (79, 63), "76939a": (111, 95), "9bb
 GOLAY_WORDS = np.array([golay(field) for field in range(4096)])
 ONES = np.array([bin(value).count("1") for value in range(4096)])
 MASK = randomiser(255)
+
+
+def wide_words(code, messages):
+    """libfec's codewords, for symbols of up to 16 bits."""
+    parity = code.n - code.k
+    coder = ctypes.c_void_p(LIBFEC.init_rs_int(code.m, code.poly, code.fcr, code.prim, parity,
+                                               (1 << code.m) - 1 - code.n))
+    words = np.pad(messages, ((0, 0), (0, parity))).astype(np.intc)
+    for word in words:
+        LIBFEC.encode_rs_int(coder, word.ctypes, word[code.k:].ctypes)
+    LIBFEC.free_rs_int(coder)
+    return words.astype(np.uint16)
 
 
 # ---- Bits ----

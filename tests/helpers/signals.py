@@ -6,12 +6,18 @@ import numpy as np
 CCSDS_MARKER, AX100_MARKER = 0x1ACFFC1D, 0x930B51DE
 
 
+def symbol_type(m):
+    return np.uint8 if m <= 8 else np.uint16
+
+
 def random_words(code, frames, rng):
-    return code.encode(rng.integers(0, 1 << code.m, (frames, code.k * code.interleave), np.uint8))
+    shape = frames, code.k * code.interleave
+    return code.encode(rng.integers(0, 1 << code.m, shape, symbol_type(code.m)))
 
 
 def modulate(words, m=8, lsb_first=False):
-    bits = np.unpackbits(np.asarray(words, np.uint8)[..., None], axis=-1)[..., -m:]
+    high_first = np.asarray(words, symbol_type(m)).astype("u1" if m <= 8 else ">u2")
+    bits = np.unpackbits(high_first[..., None].view(np.uint8), axis=-1)[..., -m:]
     bits = bits[..., ::-1] if lsb_first else bits
     return bits.reshape(*bits.shape[:-2], -1).astype(np.float32) * 2 - 1
 
@@ -35,7 +41,8 @@ def corrupt(code, words, errors, rng):
     """Makes exactly that many symbols of each word wrong."""
     places = np.argpartition(rng.random(words.shape, np.float32), errors, axis=1)[:, :errors]
     changes = np.zeros_like(words)
-    np.put_along_axis(changes, places, rng.integers(1, 1 << code.m, places.shape, np.uint8), 1)
+    values = rng.integers(1, 1 << code.m, places.shape, symbol_type(code.m))
+    np.put_along_axis(changes, places, values, 1)
     return words ^ changes
 
 

@@ -74,9 +74,9 @@ def test_a_generalised_code_holds_its_multipliers_times_a_polynomial():
 
 
 @pytest.mark.parametrize("make, words", [
-    (lambda: Code(300, 200), "n = 300"), (lambda: Code(63, 63), "k = 63"),
+    (lambda: Code(70_000, 69_900), "n = 70,?000"), (lambda: Code(63, 63), "k = 63"),
     (lambda: Code(63, 0), "k = 0"), (lambda: Code(64, 31, m=6), "n = 64 is over 63"),
-    (lambda: Code(63, 31, m=9), "m = 9"), (lambda: Code(63, 31, m=0), "m = 0"),
+    (lambda: Code(63, 31, m=17), "m = 17"), (lambda: Code(63, 31, m=0), "m = 0"),
     (lambda: Code(255, 223, poly=0x11b), "0x11b is not a primitive"),
     (lambda: Code(63, 31, m=6, poly=0x11d), "0x11d"), (lambda: Code(63, 31, prim=3), "prim = 3"),
     (lambda: Code(63, 31, fcr=-1), "fcr = -1"), (lambda: Code(63, 31, basis="x"), "'x'"),

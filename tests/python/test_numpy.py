@@ -111,7 +111,7 @@ def test_wu_and_gs_give_the_same_lists(short, rng):
 def test_every_algorithm_has_working_defaults_for_every_preset(name, rng):
     code = softrs.Code.preset(name)
     words, soft = transmit(code, 9.5, 2, rng)
-    for algorithm in ALGORITHMS:
+    for algorithm in ALGORITHMS if code.m <= 8 else set(ALGORITHMS) - {"gs", "kv"}:
         assert not lost(softrs.Decoder(code, algorithm).decode(soft), words).all()
 
 
