@@ -11,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_FACES = 2, MAX_SYMBOL_FACES = MAX_FACES * MAX_SYMBOL_BITS };
+/* The faces of a carrier, and of a symbol. No two of them flip the same bit. */
+enum { MAX_FACES = 2, MAX_SYMBOL_FACES = MAX_SYMBOL_BITS };
 
 typedef struct face {
     double toward[2]; /* a unit vector */

@@ -24,7 +24,7 @@ enum {
     NOISE_BINS = 2 * BIN_REACH * BINS_PER_DEVIATION + 2
 };
 
-enum { MAX_CARRIER_BITS = 4, MAX_SYMBOL_BITS = 8, MAX_TILTS = 4 };
+enum { MAX_CARRIER_BITS = 4, MAX_SYMBOL_BITS = 16, MAX_TILTS = 4 };
 
 /* By bin. They start at 0 and never fall. */
 typedef struct tilt {
@@ -47,7 +47,7 @@ typedef struct tilted_frames {
     const uint8_t *bits;
     float *received;
     double *log_weights; /* of each frame: its true chance over its chance here */
-    uint16_t *tallies;   /* NULL, or for each frame its faces in each bin, then its symbols */
+    uint32_t *tallies;   /* NULL, or for each frame its faces in each bin, then its symbols */
 } tilted_frames;
 
 /* The true chance of each bin, for a face that many deviations away. */

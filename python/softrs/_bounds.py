@@ -31,7 +31,8 @@ def bounds(code: Code, ebn0_db: planning.Levels, *, channel: str = "awgn",
     rows = [(level, theory.uncoded_bit_error_rate(channel, level, code.m, options),
              theory.hard_frame_error_rate(code, channel, level, options) if has_hard else math.nan,
              theory.hard_bit_error_rate(code, channel, level, options) if has_hard else math.nan,
-             theory.ml_bound(code, level) if theory.has_ml_bound(channel, options) else math.nan,
+             theory.ml_bound(code, level)
+             if theory.has_ml_bound(code, channel, options) else math.nan,
              theory.finite_length_limit(code, channel, level)
              if theory.has_limit(channel, options) else math.nan)
             for level in planning.levels_from("ebn0_db =", ebn0_db)]

@@ -5,8 +5,6 @@ from __future__ import annotations
 
 from typing import Iterator
 
-import numpy as np
-
 from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
@@ -15,21 +13,27 @@ from . import soft_files
 from .guessing import Layout
 from .identify.search import Search
 from .receivers import source_for
-from .schemes import Scheme
+from .schemes import Scheme, bare_code
 from .streams import note
+from .symbol_files import is_varied, symbol_bytes
 from .tape import Tape
 
-TRIAL_VALUES = 150_000
+_TRIAL_VALUES = 150_000
 _ALIGNED_FRAMES = 16  # enough to tell one delay from the next
 _RAW_LAYOUTS = (*map(Layout, ("float32", "int8", "bytes", "int16", "float64")),
-                Layout("float32", True), Layout("int16", True))
+                Layout("float32", True), Layout("int16", True), Layout("bytes", True))
+
+
+def trial_values(scheme: Scheme) -> int:
+    return max(_TRIAL_VALUES, soft_files.tried_values(bare_code(scheme)))
 
 
 def count_good(scheme: Scheme, soft: Floats) -> int:
     """Frames that chance does not explain. A steady input is a codeword of most codes."""
     source = source_for(scheme, algorithm="hard")
     frames = source.receive(soft) + source.finish()
-    good = [f for f in frames if f.ok and len(set(f.data)) > 1 and not source.fault]
+    width = symbol_bytes(bare_code(scheme))
+    good = [f for f in frames if f.ok and is_varied(f.data, width) and not source.fault]
     if isinstance(scheme, Link):
         return len(good)
     spare = scheme.m * (scheme.n - scheme.k)
@@ -40,15 +44,11 @@ def count_good(scheme: Scheme, soft: Floats) -> int:
 
 
 def _other_readings(scheme: Scheme, soft: Floats, file: soft_files.SoftFile,
-                    unpack: soft_files.Unpacker, skipped: int) -> Iterator[tuple[int, str]]:
+                    skipped: int) -> Iterator[tuple[int, str]]:
     """The frames of the input's start in other formats and as bare codewords, and the flags."""
+    count = trial_values(scheme)
     for layout in _RAW_LAYOUTS if file.is_raw else ():
-        values = np.frombuffer(file.head, layout.dtype, len(file.head) // layout.dtype.itemsize)
-        try:
-            other = soft_files.to_soft(values[:TRIAL_VALUES], layout.format, unpack)
-        except ValueError:
-            continue
-        yield count_good(scheme, other[:TRIAL_VALUES]), layout.flags
+        yield count_good(scheme, file.start_as(layout, count)[:count]), layout.flags
     code = scheme if isinstance(scheme, Code) else Code.preset("ccsds-223")
     unit = code.n * code.m * code.interleave
     if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit]) % unit:
@@ -58,8 +58,8 @@ def _other_readings(scheme: Scheme, soft: Floats, file: soft_files.SoftFile,
             yield count_good(code, soft), f"--code {name}, and no link or framing"
 
 
-def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile,
-           unpack: soft_files.Unpacker, skipped: int, is_empty: bool) -> bool:
+def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile, skipped: int,
+           is_empty: bool) -> bool:
     """Names flags that give over twice the frames from a part of the input, if there are any."""
     if is_empty:
         note("looking for other settings" + f" in the last {tape.end - tape.start} soft bits"
@@ -69,7 +69,7 @@ def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile,
     if found and len(found.proof.frames) > 2 * now:
         found.tell(f"a sample of the input gives {len(found.proof.frames)} frames with")
         return True
-    frames, flags = max(_other_readings(scheme, first, file, unpack, skipped),
+    frames, flags = max(_other_readings(scheme, first, file, skipped),
                         key=lambda reading: reading[0])
     if frames > 2 * now:
         note(f"a sample of the input gives {frames} frames with {flags}")

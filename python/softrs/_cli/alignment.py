@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _softrs
-from .._arrays import Floats
+from .._arrays import Floats, symbol_type
 from .._code import Code
 from .._decoder import Decoder
 from .._sim.symbols import symbols_of
@@ -32,7 +32,7 @@ class AlignmentWatch:
     def __init__(self, code: Code) -> None:
         self._code, self._length = code, code.n * code.interleave
         self._soft: Floats = np.empty((0, self._length * code.m), np.float32)
-        self._words = np.empty((0, self._length), np.uint8)
+        self._words = np.empty((0, self._length), symbol_type(code.m))
         self._ok = self._mended = np.empty(0, bool)
         self.held = 0  # the last so many frames may yet prove shifted
 

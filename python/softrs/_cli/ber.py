@@ -11,22 +11,13 @@ from .._code import Code
 from .._decoder import PARAMETERS
 from .._files import write_atomically
 from .._sim import planning
-from .._sim.channels import (CHANNEL_OPTIONS, CHANNELS, SAMPLE_CHANNELS, ChannelOptions,
-                             channel_options)
+from .._sim.channels import CHANNEL_OPTIONS, CHANNELS, ChannelOptions, channel_options
 from .._sim.results import Results
 from .._sim.settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
 from . import options, plot, schemes, sweeping
 from .streams import note
+from .usual_levels import usual_levels
 
-# For a bare code, a link without a convolutional code, and a link with one.
-_USUAL_LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),
-                 "rayleigh": ("4:14:1", "8:20:1", "3:7:0.5"),
-                 "burst": ("3:9:1", "5:10:1", "2:6:0.5"),
-                 "fsk": ("2:6:0.5",), "gfsk": ("8:13:0.5", "9:13:0.5", "8:12:0.5")}
-# About the dB that hard decoding needs more than with BPSK. Soft decoding needs half as many.
-_MORE_DB = {"8psk": 4, "pam4": 4, "16qam": 4, "64qam": 8, "256qam": 12}
-_SAMPLE_LEVELS = {"fsk": "3:7:0.5,8:13:1", "afsk": "11:20:1", "psk": "1.5:3:0.25,3.5:7:0.5",
-                  "dbpsk": "2.5:7:0.5"}
 _CODE_FLAGS = ("code", "n", "interleave", "m", "poly", "fcr", "prim", "basis")
 
 
@@ -55,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                             "and weighing the lost frames; for a bare code in Gaussian noise")
     group.add_argument("--ebn0", metavar="FROM:TO:STEP|A,B,...",
                        help="the levels to measure: energy a message bit over the noise density, "
-                            "in dB (default: a range that suits the channel)")
+                            "in dB (default: a range that suits the code and channel)")
     group.add_argument("--min-errors", type=options.whole_number(0, 10 ** 15), metavar="COUNT",
                        help="frame errors that end a point; 0 for no such end (default: 100)")
     group.add_argument("--precision", type=options.share, metavar="SHARE",
@@ -114,16 +105,6 @@ def _decoders_from(arguments: argparse.Namespace, sent: Code | Traffic,
     return tuple(specs)
 
 
-def _usual_levels(sent: Code | Traffic, channel: str, modulation: str) -> str:
-    if isinstance(sent, Code):
-        first, last, step = map(float, _USUAL_LEVELS[channel][0].split(":"))
-        more = _MORE_DB.get(modulation, 0)
-        return f"{first + more / 2}:{last + more}:{step}"
-    if channel in SAMPLE_CHANNELS:
-        return _SAMPLE_LEVELS[sent.link.waveform]
-    return _USUAL_LEVELS[channel][2 if sent.link.convolutional else 1]
-
-
 def _channel_options(arguments: argparse.Namespace, channel: str,
                      saved: Settings | None) -> ChannelOptions:
     given = {name: value for name in CHANNEL_OPTIONS
@@ -144,13 +125,15 @@ def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Set
     of_channel = _channel_options(arguments, channel, saved)
     switches = {name: chosen(name, False) for name in SWITCHES}
     check_channel(sent, channel, of_channel, **switches)
+    decoders = _decoders_from(arguments, sent, saved)
+    has_soft = any(spec.algorithm != "hard" for spec in decoders)
     levels = saved.ebn0_db if saved and not arguments.ebn0 else \
-        parse_levels(arguments.ebn0 or _usual_levels(sent, channel, of_channel.modulation))
+        parse_levels(arguments.ebn0 or usual_levels(sent, channel, of_channel, has_soft))
     limits = planning.limits_from(
         chosen("min_errors", None) if arguments.precision is None else arguments.min_errors,
         arguments.precision, chosen("max_frames", None), switches["importance"])
-    settings = Settings(sent, channel, _decoders_from(arguments, sent, saved), levels, *limits,
-                        chosen("seed", 1), of_channel, **switches)
+    settings = Settings(sent, channel, decoders, levels, *limits, chosen("seed", 1), of_channel,
+                        **switches)
     planning.check_depth(settings)
     return settings
 

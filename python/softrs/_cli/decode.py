@@ -12,10 +12,10 @@ from typing import Any, Iterable, Iterator
 
 import numpy as np
 
+from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
 from .._link import Link, names_file
-from .._sim.symbols import bits_of
 from . import (advice, clock, formats, frame_files, guessing, network, options, schemes,
                soft_files, stalls, stopping, streams)
 from .identify.search import Search
@@ -23,6 +23,7 @@ from .output import Outputs, summary
 from .receivers import drive, source_for
 from .recordings import reading
 from .streams import note
+from .symbol_files import symbol_bytes
 from .tape import Tape
 
 # A link's receiver gets this many values at a time, so that progress shows and Ctrl-C acts.
@@ -72,8 +73,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_load_arguments(parser, "no bound")
 
 
-def _decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    algorithm = arguments.algorithm or "auto"
+def _decoder_options(arguments: argparse.Namespace, scheme: _Wanted) -> dict[str, Any]:
+    algorithm = arguments.algorithm or (
+        _softrs.usual_algorithm(scheme) if isinstance(scheme, Code) else "auto")
     [chosen] = options.decoder_options(arguments, [algorithm])
     if arguments.max_load is not None:
         chosen["max_load"] = arguments.max_load
@@ -91,12 +93,6 @@ def _output_format(arguments: argparse.Namespace, scheme: _Wanted) -> str | None
     if arguments.start_time and isinstance(scheme, Code) and not arguments.baud:
         raise ValueError("--start-time needs --link or --baud, to tell each frame's time")
     return chosen
-
-
-def _unpacker(scheme: _Wanted) -> soft_files.Unpacker:
-    if isinstance(scheme, Code):
-        return partial(bits_of, code=scheme)
-    return np.unpackbits
 
 
 def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int | None,
@@ -124,7 +120,7 @@ def _check_many(arguments: argparse.Namespace) -> None:
 def run(arguments: argparse.Namespace) -> int:
     scheme: _Wanted = schemes.auto_options(arguments) if arguments.link == "auto" else \
         schemes.scheme_from(arguments)
-    decoder, chosen = _decoder_options(arguments), _output_format(arguments, scheme)
+    decoder, chosen = _decoder_options(arguments, scheme), _output_format(arguments, scheme)
     # This refuses a bad option before any input is read.
     source_for(Link("ccsds") if isinstance(scheme, dict) else scheme, **dict(decoder, threads=1))
     arguments.inputs = reading.distinct(arguments.inputs or ["-"])
@@ -200,8 +196,9 @@ def _holds_frames(scheme: _Wanted, soft: Floats) -> bool:
 
 def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Source,
             name: str, decoder: dict[str, Any], outputs: Outputs) -> int:
-    file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian,
-                               _unpacker(scheme), partial(_holds_frames, scheme))
+    code = schemes.bare_code(scheme)
+    file = soft_files.SoftFile(stream, name, arguments.format, arguments.big_endian, code,
+                               partial(_holds_frames, scheme))
     tape, first, count = Tape(), np.empty(0, np.float32), 0
     doubt: str | None = None
     unnamed = isinstance(scheme, Code) and not arguments.code
@@ -225,15 +222,17 @@ def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Sour
                             else arguments.baud)
         # Players need each packet of a transport stream in its place.
         output = outputs.begin(name, ticks, arguments.keep_failed
-                               or isinstance(scheme, Link) and scheme._is_transport, skipped)
+                               or isinstance(scheme, Link) and scheme._is_transport, skipped,
+                               symbol_bytes(code))
+        trial_values = advice.trial_values(scheme)
 
         def pieces() -> Iterator[Floats]:
             nonlocal doubt, unnamed, first, count
             for soft in ticks.started(arguments.start_time, values, stream.arrival):
                 if not count and (doubt := guessing.suspicion(soft)):
                     note(doubt)
-                if count < advice.TRIAL_VALUES:
-                    first = np.r_[first, soft[:advice.TRIAL_VALUES - count]]
+                if count < trial_values:
+                    first = np.r_[first, soft[:trial_values - count]]
                 if may_search and output.good < _RIGHT_SETTINGS:
                     tape.add(soft)
                 count += len(soft)
@@ -258,6 +257,6 @@ def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Sour
     is_better = False
     if count and may_search and (empty or mostly_lost
                                  or (source.fault and output.good < _RIGHT_SETTINGS)):
-        is_better = advice.advise(scheme, tape, first, file, _unpacker(scheme), skipped,
+        is_better = advice.advise(scheme, tape, first, file, skipped,
                                   empty and not (source.fault or output.unchecked))
     return 2 if source.fault else int(empty or is_better)

@@ -4,15 +4,18 @@
 from __future__ import annotations
 
 import argparse
+import itertools
 import math
-from typing import Any, BinaryIO, Iterator, Protocol
+from typing import Any, BinaryIO, Iterable, Iterator, Protocol
 
 import numpy as np
 
 from .._arrays import Bytes
+from .._code import Code
 from .._sim.symbols import symbols_of
 from . import formats, frame_files, options, schemes, signals, streams
 from .senders import InBursts, Sender, sender_for
+from .symbol_files import SymbolReader, as_bytes, symbol_bytes
 
 _SAMPLE_FORMATS = (*formats.SOUND_FORMATS, *formats.IQ_FORMATS)
 _PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link
@@ -25,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="bytes to cut into frames; or a payload on each line of hex, or in "
                         "each KISS frame, so that lengths can vary (default: with --link, by the "
                         "input's ending; else bytes)")
+    parser.add_argument("--big-endian", action="store_true",
+                        help="a symbol of 9 to 16 bits is two bytes of the input; take the high "
+                        "one to come first")
     parser.add_argument("--format", type=formats.format_name, metavar="FORMAT",
                         choices=(*formats.FORMATS, *_SAMPLE_FORMATS),
                         help=f"of the output. Soft bits: {', '.join(formats.FORMATS)}. "
@@ -68,7 +74,7 @@ class _Packer:
 
     def write(self, bits: Bytes) -> None:
         if self._code:
-            self._output.write(symbols_of(bits, self._code).tobytes())
+            self._output.write(as_bytes(symbols_of(bits, self._code)))
             return
         bits = np.concatenate([self._held, bits])
         whole = len(bits) // 8 * 8
@@ -102,15 +108,40 @@ def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender:
     return lambda output: _Bpsk(formats.SoftWriter(output, chosen), snr, arguments.seed)
 
 
-def _payloads(source: streams.Source, chosen: str, size: int, bar: Any) -> Iterator[list[bytes]]:
-    def chunks(unit: int) -> Iterator[bytes]:
-        for data in streams.whole_units(source, unit):
+def _cut(pieces: Iterable[bytes], size: int) -> Iterator[list[bytes]]:
+    for data in streams.in_units(pieces, size):
+        yield [data[at:at + size] for at in range(0, len(data), size)]
+
+
+def _payloads(source: streams.Source, chosen: str, sender: Sender, big_endian: bool,
+              bar: Any) -> Iterator[list[bytes]]:
+    """A code's symbols come with their low bytes first. Those before a fault are still given."""
+    def chunks() -> Iterator[bytes]:
+        for data in filter(None, streams.chunks(source)):
             yield data
             bar.update(len(data))
 
+    code, numbers = sender.code, itertools.count(1)
     if chosen != "bytes":
-        return frame_files.read_payloads(chunks(1), chosen)
-    return ([data[at:at + size] for at in range(0, len(data), size)] for data in chunks(size))
+        for payloads in frame_files.read_payloads(chunks(), chosen):
+            yield [SymbolReader([payload], code, big_endian, f"payload {next(numbers)}").read_all()
+                   for payload in payloads] if code else payloads
+    elif code:
+        reader = SymbolReader(chunks(), code, big_endian)
+        yield from _cut(map(as_bytes, reader), sender.size)
+        reader.raise_fault()
+    else:
+        yield from _cut(chunks(), sender.size)
+
+
+def _check_symbols(source: streams.Source, code: Code, big_endian: bool) -> None:
+    """Reads a whole file, so that a bad one is refused before the output is opened."""
+    start = source.file.tell()
+    reader = SymbolReader(streams.chunks(source), code, big_endian)
+    for _ in reader:
+        pass
+    reader.raise_fault()
+    source.seek(start)
 
 
 def _input_format(arguments: argparse.Namespace, source: streams.Source) -> str:
@@ -141,22 +172,25 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.gap is not None:
         sender, step = InBursts(sender), 1
     frames = padded = zeros = 0
-    with streams.open_input(arguments.input) as source, \
-            streams.open_output(arguments, source) as output, streams.progress_bar(source) as bar:
-        writer: _BitWriter = make_writer(output)
-        input_format = _input_format(arguments, source)
-        for payloads in _payloads(source, input_format, sender.size, bar):
-            whole = [payload.ljust(sender.padded_size(len(payload)), b"\0") for payload in payloads]
-            added = [len(a) - len(b) for a, b in zip(whole, payloads) if len(a) > len(b)]
-            padded, zeros = padded + len(added), zeros + sum(added)
-            for at in range(0, len(whole), step):
-                writer.write(sender.send(whole[at:at + step]))
-            output.flush()
-            frames += len(whole)
-        writer.write(sender.finish())
-        writer.finish()
+    with streams.open_input(arguments.input) as source:
+        # Without --link, which a bare code lacks, the input's ending picks no format.
+        if sender.code and source.is_file and arguments.input_format in (None, "bytes"):
+            _check_symbols(source, sender.code, arguments.big_endian)
+        with streams.open_output(arguments, source) as output, streams.progress_bar(source) as bar:
+            writer: _BitWriter = make_writer(output)
+            input_format = _input_format(arguments, source)
+            for payloads in _payloads(source, input_format, sender, arguments.big_endian, bar):
+                whole = [data.ljust(sender.padded_size(len(data)), b"\0") for data in payloads]
+                added = [len(a) - len(b) for a, b in zip(whole, payloads) if len(a) > len(b)]
+                padded, zeros = padded + len(added), zeros + sum(added)
+                for at in range(0, len(whole), step):
+                    writer.write(sender.send(whole[at:at + step]))
+                output.flush()
+                frames += len(whole)
+            writer.write(sender.finish())
+            writer.finish()
     if padded:
         which = "the last message" if input_format == "bytes" else f"{padded} messages"
-        streams.note(f"padded {which} with {zeros} zeros")
+        streams.note(f"padded {which} with {zeros // symbol_bytes(sender.code)} zeros")
     streams.note(f"encoded {frames} frames as {chosen}")
     return 0

@@ -14,7 +14,8 @@ from .._arrays import Floats
 FORMATS = ("float32", "float64", "int8", "uint8", "int16", "bits", "bytes", "text", "npy")
 HARD_FORMATS = ("bits", "bytes")
 HELP = ("float32 is what File Sink writes; int8 is SatDump's .soft; uint8 has its zero at 128; "
-        "bits is a 0 or 1 in each byte; bytes is packed bits, or one symbol of a bare code in each")
+        "bits is a 0 or 1 in each byte; bytes is packed bits, or a bare code's symbols, of which "
+        "those over 8 bits take two bytes, the low one first")
 IQ_FORMATS = {"cf32": "float32", "cs16": "int16", "cs8": "int8", "cu8": "uint8"}
 IQ_INPUTS = {**IQ_FORMATS, "cs32": "int32", "cf64": "float64"}  # some are only read
 SOFT_INPUTS = (*FORMATS, "hex")

@@ -20,7 +20,7 @@ OUTPUT_FORMATS = ("bytes", "hex", "kiss", "cadu", "json")
 INPUT_FORMATS = ("bytes", "hex", "kiss")
 _BY_ENDING = {"hex": "hex", "txt": "hex", "kiss": "kiss", "kss": "kiss", "cadu": "cadu",
               "json": "json", "jsonl": "json"}
-_LONGEST_RECORD = 1 << 20
+_LONGEST_RECORD = 1 << 22  # bytes: the longest frame of a wide code, written as 0xff, 0x03, ...
 
 
 def format_by_ending(name: str) -> str | None:

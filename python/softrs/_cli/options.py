@@ -62,7 +62,8 @@ def add_code_arguments(parser: argparse.ArgumentParser, default: str) -> None:
     group.add_argument("--interleave", type=whole_number(1), metavar="DEPTH",
                        help="codewords a frame, whose symbols take turns")
     group.add_argument("--m", type=whole_number(1),
-                       help="with N,K: bits a symbol (default: the fewest that fit N; in a link 8)")
+                       help="with N,K: bits a symbol, up to 16 (default: the fewest that fit N; in "
+                            "a link 8)")
     group.add_argument("--poly", type=whole_number(1),
                        help="with N,K: the field polynomial, such as 0x11d")
     group.add_argument("--fcr", type=whole_number(0),
@@ -128,7 +129,7 @@ def add_decoder_arguments(parser: argparse.ArgumentParser, default: str,
     group.add_argument("--algorithm", type=str.lower, metavar="NAME",
                        help="auto, the most sensitive; hard, the classic receiver; and for study "
                             "gmd, reduced, graded, wu, gs and kv, which the manual describes "
-                            f"(default: {default})")
+                            f"(default: {default}; for a code too long for auto, hard)")
     if as_lists:
         option("--effort", type=str.lower, metavar="{low,normal,high}", help=_EFFORT_HELP)
     else:

@@ -17,6 +17,7 @@ from .._receiver import Frame, outcome_of
 from . import frame_files, network
 from .clock import Clock
 from .streams import note, wipe_progress
+from .symbol_files import is_varied
 
 
 def summary(outcomes: Counter[str]) -> str:
@@ -67,14 +68,15 @@ class Outputs(ExitStack):
         if not server.has_had_client and self.outcomes["hard"] + self.outcomes["soft"]:
             note("no KISS client connected; --kiss-wait waits for one before it decodes")
 
-    def begin(self, name: str, clock: Clock, keep_failed: bool, skipped: int = 0) -> FrameOutput:
+    def begin(self, name: str, clock: Clock, keep_failed: bool, skipped: int = 0,
+              symbol_bytes: int = 1) -> FrameOutput:
         """For an input that has been accepted. An old file is emptied no sooner than this."""
         if self._arguments.output != "-" and not self._file:
             self.is_broken = True
             self._file = self.enter_context(FileIO(self._arguments.output, "wb"))
             self.is_broken = False
         origin = frame_files.Origin(clock, name if len(self._arguments.inputs) > 1 else None)
-        self.latest = FrameOutput(self, origin, keep_failed, skipped)
+        self.latest = FrameOutput(self, origin, keep_failed, skipped, symbol_bytes)
         return self.latest
 
     def write(self, frames: list[Frame], origin: frame_files.Origin) -> None:
@@ -105,9 +107,9 @@ class FrameOutput:
     """Passes on one input's frames, and counts them."""
 
     def __init__(self, outputs: Outputs, origin: frame_files.Origin, keep_failed: bool,
-                 skipped: int) -> None:
+                 skipped: int, symbol_bytes: int) -> None:
         self._outputs, self._origin = outputs, origin
-        self._keep_failed, self._skipped = keep_failed, skipped
+        self._keep_failed, self._skipped, self._symbol_bytes = keep_failed, skipped, symbol_bytes
         self.outcomes: Counter[str] = Counter()
         self.good = self.inverted = self.unchecked = 0
         self.varied = False  # whether some message is more than one value repeated
@@ -121,7 +123,7 @@ class FrameOutput:
             if frame.ok:
                 self.good += 1
                 self.inverted += frame.inverted
-                self.varied = self.varied or len(set(frame.data)) > 1
+                self.varied = self.varied or is_varied(frame.data, self._symbol_bytes)
         if kept := [replace(frame, offset=frame.offset + self._skipped) if self._skipped else frame
                     for frame in frames if frame.ok or self._keep_failed]:
             self._outputs.write(kept, self._origin)

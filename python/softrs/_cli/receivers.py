@@ -18,6 +18,7 @@ from .alignment import AlignmentWatch, Shift
 from .options import starting_threads
 from .schemes import Scheme
 from .streams import note
+from .symbol_files import as_bytes
 
 
 class FrameSource:
@@ -100,7 +101,7 @@ class _BareSource(FrameSource):
         result = self._decode(rows)
         first, self._frames = self._frames, self._frames + whole
         self._waiting += [
-            Frame(stage != "failed", message.tobytes(), index * self._unit, stage, corrected,
+            Frame(stage != "failed", as_bytes(message), index * self._unit, stage, corrected,
                   180 * (self._sign < 0), False, 0, math.nan, b"", b"",
                   "errors" if stage == "failed" else None)
             for index, stage, message, corrected in zip(

@@ -27,6 +27,10 @@ _SYNONYMS = {"true": "short", "yes": "short", "on": "short", "false": "none", "n
 Scheme = Code | Link
 
 
+def bare_code(scheme: object) -> Code | None:
+    return scheme if isinstance(scheme, Code) else None
+
+
 def _spelled(choices: Sequence[str]) -> Callable[[str], str]:
     """An argument type that takes a choice in any case, with a space, - or _ between its words."""
     def plain(text: str) -> str:

@@ -10,11 +10,12 @@ from typing import Sequence
 import numpy as np
 
 from .. import _softrs
-from .._arrays import Bytes
+from .._arrays import Bytes, symbol_type
 from .._code import Code
 from .._link import Link
 from .._sim.symbols import bits_of
 from . import schemes
+from .symbol_files import symbol_bytes
 
 
 class Sender:
@@ -38,7 +39,7 @@ class _CodeSender(Sender):
 
     def __init__(self, code: Code) -> None:
         self.code = code
-        self.size, self.rate = code.k * code.interleave, code.k / code.n
+        self.size, self.rate = code.k * code.interleave * symbol_bytes(code), code.k / code.n
 
     def padded_size(self, length: int) -> int:
         return max(length, self.size)
@@ -47,8 +48,8 @@ class _CodeSender(Sender):
         if max(map(len, payloads)) > self.size:
             raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code takes "
                              f"{self.size}")
-        messages = np.frombuffer(b"".join(payloads), np.uint8).reshape(-1, self.size)
-        return bits_of(self.code.encode(messages), self.code)
+        symbols = np.frombuffer(b"".join(payloads), symbol_type(self.code.m).newbyteorder("<"))
+        return bits_of(self.code.encode(symbols.reshape(len(payloads), -1)), self.code)
 
 
 class _LinkSender(Sender):

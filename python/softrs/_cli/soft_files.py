@@ -14,26 +14,35 @@ from typing import Any, Callable, Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Bytes, Floats, float_rows
+from .._arrays import Floats, float_rows
+from .._code import Code, is_wide
 from . import file_meta, foreign, formats, frame_files, guessing, streams, text_values
 from .guessing import COMPLEX_ADVICE, Layout
 from .streams import note
-
-Unpacker = Callable[[Bytes], Bytes]  # from the format bytes to bits
+from .symbol_files import SymbolReader, symbol_bytes
 
 _BYTE_FORMATS = ("int8", "uint8", "bits", "bytes")
 # A pipe is read only until it has given this many bytes that are not zero, if they are enough.
 _TELLING_BYTES = 256
 _PATIENCE_SECONDS = 2  # for more of them, from a live source
+_PACKED_BYTES = 1 << 16  # of the input's start, that are tried as packed bytes
+_TRIED_FRAMES = 2  # that the input's start must hold, however long a bare code's are
 
 
-def to_soft(values: NDArray[Any], chosen: str, unpack: Unpacker) -> Floats:
+def tried_values(code: Code | None) -> int:
+    """The fewest soft bits on which a setting can be tried."""
+    return _TRIED_FRAMES * code.n * code.m * code.interleave if code else 0
+
+
+def _to_soft(values: NDArray[Any], chosen: str, code: Code | None) -> Floats:
+    """In the format bytes, `values` are the symbols of a bare code, or else packed bits."""
     if chosen == "bits" and values.max(initial=0) > 1:
         raise ValueError(f"--format bits has a 0 or 1 in each byte, but the input holds "
                          f"{values.max()}; packed bits are --format bytes")
+    if chosen == "bytes":
+        values = code.bits(values) if code else np.unpackbits(values)
     if chosen in formats.HARD_FORMATS:
-        bits = unpack(values) if chosen == "bytes" else values
-        return bits * np.float32(2) - np.float32(1)
+        return values * np.float32(2) - np.float32(1)
     if values.dtype.kind == "u":
         values = values - 2.0 ** (8 * values.dtype.itemsize - 1)
     with np.errstate(invalid="ignore"):
@@ -80,9 +89,11 @@ class SoftFile:
     """
 
     def __init__(self, source: streams.Source, name: str, chosen: str | None, big_endian: bool,
-                 unpack: Unpacker, holds_frames: Callable[[Floats], bool]) -> None:
+                 code: Code | None, holds_frames: Callable[[Floats], bool]) -> None:
         self._source, self._name = source, name
-        self._unpack, self._holds_frames = unpack, holds_frames
+        self._code, self._holds_frames = code, holds_frames
+        self._head_bytes = max(streams.CHUNK_BYTES, 8 * tried_values(code))
+        self._npy_holds_symbols = False
         self._shape: tuple[int, ...] | None = None
         self._by_columns = False
         self.head, self.bytes_read, self._deadline = b"", 0, 0.0
@@ -90,12 +101,13 @@ class SoftFile:
         if header := file_meta.header_of(source):
             chosen = self._meta_format(header, chosen)
             self._rest = file_meta.values(source, header, name)
-        self._read_head(lambda: len(self.head) >= 8)
+        is_at_hand = source.is_file and not header
+        self._read_head(lambda: len(self.head) >= (self._head_bytes if is_at_hand else 8))
         self.is_raw = not self.head.startswith(formats.NPY_MAGIC)
         if self.is_raw:
             # Packed codewords start as the file that they hold does.
             if "bytes" not in (chosen, formats.format_by_ending(name)):
-                if (refusal := foreign.refusal(self.head, name)) and not self._is_packed():
+                if (refusal := foreign.refusal(self.head, name)) and not self._packed_layout():
                     raise refusal
                 _refuse_other_kinds(self.head, name, chosen)
             self.layout = self._checked(Layout(chosen, big_endian)) if chosen else \
@@ -112,7 +124,7 @@ class SoftFile:
         return chosen or (header.dtype.name if is_plain else None)
 
     def _read_head(self, enough: Callable[[], bool] = lambda: False) -> None:
-        while not enough() and len(self.head) < streams.CHUNK_BYTES:
+        while not enough() and len(self.head) < self._head_bytes:
             if len(self.head) - self.head.count(0) >= _TELLING_BYTES and not self._source.is_file:
                 self._deadline = self._deadline or time.monotonic() + _PATIENCE_SECONDS
                 left = self._deadline - time.monotonic()
@@ -123,12 +135,25 @@ class SoftFile:
                 break
             self.head += more
 
-    def _is_packed(self) -> bool:
-        try:
-            soft = to_soft(np.frombuffer(self.head[:1 << 16], np.uint8), "bytes", self._unpack)
-        except ValueError:
-            return False
-        return self._holds_frames(soft)
+    def start_as(self, layout: Layout, count: int) -> Floats:
+        """The soft bits of the first so many values, or of fewer, were they in this layout."""
+        values: NDArray[Any]
+        if layout.format == "bytes" and self._code:
+            start = self.head[:count * symbol_bytes(self._code)]
+            values = next(iter(SymbolReader([start], self._code, layout.big_endian)), np.empty(0))
+        else:
+            values = np.frombuffer(self.head, layout.dtype,
+                                   min(len(self.head) // layout.dtype.itemsize, count))
+        return _to_soft(values, layout.format, self._code)
+
+    def _is_packed(self, layout: Layout) -> bool:
+        count = max(_PACKED_BYTES, tried_values(self._code) // 8)
+        return self._holds_frames(self.start_as(layout, count))
+
+    def _packed_layout(self) -> Layout | None:
+        orders = (False, True) if self._code and is_wide(self._code) else (False,)
+        layouts = (Layout("bytes", big_endian) for big_endian in orders)
+        return next((layout for layout in layouts if self._is_packed(layout)), None)
 
     def _checked(self, chosen: Layout) -> Layout:
         seen = guessing.guess(self.head)
@@ -146,16 +171,16 @@ class SoftFile:
         self._read_head(lambda: len(self.head) - self.head.count(0) >= _TELLING_BYTES)
         if frame_files.format_by_ending(self._name) == "hex" and \
                 formats.ending(self._name) != "txt" and frame_files.starts_as("hex", self.head):
-            return Layout("hex")
+            return Layout("hex", big_endian)
         if frame_files.is_hex(self.head):
             note(f"{self._name} holds lines of hex; reading them as packed bytes (--format hex)")
-            return Layout("hex")
+            return Layout("hex", big_endian)
         seen = guessing.guess(self.head)
         if seen != usual:
             self._read_head()
             seen = guessing.guess(self.head)
-            if not named and any(self.head) and self._is_packed():
-                seen = Layout("bytes")
+            if not named and any(self.head):
+                seen = self._packed_layout() or seen
         if seen and seen != usual and named != "bytes":
             note(f"{self._name} holds {seen}; reading it so ({seen.flags})")
             return seen
@@ -182,14 +207,22 @@ class SoftFile:
             raise ValueError(f"{self._name} holds {dtype}, but soft bits are real numbers")
         if dtype.kind == "b":
             return Layout("bits")
+        if dtype.kind in "iu" and dtype.itemsize == symbol_bytes(self._code) > 1:
+            self._npy_holds_symbols = chosen == "bytes" or not chosen and self._are_symbols(dtype)
         if dtype != np.uint8:
             return Layout(dtype.name, dtype.str[0] == ">")
         return Layout(chosen if chosen and chosen in _BYTE_FORMATS else self._npy_byte_format())
 
+    def _are_symbols(self, dtype: np.dtype[Any]) -> bool:
+        """As unsigned soft bits, values in the lower half of the range would all mean 0."""
+        values = np.frombuffer(self.head, dtype, len(self.head) // dtype.itemsize)
+        return bool(dtype.kind == "u" and values.max(initial=0) <= np.iinfo(dtype).max // 2
+                    or self._is_packed(Layout("bytes", dtype.str[0] == ">")))
+
     def _npy_byte_format(self) -> str:
         values = np.frombuffer(self.head, np.uint8)
         seen = guessing.byte_format(values) if len(values) else None
-        if seen != "bits" and self._is_packed():
+        if seen != "bits" and self._is_packed(Layout("bytes")):
             seen = "bytes"
         if np.unique(values).tolist() == [1, 255]:
             raise ValueError(f"{self._name} holds only 1 and 255, as 2 * bits - 1 does when it "
@@ -226,6 +259,12 @@ class SoftFile:
         if self._shape is not None and count != math.prod(self._shape):
             note(f"the .npy header promises {math.prod(self._shape)} values, but {count} follow it")
 
+    def _symbols(self, pieces: Iterable[NDArray[Any]], code: Code) -> Iterator[NDArray[Any]]:
+        reader = SymbolReader((piece.tobytes() for piece in pieces), code, self.layout.big_endian,
+                              self._name if self.is_raw else f"the array in {self._name}")
+        yield from reader
+        reader.raise_fault()
+
     def __iter__(self) -> Iterator[Floats]:
         """An empty piece says that the pipe has stalled."""
         pieces: Iterable[NDArray[Any]]
@@ -239,10 +278,14 @@ class SoftFile:
             pieces = self._columns_as_rows(self._shape)
         else:
             pieces = self._raw_values()
-        if chosen not in ("uint8", *formats.HARD_FORMATS):
+        if self._npy_holds_symbols:
+            chosen = "bytes"
+        if chosen == "bytes" and self._code:
+            pieces = self._symbols(pieces, self._code)
+        elif chosen not in ("uint8", *formats.HARD_FORMATS):
             pieces = _centred(pieces)
         for values in pieces:
             if len(values):
-                yield to_soft(values, chosen, self._unpack)
+                yield _to_soft(values, chosen, self._code)
             elif not self._source.has_more(0):
                 yield np.empty(0, np.float32)

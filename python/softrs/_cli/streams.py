@@ -180,10 +180,6 @@ def in_units(pieces: Iterable[bytes], unit: int) -> Iterator[bytes]:
         yield held
 
 
-def whole_units(source: Source, unit: int) -> Iterator[bytes]:
-    return in_units(filter(None, chunks(source)), unit)
-
-
 def unlike_part(name: str, position: int) -> ValueError:
     return ValueError(f"{name} goes on with samples of another rate or kind, which were left "
                       f"unread; `tail -c +{position + 1}` cuts that part out")

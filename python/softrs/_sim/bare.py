@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._arrays import Bytes, Floats
+from .._arrays import Floats, Words, symbol_type
 from .._code import Code
 from .._decoder import Decoder, Result
 from .channels import gives_llrs, through
@@ -39,18 +39,18 @@ class Fates(NamedTuple):
                       int(result.list_size.sum()) * chunk.work, int(result.work.sum()) * chunk.work)
 
 
-def random_messages(code: Code, frames: int, rng: np.random.Generator) -> Bytes:
-    return rng.integers(0, 1 << code.m, (frames, code.k * code.interleave), np.uint8)
+def random_messages(code: Code, frames: int, rng: np.random.Generator) -> Words:
+    return rng.integers(0, 1 << code.m, (frames, code.k * code.interleave), symbol_type(code.m))
 
 
-def decode(chunk: Chunk, code: Code, spec: DecoderSpec, messages: Bytes, soft: Floats) -> Fates:
+def decode(chunk: Chunk, code: Code, spec: DecoderSpec, messages: Words, soft: Floats) -> Fates:
     decoder = Decoder(code, spec.algorithm, keep_good_words=chunk.codewords, **spec.options)
     with stopped_by(decoder._decoder.interrupt):
         result = decoder.decode(soft.reshape(len(messages), -1),
                                 llrs=gives_llrs(chunk.channel, chunk.channel_options))
     changes = result.messages ^ messages
     return Fates(result, changes.reshape(-1, code.k, code.interleave).any(axis=1),
-                 np.unpackbits(changes, axis=1).sum(axis=1, dtype=np.int64))
+                 np.unpackbits(changes.view(np.uint8), axis=1).sum(axis=1, dtype=np.int64))
 
 
 def run_code(chunk: Chunk, code: Code) -> Outcome:

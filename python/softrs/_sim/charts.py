@@ -153,7 +153,7 @@ def _add_theory(panel: Panel, s: Settings, x: Any, suffix: str, without: Sequenc
                                 "--", x, [rate(code, s.channel, level, options) for level in x]))
     wide = np.arange(min(x[0], -1), min(x[-1], 30), 0.125).tolist()
     bounds = []
-    if not of_bits and "ml" not in without and theory.has_ml_bound(s.channel, options):
+    if not of_bits and "ml" not in without and theory.has_ml_bound(code, s.channel, options):
         bounds.append(Line("ML upper bound, for mean binary weights" + suffix, "-.", wide,
                            [theory.ml_bound(code, level) for level in wide]))
     if not of_bits and "limit" not in without and theory.has_limit(s.channel, options):

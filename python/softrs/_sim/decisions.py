@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 import math
-from functools import lru_cache, reduce
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -93,21 +93,36 @@ def _wrong_in_run(changes: Chances, m: int, first: int, count: int) -> Chances:
     return np.asarray(np.bincount(sizes, by_wrong_set), float)
 
 
-def wrong_symbols(changes: Chances, m: int, n: int) -> Chances:
-    """The chances of 0 to n wrong symbols of m bits, in one of many words sent back to back.
+def _added(a: Chances, b: Chances, most: int) -> Chances:
+    """The chances of the sum of two counts. The last is that of `most` or more."""
+    both = np.convolve(a, b)
+    return np.append(both[:most], both[most:].sum())
+
+
+def _repeated(chances: Chances, times: int, most: int) -> Chances:
+    if not times:
+        return np.ones(1)
+    half = _repeated(chances, times // 2, most)
+    twice = _added(half, half, most)
+    return _added(twice, chances, most) if times % 2 else twice
+
+
+def wrong_symbols(changes: Chances, m: int, n: int, least: int) -> float:
+    """The chance that at least so many symbols are wrong, in one of many words sent back to back.
 
     Symbols can share a point. After a period of them, both start together again.
     """
     bits = len(changes).bit_length() - 1
     period = bits // math.gcd(m, bits)
-    whole, total = _wrong_in_run(changes, m, 0, period), np.zeros(n + 1)
+    whole, total = _wrong_in_run(changes, m, 0, period), 0.0
     starts = range(0, period, math.gcd(n, period))
     for first in starts:
         head = min(-first % period, n)
         periods, tail = divmod(n - head, period)
-        total += reduce(np.convolve, [_wrong_in_run(changes, m, first, head), *[whole] * periods,
-                                      _wrong_in_run(changes, m, 0, tail)]) / len(starts)
-    return total
+        ends = np.convolve(_wrong_in_run(changes, m, first, head),
+                           _wrong_in_run(changes, m, 0, tail))
+        total += _added(ends, _repeated(whole, periods, least), least)[-1]
+    return total / len(starts)
 
 
 def symbols_are_independent(modulation: str, m: int, fading: bool) -> bool:

@@ -50,7 +50,7 @@ class _Batch(NamedTuple):
     fates: bare.Fates
     blamed: NDArray[np.bool_]  # the frame was lost, and first of all by its tilted word
     log_weights: Numbers
-    tallies: NDArray[np.uint16]
+    tallies: NDArray[np.uint32]
 
 
 def _run(chunk: Chunk, code: Code, tilts: Tilts, mixture: Sequence[Numbers], seeds: list[int],

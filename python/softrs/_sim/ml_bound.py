@@ -16,8 +16,10 @@ from scipy import special
 
 Numbers = NDArray[np.float64]
 
-# Between what is sent and what is received. Its spread is some ten steps for the longest code.
+# Between what is sent and what is received. Its spread is some ten steps for a word of 2,000 bits.
 _ANGLES = (np.arange(4096) + 0.5) * math.pi / 4096
+MAX_ML_BITS = 1 << 16  # of a word. Past this, the angle's spread would fall between the steps.
+_EXACT_BITS = 1 << 13  # of a word whose weights are exact, as their time grows with its square
 
 
 def log_mean_weights(n: int, k: int, m: int) -> Numbers:
@@ -46,6 +48,16 @@ def log_mean_weights(n: int, k: int, m: int) -> Numbers:
     return total
 
 
+def log_most_weights(n: int, k: int, m: int) -> Numbers:
+    """An upper bound on those, which a long code comes near.
+
+    Of the words that fill a set of positions, at most one in (q - 1)^(n - k) is a codeword.
+    """
+    bits, ones = n * m, np.arange(n * m + 1)
+    words = -special.betaln(ones + 1, bits - ones + 1) - math.log(bits + 1)
+    return np.where(ones > n - k, words - (n - k) * math.log((1 << m) - 1), -np.inf)
+
+
 def _log_caps(bits: int, squared_cosines: Numbers) -> Numbers:
     """The share of the directions across the signal that lie within an angle of a given one."""
     a, x = (bits - 2) / 2, 1 - squared_cosines
@@ -59,7 +71,8 @@ def _log_caps(bits: int, squared_cosines: Numbers) -> Numbers:
 @lru_cache(maxsize=16)
 def _loss_by_angle(n: int, k: int, m: int) -> Numbers:
     """The union bound on a nearer codeword, given the angle. It rises, and is cut off at 1."""
-    bits, log_weights = n * m, log_mean_weights(n, k, m)
+    bits = n * m
+    log_weights = (log_mean_weights if bits <= _EXACT_BITS else log_most_weights)(n, k, m)
     ones = np.flatnonzero(np.isfinite(log_weights[:-1]))
     losses = np.ones(len(_ANGLES))
     for index, angle in enumerate(_ANGLES[_ANGLES < math.pi / 2]):

@@ -11,6 +11,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, Callable, Iterable, Sequence
 
+from .. import _softrs
 from .._code import Code
 from .._decoder import PARAMETERS, Decoder, options_of
 from .._files import free_name
@@ -104,7 +105,9 @@ def check_depth(settings: Settings) -> None:
 
 
 def usual_algorithms(sent: Code | Traffic) -> str:
-    return "hard,auto" if isinstance(sent, Traffic) else "hard,reduced,auto"
+    if isinstance(sent, Traffic):
+        return "hard,auto"
+    return "hard" if _softrs.usual_algorithm(sent) == "hard" else "hard,reduced,auto"
 
 
 def share_options(given: dict[str, Any], algorithms: list[str]) -> list[dict[str, Any]]:

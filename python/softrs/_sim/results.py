@@ -18,8 +18,8 @@ from .counts import Counts, Weights, weighted_estimate
 from .settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
 
 # Format 2 adds links and the channel gfsk; 3 samples and waveforms; 4 the channels' options,
-# codewords, work, importance sampling and flowgraphs. A result is written in the oldest format that
-# holds it.
+# codewords, work, importance sampling, flowgraphs and wide codes. A result is written in the oldest
+# format that holds it.
 FORMAT_VERSION = 4
 MAX_FILE_BYTES = 16 << 20
 

@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from .. import _softrs
-from .._code import Code, code_title
+from .._code import Code, check_values_a_symbol, code_title, is_wide
 from .._decoder import PARAMETERS, Decoder
 from .._link import LINK_OPTIONS, Link
 from .channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
@@ -154,7 +154,8 @@ class Settings:
         is_new_link = isinstance(self.sent, Traffic) and (
             self.sent.link.name not in _FIRST_LINKS or self.sent.link.options.keys() - LINK_OPTIONS)
         if (self.of_flowgraph or is_new_link or any(getattr(self, name) for name in SWITCHES)
-                or self.channel_options.in_use(self.channel)):
+                or self.channel_options.in_use(self.channel)
+                or isinstance(self.sent, Code) and is_wide(self.sent)):
             return 4
         if isinstance(self.sent, Traffic):
             return 2 + (self.channel in SAMPLE_CHANNELS or "waveform" in self.sent.link.options)
@@ -209,6 +210,8 @@ def check_channel(sent: Code | Traffic, channel: str, options: ChannelOptions = 
     if isinstance(sent, Traffic) and channel == "fsk":
         raise ValueError("the channel fsk sends a whole symbol as one of many tones, which no "
                          "link does; for two tones use gfsk")
+    if isinstance(sent, Code) and channel == "fsk":
+        check_values_a_symbol(sent, "the channel fsk", "for two tones use gfsk")
     if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
         raise ValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
     if channel in SAMPLE_CHANNELS:

@@ -7,7 +7,7 @@ from collections import deque
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, Callable
 
-from .._code import Code
+from .._code import Code, is_wide
 from . import bare, flowgraph, streams
 from .channels import SAMPLE_CHANNELS, gives_llrs
 from .chunks import Chunk, Outcome
@@ -26,7 +26,7 @@ def run_chunk(chunk: Chunk) -> Outcome:
     if chunk.tilt is not None:
         from . import importance
         return importance.run_code(chunk, chunk.sent)
-    in_arrays = (chunk.channel == "gfsk" or chunk.codewords or chunk.work
+    in_arrays = (chunk.channel == "gfsk" or chunk.codewords or chunk.work or is_wide(chunk.sent)
                  or gives_llrs(chunk.channel, chunk.channel_options))
     return (bare.run_code if in_arrays else flowgraph.run_code)(chunk, chunk.sent)
 

@@ -12,7 +12,7 @@ from .._code import Code
 from . import decisions
 from .channels import PLAIN, ChannelOptions, through
 from .flowgraph import bit_snr
-from .ml_bound import ml_word_error_rate
+from .ml_bound import MAX_ML_BITS, ml_word_error_rate
 
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
 
@@ -54,8 +54,8 @@ def has_limit(channel: str, options: ChannelOptions = PLAIN) -> bool:
             or channel == "awgn" and options.modulation == "qpsk")
 
 
-def has_ml_bound(channel: str, options: ChannelOptions = PLAIN) -> bool:
-    return channel == "awgn" and has_limit(channel, options)
+def has_ml_bound(code: Code, channel: str, options: ChannelOptions = PLAIN) -> bool:
+    return channel == "awgn" and has_limit(channel, options) and code.n * code.m <= MAX_ML_BITS
 
 
 def symbol_error_rate(code: Code, channel: str, ebn0_db: float,
@@ -63,7 +63,7 @@ def symbol_error_rate(code: Code, channel: str, ebn0_db: float,
     snr = bit_snr(code, ebn0_db)
     if channel == "fsk":
         return _tone_error_rate(code.m, snr)
-    return float(decisions.wrong_symbols(_bit_changes(channel, snr, options), code.m, 1)[1])
+    return decisions.wrong_symbols(_bit_changes(channel, snr, options), code.m, 1, 1)
 
 
 def uncoded_bit_error_rate(channel: str, ebn0_db: float, m: int = 1,
@@ -89,8 +89,7 @@ def hard_frame_error_rate(code: Code, channel: str, ebn0_db: float,
     """The chance of more than (n - k) / 2 wrong symbols in some word of the frame."""
     if code.interleave == 1 and channel != "fsk":
         changes = _bit_changes(channel, bit_snr(code, ebn0_db), options)
-        chances = decisions.wrong_symbols(changes, code.m, code.n)
-        return float(chances[(code.n - code.k) // 2 + 1:].sum())
+        return decisions.wrong_symbols(changes, code.m, code.n, (code.n - code.k) // 2 + 1)
     wrong = min(symbol_error_rate(code, channel, ebn0_db, options), 1)
     return _any_word(code, float(stats.binom.sf((code.n - code.k) // 2, code.n, wrong)))
 

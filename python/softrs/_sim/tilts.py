@@ -59,7 +59,7 @@ class Tilts:
         logarithms: Numbers = tilt.reshape(2, -1) @ self._shapes
         return logarithms
 
-    def sums(self, tallies: NDArray[np.uint16]) -> Numbers:
+    def sums(self, tallies: NDArray[np.uint32]) -> Numbers:
         """Of each shape, over each frame."""
         sums: Numbers = np.einsum("fkb,sb->fks", tallies, self._shapes)
         return sums.reshape(len(tallies), SHAPES)
