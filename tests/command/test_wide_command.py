@@ -50,7 +50,8 @@ def test_decode_reads_symbols_and_soft_bits_however_they_were_saved(kp4, words, 
     for flags in ("low", "low --format bytes", "high", "high --format bytes --big-endian",
                   "low.npy", "columns.npy", "a.hex --big-endian", "soft"):
         assert softrs_here(f"decode {flags} --code kp4")[0] == words[:, :514].tobytes(), flags
-    assert "--code kp4" in softrs_here("decode soft --code 544,514", status=1)[1]
+    for flags in ("soft", "low --format bytes"):
+        assert "--code kp4" in softrs_here(f"decode {flags} --code 544,514", status=1)[1]
     assert "--format bytes" in softrs_here("decode low --code kp4 --format int16", status=1)[1]
 
 
@@ -68,6 +69,8 @@ def test_a_bad_file_is_named_and_nothing_is_lost(words):
         assert ("--big-endian" in notes) == (not frames)
         Path("kept").write_text("precious")
         assert text in softrs_here(f"encode a --code kp4 -o kept --force {flags}", status=2)[1]
+        if not frames:
+            softrs_here(f"decode a --code kp4 --format bytes -o kept --force {flags}", status=2)
         assert Path("kept").read_text() == "precious"
     piped = softrs_command("encode --code kp4 --format bytes", input=messages.tobytes() + b"\x05",
                            status=2)
@@ -81,6 +84,11 @@ def test_swapped_bytes_that_fit_the_field_are_found_by_decoding(rng):
     wide_words(softrs.Code(40, 30, m=16), rng.integers(0, 1 << 16, (9, 30))).byteswap().tofile("a")
     notes = softrs_here("decode a --code 40,30 --m 16 --format bytes", status=1)[1]
     assert "9 frames with --format bytes --big-endian" in notes
+
+
+def test_one_symbol_repeated_proves_no_setting():
+    np.full(5 * 511, 0x123, "<u2").tofile("a")  # a codeword, whose two bytes differ
+    assert "frames with" not in softrs_here("decode a --code 511,481 --format int8", status=1)[1]
 
 
 def test_a_late_start_is_named_and_gives_no_shifted_message(rng):

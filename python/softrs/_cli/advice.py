@@ -48,14 +48,18 @@ def _other_readings(scheme: Scheme, soft: Floats, file: soft_files.SoftFile,
     """The frames of the input's start in other formats and as bare codewords, and the flags."""
     count = trial_values(scheme)
     for layout in _RAW_LAYOUTS if file.is_raw else ():
-        yield count_good(scheme, file.start_as(layout, count)[:count]), layout.flags
+        other = file.start_as(layout, bare_code(scheme), count)[:count]
+        yield count_good(scheme, other), layout.flags
     code = scheme if isinstance(scheme, Code) else Code.preset("ccsds-223")
     unit = code.n * code.m * code.interleave
     if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit]) % unit:
         yield count_good(code, soft[skip:]), f"--skip {skipped + skip}, as the input is misaligned"
+    is_symbols = file.layout.format == "bytes"
     for name in _softrs.presets():
         if (code := Code.preset(name)).m * (code.n - code.k) >= 64:
-            yield count_good(code, soft), f"--code {name}, and no link or framing"
+            # What a file of symbols holds depends on the code's width and order of bits.
+            other = file.start_as(file.layout, code, count)[:count] if is_symbols else soft
+            yield count_good(code, other), f"--code {name}, and no link or framing"
 
 
 def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile, skipped: int,

@@ -21,6 +21,7 @@ from .._sim.symbols import symbols_of
 # Evidence for a shift, in bits: in mid-stream, where it is sought often; and at the end, once.
 _DECISIVE, _DECISIVE_AT_END = 30, 12
 _KEPT_FRAMES = 48  # a shift would have shown in fewer
+_KEPT_VALUES = 1 << 25  # soft bits, past which only frames that are not yet cleared are kept
 
 
 class Shift(NamedTuple):
@@ -34,6 +35,7 @@ class AlignmentWatch:
         self._soft: Floats = np.empty((0, self._length * code.m), np.float32)
         self._words = np.empty((0, self._length), symbol_type(code.m))
         self._ok = self._mended = np.empty(0, bool)
+        self._kept = _KEPT_FRAMES
         self.held = 0  # the last so many frames may yet prove shifted
 
     def _shift(self, symbols: int, first: int) -> Shift:
@@ -46,7 +48,7 @@ class AlignmentWatch:
 
     def check(self, soft: Floats, result: Any) -> Shift | None:
         """Takes the next frames, upright, and what the decoder made of them."""
-        kept = slice(-_KEPT_FRAMES, None)
+        kept = slice(-self._kept, None)
         self._soft = np.concatenate([self._soft[kept], soft])
         self._words = np.concatenate([self._words[kept], result.codewords])
         self._ok = np.concatenate([self._ok[kept], result.ok])
@@ -58,6 +60,7 @@ class AlignmentWatch:
             return self._shift(symbols, first)
         suspects = len(self._ok) - first if self._mended[first:].any() else 0
         self.held = min(self.held, suspects, _KEPT_FRAMES)
+        self._kept = min(max(_KEPT_VALUES // soft.shape[1], len(self._ok) - first), _KEPT_FRAMES)
         return None
 
     def finish(self, rest: Floats) -> Shift | None:

@@ -112,6 +112,8 @@ class SoftFile:
                 _refuse_other_kinds(self.head, name, chosen)
             self.layout = self._checked(Layout(chosen, big_endian)) if chosen else \
                 self._guessed(big_endian)
+            if code and self.layout.format == "bytes":
+                self._check_first_frame(code)
         else:
             self.layout = self._npy_layout(chosen)
 
@@ -135,20 +137,26 @@ class SoftFile:
                 break
             self.head += more
 
-    def start_as(self, layout: Layout, count: int) -> Floats:
+    def _check_first_frame(self, code: Code) -> None:
+        """A file that can give no frame is refused before an old output is emptied."""
+        count = min(len(self.head) // symbol_bytes(code), code.n * code.interleave)
+        SymbolReader([self.head[:count * symbol_bytes(code)]], code, self.layout.big_endian,
+                     self._name).read_all()
+
+    def start_as(self, layout: Layout, code: Code | None, count: int) -> Floats:
         """The soft bits of the first so many values, or of fewer, were they in this layout."""
         values: NDArray[Any]
-        if layout.format == "bytes" and self._code:
-            start = self.head[:count * symbol_bytes(self._code)]
-            values = next(iter(SymbolReader([start], self._code, layout.big_endian)), np.empty(0))
+        if layout.format == "bytes" and code:
+            start = self.head[:count * symbol_bytes(code)]
+            values = next(iter(SymbolReader([start], code, layout.big_endian)), np.empty(0))
         else:
             values = np.frombuffer(self.head, layout.dtype,
                                    min(len(self.head) // layout.dtype.itemsize, count))
-        return _to_soft(values, layout.format, self._code)
+        return _to_soft(values, layout.format, code)
 
     def _is_packed(self, layout: Layout) -> bool:
         count = max(_PACKED_BYTES, tried_values(self._code) // 8)
-        return self._holds_frames(self.start_as(layout, count))
+        return self._holds_frames(self.start_as(layout, self._code, count))
 
     def _packed_layout(self) -> Layout | None:
         orders = (False, True) if self._code and is_wide(self._code) else (False,)

@@ -24,6 +24,8 @@ BOUNDS = ("hard", "ml", "limit", "uncoded")
 COUNTED, WEIGHTED, UNRELIABLE, NO_ERRORS = "counted", "weighted", "unreliable", "no errors"
 KEYS = {WEIGHTED: "importance sampling", UNRELIABLE: "unreliable: too few frames to tell",
         NO_ERRORS: "no errors: 95 % bound"}
+# A bound is drawn in steps of so many dB for a word of so many bits. A longer word's is steeper.
+_BOUND_STEP_DB, _BOUND_STEP_BITS = 0.125, 1024
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,8 @@ def _add_theory(panel: Panel, s: Settings, x: Any, suffix: str, without: Sequenc
         rate = theory.hard_bit_error_rate if of_bits else theory.hard_frame_error_rate
         panel.lines.append(Line(f"hard decoding, {'approximate' if of_bits else kind}{suffix}",
                                 "--", x, [rate(code, s.channel, level, options) for level in x]))
-    wide = np.arange(min(x[0], -1), min(x[-1], 30), 0.125).tolist()
+    step = _BOUND_STEP_DB / max(math.isqrt(code.n * code.m // _BOUND_STEP_BITS), 1)
+    wide = np.arange(min(x[0], -1), min(x[-1], 30), step).tolist()
     bounds = []
     if not of_bits and "ml" not in without and theory.has_ml_bound(code, s.channel, options):
         bounds.append(Line("ML upper bound, for mean binary weights" + suffix, "-.", wide,
