@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import softrs
+from gnuradio.softrs import _softrs
 from gnuradio.softrs._cli.usual_levels import usual_levels
-from gnuradio.softrs._sim import channels, ml_bound, planning, results
+from gnuradio.softrs._sim import channels, ml_bound, planning, results, tilts
 from scipy import stats
 
 from classic import wide_words
@@ -147,6 +148,15 @@ def test_importance_sampling_reaches_the_rates_of_ethernet(kp4):
                            precision=0.2)["hard"]
     [exact] = softrs.bounds(kp4, 12.2, modulation="pam4").hard_fer
     assert exact < 1e-14 and point.fer_low < exact < point.fer_high
+
+
+def test_the_tallies_of_a_pilot_hold_every_bit_of_a_long_word():
+    code = softrs.Code(10_000, 9_980, m=16)
+    plain = tilts.Tilts(code, "bpsk", 9)
+    *_, tallies = _softrs.tilted_noise(
+        code, plain.points, plain.sigma, plain.by_bin(np.zeros(tilts.SHAPES)).reshape(1, -1),
+        np.zeros(160_000, np.uint8), 1, 0, 1, True)
+    assert tallies.sum(axis=2).tolist() == [[160_000, 10_000]]
 
 
 def test_the_usual_levels_span_the_waterfall(kp4):
