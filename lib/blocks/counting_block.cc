@@ -18,25 +18,43 @@ constexpr int64_t least_lead = 1 << 20, kept_behind = 1 << 18;
 
 counting_block::counting_block(const code &rs, size_t decoded_inputs)
     : d_code(rs), d_symbols(rs.message_symbols()), d_bits(d_symbols * rs.options().m),
-      d_ok_key(result_labels::ok_key()), d_sent(size_t(d_symbols)), d_kept(1 + decoded_inputs)
+      d_ok_key(result_labels::ok_key()), d_sent(rs), d_kept(1 + decoded_inputs),
+      d_may_be_bits(!rs.is_wide())
 {
-    // The relative rate stays 1: a sink with a lower one waits for ever on a last partial frame.
     set_tag_propagation_policy(TPP_DONT);
+    ask_for_buffers();
+}
+
+/*
+ * Buffers are sized by the rate, and must hold a message. While running it is 1: a sink with a
+ * lower one waits for ever on a last partial frame.
+ */
+void counting_block::ask_for_buffers()
+{
+    set_relative_rate(1, uint64_t(d_symbols));
+}
+
+bool counting_block::stop()
+{
+    ask_for_buffers();
+    return true;
 }
 
 /* A start finds the buffers empty. What was lost in them was not missed by a receiver. */
 bool counting_block::start()
 {
     const std::lock_guard lock(d_mutex);
+    set_relative_rate(1, 1);
     settle();
-    d_sent = sent_frames(size_t(d_symbols));
+    d_sent = sent_frames(d_code);
     d_matched.clear();
     for (size_t input = 0; input + 1 < d_kept.size(); input++)
         d_matched.push_back({{d_code, d_sent, [this, input](const frame_outcome &outcome) {
                                   on_settled(input, outcome);
                               }}});
     std::fill(d_kept.begin(), d_kept.end(), 0);
-    const auto on_the_way = int64_t(items_between_branches(*this)) * 8 / d_code.options().m;
+    const int m = d_code.options().m, most_bits_an_item = std::max(m, 8);
+    const auto on_the_way = int64_t(items_between_branches(*this)) * most_bits_an_item / m;
     d_has_one_source = on_the_way > 0;
     d_lead = std::max(on_the_way, least_lead) / d_symbols + 1;
     d_drain.cancel();
@@ -79,7 +97,8 @@ void counting_block::forecast(int, gr_vector_int &required)
 
 const uint8_t *counting_block::first_frame(int port, const gr_vector_const_void_star &items) const
 {
-    return static_cast<const uint8_t *>(items[size_t(port)]) + d_kept[size_t(port)];
+    return static_cast<const uint8_t *>(items[size_t(port)]) +
+           size_t(d_kept[size_t(port)]) * d_code.symbol_bytes();
 }
 
 void counting_block::consume_frames(int port, int frames)
@@ -136,7 +155,7 @@ void counting_block::take_decoded(size_t input, const gr_vector_int &sizes,
     const int64_t extra = matcher.extra_frames();
     int frame = 0;
     for (bool more = true; more && frame < frames && matcher.due() < d_sent.end();
-         frame++, decoded += d_symbols) {
+         frame++, decoded += d_sent.frame_bytes()) {
         const uint8_t *const sent = d_sent.at(matcher.due());
         const bool failed = d_failed[size_t(frame)];
         watch_for_mistakes(sent, decoded, matcher.add(decoded, failed), failed);

@@ -20,6 +20,7 @@ class counting_block : virtual public gr::block
 {
 public:
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int &required) override;
 
 protected:
@@ -57,6 +58,7 @@ private:
         int64_t first_counted = 0; // of the decoded frames
     };
 
+    void ask_for_buffers();
     int frames_among(int port, int items) const
     {
         return (items - d_kept[size_t(port)]) / d_symbols;
@@ -72,7 +74,7 @@ private:
                             bool failed);
 
     const code d_code;
-    const int d_symbols, d_bits;
+    const int d_symbols, d_bits; // of a message
     const pmt::pmt_t d_ok_key;
     sent_frames d_sent;
     std::deque<matched_input> d_matched;
@@ -88,7 +90,7 @@ private:
     warning_counter d_missed{true}, d_missed_before{true}, d_extra{true};
     uint64_t d_newly_missed = 0, d_newly_missed_before = 0; // the second were not being counted
     int d_complemented = 0, d_wrong_single_bits = 0;
-    bool d_may_be_bits = true;
+    bool d_may_be_bits; // which come in bytes, so never for a wide code
     std::string d_fault;
     std::vector<gr::tag_t> d_tags;
     std::vector<bool> d_failed;

@@ -2,6 +2,7 @@
 #include "core_calls.h"
 #include "frame_block.h"
 #include "stream_end.h"
+#include "symbol_block.h"
 #include "upstream.h"
 #include "warning_counter.h"
 #include <algorithm>
@@ -39,13 +40,15 @@ byte_vector items_for_bits(int bits, Item item)
 
 } // namespace
 
+template <class Symbol>
 class encoder_bb_impl : public encoder_bb, public frame_block
 {
 public:
     /*! With no `items`, it gives symbols. */
     encoder_bb_impl(const code &rs, const std::string &frame_tag, byte_vector items,
                     byte_vector sync_word)
-        : gr::block("softrs_encoder_bb", io_signature::make(1, 1, 1), io_signature::make(1, 1, 1)),
+        : gr::block("softrs_encoder_bb", io_signature::make(1, 1, sizeof(Symbol)),
+                    io_signature::make(1, 1, items.empty() ? sizeof(Symbol) : 1)),
           frame_block({rs.message_symbols()}, output_side(rs, items, sync_word), frame_tag),
           d_code(rs), d_side(output_side(rs, items, sync_word)), d_items(std::move(items)),
           d_sync_word(std::move(sync_word)), d_frame(size_t(rs.frame_symbols()))
@@ -72,9 +75,10 @@ public:
     bool stop() override
     {
         if (d_left_over)
-            d_logger->warn("the last {:d} bytes were not sent, as they do not fill a message of "
+            d_logger->warn("the last {:d} {:s} were not sent, as they do not fill a message of "
                            "{:d}; pad the input",
-                           d_left_over, d_code.message_symbols());
+                           d_left_over, d_code.is_wide() ? "shorts" : "bytes",
+                           d_code.message_symbols());
         return true;
     }
 
@@ -114,17 +118,18 @@ private:
         return left >= 0 && left < d_code.message_symbols();
     }
 
-    void encode(const uint8_t *message)
+    void encode(const Symbol *message)
     {
         const auto k = size_t(d_code.message_symbols());
         softrs_error error;
-        if (softrs_encode(d_code.get(), message, k, d_frame.data(), &error) == SOFTRS_OK)
+        if (symbol_calls<Symbol>::encode(d_code.get(), message, k, d_frame.data(), &error) ==
+            SOFTRS_OK)
             return;
         d_oversized.add(*d_logger, std::string(error.message) + "; its high bits are dropped");
-        std::vector<uint8_t> masked(message, message + k);
-        for (uint8_t &symbol : masked)
-            symbol &= uint8_t((1 << d_code.options().m) - 1);
-        softrs_encode(d_code.get(), masked.data(), k, d_frame.data(), nullptr);
+        std::vector<Symbol> masked(message, message + k);
+        for (Symbol &symbol : masked)
+            symbol &= Symbol((1 << d_code.options().m) - 1);
+        symbol_calls<Symbol>::encode(d_code.get(), masked.data(), k, d_frame.data(), nullptr);
     }
 
     uint8_t *write_bits(const uint8_t *bits, size_t count, uint8_t *out)
@@ -144,17 +149,18 @@ private:
     uint8_t *write_frame(uint8_t *out)
     {
         if (d_items.empty())
-            return std::copy(d_frame.begin(), d_frame.end(), out);
+            return std::copy_n(reinterpret_cast<const uint8_t *>(d_frame.data()),
+                               d_frame.size() * sizeof(Symbol), out);
         out = write_bits(d_sync_word.data(), d_sync_word.size(), out);
         const auto m = size_t(d_code.options().m);
-        for (const uint8_t symbol : d_frame)
+        for (const Symbol symbol : d_frame)
             out = write_bits(&d_bits[symbol * m], m, out);
         return out;
     }
 
     int process(const gr_vector_const_void_star &in, gr_vector_void_star &out, int frames) override
     {
-        const auto *message = static_cast<const uint8_t *>(in[0]);
+        const auto *message = static_cast<const Symbol *>(in[0]);
         auto *next = static_cast<uint8_t *>(out[0]);
         for (int i = 0; i < frames; i++, message += d_code.message_symbols()) {
             encode(message);
@@ -166,17 +172,18 @@ private:
     const code d_code;
     const frame_side d_side;
     const byte_vector d_items, d_sync_word;
-    byte_vector d_frame, d_bits; // the second has every symbol's, in the order sent
-    size_t d_group = 0;          // the latest bits, of which d_grouped wait to fill an item
+    std::vector<Symbol> d_frame;
+    byte_vector d_bits; // every symbol's, in the order sent
+    size_t d_group = 0; // the latest bits, of which d_grouped wait to fill an item
     int d_grouped = 0;
-    int d_left_over = 0; // input bytes, once it has ended
+    int d_left_over = 0; // input symbols, once it has ended
     warning_counter d_oversized;
 };
 
 encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
                                   const constellation &points, const std::string &sync_word)
 {
-    return gnuradio::make_block_sptr<encoder_bb_impl>(
+    return make_for_symbols<encoder_bb, encoder_bb_impl>(
         rs, frame_tag,
         items_for_bits(points.bits(), [&](unsigned bits) { return points.index_of(bits); }),
         bits_of_sync_word(sync_word));
@@ -193,8 +200,8 @@ encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,
                                   ? byte_vector()
                                   : items_for_bits(output == encoder_output::bits ? 1 : 8,
                                                    [](unsigned bits) { return bits; });
-    return gnuradio::make_block_sptr<encoder_bb_impl>(rs, frame_tag, items,
-                                                      bits_of_sync_word(sync_word));
+    return make_for_symbols<encoder_bb, encoder_bb_impl>(rs, frame_tag, items,
+                                                         bits_of_sync_word(sync_word));
 }
 
 encoder_bb::sptr encoder_bb::make(const code &rs, const std::string &frame_tag,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "core_calls.h"
 #include "pdu.h"
+#include "symbol_block.h"
 #include "warning_counter.h"
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/encoder_pdu.h>
@@ -8,6 +8,7 @@
 namespace gr::softrs
 {
 
+template <class Symbol>
 class encoder_pdu_impl : public encoder_pdu
 {
 public:
@@ -32,22 +33,24 @@ private:
     void encode(const pmt::pmt_t &pdu)
     {
         size_t length = 0;
-        const uint8_t *message = bytes_of_pdu(pdu, length);
-        checked(softrs_encode, d_code.get(), message, length, d_frame.data());
+        const Symbol *message = d_symbols.read(pdu, length);
+        softrs_error error;
+        if (symbol_calls<Symbol>::encode(d_code.get(), message, length, d_frame.data(), &error))
+            throw std::invalid_argument(error.message + how_it_was_read<Symbol>(pdu));
         length += size_t(d_code.frame_symbols() - d_code.message_symbols());
-        message_port_pub(d_out,
-                         pmt::cons(pmt::car(pdu), pmt::init_u8vector(length, d_frame.data())));
+        message_port_pub(d_out, pmt::cons(pmt::car(pdu), vector_of(d_frame.data(), length)));
     }
 
     const code d_code;
     const pmt::pmt_t d_in = pmt::mp("in"), d_out = pmt::mp("out");
-    std::vector<uint8_t> d_frame;
+    pdu_symbols<Symbol> d_symbols;
+    std::vector<Symbol> d_frame;
     warning_counter d_dropped;
 };
 
 encoder_pdu::sptr encoder_pdu::make(const code &rs)
 {
-    return gnuradio::make_block_sptr<encoder_pdu_impl>(rs);
+    return make_for_symbols<encoder_pdu, encoder_pdu_impl>(rs);
 }
 
 } // namespace gr::softrs

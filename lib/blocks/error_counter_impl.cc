@@ -13,7 +13,7 @@ class error_counter_impl : public error_counter, public counting_block
 {
 public:
     error_counter_impl(const code &rs, uint64_t max_frame_errors)
-        : gr::block("softrs_error_counter", io_signature::make(2, 2, 1),
+        : gr::block("softrs_error_counter", io_signature::make(2, 2, int(rs.symbol_bytes())),
                     io_signature::make(0, 4, sizeof(float))),
           counting_block(rs, 1), d_max_frame_errors(max_frame_errors)
     {

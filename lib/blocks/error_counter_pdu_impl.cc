@@ -107,8 +107,13 @@ private:
     void count(const pmt::pmt_t &port, const pmt::pmt_t &pdu)
     {
         try {
+            require_pdu(pdu);
+            const pmt::pmt_t vector = pmt::cdr(pdu);
+            if (!pmt::is_u8vector(vector) && !holds_shorts(vector))
+                throw std::invalid_argument("a PDU that does not hold bytes or shorts");
             size_t length = 0;
-            const auto *bytes = reinterpret_cast<const char *>(bytes_of_pdu(pdu, length));
+            const auto *bytes =
+                static_cast<const char *>(pmt::uniform_vector_elements(vector, length));
             const size_t hash = std::hash<std::string_view>()({bytes, length});
             port == d_sent_port ? count_sent(hash) : count_decoded(hash);
         } catch (const std::exception &error) {

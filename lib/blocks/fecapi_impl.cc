@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
+#include "symbol_calls.h"
 #include "warning_counter.h"
 #include <algorithm>
 #include <cmath>
@@ -80,7 +81,8 @@ int bit_of_symbol(const softrs_code_options &options, int index)
     return options.lsb_first ? index : options.m - 1 - index;
 }
 
-uint8_t *unpack(const code &rs, const uint8_t *symbols, int count, uint8_t *bits)
+template <class Symbol>
+uint8_t *unpack(const code &rs, const Symbol *symbols, int count, uint8_t *bits)
 {
     const softrs_code_options options = rs.options();
     for (int j = 0; j < count; j++)
@@ -89,6 +91,7 @@ uint8_t *unpack(const code &rs, const uint8_t *symbols, int count, uint8_t *bits
     return bits;
 }
 
+template <class Symbol>
 class fec_encoder_impl : public fec_encoder
 {
 public:
@@ -114,13 +117,13 @@ public:
         const auto *bits = static_cast<const uint8_t *>(in);
         auto *coded = static_cast<uint8_t *>(out);
         for (int frames = d_size.frames_to_code(*d_logger); frames > 0; frames--) {
-            for (uint8_t &symbol : d_message) {
+            for (Symbol &symbol : d_message) {
                 symbol = 0;
                 for (int i = 0; i < options.m; i++)
-                    symbol |= uint8_t((*bits++ & 1) << bit_of_symbol(options, i));
+                    symbol |= Symbol((*bits++ & 1) << bit_of_symbol(options, i));
             }
-            softrs_encode(d_code.get(), d_message.data(), d_message.size(), d_frame.data(),
-                          nullptr);
+            symbol_calls<Symbol>::encode(d_code.get(), d_message.data(), d_message.size(),
+                                         d_frame.data(), nullptr);
             coded = unpack(d_code, d_frame.data(), d_code.frame_symbols(), coded);
         }
     }
@@ -128,9 +131,10 @@ public:
 private:
     const code d_code;
     packet_size d_size;
-    std::vector<uint8_t> d_message, d_frame;
+    std::vector<Symbol> d_message, d_frame;
 };
 
+template <class Symbol>
 class fec_decoder_impl : public fec_decoder
 {
 public:
@@ -159,7 +163,8 @@ public:
         if (frames == 0)
             std::fill_n(bits, d_size.output(), 0);
         for (d_corrected = frames ? 0 : -1; frames > 0; frames--, soft += d_code.frame_bits()) {
-            const softrs_result result = softrs_decode(d_decoder.get(), soft, d_frame.data());
+            const softrs_result result =
+                symbol_calls<Symbol>::decode(d_decoder.get(), soft, d_frame.data());
             d_corrected = result.ok && d_corrected >= 0 ? d_corrected + result.corrected : -1;
             bits = unpack(d_code, &d_frame[softrs_message_offset(d_code.get())],
                           d_code.message_symbols(), bits);
@@ -170,7 +175,7 @@ private:
     const code d_code;
     const decoder_handle d_decoder;
     packet_size d_size;
-    std::vector<uint8_t> d_frame;
+    std::vector<Symbol> d_frame;
     int d_corrected = 0;
 };
 
@@ -178,12 +183,16 @@ private:
 
 std::shared_ptr<fec_encoder> fec_encoder::make(const code &rs)
 {
-    return std::make_shared<fec_encoder_impl>(rs);
+    return with_symbol_type(rs, [&](auto symbol) -> std::shared_ptr<fec_encoder> {
+        return std::make_shared<fec_encoder_impl<decltype(symbol)>>(rs);
+    });
 }
 
 std::shared_ptr<fec_decoder> fec_decoder::make(const code &rs, const decoder_options &options)
 {
-    return std::make_shared<fec_decoder_impl>(rs, options);
+    return with_symbol_type(rs, [&](auto symbol) -> std::shared_ptr<fec_decoder> {
+        return std::make_shared<fec_decoder_impl<decltype(symbol)>>(rs, options);
+    });
 }
 
 } // namespace gr::softrs

@@ -20,6 +20,9 @@ constexpr double convincing = 20, most_of_a_frame = 12, fitting = 3;
 /* Frames stay in doubt this long if they resemble those due, and the longer if they do not. */
 constexpr size_t short_doubt = 32, long_doubt = 1024;
 
+/* The bytes of messages in doubt, at most. Only a wide code's longest frames reach this. */
+constexpr size_t most_bytes_in_doubt = 1 << 26;
+
 /* Most errors are the channel's, so their search looks only this many frames to each side. */
 constexpr int64_t nearby = 4;
 
@@ -41,21 +44,23 @@ int ones_in(uint64_t bits)
 
 void sent_frames::append(const uint8_t *messages, size_t frames)
 {
-    d_bytes.insert(d_bytes.end(), messages, messages + frames * d_symbols);
+    d_bytes.insert(d_bytes.end(), messages, messages + frames * d_frame_bytes);
 }
 
 void sent_frames::release(int64_t frame)
 {
     if (frame - d_first <= end() - frame) // so that each byte moves once, on average
         return;
-    d_bytes.erase(d_bytes.begin(), d_bytes.begin() + (frame - d_first) * int64_t(d_symbols));
+    d_bytes.erase(d_bytes.begin(), d_bytes.begin() + (frame - d_first) * int64_t(d_frame_bytes));
     d_first = frame;
 }
 
 frame_matcher::frame_matcher(const code &rs, const sent_frames &sent, listener settled)
-    : d_sent(sent), d_settled(std::move(settled)), d_symbols(size_t(rs.message_symbols())),
+    : d_sent(sent), d_settled(std::move(settled)), d_frame_bytes(sent.frame_bytes()),
+      d_most_doubts(std::min(long_doubt, most_bytes_in_doubt / d_frame_bytes)),
       d_bits(rs.message_symbols() * rs.options().m),
-      d_mask(((1U << rs.options().m) - 1) * 0x0101010101010101U)
+      d_mask(((1U << rs.options().m) - 1) *
+             (rs.is_wide() ? 0x0001000100010001U : 0x0101010101010101U))
 {
 }
 
@@ -64,13 +69,14 @@ int frame_matcher::distance(const uint8_t *a, const uint8_t *b, int most) const
 {
     int bits = 0;
     size_t at = 0;
-    for (uint64_t x = 0, y = 0; at + sizeof x <= d_symbols && bits <= most; at += sizeof x) {
+    for (uint64_t x = 0, y = 0; at + sizeof x <= d_frame_bytes && bits <= most; at += sizeof x) {
         std::memcpy(&x, a + at, sizeof x);
         std::memcpy(&y, b + at, sizeof y);
         bits += ones_in((x ^ y) & d_mask);
     }
-    for (; at < d_symbols && bits <= most; at++)
-        bits += ones_in((a[at] ^ b[at]) & d_mask);
+    const auto *const mask = reinterpret_cast<const uint8_t *>(&d_mask);
+    for (; at < d_frame_bytes && bits <= most; at++)
+        bits += ones_in((a[at] ^ b[at]) & mask[at % sizeof d_mask]);
     return bits;
 }
 
@@ -157,13 +163,13 @@ int frame_matcher::add(const uint8_t *message, bool failed)
         d_unconfirmed = 0;
         return 0;
     }
-    d_doubts.push_back({{message, message + d_symbols}, d_added++, wrong_bits, failed});
+    d_doubts.push_back({{message, message + d_frame_bytes}, d_added++, wrong_bits, failed});
     d_unconfirmed++;
     if (wrong_bits)
         weigh_rivals(d_doubts.back());
     if (d_rival && d_rival->nats >= convincing)
         change_step(d_rival->last);
-    while (d_doubts.size() > long_doubt ||
+    while (d_doubts.size() > d_most_doubts ||
            (d_doubts.size() > short_doubt && !d_rival && resembles(d_doubts.front().wrong_bits)))
         pair_oldest(d_next, d_doubts.front().wrong_bits);
     return wrong_bits;

@@ -11,15 +11,22 @@
 namespace gr::softrs
 {
 
-/*! A stretch of the messages sent, by their numbers. */
+/*! A stretch of the messages sent, by their numbers. Here a message is the bytes of its symbols. */
 class sent_frames
 {
 public:
-    explicit sent_frames(size_t symbols) : d_symbols(symbols) {}
+    explicit sent_frames(const code &rs)
+        : d_frame_bytes(size_t(rs.message_symbols()) * rs.symbol_bytes())
+    {
+    }
 
+    size_t frame_bytes() const { return d_frame_bytes; }
     int64_t begin() const { return d_first; }
-    int64_t end() const { return d_first + int64_t(d_bytes.size() / d_symbols); }
-    const uint8_t *at(int64_t frame) const { return &d_bytes[size_t(frame - d_first) * d_symbols]; }
+    int64_t end() const { return d_first + int64_t(d_bytes.size() / d_frame_bytes); }
+    const uint8_t *at(int64_t frame) const
+    {
+        return &d_bytes[size_t(frame - d_first) * d_frame_bytes];
+    }
 
     void append(const uint8_t *messages, size_t frames);
 
@@ -27,7 +34,7 @@ public:
     void release(int64_t frame);
 
 private:
-    size_t d_symbols;
+    size_t d_frame_bytes;
     int64_t d_first = 0;
     std::vector<uint8_t> d_bytes;
 };
@@ -100,7 +107,7 @@ private:
 
     const sent_frames &d_sent;
     const listener d_settled;
-    const size_t d_symbols;
+    const size_t d_frame_bytes, d_most_doubts;
     const int d_bits;
     const uint64_t d_mask; // of the symbols' bits, in eight bytes
     int64_t d_next = 0, d_told = 0, d_added = 0, d_extra = 0;

@@ -85,21 +85,24 @@ reading in_other_bit_order(values soft, int m)
                   "Endianness of Repack Bits"};
 }
 
-/* Empty unless every value is a byte. */
-reading unpacked(const values &soft, const softrs_code_options &o)
+/* Empty unless every value is an item of symbols, read with a sign or without. */
+reading unpacked(const values &soft, const code &rs)
 {
-    const auto is_byte = [](float value) {
-        return value == std::floor(value) && value >= -128 && value < 256;
+    const softrs_code_options &o = rs.options();
+    const auto is_item = [count = float(1 << 8 * rs.symbol_bytes())](float value) {
+        return value == std::floor(value) && value >= -count / 2 && value < count;
     };
     values bits;
-    if (std::all_of(soft.begin(), soft.end(), is_byte))
+    if (std::all_of(soft.begin(), soft.end(), is_item))
         for (size_t i = 0; i < soft.size() / size_t(o.m); i++)
             for (int turn = 0; turn < o.m; turn++)
                 bits.push_back(
-                    uint8_t(int(soft[i])) >> (o.lsb_first ? turn : o.m - 1 - turn) & 1 ? 1 : -1);
+                    unsigned(int(soft[i])) >> (o.lsb_first ? turn : o.m - 1 - turn) & 1 ? 1 : -1);
+    const std::string for_bytes =
+        ", or put Unpack K Bits, with K = " + std::to_string(o.m) + ", before the modulator";
     return {bits, "the frames decode if each value is a whole symbol, but they must be soft bits: "
-                  "set the encoder's Output to Bits, or put Unpack K Bits, with K = " +
-                      std::to_string(o.m) + ", before the modulator"};
+                  "set the encoder's Output to Bits" +
+                      (rs.is_wide() ? "" : for_bytes)};
 }
 
 /* Keeps `kept` values in a row of every 8. Empty unless the others are mostly zeros. */
@@ -124,8 +127,9 @@ reading without_padding(const values &soft, size_t kept, std::string advice)
     return {rest, std::move(advice)};
 }
 
-std::vector<reading> other_readings(const values &soft, const softrs_code_options &o)
+std::vector<reading> other_readings(const values &soft, const code &rs)
 {
+    const softrs_code_options &o = rs.options();
     const std::string m = std::to_string(o.m);
     const std::string symbols_as_bytes =
         "the frames decode from " + m + " of every 8 values, so symbols of " + m +
@@ -134,14 +138,15 @@ std::vector<reading> other_readings(const values &soft, const softrs_code_option
         m;
     const reading differential = changes(soft);
     std::vector<reading> all{centred(soft), differential, in_other_bit_order(soft, o.m),
-                             unpacked(soft, o)};
+                             unpacked(soft, rs)};
     for (const values *bits : {&soft, &differential.soft}) {
         all.push_back(without_padding(
             *bits, 1,
             "the frames decode without 7 of every 8 values, so single bits went to a block that "
             "takes whole bytes: for Constellation Modulator, set the encoder's Output to Packed "
             "bytes"));
-        all.push_back(without_padding(*bits, size_t(o.m), symbols_as_bytes));
+        if (o.m < 8)
+            all.push_back(without_padding(*bits, size_t(o.m), symbols_as_bytes));
     }
     return all;
 }
@@ -154,7 +159,7 @@ std::string diagnose(const code &rs, const values &soft, int bits_an_item)
         return advice_on(own, rs, bits_an_item);
     if (own.decodes)
         return "";
-    for (const reading &other : other_readings(soft, rs.options()))
+    for (const reading &other : other_readings(soft, rs))
         if (align(rs, other.soft).proof >= decisive + 2 * own.proof)
             return other.advice;
     return "";

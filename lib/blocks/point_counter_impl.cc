@@ -40,7 +40,8 @@ class point_counter_impl : public point_counter, public counting_block
 {
 public:
     point_counter_impl(const code &rs, int inputs)
-        : gr::block("softrs_ber_curve", io_signature::make(1 + inputs, 1 + inputs, 1),
+        : gr::block("softrs_ber_curve",
+                    io_signature::make(1 + inputs, 1 + inputs, int(rs.symbol_bytes())),
                     io_signature::make(0, 0, 0)),
           counting_block(rs, size_t(inputs)), d_inputs(size_t(inputs))
     {
@@ -117,7 +118,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_running = false;
-        return true;
+        return counting_block::stop();
     }
 
     int general_work(int, gr_vector_int &ninput_items, gr_vector_const_void_star &input_items,

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "decoding_block.h"
 #include "frame_block.h"
+#include "symbol_block.h"
 #include "time_slice.h"
 #include "warning_counter.h"
 #include <algorithm>
@@ -10,6 +11,7 @@
 namespace gr::softrs
 {
 
+template <class Symbol>
 class reduced_list_decoder_impl : public reduced_list_decoder,
                                   public frame_block,
                                   public decoding_block
@@ -17,8 +19,9 @@ class reduced_list_decoder_impl : public reduced_list_decoder,
 public:
     reduced_list_decoder_impl(const code &rs, const decoder_options &options,
                               const std::string &frame_tag)
-        : gr::block("softrs_reduced_list_decoder", io_signature::makev(2, 2, {1, sizeof(float)}),
-                    io_signature::make(1, 1, 1)),
+        : gr::block("softrs_reduced_list_decoder",
+                    io_signature::makev(2, 2, {sizeof(Symbol), sizeof(float)}),
+                    io_signature::make(1, 1, sizeof(Symbol))),
           frame_block({rs.frame_symbols()}, {rs.message_symbols()}, frame_tag), d_code(rs),
           d_options(rs, options), d_decoder(make_decoder(rs, options)),
           d_frame(size_t(rs.frame_symbols())), d_list(size_t(rs.options().n) * SOFTRS_MAX_LIST)
@@ -50,12 +53,12 @@ public:
 
 private:
     /* Also gives how many words have a result. */
-    std::pair<softrs_result, size_t> decode(const uint8_t *symbols, const float *eta)
+    std::pair<softrs_result, size_t> decode(const Symbol *symbols, const float *eta)
     {
         softrs_result result;
         softrs_error error;
-        if (softrs_decode_symbols(d_decoder.get(), symbols, eta, nullptr, d_frame.data(), &result,
-                                  &error)) {
+        if (symbol_calls<Symbol>::decode_symbols(d_decoder.get(), symbols, eta, nullptr,
+                                                 d_frame.data(), &result, &error)) {
             d_oversized.add(*d_logger, std::string(error.message) + "; its frame fails");
             std::copy_n(symbols, d_frame.size(), d_frame.begin());
             return {result, 0};
@@ -63,12 +66,13 @@ private:
         return {result, d_code.options().interleave};
     }
 
-    void publish_lists(const uint8_t *symbols, const float *eta, uint64_t frame,
+    void publish_lists(const Symbol *symbols, const float *eta, uint64_t frame,
                        const softrs_result &result)
     {
         for (int word = 0; word < d_code.options().interleave; word++) {
             size_t count = 0;
-            softrs_list(d_decoder.get(), symbols, eta, word, d_list.data(), &count, nullptr);
+            symbol_calls<Symbol>::list(d_decoder.get(), symbols, eta, word, d_list.data(), &count,
+                                       nullptr);
             pmt::pmt_t metadata = pmt::make_dict();
             metadata = pmt::dict_add(metadata, pmt::mp("frame"), pmt::from_uint64(frame));
             metadata = pmt::dict_add(metadata, pmt::mp("word"), pmt::from_long(word));
@@ -85,11 +89,11 @@ private:
         const time_slice slice;
         d_options.apply(d_decoder.get(), d_version);
         for (size_t i = 0; i < size_t(frames); i++) {
-            const uint8_t *symbols = static_cast<const uint8_t *>(in[0]) + i * n;
+            const Symbol *symbols = static_cast<const Symbol *>(in[0]) + i * n;
             const float *eta = static_cast<const float *>(in[1]) + i * n;
             const auto [result, words] = decode(symbols, eta);
             std::copy_n(&d_frame[softrs_message_offset(d_code.get())], k,
-                        static_cast<uint8_t *>(out[0]) + i * k);
+                        static_cast<Symbol *>(out[0]) + i * k);
             tag_result(int(i), result, softrs_word_results(d_decoder.get()), words);
             if (listened_to)
                 publish_lists(symbols, eta, nitems_written(0) / k + i, result);
@@ -104,7 +108,7 @@ private:
     live_options d_options;
     uint64_t d_version = 0;
     const decoder_handle d_decoder;
-    std::vector<uint8_t> d_frame, d_list;
+    std::vector<Symbol> d_frame, d_list;
     warning_counter d_oversized;
 };
 
@@ -112,7 +116,8 @@ reduced_list_decoder::sptr reduced_list_decoder::make(const code &rs,
                                                       const decoder_options &options,
                                                       const std::string &frame_tag)
 {
-    return gnuradio::make_block_sptr<reduced_list_decoder_impl>(rs, options, frame_tag);
+    return make_for_symbols<reduced_list_decoder, reduced_list_decoder_impl>(rs, options,
+                                                                             frame_tag);
 }
 
 } // namespace gr::softrs

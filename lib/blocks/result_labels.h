@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #pragma once
 
-#include <pmt/pmt.h>
+#include "pdu.h"
 #include <softrs/softrs.h>
 #include <vector>
 
@@ -25,9 +25,8 @@ public:
     template <class Add>
     void each(const softrs_result &result, Add add) const
     {
-        const auto count = size_t(result.corrected);
         add(d_ok, result.ok ? d_true : d_false);
-        add(d_errors, count < d_counts.size() ? d_counts[count] : pmt::from_long(result.corrected));
+        add(d_errors, errors_of(result));
         add(d_stage, d_stages[result.stage]);
     }
 
@@ -39,23 +38,30 @@ public:
         const pmt::pmt_t stages = pmt::make_vector(count, pmt::PMT_NIL);
         for (size_t i = 0; i < count; i++) {
             if (words[i].ok)
-                pmt::vector_set(errors, i, d_counts[size_t(words[i].corrected)]);
+                pmt::vector_set(errors, i, errors_of(words[i]));
             pmt::vector_set(stages, i, d_stages[words[i].stage]);
         }
         add(d_word_errors, errors);
         add(d_word_stages, stages);
     }
 
-    pmt::pmt_t pdu(pmt::pmt_t metadata, const softrs_result &result, const uint8_t *bytes,
+    template <class Symbol>
+    pmt::pmt_t pdu(pmt::pmt_t metadata, const softrs_result &result, const Symbol *symbols,
                    size_t count) const
     {
         each(result, [&](const pmt::pmt_t &key, const pmt::pmt_t &value) {
             metadata = pmt::dict_add(metadata, key, value);
         });
-        return pmt::cons(metadata, pmt::init_u8vector(count, bytes));
+        return pmt::cons(metadata, vector_of(symbols, count));
     }
 
 private:
+    pmt::pmt_t errors_of(const softrs_result &result) const
+    {
+        const auto count = size_t(result.corrected);
+        return count < d_counts.size() ? d_counts[count] : pmt::from_long(result.corrected);
+    }
+
     const pmt::pmt_t d_ok = ok_key(), d_errors = pmt::intern("rs_errors"),
                      d_stage = pmt::intern("rs_stage"),
                      d_word_errors = pmt::intern("rs_word_errors"),

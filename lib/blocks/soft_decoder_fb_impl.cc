@@ -4,6 +4,7 @@
 #include "frame_block.h"
 #include "input_check.h"
 #include "soft_port.h"
+#include "symbol_block.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/soft_decoder_fb.h>
@@ -14,25 +15,30 @@ namespace gr::softrs
 namespace
 {
 
-softrs_result decode(softrs_decoder *decoder, soft_input input, const float *soft, uint8_t *frame)
+template <class Symbol>
+softrs_result decode(softrs_decoder *decoder, soft_input input, const float *soft, Symbol *frame)
 {
-    if (input == soft_input::bits || input == soft_input::complex)
-        return softrs_decode(decoder, soft, frame);
-    if (input == soft_input::llrs)
-        return softrs_decode_llrs(decoder, soft, frame);
-    if (input == soft_input::powers)
-        return softrs_decode_powers(decoder, soft, frame);
-    return softrs_decode_likelihoods(decoder, soft, input == soft_input::log_likelihoods, frame);
+    if constexpr (sizeof(Symbol) == 1) { // a soft_port refuses these for a wide code
+        if (input == soft_input::powers)
+            return softrs_decode_powers(decoder, soft, frame);
+        if (input == soft_input::likelihoods || input == soft_input::log_likelihoods)
+            return softrs_decode_likelihoods(decoder, soft, input == soft_input::log_likelihoods,
+                                             frame);
+    }
+    return input == soft_input::llrs ? symbol_calls<Symbol>::decode_llrs(decoder, soft, frame)
+                                     : symbol_calls<Symbol>::decode(decoder, soft, frame);
 }
 
 } // namespace
 
+template <class Symbol>
 class soft_decoder_fb_impl : public soft_decoder_fb, public frame_block, public decoding_block
 {
 public:
     soft_decoder_fb_impl(const code &rs, const decoder_options &options, int threads,
                          const std::string &frame_tag, const soft_port &port)
-        : gr::block("softrs_soft_decoder_fb", port.signature(), io_signature::make(1, 1, 1)),
+        : gr::block("softrs_soft_decoder_fb", port.signature(),
+                    io_signature::make(1, 1, sizeof(Symbol))),
           frame_block(port.side(), {rs.message_symbols()}, frame_tag, std::max(threads, 1)),
           d_code(rs), d_port(port), d_pool(rs, options, threads),
           d_check(rs, port, frame_tag, d_logger)
@@ -67,9 +73,9 @@ private:
         d_words.resize(size_t(frames) * depth);
         const float *soft = d_port.values(in[0], values_used(), frames);
         const size_t done = d_pool.run(0, size_t(frames), [&](softrs_decoder *decoder, size_t i) {
-            uint8_t *frame = &d_frames[i * n];
+            Symbol *frame = &d_frames[i * n];
             d_results[i] = decode(decoder, d_port.input(), soft + i * floats, frame);
-            std::copy_n(frame + message_at, k, static_cast<uint8_t *>(out[0]) + i * k);
+            std::copy_n(frame + message_at, k, static_cast<Symbol *>(out[0]) + i * k);
             if (!d_results[i].ok)
                 std::copy_n(softrs_word_results(decoder), depth, &d_words[i * depth]);
             return d_results[i];
@@ -84,7 +90,7 @@ private:
     soft_port d_port;
     decoder_pool d_pool;
     input_check d_check;
-    std::vector<uint8_t> d_frames;
+    std::vector<Symbol> d_frames;
     std::vector<softrs_result> d_results, d_words;
 };
 
@@ -92,16 +98,16 @@ soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_option
                                             int threads, const std::string &frame_tag,
                                             soft_input input)
 {
-    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag,
-                                                           soft_port(rs, input));
+    return make_for_symbols<soft_decoder_fb, soft_decoder_fb_impl>(rs, options, threads, frame_tag,
+                                                                   soft_port(rs, input));
 }
 
 soft_decoder_fb::sptr soft_decoder_fb::make(const code &rs, const decoder_options &options,
                                             int threads, const std::string &frame_tag,
                                             const constellation &points)
 {
-    return gnuradio::make_block_sptr<soft_decoder_fb_impl>(rs, options, threads, frame_tag,
-                                                           soft_port(rs, points));
+    return make_for_symbols<soft_decoder_fb, soft_decoder_fb_impl>(rs, options, threads, frame_tag,
+                                                                   soft_port(rs, points));
 }
 
 } // namespace gr::softrs

@@ -2,6 +2,7 @@
 #include "live_options.h"
 #include "pdu.h"
 #include "result_labels.h"
+#include "symbol_block.h"
 #include "warning_counter.h"
 #include <boost/thread/thread.hpp>
 #include <deque>
@@ -28,6 +29,7 @@ void widen(byte_format format, const void *bytes, size_t count, float *soft)
 
 } // namespace
 
+template <class Symbol>
 class soft_decoder_pdu_impl : public soft_decoder_pdu
 {
 public:
@@ -100,9 +102,13 @@ private:
                                             unsigned(std::min(symbols.size(), d_soft.size())));
             return d_soft.data();
         }
+        if (d_code.is_wide() && holds_shorts(vector))
+            return nullptr;
         if (!pmt::is_u8vector(vector) && !pmt::is_s8vector(vector))
             throw std::invalid_argument(
-                "a PDU that holds neither float nor int8 soft bits, complex symbols, nor bytes");
+                std::string(
+                    "a PDU that holds neither float nor int8 soft bits, complex symbols, ") +
+                (d_code.is_wide() ? "shorts, " : "") + "nor bytes");
         const byte_format format = pmt::is_s8vector(vector) ? byte_format::int8 : d_format.load();
         if (format == byte_format::symbols)
             return nullptr;
@@ -111,43 +117,49 @@ private:
         return d_soft.data();
     }
 
-    size_t symbols_in(size_t length, bool soft) const
+    void decode_soft_bits(const pmt::pmt_t &pdu, const float *soft, bool hurried)
     {
-        const auto m = size_t(d_code.options().m), most = size_t(d_code.frame_symbols());
-        if (!soft && length > most && length % m == 0)
+        const size_t length = pmt::length(pmt::cdr(pdu)), m = size_t(d_code.options().m);
+        if (length % m)
+            throw std::invalid_argument(std::to_string(length) +
+                                        " soft bits are not whole symbols of " + std::to_string(m));
+        softrs_decoder *decoder = hurried ? d_hard.get() : d_decoder.get();
+        d_options.apply(d_decoder.get(), d_version);
+        softrs_decoder_keep_good_words(decoder, d_keep_good_words);
+        checked(softrs_decoder_set_length, decoder, length / m);
+        const softrs_result result = symbol_calls<Symbol>::decode(decoder, soft, d_frame.data());
+        if (hurried && !result.ok)
+            shed("a soft search");
+        publish(pmt::car(pdu), result, softrs_word_results(decoder), length / m);
+    }
+
+    void decode_symbols(const pmt::pmt_t &pdu)
+    {
+        const size_t length = pmt::length(pmt::cdr(pdu)), most = d_frame.size();
+        if (pmt::is_u8vector(pmt::cdr(pdu)) && length > most * sizeof(Symbol) &&
+            length % size_t(d_code.options().m) == 0)
             throw std::invalid_argument(
                 std::to_string(length) + " bytes are more than a frame's " + std::to_string(most) +
                 " symbols; if they are soft bits, set byte_format to int8 or uint8");
-        if (soft && length % m)
-            throw std::invalid_argument(std::to_string(length) +
-                                        " soft bits are not whole symbols of " + std::to_string(m));
-        return soft ? length / m : length;
-    }
-
-    softrs_result decode_symbols(softrs_decoder *decoder, const pmt::pmt_t &vector)
-    {
-        size_t length = 0;
+        size_t count = 0;
+        const Symbol *symbols = d_symbols.read(pdu, count);
         softrs_result result;
-        checked(softrs_decode_symbols, decoder, pmt::u8vector_elements(vector, length), nullptr,
-                nullptr, d_frame.data(), &result);
-        return result;
+        softrs_error error;
+        softrs_decoder_keep_good_words(d_hard.get(), d_keep_good_words);
+        if (softrs_decoder_set_length(d_hard.get(), count, &error) ||
+            symbol_calls<Symbol>::decode_symbols(d_hard.get(), symbols, nullptr, nullptr,
+                                                 d_frame.data(), &result, &error))
+            throw std::invalid_argument(error.message + how_it_was_read<Symbol>(pdu));
+        publish(pmt::car(pdu), result, softrs_word_results(d_hard.get()), count);
     }
 
     void decode(const pmt::pmt_t &pdu, bool hurried)
     {
         require_pdu(pdu);
-        const pmt::pmt_t vector = pmt::cdr(pdu);
-        const float *soft = soft_bits_of(vector);
-        const size_t symbols = symbols_in(pmt::length(vector), soft);
-        softrs_decoder *decoder = soft && !hurried ? d_decoder.get() : d_hard.get();
-        d_options.apply(d_decoder.get(), d_version);
-        softrs_decoder_keep_good_words(decoder, d_keep_good_words);
-        checked(softrs_decoder_set_length, decoder, symbols);
-        const softrs_result result =
-            soft ? softrs_decode(decoder, soft, d_frame.data()) : decode_symbols(decoder, vector);
-        if (soft && hurried && !result.ok)
-            shed("a soft search");
-        publish(pmt::car(pdu), result, softrs_word_results(decoder), symbols);
+        if (const float *soft = soft_bits_of(pmt::cdr(pdu)))
+            decode_soft_bits(pdu, soft, hurried);
+        else
+            decode_symbols(pdu);
     }
 
     void publish(pmt::pmt_t metadata, const softrs_result &result, const softrs_result *words,
@@ -185,7 +197,8 @@ private:
     std::atomic<byte_format> d_format{byte_format::symbols};
     std::deque<pmt::pmt_t> d_backlog;
     std::vector<float> d_soft;
-    std::vector<uint8_t> d_frame;
+    pdu_symbols<Symbol> d_symbols;
+    std::vector<Symbol> d_frame;
     warning_counter d_dropped, d_shed;
 };
 
@@ -195,7 +208,8 @@ soft_decoder_pdu::sptr soft_decoder_pdu::make(const code &rs, const decoder_opti
     if (max_backlog < 0)
         throw std::invalid_argument("max_backlog = " + std::to_string(max_backlog) +
                                     " is negative; 0 sheds nothing");
-    return gnuradio::make_block_sptr<soft_decoder_pdu_impl>(rs, options, size_t(max_backlog));
+    return make_for_symbols<soft_decoder_pdu, soft_decoder_pdu_impl>(rs, options,
+                                                                     size_t(max_backlog));
 }
 
 } // namespace gr::softrs

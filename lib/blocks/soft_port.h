@@ -17,10 +17,17 @@ namespace gr::softrs
 class soft_port
 {
 public:
-    soft_port(const code &rs, soft_input input)
-        : d_input(input),
-          d_values(holds_bits() ? rs.frame_bits() : rs.frame_symbols() << rs.options().m)
+    soft_port(const code &rs, soft_input input) : d_input(input), d_values(rs.frame_bits())
     {
+        if (holds_bits())
+            return;
+        const int m = rs.options().m;
+        if (rs.is_wide())
+            throw std::invalid_argument(
+                "likelihoods and powers are for symbols of up to 8 bits, as m = " +
+                std::to_string(m) + " would take " + std::to_string(1 << m) +
+                " of them a symbol; give soft bits or LLRs");
+        d_values = rs.frame_symbols() << m;
     }
 
     soft_port(const code &rs, const constellation &points) : soft_port(rs, soft_input::llrs)

@@ -3,6 +3,7 @@
 #include "frame_block.h"
 #include "input_check.h"
 #include "soft_port.h"
+#include "symbol_block.h"
 #include <atomic>
 #include <cmath>
 #include <gnuradio/io_signature.h>
@@ -11,28 +12,23 @@
 namespace gr::softrs
 {
 
+template <class Symbol>
 class soft_to_reliability_impl : public soft_to_reliability, public frame_block
 {
 public:
-    soft_to_reliability_impl(const code &rs, const std::string &frame_tag, const soft_port &port)
+    soft_to_reliability_impl(const code &rs, double sigma, const std::string &frame_tag,
+                             const soft_port &port)
         : gr::block("softrs_soft_to_reliability", port.signature(),
-                    io_signature::makev(2, 2, {1, sizeof(float)})),
+                    io_signature::makev(2, 2, {sizeof(Symbol), sizeof(float)})),
           frame_block(port.side(), {rs.frame_symbols()}, frame_tag), d_code(rs), d_port(port),
           d_check(rs, port, frame_tag, d_logger)
     {
-    }
-
-    static sptr made(const code &rs, double sigma, const std::string &frame_tag,
-                     const soft_port &port)
-    {
-        auto block = gnuradio::make_block_sptr<soft_to_reliability_impl>(rs, frame_tag, port);
-        block->set_sigma(sigma);
-        return block;
+        set_sigma(sigma);
     }
 
     void set_length_tag(const std::string &key) override { d_lengths.set(key); }
 
-    void set_sigma(double sigma) override
+    void set_sigma(double sigma) final
     {
         if (sigma != 0 && d_port.input() == soft_input::llrs && !d_port.takes_points())
             throw std::invalid_argument("sigma = " + std::to_string(sigma) +
@@ -40,8 +36,9 @@ public:
         d_port.check_noise(sigma * M_SQRT2);
         // The core has the rule for sigma; a silent frame asks it.
         std::vector<float> soft(size_t(d_code.frame_bits())), eta(size_t(d_code.frame_symbols()));
-        std::vector<uint8_t> symbols(eta.size());
-        checked(softrs_reliability, d_code.get(), soft.data(), sigma, symbols.data(), eta.data());
+        std::vector<Symbol> symbols(eta.size());
+        checked(symbol_calls<Symbol>::reliability, d_code.get(), soft.data(), sigma, symbols.data(),
+                eta.data());
         d_sigma = sigma;
     }
 
@@ -59,9 +56,9 @@ private:
         const float *soft = d_port.values(in[0], values_used(), frames, given * M_SQRT2);
         const double sigma = d_port.input() == soft_input::llrs ? M_SQRT2 : given;
         for (size_t i = 0; i < size_t(frames); i++)
-            softrs_reliability(d_code.get(), soft + i * bits, sigma,
-                               static_cast<uint8_t *>(out[0]) + i * n,
-                               static_cast<float *>(out[1]) + i * n, nullptr);
+            symbol_calls<Symbol>::reliability(d_code.get(), soft + i * bits, sigma,
+                                              static_cast<Symbol *>(out[0]) + i * n,
+                                              static_cast<float *>(out[1]) + i * n, nullptr);
         d_check.watch(soft, size_t(frames) * bits);
         return frames;
     }
@@ -79,14 +76,16 @@ soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma
     if (!port.holds_bits())
         throw std::invalid_argument("soft_to_reliability takes the input bits, complex or llrs; "
                                     "likelihoods and powers go to soft_decoder_fb");
-    return soft_to_reliability_impl::made(rs, sigma, frame_tag, port);
+    return make_for_symbols<soft_to_reliability, soft_to_reliability_impl>(rs, sigma, frame_tag,
+                                                                           port);
 }
 
 soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma,
                                                     const std::string &frame_tag,
                                                     const constellation &points)
 {
-    return soft_to_reliability_impl::made(rs, sigma, frame_tag, soft_port(rs, points));
+    return make_for_symbols<soft_to_reliability, soft_to_reliability_impl>(rs, sigma, frame_tag,
+                                                                           soft_port(rs, points));
 }
 
 soft_to_reliability::sptr soft_to_reliability::make(const code &rs, double sigma,

@@ -18,8 +18,8 @@ public:
 };
 
 /*!
- * If some block feeds both input 0 and another: the most bytes or samples that can be on their way
- * to the others. Else 0.
+ * If some block feeds both input 0 and another: the most symbols or samples that can be on their
+ * way to the others. Else 0.
  */
 uint64_t items_between_branches(const gr::block &sink);
 

@@ -282,8 +282,8 @@ void bind_packet_blocks(py::module_ &module)
              py::arg("code"), py::kw_only(), unset("interleave"))
         .def("dropped", &encoder_pdu::dropped);
 
-    block_class<soft_decoder_pdu> decoder(module, "soft_decoder_pdu",
-                                          "Decodes PDUs of float or int8 soft bits, or of bytes.");
+    block_class<soft_decoder_pdu> decoder(
+        module, "soft_decoder_pdu", "Decodes PDUs of float or int8 soft bits, or of symbols.");
     def_decoder_init<maybe_int, maybe_int, std::string, bool>(
         decoder,
         [](const code &rs, const decoder_options &options, maybe_int interleave,

@@ -138,7 +138,7 @@ class reduced_list_decoder(gr.block):
     def ell(self) -> int: ...
 
 class soft_decoder_fb(gr.block):
-    def __init__(self, code: Code, algorithm: str = ..., *, effort: str | None = ...,
+    def __init__(self, code: Code, algorithm: str | None = ..., *, effort: str | None = ...,
                  max_false_accept: float | None = ..., tau: int | None = ..., L: int | None = ...,
                  multiplicity_sum: int | None = ...,
                  conditions: int | None = ..., threads: int = ...,
@@ -153,7 +153,7 @@ class encoder_pdu(gr.block):
     def dropped(self) -> int: ...
 
 class soft_decoder_pdu(gr.block):
-    def __init__(self, code: Code, algorithm: str = ..., *, effort: str | None = ...,
+    def __init__(self, code: Code, algorithm: str | None = ..., *, effort: str | None = ...,
                  max_false_accept: float | None = ..., tau: int | None = ..., L: int | None = ...,
                  multiplicity_sum: int | None = ...,
                  conditions: int | None = ..., interleave: int | None = ...,
@@ -235,7 +235,7 @@ class fec_encoder(fec.generic_encoder):
     def __init__(self, code: Code) -> None: ...
 
 class fec_decoder(fec.generic_decoder):
-    def __init__(self, code: Code, algorithm: str = ..., *, effort: str | None = ...,
+    def __init__(self, code: Code, algorithm: str | None = ..., *, effort: str | None = ...,
                  max_false_accept: float | None = ..., tau: int | None = ..., L: int | None = ...,
                  multiplicity_sum: int | None = ...,
                  conditions: int | None = ...) -> None: ...

@@ -7,16 +7,12 @@ import numpy as np
 import pytest
 from gnuradio import analog, blocks, channels, digital, filter, gr, softrs
 
-from graphs import make_tag, reduced_chain, run, source, tag_values, through
+from graphs import hints, make_tag, reduced_chain, run, source, tag_values, through
 from payloads import KINDS, messages_of
 from points import POINTS, amplitude_at, complex_noise, mapped
 from signals import add_noise, modulate, random_words, transmit
 
 SHORTENED = softrs.Code.preset("ccsds-223", 200)
-
-
-def hints(capfd):
-    return [line for line in "".join(capfd.readouterr()).splitlines() if ":warning:" in line]
 
 
 def late(values):

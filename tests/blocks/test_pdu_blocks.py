@@ -4,23 +4,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, pdu, softrs
 
-from graphs import Store, finish, make_pdu, post, source, wait_until
+from graphs import Store, finish, handle, make_pdu, post, source, wait_until
 from signals import corrupt, modulate, random_words, transmit
-
-
-def handle(block, messages, done, ports=("out", "fail")):
-    """Posts the messages, and runs until `done` holds of the stores."""
-    graph = gr.top_block()
-    stores = [Store(graph, block, port) for port in ports]
-    for message in messages:
-        post(block, message)
-    graph.start()
-    try:
-        wait_until(lambda: done(*stores) and all(store.is_idle() for store in stores))
-    finally:
-        graph.stop()
-        finish(graph)
-    return stores
 
 
 @pytest.mark.parametrize("name, depth", [("ccsds-223", 1), ("ccsds-223", 5), ("fx25-32", 1),

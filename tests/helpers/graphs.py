@@ -18,6 +18,8 @@ def make_tag(offset, key, value=0):
 
 def source(values, tags=(), repeat=False):
     values = np.asarray(values).ravel()
+    if values.dtype == np.uint16:
+        return blocks.vector_source_s(values.view(np.int16).tolist(), repeat, 1, list(tags))
     make = {"f": blocks.vector_source_f, "c": blocks.vector_source_c}.get(values.dtype.kind,
                                                                           blocks.vector_source_b)
     return make(values.tolist(), repeat, 1, list(tags))
@@ -43,12 +45,21 @@ def wait_until(condition):
         time.sleep(0.005)
 
 
+def gives_shorts(block):
+    return block.to_basic_block().output_signature().sizeof_stream_item(0) == gr.sizeof_short
+
+
+def sink_for(block):
+    return blocks.vector_sink_s() if gives_shorts(block) else blocks.vector_sink_b()
+
+
 def through(values, *chain, tags=()):
-    """The sink's bytes and tags after a chain of blocks."""
-    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    """The sink's bytes or shorts, and its tags, after a chain of blocks."""
+    graph, sink = gr.top_block(), sink_for(chain[-1])
     graph.connect(source(values, tags), *chain, sink)
     run(graph)
-    return np.array(sink.data(), np.uint8), sink.tags()
+    return np.array(sink.data()).astype(np.uint16 if gives_shorts(chain[-1]) else np.uint8), \
+        sink.tags()
 
 
 def trickle(items):
@@ -64,7 +75,8 @@ def tag_values(tags, key):
 
 def make_pdu(values, **metadata):
     values = np.asarray(values)
-    make = {"float32": pmt.init_f32vector, "int8": pmt.init_s8vector, "uint8": pmt.init_u8vector}
+    make = {"float32": pmt.init_f32vector, "int8": pmt.init_s8vector, "uint8": pmt.init_u8vector,
+            "int16": pmt.init_s16vector, "uint16": pmt.init_u16vector}
     return pmt.cons(pmt.to_pmt(metadata), make[values.dtype.name](values.size, values.tolist()))
 
 
@@ -86,14 +98,36 @@ class Store:
         if index >= len(self):
             raise IndexError(index)
         message = self._debug.get_message(index)
-        return (pmt.to_python(pmt.car(message)) or {},
-                bytes(pmt.u8vector_elements(pmt.cdr(message))))
+        return pmt.to_python(pmt.car(message)) or {}, pmt.to_python(pmt.cdr(message)).tobytes()
+
+    def item_sizes(self):
+        return {pmt.uniform_vector_itemsize(pmt.cdr(self._debug.get_message(index)))
+                for index in range(len(self))}
 
     def is_idle(self):
         return self._debug.nmsgs(pmt.intern("store")) == 0
 
     def payloads(self):
         return [payload for _, payload in self]
+
+
+def handle(block, messages, done, ports=("out", "fail")):
+    """Posts the messages, and runs until `done` holds of the stores."""
+    graph = gr.top_block()
+    stores = [Store(graph, block, port) for port in ports]
+    for message in messages:
+        post(block, message)
+    graph.start()
+    try:
+        wait_until(lambda: done(*stores) and all(store.is_idle() for store in stores))
+    finally:
+        graph.stop()
+        finish(graph)
+    return stores
+
+
+def hints(capfd):
+    return [line for line in "".join(capfd.readouterr()).splitlines() if ":warning:" in line]
 
 
 def deframe(stream, *chain, tags=()):
@@ -107,7 +141,7 @@ def deframe(stream, *chain, tags=()):
 
 def reduced_chain(graph, soft, reliability, decoder):
     """Connects a block of soft bits through the two receiving blocks, and returns the sink."""
-    sink = blocks.vector_sink_b()
+    sink = sink_for(decoder)
     graph.connect(soft, reliability, decoder, sink)
     graph.connect((reliability, 1), (decoder, 1))
     return sink

@@ -8,14 +8,17 @@
 namespace gr::softrs
 {
 
-/*! What each byte that the encoder gives holds. */
+/*! What each item that the encoder gives holds. It is a byte, unless it is a wide symbol. */
 enum class encoder_output {
     symbols, /*!< one symbol */
     bits,    /*!< one bit, in the order sent */
     packed   /*!< eight bits, the first highest; a frame can end inside a byte */
 };
 
-/*! Encodes k symbols into n. A tag with the key `frame_tag` starts a frame. */
+/*!
+ * Encodes k symbols into n. A tag with the key `frame_tag` starts a frame. Here and in the other
+ * blocks, a stream of symbols has bytes, or shorts for a wide code.
+ */
 class SOFTRS_API encoder_bb : virtual public gr::block
 {
 public:

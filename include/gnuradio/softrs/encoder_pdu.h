@@ -7,7 +7,11 @@
 namespace gr::softrs
 {
 
-/*! Encodes the PDUs of the port "in" to the port "out", shortening the code to fit each. */
+/*!
+ * Encodes the PDUs of the port "in" to the port "out", shortening the code to fit each. A wide
+ * code's symbols go out as a u16vector. They come as that, as an s16vector, or as pairs of bytes
+ * with the low one first.
+ */
 class SOFTRS_API encoder_pdu : virtual public gr::block
 {
 public:

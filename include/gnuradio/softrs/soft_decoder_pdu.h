@@ -10,14 +10,15 @@ namespace gr::softrs
 
 /*! What each byte of a u8vector is. */
 enum class byte_format {
-    symbols, /*!< a symbol, for hard decoding */
+    symbols, /*!< a symbol, or half of a wide one, for hard decoding */
     int8,    /*!< a signed soft bit */
     uint8,   /*!< a soft bit in offset binary, from 0 to 255 */
     bits     /*!< a hard bit, 0 or 1 */
 };
 
 /*!
- * Decodes PDUs of float or int8 soft bits, or of bytes, to the ports "out" and "fail".
+ * Decodes PDUs of float or int8 soft bits, or of symbols as encoder_pdu takes them, to the ports
+ * "out" and "fail".
  *
  * While more than max_backlog PDUs wait, the oldest get hard decoding only; past twice that many
  * they are discarded. A max_backlog of 0 sheds nothing, which suits a recording.

@@ -4,7 +4,7 @@
 namespace gr::softrs
 {
 
-/*! What each symbol of a frame arrives as. */
+/*! What each symbol of a frame arrives as. A wide code refuses those of 2^m values. */
 enum class soft_input {
     bits,            /*!< m soft bits */
     likelihoods,     /*!< 2^m likelihoods */

@@ -11,6 +11,7 @@ from io import FileIO
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pmt
 from gnuradio import gr
 
@@ -43,11 +44,28 @@ def _status_in(message: Any) -> dict[str, Any] | None:
         return None
 
 
+def _contents_of(message: Any) -> tuple[bytes, str] | None:
+    """A PDU's bytes as a file has them, and its size and start in words."""
+    vector = pmt.cdr(message) if pmt.is_pair(message) else pmt.PMT_NIL
+    if pmt.is_u8vector(vector):
+        data = bytes(pmt.u8vector_elements(vector))
+        shown = data[:_BYTES_SHOWN]
+        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in shown)
+        return data, f"{len(data):4} bytes  {text}  {shown.hex()}"
+    if pmt.is_u16vector(vector) or pmt.is_s16vector(vector):
+        elements = pmt.u16vector_elements if pmt.is_u16vector(vector) else pmt.s16vector_elements
+        symbols = np.array(elements(vector), int).astype("<u2")
+        start = " ".join(f"{symbol:04x}" for symbol in symbols[:_BYTES_SHOWN // 2])
+        return symbols.tobytes(), f"{len(symbols):4} symbols  {start}"
+    return None
+
+
 class frame_monitor(gr.basic_block):
     """Lists the PDUs of a deframer's ports "out" and "fail", in the console or in its widget().
 
     Good frames are added to `file`: as KISS if it ends in .kss or .kiss, else as lines of hex.
-    It also shows what a receiver sends to the port "status".
+    A wide code's symbol is two bytes there, the low one first. It also shows what a receiver
+    sends to the port "status".
     """
 
     def __init__(self, file: FilePath | None = None) -> None:
@@ -86,10 +104,10 @@ class frame_monitor(gr.basic_block):
             self._status_due, self._heard = status["time"] + _STATUS_SECONDS, ""
 
     def _take(self, message: Any, good: bool) -> None:
-        if not (pmt.is_pair(message) and pmt.is_u8vector(pmt.cdr(message))):
-            self._complain("dropped a message that is no PDU of bytes")
+        if not (contents := _contents_of(message)):
+            self._complain("dropped a message that is no PDU of bytes or shorts")
             return
-        now, data = datetime.now(timezone.utc), bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        now, (data, in_words) = datetime.now(timezone.utc), contents
         stage, esn0_db, reason = (_entry(pmt.car(message), key)
                                   for key in ("rs_stage", "esn0_db", "reason"))
         kind = outcome_of(stage or "hard") if good else "failed"
@@ -97,9 +115,7 @@ class frame_monitor(gr.basic_block):
             self._append(self._path, data, now)
         strength = f"{esn0_db:5.1f} dB  " if isinstance(esn0_db, float) else ""
         strength += f"({reason})  " if isinstance(reason, str) else ""
-        shown = data[:_BYTES_SHOWN]
-        text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in shown)
-        line = f"{now:%H:%M:%S}  {kind:6}  {strength}{len(data):4} bytes  {text}  {shown.hex()}"
+        line = f"{now:%H:%M:%S}  {kind:6}  {strength}{in_words}"
         if self._lines is None:
             say(line, sys.stdout)
         else:
