@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Each definition is a template. What several of them share is in parts/: the file name.yml, less
-# its first line, stands for @NAME@. The menus come from the core's tables.
+# its opening comment, stands for @NAME@. The menus come from the core's tables.
 function(read_entries table macro entries)
   set(table ${PROJECT_SOURCE_DIR}/lib/core/${table})
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${table})
@@ -59,7 +59,7 @@ foreach(part IN LISTS parts)
   get_filename_component(name ${part} NAME_WE)
   string(TOUPPER ${name} name)
   file(READ ${part} text)
-  string(REGEX REPLACE "^#[^\n]*\n(.*)\n$" "\\1" text "${text}")
+  string(REGEX REPLACE "^(#[^\n]*\n)+(.*)\n$" "\\2" text "${text}")
   string(CONFIGURE "${text}" ${name} @ONLY)
 endforeach()
 

@@ -48,12 +48,13 @@ def _sized(kind: str, fields: dict[str, str], made_into: str) -> str:
 
 def code_of(rs: Code) -> str:
     fields = _softrs.describe(rs)
-    lists = {name: f"{name}.data()" for name in ("points", "multipliers") if fields[name]}
+    lists = [name for name in ("points", "multipliers") if fields[name]]
     made = _sized("softrs_code_options", {**{name: literal(field) for name, field in fields.items()
-                                             if not isinstance(field, list)}, **lists},
+                                             if not isinstance(field, list)},
+                                          **{f"{name}16": f"{name}.data()" for name in lists}},
                   "gr::softrs::code")
     return made.replace("{", "{" + "".join(
-        f" const std::vector<uint8_t> {name}{literal(fields[name])};" for name in lists), 1)
+        f" const std::vector<uint16_t> {name}{literal(fields[name])};" for name in lists), 1)
 
 
 def code(argument: Any) -> str:

@@ -15,9 +15,10 @@ _USUAL_ID, USUAL_PRESET = "rs_code", "ccsds-223"
 
 
 def block_under_check() -> Any:
-    """The block whose assertions GRC is running, or None."""
+    """The block whose assertions or port types GRC is evaluating, or None."""
     frame = inspect.currentframe()
-    while frame and frame.f_code.co_name != "_run_asserts":
+    while frame and not (frame.f_code.co_name == "evaluate"
+                         and getattr(frame.f_locals.get("self"), "is_block", False)):
         frame = frame.f_back
     return frame.f_locals.get("self") if frame else None
 
@@ -124,6 +125,6 @@ def levels_in_field(text: str) -> Any:
 
 
 def code_in_field(value: Any) -> Any:
-    """For assertions: what the block's Code field stands for."""
+    """For assertions and ports: what the block's Code field stands for."""
     block = block_under_check()
     return value_of(block, _code_expression(block.params["code"])) if block else value

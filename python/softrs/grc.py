@@ -13,7 +13,7 @@ from gnuradio import blocks, gr
 
 from . import _softrs
 from ._bench.ber_curve import settings_from
-from ._code import Code, code_title
+from ._code import Code, code_title, is_wide
 from ._constellation import as_constellation
 from ._decoder import OPTIONS, PARAMETERS, Decoder, options_of
 from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellation_in_field,
@@ -106,6 +106,28 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
     return _builds(make)
 
 
+def symbol_type(code: Any) -> str:
+    """The type of a port for symbols."""
+    code = code_in_field(code)
+    return "short" if isinstance(code, Code) and is_wide(code) else "byte"
+
+
+def input_works(code: Any, input: str) -> bool:
+    """An assertion that a decoder of the code takes this kind of input."""
+    code = code_in_field(code)
+    return _builds(lambda: isinstance(code, Code) and input != "points"
+                   and _softrs.soft_decoder_fb(code, "hard", input=input))
+
+
+def usual_tau(code: Code) -> int:
+    """The reduced decoder's, for a slider to start at. GRC takes `.tau` for a variable's ID."""
+    return int(Decoder(code, "reduced").tau or 0)
+
+
+def usual_L(code: Code) -> int:
+    return int(Decoder(code, "reduced").L or 0)
+
+
 def constellation_works(constellation: Any, symbol_map: str = "True") -> bool:
     return _builds(lambda: as_constellation(constellation_in_field(constellation),
                                             symbol_map == "True"))
@@ -133,11 +155,11 @@ def _curve_builds(make: Callable[[], object]) -> bool:
     return _builds(make)
 
 
-def curve_works(code: Any, levels: str, *settings: Any) -> bool:
+def curve_works(code: Any, levels: str, *settings: Any, **theory: Any) -> bool:
     """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
     code = code_in_field(code)
     return _curve_builds(lambda: isinstance(code, Code)
-                         and settings_from(code, levels_in_field(levels), *settings))
+                         and settings_from(code, levels_in_field(levels), *settings, **theory))
 
 
 def link_curve_works(levels: str, settings: tuple[int, int, int], payload_bytes: int,
@@ -180,9 +202,10 @@ class error_counter(gr.hier_block2):
     """
 
     def __init__(self, code: Code, max_frame_errors: int = 0) -> None:
-        super().__init__("softrs_error_counter", gr.io_signature(2, 2, gr.sizeof_char),
+        counter = _softrs.error_counter(code, max_frame_errors)
+        super().__init__("softrs_error_counter", counter.input_signature(),
                          gr.io_signature(4, 4, gr.sizeof_float))
-        counter = self._counter = _softrs.error_counter(code, max_frame_errors)
+        self._counter = counter
         self._max_frame_errors = max_frame_errors
         for port in range(2):
             self.connect((self, port), (counter, port))

@@ -45,6 +45,11 @@ BLOCKS = {
     "pdu_encoder": ("softrs_encoder_pdu", {"code": "softrs.Code.grs(range(200), [1] * 200, 150)"}),
     "pdu_decoder": ("softrs_soft_decoder_pdu", {
         "code": "softrs.Code.grs(range(200), [1] * 200, 150)", "algorithm": "gmd"}),
+    "shorts": ("blocks_file_source", {"type": "short", "file": '"shorts"', "repeat": False}),
+    "kp4": ("variable_softrs_code", {"preset": "kp4"}),
+    "wide": ("softrs_encoder_bb", {"code": "kp4"}),
+    "wide_grs": ("softrs_encoder_bb", {"code": "softrs.Code.grs(range(600), [513] * 600, 544)"}),
+    "from_wide": ("blocks_file_sink", {"type": "short", "file": '"wide"', "unbuffered": True}),
     "pdu_counter": ("softrs_error_counter_pdu", {}),
     "framer": ("softrs_framer", {"link": "ax100"}),
     "transmitter": ("softrs_transmitter", {
@@ -65,7 +70,8 @@ counter.1>fer points>decoder decoder>from_decoder soft>deframer soft>old_ax100 s
 samples>receiver receiver.out>pdu_encoder.in pdu_encoder.out>pdu_decoder.in
 pdu_decoder.out>framer.in receiver.out>pdu_counter.sent pdu_decoder.out>pdu_counter.decoded
 framer>from_framer cells>television television>from_television deframer.out>printer.print
-old_ax100.out>old_printer.print pdu_decoder.out>transmitter.in transmitter>bursts"""
+old_ax100.out>old_printer.print pdu_decoder.out>transmitter.in transmitter>bursts
+shorts>wide wide>wide_grs wide_grs>from_wide"""
 
 
 def generate():
@@ -101,6 +107,7 @@ def test_the_generated_flowgraph_builds_and_decodes(in_tmp, short, rng):
 
     sent = rng.integers(0, 64, (40, 31), np.uint8)
     sent.tofile("sent")
+    np.arange(514, dtype=np.uint16).tofile("shorts")
     indices = short.bits(short.encode(sent)).reshape(-1, 4) @ [8, 4, 2, 1]
     np.complex64(softrs.constellation_points("16qam"))[indices].tofile("points")
     bits = softrs.Link("ax100", marker="1acffc1d").transmit([b"\xca\xfe"])
@@ -109,7 +116,7 @@ def test_the_generated_flowgraph_builds_and_decodes(in_tmp, short, rng):
     softrs_here("encode hello --link ax100 --sample-rate 48000 -o iq.cf32")
     burst, _ = sent_by(softrs.transmitter(softrs.Link("ax100", waveform="afsk", baud=1200), 48000,
                                           deviation=2500, preamble=31), pdus_of([b"hello"]))
-    sizes = {"reduced": 1240, "decoder": 1240, "bursts": burst.nbytes,
+    sizes = {"reduced": 1240, "decoder": 1240, "bursts": burst.nbytes, "wide": 1200,
              "framer": len(softrs.Link("ax100").transmit([b"hello"]))}
     ready = " && ".join(f"[ $(stat -c %s {name}) -ge {size} ]" for name, size in sizes.items())
     done = execute("bash", "-c", f"(until {ready}; do sleep 0.2; done; sleep 1) 2>/dev/null | "
@@ -117,4 +124,6 @@ def test_the_generated_flowgraph_builds_and_decodes(in_tmp, short, rng):
     assert Path("reduced").read_bytes() == Path("decoder").read_bytes() == sent.tobytes()
     assert list(np.fromfile("framer", np.uint8)) == list(softrs.Link("ax100").transmit([b"hello"]))
     assert Path("bursts").read_bytes() == burst.tobytes()
+    assert Path("wide").read_bytes() == softrs.Code.grs(range(600), [513] * 600, 544).encode(
+        softrs.Code.preset("kp4").encode(range(514))).tobytes()
     assert done.stdout.count("ca fe") == 2

@@ -56,9 +56,29 @@ until(lambda: any(label.pixmap() for label in graph.findChildren(Qt.QLabel)))
 assert fits()
 graph.stop()
 graph.wait()""", json="paper.json")
+    assert sorted({level for _, level in points_in("paper.json")}) == list(np.arange(4, 6.1, 0.25))
     assert_has_the_rates(points_in("paper.json"), {
         ("hard", 5): 0.1635, ("hard", 5.5): 0.0332, ("reduced", 5): 0.0452,
         ("reduced, τ = 19, L = 25", 5): 0.0224, ("reduced, τ = 19, L = 25", 5.5): 0.00162})
+
+
+def test_the_papers_example_takes_kp4_with_only_its_preset_and_source_changed(tmp_path,
+                                                                              monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("paper.grc").write_text((ROOT / "apps/paper.grc").read_text().replace(
+        "preset: paper", "preset: kp4").replace("{type: byte,", "{type: short,"))
+    compile_all(tmp_path)
+    run_in_window("paper", """
+until(lambda: graph.curve.result().algorithms)
+until(lambda: sum(graph.curve.result()["reduced"].frame_errors) >= 100)
+assert fits()
+graph.stop()
+graph.wait()""", json="kp4.json")
+    points = points_in("kp4.json")
+    assert sorted({level for _, level in points}) == [5.75, 6, 6.25, 6.5, 6.75]
+    # The binomial chance of over 15 wrong symbols.
+    assert_has_the_rates(points, {("hard", 5.75): 0.8761})
+    assert points["reduced", 5.75]["frames"] > points["hard", 5.75]["frames"]
 
 
 def test_the_window_shows_what_a_setting_of_the_sliders_costs():
@@ -70,7 +90,7 @@ until(lambda: "s = 20" in shown() and "5,040 conditions" in shown())""")
 
 def test_with_no_display_the_first_command_prints_the_table_and_draws_the_picture(tmp_path):
     (tmp_path / "paper.grc").write_text(
-        (ROOT / "apps/paper.grc").read_text().replace("4:6:0.25", "4:5:0.5"))
+        (ROOT / "apps/paper.grc").read_text().replace("levels: auto", "levels: '4:5:0.5'"))
     done = execute(ROOT / "run", "grc", "paper.grc", cwd=tmp_path, env={
         name: value for name, value in os.environ.items() if "DISPLAY" not in name})
     assert "# reduced, tau = 19, L = 25" in done.stdout and done.stdout.endswith("# Finished\n")
@@ -132,12 +152,18 @@ def test_the_picture_link_reports_its_true_error_rate_at_any_delay_and_phase(see
     assert rates["soft"] < 0.03 and rates["hard"] > 0.3
 
 
-def test_the_papers_decoder_takes_every_setting_of_its_sliders(short):
+@pytest.mark.parametrize("preset", ["paper", "kp4"])
+def test_the_papers_decoder_takes_every_setting_of_its_sliders(preset):
+    def number(slider, key):
+        return eval(sliders[slider][key], {"softrs": softrs, "rs_code": code})
+
+    code = softrs.Code.preset(preset)
     sliders = {block["name"]: block["parameters"]
                for block in yaml.safe_load((ROOT / "apps/paper.grc").read_text())["blocks"]}
-    taus, lengths = (range(int(sliders[name]["start"]), int(sliders[name]["stop"]) + 1)
+    taus, lengths = (range(number(name, "start"), number(name, "stop") + 1)
                      for name in ("tau", "L"))
-    assert all(softrs.Decoder(short, "reduced", tau=tau, L=L).L == L
+    assert len(taus) >= 3 and len(lengths) > 40
+    assert all(softrs.Decoder(code, "reduced", tau=tau, L=L).L == L
                for tau in taus for L in lengths)
 
 

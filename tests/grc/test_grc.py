@@ -152,6 +152,10 @@ def test_a_link_of_ones_own_comes_from_a_file_or_from_the_fields(platform, field
     ("softrs_reduced_list_decoder", {"tau": 24, "L": 10}, "tau = 24 with L = 10"),
     ("softrs_soft_decoder_fb", {"algorithm": "wu", "tau": 40}, "tau = 40"),
     ("softrs_soft_decoder_fb", {"threads": 0}, "Threads"),
+    ("softrs_soft_decoder_fb", {"code": "kp4", "input": "powers"}, "up to 8 bits"),
+    ("softrs_soft_decoder_fb", {"code": "kp4", "algorithm": "kv"}, "kv"),
+    ("softrs_deframer", {"link": "custom", "marker": "2dd4", "link_code": "kp4"}, "carries bytes"),
+    ("softrs_ber_curve", {"levels": "auto"}, "theory"),
     ("softrs_encoder_bb", {"code": 5}, "RS Code block"),
     ("softrs_encoder_bb", {"code": "rs_cod"}, "RS Code block"),
     ("softrs_ber_curve", {"variable": "snr"}, "no variable 'snr'"),
@@ -219,6 +223,48 @@ def test_the_curves_levels_can_be_text_or_python(platform, levels):
     graph = sheet(platform, curve=("softrs_ber_curve", {"levels": levels}))
     assert not graph.get_block("curve")._error_messages
     assert build(graph, "curve").result()._results.settings.ebn0_db == (4, 5)
+
+
+@pytest.mark.parametrize("field, code, kind", [
+    ("rs_code", {"preset": "paper"}, "byte"), ("rs_code", {"preset": "kp4"}, "short"),
+    ("rs_code", {"preset": "custom", "n": 300}, "short"), ("kr4", {}, "short"),
+    ("rs_code", {"preset": "custom", "m": "samp_rate // 2000"}, "short"),
+    ("dmr", {"preset": "kp4"}, "byte"), ("softrs.Code(20, 10, 9)", {}, "short")], ids=str)
+def test_ports_for_symbols_follow_the_code_from_the_moment_a_block_is_dropped(platform, field, code,
+                                                                              kind):
+    graph = sheet(platform, mine=("variable_softrs_code", code))
+    for key, parameters, expected in [
+            ("encoder_bb", {}, [kind] * 2), ("encoder_bb", {"output": "packed"}, ["byte", kind]),
+            ("soft_to_reliability", {}, [kind, "float", "float"]),
+            ("reduced_list_decoder", {}, [kind, "message", kind, "float"]),
+            ("soft_decoder_fb", {}, [kind, "float"]), ("ber_curve", {"inputs": 3}, [kind] * 4),
+            ("error_counter", {}, ["float"] * 4 + [kind] * 2)]:
+        block = graph.new_block(f"softrs_{key}")
+        for name, value in dict(parameters, id=f"block_{len(graph.blocks)}", code=field).items():
+            block.params[name].set_value(value)
+        graph.rewrite()
+        assert [port.dtype for port in block.ports()] == expected, key
+        made = build(graph, "mine", block.name).to_basic_block()
+        assert [made.input_signature().sizeof_stream_item(index) for index in
+                range(len(block.sinks))] == [port.item_size for port in block.sinks]
+
+
+def test_the_papers_example_is_valid_with_other_presets_once_its_source_fits(platform):
+    graph = platform.make_flow_graph(str(ROOT / "apps/paper.grc"))
+
+    def complaints(block, **parameters):
+        for name, value in parameters.items():
+            graph.get_block(block).params[name].set_value(value)
+        graph.rewrite()
+        graph.validate()
+        return [message for _, message in graph.iter_error_messages()]
+
+    assert 'Source IO type "byte" does not match sink IO type "short".' in complaints(
+        "rs_code", preset="kp4")
+    for preset in "kp4", "kr4", "1000base-t1", "il2p-2", "fx25-64":
+        complaints("rs_code", preset=preset)
+        assert complaints("source", type="short" if graph.evaluate("rs_code").m > 8 else "byte") \
+            == [], preset
 
 
 @pytest.mark.parametrize("port, rate", [(1, 0.5), (3, 0.5), (None, None)])

@@ -102,6 +102,8 @@ def test_a_cpp_program_built_with_its_headers_runs_and_compiles_with_todays(rele
 
 
 def default_type(block, port):
+    if "symbol_type(code)" in port["dtype"]:
+        return eval(port["dtype"][2:-1], {"code": softrs.Code(255, 223), "output": "symbols"})
     if port["dtype"] != "${ input.dtype }":
         return port["dtype"]
     [menu] = [parameter for parameter in block["parameters"] if parameter["id"] == "input"]

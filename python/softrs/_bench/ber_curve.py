@@ -3,17 +3,19 @@
 
 from __future__ import annotations
 
+from bisect import bisect
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
 from gnuradio import gr
 
 from .. import _softrs
-from .._code import Code
+from .._code import Code, is_wide
 from .._files import check_outputs
 from .._link import Link
 from .._sim import planning
-from .._sim.channels import channel_options
+from .._sim.channels import ChannelOptions, channel_options
 from .._sim.settings import Settings, Traffic, check_channel
 from .._sim.streams import TELLING_BYTES
 from .._sweep import FilePath, Sweep, sent_from
@@ -22,6 +24,11 @@ from .link_counter import LinkCounter
 from .stepper import Stepper
 
 MAX_INPUTS = 16
+
+# The levels "auto" are taken from these, in dB. They span a fall of hard decoding's share of lost
+# frames from the first number to the second, past which a soft decoder's points take minutes.
+_ALL_LEVELS = [quarters / 4 for quarters in range(-40, 241)]
+_MOST_LOST, _FEWEST_LOST = 2 / 3, 1 / 200
 
 
 def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
@@ -35,6 +42,18 @@ def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
     return sent
 
 
+def _levels_of_the_fall(sent: Code | Traffic, channel: str, options: ChannelOptions) -> list[float]:
+    from .._sim import theory
+
+    if not (isinstance(sent, Code) and theory.hard_theory(sent, channel, options)):
+        raise ValueError("Eb/N0 auto needs a code, and the theory of its channel; choose one, or "
+                         "give levels such as 4:6:0.5")
+    lost = partial(theory.hard_frame_error_rate, sent, channel, options=options)
+    first, last = (bisect(_ALL_LEVELS, -share, key=lambda level: -lost(level))
+                   for share in (_MOST_LOST, _FEWEST_LOST))
+    return _ALL_LEVELS[max(first - 1, 0):last + 1]
+
+
 def settings_from(code: Code | Link, ebn0_db: planning.Levels, inputs: int, min_errors: int,
                   max_frames: int, channel: str | None = None, modulation: str | None = None,
                   title: str = "", payload_bytes: int | None = None) -> Settings:
@@ -46,6 +65,8 @@ def settings_from(code: Code | Link, ebn0_db: planning.Levels, inputs: int, min_
     if channel:
         check_channel(sent, channel, options)
     planning.count_from("inputs", inputs, 1, MAX_INPUTS)
+    if isinstance(ebn0_db, str) and ebn0_db.strip() == "auto":
+        ebn0_db = _levels_of_the_fall(sent, channel, options)
     return Settings(sent, channel, (), planning.levels_from("Eb/N0", ebn0_db),
                     planning.count_from("min_errors", min_errors, 0),
                     planning.count_from("max_frames", max_frames, 1), channel_options=options,
@@ -60,6 +81,7 @@ class ber_curve(gr.hier_block2):
     goes, and `picture` at the end. Unless its widget() is used, it then ends the flowgraph.
 
     It cannot know the channel. Theory is drawn only for a `channel` or `modulation` that is named.
+    With one, ebn0_db can be "auto", for the levels over which hard decoding's curve falls.
 
     Given a Link, it has message ports instead. It sends payloads of `payload_bytes`, by default
     the largest, from "payloads" to a framer. Each deframer's "out", and for bit errors its "fail"
@@ -81,7 +103,8 @@ class ber_curve(gr.hier_block2):
             from .._sim import plots
             plots.check_plot_format(files[1])
         streams = 0 if settings.of_link else inputs + 1
-        super().__init__("softrs_ber_curve", gr.io_signature(streams, streams, 1),
+        item_size = gr.sizeof_short if isinstance(code, Code) and is_wide(code) else gr.sizeof_char
+        super().__init__("softrs_ber_curve", gr.io_signature(streams, streams, item_size),
                          gr.io_signature(0, 0, 0))
         counter: _softrs.point_counter | LinkCounter
         if isinstance(settings.sent, Traffic):
