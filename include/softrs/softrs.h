@@ -32,6 +32,7 @@ extern "C" {
 
 #define SOFTRS_MAX_INTERLEAVE 255
 #define SOFTRS_MAX_LIST 128
+#define SOFTRS_MAX_SEARCHED 4095 /* the longest n for any algorithm but "hard" */
 
 typedef enum softrs_status {
     SOFTRS_OK,
@@ -114,7 +115,7 @@ SOFTRS_API softrs_status softrs_reliability(const softrs_code *code, const float
 
 typedef struct softrs_decoder softrs_decoder;
 
-/* Zero or NULL chooses a default that suits the code. */
+/* Zero or NULL chooses a default that suits the code: "auto", unless it is too long for that. */
 typedef struct softrs_decoder_options {
     size_t size;
     const char *algorithm;   /* auto, hard, gmd, reduced, graded, wu, gs or kv */

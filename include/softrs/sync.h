@@ -51,7 +51,7 @@ typedef struct softrs_alignment {
 
 /*
  * Hard-decodes a sample of frames that were sent back to back, at every delay, and gives the best.
- * It allocates, and takes up to a few tenths of a second.
+ * It allocates, and takes up to about a second, so for long frames it tries only the nearer delays.
  */
 SOFTRS_API softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
                                                size_t count, softrs_alignment *found,

@@ -18,8 +18,10 @@ void bind_blocks(py::module_ &module);
 void bind_bursts(py::module_ &module);
 void bind_links(py::module_ &module);
 
-/*! The core's choice: auto, or hard for a code too long for that. */
-std::string usual_algorithm(const code &rs);
+inline std::string usual_algorithm(const code &rs)
+{
+    return rs.options().n > SOFTRS_MAX_SEARCHED ? "hard" : "auto";
+}
 
 /*! Python asks for a default with None. The core asks with zero, so a zero given is refused. */
 template <class Number>

@@ -115,15 +115,6 @@ void bind_facts(py::module_ &module)
 
 } // namespace
 
-std::string usual_algorithm(const code &rs)
-{
-    softrs_decoder_options defaults{};
-    defaults.size = sizeof defaults;
-    softrs_decoder *made = nullptr;
-    checked(softrs_decoder_create, rs.get(), &defaults, &made);
-    return softrs_decoder_describe(decoder_handle(made).get())->options.algorithm;
-}
-
 } // namespace gr::softrs
 
 PYBIND11_MODULE(_softrs, module)

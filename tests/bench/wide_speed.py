@@ -33,8 +33,9 @@ def failures(rng):
     for code in LONGER:
         noise = rng.standard_normal((2, code.n * code.m), np.float32)
         cores = [Core(code, *decoder) for decoder in DECODERS]
+        seconds = [min(core.run(noise)[1] for _ in range(2)) for core in cores]
         print(f"({code.n},{code.k}), m = {code.m}".ljust(22)
-              + "".join(f"{min(core.run(noise)[1] for _ in range(2)) * 1e3:10.3f}" for core in cores)
+              + "".join(f"{each * 1e3:10.3f}" for each in seconds)
               + f"{softrs.Decoder(code).bytes / 2 ** 20:8.0f}", flush=True)
 
 

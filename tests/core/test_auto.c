@@ -55,9 +55,8 @@ static void on_odd_codes(void (*check)(const softrs_code *, softrs_decoder *))
 {
 
 #if defined(SOFTRS_WIDE)
-    static const int sizes[][3] = {{2, 1, 16},      {7, 6, 9},       {15, 1, 11},
-                                   {31, 16, 13},    {544, 514, 10},  {511, 510, 9},
-                                   {1023, 603, 10}, {4095, 4090, 16}};
+    static const int sizes[][3] = {{2, 1, 16},     {7, 6, 9},     {15, 1, 11},   {31, 16, 13},
+                                   {544, 514, 10}, {511, 510, 9}, {280, 20, 16}, {4095, 4090, 16}};
 #else
     static const int sizes[][3] = {{2, 1},   {3, 1},     {7, 6},     {15, 1},   {15, 10},
                                    {31, 16}, {255, 254}, {255, 250}, {255, 223}};

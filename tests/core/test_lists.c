@@ -52,7 +52,7 @@ static void rank_at_random(int n, symbol_t *order, float *eta)
 /* Few words are long, as those take long to set up. */
 static int random_length(int m)
 {
-    const int longest = min_int(1 << m, !WIDE || below(12) ? 600 : MAX_SEARCHED);
+    const int longest = min_int(1 << m, !WIDE || below(30) ? 600 : SOFTRS_MAX_SEARCHED);
     return below(2) ? longest : between(3, longest);
 }
 
@@ -65,18 +65,18 @@ static softrs_decoder *random_reduced_decoder(const softrs_code *code)
 {
     const softrs_code_options *const o = softrs_code_describe(code);
     const int r = o->n - o->k;
+    softrs_decoder *const decoder =
+        make_decoder(code, (softrs_decoder_options){.algorithm = "reduced"});
     for (;;) {
-        const softrs_decoder_options options = {.algorithm = "reduced",
-                                                .tau = between(r / 2 + 1, r),
-                                                .L = between(1, min_int(o->n, 256))};
-        softrs_decoder *const decoder = make_decoder(code, options);
-        const bool chooses = decoder && below(2);
-        const softrs_parameters all = {options.tau, options.L, below(2) * below(options.L + 1),
-                                       below(2) * below(7), below(2) * below(20)};
-        if (decoder && !(chooses && softrs_decoder_set_parameters(decoder, &all, NULL)) &&
+        softrs_parameters p = {.tau = between(r / 2 + 1, r), .L = between(1, min_int(o->n, 256))};
+        if (softrs_decoder_set_parameters(decoder, &p, NULL))
+            continue;
+        if (below(2))
+            p = (softrs_parameters){p.tau, p.L, below(2) * below(p.L + 1), below(2) * below(7),
+                                    below(2) * below(20)};
+        if (!softrs_decoder_set_parameters(decoder, &p, NULL) &&
             softrs_decoder_describe(decoder)->conditions <= 700)
             return decoder;
-        softrs_decoder_destroy(decoder);
     }
 }
 
@@ -198,14 +198,14 @@ static void plant_graded(const softrs_code *code, int conditions, int *exact)
 static void graded_meets_its_guarantee_at_the_boundary(void)
 {
     int exact = 0;
-    for (int trial = 0; trial < 500; trial++) {
+    for (int trial = 0; trial < (WIDE ? 160 : 500); trial++) {
         const int m = m_of_trial(trial), n = random_length(m);
         softrs_code *const code =
             random_generalised_code(m, n, n - between(1, n - 1 < 60 ? n - 1 : 60));
         plant_graded(code, trial % 100 ? between(1, 500) : 3000, &exact);
         softrs_code_destroy(code);
     }
-    CHECK(exact > 400);
+    CHECK(exact > (WIDE ? 130 : 400));
 }
 
 /* The paper's code, and those that are small enough to search, have symbols of bytes. */

@@ -68,7 +68,8 @@ def test_wide_avx512_kernels_equal_the_portable_ones_with_emulated_instructions(
                for path in folder.rglob("*.o") if folder != wide or path.stem not in replaced]
     execute("gcc", "-O1", "-std=c11", "-DSOFTRS_WIDE", "-DSOFTRS_X86", "-I", ROOT / "include",
             "-I", core, "-I", ROOT / "tests/core/emulated", "-D__builtin_cpu_supports(set)=1",
-            *(core / "kernels" / name for name in replaced), *objects, "-lfec", "-lm", "-o", "tests")
+            *(core / "kernels" / name for name in replaced), *objects, "-lfec", "-lm",
+            "-o", "tests")
     assert_kernels_pass("avx512", in_tmp / "tests")
 
 

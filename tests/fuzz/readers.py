@@ -5,13 +5,13 @@ import contextlib
 import io
 import tempfile
 
-import numpy as np
 from gnuradio import softrs
 from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
 from gnuradio.softrs._cli.recordings import reading, sigmf
 from gnuradio.softrs._sim import results, tables
 
 KINDS = (None, None, "text", "float64", "int16", "hex", "kiss", "recording", "sigmf")
+KP4 = softrs.Code.preset("kp4")
 
 
 def read_file(data, kind):
@@ -30,8 +30,8 @@ def read_file(data, kind):
                                         reading.Request(sample_rate=48000)) as found:
                 list(found.pieces)
             return
-        for soft in soft_files.SoftFile(source, "fuzz", kind, False, np.unpackbits,
-                                        lambda _: False):
+        code = KP4 if data[:1] < b"\x20" else None
+        for soft in soft_files.SoftFile(source, "fuzz", kind, False, code, lambda _: False):
             guessing.suspicion(soft)
 
 

@@ -88,11 +88,11 @@ static softrs_status check_applicable(const softrs_decoder_options *o, const sof
 
 static softrs_status check_reach(const softrs_code *code, const algorithm *a, softrs_error *error)
 {
-    if (a->search && code->n > MAX_SEARCHED)
+    if (a->search && code->n > SOFTRS_MAX_SEARCHED)
         return REFUSE(error, SOFTRS_LIMIT,
                       "n = %d is over %d, the longest word that algorithm \"%s\" can search; use "
                       "\"hard\"",
-                      code->n, MAX_SEARCHED, a->name);
+                      code->n, SOFTRS_MAX_SEARCHED, a->name);
     if (WIDE && a->traits & FINDS_MESSAGES)
         return REFUSE(error, SOFTRS_LIMIT,
                       "algorithm \"%s\" is for symbols of up to 8 bits, not m = %d, as it %s",
@@ -108,7 +108,7 @@ softrs_status check_decoder_options(const softrs_code *code, const softrs_decode
                                     effort *level, softrs_error *error)
 {
     *found = NULL;
-    const char *const usual = code->n > MAX_SEARCHED ? "hard" : "auto";
+    const char *const usual = code->n > SOFTRS_MAX_SEARCHED ? "hard" : "auto";
     for (size_t i = 0; i < sizeof algorithms / sizeof *algorithms; i++)
         if (strcmp(o->algorithm ? o->algorithm : usual, algorithms[i].name) == 0)
             *found = &algorithms[i];

@@ -7,8 +7,8 @@
 /* Levels are magnitudes in whole steps, rounded down, with the word's median at TYPICAL_LEVEL. */
 enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };
 
-/* The longest word that is searched: each of its bits, and its syndrome, has a 16-bit column. */
-enum { MAX_SEARCHED = WIDE ? MAX_N - 1 : MAX_N };
+_Static_assert(SOFTRS_MAX_SEARCHED *SYMBOL_BITS < UINT16_MAX,
+               "each bit of a word, and its syndrome, has a column with a 16-bit number");
 
 typedef struct bit_order {
     int count;

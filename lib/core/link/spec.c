@@ -54,6 +54,10 @@ static softrs_status complete_code(link_spec *s, softrs_error *error)
 {
     softrs_code_options *const code = &s->code;
     REQUIRE(code->m == 8, "code.m = %d, but a link carries bytes; use a code with m = 8", code->m);
+    REQUIRE(code->n <= MAX_N,
+            "code.n = %d needs symbols of over 8 bits, but a link carries bytes; use a code with n "
+            "up to %d",
+            code->n, MAX_N);
     REQUIRE(s->points[0] == s->multipliers[0] && (!s->points[0] || s->points[0] == code->n),
             "code.points has %d numbers and code.multipliers %d, but each needs n = %d",
             s->points[0], s->multipliers[0], code->n);

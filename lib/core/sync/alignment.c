@@ -11,11 +11,13 @@
 /* The delays tried, times the interleaving depth, stop here. */
 enum { MOST_WORDS = 4096 };
 
-/* Words that take longer to decode than any of bytes get fewer tries. */
+/* A wide code gets fewer tries if its words take more steps than this to slice and decode. */
+enum { QUICK_WORD_STEPS = 1 << 16 };
+
 static int most_words(const softrs_code *code)
 {
-    const int64_t size = (int64_t)code->n * max_int(code->r, BLOCK), of_bytes = 1 << 16;
-    return (int)(MOST_WORDS * of_bytes / (size > of_bytes ? size : of_bytes));
+    const int steps = code->n * (8 * code->m + code->r) + 16 * code->r * code->r;
+    return WIDE ? MOST_WORDS * QUICK_WORD_STEPS / max_int(steps, QUICK_WORD_STEPS) : MOST_WORDS;
 }
 
 /* A delay is worth a whole sample if one of this many frames at its start proves this many bits. */

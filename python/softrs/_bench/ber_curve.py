@@ -3,8 +3,7 @@
 
 from __future__ import annotations
 
-from bisect import bisect
-from functools import partial
+import math
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
@@ -25,10 +24,9 @@ from .stepper import Stepper
 
 MAX_INPUTS = 16
 
-# The levels "auto" are taken from these, in dB. They span a fall of hard decoding's share of lost
-# frames from the first number to the second, past which a soft decoder's points take minutes.
-_ALL_LEVELS = [quarters / 4 for quarters in range(-40, 241)]
-_MOST_LOST, _FEWEST_LOST = 2 / 3, 1 / 200
+# The levels "auto" span a fall of hard decoding's share of lost frames from the first number to the
+# second, past which a soft decoder's points take minutes.
+_MOST_LOST, _FEWEST_LOST, _STEP_DB = 2 / 3, 1 / 200, 0.25
 
 
 def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
@@ -48,10 +46,9 @@ def _levels_of_the_fall(sent: Code | Traffic, channel: str, options: ChannelOpti
     if not (isinstance(sent, Code) and theory.hard_theory(sent, channel, options)):
         raise ValueError("Eb/N0 auto needs a code, and the theory of its channel; choose one, or "
                          "give levels such as 4:6:0.5")
-    lost = partial(theory.hard_frame_error_rate, sent, channel, options=options)
-    first, last = (bisect(_ALL_LEVELS, -share, key=lambda level: -lost(level))
+    first, last = (theory.hard_level(sent, channel, share, options) / _STEP_DB
                    for share in (_MOST_LOST, _FEWEST_LOST))
-    return _ALL_LEVELS[max(first - 1, 0):last + 1]
+    return [steps * _STEP_DB for steps in range(math.floor(first), math.ceil(last) + 1)]
 
 
 def settings_from(code: Code | Link, ebn0_db: planning.Levels, inputs: int, min_errors: int,

@@ -20,23 +20,14 @@ _SAMPLE_LEVELS = {"fsk": "3:7:0.5,8:13:1", "afsk": "11:20:1", "psk": "1.5:3:0.25
                   "dbpsk": "2.5:7:0.5"}
 # The shares of frames that hard decoding loses at the top of its waterfall, and at the last level.
 _WATERFALL = (0.99, 1e-3)
-_RANGE_DB = (-100, 100)  # that --ebn0 takes
 _STEPS_DB, _MOST_STEPS = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20), 12
 
 
 def _along_waterfall(code: Code, channel: str, options: ChannelOptions, has_soft: bool) -> str:
     """A long code's is steep. Soft decoders are given half as many dB again to its left."""
-    from scipy import optimize
+    from .._sim.theory import hard_level
 
-    from .._sim.theory import hard_frame_error_rate
-
-    def level_for(rate: float) -> float:
-        def excess(level: float) -> float:
-            return hard_frame_error_rate(code, channel, level, options) - rate
-        return float(optimize.brentq(excess, *_RANGE_DB, xtol=1e-3) if excess(_RANGE_DB[1]) < 0
-                     else _RANGE_DB[1])
-
-    first, last = map(level_for, _WATERFALL)
+    first, last = (hard_level(code, channel, rate, options) for rate in _WATERFALL)
     first -= (last - first) * has_soft / 2
     step = next(step for step in _STEPS_DB if last - first <= step * _MOST_STEPS)
     return f"{math.floor(first / step) * step:g}:{math.ceil(last / step) * step:g}:{step}"

@@ -6,7 +6,7 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 from .._code import Code
 from . import decisions
@@ -15,6 +15,7 @@ from .flowgraph import bit_snr
 from .ml_bound import MAX_ML_BITS, ml_word_error_rate
 
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
+_RANGE_DB = (-100, 100)  # of the levels that a sweep takes
 
 
 def _tone_error_rate(m: int, bit_energy: float) -> float:
@@ -104,6 +105,16 @@ def miscorrection_rate(code: Code, ebn0_db: float, options: ChannelOptions = PLA
     wrong = min(symbol_error_rate(code, "awgn", ebn0_db, options), 1)
     share = math.comb(code.n - errors, t) / ((1 << code.m) - 1) ** (errors - 1)
     return _any_word(code, share * float(stats.binom.pmf(errors, code.n, wrong)))
+
+
+def hard_level(code: Code, channel: str, rate: float, options: ChannelOptions = PLAIN) -> float:
+    """The Eb/N0 at which hard decoding loses that share of the frames, or the nearest there is."""
+    def excess(level: float) -> float:
+        return hard_frame_error_rate(code, channel, level, options) - rate
+
+    lowest, highest = _RANGE_DB
+    return float(lowest if excess(lowest) <= 0 else highest if excess(highest) >= 0
+                 else optimize.brentq(excess, lowest, highest, xtol=1e-3))
 
 
 def hard_bit_error_rate(code: Code, channel: str, ebn0_db: float,
