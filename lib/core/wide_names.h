@@ -23,7 +23,6 @@
 
 /* code/ */
 #define check_symbols check_symbols16
-#define check_width check_width16
 #define code_copy code_copy16
 #define code_create code_create16
 #define code_multiplier code_multiplier16

@@ -8,7 +8,7 @@ from gnuradio.softrs._sim import charts, plots
 from .curves import FIGURES
 
 KP4 = softrs.Code.preset("kp4")
-RATES = (1e-2, 1e-3, 1e-6, 1e-9, 1e-15)
+RATES = (1e-2, 1e-3, 1e-6, 1e-9, 1e-12)
 # For each modulation: a level at which auto is also counted, and each algorithm's levels.
 CASES = {"bpsk": (5.5, {"hard": "6:8.25:0.25", "reduced": "6:8.25:0.25", "auto": "5:6.5:0.25"}),
          "pam4": (9.1, {"hard": "9.75:12:0.25", "reduced": "9.75:12:0.25",

@@ -36,6 +36,13 @@ def test_auto_loses_at_most_one_frame_in_1000_at_its_design_points(code, effort,
     assert errors(code, words, soft, effort=effort) <= 20
 
 
+@pytest.mark.parametrize("modulation, ebn0_db", [("bpsk", 5.5), ("pam4", 9.1)])
+def test_auto_loses_at_most_one_frame_of_kp4_in_100_at_its_design_points(modulation, ebn0_db):
+    [point] = softrs.sweep(softrs.Code.preset("kp4"), ebn0_db, algorithm="auto", min_errors=0,
+                           modulation=modulation, max_frames=4000)["auto"]
+    assert point.frames == 4000 and point.frame_errors <= 40 and point.undetected_errors == 0
+
+
 @pytest.mark.parametrize("ebn0_db, frames, most", [(5.0, 60_000, 1.6e-2), (5.5, 100_000, 1.2e-3)])
 def test_graded_beats_the_papers_decoder_for_the_same_work(short, rng, ebn0_db, frames, most):
     words, soft = transmit(short, ebn0_db, frames, rng)

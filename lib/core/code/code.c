@@ -304,15 +304,6 @@ void code_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *s
         further_syndrome(code, symbols, syndrome);
 }
 
-softrs_status check_width(bool is_wide, const char *function, softrs_error *error)
-{
-    if (is_wide == WIDE)
-        return SOFTRS_OK;
-    return REFUSE(error, SOFTRS_INVALID, "this code's symbols have %s bits, so use %s%s() with %s",
-                  is_wide ? "9 to 16" : "2 to 8", function, is_wide ? "16" : "",
-                  is_wide ? "uint16_t" : "uint8_t");
-}
-
 softrs_status check_symbols(const softrs_code *code, const symbol_t *symbols, size_t count,
                             softrs_error *error)
 {

@@ -44,7 +44,14 @@ static inline bool code_is_wide(const softrs_code *code)
 }
 
 /* Refuses a code or decoder of the other width. `function` is the name of the one for bytes. */
-softrs_status check_width(bool is_wide, const char *function, softrs_error *error);
+static inline softrs_status check_width(bool is_wide, const char *function, softrs_error *error)
+{
+    if (is_wide == WIDE)
+        return SOFTRS_OK;
+    return REFUSE(error, SOFTRS_INVALID, "this code's symbols have %s bits, so use %s%s() with %s",
+                  is_wide ? "9 to 16" : "2 to 8", function, is_wide ? "16" : "",
+                  is_wide ? "uint16_t" : "uint8_t");
+}
 
 /* If not, the code has no table of parity, and its other tables stop short. */
 static inline bool is_wholly_tabled(const softrs_code *code)

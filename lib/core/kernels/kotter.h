@@ -13,7 +13,7 @@ static inline kotter_key choose_pivot(const field *gf, const kotter_basis *basis
 {
     uint64_t least = NO_PIVOT;
     const symbol_t *value = basis->table->values[0] + condition;
-#pragma GCC unroll 1
+#pragma GCC unroll 2
     for (ptrdiff_t i = 0; i < basis->count; i++, value += CONDITION_STRIDE) {
         const uint64_t own = basis->keys[i] | -(uint64_t) !*value;
         logs[i] = gf->log[*value];

@@ -53,6 +53,7 @@ update_rows(const field *gf, const kotter_basis *basis, kotter_step step, kotter
     prepared_symbols before[PIVOT_PARTS];
     symbols below = raise_pivot(table, table + own_at, shape, zero_symbols(), before);
     symbol_t *row = table + rows_at;
+#pragma GCC unroll 2
     for (ptrdiff_t i = 0; i < count; i++, row += CONDITION_STRIDE) {
         const symbol_t factor = step.factors[i] = step.quotients[step.logs[i]];
         add_to_row(row, times(gf, factor), before, shape.parts);
