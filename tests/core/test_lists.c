@@ -93,7 +93,7 @@ static void plant_at_boundary(const softrs_code *code, softrs_decoder *decoder, 
         if (caught > L || caught > errors)
             continue;
         symbol_t sent[MAX_N], received[MAX_N], order[MAX_N], inside[MAX_N], outside[MAX_N];
-        float eta[MAX_N];
+        float eta[MAX_N] = {0};
         random_codeword(code, sent);
         memcpy(received, sent, sizeof sent);
         rank_at_random(o->n, order, eta);
@@ -168,7 +168,7 @@ static void plant_graded(const softrs_code *code, int conditions, int *exact)
     softrs_decoder *const decoder = make_decoder(code, options);
     const int n = code->n, t = code->r / 2, shape = below(4);
     symbol_t sent[MAX_N], received[MAX_N], ranks[MAX_N] = {0};
-    float eta[MAX_N];
+    float eta[MAX_N] = {0};
     for (int j = 0; j < n; j++)
         eta[j] = shape ? powf(fabsf((float)gaussian()), (float)shape) : (float)between(1, 3);
     list_plan plan;

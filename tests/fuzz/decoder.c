@@ -42,7 +42,7 @@ static softrs_code *take_code(input *in)
         o.multipliers = multipliers;
 #endif
     }
-    if (o.n > MAX_FRAME && o.n <= MAX_LENGTH) /* such a code takes too long to make */
+    if (o.n > MAX_FRAME && o.n <= MAX_WIDE_LENGTH) /* such a code takes too long to make */
         return NULL;
     softrs_code *code;
     softrs_error error = {""};

@@ -12,6 +12,11 @@ static inline symbol_t gf_mul(const field *gf, symbol_t a, symbol_t b)
     return gf->exp[gf->log[a] + gf->log[b]];
 }
 
+static inline symbol_t gf_square(const field *gf, symbol_t a)
+{
+    return gf_mul(gf, a, a);
+}
+
 static inline symbol_t gf_div(const field *gf, symbol_t a, symbol_t b)
 {
     return gf_mul(gf, a, gf->inverse[b]);

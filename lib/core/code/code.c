@@ -290,8 +290,8 @@ static void further_syndrome(const softrs_code *code, const symbol_t *symbols, s
 {
     _Alignas(BLOCK) symbol_t raised[MAX_LENGTH];
     const symbol_t *const powers = code_powers(code, code->tabled);
-    for (int i = code->tabled; i < code->r; i += code->tabled, symbols = raised) {
-        for (int j = 0; j < code->n; j++)
+    for (int i = code->tabled, n = code->n; i < code->r; i += code->tabled, symbols = raised) {
+        for (int j = 0; j < n; j++)
             raised[j] = gf_mul(&code->gf, symbols[j], powers[j]);
         tabled_syndrome(code, raised, syndrome + i);
     }

@@ -58,9 +58,9 @@ static void find_values(const softrs_code *code, const symbol_t *syndrome,
     }
     for (int i = 0; i < degree; i++) {
         const int j = roots[i];
-        const symbol_t x = code->points[j];
-        const symbol_t top = WIDE ? poly_at(gf, evaluator, degree - 1, x) : values[j];
-        const symbol_t slope = WIDE ? poly_at(gf, odd, odd_count - 1, gf_mul(gf, x, x)) : slopes[j];
+        const symbol_t top = WIDE ? poly_at(gf, evaluator, degree - 1, code->points[j]) : values[j];
+        const symbol_t slope =
+            WIDE ? poly_at(gf, odd, odd_count - 1, gf_square(gf, code->points[j])) : slopes[j];
         const symbol_t value = gf_div(gf, top, gf_mul(gf, slope, code->weights[j]));
         pattern_add(errors, j, symbol_of_element(code, value));
     }

@@ -124,21 +124,27 @@ typedef struct input {
     double gain; /* of the soft bits, if it is known */
 } input;
 
+static void load_values(softrs_decoder *d, const input *in, int word)
+{
+    const size_t size = (size_t)d->code->gf.size, stride = (size_t)d->code->interleave * size;
+    if (in->likelihoods)
+        word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, stride,
+                              in->logarithms);
+    else
+        word_from_powers(&d->word, in->powers + (size_t)word * size, stride);
+}
+
 static void load_word(softrs_decoder *d, const input *in, int word)
 {
     const frame_buffers *const own = &d->buffers;
     const int depth = d->code->interleave, n = d->code->n;
-    const size_t size = (size_t)d->code->gf.size;
     if (in->soft)
         word_from_bits(
             &d->word,
             word_of(in->soft, word, depth, n, sizeof(float) * (size_t)d->code->m, own->floats),
             in->gain);
-    else if (!WIDE && in->likelihoods)
-        word_from_likelihoods(&d->word, in->likelihoods + (size_t)word * size, (size_t)depth * size,
-                              in->logarithms);
-    else if (!WIDE && in->powers)
-        word_from_powers(&d->word, in->powers + (size_t)word * size, (size_t)depth * size);
+    else if (!WIDE && !in->symbols)
+        load_values(d, in, word);
     else
         word_from_symbols(&d->word,
                           word_of(in->symbols, word, depth, n, SYMBOL_BYTES, own->symbols),

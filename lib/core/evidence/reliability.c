@@ -28,7 +28,7 @@ int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols)
     _Alignas(BLOCK) uint8_t packed[PADDED_LENGTH * SYMBOL_BYTES];
     const int m = code->m;
     const int silent = code->run.pack_signs(soft, n * m, packed);
-    if (m != 8) {
+    if (WIDE || m < 8) {
         memset(packed + (n * m + 7) / 8, 0, SYMBOL_BYTES);
         unpack_symbols(packed, n, m, symbols);
     }

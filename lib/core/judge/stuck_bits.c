@@ -164,7 +164,7 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
     copy_symbols(symbols, word->symbols, MAX_N);
     pattern_apply(errors, symbols, 1);
     pattern_apply(errors, changes, 1);
-    spread_symbol spread[MAX_N], spread_changes[MAX_N];
+    spread_symbol spread[MAX_N] = {{0}}, spread_changes[MAX_N];
     spread_symbols(symbols, code->n, spread);
     const bool constant = same_symbols(symbols, symbols + 1, code->n - 1);
     /* Zeros get half of the chance, and the other constants share the rest. */

@@ -16,8 +16,10 @@ enum { QUICK_WORD_STEPS = 1 << 16 };
 
 static int most_words(const softrs_code *code)
 {
+    if (!WIDE)
+        return MOST_WORDS;
     const int steps = code->n * (8 * code->m + code->r) + 16 * code->r * code->r;
-    return WIDE ? MOST_WORDS * QUICK_WORD_STEPS / max_int(steps, QUICK_WORD_STEPS) : MOST_WORDS;
+    return MOST_WORDS * QUICK_WORD_STEPS / max_int(steps, QUICK_WORD_STEPS);
 }
 
 /* A delay is worth a whole sample if one of this many frames at its start proves this many bits. */
