@@ -87,7 +87,7 @@ SOFTRS_API void softrs_code_destroy(softrs_code *code);
 
 /*
  * The code's options with every default filled in, and any points in the width of its symbols. They
- * live as long as the code.
+ * live as long as the code. For a code of bytes, their `size` ends before points16.
  */
 SOFTRS_API const softrs_code_options *softrs_code_describe(const softrs_code *code);
 

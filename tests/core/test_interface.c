@@ -164,6 +164,20 @@ static void options_from_an_older_caller_get_defaults_for_the_rest(void)
           strstr(error.message, "size = 0"));
 }
 
+static void an_older_caller_can_copy_a_description_to_make_another_code(void)
+{
+    softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31});
+    softrs_code_options copy;
+    memset(&copy, 0xff, sizeof copy);
+    memcpy(&copy, softrs_code_describe(code), offsetof(softrs_code_options, points16));
+    copy.interleave = 2;
+    softrs_code *deeper;
+    CHECK(!softrs_code_create(&copy, &deeper, NULL) &&
+          softrs_code_describe(deeper)->interleave == 2);
+    softrs_code_destroy(deeper);
+    softrs_code_destroy(code);
+}
+
 static void a_refused_change_leaves_the_decoder_as_it_was(void)
 {
     softrs_code *const code = make_code((softrs_code_options){.n = 63, .k = 31});
@@ -205,6 +219,7 @@ const test interface_tests[] = {
     TEST(every_failed_allocation_is_reported),
     TEST(what_was_padding_in_the_options_is_read_only_by_graded),
     TEST(options_from_an_older_caller_get_defaults_for_the_rest),
+    TEST(an_older_caller_can_copy_a_description_to_make_another_code),
     TEST(a_refused_change_leaves_the_decoder_as_it_was),
     TEST(a_deframers_decoder_keeps_its_strict_guard_when_it_is_configured),
 #endif

@@ -61,8 +61,7 @@ static symbol_t slow_power(symbol_t x, int64_t exponent, int poly)
     return power;
 }
 
-/* By Horner's rule, with the zeros that shortening omits. Punctured symbols cannot be checked so.
- */
+/* By Horner's rule, with the zeros that shortening omits. It cannot check a punctured word. */
 static symbol_t value_at_root(const softrs_code_options *o, const symbol_t *frame, int length,
                               int root)
 {

@@ -178,6 +178,8 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, symb
                       "poly = 0x%x is not a primitive polynomial of degree m = %d; 0x%x is one",
                       (unsigned)o->poly, o->m, (unsigned)usual_polynomial(o->m));
     code->options = *o;
+    /* A program from before wide codes may copy these, size and all, into its shorter struct. */
+    code->options.size = WIDE ? sizeof *o : offsetof(softrs_code_options, points16);
     code->n = o->n;
     code->k = o->k;
     code->r = o->n - o->k;
@@ -284,8 +286,7 @@ static void tabled_syndrome(const softrs_code *code, const symbol_t *symbols, sy
                        code->tabled);
 }
 
-/* Each further part of the checks is the first, once each symbol has gained a power of its point.
- */
+/* A further part of the checks is the first, once each symbol has gained a power of its point. */
 static void further_syndrome(const softrs_code *code, const symbol_t *symbols, symbol_t *syndrome)
 {
     _Alignas(BLOCK) symbol_t raised[MAX_LENGTH];

@@ -7,8 +7,8 @@ static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */
     work walk;
-    work dearest; /* GMD and the first round of bits cannot be cut short, so past this they are left
-                     out */
+    /* GMD and the first round of bits cannot be cut short, so past this they are left out. */
+    work dearest;
 } budgets[] = {
     [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 900000, 5000000},
     [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5500000, 300000000},
@@ -49,8 +49,8 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
 {
     const struct budget *budget = &budgets[level];
     const softrs_code *const code = word->code;
-    const bool has_bits = word->soft != NULL,
-               tries_gmd = gmd_work(code, code->r) <= budget->dearest;
+    const bool has_bits = word->soft != NULL;
+    const bool tries_gmd = gmd_work(code, code->r) <= budget->dearest;
     const bool solves_bits =
         has_bits && own->bits && bit_solving_work(own->bits, code) <= budget->dearest;
     work spent = 0;

@@ -42,8 +42,7 @@ typedef struct algorithm {
     word_search *search; /* NULL if hard decoding is all */
 } algorithm;
 
-/* Room for one word of an interleaved frame, and for the hard decisions of the words done so far.
- */
+/* Room for one word of an interleaved frame, and for the hard decisions of those done so far. */
 typedef struct frame_buffers {
     float *floats;
     symbol_t *symbols, *undo;

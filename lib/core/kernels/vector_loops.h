@@ -5,9 +5,9 @@
  *
  *   LANES, vec                  a vector of bytes, on which ^, | and & work
  *   load, store, zero
- *   mapper, apply               a linear map of bytes, made by mapper_of(map) or stored_mapper(gf,
- * index) operand, apply_to           the same, on a vector that operand_of(v) prepared for many
- * maps add_where_bit(sum, v, bit, x)  sum ^ x in the lanes where v has that bit set, else sum
+ *   mapper, apply               a linear map of bytes, made by mapper_of or stored_mapper
+ *   operand, apply_to           the same, on a vector that operand_of(v) prepared for many maps
+ *   add_where_bit(sum, v, bit, x)  sum ^ x in the lanes where v has that bit set, else sum
  *   shift_down(v, above)        lanes move down by one, filled from `above`
  *   shift_up(below, v)          lanes move up by one, filled from `below`
  *   first_lane, zero_lanes      the latter as a bit mask
@@ -18,8 +18,8 @@
  * For wide symbols it adds:
  *
  *   sum_of_mappers
- *   load_pairs(from, bytes)     LANES pairs of bytes, as a vector of the low ones and one of the
- * high join_pairs(bytes, joined)   the reverse, to two vectors in the order of memory
+ *   load_pairs(from, bytes)     LANES pairs of bytes, as two vectors: the low ones, and the high
+ *   join_pairs(bytes, joined)   the reverse, to two vectors in the order of memory
  */
 #pragma once
 

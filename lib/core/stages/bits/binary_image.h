@@ -39,7 +39,7 @@ typedef struct binary_image {
     const uint16_t *order;
 } binary_image;
 
-/* For bytes it is a constant, which spares registers.  */
+/* For bytes it is a constant, which spares registers. */
 static inline ptrdiff_t plane_stride(const binary_image *image)
 {
     return WIDE ? image->stride : BYTE_PLANE_STRIDE;
