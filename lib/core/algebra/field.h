@@ -27,3 +27,13 @@ static inline symbol_t gf_alpha(const field *gf, int64_t power)
 {
     return gf->exp[power % (gf->size - 1)];
 }
+
+/* The kernel find_zeros(), for values that are a part of a longer row and start at `first`. */
+static inline int find_zeros_from(const kernels *run, const symbol_t *values, int length, int first,
+                                  position_t *indices)
+{
+    const int found = run->find_zeros(values, length, indices);
+    for (int i = 0; first && i < found; i++)
+        indices[i] += (position_t)first;
+    return found;
+}

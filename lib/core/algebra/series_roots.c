@@ -68,8 +68,7 @@ static int find_field_roots(const search *s, const symbol_t *c, int degree, symb
         symbol_t values[MAX_N];
         s->run->combine(s->gf, values, c, degree + 1, s->found->powers + first, power_stride(s->gf),
                         width);
-        for (int end = count + s->run->find_zeros(values, width, zeros + count); count < end;)
-            zeros[count++] += (symbol_t)first;
+        count += find_zeros_from(s->run, values, width, first, zeros + count);
     }
     return count;
 }
@@ -113,7 +112,7 @@ static void substitute(const field *gf, const kernels *run, node *q, root by)
 {
     /* (y + value)^span is y^span + value^span, for each power of two. */
     symbol_t factor = by.value;
-    for (int span = 1; factor && span <= q->top; span *= 2, factor = gf_mul(gf, factor, factor))
+    for (int span = 1; factor && span <= q->top; span *= 2, factor = gf_square(gf, factor))
         for (int j = span; j <= q->top; j = (j + 1) | span)
             run->add_scaled(gf, q->rows + (j - span) * q->stride, q->rows + j * q->stride, factor,
                             q->precision);

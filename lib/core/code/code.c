@@ -191,7 +191,7 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, symb
     code->stride = round_to_block(code->n);
     code->checks = code->powers + powers_size(code->n, code->tabled);
     code->parity = code->checks + packed_size(code->n, code->tabled);
-    if (o->points || o->points16)
+    if (is_generalised(o))
         place_generalised(code);
     else
         place_cyclic(code);

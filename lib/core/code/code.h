@@ -110,6 +110,11 @@ softrs_status check_symbols(const softrs_code *code, const symbol_t *symbols, si
 /* A primitive polynomial of degree m, for 2 <= m <= 16. */
 int usual_polynomial(int m);
 
+static inline bool is_generalised(const softrs_code_options *o)
+{
+    return o->points || o->points16;
+}
+
 /* Entry j of a generalised code's list, from whichever of its two forms was given. */
 static inline int given_at(const uint8_t *bytes, const uint16_t *wide, int j)
 {

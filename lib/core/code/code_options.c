@@ -14,11 +14,6 @@ int usual_polynomial(int m)
     return polynomials[m - 2];
 }
 
-static bool is_generalised(const softrs_code_options *o)
-{
-    return o->points || o->points16;
-}
-
 static int common_divisor(int a, int b)
 {
     while (b) {

@@ -28,11 +28,8 @@ int find_root_positions(const softrs_code *code, const polynomial *p, position_t
     for (int first = 0; first < code->n; first += MAX_N) {
         _Alignas(BLOCK) symbol_t values[MAX_N];
         poly_at_points(code, p->c, p->degree, first, values);
-        const int found =
-            code->run.find_zeros(values, min_int(code->n - first, MAX_N), roots + count);
-        for (int i = 0; first && i < found; i++)
-            roots[count + i] += (position_t)first;
-        count += found;
+        count += find_zeros_from(&code->run, values, min_int(code->n - first, MAX_N), first,
+                                 roots + count);
     }
     return count;
 }

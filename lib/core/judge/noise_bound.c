@@ -52,9 +52,8 @@ void noise_curve_of(noise_curve *curve, const noise_table *table, const int *his
 void burst_curve_init(noise_curve *curve, const noise_table *table, const uint8_t *weights,
                       int count, int m, int cap)
 {
-    enum {
-        GROUP = 512 / SYMBOL_BITS
-    }; /* symbols whose factors, each below 2^(m + 1), fit a double */
+    /* A double holds the product of so many symbols' factors, each below 2^(m + 1). */
+    enum { GROUP = 512 / SYMBOL_BITS };
     *curve = (noise_curve){{0}};
     for (int first = 0; first < count; first += GROUP) {
         double products[LAMBDA_COUNT];
