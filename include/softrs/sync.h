@@ -43,14 +43,13 @@ SOFTRS_API size_t softrs_frame_sync_held(const softrs_frame_sync *sync);
 typedef struct softrs_alignment {
     int delay; /* values by which the frames start later than they were cut */
     bool inverted;
-    double gain;  /* the evidence that the last frames decode better there than as cut */
-    double lead;  /* the same, against a symbol earlier or later */
-    double proof; /* the evidence that there are frames at all, there or as cut */
-    bool decodes; /* most frames decode as they were cut, if only to fill */
+    bool is_proven;  /* they decode decisively better so than as cut, and at no other delay */
+    double evidence; /* that there are frames at all, there or as cut */
+    bool decodes;    /* most frames decode as they were cut, if only to fill */
 } softrs_alignment;
 
 /*
- * Hard-decodes a sample of frames that were sent back to back, at every delay, and gives the best.
+ * Hard-decodes a sample of frames that were sent back to back, at each delay until they decode.
  * It allocates, and takes up to about a second, so for long frames it tries only the nearer delays.
  */
 SOFTRS_API softrs_status softrs_find_alignment(const softrs_code *code, const float *soft,
@@ -61,7 +60,6 @@ typedef struct softrs_shift {
     int symbols;     /* by which the frames start later than they were cut; 0 with no evidence */
     size_t first;    /* the frame from which on they may be shifted */
     double evidence; /* for this shift, against none */
-    double lead;     /* the same, against a symbol more or less */
     bool is_settled; /* the evidence is enough, and more frames would not change the shift */
 } softrs_shift;
 

@@ -15,8 +15,8 @@ namespace
 
 using values = std::vector<float>;
 
-/* Evidence, in bits: that a reading beats the one in use, and that its delay is the only such. */
-constexpr double decisive = 40, unique = 12;
+/* Bits of evidence that chance does not give, by which a reading must beat the one in use. */
+constexpr double decisive = 40;
 
 constexpr int fewest_frames = 4;
 
@@ -43,7 +43,7 @@ std::string advice_on_delay(int delay, int frame_bits, int bits_an_item)
     if (delay % bits_an_item)
         return "";
     const std::string count = std::to_string(std::abs(delay) / bits_an_item);
-    return "the frames decode if they start " + count +
+    return "[misaligned] the frames decode if they start " + count +
            (delay > 0 ? " values later: put a Skip Head of " : " values earlier: put a Delay of ") +
            count + " before this block";
 }
@@ -52,7 +52,7 @@ std::string advice_on(const softrs_alignment &found, const code &rs, int bits_an
 {
     const char *sign = "positive must mean 1, so map bits with [-1, 1] and not [1, -1]";
     if (found.delay == 0)
-        return std::string("the frames decode with the sign turned over: ") + sign;
+        return std::string("[inverted] the frames decode with the sign turned over: ") + sign;
     const std::string advice = advice_on_delay(found.delay, rs.frame_bits(), bits_an_item);
     return found.inverted && !advice.empty() ? advice + "; their sign is turned over too: " + sign
                                              : advice;
@@ -63,8 +63,8 @@ reading centred(values soft)
     const auto mean = float(std::accumulate(soft.begin(), soft.end(), 0.0) / double(soft.size()));
     for (float &value : soft)
         value -= mean;
-    return {soft, "the frames decode with their mean taken off, as if sent as zeros and ones: map "
-                  "bits with Chunks to Symbols and the table [-1, 1]"};
+    return {soft, "[one-sign] the frames decode with their mean taken off, as if sent as zeros and "
+                  "ones: map bits with Chunks to Symbols and the table [-1, 1]"};
 }
 
 reading changes(const values &soft)
@@ -73,16 +73,16 @@ reading changes(const values &soft)
     for (size_t i = 1; i < soft.size(); i++)
         changed[i] = std::copysign(std::min(std::abs(soft[i]), std::abs(soft[i - 1])),
                                    -soft[i] * soft[i - 1]);
-    return {changed, "the frames decode from the changes between values: turn off the modulator's "
-                     "Differential Encoding"};
+    return {changed, "[differential] the frames decode from the changes between values: turn off "
+                     "the modulator's Differential Encoding"};
 }
 
 reading in_other_bit_order(values soft, int m)
 {
     for (auto symbol = soft.begin(); soft.end() - symbol >= m; symbol += m)
         std::reverse(symbol, symbol + m);
-    return {soft, "the frames decode in the other bit order: change the code's LSB first, or the "
-                  "Endianness of Repack Bits"};
+    return {soft, "[bit-order] the frames decode in the other bit order: change the code's LSB "
+                  "first, or the Endianness of Repack Bits"};
 }
 
 /* Empty unless every value is an item of symbols, read with a sign or without. */
@@ -100,8 +100,8 @@ reading unpacked(const values &soft, const code &rs)
                     unsigned(int(soft[i])) >> (o.lsb_first ? turn : o.m - 1 - turn) & 1 ? 1 : -1);
     const std::string for_bytes =
         ", or put Unpack K Bits, with K = " + std::to_string(o.m) + ", before the modulator";
-    return {bits, "the frames decode if each value is a whole symbol, but they must be soft bits: "
-                  "set the encoder's Output to Bits" +
+    return {bits, "[whole-symbols] the frames decode if each value is a whole symbol, but they "
+                  "must be soft bits: set the encoder's Output to Bits" +
                       (rs.is_wide() ? "" : for_bytes)};
 }
 
@@ -132,19 +132,19 @@ std::vector<reading> other_readings(const values &soft, const code &rs)
     const softrs_code_options &o = rs.options();
     const std::string m = std::to_string(o.m);
     const std::string symbols_as_bytes =
-        "the frames decode from " + m + " of every 8 values, so symbols of " + m +
-        " bits were sent as bytes: set the encoder's Output to Packed bytes for "
-        "Constellation Modulator, or else to Bits, or give Unpack K Bits K = " +
+        "[padded-symbols] the frames decode from " + m + " of every 8 values, so symbols of " + m +
+        " bits were sent as bytes: set the encoder's Output to Packed bytes for Constellation "
+        "Modulator, or else to Bits, or give Unpack K Bits K = " +
         m;
     const reading differential = changes(soft);
     std::vector<reading> all{centred(soft), differential, in_other_bit_order(soft, o.m),
                              unpacked(soft, rs)};
     for (const values *bits : {&soft, &differential.soft}) {
-        all.push_back(without_padding(
-            *bits, 1,
-            "the frames decode without 7 of every 8 values, so single bits went to a block that "
-            "takes whole bytes: for Constellation Modulator, set the encoder's Output to Packed "
-            "bytes"));
+        all.push_back(
+            without_padding(*bits, 1,
+                            "[padded-bits] the frames decode without 7 of every 8 values, so "
+                            "single bits went to a block that takes whole bytes: for Constellation "
+                            "Modulator, set the encoder's Output to Packed bytes"));
         if (o.m < 8)
             all.push_back(without_padding(*bits, size_t(o.m), symbols_as_bytes));
     }
@@ -155,12 +155,12 @@ std::vector<reading> other_readings(const values &soft, const code &rs)
 std::string diagnose(const code &rs, const values &soft, int bits_an_item)
 {
     const softrs_alignment own = align(rs, soft);
-    if (own.gain >= decisive && own.lead >= unique)
+    if (own.is_proven)
         return advice_on(own, rs, bits_an_item);
     if (own.decodes)
         return "";
     for (const reading &other : other_readings(soft, rs))
-        if (align(rs, other.soft).proof >= decisive + 2 * own.proof)
+        if (align(rs, other.soft).evidence >= decisive + 2 * own.evidence)
             return other.advice;
     return "";
 }

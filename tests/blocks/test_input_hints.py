@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 from gnuradio import analog, blocks, channels, digital, filter, gr, softrs
 
-from graphs import hints, make_tag, reduced_chain, run, source, tag_values, through
+from graphs import hint_ids, hints, make_tag, reduced_chain, run, source, tag_values, through
 from payloads import KINDS, messages_of
 from points import POINTS, amplitude_at, complex_noise, mapped
 from signals import add_noise, modulate, random_words, transmit
 
 SHORTENED = softrs.Code.preset("ccsds-223", 200)
+TABLE = re.escape("[-1, 1]")
 
 
 def late(values):
@@ -20,19 +21,19 @@ def late(values):
 
 
 @pytest.mark.parametrize("sigma", [0, 0.4])
-@pytest.mark.parametrize("mistake, words", [
-    (late(5), "Skip Head of 5 "), (late(16), "Skip Head of 16 "),
-    (late(1200), "Skip Head of 1200 "),
-    (lambda words: modulate(words).ravel()[3:], "Delay of 3 "),
-    (lambda words: -modulate(words), "not [1, -1]"),
-    (lambda words: -late(9)(words), "Skip Head of 9 before this block; their sign"),
-    (lambda words: modulate(words) + 1, "zeros and ones"),
-    (lambda words: modulate(words, lsb_first=True), "bit order")])
-def test_a_mistake_is_named_once(mistake, words, sigma, rng, capfd):
+@pytest.mark.parametrize("mistake, name, cure", [
+    (late(5), "misaligned", "Skip Head of 5 "), (late(16), "misaligned", "Skip Head of 16 "),
+    (late(1200), "misaligned", "Skip Head of 1200 "),
+    (lambda words: modulate(words).ravel()[3:], "misaligned", "Delay of 3 "),
+    (lambda words: -modulate(words), "inverted", TABLE),
+    (lambda words: -late(9)(words), "misaligned", f"Skip Head of 9 .*{TABLE}"),
+    (lambda words: modulate(words) + 1, "one-sign", TABLE),
+    (lambda words: modulate(words, lsb_first=True), "bit-order", "LSB first")])
+def test_a_mistake_is_named_once(mistake, name, cure, sigma, rng, capfd):
     soft = add_noise(mistake(random_words(SHORTENED, 160, rng)).ravel()[:32_000], sigma, rng)
     through(soft, softrs.soft_decoder_fb(SHORTENED, effort="low"))
     [hint] = hints(capfd)
-    assert words in hint
+    assert hint_ids(hint) == [name] and re.search(cure, hint)
 
 
 @pytest.mark.parametrize("kind, delay, words", [
@@ -42,7 +43,16 @@ def test_a_shift_is_named_among_messages_that_are_much_alike(kind, delay, words,
     soft = np.roll(modulate(ccsds.encode(messages_of(kind, ccsds, 40, rng))), delay)
     through(add_noise(soft, 0.37, rng), softrs.soft_decoder_fb(ccsds, "hard"))
     [hint] = hints(capfd)
-    assert words in hint
+    assert hint_ids(hint) == ["misaligned"] and words in hint
+
+
+@pytest.mark.parametrize("kind, delay", [("counter", 152), ("picture", -368), ("text", -119)])
+def test_a_delay_beyond_the_codes_reach_is_not_named_wrongly(kind, delay, ccsds, rng, capfd):
+    """Frames that are much alike decode far from their start."""
+    soft = np.roll(modulate(ccsds.encode(messages_of(kind, ccsds, 32, rng))), delay)
+    through(add_noise(soft, 0.25, rng), softrs.soft_decoder_fb(ccsds, "hard"))
+    named = re.findall(r" of (\d+) before", "".join(hints(capfd)))
+    assert named == [str(delay % 2040)] or (named, kind) == ([], "counter")
 
 
 @pytest.mark.parametrize("kind", [np.uint8, np.int8])
@@ -50,7 +60,7 @@ def test_whole_symbols_given_as_soft_bits_are_named(kind, rng, capfd):
     through(np.float32(random_words(SHORTENED, 160, rng).view(kind)),
             softrs.soft_decoder_fb(SHORTENED, effort="low"))
     [hint] = hints(capfd)
-    assert "Unpack K Bits, with K = 8" in hint
+    assert hint_ids(hint) == ["whole-symbols"] and "K = 8" in hint
 
 
 @pytest.mark.parametrize("delay", [3, 95, 150])
@@ -89,22 +99,23 @@ def through_a_modulator(code, *front, differential=False, skip=110):
     run(graph)
 
 
-@pytest.mark.parametrize("output, options, words", [
-    ("packed", {}, None), ("symbols", {}, "symbols of 6 bits were sent as bytes"),
-    ("symbols", {"differential": True}, "symbols of 6 bits were sent as bytes"),
-    ("bits", {}, "7 of every 8"), ("packed", {"differential": True}, "Differential"),
-    ("packed", {"skip": 2}, "Skip Head of 27 ")])
-def test_each_mistake_around_constellation_modulator_has_its_hint(short, output, options, words,
+@pytest.mark.parametrize("output, options, name", [
+    ("packed", {}, None), ("symbols", {}, "padded-symbols"),
+    ("symbols", {"differential": True}, "padded-symbols"), ("bits", {}, "padded-bits"),
+    ("packed", {"differential": True}, "differential"), ("packed", {"skip": 2}, "misaligned")])
+def test_each_mistake_around_constellation_modulator_has_its_hint(short, output, options, name,
                                                                   capfd):
     through_a_modulator(short, softrs.encoder_bb(short, output=output), **options)
-    assert [words in hint for hint in hints(capfd)] == [True] * bool(words)
+    given = hints(capfd)
+    assert list(map(hint_ids, given)) == [[name]] * bool(name)
+    assert name != "misaligned" or "Skip Head of 27 " in given[0]
 
 
 def test_unpacking_eight_bits_of_a_smaller_symbol_is_named(short, rng, capfd):
     through(add_noise(modulate(random_words(short, 30, rng)), 0.55, rng),
             softrs.soft_decoder_fb(short, "hard"))
     [hint] = hints(capfd)
-    assert "Unpack K Bits K = 6" in hint
+    assert hint_ids(hint) == ["padded-symbols"] and "K = 6" in hint
 
 
 @pytest.mark.parametrize("name", ["dvb-t", "ccsds-239"])

@@ -64,7 +64,7 @@ static void find_frames(input *in, const softrs_code *code, size_t frame_bits)
 
     softrs_alignment found;
     REQUIRE(!softrs_find_alignment(code, values, count, &found, NULL));
-    REQUIRE((size_t)abs(found.delay) <= frame_bits / 2 && found.gain >= 0);
+    REQUIRE((size_t)abs(found.delay) <= frame_bits / 2 && found.evidence >= 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running blocks on arrays and messages."""
 
+import re
 import threading
 import time
 
@@ -128,6 +129,11 @@ def handle(block, messages, done, ports=("out", "fail")):
 
 def hints(capfd):
     return [line for line in "".join(capfd.readouterr()).splitlines() if ":warning:" in line]
+
+
+def hint_ids(*texts):
+    """The identifiers that start the hints in these texts or logs."""
+    return re.findall(r"(?:^|: )\[([a-z-]+)\] ", "\n".join(texts), re.M)
 
 
 def deframe(stream, *chain, tags=()):

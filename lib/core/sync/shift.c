@@ -108,11 +108,8 @@ static softrs_shift best_of(const run *runs, int reach)
     for (int shift = -reach; shift <= reach; shift++)
         best = runs[shift].evidence > runs[best].evidence ? shift : best;
     const run *const r = &runs[best];
-    const double evidence = (double)r->evidence;
-    const double later = r[1].evidence < r->evidence ? (double)r[1].evidence : 0;
-    return (softrs_shift){evidence > 0 ? best : 0, (size_t)r->first,
-                          fmin(evidence, (double)(MOST_A_FRAME * r->frames_in_favour)),
-                          evidence - fmax((double)r[-1].evidence, later), false};
+    const double evidence = fmin((double)r->evidence, (double)(MOST_A_FRAME * r->frames_in_favour));
+    return (softrs_shift){r->evidence > 0 ? best : 0, (size_t)r->first, evidence, false};
 }
 
 softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size_t count,
@@ -127,10 +124,10 @@ softrs_status softrs_find_shift(const softrs_code *code, const float *soft, size
     const int reach = min_int(code->r * code->interleave, length / 2);
     const ptrdiff_t symbols = (ptrdiff_t)count / code->m;
     const sample s = {code, soft, decoded, ok, symbols, (symbols + length - 1) / length, length};
-    run *const memory = allocate_zeros(2 * (size_t)reach + 3, sizeof *memory);
+    run *const memory = allocate_zeros(2 * (size_t)reach + 1, sizeof *memory);
     if (!memory)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory to try %d shifts", 2 * reach);
-    run *const runs = memory + reach + 1;
+    run *const runs = memory + reach;
     for (ptrdiff_t frame = 1; frame < s.frames && !found->is_settled; frame++) {
         extend_runs(&s, frame, runs, reach);
         const softrs_shift best = best_of(runs, reach);
