@@ -10,6 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from .._arrays import Floats
+from . import npy
 
 FORMATS = ("float32", "float64", "int8", "uint8", "int16", "bits", "bytes", "text", "npy")
 HARD_FORMATS = ("bits", "bytes")
@@ -24,13 +25,11 @@ COMPLEX_ENDINGS = {**{name: name for name in IQ_INPUTS}, "sc16": "cs16", "ci16":
                    **dict.fromkeys(("fc32", "cfile", "c32", "c64", "complex", "complex64"), "cf32")}
 SOUND_FORMATS = ("wav", "ogg", "flac")
 SOUND_MAGICS = (b"RIFF", b"RF64", b"BW64", b"RIFX", b"riff", b"OggS", b"fLaC")
-NPY_MAGIC = b"\x93NUMPY"
 UINT8_ZERO = 128
 
 _SHORT_NAMES = {"f32": "float32", "f64": "float64", "i8": "int8", "s8": "int8", "u8": "uint8",
                 "i16": "int16", "s16": "int16", "txt": "text", "csv": "text", "tsv": "text",
                 "soft": "int8", "s": "int8"}
-_NPY_HEADER_BYTES = 128
 # What +-1 becomes in an integer: a quarter of the range, which leaves room for noise.
 _UNIT = {"int8": 32, "uint8": 32, "int16": 8192}
 
@@ -59,13 +58,6 @@ def format_by_ending(name: str) -> str | None:
     return chosen if chosen in FORMATS else None
 
 
-def _npy_header(samples: int) -> bytes:
-    """Always of one size, so that it can be rewritten once the count is known."""
-    text = repr({"descr": "<f4", "fortran_order": False, "shape": (samples,)})
-    body = text.ljust(_NPY_HEADER_BYTES - 11).encode() + b"\n"
-    return NPY_MAGIC + b"\x01\x00" + len(body).to_bytes(2, "little") + body
-
-
 def _to_bytes(soft: Floats, chosen: str) -> bytes:
     if chosen == "text":
         return "".join(f"{value:.6g}\n" for value in soft.tolist()).encode()
@@ -86,7 +78,7 @@ class SoftWriter:
         if chosen == "npy":
             if not output.seekable():
                 raise ValueError("--format npy cannot go to a pipe; name a file with -o")
-            output.write(_npy_header(0))
+            npy.write_header(output, 0)
 
     def write(self, soft: Floats) -> None:
         self._output.write(_to_bytes(soft, self._format))
@@ -95,4 +87,4 @@ class SoftWriter:
     def finish(self) -> None:
         if self._format == "npy":
             self._output.seek(0)
-            self._output.write(_npy_header(self._count))
+            npy.write_header(self._output, self._count)

@@ -3,12 +3,9 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 import math
 import time
-import tokenize
-import warnings
 from typing import Any, Callable, Iterable, Iterator
 
 import numpy as np
@@ -16,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, float_rows
 from .._code import Code, is_wide
-from . import file_meta, foreign, formats, frame_files, guessing, streams, text_values
+from . import file_meta, foreign, formats, frame_files, guessing, npy, streams, text_values
 from .guessing import COMPLEX_ADVICE, Layout
 from .streams import note
 from .symbol_files import SymbolReader, symbol_bytes
@@ -103,7 +100,7 @@ class SoftFile:
             self._rest = file_meta.values(source, header, name)
         is_at_hand = source.is_file and not header
         self._read_head(lambda: len(self.head) >= (self._head_bytes if is_at_hand else 8))
-        self.is_raw = not self.head.startswith(formats.NPY_MAGIC)
+        self.is_raw = not self.head.startswith(npy.MAGIC)
         if self.is_raw:
             # Packed codewords start as the file that they hold does.
             if "bytes" not in (chosen, formats.format_by_ending(name)):
@@ -170,7 +167,7 @@ class SoftFile:
         if seen.format == chosen.format and seen.big_endian and seen.format != "int16":
             note(f"{self._name} is {seen}; reading it so")
             return seen
-        note(f"{self._name} looks like {seen}, not {chosen}; check --format")
+        note(f"[format] {self._name} looks like {seen}, not {chosen}; check --format")
         return chosen
 
     def _guessed(self, big_endian: bool) -> Layout:
@@ -199,16 +196,8 @@ class SoftFile:
 
     def _npy_layout(self, chosen: str | None) -> Layout:
         self._read_head()
-        header = io.BytesIO(self.head[8:])
-        try:
-            read = (np.lib.format.read_array_header_1_0 if self.head[6:7] == b"\x01"
-                    else np.lib.format.read_array_header_2_0)
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                self._shape, self._by_columns, dtype = read(header)
-        except (ValueError, TypeError, SyntaxError, tokenize.TokenError) as error:
-            raise ValueError(f"{self._name} has a damaged .npy header: {error}") from None
-        self.head = header.read()
+        self._shape, self._by_columns, dtype, size = npy.read_header(self.head, self._name)
+        self.head = self.head[size:]
         if dtype.kind == "c":
             raise ValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
         if dtype.kind not in "biuf":

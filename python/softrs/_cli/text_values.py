@@ -6,6 +6,7 @@ from __future__ import annotations
 import codecs
 import io
 import itertools
+import json
 import re
 from collections import Counter
 from typing import Iterable, Iterator, Sequence
@@ -17,8 +18,6 @@ from .streams import note
 
 Numbers = NDArray[np.float64]
 
-_MARKS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"),
-          (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 _SEPARATORS = ";|[](){}\"'\x1a\ufeff\u200b"
 _PLAIN = str.maketrans({**dict.fromkeys(_SEPARATORS, " "), "\u2212": "-", "\u2013": "-"})
 # A spreadsheet's #N/A or #DIV/0! is no comment.
@@ -28,18 +27,8 @@ _SAMPLE_CHARACTERS = 1 << 16
 _USUAL_LINE, _LONGEST_WORD = 1 << 10, 1 << 22
 
 
-def _encoding(head: bytes) -> str:
-    for mark, name in _MARKS:
-        if head.startswith(mark):
-            return name
-    even, odd = head[:256:2], head[1:256:2]
-    if any(even) != any(odd) and all(even if any(even) else odd):
-        return "utf-16-le" if any(even) else "utf-16-be"
-    return "utf-8-sig"
-
-
 def looks_like_text(head: bytes) -> bool:
-    text = head[:_SAMPLE_CHARACTERS].decode(_encoding(head), "replace")
+    text = head[:_SAMPLE_CHARACTERS].decode(json.detect_encoding(head), "replace")
     if re.search(r"[\0-\x08\x0e-\x19]", text):
         return False
     digits = len(re.findall(r"[0-9]", text))
@@ -50,7 +39,7 @@ def looks_like_text(head: bytes) -> bool:
 def decoded(chunks: Iterable[bytes], head: bytes) -> Iterator[str]:
     """A file's text, with LF for every line end. `head` is its first bytes."""
     decoder = io.IncrementalNewlineDecoder(
-        codecs.getincrementaldecoder(_encoding(head))("replace"), translate=True)
+        codecs.getincrementaldecoder(json.detect_encoding(head))("replace"), translate=True)
     yield from map(decoder.decode, chunks)
     yield decoder.decode(b"", True)
 

@@ -4,14 +4,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 from dataclasses import replace
 from typing import Any, Iterator
 
 from numpy.typing import NDArray
 
 from ..._link import Link
-from ..._receiver import Frame, outcome_of
+from ..._receiver import Frame
 from .. import stalls, stopping
 from ..identify.recordings import Input
 from ..identify.search import Search
@@ -21,17 +20,9 @@ from ..status_line import status_line
 from ..streams import Source, note
 from ..tape import Tape
 from . import reading, readings
-from .overview import Mark, Overview
 from .reading import Recording
 
 _EDGE_HERTZ = 11_000  # a receiver looks for the carrier little further from its frequency
-
-
-def _mark_of(frame: Frame, recording: Recording, link: Link) -> Mark:
-    at_one = recording.input == "iq" or link._is_psk
-    return Mark(outcome_of(frame.stage), frame.offset / recording.sample_rate,
-                recording.frequency + (frame.frequency_offset or 0) if at_one else None,
-                frame.ebn0_db or 0)
 
 
 def _check(arguments: argparse.Namespace) -> None:
@@ -58,7 +49,7 @@ def decode(arguments: argparse.Namespace, link: Link | dict[str, Any], stream: S
         tape = Tape(recording.pieces)
         search = Search(link, frequency=None if request.frequency is None else recording.frequency)
         if not (found := source.identify(search, recording, tape)):
-            note(f"in {_length(recording, tape.end)}, {search.failure()}")
+            note(f"[no-link] in {_length(recording, tape.end)}, {search.failure()}")
             tape.raise_failure()
             return stopping.status() if stream.interrupted else 1
         found.tell("found")
@@ -81,8 +72,12 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
     receiver = stalls.prompt_source(
         lambda: readings.source_for(link, recording, recording.frequency, options), stream, link,
         rate)
-    overview, tape, samples = Overview(rate, recording.input == "iq"), Tape(), 0
-    marks: list[Mark] = []
+    tape, samples = Tape(), 0
+    plotted: list[Frame] = []
+    if arguments.plot:
+        from . import picture  # Matplotlib and SciPy's signal take a second to load
+        from .overview import Overview
+        overview = Overview(rate, recording.input == "iq")
     drift = 0.0  # hertz, of the last good frame
     may_search = arguments.link != "auto" and not arguments.no_identify
     # Players need each packet of a transport stream in its place.
@@ -93,7 +88,7 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
         def take(frames: list[Frame]) -> None:
             nonlocal drift
             output.add(frames)
-            marks.extend(_mark_of(frame, recording, link) for frame in frames if arguments.plot)
+            plotted.extend(frames if arguments.plot else ())
             drift = next((frame.frequency_offset or 0 for frame in frames[::-1] if frame), drift)
 
         def pieces() -> Iterator[NDArray[Any]]:
@@ -109,13 +104,10 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
 
         interrupted = drive(receiver, pieces(), take) or stream.interrupted
     if arguments.plot:
-        from . import picture
-        overview.finish()
-        picture.draw(arguments.plot, f"{os.path.basename(source.name)}: {link.name} at {link.baud} "
-                     "baud", overview, marks, link.baud or 0)
+        picture.draw(arguments.plot, source.name, overview, plotted, recording, link)
     if recording.input == "iq" and abs(drift) > max(_EDGE_HERTZ, (link.baud or 0) / 10):
-        note(f"the last frame lay at {recording.frequency + drift:.0f} Hz, at the edge of the "
-             "search; if the signal drifted on, a --frequency nearer to that gets more")
+        note(f"[drift] the last frame lay at {recording.frequency + drift:.0f} Hz, at the edge of "
+             "the search; if the signal drifted on, a --frequency nearer to that gets more")
     if not output.good and not interrupted:
         note(f"no frame decoded from {_length(recording, samples)}")
         if samples and may_search:

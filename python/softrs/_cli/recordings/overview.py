@@ -3,11 +3,11 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import fft
+from scipy import fft, signal
 
 from ..._arrays import Floats
 
@@ -16,19 +16,11 @@ _BIN_HERTZ, _FEWEST_BINS, _MOST_BINS = 200, 256, 4096
 _ROW_SECONDS = 0.02  # at first; it doubles whenever the rows are full
 
 
-class Mark(NamedTuple):
-    kind: str
-    time: float
-    frequency: float | None  # hertz in the spectrogram, if the frame lies at one
-    ebn0_db: float
-
-
 class Overview:
     def __init__(self, sample_rate: float, is_iq: bool) -> None:
         self.sample_rate, self._is_iq, self.samples = sample_rate, is_iq, 0
         self._bins = int(2 ** np.clip(np.round(np.log2(sample_rate / _BIN_HERTZ)),
                                       np.log2(_FEWEST_BINS), np.log2(_MOST_BINS)))
-        self._window = np.hanning(self._bins).astype(np.float32)
         self._row_size = self._bins * max(round(_ROW_SECONDS * sample_rate / self._bins), 2)
         self._held: list[NDArray[Any]] = []
         self._held_count = 0
@@ -43,11 +35,12 @@ class Overview:
     def _spectra(self, samples: NDArray[Any]) -> Floats:
         """A row of powers for each short stretch, from its first few transforms."""
         padded = np.concatenate([samples, np.zeros(-len(samples) % self._row_size, samples.dtype)])
-        cuts = padded.reshape(-1, self._row_size // self._bins, self._bins)[:, :_TRANSFORMS_A_ROW]
+        cuts = padded.reshape(-1, self._row_size)[:, :_TRANSFORMS_A_ROW * self._bins]
         with np.errstate(all="ignore"):
-            cuts = np.where(abs(cuts) < 1e15, cuts, 0) * self._window
-        bins = fft.fftshift(fft.fft(cuts), -1) if self._is_iq else fft.rfft(cuts)
-        powers: Floats = (bins.real ** 2 + bins.imag ** 2).mean(1) + np.float32(1e-30)
+            cuts = np.where(abs(cuts) < 1e15, cuts, 0)
+        _, bins = signal.welch(cuts, nperseg=self._bins, noverlap=0, detrend=False,
+                               return_onesided=not self._is_iq)
+        powers: Floats = (fft.fftshift(bins, -1) if self._is_iq else bins) + np.float32(1e-30)
         return powers
 
     def _add_rows(self, rows: Floats) -> None:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from pathlib import Path
 from typing import Sequence
@@ -10,8 +11,11 @@ from typing import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..._link import Link
+from ..._receiver import Frame, outcome_of
 from ..._sim import plots
-from .overview import Mark, Overview
+from .overview import Overview
+from .reading import Recording
 
 _KINDS = {"hard": ("hard decoding", "o", "#009e73"),
           "soft": ("saved by the soft stages", "D", "#e69f00"),
@@ -19,7 +23,13 @@ _KINDS = {"hard": ("hard decoding", "o", "#009e73"),
 _LEAST_HALF_WIDTH = 16000  # hertz that are shown around the frames, or 2.5 baud rates
 
 
-def draw(path: Path, title: str, overview: Overview, marks: Sequence[Mark], baud: float) -> None:
+def draw(path: Path, name: str, overview: Overview, frames: Sequence[Frame], recording: Recording,
+         link: Link) -> None:
+    def khz_of(frame: Frame) -> float:
+        return (recording.frequency + (frame.frequency_offset or 0)) / 1e3
+
+    has_carrier = recording.input == "iq" or link._is_psk  # FM audio has none
+    overview.finish()
     figure = Figure(figsize=(10, 6.5), layout="constrained")
     axes, strip = figure.subplots(2, sharex=True, height_ratios=(3, 1))
     rows, seconds = overview.spectrogram()
@@ -29,19 +39,19 @@ def draw(path: Path, title: str, overview: Overview, marks: Sequence[Mark], baud
         heard = levels[levels > levels.max() - 120]
         axes.imshow(levels, "gray_r", aspect="auto", origin="lower", vmin=np.percentile(heard, 20),
                     vmax=np.percentile(heard, 99.9) + 1, extent=(0, seconds, khz[0], khz[-1]))
-    places = [mark.frequency / 1e3 for mark in marks if mark.frequency is not None]
-    if places:
-        room = max(_LEAST_HALF_WIDTH, 2.5 * baud) / 1e3
+    if has_carrier and (places := list(map(khz_of, frames))):
+        room = max(_LEAST_HALF_WIDTH, 2.5 * (link.baud or 0)) / 1e3
         axes.set_ylim(max(min(places) - room, khz[0]), min(max(places) + room, khz[-1]))
     top = axes.get_ylim()[1] - 0.04 * np.ptp(axes.get_ylim())
     for kind, (label, marker, color) in _KINDS.items():
-        own = [mark for mark in marks if mark.kind == kind]
+        own = [frame for frame in frames if outcome_of(frame.stage) == kind]
         style = {"marker": marker, "color": color, "linestyle": "", "markersize": 6,
                  "markeredgecolor": "white", "markeredgewidth": 0.5}
-        times = [mark.time for mark in own]
-        axes.plot(times, [top if mark.frequency is None else mark.frequency / 1e3 for mark in own],
-                  **style)
-        strip.plot(times, [mark.ebn0_db for mark in own], label=f"{label}: {len(own)}", **style)
+        times = [frame.offset / recording.sample_rate for frame in own]
+        axes.plot(times, [khz_of(frame) if has_carrier else top for frame in own], **style)
+        strip.plot(times, [frame.ebn0_db or 0 for frame in own], label=f"{label}: {len(own)}",
+                   **style)
+    title = f"{os.path.basename(name)}: {link.name} at {link.baud} baud"
     # A file's name need not be UTF-8, and no font has what stands for its other bytes.
     axes.set_title(re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) & 0xff), title),
                    parse_math=False)

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Floats
-from .. import file_meta, foreign, formats, guessing, streams
+from .. import file_meta, foreign, formats, guessing, npy, streams
 from ..clock import Clock, Start
 from ..streams import Source, note
 from . import labels, sigmf, sound, tuning, wav
@@ -71,17 +70,11 @@ def is_recording(source: Source, name: str, request: Request) -> bool:
 
 
 def _take_npy_header(source: Source, name: str, label: Label) -> None:
-    header = io.BytesIO(source.peek(_TELLING_BYTES))
-    try:
-        version = np.lib.format.read_magic(header)
-        shape, by_columns, dtype = (np.lib.format.read_array_header_1_0 if version[0] == 1 else
-                                    np.lib.format.read_array_header_2_0)(header)
-    except Exception as error:  # its parser raises many kinds
-        raise ValueError(f"{name} has a damaged .npy header: {error}") from None
+    shape, by_columns, dtype, size = npy.read_header(source.peek(_TELLING_BYTES), name)
     if dtype.kind not in "iufc" or by_columns or shape[1:] not in ((), (1,), (2,)):
         raise ValueError(f"{name} holds {dtype} of shape {shape}, which is neither IQ nor audio")
     label.dtype, label.is_iq = np.empty(0, dtype).real.dtype, dtype.kind == "c" or shape[1:] == (2,)
-    source.skip(header.tell())
+    source.skip(size)
 
 
 def _guessed_format(head: bytes, name: str, is_iq: bool | None, usual: str | None) -> str:
@@ -134,7 +127,7 @@ def _open_rows(source: Source, name: str, request: Request,
     elif meta := file_meta.header_of(source):
         label.dtype, label.is_iq, label.sample_rate = meta[:3]
         chunks = file_meta.values(source, meta, name)
-    elif source.peek(8).startswith(formats.NPY_MAGIC):
+    elif source.peek(8).startswith(npy.MAGIC):
         _take_npy_header(source, name, label)
     else:
         _complete(label, source, name, request)
