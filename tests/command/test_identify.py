@@ -94,7 +94,7 @@ def test_a_pipe_that_stalls_gives_its_frames_before_it_ends():
 def test_a_pipe_gets_advice_unless_that_is_turned_off():
     data = Path(save(audio())).read_bytes()
     notes = softrs_command("decode --link usp", input=data, status=1).stderr.decode()
-    assert "--no-identify turns this off" in notes and "3 frames with --link ax100" in notes
+    assert re.search(r"--no-identify.*\n.*\[other-settings\].* 3 frames .*--link ax100", notes)
     assert "ax100" not in decoded("a.wav", "--link usp --no-identify", 1)[1]
 
 
@@ -123,7 +123,7 @@ def test_noise_gives_no_link_and_the_answer_says_what_was_tried(kind, rng):
     tone = np.sin(np.arange(20000)) / 2 if kind == "tone" else 0
     soundfile.write("a.wav", samples + tone, 48000)
     frames, notes = decoded("a.wav", status=1)
-    assert not frames and "no frame of any link" in notes and "--link" not in notes
+    assert not frames and "[no-link]" in notes and "--link" not in notes
     assert kind != "tone" or re.search(r"by \d+ guesses", notes)
 
 
@@ -145,8 +145,8 @@ def test_it_says_what_a_signal_cannot_tell(randomize):
     sent = [(b"housekeeping %d " % number * 60)[:892] for number in range(3)]
     np.float32(2.0 * Link("goes-lrit", randomize=randomize).transmit(sent) - 1).tofile("a.f32")
     frames, notes = decoded("a.f32")
-    assert frames == sent and "cannot tell by its parity whether the randomiser is on" in notes
-    assert re.search("cannot tell it from .*gk2a-lrit", notes)
+    assert frames == sent and "[randomiser]" in notes
+    assert re.search(r"\[same-frames\].*gk2a-lrit", notes)
 
 
 @pytest.mark.parametrize("names", [{"astrocast.wav", "by701.wav"}, *thorough((None,))])

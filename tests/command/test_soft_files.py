@@ -3,6 +3,7 @@
 
 import io
 import json
+import re
 
 import numpy as np
 import pytest
@@ -47,7 +48,7 @@ def test_each_raw_format_is_read_by_flag_and_by_an_announced_guess(kind, sent):
     RAW[kind](sent[1]).tofile("a")
     flags = f"--format {kind.split()[-1]}" + " --big-endian" * ("big" in kind)
     output, report = softrs_here(f"decode a {flags}")
-    assert output == sent[0] and "reading" not in report and "check" not in report
+    assert output == sent[0] and "reading" not in report and "[format]" not in report
     output, report = softrs_here("decode a")
     assert output == sent[0] and f"holds {kind};" in report
 
@@ -86,9 +87,11 @@ def test_a_format_in_doubt_is_asked_for_and_a_wrong_one_is_named(sent):
     assert "pass --format" in softrs_here("decode clean", status=2)[1]
     assert "with --format int8" in softrs_here("decode clean --format int16", status=1)[1]
     RAW["uint8"](sent[1]).tofile("offset")
-    assert "looks like uint8" in softrs_here("decode offset --format int8", status=None)[1]
+    report = softrs_here("decode offset --format int8", status=None)[1]
+    assert re.search(r"\[format\].* uint8,", report)
     RAW["text"](sent[1]).tofile("text")
-    assert "looks like text" in softrs_here("decode text --format float32", status=1)[1]
+    report = softrs_here("decode text --format float32", status=1)[1]
+    assert re.search(r"\[format\].* text,", report)
     assert "--format bytes" in softrs_here("decode offset --format bits", status=2)[1]
 
 
@@ -118,6 +121,8 @@ TEXTS = {
     "a list": lambda v: str(v.reshape(-1, 50).tolist()).encode(),
     "Windows": lambda v: "\r\n".join(["I,Q", *rows(v, 2, ","), "", ""]).encode("utf-8-sig"),
     "UTF-16": lambda v: "\r\n".join(["Pass 12", "", *rows(v, 4, "\t")]).encode("utf-16"),
+    "UTF-16, unmarked": lambda v: "\n".join(rows(v, 4, " ")).encode("utf-16-be"),
+    "UTF-32": lambda v: "\n".join(rows(v, 4, " ")).encode("utf-32"),
     "old Mac": lambda v: "\r".join(["# señal", *rows(v, 5, " ", "{:+.3e}")]).encode("latin-1"),
     "German": lambda v: "\n".join(["sep=;", *rows(v, 2, ";")]).replace(".", ",").encode(),
     "German column": lambda v: "\n".join(rows(v, 1, "")).replace(".", ",").encode(),
@@ -167,7 +172,7 @@ def test_an_empty_cell_is_named_and_values_of_one_sign_give_no_frame(sent, capsy
     read_text(b"-0.5,1\n" * 30 + b"-0.5,\n" + b"-0.5,1\n" * 30, 999)
     assert "line 31" in capsys.readouterr().err
     np.savetxt("a.txt", np.abs(sent[1]))
-    assert "no value is negative" in softrs_here("decode a.txt", status=1)[1]
+    assert "[one-sign]" in softrs_here("decode a.txt", status=1)[1]
 
 
 @pytest.mark.parametrize("frames", [2, 4, 40])
@@ -176,7 +181,7 @@ def test_a_stream_that_starts_inside_a_codeword_is_named(frames, cut, ccsds, rng
     words, soft = transmit(ccsds, 7, frames + (cut > 24 or cut == 3), rng)
     soft.ravel()[cut:].tofile("a")
     output, report = softrs_here("decode a", status=(1, 2))
-    assert "misaligned" in report and f"--skip {2040 - cut}" in report
+    assert "[misaligned]" in report and f"--skip {2040 - cut}" in report
     assert not output or frames < 40
     assert softrs_here(f"decode a --skip {2040 - cut}")[0] == words[1:, :223].tobytes()
 
@@ -188,7 +193,7 @@ def test_a_slip_stops_the_run_and_keeps_the_frames_before_it(flags, code, rng):
     np.delete(soft, np.arange(code.m) + 200 * soft.shape[1]).tofile("a")
     output, report = softrs_here(f"decode a {flags}", status=2)
     messages = words[:, :code.k * code.interleave]
-    assert "misaligned" in report and messages[:200].tobytes().startswith(output)
+    assert "[misaligned]" in report and messages[:200].tobytes().startswith(output)
     assert len(output) > messages[:190].size
 
 
@@ -212,7 +217,7 @@ def test_a_slip_in_the_last_frames_gives_no_shifted_message(flags, code, symbols
                                      status=2 if shifts_a_frame else (0, 2))
         messages = words[:, :code.k]
         assert messages.tobytes().startswith(output) and len(output) >= messages[:frame - 4].size
-        assert "misaligned" in report or not shifts_a_frame
+        assert "[misaligned]" in report or not shifts_a_frame
 
 
 @pytest.mark.parametrize("bits", [-8, -24, 8, 24])
@@ -221,7 +226,7 @@ def test_a_slip_is_noticed_near_the_end_of_a_file_that_is_cut_anywhere(bits, end
     words, soft = transmit(ccsds, 9, 42, rng)
     slipped_at(soft, 2040 * 36 + 1000, bits, rng)[:2040 * 40 + end].tofile("a")
     output, report = softrs_here("decode a --effort low", status=2)
-    assert "misaligned" in report and words[:36, :223].tobytes().startswith(output)
+    assert "[misaligned]" in report and words[:36, :223].tobytes().startswith(output)
 
 
 @pytest.mark.parametrize("symbols", [-9, -1, 1, 3])
@@ -240,7 +245,7 @@ def test_a_shift_is_measured_among_messages_that_are_much_alike(kind, frame, sym
 def test_copies_of_a_frame_that_fit_two_ways_are_named(cut, ccsds, rng):
     sent = messages_of("beacon", ccsds, 12, rng)
     add_noise(modulate(ccsds.encode(sent)), 0.36, rng).ravel()[cut:].tofile("a")
-    assert f"--skip {2040 - cut} reads" in softrs_here("decode a")[1]
+    assert re.search(rf"\[two-starts\].*--skip {2040 - cut} ", softrs_here("decode a")[1])
     output, report = softrs_here(f"decode a --skip {2040 - cut}")
     assert output == sent[1:].tobytes() and "--skip" not in report
 
@@ -301,4 +306,4 @@ def test_damage_at_the_ends_of_codewords_is_no_misalignment(ccsds, rng):
 def test_heavy_noise_is_no_misalignment(n, k, level, rng):
     transmit(softrs.Code(n, k), level, 8000, rng)[1].tofile("a")
     report = softrs_here(f"decode a --code {n},{k} --algorithm hard", status=None)[1]
-    assert "8000 frames" in report and "misaligned" not in report and "sample" not in report
+    assert "8000 frames" in report and not re.search(r"\[(misaligned|other-settings)\]", report)

@@ -21,13 +21,14 @@ const char *next_hint(hints *h)
 void hint_at_load(hints *h, double max_load)
 {
     write_error(first_hint(h, LOAD_HINT),
-                "the searches have used up max_load = %g, so some frames get less of a search; "
-                "for a recording, set it to 0",
+                "[load] the searches have used up max_load = %g, so some frames get less of a "
+                "search; for a recording, set it to 0",
                 max_load);
 }
 
 void hint_at_rate(hints *h, puncturing rate)
 {
-    write_error(first_hint(h, RATE_HINT), "the signal has the code rate %s, and is read that way",
+    write_error(first_hint(h, RATE_HINT),
+                "[code-rate] the signal has the code rate %s, and is read that way",
                 rate ? puncturing_name(rate) : "1/2");
 }

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Advice for the user. Each kind is given once. */
+/* Advice for the user. Each kind is given once, and starts with its identifier in brackets. */
 #pragma once
 
 #include "link/spec.h"

@@ -44,22 +44,24 @@ def count_good(scheme: Scheme, soft: Floats) -> int:
 
 
 def _other_readings(scheme: Scheme, soft: Floats, file: soft_files.SoftFile,
-                    skipped: int) -> Iterator[tuple[int, str]]:
-    """The frames of the input's start in other formats and as bare codewords, and the flags."""
+                    skipped: int) -> Iterator[tuple[int, str, str]]:
+    """The start in other formats and as bare codewords: its frames, the hint, and the flags."""
     count = trial_values(scheme)
     for layout in _RAW_LAYOUTS if file.is_raw else ():
         other = file.start_as(layout, bare_code(scheme), count)[:count]
-        yield count_good(scheme, other), layout.flags
+        yield count_good(scheme, other), "format", layout.flags
     code = scheme if isinstance(scheme, Code) else Code.preset("ccsds-223")
     unit = code.n * code.m * code.interleave
     if skip := _softrs.find_alignment(code, soft[:_ALIGNED_FRAMES * unit]) % unit:
-        yield count_good(code, soft[skip:]), f"--skip {skipped + skip}, as the input is misaligned"
+        yield count_good(code, soft[skip:]), "misaligned", \
+            f"--skip {skipped + skip}, as the input is misaligned"
     is_symbols = file.layout.format == "bytes"
     for name in _softrs.presets():
         if (code := Code.preset(name)).m * (code.n - code.k) >= 64:
             # What a file of symbols holds depends on the code's width and order of bits.
             other = file.start_as(file.layout, code, count)[:count] if is_symbols else soft
-            yield count_good(code, other), f"--code {name}, and no link or framing"
+            yield count_good(code, other), "other-settings", \
+                f"--code {name}, and no link or framing"
 
 
 def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile, skipped: int,
@@ -71,13 +73,14 @@ def advise(scheme: Scheme, tape: Tape, first: Floats, file: soft_files.SoftFile,
     search = Search(own=(scheme,) if isinstance(scheme, Link) else ())
     now, found = count_good(scheme, first), search.in_soft_bits(tape)
     if found and len(found.proof.frames) > 2 * now:
-        found.tell(f"a sample of the input gives {len(found.proof.frames)} frames with")
+        found.tell(f"[other-settings] a sample of the input gives {len(found.proof.frames)} frames "
+                   "with")
         return True
-    frames, flags = max(_other_readings(scheme, first, file, skipped),
-                        key=lambda reading: reading[0])
+    frames, hint, flags = max(_other_readings(scheme, first, file, skipped),
+                              key=lambda reading: reading[0])
     if frames > 2 * now:
-        note(f"a sample of the input gives {frames} frames with {flags}")
+        note(f"[{hint}] a sample of the input gives {frames} frames with {flags}")
     elif is_empty:
-        note(f"{search.failure()}. Other presets and formats give none either, and samples need "
-             "--sample-rate")
+        note(f"[no-link] {search.failure()}. Other presets and formats give none either, and "
+             "samples need --sample-rate")
     return frames > 2 * now

@@ -209,7 +209,7 @@ def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Sour
         if isinstance(scheme, dict):
             search, values, may_search = Search(scheme), Tape(values), False
             if not (found := search.in_soft_bits(values)):
-                note(f"in {values.end} soft bits, {search.failure()}")
+                note(f"[no-link] in {values.end} soft bits, {search.failure()}")
                 values.raise_failure()
                 return stopping.status() if stream.interrupted else 1
             found.tell("found")
@@ -239,7 +239,7 @@ def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Sour
                 yield soft
                 if unnamed and not output.good and output.outcomes["failed"] >= _PATIENCE:
                     unnamed = False
-                    note("no frame so far. Without --link the input is taken for bare "
+                    note("[bare] no frame so far. Without --link the input is taken for bare "
                          "codewords of ccsds-223; --link auto finds a link")
                 bar.set_postfix_str(f"{output.good} frames", refresh=False)
 

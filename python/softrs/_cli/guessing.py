@@ -143,9 +143,9 @@ def suspicion(samples: Floats) -> str | None:
         sizes = np.nan_to_num(np.abs(samples[:1 << 16].astype(np.float64)), nan=1e38, posinf=1e38)
     low, high = np.quantile(sizes, [0.25, 0.75])
     if low > 0 and high > 1e6 * low:
-        return "the values vary wildly, as other data read as floats does; check --format"
+        return "[format] the values vary wildly, as other data read as floats does; check --format"
     if np.median(sizes[1::2]) < 0.7 * np.median(sizes[::2]):
-        return f"every second value is weak, as in a file of complex samples; {COMPLEX_ADVICE}"
+        return f"[complex] every second value is weak, as in complex samples; {COMPLEX_ADVICE}"
     if high > 0 and not (samples < 0).any() and (samples != samples[0]).any():
-        return "no value is negative; a soft bit is positive for 1 and negative for 0"
+        return "[one-sign] no value is negative; a soft bit is positive for 1 and negative for 0"
     return None

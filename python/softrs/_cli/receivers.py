@@ -68,8 +68,8 @@ class _BareSource(FrameSource):
         if not self._sign and not self._blind_to_polarity and 2 * result.ok.sum() < len(rows):
             inverted = self._decoder.decode(-rows)
             if inverted.ok.sum() > 2 * result.ok.sum():
-                self.notes.append("the signal is inverted (positive should mean 1); decoding it "
-                                  "that way")
+                self.notes.append("[inverted] the signal is inverted (positive should mean 1); "
+                                  "decoding it that way")
                 result, self._sign = inverted, -1
         if not self._sign and result.ok.any():
             self._sign = 1
@@ -80,9 +80,9 @@ class _BareSource(FrameSource):
         side = "later" if shift.delay > 0 else "earlier"
         del self._waiting[shift.good_frames:]
         self.fault = (
-            f"the input {verdict} misaligned from about frame {first} on: codewords decode better "
-            f"if they start {abs(shift.delay)} soft bits {side}, and as they were cut they give "
-            "shifted messages. If that holds from the start, pass "
+            f"[misaligned] the input {verdict} misaligned from about frame {first} on: codewords "
+            f"decode better if they start {abs(shift.delay)} soft bits {side}, and as they were "
+            "cut they give shifted messages. If that holds from the start, pass "
             f"--skip {(self._skipped + shift.delay) % self._unit}; if frames have a marker, pass "
             "--link or --framing")
 
@@ -114,18 +114,18 @@ class _BareSource(FrameSource):
     def finish(self) -> list[Frame]:
         rest = len(self._held)
         if rest:
-            self.notes.append(f"the last frame is cut off: it has {rest} of {self._unit} soft "
-                              "bits, and was left out")
+            self.notes.append(f"[cut-off] the last frame is cut off: it has {rest} of {self._unit} "
+                              "soft bits, and was left out")
         if not self.fault and (shift := self._watch.finish(self._signed(self._held))):
             self._stop_at(shift, "may be")
         if not self.fault and self._watch.hides_shift(rest):
-            self.notes.append("these frames are so alike that they also decode, to shifted "
-                              "messages, if the first was cut off and not the last; "
+            self.notes.append("[two-starts] these frames are so alike that they also decode, to "
+                              "shifted messages, if the first was cut off and not the last; "
                               f"--skip {(self._skipped + rest) % self._unit} reads them that way")
         if self._blind_to_polarity and self._sign:
-            self.notes.append("without a marker this code cannot tell an inverted signal, whose "
-                              "frames decode with every bit flipped; --invert turns the signal "
-                              "over")
+            self.notes.append("[polarity] without a sync word this code cannot tell an inverted "
+                              "signal, whose frames decode with every bit flipped; --invert turns "
+                              "the signal over")
         return self._release(0)
 
 

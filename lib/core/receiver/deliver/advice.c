@@ -22,16 +22,15 @@ void check_settings(advice *a, const softrs_link *link, const verdict *v)
 {
     const int size = message_bytes(link, link->layout.shapes[0]);
     if (v->excess)
-        write_error(
-            first_hint(&a->hints, SIZE_HINT),
-            "frames seem to hold %d bytes, and fail with frame_size = %d; try frame_size = %d",
-            size - v->excess, size, size - v->excess);
+        write_error(first_hint(&a->hints, SIZE_HINT),
+                    "[frame-size] frames seem to hold %d bytes, and fail with frame_size = %d; try "
+                    "frame_size = %d",
+                    size - v->excess, size, size - v->excess);
     if (v->skipped)
-        write_error(
-            first_hint(&a->hints, START_HINT),
-            "the codewords seem to start %d byte%s later than the link says, and would come "
-            "out shifted; try skip_bytes = %d",
-            v->skipped, v->skipped > 1 ? "s" : "", link->header.skipped_bytes + v->skipped);
+        write_error(first_hint(&a->hints, START_HINT),
+                    "[skip-bytes] the codewords seem to start %d byte%s later than the link says, "
+                    "and would come out shifted; try skip_bytes = %d",
+                    v->skipped, v->skipped > 1 ? "s" : "", link->header.skipped_bytes + v->skipped);
 }
 
 void note_undecoded(advice *a, const headers *h, stream values, const candidate *c)
@@ -64,21 +63,23 @@ void check_code(advice *a, bool has_ended)
                                (has_ended ? PROOF_AT_THE_END : PROOF_AT_ONCE))
         return;
     a->code_settled = true;
-    write_error(first_hint(&a->hints, CODE_HINT),
-                "the sync word fits and the code does not: the signal is strong, but no frame has "
-                "good parity; check the link, and its frame size, code and randomiser");
+    write_error(
+        first_hint(&a->hints, CODE_HINT),
+        "[wrong-code] the sync word fits and the code does not: the signal is strong, but no frame "
+        "has good parity; check the link, and its frame size, code and randomiser");
 }
 
 void hint_at_cut_frame(advice *a)
 {
-    write_error(first_hint(&a->hints, CUT_HINT), "the last frame is cut off, and was left out");
+    write_error(first_hint(&a->hints, CUT_HINT),
+                "[cut-off] the last frame is cut off, and was left out");
 }
 
 void hint_at_unchecked_frame(advice *a)
 {
     write_error(first_hint(&a->hints, UNCHECKED_HINT),
-                "a frame's header says that it has no Reed-Solomon parity, so its bytes are "
-                "unchecked; it is reported as failed, with the bytes as received");
+                "[unchecked] a frame's header says that it has no Reed-Solomon parity, so its "
+                "bytes are unchecked; it is reported as failed, with the bytes as received");
 }
 
 /* Either polarity is looked for, so a shift that inverts the marker is as bad. */
@@ -91,10 +92,11 @@ void check_marker(advice *a, const softrs_link *link)
         for (int i = shift; i < count; i++)
             differing += bits[i] != bits[i - shift];
         if (min_int(differing, count - shift - differing) <= (count - shift) / 10)
-            write_error(first_hint(&a->hints, MARKER_HINT),
-                        "marker = \"%s\" repeats itself, so behind a preamble or idle pattern like "
-                        "it, it cannot place a frame: frames can be lost, or come out shifted",
-                        link->info.options.marker);
+            write_error(
+                first_hint(&a->hints, MARKER_HINT),
+                "[repeating-marker] marker = \"%s\" repeats itself, so behind a preamble or idle "
+                "pattern like it, it cannot place a frame: frames can be lost, or come out shifted",
+                link->info.options.marker);
     }
 }
 
@@ -121,7 +123,7 @@ void check_randomiser(advice *a, reader *r, shape s, const uint8_t *frame)
             FAR_MORE_REGULAR * (own > by_chance ? own : by_chance) &&
         are_codewords(r, s, link->layout.masks[1]))
         write_error(first_hint(&a->hints, RANDOMISER_HINT),
-                    "the data would be far more regular with the randomiser %s, and parity cannot "
-                    "tell at this frame size; check the randomize setting",
+                    "[randomiser] the data would be far more regular with the randomiser %s, and "
+                    "parity cannot tell at this frame size; check the randomize setting",
                     s.randomised ? "off" : "on");
 }

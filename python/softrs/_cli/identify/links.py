@@ -36,7 +36,7 @@ _VARIANTS: list[tuple[str, dict[str, Any]]] = [
 class Proof(NamedTuple):
     link: Link
     frames: list[Frame]  # the good ones
-    doubts: tuple[str, ...] = ()  # what the signal cannot tell
+    doubts: tuple[str, ...] = ()  # hints on what the signal cannot tell
 
     @property
     def weight(self) -> float:
@@ -199,16 +199,18 @@ def best_of(candidates: Iterable[Link], decode: Callable[[Link], Proof],
     payloads = [frame.data for frame in best.frames]
     alike = {proof.link.name for proof in proofs
              if [frame.data for frame in proof.frames] == payloads} - {best.link.name}
-    doubts = [f"it from {', '.join(sorted(alike))}, whose frames are the same"] * bool(alike)
+    doubts = [f"[same-frames] the signal cannot tell it from {', '.join(sorted(alike))}, whose "
+              "frames are the same"] * bool(alike)
     # The short CCSDS randomiser is a codeword of full length, so parity cannot show it.
     for link in changed(best.link, {"randomize": not best.link.randomize}):
         other = decode(link)
         if 2 * len(other.frames) > len(best.frames) and other.frames[0].data not in payloads:
             is_clear = abs(_packed_size(other) - _packed_size(best)) > 0.03
             best = min(best, other, key=_packed_size) if is_clear else best
-            doubts.append("by its parity whether the randomiser is on; this is the " + (
-                "choice that gives regular data" if is_clear else "usual choice") + ", and "
-                f"--randomize {'none' if best.link.randomize else 'short'} is the other")
+            doubts.append(
+                "[randomiser] the signal cannot tell by its parity whether the randomiser is on; "
+                f"this is the {'choice that gives regular data' if is_clear else 'usual choice'}, "
+                f"and --randomize {'none' if best.link.randomize else 'short'} is the other")
     return best._replace(doubts=tuple(doubts))
 
 

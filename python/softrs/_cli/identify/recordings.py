@@ -55,6 +55,7 @@ class Input(NamedTuple):
         search = Search(own=tuple(links))
         if found := self.identify(search, recording, None if self.can_reopen else tape):
             found._replace(frequency=found.frequency or (0 if recording.frequency else None)).tell(
-                f"a part of the recording gives {len(found.proof.frames)} frames with{command}")
+                f"[other-settings] a part of the recording gives {len(found.proof.frames)} frames "
+                f"with{command}")
         else:
-            streams.note(search.failure())
+            streams.note(f"[no-link] {search.failure()}")

@@ -47,7 +47,7 @@ class Finding(NamedTuple):
         note(f"{opening} {flags_of(self.proof.link, self.frequency)}"
              + f" --channels {self.channels}" * bool(self.channels))
         for doubt in self.proof.doubts:
-            note(f"the signal cannot tell {doubt}")
+            note(doubt)
 
 
 @dataclass

@@ -73,7 +73,7 @@ class _Readings(FrameSource):
         frames = self._release({flags: source.finish() for flags, source in self._sources.items()},
                                float("inf"))
         if flags := self._leader():
-            self.notes.append(f"most frames came as with {flags}; that flag saves time")
+            self.notes.append(f"[waveform] most frames came as with {flags}; that flag saves time")
         return frames
 
 
