@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "workshop.h"
+#include "arena.h"
 
 #include <assert.h>
 

@@ -2,7 +2,7 @@
 /* The symbol clock, from the delay of the symbols in each span of the input. */
 #pragma once
 
-#include "phase_line.h"
+#include "phase_smoother.h"
 
 typedef struct symbol_clock {
     int span;       /* symbols */

@@ -2,8 +2,8 @@
 /* A demodulator turns chunks of samples into one or more streams of soft values, its branches. */
 #pragma once
 
-#include "dial.h"
 #include "soft_stream.h"
+#include "tuning_log.h"
 
 #include <softrs/link.h>
 

@@ -9,8 +9,8 @@
 
 #include "blanker.h"
 #include "converter.h"
+#include "dc_blocker.h"
 #include "demodulator.h"
-#include "spike.h"
 
 typedef struct wideband {
     double sample_rate;

@@ -8,7 +8,7 @@
 
 #include "baseband.h"
 #include "front/clock.h"
-#include "survey.h"
+#include "index_selector.h"
 
 /* Modulation indices lie on a ladder, with this ratio between its rungs. */
 static const float RUNG = 1.04F;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Each sample is worked out from its own time, so the sample rate need not suit the baud rate. */
-#include "keyer.h"
+#include "mapper.h"
 #include "pulses.h"
 
 #include "common/numbers.h"

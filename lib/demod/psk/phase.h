@@ -6,7 +6,7 @@
 #pragma once
 
 #include "common/tape.h"
-#include "keying.h"
+#include "psk_kind.h"
 
 enum { WIDTHS = 6, GROUP_TERMS = 32, GROUPS_AHEAD = 4, WIDEST = 129 };
 

@@ -6,9 +6,9 @@
 #include "carrier.h"
 #include "front/wideband.h"
 #include "phase.h"
+#include "snr.h"
 #include "timing.h"
 #include "tone_filter.h"
-#include "weights.h"
 
 #include <string.h>
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "front/clock.h"
-#include "keying.h"
+#include "psk_kind.h"
 
 typedef struct timing {
     keying kind;

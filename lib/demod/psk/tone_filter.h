@@ -2,7 +2,7 @@
 /* Subtracts steady tones from the wide band. Where there are none it sleeps, and costs nothing. */
 #pragma once
 
-#include "front/tones.h"
+#include "front/tone_remover.h"
 
 typedef struct tone_filter {
     spectra spectra;

@@ -2,7 +2,7 @@
 /* Looks in a channel for the tone that PSK leaves without its data, at any drift. */
 #pragma once
 
-#include "channels.h"
+#include "channeliser.h"
 
 /* A step of drift is what a stretch can just tell apart. */
 typedef struct tone {

@@ -2,7 +2,7 @@
 /* Frames from all branches, put in order and given once. */
 #pragma once
 
-#include "common/workshop.h"
+#include "common/arena.h"
 
 #include <softrs/demod.h>
 

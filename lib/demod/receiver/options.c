@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "options.h"
 
-#include "front/recoder.h"
+#include "front/line_decoder.h"
 
 #include <string.h>
 

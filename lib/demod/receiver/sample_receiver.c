@@ -4,8 +4,8 @@
  * the branches take their values up to the same time, the most sensitive first, so that the others
  * need not search for a frame that it has.
  */
-#include "branch.h"
-#include "front/intake.h"
+#include "chain.h"
+#include "front/chunker.h"
 #include "options.h"
 
 #include <float.h>

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "channel.h"
-#include "front/tones.h"
+#include "channel_filter.h"
+#include "front/tone_remover.h"
 #include "tracks.h"
 
 typedef struct tuner_plan {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "intake.h"
+#include "chunker.h"
 
 #include <float.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "weights.h"
+#include "snr.h"
 
 /*
  * Blocks to each side. BPSK has an axis of noise alone, while QPSK shows its signal only in a

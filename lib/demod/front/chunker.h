@@ -2,7 +2,7 @@
 /* Gathers samples into chunks of one size, and makes them safe to compute with. */
 #pragma once
 
-#include "common/workshop.h"
+#include "common/arena.h"
 
 typedef struct intake {
     float *chunk;

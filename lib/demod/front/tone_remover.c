@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "tones.h"
+#include "tone_remover.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "recoder.h"
+#include "line_decoder.h"
 
 /* Blocks to each side that show which two halves make a symbol. */
 enum { PAIRING_REACH = 3 };

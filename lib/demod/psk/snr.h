@@ -6,7 +6,7 @@
 #pragma once
 
 #include "common/tape.h"
-#include "keying.h"
+#include "psk_kind.h"
 
 typedef struct weigher {
     keying kind;

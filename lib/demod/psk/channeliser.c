@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "channels.h"
+#include "channeliser.h"
 
 #include "common/ring.h"
 #include "front/resampler.h"

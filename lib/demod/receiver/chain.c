@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "branch.h"
+#include "chain.h"
 
 /* A frame can come out after those that follow it, or after the delay of a long interleaver. */
 enum { REMEMBERED_LENGTHS = 4, INTERLEAVER_SECONDS = 20 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "workshop.h"
+#include "arena.h"
 
 typedef struct allocation {
     _Alignas(BLOCK) struct allocation *older;

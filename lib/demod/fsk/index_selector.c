@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "survey.h"
+#include "index_selector.h"
 
 enum { STRETCHES_BACK = 12, WINS_TO_SETTLE = 4, SKIPPED_WHEN_SETTLED = 5 };
 

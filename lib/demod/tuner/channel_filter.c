@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "channel.h"
+#include "channel_filter.h"
 
 #include <string.h>
 

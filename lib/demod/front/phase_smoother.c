@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "phase_line.h"
+#include "phase_smoother.h"
 
 #include <float.h>
 

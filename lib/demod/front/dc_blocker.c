@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "spike.h"
+#include "dc_blocker.h"
 
 #include "common/volk_kernels.h"
 

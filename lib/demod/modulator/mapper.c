@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "keyer.h"
+#include "mapper.h"
 
 #include "core/support.h"
 

@@ -2,8 +2,8 @@
 /* The spectrum of a stretch of the wide band, and the signal in any channel of it. */
 #pragma once
 
-#include "common/workshop.h"
-#include "keying.h"
+#include "common/arena.h"
+#include "psk_kind.h"
 
 typedef struct channels {
     int symbols, size; /* of a stretch; a bin is 1 / symbols wide */
