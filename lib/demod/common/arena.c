@@ -6,13 +6,13 @@ typedef struct allocation {
     fftwf_plan plan;
 } allocation;
 
-void *take_memory(workshop *w, size_t count, size_t size)
+void *arena_alloc(arena *mem, size_t count, size_t size)
 {
     allocation *const made = allocate_zeros(1, sizeof *made + count * size);
     if (!made)
         return NULL;
-    made->older = w->newest;
-    w->newest = made;
+    made->older = mem->newest;
+    mem->newest = made;
     return made + 1;
 }
 
@@ -26,20 +26,20 @@ __attribute__((constructor)) static void prepare_fftw(void)
     fftwf_make_planner_thread_safe();
 }
 
-fftwf_plan take_plan(workshop *w, int size, iq *in, iq *out, int direction)
+fftwf_plan arena_fft(arena *mem, int size, iq *in, iq *out, int direction)
 {
-    if (!in || !out || !take_memory(w, 0, 0))
+    if (!in || !out || !arena_alloc(mem, 0, 0))
         return NULL;
-    w->newest->plan = fftwf_plan_dft_1d(size, (fftwf_complex *)in, (fftwf_complex *)out, direction,
-                                        FFTW_ESTIMATE);
-    return w->newest->plan;
+    mem->newest->plan = fftwf_plan_dft_1d(size, (fftwf_complex *)in, (fftwf_complex *)out,
+                                          direction, FFTW_ESTIMATE);
+    return mem->newest->plan;
 }
 
-void workshop_release(workshop *w)
+void arena_release(arena *mem)
 {
-    while (w->newest) {
-        allocation *const last = w->newest;
-        w->newest = last->older;
+    while (mem->newest) {
+        allocation *const last = mem->newest;
+        mem->newest = last->older;
         if (last->plan)
             fftwf_destroy_plan(last->plan);
         release(last);

@@ -6,15 +6,15 @@
 
 #include <fftw3.h>
 
-typedef struct workshop {
-    const signal_kernels *run;
+typedef struct arena {
+    const signal_kernels *kernels;
     struct allocation *newest;
-} workshop;
+} arena;
 
 /* Zeros, aligned for any vector; or NULL. */
-void *take_memory(workshop *w, size_t count, size_t size);
+void *arena_alloc(arena *mem, size_t count, size_t size);
 
 /* A transform between two arrays from take_memory(), with the same result in every run; or NULL. */
-fftwf_plan take_plan(workshop *w, int size, iq *in, iq *out, int direction);
+fftwf_plan arena_fft(arena *mem, int size, iq *in, iq *out, int direction);
 
-void workshop_release(workshop *w);
+void arena_release(arena *mem);

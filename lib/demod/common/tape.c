@@ -3,9 +3,9 @@
 
 #include <string.h>
 
-bool tape_init(tape *t, workshop *w, size_t item_size, int64_t kept)
+bool tape_init(tape *t, arena *mem, size_t item_size, int64_t kept)
 {
-    *t = (tape){take_memory(w, 2 * (size_t)kept, item_size), item_size, kept, 2 * kept, -kept, 0};
+    *t = (tape){arena_alloc(mem, 2 * (size_t)kept, item_size), item_size, kept, 2 * kept, -kept, 0};
     return t->items;
 }
 
@@ -21,9 +21,10 @@ void *tape_extend(tape *t, int64_t count)
     return tape_at(t, t->end - count);
 }
 
-void sum_window(const signal_kernels *run, const tape *t, int64_t place, int back, int ahead,
+void sum_window(const signal_kernels *kernels, const tape *t, int64_t place, int back, int ahead,
                 float *sum)
 {
     assert(place + ahead < t->end);
-    run->sum_rows(tape_at(t, place - back), (int)(t->item_size / sizeof *sum), back, ahead, sum);
+    kernels->sum_rows(tape_at(t, place - back), (int)(t->item_size / sizeof *sum), back, ahead,
+                      sum);
 }

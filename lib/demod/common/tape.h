@@ -23,7 +23,7 @@ typedef struct tape {
 } tape;
 
 /* The last `kept` items can be read. No more than those may be added at once. */
-bool tape_init(tape *t, workshop *w, size_t item_size, int64_t kept);
+bool tape_init(tape *t, arena *mem, size_t item_size, int64_t kept);
 
 /* Adds items that the caller must fill, and returns the first. */
 void *tape_extend(tape *t, int64_t count);
@@ -35,5 +35,5 @@ static inline void *tape_at(const tape *t, int64_t place)
 }
 
 /* Sums items that are arrays of floats, under a triangle around `place`. */
-void sum_window(const signal_kernels *run, const tape *t, int64_t place, int back, int ahead,
+void sum_window(const signal_kernels *kernels, const tape *t, int64_t place, int back, int ahead,
                 float *sum);

@@ -10,13 +10,13 @@ static const float RINGING_SHARE = 0.3F;
 /* An impulse that adds less than this share to a cell's power does no harm. */
 static const float HARMLESS_SHARE = 0.4F;
 
-bool blanker_init(blanker *b, workshop *w, double samples_a_symbol, bool is_iq)
+bool blanker_init(blanker *b, arena *mem, double samples_a_symbol, bool is_iq)
 {
     const double symbols = 4, fewest = 32, most = 1024;
     *b = (blanker){(int)fmin(fmax(symbols * samples_a_symbol, fewest), most),
                    is_iq ? COMPLEX_CREST : REAL_CREST,
                    {0}};
-    return tape_init(&b->powers, w, sizeof(float), 2 * BLANKER_REACH + 1);
+    return tape_init(&b->powers, mem, sizeof(float), 2 * BLANKER_REACH + 1);
 }
 
 /* The quietest cell on the louder side, so that the edge of a burst is no impulse. */

@@ -13,7 +13,7 @@ typedef struct blanker {
     tape powers;
 } blanker;
 
-bool blanker_init(blanker *b, workshop *w, double samples_a_symbol, bool is_iq);
+bool blanker_init(blanker *b, arena *mem, double samples_a_symbol, bool is_iq);
 
 /* Cleans a tape of complex samples in place. Returns how far it is clean. */
 int64_t blank_impulses(blanker *b, const tape *samples);

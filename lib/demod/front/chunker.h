@@ -4,18 +4,18 @@
 
 #include "common/arena.h"
 
-typedef struct intake {
+typedef struct chunker {
     float *chunk;
-    int channels, size, filled; /* floats a sample; the others count samples */
+    int components, size, filled; /* floats a sample; the others count samples */
     float scale;
-} intake;
+} chunker;
 
-bool intake_init(intake *in, workshop *w, int channels, int size);
+bool chunker_init(chunker *c, arena *mem, int components, int size);
 
 /* Returns how many it took, which stops at the end of a chunk. NULL stands for zeros. */
-size_t intake_take(intake *in, const float *samples, size_t count);
+size_t fill_chunk(chunker *c, const float *samples, size_t count);
 
 /*
  * Returns the chunk as far as it is filled, with all its values finite and far from overflow.
  */
-float *intake_chunk(intake *in);
+float *finish_chunk(chunker *c);

@@ -5,7 +5,7 @@
 #include "phase_smoother.h"
 
 typedef struct symbol_clock {
-    int span;       /* symbols */
+    int interval;   /* symbols */
     int64_t passed; /* the last span whose middle comes before `start` */
     int64_t count;  /* blocks given out */
     double start;   /* of the next */
@@ -16,9 +16,9 @@ typedef struct timed_block {
     double start, length;
 } timed_block;
 
-static inline symbol_clock clock_for(int span)
+static inline symbol_clock clock_for(int interval)
 {
-    return (symbol_clock){.span = span, .passed = -1};
+    return (symbol_clock){.interval = interval, .passed = -1};
 }
 
 /* `delays` are a phase line's phases. Returns false if it needs more of them. */

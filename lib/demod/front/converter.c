@@ -5,31 +5,31 @@
 
 #include <string.h>
 
-bool converter_init(converter *c, workshop *w, conversion plan)
+bool converter_init(converter *c, arena *mem, converter_plan plan)
 {
     const double widest = 0.5 / fmax(plan.step, 1);
-    const size_t size = (size_t)plan.channels_out * sizeof(float);
+    const size_t size = (size_t)plan.components_out * sizeof(float);
     c->plan = plan;
-    return resampler_init(&c->resampler, w, plan.channels_out, plan.step,
+    return resampler_init(&c->resampler, mem, plan.components_out, plan.step,
                           plan.cutoff > 0 ? fmin(plan.cutoff, widest) : widest) &&
-           tape_init(&c->shifted, w, size, plan.most_added + 3 * c->resampler.reach + 4) &&
-           tape_init(&c->out, w, size, plan.kept);
+           tape_init(&c->shifted, mem, size, plan.most_added + 3 * c->resampler.reach + 4) &&
+           tape_init(&c->out, mem, size, plan.kept);
 }
 
 /* The phase is set afresh for each stretch, before a float's error in the step adds up. */
 void shift_down(iq *samples, int count, int64_t first, double frequency)
 {
-    enum { STRETCH = 4096 };
-    for (int at = 0; frequency != 0 && at < count; at += STRETCH) {
+    enum { PIECE = 4096 };
+    for (int at = 0; frequency != 0 && at < count; at += PIECE) {
         const iq step = phasor(-frequency), start = phasor(-frequency * (double)(first + at));
         lv_32fc_t phase = lv_cmake(start.re, start.im);
-        lv_32fc_t *const stretch = (lv_32fc_t *)(samples + at);
+        lv_32fc_t *const piece = (lv_32fc_t *)(samples + at);
         const lv_32fc_t turn = lv_cmake(step.re, step.im);
-        const unsigned length = (unsigned)min_int(count - at, STRETCH);
+        const unsigned length = (unsigned)min_int(count - at, PIECE);
 #if VOLK_VERSION >= 030100
-        volk_32fc_s32fc_x2_rotator2_32fc(stretch, stretch, &turn, &phase, length);
+        volk_32fc_s32fc_x2_rotator2_32fc(piece, piece, &turn, &phase, length);
 #else
-        volk_32fc_s32fc_x2_rotator_32fc(stretch, stretch, turn, &phase, length);
+        volk_32fc_s32fc_x2_rotator_32fc(piece, piece, turn, &phase, length);
 #endif
     }
 }
@@ -38,7 +38,7 @@ void add_shifted(converter *c, const float *samples, int count)
 {
     const int64_t first = c->shifted.end;
     void *const added = tape_extend(&c->shifted, count);
-    if (c->plan.channels_in == c->plan.channels_out)
+    if (c->plan.components_in == c->plan.components_out)
         memcpy(added, samples, (size_t)count * c->shifted.item_size);
     else
         for (int i = 0; i < count; i++)

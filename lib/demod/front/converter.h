@@ -4,21 +4,21 @@
 
 #include "resampler.h"
 
-typedef struct conversion {
-    int channels_in, channels_out; /* floats a sample; real output cannot be shifted */
-    double shift;                  /* the frequency that becomes zero, in cycles an input sample */
-    double step, cutoff;           /* as for a resampler; a cutoff of 0 keeps all that fits */
-    int most_added;                /* input samples at once */
-    int64_t kept;                  /* output samples */
-} conversion;
+typedef struct converter_plan {
+    int components_in, components_out; /* floats a sample; real output cannot be shifted */
+    double shift;        /* the frequency that becomes zero, in cycles an input sample */
+    double step, cutoff; /* as for a resampler; a cutoff of 0 keeps all that fits */
+    int most_added;      /* input samples at once */
+    int64_t kept;        /* output samples */
+} converter_plan;
 
 typedef struct converter {
-    conversion plan;
+    converter_plan plan;
     resampler resampler;
     tape shifted, out;
 } converter;
 
-bool converter_init(converter *c, workshop *w, conversion plan);
+bool converter_init(converter *c, arena *mem, converter_plan plan);
 void convert(converter *c, const float *samples, int count);
 
 /* The first half of that, which extends `shifted` alone. */

@@ -7,15 +7,15 @@
 
 #include "common/tape.h"
 
-typedef struct spike_remover {
+typedef struct dc_blocker {
     double frequency; /* where it lies, in cycles a sample */
     int window;       /* samples */
     tape means;
     iq *tone;        /* over one window */
     int64_t cleaned; /* samples */
-} spike_remover;
+} dc_blocker;
 
-bool spike_remover_init(spike_remover *s, workshop *w, double frequency, int window);
+bool dc_blocker_init(dc_blocker *b, arena *mem, double frequency, int window);
 
 /* Cleans the tape in place, unless a filter has left the spike out. Returns how far it is clean. */
-int64_t remove_spike(spike_remover *s, const tape *samples, bool in_band);
+int64_t remove_dc(dc_blocker *b, const tape *samples, bool in_band);

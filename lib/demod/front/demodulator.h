@@ -7,7 +7,7 @@
 
 #include <softrs/link.h>
 
-enum { MAX_BRANCHES = 13 };
+enum { MAX_STREAMS = 13 };
 
 /* Symbols after its last sample by which a frame of FSK has left the demodulator and its receiver.
  */
@@ -21,7 +21,7 @@ typedef struct signal_plan {
     double baud;      /* on the air, so twice the link's with Manchester coding */
     double frequency; /* the first that the dial had. Those of soft notes count from it. */
     double tones[2];
-    const dial *dial;
+    const tuning_log *tunings;
 } signal_plan;
 
 static inline bool is_balanced(const signal_plan *plan)
@@ -45,23 +45,23 @@ typedef struct demodulator {
     void (*demodulate)(struct demodulator *self, float *chunk, int count);
     int chunk_size;      /* samples */
     double hertz_a_unit; /* of its notes' frequencies; 0 if they say nothing of the carrier */
-    int branch_count;
-    soft_stream *branches[MAX_BRANCHES]; /* of each track, the most sensitive first */
+    int stream_count;
+    soft_stream *streams[MAX_STREAMS]; /* of each track, the most sensitive first */
 } demodulator;
 
-static inline void add_branch(demodulator *d, soft_stream *branch, int track)
+static inline void add_stream(demodulator *d, soft_stream *stream, int track)
 {
-    branch->track = track;
-    d->branches[d->branch_count++] = branch;
+    stream->track = track;
+    d->streams[d->stream_count++] = stream;
 }
 
 /* A track that is not awake makes no values for so many symbols. */
 static inline void pass_time(demodulator *d, int track, bool awake, double symbols)
 {
-    for (int i = 0; i < d->branch_count; i++)
-        if (d->branches[i]->track == track) {
-            d->branches[i]->asleep = !awake;
-            d->branches[i]->skipped += awake ? 0 : symbols;
+    for (int i = 0; i < d->stream_count; i++)
+        if (d->streams[i]->track == track) {
+            d->streams[i]->asleep = !awake;
+            d->streams[i]->skipped += awake ? 0 : symbols;
         }
 }
 
@@ -75,11 +75,11 @@ static inline int chunk_size_at(double samples_a_symbol)
 }
 
 /* How far to each side a band's filter passes, as a share of its rate. */
-static const double PASSED = 0.45;
+static const double PASSBAND_SHARE = 0.45;
 
 /*
  * These refuse a rate that cannot work. What they make is the workshop's, or NULL without memory.
  */
-typedef softrs_status demodulator_maker(workshop *w, const signal_plan *plan, demodulator **made,
+typedef softrs_status demodulator_maker(arena *mem, const signal_plan *plan, demodulator **made,
                                         softrs_error *error);
 demodulator_maker make_fsk_demodulator, make_afsk_demodulator, make_psk_demodulator;

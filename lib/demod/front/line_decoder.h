@@ -9,4 +9,4 @@
  * A demodulator around `inner`, which for Manchester coding runs at twice the baud rate. It is the
  * workshop's, or NULL without memory.
  */
-demodulator *make_recoder(workshop *w, demodulator *inner, bool manchester, bool differential);
+demodulator *make_line_decoder(arena *mem, demodulator *inner, bool manchester, bool differential);

@@ -10,17 +10,17 @@
 /* The tone's rate is tried in 64ths of a turn a block, up to 0.4. */
 enum { RATE_UNITS = 64, RATES = 53, RATE_AHEAD = 6 };
 
-typedef struct phase_line {
-    const signal_kernels *run;
+typedef struct phase_smoother {
+    const signal_kernels *kernels;
     int reach; /* blocks to each side, over which the phase is averaged */
-    iq spins[RATE_UNITS];
-    float habits[RATES];          /* by how much each rate has lately stood out, as a share */
-    tape ticks, lines, strengths; /* for each block, an array over the rates */
-    tape phases;                  /* doubles, in turns and unwrapped */
-} phase_line;
+    iq rotations[RATE_UNITS];
+    float priors[RATES]; /* by how much each rate has lately stood out, as a share */
+    tape measurements, averages, powers; /* for each block, an array over the rates */
+    tape phases;                         /* doubles, in turns and unwrapped */
+} phase_smoother;
 
-bool phase_line_init(phase_line *l, workshop *w, int reach);
-void add_tick(phase_line *l, iq tick);
+bool phase_smoother_init(phase_smoother *s, arena *mem, int reach);
+void add_measurement(phase_smoother *s, iq measurement);
 
 static inline double phase_at(const tape *phases, int64_t block)
 {

@@ -28,18 +28,21 @@ static double tap_at(double t, double cutoff, int reach)
                      bessel_i0(KAISER_BETA * sqrt(1 - edge * edge)) / bessel_i0(KAISER_BETA);
 }
 
-bool resampler_init(resampler *r, workshop *w, int channels, double step, double cutoff)
+bool resampler_init(resampler *r, arena *mem, int components, double step, double cutoff)
 {
-    const int unit = LANES / channels;
+    const int unit = LANES / components;
     const int samples = (int)ceil(CYCLES / cutoff / unit - 1e-9) * unit,
-              length = samples * channels;
+              length = samples * components;
     const int phases = step == floor(step) ? 1 : (int)ceil(PHASES_A_CYCLE * cutoff);
-    float *const taps = take_memory(w, (size_t)(phases + 1) * (size_t)length, sizeof *taps);
-    *r = (resampler){
-        w->run, {taps, phases, length, channels}, step, samples / 2, step == 1 && cutoff >= 0.5};
+    float *const taps = arena_alloc(mem, (size_t)(phases + 1) * (size_t)length, sizeof *taps);
+    *r = (resampler){mem->kernels,
+                     {taps, phases, length, components},
+                     step,
+                     samples / 2,
+                     step == 1 && cutoff >= 0.5};
     for (ptrdiff_t phase = 0; taps && phase <= phases; phase++)
         for (int i = 0; i < length; i++) {
-            const int sample = i / channels - (r->reach - 1);
+            const int sample = i / components - (r->reach - 1);
             taps[phase * length + i] =
                 (float)tap_at(sample - (double)phase / phases, cutoff, r->reach);
         }
@@ -51,12 +54,12 @@ float root_raised_cosine(double frequency, double rolloff)
     return (float)cos(TURN / 4 * fmin(fmax((fabs(frequency) - (1 - rolloff) / 2) / rolloff, 0), 1));
 }
 
-bool matched_filter_init(resampler *r, workshop *w, int parts, double rolloff)
+bool matched_filter_init(resampler *r, arena *mem, int oversampling, double rolloff)
 {
     enum { SYMBOLS = 8, FREQUENCIES = 64 };
-    const int sps = SPS * parts, samples = SYMBOLS * sps;
-    float *const taps = take_memory(w, 2 * (size_t)samples, sizeof *taps);
-    *r = (resampler){w->run, {taps, 1, 2 * samples, 2}, parts, samples / 2, false};
+    const int sps = SPS * oversampling, samples = SYMBOLS * sps;
+    float *const taps = arena_alloc(mem, 2 * (size_t)samples, sizeof *taps);
+    *r = (resampler){mem->kernels, {taps, 1, 2 * samples, 2}, oversampling, samples / 2, false};
     for (ptrdiff_t i = 0; taps && i < samples - 1; i++) {
         const double t = (double)(i - (r->reach - 1)) / sps;
         for (int k = 0; k < FREQUENCIES; k++) {
@@ -82,5 +85,5 @@ void resample(const resampler *r, const tape *in, tape *out)
     if (r->passes_all)
         memcpy(to, tape_at(in, (int64_t)place), (size_t)count * out->item_size);
     else
-        r->run->resample(&r->bank, from, fraction(place), r->step, count, to);
+        r->kernels->resample(&r->bank, from, fraction(place), r->step, count, to);
 }

@@ -5,7 +5,7 @@
 #include "common/tape.h"
 
 typedef struct resampler {
-    const signal_kernels *run;
+    const signal_kernels *kernels;
     filter_bank bank;
     double step;
     int reach; /* input samples that an output needs, on each side */
@@ -15,10 +15,10 @@ typedef struct resampler {
 /*
  * The cutoff is in cycles an input sample. Up to 0.8 of it passes, and from 1.2 it is 55 dB down.
  */
-bool resampler_init(resampler *r, workshop *w, int channels, double step, double cutoff);
+bool resampler_init(resampler *r, arena *mem, int components, double step, double cutoff);
 
 /* A root raised cosine filter, from `parts` times SPS samples a symbol to SPS. */
-bool matched_filter_init(resampler *r, workshop *w, int parts, double rolloff);
+bool matched_filter_init(resampler *r, arena *mem, int oversampling, double rolloff);
 
 /* Its response at a frequency. */
 float root_raised_cosine(double frequency, double rolloff);

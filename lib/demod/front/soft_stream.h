@@ -27,11 +27,12 @@ typedef struct soft_stream {
     tape values, notes; /* an item for each block */
 } soft_stream;
 
-static inline bool soft_stream_init(soft_stream *s, workshop *w, bool paired, int kept_blocks)
+static inline bool soft_stream_init(soft_stream *s, arena *mem, bool paired, int kept_blocks)
 {
     s->paired = paired;
-    return tape_init(&s->values, w, sizeof(float) * BLOCK_VALUES * (paired ? 2 : 1), kept_blocks) &&
-           tape_init(&s->notes, w, sizeof(soft_note), kept_blocks);
+    return tape_init(&s->values, mem, sizeof(float) * BLOCK_VALUES * (paired ? 2 : 1),
+                     kept_blocks) &&
+           tape_init(&s->notes, mem, sizeof(soft_note), kept_blocks);
 }
 
 /* Returns where the block's values go. */

@@ -1,20 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "spectra.h"
 
-bool spectra_init(spectra *s, workshop *w, int sps)
+bool spectra_init(spectra *s, arena *mem, int sps)
 {
     const size_t size = (size_t)sps * BINS_A_BAUD;
-    *s = (spectra){.run = w->run,
+    *s = (spectra){.kernels = mem->kernels,
                    .size = (int)size,
-                   .window = take_memory(w, size, sizeof(float)),
-                   .windowed = take_memory(w, size, sizeof(iq)),
-                   .mean = take_memory(w, size, sizeof(float))};
-    if (!s->window || !s->mean || !tape_init(&s->bins, w, size * sizeof(iq), KEPT_SPECTRA) ||
-        !tape_init(&s->shares, w, size * sizeof(float), KEPT_SPECTRA))
+                   .window = arena_alloc(mem, size, sizeof(float)),
+                   .windowed = arena_alloc(mem, size, sizeof(iq)),
+                   .mean = arena_alloc(mem, size, sizeof(float))};
+    if (!s->window || !s->mean || !tape_init(&s->bins, mem, size * sizeof(iq), KEPT_SPECTRA) ||
+        !tape_init(&s->shares, mem, size * sizeof(float), KEPT_SPECTRA))
         return false;
     for (int i = 0; i < s->size; i++)
         s->window[i] = (1 - phasor((double)i / s->size).re) / (2 * (float)s->size);
-    return (s->transform = take_plan(w, s->size, s->windowed, tape_at(&s->bins, 0), FFTW_FORWARD));
+    return (s->transform =
+                arena_fft(mem, s->size, s->windowed, tape_at(&s->bins, 0), FFTW_FORWARD));
 }
 
 void add_spectrum(spectra *s, const iq *samples)
@@ -30,6 +31,6 @@ void add_spectrum(spectra *s, const iq *samples)
     float *const shares = tape_extend(&s->shares, 1);
     for (int i = 0; i < size; i++)
         shares[i] = scale * power_of(bins[i]);
-    sum_window(s->run, &s->shares, s->shares.end - 1 - SPECTRA_REACH, SPECTRA_REACH, SPECTRA_REACH,
-               s->mean);
+    sum_window(s->kernels, &s->shares, s->shares.end - 1 - SPECTRA_REACH, SPECTRA_REACH,
+               SPECTRA_REACH, s->mean);
 }

@@ -13,9 +13,9 @@
  * sum of halves of spectra r and r + 1. A cell is a few bins, whose power is taken together.
  */
 enum {
-    ROW_BLOCKS = 2,
-    ROW_SYMBOLS = ROW_BLOCKS * BLOCK_SYMBOLS,
-    BINS_A_BAUD = 2 * ROW_SYMBOLS,
+    HOP_BLOCKS = 2,
+    HOP_SYMBOLS = HOP_BLOCKS * BLOCK_SYMBOLS,
+    BINS_A_BAUD = 2 * HOP_SYMBOLS,
     CELLS_A_BAUD = 8,
     BINS_A_CELL = BINS_A_BAUD / CELLS_A_BAUD
 };
@@ -24,7 +24,7 @@ enum {
 enum { SPECTRA_REACH = 4, KEPT_SPECTRA = 2 * SPECTRA_REACH + 2 };
 
 typedef struct spectra {
-    const signal_kernels *run;
+    const signal_kernels *kernels;
     int size; /* bins, which wrap around, with the wide band's zero first */
     float *window;
     iq *windowed;
@@ -34,7 +34,7 @@ typedef struct spectra {
     float *mean; /* the shares around the spectrum SPECTRA_REACH before the newest */
 } spectra;
 
-bool spectra_init(spectra *s, workshop *w, int sps);
+bool spectra_init(spectra *s, arena *mem, int sps);
 
 /* Takes `size` samples. */
 void add_spectrum(spectra *s, const iq *samples);

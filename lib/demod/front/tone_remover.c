@@ -10,23 +10,23 @@ enum { TONE_REACH = 6, MARGIN = 2 * TONE_REACH, MOST_TONES = 32 };
 
 /* A preamble's tone is left alone near its end, where the newest spectra have less than this share.
  */
-static const float STILL_THERE = 0.25F;
+static const float LASTING_SHARE = 0.25F;
 
 /*
  * FSK of a whole index has two tones of its own, a whole number of baud rates apart. They are
  * within this ratio of powers, and this many bins of that distance.
  */
-static const float TWIN_RATIO = 4;
-enum { TWIN_SLACK = BINS_A_BAUD / 8 };
+static const float PAIR_RATIO = 4;
+enum { PAIR_SLACK = BINS_A_BAUD / 8 };
 
 /* Bins of a tone are turned down where they have this many times the power beside it. */
 static const float NOTCHED_RISE = 2;
 
-bool tone_remover_init(tone_remover *t, workshop *w, int size)
+bool tone_remover_init(tone_remover *t, arena *mem, int size)
 {
-    t->mean = take_memory(w, (size_t)size + 2 * MARGIN, sizeof *t->mean);
+    t->mean = arena_alloc(mem, (size_t)size + 2 * MARGIN, sizeof *t->mean);
     return t->mean &&
-           tape_init(&t->out, w, (size_t)size * sizeof(iq), KEPT_SPECTRA - SPECTRA_REACH);
+           tape_init(&t->out, mem, (size_t)size * sizeof(iq), KEPT_SPECTRA - SPECTRA_REACH);
 }
 
 /* On the higher side. */
@@ -62,18 +62,18 @@ static int list_tones(const float *mean, int size, int tones[MOST_TONES])
     return count;
 }
 
-static bool are_twins(const float *mean, int size, int a, int b)
+static bool are_fsk_pair(const float *mean, int size, int a, int b)
 {
-    const int apart = min_int(wrapped(a - b, size), wrapped(b - a, size)) + TWIN_SLACK;
-    return apart >= BINS_A_BAUD && apart % BINS_A_BAUD <= 2 * TWIN_SLACK &&
-           mean[a] < TWIN_RATIO * mean[b] && mean[b] < TWIN_RATIO * mean[a];
+    const int apart = min_int(wrapped(a - b, size), wrapped(b - a, size)) + PAIR_SLACK;
+    return apart >= BINS_A_BAUD && apart % BINS_A_BAUD <= 2 * PAIR_SLACK &&
+           mean[a] < PAIR_RATIO * mean[b] && mean[b] < PAIR_RATIO * mean[a];
 }
 
 static bool lasts(const spectra *s, int bin)
 {
     const float *const newest = tape_at(&s->shares, s->shares.end - 2);
     return (newest[bin] + newest[s->size + bin]) / 2 * (SPECTRA_REACH + 1) >
-           STILL_THERE * s->mean[bin];
+           LASTING_SHARE * s->mean[bin];
 }
 
 static void notch(const float *mean, int size, int bin, iq *bins)
@@ -98,7 +98,7 @@ bool remove_tones(tone_remover *t, const spectra *s, bool wanted)
     for (const int *bin = tones; bin < tones + count; bin++) {
         bool is_own = false;
         for (int i = 0; i < count; i++)
-            is_own |= are_twins(mean, s->size, *bin, tones[i]);
+            is_own |= are_fsk_pair(mean, s->size, *bin, tones[i]);
         if (!is_own && lasts(s, *bin)) {
             notch(mean, s->size, *bin, bins);
             removed = true;

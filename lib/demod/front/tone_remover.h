@@ -9,7 +9,7 @@ typedef struct tone_remover {
     tape out;    /* spectra */
 } tone_remover;
 
-bool tone_remover_init(tone_remover *t, workshop *w, int size);
+bool tone_remover_init(tone_remover *t, arena *mem, int size);
 
 /* Adds the spectrum that the mean is around, as it is unless `wanted`. Returns whether it had
  * tones. */

@@ -15,29 +15,30 @@ typedef struct tuning {
     double frequency, range;
 } tuning;
 
-typedef struct dial {
+typedef struct tuning_log {
     tuning now;
     double blocks_a_second;
     tape history; /* a tuning for each block */
-} dial;
+} tuning_log;
 
-static inline bool dial_init(dial *d, workshop *w, double frequency, double baud)
+static inline bool tuning_log_init(tuning_log *tunings, arena *mem, double frequency, double baud)
 {
     enum { LONGEST_LAG = 2048 }; /* blocks by which QPSK's soft values can lag, twice over */
-    *d = (dial){{frequency, INFINITY}, baud / BLOCK_SYMBOLS, {0}};
-    return tape_init(&d->history, w, sizeof(tuning), LONGEST_LAG);
+    *tunings = (tuning_log){{frequency, INFINITY}, baud / BLOCK_SYMBOLS, {0}};
+    return tape_init(&tunings->history, mem, sizeof(tuning), LONGEST_LAG);
 }
 
 /* Notes that the samples up to this time have the present tuning. */
-static inline void advance_dial(dial *d, double seconds)
+static inline void log_tuning(tuning_log *tunings, double seconds)
 {
-    while ((double)d->history.end < seconds * d->blocks_a_second)
-        *(tuning *)tape_extend(&d->history, 1) = d->now;
+    while ((double)tunings->history.end < seconds * tunings->blocks_a_second)
+        *(tuning *)tape_extend(&tunings->history, 1) = tunings->now;
 }
 
-static inline tuning tuning_at(const dial *d, double seconds)
+static inline tuning tuning_at(const tuning_log *tunings, double seconds)
 {
-    const tape *const h = &d->history;
-    const double block = fmax(fmax(seconds * d->blocks_a_second, 0), (double)(h->end - h->kept));
-    return block < (double)h->end ? *(const tuning *)tape_at(h, (int64_t)block) : d->now;
+    const tape *const h = &tunings->history;
+    const double block =
+        fmax(fmax(seconds * tunings->blocks_a_second, 0), (double)(h->end - h->kept));
+    return block < (double)h->end ? *(const tuning *)tape_at(h, (int64_t)block) : tunings->now;
 }

@@ -2,18 +2,18 @@
 #include "wideband.h"
 
 /* Symbols over which the spike is measured at a time. */
-enum { SPIKE_SYMBOLS = 128 };
+enum { DC_WINDOW_SYMBOLS = 128 };
 
-bool wideband_init(wideband *b, workshop *w, const signal_plan *input, wideband_plan plan)
+bool wideband_init(wideband *b, arena *mem, const signal_plan *input, wideband_plan plan)
 {
     const double sps = input->sample_rate / plan.baud, step = sps / plan.sps;
     *b = (wideband){.sample_rate = input->sample_rate, .origin = plan.origin / input->sample_rate};
-    return blanker_init(&b->blanker, w, sps, input->is_iq) &&
-           converter_init(&b->converter, w,
-                          (conversion){input->is_iq ? 2 : 1, 2, b->origin, step, 0,
-                                       plan.chunk_size + (BLANKER_REACH + 2) * b->blanker.cell,
-                                       (int64_t)plan.kept * plan.sps}) &&
-           spike_remover_init(&b->spike, w, -b->origin * step, SPIKE_SYMBOLS * plan.sps);
+    return blanker_init(&b->blanker, mem, sps, input->is_iq) &&
+           converter_init(&b->converter, mem,
+                          (converter_plan){input->is_iq ? 2 : 1, 2, b->origin, step, 0,
+                                           plan.chunk_size + (BLANKER_REACH + 2) * b->blanker.cell,
+                                           (int64_t)plan.kept * plan.sps}) &&
+           dc_blocker_init(&b->dc, mem, -b->origin * step, DC_WINDOW_SYMBOLS * plan.sps);
 }
 
 /* The samples that the filter has yet to leave behind move too, or it would blend two shifts. */
@@ -36,5 +36,5 @@ void extend_wideband(wideband *b, const float *chunk, int count, double middle)
     resample(&c->resampler, &blanked, &c->out);
     shift_down(tape_at(&c->out, first), (int)(c->out.end - first), first,
                (b->origin - shift) * c->plan.step);
-    b->clean = remove_spike(&b->spike, &c->out, fabs(shift * c->plan.step) <= 0.5);
+    b->clean = remove_dc(&b->dc, &c->out, fabs(shift * c->plan.step) <= 0.5);
 }

@@ -17,7 +17,7 @@ typedef struct wideband {
     double origin; /* the frequency that lies at zero in the output, in cycles an input sample */
     converter converter;
     blanker blanker;
-    spike_remover spike;
+    dc_blocker dc;
     int64_t clean; /* samples of the output that are ready */
 } wideband;
 
@@ -29,7 +29,7 @@ typedef struct wideband_plan {
     int kept; /* symbols of the output */
 } wideband_plan;
 
-bool wideband_init(wideband *b, workshop *w, const signal_plan *input, wideband_plan plan);
+bool wideband_init(wideband *b, arena *mem, const signal_plan *input, wideband_plan plan);
 
 /* Adds a chunk, through a filter around `middle`, in hertz. */
 void extend_wideband(wideband *b, const float *chunk, int count, double middle);

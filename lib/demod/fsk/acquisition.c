@@ -6,91 +6,91 @@
 #include <string.h>
 
 /* With this leak, a score falls little between two columns of the grid. */
-static const float LEAK = 0.62F;
-enum { RUN_UP = 4, NARROW_GRID = 16, WIDE_GRID = 32, FREQUENCY_REACH = 12, KEPT_ROWS = 32 };
+static const float FORGETTING = 0.62F;
+enum { WARM_UP = 4, NARROW_GRID = 16, WIDE_GRID = 32, FREQUENCY_REACH = 12, KEPT_SCORES = 32 };
 
 /* A block's scores for each frequency and timing, less their mean. */
-typedef struct row {
+typedef struct block_scores {
     baseband_note block;
-    int rung;
+    int point;
     float scores[WIDE_GRID * TIMINGS];
-} row;
+} block_scores;
 
 static int sets_of(const acquisition *a)
 {
     return a->columns * TIMINGS / LANES;
 }
 
-bool acquisition_init(acquisition *a, workshop *w, const index_ladder *ladder, bool balanced)
+bool acquisition_init(acquisition *a, arena *mem, const index_grid *indices, bool balanced)
 {
-    *a = (acquisition){.run = w->run,
-                       .ladder = *ladder,
+    *a = (acquisition){.kernels = mem->kernels,
+                       .indices = *indices,
                        .clock = clock_for(BLOCK_SYMBOLS),
                        .columns = balanced ? NARROW_GRID : WIDE_GRID};
-    a->grid = take_memory(w, (size_t)ladder->count * (size_t)sets_of(a), sizeof *a->grid);
-    for (ptrdiff_t i = 0; a->grid && i < ladder->count; i++)
-        set_staggered_grid(w->run, a->grid + i * sets_of(a),
-                           index_at(ladder, (float)ladder->rungs[i]), a->columns, CENTRE_UNIT);
-    return a->grid && survey_init(&a->indices, w, 0) &&
-           tape_init(&a->rows, w, sizeof(row), KEPT_ROWS) &&
-           tape_init(&a->frequencies, w, sizeof(acquired_note), KEPT_BLOCKS) &&
-           phase_line_init(&a->timing, w, TIMING_REACH) &&
-           tape_init(&a->samples, w, sizeof(iq), (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES) &&
-           tape_init(&a->notes, w, sizeof(acquired_note), KEPT_BLOCKS);
+    a->grid = arena_alloc(mem, (size_t)indices->count * (size_t)sets_of(a), sizeof *a->grid);
+    for (ptrdiff_t i = 0; a->grid && i < indices->count; i++)
+        set_staggered_grid(mem->kernels, a->grid + i * sets_of(a),
+                           index_at(indices, (float)indices->points[i]), a->columns, CENTRE_UNIT);
+    return a->grid && index_selector_init(&a->selector, mem, 0) &&
+           tape_init(&a->scores, mem, sizeof(block_scores), KEPT_SCORES) &&
+           tape_init(&a->frequencies, mem, sizeof(acquired_note), KEPT_BLOCKS) &&
+           phase_smoother_init(&a->timing, mem, TIMING_REACH) &&
+           tape_init(&a->samples, mem, sizeof(iq), (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES) &&
+           tape_init(&a->notes, mem, sizeof(acquired_note), KEPT_BLOCKS);
 }
 
 static void score_blocks(const acquisition *a, const baseband *in, ptrdiff_t index, int64_t first,
                          int count, float *scores)
 {
-    a->run->score(a->grid + index * sets_of(a), sets_of(a), LEAK, true,
-                  block_at(in, first) - RUN_UP * SPS, RUN_UP, count * BLOCK_SYMBOLS, scores);
+    a->kernels->score(a->grid + index * sets_of(a), sets_of(a), FORGETTING, true,
+                      block_at(in, first) - WARM_UP * SPS, WARM_UP, count * BLOCK_SYMBOLS, scores);
 }
 
-static void survey_indices(acquisition *a, const baseband *in)
+static void vote_on_index(acquisition *a, const baseband *in)
 {
-    const int64_t first = a->indices.polls.end * STRETCH_BLOCKS;
-    const baseband_note note = note_at(in, first + STRETCH_BLOCKS / 2);
-    if (!wants_scores(&a->indices, note.active, (float)note.centre * CENTRE_UNIT))
+    const int64_t first = a->selector.votes.end * VOTE_BLOCKS;
+    const baseband_note note = note_at(in, first + VOTE_BLOCKS / 2);
+    if (!wants_scores(&a->selector, note.active, (float)note.centre * CENTRE_UNIT))
         return;
     float scores[MOST_COARSE_INDICES * WIDE_GRID * TIMINGS];
-    for (ptrdiff_t i = 0; i < a->ladder.count; i++)
-        score_blocks(a, in, i, first, STRETCH_BLOCKS, scores + i * a->columns * TIMINGS);
-    add_scores(&a->indices, 0, a->ladder.count, scores, a->columns * TIMINGS);
+    for (ptrdiff_t i = 0; i < a->indices.count; i++)
+        score_blocks(a, in, i, first, VOTE_BLOCKS, scores + i * a->columns * TIMINGS);
+    add_scores(&a->selector, 0, a->indices.count, scores, a->columns * TIMINGS);
 }
 
-static void add_row(acquisition *a, const baseband *in)
+static void score_next_block(acquisition *a, const baseband *in)
 {
-    const int64_t block = a->rows.end;
-    row *const r = tape_extend(&a->rows, 1);
-    *r = (row){.block = note_at(in, block), .rung = a->ladder.rungs[0]};
-    if (!r->block.active)
+    const int64_t block = a->scores.end;
+    block_scores *const s = tape_extend(&a->scores, 1);
+    *s = (block_scores){.block = note_at(in, block), .point = a->indices.points[0]};
+    if (!s->block.active)
         return;
     float sums[MOST_COARSE_INDICES] = {0}, mean = 0;
-    if (a->ladder.count > 1)
-        sum_scores(&a->indices, block, (float)r->block.centre * CENTRE_UNIT, 0, a->ladder.count,
+    if (a->indices.count > 1)
+        sum_scores(&a->selector, block, (float)s->block.centre * CENTRE_UNIT, 0, a->indices.count,
                    sums);
-    const int index = index_of_largest(sums, a->ladder.count), count = a->columns * TIMINGS;
-    r->rung = a->ladder.rungs[index];
-    score_blocks(a, in, index, block, 1, r->scores);
+    const int index = index_of_largest(sums, a->indices.count), count = a->columns * TIMINGS;
+    s->point = a->indices.points[index];
+    score_blocks(a, in, index, block, 1, s->scores);
     for (int i = 0; i < count; i++)
-        mean += r->scores[i];
+        mean += s->scores[i];
     for (int i = 0; i < count; i++)
-        r->scores[i] -= mean / (float)count;
+        s->scores[i] -= mean / (float)count;
 }
 
 /* The best column of a block's grid, by its neighbours too, whose centres may differ. */
 static float best_column(const acquisition *a, int64_t block)
 {
-    const row *const own = tape_at(&a->rows, block);
+    const block_scores *const own = tape_at(&a->scores, block);
     float sums[WIDE_GRID * TIMINGS] = {0}, best[WIDE_GRID];
     for (int step = -FREQUENCY_REACH; step <= FREQUENCY_REACH; step++) {
-        const row *const r = own + step;
-        const ptrdiff_t shift = r->block.centre - own->block.centre;
+        const block_scores *const s = own + step;
+        const ptrdiff_t shift = s->block.centre - own->block.centre;
         const ptrdiff_t to = shift > 0 ? shift : 0, from = to - shift;
-        if (r->block.active && to + from < a->columns)
-            a->run->add_scaled(sums + to * TIMINGS, r->scores + from * TIMINGS,
-                               triangle(step, FREQUENCY_REACH, FREQUENCY_REACH),
-                               (a->columns - (int)(to + from)) * TIMINGS);
+        if (s->block.active && to + from < a->columns)
+            a->kernels->add_scaled(sums + to * TIMINGS, s->scores + from * TIMINGS,
+                                   triangle(step, FREQUENCY_REACH, FREQUENCY_REACH),
+                                   (a->columns - (int)(to + from)) * TIMINGS);
     }
     for (ptrdiff_t i = 0; i < a->columns; i++)
         best[i] = sums[i * TIMINGS + index_of_largest(sums + i * TIMINGS, TIMINGS)];
@@ -100,13 +100,13 @@ static float best_column(const acquisition *a, int64_t block)
 static void add_frequency(acquisition *a)
 {
     const int64_t block = a->frequencies.end;
-    const row *const r = tape_at(&a->rows, block);
-    const float column = r->block.active ? best_column(a, block) : 0;
-    const float *const timings = r->scores + lroundf(column) * TIMINGS;
+    const block_scores *const s = tape_at(&a->scores, block);
+    const float column = s->block.active ? best_column(a, block) : 0;
+    const float *const timings = s->scores + lroundf(column) * TIMINGS;
     *(acquired_note *)tape_extend(&a->frequencies, 1) = (acquired_note){
-        0, (float)r->block.centre * CENTRE_UNIT + on_grid(column, a->columns, CENTRE_UNIT), r->rung,
-        r->block.active};
-    add_tick(&a->timing, (iq){timings[0] - timings[2], timings[1] - timings[3]});
+        0, (float)s->block.centre * CENTRE_UNIT + on_grid(column, a->columns, CENTRE_UNIT),
+        s->point, s->block.active};
+    add_measurement(&a->timing, (iq){timings[0] - timings[2], timings[1] - timings[3]});
 }
 
 static void retime(acquisition *a, const baseband *in, timed_block timed)
@@ -133,17 +133,17 @@ static void retime(acquisition *a, const baseband *in, timed_block timed)
         phase += (note.frequency - (float)there->centre * CENTRE_UNIT) * step / SPS;
     }
     a->phase = fraction(phase);
-    a->run->rotate(out, turns, BLOCK_SAMPLES);
+    a->kernels->rotate(out, turns, BLOCK_SAMPLES);
 }
 
 void acquire(acquisition *a, const baseband *in)
 {
-    const bool chooses = a->ladder.count > 1;
-    while (chooses && (a->indices.polls.end + 1) * STRETCH_BLOCKS < in->notes.end)
-        survey_indices(a, in);
-    while (chooses ? can_choose(&a->indices, a->rows.end) : a->rows.end + 1 < in->notes.end) {
-        add_row(a, in);
-        if (a->rows.end > FREQUENCY_REACH)
+    const bool chooses = a->indices.count > 1;
+    while (chooses && (a->selector.votes.end + 1) * VOTE_BLOCKS < in->notes.end)
+        vote_on_index(a, in);
+    while (chooses ? can_choose(&a->selector, a->scores.end) : a->scores.end + 1 < in->notes.end) {
+        score_next_block(a, in);
+        if (a->scores.end > FREQUENCY_REACH)
             add_frequency(a);
         for (timed_block timed; next_timed_block(&a->clock, &a->timing.phases, &timed);)
             retime(a, in, timed);

@@ -29,7 +29,7 @@ static int chunk_size_of(const signal_plan *plan)
 enum { LONGEST_PAUSE = 512 };
 
 typedef struct fm_receiver {
-    channel channel;
+    channel_filter channel;
     iq last;       /* sample */
     tape carriers; /* the carrier's frequency in each block of audio */
     tone_pair tones;
@@ -40,45 +40,46 @@ typedef struct from_fm {
     double half_width; /* in baud rates */
     tuner tuner;
     fm_receiver tracked[TRACKS], plain;
-    int64_t reported[MAX_BRANCHES];
+    int64_t reported[MAX_STREAMS];
 } from_fm;
 
 /*
  * A discriminator that limits only above the mean power, and so makes no clicks in weak moments.
  * Returns the carrier's frequency.
  */
-static float detect_fm(const signal_kernels *run, const iq *samples, iq before, float power,
+static float detect_fm(const signal_kernels *kernels, const iq *samples, iq before, float power,
                        float *audio)
 {
-    iq turns[BLOCK_SAMPLES];
-    find_turns(samples, before, turns);
-    run->angles(turns, BLOCK_SAMPLES, audio);
+    iq steps[BLOCK_SAMPLES];
+    find_phase_steps(samples, before, steps);
+    kernels->angles(steps, BLOCK_SAMPLES, audio);
     for (int n = 0; n < BLOCK_SAMPLES; n++)
-        audio[n] *= smaller(sqrtf(power_of(scaled(turns[n], 1 / power))), 1);
+        audio[n] *= smaller(sqrtf(power_of(scaled(steps[n], 1 / power))), 1);
     iq sum = {0, 0};
     for (int n = 0; n < BLOCK_SAMPLES; n++)
-        sum = plus(sum, turns[n]);
+        sum = plus(sum, steps[n]);
     return SPS * (float)turns_of(sum);
 }
 
-static void hear_row(fm_receiver *r, const signal_kernels *run, bool active)
+static void demodulate_hop(fm_receiver *r, const signal_kernels *kernels, bool active)
 {
-    for (ptrdiff_t i = 0; i < ROW_BLOCKS; i++) {
+    for (ptrdiff_t i = 0; i < HOP_BLOCKS; i++) {
         const iq *const samples = r->channel.out + i * BLOCK_SAMPLES;
         const float power = active ? mean_power(samples, BLOCK_SAMPLES) : 0;
         float audio[BLOCK_SAMPLES] = {0};
-        const float offset = isnormal(power) ? detect_fm(run, samples, r->last, power, audio) : 0;
+        const float offset =
+            isnormal(power) ? detect_fm(kernels, samples, r->last, power, audio) : 0;
         r->last = samples[BLOCK_SAMPLES - 1];
         *(float *)tape_extend(&r->carriers, 1) = (float)r->channel.centre * CENTRE_UNIT + offset;
-        hear_tones(&r->tones, audio);
+        demodulate_tones(&r->tones, audio);
     }
 }
 
 /* The detectors follow the tones, but what users want to know is the carrier. */
 static void report_carrier(from_fm *d)
 {
-    for (int i = 0; i < d->base.branch_count; i++) {
-        const soft_stream *const s = d->base.branches[i];
+    for (int i = 0; i < d->base.stream_count; i++) {
+        const soft_stream *const s = d->base.streams[i];
         const tape *const carriers =
             &(s->track == EVERY_TRACK ? &d->plain : &d->tracked[s->track])->carriers;
         for (; d->reported[i] < s->notes.end; d->reported[i]++) {
@@ -94,37 +95,37 @@ static void report_carrier(from_fm *d)
 static void demodulate_fm(demodulator *self, float *chunk, int count)
 {
     from_fm *const d = (from_fm *)self;
-    const signal_kernels *const run = d->tuner.spectra.run;
+    const signal_kernels *const kernels = d->tuner.spectra.kernels;
     feed_tuner(&d->tuner, chunk, count);
-    while (next_row(&d->tuner)) {
+    while (next_hop(&d->tuner)) {
         for (int i = 0; i < TRACKS; i++) {
-            const aim *const a = &d->tuner.aims[i];
-            if (a->active)
-                filter_track(&d->tuner, a, 1, &d->tracked[i].channel);
-            if (a->awake)
-                hear_row(&d->tracked[i], run, a->active);
-            pass_time(self, i, a->awake, ROW_SYMBOLS / d->half_width);
+            const track_setting *const setting = &d->tuner.settings[i];
+            if (setting->active)
+                filter_track(&d->tuner, setting, 1, &d->tracked[i].channel);
+            if (setting->awake)
+                demodulate_hop(&d->tracked[i], kernels, setting->active);
+            pass_time(self, i, setting->awake, HOP_SYMBOLS / d->half_width);
         }
         filter_plainly(&d->tuner, &d->plain.channel);
-        hear_row(&d->plain, run, true);
+        demodulate_hop(&d->plain, kernels, true);
         report_carrier(d);
     }
 }
 
-static bool add_fm_receiver(from_fm *d, workshop *w, const signal_plan *plan, int track)
+static bool add_fm_receiver(from_fm *d, arena *mem, const signal_plan *plan, int track)
 {
     fm_receiver *const r = track == EVERY_TRACK ? &d->plain : &d->tracked[track];
-    if (!channel_init(&r->channel, w, &d->tuner.synthesiser) ||
-        !tape_init(&r->carriers, w, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width)) ||
-        !tone_pair_init(&r->tones, w, plan, SPS * half_width_of(plan), track != EVERY_TRACK))
+    if (!channel_filter_init(&r->channel, mem, &d->tuner.bank) ||
+        !tape_init(&r->carriers, mem, sizeof(float), (int64_t)ceil(KEPT_BLOCKS * d->half_width)) ||
+        !tone_pair_init(&r->tones, mem, plan, SPS * half_width_of(plan), track != EVERY_TRACK))
         return false;
-    add_tone_branches(&d->base, &r->tones, track);
+    add_tone_streams(&d->base, &r->tones, track);
     return true;
 }
 
-static demodulator *make_for_fm(workshop *w, const signal_plan *plan)
+static demodulator *make_for_fm(arena *mem, const signal_plan *plan)
 {
-    from_fm *const d = take_memory(w, 1, sizeof *d);
+    from_fm *const d = arena_alloc(mem, 1, sizeof *d);
     if (!d)
         return NULL;
     d->base = (demodulator){demodulate_fm, chunk_size_of(plan), .hertz_a_unit = plan->baud};
@@ -136,13 +137,13 @@ static demodulator *make_for_fm(workshop *w, const signal_plan *plan)
                                .plain_cutoff = 1,
                                .frame = (int)(frame * d->half_width),
                                .longest_tone = LONGEST_PAUSE,
-                               .lean = DEVIATION / half_width_of(plan),
+                               .most_bias = DEVIATION / half_width_of(plan),
                                .delay = (int)(LONGEST_DELAY * d->half_width),
                                .chunk_size = d->base.chunk_size};
-    bool made = tuner_init(&d->tuner, w, plan, wanted);
+    bool made = tuner_init(&d->tuner, mem, plan, wanted);
     for (int i = 0; i < TRACKS; i++)
-        made = made && add_fm_receiver(d, w, plan, i);
-    return made && add_fm_receiver(d, w, plan, EVERY_TRACK) ? &d->base : NULL;
+        made = made && add_fm_receiver(d, mem, plan, i);
+    return made && add_fm_receiver(d, mem, plan, EVERY_TRACK) ? &d->base : NULL;
 }
 
 /* ---- From an FM receiver's audio ---- */
@@ -153,7 +154,7 @@ static const float CLICK = 1.9F;
 typedef struct from_tones {
     demodulator base;
     converter input;
-    int64_t heard; /* blocks of it */
+    int64_t blocks; /* blocks of it */
     tone_pair tones;
 } from_tones;
 
@@ -181,24 +182,24 @@ static void demodulate_audio(demodulator *self, float *chunk, int count)
 {
     from_tones *const d = (from_tones *)self;
     convert(&d->input, chunk, count);
-    for (; (d->heard + 2) * BLOCK_SAMPLES <= d->input.out.end; d->heard++) {
+    for (; (d->blocks + 2) * BLOCK_SAMPLES <= d->input.out.end; d->blocks++) {
         float audio[BLOCK_SAMPLES];
-        declick(tape_at(&d->input.out, d->heard * BLOCK_SAMPLES), audio);
-        hear_tones(&d->tones, audio);
+        declick(tape_at(&d->input.out, d->blocks * BLOCK_SAMPLES), audio);
+        demodulate_tones(&d->tones, audio);
     }
 }
 
-static demodulator *make_for_audio(workshop *w, const signal_plan *plan)
+static demodulator *make_for_audio(arena *mem, const signal_plan *plan)
 {
     const double rate = SPS * half_width_of(plan);
-    from_tones *const d = take_memory(w, 1, sizeof *d);
-    if (!d || !tone_pair_init(&d->tones, w, plan, rate, true) ||
-        !converter_init(&d->input, w,
-                        (conversion){1, 1, 0, plan->sample_rate / rate, 0, chunk_size_of(plan),
-                                     (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES}))
+    from_tones *const d = arena_alloc(mem, 1, sizeof *d);
+    if (!d || !tone_pair_init(&d->tones, mem, plan, rate, true) ||
+        !converter_init(&d->input, mem,
+                        (converter_plan){1, 1, 0, plan->sample_rate / rate, 0, chunk_size_of(plan),
+                                         (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES}))
         return NULL;
     d->base = (demodulator){demodulate_audio, chunk_size_of(plan), .hertz_a_unit = 0};
-    add_tone_branches(&d->base, &d->tones, 0);
+    add_tone_streams(&d->base, &d->tones, 0);
     return &d->base;
 }
 
@@ -207,25 +208,25 @@ static demodulator *make_for_audio(workshop *w, const signal_plan *plan)
 /* Up to this baud rate AFSK is mostly heard in SSB, where the tuning moves both tones. */
 static const double FASTEST_IN_SSB = 600;
 
-static demodulator *make_for_ssb(workshop *w, const signal_plan *plan)
+static demodulator *make_for_ssb(arena *mem, const signal_plan *plan)
 {
     const double index = index_of_tones(plan), middle = middle_tone(plan);
-    dial *const fixed = take_memory(w, 1, sizeof *fixed);
+    tuning_log *const fixed = arena_alloc(mem, 1, sizeof *fixed);
     if (!fixed)
         return NULL;
     fixed->now = (tuning){middle, INFINITY};
     signal_plan as_fsk = *plan;
     as_fsk.frequency = middle;
-    as_fsk.dial = fixed;
+    as_fsk.tunings = fixed;
     const double cutoff = carson_cutoff(index / 2) * plan->baud,
                  range = fmax(fabs(middle) - cutoff, 0);
-    demodulator *const made = make_for_iq(w, &as_fsk, (fsk_signal){index, true, range, cutoff});
+    demodulator *const made = make_for_iq(mem, &as_fsk, (fsk_signal){index, true, range, cutoff});
     if (made)
         made->hertz_a_unit = copysign(plan->baud, middle);
     return made;
 }
 
-softrs_status make_afsk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
+softrs_status make_afsk_demodulator(arena *mem, const signal_plan *plan, demodulator **made,
                                     softrs_error *error)
 {
     const double lowest = fmin(plan->tones[0], plan->tones[1]),
@@ -242,8 +243,8 @@ softrs_status make_afsk_demodulator(workshop *w, const signal_plan *plan, demodu
                       "sample_rate = %.10g is too low for AFSK with a tone of %g Hz, which needs "
                       "%.10g or more",
                       plan->sample_rate, highest, least);
-    *made = plan->is_iq                    ? make_for_fm(w, plan)
-            : plan->baud <= FASTEST_IN_SSB ? make_for_ssb(w, plan)
-                                           : make_for_audio(w, plan);
+    *made = plan->is_iq                    ? make_for_fm(mem, plan)
+            : plan->baud <= FASTEST_IN_SSB ? make_for_ssb(mem, plan)
+                                           : make_for_audio(mem, plan);
     return SOFTRS_OK;
 }

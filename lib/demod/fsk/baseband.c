@@ -6,10 +6,10 @@
 /* In units of the centre: well within the quarter of the baud rate that the trellis searches. */
 static const float TOLERATED = 3;
 
-bool baseband_init(baseband *b, workshop *w)
+bool baseband_init(baseband *b, arena *mem)
 {
-    return tape_init(&b->samples, w, sizeof(iq), (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES) &&
-           tape_init(&b->notes, w, sizeof(baseband_note), KEPT_BLOCKS);
+    return tape_init(&b->samples, mem, sizeof(iq), (int64_t)KEPT_BLOCKS * BLOCK_SAMPLES) &&
+           tape_init(&b->notes, mem, sizeof(baseband_note), KEPT_BLOCKS);
 }
 
 void add_baseband_block(baseband *b, const iq *samples, baseband_note note)

@@ -23,7 +23,7 @@ typedef struct baseband {
     tape samples, notes;
 } baseband;
 
-bool baseband_init(baseband *b, workshop *w);
+bool baseband_init(baseband *b, arena *mem);
 
 /* A block that is not `active` becomes silence. */
 void add_baseband_block(baseband *b, const iq *samples, baseband_note note);

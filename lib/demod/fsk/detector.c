@@ -6,10 +6,10 @@
 #include <string.h>
 
 /* A longer memory than the first hangs at the start of a burst. */
-static const float LEAKS[MEMORIES] = {0.87F, 0.55F};
+static const float FORGETTING[MEMORIES] = {0.87F, 0.55F};
 
-static const float SEARCH_LEAK = 0.86F, FREQUENCY_SPACING = 1.0F / 200;
-enum { RUN_UP = 12, FREQUENCY_REACH = 6 };
+static const float SEARCH_FORGETTING = 0.86F, FREQUENCY_SPACING = 1.0F / 200;
+enum { WARM_UP = 12, FREQUENCY_REACH = 6 };
 
 /*
  * By how much a signal lifts the best frequency's score over the mean, a block. Noise seldom does.
@@ -25,31 +25,32 @@ static const float DOUBTED_SHARE = 0.01F;
 /* The symbol that a step decides on starts this long before the step's first sample. */
 static const double DECISION_DELAY = 1.5 + 0.5 / SPS;
 
-static int lowest_rung(const index_ladder *ladder)
+static int lowest_point(const index_grid *indices)
 {
-    return ladder->rungs[0] - ladder->reach;
+    return indices->points[0] - indices->reach;
 }
 
-bool detector_init(detector *d, workshop *w, const index_ladder *ladder)
+bool detector_init(detector *d, arena *mem, const index_grid *indices)
 {
-    const int rungs = ladder->rungs[ladder->count - 1] + ladder->reach + 1 - lowest_rung(ladder);
-    *d =
-        (detector){.run = w->run,
-                   .grid = take_memory(w, (size_t)rungs, sizeof *d->grid),
-                   .steps = take_memory(w, (size_t)SWEPT_BLOCKS * BLOCK_SYMBOLS, sizeof *d->steps)};
+    const int points =
+        indices->points[indices->count - 1] + indices->reach + 1 - lowest_point(indices);
+    *d = (detector){.kernels = mem->kernels,
+                    .grid = arena_alloc(mem, (size_t)points, sizeof *d->grid),
+                    .steps =
+                        arena_alloc(mem, (size_t)WINDOW_BLOCKS * BLOCK_SYMBOLS, sizeof *d->steps)};
     d->out[SHORT_MEMORY].is_fallback = true;
-    for (int i = 0; d->grid && i < rungs; i++)
+    for (int i = 0; d->grid && i < points; i++)
         for (int lane = 0; lane < LANES; lane++)
-            set_hypothesis(w->run, d->grid + i, lane,
-                           index_at(ladder, (float)(lowest_rung(ladder) + i)),
+            set_hypothesis(mem->kernels, d->grid + i, lane,
+                           index_at(indices, (float)(lowest_point(indices) + i)),
                            on_grid((float)lane, LANES, FREQUENCY_SPACING));
-    return d->grid && d->steps && survey_init(&d->rungs, w, 1) &&
-           tape_init(&d->rows, w, LANES * sizeof(float), KEPT_BLOCKS) &&
-           tape_init(&d->indices, w, sizeof(float), KEPT_BLOCKS) &&
-           soft_stream_init(&d->out[LONG_MEMORY], w,
-                            index_at(ladder, (float)lowest_rung(ladder)) < PAIRED_BELOW,
+    return d->grid && d->steps && index_selector_init(&d->selector, mem, 1) &&
+           tape_init(&d->scores, mem, LANES * sizeof(float), KEPT_BLOCKS) &&
+           tape_init(&d->indices, mem, sizeof(float), KEPT_BLOCKS) &&
+           soft_stream_init(&d->out[LONG_MEMORY], mem,
+                            index_at(indices, (float)lowest_point(indices)) < PAIRED_BELOW,
                             KEPT_BLOCKS) &&
-           soft_stream_init(&d->out[SHORT_MEMORY], w, false, KEPT_BLOCKS);
+           soft_stream_init(&d->out[SHORT_MEMORY], mem, false, KEPT_BLOCKS);
 }
 
 static const acquired_note *note_of(const acquisition *in, int64_t block)
@@ -62,66 +63,68 @@ static const iq *samples_of(const acquisition *in, int64_t block)
     return tape_at(&in->samples, block * BLOCK_SAMPLES);
 }
 
-static void score_rungs(const detector *d, const acquisition *in, int rung, int rungs,
-                        int64_t first, int blocks, float *scores)
+static void score_points(const detector *d, const acquisition *in, int point, int points,
+                         int64_t first, int blocks, float *scores)
 {
-    d->run->score(d->grid + (rung - lowest_rung(&in->ladder)), rungs, SEARCH_LEAK, false,
-                  samples_of(in, first) - RUN_UP * SPS, RUN_UP, blocks * BLOCK_SYMBOLS, scores);
+    d->kernels->score(d->grid + (point - lowest_point(&in->indices)), points, SEARCH_FORGETTING,
+                      false, samples_of(in, first) - WARM_UP * SPS, WARM_UP, blocks * BLOCK_SYMBOLS,
+                      scores);
 }
 
-static void survey_rungs(detector *d, const acquisition *in)
+static void vote_on_index(detector *d, const acquisition *in)
 {
-    const int64_t first = d->rungs.polls.end * STRETCH_BLOCKS;
-    const acquired_note *const note = note_of(in, first + STRETCH_BLOCKS / 2);
-    if (!wants_scores(&d->rungs, note->active, note->frequency))
+    const int64_t first = d->selector.votes.end * VOTE_BLOCKS;
+    const acquired_note *const note = note_of(in, first + VOTE_BLOCKS / 2);
+    if (!wants_scores(&d->selector, note->active, note->frequency))
         return;
-    const int lowest = note->rung - in->ladder.reach, count = 2 * in->ladder.reach + 1;
-    float scores[MOST_CANDIDATES * LANES];
-    score_rungs(d, in, lowest, count, first, STRETCH_BLOCKS, scores);
-    add_scores(&d->rungs, lowest, count, scores, LANES);
+    const int lowest = note->point - in->indices.reach, count = 2 * in->indices.reach + 1;
+    float scores[MOST_CHOICES * LANES];
+    score_points(d, in, lowest, count, first, VOTE_BLOCKS, scores);
+    add_scores(&d->selector, lowest, count, scores, LANES);
 }
 
-static void add_row(detector *d, const acquisition *in)
+static void score_next_block(detector *d, const acquisition *in)
 {
-    const int64_t block = d->rows.end;
+    const int64_t block = d->scores.end;
     const acquired_note *const note = note_of(in, block);
-    const int lowest = note->rung - in->ladder.reach, count = 2 * in->ladder.reach + 1;
-    float sums[MOST_CANDIDATES], *const row = tape_extend(&d->rows, 1);
-    sum_scores(&d->rungs, block, note->frequency, lowest, count, sums);
-    const float rung = sums[index_of_largest(sums, count)] > 0
-                           ? (float)lowest + peak_of(sums, count)
-                           : (float)note->rung;
-    *(float *)tape_extend(&d->indices, 1) = index_at(&in->ladder, rung);
+    const int lowest = note->point - in->indices.reach, count = 2 * in->indices.reach + 1;
+    float sums[MOST_CHOICES], *const scores = tape_extend(&d->scores, 1);
+    sum_scores(&d->selector, block, note->frequency, lowest, count, sums);
+    const float point = sums[index_of_largest(sums, count)] > 0
+                            ? (float)lowest + peak_of(sums, count)
+                            : (float)note->point;
+    *(float *)tape_extend(&d->indices, 1) = index_at(&in->indices, point);
     if (note->active)
-        score_rungs(d, in, (int)lroundf(rung), 1, block, 1, row);
+        score_points(d, in, (int)lroundf(point), 1, block, 1, scores);
     else
-        memset(row, 0, d->rows.item_size);
+        memset(scores, 0, d->scores.item_size);
 }
 
 typedef struct window {
     int64_t first;
     bool active;
-    step_shapes shapes[SWEPT_BLOCKS];
-    float frequencies[SWEPT_BLOCKS];
-    bool coherent[SWEPT_BLOCKS];
-    decision decisions[SWEPT_BLOCKS][BLOCK_SYMBOLS];
-    eye eyes[SWEPT_BLOCKS];
+    step_shapes shapes[WINDOW_BLOCKS];
+    float frequencies[WINDOW_BLOCKS];
+    bool coherent[WINDOW_BLOCKS];
+    decision decisions[WINDOW_BLOCKS][BLOCK_SYMBOLS];
+    eye eyes[WINDOW_BLOCKS];
 } window;
 
-static void sweep(detector *d, const acquisition *in, int memory, window *w)
+static void run_passes(detector *d, const acquisition *in, int memory, window *w)
 {
     survivors paths = d->paths[memory];
-    for (ptrdiff_t i = 0; i < SWEPT_BLOCKS; i++) {
+    for (ptrdiff_t i = 0; i < WINDOW_BLOCKS; i++) {
         if (i == DECIDED_BLOCKS)
             d->paths[memory] = paths;
-        d->run->sweep_forward(w->shapes + i, LEAKS[memory], samples_of(in, w->first + i), &paths,
-                              d->steps + i * BLOCK_SYMBOLS);
+        d->kernels->forward_pass(w->shapes + i, FORGETTING[memory], samples_of(in, w->first + i),
+                                 &paths, d->steps + i * BLOCK_SYMBOLS);
     }
     int state = index_of_largest(paths.metric, DETECTOR_STATES);
     paths = (survivors){0};
-    for (ptrdiff_t i = SWEPT_BLOCKS - 1; i >= 0; i--)
-        d->run->sweep_backward(w->shapes + i, LEAKS[memory], d->steps + i * BLOCK_SYMBOLS, &paths,
-                               &state, w->decisions[i], memory == LONG_MEMORY ? w->eyes + i : NULL);
+    for (ptrdiff_t i = WINDOW_BLOCKS - 1; i >= 0; i--)
+        d->kernels->backward_pass(w->shapes + i, FORGETTING[memory], d->steps + i * BLOCK_SYMBOLS,
+                                  &paths, &state, w->decisions[i],
+                                  memory == LONG_MEMORY ? w->eyes + i : NULL);
 }
 
 /* Errors come in pairs only on one path, so then the signs are all the best path's. */
@@ -166,17 +169,17 @@ static void decide(detector *d, const acquisition *in)
     window w = {.first = d->out->notes.end};
     for (int i = 0; i < DECIDED_BLOCKS; i++)
         w.active |= note_of(in, w.first + i)->active;
-    for (int i = 0; w.active && i < SWEPT_BLOCKS; i++) {
+    for (int i = 0; w.active && i < WINDOW_BLOCKS; i++) {
         float sums[LANES];
-        sum_window(d->run, &d->rows, w.first + i, FREQUENCY_REACH, FREQUENCY_REACH, sums);
+        sum_window(d->kernels, &d->scores, w.first + i, FREQUENCY_REACH, FREQUENCY_REACH, sums);
         w.frequencies[i] = on_grid(peak_of(sums, LANES), LANES, FREQUENCY_SPACING);
         w.coherent[i] = contrast_of(sums) > COHERENT * (FREQUENCY_REACH + 1);
-        set_step_shapes(d->run, w.shapes + i, *(const float *)tape_at(&d->indices, w.first + i),
+        set_step_shapes(d->kernels, w.shapes + i, *(const float *)tape_at(&d->indices, w.first + i),
                         w.frequencies[i]);
     }
     for (int memory = 0; memory < MEMORIES; memory++) {
         if (w.active)
-            sweep(d, in, memory, &w);
+            run_passes(d, in, memory, &w);
         else
             d->paths[memory] = (survivors){0};
         for (int i = 0; i < DECIDED_BLOCKS; i++)
@@ -186,10 +189,10 @@ static void decide(detector *d, const acquisition *in)
 
 void detect(detector *d, const acquisition *in)
 {
-    while ((d->rungs.polls.end + 1) * STRETCH_BLOCKS <= in->notes.end)
-        survey_rungs(d, in);
-    while (can_choose(&d->rungs, d->rows.end))
-        add_row(d, in);
-    while (d->out->notes.end + SWEPT_BLOCKS + FREQUENCY_REACH <= d->rows.end)
+    while ((d->selector.votes.end + 1) * VOTE_BLOCKS <= in->notes.end)
+        vote_on_index(d, in);
+    while (can_choose(&d->selector, d->scores.end))
+        score_next_block(d, in);
+    while (d->out->notes.end + WINDOW_BLOCKS + FREQUENCY_REACH <= d->scores.end)
         decide(d, in);
 }

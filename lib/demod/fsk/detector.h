@@ -10,19 +10,19 @@
 #include "front/soft_stream.h"
 
 /* Blocks that are decided at once, and those after them in which the paths merge. */
-enum { DECIDED_BLOCKS = 8, MERGING_BLOCKS = 1, SWEPT_BLOCKS = DECIDED_BLOCKS + MERGING_BLOCKS };
+enum { DECIDED_BLOCKS = 8, MERGING_BLOCKS = 1, WINDOW_BLOCKS = DECIDED_BLOCKS + MERGING_BLOCKS };
 
 enum { LONG_MEMORY, SHORT_MEMORY, MEMORIES };
 
 typedef struct detector {
-    const signal_kernels *run;
+    const signal_kernels *kernels;
     hypotheses *grid; /* the fine frequencies for each rung */
-    survey rungs;
-    tape rows, indices;
+    index_selector selector;
+    tape scores, indices;
     survivors paths[MEMORIES];
     detector_step *steps;
     soft_stream out[MEMORIES];
 } detector;
 
-bool detector_init(detector *d, workshop *w, const index_ladder *ladder);
+bool detector_init(detector *d, arena *mem, const index_grid *indices);
 void detect(detector *d, const acquisition *in);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 /* Half the distance of two levels, over their spread. Cutting noise in two gives 1.3. */
-static const float CLEAR_LEVELS = 1.9F;
+static const float CLEAR_SEPARATION = 1.9F;
 
 /* Blocks for which a threshold outlasts a run of equal bits. */
 enum { LONGEST_HOLD = 64 };
@@ -15,21 +15,21 @@ enum {
     KEPT = 64 * BLOCK_SAMPLES
 };
 
-bool discriminator_init(discriminator *d, workshop *w)
+bool discriminator_init(discriminator *d, arena *mem)
 {
-    *d = (discriminator){.run = w->run,
+    *d = (discriminator){.kernels = mem->kernels,
                          .clock = clock_for(BLOCK_SYMBOLS),
                          .held = LONGEST_HOLD,
                          .out.is_fallback = true};
-    return tape_init(&d->frequencies, w, sizeof(float), KEPT) &&
-           tape_init(&d->sums, w, sizeof(float), KEPT) &&
-           phase_line_init(&d->timing, w, TIMING_REACH) &&
-           tape_init(&d->symbols, w, BLOCK_SYMBOLS * sizeof(float), WINDOW_BLOCKS) &&
-           soft_stream_init(&d->out, w, false, 2 * KEPT_BLOCKS);
+    return tape_init(&d->frequencies, mem, sizeof(float), KEPT) &&
+           tape_init(&d->sums, mem, sizeof(float), KEPT) &&
+           phase_smoother_init(&d->timing, mem, TIMING_REACH) &&
+           tape_init(&d->symbols, mem, BLOCK_SYMBOLS * sizeof(float), WINDOW_BLOCKS) &&
+           soft_stream_init(&d->out, mem, false, 2 * KEPT_BLOCKS);
 }
 
 /* A sum changes most over the symbol around a transition. Symbols are read half a symbol later. */
-static iq tick_of(const float *sums)
+static iq measure_clock(const float *sums)
 {
     float changes[SPS] = {0};
     for (int at = 0; at < BLOCK_SAMPLES; at += SPS)
@@ -42,12 +42,12 @@ static iq tick_of(const float *sums)
                          : (iq){0, 0};
 }
 
-typedef struct levels {
+typedef struct clusters {
     float mean, middle;
     bool clear;
-} levels;
+} clusters;
 
-static levels levels_of(const float *symbols)
+static clusters clusters_of(const float *symbols)
 {
     enum { ROUNDS = 2, FEWEST = 6 };
     float mean = 0, spread = 0, above = 0, count = 0, high = 0, low = 0;
@@ -64,25 +64,26 @@ static levels levels_of(const float *symbols)
             count += is_above;
         }
         if (count < FEWEST || count > WINDOW_SYMBOLS - FEWEST)
-            return (levels){mean, mean, false};
+            return (clusters){mean, mean, false};
         high = above / count;
         low = -above / (WINDOW_SYMBOLS - count);
         middle = (high + low) / 2;
     }
     const float half = (high - low) / 2,
                 variance = (spread - above * (high - low)) / WINDOW_SYMBOLS;
-    return (levels){mean, mean + middle, half * half > CLEAR_LEVELS * CLEAR_LEVELS * variance};
+    return (clusters){mean, mean + middle,
+                      half * half > CLEAR_SEPARATION * CLEAR_SEPARATION * variance};
 }
 
 /*
  * What each neighbour adds to a symbol's sum, by least squares on their signs. It is a tenth of the
  * level or more for shaped pulses, and nothing for square ones.
  */
-static float spill_of(const float *values, const float *signs)
+static float isi_of(const float *values, const float *signs)
 {
     /* A preamble or a run cannot tell spill from level, and then this holds the spill at zero. */
-    const float doubt = 8, count = WINDOW_SYMBOLS - 2;
-    float own = 0, beside = 0, shared = 0, squares = doubt;
+    const float ridge = 8, count = WINDOW_SYMBOLS - 2;
+    float own = 0, beside = 0, shared = 0, squares = ridge;
     for (int i = 1; i < WINDOW_SYMBOLS - 1; i++) {
         const float neighbours = signs[i - 1] + signs[i + 1];
         own += values[i] * signs[i];
@@ -101,9 +102,9 @@ static void equalise(const float *window, float threshold, float *out)
         values[i] = window[i] == 0 ? 0 : window[i] - threshold;
         signs[i] = window[i] == 0 ? 0 : copysignf(1, values[i]);
     }
-    const float spill = spill_of(values, signs);
+    const float isi = isi_of(values, signs);
     for (int k = 0, i = BLOCK_SYMBOLS; k < BLOCK_SYMBOLS; k++, i++)
-        out[k] = window[i] == 0 ? 0 : values[i] - spill * (signs[i - 1] + signs[i + 1]);
+        out[k] = window[i] == 0 ? 0 : values[i] - isi * (signs[i - 1] + signs[i + 1]);
 }
 
 /* The block before this one goes out, once the levels on both sides of it are known. */
@@ -121,7 +122,7 @@ static void add_symbols(discriminator *d, timed_block timed)
     if (d->symbols.end == 1)
         return;
     const float *const window = tape_at(&d->symbols, d->symbols.end - WINDOW_BLOCKS);
-    const levels seen = levels_of(window);
+    const clusters seen = clusters_of(window);
     d->held = seen.clear ? 0 : d->held + 1;
     d->threshold = seen.clear ? seen.middle : d->held > LONGEST_HOLD ? seen.mean : d->threshold;
     float *const out =
@@ -141,57 +142,59 @@ static void add_block(discriminator *d)
     for (int n = 0; n < count; n++)
         sums[n] = (from[n - 1] + from[n] + from[n + 1] + from[n + 2]) / SPS;
     if (d->sums.end > BLOCK_SAMPLES)
-        add_tick(&d->timing, tick_of(tape_at(&d->sums, d->timing.ticks.end * BLOCK_SAMPLES)));
+        add_measurement(&d->timing, measure_clock(tape_at(&d->sums, d->timing.measurements.end *
+                                                                        BLOCK_SAMPLES)));
     for (timed_block timed; next_timed_block(&d->clock, &d->timing.phases, &timed);)
         add_symbols(d, timed);
 }
 
-void find_turns(const iq *samples, iq before, iq *turns)
+void find_phase_steps(const iq *samples, iq before, iq *steps)
 {
-    turns[0] = times(samples[0], conjugate(before));
+    steps[0] = times(samples[0], conjugate(before));
     for (int n = 1; n < BLOCK_SAMPLES; n++) {
-        turns[n].re = samples[n].re * samples[n - 1].re + samples[n].im * samples[n - 1].im;
-        turns[n].im = samples[n].im * samples[n - 1].re - samples[n].re * samples[n - 1].im;
+        steps[n].re = samples[n].re * samples[n - 1].re + samples[n].im * samples[n - 1].im;
+        steps[n].im = samples[n].im * samples[n - 1].re - samples[n].re * samples[n - 1].im;
     }
 }
 
 /* Sums each run of `parts` values. */
-static void sum_parts(float *sums, const float *values, int count, int parts)
+static void sum_runs(float *sums, const float *values, int count, int oversampling)
 {
-    if (parts == 1)
+    if (oversampling == 1)
         memcpy(sums, values, (size_t)count * sizeof *sums);
-    for (int n = 0; parts > 1 && n < count; n++) {
+    for (int n = 0; oversampling > 1 && n < count; n++) {
         float sum = 0;
-        for (int part = 0; part < parts; part++)
+        for (int part = 0; part < oversampling; part++)
             sum += *values++;
         sums[n] = sum;
     }
 }
 
-void discriminate_block(discriminator *d, const iq *samples, int parts, float centre)
+void discriminate_block(discriminator *d, const iq *samples, int oversampling, float centre)
 {
-    const bool is_heard = samples && isnormal(mean_power(samples, BLOCK_SAMPLES * parts));
+    const bool is_active = samples && isnormal(mean_power(samples, BLOCK_SAMPLES * oversampling));
     float *const out =
         memset(tape_extend(&d->frequencies, BLOCK_SAMPLES), 0, BLOCK_SAMPLES * sizeof *out);
-    for (int part = 0; is_heard && part < parts; part++, samples += BLOCK_SAMPLES) {
-        iq turns[BLOCK_SAMPLES];
+    for (int part = 0; is_active && part < oversampling; part++, samples += BLOCK_SAMPLES) {
+        iq steps[BLOCK_SAMPLES];
         float angles[BLOCK_SAMPLES];
-        find_turns(samples, d->last, turns);
-        d->run->angles(turns, BLOCK_SAMPLES, angles);
+        find_phase_steps(samples, d->last, steps);
+        d->kernels->angles(steps, BLOCK_SAMPLES, angles);
         d->last = samples[BLOCK_SAMPLES - 1];
-        sum_parts(out + part * BLOCK_SAMPLES / parts, angles, BLOCK_SAMPLES / parts, parts);
+        sum_runs(out + part * BLOCK_SAMPLES / oversampling, angles, BLOCK_SAMPLES / oversampling,
+                 oversampling);
     }
-    for (int n = 0; is_heard && n < BLOCK_SAMPLES; n++)
+    for (int n = 0; is_active && n < BLOCK_SAMPLES; n++)
         out[n] = SPS * out[n] + centre;
     d->has_frequency = true;
     add_block(d);
 }
 
-void discriminate_audio(discriminator *d, const tape *audio, int parts)
+void discriminate_audio(discriminator *d, const tape *audio, int oversampling)
 {
-    while ((d->frequencies.end + BLOCK_SAMPLES) * parts <= audio->end) {
-        const float *from = tape_at(audio, d->frequencies.end * parts);
-        sum_parts(tape_extend(&d->frequencies, BLOCK_SAMPLES), from, BLOCK_SAMPLES, parts);
+    while ((d->frequencies.end + BLOCK_SAMPLES) * oversampling <= audio->end) {
+        const float *from = tape_at(audio, d->frequencies.end * oversampling);
+        sum_runs(tape_extend(&d->frequencies, BLOCK_SAMPLES), from, BLOCK_SAMPLES, oversampling);
         add_block(d);
     }
 }

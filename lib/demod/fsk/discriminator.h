@@ -11,10 +11,10 @@
 #include "front/soft_stream.h"
 
 typedef struct discriminator {
-    const signal_kernels *run;
+    const signal_kernels *kernels;
     iq last;                /* sample */
     tape frequencies, sums; /* at SPS samples a symbol: the audio, and that over a symbol */
-    phase_line timing;
+    phase_smoother timing;
     symbol_clock clock;
     tape symbols;    /* blocks of them, before the threshold is taken off */
     float threshold; /* the last that two clear levels gave */
@@ -29,14 +29,14 @@ static inline double carson_cutoff(double deviation)
     return deviation + 0.5;
 }
 
-bool discriminator_init(discriminator *d, workshop *w);
+bool discriminator_init(discriminator *d, arena *mem);
 
 /*
  * A discriminator takes one of these, at `parts` times SPS samples a symbol. The first is a block
  * of IQ around `centre`, or NULL for silence.
  */
-void discriminate_block(discriminator *d, const iq *samples, int parts, float centre);
-void discriminate_audio(discriminator *d, const tape *audio, int parts);
+void discriminate_block(discriminator *d, const iq *samples, int oversampling, float centre);
+void discriminate_audio(discriminator *d, const tape *audio, int oversampling);
 
 /* Each of BLOCK_SAMPLES samples, times the conjugate of the one before. */
-void find_turns(const iq *samples, iq before, iq *turns);
+void find_phase_steps(const iq *samples, iq before, iq *steps);

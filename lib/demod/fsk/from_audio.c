@@ -12,33 +12,33 @@ enum { MOST_INDICES = 3, KEPT_SEGMENTS = SEGMENTS_AHEAD + 4 };
 /*
  * Audio is kept at 8 to 48 samples a symbol: more would hold nothing that a receiver lets through.
  */
-enum { FEWEST_PARTS = 2, MOST_PARTS = 12 };
+enum { LEAST_OVERSAMPLING = 2, MOST_OVERSAMPLING = 12 };
 
 /* What a click that hit the rail most likely was, and how close to the peak a sample on it is. */
-static const float CLIPPED_CLICK = 1.4F, ON_THE_RAIL = 0.999F;
+static const float CLIPPED_CLICK = 1.4F, CLIPPED_SHARE = 0.999F;
 
 typedef struct from_audio {
     demodulator base;
-    int parts, index_count;
-    float rail; /* the last chunk's peak */
+    int oversampling, index_count;
+    float peak; /* the last chunk's peak */
     converter audio;
-    level_finder levels[MOST_INDICES];
+    level_estimator levels[MOST_INDICES];
     trellis trellises[MOST_INDICES];
     discriminator discriminator;
 } from_audio;
 
 static void restore_clipped(from_audio *d, float *chunk, int count)
 {
-    const float before = d->rail;
+    const float before = d->peak;
     int hits = 0;
-    d->rail = fabsf(chunk[0]);
+    d->peak = fabsf(chunk[0]);
     for (int i = 0; i < count; i++)
-        d->rail = larger(d->rail, fabsf(chunk[i]));
-    const float least = ON_THE_RAIL * d->rail;
+        d->peak = larger(d->peak, fabsf(chunk[i]));
+    const float least = CLIPPED_SHARE * d->peak;
     for (int i = 0; i < count; i++)
         hits += fabsf(chunk[i]) >= least;
-    const bool is_rail = hits > 2 || (before >= least && ON_THE_RAIL * before <= d->rail);
-    for (int i = 0; is_rail && i < count; i++)
+    const bool is_clipped = hits > 2 || (before >= least && CLIPPED_SHARE * before <= d->peak);
+    for (int i = 0; is_clipped && i < count; i++)
         chunk[i] *= fabsf(chunk[i]) >= least ? CLIPPED_CLICK : 1;
 }
 
@@ -51,33 +51,33 @@ static void demodulate_audio(demodulator *self, float *chunk, int count)
         rebuild_signal(&d->levels[i], &d->audio.out);
         run_trellis(&d->trellises[i], &d->levels[i].out);
     }
-    discriminate_audio(&d->discriminator, &d->audio.out, d->parts);
+    discriminate_audio(&d->discriminator, &d->audio.out, d->oversampling);
 }
 
-demodulator *make_for_fm_audio(workshop *w, const signal_plan *plan)
+demodulator *make_for_fm_audio(arena *mem, const signal_plan *plan)
 {
     const double sps = plan->sample_rate / plan->baud, *const indices = plan->link->indices;
-    from_audio *const d = take_memory(w, 1, sizeof *d);
+    from_audio *const d = arena_alloc(mem, 1, sizeof *d);
     if (!d)
         return NULL;
     d->base = (demodulator){demodulate_audio, chunk_size_at(sps), .hertz_a_unit = plan->baud};
-    d->parts = (int)fmin(fmax(ceil(sps / SPS), FEWEST_PARTS), MOST_PARTS);
+    d->oversampling = (int)fmin(fmax(ceil(sps / SPS), LEAST_OVERSAMPLING), MOST_OVERSAMPLING);
     for (int i = 0; i < MOST_INDICES && indices[i] > 0; d->index_count = ++i)
-        if (!level_finder_init(&d->levels[i], w, (float)indices[i], i == 0, d->parts) ||
-            !trellis_init(&d->trellises[i], w, ladder_around(indices[i]), is_balanced(plan)))
+        if (!level_estimator_init(&d->levels[i], mem, (float)indices[i], i == 0, d->oversampling) ||
+            !trellis_init(&d->trellises[i], mem, grid_around(indices[i]), is_balanced(plan)))
             return NULL;
     for (int memory = 0; memory < MEMORIES; memory++)
         for (int i = 0; i < d->index_count; i++)
-            add_branch(&d->base, &d->trellises[i].fine.out[memory], 0);
-    add_branch(&d->base, &d->discriminator.out, 0);
-    const conversion wanted = {1,
-                               1,
-                               0,
-                               sps / (SPS * d->parts),
-                               0,
-                               d->base.chunk_size,
-                               (int64_t)KEPT_SEGMENTS * SEGMENT_SAMPLES * d->parts};
-    return converter_init(&d->audio, w, wanted) && discriminator_init(&d->discriminator, w)
+            add_stream(&d->base, &d->trellises[i].fine.out[memory], 0);
+    add_stream(&d->base, &d->discriminator.out, 0);
+    const converter_plan wanted = {1,
+                                   1,
+                                   0,
+                                   sps / (SPS * d->oversampling),
+                                   0,
+                                   d->base.chunk_size,
+                                   (int64_t)KEPT_SEGMENTS * SEGMENT_SAMPLES * d->oversampling};
+    return converter_init(&d->audio, mem, wanted) && discriminator_init(&d->discriminator, mem)
                ? &d->base
                : NULL;
 }

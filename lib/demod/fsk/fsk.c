@@ -8,7 +8,7 @@ static const double FEWEST_SAMPLES_A_SYMBOL = 2.4;
 /* Hertz to each side that an FM receiver passes, and so the plain channel however slow the link. */
 static const double FM_CHANNEL_CUTOFF = 6000;
 
-softrs_status make_fsk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
+softrs_status make_fsk_demodulator(arena *mem, const signal_plan *plan, demodulator **made,
                                    softrs_error *error)
 {
     const double *const indices = plan->link->indices;
@@ -22,6 +22,6 @@ softrs_status make_fsk_demodulator(workshop *w, const signal_plan *plan, demodul
                       plan->sample_rate, plan->baud, indices[0], least);
     const fsk_signal signal = {widest, is_balanced(plan), SEARCH_HERTZ,
                                fmax(carson_cutoff(indices[0] / 2) * plan->baud, FM_CHANNEL_CUTOFF)};
-    *made = plan->is_iq ? make_for_iq(w, plan, signal) : make_for_fm_audio(w, plan);
+    *made = plan->is_iq ? make_for_iq(mem, plan, signal) : make_for_fm_audio(mem, plan);
     return SOFTRS_OK;
 }

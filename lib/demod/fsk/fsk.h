@@ -12,6 +12,6 @@ typedef struct fsk_signal {
 } fsk_signal;
 
 /* It takes real samples too, in which the signal lies at the plan's frequency. */
-demodulator *make_for_iq(workshop *w, const signal_plan *plan, fsk_signal signal);
+demodulator *make_for_iq(arena *mem, const signal_plan *plan, fsk_signal signal);
 
-demodulator *make_for_fm_audio(workshop *w, const signal_plan *plan);
+demodulator *make_for_fm_audio(arena *mem, const signal_plan *plan);

@@ -3,7 +3,7 @@
 
 #include "shapes.h"
 
-static const float LEAK = 0.87F, FREQUENCY_SPACING = 1.0F / 60;
+static const float FORGETTING = 0.87F, FREQUENCY_SPACING = 1.0F / 60;
 enum { FREQUENCIES = 16, SETS = FREQUENCIES * TIMINGS / LANES };
 
 /*
@@ -23,7 +23,7 @@ enum {
 static const float SIGNIFICANT = 2.2F;
 
 /* Guesses within this many steps agree. Weights are in contrast above what is significant. */
-static const float AGREEING = 0.75F, SURE_WEIGHT = 3, HEAVIEST = 40;
+static const float AGREEING = 0.75F, SURE_WEIGHT = 3, MOST_WEIGHT = 40;
 
 /*
  * A signal quiets an FM receiver. So audio whose power and hiss stay within these ratios is taken
@@ -35,7 +35,7 @@ static const float STEADY_POWER = 1.25F, STEADY_HISS = 1.15F;
  * Segments of steady audio between two searches. The wait doubles with each that finds no level,
  * and after so many of those the audio is taken for noise, which the trellis is spared.
  */
-enum { STEADY_PATIENCE = 4, SEARCHES_FOR_NOISE = 3 };
+enum { STEADY_SKIP = 4, SEARCHES_FOR_NOISE = 3 };
 
 /* Failing all else, the level is that of clean random data. */
 static const float LEVEL_TO_RMS = 1.25F;
@@ -50,29 +50,30 @@ enum { SCORED_SYMBOLS = SEGMENT_BLOCKS * BLOCK_SYMBOLS - 1 };
 
 typedef struct segment {
     float mean, rms; /* of the audio over a symbol */
-    bool lively;     /* no block of it stands still */
+    bool varies;     /* no block of it stands still */
     float hiss;      /* the mean size of a step from one sample to the next */
     bool is_noise;
     level_guess guess;
 } segment;
 
-bool level_finder_init(level_finder *f, workshop *w, float index, bool is_first, int parts)
+bool level_estimator_init(level_estimator *e, arena *mem, float index, bool is_first,
+                          int oversampling)
 {
-    *f = (level_finder){.run = w->run,
-                        .index = index,
-                        .is_first = is_first,
-                        .grid = take_memory(w, SETS, sizeof *f->grid)};
-    if (f->grid)
-        set_staggered_grid(w->run, f->grid, index, FREQUENCIES, FREQUENCY_SPACING);
-    return f->grid && phase_path_init(&f->path, w, parts, SEGMENT_SAMPLES) &&
-           phase_path_init(&f->block_path, w, parts, BLOCK_SAMPLES) &&
-           tape_init(&f->segments, w, sizeof(segment), 2 * SEGMENTS_AHEAD + 1) &&
-           baseband_init(&f->out, w);
+    *e = (level_estimator){.kernels = mem->kernels,
+                           .index = index,
+                           .is_first = is_first,
+                           .grid = arena_alloc(mem, SETS, sizeof *e->grid)};
+    if (e->grid)
+        set_staggered_grid(mem->kernels, e->grid, index, FREQUENCIES, FREQUENCY_SPACING);
+    return e->grid && phase_path_init(&e->path, mem, oversampling, SEGMENT_SAMPLES) &&
+           phase_path_init(&e->block_path, mem, oversampling, BLOCK_SAMPLES) &&
+           tape_init(&e->segments, mem, sizeof(segment), 2 * SEGMENTS_AHEAD + 1) &&
+           baseband_init(&e->out, mem);
 }
 
-static float gain_at(const level_finder *f, float steps)
+static float gain_at(const level_estimator *e, float steps)
 {
-    return f->index / 2 * exp2f(-steps / STEPS_AN_OCTAVE);
+    return e->index / 2 * exp2f(-steps / STEPS_AN_OCTAVE);
 }
 
 static float steps_of(float level)
@@ -81,12 +82,12 @@ static float steps_of(float level)
 }
 
 /* By how much the best hypothesis beats the mean, in a block of a signal of power 1. */
-static float contrast_at(const level_finder *f, float gain)
+static float contrast_at(const level_estimator *e, float gain)
 {
     iq samples[SEGMENT_SAMPLES];
     float scores[SETS * LANES], mean = 0;
-    remodulate(f->run, &f->path, gain, 0, samples);
-    f->run->score(f->grid, SETS, LEAK, true, samples, 0, SCORED_SYMBOLS, scores);
+    remodulate(e->kernels, &e->path, gain, 0, samples);
+    e->kernels->score(e->grid, SETS, FORGETTING, true, samples, 0, SCORED_SYMBOLS, scores);
     const float power = mean_power(samples, SEGMENT_SAMPLES);
     for (int i = 0; i < SETS * LANES; i++)
         mean += scores[i] / (SETS * LANES);
@@ -96,33 +97,33 @@ static float contrast_at(const level_finder *f, float gain)
 }
 
 /* Noise, a tone and a preamble have much the same contrast at all gains, and no peak. */
-static level_guess search_levels(const level_finder *f, float lowest, int count)
+static level_guess search_levels(const level_estimator *e, float lowest, int count)
 {
     float contrasts[LEVELS], peaks[LEVELS];
     const int inner = count - 2 * NEIGHBOUR;
     for (int i = 0; i < count; i++)
-        contrasts[i] = contrast_at(f, gain_at(f, lowest + (float)i));
+        contrasts[i] = contrast_at(e, gain_at(e, lowest + (float)i));
     for (int i = 0; i < inner; i++)
         peaks[i] = contrasts[i + NEIGHBOUR] - (contrasts[i] + contrasts[i + 2 * NEIGHBOUR]) / 2;
     return (level_guess){lowest + NEIGHBOUR + peak_of(peaks, inner),
                          larger(peaks[index_of_largest(peaks, inner)] - SIGNIFICANT, 0)};
 }
 
-static bool is_known(const level_finder *f, level_guess guess)
+static bool is_known(const level_estimator *e, level_guess guess)
 {
-    return f->learnt.weight > SURE_WEIGHT && guess.weight > 0 &&
-           fabsf(guess.steps - f->learnt.steps) < AGREEING;
+    return e->learnt.weight > SURE_WEIGHT && guess.weight > 0 &&
+           fabsf(guess.steps - e->learnt.steps) < AGREEING;
 }
 
-static level_guess search(level_finder *f, const float *audio, const segment *s)
+static level_guess search(level_estimator *e, const float *audio, const segment *s)
 {
     enum { NEARBY = 1 + NEIGHBOUR };
-    trace_phase(&f->path, audio, SEGMENT_SAMPLES, s->mean);
-    const level_guess near = f->learnt.weight > SURE_WEIGHT
-                                 ? search_levels(f, f->learnt.steps - NEARBY, 2 * NEARBY + 1)
+    trace_phase(&e->path, audio, SEGMENT_SAMPLES, s->mean);
+    const level_guess near = e->learnt.weight > SURE_WEIGHT
+                                 ? search_levels(e, e->learnt.steps - NEARBY, 2 * NEARBY + 1)
                                  : (level_guess){0};
-    return is_known(f, near) ? near
-                             : search_levels(f, roundf(steps_of(s->rms)) + LOWEST_STEP, LEVELS);
+    return is_known(e, near) ? near
+                             : search_levels(e, roundf(steps_of(s->rms)) + LOWEST_STEP, LEVELS);
 }
 
 static float hiss_of(const float *audio, int count)
@@ -168,26 +169,26 @@ static bool stays_usual(float *usual, float value, float ratio)
     return steady;
 }
 
-static void add_segment(level_finder *f, const float *audio)
+static void add_segment(level_estimator *e, const float *audio)
 {
-    segment s = measure(audio, SPS * f->path.parts);
+    segment s = measure(audio, SPS * e->path.oversampling);
     const float power = s.rms * s.rms;
-    const bool same_power = stays_usual(&f->usual_power, power, STEADY_POWER);
-    const bool steady = stays_usual(&f->usual_hiss, s.hiss, STEADY_HISS) && same_power;
-    f->fruitless = steady ? f->fruitless : 0;
-    if (s.lively && isnormal(power) && (!steady || f->patience-- <= 0)) {
-        s.guess = search(f, audio, &s);
+    const bool same_power = stays_usual(&e->usual_power, power, STEADY_POWER);
+    const bool steady = stays_usual(&e->usual_hiss, s.hiss, STEADY_HISS) && same_power;
+    e->failures = steady ? e->failures : 0;
+    if (s.varies && isnormal(power) && (!steady || e->to_skip-- <= 0)) {
+        s.guess = search(e, audio, &s);
         const level_guess last =
-            ((const segment *)tape_at(&f->segments, f->segments.end - 1))->guess;
-        const bool fruitless = steady && s.guess.weight == 0, known = is_known(f, s.guess);
-        f->patience = known ? STEADY_PATIENCE : fruitless ? STEADY_PATIENCE << f->fruitless : 0;
+            ((const segment *)tape_at(&e->segments, e->segments.end - 1))->guess;
+        const bool failed = steady && s.guess.weight == 0, known = is_known(e, s.guess);
+        e->to_skip = known ? STEADY_SKIP : failed ? STEADY_SKIP << e->failures : 0;
         /* Noise gives a guess now and then, but seldom the same one twice. */
         const bool confirmed = known || (s.guess.weight > 0 && last.weight > 0 &&
                                          fabsf(s.guess.steps - last.steps) < AGREEING);
-        f->fruitless = confirmed ? 0 : min_int(f->fruitless + fruitless, SEARCHES_FOR_NOISE);
+        e->failures = confirmed ? 0 : min_int(e->failures + failed, SEARCHES_FOR_NOISE);
     }
-    s.is_noise = f->fruitless == SEARCHES_FOR_NOISE;
-    *(segment *)tape_extend(&f->segments, 1) = s;
+    s.is_noise = e->failures == SEARCHES_FOR_NOISE;
+    *(segment *)tape_extend(&e->segments, 1) = s;
 }
 
 static level_guess joined(level_guess a, level_guess b)
@@ -213,11 +214,11 @@ static level_guess support_of(const segment *middle, float steps)
  * What has been learnt holds through noise, but gives way at once to a clear burst at another
  * level.
  */
-static float choose_steps(const level_finder *f, const segment *middle)
+static float choose_steps(const level_estimator *e, const segment *middle)
 {
-    const level_guess old = support_of(middle, f->learnt.steps);
-    level_guess best = {joined(old, f->learnt).steps,
-                        old.weight + smaller(f->learnt.weight, SURE_WEIGHT)};
+    const level_guess old = support_of(middle, e->learnt.steps);
+    level_guess best = {joined(old, e->learnt).steps,
+                        old.weight + smaller(e->learnt.weight, SURE_WEIGHT)};
     for (int i = -SEGMENTS_AHEAD; i <= SEGMENTS_AHEAD; i++) {
         const level_guess other = support_of(middle, middle[i].guess.steps);
         best = other.weight > best.weight ? other : best;
@@ -225,52 +226,52 @@ static float choose_steps(const level_finder *f, const segment *middle)
     return best.weight > 0 ? best.steps : steps_of(larger(LEVEL_TO_RMS * middle->rms, 1e-15F));
 }
 
-static void learn(level_finder *f, level_guess guess)
+static void learn(level_estimator *e, level_guess guess)
 {
-    if (fabsf(guess.steps - f->learnt.steps) < AGREEING)
-        f->learnt = joined(f->learnt, guess);
-    else if (guess.weight > f->learnt.weight)
-        f->learnt = guess;
+    if (fabsf(guess.steps - e->learnt.steps) < AGREEING)
+        e->learnt = joined(e->learnt, guess);
+    else if (guess.weight > e->learnt.weight)
+        e->learnt = guess;
     else
-        f->learnt.weight -= guess.weight;
-    f->learnt.weight = smaller(f->learnt.weight, HEAVIEST);
+        e->learnt.weight -= guess.weight;
+    e->learnt.weight = smaller(e->learnt.weight, MOST_WEIGHT);
 }
 
-static bool is_wanted(const level_finder *f, const segment *middle)
+static bool is_wanted(const level_estimator *e, const segment *middle)
 {
     for (int i = -SEGMENTS_AHEAD; i <= SEGMENTS_AHEAD; i++)
-        if (middle[i].guess.weight > 0 || (f->is_first && !middle[i].is_noise))
+        if (middle[i].guess.weight > 0 || (e->is_first && !middle[i].is_noise))
             return true;
     return false;
 }
 
-static void rebuild_segment(level_finder *f, const tape *audio)
+static void rebuild_segment(level_estimator *e, const tape *audio)
 {
-    const int samples = BLOCK_SAMPLES * f->path.parts;
-    const segment *const middle = tape_at(&f->segments, f->segments.end - 1 - SEGMENTS_AHEAD);
-    const float gain = gain_at(f, choose_steps(f, middle)), farthest = 1000;
-    const bool wanted = is_wanted(f, middle);
-    f->centre = follow_centre(f->centre, larger(smaller(gain * middle->mean, farthest), -farthest));
+    const int samples = BLOCK_SAMPLES * e->path.oversampling;
+    const segment *const middle = tape_at(&e->segments, e->segments.end - 1 - SEGMENTS_AHEAD);
+    const float gain = gain_at(e, choose_steps(e, middle)), farthest = 1000;
+    const bool wanted = is_wanted(e, middle);
+    e->centre = follow_centre(e->centre, larger(smaller(gain * middle->mean, farthest), -farthest));
     for (int i = 0; i < SEGMENT_BLOCKS; i++) {
-        const float *const from = tape_at(audio, f->out.notes.end * samples);
+        const float *const from = tape_at(audio, e->out.notes.end * samples);
         const bool active = wanted && (from[0] != 0 || from[samples - 1] != 0);
         iq rebuilt[BLOCK_SAMPLES];
         if (active) {
-            trace_phase(&f->block_path, from, BLOCK_SAMPLES, (float)f->centre * CENTRE_UNIT / gain);
-            remodulate(f->run, &f->block_path, gain, f->phase, rebuilt);
-            f->phase = fraction(f->phase + gain * f->block_path.whole_area);
+            trace_phase(&e->block_path, from, BLOCK_SAMPLES, (float)e->centre * CENTRE_UNIT / gain);
+            remodulate(e->kernels, &e->block_path, gain, e->phase, rebuilt);
+            e->phase = fraction(e->phase + gain * e->block_path.whole_area);
         }
-        add_baseband_block(&f->out, rebuilt, (baseband_note){f->centre, active});
+        add_baseband_block(&e->out, rebuilt, (baseband_note){e->centre, active});
     }
-    learn(f, middle->guess);
+    learn(e, middle->guess);
 }
 
-void rebuild_signal(level_finder *f, const tape *audio)
+void rebuild_signal(level_estimator *e, const tape *audio)
 {
-    const int samples = SEGMENT_SAMPLES * f->path.parts;
-    while ((f->segments.end + 1) * samples < audio->end) {
-        add_segment(f, tape_at(audio, f->segments.end * samples));
-        if (f->segments.end > SEGMENTS_AHEAD)
-            rebuild_segment(f, audio);
+    const int samples = SEGMENT_SAMPLES * e->path.oversampling;
+    while ((e->segments.end + 1) * samples < audio->end) {
+        add_segment(e, tape_at(audio, e->segments.end * samples));
+        if (e->segments.end > SEGMENTS_AHEAD)
+            rebuild_segment(e, audio);
     }
 }

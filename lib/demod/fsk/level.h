@@ -15,8 +15,8 @@ typedef struct level_guess {
     float steps, weight;
 } level_guess;
 
-typedef struct level_finder {
-    const signal_kernels *run;
+typedef struct level_estimator {
+    const signal_kernels *kernels;
     float index;
     bool is_first; /* of the indices that are tried; the others give silence where they see no level
                     */
@@ -25,16 +25,17 @@ typedef struct level_finder {
     tape segments;
     level_guess learnt;
     float usual_power, usual_hiss; /* of the latest segments */
-    int fruitless;                 /* searches in a row of steady audio that found no level */
-    int patience; /* segments that may pass unsearched, if the audio stays as it is */
+    int failures;                  /* searches in a row of steady audio that found no level */
+    int to_skip; /* segments that may pass unsearched, if the audio stays as it is */
 
     phase_path block_path;
     double phase;
     int centre;
     baseband out;
-} level_finder;
+} level_estimator;
 
-bool level_finder_init(level_finder *f, workshop *w, float index, bool is_first, int parts);
+bool level_estimator_init(level_estimator *e, arena *mem, float index, bool is_first,
+                          int oversampling);
 
 /* Extends `out`, as far as the audio's level is known. */
-void rebuild_signal(level_finder *f, const tape *audio);
+void rebuild_signal(level_estimator *e, const tape *audio);

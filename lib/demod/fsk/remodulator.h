@@ -14,18 +14,18 @@ enum { SEGMENT_BLOCKS = 8, SEGMENT_SAMPLES = SEGMENT_BLOCKS * BLOCK_SAMPLES };
 /* Audio about a centre, as the kernel that remodulates takes it. */
 typedef struct phase_path {
     float *area, *power;
-    int parts, count;
+    int oversampling, count;
     double whole_area;
 } phase_path;
 
-bool phase_path_init(phase_path *p, workshop *w, int parts, int most_samples);
+bool phase_path_init(phase_path *p, arena *mem, int oversampling, int most_samples);
 
 /* Takes audio for `count` samples of baseband, and one audio sample more. */
 void trace_phase(phase_path *p, const float *audio, int count, float centre);
 
 /* The gain is in turns a symbol, for audio of 1. */
-static inline void remodulate(const signal_kernels *run, const phase_path *p, float gain,
+static inline void remodulate(const signal_kernels *kernels, const phase_path *p, float gain,
                               double start, iq *out)
 {
-    run->remodulate(p->area, p->power, p->parts, p->count, gain, (float)start, out);
+    kernels->remodulate(p->area, p->power, p->oversampling, p->count, gain, (float)start, out);
 }

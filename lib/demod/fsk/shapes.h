@@ -4,14 +4,15 @@
 
 #include "kernels/kernels.h"
 
-void set_hypothesis(const signal_kernels *run, hypotheses *set, int lane, float index,
+void set_hypothesis(const signal_kernels *kernels, hypotheses *set, int lane, float index,
                     float frequency);
 
 /* Fills sets with each timing of `count` frequencies, `spacing` apart and centred on zero. */
-void set_staggered_grid(const signal_kernels *run, hypotheses *sets, float index, int count,
+void set_staggered_grid(const signal_kernels *kernels, hypotheses *sets, float index, int count,
                         float spacing);
 
-void set_step_shapes(const signal_kernels *run, step_shapes *shapes, float index, float frequency);
+void set_step_shapes(const signal_kernels *kernels, step_shapes *shapes, float index,
+                     float frequency);
 
 /* The frequency of a column of a grid that is centred on zero. */
 static inline float on_grid(float column, int count, float spacing)

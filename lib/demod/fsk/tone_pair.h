@@ -6,7 +6,7 @@
 #include "trellis.h"
 
 typedef struct tone_pair {
-    int parts; /* the discriminator has this many times SPS samples a symbol */
+    int oversampling; /* the discriminator has this many times SPS samples a symbol */
     converter audio;
     resampler channel_filter;
     tape filtered;
@@ -17,13 +17,13 @@ typedef struct tone_pair {
 } tone_pair;
 
 /* The audio will have `rate` samples a second. */
-bool tone_pair_init(tone_pair *p, workshop *w, const signal_plan *plan, double rate,
+bool tone_pair_init(tone_pair *p, arena *mem, const signal_plan *plan, double rate,
                     bool wants_trellis);
 
 /* Takes BLOCK_SAMPLES of audio. */
-void hear_tones(tone_pair *p, const float *audio);
+void demodulate_tones(tone_pair *p, const float *audio);
 
-void add_tone_branches(demodulator *d, tone_pair *p, int track);
+void add_tone_streams(demodulator *d, tone_pair *p, int track);
 
 static inline double index_of_tones(const signal_plan *plan)
 {

@@ -14,10 +14,10 @@ typedef struct trellis {
     detector fine;
 } trellis;
 
-static inline bool trellis_init(trellis *t, workshop *w, index_ladder ladder, bool balanced)
+static inline bool trellis_init(trellis *t, arena *mem, index_grid indices, bool balanced)
 {
-    return acquisition_init(&t->coarse, w, &ladder, balanced) &&
-           detector_init(&t->fine, w, &ladder);
+    return acquisition_init(&t->coarse, mem, &indices, balanced) &&
+           detector_init(&t->fine, mem, &indices);
 }
 
 static inline void run_trellis(trellis *t, const baseband *in)
@@ -27,14 +27,14 @@ static inline void run_trellis(trellis *t, const baseband *in)
 }
 
 /* For an index that is known to a tenth. */
-static inline index_ladder ladder_around(double index)
+static inline index_grid grid_around(double index)
 {
-    return (index_ladder){(float)index, 1, {0}, 3};
+    return (index_grid){(float)index, 1, {0}, 3};
 }
 
-static inline void add_detectors(demodulator *d, trellis *t, discriminator *plain, int track)
+static inline void add_detectors(demodulator *d, trellis *t, discriminator *classic, int track)
 {
-    add_branch(d, &t->fine.out[LONG_MEMORY], track);
-    add_branch(d, &t->fine.out[SHORT_MEMORY], track);
-    add_branch(d, &plain->out, track);
+    add_stream(d, &t->fine.out[LONG_MEMORY], track);
+    add_stream(d, &t->fine.out[SHORT_MEMORY], track);
+    add_stream(d, &classic->out, track);
 }

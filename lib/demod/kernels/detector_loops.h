@@ -28,11 +28,11 @@ INLINE void store_survivors(survivors *s, lanes v)
     store_eight(s->im, v.im);
 }
 
-static void sweep_forward(const step_shapes *shapes, float leak, const iq *samples,
-                          survivors *paths, detector_step *steps)
+static void forward_pass(const step_shapes *shapes, float forgetting, const iq *samples,
+                         survivors *paths, detector_step *steps)
 {
-    const eight turn_re = leak * load_eight(shapes->turn_re),
-                turn_im = leak * load_eight(shapes->turn_im);
+    const eight turn_re = forgetting * load_eight(shapes->turn_re),
+                turn_im = forgetting * load_eight(shapes->turn_im);
     lanes now = load_survivors(paths);
     now.metric -= now.metric[0];
     for (detector_step *step = steps; step < steps + BLOCK_SYMBOLS; step++, samples += SPS) {
@@ -55,14 +55,14 @@ static void sweep_forward(const step_shapes *shapes, float leak, const iq *sampl
         memcpy(step->from_high, &from_high, sizeof from_high);
         re = either_of_eight(from_high, high.re, low.re);
         im = either_of_eight(from_high, high.im, low.im);
-        now = (lanes){either_of_eight(from_high, high.metric + (1 - leak) * high_size,
-                                      low.metric + (1 - leak) * low_size),
+        now = (lanes){either_of_eight(from_high, high.metric + (1 - forgetting) * high_size,
+                                      low.metric + (1 - forgetting) * low_size),
                       re * turn_re - im * turn_im, re * turn_im + im * turn_re};
     }
     store_survivors(paths, now);
 }
 
-INLINE void look_at_eye(eye *seen, iq correlation, iq reference)
+INLINE void add_to_eye(eye *seen, iq correlation, iq reference)
 {
     const float power = power_of(reference);
     if (!(power > 0))
@@ -73,8 +73,8 @@ INLINE void look_at_eye(eye *seen, iq correlation, iq reference)
     seen->across_squared += aligned.im * aligned.im / power;
 }
 
-static void sweep_backward(const step_shapes *shapes, float leak, const detector_step *steps,
-                           survivors *paths, int *state, decision *decisions, eye *seen)
+static void backward_pass(const step_shapes *shapes, float forgetting, const detector_step *steps,
+                          survivors *paths, int *state, decision *decisions, eye *seen)
 {
     const eight turn_re = load_eight(shapes->turn_re), turn_im = load_eight(shapes->turn_im);
     lanes later = load_survivors(paths);
@@ -100,17 +100,17 @@ static void sweep_backward(const step_shapes *shapes, float leak, const detector
                                   best[at & 3] - best[~at & 3], at & 2};
         if (k % 2 && seen) {
             const iq own = {step->re[lane], step->im[lane]};
-            look_at_eye(&sums, own,
-                        (iq){step->before.re[at] + re[lane] - own.re,
-                             step->before.im[at] + im[lane] - own.im});
+            add_to_eye(&sums, own,
+                       (iq){step->before.re[at] + re[lane] - own.re,
+                            step->before.im[at] + im[lane] - own.im});
         }
 
         const eight size = size_of_eight(re, im), sum = later.metric + size,
-                    kept = sum - leak * size;
+                    kept = sum - forgetting * size;
         const eight_ints odd = ODD(sum) > EVEN(sum);
         later = (lanes){either_of_eight(odd, ODD(kept), EVEN(kept)),
-                        leak * either_of_eight(odd, ODD(re), EVEN(re)),
-                        leak * either_of_eight(odd, ODD(im), EVEN(im))};
+                        forgetting * either_of_eight(odd, ODD(re), EVEN(re)),
+                        forgetting * either_of_eight(odd, ODD(im), EVEN(im))};
     }
     store_survivors(paths, later);
     *state = at;

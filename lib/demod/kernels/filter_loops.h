@@ -53,7 +53,7 @@ static void resample(const filter_bank *bank, const float *in, double first, dou
         const ptrdiff_t whole = (ptrdiff_t)place;
         const float *const taps =
             b.taps + (ptrdiff_t)((place - (double)whole) * b.phases + 0.5) * b.length;
-        const float *const samples = in + whole * b.channels;
+        const float *const samples = in + whole * b.components;
         floats sums[LANES / WIDTH] = {0};
         for (int i = 0; i < b.length; i += LANES)
             for (ptrdiff_t j = 0; j < LANES / WIDTH; j++)
@@ -61,7 +61,7 @@ static void resample(const filter_bank *bank, const float *in, double first, dou
         for (int j = 1; j < LANES / WIDTH; j++)
             sums[0] += sums[j];
         const iq sum = fold(sums[0]);
-        if (b.channels == 2)
+        if (b.components == 2)
             memcpy(out + 2 * k, &sum, sizeof sum);
         else
             out[k] = sum.re + sum.im;
@@ -101,12 +101,12 @@ static void angles(const iq *restrict samples, int count, float *restrict turns)
     }
 }
 
-static void remodulate(const float *restrict area, const float *restrict power, int parts,
+static void remodulate(const float *restrict area, const float *restrict power, int oversampling,
                        int count, float gain, float start, iq *restrict out)
 {
     const float most_turns = 1e6F;
     memset(out, 0, (size_t)count * sizeof *out);
-    for (int part = 0; part < parts; part++, area += count, power += count)
+    for (int part = 0; part < oversampling; part++, area += count, power += count)
         for (int i = 0; i < count; i++) {
             const iq z =
                 quick_phasor(larger(smaller(start + gain * area[i], most_turns), -most_turns));

@@ -48,7 +48,7 @@ typedef struct eye {
 typedef struct filter_bank {
     const float *taps;
     int phases, length; /* floats of one phase, a multiple of LANES */
-    int channels;       /* floats a sample */
+    int components;     /* floats a sample */
 } filter_bank;
 
 typedef struct signal_kernels {
@@ -71,21 +71,21 @@ typedef struct signal_kernels {
      * Each output is the sum of `parts` phasors, from `parts` rows of `count`, a multiple of LANES.
      * One has start + gain * area turns, and the size 1 / sqrt(1 + gain^2 * power).
      */
-    void (*remodulate)(const float *area, const float *power, int parts, int count, float gain,
-                       float start, iq *out);
+    void (*remodulate)(const float *area, const float *power, int oversampling, int count,
+                       float gain, float start, iq *out);
 
     /*
      * How much of `symbols` steps each hypothesis explains, on a trellis of two states, after
      * `run_up` steps more. If `staggered`, lane i starts i % TIMINGS samples later.
      */
-    void (*score)(const hypotheses *sets, int set_count, float leak, bool staggered,
-                  const iq *samples, int run_up, int symbols, float *scores);
+    void (*score)(const hypotheses *sets, int set_count, float forgetting, bool staggered,
+                  const iq *samples, int warm_up, int symbols, float *scores);
 
     /* A block of the detector's two sweeps. `state` is that of the best path after the block. */
-    void (*sweep_forward)(const step_shapes *shapes, float leak, const iq *samples,
-                          survivors *paths, detector_step *steps);
-    void (*sweep_backward)(const step_shapes *shapes, float leak, const detector_step *steps,
-                           survivors *paths, int *state, decision *decisions, eye *seen);
+    void (*forward_pass)(const step_shapes *shapes, float forgetting, const iq *samples,
+                         survivors *paths, detector_step *steps);
+    void (*backward_pass)(const step_shapes *shapes, float forgetting, const detector_step *steps,
+                          survivors *paths, int *state, decision *decisions, eye *seen);
 } signal_kernels;
 
 /* Up to a run of this many symbols can be scored. */

@@ -21,12 +21,12 @@ INLINE floats samples_for_lanes(const float *at, bool staggered)
 #endif
 }
 
-INLINE floats score_lanes(const hypotheses *h, int lane, float leak, bool staggered,
-                          const float *re, const float *im, int run_up, int symbols)
+INLINE floats score_lanes(const hypotheses *h, int lane, float forgetting, bool staggered,
+                          const float *re, const float *im, int warm_up, int symbols)
 {
     floats metric[2] = {0}, ref_re[2] = {0}, ref_im[2] = {0}, before = {0};
-    for (int k = 0; k < run_up + symbols; k++, re += SPS, im += SPS) {
-        if (k == run_up)
+    for (int k = 0; k < warm_up + symbols; k++, re += SPS, im += SPS) {
+        if (k == warm_up)
             before = either(metric[0] > metric[1], metric[0], metric[1]);
         floats x[STEP_SHAPES] = {0}, y[STEP_SHAPES] = {0}, size[STEP_SHAPES];
 #pragma GCC unroll 4
@@ -42,7 +42,8 @@ INLINE floats score_lanes(const hypotheses *h, int lane, float leak, bool stagge
         }
 #pragma GCC unroll 4
         for (int p = 0; p < STEP_SHAPES; p++) {
-            const floats u = x[p] + leak * ref_re[p / 2], v = y[p] + leak * ref_im[p / 2];
+            const floats u = x[p] + forgetting * ref_re[p / 2],
+                         v = y[p] + forgetting * ref_im[p / 2];
             const floats c = load(h->turn_re[p] + lane), s = load(h->turn_im[p] + lane);
             size[p] = root(u * u + v * v);
             x[p] = u * c - v * s;
@@ -52,8 +53,8 @@ INLINE floats score_lanes(const hypotheses *h, int lane, float leak, bool stagge
 #pragma GCC unroll 2
         for (int bit = 0; bit < 2; bit++) {
             const ints first = from[0] + size[bit] > from[1] + size[bit + 2];
-            metric[bit] = either(first, from[0] + (1 - leak) * size[bit],
-                                 from[1] + (1 - leak) * size[bit + 2]);
+            metric[bit] = either(first, from[0] + (1 - forgetting) * size[bit],
+                                 from[1] + (1 - forgetting) * size[bit + 2]);
             ref_re[bit] = either(first, x[bit], x[bit + 2]);
             ref_im[bit] = either(first, y[bit], y[bit + 2]);
         }
@@ -61,16 +62,17 @@ INLINE floats score_lanes(const hypotheses *h, int lane, float leak, bool stagge
     return either(metric[0] > metric[1], metric[0], metric[1]) - before;
 }
 
-static void score(const hypotheses *sets, int set_count, float leak, bool staggered,
-                  const iq *samples, int run_up, int symbols, float *scores)
+static void score(const hypotheses *sets, int set_count, float forgetting, bool staggered,
+                  const iq *samples, int warm_up, int symbols, float *scores)
 {
     float re[SPS * LONGEST_SCORE + TIMINGS], im[SPS * LONGEST_SCORE + TIMINGS];
-    for (int i = 0; i < SPS * (run_up + symbols) + (staggered ? TIMINGS - 1 : 0); i++) {
+    for (int i = 0; i < SPS * (warm_up + symbols) + (staggered ? TIMINGS - 1 : 0); i++) {
         re[i] = samples[i].re;
         im[i] = samples[i].im;
     }
     for (const hypotheses *h = sets; h < sets + set_count; h++)
         for (int lane = 0; lane < LANES; lane += WIDTH, scores += WIDTH)
-            store(scores, staggered ? score_lanes(h, lane, leak, true, re, im, run_up, symbols)
-                                    : score_lanes(h, lane, leak, false, re, im, run_up, symbols));
+            store(scores, staggered
+                              ? score_lanes(h, lane, forgetting, true, re, im, warm_up, symbols)
+                              : score_lanes(h, lane, forgetting, false, re, im, warm_up, symbols));
 }

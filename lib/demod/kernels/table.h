@@ -6,5 +6,5 @@
 #include "filter_loops.h"
 #include "score_loops.h"
 
-const signal_kernels TABLE = {add_scaled, sum_rows, resample,      rotate,        angles,
-                              remodulate, score,    sweep_forward, sweep_backward};
+const signal_kernels TABLE = {add_scaled, sum_rows, resample,     rotate,       angles,
+                              remodulate, score,    forward_pass, backward_pass};

@@ -53,7 +53,7 @@ static softrs_status take_link(const softrs_link_info *link, burst_plan *plan, s
     return SOFTRS_OK;
 }
 
-static softrs_status settle_parts(burst_plan *plan, softrs_error *error)
+static softrs_status resolve_lengths(burst_plan *plan, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
     const struct {
@@ -73,7 +73,7 @@ static double or_usual(double given, double usual)
     return given != 0 ? given : usual;
 }
 
-static softrs_status settle_psk(burst_plan *plan, softrs_error *error)
+static softrs_status resolve_psk(burst_plan *plan, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
     if (o->deviation != 0 || o->bt != 0)
@@ -94,7 +94,7 @@ static double highest_tone(const burst_plan *plan)
     return fmax(plan->tones[0], plan->tones[1]);
 }
 
-static softrs_status settle_fm(burst_plan *plan, double index, softrs_error *error)
+static softrs_status resolve_fm(burst_plan *plan, double index, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
     const bool has_tones = plan->waveform == SENDS_AFSK;
@@ -168,7 +168,7 @@ static softrs_status place_carrier(burst_plan *plan, softrs_error *error)
     return SOFTRS_OK;
 }
 
-static softrs_status settle_output(burst_plan *plan, softrs_error *error)
+static softrs_status resolve_output(burst_plan *plan, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
     plan->is_iq = !o->output || strcmp(o->output, "iq") == 0;
@@ -190,11 +190,11 @@ softrs_status plan_burst(const softrs_link *link, const softrs_modulator_options
     *plan = (burst_plan){0};
     softrs_status status = read_options(&plan->options, sizeof plan->options, options, error);
     status = status ? status : take_link(info, plan, error);
-    status = status ? status : settle_output(plan, error);
-    status = status ? status : settle_parts(plan, error);
+    status = status ? status : resolve_output(plan, error);
+    status = status ? status : resolve_lengths(plan, error);
     if (!status)
         status =
-            sends_psk(plan) ? settle_psk(plan, error) : settle_fm(plan, info->indices[0], error);
+            sends_psk(plan) ? resolve_psk(plan, error) : resolve_fm(plan, info->indices[0], error);
     status = status ? status : check_sample_rate(plan, error);
     return status ? status : place_carrier(plan, error);
 }

@@ -10,16 +10,16 @@ typedef struct bit_source {
     bool has_ended; /* so that fill follows for ever */
 } bit_source;
 
-typedef struct keyer {
+typedef struct mapper {
     const burst_plan *plan;
     int64_t place;   /* of the next bit: 0 is the first after the preamble */
     uint64_t random; /* the state of PSK's fill */
-    float levels[2]; /* the latest chip */
+    float chip[2];   /* the latest chip */
     int rails_set;   /* of a symbol whose last bit has yet to come */
     bool owes_half;  /* Manchester's second */
-} keyer;
+} mapper;
 
-keyer start_keyer(const burst_plan *plan);
+mapper start_mapper(const burst_plan *plan);
 
 /* Puts the next chip in `levels`, unless that needs more bits than the source has. */
-bool key_chip(keyer *k, bit_source *source);
+bool map_chip(mapper *m, bit_source *source);

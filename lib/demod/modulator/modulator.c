@@ -6,9 +6,9 @@
 #include "common/numbers.h"
 
 typedef struct burst {
-    keyer keyer;
+    mapper mapper;
     float chips[2][MOST_TAPS]; /* the latest on each rail, the oldest first */
-    int64_t chips_keyed;
+    int64_t chips_mapped;
     double older_area; /* the sum of the chips that have left `chips` */
     double fm_turns;   /* the phase that AFSK's tones have given its carrier */
     uint64_t bits_taken, samples_made;
@@ -28,7 +28,7 @@ struct softrs_modulator {
 
 static void start_burst(softrs_modulator *m)
 {
-    m->now = (burst){start_keyer(&m->plan), .end = INFINITY, .length = UINT64_MAX};
+    m->now = (burst){start_mapper(&m->plan), .end = INFINITY, .length = UINT64_MAX};
 }
 
 softrs_status softrs_modulator_create(const softrs_link *link,
@@ -81,17 +81,17 @@ uint64_t softrs_burst_length(const softrs_modulator *m, uint64_t count)
 }
 
 /* Keys every chip whose pulse has begun within the chip `present`, if the source has the bits. */
-static bool key_up_to(softrs_modulator *m, int64_t present, bit_source *source)
+static bool map_up_to(softrs_modulator *m, int64_t present, bit_source *source)
 {
     burst *const b = &m->now;
     const int newest = m->pulses->taps - 1;
-    for (; b->chips_keyed <= present + m->pulses->reach; b->chips_keyed++) {
-        if (!key_chip(&b->keyer, source))
+    for (; b->chips_mapped <= present + m->pulses->reach; b->chips_mapped++) {
+        if (!map_chip(&b->mapper, source))
             return false;
         b->older_area += b->chips[0][0];
         for (int rail = 0; rail < m->plan.rails; rail++) {
             memmove(b->chips[rail], b->chips[rail] + 1, (size_t)newest * sizeof(float));
-            b->chips[rail][newest] = b->keyer.levels[rail];
+            b->chips[rail][newest] = b->mapper.chip[rail];
         }
     }
     return true;
@@ -155,11 +155,12 @@ size_t softrs_modulate(softrs_modulator *m, const uint8_t *bits, size_t count, s
     for (; made < room && b->samples_made < b->length; made++, b->samples_made++) {
         const double time = (double)b->samples_made * m->chips_a_sample;
         const int64_t present = (int64_t)time;
-        if (!key_up_to(m, present, &source))
+        if (!map_up_to(m, present, &source))
             break;
-        const float level = envelope(m, time);
-        const iq sample =
-            level > 0 ? scaled(sample_at(m, time, time - (double)present), level) : (iq){0, 0};
+        const float amplitude = envelope(m, time);
+        const iq sample = amplitude > 0
+                              ? scaled(sample_at(m, time, time - (double)present), amplitude)
+                              : (iq){0, 0};
         *samples++ = sample.re;
         if (m->plan.is_iq)
             *samples++ = sample.im;

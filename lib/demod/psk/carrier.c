@@ -4,24 +4,26 @@
 #include <string.h>
 
 /* The level is the mean over a few blocks, in which one counts as this many medians at most. */
-enum { LEVEL_REACH = 4, LEVEL_BLOCKS = 2 * LEVEL_REACH + 1 };
+enum { AGC_REACH = 4, AGC_BLOCKS = 2 * AGC_REACH + 1 };
 static const float LOUDEST_BLOCK = 3;
 
-bool carrier_init(carrier *c, workshop *w, const carrier_search *search, int kept)
+bool carrier_init(carrier *c, arena *mem, const carrier_search *search, int kept)
 {
-    *c = (carrier){.run = w->run, .search = search};
-    return tape_init(&c->fixes, w, sizeof(fix), 4 * kept / search->plan.symbols) &&
-           tape_init(&c->centred, w, sizeof(iq), search->channels.size) &&
-           matched_filter_init(&c->matched_filter, w, search->plan.parts, ROLLOFF) &&
-           tape_init(&c->filtered, w, sizeof(iq), (int64_t)SPS * kept) &&
-           tape_init(&c->powers, w, sizeof(float), LEVEL_BLOCKS) &&
-           tape_init(&c->out, w, sizeof(iq), (int64_t)SPS * kept);
+    *c = (carrier){.kernels = mem->kernels, .search = search};
+    return tape_init(&c->estimates, mem, sizeof(carrier_estimate),
+                     4 * kept / search->plan.symbols) &&
+           tape_init(&c->centred, mem, sizeof(iq), search->channeliser.size) &&
+           matched_filter_init(&c->matched_filter, mem, search->plan.oversampling, ROLLOFF) &&
+           tape_init(&c->filtered, mem, sizeof(iq), (int64_t)SPS * kept) &&
+           tape_init(&c->powers, mem, sizeof(float), AGC_BLOCKS) &&
+           tape_init(&c->out, mem, sizeof(iq), (int64_t)SPS * kept);
 }
 
-fix carrier_at(const carrier *c, double time)
+carrier_estimate carrier_at(const carrier *c, double time)
 {
     const double place = round(2 * time / c->search->plan.symbols);
-    return *(const fix *)tape_at(&c->fixes, (int64_t)fmin(place, (double)c->fixes.end - 1));
+    return *(const carrier_estimate *)tape_at(&c->estimates,
+                                              (int64_t)fmin(place, (double)c->estimates.end - 1));
 }
 
 /*
@@ -31,7 +33,7 @@ fix carrier_at(const carrier *c, double time)
 static void centre_hop(carrier *c, const iq *samples, double before, double last)
 {
     enum { PIECE = 256 };
-    const double sps = SPS * c->search->plan.parts;
+    const double sps = SPS * c->search->plan.oversampling;
     const double first = is_within_drift(c->search, last - before, 1) ? before : last;
     const double slope = (last - first) / sps / hop_of(c->search);
     iq *const out = memcpy(tape_extend(&c->centred, hop_of(c->search)), samples,
@@ -42,7 +44,7 @@ static void centre_hop(carrier *c, const iq *samples, double before, double last
         float turns[PIECE];
         for (int n = 0; n < PIECE; n++)
             turns[n] = start + (float)n * (step + (float)n * bend);
-        c->run->rotate(out + at, turns, PIECE);
+        c->kernels->rotate(out + at, turns, PIECE);
         c->phase = fraction(c->phase + PIECE * (rate + PIECE * slope / 2));
     }
     resample(&c->matched_filter, &c->centred, &c->filtered);
@@ -50,41 +52,41 @@ static void centre_hop(carrier *c, const iq *samples, double before, double last
 
 static float median_of(const float *powers)
 {
-    for (int i = 0; i < LEVEL_BLOCKS; i++) {
+    for (int i = 0; i < AGC_BLOCKS; i++) {
         int below = 0, equal = 0;
-        for (int j = 0; j < LEVEL_BLOCKS; j++) {
+        for (int j = 0; j < AGC_BLOCKS; j++) {
             below += powers[j] < powers[i];
             equal += powers[j] == powers[i];
         }
-        if (below <= LEVEL_REACH && below + equal > LEVEL_REACH)
+        if (below <= AGC_REACH && below + equal > AGC_REACH)
             return powers[i];
     }
     return 0;
 }
 
-static void level_block(carrier *c)
+static void normalise_block(carrier *c)
 {
-    const float *const powers = tape_at(&c->powers, c->powers.end - LEVEL_BLOCKS),
+    const float *const powers = tape_at(&c->powers, c->powers.end - AGC_BLOCKS),
                        most = LOUDEST_BLOCK * median_of(powers);
-    float level = 0;
-    for (int i = 0; i < LEVEL_BLOCKS; i++)
-        level += smaller(powers[i], most) / LEVEL_BLOCKS;
-    level = larger(level, powers[LEVEL_REACH] / LOUDEST_BLOCK);
+    float power = 0;
+    for (int i = 0; i < AGC_BLOCKS; i++)
+        power += smaller(powers[i], most) / AGC_BLOCKS;
+    power = larger(power, powers[AGC_REACH] / LOUDEST_BLOCK);
     const float *const samples = tape_at(&c->filtered, c->out.end);
     float *const out = memset(tape_extend(&c->out, BLOCK_SAMPLES), 0, BLOCK_SAMPLES * sizeof(iq));
-    if (isnormal(level))
-        c->run->add_scaled(out, samples, 1 / sqrtf(level), 2 * BLOCK_SAMPLES);
+    if (isnormal(power))
+        c->kernels->add_scaled(out, samples, 1 / sqrtf(power), 2 * BLOCK_SAMPLES);
 }
 
-void remove_carrier(carrier *c, const iq *samples, fix first, fix last)
+void remove_carrier(carrier *c, const iq *samples, carrier_estimate first, carrier_estimate last)
 {
-    *(fix *)tape_extend(&c->fixes, 1) = first;
+    *(carrier_estimate *)tape_extend(&c->estimates, 1) = first;
     centre_hop(c, samples, first.frequency, last.frequency);
     while ((c->powers.end + 1) * BLOCK_SAMPLES <= c->filtered.end) {
         const float power =
             mean_power(tape_at(&c->filtered, c->powers.end * BLOCK_SAMPLES), BLOCK_SAMPLES);
         *(float *)tape_extend(&c->powers, 1) = power;
-        if (c->powers.end > LEVEL_REACH)
-            level_block(c);
+        if (c->powers.end > AGC_REACH)
+            normalise_block(c);
     }
 }

@@ -6,9 +6,9 @@
 #include "front/resampler.h"
 
 typedef struct carrier {
-    const signal_kernels *run;
+    const signal_kernels *kernels;
     const carrier_search *search;
-    tape fixes; /* at the start of each hop */
+    tape estimates; /* at the start of each hop */
     double phase;
     tape centred, filtered, powers;
     resampler matched_filter;
@@ -16,9 +16,9 @@ typedef struct carrier {
 } carrier;
 
 /* It keeps so many symbols of its output. */
-bool carrier_init(carrier *c, workshop *w, const carrier_search *search, int kept);
+bool carrier_init(carrier *c, arena *mem, const carrier_search *search, int kept);
 
 /* Takes a hop of the wide band, between two fixes of the carrier. */
-void remove_carrier(carrier *c, const iq *samples, fix first, fix last);
+void remove_carrier(carrier *c, const iq *samples, carrier_estimate first, carrier_estimate last);
 
-fix carrier_at(const carrier *c, double time);
+carrier_estimate carrier_at(const carrier *c, double time);

@@ -30,29 +30,29 @@ static const float CLEAR_RISE = 1.4F, SIDE_LOBE = 10;
 /* A channel with this many times a followed one's power is no part of its signal. */
 static const float FAR_STRONGER = 3;
 
-bool carrier_search_init(carrier_search *s, workshop *w, carrier_plan plan)
+bool carrier_search_init(carrier_search *s, arena *mem, carrier_plan plan)
 {
     *s = (carrier_search){.plan = plan,
                           .drifts = (int)lround(plan.drift / drift_step(plan.kind, plan.symbols))};
     for (carrier_track *t = s->tracks; t < s->tracks + plan.tracks; t++) {
         t->last_place = t->sure_place = t->before_place = INT32_MIN;
-        if (!tape_init(&t->tones, w, sizeof(tone), STRETCHES_AHEAD + 1))
+        if (!tape_init(&t->tones, mem, sizeof(tone), SEGMENTS_AHEAD + 1))
             return false;
     }
-    return channels_init(&s->channels, w, plan.kind, plan.symbols, plan.parts) &&
-           tone_search_init(&s->wide, w, plan.kind, plan.symbols, 1) &&
-           tone_search_init(&s->narrow, w, plan.kind, plan.symbols, NARROWING);
+    return channeliser_init(&s->channeliser, mem, plan.kind, plan.symbols, plan.oversampling) &&
+           tone_search_init(&s->wide, mem, plan.kind, plan.symbols, 1) &&
+           tone_search_init(&s->narrow, mem, plan.kind, plan.symbols, NARROWING);
 }
 
-static double change_in(const carrier_search *s, double drift_steps, int64_t stretches)
+static double change_in(const carrier_search *s, double drift_steps, int64_t segments)
 {
-    return drift_steps * drift_step(s->plan.kind, s->plan.symbols) * (double)stretches *
+    return drift_steps * drift_step(s->plan.kind, s->plan.symbols) * (double)segments *
            s->plan.symbols / 2;
 }
 
-bool is_within_drift(const carrier_search *s, double change, int64_t stretches)
+bool is_within_drift(const carrier_search *s, double change, int64_t segments)
 {
-    return stretches <= LONGEST_COAST && fabs(change) <= change_in(s, s->drifts + 2, stretches);
+    return segments <= LONGEST_COAST && fabs(change) <= change_in(s, s->drifts + 2, segments);
 }
 
 /* A signal that has left the range is followed to the end of its frame. */
@@ -67,7 +67,7 @@ static tone follow(carrier_search *s, carrier_track *t)
     const tone expected = {t->last.frequency + change_in(s, t->last.drift, since),
                            clamped(t->last.drift, drifts - s->drifts, s->drifts - drifts), 0};
     const tone found =
-        find_tone(&s->narrow, &s->channels, expected, change_in(s, drifts + 2, since), drifts);
+        find_tone(&s->narrow, &s->channeliser, expected, change_in(s, drifts + 2, since), drifts);
     return found.nats > FOLLOWED && found.frequency >= s->plan.least &&
                    found.frequency <= s->plan.most
                ? found
@@ -75,39 +75,39 @@ static tone follow(carrier_search *s, carrier_track *t)
 }
 
 /* Part of the band in channels, each with the power by which it stands out from its flanks. */
-typedef struct band_survey {
+typedef struct band_scan {
     int count;
     double first, spacing;
-    float merits[MOST_CHANNELS];
-} band_survey;
+    float prominences[MOST_CHANNELS];
+} band_scan;
 
 /* A flank that holds a stronger signal counts as level with the channel. */
-static float merit_at(const carrier_search *s, double frequency)
+static float prominence_at(const carrier_search *s, double frequency)
 {
     const double flank = 1.25;
-    const float power = power_near(&s->channels, frequency);
-    return power - (smaller(power_near(&s->channels, frequency - flank), power) +
-                    smaller(power_near(&s->channels, frequency + flank), power)) /
+    const float power = power_near(&s->channeliser, frequency);
+    return power - (smaller(power_near(&s->channeliser, frequency - flank), power) +
+                    smaller(power_near(&s->channeliser, frequency + flank), power)) /
                        2;
 }
 
-static void survey_band(const carrier_search *s, double lowest, double highest, band_survey *b)
+static void scan_band(const carrier_search *s, double lowest, double highest, band_scan *b)
 {
     b->count =
         clamped((int)ceil((highest - lowest) * CHANNELS_A_BAUD[s->plan.kind]), 1, MOST_CHANNELS);
     b->spacing = (highest - lowest) / b->count;
     b->first = lowest + b->spacing / 2;
     for (int i = 0; i < b->count; i++)
-        b->merits[i] = merit_at(s, b->first + i * b->spacing);
+        b->prominences[i] = prominence_at(s, b->first + i * b->spacing);
 }
 
-static bool looks_stronger_elsewhere(const carrier_search *s, const band_survey *b,
-                                     double frequency)
+static bool looks_stronger_elsewhere(const carrier_search *s, const band_scan *b, double frequency)
 {
-    const float own = merit_at(s, frequency);
+    const float own = prominence_at(s, frequency);
     bool stronger = false;
     for (int i = 0; i < b->count; i++)
-        stronger |= fabs(b->first + i * b->spacing - frequency) > ELSEWHERE && b->merits[i] > own;
+        stronger |=
+            fabs(b->first + i * b->spacing - frequency) > ELSEWHERE && b->prominences[i] > own;
     return stronger;
 }
 
@@ -115,21 +115,21 @@ static bool looks_stronger_elsewhere(const carrier_search *s, const band_survey 
 static float flank_at(const carrier_search *s, double frequency, double side)
 {
     const double edge = 0.875, width = 0.25;
-    return power_in(&s->channels, frequency + side * edge, width);
+    return power_in(&s->channeliser, frequency + side * edge, width);
 }
 
 /* Whether the power falls off at its flanks, by more than it mostly does in noise. */
 static bool stands_out(const carrier_search *s, double frequency)
 {
     const float two_deviations = 2 * sqrtf(3 / (float)s->plan.symbols);
-    const float power = power_near(&s->channels, frequency);
+    const float power = power_near(&s->channeliser, frequency);
     return smaller(flank_at(s, frequency, -1), power) + smaller(flank_at(s, frequency, 1), power) <
            2 * (1 - two_deviations) * power;
 }
 
 static float power_at(const carrier_search *s, tone t)
 {
-    return t.nats > 0 ? power_near(&s->channels, t.frequency) : 0;
+    return t.nats > 0 ? power_near(&s->channeliser, t.frequency) : 0;
 }
 
 /* A strong signal's side tones are as clear as its carrier's, but less of its power is around them.
@@ -141,22 +141,22 @@ static bool beats(const carrier_search *s, tone a, tone b, float lead)
                : a.nats > lead * b.nats;
 }
 
-static tone search_channel(carrier_search *s, band_survey *b, int channel, tone best)
+static tone search_channel(carrier_search *s, band_scan *b, int channel, tone best)
 {
     const tone found =
-        find_tone(&s->wide, &s->channels, (tone){b->first + channel * b->spacing, 0, 0},
+        find_tone(&s->wide, &s->channeliser, (tone){b->first + channel * b->spacing, 0, 0},
                   b->spacing / 2, s->drifts);
-    b->merits[channel] = -INFINITY;
+    b->prominences[channel] = -INFINITY;
     return found.nats > FOUND && beats(s, found, best, 1) ? found : best;
 }
 
 /* One channel is searched in turn, and then the best, as long as they stand out. */
-static tone search_band(carrier_search *s, band_survey *b)
+static tone search_band(carrier_search *s, band_scan *b)
 {
     s->visited = (s->visited + 1) % b->count;
     tone best = search_channel(s, b, s->visited, (tone){0});
     for (int i = 0; i < min_int(b->count - 1, SEARCHED_CHANNELS); i++) {
-        const int channel = index_of_largest(b->merits, b->count);
+        const int channel = index_of_largest(b->prominences, b->count);
         if (!stands_out(s, b->first + channel * b->spacing))
             break;
         best = search_channel(s, b, channel, best);
@@ -167,17 +167,17 @@ static tone search_band(carrier_search *s, band_survey *b)
 /* The followed tone, or a better one of the same signal. With one track, that is any. */
 static tone check_followed(carrier_search *s, tone followed)
 {
-    band_survey band;
+    band_scan band;
     if (s->plan.tracks > 1)
-        survey_band(s, fmax(followed.frequency - SIDE_TONES, s->plan.least),
-                    fmin(followed.frequency + SIDE_TONES, s->plan.most), &band);
+        scan_band(s, fmax(followed.frequency - SIDE_TONES, s->plan.least),
+                  fmin(followed.frequency + SIDE_TONES, s->plan.most), &band);
     else
-        survey_band(s, s->window.lowest, s->window.highest, &band);
+        scan_band(s, s->window.lowest, s->window.highest, &band);
     if (s->place % SEARCH_PERIOD && !looks_stronger_elsewhere(s, &band, followed.frequency))
         return followed;
     /* A narrow search cannot tell a strong tone from a very strong one. */
     const tone rival = search_band(s, &band),
-               own = find_tone(&s->wide, &s->channels, followed, 0, 0);
+               own = find_tone(&s->wide, &s->channeliser, followed, 0, 0);
     return rival.nats > STRONGER * FOLLOWED && beats(s, rival, own, STRONGER) ? rival : followed;
 }
 
@@ -197,15 +197,15 @@ static tone climb(carrier_search *s, tone from)
 /* The flank towards a followed signal can be full of that. */
 static bool may_be_another(const carrier_search *s, const tone *followed, double frequency)
 {
-    const float power = power_near(&s->channels, frequency);
+    const float power = power_near(&s->channeliser, frequency);
     float flanks[2] = {flank_at(s, frequency, -1), flank_at(s, frequency, 1)};
     for (const tone *f = followed; f < followed + s->plan.tracks; f++) {
         const double away = f->frequency - frequency;
         if (f->nats == 0 || power > FAR_STRONGER * power_at(s, *f))
             continue;
         if (fabs(away) < CHANNEL_SPACING ||
-            (power_near(&s->channels, f->frequency) > SIDE_LOBE * power &&
-             2 * power_near(&s->channels, f->frequency + away) > power))
+            (power_near(&s->channeliser, f->frequency) > SIDE_LOBE * power &&
+             2 * power_near(&s->channeliser, f->frequency + away) > power))
             return false;
         if (fabs(away) < 2)
             flanks[away > 0] = 0;
@@ -215,22 +215,22 @@ static bool may_be_another(const carrier_search *s, const tone *followed, double
 
 /* Beside a followed signal only what is plain to see is searched, or a lone one would cost twice.
  */
-static tone find_newcomer(carrier_search *s, const tone *followed)
+static tone find_new_carrier(carrier_search *s, const tone *followed)
 {
-    band_survey band;
-    survey_band(s, s->window.lowest, s->window.highest, &band);
+    band_scan band;
+    scan_band(s, s->window.lowest, s->window.highest, &band);
     if (followed[0].nats == 0 && followed[1].nats == 0)
         return search_band(s, &band);
     for (int i = 0; i < band.count; i++) {
         const double frequency = band.first + i * band.spacing;
-        band.merits[i] = may_be_another(s, followed, frequency)
-                             ? power_near(&s->channels, frequency)
-                             : -INFINITY;
+        band.prominences[i] = may_be_another(s, followed, frequency)
+                                  ? power_near(&s->channeliser, frequency)
+                                  : -INFINITY;
     }
     tone best = {0};
     for (int i = 0; i < SEARCHED_CHANNELS; i++) {
-        const int channel = index_of_largest(band.merits, band.count);
-        if (isfinite(band.merits[channel]))
+        const int channel = index_of_largest(band.prominences, band.count);
+        if (isfinite(band.prominences[channel]))
             best = search_channel(s, &band, channel, best);
     }
     return best;
@@ -241,32 +241,32 @@ static tone find_newcomer(carrier_search *s, const tone *followed)
  * that has just lost another would rather wait for that. Of two busy ones the weaker gives way, to
  * a signal that is nearer than its own or the strongest of all.
  */
-typedef enum reluctance { RETURNED, FREE, WAITING, YIELDING, REFUSING } reluctance;
+typedef enum takeover_cost { RETURNED, FREE, WAITING, YIELDING, REFUSING } takeover_cost;
 
-static reluctance reluctance_of(const carrier_search *s, int track, const tone *found,
-                                tone newcomer)
+static takeover_cost takeover_cost_of(const carrier_search *s, int track, const tone *found,
+                                      tone new_carrier)
 {
     const carrier_track *const t = &s->tracks[track];
     const tone own = found[track], other = found[1 - track];
     if (own.nats == 0)
-        return s->place - t->sure_place > LONGEST_COAST                         ? FREE
-               : fabs(t->last.frequency - newcomer.frequency) < CHANNEL_SPACING ? RETURNED
-                                                                                : WAITING;
+        return s->place - t->sure_place > LONGEST_COAST                            ? FREE
+               : fabs(t->last.frequency - new_carrier.frequency) < CHANNEL_SPACING ? RETURNED
+                                                                                   : WAITING;
     const bool is_nearer =
-        fabs(newcomer.frequency - s->window.wanted) < fabs(own.frequency - s->window.wanted);
+        fabs(new_carrier.frequency - s->window.wanted) < fabs(own.frequency - s->window.wanted);
     return power_at(s, own) < power_at(s, other) &&
-                   (is_nearer || power_at(s, newcomer) > power_at(s, other))
+                   (is_nearer || power_at(s, new_carrier) > power_at(s, other))
                ? YIELDING
                : REFUSING;
 }
 
-static void add_newcomer(carrier_search *s, tone *found)
+static void add_new_carrier(carrier_search *s, tone *found)
 {
-    const tone newcomer = climb(s, find_newcomer(s, found));
-    const int track = s->plan.tracks > 1 &&
-                      reluctance_of(s, 1, found, newcomer) < reluctance_of(s, 0, found, newcomer);
-    if (newcomer.nats > 0 && reluctance_of(s, track, found, newcomer) != REFUSING)
-        found[track] = newcomer;
+    const tone new_carrier = climb(s, find_new_carrier(s, found));
+    const int track = s->plan.tracks > 1 && takeover_cost_of(s, 1, found, new_carrier) <
+                                                takeover_cost_of(s, 0, found, new_carrier);
+    if (new_carrier.nats > 0 && takeover_cost_of(s, track, found, new_carrier) != REFUSING)
+        found[track] = new_carrier;
 }
 
 static void add_tone(const carrier_search *s, carrier_track *t, tone found)
@@ -286,15 +286,15 @@ static void add_tone(const carrier_search *s, carrier_track *t, tone found)
     }
 }
 
-void search_stretch(carrier_search *s, const tape *wide, search_window window)
+void search_segment(carrier_search *s, const tape *wide, search_window window)
 {
     s->window = window;
     tone found[CARRIER_TRACKS] = {{0}};
-    if (analyse(&s->channels, tape_at(wide, (s->place - 1) * hop_of(s)), window.middle)) {
+    if (analyse(&s->channeliser, tape_at(wide, (s->place - 1) * hop_of(s)), window.middle)) {
         for (int i = 0; i < s->plan.tracks; i++)
             found[i] = climb(s, follow(s, &s->tracks[i]));
         if (s->plan.tracks > 1 || found[0].nats == 0)
-            add_newcomer(s, found);
+            add_new_carrier(s, found);
         if (found[0].nats > 0 && found[1].nats > 0 &&
             fabs(found[1].frequency - found[0].frequency) < CHANNEL_SPACING)
             found[power_at(s, found[1]) <= power_at(s, found[0])] = (tone){0};
@@ -313,7 +313,7 @@ static double frequency_at(const carrier_search *s, carrier_track *t, int64_t pl
         t->before_place = place;
     }
     const int64_t since = place - t->before_place;
-    for (int until = 1; since && until <= STRETCHES_AHEAD; until++) {
+    for (int until = 1; since && until <= SEGMENTS_AHEAD; until++) {
         const tone next = tones[until];
         if (next.nats == 0)
             continue;
@@ -325,12 +325,12 @@ static double frequency_at(const carrier_search *s, carrier_track *t, int64_t pl
         break;
     }
     return t->before.frequency +
-           change_in(s, t->before.drift, since < STRETCHES_AHEAD ? since : STRETCHES_AHEAD);
+           change_in(s, t->before.drift, since < SEGMENTS_AHEAD ? since : SEGMENTS_AHEAD);
 }
 
-fix choose_frequency(carrier_search *s, int track)
+carrier_estimate choose_frequency(carrier_search *s, int track)
 {
-    const int64_t place = s->place - 1 - STRETCHES_AHEAD;
+    const int64_t place = s->place - 1 - SEGMENTS_AHEAD;
     const double frequency = frequency_at(s, &s->tracks[track], place);
-    return (fix){frequency, s->tracks[track].before_place == place};
+    return (carrier_estimate){frequency, s->tracks[track].before_place == place};
 }

@@ -8,7 +8,7 @@
 /*
  * Stretches overlap by half. One without a tone takes its frequency from those this near after it.
  */
-enum { STRETCHES_AHEAD = 3 };
+enum { SEGMENTS_AHEAD = 3 };
 
 enum { CARRIER_TRACKS = 2 };
 
@@ -16,10 +16,10 @@ enum { CARRIER_TRACKS = 2 };
 static const double CHANNEL_SPACING = 1.1;
 
 typedef struct carrier_plan {
-    keying kind;
-    int symbols;  /* of a stretch */
-    int parts;    /* the wide band has this many times SPS samples a symbol */
-    double drift; /* the carrier's greatest change in a symbol */
+    psk_kind kind;
+    int symbols;      /* of a stretch */
+    int oversampling; /* the wide band has this many times SPS samples a symbol */
+    double drift;     /* the carrier's greatest change in a symbol */
     double least,
         most; /* its frequency; in audio, what lies beyond is noise and its mirror image */
     int tracks;
@@ -47,30 +47,30 @@ typedef struct carrier_search {
     carrier_plan plan;
     search_window window;
     int drifts; /* steps to each side */
-    channels channels;
+    channeliser channeliser;
     tone_search wide, narrow;
     int visited;   /* the channel that a wide search last took in turn */
     int64_t place; /* of the next stretch */
     carrier_track tracks[CARRIER_TRACKS];
 } carrier_search;
 
-bool carrier_search_init(carrier_search *s, workshop *w, carrier_plan plan);
+bool carrier_search_init(carrier_search *s, arena *mem, carrier_plan plan);
 
 /* Samples from one stretch to the next. */
 static inline int hop_of(const carrier_search *s)
 {
-    return s->channels.size / 2;
+    return s->channeliser.size / 2;
 }
 
 /* Adds a tone to each track. The wide band must be ready up to a hop past the stretch's middle. */
-void search_stretch(carrier_search *s, const tape *wide, search_window window);
+void search_segment(carrier_search *s, const tape *wide, search_window window);
 
-typedef struct fix {
+typedef struct carrier_estimate {
     double frequency;
     bool has_tone; /* or else it is carried over from other stretches */
-} fix;
+} carrier_estimate;
 
 /* A track's carrier in the stretch STRETCHES_AHEAD before the last that was searched. */
-fix choose_frequency(carrier_search *s, int track);
+carrier_estimate choose_frequency(carrier_search *s, int track);
 
-bool is_within_drift(const carrier_search *s, double change, int64_t stretches);
+bool is_within_drift(const carrier_search *s, double change, int64_t segments);

@@ -14,27 +14,27 @@ static const float CELL_LIMIT = 1.5F, BIN_LIMIT = 8;
 /* A cell that is cut down by more than this ratio holds a tone, and hardly ever mere noise. */
 static const float TONE_RISE = 2.7F;
 
-static int cell_count(const channels *c)
+static int cell_count(const channeliser *c)
 {
     return c->size / c->symbols * CELLS_A_BAUD;
 }
 
-bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts)
+bool channeliser_init(channeliser *c, arena *mem, psk_kind kind, int symbols, int oversampling)
 {
-    *c = (channels){
-        .symbols = symbols, .size = symbols * SPS * parts, .sps = kind == OQPSK ? SPS : 2};
+    *c = (channeliser){
+        .symbols = symbols, .size = symbols * SPS * oversampling, .sps = kind == OQPSK ? SPS : 2};
     const size_t size = (size_t)c->size, narrow = (size_t)symbols * (size_t)c->sps;
-    c->window = take_memory(w, size, sizeof(float));
-    c->response = take_memory(w, (size_t)symbols, sizeof(float));
-    c->cells = take_memory(w, (size_t)cell_count(c), sizeof(float));
-    c->envelope = take_memory(w, (size_t)cell_count(c), sizeof(float));
-    c->totals = take_memory(w, (size_t)cell_count(c) + 1, sizeof(double));
-    c->windowed = take_memory(w, size, sizeof(iq));
-    c->bins = take_memory(w, size, sizeof(iq));
-    c->picked = take_memory(w, narrow, sizeof(iq));
-    c->channel = take_memory(w, narrow, sizeof(iq));
-    c->forward = take_plan(w, c->size, c->windowed, c->bins, FFTW_FORWARD);
-    c->backward = take_plan(w, (int)narrow, c->picked, c->channel, FFTW_BACKWARD);
+    c->window = arena_alloc(mem, size, sizeof(float));
+    c->response = arena_alloc(mem, (size_t)symbols, sizeof(float));
+    c->cells = arena_alloc(mem, (size_t)cell_count(c), sizeof(float));
+    c->envelope = arena_alloc(mem, (size_t)cell_count(c), sizeof(float));
+    c->totals = arena_alloc(mem, (size_t)cell_count(c) + 1, sizeof(double));
+    c->windowed = arena_alloc(mem, size, sizeof(iq));
+    c->bins = arena_alloc(mem, size, sizeof(iq));
+    c->picked = arena_alloc(mem, narrow, sizeof(iq));
+    c->channel = arena_alloc(mem, narrow, sizeof(iq));
+    c->forward = arena_fft(mem, c->size, c->windowed, c->bins, FFTW_FORWARD);
+    c->backward = arena_fft(mem, (int)narrow, c->picked, c->channel, FFTW_BACKWARD);
     if (!c->window || !c->response || !c->cells || !c->envelope || !c->totals || !c->forward ||
         !c->backward)
         return false;
@@ -47,7 +47,7 @@ bool channels_init(channels *c, workshop *w, keying kind, int symbols, int parts
     return true;
 }
 
-bool analyse(channels *c, const iq *samples, double middle)
+bool analyse(channeliser *c, const iq *samples, double middle)
 {
     const int cells = cell_count(c), width = c->symbols / CELLS_A_BAUD;
     for (int i = 0; i < c->size; i++) {
@@ -77,7 +77,7 @@ bool analyse(channels *c, const iq *samples, double middle)
     return isnormal(all);
 }
 
-float power_in(const channels *c, double frequency, double width)
+float power_in(const channeliser *c, double frequency, double width)
 {
     const int cells = cell_count(c), count = (int)(width * CELLS_A_BAUD),
               first = (int)lround((frequency - width / 2) * CELLS_A_BAUD) + cells / 2 -
@@ -86,7 +86,7 @@ float power_in(const channels *c, double frequency, double width)
     return (float)((c->totals[inside + count] - c->totals[inside]) / count);
 }
 
-const iq *channel_at(channels *c, int bin)
+const iq *channel_at(channeliser *c, int bin)
 {
     const int width = c->symbols / CELLS_A_BAUD, middle = c->size / 2 + bin - c->middle,
               count = c->symbols * c->sps;

@@ -18,18 +18,18 @@ typedef struct term {
     int64_t re, im;
 } term;
 
-typedef struct phase_finder {
-    const signal_kernels *run;
-    keying kind;
-    int together; /* symbols a term */
+typedef struct phase_estimator {
+    const signal_kernels *kernels;
+    psk_kind kind;
+    int summed; /* symbols a term */
     tape terms;
     term sums[WIDTHS], slopes[WIDTHS];
     tape directions, scores; /* for each group of terms */
     float phase;             /* of the tone, in turns, up to its order */
     tape out;
-} phase_finder;
+} phase_estimator;
 
-bool phase_finder_init(phase_finder *p, workshop *w, keying kind, int together, int kept);
+bool phase_estimator_init(phase_estimator *p, arena *mem, psk_kind kind, int summed, int kept);
 
 /* Turns the symbols so that BPSK is real, and QPSK on the diagonals. */
-void find_phase(phase_finder *p, const tape *symbols);
+void find_phase(phase_estimator *p, const tape *symbols);

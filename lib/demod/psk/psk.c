@@ -23,15 +23,15 @@ static const double FAST_BAUD = 50000;
  * phase.
  */
 enum {
-    BPSK_STRETCH = 512,
-    FAST_BPSK_STRETCH = 2048,
-    QPSK_STRETCH = 4096,
+    BPSK_SEGMENT = 512,
+    FAST_BPSK_SEGMENT = 2048,
+    QPSK_SEGMENT = 4096,
     BPSK_TERM = 4,
     QPSK_TERM = 32
 };
 
 /* Symbols of a tick of the clock. The longer still allows 3,000 ppm. */
-enum { SPAN = 64, FAST_SPAN = 128 };
+enum { CLOCK_INTERVAL = 64, FAST_CLOCK_INTERVAL = 128 };
 
 /* A search costs as much as its steps of drift, so slow signals are followed less far. */
 enum { MOST_DRIFTS = 40 };
@@ -45,48 +45,49 @@ typedef struct band {
 } band;
 
 /* From a track's carrier to its soft values. */
-typedef struct follower {
-    fix previous;
+typedef struct track_demodulator {
+    carrier_estimate previous;
     carrier carrier;
     timing timing;
-    phase_finder phase;
-    weigher weigher;
+    phase_estimator phase;
+    snr_estimator snr;
     int64_t blocks; /* of symbols that have gone out */
     soft_stream out;
-} follower;
+} track_demodulator;
 
 typedef struct psk {
     demodulator base;
     signal_plan plan;
-    keying kind;
+    psk_kind kind;
     band possible;
     double reach;  /* hertz to each side of the wide band's middle that are searched */
     double origin; /* hertz at which the wide band has its zero */
-    int linger;    /* stretches after which nothing of a signal is left to come out */
+    int hang;      /* stretches after which nothing of a signal is left to come out */
     wideband wide;
     tone_filter tones;
     carrier_search search;
-    follower followers[CARRIER_TRACKS];
+    track_demodulator tracks[CARRIER_TRACKS];
 } psk;
 
-static void write_block(const psk *d, follower *f, const iq *symbols, weight w)
+static void write_block(const psk *d, track_demodulator *track, const iq *symbols, block_snr snr)
 {
-    const double time = *(const double *)tape_at(&f->timing.times, f->blocks);
+    const double time = *(const double *)tape_at(&track->timing.times, track->blocks);
     const double above = (d->origin - d->plan.frequency) / d->plan.baud;
-    const fix found = carrier_at(&f->carrier, time + BLOCK_SYMBOLS / 2.0);
-    soft_note note = {time, (float)(above + found.frequency), w.eye, w.has_signal, found.has_tone};
-    float *out = add_soft_block(&f->out, note);
+    const carrier_estimate found = carrier_at(&track->carrier, time + BLOCK_SYMBOLS / 2.0);
+    soft_note note = {time, (float)(above + found.frequency), snr.eye, snr.has_signal,
+                      found.has_tone};
+    float *out = add_soft_block(&track->out, note);
     if (d->kind == BPSK) {
         for (int k = 0; k < BLOCK_SYMBOLS; k++)
-            out[k] = w.gain * symbols[k].re;
+            out[k] = snr.gain * symbols[k].re;
         return;
     }
     for (int i = 0; i < BLOCK_VALUES; i++)
-        out[i] = w.gain * (&symbols->re)[i];
+        out[i] = snr.gain * (&symbols->re)[i];
     note.time += BLOCK_SYMBOLS / 2.0;
-    out = add_soft_block(&f->out, note);
+    out = add_soft_block(&track->out, note);
     for (int i = 0; i < BLOCK_VALUES; i++)
-        out[i] = w.gain * (&symbols->re)[BLOCK_VALUES + i];
+        out[i] = snr.gain * (&symbols->re)[BLOCK_VALUES + i];
 }
 
 static double within(double value, double least, double most)
@@ -103,26 +104,27 @@ static double middle_for(const psk *d, double frequency)
 
 static search_window window_at(const psk *d, double time)
 {
-    const tuning told = tuning_at(d->plan.dial, time / d->plan.baud);
-    const double middle = middle_for(d, told.frequency), baud = d->plan.baud;
-    const double wanted = d->plan.is_iq ? told.frequency : fabs(told.frequency);
+    const tuning tuned = tuning_at(d->plan.tunings, time / d->plan.baud);
+    const double middle = middle_for(d, tuned.frequency), baud = d->plan.baud;
+    const double wanted = d->plan.is_iq ? tuned.frequency : fabs(tuned.frequency);
     const double lowest = middle - d->reach, highest = middle + d->reach;
     return (search_window){(middle - d->origin) / baud,
-                           (within(wanted - told.range, lowest, highest) - d->origin) / baud,
-                           (within(wanted + told.range, lowest, highest) - d->origin) / baud,
-                           (wanted - d->origin) / baud, told.range / baud};
+                           (within(wanted - tuned.range, lowest, highest) - d->origin) / baud,
+                           (within(wanted + tuned.range, lowest, highest) - d->origin) / baud,
+                           (wanted - d->origin) / baud, tuned.range / baud};
 }
 
-static void follow(const psk *d, follower *f, const iq *samples, fix found)
+static void demodulate_track(const psk *d, track_demodulator *track, const iq *samples,
+                             carrier_estimate found)
 {
-    remove_carrier(&f->carrier, samples, f->previous, found);
-    find_symbols(&f->timing, &f->carrier.out,
+    remove_carrier(&track->carrier, samples, track->previous, found);
+    find_symbols(&track->timing, &track->carrier.out,
                  d->plan.is_iq ? INFINITY : 2 * (d->origin / d->plan.baud + found.frequency));
     if (d->kind != OQPSK)
-        find_phase(&f->phase, &f->timing.symbols);
-    const tape *const symbols = d->kind == OQPSK ? &f->timing.symbols : &f->phase.out;
-    for (weight w; weigh_block(&f->weigher, symbols, f->blocks, &w); f->blocks++)
-        write_block(d, f, tape_at(symbols, f->blocks * BLOCK_SYMBOLS), w);
+        find_phase(&track->phase, &track->timing.symbols);
+    const tape *const symbols = d->kind == OQPSK ? &track->timing.symbols : &track->phase.out;
+    for (block_snr snr; estimate_snr(&track->snr, symbols, track->blocks, &snr); track->blocks++)
+        write_block(d, track, tape_at(symbols, track->blocks * BLOCK_SYMBOLS), snr);
 }
 
 /* The track that had the latest signal never sleeps, as a weak one can have no tone to wake it. */
@@ -130,7 +132,7 @@ static bool is_awake(const psk *d, int track)
 {
     const carrier_track *const tracks = d->search.tracks;
     const int latest = d->search.plan.tracks > 1 && tracks[1].sure_place > tracks[0].sure_place;
-    return track == latest || d->search.place - tracks[track].sure_place <= d->linger;
+    return track == latest || d->search.place - tracks[track].sure_place <= d->hang;
 }
 
 static void demodulate(demodulator *self, float *chunk, int count)
@@ -139,19 +141,19 @@ static void demodulate(demodulator *self, float *chunk, int count)
     carrier_search *const s = &d->search;
     const tape *const wide = samples_of_band(&d->wide);
     const int hop_symbols = s->plan.symbols / 2;
-    extend_wideband(&d->wide, chunk, count, middle_for(d, d->plan.dial->now.frequency));
+    extend_wideband(&d->wide, chunk, count, middle_for(d, d->plan.tunings->now.frequency));
     const int64_t clean = filter_tones(&d->tones, &d->wide);
     while ((s->place + 1) * hop_of(s) <= clean) {
-        search_stretch(s, wide, window_at(d, (double)(s->place * hop_symbols)));
-        if (s->channels.has_tones && !can_be_tones(&d->plan))
+        search_segment(s, wide, window_at(d, (double)(s->place * hop_symbols)));
+        if (s->channeliser.has_tones && !can_be_tones(&d->plan))
             wake_tone_filter(&d->tones);
-        const int64_t hop = s->place - 2 - STRETCHES_AHEAD;
+        const int64_t hop = s->place - 2 - SEGMENTS_AHEAD;
         for (int i = 0; hop >= -1 && i < s->plan.tracks; i++) {
-            const fix found = choose_frequency(s, i);
+            const carrier_estimate found = choose_frequency(s, i);
             if (hop >= 0 && is_awake(d, i))
-                follow(d, &d->followers[i], tape_at(wide, hop * hop_of(s)), found);
+                demodulate_track(d, &d->tracks[i], tape_at(wide, hop * hop_of(s)), found);
             pass_time(self, i, is_awake(d, i), hop >= 0 ? hop_symbols : 0);
-            d->followers[i].previous = found;
+            d->tracks[i].previous = found;
         }
     }
 }
@@ -175,64 +177,65 @@ static void choose_band(psk *d)
  * The multiple of SPS samples a symbol that holds a signal up to `reach` away with its flanks, or
  * all that the input has. Its bound limits the work, and so the search under 110 baud.
  */
-static int parts_for(double reach, double samples_a_symbol)
+static int oversampling_for(double reach, double samples_a_symbol)
 {
     const double flanks = 1.4, most = 64;
-    return (int)fmin(ceil(fmin((reach + flanks) / PASSED, samples_a_symbol) / SPS), most);
+    return (int)fmin(ceil(fmin((reach + flanks) / PASSBAND_SHARE, samples_a_symbol) / SPS), most);
 }
 
-static demodulator *make(workshop *w, const signal_plan *plan, keying kind)
+static demodulator *make(arena *mem, const signal_plan *plan, psk_kind kind)
 {
-    psk *const d = take_memory(w, 1, sizeof *d);
+    psk *const d = arena_alloc(mem, 1, sizeof *d);
     if (!d)
         return NULL;
     const bool fast = plan->baud >= FAST_BAUD;
     const double sps = plan->sample_rate / plan->baud;
-    const int stretch = kind != BPSK ? QPSK_STRETCH : fast ? FAST_BPSK_STRETCH : BPSK_STRETCH;
-    const int together = kind == BPSK ? BPSK_TERM : QPSK_TERM, span = fast ? FAST_SPAN : SPAN;
-    const int kept = 2 * stretch + 48 * span + 2 * TERMS_AHEAD * together;
-    const int chunk_size = (int)fmin(ceil(sps * stretch / 2), LARGEST_CHUNK);
+    const int segment = kind != BPSK ? QPSK_SEGMENT : fast ? FAST_BPSK_SEGMENT : BPSK_SEGMENT;
+    const int summed = kind == BPSK ? BPSK_TERM : QPSK_TERM,
+              interval = fast ? FAST_CLOCK_INTERVAL : CLOCK_INTERVAL;
+    const int kept = 2 * segment + 48 * interval + 2 * TERMS_AHEAD * summed;
+    const int chunk_size = (int)fmin(ceil(sps * segment / 2), LARGEST_CHUNK);
     const double drift = fmin(DRIFT_HERTZ_A_SECOND / plan->baud / plan->baud,
-                              MOST_DRIFTS * drift_step(kind, stretch));
+                              MOST_DRIFTS * drift_step(kind, segment));
     *d = (psk){{demodulate, chunk_size, .hertz_a_unit = plan->baud}, *plan, .kind = kind};
     choose_band(d);
-    const int parts = parts_for(d->reach / plan->baud, sps);
-    d->reach = fmin(d->reach, PASSED * SPS * parts * plan->baud);
+    const int oversampling = oversampling_for(d->reach / plan->baud, sps);
+    d->reach = fmin(d->reach, PASSBAND_SHARE * SPS * oversampling * plan->baud);
     d->origin = middle_for(d, plan->frequency);
     const int frame = symbols_of_longest_frame(plan);
-    d->linger = 2 * (frame + 2 * kept) / stretch;
+    d->hang = 2 * (frame + 2 * kept) / segment;
     /* The packets of two transport streams must not be mixed. */
     const bool holds_two =
         2 * d->reach > CHANNEL_SPACING * plan->baud && !plan->link->transport_stream;
     const carrier_plan search = {.kind = kind,
-                                 .symbols = stretch,
-                                 .parts = parts,
+                                 .symbols = segment,
+                                 .oversampling = oversampling,
                                  .drift = drift,
                                  .least = (d->possible.lowest - d->origin) / plan->baud,
                                  .most = (d->possible.highest - d->origin) / plan->baud,
                                  .tracks = holds_two ? CARRIER_TRACKS : 1,
                                  .frame = frame};
-    bool made = wideband_init(&d->wide, w, plan,
-                              (wideband_plan){d->origin, plan->baud, SPS * parts, chunk_size,
-                                              (STRETCHES_AHEAD + 10) * stretch / 2}) &&
-                carrier_search_init(&d->search, w, search) &&
-                tone_filter_init(&d->tones, w, SPS * parts);
+    bool made = wideband_init(&d->wide, mem, plan,
+                              (wideband_plan){d->origin, plan->baud, SPS * oversampling, chunk_size,
+                                              (SEGMENTS_AHEAD + 10) * segment / 2}) &&
+                carrier_search_init(&d->search, mem, search) &&
+                tone_filter_init(&d->tones, mem, SPS * oversampling);
     if (!can_be_tones(plan))
         wake_tone_filter(&d->tones);
     for (int i = 0; made && i < search.tracks; i++) {
-        follower *const f = &d->followers[i];
-        f->out.has_ratios = true;
-        add_branch(&d->base, &f->out, i);
-        made = carrier_init(&f->carrier, w, &d->search, kept) &&
-               timing_init(&f->timing, w, kind, span, kept) &&
-               phase_finder_init(&f->phase, w, kind, together, kept) &&
-               weigher_init(&f->weigher, w, kind, plan->baud) &&
-               soft_stream_init(&f->out, w, false, 4 * stretch / BLOCK_VALUES + KEPT_BLOCKS);
+        track_demodulator *const track = &d->tracks[i];
+        track->out.has_ratios = true;
+        add_stream(&d->base, &track->out, i);
+        made = carrier_init(&track->carrier, mem, &d->search, kept) &&
+               timing_init(&track->timing, mem, kind, interval, kept) &&
+               phase_estimator_init(&track->phase, mem, kind, summed, kept) &&
+               snr_estimator_init(&track->snr, mem, kind, plan->baud) &&
+               soft_stream_init(&track->out, mem, false, 4 * segment / BLOCK_VALUES + KEPT_BLOCKS);
     }
     return made ? &d->base : NULL;
 }
 
-softrs_status make_psk_demodulator(workshop *w, const signal_plan *plan, demodulator **made,
+softrs_status make_psk_demodulator(arena *mem, const signal_plan *plan, demodulator **made,
                                    softrs_error *error)
 {
     const char *const modulation = plan->link->options.modulation;
@@ -242,7 +245,7 @@ softrs_status make_psk_demodulator(workshop *w, const signal_plan *plan, demodul
             error, SOFTRS_INVALID,
             "sample_rate = %.10g is too low for PSK at %.10g baud, which needs %.10g or more%s",
             plan->sample_rate, plan->baud, least, plan->is_iq ? "" : " in audio");
-    *made = make(w, plan,
+    *made = make(mem, plan,
                  strcmp(modulation, "bpsk") == 0   ? BPSK
                  : strcmp(modulation, "qpsk") == 0 ? QPSK
                                                    : OQPSK);

@@ -6,19 +6,19 @@
 
 #include <float.h>
 
-typedef enum keying { BPSK, QPSK, OQPSK } keying;
+typedef enum psk_kind { BPSK, QPSK, OQPSK } psk_kind;
 
 /* Transmitters use 0.35 to 0.6, and this is within 0.05 dB of any of them. */
 static const double ROLLOFF = 0.42;
 
 /* The tone lies at this many times the carrier. OQPSK has two, a baud rate to each side of it. */
-static inline int order_of(keying kind)
+static inline int order_of(psk_kind kind)
 {
     return kind == QPSK ? 4 : 2;
 }
 
 /* QPSK's fourth power keeps only the size of a square, which is best for a weak signal. */
-static inline iq stripped(iq sample, keying kind)
+static inline iq without_data(iq sample, psk_kind kind)
 {
     const iq square = times(sample, sample);
     return kind == QPSK ? times(square, scaled(square, 1 / (power_of(sample) + FLT_MIN))) : square;

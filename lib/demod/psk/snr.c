@@ -25,12 +25,12 @@ typedef struct moments {
     float real, imaginary, fourth;
 } moments;
 
-bool weigher_init(weigher *g, workshop *w, keying kind, double baud)
+bool snr_estimator_init(snr_estimator *e, arena *mem, psk_kind kind, double baud)
 {
     const double fade = fmin(FADE_SECONDS * baud / BLOCK_SYMBOLS, LONGEST_REACH);
     const int back = kind == BPSK ? max_int((int)fade, LEAST_BPSK_REACH) : LONGEST_REACH;
-    *g = (weigher){kind, back, kind == BPSK ? min_int(back, MOST_BPSK_AHEAD) : back, {0}};
-    return tape_init(&g->moments, w, sizeof(moments), g->back + g->ahead + 1);
+    *e = (snr_estimator){kind, back, kind == BPSK ? min_int(back, MOST_BPSK_AHEAD) : back, {0}};
+    return tape_init(&e->moments, mem, sizeof(moments), e->back + e->ahead + 1);
 }
 
 static moments moments_of(const iq *symbols)
@@ -59,31 +59,31 @@ static moments mean_around(const moments *middle, int back, int ahead)
 }
 
 /* The start of a BPSK burst is not weighed by the noise before it. */
-static moments mean_at(const weigher *g, const moments *middle)
+static moments mean_at(const snr_estimator *e, const moments *middle)
 {
-    const moments wide = mean_around(middle, g->back, g->ahead);
-    if (g->kind != BPSK)
+    const moments wide = mean_around(middle, e->back, e->ahead);
+    if (e->kind != BPSK)
         return wide;
-    const moments near = mean_around(middle, min_int(g->back, NEAR_BACK), g->ahead);
+    const moments near = mean_around(middle, min_int(e->back, NEAR_BACK), e->ahead);
     return near.real * wide.imaginary > RISE * wide.real * near.imaginary ? near : wide;
 }
 
-bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found)
+bool estimate_snr(snr_estimator *e, const tape *symbols, int64_t block, block_snr *found)
 {
-    while (g->moments.end <= block + g->ahead) {
-        if ((g->moments.end + 1) * BLOCK_SYMBOLS > symbols->end)
+    while (e->moments.end <= block + e->ahead) {
+        if ((e->moments.end + 1) * BLOCK_SYMBOLS > symbols->end)
             return false;
-        const moments next = moments_of(tape_at(symbols, g->moments.end * BLOCK_SYMBOLS));
-        *(moments *)tape_extend(&g->moments, 1) = next;
+        const moments next = moments_of(tape_at(symbols, e->moments.end * BLOCK_SYMBOLS));
+        *(moments *)tape_extend(&e->moments, 1) = next;
     }
-    const moments m = mean_at(g, tape_at(&g->moments, block));
-    const float power = g->kind == BPSK ? m.real : (m.real + m.imaginary) / 2;
-    const float measured = g->kind == BPSK ? m.real - m.imaginary
+    const moments m = mean_at(e, tape_at(&e->moments, block));
+    const float power = e->kind == BPSK ? m.real : (m.real + m.imaginary) / 2;
+    const float measured = e->kind == BPSK ? m.real - m.imaginary
                                            : sqrtf(larger(3 * power * power - m.fourth / 2, 0) / 2);
     const float signal = larger(measured, LEAST_SHARE * power),
                 noise = larger(power - signal, LEAST_SHARE * power);
-    *found = (weight){isnormal(noise) ? 2 * sqrtf(signal) / noise : 0,
-                      signal > SIGNAL_SHARE * power,
-                      {1, sqrtf(signal), g->kind == BPSK ? m.imaginary : noise}};
+    *found = (block_snr){isnormal(noise) ? 2 * sqrtf(signal) / noise : 0,
+                         signal > SIGNAL_SHARE * power,
+                         {1, sqrtf(signal), e->kind == BPSK ? m.imaginary : noise}};
     return true;
 }

@@ -8,19 +8,19 @@
 #include "common/tape.h"
 #include "psk_kind.h"
 
-typedef struct weigher {
-    keying kind;
+typedef struct snr_estimator {
+    psk_kind kind;
     int back, ahead; /* blocks of the window */
     tape moments;
-} weigher;
+} snr_estimator;
 
-typedef struct weight {
+typedef struct block_snr {
     float gain;
     bool has_signal;
     eye eye; /* as if of one symbol */
-} weight;
+} block_snr;
 
-bool weigher_init(weigher *g, workshop *w, keying kind, double baud);
+bool snr_estimator_init(snr_estimator *e, arena *mem, psk_kind kind, double baud);
 
 /* Returns false if the block needs more symbols after it. Blocks must be asked for in order. */
-bool weigh_block(weigher *g, const tape *symbols, int64_t block, weight *found);
+bool estimate_snr(snr_estimator *e, const tape *symbols, int64_t block, block_snr *found);

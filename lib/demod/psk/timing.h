@@ -9,14 +9,14 @@
 #include "psk_kind.h"
 
 typedef struct timing {
-    keying kind;
-    phase_line lines[2];
+    psk_kind kind;
+    phase_smoother smoothers[2];
     tape delays; /* of OQPSK */
     symbol_clock clock;
     tape symbols, times; /* the time at which each block's first symbol starts */
 } timing;
 
 /* A tick is made of `span` symbols, and the last `kept` symbols can be read. */
-bool timing_init(timing *t, workshop *w, keying kind, int span, int kept);
+bool timing_init(timing *t, arena *mem, psk_kind kind, int interval, int kept);
 /* `mirror` is how far below the signal its image lies in audio, and infinite in IQ. */
 void find_symbols(timing *t, const tape *samples, double mirror);

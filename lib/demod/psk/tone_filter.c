@@ -2,22 +2,22 @@
 #include "tone_filter.h"
 
 /* Spectra that the remover looks at, and after how many without a tone the filter sleeps. */
-enum { WINDOW = 2 * SPECTRA_REACH + 1, STAMINA = 2 * WINDOW };
+enum { WINDOW = 2 * SPECTRA_REACH + 1, HANG_SPECTRA = 2 * WINDOW };
 
-bool tone_filter_init(tone_filter *f, workshop *w, int sps)
+bool tone_filter_init(tone_filter *f, arena *mem, int sps)
 {
     const size_t size = (size_t)sps * BINS_A_BAUD;
-    *f = (tone_filter){.removed = take_memory(w, size, sizeof(iq)),
-                       .samples = take_memory(w, size, sizeof(iq)),
-                       .awake = SPECTRA_REACH};
-    f->transform = take_plan(w, (int)size, f->removed, f->samples, FFTW_BACKWARD);
-    return f->transform && spectra_init(&f->spectra, w, sps) &&
-           tone_remover_init(&f->remover, w, (int)size);
+    *f = (tone_filter){.removed = arena_alloc(mem, size, sizeof(iq)),
+                       .samples = arena_alloc(mem, size, sizeof(iq)),
+                       .filled = SPECTRA_REACH};
+    f->transform = arena_fft(mem, (int)size, f->removed, f->samples, FFTW_BACKWARD);
+    return f->transform && spectra_init(&f->spectra, mem, sps) &&
+           tone_remover_init(&f->remover, mem, (int)size);
 }
 
 void wake_tone_filter(tone_filter *f)
 {
-    f->stamina = STAMINA;
+    f->hang = HANG_SPECTRA;
 }
 
 static void subtract_tones(tone_filter *f, iq *samples)
@@ -28,24 +28,24 @@ static void subtract_tones(tone_filter *f, iq *samples)
     for (int i = 0; i < f->spectra.size; i++)
         f->removed[i] = plus(all[i], scaled(kept[i], -1));
     fftwf_execute(f->transform);
-    f->spectra.run->add_scaled(&samples->re, &f->samples->re, -1, 2 * f->spectra.size);
+    f->spectra.kernels->add_scaled(&samples->re, &f->samples->re, -1, 2 * f->spectra.size);
 }
 
 int64_t filter_tones(tone_filter *f, const wideband *band)
 {
     const tape *const samples = samples_of_band(band);
-    const int hop = f->spectra.size / 2;
-    for (; (f->row + 1) * hop <= band->clean; f->row++) {
-        f->awake = f->stamina > 0 ? min_int(f->awake + 1, WINDOW) : 0;
-        if (!f->awake)
+    const int hop_samples = f->spectra.size / 2;
+    for (; (f->hop + 1) * hop_samples <= band->clean; f->hop++) {
+        f->filled = f->hang > 0 ? min_int(f->filled + 1, WINDOW) : 0;
+        if (!f->filled)
             continue;
-        f->stamina--;
-        add_spectrum(&f->spectra, tape_at(samples, (f->row - 1) * hop));
+        f->hang--;
+        add_spectrum(&f->spectra, tape_at(samples, (f->hop - 1) * hop_samples));
         if (f->spectra.bins.end > SPECTRA_REACH &&
-            remove_tones(&f->remover, &f->spectra, f->awake == WINDOW)) {
-            subtract_tones(f, tape_at(samples, (f->row - 1 - SPECTRA_REACH) * hop));
+            remove_tones(&f->remover, &f->spectra, f->filled == WINDOW)) {
+            subtract_tones(f, tape_at(samples, (f->hop - 1 - SPECTRA_REACH) * hop_samples));
             wake_tone_filter(f);
         }
     }
-    return (f->row - 1 - SPECTRA_REACH) * hop;
+    return (f->hop - 1 - SPECTRA_REACH) * hop_samples;
 }

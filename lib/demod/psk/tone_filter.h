@@ -9,12 +9,12 @@ typedef struct tone_filter {
     tone_remover remover;
     fftwf_plan transform; /* of what was removed, back to samples */
     iq *removed, *samples;
-    int64_t row; /* at whose start the next spectrum has its middle */
-    int awake;   /* spectra since it woke, up to those that the remover needs */
-    int stamina; /* spectra until it sleeps */
+    int64_t hop; /* at whose start the next spectrum has its middle */
+    int filled;  /* spectra since it woke, up to those that the remover needs */
+    int hang;    /* spectra until it sleeps */
 } tone_filter;
 
-bool tone_filter_init(tone_filter *f, workshop *w, int sps);
+bool tone_filter_init(tone_filter *f, arena *mem, int sps);
 
 void wake_tone_filter(tone_filter *f);
 

@@ -4,54 +4,55 @@
 #include <string.h>
 
 /* Turns at the ends of a stretch, times four, for a step of drift. */
-static const double BEND = 1.5;
+static const double DRIFT_STEP_TURNS = 1.5;
 
 static const double OFFSET_CLOCK_ERROR = 600e-6;
 
 /* Both of OQPSK's tones must be there: their sum counts as this many of the weaker at most. */
 static const float MOST_UNEVEN = 8;
 
-bool tone_search_init(tone_search *s, workshop *w, keying kind, int symbols, int together)
+bool tone_search_init(tone_search *s, arena *mem, psk_kind kind, int symbols, int summed)
 {
-    const size_t count = (size_t)(symbols / together);
+    const size_t count = (size_t)(symbols / summed);
     *s = (tone_search){
-        .run = w->run,
+        .kernels = mem->kernels,
         .kind = kind,
         .symbols = symbols,
         .count = (int)count,
         .splits = kind == OQPSK ? (int)ceil(2 * symbols * OFFSET_CLOCK_ERROR) : 0,
-        .sums = {take_memory(w, count, sizeof(iq)), take_memory(w, count, sizeof(iq))},
-        .padded = take_memory(w, 2 * count, sizeof(iq)),
-        .bins = take_memory(w, 2 * count, sizeof(iq)),
-        .turns = take_memory(w, count, sizeof(float)),
-        .powers = {take_memory(w, 2 * count, sizeof(float)),
-                   take_memory(w, 2 * count, sizeof(float))},
-        .joined = take_memory(w, 2 * count, sizeof(float))};
-    s->transform = take_plan(w, 2 * s->count, s->padded, s->bins, FFTW_FORWARD);
+        .sums = {arena_alloc(mem, count, sizeof(iq)), arena_alloc(mem, count, sizeof(iq))},
+        .padded = arena_alloc(mem, 2 * count, sizeof(iq)),
+        .bins = arena_alloc(mem, 2 * count, sizeof(iq)),
+        .turns = arena_alloc(mem, count, sizeof(float)),
+        .powers = {arena_alloc(mem, 2 * count, sizeof(float)),
+                   arena_alloc(mem, 2 * count, sizeof(float))},
+        .joined = arena_alloc(mem, 2 * count, sizeof(float))};
+    s->transform = arena_fft(mem, 2 * s->count, s->padded, s->bins, FFTW_FORWARD);
     return s->sums[0] && s->sums[1] && s->turns && s->powers[0] && s->powers[1] && s->joined &&
            s->transform;
 }
 
-double drift_step(keying kind, int symbols)
+double drift_step(psk_kind kind, int symbols)
 {
-    return 2 * BEND / order_of(kind) / symbols / symbols;
+    return 2 * DRIFT_STEP_TURNS / order_of(kind) / symbols / symbols;
 }
 
 /* Returns the mean power that a bin will have. */
-static float strip(tone_search *s, const iq *channel)
+static float remove_data(tone_search *s, const iq *channel)
 {
-    const int together = s->symbols / s->count;
+    const int summed = s->symbols / s->count;
     float power = 0;
     for (int k = 0; k < s->count; k++) {
         iq above = {0, 0}, below = {0, 0};
-        for (int i = 0; s->kind == OQPSK && i < together; i++, channel += SPS) {
+        for (int i = 0; s->kind == OQPSK && i < summed; i++, channel += SPS) {
             iq squares[SPS];
             for (int n = 0; n < SPS; n++)
                 squares[n] = times(channel[n], channel[n]);
             add_offset_tones(squares, &above, &below);
         }
-        for (int i = 0; s->kind != OQPSK && i < together; i++, channel += 2)
-            above = plus(above, plus(stripped(channel[0], s->kind), stripped(channel[1], s->kind)));
+        for (int i = 0; s->kind != OQPSK && i < summed; i++, channel += 2)
+            above = plus(
+                above, plus(without_data(channel[0], s->kind), without_data(channel[1], s->kind)));
         s->sums[0][k] = above;
         s->sums[1][k] = below;
         power += power_of(above) + power_of(below);
@@ -65,10 +66,10 @@ static void transform(tone_search *s, int which, int drift, int reach)
     memcpy(s->padded, s->sums[which], (size_t)s->count * sizeof(iq));
     for (int k = 0; drift && k < s->count; k++) {
         const float t = ((float)k + 0.5F) / (float)s->count - 0.5F;
-        s->turns[k] = (float)(-BEND * drift) * t * t;
+        s->turns[k] = (float)(-DRIFT_STEP_TURNS * drift) * t * t;
     }
     if (drift)
-        s->run->rotate(s->padded, s->turns, s->count);
+        s->kernels->rotate(s->padded, s->turns, s->count);
     fftwf_execute(s->transform);
     float *const middle = s->powers[which] + s->count;
     for (int i = 0; i <= reach; i++) {
@@ -77,13 +78,13 @@ static void transform(tone_search *s, int which, int drift, int reach)
     }
 }
 
-tone find_tone(tone_search *s, channels *c, tone around, double reach, int drifts)
+tone find_tone(tone_search *s, channeliser *c, tone around, double reach, int drifts)
 {
     const int centre = (int)lround(around.frequency * s->symbols);
     const double bin_width = 1.0 / (2 * s->symbols * order_of(s->kind));
     const int bins = (int)fmin(ceil((reach + 0.5 / s->symbols) / bin_width), s->count / 2.0),
               count = 2 * bins + 1;
-    const float noise = strip(s, channel_at(c, centre));
+    const float noise = remove_data(s, channel_at(c, centre));
     tone best = {around.frequency, around.drift, 0};
     for (int drift = around.drift - drifts; noise > 0 && drift <= around.drift + drifts; drift++) {
         for (int which = 0; which <= (s->kind == OQPSK); which++)

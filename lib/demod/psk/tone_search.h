@@ -12,8 +12,8 @@ typedef struct tone {
 } tone;
 
 typedef struct tone_search {
-    const signal_kernels *run;
-    keying kind;
+    const signal_kernels *kernels;
+    psk_kind kind;
     int symbols, count; /* of a stretch, and the sums that they make */
     int splits;         /* bins to each side by which a clock's error can move OQPSK's tones */
     iq *sums[2], *padded, *bins;
@@ -24,10 +24,10 @@ typedef struct tone_search {
 /*
  * It sums `together` symbols, which narrows its view to 1 / (4 * together) of the tone's frequency.
  */
-bool tone_search_init(tone_search *s, workshop *w, keying kind, int symbols, int together);
+bool tone_search_init(tone_search *s, arena *mem, psk_kind kind, int symbols, int summed);
 
 /* The carrier's change in a symbol, for a step of drift. */
-double drift_step(keying kind, int symbols);
+double drift_step(psk_kind kind, int symbols);
 
 /* The strongest within `reach` of a frequency, and within `drifts` steps of a drift. */
-tone find_tone(tone_search *s, channels *c, tone around, double reach, int drifts);
+tone find_tone(tone_search *s, channeliser *c, tone around, double reach, int drifts);

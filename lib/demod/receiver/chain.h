@@ -7,41 +7,41 @@
 #include "merger.h"
 #include "meter.h"
 
-typedef struct branch {
+typedef struct chain {
     int number;
     const soft_stream *source;
     softrs_receiver *receiver;
     const merger *merger;
-    meter *meter;
+    signal_meter *meter;
     const signal_plan *plan;
     double symbols_a_value;
     int64_t next; /* block of the source */
     size_t unfed; /* values of the blocks before that, which the receiver has yet to take */
     tape
         notes; /* of the blocks that it was given, with frequencies from the tuning of their time */
-} branch;
+} chain;
 
 /* Its receiver must be destroyed, even if this fails. `options` lack what a branch sets itself. */
-softrs_status branch_init(branch *b, workshop *w, const softrs_link *link,
-                          softrs_receiver_options options, softrs_error *error);
+softrs_status chain_init(chain *c, arena *mem, const softrs_link *link,
+                         softrs_receiver_options options, softrs_error *error);
 
 /*
  * Hands the receiver the blocks that start before `until`, leaving out those before `from`. Nothing
  * must be unfed.
  */
-void queue_blocks(branch *b, double from, double until);
+void queue_blocks(chain *c, double from, double until);
 
 /* The first of the values that the receiver has yet to take. */
-const float *unfed_values(const branch *b);
+const float *unfed_values(const chain *c);
 
-static inline bool has_work(const branch *b)
+static inline bool has_work(const chain *c)
 {
-    return b->unfed || softrs_receiver_busy(b->receiver);
+    return c->unfed || softrs_receiver_busy(c->receiver);
 }
 
-const softrs_frame *run_branch(branch *b);
+const softrs_frame *run_chain(chain *c);
 
 /* The time of an offset. */
-double time_at(const branch *b, int64_t offset);
+double time_at(const chain *c, int64_t offset);
 
-reception reception_of(const branch *b, const softrs_frame *frame);
+signal_stats stats_of_frame(const chain *c, const softrs_frame *frame);

@@ -7,9 +7,9 @@
  * Blocks in a row with a signal, which noise does not give. A demodulator sees a signal for some
  * blocks past its end, so the newest are not counted.
  */
-enum { CONVINCING_RUN = 32, AFTERGLOW = 12 };
+enum { CONVINCING_RUN = 32, DETECTION_LAG = 12 };
 
-void add_reception(reception *sum, const soft_note *note)
+void add_to_stats(signal_stats *sum, const soft_note *note)
 {
     sum->blocks++;
     sum->frequency += note->frequency;
@@ -18,47 +18,47 @@ void add_reception(reception *sum, const soft_note *note)
     sum->across_squared += note->eye.across_squared;
 }
 
-double esn0_of(const reception *r)
+double esn0_of(const signal_stats *s)
 {
-    return r->across_squared > 0 ? r->along * r->along / (2 * r->count * r->across_squared) : 0;
+    return s->across_squared > 0 ? s->along * s->along / (2 * s->count * s->across_squared) : 0;
 }
 
-void meter_samples(meter *m, const float *chunk, int floats, int samples, float scale)
+void meter_samples(signal_meter *m, const float *chunk, int floats, int samples, float scale)
 {
     const int pairs = floats / 2;
     m->energy += pairs ? (double)mean_power((const iq *)chunk, pairs) * pairs / scale / scale : 0;
     m->samples += samples;
 }
 
-void meter_block(meter *m, int branch, const tape *notes)
+void meter_block(signal_meter *m, int chain, const tape *notes)
 {
     const soft_note *const note = tape_at(notes, notes->end - 1);
     m->has_blocks = true;
-    m->runs[branch] =
-        note->has_signal && note->is_followed ? min_int(m->runs[branch] + 1, CONVINCING_RUN) : 0;
-    if (m->runs[branch] == CONVINCING_RUN)
-        add_reception(&m->heard[branch], note - AFTERGLOW);
+    m->runs[chain] =
+        note->has_signal && note->is_followed ? min_int(m->runs[chain] + 1, CONVINCING_RUN) : 0;
+    if (m->runs[chain] == CONVINCING_RUN)
+        add_to_stats(&m->stats[chain], note - DETECTION_LAG);
 }
 
-void meter_frame(meter *m, int branch, const reception *heard)
+void meter_frame(signal_meter *m, int chain, const signal_stats *stats)
 {
-    if (m->heard[branch].blocks == 0)
-        m->heard[branch] = *heard;
+    if (m->stats[chain].blocks == 0)
+        m->stats[chain] = *stats;
 }
 
-const reception *nearest_signal(const meter *m)
+const signal_stats *nearest_signal(const signal_meter *m)
 {
-    const reception *nearest = NULL;
-    for (const reception *r = m->heard; r < m->heard + MAX_BRANCHES; r++)
-        if (r->blocks > 0 && (!nearest || fabs(r->frequency / r->blocks) + SAME_SIGNAL <
+    const signal_stats *nearest = NULL;
+    for (const signal_stats *s = m->stats; s < m->stats + MAX_STREAMS; s++)
+        if (s->blocks > 0 && (!nearest || fabs(s->frequency / s->blocks) + SAME_SIGNAL <
                                               fabs(nearest->frequency / nearest->blocks)))
-            nearest = r;
+            nearest = s;
     return nearest;
 }
 
-void restart_meter(meter *m)
+void restart_meter(signal_meter *m)
 {
     m->energy = m->samples = 0;
     m->has_blocks = false;
-    memset(m->heard, 0, sizeof m->heard);
+    memset(m->stats, 0, sizeof m->stats);
 }

@@ -5,32 +5,32 @@
 #include "front/demodulator.h"
 
 /* Sums over the blocks of a branch that had a signal. */
-typedef struct reception {
+typedef struct signal_stats {
     double blocks, frequency;
     double count, along, across_squared; /* of their eyes */
-} reception;
+} signal_stats;
 
-void add_reception(reception *sum, const soft_note *note);
+void add_to_stats(signal_stats *sum, const soft_note *note);
 
 /* Of one value, as a ratio; 0 if it was not measured. */
-double esn0_of(const reception *r);
+double esn0_of(const signal_stats *s);
 
-typedef struct meter {
+typedef struct signal_meter {
     double energy, samples;
     bool has_blocks;
-    int runs[MAX_BRANCHES]; /* blocks in a row that had a signal */
-    reception heard[MAX_BRANCHES];
-} meter;
+    int runs[MAX_STREAMS]; /* blocks in a row that had a signal */
+    signal_stats stats[MAX_STREAMS];
+} signal_meter;
 
-void meter_samples(meter *m, const float *chunk, int floats, int samples, float scale);
+void meter_samples(signal_meter *m, const float *chunk, int floats, int samples, float scale);
 
 /* Takes the newest of a branch's notes. */
-void meter_block(meter *m, int branch, const tape *notes);
+void meter_block(signal_meter *m, int chain, const tape *notes);
 
 /* A good frame proves a signal, however short or weak. */
-void meter_frame(meter *m, int branch, const reception *heard);
+void meter_frame(signal_meter *m, int chain, const signal_stats *stats);
 
 /* The signal nearest to the frequency, by its most sensitive branch; or NULL. */
-const reception *nearest_signal(const meter *m);
+const signal_stats *nearest_signal(const signal_meter *m);
 
-void restart_meter(meter *m);
+void restart_meter(signal_meter *m);

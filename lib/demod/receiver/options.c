@@ -47,11 +47,11 @@ static softrs_status check_plan(const signal_plan *plan, const struct waveform *
         return REFUSE(error, SOFTRS_INVALID,
                       "waveform = \"%s\" has two symbols, but the link has %s; use psk", form->name,
                       plan->link->options.modulation);
-    return check_tuning(plan, plan->dial->now, error);
+    return check_tuning(plan, plan->tunings->now, error);
 }
 
-softrs_status make_demodulator(workshop *w, const softrs_link *link, const softrs_sample_options *o,
-                               const dial *told, signal_plan *plan, demodulator **made,
+softrs_status make_demodulator(arena *mem, const softrs_link *link, const softrs_sample_options *o,
+                               const tuning_log *tunings, signal_plan *plan, demodulator **made,
                                softrs_error *error)
 {
     const softrs_link_info *const info = softrs_link_describe(link);
@@ -68,17 +68,17 @@ softrs_status make_demodulator(workshop *w, const softrs_link *link, const softr
                           .baud = info->options.baud * (info->manchester ? 2.0 : 1.0),
                           .frequency = o->frequency,
                           .tones = {tones[0], tones[1]},
-                          .dial = told};
+                          .tunings = tunings};
     for (const struct waveform *form = WAVEFORMS;
          form < WAVEFORMS + sizeof WAVEFORMS / sizeof *WAVEFORMS; form++) {
         if (strcmp(name, form->name) != 0)
             continue;
         plan->is_fm_audio = form->is_fm && !plan->is_iq;
         softrs_status status = check_plan(plan, form, error);
-        if (status || (status = form->make(w, plan, made, error)))
+        if (status || (status = form->make(mem, plan, made, error)))
             return status;
         if (*made && (info->manchester || form->is_differential))
-            *made = make_recoder(w, *made, info->manchester, form->is_differential);
+            *made = make_line_decoder(mem, *made, info->manchester, form->is_differential);
         return *made ? SOFTRS_OK
                      : REFUSE(error, SOFTRS_NO_MEMORY,
                               "no memory to demodulate %.10g samples a second", o->sample_rate);

@@ -30,16 +30,16 @@ struct softrs_sample_receiver {
     const softrs_link *link;
     softrs_sample_options options;
     signal_plan plan;
-    workshop workshop;
-    dial dial;
+    arena arena;
+    tuning_log tunings;
     tuning wanted; /* it goes to the dial once the samples before it have been demodulated */
-    intake intake;
+    chunker chunker;
     demodulator *demodulator;
     int branch_count;
-    branch branches[MAX_BRANCHES];
+    chain branches[MAX_STREAMS];
     merger merger;
     int shown; /* the track whose soft values are passed on */
-    meter meter;
+    signal_meter meter;
     softrs_sample_status status;
 
     input_state input;
@@ -57,7 +57,7 @@ static double baud_of(const softrs_sample_receiver *rx)
     return rx->plan.link->options.baud;
 }
 
-static softrs_status make_branches(softrs_sample_receiver *rx, softrs_error *error)
+static softrs_status make_chains(softrs_sample_receiver *rx, softrs_error *error)
 {
     softrs_receiver_options o;
     softrs_status status = read_options(&o, sizeof o, rx->options.receiver, error);
@@ -66,21 +66,21 @@ static softrs_status make_branches(softrs_sample_receiver *rx, softrs_error *err
             error, SOFTRS_INVALID,
             "a sample receiver sets paired, branches and worth_searching itself; leave them out");
     const double symbols_a_value = baud_of(rx) / rx->plan.link->values_per_second;
-    if (!status && !(intake_init(&rx->intake, &rx->workshop, rx->plan.is_iq ? 2 : 1,
-                                 rx->demodulator->chunk_size) &&
-                     merger_init(&rx->merger, &rx->workshop, rx->plan.link, symbols_a_value)))
+    if (!status && !(chunker_init(&rx->chunker, &rx->arena, rx->plan.is_iq ? 2 : 1,
+                                  rx->demodulator->chunk_size) &&
+                     merger_init(&rx->merger, &rx->arena, rx->plan.link, symbols_a_value)))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for frames of %zu values",
                       rx->plan.link->longest_frame);
-    for (int i = 0; i < rx->demodulator->branch_count; i++)
-        o.branches += rx->demodulator->branches[i]->track <= 0;
-    for (int i = 0; !status && i < rx->demodulator->branch_count; i++, o.threads = 1) {
-        rx->branches[rx->branch_count++] = (branch){.number = i,
-                                                    .source = rx->demodulator->branches[i],
-                                                    .merger = &rx->merger,
-                                                    .meter = &rx->meter,
-                                                    .plan = &rx->plan,
-                                                    .symbols_a_value = symbols_a_value};
-        status = branch_init(&rx->branches[i], &rx->workshop, rx->link, o, error);
+    for (int i = 0; i < rx->demodulator->stream_count; i++)
+        o.branches += rx->demodulator->streams[i]->track <= 0;
+    for (int i = 0; !status && i < rx->demodulator->stream_count; i++, o.threads = 1) {
+        rx->branches[rx->branch_count++] = (chain){.number = i,
+                                                   .source = rx->demodulator->streams[i],
+                                                   .merger = &rx->merger,
+                                                   .meter = &rx->meter,
+                                                   .plan = &rx->plan,
+                                                   .symbols_a_value = symbols_a_value};
+        status = chain_init(&rx->branches[i], &rx->arena, rx->link, o, error);
     }
     return status;
 }
@@ -96,19 +96,19 @@ softrs_status softrs_sample_receiver_create(const softrs_link *link,
     rx->link = link;
     rx->end = INT64_MAX;
     rx->status.level_db = rx->status.frequency_offset = rx->status.ebn0_db = NAN;
-    rx->workshop.run = choose_signal_kernels(error);
-    softrs_status status = rx->workshop.run
+    rx->arena.kernels = choose_signal_kernels(error);
+    softrs_status status = rx->arena.kernels
                                ? read_options(&rx->options, sizeof rx->options, options, error)
                                : SOFTRS_INVALID;
-    if (!status && !dial_init(&rx->dial, &rx->workshop, rx->options.frequency,
-                              softrs_link_describe(link)->options.baud))
+    if (!status && !tuning_log_init(&rx->tunings, &rx->arena, rx->options.frequency,
+                                    softrs_link_describe(link)->options.baud))
         status =
             REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a receiver of %zu bytes", sizeof *rx);
-    rx->wanted = rx->dial.now;
+    rx->wanted = rx->tunings.now;
     if (status ||
-        (status = make_demodulator(&rx->workshop, link, &rx->options, &rx->dial, &rx->plan,
+        (status = make_demodulator(&rx->arena, link, &rx->options, &rx->tunings, &rx->plan,
                                    &rx->demodulator, error)) ||
-        (status = make_branches(rx, error))) {
+        (status = make_chains(rx, error))) {
         softrs_sample_receiver_destroy(rx);
         return status;
     }
@@ -122,7 +122,7 @@ void softrs_sample_receiver_destroy(softrs_sample_receiver *rx)
         return;
     for (int i = 0; i < rx->branch_count; i++)
         softrs_receiver_destroy(rx->branches[i].receiver);
-    workshop_release(&rx->workshop);
+    arena_release(&rx->arena);
     release(rx);
 }
 
@@ -191,9 +191,9 @@ static double samples_a_symbol(const softrs_sample_receiver *rx)
     return rx->plan.sample_rate / baud_of(rx);
 }
 
-static double esn0_db_of(const reception *heard)
+static double esn0_db_of(const signal_stats *stats)
 {
-    const double esn0 = esn0_of(heard);
+    const double esn0 = esn0_of(stats);
     return esn0 > 0 ? 10 * log10(fmin(fmax(esn0, LOWEST_ESN0), HIGHEST_ESN0)) : NAN;
 }
 
@@ -204,89 +204,89 @@ static double ebn0_db_of(const softrs_sample_receiver *rx, double esn0_db, doubl
            10 * log10(rate > 0 ? rate : softrs_link_rate(rx->link, rx->plan.link->max_payload));
 }
 
-static double offset_of(const softrs_sample_receiver *rx, const reception *heard)
+static double offset_of(const softrs_sample_receiver *rx, const signal_stats *stats)
 {
-    return heard->frequency / heard->blocks * rx->demodulator->hertz_a_unit;
+    return stats->frequency / stats->blocks * rx->demodulator->hertz_a_unit;
 }
 
 const softrs_sample_status *softrs_sample_receiver_status(softrs_sample_receiver *rx)
 {
-    const reception *const heard = nearest_signal(&rx->meter);
+    const signal_stats *const stats = nearest_signal(&rx->meter);
     softrs_sample_status *const s = &rx->status;
     s->time = (double)(rx->samples - rx->zeros) / rx->plan.sample_rate;
     s->frequency = rx->wanted.frequency;
     if (rx->meter.samples > 0)
         s->level_db = 10 * log10(rx->meter.energy / rx->meter.samples);
-    if (rx->meter.has_blocks || heard) {
-        s->has_signal = heard;
-        s->frequency_offset = heard && !rx->plan.is_fm_audio ? offset_of(rx, heard) : NAN;
-        s->ebn0_db = heard ? ebn0_db_of(rx, esn0_db_of(heard), 0) : NAN;
+    if (rx->meter.has_blocks || stats) {
+        s->has_signal = stats;
+        s->frequency_offset = stats && !rx->plan.is_fm_audio ? offset_of(rx, stats) : NAN;
+        s->ebn0_db = stats ? ebn0_db_of(rx, esn0_db_of(stats), 0) : NAN;
     }
     restart_meter(&rx->meter);
     return &rx->status;
 }
 
-static void report(softrs_sample_receiver *rx, const branch *b, const softrs_frame *found)
+static void report(softrs_sample_receiver *rx, const chain *c, const softrs_frame *found)
 {
-    const reception heard = reception_of(b, found);
-    const span place = {time_at(b, found->offset),
-                        time_at(b, found->offset + (int64_t)found->values),
-                        (float)(heard.frequency / heard.blocks),
-                        hash_of(found->data, found->length),
-                        b->number,
-                        found->result.ok,
-                        found->result.ok && found->result.stage != SOFTRS_STAGE_CRC};
-    const double start = place.start * samples_a_symbol(rx) - (double)rx->zeros;
+    const signal_stats stats = stats_of_frame(c, found);
+    const frame_extent extent = {time_at(c, found->offset),
+                                 time_at(c, found->offset + (int64_t)found->values),
+                                 (float)(stats.frequency / stats.blocks),
+                                 hash_of(found->data, found->length),
+                                 c->number,
+                                 found->result.ok,
+                                 found->result.ok && found->result.stage != SOFTRS_STAGE_CRC};
+    const double start = extent.start * samples_a_symbol(rx) - (double)rx->zeros;
     const double rate =
         rx->plan.link->transport_stream /* whose puncturing need not be the link's */
             ? 8.0 * (double)found->length / (double)found->values
             : softrs_link_rate(rx->link, found->length);
     softrs_frame frame = *found;
     frame.offset = llround(start);
-    frame.values = (size_t)llround(fmax(place.end - place.start, 0) * samples_a_symbol(rx));
-    if (!b->source->has_ratios && esn0_of(&heard) > 0)
-        frame.esn0_db = esn0_db_of(&heard);
-    const softrs_sample_frame whole = {&frame, start / rx->plan.sample_rate, offset_of(rx, &heard),
+    frame.values = (size_t)llround(fmax(extent.end - extent.start, 0) * samples_a_symbol(rx));
+    if (!c->source->has_ratios && esn0_of(&stats) > 0)
+        frame.esn0_db = esn0_db_of(&stats);
+    const softrs_sample_frame whole = {&frame, start / rx->plan.sample_rate, offset_of(rx, &stats),
                                        ebn0_db_of(rx, frame.esn0_db, rate)};
     if (found->result.ok)
-        meter_frame(&rx->meter, b->number, &heard);
-    offer(&rx->merger, place, &whole);
+        meter_frame(&rx->meter, c->number, &stats);
+    offer(&rx->merger, extent, &whole);
 }
 
-static const soft_note *newest_note(const branch *b)
+static const soft_note *newest_note(const chain *c)
 {
-    return tape_at(&b->notes, b->notes.end - 1);
+    return tape_at(&c->notes, c->notes.end - 1);
 }
 
 /* A track's most sensitive branch that has its signal, or else its first. */
-static const branch *best_of_track(const softrs_sample_receiver *rx, int track)
+static const chain *best_of_track(const softrs_sample_receiver *rx, int track)
 {
-    const branch *best = NULL;
-    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
-        if (b->source->track == track &&
-            (!best || (!newest_note(best)->is_followed && newest_note(b)->is_followed)))
-            best = b;
+    const chain *best = NULL;
+    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+        if (c->source->track == track &&
+            (!best || (!newest_note(best)->is_followed && newest_note(c)->is_followed)))
+            best = c;
     return best;
 }
 
 /* How far its signal lies from the frequency. One that has no values ranks last. */
-static float distance_of(const branch *b)
+static float distance_of(const chain *c)
 {
-    const soft_note *const note = newest_note(b);
-    return b->source->asleep ? INFINITY : note->is_followed ? fabsf(note->frequency) : FLT_MAX;
+    const soft_note *const note = newest_note(c);
+    return c->source->asleep ? INFINITY : note->is_followed ? fabsf(note->frequency) : FLT_MAX;
 }
 
 static void pass_on_soft_values(softrs_sample_receiver *rx)
 {
-    const branch *b = best_of_track(rx, rx->shown), *other;
+    const chain *c = best_of_track(rx, rx->shown), *other;
     for (int track = 0; (other = best_of_track(rx, track)); track++)
-        if (distance_of(other) + SAME_SIGNAL < distance_of(b)) {
-            b = other;
+        if (distance_of(other) + SAME_SIGNAL < distance_of(c)) {
+            c = other;
             rx->shown = track;
         }
-    const float *const values = unfed_values(b);
-    for (size_t at = 0; at < b->unfed; at += BLOCK_VALUES) {
-        const size_t floats = b->source->paired ? 2 : 1;
+    const float *const values = unfed_values(c);
+    for (size_t at = 0; at < c->unfed; at += BLOCK_VALUES) {
+        const size_t floats = c->source->paired ? 2 : 1;
         float soft[BLOCK_VALUES];
         for (size_t i = 0; i < BLOCK_VALUES; i++)
             soft[i] = values[(at + i) * floats];
@@ -295,32 +295,32 @@ static void pass_on_soft_values(softrs_sample_receiver *rx)
 }
 
 /* The start of the latest block that every branch has, unless it is asleep. */
-static double horizon(const softrs_sample_receiver *rx)
+static double ready_time(const softrs_sample_receiver *rx)
 {
     double time = INFINITY;
-    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
-        const tape *const notes = &b->source->notes;
-        if (!b->source->asleep && notes->end)
+    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++) {
+        const tape *const notes = &c->source->notes;
+        if (!c->source->asleep && notes->end)
             time = fmin(time, ((const soft_note *)tape_at(notes, notes->end - 1))->time);
-        else if (!b->source->asleep)
-            time = fmin(time, b->source->skipped - BLOCK_SYMBOLS);
+        else if (!c->source->asleep)
+            time = fmin(time, c->source->skipped - BLOCK_SYMBOLS);
     }
     return time;
 }
 
 static void demodulate_chunk(softrs_sample_receiver *rx)
 {
-    const int count = rx->intake.filled;
-    float *const chunk = intake_chunk(&rx->intake);
+    const int count = rx->chunker.filled;
+    float *const chunk = finish_chunk(&rx->chunker);
     if (rx->input == FLOWING)
-        meter_samples(&rx->meter, chunk, count * rx->intake.channels, count, rx->intake.scale);
-    advance_dial(&rx->dial, (double)rx->samples / rx->plan.sample_rate);
+        meter_samples(&rx->meter, chunk, count * rx->chunker.components, count, rx->chunker.scale);
+    log_tuning(&rx->tunings, (double)rx->samples / rx->plan.sample_rate);
     rx->demodulator->demodulate(rx->demodulator, chunk, count);
     const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
-    const double ready = horizon(rx), end = (double)rx->end / samples_a_symbol(rx);
-    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++) {
-        queue_blocks(b, from, fmin(ready - (b->source->is_fallback ? FALLBACK_LAG : 0), end));
-        rx->unsettled |= b->unfed > 0;
+    const double ready = ready_time(rx), end = (double)rx->end / samples_a_symbol(rx);
+    for (chain *c = rx->branches; c < rx->branches + rx->branch_count; c++) {
+        queue_blocks(c, from, fmin(ready - (c->source->is_fallback ? FALLBACK_LAG : 0), end));
+        rx->unsettled |= c->unfed > 0;
     }
     if (rx->options.soft_values)
         pass_on_soft_values(rx);
@@ -328,33 +328,34 @@ static void demodulate_chunk(softrs_sample_receiver *rx)
 
 static size_t take_samples(softrs_sample_receiver *rx, const float *samples, size_t count)
 {
-    const size_t taken = intake_take(&rx->intake, samples, count);
+    const size_t taken = fill_chunk(&rx->chunker, samples, count);
     rx->samples += (int64_t)taken;
-    if (rx->intake.filled == rx->intake.size)
+    if (rx->chunker.filled == rx->chunker.size)
         demodulate_chunk(rx);
     return taken;
 }
 
 static bool wants_retuning(const softrs_sample_receiver *rx)
 {
-    return rx->wanted.frequency != rx->dial.now.frequency || rx->wanted.range != rx->dial.now.range;
+    return rx->wanted.frequency != rx->tunings.now.frequency ||
+           rx->wanted.range != rx->tunings.now.range;
 }
 
 /* It cuts the chunk short, so that it holds from the very next sample. */
 static void retune(softrs_sample_receiver *rx)
 {
-    if (rx->intake.filled)
+    if (rx->chunker.filled)
         demodulate_chunk(rx);
-    rx->dial.now = rx->wanted;
+    rx->tunings.now = rx->wanted;
 }
 
 static void settle(softrs_sample_receiver *rx)
 {
     double settled = INFINITY;
     int awake = 0;
-    for (const branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
-        if (!b->source->asleep) {
-            settled = fmin(settled, time_at(b, softrs_receiver_settled(b->receiver)));
+    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+        if (!c->source->asleep) {
+            settled = fmin(settled, time_at(c, softrs_receiver_settled(c->receiver)));
             awake++;
         }
     rx->merger.settled = rx->input != ENDING && awake > 1 ? settled : INFINITY;
@@ -364,7 +365,7 @@ static void settle(softrs_sample_receiver *rx)
 static void flush(softrs_sample_receiver *rx)
 {
     if (rx->end > rx->start &&
-        horizon(rx) - FALLBACK_LAG < (double)rx->end / samples_a_symbol(rx)) {
+        ready_time(rx) - FALLBACK_LAG < (double)rx->end / samples_a_symbol(rx)) {
         take_samples(rx, NULL, SIZE_MAX);
         return;
     }
@@ -374,7 +375,7 @@ static void flush(softrs_sample_receiver *rx)
     rx->unsettled = true;
 }
 
-static void start_stream(softrs_sample_receiver *rx)
+static void start_input(softrs_sample_receiver *rx)
 {
     rx->zeros += rx->samples - rx->end;
     rx->start = rx->samples;
@@ -384,13 +385,13 @@ static void start_stream(softrs_sample_receiver *rx)
 }
 
 /* Runs the first branch that has work, or else tells the merger how far they all are. */
-static void run_branches(softrs_sample_receiver *rx)
+static void run_chains(softrs_sample_receiver *rx)
 {
-    for (branch *b = rx->branches; b < rx->branches + rx->branch_count; b++)
-        if (has_work(b)) {
-            const softrs_frame *const found = run_branch(b);
+    for (chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+        if (has_work(c)) {
+            const softrs_frame *const found = run_chain(c);
             if (found)
-                report(rx, b, found);
+                report(rx, c, found);
             return;
         }
     settle(rx);
@@ -403,11 +404,11 @@ const softrs_sample_frame *softrs_receive_samples(softrs_sample_receiver *rx, co
     if (has_ready_frame(&rx->merger))
         return take_ready_frame(&rx->merger);
     if (rx->unsettled)
-        run_branches(rx);
+        run_chains(rx);
     else if (rx->input == FLUSHING)
         flush(rx);
     else if (rx->input == ENDING)
-        start_stream(rx);
+        start_input(rx);
     else if (count && wants_retuning(rx))
         retune(rx);
     else if (count)

@@ -43,15 +43,15 @@ static const float NARROWEST_VARIANCE = 3;
  */
 static const float LEAST_OF_USUAL = 0.65F, MOST_OF_USUAL = 1.2F;
 
-bool spectrum_search_init(spectrum_search *s, workshop *w, double usable, double usual_deviation)
+bool spectrum_search_init(spectrum_search *s, arena *mem, double usable, double usual_deviation)
 {
     const int cells = (int)(usable * CELLS_A_BAUD), half = cells + MARGIN;
-    float *const memory = take_memory(w, 2 * (size_t)half * (2 + BINS_A_CELL), sizeof *memory);
+    float *const memory = arena_alloc(mem, 2 * (size_t)half * (2 + BINS_A_CELL), sizeof *memory);
     if (memory)
         *s = (spectrum_search){.usable = cells,
                                .usual_deviation = (float)usual_deviation,
                                .cells = memory + half,
-                               .levels = memory + 3 * half,
+                               .smoothed = memory + 3 * half,
                                .bins = memory + 4 * half};
     return memory;
 }
@@ -80,137 +80,138 @@ static void fill_cells(const spectrum_search *s, const spectra *from)
     }
 }
 
-static void fill_levels(const spectrum_search *s)
+static void smooth_cells(const spectrum_search *s)
 {
     for (int cell = -s->usable - FLANK_REACH; cell <= s->usable + FLANK_REACH; cell++) {
-        float level = 0;
+        float sum = 0;
         for (int i = -SMOOTHING_REACH; i <= SMOOTHING_REACH; i++)
-            level += SMOOTHING[i + SMOOTHING_REACH] * s->cells[cell + i];
-        s->levels[cell] = level;
+            sum += SMOOTHING[i + SMOOTHING_REACH] * s->cells[cell + i];
+        s->smoothed[cell] = sum;
     }
 }
 
 /* The cells of its peak, and of the deepest valley between that and the hump before. */
-typedef struct hump {
+typedef struct lobe {
     int peak, start;
-} hump;
+} lobe;
 
 /* Like peaks within a baud rate are the two horns of one signal, however deep the dip. */
-static bool are_parted(const float *levels, hump before, hump next)
+static bool are_parted(const float *smoothed, lobe before, lobe next)
 {
-    const float lower = smaller(levels[before.peak], levels[next.peak]);
-    return larger(levels[before.peak], levels[next.peak]) > ALIKE * lower
-               ? lower > PARTED * levels[next.start]
-               : lower > DETECTED * levels[next.start] && next.peak - before.peak > CELLS_A_BAUD;
+    const float lower = smaller(smoothed[before.peak], smoothed[next.peak]);
+    return larger(smoothed[before.peak], smoothed[next.peak]) > ALIKE * lower
+               ? lower > PARTED * smoothed[next.start]
+               : lower > DETECTED * smoothed[next.start] && next.peak - before.peak > CELLS_A_BAUD;
 }
 
 /* Cuts the band at its deep valleys. The entry after the last hump starts at the band's end. */
-static int split_band(const spectrum_search *s, hump humps[MOST_HUMPS + 1])
+static int split_band(const spectrum_search *s, lobe lobes[MOST_LOBES + 1])
 {
-    const float *const levels = s->levels;
+    const float *const smoothed = s->smoothed;
     int count = 0, valley = -s->usable - 1;
-    for (int cell = -s->usable; cell <= s->usable && count < MOST_HUMPS; cell++) {
-        valley = levels[cell] < levels[valley] ? cell : valley;
-        if (!(levels[cell] > levels[cell - 1] && levels[cell] >= levels[cell + 1]))
+    for (int cell = -s->usable; cell <= s->usable && count < MOST_LOBES; cell++) {
+        valley = smoothed[cell] < smoothed[valley] ? cell : valley;
+        if (!(smoothed[cell] > smoothed[cell - 1] && smoothed[cell] >= smoothed[cell + 1]))
             continue;
-        hump next = {cell, valley};
-        while (count && !are_parted(levels, humps[count - 1], next) &&
-               levels[cell] > levels[humps[count - 1].peak]) {
-            const int earlier = humps[--count].start;
-            next.start = !count || levels[earlier] < levels[next.start] ? earlier : next.start;
+        lobe next = {cell, valley};
+        while (count && !are_parted(smoothed, lobes[count - 1], next) &&
+               smoothed[cell] > smoothed[lobes[count - 1].peak]) {
+            const int earlier = lobes[--count].start;
+            next.start = !count || smoothed[earlier] < smoothed[next.start] ? earlier : next.start;
         }
-        if (!count || are_parted(levels, humps[count - 1], next)) {
-            humps[count++] = next;
+        if (!count || are_parted(smoothed, lobes[count - 1], next)) {
+            lobes[count++] = next;
             valley = cell;
         } else {
             valley = next.start;
         }
     }
-    humps[0].start = -s->usable - 1;
-    humps[count].start = s->usable + 1;
+    lobes[0].start = -s->usable - 1;
+    lobes[count].start = s->usable + 1;
     return count;
 }
 
-static float lowest_level(const spectrum_search *s, int first, int last)
+static float lowest_between(const spectrum_search *s, int first, int last)
 {
     float lowest = INFINITY;
     for (int cell = first; cell <= last; cell++)
-        lowest = smaller(lowest, s->levels[cell]);
+        lowest = smaller(lowest, s->smoothed[cell]);
     return lowest;
 }
 
 /* A side lobe has its like on the far side of a much stronger hump. */
-static bool is_side_lobe(const spectrum_search *s, const hump *humps, int count, int peak)
+static bool is_side_lobe(const spectrum_search *s, const lobe *lobes, int count, int peak)
 {
-    for (const hump *other = humps; other < humps + count; other++) {
+    for (const lobe *other = lobes; other < lobes + count; other++) {
         const int mirror = 2 * other->peak - peak;
-        if (s->levels[other->peak] > SIDE_LOBE * s->levels[peak] && mirror >= -s->usable &&
-            mirror <= s->usable && ALIKE * s->levels[mirror] > s->levels[peak])
+        if (s->smoothed[other->peak] > SIDE_LOBE * s->smoothed[peak] && mirror >= -s->usable &&
+            mirror <= s->usable && ALIKE * s->smoothed[mirror] > s->smoothed[peak])
             return true;
     }
     return false;
 }
 
 /* It must stand above both valleys, so that noise in a filter is no signal. */
-static void sight(spectrum_search *s, const hump *h)
+static void measure_lobe(spectrum_search *s, const lobe *l)
 {
-    const int first = max_int(h->start, h->peak - FLANK_REACH),
-              last = min_int(h[1].start, h->peak + FLANK_REACH);
-    const float peak = s->levels[h->peak], below = lowest_level(s, first, h->peak),
-                above = lowest_level(s, h->peak, last), base = larger(below, above);
-    const int border = below > above ? h->start : h[1].start;
-    const bool has_neighbour = abs(border) <= s->usable && abs(border - h->peak) <= CELLS_A_BAUD;
+    const int first = max_int(l->start, l->peak - FLANK_REACH),
+              last = min_int(l[1].start, l->peak + FLANK_REACH);
+    const float peak = s->smoothed[l->peak], below = lowest_between(s, first, l->peak),
+                above = lowest_between(s, l->peak, last), base = larger(below, above);
+    const int border = below > above ? l->start : l[1].start;
+    const bool has_neighbour = abs(border) <= s->usable && abs(border - l->peak) <= CELLS_A_BAUD;
     if (!(peak > DETECTED * smaller(below, above) &&
           peak > (has_neighbour ? PARTED : DETECTED) * base))
         return;
     float weights = 0, sum = 0, squares = 0;
     for (int cell = first; cell <= last; cell++) {
-        const float weight =
-                        smaller(larger((s->levels[cell] - base) / (peak - base), FOOT), SHOULDER) -
-                        FOOT,
-                    away = (float)(cell - h->peak);
+        const float weight = smaller(larger((s->smoothed[cell] - base) / (peak - base), FOOT),
+                                     SHOULDER) -
+                             FOOT,
+                    away = (float)(cell - l->peak);
         weights += weight;
         sum += weight * away;
         squares += weight * away * away;
     }
     const float mean = sum / weights, excess = squares / weights - mean * mean - NARROWEST_VARIANCE;
-    s->sightings[s->count++] =
-        (sighting){((float)(s->middle + h->peak) + mean) / CELLS_A_BAUD,
-                   sqrtf(larger(excess, 0)) / CELLS_A_BAUD, peak - smaller(below, above), false};
+    s->signals[s->count++] = (signal_estimate){((float)(s->middle + l->peak) + mean) / CELLS_A_BAUD,
+                                               sqrtf(larger(excess, 0)) / CELLS_A_BAUD,
+                                               peak - smaller(below, above), false};
 }
 
-static void list_humps(spectrum_search *s)
+static void list_lobes(spectrum_search *s)
 {
-    hump humps[MOST_HUMPS + 1];
-    const int count = split_band(s, humps);
+    lobe lobes[MOST_LOBES + 1];
+    const int count = split_band(s, lobes);
     s->count = 0;
-    for (const hump *h = humps; h < humps + count; h++)
-        if (!is_side_lobe(s, humps, count, h->peak))
-            sight(s, h);
+    for (const lobe *l = lobes; l < lobes + count; l++)
+        if (!is_side_lobe(s, lobes, count, l->peak))
+            measure_lobe(s, l);
 }
 
-static bool can_pair(const sighting *humps, int count, sighting low, sighting high)
+static bool can_pair(const signal_estimate *lobes, int count, signal_estimate low,
+                     signal_estimate high)
 {
-    const float weaker = smaller(low.level, high.level);
-    bool can = low.frequency < high.frequency && larger(low.level, high.level) < ALIKE * weaker;
-    for (const sighting *h = humps; can && h < humps + count; h++)
-        can = h->frequency <= low.frequency || h->frequency >= high.frequency || h->level < weaker;
+    const float weaker = smaller(low.height, high.height);
+    bool can = low.frequency < high.frequency && larger(low.height, high.height) < ALIKE * weaker;
+    for (const signal_estimate *l = lobes; can && l < lobes + count; l++)
+        can = l->frequency <= low.frequency || l->frequency >= high.frequency || l->height < weaker;
     return can;
 }
 
 /* A pair that fits the link's own deviation leaves no doubt, and takes the place of its humps. */
 static void list_pairs(spectrum_search *s)
 {
-    const int humps = s->count;
-    bool is_tone_of_pair[MOST_SIGHTINGS] = {0};
-    for (int i = 0; i < humps; i++)
-        for (int j = 0; j < humps && s->count < MOST_SIGHTINGS; j++) {
-            const sighting low = s->sightings[i], high = s->sightings[j];
+    const int lobes = s->count;
+    bool is_tone_of_pair[MOST_SIGNALS] = {0};
+    for (int i = 0; i < lobes; i++)
+        for (int j = 0; j < lobes && s->count < MOST_SIGNALS; j++) {
+            const signal_estimate low = s->signals[i], high = s->signals[j];
             const float deviation = (high.frequency - low.frequency) / 2;
-            if (!can_pair(s->sightings, humps, low, high))
+            if (!can_pair(s->signals, lobes, low, high))
                 continue;
-            s->sightings[s->count++] = (sighting){low.frequency + deviation, deviation,
-                                                  larger(low.level, high.level), true};
+            s->signals[s->count++] = (signal_estimate){low.frequency + deviation, deviation,
+                                                       larger(low.height, high.height), true};
             if (deviation > LEAST_OF_USUAL * s->usual_deviation &&
                 deviation < MOST_OF_USUAL * s->usual_deviation)
                 is_tone_of_pair[i] = is_tone_of_pair[j] = true;
@@ -218,7 +219,7 @@ static void list_pairs(spectrum_search *s)
     int kept = 0;
     for (int i = 0; i < s->count; i++)
         if (!is_tone_of_pair[i])
-            s->sightings[kept++] = s->sightings[i];
+            s->signals[kept++] = s->signals[i];
     s->count = kept;
 }
 
@@ -226,8 +227,8 @@ void find_signals(spectrum_search *s, const spectra *from, double middle)
 {
     s->middle = (int)lround(middle * CELLS_A_BAUD);
     fill_cells(s, from);
-    fill_levels(s);
-    list_humps(s);
+    smooth_cells(s);
+    list_lobes(s);
     list_pairs(s);
 }
 
@@ -235,5 +236,5 @@ bool is_occupied(const spectrum_search *s, float frequency)
 {
     const int cell = (int)lroundf(frequency * CELLS_A_BAUD) - s->middle;
     return cell >= -s->usable && cell <= s->usable &&
-           s->levels[cell] > DETECTED * lowest_level(s, cell - FLANK_REACH, cell + FLANK_REACH);
+           s->smoothed[cell] > DETECTED * lowest_between(s, cell - FLANK_REACH, cell + FLANK_REACH);
 }

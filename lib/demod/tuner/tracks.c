@@ -12,49 +12,49 @@ static const float JUMP = 0.4F;
 
 enum { NONE = -1, NEVER = 1 << 30 };
 
-tracker tracker_for(int patience, int grace)
+tracker tracker_for(int most_unseen, int most_outside)
 {
-    tracker t = {.patience = patience, .grace = grace};
+    tracker t = {.most_unseen = most_unseen, .most_outside = most_outside};
     for (int i = 0; i < TRACKS; i++)
         t.tracks[i].unseen = NEVER;
     return t;
 }
 
-static float distance(sighting a, sighting b)
+static float distance(signal_estimate a, signal_estimate b)
 {
     return fabsf(a.frequency - b.frequency) + fabsf(a.deviation - b.deviation);
 }
 
-typedef struct allotment {
+typedef struct assignment {
     const spectrum_search *found;
-    float ranks[MOST_SIGHTINGS]; /* the lowest is wanted most; infinite if out of range */
-    bool is_followed[MOST_SIGHTINGS];
+    float ranks[MOST_SIGNALS]; /* the lowest is wanted most; infinite if out of range */
+    bool is_followed[MOST_SIGNALS];
     float track_ranks[TRACKS];
-} allotment;
+} assignment;
 
 /* The strongest comes first, both as a hump and as a pair. Then come the nearest. */
-static void rank_sightings(allotment *r, float middle, float range)
+static void rank_signals(assignment *a, float middle, float range)
 {
-    const sighting *const all = r->found->sightings;
+    const signal_estimate *const all = a->found->signals;
     float strongest[2] = {0, 0};
-    for (int i = 0; i < r->found->count; i++) {
+    for (int i = 0; i < a->found->count; i++) {
         const float away = fabsf(all[i].frequency - middle);
-        r->ranks[i] = away <= range + PRECISION ? away : INFINITY;
-        if (isfinite(r->ranks[i]))
-            strongest[all[i].is_pair] = larger(strongest[all[i].is_pair], all[i].level);
+        a->ranks[i] = away <= range + PRECISION ? away : INFINITY;
+        if (isfinite(a->ranks[i]))
+            strongest[all[i].is_pair] = larger(strongest[all[i].is_pair], all[i].height);
     }
-    for (int i = 0; i < r->found->count; i++)
-        if (isfinite(r->ranks[i]) && all[i].level == strongest[all[i].is_pair])
-            r->ranks[i] = -1;
+    for (int i = 0; i < a->found->count; i++)
+        if (isfinite(a->ranks[i]) && all[i].height == strongest[all[i].is_pair])
+            a->ranks[i] = -1;
 }
 
-static int nearest_sighting(const allotment *r, sighting last)
+static int nearest_estimate(const assignment *a, signal_estimate last)
 {
     int best = NONE;
     float least = SAME_SIGNAL;
-    for (int i = 0; i < r->found->count; i++) {
-        const float away = distance(r->found->sightings[i], last);
-        if (away < least && (isfinite(r->ranks[i]) || away < PRECISION)) {
+    for (int i = 0; i < a->found->count; i++) {
+        const float away = distance(a->found->signals[i], last);
+        if (away < least && (isfinite(a->ranks[i]) || away < PRECISION)) {
             least = away;
             best = i;
         }
@@ -63,7 +63,7 @@ static int nearest_sighting(const allotment *r, sighting last)
 }
 
 /* Of two tracks that have come to one signal, the nearer keeps it. */
-static bool has_nearer_track(const tracker *t, int own, sighting seen)
+static bool has_nearer_track(const tracker *t, int own, signal_estimate seen)
 {
     for (int i = own + 1; i < TRACKS; i++)
         if (is_held(t, i) &&
@@ -72,15 +72,15 @@ static bool has_nearer_track(const tracker *t, int own, sighting seen)
     return false;
 }
 
-static void start_track(track_state *t, sighting first)
+static void start_track(track_state *t, signal_estimate first)
 {
-    *t = (track_state){first, (double)first.level * first.level, .signal = t->signal + 1};
+    *t = (track_state){first, (double)first.height * first.height, .signal = t->signal + 1};
 }
 
 /* Sightings at the edges of a burst, or of a run of equal bits, are faint and rough. */
-static void add_sighting(track_state *t, sighting seen)
+static void add_estimate(track_state *t, signal_estimate seen)
 {
-    const double weight = (double)seen.level * seen.level;
+    const double weight = (double)seen.height * seen.height;
     if (fabsf(seen.frequency - t->mean.frequency) > JUMP && weight > t->weight * (1 - MEMORY)) {
         start_track(t, seen);
         return;
@@ -93,55 +93,55 @@ static void add_sighting(track_state *t, sighting seen)
 }
 
 /* A neighbour's loud moments can hide a hump, which goes on as long as its place is occupied. */
-static void continue_track(tracker *t, int i, allotment *r, float middle, float range)
+static void continue_track(tracker *t, int i, assignment *a, float middle, float range)
 {
     track_state *const own = &t->tracks[i];
-    const int nearest = nearest_sighting(r, own->mean);
+    const int nearest = nearest_estimate(a, own->mean);
     own->weight *= MEMORY;
-    bool seen = nearest == NONE && !own->mean.is_pair && is_occupied(r->found, own->mean.frequency);
-    if (nearest != NONE && !r->is_followed[nearest] &&
-        !has_nearer_track(t, i, r->found->sightings[nearest])) {
-        add_sighting(own, r->found->sightings[nearest]);
-        r->track_ranks[i] = r->ranks[nearest];
-        seen = r->is_followed[nearest] = true;
+    bool seen = nearest == NONE && !own->mean.is_pair && is_occupied(a->found, own->mean.frequency);
+    if (nearest != NONE && !a->is_followed[nearest] &&
+        !has_nearer_track(t, i, a->found->signals[nearest])) {
+        add_estimate(own, a->found->signals[nearest]);
+        a->track_ranks[i] = a->ranks[nearest];
+        seen = a->is_followed[nearest] = true;
     }
     own->outside = fabsf(own->mean.frequency - middle) > range + PRECISION ? own->outside + 1 : 0;
-    own->unseen = own->outside > t->grace ? NEVER : seen ? 0 : own->unseen + 1;
+    own->unseen = own->outside > t->most_outside ? NEVER : seen ? 0 : own->unseen + 1;
 }
 
-static int most_wanted(const allotment *r)
+static int most_wanted(const assignment *a)
 {
     int best = NONE;
-    for (int i = 0; i < r->found->count; i++)
-        if (!r->is_followed[i] && isfinite(r->ranks[i]) &&
-            (best == NONE || r->ranks[i] < r->ranks[best]))
+    for (int i = 0; i < a->found->count; i++)
+        if (!a->is_followed[i] && isfinite(a->ranks[i]) &&
+            (best == NONE || a->ranks[i] < a->ranks[best]))
             best = i;
     return best;
 }
 
-static int least_wanted(const tracker *t, const allotment *r)
+static int least_wanted(const tracker *t, const assignment *a)
 {
     for (int i = 0; i < TRACKS; i++)
         if (!is_held(t, i))
             return i;
-    return index_of_largest(r->track_ranks, TRACKS);
+    return index_of_largest(a->track_ranks, TRACKS);
 }
 
 void follow_signals(tracker *t, const spectrum_search *found, float middle, float range)
 {
-    allotment r = {.found = found};
-    rank_sightings(&r, middle, range);
+    assignment a = {.found = found};
+    rank_signals(&a, middle, range);
     for (int i = 0; i < TRACKS; i++) {
-        r.track_ranks[i] = fabsf(t->tracks[i].mean.frequency - middle) + SAME_SIGNAL;
+        a.track_ranks[i] = fabsf(t->tracks[i].mean.frequency - middle) + SAME_SIGNAL;
         if (is_held(t, i))
-            continue_track(t, i, &r, middle, range);
+            continue_track(t, i, &a, middle, range);
     }
-    for (int wanted; (wanted = most_wanted(&r)) != NONE;) {
-        const int i = least_wanted(t, &r);
-        if (is_held(t, i) && r.track_ranks[i] <= r.ranks[wanted] + PRECISION)
+    for (int wanted; (wanted = most_wanted(&a)) != NONE;) {
+        const int i = least_wanted(t, &a);
+        if (is_held(t, i) && a.track_ranks[i] <= a.ranks[wanted] + PRECISION)
             return;
-        start_track(&t->tracks[i], found->sightings[wanted]);
-        r.track_ranks[i] = r.ranks[wanted];
-        r.is_followed[wanted] = true;
+        start_track(&t->tracks[i], found->signals[wanted]);
+        a.track_ranks[i] = a.ranks[wanted];
+        a.is_followed[wanted] = true;
     }
 }

@@ -7,7 +7,7 @@
 enum { TRACKS = 4 };
 
 typedef struct track_state {
-    sighting mean; /* of the latest, by their weights */
+    signal_estimate mean; /* of the latest, by their weights */
     double weight;
     unsigned signal; /* counts the signals that it has had */
     int unseen;      /* searches since it was last seen */
@@ -15,17 +15,17 @@ typedef struct track_state {
 } track_state;
 
 typedef struct tracker {
-    int patience; /* searches for which an unseen signal keeps its track */
-    int grace;    /* and for which one that has left the range is followed, to end its frame */
+    int most_unseen;  /* searches for which an unseen signal keeps its track */
+    int most_outside; /* and for which one that has left the range is followed, to end its frame */
     track_state tracks[TRACKS];
 } tracker;
 
-tracker tracker_for(int patience, int grace);
+tracker tracker_for(int most_unseen, int most_outside);
 
 /* New signals must lie within `range` of `middle`. Each takes the first free track. */
 void follow_signals(tracker *t, const spectrum_search *found, float middle, float range);
 
 static inline bool is_held(const tracker *t, int i)
 {
-    return t->tracks[i].unseen <= t->patience;
+    return t->tracks[i].unseen <= t->most_unseen;
 }

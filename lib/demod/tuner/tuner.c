@@ -2,7 +2,7 @@
 #include "tuner.h"
 
 /* Rows by which a track opens before its signal is seen, and stays open after. */
-enum { ROWS_AHEAD = 3, ROWS_AFTER = 2 };
+enum { HOPS_AHEAD = 3, HOPS_AFTER = 2 };
 
 /* Symbols of the wide band that the spike's remover and a chunk can be ahead of the spectra. */
 enum { KEPT_SYMBOLS = 1024 };
@@ -19,7 +19,7 @@ enum { MOST_SPS = SPS << (OUTPUT_RATES - 1) };
 static const float SKIRT = 0.2F, PLAIN_SKIRT = 0.05F;
 
 /* Half the width of one hump of the spectrum, in baud rates. */
-static const float HUMP_CORE = 0.5F;
+static const float LOBE_HALF_WIDTH = 0.5F;
 
 static bool suits_fft(int size)
 {
@@ -31,100 +31,102 @@ static bool suits_fft(int size)
 
 static int sps_for(double half_width, double input_sps)
 {
-    int sps = (int)fmin(fmax(ceil(fmin(half_width / PASSED, input_sps)), SPS), MOST_SPS);
+    int sps = (int)fmin(fmax(ceil(fmin(half_width / PASSBAND_SHARE, input_sps)), SPS), MOST_SPS);
     while (!suits_fft(sps))
         sps++;
     return sps;
 }
 
-bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan)
+bool tuner_init(tuner *t, arena *mem, const signal_plan *input, tuner_plan plan)
 {
     const double input_sps = input->sample_rate / plan.baud;
     const int sps = sps_for(plan.range + fmax(FLANKS, plan.deviation + 1.5), input_sps);
-    const int tone_rows = plan.longest_tone / ROW_SYMBOLS;
+    const int tone_hops = plan.longest_tone / HOP_SYMBOLS;
     *t = (tuner){.plan = plan,
-                 .dial = input->dial,
+                 .tunings = input->tunings,
                  .origin = input->frequency,
-                 .tracker = tracker_for(tone_rows + ROWS_AFTER, plan.frame / ROW_SYMBOLS),
-                 .row = -1};
+                 .tracker = tracker_for(tone_hops + HOPS_AFTER, plan.frame / HOP_SYMBOLS),
+                 .hop = -1};
     return wideband_init(
-               &t->band, w, input,
+               &t->band, mem, input,
                (wideband_plan){t->origin, plan.baud, sps, plan.chunk_size, KEPT_SYMBOLS}) &&
-           spectra_init(&t->spectra, w, sps) && tone_remover_init(&t->tones, w, t->spectra.size) &&
-           spectrum_search_init(&t->search, w, PASSED * fmin(input_sps, sps), plan.deviation) &&
-           tape_init(&t->trackers, w, sizeof(tracker), ROWS_AHEAD + 1) &&
-           synthesiser_init(&t->synthesiser, w, t->spectra.size);
+           spectra_init(&t->spectra, mem, sps) &&
+           tone_remover_init(&t->tones, mem, t->spectra.size) &&
+           spectrum_search_init(&t->search, mem, PASSBAND_SHARE * fmin(input_sps, sps),
+                                plan.deviation) &&
+           tape_init(&t->trackers, mem, sizeof(tracker), HOPS_AHEAD + 1) &&
+           synthesis_bank_init(&t->bank, mem, t->spectra.size);
 }
 
 /* In baud rates, from the origin. */
-static tuning tuning_of_row(const tuner *t, int64_t row)
+static tuning tuning_of_hop(const tuner *t, int64_t hop)
 {
-    const tuning told = tuning_at(t->dial, (double)row * ROW_SYMBOLS / t->plan.baud);
-    return (tuning){(told.frequency - t->origin) / t->plan.baud,
-                    fmin(told.range / t->plan.baud, t->plan.range)};
+    const tuning tuned = tuning_at(t->tunings, (double)hop * HOP_SYMBOLS / t->plan.baud);
+    return (tuning){(tuned.frequency - t->origin) / t->plan.baud,
+                    fmin(tuned.range / t->plan.baud, t->plan.range)};
 }
 
-static void search_row(tuner *t)
+static void search_hop(tuner *t)
 {
-    const tuning told = tuning_of_row(t, t->trackers.end);
-    find_signals(&t->search, &t->spectra, told.frequency);
-    follow_signals(&t->tracker, &t->search, (float)told.frequency, (float)told.range);
+    const tuning tuned = tuning_of_hop(t, t->trackers.end);
+    find_signals(&t->search, &t->spectra, tuned.frequency);
+    follow_signals(&t->tracker, &t->search, (float)tuned.frequency, (float)tuned.range);
     *(tracker *)tape_extend(&t->trackers, 1) = t->tracker;
 }
 
 /* A row has its own signal or the next, as that is known by the newest search. The first track
  * never sleeps.
  */
-static void set_aim(tuner *t, int i)
+static void update_setting(tuner *t, int i)
 {
-    const tracker *const now = tape_at(&t->trackers, t->row), *const ahead = now + ROWS_AHEAD,
+    const tracker *const now = tape_at(&t->trackers, t->hop), *const ahead = now + HOPS_AHEAD,
                          *seen = now;
     while (seen < ahead && seen->tracks[i].unseen)
         seen++;
-    aim *const a = &t->aims[i];
-    a->active = !seen->tracks[i].unseen || is_held(now, i);
+    track_setting *const setting = &t->settings[i];
+    setting->active = !seen->tracks[i].unseen || is_held(now, i);
     if (!seen->tracks[i].unseen) {
         const track_state *const best = seen->tracks[i].signal == ahead->tracks[i].signal
                                             ? &ahead->tracks[i]
                                             : &seen->tracks[i];
-        a->centre = follow_centre(a->centre, best->mean.frequency);
-        a->deviation = best->mean.deviation;
+        setting->centre = follow_centre(setting->centre, best->mean.frequency);
+        setting->deviation = best->mean.deviation;
     }
     /* A frame that can still decode lacks no more than it has had. */
-    const int least = t->plan.delay / ROW_SYMBOLS, most = least + t->plan.frame / ROW_SYMBOLS;
-    a->awake = i == 0 || a->active || a->lingering > 0;
-    a->lingering =
-        a->active ? clamped(a->lingering + 1, least, most) : max_int(a->lingering - 1, 0);
+    const int least = t->plan.delay / HOP_SYMBOLS, most = least + t->plan.frame / HOP_SYMBOLS;
+    setting->awake = i == 0 || setting->active || setting->hang > 0;
+    setting->hang =
+        setting->active ? clamped(setting->hang + 1, least, most) : max_int(setting->hang - 1, 0);
 }
 
-bool next_row(tuner *t)
+bool next_hop(tuner *t)
 {
-    while (t->trackers.end <= t->row + 1 + ROWS_AHEAD) {
-        const int64_t hop = t->spectra.size / 2, middle = t->spectra.bins.end * hop;
-        if (middle + hop > t->band.clean)
+    while (t->trackers.end <= t->hop + 1 + HOPS_AHEAD) {
+        const int64_t hop_samples = t->spectra.size / 2, middle = t->spectra.bins.end * hop_samples;
+        if (middle + hop_samples > t->band.clean)
             return false;
-        add_spectrum(&t->spectra, tape_at(samples_of_band(&t->band), middle - hop));
+        add_spectrum(&t->spectra, tape_at(samples_of_band(&t->band), middle - hop_samples));
         if (t->spectra.bins.end > SPECTRA_REACH) {
             remove_tones(&t->tones, &t->spectra, t->plan.longest_tone == 0);
-            search_row(t);
+            search_hop(t);
         }
     }
-    t->row++;
+    t->hop++;
     for (int i = 0; i < TRACKS; i++)
-        set_aim(t, i);
+        update_setting(t, i);
     return true;
 }
 
-void filter_track(const tuner *t, const aim *a, float cutoff, channel *c)
+void filter_track(const tuner *t, const track_setting *setting, float cutoff, channel_filter *c)
 {
-    filter_row(
-        c, &t->tones.out, t->row,
-        (passband){a->centre, cutoff, SKIRT, a->deviation + HUMP_CORE + (float)t->plan.lean});
+    filter_hop(c, &t->tones.out, t->hop,
+               (passband){setting->centre, cutoff, SKIRT,
+                          setting->deviation + LOBE_HALF_WIDTH + (float)t->plan.most_bias});
 }
 
-void filter_plainly(const tuner *t, channel *c)
+void filter_plainly(const tuner *t, channel_filter *c)
 {
-    const int centre = (int)lround(tuning_of_row(t, t->row).frequency / CENTRE_UNIT);
-    filter_row(c, &t->spectra.bins, t->row,
+    const int centre = (int)lround(tuning_of_hop(t, t->hop).frequency / CENTRE_UNIT);
+    filter_hop(c, &t->spectra.bins, t->hop,
                (passband){centre, (float)t->plan.plain_cutoff, PLAIN_SKIRT, INFINITY});
 }

@@ -17,23 +17,23 @@ typedef struct tuner_plan {
     int frame;        /* symbols of the longest */
     int longest_tone; /* symbols for which the signal can be mere tones; with any, none is removed
                        */
-    double lean;      /* how far its hump can lie from the carrier, if one bit is commoner */
+    double most_bias; /* how far its hump can lie from the carrier, if one bit is commoner */
     int delay;        /* symbols after its end by which a frame has come out */
     int chunk_size;
 } tuner_plan;
 
 /* What a track holds in the present row. */
-typedef struct aim {
+typedef struct track_setting {
     bool awake;  /* false once it has long been silent; its stages then skip the row */
     bool active; /* false for silence, which costs the later stages little */
     int centre;
     float deviation; /* as it was sighted */
-    int lingering;   /* rows of silence until it sleeps */
-} aim;
+    int hang;        /* rows of silence until it sleeps */
+} track_setting;
 
 typedef struct tuner {
     tuner_plan plan;
-    const dial *dial;
+    const tuning_log *tunings;
     double origin; /* hertz at which frequencies are zero */
     wideband band;
     spectra spectra;
@@ -41,21 +41,21 @@ typedef struct tuner {
     spectrum_search search;
     tracker tracker;
     tape trackers; /* as it was after each search */
-    synthesiser synthesiser;
-    int64_t row;
-    aim aims[TRACKS];
+    synthesis_bank bank;
+    int64_t hop;
+    track_setting settings[TRACKS];
 } tuner;
 
-bool tuner_init(tuner *t, workshop *w, const signal_plan *input, tuner_plan plan);
+bool tuner_init(tuner *t, arena *mem, const signal_plan *input, tuner_plan plan);
 
 static inline void feed_tuner(tuner *t, const float *chunk, int count)
 {
-    extend_wideband(&t->band, chunk, count, t->dial->now.frequency);
+    extend_wideband(&t->band, chunk, count, t->tunings->now.frequency);
 }
 
 /* Moves on to the next row, and sets the aims. Returns false if that needs more samples. */
-bool next_row(tuner *t);
+bool next_hop(tuner *t);
 
 /* These filter the present row. A track must be active. */
-void filter_track(const tuner *t, const aim *a, float cutoff, channel *c);
-void filter_plainly(const tuner *t, channel *c);
+void filter_track(const tuner *t, const track_setting *setting, float cutoff, channel_filter *c);
+void filter_plainly(const tuner *t, channel_filter *c);
