@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From a radio's samples to frames: demodulators, and a link's receiver behind each. They are in
- * the library softrs-demod.
+ * The sample receiver turns a radio's samples into frames. It runs several demodulators, each with
+ * a link's receiver behind it, and merges their frames. It is in the library softrs-demod.
  *
  * A sample receiver is used as the receiver of link.h is. Its frames do not depend on how the input
  * is cut.
@@ -27,27 +27,30 @@ typedef struct softrs_sample_options {
     double tones[2];      /* AFSK: hertz for 0 and for 1; zeros for the link's own */
     /* NULL for the defaults. It may not set `paired`, `branches` or `worth_searching`. */
     const softrs_receiver_options *receiver;
-    /* If given, it gets the best soft values of the signal nearest to the frequency, with
-     * `context`. */
+    /*
+     * If given, it is called with `context` and the soft values of the signal nearest to the
+     * frequency, from that signal's most sensitive demodulator.
+     */
     void (*soft_values)(void *context, const float *soft, size_t count);
     void *context;
 } softrs_sample_options;
 
-/* It may grow at the end, and is good until the receiver's next call. */
+/* Later releases may add fields at the end. It is valid until the receiver's next call. */
 typedef struct softrs_sample_frame {
     const softrs_frame *frame; /* whose `offset` and `values` count samples */
-    double time;               /* seconds from the first sample to its marker */
-    double frequency_offset;   /* hertz by which its carrier lay above the frequency of that time */
+    double time;               /* seconds from the first sample to its sync word */
+    double frequency_offset;   /* hertz by which its carrier lay above the tuned frequency */
     double ebn0_db;            /* an estimate */
 } softrs_sample_frame;
 
 /*
- * What was heard since the last status, or if that is too little, before it. What is not known is
- * NaN. It may grow at the end, and is good until the receiver's next call.
+ * What was received since the last status. Where too little has come since then, a field keeps its
+ * value, and what is not known is NaN. Later releases may add fields at the end. It is valid until
+ * the receiver's next call.
  */
 typedef struct softrs_sample_status {
     double time;      /* seconds of samples so far */
-    double frequency; /* that it is tuned to */
+    double frequency; /* hertz that it is tuned to */
     double level_db;  /* the mean power of the samples, where a size of 1 is 0 dB */
     bool has_signal;  /* of the link's waveform and baud rate; it lags as frames do */
     /* Of the signal nearest to the frequency, as for a frame. */
@@ -67,8 +70,8 @@ SOFTRS_API softrs_status softrs_sample_receiver_configure(softrs_sample_receiver
 
 /*
  * From the next sample on, it looks for signals within `search_range` hertz of `frequency`. A range
- * of 0, or more than it can search, is the widest. A frame that has begun still comes out, if its
- * signal is within the widest range of the new frequency.
+ * of 0, or more than it can search, means the widest. A frame that has begun still comes out, if
+ * its signal is within the widest range of the new frequency.
  */
 SOFTRS_API softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *receiver,
                                                      double frequency, double search_range,

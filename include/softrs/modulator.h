@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From a link's channel bits to bursts of samples, in the link's waveform. It is in the library
- * softrs-demod.
+ * The modulator turns a link's channel bits into bursts of samples, in the link's waveform. It is
+ * in the library softrs-demod.
  *
  * A burst is a ramp up, the preamble, the bits, the tail, a ramp down and a gap. Its samples do not
  * depend on how the bits or the output are cut. A modulator serves one thread at a time, and
@@ -29,9 +29,9 @@ typedef struct softrs_modulator_options {
     /* Hertz of the carrier in IQ or SSB audio. In audio, 0 is 1500, or 12000 above 2400 baud. */
     double frequency;
     /*
-     * In symbols; 0 is none. All but the gap, which is silent, hold ones and zeros in turn, or with
-     * PSK random ones. The preamble ends in the zeros that the link's line code starts from, and
-     * grows if it is too short for them.
+     * Lengths in symbols, where 0 is none. The gap is silent. The others hold ones and zeros in
+     * turn, or with PSK random bits. The preamble ends in the zeros that the link's line code
+     * starts from, and grows if it is too short for them.
      */
     int preamble, tail, ramp, gap;
 
@@ -42,7 +42,7 @@ typedef struct softrs_modulator_options {
     double amplitude; /* that no sample exceeds: 1 */
 } softrs_modulator_options;
 
-/* It may grow at the end. */
+/* Later releases may add fields at the end. */
 typedef struct softrs_modulator_info {
     softrs_modulator_options options; /* with every default filled in; zero where there is none */
     double bandwidth;                 /* hertz that the signal takes on the air */

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What all parts of a receiver share: their memory, which is freed at once, and the kernels. */
+/*
+ * The arena owns a sample receiver's memory and FFT plans, and frees them all at once. As every
+ * stage is made from it, it also carries the kernels that were chosen for this processor.
+ */
 #pragma once
 
 #include "kernels/kernels.h"
@@ -11,10 +14,13 @@ typedef struct arena {
     struct allocation *newest;
 } arena;
 
-/* Zeros, aligned for any vector; or NULL. */
+/* Returns zeroed memory that is aligned for any vector, or NULL. */
 void *arena_alloc(arena *mem, size_t count, size_t size);
 
-/* A transform between two arrays from take_memory(), with the same result in every run; or NULL. */
+/*
+ * Plans an FFT between two arrays from arena_alloc(), or returns NULL. The plan is not chosen by
+ * timing, so every run rounds alike.
+ */
 fftwf_plan arena_fft(arena *mem, int size, iq *in, iq *out, int direction);
 
 void arena_release(arena *mem);

@@ -1,5 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Complex numbers, and the small sums that every demodulator needs. */
+/*
+ * The units that all demodulators use, complex arithmetic, and small numerical helpers.
+ *
+ * Unless a name or a comment says otherwise, a time is in symbols, a frequency is a multiple of the
+ * baud rate, and an angle is in turns. A `reach` is how far a window or a search extends to each
+ * side of its middle. An `oversampling` is a sample rate as a multiple of SPS samples a symbol.
+ */
 #pragma once
 
 #include "core/support.h"
@@ -8,19 +14,19 @@
 
 #define TURN 6.283185307179586 /* radians */
 
-/*
- * Times are in symbols and frequencies in baud rates, unless a name says otherwise. Demodulators
- * work at SPS samples a symbol, and renew their estimates for each block.
- */
+/* Demodulators work at SPS samples a symbol, and renew their estimates once for each block. */
 enum { SPS = 4, BLOCK_SYMBOLS = 32, BLOCK_SAMPLES = SPS * BLOCK_SYMBOLS };
 
-/* Carriers that lie closer than this, in baud rates, are taken for one signal's. */
+/* Two carrier estimates that are less than this many baud rates apart are of the same signal. */
 static const float SAME_SIGNAL = 0.75F;
 
-/* A peak in a spectrum with less than this share of all power is harmless, or a filter's lobe. */
+/*
+ * The least share of a spectrum's power that counts as an interfering tone. A weaker peak is
+ * harmless, or is a filter's side lobe.
+ */
 static const float FAINTEST_TONE = 1e-4F;
 
-/* C's own type would check every product for NaN. */
+/* A complex sample. C's own complex type would check every product for NaN. */
 typedef struct iq {
     float re, im;
 } iq;
@@ -111,14 +117,14 @@ static inline int index_of_largest(const float *values, int count)
     return best;
 }
 
-/* Where the parabola through three values peaks, within one step of the middle one. */
+/* Where the parabola through three values peaks, in steps from the middle one, from -1 to 1. */
 static inline float vertex(float before, float middle, float after)
 {
     const float bend = 2 * middle - before - after;
     return bend > 0 ? larger(smaller((after - before) / (2 * bend), 1), -1) : 0;
 }
 
-/* Where the values are largest, between their indices. */
+/* The index of the largest value, interpolated between its neighbours. */
 static inline float peak_of(const float *values, int count)
 {
     const int best = index_of_largest(values, count);
@@ -127,7 +133,7 @@ static inline float peak_of(const float *values, int count)
                               : 0);
 }
 
-/* The weight of a window that falls to nothing just beyond `back` steps back, and `ahead` ahead. */
+/* A triangular window: 1 at step 0, and 0 just beyond steps -`back` and `ahead`. */
 static inline float triangle(int step, int back, int ahead)
 {
     return step < 0 ? 1 + (float)step / (float)(back + 1) : 1 - (float)step / (float)(ahead + 1);

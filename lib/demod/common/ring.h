@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Arrays whose end joins their start, as the bins of a spectrum do. */
+/* Indexes and copies circular arrays, such as the bins of a spectrum. */
 #pragma once
 
 #include "core/support.h"

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A stream of items that are known by their place in it. The latest lie side by side in memory, and
- * those before the first are zeros.
+ * A tape is a buffer between two stages of a demodulator. Its items are addressed by their `place`,
+ * which counts from the start of the stream. The latest lie side by side in memory, and those
+ * before place 0 read as zeros.
  *
- * Each stage of a demodulator writes a tape, as far as the tapes before it reach past its window.
- * So no result depends on how the input was cut, and zeros after the input flush every stage.
+ * A stage writes an item only when the tapes that it reads hold the whole window for that item. So
+ * no result depends on how the input was cut, and zeros after the input flush every stage.
  */
 #pragma once
 
@@ -12,14 +13,14 @@
 
 #include <assert.h>
 
-/* Blocks by which a stage can be behind the one that it reads, with the longest window. */
+/* Blocks that a tape usually keeps. That covers a reader's lag and its longest window. */
 enum { KEPT_BLOCKS = 160 };
 
 typedef struct tape {
     char *items;
     size_t item_size;
-    int64_t kept, capacity;
-    int64_t first, end;
+    int64_t kept, capacity; /* items that can be read, and that fit the memory */
+    int64_t first, end;     /* the places of items[0] and of the next item to be added */
 } tape;
 
 /* The last `kept` items can be read. No more than those may be added at once. */
@@ -34,6 +35,6 @@ static inline void *tape_at(const tape *t, int64_t place)
     return t->items + (size_t)(place - t->first) * t->item_size;
 }
 
-/* Sums items that are arrays of floats, under a triangle around `place`. */
+/* Sums items that are arrays of floats, weighted by a triangle() around `place`. */
 void sum_window(const signal_kernels *kernels, const tape *t, int64_t place, int back, int ahead,
                 float *sum);

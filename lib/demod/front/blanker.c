@@ -1,17 +1,26 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "blanker.h"
 
-/* Gaussian noise passes these multiples of its mean power in about one sample of 100,000. */
+/*
+ * The power of an impulse, as a multiple of the usual power, in IQ and in real samples. Gaussian
+ * noise passes these in about one sample of 100,000.
+ */
 static const float COMPLEX_CREST = 14, REAL_CREST = 26;
 
-/* An impulse rings in the radio's filters, so samples beside it go at this share of the crest. */
+/*
+ * In a cell with an impulse, every sample with over this share of an impulse's least power is
+ * blanked, as the impulse rings in the radio's filters.
+ */
 static const float RINGING_SHARE = 0.3F;
 
-/* An impulse that adds less than this share to a cell's power does no harm. */
+/*
+ * A cell whose power exceeds the usual by less than this share is left alone, as it does no harm.
+ */
 static const float HARMLESS_SHARE = 0.4F;
 
 bool blanker_init(blanker *b, arena *mem, double samples_a_symbol, bool is_iq)
 {
+    /* A cell lasts so many symbols, within these bounds on its samples. */
     const double symbols = 4, fewest = 32, most = 1024;
     *b = (blanker){(int)fmin(fmax(symbols * samples_a_symbol, fewest), most),
                    is_iq ? COMPLEX_CREST : REAL_CREST,
@@ -19,7 +28,7 @@ bool blanker_init(blanker *b, arena *mem, double samples_a_symbol, bool is_iq)
     return tape_init(&b->powers, mem, sizeof(float), 2 * BLANKER_REACH + 1);
 }
 
-/* The quietest cell on the louder side, so that the edge of a burst is no impulse. */
+/* The power of the quietest cell on the louder side, so that a burst's edge is no impulse. */
 static float usual_power(const float *middle)
 {
     float before = INFINITY, after = INFINITY;

@@ -6,10 +6,15 @@
 #include <string.h>
 
 /*
- * Usual values within 2^24 of 1 stay as they are, and others are scaled by a power of 2^24. Then no
- * sum of squares overflows, if wild values are cut to 2^40.
+ * The scale changes in steps of 2 to this power, and only when the typical scaled value is more
+ * than one such step from 1.
  */
-enum { EXPONENT_STEP = 24, PROBED_VALUES = 32 };
+enum { EXPONENT_STEP = 24 };
+
+/* About this many of a chunk's values are looked at to find the typical one. */
+enum { PROBED_VALUES = 32 };
+
+/* Scaled values are clipped to this size, so that no sum of their squares overflows a float. */
 static const float LARGEST_VALUE = 0x1p40F;
 
 bool chunker_init(chunker *c, arena *mem, int components, int size)

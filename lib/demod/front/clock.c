@@ -6,7 +6,7 @@ static double middle_of(const symbol_clock *c, int64_t interval)
     return ((double)interval + 0.5) * c->interval;
 }
 
-/* What the recovered clock reads at the middle of a span. */
+/* What the recovered clock reads at the middle of an interval, in symbols. */
 static double reading_at(const symbol_clock *c, const tape *delays, int64_t interval)
 {
     return middle_of(c, interval) - phase_at(delays, interval);

@@ -16,9 +16,9 @@ bool converter_init(converter *c, arena *mem, converter_plan plan)
            tape_init(&c->out, mem, size, plan.kept);
 }
 
-/* The phase is set afresh for each stretch, before a float's error in the step adds up. */
 void shift_down(iq *samples, int count, int64_t first, double frequency)
 {
+    /* Samples after which the phase is set afresh, before the step's rounding adds up. */
     enum { PIECE = 4096 };
     for (int at = 0; frequency != 0 && at < count; at += PIECE) {
         const iq step = phasor(-frequency), start = phasor(-frequency * (double)(first + at));

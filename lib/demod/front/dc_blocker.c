@@ -3,12 +3,15 @@
 
 #include "common/volk_kernels.h"
 
-/* Windows over which it must have been steady, and the nearest, over which it is measured. */
-enum { REMEMBERED_WINDOWS = 128, AVERAGED_WINDOWS = 24 };
+/* Windows for which the offset must have been there, to be told from a carrier. */
+enum { REMEMBERED_WINDOWS = 128 };
+
+/* The latest windows, whose mean is the estimate of the offset. */
+enum { AVERAGED_WINDOWS = 24 };
 
 typedef struct window_mean {
     iq value;
-    bool nonzero; /* most of the window was not silence */
+    bool nonzero; /* over a quarter of the window's samples were not zero */
 } window_mean;
 
 bool dc_blocker_init(dc_blocker *b, arena *mem, double frequency, int window)
@@ -36,7 +39,10 @@ static window_mean measure(const dc_blocker *b, const iq *samples, int64_t windo
     return (window_mean){times(mean, conjugate(tone_at(b, window))), 4 * nonzero > b->window};
 }
 
-/* The recent mean if that has always been there, and else the weakest of any window. */
+/*
+ * The recent mean, if every window had over half its size. Otherwise the mean includes a passing
+ * signal, and the weakest window is the better estimate.
+ */
 static iq estimate(const dc_blocker *b)
 {
     const window_mean *const all = tape_at(&b->means, b->means.end - REMEMBERED_WINDOWS);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A demodulator turns chunks of samples into one or more streams of soft values, its branches. */
+/*
+ * The interface of all demodulators. One turns chunks of samples into several streams of soft
+ * values: one for each detector on each track. A track follows one signal in the band.
+ */
 #pragma once
 
 #include "soft_stream.h"
@@ -7,10 +10,10 @@
 
 #include <softrs/link.h>
 
+/* The most streams of one demodulator: FSK has three on each of four tracks, and one more. */
 enum { MAX_STREAMS = 13 };
 
-/* Symbols after its last sample by which a frame of FSK has left the demodulator and its receiver.
- */
+/* The most symbols from the last sample of an FSK frame until its receiver has given it out. */
 enum { LONGEST_DELAY = 4096 };
 
 /* What is known of the signal. Frequencies are in hertz here. */
@@ -19,17 +22,18 @@ typedef struct signal_plan {
     bool is_iq, is_fm_audio;
     double sample_rate;
     double baud;      /* on the air, so twice the link's with Manchester coding */
-    double frequency; /* the first that the dial had. Those of soft notes count from it. */
+    double frequency; /* the first tuning, from which soft notes count their frequencies */
     double tones[2];
     const tuning_log *tunings;
 } signal_plan;
 
+/* Whether 0 and 1 are about equally common on the air, whatever the payload. */
 static inline bool is_balanced(const signal_plan *plan)
 {
     return plan->link->scrambled || plan->link->manchester;
 }
 
-/* Whether the signal itself can be mere tones, so that none may be removed. */
+/* Whether the signal itself can be steady tones for long, so that no tone may be removed. */
 static inline bool can_be_tones(const signal_plan *plan)
 {
     return !plan->link->scrambled || plan->link->starts_with_zeros;
@@ -44,7 +48,7 @@ typedef struct demodulator {
     /* It may change the chunk. Only one that a retune has cut is shorter than `chunk_size`. */
     void (*demodulate)(struct demodulator *self, float *chunk, int count);
     int chunk_size;      /* samples */
-    double hertz_a_unit; /* of its notes' frequencies; 0 if they say nothing of the carrier */
+    double hertz_a_unit; /* scales its notes' frequencies; 0 if they are not the carrier's */
     int stream_count;
     soft_stream *streams[MAX_STREAMS]; /* of each track, the most sensitive first */
 } demodulator;
@@ -55,7 +59,7 @@ static inline void add_stream(demodulator *d, soft_stream *stream, int track)
     d->streams[d->stream_count++] = stream;
 }
 
-/* A track that is not awake makes no values for so many symbols. */
+/* Marks a track's streams as awake or asleep. Asleep, they skip so many symbols. */
 static inline void pass_time(demodulator *d, int track, bool awake, double symbols)
 {
     for (int i = 0; i < d->stream_count; i++)
@@ -65,20 +69,21 @@ static inline void pass_time(demodulator *d, int track, bool awake, double symbo
         }
 }
 
-/* Samples: no more than a cache holds. */
+/* The most samples in a chunk, so that it fits a processor's cache. */
 enum { LARGEST_CHUNK = 1 << 14 };
 
-/* About four blocks. */
+/* The samples of a chunk, which is about four blocks. */
 static inline int chunk_size_at(double samples_a_symbol)
 {
     return (int)fmin(ceil(4 * BLOCK_SYMBOLS * samples_a_symbol), LARGEST_CHUNK);
 }
 
-/* How far to each side a band's filter passes, as a share of its rate. */
+/* How far to each side of its middle a resampled band is usable, as a share of its sample rate. */
 static const double PASSBAND_SHARE = 0.45;
 
 /*
- * These refuse a rate that cannot work. What they make is the workshop's, or NULL without memory.
+ * These refuse a sample rate that cannot work. The demodulator belongs to the arena, and is NULL if
+ * memory ran out.
  */
 typedef softrs_status demodulator_maker(arena *mem, const signal_plan *plan, demodulator **made,
                                         softrs_error *error);

@@ -1,19 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "line_decoder.h"
 
-/* Blocks to each side that show which two halves make a symbol. */
+/* Blocks to each side that vote on which two Manchester halves make a symbol. */
 enum { PAIRING_REACH = 3 };
 
 /*
- * The lead that the other pairing needs to take over. Clean random data gives 128, noise has a
- * deviation of 13, and a run of equal symbols fits both pairings.
+ * The windowed sum of lead_of() that changes the pairing of halves. Clean random data gives 128,
+ * noise gives a standard deviation of 13, and a run of equal symbols fits both pairings.
  */
 static const float DECISIVE_LEAD = 20;
 
 typedef struct line_stream {
     const soft_stream *in;
-    tape leads; /* for each block, by how much its symbols seem to start at even halves */
-    int odd;    /* 1 while they start at odd ones */
+    tape leads; /* lead_of() for each block */
+    int odd;    /* 1 while symbols start at odd halves */
     float last; /* the log-likelihood ratio of the latest symbol */
     soft_stream out;
 } line_stream;
@@ -35,7 +35,7 @@ static float llr_of_equal(float a, float b)
 
 /*
  * In DBPSK a 1 keeps the phase, but with Manchester coding it changes it, as on AO-40. A wrong
- * symbol flips two bits, so its ratio is the cost of that pair.
+ * symbol flips two bits, so the size of its log-likelihood ratio is the cost of flipping that pair.
  */
 static void write_block(const line_decoder *d, line_stream *s, soft_note note, const float *symbols)
 {
@@ -54,7 +54,10 @@ static float half_at(const line_stream *s, int64_t block, ptrdiff_t half)
     return ((const float *)tape_at(&s->in->values, 2 * block))[s->in->paired ? 2 * half : half];
 }
 
-/* The halves of one symbol always differ, and those of two only half of the time. */
+/*
+ * How much better a block fits symbols that start at even halves than at odd ones. The halves of
+ * one symbol always differ, and those of two neighbours only half of the time.
+ */
 static float lead_of(const line_stream *s, int64_t block)
 {
     double lead = 0, power = 0;

@@ -3,10 +3,13 @@
 
 #include <float.h>
 
-/* The rate is chosen over this many blocks before, and RATE_AHEAD after. */
-enum { RATE_BACK = 32, KEPT = RATE_BACK + RATE_AHEAD + 1 };
+/* Blocks of averages that the choice of a rate reads. */
+enum { KEPT = RATE_BACK + RATE_AHEAD + 1 };
 
-/* Most clocks are nearly right, and noise would tilt the line at the ends of a burst. */
+/*
+ * The factor by which a rate's power is divided, which grows with its distance from zero. Most
+ * clocks are nearly right, and at the ends of a burst noise would otherwise choose the rate.
+ */
 static float penalty_of(int rate)
 {
     const float each_unit = 0.5F, most = 2.5F;
@@ -14,10 +17,13 @@ static float penalty_of(int rate)
 }
 
 /*
- * The start of a weak burst says little of its rate, but it mostly comes from the clock of the last
- * one. So a rate that stood out over this many blocks is preferred, by this factor at most.
+ * The time constant of the priors, in blocks. The start of a weak burst says little of its rate,
+ * but it mostly comes from the same clock as the last burst, so that one's rate is preferred.
  */
-static const float PRIOR_MEMORY = 256, STRONGEST_PRIOR = 3;
+static const float PRIOR_MEMORY = 256;
+
+/* The largest factor by which a prior raises its rate's power. */
+static const float STRONGEST_PRIOR = 3;
 
 bool phase_smoother_init(phase_smoother *s, arena *mem, int reach)
 {

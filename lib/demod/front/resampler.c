@@ -3,10 +3,15 @@
 
 #include <string.h>
 
-/* Kaiser's window, over this many cycles of the cutoff. */
-static const double KAISER_BETA = 5.3, CYCLES = 8;
+/* The shape of the low-pass filter's Kaiser window, which sets its stop band of about 55 dB. */
+static const double KAISER_BETA = 5.3;
 
-/* The nearest of this many phases in a cycle of the cutoff leaves an error 45 dB down. */
+/* The length of the low-pass filter, in cycles of its cutoff frequency. */
+static const double CYCLES = 8;
+
+/*
+ * Phases of the filter in one cycle of its cutoff. Taking the nearest leaves an error 45 dB down.
+ */
 enum { PHASES_A_CYCLE = 256 };
 
 static double bessel_i0(double x)

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a demodulator gives: blocks of soft values, each with a note of where it came from. */
+/* A demodulator's output: blocks of soft values, each with a note of its time and its signal. */
 #pragma once
 
 #include "common/tape.h"
 
+/* Soft values in a block. A block of QPSK symbols fills two. */
 enum { BLOCK_VALUES = BLOCK_SYMBOLS };
 
 typedef struct soft_note {
@@ -11,19 +12,19 @@ typedef struct soft_note {
     float frequency;  /* of the carrier */
     eye eye;          /* zeros if it was not measured */
     bool has_signal;  /* as far as the demodulator can tell */
-    bool is_followed; /* its track has found something there, if only by the spectrum */
+    bool is_followed; /* its track has a signal there, if only by the spectrum */
 } soft_note;
 
-/* The track of a branch that may hear the signal of any other. */
+/* Stands for the track of a stream that follows no signal, and so may receive that of any track. */
 enum { EVERY_TRACK = -1 };
 
 typedef struct soft_stream {
-    bool paired;      /* each value is followed by the cost of flipping it with the next */
-    bool has_ratios;  /* they are log-likelihood ratios, which show the Es/N0 better than the eye */
-    int track;        /* which of the signals in the band it follows */
-    bool is_fallback; /* it seldom gets a frame that the others miss */
-    bool asleep;      /* it has no signal, and holds nothing back */
-    double skipped;   /* symbols that it has slept through */
+    bool paired;        /* each value is followed by the cost of flipping it with the next */
+    bool has_ratios;    /* values are log-likelihood ratios, and show Es/N0 better than the eye */
+    int track;          /* which of the signals in the band it follows */
+    bool is_fallback;   /* it seldom gets a frame that the others miss */
+    bool asleep;        /* it has no signal and gives no values, so no other stream waits for it */
+    double skipped;     /* symbols that it has slept through */
     tape values, notes; /* an item for each block */
 } soft_stream;
 

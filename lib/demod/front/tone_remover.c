@@ -3,23 +3,31 @@
 
 #include <string.h>
 
-/* A tone has this many times the power beside it. Beside means past so many bins, up to the margin.
- */
+/* A bin holds a tone if it has this many times the power of the bins beside the tone. */
 static const float TONE_RISE = 4;
-enum { TONE_REACH = 6, MARGIN = 2 * TONE_REACH, MOST_TONES = 32 };
 
-/* A preamble's tone is left alone near its end, where the newest spectra have less than this share.
+/* A tone covers TONE_REACH bins to each side. The bins beside it run from there to MARGIN. */
+enum { TONE_REACH = 6, MARGIN = 2 * TONE_REACH };
+
+/* The most tones that are notched in one spectrum. */
+enum { MOST_TONES = 32 };
+
+/*
+ * A tone is notched only if the two newest spectra have this share of its mean power. That leaves a
+ * preamble's tone alone near its end.
  */
 static const float LASTING_SHARE = 0.25F;
 
 /*
- * FSK of a whole index has two tones of its own, a whole number of baud rates apart. They are
- * within this ratio of powers, and this many bins of that distance.
+ * FSK with a whole modulation index has two tones of its own, a whole number of baud rates apart.
+ * Two tones are taken for those if their powers are within this ratio.
  */
 static const float PAIR_RATIO = 4;
+
+/* Bins by which the distance between those two may miss a whole number of baud rates. */
 enum { PAIR_SLACK = BINS_A_BAUD / 8 };
 
-/* Bins of a tone are turned down where they have this many times the power beside it. */
+/* The notch attenuates those bins of a tone that have this many times the power beside it. */
 static const float NOTCHED_RISE = 2;
 
 bool tone_remover_init(tone_remover *t, arena *mem, int size)
@@ -29,7 +37,7 @@ bool tone_remover_init(tone_remover *t, arena *mem, int size)
            tape_init(&t->out, mem, (size_t)size * sizeof(iq), KEPT_SPECTRA - SPECTRA_REACH);
 }
 
-/* On the higher side. */
+/* The mean power of the bins beside a tone, on the side where that is higher. */
 static float power_beside(const float *mean)
 {
     float below = 0, above = 0;

@@ -1,16 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Where the receiver has been told to listen, now and of late. The stages of a demodulator lag its
- * input, and each asks for the tuning at the time of the samples that it has come to.
+ * Records the frequency and search range that the user has set, now and in the recent past. The
+ * stages of a demodulator lag its input, so each looks up the tuning at the time of its samples.
  */
 #pragma once
 
 #include "common/tape.h"
 
-/* Hertz to each side of the frequency in which a carrier is looked for, with a little to spare. */
+/*
+ * Hertz to each side of the tuned frequency in which a carrier is sought, with a little to spare.
+ */
 static const double SEARCH_HERTZ = 12500;
 
-/* In hertz. The range is infinite until it is narrowed. */
+/* Both are in hertz. The range is infinite unless the user narrows it. */
 typedef struct tuning {
     double frequency, range;
 } tuning;
@@ -23,12 +25,13 @@ typedef struct tuning_log {
 
 static inline bool tuning_log_init(tuning_log *tunings, arena *mem, double frequency, double baud)
 {
-    enum { LONGEST_LAG = 2048 }; /* blocks by which QPSK's soft values can lag, twice over */
+    /* Blocks of history, which is twice the most by which QPSK's soft values lag. */
+    enum { LONGEST_LAG = 2048 };
     *tunings = (tuning_log){{frequency, INFINITY}, baud / BLOCK_SYMBOLS, {0}};
     return tape_init(&tunings->history, mem, sizeof(tuning), LONGEST_LAG);
 }
 
-/* Notes that the samples up to this time have the present tuning. */
+/* Records that the samples up to this time have the present tuning. */
 static inline void log_tuning(tuning_log *tunings, double seconds)
 {
     while ((double)tunings->history.end < seconds * tunings->blocks_a_second)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "wideband.h"
 
-/* Symbols over which the spike is measured at a time. */
+/* Symbols in one measurement of the DC offset. */
 enum { DC_WINDOW_SYMBOLS = 128 };
 
 bool wideband_init(wideband *b, arena *mem, const signal_plan *input, wideband_plan plan)
@@ -16,7 +16,7 @@ bool wideband_init(wideband *b, arena *mem, const signal_plan *input, wideband_p
            dc_blocker_init(&b->dc, mem, -b->origin * step, DC_WINDOW_SYMBOLS * plan.sps);
 }
 
-/* The samples that the filter has yet to leave behind move too, or it would blend two shifts. */
+/* The samples that are still within the filter are shifted too, or it would blend two shifts. */
 static void retune(converter *c, double shift)
 {
     const int64_t first = c->shifted.end - c->shifted.kept;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The band in which a signal is looked for, without impulses and the SDR's centre spike.
+ * The first stage for IQ and SSB audio. It cuts out the wide band, in which signals are sought, and
+ * rids it of impulses and of the SDR's DC offset.
  *
  * Retuning moves only the filter. A frequency keeps its place in the output, which wraps around at
  * the output's rate, so a signal that stays within the filter runs on with no jump in its phase.
@@ -24,9 +25,9 @@ typedef struct wideband {
 typedef struct wideband_plan {
     double origin; /* hertz */
     double baud;   /* the unit of frequency, in hertz */
-    int sps;       /* of the output */
+    int sps;       /* samples a symbol of the output */
     int chunk_size;
-    int kept; /* symbols of the output */
+    int kept; /* symbols of the output that can be read */
 } wideband_plan;
 
 bool wideband_init(wideband *b, arena *mem, const signal_plan *input, wideband_plan plan);

@@ -5,9 +5,23 @@
 
 #include <string.h>
 
-/* With this leak, a score falls little between two columns of the grid. */
+/*
+ * The share of a path's phase reference that is kept from one symbol to the next. It is so low that
+ * a signal between two frequencies of the grid loses little of its score.
+ */
 static const float FORGETTING = 0.62F;
-enum { WARM_UP = 4, NARROW_GRID = 16, WIDE_GRID = 32, FREQUENCY_REACH = 12, KEPT_SCORES = 32 };
+
+/* Symbols that the trellis runs before those that it scores, to build its phase references. */
+enum { WARM_UP = 4 };
+
+/* Frequencies of the grid, CENTRE_UNIT apart, for balanced data and for any other. */
+enum { NARROW_GRID = 16, WIDE_GRID = 32 };
+
+/* Blocks to each side whose scores choose a block's frequency. */
+enum { FREQUENCY_REACH = 12 };
+
+/* Blocks of scores that are kept, which must hold that window. */
+enum { KEPT_SCORES = 32 };
 
 /* A block's scores for each frequency and timing, less their mean. */
 typedef struct block_scores {
@@ -78,7 +92,7 @@ static void score_next_block(acquisition *a, const baseband *in)
         s->scores[i] -= mean / (float)count;
 }
 
-/* The best column of a block's grid, by its neighbours too, whose centres may differ. */
+/* The best frequency of a block's grid, by its neighbours' scores too, whose centres may differ. */
 static float best_column(const acquisition *a, int64_t block)
 {
     const block_scores *const own = tape_at(&a->scores, block);
@@ -109,6 +123,7 @@ static void add_frequency(acquisition *a)
     add_measurement(&a->timing, (iq){timings[0] - timings[2], timings[1] - timings[3]});
 }
 
+/* Adds a block to the output, resampled on the recovered clock and shifted to zero frequency. */
 static void retime(acquisition *a, const baseband *in, timed_block timed)
 {
     acquired_note note = *(const acquired_note *)tape_at(&a->frequencies, input_block(timed));

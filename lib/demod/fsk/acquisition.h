@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The coarse search: a trellis with a short memory scores every timing and frequency of a grid. It
- * gives the signal again on its own clock, with its frequency removed to a hundredth of the baud
- * rate.
+ * The coarse synchroniser of FSK. A trellis with a short memory scores a grid of timings and
+ * frequencies. The signal is then resampled on its own clock, with its frequency removed to within
+ * a hundredth of the baud rate.
  */
 #pragma once
 
@@ -10,16 +10,17 @@
 #include "front/clock.h"
 #include "index_selector.h"
 
-/* Modulation indices lie on a ladder, with this ratio between its rungs. */
+/* The ratio between neighbouring points of the grid of modulation indices. */
 static const float INDEX_RATIO = 1.04F;
 
+/* The most modulation indices that the coarse search tries. */
 enum { MOST_COARSE_INDICES = 5 };
 
 typedef struct index_grid {
-    float origin;                    /* the index of rung 0 */
-    int count;                       /* of the rungs that the coarse search tries */
-    int points[MOST_COARSE_INDICES]; /* rising */
-    int reach;                       /* rungs to each side of one, that the fine search tries */
+    float origin;                    /* the modulation index at point 0 */
+    int count;                       /* of the points that the coarse search tries */
+    int points[MOST_COARSE_INDICES]; /* those, in rising order */
+    int reach;                       /* points to each side of one, that the detector tries */
 } index_grid;
 
 static inline float index_at(const index_grid *indices, float point)
@@ -30,7 +31,7 @@ static inline float index_at(const index_grid *indices, float point)
 typedef struct acquired_note {
     double time;
     float frequency;
-    int point;
+    int point; /* of the grid of indices */
     bool active;
 } acquired_note;
 
@@ -43,7 +44,7 @@ typedef struct acquisition {
     tape scores, frequencies;
     phase_smoother timing;
     symbol_clock clock;
-    double phase; /* of what has been removed */
+    double phase; /* of the oscillator that removes the frequency */
 
     tape samples, notes; /* the output */
 } acquisition;

@@ -4,12 +4,16 @@
 #include "tone_pair.h"
 #include "tuner/tuner.h"
 
-/* Of the FM carrier, in hertz, as is usual in a channel of 12.5 kHz. */
+/* The FM carrier's deviation, in hertz, as is usual in a channel of 12.5 kHz. */
 static const double DEVIATION = 3000;
 
-static const double SAMPLES_A_CYCLE = 2.4; /* of the highest tone */
+/* The fewest samples of audio that are accepted for a cycle of the higher tone. */
+static const double SAMPLES_A_CYCLE = 2.4;
 
-/* The indices that leave a signal to find, and that the discriminator's blocks can hold. */
+/*
+ * The range of the tones' distance, in baud rates. Nearer tones leave no signal to find, and
+ * further ones do not fit the discriminator's blocks.
+ */
 static const double LOWEST_INDEX = 0.2, HIGHEST_INDEX = 100;
 
 /* Half the FM signal's width by Carson's rule, in hertz. Audio has SPS samples a cycle of it. */
@@ -25,12 +29,12 @@ static int chunk_size_of(const signal_plan *plan)
 
 /* ---- From IQ. The tuner's unit of frequency is the half width. ---- */
 
-/* Cycles of the half width for which a carrier with no audio is passed on. */
+/* For how long a carrier with no audio keeps its track, in cycles of the half width. */
 enum { LONGEST_PAUSE = 512 };
 
 typedef struct fm_receiver {
     channel_filter channel;
-    iq last;       /* sample */
+    iq last;       /* the previous sample */
     tape carriers; /* the carrier's frequency in each block of audio */
     tone_pair tones;
 } fm_receiver;
@@ -40,12 +44,12 @@ typedef struct from_fm {
     double half_width; /* in baud rates */
     tuner tuner;
     fm_receiver tracked[TRACKS], plain;
-    int64_t reported[MAX_STREAMS];
+    int64_t reported[MAX_STREAMS]; /* for each stream, notes that have the carrier's frequency */
 } from_fm;
 
 /*
- * A discriminator that limits only above the mean power, and so makes no clicks in weak moments.
- * Returns the carrier's frequency.
+ * An FM discriminator that limits only above the mean power, and so makes no clicks in weak
+ * moments. Returns the carrier's frequency.
  */
 static float detect_fm(const signal_kernels *kernels, const iq *samples, iq before, float power,
                        float *audio)
@@ -75,7 +79,7 @@ static void demodulate_hop(fm_receiver *r, const signal_kernels *kernels, bool a
     }
 }
 
-/* The detectors follow the tones, but what users want to know is the carrier. */
+/* Puts the FM carrier's frequency in the new notes, where the detectors wrote that of the tones. */
 static void report_carrier(from_fm *d)
 {
     for (int i = 0; i < d->base.stream_count; i++) {
@@ -148,19 +152,19 @@ static demodulator *make_for_fm(arena *mem, const signal_plan *plan)
 
 /* ---- From an FM receiver's audio ---- */
 
-/* Audio of this many times its mean size is halved. */
+/* The declicker halves audio of this many times the mean size, and cuts louder audio further. */
 static const float CLICK = 1.9F;
 
 typedef struct from_tones {
     demodulator base;
     converter input;
-    int64_t blocks; /* blocks of it */
+    int64_t blocks; /* of `input` that have been demodulated */
     tone_pair tones;
 } from_tones;
 
 /*
- * A limiter's clicks are short, and far louder than the tones. Each is turned down. The mean goes
- * first: it comes from mistuning, and after de-emphasis it can outweigh the tones.
+ * Attenuates an FM limiter's clicks, which are short and far louder than the tones. The mean is
+ * removed first: it comes from mistuning, and after de-emphasis it can outweigh the tones.
  */
 static void declick(const float *in, float *out)
 {

@@ -3,7 +3,10 @@
 
 #include <string.h>
 
-/* In units of the centre: well within the quarter of the baud rate that the trellis searches. */
+/*
+ * CENTRE_UNITs by which the estimate may stray before the centre moves. That is well within the
+ * quarter of the baud rate that acquisition searches.
+ */
 static const float TOLERATED = 3;
 
 bool baseband_init(baseband *b, arena *mem)

@@ -1,21 +1,23 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * An FSK signal near zero frequency, at SPS samples a symbol. Every block has a power of 1, or 0.
+ * The input of the trellis demodulator: an FSK signal near zero frequency, at SPS samples a symbol,
+ * with every block scaled to a power of 1, or silent.
  */
 #pragma once
 
 #include "common/tape.h"
 
 /*
- * A block's centre frequency is a whole number of these, so that it turns whole turns in a block.
+ * The step of a block's centre frequency, in baud rates. It makes one whole turn in a block, so the
+ * centre can change between blocks with no jump in phase.
  */
 static const float CENTRE_UNIT = 1.0F / BLOCK_SYMBOLS;
 
-/* Blocks to each side over which the timing is averaged. */
+/* Blocks to each side over which FSK's symbol timing is averaged. */
 enum { TIMING_REACH = 14 };
 
 typedef struct baseband_note {
-    int centre; /* the frequency that has been moved to zero */
+    int centre; /* the frequency that has been moved to zero, in CENTRE_UNITs */
     bool active;
 } baseband_note;
 
@@ -28,7 +30,7 @@ bool baseband_init(baseband *b, arena *mem);
 /* A block that is not `active` becomes silence. */
 void add_baseband_block(baseband *b, const iq *samples, baseband_note note);
 
-/* Follows an estimate of the centre, but not its wavering, as each move blurs a block. */
+/* Returns the centre for an estimate of the frequency, with hysteresis: each move blurs a block. */
 int follow_centre(int centre, float estimate);
 
 static inline baseband_note note_at(const baseband *b, int64_t block)

@@ -5,24 +5,40 @@
 
 #include <string.h>
 
-/* A longer memory than the first hangs at the start of a burst. */
+/*
+ * The share of a path's phase reference that each detector keeps from one symbol to the next. With
+ * more than the first, the detector is slow to find the phase at the start of a burst.
+ */
 static const float FORGETTING[MEMORIES] = {0.87F, 0.55F};
 
-static const float SEARCH_FORGETTING = 0.86F, FREQUENCY_SPACING = 1.0F / 200;
-enum { WARM_UP = 12, FREQUENCY_REACH = 6 };
+/* The same share in the search for the modulation index and the frequency. */
+static const float SEARCH_FORGETTING = 0.86F;
+
+/* Baud rates between the frequencies of that search. */
+static const float FREQUENCY_SPACING = 1.0F / 200;
+
+/* Symbols that the search runs before those that it scores, to build its phase references. */
+enum { WARM_UP = 12 };
+
+/* Blocks to each side whose scores choose a block's frequency. */
+enum { FREQUENCY_REACH = 6 };
 
 /*
- * By how much a signal lifts the best frequency's score over the mean, a block. Noise seldom does.
+ * There is a signal if the best frequency's score exceeds the mean by this much for each block.
+ * Noise seldom gives so much.
  */
 static const float COHERENT = 3.6F;
 
-/* Under this index, two neighbouring bits are more often wrong together than one alone. */
+/* Below this modulation index, errors come more often in neighbouring pairs than alone. */
 static const float PAIRED_BELOW = 0.85F;
 
-/* A bit of the best path that the two sweeps together doubt keeps this share of its size. */
+/*
+ * Where a bit's soft value disagrees with the best path, it gets the path's sign and this share of
+ * its size. No pair costs less than this share either.
+ */
 static const float DOUBTED_SHARE = 0.01F;
 
-/* The symbol that a step decides on starts this long before the step's first sample. */
+/* Symbols from the start of the bit that a step decides to that step's first sample. */
 static const double DECISION_DELAY = 1.5 + 0.5 / SPS;
 
 static int lowest_point(const index_grid *indices)
@@ -100,6 +116,7 @@ static void score_next_block(detector *d, const acquisition *in)
         memset(scores, 0, d->scores.item_size);
 }
 
+/* The blocks that one forward and one backward pass cover. */
 typedef struct window {
     int64_t first;
     bool active;
@@ -127,7 +144,10 @@ static void run_passes(detector *d, const acquisition *in, int memory, window *w
                                   memory == LONG_MEMORY ? w->eyes + i : NULL);
 }
 
-/* Errors come in pairs only on one path, so then the signs are all the best path's. */
+/*
+ * Writes each soft value with the cost of its pair. Errors come in pairs only along one path, so
+ * with `in_pairs` the signs are all the best path's.
+ */
 static void write_pairs(const decision *decisions, bool in_pairs, float *out)
 {
     for (const decision *d = decisions; d < decisions + BLOCK_SYMBOLS; d++) {

@@ -3,17 +3,20 @@
 
 #include <string.h>
 
-/* Half the distance of two levels, over their spread. Cutting noise in two gives 1.3. */
+/*
+ * The clusters of ones and zeros are clear if half their distance is this many times their standard
+ * deviation. Gaussian noise that is cut in two gives 1.3.
+ */
 static const float CLEAR_SEPARATION = 1.9F;
 
-/* Blocks for which a threshold outlasts a run of equal bits. */
+/* Blocks for which the threshold is held without clear clusters, as in a run of equal bits. */
 enum { LONGEST_HOLD = 64 };
 
-enum {
-    WINDOW_BLOCKS = 3,
-    WINDOW_SYMBOLS = WINDOW_BLOCKS * BLOCK_SYMBOLS,
-    KEPT = 64 * BLOCK_SAMPLES
-};
+/* Blocks from which the threshold and the ISI of the middle one are estimated. */
+enum { WINDOW_BLOCKS = 3, WINDOW_SYMBOLS = WINDOW_BLOCKS * BLOCK_SYMBOLS };
+
+/* Samples of audio that are kept, as the symbols are read only once the clock is known. */
+enum { KEPT = 64 * BLOCK_SAMPLES };
 
 bool discriminator_init(discriminator *d, arena *mem)
 {
@@ -28,7 +31,10 @@ bool discriminator_init(discriminator *d, arena *mem)
            soft_stream_init(&d->out, mem, false, 2 * KEPT_BLOCKS);
 }
 
-/* A sum changes most over the symbol around a transition. Symbols are read half a symbol later. */
+/*
+ * Measures the clock in one block. The sums change most over the symbol around a transition, and
+ * symbols are read half a symbol later.
+ */
 static iq measure_clock(const float *sums)
 {
     float changes[SPS] = {0};
@@ -47,8 +53,10 @@ typedef struct clusters {
     bool clear;
 } clusters;
 
+/* Splits a window's symbols into a high and a low cluster, by k-means. */
 static clusters clusters_of(const float *symbols)
 {
+    /* Rounds of k-means, and the fewest symbols that make a cluster. */
     enum { ROUNDS = 2, FEWEST = 6 };
     float mean = 0, spread = 0, above = 0, count = 0, high = 0, low = 0;
     for (int i = 0; i < WINDOW_SYMBOLS; i++)
@@ -76,12 +84,12 @@ static clusters clusters_of(const float *symbols)
 }
 
 /*
- * What each neighbour adds to a symbol's sum, by least squares on their signs. It is a tenth of the
- * level or more for shaped pulses, and nothing for square ones.
+ * The ISI: what each neighbour adds to a symbol's sum, by least squares on their signs. It is a
+ * tenth of the symbol's own size or more for shaped pulses, and nothing for square ones.
  */
 static float isi_of(const float *values, const float *signs)
 {
-    /* A preamble or a run cannot tell spill from level, and then this holds the spill at zero. */
+    /* A preamble or a run cannot tell the ISI from the symbol, so a ridge term pulls it to zero. */
     const float ridge = 8, count = WINDOW_SYMBOLS - 2;
     float own = 0, beside = 0, shared = 0, squares = ridge;
     for (int i = 1; i < WINDOW_SYMBOLS - 1; i++) {
@@ -94,7 +102,7 @@ static float isi_of(const float *values, const float *signs)
     return (count * beside - shared * own) / (count * squares - shared * shared);
 }
 
-/* The window's middle block, without the threshold and the neighbours' spill. Silence stays 0. */
+/* Gives the window's middle block, without the threshold and the ISI. Silence stays 0. */
 static void equalise(const float *window, float threshold, float *out)
 {
     float values[WINDOW_SYMBOLS], signs[WINDOW_SYMBOLS];
@@ -107,7 +115,7 @@ static void equalise(const float *window, float threshold, float *out)
         out[k] = window[i] == 0 ? 0 : values[i] - isi * (signs[i - 1] + signs[i + 1]);
 }
 
-/* The block before this one goes out, once the levels on both sides of it are known. */
+/* Samples a block of symbols. The block before goes out, now that both its neighbours are known. */
 static void add_symbols(discriminator *d, timed_block timed)
 {
     float *const symbols = tape_extend(&d->symbols, 1);
@@ -157,7 +165,7 @@ void find_phase_steps(const iq *samples, iq before, iq *steps)
     }
 }
 
-/* Sums each run of `parts` values. */
+/* Sums each run of `oversampling` values. */
 static void sum_runs(float *sums, const float *values, int count, int oversampling)
 {
     if (oversampling == 1)

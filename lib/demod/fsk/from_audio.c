@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The demodulator of FSK, GFSK and GMSK from an FM receiver's audio. */
+/*
+ * The demodulator of FSK, GFSK and GMSK from an FM receiver's audio. For each of the link's
+ * modulation indices it remodulates the audio and runs a trellis. A discriminator runs beside them.
+ */
 #include "fsk.h"
 
 #include "discriminator.h"
@@ -7,26 +10,35 @@
 #include "level.h"
 #include "trellis.h"
 
-enum { MOST_INDICES = 3, KEPT_SEGMENTS = SEGMENTS_AHEAD + 4 };
+/* The most modulation indices that a link lists. */
+enum { MOST_INDICES = 3 };
+
+/* Segments of audio that are kept, as each is remodulated only once its level is known. */
+enum { KEPT_SEGMENTS = SEGMENTS_AHEAD + 4 };
 
 /*
- * Audio is kept at 8 to 48 samples a symbol: more would hold nothing that a receiver lets through.
+ * The range of the audio's oversampling, which is 8 to 48 samples a symbol. More would hold nothing
+ * that an FM receiver lets through.
  */
 enum { LEAST_OVERSAMPLING = 2, MOST_OVERSAMPLING = 12 };
 
-/* What a click that hit the rail most likely was, and how close to the peak a sample on it is. */
-static const float CLIPPED_CLICK = 1.4F, CLIPPED_SHARE = 0.999F;
+/* The gain for a clipped sample, which restores the likeliest size of the click that it was. */
+static const float CLIPPED_CLICK = 1.4F;
+
+/* A sample with this share of the chunk's peak counts as being at the peak. */
+static const float CLIPPED_SHARE = 0.999F;
 
 typedef struct from_audio {
     demodulator base;
     int oversampling, index_count;
-    float peak; /* the last chunk's peak */
+    float peak; /* of the last chunk */
     converter audio;
     level_estimator levels[MOST_INDICES];
     trellis trellises[MOST_INDICES];
     discriminator discriminator;
 } from_audio;
 
+/* The audio is clipped if over two samples are at the peak, or the last chunk had the same peak. */
 static void restore_clipped(from_audio *d, float *chunk, int count)
 {
     const float before = d->peak;

@@ -9,7 +9,7 @@
 #include "trellis.h"
 #include "tuner/tuner.h"
 
-/* Indices of 0.5, 0.7, 1, 1.4 and 2, each to a fifth. */
+/* Modulation indices of 0.5, 0.7, 1, 1.4 and 2, each of which is refined by up to a fifth. */
 static const index_grid ANY_INDEX = {0.5F, 5, {0, 9, 18, 26, 35}, 5};
 
 typedef struct track_demodulator {

@@ -3,9 +3,10 @@
 
 #include "discriminator.h"
 
+/* The fewest input samples a symbol that are accepted. IQ with a large index needs more. */
 static const double FEWEST_SAMPLES_A_SYMBOL = 2.4;
 
-/* Hertz to each side that an FM receiver passes, and so the plain channel however slow the link. */
+/* The least cutoff of the plain channel, in hertz, which is what an FM receiver passes. */
 static const double FM_CHANNEL_CUTOFF = 6000;
 
 softrs_status make_fsk_demodulator(arena *mem, const signal_plan *plan, demodulator **made,

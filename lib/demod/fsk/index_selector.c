@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "index_selector.h"
 
-enum { VOTES_BACK = 12, WINS_TO_SETTLE = 4, SKIPPED_WHEN_SETTLED = 5 };
+/* Consecutive wins after which the choice counts as settled. */
+enum { WINS_TO_SETTLE = 4 };
+
+/* Votes that are then skipped for each that is scored. */
+enum { SKIPPED_WHEN_SETTLED = 5 };
 
 typedef struct vote {
     int first, count;
     float frequency;
-    float leads[MOST_CHOICES]; /* over the worst */
+    float leads[MOST_CHOICES]; /* each choice's weighted lead over the worst */
 } vote;
 
 bool index_selector_init(index_selector *s, arena *mem, int tolerance)
@@ -32,7 +36,7 @@ bool wants_scores(index_selector *s, bool active, float frequency)
     return false;
 }
 
-/* Noise favours some candidates too, so a poll weighs by how far its best score stands out. */
+/* Noise favours some indices too, so a vote is weighted by how far its best score stands out. */
 void add_scores(index_selector *s, int first, int count, const float *scores, int width)
 {
     float bests[MOST_CHOICES], worst = INFINITY, mean = 0;

@@ -1,29 +1,36 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Chooses among candidates for something that seldom changes, such as the modulation index. They
- * are scored on every stretch of a few blocks until the same one keeps winning, and then on few.
+ * Chooses among modulation indices by their scores. Each few blocks give one vote. The index seldom
+ * changes, so once the same one keeps winning, most votes are not scored.
  */
 #pragma once
 
 #include "common/tape.h"
 
-enum { VOTE_BLOCKS = 4, MOST_CHOICES = 11, VOTES_AHEAD = 3 };
+/* Blocks that are scored together, and make one vote. */
+enum { VOTE_BLOCKS = 4 };
+
+/* The most indices in one vote: a point of their grid, and five to each side. */
+enum { MOST_CHOICES = 11 };
+
+/* Votes before and after a block's own that choose its index. */
+enum { VOTES_BACK = 12, VOTES_AHEAD = 3 };
 
 typedef struct index_selector {
-    tape votes;      /* one for each stretch */
-    int tolerance;   /* candidates this close count as the same winner */
-    float frequency; /* of the stretch that is being scored */
+    tape votes;
+    int tolerance;   /* choices this close count as the same winner */
+    float frequency; /* of the blocks that are being scored */
     int winner, wins, skipped;
 } index_selector;
 
 bool index_selector_init(index_selector *s, arena *mem, int tolerance);
 
-/* Whether the next stretch should be scored. If not, the last scores stand for it. */
+/* Whether the next vote should be scored. If not, this repeats the last vote in its place. */
 bool wants_scores(index_selector *s, bool active, float frequency);
 
 /*
- * Candidates are numbered, and these start at `first`. Each has `width` scores, of which the best
- * counts.
+ * Adds a vote on the `count` choices that are numbered from `first`. Each has `width` scores, of
+ * which the best counts.
  */
 void add_scores(index_selector *s, int first, int count, const float *scores, int width);
 
@@ -32,6 +39,9 @@ static inline bool can_choose(const index_selector *s, int64_t block)
     return block / VOTE_BLOCKS + VOTES_AHEAD < s->votes.end;
 }
 
-/* Each candidate's scores around a block, as far as they are of the signal at its frequency. */
+/*
+ * Sums the votes around a block for each choice, leaving out those on a signal at another
+ * frequency.
+ */
 void sum_scores(const index_selector *s, int64_t block, float frequency, int first, int count,
                 float *sums);

@@ -3,54 +3,71 @@
 
 #include "shapes.h"
 
-static const float FORGETTING = 0.87F, FREQUENCY_SPACING = 1.0F / 60;
+/* The share of a path's phase reference that is kept from one symbol to the next. */
+static const float FORGETTING = 0.87F;
+
+/* Baud rates between the frequencies that are scored at each gain. */
+static const float FREQUENCY_SPACING = 1.0F / 60;
+
+/* The number of those frequencies, and the sets of hypotheses that hold every timing of them. */
 enum { FREQUENCIES = 16, SETS = FREQUENCIES * TIMINGS / LANES };
 
-/*
- * Levels from a third of the audio's RMS, as with a weak signal, to twice it, as in a preamble. The
- * outer ones only serve as neighbours.
- */
-enum {
-    STEPS_AN_OCTAVE = 6,
-    NEIGHBOUR = 2,
-    LOWEST_STEP = -9 - NEIGHBOUR,
-    LEVELS = 16 + 2 * NEIGHBOUR
-};
+/* Levels are tried in steps, of which this many double the amplitude. */
+enum { STEPS_AN_OCTAVE = 6 };
+
+/* Steps from a level to the two with which its contrast is compared. */
+enum { NEIGHBOUR = 2 };
 
 /*
- * Of a level's contrast above that of its neighbours. Noise passes this in one segment of thirty.
+ * The first level of a full search, in steps from the audio's RMS, and the number of levels. They
+ * run from a third of the RMS, as with a weak signal, to twice it, as in a preamble. Those beyond
+ * serve only as neighbours.
+ */
+enum { LOWEST_STEP = -9 - NEIGHBOUR, LEVELS = 16 + 2 * NEIGHBOUR };
+
+/*
+ * The contrast by which a level must exceed the mean of its neighbours. Noise passes this in one
+ * segment of thirty.
  */
 static const float SIGNIFICANT = 2.2F;
 
-/* Guesses within this many steps agree. Weights are in contrast above what is significant. */
-static const float AGREEING = 0.75F, SURE_WEIGHT = 3, MOST_WEIGHT = 40;
+/* Two guesses that are within this many steps are of the same level. */
+static const float AGREEING = 0.75F;
+
+/* The weight above which the learnt level is tried first, before a full search. */
+static const float SURE_WEIGHT = 3;
+
+/* The most weight that the learnt level gathers, so that other guesses can still outweigh it. */
+static const float MOST_WEIGHT = 40;
 
 /*
- * A signal quiets an FM receiver. So audio whose power and hiss stay within these ratios is taken
- * to hold what it held before.
+ * Audio is steady while its power and its hiss stay within these ratios of their usual values. A
+ * signal quiets an FM receiver, so steady audio is taken to hold what it held before.
  */
 static const float STEADY_POWER = 1.25F, STEADY_HISS = 1.15F;
 
-/*
- * Segments of steady audio between two searches. The wait doubles with each that finds no level,
- * and after so many of those the audio is taken for noise, which the trellis is spared.
- */
-enum { STEADY_SKIP = 4, SEARCHES_FOR_NOISE = 3 };
+/* Segments of steady audio between two searches. The wait doubles with each that finds no level. */
+enum { STEADY_SKIP = 4 };
 
-/* Failing all else, the level is that of clean random data. */
+/* After this many such searches the audio is taken for noise, and the trellis gets silence. */
+enum { SEARCHES_FOR_NOISE = 3 };
+
+/* The level of clean random data as a multiple of its RMS, which serves where none was found. */
 static const float LEVEL_TO_RMS = 1.25F;
 
 /*
- * A steady value, as from a squelch, is a tone that fits some gain well. A block is taken for one
- * under this share of its segment's variance, or of the squared mean, which rounding leaves.
+ * A constant value, as from a squelch, would be a tone that fits some gain well. A block counts as
+ * constant if its variance is under the first share of its segment's variance, plus the second
+ * share of its power, which rounding leaves.
  */
 static const double STILL_SHARE = 1e-3, ROUNDING_SHARE = 1e-9;
 
+/* Symbols of a segment that are scored. One is spare, as the later timings read into it. */
 enum { SCORED_SYMBOLS = SEGMENT_BLOCKS * BLOCK_SYMBOLS - 1 };
 
 typedef struct segment {
     float mean, rms; /* of the audio over a symbol */
-    bool varies;     /* no block of it stands still */
+    bool varies;     /* no block of it is constant */
     float hiss;      /* the mean size of a step from one sample to the next */
     bool is_noise;
     level_guess guess;
@@ -81,7 +98,7 @@ static float steps_of(float level)
     return STEPS_AN_OCTAVE * log2f(level);
 }
 
-/* By how much the best hypothesis beats the mean, in a block of a signal of power 1. */
+/* By how much the best hypothesis beats the mean, for each block, at a signal power of 1. */
 static float contrast_at(const level_estimator *e, float gain)
 {
     iq samples[SEGMENT_SAMPLES];
@@ -96,7 +113,10 @@ static float contrast_at(const level_estimator *e, float gain)
                            : 0;
 }
 
-/* Noise, a tone and a preamble have much the same contrast at all gains, and no peak. */
+/*
+ * Finds the level at which the contrast peaks. Noise, a tone and a preamble have much the same
+ * contrast at all gains, and so get no weight.
+ */
 static level_guess search_levels(const level_estimator *e, float lowest, int count)
 {
     float contrasts[LEVELS], peaks[LEVELS];
@@ -198,7 +218,7 @@ static level_guess joined(level_guess a, level_guess b)
                          weight};
 }
 
-/* The guesses around a segment that agree with some level. */
+/* The weighted mean of those guesses around a segment that agree with some level. */
 static level_guess support_of(const segment *middle, float steps)
 {
     level_guess sum = {steps, 0};
@@ -210,10 +230,7 @@ static level_guess support_of(const segment *middle, float steps)
     return sum;
 }
 
-/*
- * What has been learnt holds through noise, but gives way at once to a clear burst at another
- * level.
- */
+/* The learnt level holds through noise, but gives way at once to a clear burst at another level. */
 static float choose_steps(const level_estimator *e, const segment *middle)
 {
     const level_guess old = support_of(middle, e->learnt.steps);

@@ -1,16 +1,17 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Finds the level of FSK in FM audio, which sets the gain to remodulate it with. Only near the
- * right gain does the phase hold for long, so that one timing and frequency score well above the
- * rest.
+ * Estimates the level of FSK in FM audio, and remodulates the audio with the gain that follows from
+ * it. Only near the right gain does the phase hold for long, so that one timing and frequency of
+ * the trellis score well above the mean. That lead is the gain's contrast.
  */
 #pragma once
 
 #include "remodulator.h"
 
+/* Segments to each side whose guesses choose a segment's level. */
 enum { SEGMENTS_AHEAD = 3 };
 
-/* A level is counted in steps, six to an octave. */
+/* A level in steps, six to an octave. Its weight is the contrast by which it passed SIGNIFICANT. */
 typedef struct level_guess {
     float steps, weight;
 } level_guess;
@@ -18,14 +19,13 @@ typedef struct level_guess {
 typedef struct level_estimator {
     const signal_kernels *kernels;
     float index;
-    bool is_first; /* of the indices that are tried; the others give silence where they see no level
-                    */
+    bool is_first; /* of the link's indices; the others are silent where they see no level */
     hypotheses *grid;
     phase_path path;
     tape segments;
-    level_guess learnt;
+    level_guess learnt;            /* from all segments so far */
     float usual_power, usual_hiss; /* of the latest segments */
-    int failures;                  /* searches in a row of steady audio that found no level */
+    int failures;                  /* consecutive searches of steady audio that found no level */
     int to_skip; /* segments that may pass unsearched, if the audio stays as it is */
 
     phase_path block_path;

@@ -9,7 +9,7 @@ bool phase_path_init(phase_path *p, arena *mem, int oversampling, int most_sampl
     return p->area && p->power;
 }
 
-/* The phase runs fast only where the signal is faint, so such samples will count for little. */
+/* Loud audio means a fast phase, and so a faint signal. The power lets the kernel discount it. */
 void trace_phase(phase_path *p, const float *audio, int count, float centre)
 {
     const float width = 1.0F / (float)(SPS * p->oversampling);

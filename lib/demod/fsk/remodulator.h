@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From an FM receiver's audio back to the signal that it heard. At the right gain a click is a
- * whole turn of the phase, and vanishes. The audio does not tell the modulation index, so that is
- * given.
+ * Frequency-modulates a carrier with an FM receiver's audio, to rebuild the signal that it
+ * received. At the right gain a click is a whole turn of the phase, and vanishes. The audio does
+ * not tell the modulation index, so that is given.
  */
 #pragma once
 
@@ -11,7 +11,7 @@
 /* Blocks of a segment, over which the audio's level is measured. */
 enum { SEGMENT_BLOCKS = 8, SEGMENT_SAMPLES = SEGMENT_BLOCKS * BLOCK_SAMPLES };
 
-/* Audio about a centre, as the kernel that remodulates takes it. */
+/* The integral and the power of audio, less its centre, laid out as the kernel takes them. */
 typedef struct phase_path {
     float *area, *power;
     int oversampling, count;
@@ -23,7 +23,7 @@ bool phase_path_init(phase_path *p, arena *mem, int oversampling, int most_sampl
 /* Takes audio for `count` samples of baseband, and one audio sample more. */
 void trace_phase(phase_path *p, const float *audio, int count, float centre);
 
-/* The gain is in turns a symbol, for audio of 1. */
+/* The gain is in turns a symbol for an audio value of 1, and `start` is the first phase. */
 static inline void remodulate(const signal_kernels *kernels, const phase_path *p, float gain,
                               double start, iq *out)
 {

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The four shapes of a step of GFSK, for a modulation index and a frequency. */
+/*
+ * Computes the reference waveforms of the trellis: the four shapes that GFSK can have from the
+ * middle of one symbol to the middle of the next, for a modulation index and a frequency.
+ */
 #pragma once
 
 #include "kernels/kernels.h"

@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* AFSK's audio is FSK already, once the middle of its two tones is moved to zero. */
+/*
+ * Demodulates AFSK's audio as FSK, which it is once the middle of its two tones is moved to zero.
+ */
 #pragma once
 
 #include "front/converter.h"
 #include "trellis.h"
 
 typedef struct tone_pair {
-    int oversampling; /* the discriminator has this many times SPS samples a symbol */
+    int oversampling; /* of the discriminator's input */
     converter audio;
     resampler channel_filter;
     tape filtered;
@@ -30,7 +32,10 @@ static inline double index_of_tones(const signal_plan *plan)
     return fabs(plan->tones[1] - plan->tones[0]) / plan->baud;
 }
 
-/* With the tone for 1 below the other, it is the mirror image that is moved to zero. */
+/*
+ * Hertz midway between the tones. It is negative if the tone for 1 is the lower, so that the mirror
+ * image is moved to zero, in which 1 is the higher.
+ */
 static inline double middle_tone(const signal_plan *plan)
 {
     return copysign((plan->tones[0] + plan->tones[1]) / 2, plan->tones[1] - plan->tones[0]);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The trellis demodulator, from baseband to two branches. */
+/* The trellis demodulator of FSK: acquisition and then detection, from baseband to two streams. */
 #pragma once
 
 #include "detector.h"
@@ -26,7 +26,7 @@ static inline void run_trellis(trellis *t, const baseband *in)
     detect(&t->fine, &t->coarse);
 }
 
-/* For an index that is known to a tenth. */
+/* The grid for a modulation index that is known to within a tenth. */
 static inline index_grid grid_around(double index)
 {
     return (index_grid){(float)index, 1, {0}, 3};

@@ -1,4 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The kernels for x86 processors with AVX-512. */
 #include <immintrin.h>
 
 #define WIDTH 16

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The trellis of score_loops.h with eight states, swept both ways. A branch is four bits with the
- * newest lowest, and a lane is its last three. The decision of a step is on the second oldest.
+ * The kernels of FSK's sequence detector: the trellis of score_loops.h with eight states, passed
+ * forwards and backwards. A branch of the trellis is four bits with the newest lowest, and a lane
+ * of a vector is its last three. Each step decides the second oldest bit.
  */
 #pragma once
 
@@ -92,7 +93,7 @@ static void backward_pass(const step_shapes *shapes, float forgetting, const det
         const eight high = FROM_HIGH(earlier.metric) +
                            size_of_eight(FROM_HIGH(earlier.re) + re, FROM_HIGH(earlier.im) + im);
         const eight whole = later.metric + either_of_eight(high > low, high, low);
-        float best[8]; /* by the branch's middle bits */
+        float best[8]; /* by the middle two bits of the trellis's branch */
         store_eight(best, either_of_eight(ODD(whole) > EVEN(whole), ODD(whole), EVEN(whole)));
         const int lane = at;
         at = lane / 2 + (step->from_high[lane] & 4);

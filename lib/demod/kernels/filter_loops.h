@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Filters and oscillators. */
+/* The kernels that filter, rotate and take angles. */
 #pragma once
 
 #include "vectors.h"
@@ -68,9 +68,12 @@ static void resample(const filter_bank *bank, const float *in, double first, dou
     }
 }
 
-/* Taylor's series for half the angle, then doubled. It is good to 1e-4. */
+/*
+ * A phasor from Taylor's series for half the angle, which is then doubled. It errs by under 1e-4.
+ */
 INLINE iq quick_phasor(float turns)
 {
+    /* Adding this to a float and subtracting it again rounds to a whole number. */
     const float rounder = 0x1.8p23F;
     const float x = (turns - ((turns + rounder) - rounder)) * (float)(TURN / 2), x2 = x * x;
     const float sine =

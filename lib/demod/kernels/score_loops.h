@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A trellis whose survivors each carry their own phase reference: the leaky sum of their past
- * correlations, turned to where their bits say the phase now is. A step adds to the metric what it
- * adds to the size of the reference, which needs neither the noise level nor the phase.
+ * The kernel that scores FSK hypotheses, by per-survivor processing. Each path of a trellis carries
+ * its own phase reference: the decaying sum of its past correlations, rotated to where its bits say
+ * the phase now is. A step adds to the path's metric what it adds to the size of that reference,
+ * which needs neither the noise power nor the carrier's phase.
  */
 #pragma once
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The loops, once for each instruction set. Its file defines WIDTH and TABLE, and maybe the roots.
+ * Compiles the kernels into a table. The file of each instruction set includes this, after it has
+ * defined WIDTH, TABLE and, if it has them, its square roots.
  */
 #include "detector_loops.h"
 #include "filter_loops.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Vectors of WIDTH floats, and of eight, in the compiler's own terms. */
+/* Vectors of WIDTH floats and of eight floats, written with the compiler's vector extensions. */
 #pragma once
 
 #include "kernels.h"

@@ -7,16 +7,22 @@
 
 #include <math.h>
 
-/* With these two limits, a burst's samples are counted exactly in a double. */
+/*
+ * The most symbols in a preamble, tail, ramp or gap, and the most samples a symbol. With these two
+ * limits, a burst's samples are counted exactly in a double.
+ */
 enum { MOST_SYMBOLS = 100000000 };
 static const double MOST_SAMPLES_A_SYMBOL = 1e6;
-/* The highest peak, which is far above the full scale of any sink. */
+/* The largest amplitude that is accepted, which is far above the full scale of any sink. */
 static const double MOST_AMPLITUDE = 1e10;
 
+/* The default bandwidth-time product of FSK's Gaussian filter, and the default roll-off of PSK. */
 static const double USUAL_BT = 0.5, USUAL_ROLLOFF = 0.35;
 /* Hertz by which packet radio's tones move an FM carrier. */
 static const double USUAL_AFSK_DEVIATION = 3000;
-/* Hertz at which gr-satellites looks for PSK in audio, up to SLOW_BAUD and above it. */
+/*
+ * PSK's default carrier in audio, in hertz, up to SLOW_BAUD and above it, as gr-satellites expects.
+ */
 static const double SLOW_AUDIO_CARRIER = 1500, FAST_AUDIO_CARRIER = 12000, SLOW_BAUD = 2400;
 /* The bits that the G3RUH scrambler remembers. */
 enum { G3RUH_MEMORY = 17 };

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a link and a modulator's options say of a burst, with the defaults filled in and checked. */
+/* Checks a modulator's options against its link, and fills in their defaults. */
 #pragma once
 
 #include <softrs/modulator.h>
@@ -11,7 +11,7 @@ typedef struct burst_plan {
     softrs_modulator_options options;
     burst_waveform waveform;
     bool is_iq, is_offset; /* the latter if Q comes half a symbol after I */
-    int rails;             /* bits a symbol */
+    int rails;             /* bits a symbol: 1 on I alone, or 2 on I and Q */
     int chips_a_symbol;
     int line_memory; /* symbols before a frame on which its first bit depends */
     double baud, chip_rate;

@@ -3,7 +3,10 @@
 
 #include "core/support.h"
 
-/* Every burst has the same fill, so its start must not look like any built-in link's sync word. */
+/*
+ * The seed of PSK's random fill. Every burst has the same fill, so its start must not look like any
+ * built-in link's sync word.
+ */
 static const uint64_t FILL_SEED = 0x9e3779b97f4a7c15;
 
 mapper start_mapper(const burst_plan *plan)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A burst's bits, with the fill before and after them, as chips of +-1 on each rail. */
+/* Maps a burst's bits, and the fill before and after them, to chips of +1 or -1 on each rail. */
 #pragma once
 
 #include "burst_plan.h"
@@ -14,12 +14,12 @@ typedef struct mapper {
     const burst_plan *plan;
     int64_t place;   /* of the next bit: 0 is the first after the preamble */
     uint64_t random; /* the state of PSK's fill */
-    float chip[2];   /* the latest chip */
+    float chip[2];   /* the latest, on each rail */
     int rails_set;   /* of a symbol whose last bit has yet to come */
-    bool owes_half;  /* Manchester's second */
+    bool owes_half;  /* the second half of a Manchester symbol comes next */
 } mapper;
 
 mapper start_mapper(const burst_plan *plan);
 
-/* Puts the next chip in `levels`, unless that needs more bits than the source has. */
+/* Puts the next chip in `chip`. Returns false if that needs more bits than the source has. */
 bool map_chip(mapper *m, bit_source *source);

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Each sample is worked out from its own time, so the sample rate need not suit the baud rate. */
+/*
+ * The modulator shapes chips into samples. Each sample is worked out from its own time, so the
+ * sample rate need not be a multiple of the baud rate.
+ */
 #include "mapper.h"
 #include "pulses.h"
 
@@ -80,7 +83,7 @@ uint64_t softrs_burst_length(const softrs_modulator *m, uint64_t count)
     return (uint64_t)ceil(symbols * m->plan.options.sample_rate / m->plan.baud);
 }
 
-/* Keys every chip whose pulse has begun within the chip `present`, if the source has the bits. */
+/* Maps every chip whose pulse has begun within the chip `present`, if the source has the bits. */
 static bool map_up_to(softrs_modulator *m, int64_t present, bit_source *source)
 {
     burst *const b = &m->now;

@@ -6,9 +6,9 @@
 
 /* Standard deviations beyond which a Gaussian has under a millionth of its area. */
 static const double GAUSSIAN_REACH = 5;
-/* Chips that a root raised cosine is kept for to each side, times its roll-off. */
+/* A root raised cosine is cut off at this many chips to each side, divided by its roll-off. */
 static const double COSINE_REACH = 3;
-/* The outer share of that, over which it fades out. An edge would splatter. */
+/* The outer share of that length, over which it fades out, as an edge would widen the spectrum. */
 static const double FADED_SHARE = 0.4;
 
 static double sigma_of(double bt)

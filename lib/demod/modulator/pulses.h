@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The sum of the latest chips' pulses, at any time between two chips. */
+/*
+ * Tabulates the transmitted pulse, and sums the latest chips' pulses at any time between two chips.
+ */
 #pragma once
 
 #include "burst_plan.h"
@@ -7,12 +9,11 @@
 /* The lowest BT and roll-off, whose pulses still fit MOST_TAPS. */
 static const double LEAST_BT = 0.1, LEAST_ROLLOFF = 0.1;
 
-enum {
-    MOST_TAPS = 64,
-    TAP_LANES = 4, /* taps that are summed side by side */
-    /* Times in a chip at which a pulse is listed. Straight lines between them err by -70 dB. */
-    PULSE_STEPS = 64
-};
+/* The most chips whose pulses overlap, and how many of them are summed side by side. */
+enum { MOST_TAPS = 64, TAP_LANES = 4 };
+
+/* Times in a chip at which a pulse is tabulated. Straight lines between them err by -70 dB. */
+enum { PULSE_STEPS = 64 };
 
 /*
  * For PSK a pulse is a root raised cosine. For FSK's audio it is a Gaussian pulse of frequency, and
@@ -24,10 +25,10 @@ typedef struct pulse_table {
     float at[PULSE_STEPS + 1][MOST_TAPS];
 } pulse_table;
 
-/* With `lag`, in chips, the pulses come late. */
+/* Fills the table with pulses that are delayed by `lag` chips. */
 void list_pulses(const burst_plan *plan, double lag, pulse_table *table);
 
-/* `chips` holds table->taps levels, the oldest first. `time` is from 0 to below 1. */
+/* `chips` holds table->taps chips, the oldest first. `time` is from 0 to below 1. */
 static inline float sum_of_pulses(const pulse_table *table, const float *chips, double time)
 {
     const int step = (int)(time * PULSE_STEPS);
@@ -42,6 +43,6 @@ static inline float sum_of_pulses(const pulse_table *table, const float *chips, 
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 
-/* Of the pulses on `rails` tables: the most that any chips make of them, and their mean power. */
+/* The largest amplitude that any chips can give on `rails` tables, and the mean power. */
 double peak_of_pulses(const pulse_table *tables, int rails);
 double power_of_pulses(const pulse_table *tables, int rails);

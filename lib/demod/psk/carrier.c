@@ -3,8 +3,13 @@
 
 #include <string.h>
 
-/* The level is the mean over a few blocks, in which one counts as this many medians at most. */
+/* Blocks to each side over which the gain control averages the power, and blocks in all. */
 enum { AGC_REACH = 4, AGC_BLOCKS = 2 * AGC_REACH + 1 };
+
+/*
+ * In that average, a block's power is clipped to this many times the median. No block comes out
+ * with more than this power either.
+ */
 static const float LOUDEST_BLOCK = 3;
 
 bool carrier_init(carrier *c, arena *mem, const carrier_search *search, int kept)
@@ -27,11 +32,13 @@ carrier_estimate carrier_at(const carrier *c, double time)
 }
 
 /*
- * The samples between the middles of two stretches. A jump is another signal, and a glide
- * would suit neither. The new one gets them all, as no code protects its sync word.
+ * Shifts the samples between the middles of two segments, by a frequency that glides from one
+ * estimate to the next. A jump is another signal, and a glide would suit neither. The new signal
+ * then gets the whole hop, as no code protects its sync word.
  */
 static void centre_hop(carrier *c, const iq *samples, double before, double last)
 {
+    /* Samples whose angles are worked out in floats, from a phase that is kept in a double. */
     enum { PIECE = 256 };
     const double sps = SPS * c->search->plan.oversampling;
     const double first = is_within_drift(c->search, last - before, 1) ? before : last;

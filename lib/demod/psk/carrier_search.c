@@ -1,31 +1,49 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "carrier_search.h"
 
-/*
- * Nats that a tone needs where the last one leads, and anywhere. One that is not sure needs a
- * second.
- */
-static const float FOLLOWED = 6, FOUND = 7, SURE = 16;
+/* Nats that a tone needs where a track predicts one, and anywhere else. */
+static const float FOLLOWED = 6, FOUND = 7;
+
+/* Nats above which one tone is believed by itself. A weaker one needs a second that agrees. */
+static const float SURE = 16;
 
 /*
- * A followed tone can be an idle pattern's, or a side tone of the signal. So the band is searched
- * again now and then, and whenever a channel this far away has more power. Another signal must be
- * this much stronger to take over the track. A side tone, half a baud rate from the carrier, can
- * have two thirds of its strength, and gives way to any that is stronger.
+ * A followed tone can be an idle pattern's, or a side tone of the signal. So the search is repeated
+ * whenever a channel over this many baud rates away is more prominent.
  */
-static const float ELSEWHERE = 0.3F, STRONGER = 1.5F;
-static const double SIDE_TONES = 0.625; /* baud rates from a carrier within which they lie */
-enum { SEARCH_PERIOD = 64, LONGEST_COAST = 16, NARROWING = 8 };
+static const float ELSEWHERE = 0.3F;
 
-/* Of a wide search. Channels lie so close that the matched filter of one always fits. */
+/* The search is also repeated once in this many segments. */
+enum { SEARCH_PERIOD = 64 };
+
+/*
+ * Another signal takes over a track if its tone has this many times the nats. A side tone of the
+ * same signal can have two thirds of the carrier's, so beats() asks for no such lead over one.
+ */
+static const float STRONGER = 1.5F;
+
+/* Baud rates from a carrier within which its side tones lie. They are half a baud rate from it. */
+static const double SIDE_TONES = 0.625;
+
+/* Segments without a tone for which a track still predicts its carrier. */
+enum { LONGEST_COAST = 16 };
+
+/* Symbols that the narrow search sums before its FFT, which is that many times shorter. */
+enum { NARROWING = 8 };
+
+/*
+ * Channels of a wide search in one baud rate: so many that the matched filter of one always fits.
+ */
 static const int CHANNELS_A_BAUD[] = {[BPSK] = 4, [QPSK] = 8, [OQPSK] = 16};
+
+/* Of at most MOST_CHANNELS in the band, this many of the best are searched for a tone. */
 enum { SEARCHED_CHANNELS = 5, MOST_CHANNELS = 4096 };
 
-/*
- * A second signal is looked for only where the power is this many times that of its flanks. One
- * that is weaker than the first by the second ratio can be its side lobe.
- */
-static const float CLEAR_RISE = 1.4F, SIDE_LOBE = 10;
+/* A second signal is sought only in a channel with this many times the power of its flanks. */
+static const float CLEAR_RISE = 1.4F;
+
+/* A channel with this many times less power than a followed signal can be that one's side lobe. */
+static const float SIDE_LOBE = 10;
 
 /* A channel with this many times a followed one's power is no part of its signal. */
 static const float FAR_STRONGER = 3;
@@ -55,7 +73,10 @@ bool is_within_drift(const carrier_search *s, double change, int64_t segments)
     return segments <= LONGEST_COAST && fabs(change) <= change_in(s, s->drifts + 2, segments);
 }
 
-/* A signal that has left the range is followed to the end of its frame. */
+/*
+ * Seeks a track's tone where its last one predicts it. A signal that has left the search range is
+ * followed for the length of a frame.
+ */
 static tone follow(carrier_search *s, carrier_track *t)
 {
     const int64_t since = s->place - t->last_place;
@@ -74,16 +95,17 @@ static tone follow(carrier_search *s, carrier_track *t)
                : (tone){0};
 }
 
-/* Part of the band in channels, each with the power by which it stands out from its flanks. */
+/* Part of the band as evenly spaced channels, each with its prominence. */
 typedef struct band_scan {
     int count;
     double first, spacing;
     float prominences[MOST_CHANNELS];
 } band_scan;
 
-/* A flank that holds a stronger signal counts as level with the channel. */
+/* The power by which a channel exceeds its flanks. A stronger flank counts as equal to it. */
 static float prominence_at(const carrier_search *s, double frequency)
 {
+    /* Baud rates from the channel to the middle of each flank. */
     const double flank = 1.25;
     const float power = power_near(&s->channeliser, frequency);
     return power - (smaller(power_near(&s->channeliser, frequency - flank), power) +
@@ -111,14 +133,15 @@ static bool looks_stronger_elsewhere(const carrier_search *s, const band_scan *b
     return stronger;
 }
 
-/* The power just past a signal's edge. */
+/* The power just past a signal's lower edge if `side` is -1, or its upper edge if it is 1. */
 static float flank_at(const carrier_search *s, double frequency, double side)
 {
+    /* Baud rates from the carrier to the middle of that band, and the band's width. */
     const double edge = 0.875, width = 0.25;
     return power_in(&s->channeliser, frequency + side * edge, width);
 }
 
-/* Whether the power falls off at its flanks, by more than it mostly does in noise. */
+/* Whether the power falls at a channel's flanks, by more than it mostly does in noise. */
 static bool stands_out(const carrier_search *s, double frequency)
 {
     const float two_deviations = 2 * sqrtf(3 / (float)s->plan.symbols);
@@ -132,7 +155,10 @@ static float power_at(const carrier_search *s, tone t)
     return t.nats > 0 ? power_near(&s->channeliser, t.frequency) : 0;
 }
 
-/* A strong signal's side tones are as clear as its carrier's, but less of its power is around them.
+/*
+ * Whether `a` is the better tone: by the factor `lead` if they are of two signals. A strong
+ * signal's side tones are as clear as its carrier's, so within one signal the power around each
+ * counts too.
  */
 static bool beats(const carrier_search *s, tone a, tone b, float lead)
 {
@@ -150,7 +176,7 @@ static tone search_channel(carrier_search *s, band_scan *b, int channel, tone be
     return found.nats > FOUND && beats(s, found, best, 1) ? found : best;
 }
 
-/* One channel is searched in turn, and then the best, as long as they stand out. */
+/* Searches one channel in rotation, and then the most prominent, as long as they stand out. */
 static tone search_band(carrier_search *s, band_scan *b)
 {
     s->visited = (s->visited + 1) % b->count;
@@ -164,7 +190,10 @@ static tone search_band(carrier_search *s, band_scan *b)
     return best;
 }
 
-/* The followed tone, or a better one of the same signal. With one track, that is any. */
+/*
+ * Returns the followed tone, or a better one of the same signal. With only one track, the better
+ * one may be of any signal.
+ */
 static tone check_followed(carrier_search *s, tone followed)
 {
     band_scan band;
@@ -181,7 +210,7 @@ static tone check_followed(carrier_search *s, tone followed)
     return rival.nats > STRONGER * FOLLOWED && beats(s, rival, own, STRONGER) ? rival : followed;
 }
 
-/* From side tone to side tone, towards the carrier. */
+/* Moves from side tone to side tone, towards the carrier. */
 static tone climb(carrier_search *s, tone from)
 {
     enum { MOST_STEPS = 3 };
@@ -194,7 +223,10 @@ static tone climb(carrier_search *s, tone from)
     return from;
 }
 
-/* The flank towards a followed signal can be full of that. */
+/*
+ * Whether a channel may hold a signal other than those followed. The flank that faces a followed
+ * signal is not looked at, as that signal can fill it.
+ */
 static bool may_be_another(const carrier_search *s, const tone *followed, double frequency)
 {
     const float power = power_near(&s->channeliser, frequency);
@@ -213,7 +245,9 @@ static bool may_be_another(const carrier_search *s, const tone *followed, double
     return power > CLEAR_RISE * larger(flanks[0], flanks[1]);
 }
 
-/* Beside a followed signal only what is plain to see is searched, or a lone one would cost twice.
+/*
+ * While a signal is followed, only channels that clearly hold another are searched. Otherwise a
+ * lone signal would cost twice the work.
  */
 static tone find_new_carrier(carrier_search *s, const tone *followed)
 {
@@ -236,12 +270,14 @@ static tone find_new_carrier(carrier_search *s, const tone *followed)
     return best;
 }
 
-/*
- * How loath a track is to take a newcomer. One that has just lost a signal there wants it, and one
- * that has just lost another would rather wait for that. Of two busy ones the weaker gives way, to
- * a signal that is nearer than its own or the strongest of all.
- */
-typedef enum takeover_cost { RETURNED, FREE, WAITING, YIELDING, REFUSING } takeover_cost;
+/* What it costs to give a track to a new carrier, from the least to the most. */
+typedef enum takeover_cost {
+    RETURNED, /* the track has just lost a signal at that frequency */
+    FREE,     /* it has had no signal for long */
+    WAITING,  /* it has just lost another signal, which may come back */
+    YIELDING, /* it has the weaker signal, and the new one is nearer or the strongest */
+    REFUSING  /* it keeps its signal */
+} takeover_cost;
 
 static takeover_cost takeover_cost_of(const carrier_search *s, int track, const tone *found,
                                       tone new_carrier)
@@ -269,6 +305,7 @@ static void add_new_carrier(carrier_search *s, tone *found)
         found[track] = new_carrier;
 }
 
+/* A tone is confirmed if it is sure, or continues the last one, which it then confirms too. */
 static void add_tone(const carrier_search *s, carrier_track *t, tone found)
 {
     const int64_t since = s->place - t->last_place;
@@ -304,7 +341,7 @@ void search_segment(carrier_search *s, const tape *wide, search_window window)
     s->place++;
 }
 
-/* Across a fade the frequency runs straight. Between bursts each keeps its own. */
+/* Across a fade the frequency is interpolated. Between two bursts, the nearer is extrapolated. */
 static double frequency_at(const carrier_search *s, carrier_track *t, int64_t place)
 {
     const tone *const tones = tape_at(&t->tones, place);

@@ -6,12 +6,16 @@
 
 #include <string.h>
 
+/* Cells in a bandwidth of one baud rate. A cell is a group of bins whose power is averaged. */
 enum { CELLS_A_BAUD = 32 };
 
-/* A cell keeps this much of the power two cells away, and a bin this much of its cell's. */
-static const float CELL_LIMIT = 1.5F, BIN_LIMIT = 8;
+/* The envelope clips a cell to this many times the power two cells away, which removes tones. */
+static const float CELL_LIMIT = 1.5F;
 
-/* A cell that is cut down by more than this ratio holds a tone, and hardly ever mere noise. */
+/* A channel's bins are clipped to this many times the power of the envelope. */
+static const float BIN_LIMIT = 8;
+
+/* A cell with this many times the envelope's power holds a tone, and hardly ever mere noise. */
 static const float TONE_RISE = 2.7F;
 
 static int cell_count(const channeliser *c)
@@ -38,7 +42,10 @@ bool channeliser_init(channeliser *c, arena *mem, psk_kind kind, int symbols, in
     if (!c->window || !c->response || !c->cells || !c->envelope || !c->totals || !c->forward ||
         !c->backward)
         return false;
-    /* Squaring makes a sine of it. Its changing sign puts zero frequency in the middle. */
+    /*
+     * The window is the root of a sine, so that the squared signal has a sine window. Its
+     * alternating sign puts zero frequency in the middle of the spectrum.
+     */
     for (int i = 0; i < c->size; i++)
         c->window[i] =
             (i % 2 ? -1.0F : 1.0F) * sqrtf(phasor((i + 0.5) / c->size / 2).im) / (float)c->size;

@@ -6,14 +6,17 @@
 /* Terms from the middle of each triangle to its end. */
 static const int HALF_WIDTHS[WIDTHS] = {5, 9, 17, 33, 65, WIDEST};
 
-enum { GROUPS_BACK = 24, MOST_SUMMED = 32 };
+/* The most symbols in a term, which sizes a buffer. */
+enum { MOST_SUMMED = 32 };
+
+/* The fixed-point value of a term of size 1. */
 static const float TERM_UNIT = 4096;
 
 typedef struct group_directions {
     iq of[WIDTHS][GROUP_TERMS];
 } group_directions;
 
-/* Means over a group: of each width's foresight, and of the terms' power. */
+/* Means over a group: of how well each width predicts the terms, and of the terms' power. */
 typedef struct group_scores {
     float of[WIDTHS], power;
 } group_scores;
@@ -32,7 +35,7 @@ static iq as_float(term t)
     return (iq){(float)t.re, (float)t.im};
 }
 
-/* A triangle's sum bends only where its ends and its middle pass a term. */
+/* Moves a window on by one term. Its sum's second difference has only its ends and its middle. */
 static void slide(phase_estimator *p, int width, const term *middle)
 {
     const term *const first = middle - HALF_WIDTHS[width], *const last =
@@ -72,7 +75,10 @@ static void score_group(phase_estimator *p)
     }
 }
 
-/* Each width weighs as its likelihood, with the best one's score for the tone's size. */
+/*
+ * Adds the widths' phasors, each weighted by its likelihood. The best score stands for the tone's
+ * amplitude.
+ */
 static void blend(const phase_estimator *p, int64_t group, iq *directions)
 {
     const float groups = (GROUPS_BACK + GROUPS_AHEAD) / 2.0F + 1, least_noise = 1e-3F;

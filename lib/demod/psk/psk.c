@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The demodulator of BPSK, QPSK and OQPSK. It has no loops, which slip where our codes still
- * work.
+ * The demodulator of BPSK, QPSK and OQPSK. It finds the carrier, the clock, the phase and the noise
+ * in turn, each from a window around the symbol. Feedback loops would slip in noise that the codes
+ * can still correct.
  */
 #include "carrier.h"
 #include "front/wideband.h"
@@ -12,39 +13,45 @@
 
 #include <string.h>
 
-static const double DRIFT_HERTZ_A_SECOND = 200, SEARCHED_SHARE = 0.11, AUDIO_BAND_HERTZ = 24000;
-static const double FEWEST_IQ_SAMPLES = 2, FEWEST_AUDIO_SAMPLES = 3; /* a symbol */
+/* The fastest drift of the carrier that is followed, in hertz a second. */
+static const double DRIFT_HERTZ_A_SECOND = 200;
 
-/* From this baud rate on, signals run without a break, and Doppler is slow beside the symbols. */
-static const double FAST_BAUD = 50000;
+/* In IQ the search range is this share of the baud rate, where that is more than SEARCH_HERTZ. */
+static const double SEARCHED_SHARE = 0.11;
+
+/* Hertz of audio that are searched, or more for a fast signal or a high tuned frequency. */
+static const double AUDIO_BAND_HERTZ = 24000;
+
+/* The fewest input samples a symbol that are accepted, in IQ and in audio. */
+static const double FEWEST_IQ_SAMPLES = 2, FEWEST_AUDIO_SAMPLES = 3;
 
 /*
- * Symbols that show the carrier of the weakest signal that decodes, and that make a term of its
- * phase.
+ * The baud rate from which longer windows are used. Such signals run without a break, and their
+ * Doppler shift changes little in a symbol.
  */
-enum {
-    BPSK_SEGMENT = 512,
-    FAST_BPSK_SEGMENT = 2048,
-    QPSK_SEGMENT = 4096,
-    BPSK_TERM = 4,
-    QPSK_TERM = 32
-};
+static const double FAST_BAUD = 50000;
 
-/* Symbols of a tick of the clock. The longer still allows 3,000 ppm. */
+/* Symbols of a segment: enough to show the carrier of the weakest signal that decodes. */
+enum { BPSK_SEGMENT = 512, FAST_BPSK_SEGMENT = 2048, QPSK_SEGMENT = 4096 };
+
+/* Symbols that are summed into one term of the phase estimator. */
+enum { BPSK_TERM = 4, QPSK_TERM = 32 };
+
+/* Symbols in one measurement of the clock. The longer still allows a clock error of 3,000 ppm. */
 enum { CLOCK_INTERVAL = 64, FAST_CLOCK_INTERVAL = 128 };
 
-/* A search costs as much as its steps of drift, so slow signals are followed less far. */
+/* The most steps of drift to each side. Each costs an FFT, so slow signals get a smaller range. */
 enum { MOST_DRIFTS = 40 };
 
-/* Baud rates by which a carrier in audio must clear its own mirror image. */
+/* The lowest carrier in audio, in baud rates, which keeps it clear of its own mirror image. */
 static const double LOWEST_IN_AUDIO = 0.25;
 
-/* Hertz of the carrier. */
+/* A range of carrier frequencies, in hertz. */
 typedef struct band {
     double lowest, highest;
 } band;
 
-/* From a track's carrier to its soft values. */
+/* The stages from one track's carrier to its soft values. */
 typedef struct track_demodulator {
     carrier_estimate previous;
     carrier carrier;
@@ -62,7 +69,7 @@ typedef struct psk {
     band possible;
     double reach;  /* hertz to each side of the wide band's middle that are searched */
     double origin; /* hertz at which the wide band has its zero */
-    int hang;      /* stretches after which nothing of a signal is left to come out */
+    int hang;      /* segments after which nothing of a signal is left to come out */
     wideband wide;
     tone_filter tones;
     carrier_search search;
@@ -95,7 +102,7 @@ static double within(double value, double least, double most)
     return fmax(fmin(value, most), least);
 }
 
-/* The wide band's, in hertz. In audio the sign of a frequency means nothing. */
+/* The middle of the wide band for a tuning, in hertz. In audio a frequency's sign means nothing. */
 static double middle_for(const psk *d, double frequency)
 {
     return within(d->plan.is_iq ? frequency : fabs(frequency), d->possible.lowest + d->reach,
@@ -174,11 +181,12 @@ static void choose_band(psk *d)
 }
 
 /*
- * The multiple of SPS samples a symbol that holds a signal up to `reach` away with its flanks, or
- * all that the input has. Its bound limits the work, and so the search under 110 baud.
+ * The oversampling that holds a signal up to `reach` away with its flanks, or all that the input
+ * has. Its upper bound limits the work, and narrows the search range under 110 baud.
  */
 static int oversampling_for(double reach, double samples_a_symbol)
 {
+    /* Baud rates from a carrier that hold its flanks, and the largest oversampling. */
     const double flanks = 1.4, most = 64;
     return (int)fmin(ceil(fmin((reach + flanks) / PASSBAND_SHARE, samples_a_symbol) / SPS), most);
 }

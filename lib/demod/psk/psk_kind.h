@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The kinds of PSK, and how each loses its data to leave a tone. */
+/* The kinds of PSK, and the power of each that removes its data and leaves a tone. */
 #pragma once
 
 #include "common/numbers.h"
@@ -8,23 +8,28 @@
 
 typedef enum psk_kind { BPSK, QPSK, OQPSK } psk_kind;
 
-/* Transmitters use 0.35 to 0.6, and this is within 0.05 dB of any of them. */
+/* The matched filter's roll-off. Transmitters use 0.35 to 0.6, and this loses at most 0.05 dB. */
 static const double ROLLOFF = 0.42;
 
-/* The tone lies at this many times the carrier. OQPSK has two, a baud rate to each side of it. */
+/*
+ * The tone lies at this multiple of the carrier. OQPSK has two, a baud rate to each side of that.
+ */
 static inline int order_of(psk_kind kind)
 {
     return kind == QPSK ? 4 : 2;
 }
 
-/* QPSK's fourth power keeps only the size of a square, which is best for a weak signal. */
+/*
+ * The sample's square, or for QPSK its fourth power scaled to the size of its square, which is best
+ * for a weak signal.
+ */
 static inline iq without_data(iq sample, psk_kind kind)
 {
     const iq square = times(sample, sample);
     return kind == QPSK ? times(square, scaled(square, 1 / (power_of(sample) + FLT_MIN))) : square;
 }
 
-/* Sums of the squares of one symbol's SPS samples, for the tones above and below. */
+/* Correlates one symbol's squared samples with the tones a baud rate above and below zero. */
 static inline void add_offset_tones(const iq squares[SPS], iq *above, iq *below)
 {
     const iq even = {squares[0].re - squares[2].re, squares[0].im - squares[2].im};

@@ -1,24 +1,34 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "snr.h"
 
+/* The fewest blocks to each side in BPSK's window. So short a window costs 0.04 dB. */
+enum { LEAST_BPSK_REACH = 8 };
+
+/* The most blocks ahead in BPSK's window, as they delay its frames. */
+enum { MOST_BPSK_AHEAD = 12 };
+
 /*
- * Blocks to each side. BPSK has an axis of noise alone, while QPSK shows its signal only in a
- * fourth moment, which needs more. The fewest cost 0.04 dB, so fast signals take as many as a fade
- * lasts. Few of BPSK's lie ahead, where they would delay its frames.
+ * The most blocks to each side. QPSK always takes them, as it shows its signal only in a fourth
+ * moment, while BPSK has an axis of noise alone.
  */
-enum { LEAST_BPSK_REACH = 8, MOST_BPSK_AHEAD = 12, LONGEST_REACH = 48 };
+enum { LONGEST_REACH = 48 };
+
+/* Seconds that a fade is taken to last. Within those bounds, BPSK's window reaches so far. */
 static const double FADE_SECONDS = 0.12;
 
-/*
- * Shares of an axis's power: the least that is taken for signal or noise, and what shows a signal.
- */
-static const float LEAST_SHARE = 0.02F, SIGNAL_SHARE = 0.3F;
+/* Signal and noise are each taken to be at least this share of an axis's power. */
+static const float LEAST_SHARE = 0.02F;
+
+/* A block counts as having a signal if that is over this share of an axis's power. */
+static const float SIGNAL_SHARE = 0.3F;
 
 /*
- * A rise in the ratio of BPSK's two axes that a steady signal seldom shows, if the window goes only
- * so many blocks back.
+ * A BPSK burst is starting if a shorter window raises the ratio of the two axes' powers by this
+ * factor. A steady signal seldom does that.
  */
 static const float RISE = 1.15F;
+
+/* Blocks that the shorter window reaches back. */
 enum { NEAR_BACK = 6 };
 
 typedef struct moments {
@@ -58,7 +68,7 @@ static moments mean_around(const moments *middle, int back, int ahead)
     return (moments){m.real / count, m.imaginary / count, m.fourth / count};
 }
 
-/* The start of a BPSK burst is not weighed by the noise before it. */
+/* At the start of a BPSK burst it takes the shorter window, to leave out the noise before. */
 static moments mean_at(const snr_estimator *e, const moments *middle)
 {
     const moments wide = mean_around(middle, e->back, e->ahead);

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From symbols to log-likelihood ratios, by the signal and the noise nearby, so that they follow
- * fading.
+ * Estimates the signal and noise around each block of symbols, from their moments. That gives the
+ * gain that turns the symbols into log-likelihood ratios, and it follows fading.
  */
 #pragma once
 
@@ -15,7 +15,7 @@ typedef struct snr_estimator {
 } snr_estimator;
 
 typedef struct block_snr {
-    float gain;
+    float gain; /* from a symbol's coordinate to its log-likelihood ratio */
     bool has_signal;
     eye eye; /* as if of one symbol */
 } block_snr;

@@ -1,13 +1,22 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "timing.h"
 
-/* Spans to each side. With fewer the clock slips, and with more it blurs neighbouring bursts. */
+/*
+ * Measurements to each side over which the clock is averaged. With fewer it slips, and with more it
+ * blurs neighbouring bursts.
+ */
 enum { REACH = 16 };
 
-/* Over the root of the span. A signal's ticks seldom pass it, but a pattern's would drown them. */
+/*
+ * A measurement is clipped to this size, times the root of its symbols. Random data seldom gives
+ * more, but a repeating pattern does, and would outweigh the measurements around it.
+ */
 static const float LARGEST_MEASUREMENT = 5;
 
-/* A mirror image that lies a baud rate below, to within this, beats with the signal as a clock. */
+/*
+ * In audio, a mirror image one baud rate below the signal beats with it, and that looks like a
+ * clock. This is how near to that distance it must be, in baud rates.
+ */
 static const double IMAGE_TOLERANCE = 0.02;
 
 bool timing_init(timing *t, arena *mem, psk_kind kind, int interval, int kept)
@@ -51,7 +60,7 @@ static iq tones_of_square(const timing *t, const iq *samples, iq *above, iq *bel
     return plus(plus(squares[0], squares[1]), plus(squares[2], squares[3]));
 }
 
-/* BPSK's tone above comes from the upper edge of its spectrum alone. */
+/* Measures BPSK's clock from the upper edge of its spectrum alone, away from the mirror image. */
 static void measure_by_upper_edge(timing *t, const iq *samples)
 {
     iq above, below;
@@ -73,6 +82,7 @@ static void measure_by_square(timing *t, const iq *samples)
                                                 2;
 }
 
+/* The phase of OQPSK's carrier, in turns. */
 static double offset_carrier_at(const timing *t, double time)
 {
     const double place = time / t->clock.interval - 0.5, share = fraction(place);

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From samples to symbols. The clock is the tone at the baud rate in the signal's power, after
- * Oerder and Meyr. OQPSK has none, but the two tones in its square hold its clock and its carrier.
+ * Recovers the symbol clock, and samples the symbols. The clock is the tone at the baud rate in the
+ * signal's power, after Oerder and Meyr. OQPSK has no such tone, but the two tones in its square
+ * give both its clock and its carrier's phase.
  */
 #pragma once
 
@@ -10,13 +11,14 @@
 
 typedef struct timing {
     psk_kind kind;
-    phase_smoother smoothers[2];
-    tape delays; /* of OQPSK */
+    phase_smoother smoothers[2]; /* only OQPSK uses the second */
+    tape delays;                 /* OQPSK's clock, from the two phases */
     symbol_clock clock;
     tape symbols, times; /* the time at which each block's first symbol starts */
 } timing;
 
-/* A tick is made of `span` symbols, and the last `kept` symbols can be read. */
+/* The clock is measured once in `interval` symbols, and the last `kept` symbols can be read. */
 bool timing_init(timing *t, arena *mem, psk_kind kind, int interval, int kept);
+
 /* `mirror` is how far below the signal its image lies in audio, and infinite in IQ. */
 void find_symbols(timing *t, const tape *samples, double mirror);

@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tone_filter.h"
 
-/* Spectra that the remover looks at, and after how many without a tone the filter sleeps. */
-enum { WINDOW = 2 * SPECTRA_REACH + 1, HANG_SPECTRA = 2 * WINDOW };
+/* Spectra that the tone remover averages. */
+enum { WINDOW = 2 * SPECTRA_REACH + 1 };
+
+/* Spectra without a tone after which the filter sleeps. */
+enum { HANG_SPECTRA = 2 * WINDOW };
 
 bool tone_filter_init(tone_filter *f, arena *mem, int sps)
 {

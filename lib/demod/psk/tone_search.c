@@ -3,12 +3,18 @@
 
 #include <string.h>
 
-/* Turns at the ends of a stretch, times four, for a step of drift. */
+/*
+ * One step of drift adds this many turns times t squared to the tone's phase, where t runs from
+ * -1/2 to 1/2 over the segment.
+ */
 static const double DRIFT_STEP_TURNS = 1.5;
 
+/*
+ * The largest relative error of OQPSK's symbol clock that is tried. It moves the two tones apart.
+ */
 static const double OFFSET_CLOCK_ERROR = 600e-6;
 
-/* Both of OQPSK's tones must be there: their sum counts as this many of the weaker at most. */
+/* The sum of OQPSK's two tones is clipped to this many times the weaker, as both must be there. */
 static const float MOST_UNEVEN = 8;
 
 bool tone_search_init(tone_search *s, arena *mem, psk_kind kind, int symbols, int summed)
@@ -37,7 +43,9 @@ double drift_step(psk_kind kind, int symbols)
     return 2 * DRIFT_STEP_TURNS / order_of(kind) / symbols / symbols;
 }
 
-/* Returns the mean power that a bin will have. */
+/*
+ * Fills `sums` from a channel's samples. Returns the mean power that a bin of their FFT will have.
+ */
 static float remove_data(tone_search *s, const iq *channel)
 {
     const int summed = s->symbols / s->count;
@@ -60,7 +68,9 @@ static float remove_data(tone_search *s, const iq *channel)
     return s->kind == OQPSK ? power / 2 : power;
 }
 
-/* Writes the powers of the bins within `reach` of zero, with that at `count`. */
+/*
+ * Removes a drift, and writes the powers of the bins within `reach` of zero around index `count`.
+ */
 static void transform(tone_search *s, int which, int drift, int reach)
 {
     memcpy(s->padded, s->sums[which], (size_t)s->count * sizeof(iq));

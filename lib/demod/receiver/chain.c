@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "chain.h"
 
-/* A frame can come out after those that follow it, or after the delay of a long interleaver. */
-enum { REMEMBERED_LENGTHS = 4, INTERLEAVER_SECONDS = 20 };
+/* Notes are kept for this many of the longest frames, as a frame can come out after later ones. */
+enum { REMEMBERED_LENGTHS = 4 };
+
+/* They are kept for this many seconds more, for the delay of a long interleaver. */
+enum { INTERLEAVER_SECONDS = 20 };
 
 static const soft_note *note_near(const chain *c, int64_t offset, int64_t *block)
 {
@@ -20,6 +23,10 @@ double time_at(const chain *c, int64_t offset)
                         : 0;
 }
 
+/*
+ * A candidate is not worth a search if another chain already has its frame, or if its sync word is
+ * faint and the demodulator saw no signal there.
+ */
 static bool worth_searching(void *context, int64_t start, int64_t end, bool faint)
 {
     const chain *const c = context;
@@ -36,6 +43,7 @@ softrs_status chain_init(chain *c, arena *mem, const softrs_link *link,
                          softrs_receiver_options options, softrs_error *error)
 {
     const softrs_link_info *const info = softrs_link_describe(link);
+    /* The rate is capped, which bounds the memory of a fast link. */
     const double values = (double)info->longest_frame * REMEMBERED_LENGTHS +
                           fmin(info->values_per_second, 2e5) * INTERLEAVER_SECONDS;
     if (!tape_init(&c->notes, mem, sizeof(soft_note),

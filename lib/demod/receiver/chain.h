@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * One stream of soft values with its own receiver, and the way back from its offsets to the signal.
+ * A chain is one of the demodulator's streams of soft values, with its own link receiver. It keeps
+ * the notes of those values, to turn a frame's offset back into a time and a frequency.
  */
 #pragma once
 
@@ -15,19 +16,18 @@ typedef struct chain {
     signal_meter *meter;
     const signal_plan *plan;
     double symbols_a_value;
-    int64_t next; /* block of the source */
-    size_t unfed; /* values of the blocks before that, which the receiver has yet to take */
-    tape
-        notes; /* of the blocks that it was given, with frequencies from the tuning of their time */
+    int64_t next; /* the first block of the source that is not yet queued */
+    size_t unfed; /* queued values that the receiver has yet to take */
+    tape notes;   /* of the queued blocks; frequencies count from the tuning of their time */
 } chain;
 
-/* Its receiver must be destroyed, even if this fails. `options` lack what a branch sets itself. */
+/* Its receiver must be destroyed, even if this fails. It fills in the `options` of its stream. */
 softrs_status chain_init(chain *c, arena *mem, const softrs_link *link,
                          softrs_receiver_options options, softrs_error *error);
 
 /*
- * Hands the receiver the blocks that start before `until`, leaving out those before `from`. Nothing
- * must be unfed.
+ * Queues for the receiver the blocks that start from the time `from` to just before `until`, and
+ * drops earlier ones. The receiver must have taken all that was queued before.
  */
 void queue_blocks(chain *c, double from, double until);
 
@@ -39,9 +39,10 @@ static inline bool has_work(const chain *c)
     return c->unfed || softrs_receiver_busy(c->receiver);
 }
 
+/* Calls the receiver once with the queued values, and returns its frame or NULL. */
 const softrs_frame *run_chain(chain *c);
 
-/* The time of an offset. */
+/* The time of one of the receiver's offsets, in symbols. */
 double time_at(const chain *c, int64_t offset);
 
 signal_stats stats_of_frame(const chain *c, const softrs_frame *frame);

@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-/* Symbols by which branches may differ on where a frame ends. */
+/* Symbols by which two chains may differ on where a frame ends. */
 static const double SLACK = 8;
 
-/* Bytes of the longest marker. */
+/* Bytes of the longest sync word, which a frame's buffers allow for. */
 enum { SYNC_WORD_BYTES = 64 };
 
 bool merger_init(merger *m, arena *mem, const softrs_link_info *link, double symbols_a_value)
@@ -32,8 +32,9 @@ static bool share_channel(frame_extent a, frame_extent b)
 }
 
 /*
- * Good frames can overlap in two ways: nested within a branch, whose receiver has seen to that, and
- * as different frames on different channels.
+ * Whether only one of two frames may be kept, as they overlap by half of the shorter. Two good
+ * frames may still overlap if one chain found both, as its receiver has then allowed for that, or
+ * if they have different payloads and frequencies.
  */
 static bool compete(frame_extent a, frame_extent b)
 {
@@ -65,8 +66,8 @@ bool is_taken(const merger *m, frame_extent extent)
 }
 
 /*
- * Of two good frames, the one with more bytes that the signal confirms is kept; of two failures,
- * the one that says more.
+ * Ranks competing frames. A good frame beats a failure, and one with more bytes that needed no
+ * correction beats another. A failure with a specific reason beats one with too many errors.
  */
 static size_t merit(const softrs_frame *frame)
 {
@@ -116,7 +117,10 @@ void offer(merger *m, frame_extent extent, const softrs_sample_frame *found)
     insert(m, extent, found);
 }
 
-/* A failure waits until no frame of any size can take its place, or a later one is good. */
+/*
+ * A good frame is ready once every chain has passed its end. A failure waits until no frame of any
+ * length can replace it, or until a later frame is ready.
+ */
 bool has_ready_frame(const merger *m)
 {
     for (int i = 0; i < m->count; i++) {

@@ -1,21 +1,22 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Frames from all branches, put in order and given once. */
+/* Merges the frames of all chains into one sequence, in order of time and without duplicates. */
 #pragma once
 
 #include "common/arena.h"
 
 #include <softrs/demod.h>
 
-/* A frame's place, in symbols. */
+/* Where a frame lies, in symbols and baud rates, and what is needed to compare it with another. */
 typedef struct frame_extent {
     double start, end;
     float frequency;
     uint64_t hash; /* of its payload */
-    int chain;
+    int chain;     /* the number of the one that found it */
     bool good;
-    bool sure; /* by parity, and not by a CRC alone */
+    bool sure; /* it is good by its parity, and not by a CRC alone */
 } frame_extent;
 
+/* A copy of a frame, which waits in case another chain has a better one. */
 typedef struct held_frame {
     frame_extent extent;
     softrs_frame frame;
@@ -24,10 +25,14 @@ typedef struct held_frame {
     uint8_t *data, *coded;
 } held_frame;
 
-enum { MOST_WAITING = 32, REMEMBERED_FRAMES = 32 };
+/* The most frames that wait. When so many do, the first is given out at once. */
+enum { MOST_WAITING = 32 };
+
+/* Frames that are remembered after they were given out, so that a late duplicate is dropped. */
+enum { REMEMBERED_FRAMES = 32 };
 
 typedef struct merger {
-    double longest;                      /* symbols of a frame */
+    double longest;                      /* symbols of the longest frame */
     held_frame *order[MOST_WAITING + 1]; /* those that wait, by their ends; then the spare ones */
     int count;
     frame_extent given[REMEMBERED_FRAMES];
@@ -37,13 +42,13 @@ typedef struct merger {
 
 bool merger_init(merger *m, arena *mem, const softrs_link_info *link, double symbols_a_value);
 
-/* Copies a frame, unless a better one has its place. No frame may be ready. */
+/* Copies a frame, unless one as good overlaps it. It must not be called while a frame is ready. */
 void offer(merger *m, frame_extent extent, const softrs_sample_frame *found);
 
-/* Whether a sure frame has most of this place, at its frequency. */
+/* Whether a sure frame of another chain covers most of this extent, at its frequency. */
 bool is_taken(const merger *m, frame_extent extent);
 
 bool has_ready_frame(const merger *m);
 
-/* It is good until the next offer. */
+/* Returns the next frame, which is valid until the next offer(), or NULL if none is ready. */
 const softrs_sample_frame *take_ready_frame(merger *m);

@@ -3,11 +3,14 @@
 
 #include <string.h>
 
+/* Consecutive blocks with a signal before the status claims one. Noise does not give so many. */
+enum { CONVINCING_RUN = 32 };
+
 /*
- * Blocks in a row with a signal, which noise does not give. A demodulator sees a signal for some
- * blocks past its end, so the newest are not counted.
+ * The newest blocks, which are not counted, as a demodulator sees a signal for a while past its
+ * end.
  */
-enum { CONVINCING_RUN = 32, DETECTION_LAG = 12 };
+enum { DETECTION_LAG = 12 };
 
 void add_to_stats(signal_stats *sum, const soft_note *note)
 {

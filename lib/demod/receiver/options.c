@@ -5,7 +5,10 @@
 
 #include <string.h>
 
-/* The filter in front grows with this. It allows 10 MS/s at 100 baud. */
+/*
+ * The most input samples a symbol, as the first filter's length grows with them. It allows 10 MS/s
+ * at 100 baud.
+ */
 static const double MOST_SAMPLES_A_SYMBOL = 1e5;
 
 static const struct waveform {

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A demodulator, a receiver for each of its branches, and the merger. After each chunk of samples
- * the branches take their values up to the same time, the most sensitive first, so that the others
- * need not search for a frame that it has.
+ * The sample receiver: a demodulator, a chain for each of its streams, and the merger. After each
+ * chunk of samples the chains take their values up to the same time, the most sensitive first, so
+ * that the others need not search for a frame that it has found.
  */
 #include "chain.h"
 #include "front/chunker.h"
@@ -11,13 +11,13 @@
 #include <float.h>
 #include <string.h>
 
+/* Hints that are remembered, so that one which several chains give is passed on only once. */
 enum { MOST_HINTS = 16 };
 
-/* The ends of what the estimate of Es/N0 can tell, as ratios. */
+/* The range of Es/N0 that the estimate can tell, as ratios. It is clamped to these. */
 static const double LOWEST_ESN0 = 0.1, HIGHEST_ESN0 = 1e4;
 
-/* Symbols by which a fallback is behind, so that it comes to a frame's end after better branches.
- */
+/* Symbols by which a fallback chain is held back, so that the others reach a frame's end first. */
 enum { FALLBACK_LAG = 3 * BLOCK_SYMBOLS };
 
 typedef enum input_state {
@@ -32,7 +32,7 @@ struct softrs_sample_receiver {
     signal_plan plan;
     arena arena;
     tuning_log tunings;
-    tuning wanted; /* it goes to the dial once the samples before it have been demodulated */
+    tuning wanted; /* it goes into the log once the samples before it are demodulated */
     chunker chunker;
     demodulator *demodulator;
     int branch_count;
@@ -43,15 +43,15 @@ struct softrs_sample_receiver {
     softrs_sample_status status;
 
     input_state input;
-    bool unsettled;             /* the branches have had values since the merger was last told */
-    int64_t samples;            /* so far, with the zeros that flushed earlier streams */
-    int64_t zeros;              /* those */
-    int64_t start, end;         /* of the stream, in `samples` */
+    bool unsettled;             /* the chains have had values since settle() last ran */
+    int64_t samples;            /* taken so far, with `zeros` */
+    int64_t zeros;              /* samples that were added to flush earlier inputs */
+    int64_t start, end;         /* of the present input, counted as `samples` is */
     uint64_t hints[MOST_HINTS]; /* hashes of those given */
     int hint_count;
 };
 
-/* Beyond the demodulator, a symbol is the link's, whatever it took on the air. */
+/* After the demodulator a symbol is the link's, even if it was two halves on the air. */
 static double baud_of(const softrs_sample_receiver *rx)
 {
     return rx->plan.link->options.baud;
@@ -197,7 +197,7 @@ static double esn0_db_of(const signal_stats *stats)
     return esn0 > 0 ? 10 * log10(fmin(fmax(esn0, LOWEST_ESN0), HIGHEST_ESN0)) : NAN;
 }
 
-/* A rate of 0 stands for that of the link's longest frame. */
+/* A code `rate` of 0 stands for that of the link's longest frame. */
 static double ebn0_db_of(const softrs_sample_receiver *rx, double esn0_db, double rate)
 {
     return esn0_db -
@@ -226,6 +226,7 @@ const softrs_sample_status *softrs_sample_receiver_status(softrs_sample_receiver
     return &rx->status;
 }
 
+/* Offers the merger a chain's frame, with its offsets turned into samples. */
 static void report(softrs_sample_receiver *rx, const chain *c, const softrs_frame *found)
 {
     const signal_stats stats = stats_of_frame(c, found);
@@ -258,7 +259,7 @@ static const soft_note *newest_note(const chain *c)
     return tape_at(&c->notes, c->notes.end - 1);
 }
 
-/* A track's most sensitive branch that has its signal, or else its first. */
+/* A track's most sensitive chain that has its signal, or else its first. */
 static const chain *best_of_track(const softrs_sample_receiver *rx, int track)
 {
     const chain *best = NULL;
@@ -269,7 +270,7 @@ static const chain *best_of_track(const softrs_sample_receiver *rx, int track)
     return best;
 }
 
-/* How far its signal lies from the frequency. One that has no values ranks last. */
+/* How far a chain's signal lies from the tuned frequency. A chain that is asleep ranks last. */
 static float distance_of(const chain *c)
 {
     const soft_note *const note = newest_note(c);
@@ -294,7 +295,7 @@ static void pass_on_soft_values(softrs_sample_receiver *rx)
     }
 }
 
-/* The start of the latest block that every branch has, unless it is asleep. */
+/* The start of the latest block that every stream has given, leaving out those that are asleep. */
 static double ready_time(const softrs_sample_receiver *rx)
 {
     double time = INFINITY;
@@ -341,7 +342,7 @@ static bool wants_retuning(const softrs_sample_receiver *rx)
            rx->wanted.range != rx->tunings.now.range;
 }
 
-/* It cuts the chunk short, so that it holds from the very next sample. */
+/* It cuts the chunk short, so that the new tuning holds from the very next sample. */
 static void retune(softrs_sample_receiver *rx)
 {
     if (rx->chunker.filled)
@@ -349,6 +350,7 @@ static void retune(softrs_sample_receiver *rx)
     rx->tunings.now = rx->wanted;
 }
 
+/* Tells the merger the time before which no chain will find another frame. */
 static void settle(softrs_sample_receiver *rx)
 {
     double settled = INFINITY;
@@ -384,7 +386,7 @@ static void start_input(softrs_sample_receiver *rx)
     rx->input = FLOWING;
 }
 
-/* Runs the first branch that has work, or else tells the merger how far they all are. */
+/* Runs the first chain that has work, or else tells the merger how far they all are. */
 static void run_chains(softrs_sample_receiver *rx)
 {
     for (chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)

@@ -3,12 +3,13 @@
 
 #include <string.h>
 
-/*
- * A cell that has this many times the power that signal and noise account for holds a neighbour.
- * That estimate is the least of many noisy ones, and too low by about the second ratio.
- */
-static const float NEIGHBOUR_RISE = 5, UNDERESTIMATE = 1.5F;
+/* A cell holds a neighbour if it has this many times the estimated power of signal and noise. */
+static const float NEIGHBOUR_RISE = 5;
 
+/* The factor by which that estimate is about too low, as it is the least of many noisy cells. */
+static const float UNDERESTIMATE = 1.5F;
+
+/* Bins of the inverse FFT at the lowest output rate, and bins in one CENTRE_UNIT. */
 enum { NARROW_SIZE = SPS * BINS_A_BAUD, BINS_A_CENTRE = BINS_A_BAUD / BLOCK_SYMBOLS };
 
 /* The lowest of the output's rates that holds so many bins to each side. */
@@ -48,8 +49,8 @@ bool channel_filter_init(channel_filter *c, arena *mem, const synthesis_bank *sh
 }
 
 /*
- * Beyond its core, a signal's spectrum falls alike on both sides. What rises above that is weighed
- * by the inverse of its power, as noise of that power would be in a matched filter.
+ * Beyond its main lobe, a signal's spectrum falls alike on both sides. A cell that rises above that
+ * is weighted by the inverse of its power, as a matched filter would weight noise of that power.
  */
 static void turn_down_neighbours(iq *middle, float *powers, ptrdiff_t cells, ptrdiff_t main_lobe)
 {

@@ -3,43 +3,56 @@
 
 #include <stdlib.h>
 
-/*
- * A tone is narrower than so many bins, and with its skirts than the second number. It is cut down
- * to this multiple of what lies beside it.
- */
+/* Bins from a tone at which its peak has ended, and at which its skirts have. */
 enum { TONE_WIDTH = 6, SKIRT_WIDTH = BINS_A_CELL };
+
+/* A bin is clipped to this many times the power at those distances, so that a tone is no lobe. */
 static const float TONE_LIMIT = 1.5F;
 
-/* A cell with less than this share of all power holds only what filters leak and floats round. */
+/* The share of all power that is added to each cell, to hide filters' leakage and rounding. */
 static const float DYNAMIC_RANGE = 1e-8F;
 
-/* The weights with which cells are smoothed into levels. */
+/* Cells to each side over which the spectrum is smoothed, and their weights. */
 enum { SMOOTHING_REACH = 2 };
 static const float SMOOTHING[2 * SMOOTHING_REACH + 1] = {1 / 12.0F, 0.25F, 1 / 3.0F, 0.25F,
                                                          1 / 12.0F};
 
-/* Cells from a hump's peak by which the valley beside it must have come. */
-enum { FLANK_REACH = 2 * CELLS_A_BAUD, MARGIN = FLANK_REACH + SMOOTHING_REACH + 1 };
+/* Cells to each side of a lobe's peak in which the valleys beside it are sought. */
+enum { FLANK_REACH = 2 * CELLS_A_BAUD };
 
-/* A hump's peak over the valley beside it. Noise gives under 1.5, and the weakest signal 2. */
-static const float DETECTED = 1.6F;
-
-/* The same over a valley that a stronger neighbour partly fills. */
-static const float PARTED = 1.3F;
-
-/* Levels within this ratio are alike. A signal's side lobes are weaker than it by the second. */
-static const float ALIKE = 2, SIDE_LOBE = 10;
+/* Cells that the arrays have beyond the usable band, so that no window leaves them. */
+enum { MARGIN = FLANK_REACH + SMOOTHING_REACH + 1 };
 
 /*
- * A hump's middle and width come from its flanks, between these shares of its height. Its top says
- * less, as that leans to the commoner bit.
+ * The least ratio of a lobe's peak power to that of the valley beside it. Noise gives under 1.5,
+ * and the weakest signal 2.
+ */
+static const float DETECTED = 1.6F;
+
+/* The least such ratio where a stronger neighbour partly fills the valley. */
+static const float PARTED = 1.3F;
+
+/* Two lobes whose powers are within this ratio may be the two halves of one signal. */
+static const float ALIKE = 2;
+
+/* A signal's main lobe has over this many times the power of its side lobes. */
+static const float SIDE_LOBE = 10;
+
+/*
+ * A lobe's middle and width are measured on its flanks, between these shares of its height. Its top
+ * says less, as that leans towards the tone of the commoner bit.
  */
 static const float FOOT = 0.35F, SHOULDER = 0.6F;
 
-/* The variance of that for MSK, in cells squared. What a hump has beyond it shows its deviation. */
+/*
+ * The variance of MSK's lobe when measured so, in cells squared. A lobe's variance beyond this is
+ * taken for the square of its deviation.
+ */
 static const float NARROWEST_VARIANCE = 3;
 
-/* A pair's deviation over the link's, if it is that signal. Shaping draws the two humps together.
+/*
+ * The range of a pair's deviation, as a share of the link's, in which it is taken for the link's
+ * signal. It reaches further down because pulse shaping draws the two lobes together.
  */
 static const float LEAST_OF_USUAL = 0.65F, MOST_OF_USUAL = 1.2F;
 
@@ -56,7 +69,7 @@ bool spectrum_search_init(spectrum_search *s, arena *mem, double usable, double 
     return memory;
 }
 
-/* Beyond the usable band, the edge goes on. */
+/* Sums the bins into cells, with tones clipped. Cells beyond the usable band repeat its edge. */
 static void fill_cells(const spectrum_search *s, const spectra *from)
 {
     copy_around(s->bins, from->mean, sizeof(float), from->size,
@@ -90,12 +103,15 @@ static void smooth_cells(const spectrum_search *s)
     }
 }
 
-/* The cells of its peak, and of the deepest valley between that and the hump before. */
+/* A lobe, as the cells of its peak and of the deepest valley between that and the lobe before. */
 typedef struct lobe {
     int peak, start;
 } lobe;
 
-/* Like peaks within a baud rate are the two horns of one signal, however deep the dip. */
+/*
+ * Whether two peaks are separate lobes. Like peaks within a baud rate never are, however deep the
+ * dip between them, as one signal can have both.
+ */
 static bool are_parted(const float *smoothed, lobe before, lobe next)
 {
     const float lower = smaller(smoothed[before.peak], smoothed[next.peak]);
@@ -104,7 +120,9 @@ static bool are_parted(const float *smoothed, lobe before, lobe next)
                : lower > DETECTED * smoothed[next.start] && next.peak - before.peak > CELLS_A_BAUD;
 }
 
-/* Cuts the band at its deep valleys. The entry after the last hump starts at the band's end. */
+/*
+ * Cuts the band into lobes at its deep valleys. The entry after the last starts at the band's end.
+ */
 static int split_band(const spectrum_search *s, lobe lobes[MOST_LOBES + 1])
 {
     const float *const smoothed = s->smoothed;
@@ -139,7 +157,7 @@ static float lowest_between(const spectrum_search *s, int first, int last)
     return lowest;
 }
 
-/* A side lobe has its like on the far side of a much stronger hump. */
+/* A side lobe has a mirror image on the far side of a much stronger lobe. */
 static bool is_side_lobe(const spectrum_search *s, const lobe *lobes, int count, int peak)
 {
     for (const lobe *other = lobes; other < lobes + count; other++) {
@@ -151,7 +169,10 @@ static bool is_side_lobe(const spectrum_search *s, const lobe *lobes, int count,
     return false;
 }
 
-/* It must stand above both valleys, so that noise in a filter is no signal. */
+/*
+ * Lists a lobe as a signal if it stands above both its valleys, which noise at the edge of a filter
+ * does not.
+ */
 static void measure_lobe(spectrum_search *s, const lobe *l)
 {
     const int first = max_int(l->start, l->peak - FLANK_REACH),
@@ -189,6 +210,7 @@ static void list_lobes(spectrum_search *s)
             measure_lobe(s, l);
 }
 
+/* Two lobes can be one signal if they are of like height, and none as high lies between them. */
 static bool can_pair(const signal_estimate *lobes, int count, signal_estimate low,
                      signal_estimate high)
 {
@@ -199,7 +221,7 @@ static bool can_pair(const signal_estimate *lobes, int count, signal_estimate lo
     return can;
 }
 
-/* A pair that fits the link's own deviation leaves no doubt, and takes the place of its humps. */
+/* Lists pairs of lobes as signals too. One with the link's own deviation replaces its two lobes. */
 static void list_pairs(spectrum_search *s)
 {
     const int lobes = s->count;

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tracks.h"
 
-/* How far a hump's middle can lie from its carrier, in baud rates. */
+/* Baud rates by which the measured middle of a lobe can miss its carrier. */
 static const float PRECISION = 0.15F;
 
-/* The share of its weight that a sighting keeps at each later search. */
+/* The share of its weight in a track's mean that an estimate keeps at each later search. */
 static const double MEMORY = 0.75;
 
-/* A clear sighting that lies this many baud rates from its track is another transmitter's. */
+/* A strong estimate that lies this many baud rates from its track is another transmitter's. */
 static const float JUMP = 0.4F;
 
+/* NONE is the index of no signal, and NEVER is `unseen` for a track that is free. */
 enum { NONE = -1, NEVER = 1 << 30 };
 
 tracker tracker_for(int most_unseen, int most_outside)
@@ -25,6 +26,7 @@ static float distance(signal_estimate a, signal_estimate b)
     return fabsf(a.frequency - b.frequency) + fabsf(a.deviation - b.deviation);
 }
 
+/* Which signals of one search have a track so far, and how much each is wanted. */
 typedef struct assignment {
     const spectrum_search *found;
     float ranks[MOST_SIGNALS]; /* the lowest is wanted most; infinite if out of range */
@@ -32,7 +34,7 @@ typedef struct assignment {
     float track_ranks[TRACKS];
 } assignment;
 
-/* The strongest comes first, both as a hump and as a pair. Then come the nearest. */
+/* The strongest lobe and the strongest pair rank first, and then those nearest to the middle. */
 static void rank_signals(assignment *a, float middle, float range)
 {
     const signal_estimate *const all = a->found->signals;
@@ -77,7 +79,10 @@ static void start_track(track_state *t, signal_estimate first)
     *t = (track_state){first, (double)first.height * first.height, .signal = t->signal + 1};
 }
 
-/* Sightings at the edges of a burst, or of a run of equal bits, are faint and rough. */
+/*
+ * Estimates are weighted by their height squared, as those at the edges of a burst, or in a run of
+ * equal bits, are faint and rough.
+ */
 static void add_estimate(track_state *t, signal_estimate seen)
 {
     const double weight = (double)seen.height * seen.height;
@@ -92,7 +97,9 @@ static void add_estimate(track_state *t, signal_estimate seen)
     t->mean = seen;
 }
 
-/* A neighbour's loud moments can hide a hump, which goes on as long as its place is occupied. */
+/*
+ * A loud neighbour can hide a lobe for a moment, so a track lasts while its frequency is occupied.
+ */
 static void continue_track(tracker *t, int i, assignment *a, float middle, float range)
 {
     track_state *const own = &t->tracks[i];

@@ -1,22 +1,23 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Follows several signals from one search of the spectrum to the next. */
+/* Follows several signals from one search of the spectrum to the next, each on its own track. */
 #pragma once
 
 #include "search.h"
 
+/* The most signals that are followed at once. */
 enum { TRACKS = 4 };
 
 typedef struct track_state {
-    signal_estimate mean; /* of the latest, by their weights */
-    double weight;
-    unsigned signal; /* counts the signals that it has had */
-    int unseen;      /* searches since it was last seen */
-    int outside;     /* searches for which it has been out of range */
+    signal_estimate mean; /* the weighted mean of its latest estimates */
+    double weight;        /* the sum of their weights */
+    unsigned signal;      /* counts the signals that it has had */
+    int unseen;           /* searches since it was last seen */
+    int outside;          /* searches for which it has been out of range */
 } track_state;
 
 typedef struct tracker {
     int most_unseen;  /* searches for which an unseen signal keeps its track */
-    int most_outside; /* and for which one that has left the range is followed, to end its frame */
+    int most_outside; /* searches for which one out of range keeps it, to end its frame */
     track_state tracks[TRACKS];
 } tracker;
 

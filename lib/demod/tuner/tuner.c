@@ -1,24 +1,33 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tuner.h"
 
-/* Rows by which a track opens before its signal is seen, and stays open after. */
+/* Hops for which a track is active before its signal is first seen, and after it is last seen. */
 enum { HOPS_AHEAD = 3, HOPS_AFTER = 2 };
 
-/* Symbols of the wide band that the spike's remover and a chunk can be ahead of the spectra. */
+/*
+ * Symbols of the wide band that are kept, as the DC blocker and a chunk run ahead of the spectra.
+ */
 enum { KEPT_SYMBOLS = 1024 };
 
 /*
- * Baud rates beside the range that hold a signal's flanks, even if its index is 5 and the link does
- * not say so. The bound on the samples a symbol limits the work, and so the search under 110 baud.
+ * Baud rates that the wide band has beyond the search range. They hold a signal's flanks, even if
+ * its modulation index is 5 and the link does not say so.
  */
 static const double FLANKS = 3;
+
+/*
+ * The most samples a symbol of the wide band. It limits the work, and narrows the search range
+ * under 110 baud.
+ */
 enum { MOST_SPS = SPS << (OUTPUT_RATES - 1) };
 
-/* In baud rates. The plain channel has only its skirt against neighbours, as the classic receiver
- * has. */
+/*
+ * Half the width of a channel filter's transition band, in baud rates. The plain channel's is
+ * steeper, because like the classic receiver it has nothing else against neighbours.
+ */
 static const float SKIRT = 0.2F, PLAIN_SKIRT = 0.05F;
 
-/* Half the width of one hump of the spectrum, in baud rates. */
+/* Half the width of one lobe of a signal's spectrum, in baud rates. */
 static const float LOBE_HALF_WIDTH = 0.5F;
 
 static bool suits_fft(int size)
@@ -58,7 +67,7 @@ bool tuner_init(tuner *t, arena *mem, const signal_plan *input, tuner_plan plan)
            synthesis_bank_init(&t->bank, mem, t->spectra.size);
 }
 
-/* In baud rates, from the origin. */
+/* The user's tuning at a hop, in baud rates from the origin. */
 static tuning tuning_of_hop(const tuner *t, int64_t hop)
 {
     const tuning tuned = tuning_at(t->tunings, (double)hop * HOP_SYMBOLS / t->plan.baud);
@@ -74,8 +83,9 @@ static void search_hop(tuner *t)
     *(tracker *)tape_extend(&t->trackers, 1) = t->tracker;
 }
 
-/* A row has its own signal or the next, as that is known by the newest search. The first track
- * never sleeps.
+/*
+ * Sets a track for the signal that it has in this hop, or gets within HOPS_AHEAD, by the newest
+ * estimate of that signal. The first track never sleeps.
  */
 static void update_setting(tuner *t, int i)
 {
@@ -92,7 +102,10 @@ static void update_setting(tuner *t, int i)
         setting->centre = follow_centre(setting->centre, best->mean.frequency);
         setting->deviation = best->mean.deviation;
     }
-    /* A frame that can still decode lacks no more than it has had. */
+    /*
+     * It stays awake for as long as it was active, within bounds: a frame that can still be decoded
+     * has no more missing than was received.
+     */
     const int least = t->plan.delay / HOP_SYMBOLS, most = least + t->plan.frame / HOP_SYMBOLS;
     setting->awake = i == 0 || setting->active || setting->hang > 0;
     setting->hang =

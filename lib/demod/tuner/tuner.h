@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Finds the signals around the receiver's frequency by their spectrum, and gives each a track with
- * its own filter. Beside them is a plain channel at that frequency, which rests on no estimate.
+ * Finds the FSK or FM signals near the tuned frequency by their spectrum, and gives each a track
+ * with its own channel filter. There is also the plain channel: a fixed filter at the tuned
+ * frequency, as the classic receiver has, which depends on no estimate.
  */
 #pragma once
 
@@ -10,25 +11,24 @@
 #include "tracks.h"
 
 typedef struct tuner_plan {
-    double baud;      /* the unit of frequency, in hertz */
-    double range;     /* in which a carrier is looked for, unless the user narrows it */
-    double deviation; /* the link's own */
-    double plain_cutoff;
-    int frame;        /* symbols of the longest */
-    int longest_tone; /* symbols for which the signal can be mere tones; with any, none is removed
-                       */
-    double most_bias; /* how far its hump can lie from the carrier, if one bit is commoner */
+    double baud;         /* the unit of frequency, in hertz */
+    double range;        /* to each side, in which a carrier is sought unless the user narrows it */
+    double deviation;    /* the link's own */
+    double plain_cutoff; /* of the plain channel's filter */
+    int frame;           /* symbols of the longest frame */
+    int longest_tone; /* symbols for which the signal can be tones; only if 0 are tones removed */
+    double most_bias; /* how far its lobe can lie from the carrier, if one bit is commoner */
     int delay;        /* symbols after its end by which a frame has come out */
     int chunk_size;
 } tuner_plan;
 
-/* What a track holds in the present row. */
+/* How a track is to be demodulated in the present hop. */
 typedef struct track_setting {
-    bool awake;  /* false once it has long been silent; its stages then skip the row */
-    bool active; /* false for silence, which costs the later stages little */
-    int centre;
-    float deviation; /* as it was sighted */
-    int hang;        /* rows of silence until it sleeps */
+    bool awake;      /* false once it has long had no signal; its stages then skip the hop */
+    bool active;     /* false if it has no signal; its stages then get zeros, which cost little */
+    int centre;      /* of its filter, in CENTRE_UNITs */
+    float deviation; /* as the search estimated it */
+    int hang;        /* hops without a signal until it sleeps */
 } track_setting;
 
 typedef struct tuner {
@@ -40,9 +40,9 @@ typedef struct tuner {
     tone_remover tones;
     spectrum_search search;
     tracker tracker;
-    tape trackers; /* as it was after each search */
+    tape trackers; /* the tracker as it was after each search */
     synthesis_bank bank;
-    int64_t hop;
+    int64_t hop; /* the present one */
     track_setting settings[TRACKS];
 } tuner;
 
@@ -53,9 +53,9 @@ static inline void feed_tuner(tuner *t, const float *chunk, int count)
     extend_wideband(&t->band, chunk, count, t->tunings->now.frequency);
 }
 
-/* Moves on to the next row, and sets the aims. Returns false if that needs more samples. */
+/* Moves on to the next hop, and updates the settings. Returns false if that needs more samples. */
 bool next_hop(tuner *t);
 
-/* These filter the present row. A track must be active. */
+/* These filter the present hop, for an active track and for the plain channel. */
 void filter_track(const tuner *t, const track_setting *setting, float cutoff, channel_filter *c);
 void filter_plainly(const tuner *t, channel_filter *c);
