@@ -1,11 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The demodulators of AFSK: from an FM signal in IQ, from an FM receiver's audio, and from SSB. */
+#include "common/waveform.h"
 #include "fsk.h"
 #include "tone_pair.h"
 #include "tuner/tuner.h"
-
-/* The FM carrier's deviation, in hertz, as is usual in a channel of 12.5 kHz. */
-static const double DEVIATION = 3000;
 
 /* The fewest samples of audio that are accepted for a cycle of the higher tone. */
 static const double SAMPLES_A_CYCLE = 2.4;
@@ -19,7 +17,7 @@ static const double LOWEST_INDEX = 0.2, HIGHEST_INDEX = 100;
 /* Half the FM signal's width by Carson's rule, in hertz. Audio has SPS samples a cycle of it. */
 static double half_width_of(const signal_plan *plan)
 {
-    return DEVIATION + fmax(plan->tones[0], plan->tones[1]);
+    return AFSK_DEVIATION + higher_tone(plan->tones);
 }
 
 static int chunk_size_of(const signal_plan *plan)
@@ -137,11 +135,11 @@ static demodulator *make_for_fm(arena *mem, const signal_plan *plan)
     const double frame = symbols_of_longest_frame(plan);
     const tuner_plan wanted = {.baud = half_width_of(plan),
                                .range = SEARCH_HERTZ / half_width_of(plan),
-                               .deviation = DEVIATION / half_width_of(plan),
+                               .deviation = AFSK_DEVIATION / half_width_of(plan),
                                .plain_cutoff = 1,
                                .frame = (int)(frame * d->half_width),
                                .longest_tone = LONGEST_PAUSE,
-                               .most_bias = DEVIATION / half_width_of(plan),
+                               .most_bias = AFSK_DEVIATION / half_width_of(plan),
                                .delay = (int)(LONGEST_DELAY * d->half_width),
                                .chunk_size = d->base.chunk_size};
     bool made = tuner_init(&d->tuner, mem, plan, wanted);
@@ -233,8 +231,8 @@ static demodulator *make_for_ssb(arena *mem, const signal_plan *plan)
 softrs_status make_afsk_demodulator(arena *mem, const signal_plan *plan, demodulator **made,
                                     softrs_error *error)
 {
-    const double lowest = fmin(plan->tones[0], plan->tones[1]),
-                 highest = fmax(plan->tones[0], plan->tones[1]), index = index_of_tones(plan);
+    const double lowest = fmin(plan->tones[0], plan->tones[1]), highest = higher_tone(plan->tones),
+                 index = index_of_tones(plan);
     if (!(index >= LOWEST_INDEX && index <= HIGHEST_INDEX && lowest >= plan->baud / 4))
         return REFUSE(error, SOFTRS_INVALID,
                       "tones of %g and %g Hz do not suit AFSK at %.10g baud; they must be %g to %g "

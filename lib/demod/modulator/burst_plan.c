@@ -13,22 +13,20 @@
  */
 enum { MOST_SYMBOLS = 100000000 };
 static const double MOST_SAMPLES_A_SYMBOL = 1e6;
+
 /* The largest amplitude that is accepted, which is far above the full scale of any sink. */
 static const double MOST_AMPLITUDE = 1e10;
 
 /* The default bandwidth-time product of FSK's Gaussian filter, and the default roll-off of PSK. */
 static const double USUAL_BT = 0.5, USUAL_ROLLOFF = 0.35;
-/* Hertz by which packet radio's tones move an FM carrier. */
-static const double USUAL_AFSK_DEVIATION = 3000;
+
 /*
  * PSK's default carrier in audio, in hertz, up to SLOW_BAUD and above it, as gr-satellites expects.
  */
 static const double SLOW_AUDIO_CARRIER = 1500, FAST_AUDIO_CARRIER = 12000, SLOW_BAUD = 2400;
+
 /* The bits that the G3RUH scrambler remembers. */
 enum { G3RUH_MEMORY = 17 };
-
-static const char *const WAVEFORM_NAMES[] = {
-    [SENDS_FSK] = "fsk", [SENDS_AFSK] = "afsk", [SENDS_PSK] = "psk", [SENDS_DBPSK] = "dbpsk"};
 
 static int line_memory_of(const softrs_link_info *link)
 {
@@ -43,18 +41,15 @@ static int line_memory_of(const softrs_link_info *link)
 
 static softrs_status take_link(const softrs_link_info *link, burst_plan *plan, softrs_error *error)
 {
-    for (burst_waveform w = SENDS_FSK; w <= SENDS_DBPSK; w++)
-        if (strcmp(link->waveform, WAVEFORM_NAMES[w]) == 0)
-            plan->waveform = w;
+    const softrs_status status = read_waveform(link->waveform, link, &plan->waveform, error);
+    if (status)
+        return status;
     plan->baud = link->options.baud;
     plan->rails = link->values_per_second > plan->baud ? 2 : 1;
-    if (plan->rails > 1 && plan->waveform != SENDS_PSK)
-        return REFUSE(error, SOFTRS_INVALID, "%s has two symbols, but %s is QPSK here; use psk",
-                      link->waveform, link->options.name);
     plan->is_offset = plan->rails > 1 && strcmp(link->options.modulation, "oqpsk") == 0;
-    plan->chips_a_symbol = 1 + link->manchester;
+    plan->chips_a_symbol = chips_a_symbol(link);
     plan->chip_rate = plan->baud * plan->chips_a_symbol;
-    plan->line_memory = line_memory_of(link) + (plan->waveform == SENDS_DBPSK);
+    plan->line_memory = line_memory_of(link) + (plan->waveform == WAVEFORM_DBPSK);
     memcpy(plan->tones, link->tones, sizeof plan->tones);
     return SOFTRS_OK;
 }
@@ -86,7 +81,7 @@ static softrs_status resolve_psk(burst_plan *plan, softrs_error *error)
         return REFUSE(error, SOFTRS_INVALID,
                       "%s = %g is for fsk and afsk, but the waveform is %s; leave it out",
                       o->bt != 0 ? "bt" : "deviation", or_usual(o->bt, o->deviation),
-                      WAVEFORM_NAMES[plan->waveform]);
+                      waveform_name(plan->waveform));
     o->rolloff = or_usual(o->rolloff, USUAL_ROLLOFF);
     if (!(o->rolloff >= LEAST_ROLLOFF && o->rolloff <= 1))
         return REFUSE(error, SOFTRS_INVALID, "rolloff = %g must be from %g to 1", o->rolloff,
@@ -95,30 +90,25 @@ static softrs_status resolve_psk(burst_plan *plan, softrs_error *error)
     return SOFTRS_OK;
 }
 
-static double highest_tone(const burst_plan *plan)
-{
-    return fmax(plan->tones[0], plan->tones[1]);
-}
-
 static softrs_status resolve_fm(burst_plan *plan, double index, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
-    const bool has_tones = plan->waveform == SENDS_AFSK;
+    const bool has_tones = plan->waveform == WAVEFORM_AFSK;
     if (o->rolloff != 0)
         return REFUSE(error, SOFTRS_INVALID,
                       "rolloff = %g is for PSK, but the waveform is %s, which takes bt", o->rolloff,
-                      WAVEFORM_NAMES[plan->waveform]);
+                      waveform_name(plan->waveform));
     o->bt = or_usual(o->bt, has_tones ? INFINITY : USUAL_BT);
     if (!(o->bt >= LEAST_BT))
         return REFUSE(error, SOFTRS_INVALID, "bt = %g must be %g or more, or inf for no filter",
                       o->bt, LEAST_BT);
-    o->deviation =
-        or_usual(o->deviation, has_tones ? USUAL_AFSK_DEVIATION : index * plan->chip_rate / 2);
+    o->deviation = or_usual(o->deviation, has_tones ? AFSK_DEVIATION : index * plan->chip_rate / 2);
     if (!(o->deviation > 0 && isfinite(o->deviation)))
         return REFUSE(error, SOFTRS_INVALID, "deviation = %g must be a number of hertz over 0",
                       o->deviation);
     /* Carson's rule. */
-    plan->bandwidth = 2 * (o->deviation + (has_tones ? highest_tone(plan) : plan->chip_rate / 2));
+    plan->bandwidth =
+        2 * (o->deviation + (has_tones ? higher_tone(plan->tones) : plan->chip_rate / 2));
     return SOFTRS_OK;
 }
 
@@ -126,12 +116,12 @@ static double least_sample_rate(const burst_plan *plan)
 {
     if (plan->is_iq)
         return plan->bandwidth;
-    if (sends_psk(plan))
+    if (is_psk(plan->waveform))
         return 2 * plan->bandwidth;
     /* FSK's audio ends at the first null of its spectrum, and AFSK's is FSK around its tones. */
-    return plan->chip_rate + (plan->waveform == SENDS_FSK
+    return plan->chip_rate + (plan->waveform == WAVEFORM_FSK
                                   ? plan->chip_rate
-                                  : fmax(2 * highest_tone(plan), plan->chip_rate));
+                                  : fmax(2 * higher_tone(plan->tones), plan->chip_rate));
 }
 
 static softrs_status check_sample_rate(const burst_plan *plan, softrs_error *error)
@@ -143,8 +133,8 @@ static softrs_status check_sample_rate(const burst_plan *plan, softrs_error *err
         return REFUSE(error, SOFTRS_INVALID,
                       "sample_rate = %.10g is too low for %s at %.10g baud in %s, which needs "
                       "%.10g or more",
-                      rate, WAVEFORM_NAMES[plan->waveform], plan->baud,
-                      plan->is_iq ? "IQ" : "audio", ceil(least));
+                      rate, waveform_name(plan->waveform), plan->baud, plan->is_iq ? "IQ" : "audio",
+                      ceil(least));
     if (rate > most)
         return REFUSE(error, SOFTRS_LIMIT,
                       "sample_rate = %.10g is over the limit at %.10g baud, which is %.10g", rate,
@@ -155,12 +145,9 @@ static softrs_status check_sample_rate(const burst_plan *plan, softrs_error *err
 static softrs_status place_carrier(burst_plan *plan, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
-    if (!plan->is_iq && !sends_psk(plan))
-        return o->frequency == 0
-                   ? SOFTRS_OK
-                   : REFUSE(error, SOFTRS_INVALID,
-                            "frequency = %.10g means nothing in an FM radio's audio; leave it out",
-                            o->frequency);
+    if (!plan->is_iq && !is_psk(plan->waveform))
+        return o->frequency == 0 ? SOFTRS_OK
+                                 : refuse_in_fm_audio("frequency", o->frequency, "radio", error);
     const double highest = (o->sample_rate - plan->bandwidth) / 2,
                  lowest = plan->is_iq ? -highest : plan->bandwidth / 2,
                  usual = plan->baud <= SLOW_BAUD ? SLOW_AUDIO_CARRIER : FAST_AUDIO_CARRIER;
@@ -177,10 +164,9 @@ static softrs_status place_carrier(burst_plan *plan, softrs_error *error)
 static softrs_status resolve_output(burst_plan *plan, softrs_error *error)
 {
     softrs_modulator_options *const o = &plan->options;
-    plan->is_iq = !o->output || strcmp(o->output, "iq") == 0;
-    if (!plan->is_iq && strcmp(o->output, "audio") != 0)
-        return REFUSE(error, SOFTRS_INVALID,
-                      "output = \"%.40s\" is unknown; samples are iq or audio", o->output);
+    const softrs_status status = read_sample_kind("output", o->output, &plan->is_iq, error);
+    if (status)
+        return status;
     o->output = plan->is_iq ? "iq" : "audio";
     o->amplitude = or_usual(o->amplitude, 1);
     if (!(o->amplitude > 0 && o->amplitude <= MOST_AMPLITUDE))
@@ -199,8 +185,8 @@ softrs_status plan_burst(const softrs_link *link, const softrs_modulator_options
     status = status ? status : resolve_output(plan, error);
     status = status ? status : resolve_lengths(plan, error);
     if (!status)
-        status =
-            sends_psk(plan) ? resolve_psk(plan, error) : resolve_fm(plan, info->indices[0], error);
+        status = is_psk(plan->waveform) ? resolve_psk(plan, error)
+                                        : resolve_fm(plan, info->indices[0], error);
     status = status ? status : check_sample_rate(plan, error);
     return status ? status : place_carrier(plan, error);
 }

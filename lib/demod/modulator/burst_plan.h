@@ -2,14 +2,13 @@
 /* Checks a modulator's options against its link, and fills in their defaults. */
 #pragma once
 
+#include "common/waveform.h"
+
 #include <softrs/modulator.h>
 
-typedef enum burst_waveform { SENDS_FSK, SENDS_AFSK, SENDS_PSK, SENDS_DBPSK } burst_waveform;
-
-/* A chip is what one pulse carries: a symbol, or with Manchester coding half of one. */
 typedef struct burst_plan {
     softrs_modulator_options options;
-    burst_waveform waveform;
+    waveform waveform;
     bool is_iq, is_offset; /* the latter if Q comes half a symbol after I */
     int rails;             /* bits a symbol: 1 on I alone, or 2 on I and Q */
     int chips_a_symbol;
@@ -18,11 +17,6 @@ typedef struct burst_plan {
     double tones[2];
     double bandwidth;
 } burst_plan;
-
-static inline bool sends_psk(const burst_plan *plan)
-{
-    return plan->waveform == SENDS_PSK || plan->waveform == SENDS_DBPSK;
-}
 
 softrs_status plan_burst(const softrs_link *link, const softrs_modulator_options *options,
                          burst_plan *plan, softrs_error *error);

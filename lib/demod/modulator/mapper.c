@@ -18,7 +18,7 @@ mapper start_mapper(const burst_plan *plan)
 /* In PSK, ones and zeros in turn would be two tones, and a carrier loop can lock to either. */
 static bool fill_bit(mapper *m)
 {
-    return sends_psk(m->plan) ? next_random(&m->random) >> 63 : m->place % 2 == 0;
+    return is_psk(m->plan->waveform) ? next_random(&m->random) >> 63 : m->place % 2 == 0;
 }
 
 static bool next_bit(mapper *m, bit_source *source, bool *bit)
@@ -50,7 +50,7 @@ bool map_chip(mapper *m, bit_source *source)
     }
     m->rails_set = 0;
     /* A 1 keeps the phase of the chip before, even if that was a second half, as on QO-100. */
-    if (m->plan->waveform == SENDS_DBPSK)
+    if (m->plan->waveform == WAVEFORM_DBPSK)
         m->chip[0] *= before;
     m->owes_half = m->plan->chips_a_symbol == 2;
     return true;

@@ -49,11 +49,11 @@ softrs_status softrs_modulator_create(const softrs_link *link,
     m->plan = plan;
     for (int rail = 0; rail < plan.rails; rail++)
         list_pulses(&plan, plan.is_offset ? 0.5 * rail : 0, m->pulses + rail);
-    const bool is_psk = sends_psk(&plan);
-    m->gain = plan.options.amplitude / (is_psk ? peak_of_pulses(m->pulses, plan.rails) : 1);
+    const bool psk = is_psk(plan.waveform);
+    m->gain = plan.options.amplitude / (psk ? peak_of_pulses(m->pulses, plan.rails) : 1);
     m->info = (softrs_modulator_info){plan.options, plan.bandwidth,
                                       m->gain * m->gain *
-                                          (is_psk ? power_of_pulses(m->pulses, plan.rails) : 1)};
+                                          (psk ? power_of_pulses(m->pulses, plan.rails) : 1)};
     m->chips_a_sample = plan.chip_rate / plan.options.sample_rate;
     m->carrier_turns_a_sample = plan.options.frequency / plan.options.sample_rate;
     m->ramp_chips = (double)plan.options.ramp * plan.chips_a_symbol;
@@ -144,9 +144,9 @@ static iq afsk_sample(softrs_modulator *m, double time, double within, double ca
 static iq sample_at(softrs_modulator *m, double time, double within)
 {
     const double carrier = m->carrier_turns_a_sample * (double)m->now.samples_made;
-    return m->plan.waveform == SENDS_FSK    ? fsk_sample(m, within, carrier)
-           : m->plan.waveform == SENDS_AFSK ? afsk_sample(m, time, within, carrier)
-                                            : psk_sample(m, within, carrier);
+    return m->plan.waveform == WAVEFORM_FSK    ? fsk_sample(m, within, carrier)
+           : m->plan.waveform == WAVEFORM_AFSK ? afsk_sample(m, time, within, carrier)
+                                               : psk_sample(m, within, carrier);
 }
 
 size_t softrs_modulate(softrs_modulator *m, const uint8_t *bits, size_t count, size_t *taken,

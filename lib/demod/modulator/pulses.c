@@ -45,12 +45,12 @@ static double root_raised_cosine(double t, double rolloff)
 
 static double pulse(const burst_plan *plan, int reach, double t)
 {
-    if (sends_psk(plan)) {
+    if (is_psk(plan->waveform)) {
         const double inside = fmin(fmax((1 - fabs(t) / reach) / FADED_SHARE, 0), 1);
         return root_raised_cosine(t, plan->options.rolloff) * (1 - cos(TURN / 2 * inside)) / 2;
     }
     const double sigma = sigma_of(plan->options.bt);
-    if (plan->is_iq || plan->waveform == SENDS_AFSK)
+    if (plan->is_iq || plan->waveform == WAVEFORM_AFSK)
         return area_of_chip(t, sigma);
     /* A sample is the mean over its span, so that an edge between two samples keeps its time. */
     const double span = plan->chip_rate / plan->options.sample_rate;
@@ -59,8 +59,9 @@ static double pulse(const burst_plan *plan, int reach, double t)
 
 void list_pulses(const burst_plan *plan, double lag, pulse_table *table)
 {
-    table->reach = (int)ceil(sends_psk(plan) ? COSINE_REACH / plan->options.rolloff
-                                             : GAUSSIAN_REACH * sigma_of(plan->options.bt) + 0.5);
+    table->reach =
+        (int)ceil(is_psk(plan->waveform) ? COSINE_REACH / plan->options.rolloff
+                                         : GAUSSIAN_REACH * sigma_of(plan->options.bt) + 0.5);
     table->taps = (2 * table->reach + TAP_LANES) / TAP_LANES * TAP_LANES;
     for (int step = 0; step <= PULSE_STEPS; step++)
         for (int tap = 0; tap < table->taps; tap++) {
