@@ -72,6 +72,14 @@ static inline float mean_power(const iq *samples, int count)
     return sum / (float)count;
 }
 
+static inline void apply_window(iq *out, const iq *samples, const float *window, int count)
+{
+    for (int i = 0; i < count; i++) {
+        out[i].re = samples[i].re * window[i];
+        out[i].im = samples[i].im * window[i];
+    }
+}
+
 static inline double fraction(double turns)
 {
     return turns - floor(turns);

@@ -1,42 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "resampler.h"
 
+#include "common/filter_design.h"
+
 #include <string.h>
-
-/* The shape of the low-pass filter's Kaiser window, which sets its stop band of about 55 dB. */
-static const double KAISER_BETA = 5.3;
-
-/* The length of the low-pass filter, in cycles of its cutoff frequency. */
-static const double CYCLES = 8;
 
 /*
  * Phases of the filter in one cycle of its cutoff. Taking the nearest leaves an error 45 dB down.
  */
 enum { PHASES_A_CYCLE = 256 };
 
-static double bessel_i0(double x)
-{
-    double sum = 1, term = 1;
-    for (int k = 1; term > 1e-9 * sum; k++) {
-        term *= x * x / (4.0 * k * k);
-        sum += term;
-    }
-    return sum;
-}
-
-static double tap_at(double t, double cutoff, int reach)
-{
-    const double edge = t / reach, angle = TURN * cutoff * t;
-    return fabs(edge) >= 1
-               ? 0
-               : 2 * cutoff * (angle == 0 ? 1 : sin(angle) / angle) *
-                     bessel_i0(KAISER_BETA * sqrt(1 - edge * edge)) / bessel_i0(KAISER_BETA);
-}
-
 bool resampler_init(resampler *r, arena *mem, int components, double step, double cutoff)
 {
     const int unit = LANES / components;
-    const int samples = (int)ceil(CYCLES / cutoff / unit - 1e-9) * unit,
+    const int samples = (int)ceil(LOW_PASS_CYCLES / cutoff / unit - 1e-9) * unit,
               length = samples * components;
     const int phases = step == floor(step) ? 1 : (int)ceil(PHASES_A_CYCLE * cutoff);
     float *const taps = arena_alloc(mem, (size_t)(phases + 1) * (size_t)length, sizeof *taps);
@@ -49,30 +26,20 @@ bool resampler_init(resampler *r, arena *mem, int components, double step, doubl
         for (int i = 0; i < length; i++) {
             const int sample = i / components - (r->reach - 1);
             taps[phase * length + i] =
-                (float)tap_at(sample - (double)phase / phases, cutoff, r->reach);
+                (float)low_pass_tap(sample - (double)phase / phases, cutoff, r->reach);
         }
     return taps;
 }
 
-float root_raised_cosine(double frequency, double rolloff)
-{
-    return (float)cos(TURN / 4 * fmin(fmax((fabs(frequency) - (1 - rolloff) / 2) / rolloff, 0), 1));
-}
-
 bool matched_filter_init(resampler *r, arena *mem, int oversampling, double rolloff)
 {
-    enum { SYMBOLS = 8, FREQUENCIES = 64 };
+    enum { SYMBOLS = 8 }; /* the length of the filter */
     const int sps = SPS * oversampling, samples = SYMBOLS * sps;
     float *const taps = arena_alloc(mem, 2 * (size_t)samples, sizeof *taps);
     *r = (resampler){mem->kernels, {taps, 1, 2 * samples, 2}, oversampling, samples / 2, false};
     for (ptrdiff_t i = 0; taps && i < samples - 1; i++) {
         const double t = (double)(i - (r->reach - 1)) / sps;
-        for (int k = 0; k < FREQUENCIES; k++) {
-            const double frequency = (k + 0.5) / FREQUENCIES;
-            taps[2 * i] += root_raised_cosine(frequency, rolloff) *
-                           (float)(cos(TURN * frequency * t) * 2 / FREQUENCIES / sps);
-        }
-        taps[2 * i + 1] = taps[2 * i];
+        taps[2 * i] = taps[2 * i + 1] = rrc_tap(t, rolloff, sps);
     }
     return taps;
 }

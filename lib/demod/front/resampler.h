@@ -23,8 +23,5 @@ bool resampler_init(resampler *r, arena *mem, int components, double step, doubl
 /* A root raised cosine filter, from `oversampling` times SPS samples a symbol to SPS. */
 bool matched_filter_init(resampler *r, arena *mem, int oversampling, double rolloff);
 
-/* Its response at a frequency. */
-float root_raised_cosine(double frequency, double rolloff);
-
 /* Extends `out` as far as `in` allows. */
 void resample(const resampler *r, const tape *in, tape *out);

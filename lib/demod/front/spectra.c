@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "spectra.h"
 
+#include "common/filter_design.h"
+
 bool spectra_init(spectra *s, arena *mem, int sps)
 {
     const size_t size = (size_t)sps * BINS_A_BAUD;
@@ -12,8 +14,7 @@ bool spectra_init(spectra *s, arena *mem, int sps)
     if (!s->window || !s->mean || !tape_init(&s->bins, mem, size * sizeof(iq), KEPT_SPECTRA) ||
         !tape_init(&s->shares, mem, size * sizeof(float), KEPT_SPECTRA))
         return false;
-    for (int i = 0; i < s->size; i++)
-        s->window[i] = (1 - phasor((double)i / s->size).re) / (2 * (float)s->size);
+    fill_hann_window(s->window, s->size);
     return (s->transform =
                 arena_fft(mem, s->size, s->windowed, tape_at(&s->bins, 0), FFTW_FORWARD));
 }
@@ -21,10 +22,7 @@ bool spectra_init(spectra *s, arena *mem, int sps)
 void add_spectrum(spectra *s, const iq *samples)
 {
     const int size = s->size;
-    for (int i = 0; i < size; i++) {
-        s->windowed[i].re = samples[i].re * s->window[i];
-        s->windowed[i].im = samples[i].im * s->window[i];
-    }
+    apply_window(s->windowed, samples, s->window, size);
     iq *const bins = tape_extend(&s->bins, 1);
     fftwf_execute_dft(s->transform, (fftwf_complex *)s->windowed, (fftwf_complex *)bins);
     const float power = mean_power(bins, size), scale = isnormal(power) ? 1 / power : 0;

@@ -6,6 +6,7 @@
 #include "mapper.h"
 #include "pulses.h"
 
+#include "common/filter_design.h"
 #include "common/numbers.h"
 
 typedef struct burst {
@@ -100,7 +101,6 @@ static bool map_up_to(softrs_modulator *m, int64_t present, bit_source *source)
     return true;
 }
 
-/* The ramps are halves of a raised cosine. */
 static float envelope(const softrs_modulator *m, double time)
 {
     const double inside = time < m->now.end - time ? time : m->now.end - time;
@@ -108,7 +108,7 @@ static float envelope(const softrs_modulator *m, double time)
         return 0;
     if (inside >= m->ramp_chips)
         return (float)m->gain;
-    return (float)(m->gain * (1 - cos(TURN / 2 * inside / m->ramp_chips)) / 2);
+    return (float)(m->gain * cosine_ramp(inside, m->ramp_chips));
 }
 
 static iq psk_sample(const softrs_modulator *m, double within, double carrier)

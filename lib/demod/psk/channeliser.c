@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "channeliser.h"
 
+#include "common/filter_design.h"
 #include "common/ring.h"
-#include "front/resampler.h"
 
 #include <string.h>
 
@@ -42,25 +42,19 @@ bool channeliser_init(channeliser *c, arena *mem, psk_kind kind, int symbols, in
     if (!c->window || !c->response || !c->cells || !c->envelope || !c->totals || !c->forward ||
         !c->backward)
         return false;
-    /*
-     * The window is the root of a sine, so that the squared signal has a sine window. Its
-     * alternating sign puts zero frequency in the middle of the spectrum.
-     */
-    for (int i = 0; i < c->size; i++)
-        c->window[i] =
-            (i % 2 ? -1.0F : 1.0F) * sqrtf(phasor((i + 0.5) / c->size / 2).im) / (float)c->size;
+    fill_root_sine_window(c->window, c->size);
+    /* An alternating sign puts zero frequency in the middle of the spectrum. */
+    for (int i = 1; i < c->size; i += 2)
+        c->window[i] = -c->window[i];
     for (int i = 0; i < symbols; i++)
-        c->response[i] = root_raised_cosine((double)i / symbols, ROLLOFF);
+        c->response[i] = rrc_response((double)i / symbols, ROLLOFF);
     return true;
 }
 
 bool analyse(channeliser *c, const iq *samples, double middle)
 {
     const int cells = cell_count(c), width = c->symbols / CELLS_A_BAUD;
-    for (int i = 0; i < c->size; i++) {
-        c->windowed[i].re = samples[i].re * c->window[i];
-        c->windowed[i].im = samples[i].im * c->window[i];
-    }
+    apply_window(c->windowed, samples, c->window, c->size);
     fftwf_execute(c->forward);
     c->middle = (int)lround(middle * CELLS_A_BAUD) * width;
     if (c->middle) {
