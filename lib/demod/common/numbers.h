@@ -117,12 +117,36 @@ static inline int clamped(int value, int least, int most)
     return min_int(max_int(value, least), most);
 }
 
+static inline double within(double value, double least, double most)
+{
+    return fmax(fmin(value, most), least);
+}
+
 static inline int index_of_largest(const float *values, int count)
 {
     int best = 0;
     for (int i = 1; i < count; i++)
         best = values[i] > values[best] ? i : best;
     return best;
+}
+
+static inline float largest_of(const float *values, int count)
+{
+    return values[index_of_largest(values, count)];
+}
+
+static inline float mean_of(const float *values, int count)
+{
+    float mean = 0;
+    for (int i = 0; i < count; i++)
+        mean += values[i] / (float)count;
+    return mean;
+}
+
+/* By how much the best of some scores exceeds their mean. */
+static inline float contrast_of(const float *scores, int count)
+{
+    return largest_of(scores, count) - mean_of(scores, count);
 }
 
 /* Where the parabola through three values peaks, in steps from the middle one, from -1 to 1. */

@@ -22,7 +22,7 @@ bool blanker_init(blanker *b, arena *mem, double samples_a_symbol, bool is_iq)
 {
     /* A cell lasts so many symbols, within these bounds on its samples. */
     const double symbols = 4, fewest = 32, most = 1024;
-    *b = (blanker){(int)fmin(fmax(symbols * samples_a_symbol, fewest), most),
+    *b = (blanker){(int)within(symbols * samples_a_symbol, fewest, most),
                    is_iq ? COMPLEX_CREST : REAL_CREST,
                    {0}};
     return tape_init(&b->powers, mem, sizeof(float), 2 * BLANKER_REACH + 1);

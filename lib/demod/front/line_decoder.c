@@ -66,7 +66,7 @@ static float lead_of(const line_stream *s, int64_t block)
         lead += second * (half_at(s, block, half + 2) - first);
         power += (first * first + second * second) / (2 * BLOCK_VALUES);
     }
-    return power > 0 ? (float)fmax(fmin(lead / power, 2 * BLOCK_VALUES), -2 * BLOCK_VALUES) : 0;
+    return power > 0 ? (float)within(lead / power, -2 * BLOCK_VALUES, 2 * BLOCK_VALUES) : 0;
 }
 
 static void join_halves(const line_decoder *d, line_stream *s)

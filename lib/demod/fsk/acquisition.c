@@ -107,7 +107,7 @@ static float best_column(const acquisition *a, int64_t block)
                                    (a->columns - (int)(to + from)) * TIMINGS);
     }
     for (ptrdiff_t i = 0; i < a->columns; i++)
-        best[i] = sums[i * TIMINGS + index_of_largest(sums + i * TIMINGS, TIMINGS)];
+        best[i] = largest_of(sums + i * TIMINGS, TIMINGS);
     return peak_of(best, a->columns);
 }
 

@@ -166,9 +166,8 @@ typedef struct from_tones {
  */
 static void declick(const float *in, float *out)
 {
-    float mean = 0, size = 0;
-    for (int n = -BLOCK_SAMPLES; n < 2 * BLOCK_SAMPLES; n++)
-        mean += in[n] / (3 * BLOCK_SAMPLES);
+    const float mean = mean_of(in - BLOCK_SAMPLES, 3 * BLOCK_SAMPLES);
+    float size = 0;
     for (int n = -BLOCK_SAMPLES; n < 2 * BLOCK_SAMPLES; n++)
         size += fabsf(in[n] - mean) / (3 * BLOCK_SAMPLES);
     const float scale = size > 0 ? 1 / (CLICK * size) : 0;

@@ -106,9 +106,8 @@ static void score_next_block(detector *d, const acquisition *in)
     const int lowest = note->point - in->indices.reach, count = 2 * in->indices.reach + 1;
     float sums[MOST_CHOICES], *const scores = tape_extend(&d->scores, 1);
     sum_scores(&d->selector, block, note->frequency, lowest, count, sums);
-    const float point = sums[index_of_largest(sums, count)] > 0
-                            ? (float)lowest + peak_of(sums, count)
-                            : (float)note->point;
+    const float point =
+        largest_of(sums, count) > 0 ? (float)lowest + peak_of(sums, count) : (float)note->point;
     *(float *)tape_extend(&d->indices, 1) = index_at(&in->indices, point);
     if (note->active)
         score_points(d, in, (int)lroundf(point), 1, block, 1, scores);
@@ -176,14 +175,6 @@ static void write_block(detector *d, const acquisition *in, int memory, const wi
             values[k] = w->decisions[i][k].soft;
 }
 
-static float contrast_of(const float *scores)
-{
-    float mean = 0;
-    for (int i = 0; i < LANES; i++)
-        mean += scores[i] / LANES;
-    return scores[index_of_largest(scores, LANES)] - mean;
-}
-
 static void decide(detector *d, const acquisition *in)
 {
     window w = {.first = d->out->notes.end};
@@ -193,7 +184,7 @@ static void decide(detector *d, const acquisition *in)
         float sums[LANES];
         sum_window(d->kernels, &d->scores, w.first + i, FREQUENCY_REACH, FREQUENCY_REACH, sums);
         w.frequencies[i] = on_grid(peak_of(sums, LANES), LANES, FREQUENCY_SPACING);
-        w.coherent[i] = contrast_of(sums) > COHERENT * (FREQUENCY_REACH + 1);
+        w.coherent[i] = contrast_of(sums, LANES) > COHERENT * (FREQUENCY_REACH + 1);
         set_step_shapes(d->kernels, w.shapes + i, *(const float *)tape_at(&d->indices, w.first + i),
                         w.frequencies[i]);
     }

@@ -58,9 +58,8 @@ static clusters clusters_of(const float *symbols)
 {
     /* Rounds of k-means, and the fewest symbols that make a cluster. */
     enum { ROUNDS = 2, FEWEST = 6 };
-    float mean = 0, spread = 0, above = 0, count = 0, high = 0, low = 0;
-    for (int i = 0; i < WINDOW_SYMBOLS; i++)
-        mean += symbols[i] / WINDOW_SYMBOLS;
+    const float mean = mean_of(symbols, WINDOW_SYMBOLS);
+    float spread = 0, above = 0, count = 0, high = 0, low = 0;
     for (int i = 0; i < WINDOW_SYMBOLS; i++)
         spread += (symbols[i] - mean) * (symbols[i] - mean);
     float middle = 0;

@@ -73,7 +73,7 @@ demodulator *make_for_fm_audio(arena *mem, const signal_plan *plan)
     if (!d)
         return NULL;
     d->base = (demodulator){demodulate_audio, chunk_size_at(sps), .hertz_a_unit = plan->baud};
-    d->oversampling = (int)fmin(fmax(ceil(sps / SPS), LEAST_OVERSAMPLING), MOST_OVERSAMPLING);
+    d->oversampling = (int)within(ceil(sps / SPS), LEAST_OVERSAMPLING, MOST_OVERSAMPLING);
     for (int i = 0; i < MOST_INDICES && indices[i] > 0; d->index_count = ++i)
         if (!level_estimator_init(&d->levels[i], mem, (float)indices[i], i == 0, d->oversampling) ||
             !trellis_init(&d->trellises[i], mem, grid_around(indices[i]), is_balanced(plan)))

@@ -39,18 +39,17 @@ bool wants_scores(index_selector *s, bool active, float frequency)
 /* Noise favours some indices too, so a vote is weighted by how far its best score stands out. */
 void add_scores(index_selector *s, int first, int count, const float *scores, int width)
 {
-    float bests[MOST_CHOICES], worst = INFINITY, mean = 0;
+    float bests[MOST_CHOICES], worst = INFINITY;
     for (ptrdiff_t i = 0; i < count; i++) {
-        bests[i] = scores[i * width + index_of_largest(scores + i * width, width)];
+        bests[i] = largest_of(scores + i * width, width);
         worst = smaller(worst, bests[i]);
     }
     const ptrdiff_t best = index_of_largest(bests, count);
-    for (int i = 0; i < width; i++)
-        mean += scores[best * width + i] / (float)width;
+    const float contrast = contrast_of(scores + best * width, width);
     vote *const p = tape_extend(&s->votes, 1);
     *p = (vote){first, count, s->frequency, {0}};
     for (int i = 0; i < count; i++)
-        p->leads[i] = (bests[i] - worst) * (bests[best] - mean) * (bests[best] - mean);
+        p->leads[i] = (bests[i] - worst) * contrast * contrast;
     const int winner = first + (int)best;
     const bool again = winner >= s->winner - s->tolerance && winner <= s->winner + s->tolerance;
     s->wins = again ? min_int(s->wins + 1, WINS_TO_SETTLE) : 1;

@@ -102,15 +102,11 @@ static float steps_of(float level)
 static float contrast_at(const level_estimator *e, float gain)
 {
     iq samples[SEGMENT_SAMPLES];
-    float scores[SETS * LANES], mean = 0;
+    float scores[SETS * LANES];
     remodulate(e->kernels, &e->path, gain, 0, samples);
     e->kernels->score(e->grid, SETS, FORGETTING, true, samples, 0, SCORED_SYMBOLS, scores);
     const float power = mean_power(samples, SEGMENT_SAMPLES);
-    for (int i = 0; i < SETS * LANES; i++)
-        mean += scores[i] / (SETS * LANES);
-    return isnormal(power) ? (scores[index_of_largest(scores, SETS * LANES)] - mean) /
-                                 SEGMENT_BLOCKS / sqrtf(power)
-                           : 0;
+    return isnormal(power) ? contrast_of(scores, SETS * LANES) / SEGMENT_BLOCKS / sqrtf(power) : 0;
 }
 
 /*
@@ -126,7 +122,7 @@ static level_guess search_levels(const level_estimator *e, float lowest, int cou
     for (int i = 0; i < inner; i++)
         peaks[i] = contrasts[i + NEIGHBOUR] - (contrasts[i] + contrasts[i + 2 * NEIGHBOUR]) / 2;
     return (level_guess){lowest + NEIGHBOUR + peak_of(peaks, inner),
-                         larger(peaks[index_of_largest(peaks, inner)] - SIGNIFICANT, 0)};
+                         larger(largest_of(peaks, inner) - SIGNIFICANT, 0)};
 }
 
 static bool is_known(const level_estimator *e, level_guess guess)

@@ -85,7 +85,7 @@ static void blend(const phase_estimator *p, int64_t group, iq *directions)
     const group_directions *const each = tape_at(&p->directions, group);
     group_scores sums;
     sum_window(p->kernels, &p->scores, group, GROUPS_BACK, GROUPS_AHEAD, sums.of);
-    const float best = sums.of[index_of_largest(sums.of, WIDTHS)], size = best / groups;
+    const float best = largest_of(sums.of, WIDTHS), size = best / groups;
     const float noise = larger(sums.power / groups - size * size, least_noise * size * size) + 1;
     memset(directions, 0, GROUP_TERMS * sizeof *directions);
     for (int width = 0; width < WIDTHS; width++)

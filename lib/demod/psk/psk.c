@@ -97,11 +97,6 @@ static void write_block(const psk *d, track_demodulator *track, const iq *symbol
         out[i] = snr.gain * (&symbols->re)[BLOCK_VALUES + i];
 }
 
-static double within(double value, double least, double most)
-{
-    return fmax(fmin(value, most), least);
-}
-
 /* The middle of the wide band for a tuning, in hertz. In audio a frequency's sign means nothing. */
 static double middle_for(const psk *d, double frequency)
 {

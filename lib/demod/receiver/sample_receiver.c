@@ -194,7 +194,7 @@ static double samples_a_symbol(const softrs_sample_receiver *rx)
 static double esn0_db_of(const signal_stats *stats)
 {
     const double esn0 = esn0_of(stats);
-    return esn0 > 0 ? 10 * log10(fmin(fmax(esn0, LOWEST_ESN0), HIGHEST_ESN0)) : NAN;
+    return esn0 > 0 ? 10 * log10(within(esn0, LOWEST_ESN0, HIGHEST_ESN0)) : NAN;
 }
 
 /* A code `rate` of 0 stands for that of the link's longest frame. */

@@ -40,7 +40,7 @@ static bool suits_fft(int size)
 
 static int sps_for(double half_width, double input_sps)
 {
-    int sps = (int)fmin(fmax(ceil(fmin(half_width / PASSBAND_SHARE, input_sps)), SPS), MOST_SPS);
+    int sps = (int)within(ceil(fmin(half_width / PASSBAND_SHARE, input_sps)), SPS, MOST_SPS);
     while (!suits_fft(sps))
         sps++;
     return sps;
