@@ -92,7 +92,7 @@ static void rotate(iq *restrict samples, const float *restrict turns, int count)
     }
 }
 
-/* The cubic for the first octant is good to 0.005 radians. */
+/* A cubic gives the angle within the first octant. It errs by under 0.0053 radians. */
 static void angles(const iq *restrict samples, int count, float *restrict turns)
 {
     for (int i = 0; i < count; i++) {
