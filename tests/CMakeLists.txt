@@ -40,6 +40,15 @@ if(SOFTRS_TESTS)
   target_compile_definitions(wide_tests PRIVATE SOFTRS_WIDE)
 endif()
 
+if(SOFTRS_TESTS AND TARGET softrs-demod)
+  file(CONFIGURE OUTPUT demod/suites.h CONTENT "#define SUITES SUITE(demod_tests)\n")
+  add_executable(demod_tests core/main.c core/checks.c demod/test_kernels.c)
+  target_include_directories(demod_tests PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/demod
+    ${PROJECT_SOURCE_DIR}/lib ${PROJECT_SOURCE_DIR}/lib/demod)
+  target_link_libraries(demod_tests softrs_internals softrs_support softrs_signal_kernels)
+  add_test(NAME demod COMMAND demod_tests)
+endif()
+
 if(SOFTRS_TESTS AND LIBFEC)
   file(GLOB loops CONFIGURE_DEPENDS bench/*.c)
   add_library(bench_loops MODULE ${loops})

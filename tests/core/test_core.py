@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The C tests of this folder, as they are built for this machine."""
+"""The C tests of the core and of the demodulators' kernels, as built for this machine."""
 
 import pytest
 
 from commands import BUILD, execute
 
-TESTS = [(program, name) for program in ("core_tests", "wide_tests")
+TESTS = [(program, name) for program in ("core_tests", "wide_tests", "demod_tests")
          for name in execute(BUILD / "tests" / program, "--list").stdout.split()]
 
 

@@ -38,7 +38,7 @@ def sanitized():
                       "SOFTRS_SANITIZE=address,undefined", "SOFTRS_FUZZ=ON")
 
 
-@pytest.mark.parametrize("program", ["core_tests", "wide_tests"])
+@pytest.mark.parametrize("program", ["core_tests", "wide_tests", "demod_tests"])
 def test_core_is_clean_under_address_and_undefined_behaviour_sanitizers(sanitized, program):
     assert "passed" in execute(sanitized / program).stdout
 

@@ -96,7 +96,7 @@ def test_ctest_runs_the_tests_after_a_plain_build(clone):
     done = shell(clone, "/usr", "ctest -N; ctest --output-on-failure -R '^threads|python_dvb'")
     folders = {path.parent.name for path in (ROOT / "tests").glob("*/test_*.py")}
     assert set(re.findall(r"#\d+: (\w+)\n", done.stdout)) == {
-        "core", "wide", "threads", *(f"python_{folder}" for folder in folders)}
+        "core", "wide", "demod", "threads", *(f"python_{folder}" for folder in folders)}
     assert "0 tests failed out of 2" in done.stdout
 
 
