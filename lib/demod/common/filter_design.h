@@ -14,10 +14,10 @@ double low_pass_tap(double t, double cutoff, int reach);
 /* The gain of a root raised cosine (RRC) filter, at a frequency in baud rates. */
 float rrc_response(double frequency, double rolloff);
 
-/* That filter's tap `t` symbols from its middle, for `sps` samples a symbol. */
+/* A tap `t` symbols from that filter's middle, at `sps` samples a symbol, from its response. */
 float rrc_tap(double t, double rolloff, int sps);
 
-/* The RRC pulse of one symbol, `t` symbols from its middle. */
+/* The RRC pulse of one symbol, `t` symbols from its middle, in closed form. */
 double rrc_pulse(double t, double rolloff);
 
 /* The standard deviation, in chips, of the Gaussian filter with a bandwidth-time product. */

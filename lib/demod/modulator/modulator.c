@@ -111,27 +111,27 @@ static float envelope(const softrs_modulator *m, double time)
     return (float)(m->gain * cosine_ramp(inside, m->ramp_chips));
 }
 
-static iq psk_sample(const softrs_modulator *m, double within, double carrier)
+static iq psk_sample(const softrs_modulator *m, double in_chip, double carrier)
 {
-    const iq point = {sum_of_pulses(m->pulses, m->now.chips[0], within),
-                      m->plan.rails > 1 ? sum_of_pulses(m->pulses + 1, m->now.chips[1], within)
+    const iq point = {sum_of_pulses(m->pulses, m->now.chips[0], in_chip),
+                      m->plan.rails > 1 ? sum_of_pulses(m->pulses + 1, m->now.chips[1], in_chip)
                                         : 0};
     return carrier != 0 ? times(point, phasor(carrier)) : point;
 }
 
-static iq fsk_sample(const softrs_modulator *m, double within, double carrier)
+static iq fsk_sample(const softrs_modulator *m, double in_chip, double carrier)
 {
-    const float sum = sum_of_pulses(m->pulses, m->now.chips[0], within);
+    const float sum = sum_of_pulses(m->pulses, m->now.chips[0], in_chip);
     const double turns_a_chip = m->plan.options.deviation / m->plan.chip_rate;
     return m->plan.is_iq ? phasor(carrier + turns_a_chip * (m->now.older_area + sum))
                          : (iq){sum, 0};
 }
 
-static iq afsk_sample(softrs_modulator *m, double time, double within, double carrier)
+static iq afsk_sample(softrs_modulator *m, double time, double in_chip, double carrier)
 {
     const burst_plan *const p = &m->plan;
     burst *const b = &m->now;
-    const double area = b->older_area + sum_of_pulses(m->pulses, b->chips[0], within);
+    const double area = b->older_area + sum_of_pulses(m->pulses, b->chips[0], in_chip);
     const double middle = (p->tones[1] + p->tones[0]) / 2, shift = (p->tones[1] - p->tones[0]) / 2;
     const float tone = phasor((middle * time + shift * area) / p->chip_rate).im;
     if (!p->is_iq)
@@ -140,13 +140,13 @@ static iq afsk_sample(softrs_modulator *m, double time, double within, double ca
     return phasor(carrier + b->fm_turns);
 }
 
-/* `within` is the time since the present chip began. Audio is the real part. */
-static iq sample_at(softrs_modulator *m, double time, double within)
+/* `in_chip` is the time since the present chip began. Audio is the real part. */
+static iq sample_at(softrs_modulator *m, double time, double in_chip)
 {
     const double carrier = m->carrier_turns_a_sample * (double)m->now.samples_made;
-    return m->plan.waveform == WAVEFORM_FSK    ? fsk_sample(m, within, carrier)
-           : m->plan.waveform == WAVEFORM_AFSK ? afsk_sample(m, time, within, carrier)
-                                               : psk_sample(m, within, carrier);
+    return m->plan.waveform == WAVEFORM_FSK    ? fsk_sample(m, in_chip, carrier)
+           : m->plan.waveform == WAVEFORM_AFSK ? afsk_sample(m, time, in_chip, carrier)
+                                               : psk_sample(m, in_chip, carrier);
 }
 
 size_t softrs_modulate(softrs_modulator *m, const uint8_t *bits, size_t count, size_t *taken,

@@ -38,8 +38,8 @@ static iq as_float(term t)
 /* Moves a window on by one term. Its sum's second difference has only its ends and its middle. */
 static void slide(phase_estimator *p, int width, const term *middle)
 {
-    const term *const first = middle - HALF_WIDTHS[width], *const last =
-                                                               middle + HALF_WIDTHS[width];
+    const term *const first = middle - HALF_WIDTHS[width];
+    const term *const last = middle + HALF_WIDTHS[width];
     term *const slope = &p->slopes[width], *const sum = &p->sums[width];
     sum->re += slope->re += last->re - 2 * middle->re + first->re;
     sum->im += slope->im += last->im - 2 * middle->im + first->im;

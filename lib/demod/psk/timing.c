@@ -115,13 +115,16 @@ void find_symbols(timing *t, const tape *samples, double mirror)
 {
     const bool image_beats = t->kind == BPSK && fabs(mirror - 1) < IMAGE_TOLERANCE;
     const int interval = SPS * t->clock.interval;
+    const tape *const delays = t->kind == OQPSK ? &t->delays : &t->smoothers->phases;
     while ((t->smoothers->measurements.end + 1) * interval <= samples->end) {
-        (t->kind == OQPSK ? measure_by_square
-         : image_beats
-             ? measure_by_upper_edge
-             : measure_by_power)(t, tape_at(samples, t->smoothers->measurements.end * interval));
-        for (timed_block timed; next_timed_block(
-                 &t->clock, t->kind == OQPSK ? &t->delays : &t->smoothers->phases, &timed);)
+        const iq *const from = tape_at(samples, t->smoothers->measurements.end * interval);
+        if (t->kind == OQPSK)
+            measure_by_square(t, from);
+        else if (image_beats)
+            measure_by_upper_edge(t, from);
+        else
+            measure_by_power(t, from);
+        for (timed_block timed; next_timed_block(&t->clock, delays, &timed);)
             add_symbols(t, samples, timed);
     }
 }

@@ -26,8 +26,8 @@ void wake_tone_filter(tone_filter *f)
 static void subtract_tones(tone_filter *f, iq *samples)
 {
     const int64_t place = f->remover.out.end - 1;
-    const iq *const all = tape_at(&f->spectra.bins, place), *const kept =
-                                                                tape_at(&f->remover.out, place);
+    const iq *const all = tape_at(&f->spectra.bins, place);
+    const iq *const kept = tape_at(&f->remover.out, place);
     for (int i = 0; i < f->spectra.size; i++)
         f->removed[i] = plus(all[i], scaled(kept[i], -1));
     fftwf_execute(f->transform);

@@ -100,10 +100,8 @@ tone find_tone(tone_search *s, channeliser *c, tone around, double reach, int dr
         for (int which = 0; which <= (s->kind == OQPSK); which++)
             transform(s, which, drift, bins + s->splits + 1);
         for (int split = -s->splits; split <= s->splits; split++) {
-            const float *const above = s->powers[0] + s->count - bins + split, *const below =
-                                                                                   s->powers[1] +
-                                                                                   s->count - bins -
-                                                                                   split;
+            const float *const above = s->powers[0] + s->count - bins + split;
+            const float *const below = s->powers[1] + s->count - bins - split;
             for (int i = -1; i <= count; i++)
                 s->joined[i + 1] =
                     s->kind == OQPSK

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tuner.h"
 
-/* Hops for which a track is active before its signal is first seen, and after it is last seen. */
+/* Hops for which a track is active before its signal is seen, and at least after it is gone. */
 enum { HOPS_AHEAD = 3, HOPS_AFTER = 2 };
 
 /*

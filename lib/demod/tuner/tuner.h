@@ -16,9 +16,9 @@ typedef struct tuner_plan {
     double deviation;    /* the link's own */
     double plain_cutoff; /* of the plain channel's filter */
     int frame;           /* symbols of the longest frame */
-    int longest_tone; /* symbols for which the signal can be tones; only if 0 are tones removed */
-    double most_bias; /* how far its lobe can lie from the carrier, if one bit is commoner */
-    int delay;        /* symbols after its end by which a frame has come out */
+    int longest_tone;    /* symbols for which the signal can be tones; if any, none is removed */
+    double most_bias;    /* how far its lobe can lie from the carrier, if one bit is commoner */
+    int delay;           /* symbols after its end by which a frame has come out */
     int chunk_size;
 } tuner_plan;
 
