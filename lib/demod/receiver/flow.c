@@ -13,7 +13,7 @@ enum { FALLBACK_LAG = 3 * BLOCK_SYMBOLS };
 static double ready_time(const softrs_sample_receiver *rx)
 {
     double time = INFINITY;
-    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++) {
+    for (const chain *c = rx->chains; c < rx->chains + rx->chain_count; c++) {
         const tape *const notes = &c->source->notes;
         if (!c->source->asleep && notes->end)
             time = fmin(time, ((const soft_note *)tape_at(notes, notes->end - 1))->time);
@@ -33,7 +33,7 @@ static void demodulate_chunk(softrs_sample_receiver *rx)
     rx->demodulator->demodulate(rx->demodulator, chunk, count);
     const double from = (double)rx->start / samples_a_symbol(rx) - 2 * BLOCK_SYMBOLS;
     const double ready = ready_time(rx), end = (double)rx->end / samples_a_symbol(rx);
-    for (chain *c = rx->branches; c < rx->branches + rx->branch_count; c++) {
+    for (chain *c = rx->chains; c < rx->chains + rx->chain_count; c++) {
         queue_blocks(c, from, fmin(ready - (c->source->is_fallback ? FALLBACK_LAG : 0), end));
         rx->unsettled |= c->unfed > 0;
     }
@@ -69,7 +69,7 @@ static void settle(softrs_sample_receiver *rx)
 {
     double settled = INFINITY;
     int awake = 0;
-    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+    for (const chain *c = rx->chains; c < rx->chains + rx->chain_count; c++)
         if (!c->source->asleep) {
             settled = fmin(settled, time_at(c, softrs_receiver_settled(c->receiver)));
             awake++;
@@ -85,8 +85,8 @@ static void flush(softrs_sample_receiver *rx)
         take_samples(rx, NULL, SIZE_MAX);
         return;
     }
-    for (int i = 0; i < rx->branch_count; i++)
-        softrs_receiver_finish(rx->branches[i].receiver);
+    for (int i = 0; i < rx->chain_count; i++)
+        softrs_receiver_finish(rx->chains[i].receiver);
     rx->input = ENDING;
     rx->unsettled = true;
 }
@@ -103,7 +103,7 @@ static void start_input(softrs_sample_receiver *rx)
 /* Runs the first chain that has work, or else tells the merger how far they all are. */
 static void run_chains(softrs_sample_receiver *rx)
 {
-    for (chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+    for (chain *c = rx->chains; c < rx->chains + rx->chain_count; c++)
         if (has_work(c)) {
             const softrs_frame *const found = run_chain(c);
             if (found)

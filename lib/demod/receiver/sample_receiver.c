@@ -23,13 +23,13 @@ static softrs_status make_chains(softrs_sample_receiver *rx, softrs_error *error
     for (int i = 0; i < rx->demodulator->stream_count; i++)
         o.branches += rx->demodulator->streams[i]->track <= 0;
     for (int i = 0; !status && i < rx->demodulator->stream_count; i++, o.threads = 1) {
-        rx->branches[rx->branch_count++] = (chain){.number = i,
-                                                   .source = rx->demodulator->streams[i],
-                                                   .merger = &rx->merger,
-                                                   .meter = &rx->meter,
-                                                   .plan = &rx->plan,
-                                                   .symbols_a_value = symbols_a_value};
-        status = chain_init(&rx->branches[i], &rx->arena, rx->link, o, error);
+        rx->chains[rx->chain_count++] = (chain){.number = i,
+                                                .source = rx->demodulator->streams[i],
+                                                .merger = &rx->merger,
+                                                .meter = &rx->meter,
+                                                .plan = &rx->plan,
+                                                .symbols_a_value = symbols_a_value};
+        status = chain_init(&rx->chains[i], &rx->arena, rx->link, o, error);
     }
     return status;
 }
@@ -69,8 +69,8 @@ void softrs_sample_receiver_destroy(softrs_sample_receiver *rx)
 {
     if (!rx)
         return;
-    for (int i = 0; i < rx->branch_count; i++)
-        softrs_receiver_destroy(rx->branches[i].receiver);
+    for (int i = 0; i < rx->chain_count; i++)
+        softrs_receiver_destroy(rx->chains[i].receiver);
     arena_release(&rx->arena);
     release(rx);
 }
@@ -80,8 +80,8 @@ softrs_status softrs_sample_receiver_configure(softrs_sample_receiver *rx,
                                                softrs_error *error)
 {
     softrs_status status = SOFTRS_OK;
-    for (int i = 0; !status && i < rx->branch_count; i++)
-        status = softrs_receiver_configure(rx->branches[i].receiver, options, error);
+    for (int i = 0; !status && i < rx->chain_count; i++)
+        status = softrs_receiver_configure(rx->chains[i].receiver, options, error);
     return status;
 }
 
@@ -109,7 +109,7 @@ softrs_status softrs_sample_receiver_tune(softrs_sample_receiver *rx, double fre
 
 static bool is_new_hint(softrs_sample_receiver *rx, const char *hint)
 {
-    const uint64_t hash = hash_of(hint, strlen(hint));
+    const uint64_t hash = hash_of(hint, strcspn(hint, "]"));
     for (int i = 0; i < rx->hint_count; i++)
         if (rx->hints[i] == hash)
             return false;
@@ -120,8 +120,8 @@ static bool is_new_hint(softrs_sample_receiver *rx, const char *hint)
 
 const char *softrs_sample_receiver_hint(softrs_sample_receiver *rx)
 {
-    for (int i = 0; i < rx->branch_count; i++)
-        for (const char *hint; (hint = softrs_receiver_hint(rx->branches[i].receiver));)
+    for (int i = 0; i < rx->chain_count; i++)
+        for (const char *hint; (hint = softrs_receiver_hint(rx->chains[i].receiver));)
             if (is_new_hint(rx, hint))
                 return hint;
     return NULL;

@@ -23,8 +23,8 @@ struct softrs_sample_receiver {
     tuning wanted; /* it goes into the log once the samples before it are demodulated */
     chunker chunker;
     demodulator *demodulator;
-    int branch_count;
-    chain branches[MAX_STREAMS];
+    int chain_count;
+    chain chains[MAX_STREAMS];
     merger merger;
     int shown; /* the track whose soft values are passed on */
     signal_meter meter;
@@ -35,7 +35,7 @@ struct softrs_sample_receiver {
     int64_t samples;            /* taken so far, with `zeros` */
     int64_t zeros;              /* samples that were added to flush earlier inputs */
     int64_t start, end;         /* of the present input, counted as `samples` is */
-    uint64_t hints[MOST_HINTS]; /* hashes of those given */
+    uint64_t hints[MOST_HINTS]; /* hashes of the identifiers of those given */
     int hint_count;
 };
 

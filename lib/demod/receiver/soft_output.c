@@ -13,7 +13,7 @@ static const soft_note *newest_note(const chain *c)
 static const chain *best_of_track(const softrs_sample_receiver *rx, int track)
 {
     const chain *best = NULL;
-    for (const chain *c = rx->branches; c < rx->branches + rx->branch_count; c++)
+    for (const chain *c = rx->chains; c < rx->chains + rx->chain_count; c++)
         if (c->source->track == track &&
             (!best || (!newest_note(best)->is_followed && newest_note(c)->is_followed)))
             best = c;

@@ -237,7 +237,7 @@ def in_samples(search: Search, tape: Tape, rate: float) -> Finding | None:
         return None
 
     def try_again() -> Finding | None:
-        """Soft values are one branch's, and wide FSK in IQ may decode only in another."""
+        """Soft values are one chain's, and wide FSK in IQ may decode only in another."""
         best = max(doubted, key=lambda guess: guess.rank, default=None)
         doubted.clear()
         return best and _prove(search, best, tape, rate, [*search.own, *(
