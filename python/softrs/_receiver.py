@@ -115,7 +115,8 @@ class Receiver:
     `frequency`, in hertz; a range of 0 is the widest.
 
     Other options are the Decoder's. max_load bounds the seconds of searching for each second of
-    signal. `hints` lists its advice so far, on settings that look wrong and frames that were lost.
+    signal. `hints` lists its advice so far, on settings that look wrong and frames that were lost;
+    each starts with an identifier, such as [frame-size].
     """
 
     def __init__(self, link: Link | str, algorithm: str = "auto", *, input: str = "soft",

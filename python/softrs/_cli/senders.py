@@ -13,7 +13,6 @@ from .. import _softrs
 from .._arrays import Bytes, symbol_type
 from .._code import Code
 from .._link import Link
-from .._sim.symbols import bits_of
 from . import schemes
 from .symbol_files import symbol_bytes
 
@@ -49,7 +48,7 @@ class _CodeSender(Sender):
             raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code takes "
                              f"{self.size}")
         symbols = np.frombuffer(b"".join(payloads), symbol_type(self.code.m).newbyteorder("<"))
-        return bits_of(self.code.encode(symbols.reshape(len(payloads), -1)), self.code)
+        return self.code.bits(self.code.encode(symbols.reshape(len(payloads), -1))).ravel()
 
 
 class _LinkSender(Sender):

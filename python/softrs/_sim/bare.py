@@ -18,7 +18,6 @@ from .counts import Counts
 from .flowgraph import bit_snr
 from .halting import stopped_by
 from .settings import DecoderSpec
-from .symbols import bits_of
 
 
 class Fates(NamedTuple):
@@ -57,7 +56,7 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     start = time.perf_counter()
     message_rng, noise_rng, _ = map(np.random.default_rng, chunk.seeds())
     messages = random_messages(code, chunk.frames, message_rng)
-    soft = through(chunk.channel, bits_of(code.encode(messages), code),
+    soft = through(chunk.channel, code.bits(code.encode(messages)).ravel(),
                    bit_snr(code, chunk.ebn0_db), noise_rng, chunk.channel_options)
     counts = [decode(chunk, code, spec, messages, soft).counts(chunk) for spec in chunk.decoders]
     return counts, time.perf_counter() - start

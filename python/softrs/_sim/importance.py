@@ -23,7 +23,6 @@ from .channels import gives_llrs
 from .chunks import Chunk, Outcome
 from .counts import Weights
 from .results import Tilt
-from .symbols import bits_of
 from .tilts import SHAPES, Numbers, Tilts
 
 # A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.
@@ -58,7 +57,7 @@ def _run(chunk: Chunk, code: Code, tilts: Tilts, mixture: Sequence[Numbers], see
     """One codeword of each frame is tilted, in turn. It stands for them all."""
     rng, options = np.random.default_rng(seeds[0]), chunk.channel_options
     messages = bare.random_messages(code, chunk.frames, rng)
-    bits = bits_of(code.encode(messages), code)
+    bits = code.bits(code.encode(messages)).ravel()
     padded = np.append(bits, rng.integers(0, 2, -len(bits) % options.bits, np.uint8))
     first_word = int(rng.integers(code.interleave))
     soft, log_weights, tallies = _softrs.tilted_noise(

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A code's symbols as bits, in the order sent, and back."""
+"""From bits, in the order sent, back to a code's symbols."""
 
 from __future__ import annotations
 
@@ -7,10 +7,6 @@ import numpy as np
 
 from .._arrays import Bytes, Floats, Words, symbol_type
 from .._code import Code
-
-
-def bits_of(symbols: Words, code: Code) -> Bytes:
-    return code.bits(symbols).ravel()
 
 
 def symbols_of(soft: Floats | Bytes, code: Code) -> Words:
