@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "rows.h"
+#include "segments.h"
 #include "stream/budget.h"
 
 /* A packet that failed waits for this many more. The rings have room for rows on trial too. */

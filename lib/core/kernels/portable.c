@@ -3,9 +3,9 @@
 #include "eta.h"
 #include "kernels.h"
 #include "kotter.h"
-#include "marker_search.h"
 #include "match.h"
 #include "ranks.h"
+#include "sync_word_search.h"
 #include "words.h"
 
 /* Short loops over a strip unroll, and what they sum stays in registers. */

@@ -25,9 +25,9 @@
 
 #include "eta.h"
 #include "kernels.h"
-#include "marker_search.h"
 #include "match.h"
 #include "ranks.h"
+#include "sync_word_search.h"
 #include "vector_kotter.h"
 #include "vector_symbols.h"
 #include "vector_walk.h"

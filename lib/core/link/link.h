@@ -72,7 +72,7 @@ typedef struct link_layout {
 
     /* A block interleaver spreads a frame over so many values, and each coded one has a place. */
     int spread, *places;
-    bool has_long_interleaver; /* as in branch_interleaver.h */
+    bool has_long_interleaver; /* as in meteor_interleaver.h */
     modulation modulation;
 } link_layout;
 

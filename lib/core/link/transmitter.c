@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Walks a link's three parts from the payload outwards. */
-#include "branch_interleaver.h"
 #include "header.h"
 #include "il2p.h"
+#include "meteor_interleaver.h"
 #include "payload.h"
 #include "transport.h"
 

@@ -2,7 +2,7 @@
 /* From a convolved frame's values in the stream to Viterbi's hard decisions. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 /* What it returns is good until the reader next reads the stream. */
 coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh);

@@ -4,7 +4,7 @@
 #include "evidence/fit.h"
 #include "link/payload.h"
 #include "receiver/find/coded_headers.h"
-#include "receiver/flips.h"
+#include "receiver/flip_costs.h"
 #include "sliced.h"
 #include "weak_words.h"
 

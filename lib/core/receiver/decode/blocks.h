@@ -2,6 +2,6 @@
 /* A frame whose codewords follow one another, the first of which can be a coded header. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a);

@@ -2,7 +2,7 @@
 /* The Reed-Solomon words of an attempt, once its hard decisions have been read. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 static inline bool all_words_ok(const reader *r, const attempt *a)
 {

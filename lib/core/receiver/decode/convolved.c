@@ -5,7 +5,7 @@
 #include "codewords.h"
 #include "evidence/reliability.h"
 #include "near_ties.h"
-#include "pairs.h"
+#include "paired_errors.h"
 #include "receiver/period.h"
 
 #include <float.h>

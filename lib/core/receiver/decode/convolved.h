@@ -2,6 +2,6 @@
 /* The tries that a frame behind the convolutional code gets, from the cheapest on. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 void decode_convolved(reader *r, const stream *s, const candidate *c, order given, attempt *a);

@@ -6,7 +6,7 @@
  */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 /* For the words that are still open. */
 void try_near_ties(reader *r, const coded_frame *in, shape sh, attempt *a);

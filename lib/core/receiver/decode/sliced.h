@@ -2,7 +2,7 @@
 /* A frame with no convolutional code, whose hard decisions are the signs of its values. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 /*
  * Leaves the soft bits in `soft`, and a line code's input in `values`. Returns how many are silent.

@@ -2,7 +2,7 @@
 /* Frames in which the clock dropped or repeated a symbol, or the carrier turned. */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 /* If one slip explains the frame far better than the attempt does, it becomes that frame. */
 void mend_slip(reader *r, const stream *s, const candidate *c, attempt *a);

@@ -4,7 +4,7 @@
 #include "codewords.h"
 #include "evidence/fit.h"
 #include "link/hdlc.h"
-#include "receiver/flips.h"
+#include "receiver/flip_costs.h"
 
 /* The least that ample parity says against noise: hard decoding takes one junk word in 50,000. */
 static const float AMPLE_NATS = 10;

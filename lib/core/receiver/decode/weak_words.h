@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 
 /* Adds to the support of a frame or a block. `vouched` is what a check outside it says, in nats. */
 void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouched, attempt *a);

@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "reader.h"
+#include "frame_decoder.h"
 #include "receiver/find/scanner.h"
 
 #include <stdatomic.h>

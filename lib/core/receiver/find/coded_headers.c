@@ -3,7 +3,7 @@
 #include "coded_headers.h"
 
 #include "evidence/fit.h"
-#include "receiver/flips.h"
+#include "receiver/flip_costs.h"
 
 enum { BYTES = IL2P_HEADER_BYTES, BITS = 8 * BYTES, CHECKS = 1 << 16 };
 

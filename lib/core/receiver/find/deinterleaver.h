@@ -2,7 +2,7 @@
 /* Undoes the long interleaver of Meteor's 80k mode, following its markers. */
 #pragma once
 
-#include "link/branch_interleaver.h"
+#include "link/meteor_interleaver.h"
 #include "stream/stream.h"
 
 typedef struct branch_deinterleaver branch_deinterleaver;

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "receiver/decode/reader.h"
+#include "receiver/decode/frame_decoder.h"
 #include "receiver/find/sync_words.h"
 
 typedef enum outcome { GOOD, FAILED, NO_FRAME, UNDECIDED } outcome;

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "reader.h"
+#include "frame_decoder.h"
 
 #include "inner/search.h"
-#include "pairs.h"
+#include "paired_errors.h"
 
 static bool allocate_buffers(reader *r)
 {

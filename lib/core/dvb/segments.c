@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "rows.h"
+#include "segments.h"
 
 #include <string.h>
 

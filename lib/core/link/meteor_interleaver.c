@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "branch_interleaver.h"
+#include "meteor_interleaver.h"
 
 #include <string.h>
 

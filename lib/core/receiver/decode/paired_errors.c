@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "pairs.h"
+#include "paired_errors.h"
 
 #include "inner/paired_trellis.h"
 #include "inner/turbo.h"

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-#include "flips.h"
+#include "flip_costs.h"
 
 #include "evidence/fit.h"
 #include "evidence/reliability.h"
