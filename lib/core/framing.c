@@ -108,7 +108,7 @@ void softrs_deframer_destroy(softrs_deframer *deframer)
 
 softrs_decoder *softrs_deframer_decoder(softrs_deframer *deframer)
 {
-    return deframer->receiver->workers.readers->decoders[0];
+    return deframer->receiver->workers.frame_decoders->decoders[0];
 }
 
 size_t softrs_deframe(softrs_deframer *d, const float *soft, size_t count, softrs_deframed *out)

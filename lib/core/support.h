@@ -28,7 +28,7 @@ static inline int round_to_block(int length)
 }
 
 /* The lowest `bits` of a number, from 1 to 32 of them, in the opposite order. */
-static inline uint32_t mirrored(uint32_t x, int bits)
+static inline uint32_t reversed_bits(uint32_t x, int bits)
 {
     x = (x & 0x55555555) << 1 | (x >> 1 & 0x55555555);
     x = (x & 0x33333333) << 2 | (x >> 2 & 0x33333333);

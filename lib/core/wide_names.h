@@ -49,7 +49,7 @@
 #define decoder_destroy decoder_destroy16
 #define decoder_effort decoder_effort16
 #define decoder_guard decoder_guard16
-#define decoder_heed decoder_heed16
+#define decoder_set_stop decoder_set_stop16
 #define decoder_keep_good_words decoder_keep_good_words16
 #define decoder_last_cost decoder_last_cost16
 #define decoder_must_stop decoder_must_stop16

@@ -8,23 +8,23 @@
 
 enum { FREE_STEPS = 11, SHORT = FREE_STEPS + MEMORY, LONG = 300, KINDS = 3 };
 
-typedef struct trial {
+typedef struct random_input {
     int8_t pairs[2 * LONG];
     uint8_t known[LONG];
     state_row allowed[KINDS];
-    float doubts[MAGNITUDES];
-} trial;
+    float penalties[MAGNITUDES];
+} random_input;
 
 typedef struct outputs {
     int64_t exponent;
     int16_t metrics[STATES];
     float sums[STATES];
-    uint64_t decisions[LONG], turns[LONG], cheap[LONG];
+    uint64_t decisions[LONG], next_inputs[LONG], cheap[LONG];
     state_row costs[LONG], behind[LONG / 8], ahead[LONG / 8 + 1];
 } outputs;
 
 /* Some steps know the XOR of the last two inputs, as behind NRZ-M. */
-static void draw(trial *t, int steps, int strongest, int known_steps)
+static void draw(random_input *t, int steps, int strongest, int known_steps)
 {
     for (int i = 0; i < 2 * steps; i++)
         t->pairs[i] = (int8_t)between(-strongest, strongest);
@@ -34,10 +34,10 @@ static void draw(trial *t, int steps, int strongest, int known_steps)
         for (int kind = 0; kind < KINDS; kind++)
             t->allowed[kind][s] = (int16_t)(kind == 0 || kind == 1 + ((s ^ s >> 1) & 1) ? -1 : 0);
     for (int v = 0; v < MAGNITUDES; v++)
-        t->doubts[v] = expf(-0.05F * (float)v);
+        t->penalties[v] = expf(-0.05F * (float)v);
 }
 
-static void run_all(const detour_kernels *run, const trial *t, int steps, outputs *out)
+static void run_all(const detour_kernels *run, const random_input *t, int steps, outputs *out)
 {
     const pinned_steps pinned = {t->pairs, t->known, t->allowed, steps};
     memset(out, 0, sizeof *out);
@@ -45,13 +45,13 @@ static void run_all(const detour_kernels *run, const trial *t, int steps, output
         out->metrics[s] = RULED_OUT;
     out->sums[0] = 1;
     run->forward(&pinned, out->metrics, out->decisions, out->costs, out->behind);
-    run->backward(out->costs, steps, out->turns, out->ahead);
+    run->backward(out->costs, steps, out->next_inputs, out->ahead);
     run->find_cheap((const state_row *)out->costs, steps, 200, out->cheap);
-    out->exponent = run->sum_paths(&pinned, t->doubts, out->sums);
+    out->exponent = run->sum_paths(&pinned, t->penalties, out->sums);
 }
 
 /* The sum of the magnitudes that a path contradicts; -1 if it is ruled out. */
-static int cost_of(const trial *t, unsigned inputs)
+static int cost_of(const random_input *t, unsigned inputs)
 {
     int cost = 0;
     for (unsigned step = 0, last = 0; step < SHORT; step++) {
@@ -69,7 +69,7 @@ static int cost_of(const trial *t, unsigned inputs)
 
 static void detour_costs_and_sums_equal_those_of_all_paths(void)
 {
-    static trial t;
+    static random_input t;
     static outputs out;
     for (int round = 0; round < 10; round++) {
         draw(&t, SHORT, 60, FREE_STEPS);
@@ -99,7 +99,7 @@ static void detour_costs_and_sums_equal_those_of_all_paths(void)
 static void every_detour_kernel_equals_the_portable_one(void)
 {
     static const char *const caps[] = {"avx2", "avx512", "neon"};
-    static trial t;
+    static random_input t;
     static outputs plain, fast;
     for (size_t i = 0; i < sizeof caps / sizeof *caps; i++)
         for (int round = 0; round < 12; round++) {

@@ -134,7 +134,7 @@ static bool starts_at(const uint8_t *signs, int at, const sign_pattern *pattern)
     return min_int(wrong, right) <= pattern->tolerance;
 }
 
-static void the_marker_search_stops_at_the_first_near_pattern(void)
+static void the_sync_word_search_stops_at_the_first_near_pattern(void)
 {
     for (int trial = 0; trial < 400; trial++) {
         uint8_t signs[64];
@@ -146,7 +146,7 @@ static void the_marker_search_stops_at_the_first_near_pattern(void)
         int first = from;
         while (first < to && !starts_at(signs, first, &pattern))
             first++;
-        CHECK(kernels_of(trial % SET_COUNT).find_marker(signs, from, to, &pattern) == first);
+        CHECK(kernels_of(trial % SET_COUNT).find_sync_word(signs, from, to, &pattern) == first);
     }
 }
 
@@ -154,5 +154,5 @@ const test trellis_tests[] = {TEST(viterbi_finds_the_best_of_all_paths_into_each
                               TEST(every_viterbi_equals_the_portable_one),
                               TEST(tracing_in_parts_gives_the_one_best_path),
                               TEST(the_quick_pass_finds_what_was_sent_with_every_kernel),
-                              TEST(the_marker_search_stops_at_the_first_near_pattern),
+                              TEST(the_sync_word_search_stops_at_the_first_near_pattern),
                               {0}};

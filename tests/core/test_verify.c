@@ -13,7 +13,7 @@ enum { SYNC_BITS = 32, LEAD = 800 }; /* the latter: silent values before the fra
 typedef struct rig {
     softrs_code *code;
     softrs_link *link;
-    reader reader;
+    frame_decoder frame_decoder;
     headers headers;
     verifier *verifier;
     attempt attempt;
@@ -37,10 +37,11 @@ static void set_up(int n, int k, int depth)
     the = (rig){.code = make_code(
                     (softrs_code_options){.n = n, .k = k, .m = 8, .fcr = 1, .interleave = depth})};
     CHECK(!softrs_framing_link(the.code, SOFTRS_CCSDS_PLAIN, &the.link, NULL));
-    CHECK(!reader_init(&the.reader, the.link, &(softrs_receiver_options){.branches = 1}, NULL));
+    CHECK(!frame_decoder_init(&the.frame_decoder, the.link,
+                              &(softrs_receiver_options){.branches = 1}, NULL));
     headers_init(&the.headers, the.link);
-    the.verifier =
-        verifier_create(&the.reader, &the.headers, (stop_signal){is_stopping, &the.stopping});
+    the.verifier = verifier_create(&the.frame_decoder, &the.headers,
+                                   (stop_signal){is_stopping, &the.stopping});
     the.bytes = n * depth;
     the.count = 2 * LEAD + SYNC_BITS + 8 * the.bytes;
     the.sent = malloc((size_t)the.bytes);
@@ -55,7 +56,7 @@ static void tear_down(void)
     free(the.sent);
     attempt_release(&the.attempt);
     release(the.verifier);
-    reader_release(&the.reader);
+    frame_decoder_release(&the.frame_decoder);
     softrs_link_destroy(the.link);
     softrs_code_destroy(the.code);
 }
@@ -104,11 +105,11 @@ static void decode_frame(void)
     const stream values = {the.values, 0, the.count, 0, NULL};
     float agreeing[MAX_SYNC_VALUES];
     candidate c = {.place = upright_at(LEAD), .classic = true};
-    c.sync = match_sync(&the.headers, &values, &c.place, 0, FAINT, agreeing);
+    c.sync = match_sync(&the.headers, &values, &c.place, 0, FAINT_SYNC, agreeing);
     c.evidence = c.sync.evidence;
     the.candidate = with_shape(the.link, c, the.link->layout.shapes[0]);
     the.attempt.ending = c.place;
-    decode_sliced(&the.reader, &values, &the.candidate, EFFORT_NONE, &the.attempt);
+    decode_sliced(&the.frame_decoder, &values, &the.candidate, EFFORT_NONE, &the.attempt);
     the.attempt.result = result_of_words(the.attempt.words, the.code->interleave);
     CHECK(the.attempt.result.ok);
     unwrap_attempt(the.link, the.candidate.shape, &the.attempt);

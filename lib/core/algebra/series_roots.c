@@ -156,9 +156,9 @@ static void descend(search *s, node q, int depth)
             if (depth + 1 == s->terms) {
                 copy_symbols(s->found->terms[s->found->count++], s->series, s->terms);
             } else if (i + 1 < count) {
-                node branch = copy_node(&q, precision, spare);
-                substitute(s->gf, s->run, &branch, roots[i]);
-                descend(s, branch, depth + 1);
+                node child = copy_node(&q, precision, spare);
+                substitute(s->gf, s->run, &child, roots[i]);
+                descend(s, child, depth + 1);
             } else {
                 q.precision = precision;
                 substitute(s->gf, s->run, &q, roots[i]);

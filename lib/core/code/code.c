@@ -135,7 +135,7 @@ static void parity_scales(softrs_code *code)
     const field *const gf = &code->gf;
     const int from = parity_at(code);
     for (int j = 0; j < code->n; j++)
-        code->scales[j] =
+        code->lagrange_factors[j] =
             gf_mul(gf, code->weights[j],
                    product_of_differences(gf, code->points[j], code->points, from, from + code->r));
 }
@@ -147,8 +147,8 @@ static void fill_parity(softrs_code *code, symbol_t *rows)
         for (int i = 0; i < code->r; i++) {
             const int j = code->message_at + row, p = parity_at(code) + i;
             rows[row * round_to_block(code->r) + i] =
-                gf_div(gf, code->scales[j],
-                       gf_mul(gf, code->scales[p], code->points[j] ^ code->points[p]));
+                gf_div(gf, code->lagrange_factors[j],
+                       gf_mul(gf, code->lagrange_factors[p], code->points[j] ^ code->points[p]));
         }
     code->run.pack(gf, code->parity, rows, code->k, code->r);
 }

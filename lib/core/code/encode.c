@@ -11,13 +11,14 @@ static void sum_parity_rows(const softrs_code *code, const symbol_t *elements, s
     _Alignas(BLOCK) symbol_t row[MAX_N] = {0};
     clear_symbols(parity, round_to_block(code->r));
     for (int j = code->message_at; j < code->message_at + code->k; j++) {
-        const symbol_t factor = gf_mul(gf, elements[j - code->message_at], code->scales[j]);
+        const symbol_t factor =
+            gf_mul(gf, elements[j - code->message_at], code->lagrange_factors[j]);
         for (int i = 0; factor && i < code->r; i++)
             row[i] = gf->inverse[code->points[j] ^ code->points[from + i]];
         code->run.add_scaled(gf, parity, row, factor, code->r);
     }
     for (int i = 0; i < code->r; i++)
-        parity[i] = gf_div(gf, parity[i], code->scales[from + i]);
+        parity[i] = gf_div(gf, parity[i], code->lagrange_factors[from + i]);
 }
 
 static void compute_parity(const softrs_code *code, const symbol_t *message, int k,

@@ -8,7 +8,7 @@ static const struct budget {
     work lists_alone; /* when there are no soft bits to search */
     work walk;
     /* GMD and the first round of bits cannot be cut short, so past this they are left out. */
-    work dearest;
+    work costliest;
 } budgets[] = {
     [EFFORT_LOW] = {65000, 0, 0, 0, 0, 100000, 900000, 5000000},
     [EFFORT_NORMAL] = {300000, 170000, 150000, 550000, 1100000, 2000000, 5500000, 300000000},
@@ -50,9 +50,9 @@ work cascade_search(received_word *word, judge *j, const workspaces *own, effort
     const struct budget *budget = &budgets[level];
     const softrs_code *const code = word->code;
     const bool has_bits = word->soft != NULL;
-    const bool tries_gmd = gmd_work(code, code->r) <= budget->dearest;
+    const bool tries_gmd = gmd_work(code, code->r) <= budget->costliest;
     const bool solves_bits =
-        has_bits && own->bits && bit_solving_work(own->bits, code) <= budget->dearest;
+        has_bits && own->bits && bit_solving_work(own->bits, code) <= budget->costliest;
     work spent = 0;
     if (solves_bits)
         bit_search_begin(own->bits);

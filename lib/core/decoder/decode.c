@@ -194,7 +194,7 @@ void decoder_keep_good_words(softrs_decoder *decoder, bool keep)
     decoder->keeps_good_words = keep;
 }
 
-void decoder_heed(softrs_decoder *d, stop_signal stop)
+void decoder_set_stop(softrs_decoder *d, stop_signal stop)
 {
     d->judge.stop = stop;
 }

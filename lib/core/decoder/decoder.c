@@ -40,10 +40,10 @@ static softrs_status make_plan(const algorithm *a, const softrs_code *code,
 static void set_guard(softrs_decoder *d)
 {
     guard *const g = &d->judge.guard;
-    const bool strict = d->branches && d->asked.max_false_accept == 0 && d->code->r >= AMPLE_PARITY;
+    const bool strict = d->chains && d->asked.max_false_accept == 0 && d->code->r >= AMPLE_PARITY;
     guard_configure(g, d->code, strict ? RECEIVERS_FALSE_ACCEPT : d->asked.max_false_accept);
-    if (d->branches > 1 && g->max_false_accept < 1)
-        guard_configure(g, d->code, fmax(g->max_false_accept / d->branches, LEAST_FALSE_ACCEPT));
+    if (d->chains > 1 && g->max_false_accept < 1)
+        guard_configure(g, d->code, fmax(g->max_false_accept / d->chains, LEAST_FALSE_ACCEPT));
 }
 
 /* Options that suit the full code but not its present length give way to that length's defaults. */
@@ -96,9 +96,9 @@ softrs_status decoder_configure(softrs_decoder *d, const softrs_decoder_options 
     return status ? status : configure(d, o, &(softrs_parameters){.tau = o.tau, .L = o.L}, error);
 }
 
-void decoder_serve_receiver(softrs_decoder *d, int branches)
+void decoder_serve_receiver(softrs_decoder *d, int chains)
 {
-    d->branches = max_int(branches, 1);
+    d->chains = max_int(chains, 1);
     plan_for_length(d);
 }
 

@@ -61,7 +61,7 @@ struct softrs_decoder {
     softrs_parameters parameters; /* as asked; tau and L repeat the options' */
     softrs_decoder_info info;
     effort effort;
-    int branches; /* of the receiver that it serves, which share the guard; else 0 */
+    int chains; /* of the receiver that it serves, which share the guard; else 0 */
     workspaces own;
 
     bool keeps_good_words;

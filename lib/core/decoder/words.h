@@ -29,10 +29,10 @@ bool word_is_clean(softrs_decoder *d, const symbol_t *frame, int word);
 enum { AMPLE_PARITY = 16 };
 
 /* From now on its default guard is a receiver's, and any guard is shared among the branches. */
-void decoder_serve_receiver(softrs_decoder *d, int branches);
+void decoder_serve_receiver(softrs_decoder *d, int chains);
 
 /* Searches by this decoder, and those through an inner code, end early on the signal. */
-void decoder_heed(softrs_decoder *d, stop_signal stop);
+void decoder_set_stop(softrs_decoder *d, stop_signal stop);
 bool decoder_must_stop(const softrs_decoder *d);
 
 /* The result of a whole frame, from those of its words. */

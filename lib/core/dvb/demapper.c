@@ -55,7 +55,7 @@ static void list_places(const mode *m, uint16_t *places)
 /* A word's bits go to the even rails and then the odd, and each rail's blocks are turned. */
 static void list_sources(softrs_demapper *d, const mode *m)
 {
-    static const int turns[MOST_BITS] = {0, 63, 105, 42, 21, 84};
+    static const int shifts[MOST_BITS] = {0, 63, 105, 42, 21, 84};
     uint16_t cell_of[2][MOST_CELLS] = {0};
     list_places(m, cell_of[0]);
     for (int q = 0; q < d->cells; q++)
@@ -63,10 +63,10 @@ static void list_sources(softrs_demapper *d, const mode *m)
     for (int i = 0; i < d->cells * d->bits; i++) {
         const int word = i / d->bits, plane = i % d->bits % (d->bits / 2),
                   is_q = i % d->bits / (d->bits / 2);
-        const int turned =
-            word - word % BIT_BLOCK + (word + BIT_BLOCK - turns[2 * plane + is_q]) % BIT_BLOCK;
+        const int shifted =
+            word - word % BIT_BLOCK + (word + BIT_BLOCK - shifts[2 * plane + is_q]) % BIT_BLOCK;
         for (int odd = 0; odd < 2; odd++)
-            d->sources[odd][i] = (uint16_t)(2 * (plane * d->cells + cell_of[odd][turned]) + is_q);
+            d->sources[odd][i] = (uint16_t)(2 * (plane * d->cells + cell_of[odd][shifted]) + is_q);
     }
 }
 

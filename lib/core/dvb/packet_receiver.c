@@ -22,7 +22,7 @@ enum { LONGEST_GAP = 1024 };
 
 enum { LONGEST_READ = 16 * READ_BYTES + BLOCK, SNR_BYTES = 32 };
 
-typedef enum job { WAIT, GIVE_PACKET, DECODE_PACKET, READ_ROW, SEARCH, GIVE_UP, RESTART } job;
+typedef enum job { WAIT, GIVE_PACKET, DECODE_PACKET, READ_SEGMENT, SEARCH, GIVE_UP, RESTART } job;
 
 struct packet_receiver {
     const softrs_link *link;
@@ -39,11 +39,11 @@ struct packet_receiver {
     int misses;                      /* rows in a row that did not end in their sync byte */
     int64_t first_heard, last_heard; /* rows with a sync byte at both ends */
     int64_t decided;                 /* the position before which no other reading will be taken */
-    int64_t scout, pause; /* where the next search is at the earliest, and the one after it */
+    int64_t next_search, pause; /* where the next search is at the earliest, and the one after it */
     bool has_looked_at_end;
 
     softrs_frame frame;
-    uint8_t data[PACKET_BYTES], coded[ROW_BYTES];
+    uint8_t data[PACKET_BYTES], coded[SEGMENT_BYTES];
 };
 
 static void start_stream(packet_receiver *rx)
@@ -52,7 +52,7 @@ static void start_stream(packet_receiver *rx)
     budget_restart(&rx->packets.budget, rx->values.start);
     rx->aligned = rx->has_looked_at_end = false;
     rx->resume.rate = rx->link->layout.puncturing;
-    rx->decided = rx->scout = rx->values.start;
+    rx->decided = rx->next_search = rx->values.start;
     rx->pause = SHORTEST_PAUSE;
 }
 
@@ -67,7 +67,7 @@ softrs_status packet_receiver_create(const softrs_link *link, const softrs_recei
     packets *const p = &rx->packets;
     softrs_status status =
         softrs_decoder_create(link->layout.codes[0], o->decoder, &p->decoder, error);
-    if (status || (status = softrs_decoder_set_length(p->decoder, ROW_BYTES, error))) {
+    if (status || (status = softrs_decoder_set_length(p->decoder, SEGMENT_BYTES, error))) {
         packet_receiver_destroy(rx);
         return status;
     }
@@ -108,33 +108,33 @@ static int64_t start_of(const alignment *a)
     return first_value(a->place);
 }
 
-static int64_t row_values(const alignment *a)
+static int64_t segment_values(const alignment *a)
 {
-    return values_of_steps(&a->code, a->place.phase, ROW_STEPS);
+    return values_of_steps(&a->code, a->place.phase, SEGMENT_STEPS);
 }
 
 /*
  * A slip is taken to be in the middle of its row, which leaves no packet more than it can correct.
  */
-static void read_row(packet_receiver *rx)
+static void read_segment(packet_receiver *rx)
 {
     packets *const p = &rx->packets;
     const int64_t number = rx->read++;
-    row *const r = row_at(p, number);
-    r->place = rx->next.place;
-    r->values = (int)row_values(&rx->next);
-    read_steps(&rx->values, &rx->next, 8 * READ_BYTES, r->pairs);
+    segment *const seg = segment_at(p, number);
+    seg->place = rx->next.place;
+    seg->values = (int)segment_values(&rx->next);
+    read_steps(&rx->values, &rx->next, 8 * READ_BYTES, seg->pairs);
     if (number == rx->slipped)
-        read_steps(&rx->values, &rx->before_slip, ROW_STEPS / 2, r->pairs);
-    const bool heard =
-        guess_row(r, p->run, &rx->search.quick, sync_of_row(p, number), sync_of_row(p, number + 1));
+        read_steps(&rx->values, &rx->before_slip, SEGMENT_STEPS / 2, seg->pairs);
+    const bool heard = decode_segment_quickly(
+        seg, p->run, &rx->search.quick, sync_of_segment(p, number), sync_of_segment(p, number + 1));
     if (heard && !rx->misses) {
         rx->first_heard = earlier_of(rx->first_heard, number);
         rx->last_heard = number;
     }
     rx->misses = heard ? 0 : min_int(rx->misses + 1, MOST_MISSES);
-    rx->next = stepped(rx->next, ROW_STEPS);
-    if (heard || first_value(r->place) < rx->decided) {
+    rx->next = stepped(rx->next, SEGMENT_STEPS);
+    if (heard || first_value(seg->place) < rx->decided) {
         rx->committed = rx->read;
         rx->resume = rx->next;
     }
@@ -149,8 +149,8 @@ static void realign(packet_receiver *rx, alignment found, int64_t from)
         packets_restart(&rx->packets, rx->committed);
     }
     rx->packets.group = rx->committed;
-    for (; start_of(&found) - from > row_values(&found) / 2; rx->packets.group++)
-        found = stepped(found, -ROW_STEPS);
+    for (; start_of(&found) - from > segment_values(&found) / 2; rx->packets.group++)
+        found = stepped(found, -SEGMENT_STEPS);
     const bool is_slip = rx->aligned && found.rate == rx->resume.rate;
     rx->slipped = is_slip ? rx->committed : -1;
     rx->before_slip = rx->resume;
@@ -168,8 +168,8 @@ static int64_t first_needed(const packet_receiver *rx)
 static int64_t search_position(const packet_receiver *rx)
 {
     const int64_t past_slip =
-        rx->aligned ? start_of(&rx->resume) + row_values(&rx->resume) : rx->decided;
-    return later_of(rx->scout, past_slip) & ~(int64_t)1;
+        rx->aligned ? start_of(&rx->resume) + segment_values(&rx->resume) : rx->decided;
+    return later_of(rx->next_search, past_slip) & ~(int64_t)1;
 }
 
 static void search(packet_receiver *rx)
@@ -179,15 +179,15 @@ static void search(packet_receiver *rx)
     const int64_t at = earlier_of(search_position(rx), last);
     rx->has_looked_at_end = v->ended && at == last;
     alignment found;
-    if (find_rows(&rx->search, rx->link, v, at, rx->resume.rate, &found)) {
+    if (find_segments(&rx->search, rx->link, v, at, rx->resume.rate, &found)) {
         realign(rx, found, first_needed(rx));
-        rx->decided = at + GROUP * row_values(&found);
+        rx->decided = at + GROUP * segment_values(&found);
     } else {
         rx->decided = later_of(rx->decided, rx->has_looked_at_end ? v->end : at);
     }
     rx->read = rx->committed;
     rx->next = rx->resume;
-    rx->scout = at + rx->pause;
+    rx->next_search = at + rx->pause;
     rx->pause = earlier_of(2 * rx->pause, LONGEST_PAUSE);
 }
 
@@ -198,28 +198,29 @@ static const softrs_frame *give_packet(packet_receiver *rx, bool has_ended)
 {
     packets *const p = &rx->packets;
     const int64_t number = p->oldest;
-    const row *const r = row_at(p, number);
+    const segment *const seg = segment_at(p, number);
     softrs_frame *const frame = &rx->frame;
     *frame = (softrs_frame){.data = rx->data,
                             .length = PACKET_BYTES,
                             .words = &frame->result,
                             .word_count = 1,
                             .coded = rx->coded,
-                            .coded_length = ROW_BYTES,
-                            .offset = first_value(r->place),
-                            .esn0_db = decibels_of(path_snr(r->pairs, r->bytes, SNR_BYTES)),
-                            .values = (size_t)r->values};
-    describe_rails(rx->link, r->place, frame);
+                            .coded_length = SEGMENT_BYTES,
+                            .offset = first_value(seg->place),
+                            .esn0_db = decibels_of(path_snr(seg->pairs, seg->bytes, SNR_BYTES)),
+                            .values = (size_t)seg->values};
+    describe_rails(rx->link, seg->place, frame);
     frame->reason = take_packet(p, &frame->result, rx->data, rx->coded);
     if (p->was_short && !frame->result.ok)
         hint_at_load(&rx->hints, p->budget.max_load);
     if (!frame->result.ok)
-        return number < rx->first_heard || (has_ended && number + SPREAD - 2 > rx->last_heard)
+        return number < rx->first_heard ||
+                       (has_ended && number + FORNEY_BRANCHES - 2 > rx->last_heard)
                    ? NULL
                    : frame;
     rx->first_heard = earlier_of(rx->first_heard, number);
     rx->pause = SHORTEST_PAUSE;
-    rx->scout = earlier_of(rx->scout, start_of(&rx->resume));
+    rx->next_search = earlier_of(rx->next_search, start_of(&rx->resume));
     if (rx->resume.rate != rx->link->layout.puncturing)
         hint_at_rate(&rx->hints, rx->resume.rate);
     return frame;
@@ -232,7 +233,7 @@ static job next_job(const packet_receiver *rx)
     const values *const v = &rx->values;
     if (rx->aligned && has_settled_packet(&rx->packets))
         return GIVE_PACKET;
-    if (rx->aligned && rx->packets.end + SPREAD <= rx->committed)
+    if (rx->aligned && rx->packets.end + FORNEY_BRANCHES <= rx->committed)
         return DECODE_PACKET;
     if (rx->aligned && rx->committed - rx->last_heard > LONGEST_GAP)
         return GIVE_UP;
@@ -241,11 +242,12 @@ static job next_job(const packet_receiver *rx)
     if (!v->ended) {
         const int64_t needs =
             reads ? start_of(&rx->next) + LONGEST_READ : search_position(rx) + SEARCHED_VALUES;
-        return needs > v->end ? WAIT : reads ? READ_ROW : SEARCH;
+        return needs > v->end ? WAIT : reads ? READ_SEGMENT : SEARCH;
     }
-    const bool has_row = rx->aligned && start_of(&rx->next) + row_values(&rx->next) / 2 < v->end;
-    if (reads && has_row)
-        return READ_ROW;
+    const bool has_segment =
+        rx->aligned && start_of(&rx->next) + segment_values(&rx->next) / 2 < v->end;
+    if (reads && has_segment)
+        return READ_SEGMENT;
     if (!reads && !rx->has_looked_at_end && v->end > v->start)
         return SEARCH;
     return rx->aligned ? GIVE_UP : RESTART;
@@ -276,8 +278,8 @@ static const softrs_frame *run_job(packet_receiver *rx, job next)
     case DECODE_PACKET:
         decode_next_packet(&rx->packets);
         break;
-    case READ_ROW:
-        read_row(rx);
+    case READ_SEGMENT:
+        read_segment(rx);
         break;
     case SEARCH:
         search(rx);
@@ -307,8 +309,9 @@ bool packet_receiver_busy(const packet_receiver *rx)
 int64_t packet_receiver_settled(const packet_receiver *rx)
 {
     const packets *const p = &rx->packets;
-    return rx->aligned && p->oldest < rx->committed ? first_value(p->rows[p->oldest % RING].place)
-                                                    : first_needed(rx);
+    return rx->aligned && p->oldest < rx->committed
+               ? first_value(p->segments[p->oldest % RING].place)
+               : first_needed(rx);
 }
 
 void packet_receiver_finish(packet_receiver *rx)

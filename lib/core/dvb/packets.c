@@ -19,14 +19,14 @@ static const double DOUBTFUL_NATS = 17.2;
 /* A search needs a good packet this near, and first waits for so many later ones. */
 enum { NEAR = 2, SEARCH_DELAY = 4 };
 
-enum { WEIGHING_WORK = 1000 }; /* for each byte */
+enum { SOFTENING_WORK = 1000 }; /* for each byte */
 
 /*
  * The dispersal is undone by a packet's place in its group, which parity does not check, and which
  * a splice changes. But a splice ruins ten packets in a row, so none lies between good ones this
  * near.
  */
-enum { UNSPLICED = 8 };
+enum { SPLICE_FREE_GAP = 8 };
 
 static packet *packet_at(packets *p, int64_t number)
 {
@@ -42,7 +42,7 @@ void packets_restart(packets *p, int64_t number)
 {
     memset(p->ring, 0, sizeof p->ring);
     p->oldest = p->end = number;
-    p->vouched = INT32_MIN;
+    p->anchor = INT32_MIN;
 }
 
 /* ---- Decoding ---- */
@@ -54,12 +54,12 @@ static bool is_pinning(const packets *p)
 
 static void gather(packets *p, int64_t number, bool exactly, uint8_t *word)
 {
-    for (int branch = 0; branch < SPREAD; branch++) {
-        row *const r = row_at(p, number + branch);
-        for (int j = branch; j < ROW_BYTES; j += SPREAD) {
-            if (exactly && r->states[j] == STALE)
-                refresh_run(r, p->run, j);
-            word[j] = r->bytes[j];
+    for (int branch = 0; branch < FORNEY_BRANCHES; branch++) {
+        segment *const seg = segment_at(p, number + branch);
+        for (int j = branch; j < SEGMENT_BYTES; j += FORNEY_BRANCHES) {
+            if (exactly && seg->states[j] == STALE)
+                refresh_run(seg, p->run, j);
+            word[j] = seg->bytes[j];
         }
     }
 }
@@ -67,10 +67,10 @@ static void gather(packets *p, int64_t number, bool exactly, uint8_t *word)
 /* The best path stays the best unless a byte changes, and then only the runs beside it can. */
 static void make_stale(packets *p, int64_t number, int j, int step)
 {
-    row *const r = row_at(p, number);
-    for (j += step; j >= 0 && r->states[j] == FRESH; j += step) {
-        r->states[j] = STALE;
-        packet_at(p, number - j % SPREAD)->due = true;
+    segment *const seg = segment_at(p, number);
+    for (j += step; j >= 0 && seg->states[j] == FRESH; j += step) {
+        seg->states[j] = STALE;
+        packet_at(p, number - j % FORNEY_BRANCHES)->due = true;
     }
 }
 
@@ -78,15 +78,15 @@ static void accept(packets *p, int64_t number, const uint8_t *word, softrs_stage
 {
     const bool pins = is_pinning(p);
     int corrected = 0;
-    for (int branch = 0; branch < SPREAD; branch++) {
-        row *const r = row_at(p, number + branch);
-        for (int j = branch; j < ROW_BYTES; j += SPREAD) {
-            corrected += r->first_guess[j] != word[j];
+    for (int branch = 0; branch < FORNEY_BRANCHES; branch++) {
+        segment *const seg = segment_at(p, number + branch);
+        for (int j = branch; j < SEGMENT_BYTES; j += FORNEY_BRANCHES) {
+            corrected += seg->quick_bytes[j] != word[j];
             if (!pins)
                 continue;
-            r->states[j] = KNOWN;
-            if (r->bytes[j] != word[j]) {
-                r->bytes[j] = word[j];
+            seg->states[j] = KNOWN;
+            if (seg->bytes[j] != word[j]) {
+                seg->bytes[j] = word[j];
                 make_stale(p, number + branch, j, -1);
                 make_stale(p, number + branch, j, 1);
             }
@@ -95,7 +95,7 @@ static void accept(packets *p, int64_t number, const uint8_t *word, softrs_stage
     packet *const own = packet_at(p, number);
     own->result =
         (softrs_result){true, pins && corrected > RADIUS ? stage : SOFTRS_STAGE_HARD, corrected};
-    memcpy(own->word, word, ROW_BYTES);
+    memcpy(own->word, word, SEGMENT_BYTES);
     p->group = word[0] == GROUP_SYNC_BYTE ? number : p->group;
     for (int64_t near = number - NEAR; near <= number + NEAR; near++)
         packet_at(p, near)->search_due = true;
@@ -112,9 +112,9 @@ static bool try_hard(packets *p, int64_t number, bool exactly)
     const int radius = RADIUS - (!exactly || own->had_full_radius);
     own->had_full_radius |= exactly;
     own->due = false;
-    uint8_t word[ROW_BYTES];
+    uint8_t word[SEGMENT_BYTES];
     gather(p, number, exactly, own->word);
-    memcpy(word, own->word, ROW_BYTES);
+    memcpy(word, own->word, SEGMENT_BYTES);
     const softrs_result result = decode_hard_word(p->decoder, word, 0);
     if (result.ok && result.corrected <= radius && has_sync_byte(word))
         accept(p, number, word, SOFTRS_STAGE_PINNING);
@@ -124,30 +124,30 @@ static bool try_hard(packets *p, int64_t number, bool exactly)
 /* Whether the bytes that were changed are among those with the weakest bits. */
 static bool changes_doubtful_bytes(const float *soft, const uint8_t *word)
 {
-    float weakest[ROW_BYTES];
-    for (int j = 0; j < ROW_BYTES; j++)
+    float weakest[SEGMENT_BYTES];
+    for (int j = 0; j < SEGMENT_BYTES; j++)
         weakest[j] = weakest_bit(soft + 8 * j, 8);
     double nats = 0;
-    for (int j = 0; j < ROW_BYTES; j++) {
+    for (int j = 0; j < SEGMENT_BYTES; j++) {
         int sliced = 0, rank = 0;
         for (int bit = 0; bit < 8; bit++)
             sliced = sliced << 1 | (soft[8 * j + bit] > 0);
-        for (int other = 0; sliced != word[j] && other < ROW_BYTES; other++)
+        for (int other = 0; sliced != word[j] && other < SEGMENT_BYTES; other++)
             rank += weakest[other] <= weakest[j];
-        nats += rank ? log((double)ROW_BYTES / rank) : 0;
+        nats += rank ? log((double)SEGMENT_BYTES / rank) : 0;
     }
     return nats >= DOUBTFUL_NATS;
 }
 
 static void search(packets *p, int64_t number, effort level)
 {
-    float soft[ROW_STEPS];
-    uint8_t word[ROW_BYTES];
+    float soft[SEGMENT_STEPS];
+    uint8_t word[SEGMENT_BYTES];
     for (int bit = 0; bit < 8; bit++)
-        soft[bit] = row_at(p, number)->bytes[0] >> (7 - bit) & 1 ? -BARRED : BARRED;
-    for (int j = 1; j < ROW_BYTES; j++)
-        weigh_byte(row_at(p, number + j % SPREAD), p->run, j, soft + 8 * j);
-    work spent = (work)WEIGHING_WORK * ROW_BYTES;
+        soft[bit] = segment_at(p, number)->bytes[0] >> (7 - bit) & 1 ? -BARRED : BARRED;
+    for (int j = 1; j < SEGMENT_BYTES; j++)
+        soften_byte(segment_at(p, number + j % FORNEY_BRANCHES), p->run, j, soft + 8 * j);
+    work spent = (work)SOFTENING_WORK * SEGMENT_BYTES;
     const softrs_result result = decode_soft_word(p->decoder, soft, 0, level, word, &spent);
     pay_for_search(&p->budget, spent);
     const bool hard = result.stage == SOFTRS_STAGE_HARD; /* and so not guarded */
@@ -173,7 +173,8 @@ static bool search_any(packets *p)
         packet *const failed = packet_at(p, number);
         if (failed->result.ok || !failed->search_due || failed->searches == MOST_SEARCHES)
             continue;
-        const effort level = affordable_effort(&p->budget, (shape){.bytes = ROW_BYTES}, own - 1);
+        const effort level =
+            affordable_effort(&p->budget, (shape){.bytes = SEGMENT_BYTES}, own - 1);
         p->was_short |= level == EFFORT_NONE;
         if (level == EFFORT_NONE)
             return false;
@@ -190,7 +191,7 @@ void decode_next_packet(packets *p)
 {
     const int64_t number = p->end++;
     *packet_at(p, number + NEAR + 1) = (packet){0};
-    budget_earn(&p->budget, first_value(row_at(p, number)->place));
+    budget_earn(&p->budget, first_value(segment_at(p, number)->place));
     if (!try_hard(p, number, false))
         try_hard(p, number, true);
     while (is_pinning(p) && (retry_any(p) || search_any(p)))
@@ -203,11 +204,11 @@ void decode_next_packet(packets *p)
 static bool find_group(const packets *p, int64_t *group)
 {
     const bool is_first = p->ring[p->oldest % RING].word[0] == GROUP_SYNC_BYTE;
-    *group = p->vouched_group;
-    if (!is_first && p->oldest - p->vouched <= UNSPLICED)
+    *group = p->anchor_group;
+    if (!is_first && p->oldest - p->anchor <= SPLICE_FREE_GAP)
         return (p->oldest - *group) % GROUP;
     int64_t last = *group = p->oldest;
-    for (; *group < p->end && *group - last <= UNSPLICED; ++*group) {
+    for (; *group < p->end && *group - last <= SPLICE_FREE_GAP; ++*group) {
         last = is_good(p, *group) ? *group : last;
         if (last == *group && p->ring[last % RING].word[0] == GROUP_SYNC_BYTE)
             return is_first || (last - p->oldest) % GROUP;
@@ -218,7 +219,7 @@ static bool find_group(const packets *p, int64_t *group)
 bool has_settled_packet(const packets *p)
 {
     int64_t group;
-    if (p->oldest == p->end || p->end - p->oldest > PATIENCE)
+    if (p->oldest == p->end || p->end - p->oldest > LONGEST_WAIT)
         return p->oldest < p->end;
     return is_good(p, p->oldest) && find_group(p, &group);
 }
@@ -229,12 +230,12 @@ softrs_reason take_packet(packets *p, softrs_result *result, uint8_t *data, uint
     int64_t group;
     const bool good = own->result.ok && find_group(p, &group);
     if (good) {
-        p->vouched = p->oldest;
-        p->vouched_group = group;
+        p->anchor = p->oldest;
+        p->anchor_group = group;
     }
     const uint8_t *const mask =
         p->masks.of[(uint64_t)(p->oldest++ - (good ? group : p->group)) % GROUP];
-    memcpy(coded, own->word, ROW_BYTES);
+    memcpy(coded, own->word, SEGMENT_BYTES);
     for (int j = 0; j < PACKET_BYTES; j++)
         data[j] = own->word[j] ^ mask[j];
     data[0] = SYNC_BYTE;

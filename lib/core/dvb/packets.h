@@ -11,11 +11,11 @@
 #include "stream/budget.h"
 
 /* A packet that failed waits for this many more. The rings have room for rows on trial too. */
-enum { PATIENCE = 48, RING = 128 };
+enum { LONGEST_WAIT = 48, RING = 128 };
 
 typedef struct packet {
     softrs_result result;
-    uint8_t word[ROW_BYTES];
+    uint8_t word[SEGMENT_BYTES];
     bool due, search_due; /* something has changed since its last try, or search */
     bool had_full_radius;
     int searches;
@@ -25,23 +25,23 @@ typedef struct packets {
     const kernels *run;
     softrs_decoder *decoder;
     budget budget;
-    bool was_short;                 /* of credit for a search */
-    int64_t oldest;                 /* that has not been given */
-    int64_t end;                    /* of those that have had a try */
-    int64_t group;                  /* a row that starts one, as far as is known */
-    int64_t vouched, vouched_group; /* the last packet whose place in its group was sure, and the
+    bool was_short;               /* of credit for a search */
+    int64_t oldest;               /* that has not been given */
+    int64_t end;                  /* of those that have had a try */
+    int64_t group;                /* a row that starts one, as far as is known */
+    int64_t anchor, anchor_group; /* the last packet whose place in its group was sure, and the
                                        start of that */
     dispersal masks;
-    row rows[RING];
+    segment segments[RING];
     packet ring[RING];
 } packets;
 
-static inline row *row_at(packets *p, int64_t number)
+static inline segment *segment_at(packets *p, int64_t number)
 {
-    return &p->rows[number % RING];
+    return &p->segments[number % RING];
 }
 
-static inline uint8_t sync_of_row(const packets *p, int64_t number)
+static inline uint8_t sync_of_segment(const packets *p, int64_t number)
 {
     return (number - p->group) % GROUP ? SYNC_BYTE : GROUP_SYNC_BYTE;
 }

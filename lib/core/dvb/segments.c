@@ -4,30 +4,31 @@
 #include <string.h>
 
 /* Bytes further than this from one say next to nothing of it. */
-enum { WEIGHING_REACH = 6 };
+enum { SOFTENING_REACH = 6 };
 
-bool guess_row(row *r, const kernels *run, const quick_trellis *quick, uint8_t sync,
-               uint8_t next_sync)
+bool decode_segment_quickly(segment *seg, const kernels *run, const quick_trellis *quick,
+                            uint8_t sync, uint8_t next_sync)
 {
-    quick_decode(run, quick, r->pairs + 16, sync % STATES, READ_BYTES - 1, 0, r->first_guess + 1);
-    r->first_guess[0] = sync;
-    memcpy(r->bytes, r->first_guess, ROW_BYTES);
-    r->bytes[ROW_BYTES] = next_sync;
-    memset(r->states, STALE, sizeof r->states);
-    r->states[0] = r->states[ROW_BYTES] = KNOWN;
-    return r->first_guess[ROW_BYTES] == next_sync;
+    quick_decode(run, quick, seg->pairs + 16, sync % STATES, READ_BYTES - 1, 0,
+                 seg->quick_bytes + 1);
+    seg->quick_bytes[0] = sync;
+    memcpy(seg->bytes, seg->quick_bytes, SEGMENT_BYTES);
+    seg->bytes[SEGMENT_BYTES] = next_sync;
+    memset(seg->states, STALE, sizeof seg->states);
+    seg->states[0] = seg->states[SEGMENT_BYTES] = KNOWN;
+    return seg->quick_bytes[SEGMENT_BYTES] == next_sync;
 }
 
-void refresh_run(row *r, const kernels *run, int j)
+void refresh_run(segment *seg, const kernels *run, int j)
 {
-    uint64_t decisions[ROW_STEPS];
+    uint64_t decisions[SEGMENT_STEPS];
     int first = j, end = j;
-    while (r->states[first - 1] != KNOWN)
+    while (seg->states[first - 1] != KNOWN)
         first--;
-    while (r->states[end] != KNOWN)
+    while (seg->states[end] != KNOWN)
         end++;
-    viterbi_between(run, r->pairs + 16 * first, end - first, decisions, r->bytes + first);
-    memset(r->states + first, FRESH, (size_t)(end - first));
+    viterbi_between(run, seg->pairs + 16 * first, end - first, decisions, seg->bytes + first);
+    memset(seg->states + first, FRESH, (size_t)(end - first));
 }
 
 static int16_t larger(int a, int b)
@@ -58,7 +59,7 @@ static void run_backwards(const int8_t *pairs, int first, int end, int16_t ahead
 }
 
 /* The soft values of the newest inputs of a state, the oldest of them first. */
-static void weigh_inputs(const int16_t *behind, const int16_t *ahead, int count, float *soft)
+static void soften_inputs(const int16_t *behind, const int16_t *ahead, int count, float *soft)
 {
     int best[STATES];
     for (int s = 0; s < STATES; s++)
@@ -75,24 +76,25 @@ static void weigh_inputs(const int16_t *behind, const int16_t *ahead, int count,
     }
 }
 
-void weigh_byte(const row *r, const kernels *run, int j, float *soft)
+void soften_byte(const segment *seg, const kernels *run, int j, float *soft)
 {
     enum { EARLY = 8 - MEMORY }; /* bits of a byte that its last state has forgotten */
     int first = j, end = j + 1;
-    while (r->states[first - 1] != KNOWN && j - first < WEIGHING_REACH)
+    while (seg->states[first - 1] != KNOWN && j - first < SOFTENING_REACH)
         first--;
-    while (r->states[end] != KNOWN && end - j <= WEIGHING_REACH)
+    while (seg->states[end] != KNOWN && end - j <= SOFTENING_REACH)
         end++;
-    uint64_t decisions[8 * WEIGHING_REACH + 8];
+    uint64_t decisions[8 * SOFTENING_REACH + 8];
     int16_t early[STATES], late[STATES], ahead[STATES];
-    start_metrics(r->states[first - 1] == KNOWN ? r->bytes[first - 1] % STATES : ANY_STATE, early);
-    run->trellis.viterbi(r->pairs + 16 * first, 8 * (j - first) + EARLY, early, decisions);
+    start_metrics(seg->states[first - 1] == KNOWN ? seg->bytes[first - 1] % STATES : ANY_STATE,
+                  early);
+    run->trellis.viterbi(seg->pairs + 16 * first, 8 * (j - first) + EARLY, early, decisions);
     memcpy(late, early, sizeof late);
-    run->trellis.viterbi(r->pairs + 16 * j + 2 * EARLY, MEMORY, late, decisions);
+    run->trellis.viterbi(seg->pairs + 16 * j + 2 * EARLY, MEMORY, late, decisions);
 
-    start_metrics(r->states[end] == KNOWN ? r->bytes[end] >> EARLY : ANY_STATE, ahead);
-    run_backwards(r->pairs, 8 * j + 8, 8 * end + MEMORY, ahead);
-    weigh_inputs(late, ahead, MEMORY, soft + EARLY);
-    run_backwards(r->pairs, 8 * j + EARLY, 8 * j + 8, ahead);
-    weigh_inputs(early, ahead, EARLY, soft);
+    start_metrics(seg->states[end] == KNOWN ? seg->bytes[end] >> EARLY : ANY_STATE, ahead);
+    run_backwards(seg->pairs, 8 * j + 8, 8 * end + MEMORY, ahead);
+    soften_inputs(late, ahead, MEMORY, soft + EARLY);
+    run_backwards(seg->pairs, 8 * j + EARLY, 8 * j + 8, ahead);
+    soften_inputs(early, ahead, EARLY, soft);
 }

@@ -15,28 +15,28 @@ static uint8_t byte_at(const uint8_t *bytes, int shift)
 /* The complement is the commoner if the signal is inverted. */
 static bool find_sync_bytes(const uint8_t *bytes, int shift, alignment *a)
 {
-    uint8_t counts[ROW_BYTES] = {0};
-    for (int row = 0; row < GROUP; row++)
-        for (int j = 0; j < ROW_BYTES; j++) {
-            const uint8_t byte = byte_at(bytes + row * ROW_BYTES + j, shift);
+    uint8_t counts[SEGMENT_BYTES] = {0};
+    for (int segment = 0; segment < GROUP; segment++)
+        for (int j = 0; j < SEGMENT_BYTES; j++) {
+            const uint8_t byte = byte_at(bytes + segment * SEGMENT_BYTES + j, shift);
             counts[j] += (uint8_t)((byte == SYNC_BYTE) + (byte == GROUP_SYNC_BYTE) * COMPLEMENT);
         }
-    for (int j = 0; j < ROW_BYTES; j++) {
+    for (int j = 0; j < SEGMENT_BYTES; j++) {
         const int upright = counts[j] % COMPLEMENT, inverted = counts[j] / COMPLEMENT;
         if (upright + inverted < FEWEST_SYNC_BYTES)
             continue;
         const uint8_t first = inverted > upright ? SYNC_BYTE : GROUP_SYNC_BYTE;
-        int row = 0;
-        while (row < GROUP - 1 && byte_at(bytes + row * ROW_BYTES + j, shift) != first)
-            row++;
-        *a = stepped(*a, row * ROW_STEPS + 8 * j + shift);
+        int segment = 0;
+        while (segment < GROUP - 1 && byte_at(bytes + segment * SEGMENT_BYTES + j, shift) != first)
+            segment++;
+        *a = stepped(*a, segment * SEGMENT_STEPS + 8 * j + shift);
         a->place = inverted > upright ? negated(a->place) : a->place;
         return true;
     }
     return false;
 }
 
-static bool try_reading(sync_search *s, const values *v, alignment *a)
+static bool try_alignment(sync_search *s, const values *v, alignment *a)
 {
     read_steps(v, a, 8 * SEARCHED_BYTES, s->pairs);
     quick_decode(v->run, &s->quick, s->pairs, ANY_STATE, SEARCHED_BYTES, 0, s->bytes);
@@ -57,14 +57,14 @@ static bool try_rate(sync_search *s, const softrs_link *link, const values *v, i
         for (int i = 0; i < arrangements[link->layout.modulation]; i++) {
             *a = (alignment){rate, code, rails_at(from + late, i / 2)};
             a->place.negated[1] = i % 2;
-            if (try_reading(s, v, a))
+            if (try_alignment(s, v, a))
                 return true;
         }
     return false;
 }
 
-bool find_rows(sync_search *s, const softrs_link *link, const values *v, int64_t from,
-               puncturing likeliest, alignment *found)
+bool find_segments(sync_search *s, const softrs_link *link, const values *v, int64_t from,
+                   puncturing likeliest, alignment *found)
 {
     enum { RATES = RATE_7_8 + 1 };
     for (unsigned i = 0; i < RATES; i++)

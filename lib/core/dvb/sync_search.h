@@ -8,7 +8,7 @@
 #include "values.h"
 
 /* The bytes that are decoded, and more than the values that this takes. */
-enum { SEARCHED_BYTES = GROUP * ROW_BYTES + 1, SEARCHED_VALUES = 16 * SEARCHED_BYTES + BLOCK };
+enum { SEARCHED_BYTES = GROUP * SEGMENT_BYTES + 1, SEARCHED_VALUES = 16 * SEARCHED_BYTES + BLOCK };
 
 typedef struct sync_search {
     quick_trellis quick; /* its maker provides this, for 8 * SEARCHED_BYTES steps */
@@ -17,5 +17,5 @@ typedef struct sync_search {
 } sync_search;
 
 /* Looks from a position, first at the given rate. A found row most likely starts a group. */
-bool find_rows(sync_search *s, const softrs_link *link, const values *v, int64_t from,
-               puncturing likeliest, alignment *found);
+bool find_segments(sync_search *s, const softrs_link *link, const values *v, int64_t from,
+                   puncturing likeliest, alignment *found);

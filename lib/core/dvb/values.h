@@ -7,7 +7,7 @@
 #include "stream/stream.h"
 
 enum {
-    ROW_STEPS = 8 * ROW_BYTES,
+    SEGMENT_STEPS = 8 * SEGMENT_BYTES,
     LEVELLED_VALUES = 4096, /* share a scale */
     HELD_VALUES = 1 << 20,
     SILENT_MARGIN = 1 << 15 /* zeros that can be read before a stream, and after it has ended */

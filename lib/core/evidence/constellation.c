@@ -118,12 +118,12 @@ static void load_points(const softrs_constellation *c, const float *points, cons
 
 /* How far the points of a stretch lie from the nearest of the constellation. */
 typedef struct errors {
-    point_row least[MOST_BATCHES];   /* the nearest point's cost */
-    point_row counted[MOST_BATCHES]; /* 1 or 0 */
-    double count, squares, signal;   /* summed over those counted */
+    point_lanes least[MOST_BATCHES];   /* the nearest point's cost */
+    point_lanes counted[MOST_BATCHES]; /* 1 or 0 */
+    double count, squares, signal;     /* summed over those counted */
 } errors;
 
-static double total_of(const point_row sums)
+static double total_of(const point_lanes sums)
 {
     double total = 0;
     EACH_LANE (lane)
@@ -135,7 +135,7 @@ static double total_of(const point_row sums)
 static void measure_errors(const softrs_constellation *c, const stretch *restrict s,
                            errors *restrict e)
 {
-    point_row squares[MOST_BATCHES], counts = {0}, sums = {0}, signals = {0};
+    point_lanes squares[MOST_BATCHES], counts = {0}, sums = {0}, signals = {0};
     const float across = c->is_real ? 0 : 1;
     for (int b = 0; b < s->batches; b++) {
         const point_batch *const in = &s->batch[b];
@@ -173,9 +173,9 @@ static double complex_power(const softrs_constellation *c, double mean_square)
 static double implied_noise(const softrs_constellation *c, const stretch *s, const errors *e,
                             double power)
 {
-    point_row sums = {0};
+    point_lanes sums = {0};
     for (int b = 0; b < s->batches; b++) {
-        point_row excess;
+        point_lanes excess;
         c->run->excess(&c->table, &s->batch[b], e->least[b], (float)power, excess);
         EACH_LANE (lane)
             sums[lane] += e->counted[b][lane] * excess[lane];
@@ -223,7 +223,7 @@ static void demap_stretch(const softrs_constellation *c, const float *points, co
     const float sharpness = (float)fmin(fmax(1 / power, FLT_MIN), FLT_MAX);
     const int bits = c->table.bits;
     for (int b = 0; b < s.batches; b++) {
-        point_row margins[MAX_POINT_BITS];
+        point_lanes margins[MAX_POINT_BITS];
         c->run->margins(&c->table, &s.batch[b], margins);
         for (int bit = 0; bit < bits; bit++)
             EACH_LANE (lane)

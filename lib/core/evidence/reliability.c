@@ -20,7 +20,7 @@ static void order_wide_bits(const softrs_code *code, int n, symbol_t *symbols)
     for (int j = 0; code->options.lsb_first && j < n; j++)
         symbols[j] &= (symbol_t)((1 << m) - 1);
     for (int j = 0; !code->options.lsb_first && j < n; j++)
-        symbols[j] = (symbol_t)mirrored(symbols[j], m);
+        symbols[j] = (symbol_t)reversed_bits(symbols[j], m);
 }
 
 int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols)

@@ -94,7 +94,7 @@ static float mean_of_weakest(const float *units, int n, int count)
  * A carrier is in every position, but a word that repeats a symbol still lacks it in d positions or
  * so. The d weakest of a tone therefore measure the carrier, and not the word.
  */
-static void subdue_carriers(spectrum *s, int d)
+static void suppress_carriers(spectrum *s, int d)
 {
     for (int tone = 0; tone < s->size; tone++) {
         float units[MAX_N], sum = 0;
@@ -143,7 +143,7 @@ void cost_tones(const softrs_code *code, const float *powers, size_t stride, uin
     spectrum s = {.powers = powers, .stride = stride, .n = code->n, .size = code->gf.size};
     measure_noise(&s);
     if (tells_carriers_apart(code))
-        subdue_carriers(&s, code->r + 1);
+        suppress_carriers(&s, code->r + 1);
     const float signal = signal_at_threshold(code), fading = FADING_SHARE * signal;
     for (int j = 0; j < s.n; j++, costs += s.size) {
         float units[256] = {0};

@@ -33,7 +33,7 @@ enum { FIRST_BITS = 12, LIST_GROWTH = 3, PLAIN_ROUNDS = 2 };
 static const jitter JITTER = {.own = 50};
 
 struct channel_search {
-    referee judge;
+    event_judge judge;
     stored_events events;
     noise_table noise;
     int certain; /* the level within which a candidate is beyond doubt */
@@ -61,7 +61,7 @@ static void add_event(stored_events *events, const softrs_code *code, uint32_t t
 {
     const int depth = code->interleave, byte = max_int(offset, 0) / 8;
     const uint64_t flipped = offset < 0 ? (uint64_t)taps >> -offset : (uint64_t)taps << offset % 8;
-    stretch event;
+    error_event event;
     event.from = event.to = (byte - word + depth - 1) / depth;
     for (int at = event.from * depth + word - byte;
          at < REACH_BYTES && flipped >> 8 * at && event.to < code->n; at += depth)
@@ -91,7 +91,7 @@ static work list_channel_bits(channel_search *s, const softrs_code *code, const 
     return (work)count * WORK_PER_CHANNEL_BIT;
 }
 
-static work consider(referee *self, const uint8_t *changes, int level)
+static work consider(event_judge *self, const uint8_t *changes, int level)
 {
     channel_search *const s = (channel_search *)self;
     if (level <= self->heaviest) {
@@ -111,7 +111,7 @@ static void set_limits(channel_search *s, const softrs_decoder *d)
 
     noise_curve curve;
     noise_curve_init(&curve, &s->noise, s->events.levels, s->events.list.count, TOP_LEVEL);
-    s->judge = (referee){consider, weight_limit(&curve, &s->noise, checks, chance), false};
+    s->judge = (event_judge){consider, weight_limit(&curve, &s->noise, checks, chance), false};
     s->certain = weight_limit(&curve, &s->noise, checks, BEYOND_DOUBT);
     s->found = false;
     s->round = 0;

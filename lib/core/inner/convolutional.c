@@ -28,8 +28,8 @@ convolution convolution_of(bool g2_first, bool g2_inverted, puncturing rate)
 uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out)
 {
     state->inputs = state->inputs << 1 | bit;
-    for (int turn = 0; turn < 2; turn++) {
-        const int generator = turn ^ code->g2_first;
+    for (int nth = 0; nth < 2; nth++) {
+        const int generator = nth ^ code->g2_first;
         if (is_sent(code, generator, state->phase))
             *out++ =
                 (uint8_t)(output_of(state->inputs, generator) ^ (generator && code->g2_inverted));
@@ -98,8 +98,8 @@ void restore_pairs(const convolution *code, int phase, const rails *sent, int st
     const int round = 2 * code->period, values = values_of_steps(code, phase, round);
     memset(pairs, 0, 2 * (size_t)steps);
     for (int t = 0, i = 0; t < min_int(round, steps); t++)
-        for (int turn = 0; turn < 2; turn++) {
-            const int generator = turn ^ code->g2_first, flip = sent->negated[i % 2] ? -1 : 0;
+        for (int nth = 0; nth < 2; nth++) {
+            const int generator = nth ^ code->g2_first, flip = sent->negated[i % 2] ? -1 : 0;
             if (!is_sent(code, generator, phase_after(code, phase, t)))
                 continue;
             const int8_t *const from = sent->rail[i % 2] + (i & ~1);
@@ -110,16 +110,16 @@ void restore_pairs(const convolution *code, int phase, const rails *sent, int st
 }
 
 /* A path's inputs around a step: the earliest highest, and the top six its state after the step. */
-typedef uint32_t trace;
+typedef uint32_t input_window;
 enum { STATE_SHIFT = 32 - MEMORY };
 
-static trace step_back(uint64_t decisions, trace inputs)
+static input_window step_back(uint64_t decisions, input_window inputs)
 {
     const unsigned bit = inputs >> (STATE_SHIFT + 1) | (inputs >> (STATE_SHIFT - 5) & 32);
-    return inputs >> 1 | (trace)(decisions >> bit) << 31;
+    return inputs >> 1 | (input_window)(decisions >> bit) << 31;
 }
 
-static trace trace_byte(const uint64_t *decisions, trace inputs, uint8_t *byte)
+static input_window trace_byte(const uint64_t *decisions, input_window inputs, uint8_t *byte)
 {
 #pragma GCC unroll 8
     for (int t = 7; t >= 0; t--)
@@ -132,11 +132,11 @@ static trace trace_byte(const uint64_t *decisions, trace inputs, uint8_t *byte)
  * Tracing back is one chain of dependent steps, so earlier parts are traced beside the last, each
  * from a guess. Survivors merge, so the true path is then followed only until it meets the guessed.
  */
-static void trace_back(const uint64_t *decisions, trace end, int bytes, uint8_t *inputs)
+static void trace_back(const uint64_t *decisions, input_window end, int bytes, uint8_t *inputs)
 {
     enum { PARTS = 4 };
     const ptrdiff_t part = bytes / PARTS;
-    trace traces[PARTS] = {[PARTS - 1] = end};
+    input_window traces[PARTS] = {[PARTS - 1] = end};
     for (ptrdiff_t j = bytes - 1; j >= PARTS * part; j--)
         traces[PARTS - 1] = trace_byte(decisions + 8 * j, traces[PARTS - 1], inputs + j);
     for (ptrdiff_t j = part - 1; j >= 0; j--)
@@ -145,7 +145,7 @@ static void trace_back(const uint64_t *decisions, trace end, int bytes, uint8_t 
             traces[i] =
                 trace_byte(decisions + 8 * (i * part + j), traces[i], inputs + i * part + j);
     for (ptrdiff_t i = PARTS - 2; i >= 0; i--) {
-        trace truth = traces[i + 1];
+        input_window truth = traces[i + 1];
         ptrdiff_t j = (i + 1) * part - 1;
         for (; j >= i * part && truth >> STATE_SHIFT != inputs[j] % STATES; j--)
             truth = trace_byte(decisions + 8 * j, truth, inputs + j);
@@ -161,7 +161,7 @@ void start_metrics(int start_state, int16_t metrics[STATES])
 
 static void trace_from(const uint64_t *decisions, int state, int bytes, int tail, uint8_t *inputs)
 {
-    trace end = (trace)state << STATE_SHIFT;
+    input_window end = (input_window)state << STATE_SHIFT;
     for (int t = 8 * bytes + tail - 1; t >= 8 * bytes; t--)
         end = step_back(decisions[t], end);
     trace_back(decisions, end, bytes, inputs);

@@ -31,20 +31,20 @@ struct detours {
     uint32_t by_cost[MAX_LISTED];
     uint8_t levels[MAX_LISTED];
 
-    uint64_t *turns, *cheap; /* for each step */
-    state_row *ahead;        /* for each byte */
+    uint64_t *next_inputs, *cheap; /* for each step */
+    state_row *ahead;              /* for each byte */
     crossings *back, *on;
 };
 
 detours *detours_create(const softrs_code *code, size_t *bytes)
 {
     const size_t steps = (size_t)most_steps(code) + 1;
-    detours *const list = allocate(sizeof *list + 2 * steps * sizeof *list->turns +
+    detours *const list = allocate(sizeof *list + 2 * steps * sizeof *list->next_inputs +
                                        steps / 8 * (sizeof *list->ahead + 2 * sizeof *list->back),
                                    bytes);
     if (list) {
-        list->turns = (uint64_t *)(list + 1);
-        list->cheap = list->turns + steps;
+        list->next_inputs = (uint64_t *)(list + 1);
+        list->cheap = list->next_inputs + steps;
         list->ahead = (state_row *)(list->cheap + steps);
         list->back = (crossings *)(list->ahead + steps / 8);
         list->on = list->back + steps / 8;
@@ -96,7 +96,7 @@ void cost_detours(detours *list, paths *p)
     list->paths = p;
     list->bytes = p->steps / 8;
     list->order = __builtin_bswap64(p->code->sign_order);
-    p->run->backward(p->costs, p->steps, list->turns, list->ahead);
+    p->run->backward(p->costs, p->steps, list->next_inputs, list->ahead);
     for (int byte = 0; byte < list->bytes; byte++)
         fill_crossings(list, byte);
 }
@@ -127,7 +127,7 @@ static unsigned window_over(const detours *list, int step, int entry)
         window |= (unsigned)(decisions[step - i] >> decision_bit((int)(window >> i)) & 1)
                   << (MEMORY + i);
     for (int t = step + 1; t % 8; t++)
-        window = window << 1 | (unsigned)(list->turns[t] >> window % STATES & 1);
+        window = window << 1 | (unsigned)(list->next_inputs[t] >> window % STATES & 1);
     return window;
 }
 
@@ -183,7 +183,7 @@ static int symbol_at(const detours *list, int byte)
     return depth == 1 ? j : j % depth == list->word ? j / depth : -1;
 }
 
-static void note_flips(const detours *list, int byte, uint8_t flips, stretch *event)
+static void note_flips(const detours *list, int byte, uint8_t flips, error_event *event)
 {
     const int symbol = symbol_at(list, byte);
     if (symbol < 0)
@@ -193,7 +193,7 @@ static void note_flips(const detours *list, int byte, uint8_t flips, stretch *ev
     event->to = max_int(event->to, symbol + 1);
 }
 
-static void read_detour(const event_list *events, int index, stretch *event)
+static void read_detour(const event_list *events, int index, error_event *event)
 {
     const detours *const list = (const detours *)events;
     const uint8_t *const best = list->paths->states - 1;
@@ -225,8 +225,8 @@ static void cross(const crossings *ways, const symbol_signatures *symbol,
             to[s] = from[ways->states[s]];
 }
 
-static work sign_detours(const event_list *events, const symbol_signatures *symbols,
-                         uint64_t *signatures)
+static work detour_signatures(const event_list *events, const symbol_signatures *symbols,
+                              uint64_t *signatures)
 {
     const detours *const list = (const detours *)events;
     const detour *const all = list->by_step;
@@ -254,6 +254,6 @@ static work sign_detours(const event_list *events, const symbol_signatures *symb
 const event_list *detour_events(detours *list, int word)
 {
     list->word = word;
-    list->events = (event_list){list->events.count, list->levels, read_detour, sign_detours};
+    list->events = (event_list){list->events.count, list->levels, read_detour, detour_signatures};
     return &list->events;
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-uint32_t chain_taps(uint32_t outer, uint32_t inner)
+uint32_t multiply_taps(uint32_t outer, uint32_t inner)
 {
     uint32_t product = 0;
     for (; inner; inner &= inner - 1)

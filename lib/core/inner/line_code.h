@@ -33,7 +33,7 @@ static inline unsigned line_encode(line_code code, uint32_t *sent, unsigned bit)
 }
 
 /* The taps of two codes, one inside the other. */
-uint32_t chain_taps(uint32_t outer, uint32_t inner);
+uint32_t multiply_taps(uint32_t outer, uint32_t inner);
 
 /*
  * Soft data bits, each as sure as the weakest of its channel bits. `values` starts with

@@ -10,12 +10,12 @@
 enum { WINDOW = 640, RUN_UP = 96, BRANCHES = 2 * STATES, WORK_A_STEP = 300 };
 
 /* In typical pair costs. The second bounds what one wild value can do. */
-static const float SLIP_COST = 2.5F, DEAREST_PAIR = 8, UNREACHED = 1e4F;
+static const float SLIP_COST = 2.5F, MOST_PAIR_COST = 8, UNREACHED = 1e4F;
 
 /* Each state's cost, for a running XOR that agrees with the decisions' and one that does not. */
-typedef struct column {
+typedef struct state_costs {
     float cost[2][STATES];
-} column;
+} state_costs;
 
 /*
  * A step's cost by whether the running XOR differed before, whether it does after, and what is
@@ -29,7 +29,7 @@ struct paired_trellis {
     uint8_t
         sends[BRANCHES]; /* G1 in bit 0 and G2 in bit 1; a branch is a state and the next input */
     step_costs steps[WINDOW + RUN_UP];
-    column backward[WINDOW + RUN_UP + 1];
+    state_costs backward[WINDOW + RUN_UP + 1];
 };
 
 paired_trellis *paired_trellis_create(void)
@@ -49,7 +49,7 @@ static inline float cheaper(float a, float b)
 static void add_value(step_costs *step, const paired_frame *in, int generator, int at, float scale)
 {
     const step_costs before = *step;
-    const float cost = cheaper(magnitude(in->pair_costs[at]) * scale, DEAREST_PAIR);
+    const float cost = cheaper(magnitude(in->pair_costs[at]) * scale, MOST_PAIR_COST);
     const int decision = (in->soft[at] > 0) ^ (generator && in->code->g2_inverted);
     for (int from = 0; from < 2; from++)
         for (int to = 0; to < 2; to++)
@@ -71,16 +71,16 @@ static void fill_steps(paired_trellis *t, const paired_frame *in, int first, int
             step->of[0][1][sent] = step->of[1][0][sent] = UNREACHED;
         }
         const int phase = phase_after(in->code, in->phase, first + i);
-        for (int turn = 0; turn < 2; turn++) {
-            const int generator = turn ^ in->code->g2_first;
+        for (int nth = 0; nth < 2; nth++) {
+            const int generator = nth ^ in->code->g2_first;
             if (in->code->sends[generator] >> phase & 1)
                 add_value(step, in, generator, at++, scale);
         }
     }
 }
 
-static void step_backward(const paired_trellis *t, const step_costs *step, const column *later,
-                          column *earlier)
+static void step_backward(const paired_trellis *t, const step_costs *step, const state_costs *later,
+                          state_costs *earlier)
 {
     for (int from = 0; from < 2; from++) {
         float costs[BRANCHES];
@@ -93,9 +93,9 @@ static void step_backward(const paired_trellis *t, const step_costs *step, const
     }
 }
 
-static void step_forward(const paired_trellis *t, const step_costs *step, column *now)
+static void step_forward(const paired_trellis *t, const step_costs *step, state_costs *now)
 {
-    const column before = *now;
+    const state_costs before = *now;
     for (int to = 0; to < 2; to++) {
         float costs[BRANCHES];
         for (int branch = 0; branch < BRANCHES; branch++)
@@ -106,7 +106,7 @@ static void step_forward(const paired_trellis *t, const step_costs *step, column
     }
 }
 
-static float soft_input(const column *forward, const column *backward)
+static float soft_input(const state_costs *forward, const state_costs *backward)
 {
     float least[2] = {INFINITY, INFINITY};
     for (int state = 0; state < STATES; state++)
@@ -117,16 +117,16 @@ static float soft_input(const column *forward, const column *backward)
 }
 
 /* Only the states whose bits under `mask` are those of `state` are open. */
-static column open_states(int mask, int state)
+static state_costs open_states(int mask, int state)
 {
-    column c;
+    state_costs c;
     for (int s = 0; s < STATES; s++)
         c.cost[0][s] = c.cost[1][s] = (s & mask) == state ? 0 : UNREACHED;
     return c;
 }
 
 /* Keeps the sums small enough for a float. */
-static void rebase(column *c)
+static void rebase(state_costs *c)
 {
     float least = INFINITY;
     for (int state = 0; state < STATES; state++)
@@ -140,7 +140,7 @@ static void rebase(column *c)
 work decode_paired(paired_trellis *t, const paired_frame *in, float *inputs)
 {
     const float scale = (float)fmin(1 / typical_magnitude(in->pair_costs, in->count), 1e37);
-    column forward = open_states(STATES - 1, in->start_state);
+    state_costs forward = open_states(STATES - 1, in->start_state);
     for (int first = 0; first < in->steps; first += WINDOW) {
         const int count = min_int(WINDOW + RUN_UP, in->steps - first);
         fill_steps(t, in, first, count, scale);

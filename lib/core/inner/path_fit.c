@@ -95,7 +95,7 @@ static void read_channel(const paths *p, int count, float *powers, float *noises
 }
 
 /* The best path fits a part of any noise, so a burst's strength is told from its power. */
-bool quieten_bursts(paths *p)
+bool attenuate_bursts(paths *p)
 {
     const int count = (2 * p->steps + STRETCH_VALUES - 1) / STRETCH_VALUES;
     float powers[MAX_STRETCHES] = {0}, noises[MAX_STRETCHES];

@@ -8,7 +8,7 @@
 double estimate_path_gain(const paths *p);
 
 /* Scales down the stretches that interference has hit. Returns whether there were any. */
-bool quieten_bursts(paths *p);
+bool attenuate_bursts(paths *p);
 
 /*
  * The steps at which a rival joins the best path within that cost. These rivals are independent, so

@@ -102,14 +102,14 @@ void trace_best_path(paths *p, uint8_t *frame)
 
 double log_sum_of_paths(const paths *p, double lambda)
 {
-    const double LEAST_DOUBT =
+    const double LEAST_PENALTY =
         0x1p-30; /* keeps products of two normal; it can only raise the sum */
-    float doubts[MAGNITUDES], sums[STATES];
+    float penalties[MAGNITUDES], sums[STATES];
     for (int v = 0; v < MAGNITUDES; v++)
-        doubts[v] = (float)fmax(exp(-lambda * v), LEAST_DOUBT);
+        penalties[v] = (float)fmax(exp(-lambda * v), LEAST_PENALTY);
     for (int s = 0; s < STATES; s++)
         sums[s] = may_start_in(p, s);
     const pinned_steps steps = steps_of(p);
-    const int64_t exponent = p->run->sum_paths(&steps, doubts, sums);
+    const int64_t exponent = p->run->sum_paths(&steps, penalties, sums);
     return (double)exponent * log(2) + log((double)sums[0]);
 }

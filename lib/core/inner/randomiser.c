@@ -33,7 +33,7 @@ const char *randomiser_name(const randomiser *r)
 static void apply_register(const randomiser *r, uint8_t *bytes, size_t count)
 {
     const int length = 31 - __builtin_clz(r->poly);
-    const uint32_t taps = mirrored(r->poly, length);
+    const uint32_t taps = reversed_bits(r->poly, length);
     uint32_t state = r->seed;
     for (size_t j = 0; j < count; j++)
         for (int i = 0; i < 8; i++) {
@@ -45,13 +45,13 @@ static void apply_register(const randomiser *r, uint8_t *bytes, size_t count)
 /* The mask repeats after 64 bytes, and its first eight go to the marker. */
 static void apply_rs41_mask(uint8_t *bytes, size_t count)
 {
-    enum { GIVEN = 24, PERIOD = 64, MARKER_BYTES = 8 };
+    enum { GIVEN = 24, PERIOD = 64, SYNC_BYTES = 8 };
     uint8_t mask[PERIOD] = {0x96, 0x83, 0x3e, 0x51, 0xb1, 0x49, 0x08, 0x98, 0x32, 0x05, 0x59, 0x0e,
                             0xf9, 0x44, 0xc6, 0x26, 0x21, 0x60, 0xc2, 0xea, 0x79, 0x5d, 0x6d, 0xa1};
     for (int i = GIVEN; i < PERIOD; i++)
         mask[i] = mask[i - 10] ^ mask[i - 12] ^ mask[i - 14] ^ mask[i - 16];
     for (size_t j = 0; j < count; j++)
-        bytes[j] ^= mask[(j + MARKER_BYTES) % PERIOD];
+        bytes[j] ^= mask[(j + SYNC_BYTES) % PERIOD];
 }
 
 void randomise(const randomiser *r, uint8_t *bytes, size_t count)

@@ -18,16 +18,16 @@ enum {
 };
 
 /* A turn lists that many detours a word, and searches each open word with lists of that size. */
-static const struct turn {
+static const struct tier {
     int detours, list_bits;
-} turns[] = {{2000, 12}, {8000, 14}, {25000, 16}, {40000, 17}};
+} tiers[] = {{2000, 12}, {8000, 14}, {25000, 16}, {40000, 17}};
 
 /*
  * An effort's last turn goes on with jittered rounds until the frame's work is spent. At normal
  * that is under 400 times what a Viterbi decoder alone takes.
  */
 static const struct plan {
-    int turns;
+    int tiers;
     work per_step;
 } plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 3000}, [EFFORT_HIGH] = {4, 200000}};
 
@@ -37,7 +37,7 @@ static const struct plan {
  * a symbol or two of each, and does better with less until it has had many rounds. All are the best
  * found on failing frames.
  */
-static const struct shuffle {
+static const struct jitter_plan {
     jitter jitter;
     int choice;
 } ONE_WORD = {{10, 230, 8}, 4}, SEVERAL_WORDS = {{20, 160, 3}, 2},
@@ -51,10 +51,10 @@ static const work MANY_ROUNDS = 50000000;
  * search decodes, 97 % have at most 0.95 at depth 1, and 0.55 at depth 4; none had over 1.35. Noise
  * in the place of a full frame has 1.6 or more, and erasures that can be filled have up to 1.
  */
-static const double CLOSE_NATS = 5, HOPELESS_LOAD = 1.5;
+static const double CLOSE_NATS = 5, HOPELESS_RIVALS = 1.5;
 
 /* Above this, only the first turn is worth its work. */
-static double doubtful_load(int open_words)
+static double doubtful_rivals(int open_words)
 {
     return 0.55 + 0.6 / open_words;
 }
@@ -63,16 +63,16 @@ static double doubtful_load(int open_words)
 enum { MAX_PASSES = MAX_SEARCHED_DEPTH };
 
 /* A word among several sees only its share of each detour, and most shares are alike. */
-typedef struct shares {
+typedef struct word_parts {
     stored_events events;
     event_hashes hashes;
-} shares;
+} word_parts;
 
 struct trellis_search {
-    referee judge;
+    event_judge judge;
     paths paths;
-    detours *detours; /* NULL if the frame is too deep */
-    shares *shares;   /* NULL without interleaving */
+    detours *detours;       /* NULL if the frame is too deep */
+    word_parts *word_parts; /* NULL without interleaving */
 
     /* For the present frame. */
     softrs_decoder *decoder;
@@ -80,9 +80,9 @@ struct trellis_search {
     softrs_result *words; /* those that are ok are pinned */
     int open;             /* how many are not */
     uint8_t *best;        /* the best path's bytes */
-    path_judge odds;
+    path_judge path_judge;
     int word; /* being searched */
-    uint8_t *trial;
+    uint8_t *proposed;
     float *soft; /* of the frame's bits */
     work spent;
 };
@@ -95,12 +95,12 @@ trellis_search *trellis_search_create(const softrs_code *code, size_t *bytes)
         return NULL;
     s->soft = (float *)(s + 1);
     s->best = (uint8_t *)(s->soft + 8 * length);
-    s->trial = s->best + length;
+    s->proposed = s->best + length;
     s->detours = NULL;
-    s->shares = code->interleave > 1 ? allocate(sizeof *s->shares, bytes) : NULL;
-    if (s->shares)
-        event_hashes_init(&s->shares->hashes);
-    if (paths_init(&s->paths, code, bytes) && (s->shares || code->interleave == 1) &&
+    s->word_parts = code->interleave > 1 ? allocate(sizeof *s->word_parts, bytes) : NULL;
+    if (s->word_parts)
+        event_hashes_init(&s->word_parts->hashes);
+    if (paths_init(&s->paths, code, bytes) && (s->word_parts || code->interleave == 1) &&
         (!s->paths.costs || (s->detours = detours_create(code, bytes))))
         return s;
     trellis_search_destroy(s);
@@ -113,7 +113,7 @@ void trellis_search_destroy(trellis_search *s)
         return;
     paths_release(&s->paths);
     release(s->detours);
-    release(s->shares);
+    release(s->word_parts);
     release(s);
 }
 
@@ -126,7 +126,7 @@ static void find_best_path(trellis_search *s)
 {
     run_viterbi(&s->paths);
     trace_best_path(&s->paths, s->best);
-    path_judge_forget(&s->odds);
+    path_judge_forget(&s->path_judge);
     charge(s, PASS_WORK_PER_STEP + FIT_WORK_PER_STEP);
 }
 
@@ -136,7 +136,7 @@ static void accept(trellis_search *s, int word, const uint8_t *decoded, softrs_s
         copy_word(s->frame, decoded, s->frame, word, s->paths.code->interleave, s->paths.in->bytes);
     s->words[word] = (softrs_result){true, stage, corrected};
     pin_word(&s->paths, word, s->frame);
-    path_judge_forget(&s->odds);
+    path_judge_forget(&s->path_judge);
     s->open--;
 }
 
@@ -148,22 +148,22 @@ static bool pin_easy_words(trellis_search *s)
         if (s->words[word].ok)
             continue;
         const softrs_result hard = decode_hard_word(s->decoder, s->best, word);
-        if (hard.ok && (few_enough_corrections(&s->odds, hard.corrected) ||
-                        (s->detours && likely_enough(&s->odds, word, s->best, &s->spent))))
+        if (hard.ok && (few_enough_corrections(&s->path_judge, hard.corrected) ||
+                        (s->detours && likely_enough(&s->path_judge, word, s->best, &s->spent))))
             accept(s, word, s->best, before < depth ? SOFTRS_STAGE_PINNING : SOFTRS_STAGE_DETOURS);
     }
     return s->open < before;
 }
 
-static work consider(referee *self, const uint8_t *changes, int level)
+static work consider(event_judge *self, const uint8_t *changes, int level)
 {
     (void)level; /* detours that overlap do not cost the sum of their levels */
     trellis_search *const s = (trellis_search *)self;
     const softrs_code *const code = s->paths.code;
     for (int j = 0, at = s->word; j < code->n; j++, at += code->interleave)
-        s->trial[at] = s->best[at] ^ changes[j];
+        s->proposed[at] = s->best[at] ^ changes[j];
     work spent = 0;
-    self->settled = likely_enough(&s->odds, s->word, s->trial, &spent);
+    self->settled = likely_enough(&s->path_judge, s->word, s->proposed, &spent);
     return spent;
 }
 
@@ -174,36 +174,36 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     _Alignas(BLOCK) uint8_t symbols[PADDED_N] = {0};
     copy_strided(symbols, 1, s->best + word, (size_t)code->interleave, (size_t)code->n, 1);
     s->word = word;
-    s->judge = (referee){consider, UNEXPLAINED, false};
-    const struct shuffle shuffle = !s->shares             ? ONE_WORD
-                                   : budget < MANY_ROUNDS ? SEVERAL_WORDS
-                                                          : SEVERAL_AT_LENGTH;
+    s->judge = (event_judge){consider, UNEXPLAINED, false};
+    const struct jitter_plan plan = !s->word_parts         ? ONE_WORD
+                                    : budget < MANY_ROUNDS ? SEVERAL_WORDS
+                                                           : SEVERAL_AT_LENGTH;
     const event_list *events = detour_events(s->detours, word);
     work spent = 0;
-    if (s->shares && budget > 0) {
-        spent += store_distinct_events(&s->shares->events, events, &s->shares->hashes);
-        events = &s->shares->events.list;
+    if (s->word_parts && budget > 0) {
+        spent += store_distinct_events(&s->word_parts->events, events, &s->word_parts->hashes);
+        events = &s->word_parts->events.list;
     }
     spent +=
-        event_search_begin(bits, code, symbols, events, &s->judge, budget > 0 ? shuffle.choice : 1);
+        event_search_begin(bits, code, symbols, events, &s->judge, budget > 0 ? plan.choice : 1);
     const work each = event_search_round(bits, list_bits, NO_JITTER);
     for (spent += each;
          spent + each <= budget && !s->judge.settled && !decoder_must_stop(s->decoder);)
-        spent += event_search_round(bits, list_bits, shuffle.jitter);
+        spent += event_search_round(bits, list_bits, plan.jitter);
     s->spent += spent;
     if (s->judge.settled)
-        accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
+        accept(s, word, s->proposed, SOFTRS_STAGE_DETOURS);
     return s->judge.settled;
 }
 
 /* A word sees only its share of each detour, so several words need not list as many each. */
-static bool take_turn(trellis_search *s, event_search *bits, struct turn turn, work until)
+static bool search_tier(trellis_search *s, event_search *bits, struct tier tier, work until)
 {
-    s->spent += (work)WORK_PER_DETOUR * list_detours(s->detours, turn.detours * (s->open + 2) / 3);
+    s->spent += (work)WORK_PER_DETOUR * list_detours(s->detours, tier.detours * (s->open + 2) / 3);
     charge(s, FIT_WORK_PER_STEP);
     for (int word = 0, left = s->open; left && !decoder_must_stop(s->decoder); word++)
         if (!s->words[word].ok &&
-            search_word(s, bits, word, turn.list_bits, (until - s->spent) / left--))
+            search_word(s, bits, word, tier.list_bits, (until - s->spent) / left--))
             return true;
     return false;
 }
@@ -216,9 +216,9 @@ static bool decode_any_soft_word(trellis_search *s)
         if (s->words[word].ok)
             continue;
         s->spent += soften_bits(detour_events(s->detours, word), code, word, s->best, s->soft);
-        if (decode_soft_word(s->decoder, s->soft, word, EFFORT_LOW, s->trial, &s->spent).ok &&
-            likely_enough(&s->odds, word, s->trial, &s->spent)) {
-            accept(s, word, s->trial, SOFTRS_STAGE_DETOURS);
+        if (decode_soft_word(s->decoder, s->soft, word, EFFORT_LOW, s->proposed, &s->spent).ok &&
+            likely_enough(&s->path_judge, word, s->proposed, &s->spent)) {
+            accept(s, word, s->proposed, SOFTRS_STAGE_DETOURS);
             return true;
         }
     }
@@ -229,25 +229,25 @@ static bool decode_any_soft_word(trellis_search *s)
 static bool search_any_word(trellis_search *s, event_search *bits, struct plan plan)
 {
     charge(s, FIT_WORK_PER_STEP);
-    const double load =
-        count_close_rivals(&s->paths, (int)(CLOSE_NATS / path_judge_gain(&s->odds))) /
+    const double rivals =
+        count_close_rivals(&s->paths, (int)(CLOSE_NATS / path_judge_gain(&s->path_judge))) /
         (8.0 * s->paths.code->r * s->open);
-    if (load > HOPELESS_LOAD)
+    if (rivals > HOPELESS_RIVALS)
         return false;
-    const work budget = load > doubtful_load(s->open) ? 0 : plan.per_step * s->paths.steps;
+    const work budget = rivals > doubtful_rivals(s->open) ? 0 : plan.per_step * s->paths.steps;
     cost_detours(s->detours, &s->paths);
     charge(s, PASS_WORK_PER_STEP);
-    for (int turn = 0; turn < plan.turns && (turn == 0 || s->spent < budget); turn++)
-        if (take_turn(s, bits, turns[turn], turn + 1 == plan.turns ? budget : 0) ||
-            (turn == 0 && decode_any_soft_word(s)))
+    for (int tier = 0; tier < plan.tiers && (tier == 0 || s->spent < budget); tier++)
+        if (search_tier(s, bits, tiers[tier], tier + 1 == plan.tiers ? budget : 0) ||
+            (tier == 0 && decode_any_soft_word(s)))
             return true;
     return false;
 }
 
 work most_trellis_work(effort level, int steps)
 {
-    enum { FIRST_TURN_PER_STEP = 300 };
-    return (plans[level].per_step + FIRST_TURN_PER_STEP) * steps;
+    enum { FIRST_TIER_PER_STEP = 300 };
+    return (plans[level].per_step + FIRST_TIER_PER_STEP) * steps;
 }
 
 work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, const coded_frame *in,
@@ -261,14 +261,14 @@ work search_trellis(trellis_search *s, event_search *bits, softrs_decoder *d, co
     s->open = 0;
     s->spent = 0;
     paths_begin(&s->paths, code, in);
-    path_judge_begin(&s->odds, &s->paths, decoder_guard(d) / passes);
+    path_judge_begin(&s->path_judge, &s->paths, decoder_guard(d) / passes);
     for (int word = 0; word < code->interleave; word++) {
         pin_word(&s->paths, word, words[word].ok ? frame : NULL);
         s->open += !words[word].ok;
     }
     for (int pass = 0; pass < passes && s->open && !decoder_must_stop(d); pass++) {
         find_best_path(s);
-        if (pass == 0 && s->detours && quieten_bursts(&s->paths))
+        if (pass == 0 && s->detours && attenuate_bursts(&s->paths))
             find_best_path(s);
         if (!pin_easy_words(s) && !(s->detours && search_any_word(s, bits, plans[level])))
             break;

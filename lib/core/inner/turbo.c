@@ -7,7 +7,7 @@
 enum { MOST_ROUNDS = 24, HALF = STATES / 2, WORK_A_VALUE = 110 };
 
 /* That the carrier turns by half between two symbols; and the least chance of anything. */
-static const float SLIP = 3e-4F, SUREST = 1e-5F, FLOOR = 1e-12F;
+static const float SLIP_CHANCE = 3e-4F, SUREST = 1e-5F, FLOOR = 1e-12F;
 
 /*
  * Mean doubts of the convolutional code: where it is done, and the share that a round must remove.
@@ -18,10 +18,10 @@ static const float AGREED = 1e-4F, PROGRESS = 0.004F;
 static const float HOPELESS = 0.12F;
 
 struct turbo {
-    float *right;  /* that each symbol's decision is */
-    float *prior;  /* of each bit, from the convolutional code */
-    float *heard;  /* from the channel and all other bits' priors */
-    float *before; /* that the last symbol's decision is right, from the symbols so far */
+    float *right;     /* that each symbol's decision is */
+    float *prior;     /* of each bit, from the convolutional code */
+    float *extrinsic; /* from the channel and all other bits' priors */
+    float *before;    /* that the last symbol's decision is right, from the symbols so far */
     float (*forward)[STATES];
     float memory[];
 };
@@ -33,8 +33,8 @@ turbo *turbo_create(int count)
     if (t) {
         t->right = t->memory;
         t->prior = t->right + values;
-        t->heard = t->prior + values;
-        t->before = t->heard + values;
+        t->extrinsic = t->prior + values;
+        t->before = t->extrinsic + values;
         t->forward = (float(*)[STATES])(t->before + values);
     }
     return t;
@@ -62,15 +62,16 @@ static void decode_differences(turbo *t, const turbo_frame *in)
 {
     float right = t->right[0];
     for (int k = 0; k < in->count; k++) {
-        t->before[k] = both_or_neither(right, 1 - SLIP);
+        t->before[k] = both_or_neither(right, 1 - SLIP_CHANCE);
         right = both_or_neither(t->before[k], as_decided(in, k, t->prior[k]));
         right = share_of(right * t->right[k + 1], (1 - right) * (1 - t->right[k + 1]));
     }
     right = 0.5F;
     for (int k = in->count - 1; k >= 0; k--) {
         const float after = share_of(right * t->right[k + 1], (1 - right) * (1 - t->right[k + 1]));
-        t->heard[k] = as_decided(in, k, both_or_neither(t->before[k], after));
-        right = both_or_neither(both_or_neither(after, as_decided(in, k, t->prior[k])), 1 - SLIP);
+        t->extrinsic[k] = as_decided(in, k, both_or_neither(t->before[k], after));
+        right = both_or_neither(both_or_neither(after, as_decided(in, k, t->prior[k])),
+                                1 - SLIP_CHANCE);
     }
 }
 
@@ -116,7 +117,7 @@ static void sweep_forward(turbo *t, const turbo_frame *in, butterflies *b)
     for (ptrdiff_t k = 0; k < in->steps; k++) {
         const float *restrict const now = t->forward[k];
         float *restrict const next = t->forward[k + 1];
-        weigh_step(b, t->heard[in->places[2 * k]], t->heard[in->places[2 * k + 1]]);
+        weigh_step(b, t->extrinsic[in->places[2 * k]], t->extrinsic[in->places[2 * k + 1]]);
         for (ptrdiff_t s = 0; s < HALF; s++) {
             next[2 * s] = now[s] * b->same[s] + now[s + HALF] * b->other[s];
             next[2 * s + 1] = now[s] * b->other[s] + now[s + HALF] * b->same[s];
@@ -128,11 +129,11 @@ static void sweep_forward(turbo *t, const turbo_frame *in, butterflies *b)
 /* Renews the priors, and returns their mean doubt. */
 static float sweep_backward(turbo *t, const turbo_frame *in, butterflies *b)
 {
-    float later[STATES] = {1}, doubt = 0;
+    float later[STATES] = {1}, error_rate = 0;
     for (ptrdiff_t k = in->steps - 1; k >= 0; k--) {
         const float *const now = t->forward[k];
         float even[HALF], odd[HALF], ones[2][HALF], zeros[2][HALF];
-        weigh_step(b, t->heard[in->places[2 * k]], t->heard[in->places[2 * k + 1]]);
+        weigh_step(b, t->extrinsic[in->places[2 * k]], t->extrinsic[in->places[2 * k + 1]]);
         for (ptrdiff_t s = 0; s < HALF; s++) {
             even[s] = later[2 * s];
             odd[s] = later[2 * s + 1];
@@ -150,12 +151,12 @@ static float sweep_backward(turbo *t, const turbo_frame *in, butterflies *b)
         normalise(later);
         for (int j = 0; j < 2; j++) {
             const int at = in->places[2 * k + j];
-            t->prior[at] = share_of(sum_of(ones[j], HALF) * (1 - t->heard[at]),
-                                    sum_of(zeros[j], HALF) * t->heard[at]);
-            doubt += t->prior[at] < 0.5F ? t->prior[at] : 1 - t->prior[at];
+            t->prior[at] = share_of(sum_of(ones[j], HALF) * (1 - t->extrinsic[at]),
+                                    sum_of(zeros[j], HALF) * t->extrinsic[at]);
+            error_rate += t->prior[at] < 0.5F ? t->prior[at] : 1 - t->prior[at];
         }
     }
-    return doubt / (float)(2 * in->steps);
+    return error_rate / (float)(2 * in->steps);
 }
 
 static void start(turbo *t, const turbo_frame *in, butterflies *b)
@@ -167,10 +168,10 @@ static void start(turbo *t, const turbo_frame *in, butterflies *b)
             1 / (1 + expf((float)-fmin(gain * magnitude(in->pair_costs[k]), surest_ratio)));
     for (int k = 0; k < in->count; k++)
         t->prior[k] = 0.5F + (0.5F - SUREST) * (float)in->known[k];
-    for (int turn = 0; turn < 2; turn++)
+    for (int nth = 0; nth < 2; nth++)
         for (unsigned s = 0; s < HALF; s++) {
-            const int generator = turn ^ in->code->g2_first;
-            b->sends[turn][s] =
+            const int generator = nth ^ in->code->g2_first;
+            b->sends[nth][s] =
                 (float)(output_of(2 * s, generator) ^ (generator && in->code->g2_inverted));
         }
 }
@@ -179,19 +180,20 @@ bool decode_turbo(turbo *t, const turbo_frame *in, float *soft, work *spent)
 {
     butterflies b;
     start(t, in, &b);
-    float doubt = 1, before = INFINITY;
-    for (int round = 0; round < MOST_ROUNDS && doubt > AGREED && doubt < (1 - PROGRESS) * before;
+    float error_rate = 1, before = INFINITY;
+    for (int round = 0;
+         round < MOST_ROUNDS && error_rate > AGREED && error_rate < (1 - PROGRESS) * before;
          round++) {
-        before = doubt;
+        before = error_rate;
         decode_differences(t, in);
         sweep_forward(t, in, &b);
-        doubt = sweep_backward(t, in, &b);
+        error_rate = sweep_backward(t, in, &b);
         *spent += (work)WORK_A_VALUE * in->count;
     }
-    if (doubt > HOPELESS)
+    if (error_rate > HOPELESS)
         return false;
     decode_differences(t, in);
     for (int k = 0; k < in->count; k++)
-        soft[k] = logf(t->heard[k] / (1 - t->heard[k]));
+        soft[k] = logf(t->extrinsic[k] / (1 - t->extrinsic[k]));
     return true;
 }

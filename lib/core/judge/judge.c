@@ -56,7 +56,7 @@ static bool gives_codeword(const received_word *word, const pattern *errors)
 static bool already_listed(const judge *j, const pattern *errors)
 {
     for (int i = 0; i < j->count; i++) {
-        const pattern *const other = &j->candidates[i].errors;
+        const pattern *const other = &j->proposals[i].errors;
         if (other->count == errors->count &&
             memcmp(other->positions, errors->positions,
                    sizeof(position_t) * (size_t)errors->count) == 0 &&
@@ -95,7 +95,7 @@ static int insert(judge *j, const pattern *errors, double cost, softrs_stage sta
 {
     int rank = j->count;
     for (; rank > 0; rank--) {
-        const candidate *const above = judge_ranked(j, rank - 1);
+        const proposal *const above = judge_ranked(j, rank - 1);
         if (above->cost < cost || (above->cost == cost && above->errors.count <= errors->count))
             break;
     }
@@ -104,7 +104,7 @@ static int insert(judge *j, const pattern *errors, double cost, softrs_stage sta
     const uint8_t slot = j->count < SOFTRS_MAX_LIST ? (uint8_t)j->count++ : j->ranks[j->count - 1];
     memmove(j->ranks + rank + 1, j->ranks + rank, (size_t)(j->count - 1 - rank));
     j->ranks[rank] = slot;
-    j->candidates[slot] = (candidate){*errors, cost, stage};
+    j->proposals[slot] = (proposal){*errors, cost, stage};
     return rank;
 }
 

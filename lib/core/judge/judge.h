@@ -7,11 +7,11 @@
 /* What "likeliest" means: the sum over the changes of the bits' magnitudes, eta, or log-odds. */
 typedef enum metric { FLIPPED_BITS, CHANGED_ETA, SYMBOL_ODDS } metric;
 
-typedef struct candidate {
+typedef struct proposal {
     pattern errors;
     double cost;
     softrs_stage stage;
-} candidate;
+} proposal;
 
 typedef struct judge {
     guard guard;
@@ -25,7 +25,7 @@ typedef struct judge {
     const pattern *hard_answer; /* if there is one, and soft bits may overrule it */
     int count;
     uint8_t ranks[SOFTRS_MAX_LIST]; /* indices of candidates[], likeliest first */
-    candidate candidates[SOFTRS_MAX_LIST];
+    proposal proposals[SOFTRS_MAX_LIST];
 } judge;
 
 /* With `by_bits`, the word's soft bits are searched, and weigh in the guard's tests. */
@@ -59,7 +59,7 @@ int judge_total_limit(judge *j);
 /* Whether the word came as tone powers and, with any errors corrected, is one symbol repeated. */
 bool may_be_carrier(const received_word *word, const pattern *errors);
 
-static inline const candidate *judge_ranked(const judge *j, int rank)
+static inline const proposal *judge_ranked(const judge *j, int rank)
 {
-    return &j->candidates[j->ranks[rank]];
+    return &j->proposals[j->ranks[rank]];
 }

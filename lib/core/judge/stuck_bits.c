@@ -10,7 +10,7 @@
 enum { LEAST_PERIOD = 2, MOST_PERIOD = MAX_POINT_BITS };
 
 /* In bits: so much of a pattern comes by chance too often to count. */
-static const double LUCKY_PATTERN = 3;
+static const double CHANCE_SAVING = 3;
 
 typedef struct tally {
     int ones[MOST_PERIOD], all[MOST_PERIOD];
@@ -173,7 +173,7 @@ int stuck_parity_bits(const received_word *word, bool by_bits, const pattern *er
     for (int period = LEAST_PERIOD; period <= MOST_PERIOD; period++) {
         if (!may_have_pattern(code, spread, period))
             continue;
-        const double explained = parity_explained(code, spread, period) - LUCKY_PATTERN;
+        const double explained = parity_explained(code, spread, period) - CHANCE_SAVING;
         if (explained <= stuck)
             continue;
         spread_symbols(changes, code->n, spread_changes);

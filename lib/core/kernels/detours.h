@@ -37,7 +37,7 @@ typedef struct detour_kernels {
      * that end in state 0. Bit s of turns[t] is set if the best way on from s, at step t, is the
      * input 1. Before every eighth step, `ahead` gets a row with the next 8 inputs of those ways.
      */
-    void (*backward)(state_row *margins, int count, uint64_t *turns, state_row *ahead);
+    void (*backward)(state_row *margins, int count, uint64_t *next_inputs, state_row *ahead);
 
     /* Sets the bits of the entries that are below the limit. */
     void (*find_cheap)(const state_row *costs, int count, int16_t limit, uint64_t *cheap);
@@ -47,7 +47,7 @@ typedef struct detour_kernels {
      * A path gains the factor doubts[|v|] for each value v whose sign it contradicts. Tiny factors
      * and sums are raised, which keeps all floats normal.
      */
-    int64_t (*sum_paths)(const pinned_steps *steps, const float doubts[MAGNITUDES],
+    int64_t (*sum_paths)(const pinned_steps *steps, const float penalties[MAGNITUDES],
                          float sums[STATES]);
 } detour_kernels;
 

@@ -102,7 +102,7 @@ static void forward(const pinned_steps *given, const int16_t metrics[STATES], ui
 }
 
 /* through[s] is what the best path through state s costs. */
-static void backward(state_row *margins, int count, uint64_t *turns, state_row *ahead)
+static void backward(state_row *margins, int count, uint64_t *next_inputs, state_row *ahead)
 {
     _Alignas(BLOCK) int16_t through[STATES], inputs[STATES] = {0};
     for (int s = 0; s < STATES; s++)
@@ -123,7 +123,7 @@ static void backward(state_row *margins, int count, uint64_t *turns, state_row *
             row[i] = smaller(larger(a, b), MAX_DETOUR);
             row[i + HALF] = smaller(larger(c, d), MAX_DETOUR);
         }
-        turns[t] = negative_lanes(lead);
+        next_inputs[t] = negative_lanes(lead);
         extend_ways_on(inputs, lead);
         if (t % 8 == 0)
             memcpy(ahead[t / 8], inputs, sizeof inputs);
@@ -161,7 +161,7 @@ static inline float at_least(float value, float least)
     return value > least ? value : least;
 }
 
-static int64_t sum_paths(const pinned_steps *given, const float doubts[MAGNITUDES],
+static int64_t sum_paths(const pinned_steps *given, const float penalties[MAGNITUDES],
                          float sums[STATES])
 {
     const pinned_steps steps = *given;
@@ -176,8 +176,9 @@ static int64_t sum_paths(const pinned_steps *given, const float doubts[MAGNITUDE
     for (ptrdiff_t t = 0; t < steps.count; t++) {
         _Alignas(BLOCK) float next[STATES];
         const int first = (int)steps.pairs[2 * t], second = (int)steps.pairs[2 * t + 1];
-        const float first_0 = doubts[max_int(first, 0)], first_1 = doubts[max_int(-first, 0)];
-        const float second_0 = doubts[max_int(second, 0)], second_1 = doubts[max_int(-second, 0)];
+        const float first_0 = penalties[max_int(first, 0)], first_1 = penalties[max_int(-first, 0)];
+        const float second_0 = penalties[max_int(second, 0)],
+                    second_1 = penalties[max_int(-second, 0)];
         for (int i = 0; i < HALF; i++) {
             const float same =
                 at_least((sends_g1[i] ? first_1 : first_0) * (sends_g2[i] ? second_1 : second_0),

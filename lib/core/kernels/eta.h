@@ -20,7 +20,7 @@ static const float NEGLIGIBLE_EXCESS = 30;
 static void find_batch(const float *soft, int count, int m, float root, float *restrict weakest,
                        float *restrict eta)
 {
-    point_row magnitudes[SYMBOL_BITS], doubt, others;
+    point_lanes magnitudes[SYMBOL_BITS], doubt, others;
     EACH_LANE (j)
         weakest[j] = INFINITY;
     for (ptrdiff_t bit = 0; bit < m; bit++) {

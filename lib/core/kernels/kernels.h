@@ -184,7 +184,7 @@ typedef struct kernels {
      * The first bit of `signs`, as pack_signs() writes them, from `from` and before `to`, at which
      * the pattern or its complement starts within the tolerance; else `to`. It reads 9 bytes there.
      */
-    int (*find_marker)(const uint8_t *signs, int from, int to, const sign_pattern *pattern);
+    int (*find_sync_word)(const uint8_t *signs, int from, int to, const sign_pattern *pattern);
 
     /* walk() needs the tables as prepare_walk() leaves them. See pencil.h. */
     void (*prepare_walk)(pencil_tables *tables);

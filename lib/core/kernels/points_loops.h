@@ -18,14 +18,14 @@ static inline float cost_of(const point_table *table, int point, const point_bat
 
 /* The two halves of the costs differ in the highest bit, and their minima serve the other bits. */
 static void margins(const point_table *restrict table, const point_batch *restrict in,
-                    point_row *restrict out)
+                    point_lanes *restrict out)
 {
-    point_row costs[MAX_POINTS];
+    point_lanes costs[MAX_POINTS];
     for (int point = 0; point < 1 << table->bits; point++)
         EACH_LANE (lane)
             costs[point][lane] = cost_of(table, point, in, lane);
     for (int half = 1 << table->bits >> 1; half; half /= 2, out++) {
-        point_row zero, one;
+        point_lanes zero, one;
         EACH_LANE (lane)
             zero[lane] = one[lane] = INFINITY;
         for (int point = 0; point < half; point++) {
@@ -55,9 +55,9 @@ static void excess(const point_table *restrict table, const point_batch *restric
                    const float *restrict least, float noise_power, float *restrict out)
 {
     const float sharpness = 1 / noise_power;
-    point_row weights = {0}, sums = {0};
+    point_lanes weights = {0}, sums = {0};
     for (int point = 0; point < 1 << table->bits; point++) {
-        point_row nats; /* in a loop of their own, or the compiler makes their limit a branch */
+        point_lanes nats; /* in a loop of their own, or the compiler makes their limit a branch */
         EACH_LANE (lane)
             nats[lane] = at_most((cost_of(table, point, in, lane) - least[lane]) * sharpness,
                                  NEGLIGIBLE_POINT);

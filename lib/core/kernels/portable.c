@@ -247,7 +247,7 @@ const kernels portable_kernels = {
     .retrace = retrace,
     .eliminate = eliminate_sliced,
     .match = match,
-    .find_marker = find_marker,
+    .find_sync_word = find_sync_word,
     .prepare_walk = tabulate_rows,
     .walk = walk_by_rows,
 };

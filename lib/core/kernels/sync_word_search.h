@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The `find_marker` kernel. It is scalar, but each instruction set has its own population count. */
+/* The `find_sync_word` kernel. It is scalar, but each instruction set has its own population count.
+ */
 #pragma once
 
 #include "kernels.h"
@@ -13,7 +14,7 @@ static uint64_t little_endian_at(const uint8_t *bytes)
     return __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? word : __builtin_bswap64(word);
 }
 
-static int find_marker(const uint8_t *signs, int from, int to, const sign_pattern *pattern)
+static int find_sync_word(const uint8_t *signs, int from, int to, const sign_pattern *pattern)
 {
     const uint64_t bits = pattern->bits, mask = pattern->mask;
     const unsigned least = (unsigned)pattern->tolerance + 1;

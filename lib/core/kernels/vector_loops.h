@@ -160,7 +160,7 @@ static void use_vector_loops(kernels *table, const char *name)
     table->retrace = retrace;
     table->eliminate = eliminate;
     table->match = match;
-    table->find_marker = find_marker;
+    table->find_sync_word = find_sync_word;
     table->prepare_walk = prepare_walk;
     table->walk = walk;
 }

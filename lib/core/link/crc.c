@@ -65,12 +65,12 @@ const char *crc_name(const crc *c)
 /* It divides with the highest power in the lowest bit, so reflected bytes go in as they are. */
 uint32_t crc_of(const crc *c, const uint8_t *bytes, size_t count)
 {
-    const uint32_t poly = mirrored(c->poly, c->width);
-    uint32_t rest = mirrored(c->init, c->width);
+    const uint32_t poly = reversed_bits(c->poly, c->width);
+    uint32_t rest = reversed_bits(c->init, c->width);
     for (size_t j = 0; j < count; j++) {
-        rest ^= c->refin ? bytes[j] : mirrored(bytes[j], 8);
+        rest ^= c->refin ? bytes[j] : reversed_bits(bytes[j], 8);
         for (int bit = 0; bit < 8; bit++)
             rest = rest >> 1 ^ (rest & 1 ? poly : 0);
     }
-    return (c->refout ? rest : mirrored(rest, c->width)) ^ c->xorout;
+    return (c->refout ? rest : reversed_bits(rest, c->width)) ^ c->xorout;
 }

@@ -31,7 +31,7 @@ bool length_word_of(const softrs_link *link, shape s, uint32_t *word)
     for (int j = 0, last = h->field_bits / 8 - 1; j <= last; j++) {
         const uint32_t byte =
             (value >> 8 * (h->field == LOW_BYTE_FIRST ? j : last - j) ^ h->mask[j]) & 0xff;
-        *word = *word << 8 | (link->layout.lsb_first && !is_golay ? mirrored(byte, 8) : byte);
+        *word = *word << 8 | (link->layout.lsb_first && !is_golay ? reversed_bits(byte, 8) : byte);
     }
     return fits;
 }

@@ -60,15 +60,15 @@ void frame_of_body(const softrs_link *link, shape s, const uint8_t *body, uint8_
 
 int values_to_byte(const softrs_link *link, shape s, int phase, int byte)
 {
-    if (link->layout.convolves_markers)
+    if (link->layout.convolves_sync)
         return values_of_steps(&link->layout.convolution, phase, header_bits(link, s) + 8 * byte);
     return header_bits(link, s) + (s.convolved ? 16 : 8) * (s.first + byte);
 }
 
 int frame_values(const softrs_link *link, shape s, int phase)
 {
-    if (link->layout.spread)
-        return link->layout.spread;
+    if (link->layout.interleaver_size)
+        return link->layout.interleaver_size;
     return values_to_byte(link, s, phase, s.bytes + link->payload.trailer_bytes) +
            (s.convolved ? 2 * link->layout.tail : 0);
 }

@@ -13,7 +13,7 @@ static const struct {
     int rows, columns, first_coded;
 } block_interleavers[] = {[AO40_LONG] = {65, 80, 65}, [AO40_SHORT] = {52, 51, 80}};
 
-static void append_hex(marker *m, const char *digits)
+static void append_hex(tagged_sync_word *m, const char *digits)
 {
     for (; *digits; digits++)
         for (int bit = 3; bit >= 0; bit--)
@@ -26,14 +26,14 @@ static void compile_header(const link_spec *s, link_header *h)
     const int rows = block_interleavers[s->interleaver].rows;
     h->size_count = max_int(size_count_of(s), 1);
     for (int i = 0; i < h->size_count; i++) {
-        append_hex(&h->markers[i], s->marker);
-        append_hex(&h->markers[i], s->sizes[i].tag);
-        h->markers[i].count = rows ? rows : h->markers[i].count;
+        append_hex(&h->sync_words[i], s->marker);
+        append_hex(&h->sync_words[i], s->sizes[i].tag);
+        h->sync_words[i].count = rows ? rows : h->sync_words[i].count;
         h->first_bytes[i] =
             s->sizes->first_byte[0] ? (int)strtol(s->sizes[i].first_byte, NULL, 16) : -1;
     }
-    h->common_bits = min_int(4 * (int)strlen(s->marker), h->markers->count);
-    h->marker_errors = s->marker_errors;
+    h->common_bits = min_int(4 * (int)strlen(s->marker), h->sync_words->count);
+    h->sync_errors = s->marker_errors;
     h->stride = max_int(block_interleavers[s->interleaver].columns, 1);
     h->field = s->length_field;
     h->field_bits = field_bits[s->length_field];
@@ -56,7 +56,7 @@ static void compile_payload(const link_spec *s, link_payload *p)
                         .has_packets = s->wrapping == HDLC_STUFFED && s->code.lsb_first &&
                                        !s->convention && !s->modulation && !s->randomiser.poly &&
                                        !s->code.lowest_first,
-                        .stands_alone = s->wrapping == NGHAM};
+                        .crc_suffices = s->wrapping == NGHAM};
 }
 
 static void compile_channel(const link_spec *s, link_layout *l)
@@ -67,12 +67,12 @@ static void compile_channel(const link_spec *s, link_layout *l)
                                     pairs == CCSDS_PAIRS || pairs == NASA_DSN_PAIRS, s->puncturing);
     l->puncturing = s->puncturing;
     l->may_convolve = pairs != UNCODED;
-    l->convolves_markers = l->may_convolve && s->coverage == WHOLE_STREAM;
+    l->convolves_sync = l->may_convolve && s->coverage == WHOLE_STREAM;
     l->tail = l->may_convolve ? s->tail : 0;
     l->line = (line_code){
-        chain_taps(s->g3ruh ? G3RUH_TAPS : NO_TAPS, s->precoding ? DIFFERENTIAL_TAPS : NO_TAPS),
+        multiply_taps(s->g3ruh ? G3RUH_TAPS : NO_TAPS, s->precoding ? DIFFERENTIAL_TAPS : NO_TAPS),
         s->precoding == NRZI};
-    l->has_long_interleaver = s->interleaver == METEOR_80K;
+    l->has_meteor_interleaver = s->interleaver == METEOR_80K;
     l->modulation = s->modulation;
 }
 
@@ -127,9 +127,9 @@ static softrs_status make_tables(const link_spec *s, softrs_link *link, softrs_e
     const int rows = block_interleavers[s->interleaver].rows, columns = link->header.stride;
     const int lead = s->whitened_header ? link->header.field_bits / 8 + s->skip_bytes : 0;
     const size_t bytes = (size_t)l->max_bytes;
-    l->spread = rows * columns;
+    l->interleaver_size = rows * columns;
     l->masks[0] = allocate_zeros(2 * bytes + (size_t)lead, 1);
-    l->places = allocate_zeros((size_t)l->spread + 1, sizeof *l->places);
+    l->places = allocate_zeros((size_t)l->interleaver_size + 1, sizeof *l->places);
     if (!l->masks[0] || !l->places)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a frame of %zu bytes", bytes);
     /* A link without a randomiser has the usual one here: for its flags, and for the hint. */
@@ -137,7 +137,8 @@ static softrs_status make_tables(const link_spec *s, softrs_link *link, softrs_e
               bytes + (size_t)lead);
     memcpy(link->header.mask, l->masks[0] + bytes, s->randomiser.poly ? (size_t)lead : 0);
     l->masks[1] = l->masks[0] + bytes + lead;
-    for (int i = 0, item = block_interleavers[s->interleaver].first_coded; item < l->spread; item++)
+    for (int i = 0, item = block_interleavers[s->interleaver].first_coded;
+         item < l->interleaver_size; item++)
         l->places[i++] = item % rows * columns + item / rows;
     return SOFTRS_OK;
 }

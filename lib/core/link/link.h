@@ -9,21 +9,21 @@
 #include "inner/line_code.h"
 #include "settings.h"
 
-enum { MAX_MARKER_BITS = 4 * (MAX_MARKER_DIGITS + MAX_TAG_DIGITS) };
+enum { MAX_SYNC_BITS = 4 * (MAX_SYNC_DIGITS + MAX_TAG_DIGITS) };
 
 /* A marker and the tag after it, a bit in each byte. */
-typedef struct marker {
+typedef struct tagged_sync_word {
     int count;
-    uint8_t bits[MAX_MARKER_BITS];
-} marker;
+    uint8_t bits[MAX_SYNC_BITS];
+} tagged_sync_word;
 
 /* The sync word, and what gives a frame's size. */
 typedef struct link_header {
     int size_count;
-    marker markers[MAX_SIZES];
-    int common_bits;   /* of the markers: those that every size has */
-    int marker_errors; /* that the classic receiver allows */
-    int stride;        /* values from one bit of the marker to the next */
+    tagged_sync_word sync_words[MAX_SIZES];
+    int common_bits; /* of the markers: those that every size has */
+    int sync_errors; /* that the classic receiver allows */
+    int stride;      /* values from one bit of the marker to the next */
 
     int first_bytes[MAX_SIZES]; /* of each size's messages; -1 where they can be any */
 
@@ -67,12 +67,12 @@ typedef struct link_layout {
     line_code line;
     convolution convolution;
     puncturing puncturing;
-    bool convolves_markers, may_convolve;
+    bool convolves_sync, may_convolve;
     int tail; /* zero inputs after each convolved body */
 
     /* A block interleaver spreads a frame over so many values, and each coded one has a place. */
-    int spread, *places;
-    bool has_long_interleaver; /* as in meteor_interleaver.h */
+    int interleaver_size, *places;
+    bool has_meteor_interleaver; /* as in meteor_interleaver.h */
     modulation modulation;
 } link_layout;
 
@@ -84,7 +84,7 @@ typedef struct link_payload {
     int trailer_bytes; /* after the body, if they hold the check */
     int check_bits;    /* inside the message, the wrapping's too */
     bool has_packets;  /* which can also be sent, and found, without a frame around them */
-    bool stands_alone; /* receivers take a message by its check, whatever its parity says */
+    bool crc_suffices; /* receivers take a message by its check, whatever its parity says */
 } link_payload;
 
 struct softrs_link {
@@ -118,17 +118,16 @@ static inline shape resized(shape s, int bytes)
 /* Whether a fault of the channel can rotate, complement or shorten a frame into another. */
 static inline bool has_symmetries(const softrs_link *link)
 {
-    return !link->layout.spread && !link->layout.shapes->blocks;
+    return !link->layout.interleaver_size && !link->layout.shapes->blocks;
 }
 
 /* What the convolutional encoder holds at a body's start, as if it were the byte before. */
 static inline unsigned byte_before_body(const softrs_link *link)
 {
-    const marker *const m = link->header.markers;
+    const tagged_sync_word *const m = link->header.sync_words;
     unsigned byte = 0;
-    for (int turn = 0; link->layout.convolves_markers && turn < 8; turn++)
-        byte |= (unsigned)m->bits[m->count - 8 + turn]
-                << (link->layout.lsb_first ? turn : 7 - turn);
+    for (int nth = 0; link->layout.convolves_sync && nth < 8; nth++)
+        byte |= (unsigned)m->bits[m->count - 8 + nth] << (link->layout.lsb_first ? nth : 7 - nth);
     return byte;
 }
 
@@ -173,21 +172,21 @@ static inline int sent_index(const softrs_link *link, int index)
 }
 
 /* Which bit of a byte is sent in this turn. */
-static inline int bit_in_turn(const softrs_link *link, int turn)
+static inline int nth_sent_bit(const softrs_link *link, int nth)
 {
-    return link->layout.lsb_first ? turn : 7 - turn;
+    return link->layout.lsb_first ? nth : 7 - nth;
 }
 
 /* The bits of the marker, the tag and the length field. */
-static inline int telling_bits(const softrs_link *link, shape s)
+static inline int sync_and_size_bits(const softrs_link *link, shape s)
 {
-    return link->header.markers[s.size].count + link->header.field_bits;
+    return link->header.sync_words[s.size].count + link->header.field_bits;
 }
 
 /* All the bits before the body. */
 static inline int header_bits(const softrs_link *link, shape s)
 {
-    return telling_bits(link, s) + 8 * link->header.skipped_bytes;
+    return sync_and_size_bits(link, s) + 8 * link->header.skipped_bytes;
 }
 
 /* ---- layout.c ---- */

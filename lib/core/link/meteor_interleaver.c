@@ -4,30 +4,30 @@
 #include <string.h>
 
 /* Filler is random, so that only the markers repeat from block to block. */
-static uint8_t filler_bit(branch_interleaver *interleaver)
+static uint8_t filler_bit(meteor_interleaver *interleaver)
 {
     return (uint8_t)(next_random(&interleaver->filler) >> 63);
 }
 
-void interleaver_restart(branch_interleaver *interleaver)
+void interleaver_restart(meteor_interleaver *interleaver)
 {
     interleaver->count = 0;
     interleaver->filler = 1;
 }
 
-static uint8_t *interleave_bit(branch_interleaver *interleaver, uint8_t bit, uint8_t *out)
+static uint8_t *interleave_bit(meteor_interleaver *interleaver, uint8_t bit, uint8_t *out)
 {
-    const int64_t t = interleaver->count++, due = t - t % BRANCHES * BRANCH_DELAY;
+    const int64_t t = interleaver->count++, due = t - t % METEOR_BRANCHES * DELAY_STEP;
     if (t % BLOCK_DATA == 0) {
-        memcpy(out, block_marker, sizeof block_marker);
-        out += sizeof block_marker;
+        memcpy(out, block_sync_word, sizeof block_sync_word);
+        out += sizeof block_sync_word;
     }
-    interleaver->delayed[t % RING] = bit;
-    *out++ = due < 0 ? filler_bit(interleaver) : interleaver->delayed[due % RING];
+    interleaver->delayed[t % DELAYED_VALUES] = bit;
+    *out++ = due < 0 ? filler_bit(interleaver) : interleaver->delayed[due % DELAYED_VALUES];
     return out;
 }
 
-uint8_t *interleave_bits(branch_interleaver *interleaver, const uint8_t *bits, size_t count,
+uint8_t *interleave_bits(meteor_interleaver *interleaver, const uint8_t *bits, size_t count,
                          uint8_t *out)
 {
     for (size_t i = 0; i < count; i++)
@@ -35,7 +35,7 @@ uint8_t *interleave_bits(branch_interleaver *interleaver, const uint8_t *bits, s
     return out;
 }
 
-uint8_t *flush_interleaver(branch_interleaver *interleaver, uint8_t *out)
+uint8_t *flush_interleaver(meteor_interleaver *interleaver, uint8_t *out)
 {
     const int64_t end = interleaver->count ? interleaver->count + LONGEST_DELAY : 0;
     while (interleaver->count < end || interleaver->count % BLOCK_DATA)

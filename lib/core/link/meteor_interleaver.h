@@ -8,29 +8,29 @@
 #include "support.h"
 
 enum {
-    BRANCHES = 36,
-    BRANCH_DELAY = BRANCHES * 2048,
-    LONGEST_DELAY = (BRANCHES - 1) * BRANCH_DELAY,
-    RING = BRANCHES * BRANCH_DELAY,
-    BLOCK_MARKER_BITS = 8,
-    BLOCK_DATA = 2 * BRANCHES,
-    BLOCK_VALUES = BLOCK_MARKER_BITS + BLOCK_DATA
+    METEOR_BRANCHES = 36,
+    DELAY_STEP = METEOR_BRANCHES * 2048,
+    LONGEST_DELAY = (METEOR_BRANCHES - 1) * DELAY_STEP,
+    DELAYED_VALUES = METEOR_BRANCHES * DELAY_STEP,
+    BLOCK_SYNC_BITS = 8,
+    BLOCK_DATA = 2 * METEOR_BRANCHES,
+    BLOCK_VALUES = BLOCK_SYNC_BITS + BLOCK_DATA
 };
 
-static const uint8_t block_marker[BLOCK_MARKER_BITS] = {0, 0, 1, 0, 0, 1, 1, 1};
+static const uint8_t block_sync_word[BLOCK_SYNC_BITS] = {0, 0, 1, 0, 0, 1, 1, 1};
 
-typedef struct branch_interleaver {
+typedef struct meteor_interleaver {
     int64_t count;
     uint64_t filler;
-    uint8_t delayed[RING];
-} branch_interleaver;
+    uint8_t delayed[DELAYED_VALUES];
+} meteor_interleaver;
 
-void interleaver_restart(branch_interleaver *interleaver);
+void interleaver_restart(meteor_interleaver *interleaver);
 
 /* These return where the next bits go. Flushing writes what waits, and fills its last block. */
-uint8_t *interleave_bits(branch_interleaver *interleaver, const uint8_t *bits, size_t count,
+uint8_t *interleave_bits(meteor_interleaver *interleaver, const uint8_t *bits, size_t count,
                          uint8_t *out);
-uint8_t *flush_interleaver(branch_interleaver *interleaver, uint8_t *out);
+uint8_t *flush_interleaver(meteor_interleaver *interleaver, uint8_t *out);
 
 /* The most that either writes for `count` bits, or for LONGEST_DELAY. */
 static inline size_t interleaved_size(size_t count)

@@ -170,7 +170,7 @@ static softrs_status complete_header(link_spec *s, softrs_error *error)
     const int digits = (int)strlen(s->marker[0] || s->modulation ? s->marker : s->sizes->tag);
     REQUIRE(digits >= fewest || s->wrapping == MPEG_PACKETS,
             "marker = \"%s\" must be from %d to %d hex digits, such as 1acffc1d", s->marker, fewest,
-            MAX_MARKER_DIGITS);
+            MAX_SYNC_DIGITS);
     s->marker_errors = s->marker_errors < 0 ? digits / 2 : s->marker_errors;
     REQUIRE(s->marker_errors <= digits, "marker_errors = %d must be at most %d, one bit in four",
             s->marker_errors, digits);

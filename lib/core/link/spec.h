@@ -8,7 +8,7 @@
 
 #include <softrs/link.h>
 
-enum { MAX_SIZES = 16, MAX_CODES = 5, MAX_MARKER_DIGITS = 64, MAX_TAG_DIGITS = 16 };
+enum { MAX_SIZES = 16, MAX_CODES = 5, MAX_SYNC_DIGITS = 64, MAX_TAG_DIGITS = 16 };
 
 /* Fractions are kept in thousandths, so that their text does not depend on the locale. */
 enum { THOUSANDTHS = 1000 };
@@ -78,7 +78,7 @@ typedef struct link_spec {
     int tail;
     precoding precoding;
 
-    char marker[MAX_MARKER_DIGITS + 1];
+    char marker[MAX_SYNC_DIGITS + 1];
     int marker_errors;
     length_field length_field;
     int length_offset, skip_bytes;

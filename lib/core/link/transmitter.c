@@ -10,8 +10,8 @@ struct softrs_transmitter {
     const softrs_link *link;
     uint32_t line_state;
     convolver convolver;
-    branch_interleaver *interleaver; /* NULL without one */
-    forney forney;                   /* of a transport stream */
+    meteor_interleaver *interleaver; /* NULL without one */
+    forney_interleaver forney;       /* of a transport stream */
     uint8_t *message, *frame, *body;
     uint8_t *bits, *interleaved;
 };
@@ -31,16 +31,16 @@ softrs_status softrs_transmitter_create(const softrs_link *link, softrs_transmit
 {
     const size_t bytes = (size_t)link->layout.max_bytes + (size_t)link->payload.trailer_bytes,
                  bits = link->info.longest_frame;
-    const size_t interleaver = link->layout.has_long_interleaver ? sizeof(branch_interleaver) : 0;
+    const size_t interleaver = link->layout.has_meteor_interleaver ? sizeof(meteor_interleaver) : 0;
     const size_t interleaved = interleaver ? interleaved_size(bits + LONGEST_DELAY)
-                               : link->info.transport_stream ? (SPREAD - 1) * bits
+                               : link->info.transport_stream ? (FORNEY_BRANCHES - 1) * bits
                                                              : bits;
     const size_t size = sizeof **transmitter + interleaver + 3 * bytes + bits + interleaved;
     softrs_transmitter *const t = *transmitter = allocate_zeros(1, size);
     if (!t)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a transmitter of %zu bytes", size);
     t->link = link;
-    t->interleaver = interleaver ? (branch_interleaver *)(t + 1) : NULL;
+    t->interleaver = interleaver ? (meteor_interleaver *)(t + 1) : NULL;
     t->message = (uint8_t *)(t + 1) + interleaver;
     t->frame = t->message + bytes;
     t->body = t->frame + bytes;
@@ -68,16 +68,16 @@ static uint8_t *send_bytes(softrs_transmitter *t, const uint8_t *bytes, int coun
                            uint8_t *out)
 {
     for (int j = 0; j < count; j++)
-        for (int turn = 0; turn < 8; turn++)
-            out = send_bit(t, bytes[j] >> bit_in_turn(t->link, turn) & 1, convolved, out);
+        for (int nth = 0; nth < 8; nth++)
+            out = send_bit(t, bytes[j] >> nth_sent_bit(t->link, nth) & 1, convolved, out);
     return out;
 }
 
 static uint8_t *send_header(softrs_transmitter *t, shape s, uint8_t *out)
 {
     const link_header *const h = &t->link->header;
-    for (int i = 0; i < h->markers[s.size].count; i++)
-        out = send_bit(t, h->markers[s.size].bits[i], t->link->layout.convolves_markers, out);
+    for (int i = 0; i < h->sync_words[s.size].count; i++)
+        out = send_bit(t, h->sync_words[s.size].bits[i], t->link->layout.convolves_sync, out);
     uint32_t word;
     length_word_of(t->link, s, &word);
     for (int bit = h->field_bits - 1; bit >= 0; bit--)
@@ -87,7 +87,7 @@ static uint8_t *send_header(softrs_transmitter *t, shape s, uint8_t *out)
 
 static uint8_t *send_body(softrs_transmitter *t, shape s, uint8_t *out)
 {
-    if (!t->link->layout.convolves_markers)
+    if (!t->link->layout.convolves_sync)
         t->convolver = (convolver){0};
     out = send_bytes(t, t->body, s.bytes + t->link->payload.trailer_bytes, s.convolved, out);
     for (int i = 0; s.convolved && i < t->link->layout.tail; i++)
@@ -96,13 +96,13 @@ static uint8_t *send_body(softrs_transmitter *t, shape s, uint8_t *out)
 }
 
 /* Places that carry nothing stay zero, as the buffer was made. */
-static uint8_t *spread_frame(softrs_transmitter *t, const uint8_t *end)
+static uint8_t *interleave_frame(softrs_transmitter *t, const uint8_t *end)
 {
-    const int marker_bits = t->link->header.markers->count;
+    const int sync_bits = t->link->header.sync_words->count;
     for (int i = 0; i < end - t->bits; i++)
-        t->interleaved[i < marker_bits ? i * t->link->header.stride
-                                       : t->link->layout.places[i - marker_bits]] = t->bits[i];
-    return t->interleaved + t->link->layout.spread;
+        t->interleaved[i < sync_bits ? i * t->link->header.stride
+                                     : t->link->layout.places[i - sync_bits]] = t->bits[i];
+    return t->interleaved + t->link->layout.interleaver_size;
 }
 
 static uint8_t *send_packet(softrs_transmitter *t, const uint8_t *packet, uint8_t *out)
@@ -117,7 +117,7 @@ softrs_status softrs_transmit(softrs_transmitter *t, const uint8_t *payload, siz
                               const uint8_t **bits, size_t *count, softrs_error *error)
 {
     const softrs_link *const link = t->link;
-    *bits = link->layout.spread || t->interleaver ? t->interleaved : t->bits;
+    *bits = link->layout.interleaver_size || t->interleaver ? t->interleaved : t->bits;
     *count = 0;
     shape s;
     const softrs_status status = shape_for_payload(link, payload, length, &s, error);
@@ -139,8 +139,8 @@ softrs_status softrs_transmit(softrs_transmitter *t, const uint8_t *payload, siz
     write_trailer(link, payload, length, t->body + s.bytes);
 
     const uint8_t *end = send_body(t, s, send_header(t, s, t->bits));
-    if (link->layout.spread)
-        end = spread_frame(t, end);
+    if (link->layout.interleaver_size)
+        end = interleave_frame(t, end);
     if (t->interleaver)
         end = interleave_bits(t->interleaver, t->bits, (size_t)(end - t->bits), t->interleaved);
     *count = (size_t)(end - *bits);
@@ -152,7 +152,7 @@ void softrs_transmitter_finish(softrs_transmitter *t, const uint8_t **bits, size
     static const uint8_t null_packet[PACKET_BYTES] = {SYNC_BYTE, 0x1f, 0xff, 0x10};
     uint8_t *end =
         t->interleaver ? flush_interleaver(t->interleaver, t->interleaved) : t->interleaved;
-    for (int row = 1; t->forney.count && row < SPREAD; row++)
+    for (int segment = 1; t->forney.count && segment < FORNEY_BRANCHES; segment++)
         end = send_packet(t, null_packet, end);
     *bits = t->interleaved;
     *count = (size_t)(end - *bits);

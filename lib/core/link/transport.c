@@ -15,22 +15,23 @@ void make_dispersal(dispersal *d)
     d->of[0][0] = SYNC_BYTE ^ GROUP_SYNC_BYTE;
 }
 
-void forney_restart(forney *f)
+void forney_restart(forney_interleaver *f)
 {
     memset(f, 0, sizeof *f);
     make_dispersal(&f->masks);
 }
 
-void disperse(const forney *f, const uint8_t *packet, uint8_t *message)
+void disperse(const forney_interleaver *f, const uint8_t *packet, uint8_t *message)
 {
     for (int j = 0; j < PACKET_BYTES; j++)
         message[j] = packet[j] ^ f->masks.of[f->count % GROUP][j];
 }
 
-void interleave_word(forney *f, const uint8_t *word, uint8_t *row)
+void interleave_word(forney_interleaver *f, const uint8_t *word, uint8_t *segment)
 {
-    const int newest = (int)(f->count++ % SPREAD);
-    memcpy(f->words[newest], word, ROW_BYTES);
-    for (int j = 0; j < ROW_BYTES; j++)
-        row[j] = f->words[(newest + SPREAD - j % SPREAD) % SPREAD][j];
+    const int newest = (int)(f->count++ % FORNEY_BRANCHES);
+    memcpy(f->words[newest], word, SEGMENT_BYTES);
+    for (int j = 0; j < SEGMENT_BYTES; j++)
+        segment[j] =
+            f->words[(newest + FORNEY_BRANCHES - j % FORNEY_BRANCHES) % FORNEY_BRANCHES][j];
 }

@@ -9,11 +9,11 @@
 
 enum {
     PACKET_BYTES = 188,
-    ROW_BYTES = 204, /* and those of a codeword */
+    SEGMENT_BYTES = 204, /* and those of a codeword */
     SYNC_BYTE = 0x47,
     GROUP_SYNC_BYTE = 0xb8, /* on the first packet of a group */
     GROUP = 8,              /* packets after which the dispersal starts again */
-    SPREAD = 12,            /* byte j of a codeword is byte j of the row j % 12 later */
+    FORNEY_BRANCHES = 12,   /* byte j of a codeword is byte j of the row j % 12 later */
     ERROR_BIT = 0x80        /* of a packet's second byte */
 };
 
@@ -24,16 +24,16 @@ typedef struct dispersal {
 
 void make_dispersal(dispersal *d);
 
-typedef struct forney {
+typedef struct forney_interleaver {
     dispersal masks;
     uint64_t count; /* packets so far */
-    uint8_t words[SPREAD][ROW_BYTES];
-} forney;
+    uint8_t words[FORNEY_BRANCHES][SEGMENT_BYTES];
+} forney_interleaver;
 
-void forney_restart(forney *f);
+void forney_restart(forney_interleaver *f);
 
 /* Disperses the next packet. */
-void disperse(const forney *f, const uint8_t *packet, uint8_t *message);
+void disperse(const forney_interleaver *f, const uint8_t *packet, uint8_t *message);
 
 /* Takes its codeword, and gives the row that starts with it. */
-void interleave_word(forney *f, const uint8_t *word, uint8_t *row);
+void interleave_word(forney_interleaver *f, const uint8_t *word, uint8_t *segment);

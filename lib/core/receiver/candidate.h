@@ -10,10 +10,10 @@
  * last at one in 10^8. The second is what 4 errors in 32 bits leave, which the classic receiver
  * allows. At the limit of decoding a true sync word has about 20.
  */
-static const float FAINT = 6, SOLID = 10, CLEAR = 16;
+static const float FAINT_SYNC = 6, SOLID_SYNC = 10, CLEAR_SYNC = 16;
 
 /* The doubt up to which a size is worth a search, where a frame is due. */
-static const float PLAUSIBLE_SIZE = 7;
+static const float PLAUSIBLE_PENALTY = 7;
 
 typedef struct sync_match {
     float evidence; /* a fit that needs no noise level */
@@ -37,10 +37,10 @@ typedef struct candidate {
     shape shape;
     int64_t start, end;
     sync_match sync;
-    float evidence;    /* of the sync word and the likeliest size */
-    float doubt;       /* nats by which another size is likelier */
-    bool classic;      /* the classic receiver would try this place and size */
-    bool needs_search; /* hard decoding has failed */
+    float evidence;     /* of the sync word and the likeliest size */
+    float size_penalty; /* nats by which another size is likelier */
+    bool classic;       /* the classic receiver would try this place and size */
+    bool needs_search;  /* hard decoding has failed */
     continuity from_before;
 } candidate;
 
@@ -48,7 +48,7 @@ typedef struct candidate {
 static inline bool is_solid(const candidate *c)
 {
     return c->shape.kind != HDLC_PACKET &&
-           (c->sync.classic || c->evidence >= (c->from_before.in_step ? FAINT : SOLID));
+           (c->sync.classic || c->evidence >= (c->from_before.in_step ? FAINT_SYNC : SOLID_SYNC));
 }
 
 static inline bool same_candidate(const candidate *a, const candidate *b)
@@ -107,6 +107,6 @@ static inline placement later_by(const softrs_link *link, shape s, placement p, 
 /* The placement of the frame that follows one at `p` without a gap. */
 static inline placement after_frame(const softrs_link *link, shape s, placement p)
 {
-    return link->layout.convolves_markers ? later_by(link, s, p, header_bits(link, s) + 8 * s.bytes)
-                                          : moved(p, frame_values(link, s, p.phase));
+    return link->layout.convolves_sync ? later_by(link, s, p, header_bits(link, s) + 8 * s.bytes)
+                                       : moved(p, frame_values(link, s, p.phase));
 }

@@ -11,7 +11,7 @@ static const double LEAST_USEFUL_GAIN = 6;
 /* Where errors come in pairs, a lone one needs a slip of the phase, which costs this much more. */
 static const float LONE_ERROR = 3;
 
-static const float CERTAIN = 30;
+static const float MOST_FLIP_COST = 30;
 
 /* A value this many times its byte's mean lies on the other side of a step, or is a click. */
 static const float OUTLIER = 2.5F;
@@ -57,17 +57,17 @@ static void undo_gain_step(float *values, int count)
         memcpy(values, levelled, (size_t)count * sizeof *values);
 }
 
-static void to_costs(float *values, int count, int gauged, float extra)
+static void to_costs(float *values, int count, int gain_count, float extra)
 {
     undo_gain_step(values, count);
-    const double gain =
-        fmax(estimate_gain(values, gauged), LEAST_USEFUL_GAIN / typical_magnitude(values, gauged));
+    const double gain = fmax(estimate_gain(values, gain_count),
+                             LEAST_USEFUL_GAIN / typical_magnitude(values, gain_count));
     for (int i = 0; i < count; i++)
-        values[i] = fabsf(ratio_of(values[i], gain, CERTAIN)) + extra;
+        values[i] = fabsf(ratio_of(values[i], gain, MOST_FLIP_COST)) + extra;
 }
 
-void read_flips(flips *f, const softrs_link *link, const stream *s, placement p, int count,
-                int step, int gauged)
+void read_flip_costs(flip_costs *f, const softrs_link *link, const stream *s, placement p,
+                     int count, int step, int gain_count)
 {
     float scratch[MAX_BITS + 32];
     f->paired = link->layout.line.taps == NO_TAPS;
@@ -77,13 +77,13 @@ void read_flips(flips *f, const softrs_link *link, const stream *s, placement p,
     }
     for (int i = 0; i < 8 * count; i++)
         f->signs[i / 8] = (uint8_t)((i % 8 ? f->signs[i / 8] << 1 : 0) | (f->single[i] > 0));
-    to_costs(f->single, 8 * count, 8 * gauged, f->paired ? LONE_ERROR : 0);
+    to_costs(f->single, 8 * count, 8 * gain_count, f->paired ? LONE_ERROR : 0);
     if (f->paired)
-        to_costs(f->pair, 8 * count, 8 * gauged, 0);
+        to_costs(f->pair, 8 * count, 8 * gain_count, 0);
 }
 
 /* A trellis of two states: whether or not the pair before has flipped this bit. */
-float cost_of_flips(const flips *f, int first, int count, const uint8_t *sent)
+float cost_of_flips(const flip_costs *f, int first, int count, const uint8_t *sent)
 {
     float even = 0, odd = INFINITY;
     for (int j = first; j < first + count; j++) {
@@ -101,7 +101,7 @@ float cost_of_flips(const flips *f, int first, int count, const uint8_t *sent)
     return fminf(even, odd);
 }
 
-float entropy_of_flips(const flips *f, int first, int count)
+float entropy_of_flips(const flip_costs *f, int first, int count)
 {
     float sum = JUNK_BYTES * (float)count;
     for (int i = 8 * first; i < 8 * (first + count); i++)
@@ -109,7 +109,7 @@ float entropy_of_flips(const flips *f, int first, int count)
     return fminf(sum, BYTE_NATS * (float)count);
 }
 
-float fit_of_bytes(const flips *f, int first, int count, const uint8_t *sent)
+float fit_of_bytes(const flip_costs *f, int first, int count, const uint8_t *sent)
 {
     return BYTE_NATS * (float)count - cost_of_flips(f, first, count, sent) -
            entropy_of_flips(f, first, count);

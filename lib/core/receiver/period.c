@@ -20,7 +20,7 @@ bool is_tone(const softrs_link *link, const uint8_t *body, int period)
     enum { SHORTEST_TEXT = 24 }; /* bits */
     uint64_t bits = 0;
     for (int i = 0; i < 64; i++)
-        bits = bits << 1 | (body[i / 8 % period] >> bit_in_turn(link, i % 8) & 1);
+        bits = bits << 1 | (body[i / 8 % period] >> nth_sent_bit(link, i % 8) & 1);
     for (int lag = 1; lag < SHORTEST_TEXT; lag++)
         if (!((bits ^ bits << lag) >> lag))
             return link->layout.depth % period != 0;

@@ -29,18 +29,19 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
     rx->classic_only = o->classic_only;
     rx->context = o->context;
     softrs_status status = workers_init(&rx->workers, link, &rx->finder.history, o, error);
-    if (!status && !(finder_init(&rx->finder, link, rx->workers.capacity, o->paired) &&
-                     outbox_init(&rx->outbox, link) &&
-                     (rx->verifier = verifier_create(
-                          rx->workers.readers, &rx->finder.scanner.headers, rx->workers.stop))))
+    if (!status &&
+        !(finder_init(&rx->finder, link, rx->workers.capacity, o->paired) &&
+          outbox_init(&rx->outbox, link) &&
+          (rx->verifier = verifier_create(rx->workers.frame_decoders, &rx->finder.scanner.headers,
+                                          rx->workers.stop))))
         status = REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %zu soft values",
                         rx->finder.history.capacity);
     if (status) {
         frame_receiver_destroy(rx);
         return status;
     }
-    rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.branches};
-    rx->schedule.has_turbo = o->paired && link->layout.spread;
+    rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.chains};
+    rx->schedule.has_turbo = o->paired && link->layout.interleaver_size;
     check_marker(&rx->advice, link);
     start_stream(rx);
     *receiver = rx;
@@ -78,7 +79,7 @@ static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
         return false;
     return !rx->worth_searching ||
            rx->worth_searching(rx->context, offset, offset + c->end - c->start,
-                               c->evidence - c->doubt < CLEAR);
+                               c->evidence - c->size_penalty < CLEAR_SYNC);
 }
 
 static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *v)
@@ -89,7 +90,7 @@ static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *
     finder_pass_good(&rx->finder, c, v->attempt->ending, v->explained, v->steady);
     post_good(&rx->outbox, c, v, offset_of(&rx->finder, c));
     if (c->shape.kind == CODEWORDS)
-        check_randomiser(&rx->advice, rx->workers.readers, c->shape, v->attempt->frame);
+        check_randomiser(&rx->advice, rx->workers.frame_decoders, c->shape, v->attempt->frame);
 }
 
 /*
@@ -134,17 +135,18 @@ static void conclude(frame_receiver *rx)
         deliver_failure(rx, &rx->waiting, a, &v);
 }
 
-static order order_for(frame_receiver *rx, const candidate *c)
+static allowance allowance_for(frame_receiver *rx, const candidate *c)
 {
     budget *const b = &rx->schedule.budget;
     const bool deserves = deserves_search(&rx->schedule, c);
-    const effort wanted = decoder_effort(rx->workers.readers->decoders[0],
-                                         deserves ? EFFORT_HIGH : token_effort(&rx->schedule, c));
+    const effort wanted =
+        decoder_effort(rx->workers.frame_decoders->decoders[0],
+                       deserves ? EFFORT_HIGH : fallback_effort(&rx->schedule, c));
     const effort level = affordable_effort(b, c->shape, wanted);
     if (deserves && level < wanted)
-        hint_at_load(&rx->advice.hints, b->max_load * rx->workers.branches);
+        hint_at_load(&rx->advice.hints, b->max_load * rx->workers.chains);
     const bool full = deserves && level > EFFORT_NONE && !b->saving;
-    return (order){level, full, b->saving, full ? affordable_searches(b, c->shape, level) : 1};
+    return (allowance){level, full, b->saving, full ? affordable_searches(b, c->shape, level) : 1};
 }
 
 static void try_next_candidate(frame_receiver *rx)
@@ -155,17 +157,18 @@ static void try_next_candidate(frame_receiver *rx)
         values_a_byte(c.shape) *
             max_int(parity_bytes(rx->link, c.shape) + rx->link->payload.trailer_bytes, 1)) {
         remove_next(&rx->schedule.queue);
-        if (c.evidence - c.doubt >= CLEAR && c.doubt == 0)
+        if (c.evidence - c.size_penalty >= CLEAR_SYNC && c.size_penalty == 0)
             hint_at_cut_frame(&rx->advice);
         return;
     }
-    const bool worthy = is_worth_searching(rx, &c);
-    if (!worthy && !c.classic && !is_solid(&c) && !c.from_before.in_step) {
+    const bool may_search = is_worth_searching(rx, &c);
+    if (!may_search && !c.classic && !is_solid(&c) && !c.from_before.in_step) {
         remove_next(&rx->schedule.queue);
         return;
     }
-    const bool hard_first = !c.needs_search && c.doubt == 0 && has_twin(&rx->schedule.queue, &c);
-    const order given = hard_first || !worthy ? HARD_ONLY : order_for(rx, &c);
+    const bool hard_first =
+        !c.needs_search && c.size_penalty == 0 && has_other_bias(&rx->schedule.queue, &c);
+    const allowance given = hard_first || !may_search ? HARD_ONLY : allowance_for(rx, &c);
     attempt *const a = attempt_candidate(&rx->workers, &rx->finder.scanner, &c, given);
     if (!a)
         return;
@@ -184,8 +187,8 @@ static void try_next_candidate(frame_receiver *rx)
 
 static void scan_on(frame_receiver *rx)
 {
-    findings found = {schedule_take, &rx->schedule,
-                      rx->classic_only || is_short(&rx->schedule.budget), 0};
+    candidate_sink found = {schedule_take, &rx->schedule,
+                            rx->classic_only || budget_is_low(&rx->schedule.budget), 0};
     scan_next(&rx->finder, &found);
     order_queue(&rx->schedule.queue);
     pay_for_basics(&rx->schedule.budget, found.spent);
@@ -278,7 +281,7 @@ bool is_in_frame(const frame_receiver *rx)
 {
     const queue *const q = &rx->schedule.queue;
     for (const candidate *c = q->items; c < q->items + q->count; c++)
-        if (c->evidence >= CLEAR && c->end > rx->finder.history.end)
+        if (c->evidence >= CLEAR_SYNC && c->end > rx->finder.history.end)
             return true;
     return false;
 }

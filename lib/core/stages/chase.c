@@ -39,17 +39,17 @@ work chase_search(received_word *word, judge *j, work budget)
     }
 
     /* In Gray code order, each subset differs from the one before in one bit. */
-    _Alignas(BLOCK) symbol_t trial[PADDED_N];
-    memcpy(trial, word->syndrome, sizeof trial);
+    _Alignas(BLOCK) symbol_t test_syndrome[PADDED_N];
+    memcpy(test_syndrome, word->syndrome, sizeof test_syndrome);
     unsigned step = 1;
     for (; step < 1U << count && !j->settled; step++) {
         const int i = __builtin_ctz(step);
         flip_column(code, flips, weakest[i]);
-        code->run.add_scaled(&code->gf, trial, syndromes[i], 1, code->r);
+        code->run.add_scaled(&code->gf, test_syndrome, syndromes[i], 1, code->r);
         key_basis basis;
         pattern found;
-        solve_key_equation(code, trial, &basis);
-        if (unique_errors(code, trial, &basis, &found))
+        solve_key_equation(code, test_syndrome, &basis);
+        if (unique_errors(code, test_syndrome, &basis, &found))
             propose_with_flips(word, j, &found, flips);
     }
     return step * each;

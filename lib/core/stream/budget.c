@@ -71,13 +71,13 @@ void pay_for_search(budget *b, work spent)
     b->searches.credit -= (double)spent;
 }
 
-bool is_short(const budget *b)
+bool budget_is_low(const budget *b)
 {
     return b->max_load > 0 && !has_spare_basics(b) &&
            b->searches.credit <= RESERVE * b->searches.most;
 }
 
-bool is_empty(const budget *b)
+bool budget_is_empty(const budget *b)
 {
     return b->max_load > 0 && b->basics.credit <= 0 && b->searches.credit <= 0;
 }

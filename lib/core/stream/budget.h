@@ -36,8 +36,8 @@ void pay_for_search(budget *b, work spent);
 /*
  * Whether only what the classic receiver would try can be paid for; and whether even that cannot.
  */
-bool is_short(const budget *b);
-bool is_empty(const budget *b);
+bool budget_is_low(const budget *b);
+bool budget_is_empty(const budget *b);
 
 /* The most that the credit allows for a frame, up to the decoder's own effort. */
 effort affordable_effort(budget *b, shape s, effort own);

@@ -18,7 +18,7 @@ void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
         p = negated(p);
     const bool quarter = p.negated[0] != p.negated[1];
     frame->rotation = 180 * p.negated[0] + 90 * quarter;
-    if (link->layout.modulation != BPSK && !link->layout.has_long_interleaver) {
+    if (link->layout.modulation != BPSK && !link->layout.has_meteor_interleaver) {
         frame->swapped = (p.at[0] % 2 != 0) != quarter;
         frame->lag = (int)(p.at[1] / 2 - p.at[0] / 2);
     }

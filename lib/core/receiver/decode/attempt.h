@@ -6,20 +6,20 @@
 #include "receiver/candidate.h"
 
 /* A search, and how many like it may be made now. */
-typedef struct order {
+typedef struct allowance {
     effort level;
     bool full;   /* slips are mended too */
-    bool frugal; /* the load is nearly spent, so only what saves most frames is tried */
+    bool saving; /* the load is nearly spent, so only what saves most frames is tried */
     int searches;
-} order;
+} allowance;
 
-static const order HARD_ONLY = {EFFORT_NONE, .searches = 1};
+static const allowance HARD_ONLY = {EFFORT_NONE, .searches = 1};
 
 /* What the soft values say for a frame whose parity cannot vouch for it alone, in nats. */
 typedef struct support {
-    float lead;    /* over any other codewords in its place; infinite if the parity is ample */
-    float fit;     /* of its blocks and trailer, over noise */
-    bool by_check; /* it has no good parity, but its CRC holds, with enough beside it */
+    float lead;  /* over any other codewords in its place; infinite if the parity is ample */
+    float fit;   /* of its blocks and trailer, over noise */
+    bool by_crc; /* it has no good parity, but its CRC holds, with enough beside it */
 } support;
 
 /*

@@ -14,22 +14,22 @@ typedef struct coded_values {
 } coded_values;
 
 /* They stay in the stream, unless they must be reordered or centred. */
-static coded_values gather(reader *r, const stream *s, placement p, shape sh)
+static coded_values gather(frame_decoder *d, const stream *s, placement p, shape sh)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const int count =
         values_of_steps(&link->layout.convolution, body_phase(link, sh, p), body_steps(link, sh));
     const placement body = moved(p, values_to_byte(link, sh, p.phase, 0));
-    if (!link->layout.spread && s->bias == 0)
+    if (!link->layout.interleaver_size && s->bias == 0)
         return (coded_values){*s, body, count};
-    if (link->layout.spread) {
-        read_values(s, p, link->layout.spread, r->soft);
+    if (link->layout.interleaver_size) {
+        read_values(s, p, link->layout.interleaver_size, d->soft);
         for (int i = 0; i < count; i++)
-            r->values[i] = r->soft[link->layout.places[i]];
+            d->values[i] = d->soft[link->layout.places[i]];
     } else {
-        read_values(s, body, count, r->values);
+        read_values(s, body, count, d->values);
     }
-    return (coded_values){{r->values, 0, count, 0, NULL}, upright_at(0), count};
+    return (coded_values){{d->values, 0, count, 0, NULL}, upright_at(0), count};
 }
 
 /* Fills `out` with the values from one position to another, on the scale of `pairs`. */
@@ -51,43 +51,43 @@ static void quantise_stream(const kernels *run, const stream *s, int64_t from, i
 static int start_state(const softrs_link *link)
 {
     uint32_t inputs = 0;
-    for (int i = 0; link->layout.convolves_markers && i < link->header.markers[0].count; i++)
-        line_encode(link->layout.line, &inputs, link->header.markers[0].bits[i]);
+    for (int i = 0; link->layout.convolves_sync && i < link->header.sync_words[0].count; i++)
+        line_encode(link->layout.line, &inputs, link->header.sync_words[0].bits[i]);
     return (int)(inputs % STATES);
 }
 
-coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh)
+coded_frame read_coded_frame(frame_decoder *d, const stream *s, placement p, shape sh)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const kernels *const run = &link->layout.codes[0]->run;
-    const coded_values in = gather(r, s, p, sh);
+    const coded_values in = gather(d, s, p, sh);
     const int64_t first = first_value(in.place);
-    int8_t *const quantised = r->quantised + 1; /* rails are read from one value before */
+    int8_t *const quantised = d->quantised + 1; /* rails are read from one value before */
     quantise_stream(run, &in.stream, first, end_of_values(in.place, in.count), quantised);
     const rails sent = {
         {quantised + (in.place.at[0] - first), quantised + (in.place.at[1] - first)},
         {in.place.negated[0], in.place.negated[1]}};
     restore_pairs(&link->layout.convolution, body_phase(link, sh, p), &sent, body_steps(link, sh),
-                  r->pairs);
+                  d->pairs);
 
-    return (coded_frame){.pairs = r->pairs,
+    return (coded_frame){.pairs = d->pairs,
                          .start_state = start_state(link),
                          .tail = body_steps(link, sh) - 8 * sh.bytes,
                          .taps = link->layout.line.taps,
                          .bytes = sh.bytes};
 }
 
-double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
+double find_path(frame_decoder *d, const coded_frame *in, shape sh, bool quickly, uint8_t *frame)
 {
-    const kernels *const run = &r->link->layout.codes[0]->run;
+    const kernels *const run = &d->link->layout.codes[0]->run;
     if (quickly)
-        quick_decode(run, &r->quick, in->pairs, in->start_state, sh.bytes, in->tail, r->body);
+        quick_decode(run, &d->quick, in->pairs, in->start_state, sh.bytes, in->tail, d->body);
     else
-        viterbi_decode(run, in->pairs, in->start_state, sh.bytes, in->tail, r->decisions, r->body);
-    const double snr = path_snr(in->pairs, r->body, sh.bytes);
-    line_decode_bytes(r->link->layout.line, (unsigned)in->start_state & 1, r->body, sh.bytes);
-    for (int j = 0; r->link->layout.lsb_first && j < sh.bytes; j++)
-        r->body[j] = (uint8_t)mirrored(r->body[j], 8);
-    frame_of_body(r->link, sh, r->body, frame);
+        viterbi_decode(run, in->pairs, in->start_state, sh.bytes, in->tail, d->decisions, d->body);
+    const double snr = path_snr(in->pairs, d->body, sh.bytes);
+    line_decode_bytes(d->link->layout.line, (unsigned)in->start_state & 1, d->body, sh.bytes);
+    for (int j = 0; d->link->layout.lsb_first && j < sh.bytes; j++)
+        d->body[j] = (uint8_t)reversed_bits(d->body[j], 8);
+    frame_of_body(d->link, sh, d->body, frame);
     return snr;
 }

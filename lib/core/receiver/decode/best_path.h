@@ -5,7 +5,7 @@
 #include "frame_decoder.h"
 
 /* What it returns is good until the reader next reads the stream. */
-coded_frame read_pairs(reader *r, const stream *s, placement p, shape sh);
+coded_frame read_coded_frame(frame_decoder *d, const stream *s, placement p, shape sh);
 
 /* Runs Viterbi's decoder into a frame, and returns the Es/N0. */
-double find_path(reader *r, const coded_frame *in, shape sh, bool quickly, uint8_t *frame);
+double find_path(frame_decoder *d, const coded_frame *in, shape sh, bool quickly, uint8_t *frame);

@@ -23,7 +23,7 @@ static float sum_of_odds(float a, float b)
  * The fit of a trailer, or for NULL that of any. Nothing says whether one is sent, and transmitters
  * often stop before its end. A steady carrier in its place reads as a trailer of zeros.
  */
-static float trailer_fit(const flips *f, int count, const uint8_t *trailer)
+static float trailer_fit(const flip_costs *f, int count, const uint8_t *trailer)
 {
     static const uint8_t zeros[8];
     float all = sum_of_odds(WITHOUT_TRAILER,
@@ -40,7 +40,7 @@ static float trailer_fit(const flips *f, int count, const uint8_t *trailer)
     return count ? all : 0;
 }
 
-static bool stands_for(const reading *header, shape s)
+static bool stands_for(const header_guess *header, shape s)
 {
     shape shapes[2];
     const int count = shapes_of_header(header->bytes, shapes);
@@ -51,35 +51,35 @@ static bool stands_for(const reading *header, shape s)
  * Takes the reading of this size that the signal and the trailer speak for most. Returns the lead
  * of its trailer over any other frame's.
  */
-static float choose_header(reader *r, const stream *s, const candidate *c, attempt *a)
+static float choose_header(frame_decoder *d, const stream *s, const candidate *c, attempt *a)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const int count = link->payload.trailer_bytes;
-    readings list;
-    flips f;
-    list_readings(link, s, c, &list);
+    header_guesses list;
+    flip_costs f;
+    list_header_guesses(link, s, c, &list);
     a->basic_work += list.spent;
-    read_flips(
+    read_flip_costs(
         &f, link, s,
         moved(c->place, values_to_byte(link, c->shape, 0, c->shape.bytes - IL2P_HEADER_BYTES)),
         IL2P_HEADER_BYTES + count, 1, IL2P_HEADER_BYTES);
     const float any_trailer = trailer_fit(&f, count, NULL);
     float best = -INFINITY, others = list.unlisted + any_trailer;
-    const reading *chosen = NULL;
-    for (const reading *header = list.items; header < list.items + list.count; header++) {
+    const header_guess *chosen = NULL;
+    for (const header_guess *header = list.items; header < list.items + list.count; header++) {
         uint8_t trailer[8];
         size_t length;
         memcpy(a->frame, header->bytes, IL2P_HEADER_BYTES);
         const bool has_size = stands_for(header, c->shape) &&
-                              unwrap_payload(link, c->shape, a->frame, r->body, &length);
+                              unwrap_payload(link, c->shape, a->frame, d->body, &length);
         if (!has_size) { /* blocks that decode rule it out */
             others = c->shape.blocks > 1 ? others : sum_of_odds(others, header->odds + any_trailer);
             continue;
         }
-        write_trailer(link, r->body, length, trailer);
+        write_trailer(link, d->body, length, trailer);
         const float odds =
             header->odds + sum_of_odds(trailer_fit(&f, count, trailer), OTHER_CRC + any_trailer);
-        const bool wins = odds > best && (header->classic || decoder_searches_bits(r->decoders[0]));
+        const bool wins = odds > best && (header->classic || decoder_searches_bits(d->decoders[0]));
         others = sum_of_odds(others, wins ? best : odds);
         chosen = wins ? header : chosen;
         best = wins ? odds : best;
@@ -107,29 +107,29 @@ static attempt part_of(const attempt *a, int index, shape block)
     return part;
 }
 
-void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+void decode_blocks(frame_decoder *d, const stream *s, const candidate *c, effort most, attempt *a)
 {
-    const bool has_header = r->link->header.coded_bytes;
+    const bool has_header = d->link->header.coded_bytes;
     for (int i = 0; i < c->shape.blocks; i++) {
         candidate block = *c;
-        block.shape = block_of(r->link, c->shape, i);
+        block.shape = block_of(d->link, c->shape, i);
         attempt own = part_of(a, i, block.shape);
-        decode_sliced(r, s, &block, has_header && !i ? EFFORT_NONE : most, &own);
+        decode_sliced(d, s, &block, has_header && !i ? EFFORT_NONE : most, &own);
         a->snr = own.snr;
         a->basic_work = own.basic_work;
         a->search_work = own.search_work;
         if (!own.words->ok && i >= has_header) /* the frame is lost, so the rest get no search */
             most = EFFORT_NONE;
     }
-    const float trailer_lead = has_header ? choose_header(r, s, c, a) : 0;
+    const float trailer_lead = has_header ? choose_header(d, s, c, a) : 0;
     /* A block of full length is a codeword when it is shifted too, so the header must place it. */
-    a->support.lead = fminf(a->support.lead, c->sync.classic ? INFINITY : c->evidence - FAINT);
+    a->support.lead = fminf(a->support.lead, c->sync.classic ? INFINITY : c->evidence - FAINT_SYNC);
     for (int i = has_header; i < c->shape.blocks && result_of_words(a->words, c->shape.blocks).ok;
          i++) {
         candidate block = *c;
-        block.shape = block_of(r->link, c->shape, i);
+        block.shape = block_of(d->link, c->shape, i);
         attempt own = part_of(a, i, block.shape);
-        weigh_weak_words(r, s, &block, trailer_lead, &own);
+        weigh_weak_words(d, s, &block, trailer_lead, &own);
         a->support = own.support;
     }
 }

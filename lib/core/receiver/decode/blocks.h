@@ -4,4 +4,4 @@
 
 #include "frame_decoder.h"
 
-void decode_blocks(reader *r, const stream *s, const candidate *c, effort most, attempt *a);
+void decode_blocks(frame_decoder *d, const stream *s, const candidate *c, effort most, attempt *a);

@@ -41,74 +41,76 @@ static bool level_values(const stream *s, const candidate *c, float *levelled)
 }
 
 /* Hard decoding that needed the pairs is not the classic receiver's. */
-static void credit_pairs(const softrs_link *link, int from_corrected, attempt *a)
+static void mark_paired_stage(const softrs_link *link, int from_corrected, attempt *a)
 {
     for (softrs_result *word = a->words; word < a->words + link->layout.depth; word++)
         if (word->stage == SOFTRS_STAGE_HARD && word->corrected >= from_corrected)
             word->stage = SOFTRS_STAGE_PAIRS;
 }
 
-static void search_convolved(reader *r, const stream *s, const candidate *c, coded_frame *in,
-                             order given, attempt *a)
+static void search_convolved(frame_decoder *d, const stream *s, const candidate *c, coded_frame *in,
+                             allowance given, attempt *a)
 {
-    if (!r->searches[c->shape.code] || given.level == EFFORT_NONE)
+    if (!d->searches[c->shape.code] || given.level == EFFORT_NONE)
         return;
-    const bool paired = r->pair_decoder;
+    const bool paired = d->pair_decoder;
     const float *const refined =
-        paired ? refine_values(r->pair_decoder, s, c, &a->search_work) : NULL;
+        paired ? refine_values(d->pair_decoder, s, c, &a->search_work) : NULL;
     if (refined) {
-        *in = read_pairs(r, &(stream){refined, 0, c->end - c->start, 0, NULL}, upright_at(0),
-                         c->shape);
-        find_path(r, in, c->shape, false, a->received);
-        decode_hard_words(r, c->shape, a);
-        credit_pairs(r->link, 0, a);
-    } else if (paired && r->link->layout.spread && !is_solid(c)) {
+        *in = read_coded_frame(d, &(stream){refined, 0, c->end - c->start, 0, NULL}, upright_at(0),
+                               c->shape);
+        find_path(d, in, c->shape, false, a->received);
+        decode_hard_words(d, c->shape, a);
+        mark_paired_stage(d->link, 0, a);
+    } else if (paired && d->link->layout.interleaver_size && !is_solid(c)) {
         return;
-    } else if (paired &&
-               decode_pairs(r->pair_decoder, s, c, in->start_state, r->soft, &a->search_work)) {
-        decode_soft_words(r, c->shape, given.level, a);
-        credit_pairs(r->link, r->link->layout.sent_parity / 2 + 1, a);
+    } else if (paired && decode_paired_body(d->pair_decoder, s, c, in->start_state, d->soft,
+                                            &a->search_work)) {
+        decode_soft_words(d, c->shape, given.level, a);
+        mark_paired_stage(d->link, d->link->layout.sent_parity / 2 + 1, a);
     }
-    search_inner_code(r, c->shape, in, given.level, a);
-    if (!given.frugal && is_solid(c))
-        try_near_ties(r, in, c->shape, a);
+    search_inner_code(d, c->shape, in, given.level, a);
+    if (!given.saving && is_solid(c))
+        try_near_ties(d, in, c->shape, a);
 }
 
 /* The quick path stands if it leaves a quarter of each word's radius, and its frame is not fill. */
-static bool decode_quickly(reader *r, const coded_frame *in, shape sh, attempt *a)
+static bool decode_quickly(frame_decoder *d, const coded_frame *in, shape sh, attempt *a)
 {
-    a->snr = find_path(r, in, sh, true, a->received);
-    bool ample = decode_hard_words(r, sh, a) && !shortest_period(a->frame, sh.bytes);
-    for (int word = 0; word < r->link->layout.depth; word++)
-        ample &= 8 * a->words[word].corrected <= 3 * r->link->layout.codes[sh.code]->r;
+    a->snr = find_path(d, in, sh, true, a->received);
+    bool ample = decode_hard_words(d, sh, a) && !shortest_period(a->frame, sh.bytes);
+    for (int word = 0; word < d->link->layout.depth; word++)
+        ample &= 8 * a->words[word].corrected <= 3 * d->link->layout.codes[sh.code]->r;
     return ample;
 }
 
-static bool decode_values(reader *r, const stream *s, const candidate *c, order given, attempt *a)
+static bool decode_values(frame_decoder *d, const stream *s, const candidate *c, allowance given,
+                          attempt *a)
 {
-    coded_frame in = read_pairs(r, s, c->place, c->shape);
-    if (!(c->shape.kind == CODEWORDS && is_solid(c) && decode_quickly(r, &in, c->shape, a))) {
-        a->snr = find_path(r, &in, c->shape, false, a->received);
-        if (!decode_hard_words(r, c->shape, a) && c->shape.kind == CODEWORDS)
-            search_convolved(r, s, c, &in, given, a);
+    coded_frame in = read_coded_frame(d, s, c->place, c->shape);
+    if (!(c->shape.kind == CODEWORDS && is_solid(c) && decode_quickly(d, &in, c->shape, a))) {
+        a->snr = find_path(d, &in, c->shape, false, a->received);
+        if (!decode_hard_words(d, c->shape, a) && c->shape.kind == CODEWORDS)
+            search_convolved(d, s, c, &in, given, a);
     }
-    a->result = result_of_words(a->words, r->link->layout.depth);
+    a->result = result_of_words(a->words, d->link->layout.depth);
     return a->result.ok;
 }
 
 /*
  * Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
  */
-void decode_convolved(reader *r, const stream *s, const candidate *c, order given, attempt *a)
+void decode_convolved(frame_decoder *d, const stream *s, const candidate *c, allowance given,
+                      attempt *a)
 {
-    const stream levelled = {r->frame_soft, c->start, c->end, 0, NULL};
-    const bool decoded = decode_values(r, s, c, given, a);
+    const stream levelled = {d->frame_soft, c->start, c->end, 0, NULL};
+    const bool decoded = decode_values(d, s, c, given, a);
     /* Viterbi's decoder makes zeros of what is too small for it. */
     if (!is_solid(c) ||
         (decoded && !(a->result.corrected && shortest_period(a->frame, c->shape.bytes) == 1)))
         return;
     a->basic_work += LEVELLING_WORK * (c->end - c->start);
     given.level = given.level < EFFORT_LOW ? given.level : EFFORT_LOW;
-    if (level_values(s, c, r->frame_soft))
-        decode_values(r, &levelled, c, given, a);
+    if (level_values(s, c, d->frame_soft))
+        decode_values(d, &levelled, c, given, a);
 }

@@ -4,4 +4,5 @@
 
 #include "frame_decoder.h"
 
-void decode_convolved(reader *r, const stream *s, const candidate *c, order given, attempt *a);
+void decode_convolved(frame_decoder *d, const stream *s, const candidate *c, allowance given,
+                      attempt *a);

@@ -6,7 +6,7 @@
 #include "inner/coded_frame.h"
 #include "stream/budget.h"
 
-typedef struct reader {
+typedef struct frame_decoder {
     const softrs_link *link;
     softrs_decoder *decoders[MAX_CODES];
     struct inner_search *searches[MAX_CODES]; /* NULL without an inner code, or without "auto" */
@@ -16,12 +16,12 @@ typedef struct reader {
     uint64_t *decisions;
     quick_trellis quick;
     uint8_t *body, *spare[2];
-} reader;
+} frame_decoder;
 
 /* It must be released, even if this fails. */
-softrs_status reader_init(reader *r, const softrs_link *link, const softrs_receiver_options *o,
-                          softrs_error *error);
-void reader_release(reader *r);
+softrs_status frame_decoder_init(frame_decoder *d, const softrs_link *link,
+                                 const softrs_receiver_options *o, softrs_error *error);
+void frame_decoder_release(frame_decoder *d);
 
 /* The decoder for a shape, set to its length. */
-softrs_decoder *decoder_for(reader *r, shape s);
+softrs_decoder *decoder_for(frame_decoder *d, shape s);

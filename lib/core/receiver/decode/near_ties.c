@@ -24,39 +24,39 @@ static void jitter(const int8_t *restrict pairs, int count, int path, int8_t *re
     }
 }
 
-static void try_jittered_paths(reader *r, const coded_frame *in, shape sh, attempt *a)
+static void try_jittered_paths(frame_decoder *d, const coded_frame *in, shape sh, attempt *a)
 {
-    softrs_decoder *const decoder = decoder_for(r, sh);
+    softrs_decoder *const decoder = decoder_for(d, sh);
     const softrs_code *const code = decoder_code(decoder);
     const double chance = LAST_TRY_SHARE * decoder_guard(decoder) / PATHS;
     const int radius = radius_limit(code->n, 255, 8 * code->r, chance);
     coded_frame other = *in;
-    other.pairs = r->quantised;
-    for (int path = 0; path < PATHS && !all_words_ok(r, a); path++) {
-        jitter(in->pairs, 2 * body_steps(r->link, sh), path, r->quantised);
-        find_path(r, &other, sh, false, r->spare[0]);
-        a->search_work += hard_work(r->link, sh) + (work)JITTER_WORK * sh.bytes;
+    other.pairs = d->quantised;
+    for (int path = 0; path < PATHS && !all_words_ok(d, a); path++) {
+        jitter(in->pairs, 2 * body_steps(d->link, sh), path, d->quantised);
+        find_path(d, &other, sh, false, d->spare[0]);
+        a->search_work += hard_work(d->link, sh) + (work)JITTER_WORK * sh.bytes;
         for (int word = 0; word < code->interleave; word++) {
             const softrs_result hard = a->words[word].ok
                                            ? (softrs_result){0}
-                                           : decode_hard_word(decoder, r->spare[0], word);
+                                           : decode_hard_word(decoder, d->spare[0], word);
             if (hard.ok && hard.corrected <= radius)
                 a->words[word] = (softrs_result){true, SOFTRS_STAGE_DETOURS,
-                                                 copy_word(a->frame, r->spare[0], a->received, word,
+                                                 copy_word(a->frame, d->spare[0], a->received, word,
                                                            code->interleave, sh.bytes)};
         }
     }
 }
 
-void try_near_ties(reader *r, const coded_frame *in, shape sh, attempt *a)
+void try_near_ties(frame_decoder *d, const coded_frame *in, shape sh, attempt *a)
 {
-    if (all_words_ok(r, a))
+    if (all_words_ok(d, a))
         return;
-    try_jittered_paths(r, in, sh, a);
-    for (int word = 0; word < r->link->layout.depth; word++) {
+    try_jittered_paths(d, in, sh, a);
+    for (int word = 0; word < d->link->layout.depth; word++) {
         softrs_result *const result = &a->words[word];
         if (!result->ok)
-            *result = decode_burst_word(decoder_for(r, sh), a->frame, word, &a->search_work);
+            *result = decode_burst_word(decoder_for(d, sh), a->frame, word, &a->search_work);
         if (!result->ok)
             return;
     }

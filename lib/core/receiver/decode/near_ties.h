@@ -9,4 +9,4 @@
 #include "frame_decoder.h"
 
 /* For the words that are still open. */
-void try_near_ties(reader *r, const coded_frame *in, shape sh, attempt *a);
+void try_near_ties(frame_decoder *d, const coded_frame *in, shape sh, attempt *a);

@@ -31,23 +31,24 @@ static bool prepare_turbo(pair_decoder *d, int count)
     d->known = allocate_zeros((size_t)count, sizeof *d->known);
     if (!d->turbo || !d->known)
         return false;
-    for (int i = 0, at = 0; i < h->markers->count; i++, at += h->stride)
-        d->known[at] = (int8_t)(2 * h->markers->bits[i] - 1);
+    for (int i = 0, at = 0; i < h->sync_words->count; i++, at += h->stride)
+        d->known[at] = (int8_t)(2 * h->sync_words->bits[i] - 1);
     return true;
 }
 
 pair_decoder *pair_decoder_create(const softrs_link *link)
 {
     /* A length word can ask for the convolutional code on a link that does not send it. */
-    const int count = link->layout.spread ? link->layout.spread : 16 * (link->layout.max_bytes + 1);
+    const int count = link->layout.interleaver_size ? link->layout.interleaver_size
+                                                    : 16 * (link->layout.max_bytes + 1);
     const size_t size = (size_t)count + 1;
     pair_decoder *const d = allocate_zeros(1, sizeof *d + 3 * size * sizeof(float));
     if (!d)
         return NULL;
     float *const floats = (float *)(d + 1);
     *d = (pair_decoder){link, .values = floats, .costs = floats + size, .out = floats + 2 * size};
-    if (link->layout.spread ? prepare_turbo(d, count)
-                            : (d->trellis = paired_trellis_create()) != NULL)
+    if (link->layout.interleaver_size ? prepare_turbo(d, count)
+                                      : (d->trellis = paired_trellis_create()) != NULL)
         return d;
     pair_decoder_destroy(d);
     return NULL;
@@ -63,8 +64,8 @@ void pair_decoder_destroy(pair_decoder *d)
     release(d);
 }
 
-bool decode_pairs(pair_decoder *d, const stream *s, const candidate *c, int start_state,
-                  float *soft, work *spent)
+bool decode_paired_body(pair_decoder *d, const stream *s, const candidate *c, int start_state,
+                        float *soft, work *spent)
 {
     const softrs_link *const link = d->link;
     const int phase = body_phase(link, c->shape, c->place), steps = body_steps(link, c->shape);
@@ -90,7 +91,7 @@ bool decode_pairs(pair_decoder *d, const stream *s, const candidate *c, int star
 
 const float *refine_values(pair_decoder *d, const stream *s, const candidate *c, work *spent)
 {
-    const int count = d->link->layout.spread;
+    const int count = d->link->layout.interleaver_size;
     if (!d->turbo || !read_pair_costs(s, moved(c->place, -1), count + 1, d->costs))
         return NULL;
     read_values(s, c->place, count, d->values);

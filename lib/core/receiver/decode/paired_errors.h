@@ -13,8 +13,8 @@ pair_decoder *pair_decoder_create(const softrs_link *link);
 void pair_decoder_destroy(pair_decoder *d);
 
 /* Without a block interleaver: the body's soft bits. Returns false if the costs are not known. */
-bool decode_pairs(pair_decoder *d, const stream *s, const candidate *c, int start_state,
-                  float *soft, work *spent);
+bool decode_paired_body(pair_decoder *d, const stream *s, const candidate *c, int start_state,
+                        float *soft, work *spent);
 
 /* With one: the frame's values, upright from its start; or NULL if nothing came of it. */
 const float *refine_values(pair_decoder *d, const stream *s, const candidate *c, work *spent);

@@ -9,14 +9,14 @@
 /* Enough for the Es/N0 within a few tenths of a decibel. */
 enum { SNR_VALUES = 1024 };
 
-int read_sliced(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
+int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_t *frame)
 {
-    const softrs_code *const code = r->link->layout.codes[sh.code];
-    read_line(s, moved(p, values_to_byte(r->link, sh, 0, 0)), r->link->layout.line, 8 * sh.bytes,
-              r->values, r->soft);
-    const int silent = code->run.pack_signs(r->soft, 8 * sh.bytes, r->body);
-    code->run.map(r->body, r->body, code->sign_order, sh.bytes);
-    frame_of_body(r->link, sh, r->body, frame);
+    const softrs_code *const code = d->link->layout.codes[sh.code];
+    read_line(s, moved(p, values_to_byte(d->link, sh, 0, 0)), d->link->layout.line, 8 * sh.bytes,
+              d->values, d->soft);
+    const int silent = code->run.pack_signs(d->soft, 8 * sh.bytes, d->body);
+    code->run.map(d->body, d->body, code->sign_order, sh.bytes);
+    frame_of_body(d->link, sh, d->body, frame);
     return silent;
 }
 
@@ -37,28 +37,28 @@ static double snr_of(const float *values, int count)
 }
 
 /* Paired errors are what a differential code outside the line code would make of single ones. */
-void decode_sliced(reader *r, const stream *s, const candidate *c, effort most, attempt *a)
+void decode_sliced(frame_decoder *d, const stream *s, const candidate *c, effort most, attempt *a)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const int bits = 8 * c->shape.bytes, sampled = min_int(bits, SNR_VALUES);
-    const bool has_silence = read_sliced(r, s, c->place, c->shape, a->received) > 0;
+    const bool has_silence = read_sliced(d, s, c->place, c->shape, a->received) > 0;
     a->snr = snr_of(
-        (link->layout.line.taps != NO_TAPS ? r->values : r->soft) + (bits - sampled) / 2, sampled);
-    const bool decoded = decode_hard_words(r, c->shape, a);
+        (link->layout.line.taps != NO_TAPS ? d->values : d->soft) + (bits - sampled) / 2, sampled);
+    const bool decoded = decode_hard_words(d, c->shape, a);
     if (c->shape.kind != CODEWORDS)
         return;
     line_code line = link->layout.line;
     const int lead = line_memory(line) + 1;
     if (!decoded && read_pair_costs(s, moved(c->place, values_to_byte(link, c->shape, 0, 0) - lead),
-                                    lead + bits, r->frame_soft)) {
-        line.taps = chain_taps(line.taps, DIFFERENTIAL_TAPS);
-        memcpy(r->values, r->frame_soft, (size_t)(lead + bits) * sizeof *r->values);
+                                    lead + bits, d->frame_soft)) {
+        line.taps = multiply_taps(line.taps, DIFFERENTIAL_TAPS);
+        memcpy(d->values, d->frame_soft, (size_t)(lead + bits) * sizeof *d->values);
     }
-    const bool searches_line = line.taps != NO_TAPS && r->searches[c->shape.code];
+    const bool searches_line = line.taps != NO_TAPS && d->searches[c->shape.code];
     if (has_silence || most > EFFORT_NONE)
-        decode_soft_words(r, c->shape, searches_line ? EFFORT_NONE : most, a);
+        decode_soft_words(d, c->shape, searches_line ? EFFORT_NONE : most, a);
     coded_frame in = {
-        .values = r->values, .lead = line_memory(line), .taps = line.taps, .bytes = c->shape.bytes};
+        .values = d->values, .lead = line_memory(line), .taps = line.taps, .bytes = c->shape.bytes};
     if (searches_line)
-        search_inner_code(r, c->shape, &in, most, a);
+        search_inner_code(d, c->shape, &in, most, a);
 }

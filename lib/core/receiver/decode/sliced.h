@@ -7,6 +7,6 @@
 /*
  * Leaves the soft bits in `soft`, and a line code's input in `values`. Returns how many are silent.
  */
-int read_sliced(reader *r, const stream *s, placement p, shape sh, uint8_t *frame);
+int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_t *frame);
 
-void decode_sliced(reader *r, const stream *s, const candidate *c, effort most, attempt *a);
+void decode_sliced(frame_decoder *d, const stream *s, const candidate *c, effort most, attempt *a);

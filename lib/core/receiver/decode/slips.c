@@ -18,7 +18,7 @@ enum { MAX_SLIPS = 13, CLOCK_SLIPS = 2 }; /* the latter are listed first */
 enum { JOINS_A_PARITY = 6 };
 
 /* Work for each byte of a trial. */
-enum { TRIAL_WORK = 4 };
+enum { JOIN_WORK = 4 };
 
 static int list_slips(const softrs_link *link, placement p, placement *slips)
 {
@@ -41,21 +41,22 @@ static int list_slips(const softrs_link *link, placement p, placement *slips)
     return count;
 }
 
-static void read_hard_frame(reader *r, const stream *s, placement p, shape sh, uint8_t *frame)
+static void read_hard_frame(frame_decoder *d, const stream *s, placement p, shape sh,
+                            uint8_t *frame)
 {
     if (!sh.convolved) {
-        read_sliced(r, s, p, sh, frame);
+        read_sliced(d, s, p, sh, frame);
         return;
     }
-    const coded_frame in = read_pairs(r, s, p, sh);
-    find_path(r, &in, sh, false, frame);
+    const coded_frame in = read_coded_frame(d, s, p, sh);
+    find_path(d, &in, sh, false, frame);
 }
 
 typedef struct slip_search {
     softrs_decoder *decoder;
     int bytes, depth;
     int radius; /* of each word, within which noise passes one of all the trials rarely enough */
-    uint8_t *joined, *trial;
+    uint8_t *joined, *decoded;
     softrs_result words[SOFTRS_MAX_INTERLEAVE];
     work spent;
 } slip_search;
@@ -63,11 +64,11 @@ typedef struct slip_search {
 /* Returns the corrections that the joined frame needs, or -1. */
 static int try_join(slip_search *s)
 {
-    memcpy(s->trial, s->joined, (size_t)s->bytes);
+    memcpy(s->decoded, s->joined, (size_t)s->bytes);
     int corrected = 0;
     for (int word = 0; word < s->depth; word++) {
-        s->spent += (work)TRIAL_WORK * s->bytes / s->depth;
-        s->words[word] = decode_hard_word(s->decoder, s->trial, word);
+        s->spent += (work)JOIN_WORK * s->bytes / s->depth;
+        s->words[word] = decode_hard_word(s->decoder, s->decoded, word);
         if (!s->words[word].ok || s->words[word].corrected > s->radius)
             return -1;
         s->words[word].stage = SOFTRS_STAGE_SLIP;
@@ -75,33 +76,33 @@ static int try_join(slip_search *s)
     }
     /* Fill is the same after any slip, so that leaves the joins little to check. */
     const int parity = decoder_code(s->decoder)->r * s->depth;
-    return 4 * corrected > parity && shortest_period(s->trial + s->bytes / 4, s->bytes / 2)
+    return 4 * corrected > parity && shortest_period(s->decoded + s->bytes / 4, s->bytes / 2)
                ? -1
                : corrected;
 }
 
-void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
+void mend_slip(frame_decoder *d, const stream *values, const candidate *c, attempt *a)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     if (a->result.ok && !may_be_a_multiple(a, c->shape.bytes))
         return;
-    slip_search s = {decoder_for(r, c->shape), c->shape.bytes, link->layout.depth,
-                     .joined = r->spare[0], .trial = r->spare[1]};
-    if (!decoder_searches_bits(s.decoder) || link->layout.spread ||
-        link->layout.has_long_interleaver || c->shape.blocks)
+    slip_search s = {decoder_for(d, c->shape), c->shape.bytes, link->layout.depth,
+                     .joined = d->spare[0], .decoded = d->spare[1]};
+    if (!decoder_searches_bits(s.decoder) || link->layout.interleaver_size ||
+        link->layout.has_meteor_interleaver || c->shape.blocks)
         return;
     const softrs_code *const code = decoder_code(s.decoder);
     const int step = max_int(code->r / JOINS_A_PARITY, 1) * s.depth;
     placement slips[MAX_SLIPS];
     const int listed = list_slips(link, c->place, slips),
               count = a->result.ok ? CLOCK_SLIPS : listed;
-    const int trials = count * (s.bytes / step + 1);
-    s.radius = radius_limit(code->n, 255, 8 * code->r, decoder_guard(s.decoder) / trials);
+    const int joins = count * (s.bytes / step + 1);
+    s.radius = radius_limit(code->n, 255, 8 * code->r, decoder_guard(s.decoder) / joins);
 
     int fewest = a->result.ok ? a->result.corrected / 2 : s.bytes;
     for (int i = 0;
          i < count && same_placement(a->ending, c->place) && !decoder_must_stop(s.decoder); i++) {
-        read_hard_frame(r, values, slips[i], c->shape, s.joined);
+        read_hard_frame(d, values, slips[i], c->shape, s.joined);
         s.spent += hard_work(link, c->shape);
         for (int at = 0; at < s.bytes; at += step) {
             for (int j = max_int(at - step, 0); j < at; j++)
@@ -110,7 +111,7 @@ void mend_slip(reader *r, const stream *values, const candidate *c, attempt *a)
             if (corrected < 0 || corrected >= fewest)
                 continue;
             fewest = corrected;
-            memcpy(a->frame, s.trial, (size_t)s.bytes);
+            memcpy(a->frame, s.decoded, (size_t)s.bytes);
             memcpy(a->words, s.words, (size_t)s.depth * sizeof *s.words);
             a->result = result_of_words(a->words, s.depth);
             a->ending = slips[i];

@@ -5,4 +5,4 @@
 #include "frame_decoder.h"
 
 /* If one slip explains the frame far better than the attempt does, it becomes that frame. */
-void mend_slip(reader *r, const stream *s, const candidate *c, attempt *a);
+void mend_slip(frame_decoder *d, const stream *s, const candidate *c, attempt *a);

@@ -19,7 +19,7 @@ static const float STRONG_MESSAGE = 4;
 enum { CHECKING_PARITY = 4, FLIP_WORK = 100 /* for each byte */ };
 
 /* The logarithm of the chance that so many of a word's bytes are wrong, or more. */
-static float chance_of_errors(const flips *f, int bytes, int errors)
+static float chance_of_errors(const flip_costs *f, int bytes, int errors)
 {
     double expected = 0, fewer = 0;
     for (int j = 0; j < bytes; j++)
@@ -34,56 +34,58 @@ static float chance_of_errors(const flips *f, int bytes, int errors)
 
 /* Another codeword needs all the errors that this one's corrections leave of the code's distance.
  */
-static void weigh_word(reader *r, const stream *s, const candidate *c, int word, float vouched,
-                       attempt *a)
+static void weigh_word(frame_decoder *d, const stream *s, const candidate *c, int word,
+                       float crc_nats, attempt *a)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const int depth = link->layout.depth, bytes = c->shape.bytes / depth;
     const int parity = link->layout.codes[c->shape.code]->r;
-    flips f;
+    flip_costs f;
     uint8_t sent[MAX_N];
-    read_flips(&f, link, s, moved(c->place, values_to_byte(link, c->shape, 0, word)), bytes, depth,
-               bytes);
+    read_flip_costs(&f, link, s, moved(c->place, values_to_byte(link, c->shape, 0, word)), bytes,
+                    depth, bytes);
     for (int j = 0, at = word; j < bytes; j++, at += depth)
-        sent[j] = link->layout.lsb_first ? (uint8_t)mirrored(r->body[at], 8) : r->body[at];
+        sent[j] = link->layout.lsb_first ? (uint8_t)reversed_bits(d->body[at], 8) : d->body[at];
     const float fit = fit_of_bytes(&f, 0, bytes, sent) - BYTE_NATS * (float)(bytes - parity);
     const float lead = fit - chance_of_errors(&f, bytes, parity + 1 - a->words[word].corrected);
-    a->support.lead = fminf(a->support.lead, lead + vouched);
+    a->support.lead = fminf(a->support.lead, lead + crc_nats);
     a->support.fit += link->layout.shapes->blocks ? fmaxf(fit, 0) : 0;
     a->basic_work += (work)FLIP_WORK * bytes;
 }
 
-static bool stands_by_its_check(reader *r, const stream *s, const candidate *c, attempt *a)
+static bool passes_by_crc(frame_decoder *d, const stream *s, const candidate *c, attempt *a)
 {
-    flips f;
+    flip_costs f;
     if (c->shape.kind == HDLC_PACKET)
-        return unwrap_attempt(r->link, c->shape, a) &&
+        return unwrap_attempt(d->link, c->shape, a) &&
                c->evidence + (has_ax25_addresses(a->payload, a->length) ? ADDRESS_NATS : 0) >=
                    AGAINST_FALSE_PACKETS;
-    if (!r->link->payload.stands_alone || c->shape.convolved || !c->sync.classic || c->doubt > 0 ||
-        !unwrap_attempt(r->link, c->shape, a))
+    if (!d->link->payload.crc_suffices || c->shape.convolved || !c->sync.classic ||
+        c->size_penalty > 0 || !unwrap_attempt(d->link, c->shape, a))
         return false;
     const int bytes = min_int((int)a->length, MAX_N); /* the padding after it does not matter */
-    read_flips(&f, r->link, s, moved(c->place, header_bits(r->link, c->shape)), bytes, 1, bytes);
+    read_flip_costs(&f, d->link, s, moved(c->place, header_bits(d->link, c->shape)), bytes, 1,
+                    bytes);
     return entropy_of_flips(&f, 0, bytes) < STRONG_MESSAGE;
 }
 
-void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouched, attempt *a)
+void weigh_weak_words(frame_decoder *d, const stream *s, const candidate *c, float crc_nats,
+                      attempt *a)
 {
-    const softrs_link *const link = r->link;
+    const softrs_link *const link = d->link;
     const int parity = link->layout.codes[c->shape.code]->r;
-    const bool is_block = link->layout.shapes->blocks, decoded = all_words_ok(r, a);
-    a->support.by_check = !decoded && stands_by_its_check(r, s, c, a);
+    const bool is_block = link->layout.shapes->blocks, decoded = all_words_ok(d, a);
+    a->support.by_crc = !decoded && passes_by_crc(d, s, c, a);
     if (!decoded || c->shape.convolved || !same_placement(a->ending, c->place) ||
         (parity >= AMPLE_PARITY && !is_block))
         return;
-    body_of_frame(link, c->shape, a->frame, r->body);
-    vouched += BIT_NATS * (float)link->payload.check_bits;
+    body_of_frame(link, c->shape, a->frame, d->body);
+    crc_nats += BIT_NATS * (float)link->payload.check_bits;
     /* Verify looks at the silence and the fill of a whole body, and not of one block. */
     const bool is_steady =
-        is_block && memcmp(r->body, r->body + 1, (size_t)c->shape.bytes - 1) == 0;
+        is_block && memcmp(d->body, d->body + 1, (size_t)c->shape.bytes - 1) == 0;
     if (is_steady && link->info.scrambled)
-        a->support.lead = fminf(a->support.lead, vouched);
+        a->support.lead = fminf(a->support.lead, crc_nats);
     for (int word = 0; word < link->layout.depth; word++) {
         const softrs_result result = a->words[word];
         const bool is_erased = result.stage == SOFTRS_STAGE_HARD && 2 * result.corrected > parity;
@@ -91,7 +93,7 @@ void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouc
         const bool is_weak = parity < AMPLE_PARITY && link->layout.line.taps == NO_TAPS &&
                              (result.corrected || parity < CHECKING_PARITY);
         if (is_weak || is_steady || (is_block && is_erased))
-            weigh_word(r, s, c, word, vouched, a);
+            weigh_word(d, s, c, word, crc_nats, a);
         else if (is_block)
             a->support.fit += AMPLE_NATS;
     }

@@ -8,4 +8,5 @@
 #include "frame_decoder.h"
 
 /* Adds to the support of a frame or a block. `vouched` is what a check outside it says, in nats. */
-void weigh_weak_words(reader *r, const stream *s, const candidate *c, float vouched, attempt *a);
+void weigh_weak_words(frame_decoder *d, const stream *s, const candidate *c, float crc_nats,
+                      attempt *a);

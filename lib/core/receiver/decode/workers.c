@@ -13,20 +13,21 @@
 enum { TASKS_A_THREAD = 16, MAX_TASKS = 256 };
 
 /* Noise gives a sync word this good too rarely to waste much. */
-static const float WORTH_FORESEEING = 11;
+static const float LOOKAHEAD_SYNC = 11;
 
 /* Options that suit one code of a link but not another leave that one as it was. */
 softrs_status workers_configure(workers *w, const softrs_decoder_options *options,
                                 softrs_error *error)
 {
-    const softrs_status status = softrs_decoder_configure(w->readers->decoders[0], options, error);
+    const softrs_status status =
+        softrs_decoder_configure(w->frame_decoders->decoders[0], options, error);
     if (status)
         return status;
-    for (reader *r = w->readers; r < w->readers + w->threads; r++)
-        for (int i = 0; i < r->link->layout.code_count; i++)
-            softrs_decoder_configure(r->decoders[i], options, NULL);
+    for (frame_decoder *d = w->frame_decoders; d < w->frame_decoders + w->threads; d++)
+        for (int i = 0; i < d->link->layout.code_count; i++)
+            softrs_decoder_configure(d->decoders[i], options, NULL);
     w->count = 0;
-    w->foreseen_to = INT64_MIN;
+    w->looked_ahead_to = INT64_MIN;
     return SOFTRS_OK;
 }
 
@@ -46,51 +47,52 @@ softrs_status workers_init(workers *w, const softrs_link *link, const history *v
                            const softrs_receiver_options *o, softrs_error *error)
 {
     w->threads = max_int(o->threads, 1);
-    w->branches = max_int(o->branches, 1);
+    w->chains = max_int(o->branches, 1);
     w->run = o->run;
     w->stop = (stop_signal){o->interrupted, o->pool};
     w->history = values;
-    w->foreseen_to = INT64_MIN;
-    if (!(w->readers = allocate_zeros((size_t)w->threads, sizeof *w->readers)) ||
+    w->looked_ahead_to = INT64_MIN;
+    if (!(w->frame_decoders = allocate_zeros((size_t)w->threads, sizeof *w->frame_decoders)) ||
         !allocate_tasks(w, link))
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for %d threads", w->threads);
     softrs_status status = SOFTRS_OK;
     for (int i = 0; !status && i < w->threads; i++)
-        status = reader_init(&w->readers[i], link, o, error);
+        status = frame_decoder_init(&w->frame_decoders[i], link, o, error);
     return status;
 }
 
 void workers_release(workers *w)
 {
-    for (int i = 0; w->readers && i < w->threads; i++)
-        reader_release(&w->readers[i]);
+    for (int i = 0; w->frame_decoders && i < w->threads; i++)
+        frame_decoder_release(&w->frame_decoders[i]);
     for (int i = 0; i < w->capacity; i++)
         attempt_release(&w->tasks[i].attempt);
     attempt_release(&w->single);
     release(w->tasks);
-    release(w->readers);
+    release(w->frame_decoders);
 }
 
 /* The result depends on nothing but the arguments and the decoders' options. */
-static void decode(reader *r, const history *values, const candidate *c, order given, attempt *a)
+static void decode(frame_decoder *d, const history *values, const candidate *c, allowance given,
+                   attempt *a)
 {
     const stream s = view_for(c, stream_until(values, c->end));
     a->basic_work = a->search_work = a->slip_at = 0;
     a->ending = c->place;
     a->support = (support){INFINITY, 0, false};
     if (c->shape.blocks)
-        decode_blocks(r, &s, c, given.level, a);
+        decode_blocks(d, &s, c, given.level, a);
     else if (c->shape.convolved)
-        decode_convolved(r, &s, c, given, a);
+        decode_convolved(d, &s, c, given, a);
     else
-        decode_sliced(r, &s, c, given.level, a);
-    a->result = result_of_words(a->words, word_count(r->link, c->shape));
-    if (given.full && c->evidence >= FAINT)
-        mend_slip(r, &s, c, a);
+        decode_sliced(d, &s, c, given.level, a);
+    a->result = result_of_words(a->words, word_count(d->link, c->shape));
+    if (given.full && c->evidence >= FAINT_SYNC)
+        mend_slip(d, &s, c, a);
     if (a->result.ok)
-        unwrap_attempt(r->link, c->shape, a);
+        unwrap_attempt(d->link, c->shape, a);
     if (!c->shape.blocks)
-        weigh_weak_words(r, &s, c, 0, a);
+        weigh_weak_words(d, &s, c, 0, a);
 }
 
 static void run_tasks(void *batch, int thread)
@@ -98,8 +100,8 @@ static void run_tasks(void *batch, int thread)
     workers *const w = batch;
     for (int i; !must_stop(w->stop) && (i = atomic_fetch_add(&w->next_task, 1)) < w->count;) {
         task *const t = &w->tasks[i];
-        decode(&w->readers[thread], w->history, &t->candidate, (order){w->level, true, false, 1},
-               &t->attempt);
+        decode(&w->frame_decoders[thread], w->history, &t->candidate,
+               (allowance){w->level, true, false, 1}, &t->attempt);
         t->waiting = !must_stop(w->stop);
     }
 }
@@ -107,7 +109,7 @@ static void run_tasks(void *batch, int thread)
 static void keep_best(void *context, const candidate *found)
 {
     candidate *const best = context;
-    if (found->evidence - found->doubt > best->evidence - best->doubt &&
+    if (found->evidence - found->size_penalty > best->evidence - best->size_penalty &&
         found->shape.kind == CODEWORDS)
         *best = *found;
 }
@@ -119,21 +121,21 @@ static void add_task(workers *w, const candidate *c)
 }
 
 /* Adds the clearest frames that follow the last task, as far as they have arrived. */
-static void foresee(workers *w, const scanner *looker, int searches)
+static void look_ahead(workers *w, const scanner *ahead, int searches)
 {
     enum { SLACK = 8, STEP = 128 };
     const stream s = stream_until(w->history, INT64_MAX);
-    int64_t from = later_of(w->tasks[0].candidate.end - SLACK, w->foreseen_to);
-    while (w->count < min_int(w->capacity, searches) && from + STEP + looker->reach < s.end) {
-        candidate best = {.evidence = WORTH_FORESEEING};
-        scan(looker, &s, from, from + STEP, &(findings){keep_best, &best, true, 0});
+    int64_t from = later_of(w->tasks[0].candidate.end - SLACK, w->looked_ahead_to);
+    while (w->count < min_int(w->capacity, searches) && from + STEP + ahead->reach < s.end) {
+        candidate best = {.evidence = LOOKAHEAD_SYNC};
+        scan(ahead, &s, from, from + STEP, &(candidate_sink){keep_best, &best, true, 0});
         if (best.end > s.end)
             break;
         from = best.shape.bytes ? best.end - SLACK : from + STEP;
         if (best.shape.bytes)
             add_task(w, &best);
     }
-    w->foreseen_to = from;
+    w->looked_ahead_to = from;
 }
 
 static attempt *take_task(workers *w, const candidate *c, bool *any_later)
@@ -148,7 +150,7 @@ static attempt *take_task(workers *w, const candidate *c, bool *any_later)
     return NULL;
 }
 
-attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given)
+attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, allowance given)
 {
     const bool shares = given.full && w->threads > 1;
     bool any_later = false;
@@ -159,13 +161,13 @@ attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, 
         w->count = 0;
         w->level = given.level;
         add_task(w, c);
-        foresee(w, scan, given.searches);
+        look_ahead(w, scan, given.searches);
         if (w->count > 1) {
             atomic_store(&w->next_task, 0);
             w->run(w->stop.context, run_tasks, w);
             return take_task(w, c, &any_later);
         }
     }
-    decode(w->readers, w->history, c, given, &w->single);
+    decode(w->frame_decoders, w->history, c, given, &w->single);
     return must_stop(w->stop) ? NULL : &w->single;
 }

@@ -20,17 +20,17 @@ typedef struct task {
 } task;
 
 typedef struct workers {
-    int threads, branches;
+    int threads, chains;
     softrs_thread_runner *run;
     stop_signal stop; /* its context is the runner's pool */
-    reader *readers;
+    frame_decoder *frame_decoders;
 
     attempt single;
     int capacity, count;
     task *tasks;
     effort level; /* of the tasks */
     const history *history;
-    int64_t foreseen_to;
+    int64_t looked_ahead_to;
     atomic_int next_task;
 } workers;
 
@@ -44,4 +44,4 @@ softrs_status workers_configure(workers *w, const softrs_decoder_options *option
                                 softrs_error *error);
 
 /* The attempt is the caller's until the next call. It is NULL if the search was stopped. */
-attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, order given);
+attempt *attempt_candidate(workers *w, const scanner *scan, const candidate *c, allowance given);

@@ -85,7 +85,7 @@ void hint_at_unchecked_frame(advice *a)
 /* Either polarity is looked for, so a shift that inverts the marker is as bad. */
 void check_marker(advice *a, const softrs_link *link)
 {
-    const uint8_t *const bits = link->header.markers[0].bits;
+    const uint8_t *const bits = link->header.sync_words[0].bits;
     const int count = link->header.common_bits;
     for (int shift = 1; shift <= count / 3; shift++) {
         int differing = 0;
@@ -109,7 +109,7 @@ static int64_t equal_pairs(const uint8_t *bytes, const uint8_t *mask, int count)
     return pairs;
 }
 
-void check_randomiser(advice *a, reader *r, shape s, const uint8_t *frame)
+void check_randomiser(advice *a, frame_decoder *r, shape s, const uint8_t *frame)
 {
     const softrs_link *const link = r->link;
     if (a->frames_looked_at == FRAMES_TO_LOOK_AT || s.blocks)

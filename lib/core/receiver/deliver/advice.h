@@ -26,4 +26,4 @@ void check_code(advice *a, bool has_ended);
 void check_marker(advice *a, const softrs_link *link);
 
 /* Looks at a good frame for signs that the randomiser is on at one end and off at the other. */
-void check_randomiser(advice *a, reader *r, shape s, const uint8_t *frame);
+void check_randomiser(advice *a, frame_decoder *r, shape s, const uint8_t *frame);

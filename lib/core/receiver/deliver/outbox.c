@@ -12,7 +12,7 @@ bool outbox_init(outbox *box, const softrs_link *link)
     *box = (outbox){.link = link};
     for (outgoing *slot = box->slots; slot < box->slots + 2; slot++) {
         slot->words = allocate_zeros((size_t)link->info.most_words, sizeof *slot->words);
-        slot->data = allocate_zeros(2 * (size_t)link->layout.max_bytes + MAX_MARKER_BITS / 8, 1);
+        slot->data = allocate_zeros(2 * (size_t)link->layout.max_bytes + MAX_SYNC_BITS / 8, 1);
         if (!slot->words || !slot->data)
             return false;
         slot->coded = slot->data + link->layout.max_bytes;
@@ -30,11 +30,11 @@ void outbox_release(outbox *box)
 
 static size_t write_coded(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *coded)
 {
-    const marker *const m = &link->header.markers[s.size];
+    const tagged_sync_word *const m = &link->header.sync_words[s.size];
     const size_t lead = (size_t)(m->count + 7) / 8;
     memset(coded, 0, lead);
     for (int i = 0; i < m->count; i++)
-        coded[i / 8] |= (uint8_t)(m->bits[i] << bit_in_turn(link, i % 8));
+        coded[i / 8] |= (uint8_t)(m->bits[i] << nth_sent_bit(link, i % 8));
     s.randomised = false;
     body_of_frame(link, s, frame, coded + lead);
     return lead + (size_t)s.bytes;

@@ -34,7 +34,7 @@ static void apply(flip change, uint8_t *bytes)
         bytes[i / 8] ^= (uint8_t)(0x80 >> i % 8);
 }
 
-static void find_cheapest(const softrs_code *code, const flips *f, int count, flip *cheapest)
+static void find_cheapest(const softrs_code *code, const flip_costs *f, int count, flip *cheapest)
 {
     for (int i = 0, found = 0; i < BITS << f->paired; i++) {
         const flip next = {i % BITS, i >= BITS, i < BITS ? f->single[i] : f->pair[i - BITS], 0};
@@ -49,12 +49,12 @@ static void find_cheapest(const softrs_code *code, const flips *f, int count, fl
             change->syndrome ^= syndrome_of(code, i / 8, (uint8_t)(0x80 >> i % 8));
 }
 
-static void add_reading(readings *list, const reading *next)
+static void add_guess(header_guesses *list, const header_guess *next)
 {
     for (int i = 0; i < list->count; i++)
         if (memcmp(list->items[i].bytes, next->bytes, BYTES) == 0)
             return;
-    int at = min_int(list->count, MOST_READINGS - 1);
+    int at = min_int(list->count, MOST_GUESSES - 1);
     if (at < list->count && list->items[at].odds >= next->odds)
         return;
     list->count += at == list->count;
@@ -64,7 +64,7 @@ static void add_reading(readings *list, const reading *next)
 }
 
 /* The share of all errors that lie in two bytes or more, beside the flips that were tried. */
-static float untried_share(const flips *f, const flip *tried, int count)
+static float untried_share(const flip_costs *f, const flip *tried, int count)
 {
     float entropies[BYTES], in_none = 1, in_one = 0;
     for (int j = 0; j < BYTES; j++)
@@ -79,14 +79,15 @@ static float untried_share(const flips *f, const flip *tried, int count)
     return 1 - in_none - in_one;
 }
 
-void list_readings(const softrs_link *link, const stream *s, const candidate *c, readings *list)
+void list_header_guesses(const softrs_link *link, const stream *s, const candidate *c,
+                         header_guesses *list)
 {
     const softrs_code *const code = link->layout.codes[0];
-    const int count = c->sync.evidence >= SOLID ? MOST_FLIPS : FEW_FLIPS;
-    flips f;
+    const int count = c->sync.evidence >= SOLID_SYNC ? MOST_FLIPS : FEW_FLIPS;
+    flip_costs f;
     flip cheapest[MOST_FLIPS + 1] = {{0}};
-    read_flips(&f, link, s, moved(c->place, header_bits(link, link->layout.shapes[0])), BYTES, 1,
-               BYTES);
+    read_flip_costs(&f, link, s, moved(c->place, header_bits(link, link->layout.shapes[0])), BYTES,
+                    1, BYTES);
     find_cheapest(code, &f, count, cheapest);
     const float perfect = logf(CHECKS) - entropy_of_flips(&f, 0, BYTES);
 
@@ -109,12 +110,12 @@ void list_readings(const softrs_link *link, const stream *s, const candidate *c,
                                               : 0;
         if (from_end >= BYTES || cost > HOPELESS_COST)
             continue;
-        reading next = {.classic = !step};
+        header_guess next = {.classic = !step};
         memcpy(next.bytes, bytes, BYTES);
         next.bytes[BYTES - 1 - from_end] ^= error;
         next.odds = perfect - cost_of_flips(&f, 0, BYTES, next.bytes) + header_prior(next.bytes);
         if (next.odds > -HOPELESS_COST)
-            add_reading(list, &next);
+            add_guess(list, &next);
     }
     list->unlisted = logf(untried_share(&f, cheapest, count)) +
                      (list->count ? prior_near_header(list->items->bytes) : 0);

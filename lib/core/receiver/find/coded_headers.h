@@ -8,19 +8,20 @@
 #include "link/il2p.h"
 #include "receiver/candidate.h"
 
-enum { MOST_READINGS = 12 };
+enum { MOST_GUESSES = 12 };
 
-typedef struct reading {
+typedef struct header_guess {
     uint8_t bytes[IL2P_HEADER_BYTES];
     float odds;   /* in nats, over noise */
     bool classic; /* it is what hard decoding gives */
-} reading;
+} header_guess;
 
-typedef struct readings {
+typedef struct header_guesses {
     int count;
-    reading items[MOST_READINGS]; /* the likeliest first */
-    float unlisted;               /* the odds of all those that were not tried, together */
+    header_guess items[MOST_GUESSES]; /* the likeliest first */
+    float unlisted;                   /* the odds of all those that were not tried, together */
     work spent;
-} readings;
+} header_guesses;
 
-void list_readings(const softrs_link *link, const stream *s, const candidate *c, readings *list);
+void list_header_guesses(const softrs_link *link, const stream *s, const candidate *c,
+                         header_guesses *list);

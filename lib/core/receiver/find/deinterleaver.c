@@ -16,9 +16,9 @@ static const float LOCKED_SCORE = 2.5F;
 
 /* Each branch has a ring of its own. Without the padding, all would share a few sets of the cache.
  */
-enum { BRANCH_RING = RING / BRANCHES, PADDING = 16 };
+enum { DELAY_LINE = DELAYED_VALUES / METEOR_BRANCHES, PADDING = 16 };
 
-struct branch_deinterleaver {
+struct meteor_deinterleaver {
     int64_t first, taken; /* the stream's start and end in the input */
     float recent[RECENT];
     float means[BLOCK_VALUES];
@@ -26,15 +26,15 @@ struct branch_deinterleaver {
 
     int64_t blocks, blocks_with_input;
     int64_t position; /* of the stream's first value out */
-    float delayed[BRANCHES][BRANCH_RING + PADDING];
+    float delayed[METEOR_BRANCHES][DELAY_LINE + PADDING];
     int64_t start_count;
     int64_t starts[]; /* where the latest blocks began */
 };
 
-branch_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes)
+meteor_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes)
 {
     const size_t starts = (remembered + LONGEST_DELAY) / BLOCK_DATA + 2;
-    branch_deinterleaver *const d = allocate(sizeof *d + starts * sizeof *d->starts, bytes);
+    meteor_deinterleaver *const d = allocate(sizeof *d + starts * sizeof *d->starts, bytes);
     if (d) {
         d->start_count = (int64_t)starts;
         d->taken = 0;
@@ -43,7 +43,7 @@ branch_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes)
     return d;
 }
 
-void deinterleaver_restart(branch_deinterleaver *d, int64_t position)
+void deinterleaver_restart(meteor_deinterleaver *d, int64_t position)
 {
     d->first = d->taken;
     d->blocks = d->blocks_with_input = 0;
@@ -55,18 +55,18 @@ void deinterleaver_restart(branch_deinterleaver *d, int64_t position)
 enum { SCORED = BLOCK_VALUES + WIDEST_RAILS };
 
 /* For each rail, how well its half of the marker fits at so many places from `first` on. */
-static void score_rails(const branch_deinterleaver *d, int64_t first, float scores[2][SCORED])
+static void score_rails(const meteor_deinterleaver *d, int64_t first, float scores[2][SCORED])
 {
-    float means[SCORED + BLOCK_MARKER_BITS];
-    for (int i = 0; i < SCORED + BLOCK_MARKER_BITS; i++)
+    float means[SCORED + BLOCK_SYNC_BITS];
+    for (int i = 0; i < SCORED + BLOCK_SYNC_BITS; i++)
         means[i] = d->means[(first + i + BLOCK_VALUES) % BLOCK_VALUES];
-    for (int i = 0; i < BLOCK_MARKER_BITS; i++)
+    for (int i = 0; i < BLOCK_SYNC_BITS; i++)
         for (int at = 0; at < SCORED; at++)
-            scores[i % 2][at] += means[at + (i & ~1)] * (block_marker[i] ? 1.0F : -1.0F);
+            scores[i % 2][at] += means[at + (i & ~1)] * (block_sync_word[i] ? 1.0F : -1.0F);
 }
 
 /* A slip moves the block by less than half its length, so no block is lost or counted twice. */
-static void follow_markers(branch_deinterleaver *d)
+static void follow_sync_words(meteor_deinterleaver *d)
 {
     const int64_t first = first_value(d->block) - BLOCK_VALUES / 2;
     float scores[2][SCORED] = {{0}}, best = LOCKED_SCORE;
@@ -83,24 +83,25 @@ static void follow_markers(branch_deinterleaver *d)
         }
 }
 
-static float block_value(const branch_deinterleaver *d, int i)
+static float block_value(const meteor_deinterleaver *d, int i)
 {
     const int64_t at = d->block.at[i % 2] + (i & ~1);
     const float value = at >= d->first && at < d->taken ? d->recent[at % RECENT] : 0;
     return d->block.negated[i % 2] ? -value : value;
 }
 
-static void pass_block(branch_deinterleaver *d, history *out)
+static void pass_block(meteor_deinterleaver *d, history *out)
 {
     if (d->blocks % BLOCKS_BETWEEN_LOOKS == 0)
-        follow_markers(d);
+        follow_sync_words(d);
     float values[BLOCK_DATA];
     for (int i = 0; i < BLOCK_DATA; i++) {
-        const int branch = i % BRANCHES;
-        const int64_t turn = d->blocks * (BLOCK_DATA / BRANCHES) + i / BRANCHES;
-        const int64_t due = turn - (int64_t)(BRANCHES - 1 - branch) * (BRANCH_DELAY / BRANCHES);
-        d->delayed[branch][turn % BRANCH_RING] = block_value(d, BLOCK_MARKER_BITS + i);
-        values[i] = due < 0 ? 0 : d->delayed[branch][due % BRANCH_RING];
+        const int branch = i % METEOR_BRANCHES;
+        const int64_t tick = d->blocks * (BLOCK_DATA / METEOR_BRANCHES) + i / METEOR_BRANCHES;
+        const int64_t due =
+            tick - (int64_t)(METEOR_BRANCHES - 1 - branch) * (DELAY_STEP / METEOR_BRANCHES);
+        d->delayed[branch][tick % DELAY_LINE] = block_value(d, BLOCK_SYNC_BITS + i);
+        values[i] = due < 0 ? 0 : d->delayed[branch][due % DELAY_LINE];
     }
     history_append(out, values, BLOCK_DATA);
     d->starts[d->blocks++ % d->start_count] = first_value(d->block);
@@ -108,7 +109,7 @@ static void pass_block(branch_deinterleaver *d, history *out)
     d->block = moved(d->block, BLOCK_VALUES);
 }
 
-size_t deinterleave(branch_deinterleaver *d, const float *soft, size_t count, history *out)
+size_t deinterleave(meteor_deinterleaver *d, const float *soft, size_t count, history *out)
 {
     size_t i = 0;
     for (; i < count && history_room(out) >= BLOCK_DATA; i++, d->taken++) {
@@ -122,7 +123,7 @@ size_t deinterleave(branch_deinterleaver *d, const float *soft, size_t count, hi
     return i;
 }
 
-bool drain_deinterleaver(branch_deinterleaver *d, history *out)
+bool drain_deinterleaver(meteor_deinterleaver *d, history *out)
 {
     const int64_t delay = d->taken > d->first ? LONGEST_DELAY / BLOCK_DATA : 0;
     const int64_t before = d->blocks;
@@ -131,11 +132,11 @@ bool drain_deinterleaver(branch_deinterleaver *d, history *out)
     return d->blocks > before;
 }
 
-int64_t offset_before_deinterleaving(const branch_deinterleaver *d, int64_t position)
+int64_t offset_before_deinterleaving(const meteor_deinterleaver *d, int64_t position)
 {
     const int64_t since = position - d->position + BLOCK_DATA; /* a frame can start just before */
     const int64_t block = since / BLOCK_DATA - 1 - LONGEST_DELAY / BLOCK_DATA;
     const int64_t start =
         block < 0 ? d->starts[0] + block * BLOCK_VALUES : d->starts[block % d->start_count];
-    return start + BLOCK_MARKER_BITS + since % BLOCK_DATA;
+    return start + BLOCK_SYNC_BITS + since % BLOCK_DATA;
 }

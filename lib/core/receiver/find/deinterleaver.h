@@ -5,19 +5,19 @@
 #include "link/meteor_interleaver.h"
 #include "stream/stream.h"
 
-typedef struct branch_deinterleaver branch_deinterleaver;
+typedef struct meteor_deinterleaver meteor_deinterleaver;
 
 /* For release(). It can tell the offset of each of the last `remembered` values that it gave. */
-branch_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes);
+meteor_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes);
 
 /* Starts a new stream, whose first value out will be at this position. */
-void deinterleaver_restart(branch_deinterleaver *d, int64_t position);
+void deinterleaver_restart(meteor_deinterleaver *d, int64_t position);
 
 /* Takes values while there is room in the history, and returns how many. */
-size_t deinterleave(branch_deinterleaver *d, const float *soft, size_t count, history *out);
+size_t deinterleave(meteor_deinterleaver *d, const float *soft, size_t count, history *out);
 
 /* Goes on as if silence followed. Returns false once all that was taken has come out. */
-bool drain_deinterleaver(branch_deinterleaver *d, history *out);
+bool drain_deinterleaver(meteor_deinterleaver *d, history *out);
 
 /* Where in the input the value at a position of the output would have been without its delay. */
-int64_t offset_before_deinterleaving(const branch_deinterleaver *d, int64_t position);
+int64_t offset_before_deinterleaving(const meteor_deinterleaver *d, int64_t position);

@@ -35,7 +35,7 @@ bool finder_init(finder *f, const softrs_link *link, int frames, bool paired)
     f->history.capacity = (size_t)(f->kept + LEAST_INTAKE + frame +
                                    earlier_of(frame * frames, MOST_INTAKE_FOR_THREADS));
     size_t bytes = 0;
-    if (link->layout.has_long_interleaver &&
+    if (link->layout.has_meteor_interleaver &&
         !(f->deinterleaver = deinterleaver_create(f->history.capacity, &bytes)))
         return false;
     f->history.values = allocate(f->history.capacity * sizeof(float), &bytes);
@@ -98,7 +98,7 @@ int64_t next_scan_time(const finder *f)
 
 typedef struct relay {
     const finder *finder;
-    findings *out;
+    candidate_sink *out;
 } relay;
 
 static void add_continuity(void *context, const candidate *found)
@@ -113,11 +113,11 @@ static void add_continuity(void *context, const candidate *found)
     r->out->take(r->out->context, &c);
 }
 
-void scan_next(finder *f, findings *out)
+void scan_next(finder *f, candidate_sink *out)
 {
     const int64_t end = stretch_end(f);
     const stream values = stream_until(&f->history, next_scan_time(f));
-    findings own = {add_continuity, &(relay){f, out}, out->classic_only, 0};
+    candidate_sink own = {add_continuity, &(relay){f, out}, out->classic_only, 0};
     scan(&f->scanner, &values, f->scanned, end, &own);
     if (f->next.pending && first_value(f->next.place) < end) {
         f->next.pending = false;
@@ -153,7 +153,8 @@ void finder_pass_failed(finder *f, const candidate *c, bool seen)
 
 int64_t offset_of(const finder *f, const candidate *c)
 {
-    if (c->shape.kind == HDLC_PACKET && c->sync.evidence < SOLID) /* it has no tag to start at */
+    if (c->shape.kind == HDLC_PACKET &&
+        c->sync.evidence < SOLID_SYNC) /* it has no tag to start at */
         return c->start + header_bits(f->scanner.headers.link, c->shape);
     return f->deinterleaver ? offset_before_deinterleaving(f->deinterleaver, c->start) : c->start;
 }

@@ -22,7 +22,7 @@ typedef struct expectation {
 typedef struct finder {
     scanner scanner;
     packet_finder packets;
-    branch_deinterleaver *deinterleaver; /* NULL without one */
+    meteor_deinterleaver *deinterleaver; /* NULL without one */
     history history;
     int64_t kept;    /* values that a candidate may still need */
     int step;        /* places in a stretch */
@@ -46,7 +46,7 @@ bool finder_drain(finder *f);
 
 /* The values that the next stretch needs. */
 int64_t next_scan_time(const finder *f);
-void scan_next(finder *f, findings *out);
+void scan_next(finder *f, candidate_sink *out);
 
 /* After a good frame that explains the values before a place. `ending` is where it lay at last. */
 void finder_pass_good(finder *f, const candidate *c, placement ending, int64_t explained,

@@ -21,7 +21,7 @@ static int count_flags(const softrs_link *link, const stream *values, placement 
 }
 
 static void offer_packet(const headers *h, const stream *values, placement opening, int bits,
-                         findings *out)
+                         candidate_sink *out)
 {
     const softrs_link *const link = h->link;
     const shape s = {.bytes = (bits + 15) / 8, .kind = HDLC_PACKET};
@@ -32,7 +32,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
     for (int size = 0; size < link->header.size_count; size++) {
         float agreeing[MAX_SYNC_VALUES];
         placement p = c.place;
-        const sync_match tag = match_sync(h, values, &p, size, FAINT, agreeing);
+        const sync_match tag = match_sync(h, values, &p, size, FAINT_SYNC, agreeing);
         c.sync = tag.evidence > c.sync.evidence ? tag : c.sync;
     }
     c.evidence = BYTE_NATS * (float)flags + c.sync.evidence;
@@ -42,7 +42,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
 }
 
 void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
-                  int64_t to, findings *out)
+                  int64_t to, candidate_sink *out)
 {
     enum { PAST = 80, SHORTEST = 8 * (2 + CRC_BYTES) };
     static const sign_pattern flag = {HDLC_FLAG, 0xff, 0};
@@ -53,7 +53,7 @@ void scan_packets(packet_finder *f, const headers *h, const stream *values, int6
     uint8_t signs[(MAX_SCAN + PAST) / 8 + BLOCK];
     read_line(values, upright_at(from), link->layout.line, count + PAST, scratch, soft);
     run->pack_signs(soft, count + PAST, signs);
-    for (int at = 0; (at = run->find_marker(signs, at, count, &flag)) < count; at++) {
+    for (int at = 0; (at = run->find_sync_word(signs, at, count, &flag)) < count; at++) {
         const bool inverted = soft[at] > 0;
         const int64_t bits = from + at - f->last_flag[inverted];
         const placement opening = upright_at(f->last_flag[inverted]);

@@ -22,4 +22,4 @@ static inline void forget_flags(packet_finder *f, int64_t before)
  * where its frame's tag would, and its evidence is that of the flags around it and of the tag.
  */
 void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
-                  int64_t to, findings *out);
+                  int64_t to, candidate_sink *out);

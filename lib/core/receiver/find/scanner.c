@@ -6,13 +6,13 @@
 #include <math.h>
 
 /* With a length word to add its own evidence, a sync word this faint is worth reading on. */
-static const float WORTH_A_LENGTH = 2.5F;
+static const float FAINTEST_SYNC = 2.5F;
 
 /* A sync word that reads this well in the other polarity has turned, and was not lost. */
-static const float TURNED = 6;
+static const float INVERTED_SYNC = 6;
 
 /* The share of the places in noise whose signs may earn a closer look, over all patterns. */
-static const double CLOSER_LOOKS = 1.0 / 16;
+static const double MOST_SOFT_TESTS = 1.0 / 16;
 
 /* The work of a closer look at one value. A pattern at a place takes 1. */
 enum { MATCH_WORK = 10 };
@@ -42,7 +42,7 @@ static void set_tolerance(sync_pattern *s, int classic, int patterns)
     int errors = 0;
     while (errors < count / 3) {
         exactly *= (double)(count - errors) / (errors + 1);
-        if ((chance += exactly) * patterns > CLOSER_LOOKS)
+        if ((chance += exactly) * patterns > MOST_SOFT_TESTS)
             break;
         errors++;
     }
@@ -67,9 +67,9 @@ static sync_pattern past_memory(sync_pattern whole, int memory)
 static int rail_orders(const softrs_link *link)
 {
     const link_layout *const l = &link->layout;
-    if (l->modulation == BPSK || l->has_long_interleaver)
+    if (l->modulation == BPSK || l->has_meteor_interleaver)
         return 1;
-    return (l->modulation == OQPSK ? 4 : 2) + (!l->convolves_markers || l->puncturing);
+    return (l->modulation == OQPSK ? 4 : 2) + (!l->convolves_sync || l->puncturing);
 }
 
 void scanner_init(scanner *s, const softrs_link *link)
@@ -87,7 +87,7 @@ void scanner_init(scanner *s, const softrs_link *link)
                 p.negated[1] = i % 2;
                 p.phase = phase;
                 sync_pattern whole = pattern_of_sync(signal_of(h, size, phase), size, p);
-                set_tolerance(&whole, link->header.marker_errors, sizes * phases * arrangements);
+                set_tolerance(&whole, link->header.sync_errors, sizes * phases * arrangements);
                 s->patterns[s->pattern_count++] = whole;
                 if (scrambler_can_hide(h, signal_of(h, size, phase)))
                     s->patterns[s->pattern_count++] =
@@ -96,7 +96,7 @@ void scanner_init(scanner *s, const softrs_link *link)
             }
 }
 
-static void offer_sizes(const headers *h, const stream *values, candidate c, findings *out)
+static void offer_sizes(const headers *h, const stream *values, candidate c, candidate_sink *out)
 {
     size_choices sizes;
     list_sizes(h, values, &c, &sizes);
@@ -105,11 +105,13 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, fin
     if (h->link->header.size_count > 1) /* the sync word was matched with one of the tags only */
         c.sync.evidence = sizes.evidence;
     for (const size_choice *size = sizes.items; size < sizes.items + sizes.count; size++) {
-        c.doubt = size->doubt;
-        c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID);
-        const bool plausible = c.evidence >= FAINT && c.evidence - c.doubt >= WORTH_A_LENGTH;
+        c.size_penalty = size->size_penalty;
+        c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID_SYNC);
+        const bool plausible =
+            c.evidence >= FAINT_SYNC && c.evidence - c.size_penalty >= FAINTEST_SYNC;
         if (c.classic || (plausible && !out->classic_only) ||
-            (c.from_before.in_step && size->doubt <= (c.evidence > 0 ? PLAUSIBLE_SIZE : 0))) {
+            (c.from_before.in_step &&
+             size->size_penalty <= (c.evidence > 0 ? PLAUSIBLE_PENALTY : 0))) {
             const candidate next = with_shape(h->link, c, size->shape);
             out->take(out->context, &next);
         }
@@ -117,29 +119,31 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, fin
 }
 
 /* Returns whether the sync word is worth going on with. */
-static bool look_closer(const headers *h, const stream *values, candidate *c, int size,
-                        findings *out)
+static bool test_sync_word(const headers *h, const stream *values, candidate *c, int size,
+                           candidate_sink *out)
 {
-    const float least = out->classic_only ? SOLID : h->link->header.field ? WORTH_A_LENGTH : FAINT;
+    const float least = out->classic_only       ? SOLID_SYNC
+                        : h->link->header.field ? FAINTEST_SYNC
+                                                : FAINT_SYNC;
     float agreeing[MAX_SYNC_VALUES];
     c->sync = match_sync(h, values, &c->place, size, least, agreeing);
     out->spent += (work)MATCH_WORK * signal_of(h, size, c->place.phase)->count;
     return c->sync.evidence >= least || c->sync.classic;
 }
 
-static void look_at(const headers *h, const stream *values, const sync_pattern *seen, int64_t start,
-                    findings *out)
+static void examine_match(const headers *h, const stream *values, const sync_pattern *seen,
+                          int64_t start, candidate_sink *out)
 {
     candidate c = {.place = seen->place, .bias = values->bias};
     c.place.at[0] += start;
     c.place.at[1] += start;
     /* A pattern that sizes share is followed by any one's tag, and the wrong tag hides it. */
     const int common = h->link->header.common_bits;
-    const int last = common && h->link->header.markers[0].count > common
+    const int last = common && h->link->header.sync_words[0].count > common
                          ? h->link->header.size_count - 1
                          : seen->size;
     int size = seen->size;
-    for (const candidate seen_as = c; !look_closer(h, values, &c, size, out); c = seen_as)
+    for (const candidate seen_as = c; !test_sync_word(h, values, &c, size, out); c = seen_as)
         if (size++ == last)
             return;
     offer_sizes(h, values, c, out);
@@ -147,18 +151,18 @@ static void look_at(const headers *h, const stream *values, const sync_pattern *
         (c.bias = bias_at(h, values, c.place)) == 0)
         return;
     const stream centred = view_for(&c, *values);
-    if (look_closer(h, &centred, &c, size, out) && c.sync.evidence >= SOLID)
+    if (test_sync_word(h, &centred, &c, size, out) && c.sync.evidence >= SOLID_SYNC)
         offer_sizes(h, &centred, c, out);
 }
 
-void scan_in_step(const scanner *s, const stream *values, placement p, findings *out)
+void scan_in_step(const scanner *s, const stream *values, placement p, candidate_sink *out)
 {
     const headers *const h = &s->headers;
     candidate best = {.place = p};
     for (int size = 0; size < h->link->header.size_count; size++) {
         candidate c = {.place = p};
-        look_closer(h, values, &c, size, out);
-        if (!reads_alike(h->link, c.place, p) && c.sync.evidence >= TURNED)
+        test_sync_word(h, values, &c, size, out);
+        if (!reads_alike(h->link, c.place, p) && c.sync.evidence >= INVERTED_SYNC)
             return;
         if (reads_alike(h->link, c.place, p) && c.sync.evidence >= best.sync.evidence)
             best = c;
@@ -169,7 +173,7 @@ void scan_in_step(const scanner *s, const stream *values, placement p, findings 
 
 /* A block interleaver spreads the sync word down a column. Its first rows pick the places. */
 static void scan_columns(const scanner *s, const stream *values, int64_t from, int count,
-                         findings *out)
+                         candidate_sink *out)
 {
     enum { ROWS = 32 };
     const bool for_turbo = values->pair_costs; /* which works where a fifth of the bits are wrong */
@@ -193,14 +197,14 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
             agreeing += (values->values[at - values->first] > 0) == (signal->signs[row] > 0);
         if (min_int(agreeing, signal->count - agreeing) <=
             (for_turbo ? signal->count * 3 / 8 : signal->count / 3))
-            look_at(&s->headers, values, s->patterns, from + i, out);
+            examine_match(&s->headers, values, s->patterns, from + i, out);
     }
 }
 
 enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
 
 static void scan_signs(const scanner *s, const stream *values, int64_t from, int count,
-                       findings *out)
+                       candidate_sink *out)
 {
     const headers *const h = &s->headers;
     const kernels *const run = &h->link->layout.codes[0]->run;
@@ -213,14 +217,14 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
         sign_pattern wanted = seen->signs;
         wanted.tolerance = out->classic_only ? seen->classic_tolerance : wanted.tolerance;
         const int end = seen->offset + count;
-        for (int at = seen->offset; (at = run->find_marker(signs, at, end, &wanted)) < end; at++)
-            look_at(h, values, seen, from + at - seen->offset, out);
+        for (int at = seen->offset; (at = run->find_sync_word(signs, at, end, &wanted)) < end; at++)
+            examine_match(h, values, seen, from + at - seen->offset, out);
     }
 }
 
 enum { BIAS_VALUES = 256 }; /* before the end of a scan, from which an offset is taken */
 
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, findings *out)
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, candidate_sink *out)
 {
     const int count = (int)(to - from);
     if (s->headers.link->header.stride > 1) {

@@ -25,15 +25,15 @@ typedef struct scanner {
 void scanner_init(scanner *s, const softrs_link *link);
 
 /* Where a scan's candidates go, and the work that it has taken. */
-typedef struct findings {
+typedef struct candidate_sink {
     void (*take)(void *context, const candidate *found);
     void *context;
     bool classic_only; /* to save work, only those that the classic receiver would try */
     work spent;
-} findings;
+} candidate_sink;
 
 /* Makes the candidates that start from `from` and before `to`, at most MAX_SCAN later. */
-void scan(const scanner *s, const stream *values, int64_t from, int64_t to, findings *out);
+void scan(const scanner *s, const stream *values, int64_t from, int64_t to, candidate_sink *out);
 
 /* Makes those at a place where a frame ended, however faint the sync word is there. */
-void scan_in_step(const scanner *s, const stream *values, placement p, findings *out);
+void scan_in_step(const scanner *s, const stream *values, placement p, candidate_sink *out);

@@ -38,10 +38,11 @@ static void add_choice(size_choices *list, size_choice next)
         next.classic = list->items[at].classic |= next.classic;
     if (at == MAX_CHOICES)
         at -= 1 + list->items[at - 1].classic;
-    if (at < list->count && list->items[at].doubt <= next.doubt && (known || !next.classic))
+    if (at < list->count && list->items[at].size_penalty <= next.size_penalty &&
+        (known || !next.classic))
         return;
     list->count += at == list->count;
-    for (; at > 0 && list->items[at - 1].doubt > next.doubt; at--)
+    for (; at > 0 && list->items[at - 1].size_penalty > next.size_penalty; at--)
         list->items[at] = list->items[at - 1];
     list->items[at] = next;
 }
@@ -67,8 +68,8 @@ static float size_byte_fit(const headers *h, const stream *values, const candida
     float bits[8], scratch[8 + 32];
     read_line(values, moved(c->place, values_to_byte(link, s, 0, at)), link->layout.line, 8,
               scratch, bits);
-    for (int turn = 0; turn < 8; turn++)
-        bits[turn] *= (byte ^ mask_of(link, s)[at]) >> bit_in_turn(link, turn) & 1 ? 1 : -1;
+    for (int nth = 0; nth < 8; nth++)
+        bits[nth] *= (byte ^ mask_of(link, s)[at]) >> nth_sent_bit(link, nth) & 1 ? 1 : -1;
     return fit_of(bits, 8, c->sync.gain);
 }
 
@@ -81,9 +82,9 @@ static void list_tagged_sizes(const headers *h, const stream *values, const cand
     bool classic[MAX_SIZES];
     for (int size = 0; size < link->header.size_count; size++) {
         placement p = c->place;
-        const sync_match match = match_sync(h, values, &p, size, FAINT, agreeing);
+        const sync_match match = match_sync(h, values, &p, size, FAINT_SYNC, agreeing);
         const bool upright = same_polarity(p, c->place);
-        fits[size] = fit_of(agreeing + common, link->header.markers[size].count - common,
+        fits[size] = fit_of(agreeing + common, link->header.sync_words[size].count - common,
                             upright ? c->sync.gain : -c->sync.gain) +
                      size_byte_fit(h, values, c, link->layout.shapes[size]);
         fits[size] = fmaxf(fits[size], LOST_SIZE);
@@ -99,11 +100,11 @@ static void list_tagged_sizes(const headers *h, const stream *values, const cand
 /* ---- Length words ---- */
 
 /* Behind a line code the word depends on the marker's channel bits, which check each other. */
-static void read_after_marker(const softrs_link *link, const stream *values, placement p, int bits,
-                              float *soft)
+static void read_after_sync(const softrs_link *link, const stream *values, placement p, int bits,
+                            float *soft)
 {
-    const marker *const m = link->header.markers;
-    float channel[MAX_MARKER_BITS + GOLAY_BITS], reinforced[MAX_MARKER_BITS + GOLAY_BITS];
+    const tagged_sync_word *const m = link->header.sync_words;
+    float channel[MAX_SYNC_BITS + GOLAY_BITS], reinforced[MAX_SYNC_BITS + GOLAY_BITS];
     read_values(values, p, m->count + bits, channel);
     memcpy(reinforced, channel, (size_t)(m->count + bits) * sizeof *channel);
     line_reinforce(link->layout.line, m->bits, m->count, channel, reinforced);
@@ -157,16 +158,16 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     const softrs_link *const link = h->link;
     const length_words *const all = &h->lengths;
     const int bits = link->header.field_bits, memory = line_memory(link->layout.line);
-    const bool has_sync = c->sync.evidence >= FAINT || c->sync.classic;
+    const bool has_sync = c->sync.evidence >= FAINT_SYNC || c->sync.classic;
     float header[MAX_SYNC_VALUES + GOLAY_BITS], soft[GOLAY_BITS], scratch[GOLAY_BITS + 32];
     placement p = c->place;
     const int sync_values = read_sync(h, values, &p, 0, header);
     float *const word = header + sync_values;
-    read_line(values, moved(c->place, link->header.markers[0].count), link->layout.line, bits,
+    read_line(values, moved(c->place, link->header.sync_words[0].count), link->layout.line, bits,
               scratch, word);
     memcpy(soft, word, (size_t)bits * sizeof *soft);
-    if (has_sync && memory > 0 && memory < link->header.markers->count)
-        read_after_marker(link, values, c->place, bits, soft);
+    if (has_sync && memory > 0 && memory < link->header.sync_words->count)
+        read_after_sync(link, values, c->place, bits, soft);
 
     uint32_t signs = 0;
     for (int i = 0; i < bits; i++)
@@ -194,9 +195,9 @@ static void list_lengths(const headers *h, const stream *values, const candidate
         word[i] *= all->words[best] >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
     if (same_polarity(p, c->place))
         list->evidence =
-            fmaxf(list->evidence, match_values(header, sync_values + bits, FAINT).evidence -
+            fmaxf(list->evidence, match_values(header, sync_values + bits, FAINT_SYNC).evidence -
                                       logf((float)all->usual_count));
-    if (list->evidence < FAINT && !c->sync.classic && !c->from_before.in_step)
+    if (list->evidence < FAINT_SYNC && !c->sync.classic && !c->from_before.in_step)
         return; /* no size makes a candidate of it */
 
     for (int i = 0; i < count; i++) {
@@ -216,12 +217,12 @@ static void list_header_sizes(const headers *h, const stream *values, const cand
                               size_choices *list)
 {
     const float second_shape = 1; /* its doubt, so that it is tried after the first */
-    readings all;
-    list_readings(h->link, values, c, &all);
+    header_guesses all;
+    list_header_guesses(h->link, values, c, &all);
     list->spent += all.spent;
     list->evidence += all.count ? all.items->odds : -INFINITY;
-    for (const reading *r = all.items;
-         r < all.items + all.count && c->sync.evidence + r->odds >= FAINT; r++) {
+    for (const header_guess *r = all.items;
+         r < all.items + all.count && c->sync.evidence + r->odds >= FAINT_SYNC; r++) {
         shape shapes[2];
         for (int i = 0, count = shapes_of_header(r->bytes, shapes); i < count; i++)
             add_choice(list, (size_choice){shapes[i], r->odds,

@@ -12,9 +12,9 @@ static const float LOST_SIZE = -4;
 
 typedef struct size_choice {
     shape shape;
-    float fit;    /* of its word to the signal; at least LOST_SIZE */
-    float doubt;  /* nats by which it is less likely than the first */
-    bool classic; /* the classic receiver, having found the sync word, would try it */
+    float fit;          /* of its word to the signal; at least LOST_SIZE */
+    float size_penalty; /* nats by which it is less likely than the first */
+    bool classic;       /* the classic receiver, having found the sync word, would try it */
 } size_choice;
 
 typedef struct size_choices {

@@ -8,12 +8,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void fill_signal(sync_signal *signal, const headers *h, const marker *m, int phase)
+static void fill_signal(sync_signal *signal, const headers *h, const tagged_sync_word *m, int phase)
 {
     const softrs_link *const link = h->link;
     const line_code on_air =
         h->undone.taps == NO_TAPS ? link->layout.line : (line_code){NO_TAPS, false};
-    const bool convolved = link->layout.convolves_markers;
+    const bool convolved = link->layout.convolves_sync;
     uint8_t bits[MAX_SYNC_VALUES] = {0}, *end = bits;
     uint32_t line_state = 0;
     convolver state = {.phase = phase};
@@ -39,13 +39,13 @@ static void fill_signal(sync_signal *signal, const headers *h, const marker *m, 
  */
 void headers_init(headers *h, const softrs_link *link)
 {
-    const bool undoes = !link->layout.convolves_markers && link->layout.modulation == BPSK;
+    const bool undoes = !link->layout.convolves_sync && link->layout.modulation == BPSK;
     h->link = link;
     list_length_words(link, &h->lengths);
     h->undone = undoes ? link->layout.line : (line_code){NO_TAPS, false};
     for (int size = 0; size < link->header.size_count; size++)
         for (int phase = 0; phase < link->layout.convolution.period; phase++)
-            fill_signal(&h->signals[size + phase], h, &link->header.markers[size], phase);
+            fill_signal(&h->signals[size + phase], h, &link->header.sync_words[size], phase);
 }
 
 /*
@@ -151,7 +151,7 @@ static bool is_within_tolerance(const headers *h, const sync_signal *signal, con
         wrong += agreeing[i] < 0;
         silent[signal->signs[i] > 0] += magnitude(agreeing[i]) == 0;
     }
-    return wrong + min_int(silent[0], silent[1]) <= h->link->header.marker_errors;
+    return wrong + min_int(silent[0], silent[1]) <= h->link->header.sync_errors;
 }
 
 /* Viterbi's decoder, and so the classic receiver, can make up for a burst over either end. */
@@ -189,7 +189,7 @@ sync_match match_sync(const headers *h, const stream *s, placement *p, int size,
 {
     const int count = read_sync(h, s, p, size, agreeing);
     sync_match match = match_values(agreeing, count, least);
-    if (h->link->layout.convolves_markers)
+    if (h->link->layout.convolves_sync)
         match.evidence = fmaxf(match.evidence, evidence_of_ends(agreeing, count));
     const sync_signal *const signal = signal_of(h, size, p->phase);
     if (s->pair_costs && h->undone.taps == NO_TAPS && signal->stride == 1)

@@ -5,7 +5,7 @@
 #include "link/header.h"
 #include "receiver/candidate.h"
 
-enum { MAX_SYNC_VALUES = 2 * MAX_MARKER_BITS };
+enum { MAX_SYNC_VALUES = 2 * MAX_SYNC_BITS };
 
 /* The values of a frame that its marker and tag fix, up to their polarity. */
 typedef struct sync_signal {

@@ -2,11 +2,11 @@
 #include "queue.h"
 
 /* Nats by which a candidate can be fainter than another, and still match it. */
-static const float AS_STRONG = 2;
+static const float SAME_EVIDENCE = 2;
 
-static float strength(const candidate *c)
+static float net_evidence(const candidate *c)
 {
-    return c->evidence - c->doubt;
+    return c->evidence - c->size_penalty;
 }
 
 /* With QPSK, half of a sync word also matches with the other rail a symbol or two away. */
@@ -14,7 +14,7 @@ static bool is_echo_of(const candidate *a, const candidate *b)
 {
     return a->start != b->start && a->start >= b->start - WIDEST_RAILS &&
            a->start <= b->start + WIDEST_RAILS && same_shape(a->shape, b->shape) &&
-           strength(a) < strength(b) - AS_STRONG;
+           net_evidence(a) < net_evidence(b) - SAME_EVIDENCE;
 }
 
 static bool leads(const candidate *a, const candidate *b)
@@ -25,7 +25,7 @@ static bool leads(const candidate *a, const candidate *b)
         return a->start < b->start;
     if (a->needs_search != b->needs_search)
         return b->needs_search;
-    return strength(a) != strength(b) ? strength(a) > strength(b) : a->end < b->end;
+    return net_evidence(a) != net_evidence(b) ? net_evidence(a) > net_evidence(b) : a->end < b->end;
 }
 
 /* A packet is tried after the frame around it. */
@@ -54,14 +54,14 @@ void order_queue(queue *q)
 static bool gives_way(const candidate *old, const candidate *c)
 {
     return !old->from_before.in_step && old->start < c->start && c->start < old->end &&
-           c->shape.kind != HDLC_PACKET && c->evidence > old->evidence - AS_STRONG;
+           c->shape.kind != HDLC_PACKET && c->evidence > old->evidence - SAME_EVIDENCE;
 }
 
 static candidate *faintest(queue *q)
 {
     candidate *found = q->items;
     for (candidate *c = q->items; c < q->items + q->count; c++)
-        found = strength(c) < strength(found) ? c : found;
+        found = net_evidence(c) < net_evidence(found) ? c : found;
     return found;
 }
 
@@ -81,7 +81,7 @@ void enqueue(queue *q, const candidate *c, bool thin)
         q->items[q->count++] = *c;
     } else {
         candidate *const replaced = faintest(q);
-        *replaced = strength(c) > strength(replaced) ? *c : *replaced;
+        *replaced = net_evidence(c) > net_evidence(replaced) ? *c : *replaced;
     }
 }
 
@@ -109,7 +109,7 @@ bool any_starts_at(const queue *q, int64_t start)
     return false;
 }
 
-bool has_twin(const queue *q, const candidate *c)
+bool has_other_bias(const queue *q, const candidate *c)
 {
     for (const candidate *other = q->items; other < q->items + q->count; other++)
         if (other->start == c->start && other->bias != c->bias &&

@@ -42,5 +42,5 @@ void remove_starting(queue *q, int64_t from, int64_t to);
 bool any_starts_at(const queue *q, int64_t start);
 
 /* Whether the same frame waits with another bias. Both get hard decoding before either a search. */
-bool has_twin(const queue *q, const candidate *c);
+bool has_other_bias(const queue *q, const candidate *c);
 void put_off_next(queue *q);

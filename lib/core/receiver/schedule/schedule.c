@@ -15,10 +15,10 @@ static const float BETTER_SIZE = 10;
  * What an unreadable sync word is worth in a continuous stream: more than noise mostly gives
  * nearby.
  */
-static const float IN_STEP = 11;
+static const float IN_STREAM_EVIDENCE = 11;
 
 /* A candidate that lacks more nats than this of a promising one gets no search at all. */
-static const float HOPELESS_LACK = 5;
+static const float HOPELESS_SHORTFALL = 5;
 
 /* A frame has its sync word and maybe its neighbours'. More than this are an idle pattern. */
 enum { MOST_CLEAR_SYNC_WORDS = 3 };
@@ -37,14 +37,14 @@ void schedule_restart(schedule *s, int64_t now)
 void schedule_take(void *context, const candidate *found)
 {
     schedule *const s = context;
-    enqueue(&s->queue, found, is_empty(&s->budget));
+    enqueue(&s->queue, found, budget_is_empty(&s->budget));
     pay_for_basics(&s->budget, (work)QUEUE_WORK * s->queue.count);
 }
 
-static float credence(const candidate *c)
+static float effective_evidence(const candidate *c)
 {
-    const float own = c->evidence - c->doubt;
-    return c->from_before.in_stream ? fmaxf(own, IN_STEP - c->doubt) : own;
+    const float own = c->evidence - c->size_penalty;
+    return c->from_before.in_stream ? fmaxf(own, IN_STREAM_EVIDENCE - c->size_penalty) : own;
 }
 
 /* Neighbours in a stream overlap by a value or two, as their rails and clocks differ. */
@@ -56,16 +56,17 @@ static bool overlap(const candidate *a, const candidate *b)
 /* Whether those that wait, or have failed, on the same values make it unlikely. */
 static bool is_outweighed(const schedule *s, const candidate *c, float size_margin)
 {
-    const float own = credence(c);
+    const float own = effective_evidence(c);
     int as_clear = 0;
     for (int i = -REMEMBERED_FAILURES; i < s->queue.count; i++) {
         const candidate *const other = i < 0 ? &s->failures[-1 - i] : &s->queue.items[i];
-        const float lead = credence(other) - own;
+        const float lead = effective_evidence(other) - own;
         if (!overlap(c, other) || other->shape.kind == HDLC_PACKET)
             continue;
-        if (other->start == c->start ? lead > size_margin : own < CLEAR && lead > DECISIVE_LEAD)
+        if (other->start == c->start ? lead > size_margin
+                                     : own < CLEAR_SYNC && lead > DECISIVE_LEAD)
             return true;
-        as_clear += i < 0 && other->start != c->start && lead > -DECISIVE_LEAD && own >= CLEAR;
+        as_clear += i < 0 && other->start != c->start && lead > -DECISIVE_LEAD && own >= CLEAR_SYNC;
     }
     return as_clear >= MOST_CLEAR_SYNC_WORDS;
 }
@@ -75,32 +76,33 @@ static bool is_outweighed(const schedule *s, const candidate *c, float size_marg
  * as many bits as the code's rate, and a true header all but never has under half of what that
  * gives.
  */
-static float lack_of(const softrs_link *link, const candidate *c)
+static float shortfall_of(const softrs_link *link, const candidate *c)
 {
     const float share = 0.55F, least = 8, most = 14;
     const shape s = c->shape;
     const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
-    if ((c->from_before.in_stream && c->doubt <= PLAUSIBLE_SIZE) ||
-        (c->sync.classic && c->doubt == 0))
+    if ((c->from_before.in_stream && c->size_penalty <= PLAUSIBLE_PENALTY) ||
+        (c->sync.classic && c->size_penalty == 0))
         return 0;
-    return fminf(fmaxf(share * BIT_NATS * (float)telling_bits(link, s) * rate, least), most) -
-           credence(c);
+    return fminf(fmaxf(share * BIT_NATS * (float)sync_and_size_bits(link, s) * rate, least), most) -
+           effective_evidence(c);
 }
 
 bool deserves_search(const schedule *s, const candidate *c)
 {
-    return c->shape.kind == CODEWORDS && lack_of(s->budget.link, c) <= 0 &&
-           (!c->from_before.inside || c->evidence >= CLEAR) && c->doubt <= BETTER_SIZE &&
-           !is_outweighed(s, c, BETTER_SIZE);
+    return c->shape.kind == CODEWORDS && shortfall_of(s->budget.link, c) <= 0 &&
+           (!c->from_before.inside || c->evidence >= CLEAR_SYNC) &&
+           c->size_penalty <= BETTER_SIZE && !is_outweighed(s, c, BETTER_SIZE);
 }
 
 /* A sync word of two equal halves also matches, by half, just before itself. */
 static bool is_just_before_clear(const schedule *s, const candidate *c)
 {
-    const int64_t reach = c->start + telling_bits(s->budget.link, c->shape);
+    const int64_t reach = c->start + sync_and_size_bits(s->budget.link, c->shape);
     for (const candidate *other = s->queue.items; other < s->queue.items + s->queue.count; other++)
-        if (other->start > c->start && other->start < reach && credence(other) >= CLEAR &&
-            credence(other) > credence(c) + DECISIVE_LEAD)
+        if (other->start > c->start && other->start < reach &&
+            effective_evidence(other) >= CLEAR_SYNC &&
+            effective_evidence(other) > effective_evidence(c) + DECISIVE_LEAD)
             return true;
     return false;
 }
@@ -108,12 +110,12 @@ static bool is_just_before_clear(const schedule *s, const candidate *c)
 /*
  * False sync words are common, and behind a convolutional code even a small search of one is dear.
  */
-effort token_effort(const schedule *s, const candidate *c)
+effort fallback_effort(const schedule *s, const candidate *c)
 {
     const bool unexpected = !c->from_before.in_step, early = is_just_before_clear(s, c);
     if (unexpected && early && c->from_before.inside) /* the frames on both sides explain it */
         return EFFORT_NONE;
-    const bool hopeless = unexpected && (lack_of(s->budget.link, c) > HOPELESS_LACK ||
+    const bool hopeless = unexpected && (shortfall_of(s->budget.link, c) > HOPELESS_SHORTFALL ||
                                          c->from_before.inside || early);
     return !(c->classic && c->sync.classic) && !s->has_turbo && (c->shape.convolved || hopeless)
                ? EFFORT_NONE
@@ -123,7 +125,7 @@ effort token_effort(const schedule *s, const candidate *c)
 bool is_enclosed(const schedule *s, const candidate *c)
 {
     for (const candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++)
-        if (is_solid(old) && old->doubt == 0 && old->start < c->start && c->end <= old->end)
+        if (is_solid(old) && old->size_penalty == 0 && old->start < c->start && c->end <= old->end)
             return true;
     return false;
 }
@@ -131,19 +133,20 @@ bool is_enclosed(const schedule *s, const candidate *c)
 bool note_failure(schedule *s, const candidate *c)
 {
     const float tags = logf((float)s->budget.link->header.size_count); /* noise can fit any */
-    const bool clear = c->evidence - c->doubt - tags >=
-                       (c->from_before.in_stream ? IN_STEP + DECISIVE_LEAD : CLEAR);
-    const bool speaks = clear && !is_outweighed(s, c, 0);
+    const bool clear = c->evidence - c->size_penalty - tags >=
+                       (c->from_before.in_stream ? IN_STREAM_EVIDENCE + DECISIVE_LEAD : CLEAR_SYNC);
+    const bool is_reported = clear && !is_outweighed(s, c, 0);
     candidate *place = s->failures;
     for (candidate *old = s->failures; old < s->failures + REMEMBERED_FAILURES; old++) {
-        if (old->start == c->start && credence(old) >= credence(c))
+        if (old->start == c->start && effective_evidence(old) >= effective_evidence(c))
             return false;
         const bool weaker =
-            place->end > c->start && (old->end <= c->start || credence(old) < credence(place) ||
-                                      (credence(old) == credence(place) && old->end < place->end));
+            place->end > c->start &&
+            (old->end <= c->start || effective_evidence(old) < effective_evidence(place) ||
+             (effective_evidence(old) == effective_evidence(place) && old->end < place->end));
         place = weaker ? old : place;
     }
-    if (place->end <= c->start || credence(place) <= credence(c))
+    if (place->end <= c->start || effective_evidence(place) <= effective_evidence(c))
         *place = *c;
-    return speaks;
+    return is_reported;
 }

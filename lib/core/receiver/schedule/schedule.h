@@ -26,14 +26,14 @@ void schedule_take(void *context, const candidate *found);
 /* Places after the leader can wait to be scanned, unless later candidates must thin the queue. */
 static inline bool wants_candidates(const schedule *s)
 {
-    return s->queue.leader < 0 || is_empty(&s->budget);
+    return s->queue.leader < 0 || budget_is_empty(&s->budget);
 }
 
 /* Whether a candidate is likely enough for a full search. */
 bool deserves_search(const schedule *s, const candidate *c);
 
 /* What one that is not gets. */
-effort token_effort(const schedule *s, const candidate *c);
+effort fallback_effort(const schedule *s, const candidate *c);
 
 /* Whether it lies inside a solid candidate that failed, whose payload it may be part of. */
 bool is_enclosed(const schedule *s, const candidate *c);

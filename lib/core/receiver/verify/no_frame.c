@@ -12,7 +12,7 @@ static const float CUT_OFF = 11; /* nats against erasures at the end, where ever
 static const float SIGN_OF_IDLING = 5; /* nats from each; the next sync word outweighs one */
 
 /* The Es/N0, as a ratio, at which no bit that was heard is wrong; and its worth in nats. */
-static const float SPOTLESS_SNR = 20, SPOTLESS_CREDIT = 6;
+static const float CLEAN_SNR = 20, CLEAN_CREDIT = 6;
 
 /* Whether it took erasures to get this far. Only soft bits are erased, never a trellis's. */
 static bool used_erasures(const softrs_code *code, softrs_result word)
@@ -30,10 +30,10 @@ static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
     const bool erased = used_erasures(code, result);
     int places = code->n, check_bits = 8 * code->r, errors = erased ? 0 : result.corrected;
     for (int index = word; erased && index < s->bytes; index += s->depth) {
-        const hearing heard = hear_decoded(s, sent_index(s->link, index));
-        places -= heard.silent == 8;
-        check_bits -= heard.silent;
-        errors += heard.wrong > 0;
+        const byte_fit fitted = fit_decoded_byte(s, sent_index(s->link, index));
+        places -= fitted.silent == 8;
+        check_bits -= fitted.silent;
+        errors += fitted.wrong > 0;
     }
     return (float)fmax(-log(chance_within(places, 255, check_bits, errors)), 0);
 }
@@ -41,11 +41,11 @@ static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
 void propose_noise(scorer *s)
 {
     const candidate *const c = s->candidate;
-    const softrs_decoder *const decoder = decoder_for(s->kept->reader, c->shape);
-    float evidence = c->evidence - c->doubt + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
+    const softrs_decoder *const decoder = decoder_for(s->verifier->frame_decoder, c->shape);
+    float evidence = c->evidence - c->size_penalty + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
                      (c->classic ? CLASSIC_CREDIT : 0) +
                      (s->attempt->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
-    for (int word = 0; word < s->depth && evidence < s->row->prior + MARGIN; word++)
+    for (int word = 0; word < s->depth && evidence < s->kind->prior + MARGIN; word++)
         evidence += parity_nats(s, decoder, word);
     weigh(s, (hypothesis){.lead = -evidence - s->attempt->support.fit});
 }
@@ -61,13 +61,14 @@ void propose_miscorrection(scorer *s)
  */
 void propose_erasures(scorer *s)
 {
-    const softrs_decoder *const decoder = decoder_for(s->kept->reader, s->candidate->shape);
+    const softrs_decoder *const decoder =
+        decoder_for(s->verifier->frame_decoder, s->candidate->shape);
     const bool cut_off = s->candidate->end > s->values.end;
-    const bool spotless = !cut_off && s->attempt->snr >= SPOTLESS_SNR;
-    const float doubt = cut_off ? CUT_OFF : spotless ? -SPOTLESS_CREDIT : 0;
+    const bool clean = !cut_off && s->attempt->snr >= CLEAN_SNR;
+    const float prior = cut_off ? CUT_OFF : clean ? -CLEAN_CREDIT : 0;
     for (int word = 0; word < s->depth; word++)
         if (used_erasures(decoder_code(decoder), s->attempt->words[word]))
-            weigh(s, (hypothesis){doubt - parity_nats(s, decoder, word), .in_place = !spotless});
+            weigh(s, (hypothesis){prior - parity_nats(s, decoder, word), .in_place = !clean});
 }
 
 /*
@@ -81,8 +82,8 @@ void propose_hidden_message(scorer *s)
         return;
     int unseen = 0;
     for (int at = 0; at < s->bytes; at++) {
-        const hearing heard = hear_decoded(s, at);
-        unseen += heard.fit <= 0 || 3 * heard.silent > values_a_byte(s->candidate->shape);
+        const byte_fit fitted = fit_decoded_byte(s, at);
+        unseen += fitted.fit <= 0 || 3 * fitted.silent > values_a_byte(s->candidate->shape);
     }
     weigh(s, (hypothesis){BYTE_NATS * (float)(unseen - most), .in_place = true});
 }
@@ -92,7 +93,7 @@ static bool is_left_by_offset(scorer *s)
 {
     scorer other = *s;
     other.values.bias =
-        s->values.bias != 0 ? 0 : bias_at(s->kept->headers, &s->values, s->candidate->place);
+        s->values.bias != 0 ? 0 : bias_at(s->verifier->headers, &s->values, s->candidate->place);
     float fit = 0;
     for (int at = 0; other.values.bias != s->values.bias && at < s->bytes; at += s->bytes / 16 + 1)
         fit += own_fit(&other, s->attempt->ending, at);
@@ -105,9 +106,9 @@ void propose_idle(scorer *s)
 {
     enum { FIRST_BYTES = 4 }; /* in which a message that was cut off, or spliced to fill, shows */
     const candidate *const c = s->candidate;
-    const uint8_t *const body = s->kept->body;
+    const uint8_t *const body = s->verifier->body;
     const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
-    const bool faint = !c->sync.classic && c->sync.evidence < SOLID;
+    const bool faint = !c->sync.classic && c->sync.evidence < SOLID_SYNC;
     const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
     const bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
     bool overruled = false;

@@ -15,24 +15,25 @@
 static const float LOST_SYNC = 10.5F, LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
 
 /* Nats for a frame's start. */
-static const float USUAL_POLARITY = 3;  /* more, if it is upright or as the last frame was */
-static const float CLASSIC_SYNC = 9.5F; /* at least, if the classic receiver takes its sync word */
-static const float STRAY_SYNC = 15;     /* at most: a sync word's frame can have been cut off */
-static const float IN_STEP = 2.5F;      /* more, where a frame ended */
-static const float BEST_IN_STEP = 9;    /* at most by that, which no good sync word falls to */
-static const float TURN_BETWEEN = 4.5F; /* less, if the carrier turned just after a steady frame */
+static const float USUAL_POLARITY = 3;   /* more, if it is upright or as the last frame was */
+static const float CLASSIC_SYNC = 9.5F;  /* at least, if the classic receiver takes its sync word */
+static const float STRAY_SYNC = 15;      /* at most: a sync word's frame can have been cut off */
+static const float IN_STEP_BONUS = 2.5F; /* more, where a frame ended */
+static const float BEST_IN_STEP = 9;     /* at most by that, which no good sync word falls to */
+static const float INVERSION_COST =
+    4.5F;                           /* less, if the carrier turned just after a steady frame */
 static const float SECOND_SYNC = 6; /* more, against another good one: junk often fits so well */
 
 /*
  * The cost of a turn, or a slip by one byte, at one given place: one byte that fits does not
  * outweigh it, but two do. It is less if the decoded frame has a slip too.
  */
-static const float SLIP = 12.6F, SHARED_SLIP = 6, SHARED_SHIFT = 8;
+static const float SLIP_COST = 12.6F, SHARED_SLIP = 6, SHARED_SHIFT = 8;
 
 /* The work that a frame may take, and as many hard decodings more. Only deep frames reach it. */
 enum { MOST_WORK = 4000000, MOST_DECODINGS = 16 };
 
-static const chain NO_BYTES = {0, -INFINITY, -INFINITY};
+static const running_fit NO_BYTES = {0, -INFINITY, -INFINITY};
 
 /* What a sync word says for a frame's start, against its having been lost. */
 static float start_fit(const scorer *s, sync_match m, placement p)
@@ -50,8 +51,8 @@ static float other_start_fit(scorer *s, hypothesis *h, placement wanted)
 {
     float agreeing[MAX_SYNC_VALUES];
     placement seen = wanted;
-    const sync_match match =
-        match_sync(s->kept->headers, &s->values, &seen, s->candidate->shape.size, FAINT, agreeing);
+    const sync_match match = match_sync(s->verifier->headers, &s->values, &seen,
+                                        s->candidate->shape.size, FAINT_SYNC, agreeing);
     s->spent += (work)VALUE_WORK * header_bits(s->link, s->candidate->shape);
     const float fit = reads_alike(s->link, seen, wanted) ? start_fit(s, match, seen) : 0;
     h->has_sync |= fit > 0;
@@ -65,7 +66,7 @@ static bool has_early_slip(const scorer *s)
 
 static float head_from(const scorer *s, int at)
 {
-    return s->kept->head_fits[max_int(s->head.bytes - at, 0)];
+    return s->verifier->head_fits[max_int(s->head.bytes - at, 0)];
 }
 
 /* The frame starts where the middle of the signal puts it, with or without its sync word. */
@@ -77,8 +78,8 @@ static float aligned_fit(scorer *s, hypothesis *h)
     if (first_value(wanted) != c->start)
         sync = other_start_fit(s, h, wanted);
     else if (c->from_before.in_step && !(h->complemented && c->sync.classic))
-        sync = fmaxf(sync, fminf(sync + IN_STEP, BEST_IN_STEP)) -
-               (h->complemented && c->from_before.steady ? TURN_BETWEEN : 0);
+        sync = fmaxf(sync, fminf(sync + IN_STEP_BONUS, BEST_IN_STEP)) -
+               (h->complemented && c->from_before.steady ? INVERSION_COST : 0);
     const float fit = sync + head_from(s, h->shift);
     if (!has_early_slip(s) || !h->shift)
         return fit;
@@ -89,19 +90,21 @@ static float aligned_fit(scorer *s, hypothesis *h)
 /* It starts at the candidate's sync word, and after some bytes, and maybe junk, slips or turns. */
 static float slipped_fit(scorer *s, hypothesis *h)
 {
-    const float clear = 2 * BYTE_NATS - 1, hopeless = -BURST - 0.8F; /* two bytes fit; three fail */
+    const float clear = 2 * BYTE_NATS - 1,
+                hopeless = -BURST_COST - 0.8F; /* two bytes fit; three fail */
     const int head = s->head.bytes;
-    float best = h->complemented && !h->shift ? turned_header_fit(s) + head_from(s, 0) : -INFINITY;
-    chain opening = NO_BYTES;
+    float best =
+        h->complemented && !h->shift ? inverted_header_fit(s) + head_from(s, 0) : -INFINITY;
+    running_fit opening = NO_BYTES;
     for (int j = 0; j <= head && (opening.best > hopeless || !h->shift); j++) {
-        const float rest = s->kept->best_head_fits[max_int(head - j - max_int(h->shift, 0), 0)];
+        const float rest = s->verifier->best_head_fits[max_int(head - j - max_int(h->shift, 0), 0)];
         if (opening.best + rest > best) {
             best = opening.best + rest;
             h->slip_at = opening.best >= clear && s->own_sync >= MARGIN ? j : 0;
         }
-        extend(&opening, hear(s, h, j, s->candidate->place, j).fit);
+        extend(&opening, fit_byte(s, h, j, s->candidate->place, j).fit);
     }
-    const float cost = !has_early_slip(s) ? SLIP : h->shift ? SHARED_SHIFT : SHARED_SLIP;
+    const float cost = !has_early_slip(s) ? SLIP_COST : h->shift ? SHARED_SHIFT : SHARED_SLIP;
     const float size = 2 * logf((float)max_int(abs(h->shift), 1)); /* all add up to about one */
     return s->own_sync + best - cost - size;
 }
@@ -122,16 +125,16 @@ static float tail_fit(scorer *s, const hypothesis *h)
 {
     const int end = h->shift + h->bytes;
     if (h->bytes == s->bytes || end <= s->bytes)
-        return s->kept->tail_fits[max_int(end - s->bytes + s->tail.bytes, 0)];
-    chain longer = s->at_end;
+        return s->verifier->tail_fits[max_int(end - s->bytes + s->tail.bytes, 0)];
+    running_fit longer = s->at_end;
     for (int at = s->bytes; at < end; at++)
-        extend(&longer, hear(s, h, at - h->shift, s->tail.at, at).fit);
+        extend(&longer, fit_byte(s, h, at - h->shift, s->tail.at, at).fit);
     return longer.best;
 }
 
 static float size_fit(const scorer *s, int bytes)
 {
-    const size_choices *const sizes = &s->kept->sizes;
+    const size_choices *const sizes = &s->verifier->sizes;
     shape wanted = resized(s->candidate->shape, bytes);
     for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++) {
         wanted.size = size->shape.size;
@@ -144,25 +147,25 @@ static float size_fit(const scorer *s, int bytes)
 /* How far to rotate. That gives up the fit at one edge, so it pays only if that is poor. */
 static int reach(const scorer *s, edge e)
 {
-    return e.damaged || s->own_sync < NEXT_SYNC + MARGIN || has_early_slip(s) ? e.bytes : 0;
+    return e.damaged || s->own_sync < MOST_NEXT_SYNC + MARGIN || has_early_slip(s) ? e.bytes : 0;
 }
 
 /* A start that the last frame found wrong is tried however well this one fits. */
 static int latest_start(const scorer *s)
 {
-    return max_int(reach(s, s->head), min_int(s->kept->skipped, s->bytes / 2));
+    return max_int(reach(s, s->head), min_int(s->verifier->skipped, s->bytes / 2));
 }
 
 /* Fits the body from its middle outwards, and on round past its ends. */
 void fit_edges(scorer *s)
 {
-    verifier *const v = s->kept;
+    verifier *const v = s->verifier;
     s->own_sync = start_fit(s, s->candidate->sync, s->candidate->place);
     hypothesis own = {.bytes = s->bytes}, earliest = {.bytes = s->bytes, -reach(s, s->tail)};
-    chain head = NO_BYTES, tail = s->at_end = NO_BYTES;
+    running_fit head = NO_BYTES, tail = s->at_end = NO_BYTES;
     for (int k = 1, at = s->head.bytes - 1; at >= earliest.shift; k++, at--) {
         const hypothesis *const h = at < 0 ? &earliest : &own;
-        v->head_fits[k] = extend(&head, hear(s, h, at - h->shift, s->head.at, at).fit);
+        v->head_fits[k] = extend(&head, fit_byte(s, h, at - h->shift, s->head.at, at).fit);
         v->best_head_fits[k] = fmaxf(head.best, v->best_head_fits[k - 1]);
     }
     for (int k = 1, at = s->bytes - s->tail.bytes; at < s->bytes + latest_start(s); k++, at++) {
@@ -176,7 +179,7 @@ void fit_edges(scorer *s)
 
 static void propose(scorer *s, hypothesis h)
 {
-    s->stopped = s->stopped || (s->spent > MOST_WORK / 4 && must_stop(s->kept->stop));
+    s->stopped = s->stopped || (s->spent > MOST_WORK / 4 && must_stop(s->verifier->stop));
     if (s->stopped ||
         s->spent > MOST_WORK + MOST_DECODINGS * hard_work(s->link, s->candidate->shape))
         return;
@@ -192,9 +195,9 @@ void propose_rotations(scorer *s)
     const int before = reach(s, s->tail), after = reach(s, s->head);
     for (int i = 0; i <= 2 * max_int(before, after); i++) {
         const int shift = i % 2 ? (i + 1) / 2 : -i / 2;
-        for (int turned = !shift; turned <= !ignores_polarity(s->link->layout.line); turned++)
+        for (int inverted = !shift; inverted <= !ignores_polarity(s->link->layout.line); inverted++)
             if (shift >= -before && shift <= after)
-                propose(s, (hypothesis){.bytes = s->bytes, shift, turned});
+                propose(s, (hypothesis){.bytes = s->bytes, shift, inverted});
     }
 }
 
@@ -253,7 +256,7 @@ void propose_lengths(scorer *s)
 /* Zeros are a codeword at any length, and can be the start of any longer message. */
 void propose_longer_message(scorer *s)
 {
-    const size_choices *const sizes = &s->kept->sizes;
+    const size_choices *const sizes = &s->verifier->sizes;
     if (has_fixed_size(s->link) || trailing_zeros(s) < s->bytes)
         return;
     float other_size = LOST_SIZE;
@@ -263,7 +266,7 @@ void propose_longer_message(scorer *s)
     bool has_burst = false; /* which that message would explain */
     for (int at = 0; at < s->bytes && !has_burst; at++)
         has_burst = was_overruled(s, at);
-    weigh(s, (hypothesis){.lead = other_size - s->own_size + (has_burst ? BURST : 0)});
+    weigh(s, (hypothesis){.lead = other_size - s->own_size + (has_burst ? BURST_COST : 0)});
 }
 
 /* On a link of one size, what follows a shorter frame is "corrected" to zeros. */

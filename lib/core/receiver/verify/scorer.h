@@ -6,10 +6,11 @@
 #include "receiver/find/sizes.h"
 #include "verify.h"
 
-static const float MARGIN = 3;    /* the lead that decides between two hypotheses: 20 to 1 */
-static const float BURST = 3;     /* the cost of a burst, which makes its bytes junk */
-static const float NEXT_SYNC = 6; /* the most that a sync word behind a frame says for its end */
-enum { VALUE_WORK = 15 };         /* of fitting one value, with its share of all else */
+static const float MARGIN = 3;     /* the lead that decides between two hypotheses: 20 to 1 */
+static const float BURST_COST = 3; /* the cost of a burst, which makes its bytes junk */
+static const float MOST_NEXT_SYNC =
+    6;                    /* the most that a sync word behind a frame says for its end */
+enum { VALUE_WORK = 15 }; /* of fitting one value, with its share of all else */
 
 /* Another account of the signal than the decoded frame. */
 typedef struct hypothesis {
@@ -26,16 +27,16 @@ typedef struct hypothesis {
 typedef struct scorer scorer;
 
 /* A kind of hypothesis. It proposes each one to weigh(), with its fit as its lead. */
-typedef struct row {
+typedef struct hypothesis_kind {
     void (*propose)(scorer *s);
     float prior;
     softrs_reason reason; /* for which a frame fails that does not beat it */
-} row;
+} hypothesis_kind;
 
 /* The best fit of a growing stretch, with bursts wherever they pay, by what it ends in. */
-typedef struct chain {
+typedef struct running_fit {
     float best, in_burst, in_long_burst;
-} chain;
+} running_fit;
 
 /* The bytes from one end of the body up to where it surely explains the signal. */
 typedef struct edge {
@@ -45,10 +46,10 @@ typedef struct edge {
 } edge;
 
 struct verifier {
-    reader *reader;
+    frame_decoder *frame_decoder;
     const headers *headers;
     stop_signal stop;
-    float odds;          /* of a wrong setting, which the frames so far add to its prior */
+    float setting_odds;  /* of a wrong setting, which the frames so far add to its prior */
     int excess, skipped; /* bytes by which the last frame showed one */
     size_choices sizes;
     attempt other;                /* its frame is the latest hypothesis's */
@@ -59,7 +60,7 @@ struct verifier {
 
 /* The weighing of one frame. */
 struct scorer {
-    verifier *kept;
+    verifier *verifier;
     const softrs_link *link;
     const candidate *candidate;
     const attempt *attempt;
@@ -70,10 +71,10 @@ struct scorer {
     int period;   /* of the body in bytes, or 0 */
     bool regular; /* it has a period on the air, or without the randomiser */
     edge head, tail;
-    chain at_end;                                    /* the tail's, up to the body's end */
+    running_fit at_end;                              /* the tail's, up to the body's end */
     float own_sync, own_head, own_size, own_message; /* the decoded frame's fits and prior */
     bool has_second_sync;                            /* which the first bytes may follow instead */
-    const row *row;                                  /* that is being weighed */
+    const hypothesis_kind *kind;                     /* that is being weighed */
     hypothesis best;
     float second;  /* the next lead, with the decoded frame's own zero among them */
     int64_t needs; /* values that could still change the outcome, or 0 */
@@ -83,24 +84,25 @@ struct scorer {
 
 /* ---- fits.c: how well bytes, as sent, explain the signal. No scale or gain step matters. ---- */
 
-typedef struct hearing {
+typedef struct byte_fit {
     float fit;         /* a silent byte is a burst, and one that is still to come may fit */
     int silent, wrong; /* values */
-} hearing;
+} byte_fit;
 
 /* A hypothesis's byte `i`, read `at` bytes into a body at `p`. */
-hearing hear(scorer *s, const hypothesis *h, int i, placement p, int at);
-hearing hear_decoded(scorer *s, int at); /* where the attempt read it */
+byte_fit fit_byte(scorer *s, const hypothesis *h, int i, placement p, int at);
+byte_fit fit_decoded_byte(scorer *s, int at); /* where the attempt read it */
 float own_fit(scorer *s, placement p, int at);
-float extend(chain *c, float fit);
+float extend(running_fit *c, float fit);
 
 /* Going inwards from the first byte (1), or from the last (-1). */
 edge measure_edge(scorer *s, placement p, int direction);
 
 /* What the header's last values gain over a burst, if the carrier turned before them. */
-float turned_header_fit(scorer *s);
+float inverted_header_fit(scorer *s);
 
-/* Up to NEXT_SYNC, for what follows so many bytes at `p`. It raises `needs` to what that takes. */
+/* Up to MOST_NEXT_SYNC, for what follows so many bytes at `p`. It raises `needs` to what that
+ * takes. */
 float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs);
 
 /* As sent. A rotation goes through the zeros that shortening left out; other lengths add zeros. */
@@ -109,7 +111,7 @@ static inline unsigned byte_of(const scorer *s, const hypothesis *h, int i)
     const int at = i + h->shift, place = at + s->cycle * ((at < 0) - (at >= s->cycle));
     if (h->bytes != s->bytes && (at < 0 || at >= s->bytes))
         return s->link->layout.masks[s->candidate->shape.randomised][i];
-    return (place < s->bytes ? s->kept->body[place] : 0) ^ (h->complemented ? 0xffU : 0);
+    return (place < s->bytes ? s->verifier->body[place] : 0) ^ (h->complemented ? 0xffU : 0);
 }
 
 static inline bool was_corrected(const scorer *s, int at)
@@ -121,8 +123,8 @@ static inline bool was_corrected(const scorer *s, int at)
 /* Whether it was corrected against what the signal says, which weak noise seldom asks for. */
 static inline bool was_overruled(scorer *s, int at)
 {
-    const hearing heard = was_corrected(s, at) ? hear_decoded(s, at) : (hearing){0};
-    return heard.wrong && heard.fit < 0;
+    const byte_fit fitted = was_corrected(s, at) ? fit_decoded_byte(s, at) : (byte_fit){0};
+    return fitted.wrong && fitted.fit < 0;
 }
 
 /* Where a hypothesis's frame lies, if the decoded one lies at `p`. */

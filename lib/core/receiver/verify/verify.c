@@ -7,7 +7,7 @@
 #include "receiver/period.h"
 
 /* Each prior is the log-odds of the row against the decoded frame, before the signal is seen. */
-static const row ROWS[] = {
+static const hypothesis_kind KINDS[] = {
     {propose_noise, 23, SOFTRS_REASON_ERRORS},           /* it passes at one place in 10^12 */
     {propose_erasures, 7, SOFTRS_REASON_SILENCE},        /* what hard decoding leaves of 16 bytes */
     {propose_miscorrection, 1.5F, SOFTRS_REASON_ERRORS}, /* a frame needs 100 to 1 */
@@ -20,7 +20,7 @@ static const row ROWS[] = {
     {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},        /* a burst and one byte outweigh it */
     {propose_wrong_start, -8, SOFTRS_REASON_AMBIGUOUS},
 };
-enum { NO_FRAME_ROWS = 5, ALL_ROWS = sizeof ROWS / sizeof *ROWS };
+enum { NO_FRAME_KINDS = 5, ALL_KINDS = sizeof KINDS / sizeof *KINDS };
 
 /* The nats that a good frame takes from the odds of a wrong setting, and the range of those. */
 static const float PROOF_OF_SETTING = 4, LEAST_ODDS = -7, MOST_ODDS = 8;
@@ -30,9 +30,9 @@ static const float MOST_REGULAR = 16;
 
 enum { BYTE_WORK = 6 };     /* of making and checking one byte of a hypothesis's frame */
 enum { FLAWLESS_EDGE = 4 }; /* last bytes of a flawless frame that can be the next's sync word */
-enum { SURE_EXCESS = 3 };   /* zeros at the end of parity that prove a size in one frame */
+enum { PROVING_ZEROS = 3 }; /* zeros at the end of parity that prove a size in one frame */
 
-verifier *verifier_create(reader *r, const headers *h, stop_signal stop)
+verifier *verifier_create(frame_decoder *r, const headers *h, stop_signal stop)
 {
     const size_t bytes = (size_t)r->link->layout.max_bytes + BLOCK,
                  words = (size_t)r->link->layout.depth;
@@ -53,18 +53,18 @@ verifier *verifier_create(reader *r, const headers *h, stop_signal stop)
 
 void verifier_restart(verifier *v)
 {
-    v->odds = 0;
+    v->setting_odds = 0;
     v->excess = v->skipped = 0;
 }
 
 static const uint8_t *write_frame(scorer *s, const hypothesis *h)
 {
-    uint8_t *restrict const body = s->kept->spare;
+    uint8_t *restrict const body = s->verifier->spare;
     s->spent += (work)BYTE_WORK * h->bytes;
     for (int i = 0; i < h->bytes; i++)
         body[i] = (uint8_t)byte_of(s, h, i);
-    frame_of_body(s->link, resized(s->candidate->shape, h->bytes), body, s->kept->other.frame);
-    return s->kept->other.frame;
+    frame_of_body(s->link, resized(s->candidate->shape, h->bytes), body, s->verifier->other.frame);
+    return s->verifier->other.frame;
 }
 
 /* Whether a hypothesis's frame can be sent, and has another payload or a place of its own. */
@@ -72,10 +72,10 @@ static bool is_rival(const scorer *s, const hypothesis *h, const uint8_t *frame)
 {
     const shape sh = resized(s->candidate->shape, h->bytes);
     size_t length;
-    return are_codewords(s->kept->reader, sh, frame) &&
-           unwrap_payload(s->link, sh, frame, s->kept->spare, &length) &&
+    return are_codewords(s->verifier->frame_decoder, sh, frame) &&
+           unwrap_payload(s->link, sh, frame, s->verifier->spare, &length) &&
            (h->has_sync || !s->attempt->has_payload || length != s->attempt->length ||
-            memcmp(s->kept->spare, s->attempt->payload, length) != 0);
+            memcmp(s->verifier->spare, s->attempt->payload, length) != 0);
 }
 
 static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
@@ -88,27 +88,27 @@ static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
 /* Adds the row's prior, the message's, and the next sync word; then ranks the hypothesis. */
 void weigh(scorer *s, hypothesis h)
 {
-    const float hope = h.bytes ? NEXT_SYNC : 0; /* which it may yet gain */
+    const float may_gain = h.bytes ? MOST_NEXT_SYNC : 0; /* which it may yet gain */
     const float by_length = h.bytes ? BYTE_NATS * (float)(s->bytes - h.bytes) : 0;
     const float most_prior =
         (h.shift ? MOST_REGULAR : 0) + (s->regular ? fmaxf(by_length, 0) : by_length);
-    h.reason = s->row->reason;
-    h.lead += s->row->prior + (h.is_setting ? s->kept->odds : 0);
-    if (h.lead + hope + most_prior <= -MARGIN)
+    h.reason = s->kind->reason;
+    h.lead += s->kind->prior + (h.is_setting ? s->verifier->setting_odds : 0);
+    if (h.lead + may_gain + most_prior <= -MARGIN)
         return;
     if (h.bytes) {
         const uint8_t *const frame = write_frame(s, &h);
         if (isnan(s->own_message))
             s->own_message = prior_of(s, s->attempt->frame, s->bytes);
         h.lead += fminf(prior_of(s, frame, h.bytes) - s->own_message, most_prior);
-        if (h.lead + hope <= -MARGIN || !is_rival(s, &h, frame))
+        if (h.lead + may_gain <= -MARGIN || !is_rival(s, &h, frame))
             return;
     }
     if (!h.in_place) {
         int64_t needs = 0;
         h.lead -= next_sync_fit(s, s->tail.at, s->bytes, &needs);
         h.lead += h.bytes ? next_sync_fit(s, place_of(s, &h, s->tail.at), h.bytes, &needs) : 0;
-        if (s->can_wait && needs > s->values.end && (h.bytes || h.lead <= NEXT_SYNC - MARGIN))
+        if (s->can_wait && needs > s->values.end && (h.bytes || h.lead <= MOST_NEXT_SYNC - MARGIN))
             s->needs = later_of(s->needs, needs);
     }
     s->second = fmaxf(s->second, fminf(h.lead, s->best.lead));
@@ -125,30 +125,32 @@ static bool is_flawless(scorer *s)
     const candidate *const c = s->candidate;
     const attempt *const a = s->attempt;
     const size_t some = (size_t)min_int(8, s->bytes), tail = (size_t)s->bytes - some;
-    const float perfect = BIT_NATS * (float)signal_of(s->kept->headers, 0, c->place.phase)->count;
+    const float perfect =
+        BIT_NATS * (float)signal_of(s->verifier->headers, 0, c->place.phase)->count;
     const bool checked = a->has_payload && s->link->payload.check_bits && !s->link->header.field;
     if (!(has_fixed_size(s->link) || checked) || a->result.stage != SOFTRS_STAGE_HARD ||
-        s->kept->skipped || !(a->frame[s->bytes - 1] || s->regular))
+        s->verifier->skipped || !(a->frame[s->bytes - 1] || s->regular))
         return false;
     return (!a->result.corrected && c->sync.evidence > perfect - 1) ||
-           (c->sync.evidence >= CLEAR && !s->regular && memcmp(a->frame, a->received, some) == 0 &&
+           (c->sync.evidence >= CLEAR_SYNC && !s->regular &&
+            memcmp(a->frame, a->received, some) == 0 &&
             memcmp(a->frame + tail, a->received + tail, some) == 0 &&
-            turned_header_fit(s) < MARGIN);
+            inverted_header_fit(s) < MARGIN);
 }
 
-static void weigh_rows(scorer *s, bool flawless)
+static void weigh_kinds(scorer *s, bool flawless)
 {
     const placement place = s->candidate->place, ending = s->attempt->ending;
     s->head = flawless ? (edge){place, 0, false} : measure_edge(s, place, 1);
     s->tail = flawless ? (edge){ending, FLAWLESS_EDGE, false} : measure_edge(s, ending, -1);
     if (!same_placement(place, ending) && s->attempt->slip_at < s->head.bytes)
         s->head = measure_edge(s, ending, 1);
-    for (s->row = ROWS; s->row < ROWS + NO_FRAME_ROWS; s->row++)
-        s->row->propose(s);
+    for (s->kind = KINDS; s->kind < KINDS + NO_FRAME_KINDS; s->kind++)
+        s->kind->propose(s);
     if (flawless || !has_symmetries(s->link) || s->best.lead > -MARGIN)
         return;
-    for (fit_edges(s); s->row < ROWS + ALL_ROWS; s->row++)
-        s->row->propose(s);
+    for (fit_edges(s); s->kind < KINDS + ALL_KINDS; s->kind++)
+        s->kind->propose(s);
 }
 
 /* Passes the odds of a wrong setting on to the next frame. Returns whether they prove it. */
@@ -159,10 +161,11 @@ static bool pass_on_odds(verifier *v, const hypothesis *best, int bytes)
         return false;
     const int excess = beaten ? 0 : bytes - best->bytes, skipped = beaten ? 0 : best->shift;
     const bool again = excess == v->excess && skipped == v->skipped;
-    v->odds = beaten ? fmaxf(fminf(v->odds, 0) - PROOF_OF_SETTING, LEAST_ODDS) : MOST_ODDS;
+    v->setting_odds =
+        beaten ? fmaxf(fminf(v->setting_odds, 0) - PROOF_OF_SETTING, LEAST_ODDS) : MOST_ODDS;
     v->excess = excess;
     v->skipped = skipped;
-    return best->lead >= MARGIN && (again || excess >= SURE_EXCESS);
+    return best->lead >= MARGIN && (again || excess >= PROVING_ZEROS);
 }
 
 /* Takes the best hypothesis's frame, if that clearly slipped. Hard decoding mends no slip. */
@@ -170,10 +173,10 @@ static bool mend(scorer *s)
 {
     const hypothesis *const h = &s->best;
     if (!h->slip_at || h->lead < s->second + MARGIN || h->bytes != s->bytes || s->has_second_sync ||
-        !decoder_searches_bits(s->kept->reader->decoders[0]))
+        !decoder_searches_bits(s->verifier->frame_decoder->decoders[0]))
         return false;
-    attempt *const other = &s->kept->other;
-    body_of_frame(s->link, s->candidate->shape, write_frame(s, h), s->kept->body);
+    attempt *const other = &s->verifier->other;
+    body_of_frame(s->link, s->candidate->shape, write_frame(s, h), s->verifier->body);
     for (int word = 0; word < s->depth; word++)
         other->words[word] = (softrs_result){true, SOFTRS_STAGE_SLIP, 0};
     for (int i = 0, at = h->shift; i < s->bytes; i++, at++)
@@ -203,7 +206,8 @@ static int64_t explained_to(const scorer *s)
         at++;
     const int whole = frame_values(s->link, sh, phase),
               own = values_to_byte(s->link, sh, phase, at);
-    return first_value(moved(s->tail.at, s->link->layout.spread ? whole - whole / 3 : own));
+    return first_value(
+        moved(s->tail.at, s->link->layout.interleaver_size ? whole - whole / 3 : own));
 }
 
 /* Whether the next frame can rely on its polarity. An early turn looks like a burst. */
@@ -212,24 +216,24 @@ static bool is_steady(scorer *s, bool flawless)
     const placement p = s->candidate->place;
     return s->attempt->result.stage != SOFTRS_STAGE_SLIP && own_fit(s, p, s->bytes - 1) > 0 &&
            (flawless || (own_fit(s, p, 0) > 0 &&
-                         (s->candidate->sync.evidence == 0 || turned_header_fit(s) < MARGIN)));
+                         (s->candidate->sync.evidence == 0 || inverted_header_fit(s) < MARGIN)));
 }
 
 static verdict decide(scorer *s)
 {
     const shape sh = s->candidate->shape;
-    body_of_frame(s->link, sh, s->attempt->frame, s->kept->body);
+    body_of_frame(s->link, sh, s->attempt->frame, s->verifier->body);
     s->cycle = max_int(s->bytes, sh.randomised ? 0 : (MAX_N - 1) * s->link->layout.depth);
-    s->period = shortest_period(s->kept->body, s->bytes);
+    s->period = shortest_period(s->verifier->body, s->bytes);
     s->regular = s->period || shortest_period(s->attempt->frame, s->bytes);
     const bool flawless = is_flawless(s);
-    weigh_rows(s, flawless);
+    weigh_kinds(s, flawless);
     const hypothesis *const h = &s->best;
     if (s->stopped || s->needs)
         return (verdict){UNDECIDED, .needs = s->stopped ? s->values.end : s->needs};
     if (h->has_sync && h->lead >= MARGIN && !is_solid(s->candidate))
         return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
-    if (pass_on_odds(s->kept, h, s->bytes))
+    if (pass_on_odds(s->verifier, h, s->bytes))
         return (verdict){FAILED, h->reason, .excess = s->bytes - h->bytes, .skipped = h->shift};
     if (!mend(s) && (h->lead > -MARGIN || !s->attempt->has_payload))
         return (verdict){FAILED, .reason = h->lead > -MARGIN ? h->reason : SOFTRS_REASON_CRC};
@@ -240,9 +244,10 @@ verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, co
 {
     const body_kind kind = c->shape.kind;
     const softrs_reason why = kind == CODEWORDS ? SOFTRS_REASON_ERRORS : SOFTRS_REASON_UNCHECKED;
-    if (!a->result.ok && !a->support.by_check)
+    if (!a->result.ok && !a->support.by_crc)
         return (verdict){kind == HDLC_PACKET ? NO_FRAME : FAILED, .reason = why};
-    scorer s = {v, v->reader->link, c, a, view_for(c, values), can_wait, .bytes = c->shape.bytes};
+    scorer s = {v,        v->frame_decoder->link, c, a, view_for(c, values),
+                can_wait, .bytes = c->shape.bytes};
     s.depth = c->shape.blocks ? 0 : s.link->layout.depth;
     s.own_message = NAN; /* until it is needed */
     s.best.lead = -INFINITY;

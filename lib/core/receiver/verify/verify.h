@@ -24,7 +24,7 @@ typedef struct verdict {
 typedef struct verifier verifier;
 
 /* It borrows the reader's hard decoders. NULL without memory; else it is for release(). */
-verifier *verifier_create(reader *r, const headers *h, stop_signal stop);
+verifier *verifier_create(frame_decoder *r, const headers *h, stop_signal stop);
 
 /* Forgets what the frames so far have said of the link's settings. */
 void verifier_restart(verifier *v);

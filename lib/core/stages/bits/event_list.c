@@ -10,7 +10,7 @@ work soften_bits(const event_list *events, const softrs_code *code, int word, co
     memset(levels, TOP_LEVEL, sizeof levels);
     work spent = 0;
     for (int i = 0; i < events->count; i++) {
-        stretch event;
+        error_event event;
         events->read(events, i, &event);
         spent += max_int(WORK_PER_READ_EVENT,
                          WORK_PER_READ_BYTE * (event.to - event.from) * code->interleave);
@@ -33,7 +33,7 @@ void clear_band(banded_rows *band)
     memset(band->ends, 0, sizeof band->ends);
 }
 
-bool joins_band(banded_rows *band, const stretch *event)
+bool joins_band(banded_rows *band, const error_event *event)
 {
     uint64_t bits[MAX_BITS / 64];
     int from = event->from / 8, to = (event->to + 7) / 8;

@@ -11,10 +11,10 @@ enum { MAX_LISTED = 1 << 17 };
 enum { WORK_PER_READ_EVENT = 40, WORK_PER_READ_BYTE = 5 };
 
 /* What an event XORs onto a word. Only the symbols from `from` and before `to` are set. */
-typedef struct stretch {
+typedef struct error_event {
     int from, to;
     uint8_t changes[MAX_N];
-} stretch;
+} error_event;
 
 /* The signature of every change to one symbol, by its two halves. */
 typedef struct symbol_signatures {
@@ -31,10 +31,11 @@ typedef struct event_list event_list;
 struct event_list {
     int count;
     const uint8_t *levels; /* they never fall */
-    void (*read)(const event_list *list, int index, stretch *event);
+    void (*read)(const event_list *list, int index, error_event *event);
 
     /* Writes the signature of every event, and returns the work. */
-    work (*sign)(const event_list *list, const symbol_signatures *symbols, uint64_t *signatures);
+    work (*write_signatures)(const event_list *list, const symbol_signatures *symbols,
+                             uint64_t *signatures);
 };
 
 /*
@@ -56,4 +57,4 @@ void clear_band(banded_rows *band);
  * Adds an event unless it is a sum of earlier ones. Events are short, so this is far cheaper to see
  * in their bits than in their checks.
  */
-bool joins_band(banded_rows *band, const stretch *event);
+bool joins_band(banded_rows *band, const error_event *event);

@@ -24,7 +24,7 @@ static const double MOST_SOLVED_SHARE = 0.3;
 
 struct event_search {
     event_source source;
-    referee *judge;
+    event_judge *judge;
     uint64_t random;
     _Alignas(BLOCK) uint8_t syndrome[PADDED_N];
     const event_list *events;
@@ -61,7 +61,7 @@ event_search *event_search_create(const softrs_code *code, size_t *bytes)
 
 static void apply_event(const event_search *s, int index, uint8_t *changes)
 {
-    stretch event;
+    error_event event;
     s->events->read(s->events, index, &event);
     for (int j = event.from; j < event.to; j++)
         changes[j] ^= event.changes[j];
@@ -87,8 +87,8 @@ static int columns_of(const event_source *source, const uint16_t *listed, int co
     return written;
 }
 
-static void sign(const event_source *source, const binary_image *image, int count,
-                 uint64_t *signatures)
+static void write_signatures(const event_source *source, const binary_image *image, int count,
+                             uint64_t *signatures)
 {
     (void)image;
     memcpy(signatures, ((const event_search *)source)->signatures,
@@ -128,7 +128,7 @@ static void fill_checks(event_search *s, const softrs_code *code)
             s->checks[j][i] = gf_mul(&code->gf, code->weights[j], code_powers(code, i)[j]);
 }
 
-static void add_sum(event_search *s, int index, const stretch *event)
+static void add_sum(event_search *s, int index, const error_event *event)
 {
     binary_image *const image = &s->search.image;
     const softrs_code *const code = image->code;
@@ -150,7 +150,7 @@ static work add_sums(event_search *s, int wanted)
     s->sum_count = 0;
     int index = 0;
     for (; index < s->events->count && s->sum_count < wanted; index++) {
-        stretch event;
+        error_event event;
         s->events->read(s->events, index, &event);
         if (event.to > event.from && joins_band(&s->band, &event))
             add_sum(s, index, &event);
@@ -159,14 +159,14 @@ static work add_sums(event_search *s, int wanted)
 }
 
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
-                        const event_list *events, referee *arbiter, int choice)
+                        const event_list *events, event_judge *owner, int choice)
 {
     binary_image_begin(&s->search.image, code);
     if (s->checks_length != code->n)
         fill_checks(s, code);
-    s->source = (event_source){columns_of, sign, propose, s->levels, {0}, false};
+    s->source = (event_source){columns_of, write_signatures, propose, s->levels, {0}, false};
     s->events = events;
-    s->judge = arbiter;
+    s->judge = owner;
     s->random = (uint64_t)events->count + 1;
     code_syndrome(code, symbols, s->syndrome);
     memset(s->levels, 0, (size_t)bit_count(s));
@@ -206,7 +206,7 @@ static void order_columns(event_search *s, jitter moved, uint16_t *order)
         order[count + column] = (uint16_t)column;
 }
 
-static void sign_nibbles(event_search *s)
+static void nibble_signatures(event_search *s)
 {
     const int n = s->search.image.code->n;
     for (int j = 0; j < n; j++) {
@@ -229,9 +229,9 @@ static void sign_nibbles(event_search *s)
 static void list_events(event_search *s, int window)
 {
     const uint64_t mask = (1ULL << window) - 1;
-    sign_nibbles(s);
+    nibble_signatures(s);
     const event_list events = *s->events;
-    s->search.spent += events.sign(s->events, s->symbols, s->signatures);
+    s->search.spent += events.write_signatures(s->events, s->symbols, s->signatures);
     memset(s->seen, 0, (size_t)1 << window >> 3);
     s->seen[0] = 1;
     int count = 0;

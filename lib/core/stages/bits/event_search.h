@@ -9,10 +9,10 @@
 enum { UNEXPLAINED = INT32_MAX };
 
 /* Whoever knows what the events mean, and so can judge a codeword. It heads a larger struct. */
-typedef struct referee referee;
-struct referee {
+typedef struct event_judge event_judge;
+struct event_judge {
     /* `level` is the sum over events that give these changes. It updates the fields below. */
-    work (*consider)(referee *self, const uint8_t *changes, int level);
+    work (*consider)(event_judge *self, const uint8_t *changes, int level);
     int heaviest; /* the highest level that is worth considering */
     bool settled;
 };
@@ -37,7 +37,7 @@ event_search *event_search_create(const softrs_code *code, size_t *bytes);
  * `choice` times as many events as it solves.
  */
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,
-                        const event_list *events, referee *arbiter, int choice);
+                        const event_list *events, event_judge *owner, int choice);
 
 /* One elimination, and the pairs among 2^list_bits sets of events. */
 work event_search_round(event_search *s, int list_bits, jitter moved);

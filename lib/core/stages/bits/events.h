@@ -26,8 +26,8 @@ struct event_source {
                       uint16_t *columns);
 
     /* For each of the first `count` listed events, the sum of its columns' signatures. */
-    void (*sign)(const event_source *source, const binary_image *image, int count,
-                 uint64_t *signatures);
+    void (*write_signatures)(const event_source *source, const binary_image *image, int count,
+                             uint64_t *signatures);
 
     /* Judges the codeword, and updates the fields below. */
     work (*propose)(event_source *source, const solution *found);

@@ -36,16 +36,16 @@ int affordable_list_bits(int bits, work left)
     return bits;
 }
 
-static work signing_work(const flip_sets *sets)
+static work signature_work(const flip_sets *sets)
 {
     return (work)sets->run_count * WORK_PER_RUN + (work)sets->runs[0].to * WORK_PER_COLUMN;
 }
 
-static void sign_sets(set_search *s, const event_source *source)
+static void set_signatures(set_search *s, const event_source *source)
 {
     const flip_run *const runs = s->sets.runs;
     widen(&s->image);
-    source->sign(source, &s->image, runs[0].to, s->signatures);
+    source->write_signatures(source, &s->image, runs[0].to, s->signatures);
     s->run_bases[0] = 0;
     for (int i = 1; i < s->sets.run_count; i++)
         s->run_bases[i] = s->run_bases[runs[i].parent_run] ^ s->signatures[runs[i].from - 1];
@@ -106,8 +106,8 @@ void sweep(set_search *s, event_source *source, work limit)
     uint8_t check_levels[64] = {0};
     for (int bit = 0; bit < signature_bits(&s->image); bit++)
         check_levels[bit] = source->levels[pivot_of_signature_bit(&s->image, bit)];
-    sign_sets(s, source);
-    s->spent += signing_work(&s->sets);
+    set_signatures(s, source);
+    s->spent += signature_work(&s->sets);
     propose_sets(s, source, 0, 0);
     for (int i = 0; i < s->sets.run_count && s->spent < limit; i++) {
         const flip_run *const run = &s->sets.runs[i];
@@ -151,7 +151,7 @@ void meet_in_the_middle(set_search *s, event_source *source, int window, int ear
 {
     const match_table table = {s->slots, (1ULL << window) - 1, s->target,
                                mismatches_allowed(&s->image, window)};
-    s->spent += signing_work(&s->sets);
+    s->spent += signature_work(&s->sets);
     propose_sets(s, source, 0, 0);
     for (int i = 0; i < s->sets.run_count && !source->settled && s->spent < limit; i++) {
         const flip_run *const run = &s->sets.runs[i];
@@ -159,10 +159,10 @@ void meet_in_the_middle(set_search *s, event_source *source, int window, int ear
         if (i == 0) {
             from = min_int(early, run->to);
             memset(s->slots, 0, sizeof *s->slots << window);
-            source->sign(source, &s->image, from, s->signatures);
+            source->write_signatures(source, &s->image, from, s->signatures);
             match_events(s, source, &table, run, 0, 0, from);
             if (!source->settled)
-                sign_sets(s, source);
+                set_signatures(s, source);
         }
         match_events(s, source, &table, run, s->run_bases[i], from, run->to);
         s->spent += (work)WORK_PER_MATCHED_SET * (run->to - run->from);

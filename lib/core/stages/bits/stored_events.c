@@ -6,7 +6,7 @@
 /* The work for each event, fitted to timings. */
 enum { WORK_TO_SIGN = 4, WORK_TO_LOOK_UP = 3, WORK_TO_STORE = 40 };
 
-static void read_event(const event_list *list, int index, stretch *out)
+static void read_event(const event_list *list, int index, error_event *out)
 {
     const stored_events *const events = (const stored_events *)list;
     const stored_event event = events->items[index];
@@ -16,8 +16,8 @@ static void read_event(const event_list *list, int index, stretch *out)
         out->changes[event.first + i] = events->changes[event.at + i];
 }
 
-static work sign_events(const event_list *list, const symbol_signatures *symbols,
-                        uint64_t *signatures)
+static work event_signatures(const event_list *list, const symbol_signatures *symbols,
+                             uint64_t *signatures)
 {
     const stored_events *const events = (const stored_events *)list;
     for (int i = 0, count = list->count; i < count; i++) {
@@ -36,11 +36,11 @@ static work sign_events(const event_list *list, const symbol_signatures *symbols
 
 void clear_events(stored_events *events)
 {
-    events->list = (event_list){0, events->levels, read_event, sign_events};
+    events->list = (event_list){0, events->levels, read_event, event_signatures};
     events->used = 0;
 }
 
-void store_event(stored_events *events, const stretch *event, int level)
+void store_event(stored_events *events, const error_event *event, int level)
 {
     int from = event->from, to = event->to;
     while (from < to && !event->changes[from])
@@ -84,14 +84,14 @@ static bool is_new(event_hashes *hashes, uint64_t hash)
 
 work store_distinct_events(stored_events *events, const event_list *from, event_hashes *hashes)
 {
-    const work signing = from->sign(from, hashes->symbols, hashes->of_events);
+    const work signing = from->write_signatures(from, hashes->symbols, hashes->of_events);
     memset(hashes->slots, 0, sizeof hashes->slots);
     clear_events(events);
     int distinct = 0;
     for (int i = 0; i < from->count && distinct < MAX_STORED; i++) {
         if (!is_new(hashes, hashes->of_events[i]))
             continue;
-        stretch event;
+        error_event event;
         from->read(from, i, &event);
         store_event(events, &event, from->levels[i]);
         distinct++;

@@ -21,7 +21,7 @@ typedef struct stored_events {
 void clear_events(stored_events *events);
 
 /* Levels must not fall. An event that is empty, or finds no room, is left out. */
-void store_event(stored_events *events, const stretch *event, int level);
+void store_event(stored_events *events, const error_event *event, int level);
 
 /* Scratch space for the next function. */
 typedef struct event_hashes {

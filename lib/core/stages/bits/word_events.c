@@ -18,8 +18,8 @@ static int columns_of(const event_source *source, const uint16_t *listed, int co
     return written;
 }
 
-static void sign(const event_source *source, const binary_image *image, int count,
-                 uint64_t *signatures)
+static void write_signatures(const event_source *source, const binary_image *image, int count,
+                             uint64_t *signatures)
 {
     const word_events *const events = (const word_events *)source;
     read_signatures(image, events->columns, count, signatures);
@@ -53,7 +53,8 @@ static work propose(event_source *source, const solution *found)
 void word_events_begin(word_events *events, received_word *word, judge *j)
 {
     events->source = (event_source){
-        columns_of, sign, propose, word_order_bits(word)->levels, judge_bit_bounds(j), j->settled};
+        columns_of,          write_signatures, propose, word_order_bits(word)->levels,
+        judge_bit_bounds(j), j->settled};
     events->word = word;
     events->judge = j;
 }

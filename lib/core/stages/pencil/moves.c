@@ -38,28 +38,28 @@ void begin_moves(move_source *source, const received_word *word)
 {
     const softrs_code *const code = word->code;
     source->n = code->n;
-    source->member_count = code->k - 1;
+    source->base_size = code->k - 1;
     source->wrong_power = wrong_power(code);
     source->right_power = POWER - source->wrong_power;
     source->random = 1;
     source->base = 0;
     for (int j = 0; j < code->n; j++)
         choose_values(word, j, source->choices[j]);
-    for (int i = 0; i < source->member_count; i++) {
-        source->members[i] = word->order[code->n - 1 - i];
-        source->base |= 1ULL << source->members[i];
+    for (int i = 0; i < source->base_size; i++) {
+        source->base_positions[i] = word->order[code->n - 1 - i];
+        source->base |= 1ULL << source->base_positions[i];
     }
 }
 
 /* The factor on the weights w at which the positions' shares w / (1 + w) fill the base. */
-static float scale_to_fill(const float *weights, int n, int members)
+static float scale_to_fill(const float *weights, int n, int base_size)
 {
     float scale = 1;
     for (int halvings = 0; halvings < 11; halvings++) {
         float filled = 0;
         for (int j = 0; j < n; j++)
             filled += scale * weights[j] / (1 + scale * weights[j]);
-        scale *= expf(ldexpf(filled > (float)members ? -16 : 16, -halvings));
+        scale *= expf(ldexpf(filled > (float)base_size ? -16 : 16, -halvings));
     }
     return scale;
 }
@@ -90,7 +90,7 @@ void set_odds(move_source *source, int64_t moves_made)
             weights[j] += shares[j][i] = expf(
                 (source->right_power * c->log_right - source->wrong_power * c->log_wrong) / heat);
         }
-    const float scale = scale_to_fill(weights, source->n, source->member_count);
+    const float scale = scale_to_fill(weights, source->n, source->base_size);
     for (int j = 0; j < source->n; j++) {
         const float absent = 1 / (1 + scale * weights[j]);
         source->leaving[j] = (uint16_t)fmaxf(UINT16_MAX * absent, LEAST_LEAVING);
@@ -117,20 +117,20 @@ static inline unsigned draw_free_point(const move_source *source, uint64_t base,
     }
 }
 
-static inline unsigned draw_member(const move_source *source, uint64_t *random)
+static inline unsigned draw_leaving(const move_source *source, uint64_t *random)
 {
     for (;;) {
         uint64_t dice = next_random(random);
-        unsigned member = 0, found = 0;
+        unsigned slot = 0, found = 0;
         for (int i = 0; i < 4; i++, dice >>= 16) {
-            const unsigned drawn = (uint16_t)dice * (unsigned)source->member_count;
+            const unsigned drawn = (uint16_t)dice * (unsigned)source->base_size;
             const unsigned leaves =
-                -(unsigned)((uint16_t)drawn < source->leaving[source->members[drawn >> 16]]);
-            member ^= (member ^ drawn >> 16) & leaves;
+                -(unsigned)((uint16_t)drawn < source->leaving[source->base_positions[drawn >> 16]]);
+            slot ^= (slot ^ drawn >> 16) & leaves;
             found |= leaves;
         }
         if (found)
-            return member;
+            return slot;
     }
 }
 
@@ -139,10 +139,10 @@ void draw_moves(move_source *source, pencil_move *moves, int count)
     uint64_t base = source->base, random = source->random;
     for (int i = 0; i < count; i++) {
         const unsigned point = draw_free_point(source, base, &random);
-        uint8_t *const member = &source->members[draw_member(source, &random)];
-        const pencil_move move = {(uint8_t)point, (uint8_t)(point >> 8), *member};
+        uint8_t *const slot = &source->base_positions[draw_leaving(source, &random)];
+        const pencil_move move = {(uint8_t)point, (uint8_t)(point >> 8), *slot};
         base ^= 1ULL << move.enters | 1ULL << move.leaves;
-        *member = move.enters;
+        *slot = move.enters;
         moves[i] = move;
     }
     source->base = base;

@@ -16,11 +16,11 @@ typedef struct choice {
 } choice;
 
 typedef struct move_source {
-    int n, member_count;
+    int n, base_size;
     choice choices[PENCIL_SIZE][CHOICES]; /* likeliest first */
     float right_power, wrong_power;
 
-    uint8_t members[PENCIL_SIZE]; /* the positions of the base */
+    uint8_t base_positions[PENCIL_SIZE]; /* the positions of the base */
     uint64_t base, random;
 
     uint16_t points[1 << DRAW_BITS]; /* position and value, as often as each should enter */

@@ -69,10 +69,11 @@ static void tabulate_costs(pencil_tables *tables, const received_word *word, con
 }
 
 /* c + alpha^step * z. */
-static void member_of(const pencil_tables *tables, const pencil *state, int step, uint8_t *member)
+static void codeword_of(const pencil_tables *tables, const pencil *state, int step,
+                        uint8_t *codeword)
 {
     for (int at = 0; at < tables->n; at++)
-        member[at] =
+        codeword[at] =
             state->c[at] ^ (state->base >> at & 1 ? 0 : tables->powers[step][state->log_z[at]]);
 }
 
@@ -82,10 +83,10 @@ static pencil first_pencil(const pencil_walk *walk)
     const pencil_tables *const tables = &walk->tables;
     pencil state = {0};
     memcpy(state.log_z, walk->log_multipliers, sizeof state.log_z);
-    for (int i = 0; i < walk->source.member_count; i++) {
-        const uint8_t position = walk->source.members[i];
+    for (int i = 0; i < walk->source.base_size; i++) {
+        const uint8_t position = walk->source.base_positions[i];
         const pencil_move move = {position, walk->source.choices[position][0].value, 0};
-        member_of(tables, &state, log_of_step(tables, &state, move), state.c);
+        codeword_of(tables, &state, log_of_step(tables, &state, move), state.c);
         state.base |= 1ULL << position;
         for (int at = 0; at < tables->n; at++)
             state.log_z[at] =
@@ -94,22 +95,22 @@ static pencil first_pencil(const pencil_walk *walk)
     return state;
 }
 
-static work propose_members(const received_word *word, judge *j, const pencil_tables *tables,
-                            const pencil *state)
+static work propose_codewords(const received_word *word, judge *j, const pencil_tables *tables,
+                              const pencil *state)
 {
     const softrs_code *const code = word->code;
     int limit = judge_total_limit(j);
     for (int v = 0; v < code->gf.size; v++) {
-        pencil_row member;
+        pencil_row codeword;
         int total = 0;
-        member_of(tables, state, tables->logs[v], member);
+        codeword_of(tables, state, tables->logs[v], codeword);
         for (int at = 0; at < tables->n; at++)
-            total += tables->costs[at][member[at]];
+            total += tables->costs[at][codeword[at]];
         if (total > limit)
             continue;
         pattern errors = {0};
         for (int at = 0; at < tables->n; at++)
-            pattern_add(&errors, at, code->symbol_of[member[at]] ^ word->symbols[at]);
+            pattern_add(&errors, at, code->symbol_of[codeword[at]] ^ word->symbols[at]);
         judge_propose(j, &errors, SOFTRS_STAGE_PENCIL);
         limit = judge_total_limit(j);
     }
@@ -131,7 +132,7 @@ static work walk_batch(const received_word *word, judge *j, pencil_walk *walk, p
         made +=
             code->run.walk(&walk->tables, state, moves + made, BATCH - made, judge_total_limit(j));
         if (made < BATCH)
-            spent += propose_members(word, j, &walk->tables, state);
+            spent += propose_codewords(word, j, &walk->tables, state);
     }
     return spent;
 }
@@ -155,7 +156,7 @@ work pencil_search(received_word *word, judge *j, pencil_walk *walk, work budget
     tabulate_costs(&walk->tables, word, judge_cost_steps(j));
     begin_moves(&walk->source, word);
     pencil state = first_pencil(walk);
-    spent += propose_members(word, j, &walk->tables, &state);
+    spent += propose_codewords(word, j, &walk->tables, &state);
 
     const double most = useful_moves(code);
     for (int64_t made = 0, stretch_end = 0;
