@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* From the received points of any constellation to the log-likelihood ratios of their bits. */
+/* Turns the received points of any constellation into the log-likelihood ratios of their bits. */
 #ifndef SOFTRS_CONSTELLATION_H
 #define SOFTRS_CONSTELLATION_H
 

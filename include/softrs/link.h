@@ -69,7 +69,7 @@ typedef struct softrs_link_info {
      * symbols.
      */
     bool manchester;
-    bool starts_with_zeros; /* a long interleaver sends those at first, even if it is `scrambled` */
+    bool starts_with_zeros; /* an interleaver first sends zeros, even if it is `scrambled` */
 } softrs_link_info;
 
 /* A key that a link's settings can have. It may grow at the end. */
@@ -104,7 +104,7 @@ SOFTRS_API const softrs_link_info *softrs_link_describe(const softrs_link *link)
 
 /*
  * Message bits for each channel value, which is Es over Eb, when payloads have `length` bytes.
- * Markers and headers are not counted. It is 0 if the link takes no such payload.
+ * Sync words and headers are not counted. It is 0 if the link takes no such payload.
  */
 SOFTRS_API double softrs_link_rate(const softrs_link *link, size_t length);
 
@@ -140,9 +140,9 @@ typedef struct softrs_receiver_options {
     size_t size;
     const softrs_decoder_options *decoder; /* NULL for the defaults */
     /*
-     * Seconds of work for each second of signal, beyond what a clean one takes; 0 is no bound. They
-     * are counted, at the pace of one core with AVX-512. Past it, frames get a small search or
-     * none.
+     * Seconds of work for each second of signal, beyond what a clean signal takes; 0 is no bound.
+     * They are counted at the pace of one core with AVX-512, and not timed. Past the bound, frames
+     * get a small search or none.
      */
     double max_load;
     int threads; /* above 1 needs `run`; the frames are the same with any number */
@@ -162,21 +162,25 @@ typedef struct softrs_receiver_options {
      */
     bool paired;
     /*
-     * Receivers that hear the same signal, this one too. They share max_false_accept and max_load.
+     * The number of receivers that hear the same signal, each behind its own demodulator, counting
+     * this one. They share max_false_accept and max_load.
      */
     int branches;
     /*
-     * If given, the values between these offsets get a search only if it returns true, and else
-     * only a good sync word is tried. A `faint` one is what noise gives now and then.
+     * If given, the values between these offsets get a search only if it returns true. Otherwise
+     * they are decoded hard, and only behind a good sync word. `faint` says that the sync word is
+     * one that noise gives now and then.
      */
     bool (*worth_searching)(void *context, int64_t start, int64_t end, bool faint);
     void *context;
-    /* It looks only for what the classic receiver would get, and for clear sync words, with no
-     * search. */
+    /*
+     * If set, it makes no search, and tries only clear sync words and those that a classic
+     * hard-decision receiver would find.
+     */
     bool classic_only;
 } softrs_receiver_options;
 
-/* Why a frame failed. With the last four its parity was good, but that proved too little. */
+/* Why a frame failed. With the last four reasons its parity was good, but proved too little. */
 typedef enum softrs_reason {
     SOFTRS_REASON_NONE,
     SOFTRS_REASON_ERRORS,    /* more than the decoder could correct */
@@ -198,15 +202,16 @@ typedef struct softrs_frame {
     size_t length;
     const softrs_result *words; /* one for each codeword */
     int word_count;
-    const uint8_t *coded; /* the marker, then message and parity without the randomiser: a CADU */
+    const uint8_t
+        *coded; /* the sync word, then message and parity without the randomiser: a CADU */
     size_t coded_length;
-    int64_t offset; /* soft values before the marker; it can be negative behind an interleaver */
-    int rotation;   /* degrees that the signal was turned by: 0 or 180; with QPSK 90 or 270 too */
+    int64_t offset; /* soft values before the sync word; it can be negative behind an interleaver */
+    int rotation;   /* degrees that the signal was rotated by: 0 or 180; with QPSK 90 or 270 too */
     bool swapped;   /* QPSK: I and Q were swapped, as in a mirrored spectrum */
     int lag;        /* QPSK: symbols by which the second rail came late */
     double esn0_db; /* an estimate, for one soft value */
     softrs_reason reason;
-    size_t values; /* soft values that it took on the air, from its marker on */
+    size_t values; /* soft values that it took on the air, from its sync word on */
 } softrs_frame;
 
 SOFTRS_API softrs_status softrs_receiver_create(const softrs_link *link,
@@ -222,7 +227,7 @@ SOFTRS_API softrs_status softrs_receiver_configure(softrs_receiver *receiver,
 /*
  * Takes soft values, and sets `taken` to how many. Returns a frame, or NULL. It returns early, so
  * that no call is long: call it again with the rest, even if that is none, while any is left or
- * softrs_receiver_busy(). A frame that fails is reported if its marker was clear, or its parity
+ * softrs_receiver_busy(). A frame that fails is reported if its sync word was clear, or its parity
  * good.
  */
 SOFTRS_API const softrs_frame *softrs_receive(softrs_receiver *receiver, const float *soft,
@@ -231,7 +236,7 @@ SOFTRS_API const softrs_frame *softrs_receive(softrs_receiver *receiver, const f
 /* Whether the values taken so far hold more work, or a frame that has not been returned. */
 SOFTRS_API bool softrs_receiver_busy(const softrs_receiver *receiver);
 
-/* An offset by which no good frame that is still to come ends, unless its size is in doubt. */
+/* Every good frame that is still to come ends after this offset, unless its size is in doubt. */
 SOFTRS_API int64_t softrs_receiver_settled(const softrs_receiver *receiver);
 
 /*

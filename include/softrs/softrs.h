@@ -124,7 +124,7 @@ typedef struct softrs_decoder_options {
     int tau;                 /* reduced, wu, gs: the radius */
     int L;                   /* reduced: how many of the least reliable positions to use */
     int multiplicity_sum;    /* kv */
-    int conditions;          /* graded: its work. The other algorithms do not read it */
+    int conditions;          /* graded: the interpolation's size; others ignore it */
 } softrs_decoder_options;
 
 /* Those of the paper's Algorithm 1. Zero chooses the paper's value, or one that suits the code. */
@@ -157,9 +157,8 @@ typedef enum softrs_stage {
     SOFTRS_STAGE_PINNING,
     SOFTRS_STAGE_DETOURS,
     SOFTRS_STAGE_SLIP,
-    SOFTRS_STAGE_CRC,  /* no codeword, but a packet inside that its own CRC vouches for */
-    SOFTRS_STAGE_PAIRS /* the convolutional code, decoded together with a demodulator's paired
-                          errors */
+    SOFTRS_STAGE_CRC,  /* no codeword, but a packet inside whose own CRC holds */
+    SOFTRS_STAGE_PAIRS /* the convolutional code, decoded with a demodulator's paired errors */
 } softrs_stage;
 
 /* NULL past the last stage. */

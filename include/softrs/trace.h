@@ -28,8 +28,7 @@ typedef struct softrs_trace {
     softrs_rows codewords;        /* as softrs_list() gives them */
 } softrs_trace;
 
-/* Calls softrs_list() with a decoder of reduced, graded or wu, and copies what that went through.
- */
+/* Calls softrs_list() with a decoder of reduced, graded or wu, and copies the steps it took. */
 SOFTRS_API softrs_status softrs_trace_create(softrs_decoder *decoder, const uint8_t *symbols,
                                              const float *eta, int word, softrs_trace **trace,
                                              softrs_error *error);

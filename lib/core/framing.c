@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The interface of framing.h: the links ccsds and ax100, around a code that the caller made. */
+/* Implements softrs/framing.h as the links ccsds and ax100, around a code that the caller made. */
 #include "link/header.h"
 #include "receiver/receiver.h"
 
@@ -56,7 +56,7 @@ static uint8_t *put_bytes(uint8_t *to, unsigned long value, int bits)
     return to;
 }
 
-/* A link and a transmitter would have to be made for each call, and would give bits. */
+/* This uses no transmitter, as one would have to be made for each call, and would give bits. */
 softrs_status softrs_enframe(const softrs_code *code, softrs_framing framing,
                              const uint8_t *message, size_t length, uint8_t *bytes, size_t *count,
                              softrs_error *error)

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The public receiver: one that finds frames, or one for a stream of packets. */
+/* Implements the public receiver, which passes each call to the receiver of frames or to DVB's. */
 #include "dvb/packet_receiver.h"
 #include "receiver/receiver.h"
 
+/* The most threads that a receiver can be asked to use. */
 enum { MAX_THREADS = 256 };
 
 struct softrs_receiver {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Sizes, errors and allocation shared by the whole core. */
+/* Small helpers that the whole core shares: sizes, errors, allocation, and the unit of work. */
 #pragma once
 
 #include "width.h"
@@ -9,7 +9,8 @@
 #include <string.h>
 
 enum {
-    BLOCK = 64, /* the widest vector, in symbols; buffers that kernels touch are padded to it */
+    /* The symbols in the widest vector. Buffers that kernels touch are padded to a multiple. */
+    BLOCK = 64,
     PADDED_N = MAX_N + 2 * BLOCK,
     PADDED_LENGTH = MAX_LENGTH + 2 * BLOCK
 };
@@ -73,9 +74,12 @@ static inline void *allocate_zeros(size_t count, size_t size)
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
-/* Asked between the rounds of a search. After it says so, the search's result means nothing. */
+/*
+ * A callback that a search polls between its rounds. Once it returns true, the search ends early
+ * and its result is to be ignored.
+ */
 typedef struct stop_signal {
-    bool (*is_set)(void *context); /* NULL if it never is */
+    bool (*is_set)(void *context); /* NULL if the search cannot be stopped */
     void *context;
 } stop_signal;
 
@@ -84,5 +88,8 @@ static inline bool must_stop(stop_signal stop)
     return stop.is_set && stop.is_set(stop.context);
 }
 
-/* Work is counted in units of roughly a nanosecond with the widest kernels, and never timed. */
+/*
+ * Effort is counted, and never timed, so that results are the same on every machine. One unit of
+ * work takes about a nanosecond with the widest kernels.
+ */
 typedef int64_t work;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The `walk` kernel against a count of every member's cost. */
+/* The `walk` kernel against a count of every codeword's cost. */
 #include "algebra/field.h"
 #include "kernel_sets.h"
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Scalar arithmetic in GF(2^m). Addition is ^. */
+/* Does scalar arithmetic in GF(2^m). Addition is ^. */
 #pragma once
 
 #include "kernels/kernels.h"
@@ -28,7 +28,7 @@ static inline symbol_t gf_alpha(const field *gf, int64_t power)
     return gf->exp[power % (gf->size - 1)];
 }
 
-/* The kernel find_zeros(), for values that are a part of a longer row and start at `first`. */
+/* The kernel find_zeros(), for values that are a part of a longer array and start at `first`. */
 static inline int find_zeros_from(const kernels *run, const symbol_t *values, int length, int first,
                                   position_t *indices)
 {

@@ -9,7 +9,8 @@
 
 #include <string.h>
 
-enum { MAX_MULTIPLICITY = 128 }; /* which alone has more than MAX_CONDITIONS */
+/* A bound on multiplicities. One point with this many has more than MAX_CONDITIONS. */
+enum { MAX_MULTIPLICITY = 128 };
 
 /*
  * Condition (a, b) of a point is the Hasse derivative of orders a in x and b in y. It concerns y^j
@@ -42,7 +43,7 @@ static size_t shared_size(int ell, int x_degree)
 
 /*
  * A plan is allowed by the size of its whole basis, values and coefficients, though that is never
- * stored. This keeps out the dearest plans, so it decides which one a pair of tau and L gets.
+ * stored. This keeps out the costliest plans, so it decides which one a pair of tau and L gets.
  */
 size_t interpolation_size(int ell, int conditions, int x_degree)
 {

@@ -7,9 +7,10 @@
 
 #include "field.h"
 
+/* The highest degree of Q in y, and the most terms of a root's series. */
 enum { MAX_ELL = SOFTRS_MAX_LIST - 1, MAX_TERMS = 2 * MAX_N };
 
-/* Sizes here are in symbols, so both widths allow the same plans. */
+/* The size of the workspace. It is in symbols, so that both widths allow the same plans. */
 enum { WORKSPACE_SIZE = 8 << 20, WORKSPACE_MB = WORKSPACE_SIZE * SYMBOL_BYTES >> 20 };
 
 typedef struct curve_point {

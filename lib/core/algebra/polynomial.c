@@ -34,7 +34,7 @@ void poly_times_linear(const field *gf, polynomial *p, symbol_t root)
     p->c[0] = gf_mul(gf, p->c[0], root);
 }
 
-/* Term by term, which unlike Horner's rule has no chain of lookups to wait for. */
+/* Term by term, so that unlike in Horner's rule no lookup waits for the one before. */
 symbol_t poly_at(const field *gf, const symbol_t *coefficients, int degree, symbol_t x)
 {
     symbol_t sum = coefficients[0];

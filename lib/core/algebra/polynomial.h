@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Polynomials in one variable, of degree at most MAX_N. */
+/* Does arithmetic on polynomials in one variable, of degree at most MAX_N. */
 #pragma once
 
 #include "field.h"

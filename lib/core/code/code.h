@@ -25,7 +25,7 @@ struct softrs_code {
 
     symbol_t points[MAX_LENGTH], weights[MAX_LENGTH];
     symbol_t given_multipliers[MAX_LENGTH];
-    symbol_t lagrange_factors[MAX_LENGTH]; /* of Lagrange's formula for the parity */
+    symbol_t lagrange_factors[MAX_LENGTH]; /* for the parity; see code.c */
 
     int tabled;       /* how many of the r checks the tables are for */
     ptrdiff_t stride; /* between the rows of powers */

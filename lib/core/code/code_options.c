@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a code's description may hold. */
+/* Checks a code's options, and fills in their defaults. */
 #include "code.h"
 
 /* Symbols in a frame: four of the longest words, or 255 words of 1,023. */
 enum { MAX_FRAME = 4 * MAX_WIDE_LENGTH };
 
+/* The most bits of a symbol. */
 enum { MAX_M = 16 };
 
 int usual_polynomial(int m)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Polynomials at the points of a code. */
+/* Evaluates polynomials at the points of a code, and finds their roots among them. */
 #pragma once
 
 #include "algebra/polynomial.h"

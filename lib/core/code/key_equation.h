@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The key equation: from a syndrome to error locators, and from a locator to the errors. */
+/* Solves the key equation for error locators, and finds the errors that a locator stands for. */
 #pragma once
 
 #include "evaluate.h"

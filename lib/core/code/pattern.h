@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The errors in one word. */
+/* Holds the errors of one word, as a list of positions and values. */
 #pragma once
 
 #include "support.h"

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A word with one burst of errors, wherever that is: each stretch of it is erased in turn. */
+/* Decodes a word with one burst of errors anywhere in it, by erasing each stretch in turn. */
 #include "decoder.h"
 #include "judge/noise_bound.h"
 
 /* The stretches' lengths, in sixteenths of the parity. The shorter leaves more for other errors. */
 static const int SIXTEENTHS[] = {9, 6};
-enum { LENGTHS = sizeof SIXTEENTHS / sizeof *SIXTEENTHS, STEP = 2 };
+
+enum { LENGTHS = sizeof SIXTEENTHS / sizeof *SIXTEENTHS };
+
+/* The symbols from the start of one stretch to that of the next. */
+enum { STEP = 2 };
 
 static bool decode_without(received_word *word, int from, int length, int radius, pattern *errors)
 {

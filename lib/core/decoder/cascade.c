@@ -2,7 +2,10 @@
 /* "auto": the stages in order of frames saved per microsecond, each within its share of work. */
 #include "decoder.h"
 
-/* `./run bench cost` shows what these take on a word that fails, and what each stage saves. */
+/*
+ * The work that each stage may take at each effort. `./run bench cost` shows what they take on a
+ * word that fails, and what each saves.
+ */
 static const struct budget {
     work first_bits, chase, lists, runs, last_bits;
     work lists_alone; /* when there are no soft bits to search */

@@ -1,12 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A frame's way through a decoder: hard decoding, the algorithm's search, the best candidate. */
+/* Takes a frame through a decoder: hard decoding, the algorithm's search, and the best proposal. */
 #include "code/interleave.h"
 #include "decoder.h"
 #include "judge/silence.h"
 
 static const softrs_result FAILED = {false, SOFTRS_STAGE_FAILED, 0};
 
-/* Slicing a word and finding its syndrome, by timings. */
+/* The work of slicing a word and finding its syndrome, fitted to timings. */
 static work loading_work(const softrs_code *code)
 {
     return 30 + code->n * (code->r + 32) / 128;

@@ -5,8 +5,14 @@
 #include <math.h>
 #include <string.h>
 
-/* A receiver tries thousands of false sync words in an hour, so its default guard is stricter. */
-static const double RECEIVERS_FALSE_ACCEPT = 1e-9, LEAST_FALSE_ACCEPT = 1e-300;
+/*
+ * A receiver's default max_false_accept. It tries thousands of false sync words in an hour, so this
+ * is stricter than a decoder's.
+ */
+static const double RECEIVERS_FALSE_ACCEPT = 1e-9;
+
+/* The least max_false_accept, which is also the least that a user can set. */
+static const double LEAST_FALSE_ACCEPT = 1e-300;
 
 static void describe(softrs_decoder *d)
 {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A decoder's workspace, and the table of algorithms. */
+/* Declares a decoder's workspace, and the entries of the table of algorithms. */
 #pragma once
 
 #include "stages/stages.h"
@@ -61,7 +61,7 @@ struct softrs_decoder {
     softrs_parameters parameters; /* as asked; tau and L repeat the options' */
     softrs_decoder_info info;
     effort effort;
-    int chains; /* of the receiver that it serves, which share the guard; else 0 */
+    int chains; /* the receivers that share its guard; 0 outside a receiver */
     workspaces own;
 
     bool keeps_good_words;

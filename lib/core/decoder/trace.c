@@ -4,7 +4,7 @@
 
 #include <softrs/trace.h>
 
-/* More than any power of x in Q, or in Q(A, B) on the way to it. */
+/* A bound on the powers of x in Q, and in the partial sums of Q(A, B). */
 enum { MAX_WIDTH = MAX_CONDITIONS + (MAX_ELL + 1) * MAX_N };
 
 typedef struct long_polynomial {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the later layers may ask of a decoder: the words of a frame, one at a time. */
+/* Lets the receivers use a decoder on the words of a frame, one at a time. */
 #pragma once
 
 #include "code/code.h"
@@ -17,7 +17,7 @@ softrs_result decode_soft_word(softrs_decoder *d, const float *soft_frame, int w
 /* Hard decoding of one word of `frame`, in place. */
 softrs_result decode_hard_word(softrs_decoder *d, symbol_t *frame, int word);
 
-/* Of max_false_accept, for each try that comes after the searches have had a word. */
+/* The share of max_false_accept for each try that comes after the searches have failed. */
 static const double LAST_TRY_SHARE = 0.25;
 
 /* As hard decoding, and then with each stretch erased, for a burst somewhat past the radius. */
@@ -25,10 +25,13 @@ softrs_result decode_burst_word(softrs_decoder *d, symbol_t *frame, int word, wo
 
 bool word_is_clean(softrs_decoder *d, const symbol_t *frame, int word);
 
-/* Parity bytes with which a strict guard costs nothing, and a wrong codeword is rare. */
+/* With this many parity bytes a strict guard costs nothing, and a miscorrection is rare. */
 enum { AMPLE_PARITY = 16 };
 
-/* From now on its default guard is a receiver's, and any guard is shared among the branches. */
+/*
+ * Gives it a receiver's default guard. A chain is a demodulator with a receiver behind it, and any
+ * guard is divided among the `chains` that hear the same signal.
+ */
 void decoder_serve_receiver(softrs_decoder *d, int chains);
 
 /* Searches by this decoder, and those through an inner code, end early on the signal. */

@@ -5,13 +5,14 @@
 
 #include <math.h>
 
-/* Symbols of one pattern that are remembered. */
+/* The noise of a cell is averaged over about this many symbols of its pattern. */
 enum { LONGEST_MEMORY = 64 };
 
-/*
- * Noise that is even over the levels leaves the first. Under the second, weights no longer matter.
- */
-static const float USUAL_NOISE = 2.0F / 3, LEAST_NOISE = 0.02F;
+/* The squared distance that each cell starts with: that of points spread evenly over the levels. */
+static const float USUAL_NOISE = 2.0F / 3;
+
+/* This is added to every squared distance. With less noise, the weights no longer matter. */
+static const float LEAST_NOISE = 0.02F;
 
 /*
  * A cell counts as at most this many times its carrier's noise, so that a burst spoils no weights.
@@ -19,7 +20,8 @@ static const float USUAL_NOISE = 2.0F / 3, LEAST_NOISE = 0.02F;
 static const float WORST_CELL = 30;
 
 /*
- * A cell's own measure counts if it is this far from its neighbours', over the root of the visits.
+ * A cell is weighed by its own noise only if that differs from its neighbours' by this share of
+ * theirs, over the root of the symbols seen. A smaller difference can be chance.
  */
 static const float BEYOND_CHANCE = 2.5F;
 

@@ -1,11 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * How noisy each cell of an OFDM symbol is, from the cells alone. The equaliser has amplified the
- * noise where an echo cancels the signal, and without weights those cells drown the rest.
+ * Estimates how noisy each cell of an OFDM symbol is, from the cells alone. The equaliser has
+ * amplified the noise where an echo cancels the signal, and without weights those cells drown the
+ * rest.
  */
 #pragma once
 
-/* The scattered pilots move the cells over the carriers, in so many patterns. */
+/*
+ * The scattered pilots move the cells over the carriers in four patterns. A symbol of the 8k mode
+ * has the most cells.
+ */
 enum { PATTERNS = 4, MOST_CELLS = 6048 };
 
 typedef struct carriers {

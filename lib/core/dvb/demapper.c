@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* DVB-T's cells to soft values, through its symbol and bit interleavers. */
+/* Turns DVB-T's cells into soft values, and undoes its symbol and bit interleavers. */
 #include "carriers.h"
 #include "support.h"
 
@@ -8,12 +8,16 @@
 #include <math.h>
 #include <string.h>
 
-/* Symbols wait this long, so that even the first have good weights. Those change only so often. */
-enum { DELAY = 128, WEIGHING_PERIOD = 4 * PATTERNS };
+/* The symbols that are held back, so that even the first get good weights. */
+enum { DELAY = 128 };
 
+/* The weights are renewed once in this many symbols. */
+enum { WEIGHING_PERIOD = 4 * PATTERNS };
+
+/* The bits of a cell of 64-QAM, and the cells in a block of the bit interleaver. */
 enum { MOST_BITS = 6, BIT_BLOCK = 126 };
 
-/* On the scale of the levels. A larger cell is no signal. */
+/* A cell with a larger I or Q than this, on the scale of the levels, is taken as silent. */
 static const float LARGEST_RAIL = 1e6F;
 
 typedef struct mode {
@@ -52,7 +56,7 @@ static void list_places(const mode *m, uint16_t *places)
     }
 }
 
-/* A word's bits go to the even rails and then the odd, and each rail's blocks are turned. */
+/* A word's bits go first to I and then to Q, and each bit's blocks have their own cyclic shift. */
 static void list_sources(softrs_demapper *d, const mode *m)
 {
     static const int shifts[MOST_BITS] = {0, 63, 105, 42, 21, 84};

@@ -8,19 +8,29 @@
 
 #include <string.h>
 
-/* At the limit of decoding, one sync byte in 20 is wrong. */
+/*
+ * After this many consecutive wrong sync bytes, the alignment is sought anew. At the limit of
+ * decoding, one in 20 is wrong.
+ */
 enum { MOST_MISSES = 4 };
 
 /*
- * Values between searches, which double while no packet comes. At the most, they cost what a signal
- * does.
+ * The values between two searches for the alignment. The pause doubles while no packet comes, and
+ * at its longest the searches cost about what a signal does.
  */
 enum { SHORTEST_PAUSE = 1 << 13, LONGEST_PAUSE = HELD_VALUES / 2 };
 
-/* Rows without a sign of the signal, after which it has gone, and packets no longer have places. */
+/*
+ * After this many segments without sync bytes the signal has gone, and no more failed packets are
+ * given out in its place.
+ */
 enum { LONGEST_GAP = 1024 };
 
-enum { LONGEST_READ = 16 * READ_BYTES + BLOCK, SNR_BYTES = 32 };
+/* The most values that reading one segment looks at. */
+enum { LONGEST_READ = 16 * READ_BYTES + BLOCK };
+
+/* The bytes of a segment from which its Es/N0 is estimated. */
+enum { SNR_BYTES = 32 };
 
 typedef enum job { WAIT, GIVE_PACKET, DECODE_PACKET, READ_SEGMENT, SEARCH, GIVE_UP, RESTART } job;
 
@@ -32,14 +42,14 @@ struct packet_receiver {
     hints hints;
 
     bool aligned;
-    int64_t committed, read; /* rows that stand; and those with the rows on trial */
-    alignment resume, next;  /* of the rows of those numbers */
-    alignment before_slip;   /* of the row `slipped`, as it was read before */
+    int64_t committed, read; /* the next segment after the final ones, and after those read */
+    alignment resume, next;  /* of the segments with those two numbers */
+    alignment before_slip;   /* of the segment `slipped`, as it was read before */
     int64_t slipped;
-    int misses;                      /* rows in a row that did not end in their sync byte */
-    int64_t first_heard, last_heard; /* rows with a sync byte at both ends */
-    int64_t decided;                 /* the position before which no other reading will be taken */
-    int64_t next_search, pause; /* where the next search is at the earliest, and the one after it */
+    int misses;                      /* consecutive segments that did not end in their sync byte */
+    int64_t first_heard, last_heard; /* segments with a sync byte at both ends */
+    int64_t decided;                 /* the position before which the alignment is final */
+    int64_t next_search, pause; /* the earliest place of the next search, and the pause after it */
     bool has_looked_at_end;
 
     softrs_frame frame;
@@ -101,7 +111,7 @@ const char *packet_receiver_hint(packet_receiver *rx)
     return next_hint(&rx->hints);
 }
 
-/* ---- Rows ---- */
+/* ---- Segments ---- */
 
 static int64_t start_of(const alignment *a)
 {
@@ -114,7 +124,8 @@ static int64_t segment_values(const alignment *a)
 }
 
 /*
- * A slip is taken to be in the middle of its row, which leaves no packet more than it can correct.
+ * A slip is taken to be in the middle of its segment. That leaves no packet with more wrong bytes
+ * than it can correct.
  */
 static void read_segment(packet_receiver *rx)
 {
@@ -140,7 +151,7 @@ static void read_segment(packet_receiver *rx)
     }
 }
 
-/* Goes back to where the old reading stopped, and takes up the new one there. */
+/* Goes back to where the old alignment stopped fitting, and takes up the new one there. */
 static void realign(packet_receiver *rx, alignment found, int64_t from)
 {
     if (!rx->aligned) {
@@ -156,7 +167,7 @@ static void realign(packet_receiver *rx, alignment found, int64_t from)
     rx->before_slip = rx->resume;
     rx->resume = found;
     rx->aligned = true;
-    rx->misses = start_of(&found) != rx->values.start; /* else it surely starts a row */
+    rx->misses = start_of(&found) != rx->values.start; /* else a segment surely starts here */
     rx->last_heard = rx->committed;
 }
 
@@ -193,7 +204,7 @@ static void search(packet_receiver *rx)
 
 /* ---- Packets ---- */
 
-/* Those that fail before the signal began, or after it ended, never had a place. */
+/* Returns NULL for a packet that failed before the signal began, or after it ended. */
 static const softrs_frame *give_packet(packet_receiver *rx, bool has_ended)
 {
     packets *const p = &rx->packets;
@@ -253,7 +264,7 @@ static job next_job(const packet_receiver *rx)
     return rx->aligned ? GIVE_UP : RESTART;
 }
 
-/* The rows on trial stand, and the packets that wait get no more help. */
+/* Makes the segments that were read final, and gives out the waiting packets as they are. */
 static const softrs_frame *give_up(packet_receiver *rx)
 {
     if (rx->committed < rx->read) {

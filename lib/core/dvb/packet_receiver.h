@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The receiver of a transport stream, as the functions of softrs/link.h.
+ * The receiver of DVB's transport stream. Its functions are as those of softrs/link.h.
  *
- * Rows are read while they end in sync bytes. After a few that do not, those are taken back, and
- * the rows are sought anew. Until they are found the old reading runs on, behind the search, so
- * that packets keep their places. Each step waits for the values that it needs, so the way that the
- * input is cut changes nothing.
+ * Segments are read for as long as they end in sync bytes. After a few that do not, those few are
+ * taken back, and a search looks for the new alignment. Until it finds one, reading goes on with
+ * the old alignment, behind the search, so that packets keep their places. Each step waits for the
+ * values that it needs, so the way that the input is cut changes nothing.
  */
 #pragma once
 

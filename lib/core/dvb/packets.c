@@ -7,24 +7,32 @@
 #include <string.h>
 
 /*
- * Hard decoding takes 3.4e-6 of all junk for a codeword, nearly always with 8 errors. So a packet
- * gets that radius once. The check of its sync byte refuses a 25th of those, which pays for all
- * else: tries with 7 errors, at 5.5e-10 each, and a few searches.
+ * The bytes that the code corrects, and the most searches of one packet. Hard decoding takes 3.4e-6
+ * of all junk for a codeword, nearly always with 8 errors, so a packet gets that radius only once.
+ * Checking the sync byte refuses a 25th of those, and that makes room for the other tries: those
+ * with 7 errors, at 5.5e-10 each, and a few searches.
  */
 enum { RADIUS = 8, MOST_SEARCHES = 3 };
 
-/* Eight bytes at random lie this far towards the doubtful end of a word once in 200 times. */
+/*
+ * A later try may correct 8 bytes if they are weak: the sum of ln(204 / rank) over their ranks by
+ * reliability must reach this. Eight bytes at random do once in 200 times.
+ */
 static const double DOUBTFUL_NATS = 17.2;
 
-/* A search needs a good packet this near, and first waits for so many later ones. */
-enum { NEAR = 2, SEARCH_DELAY = 4 };
+/* A failed packet is searched only after another decodes within this many packets of it. */
+enum { NEAR = 2 };
 
-enum { SOFTENING_WORK = 1000 }; /* for each byte */
+/* It is searched only once this many later packets have been tried. */
+enum { SEARCH_DELAY = 4 };
+
+/* The work of finding the soft bits of one byte. */
+enum { SOFTENING_WORK = 1000 };
 
 /*
- * The dispersal is undone by a packet's place in its group, which parity does not check, and which
- * a splice changes. But a splice ruins ten packets in a row, so none lies between good ones this
- * near.
+ * No splice can lie between two good packets that are at most this many apart, as a splice ruins
+ * ten consecutive ones. That matters because the dispersal is undone by a packet's place in its
+ * group, which a splice changes and parity does not check.
  */
 enum { SPLICE_FREE_GAP = 8 };
 
@@ -52,6 +60,10 @@ static bool is_pinning(const packets *p)
     return decoder_searches_bits(p->decoder);
 }
 
+/*
+ * Collects a packet's bytes from the Forney interleaver's branches. With `exactly`, stale bytes are
+ * first decoded again.
+ */
 static void gather(packets *p, int64_t number, bool exactly, uint8_t *word)
 {
     for (int branch = 0; branch < FORNEY_BRANCHES; branch++) {
@@ -64,7 +76,7 @@ static void gather(packets *p, int64_t number, bool exactly, uint8_t *word)
     }
 }
 
-/* The best path stays the best unless a byte changes, and then only the runs beside it can. */
+/* Marks the run on one side of a changed byte as stale. The best path can change only there. */
 static void make_stale(packets *p, int64_t number, int j, int step)
 {
     segment *const seg = segment_at(p, number);

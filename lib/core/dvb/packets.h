@@ -1,17 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * From rows to packets. A packet that decodes is pinned: its bytes become known in their rows.
- * Neighbouring bytes belong to neighbouring packets, so those that failed then get another try.
+ * Deinterleaves segments into packets, and decodes them. A packet that decodes is pinned: its bytes
+ * become known in their segments. Neighbouring bytes belong to neighbouring packets, so those that
+ * failed then get another try.
  *
- * Rows and packets are numbered alike: a packet starts in the row of its number.
+ * Segments and packets are numbered alike: a packet starts in the segment of its number.
  */
 #pragma once
 
 #include "segments.h"
 #include "stream/budget.h"
 
-/* A packet that failed waits for this many more. The rings have room for rows on trial too. */
-enum { LONGEST_WAIT = 48, RING = 128 };
+/* A packet that failed is given out once this many later packets have been tried. */
+enum { LONGEST_WAIT = 48 };
+
+/* The segments and packets that are kept: those that wait, and segments that are not yet final. */
+enum { RING = 128 };
 
 typedef struct packet {
     softrs_result result;
@@ -25,12 +29,12 @@ typedef struct packets {
     const kernels *run;
     softrs_decoder *decoder;
     budget budget;
-    bool was_short;               /* of credit for a search */
-    int64_t oldest;               /* that has not been given */
-    int64_t end;                  /* of those that have had a try */
-    int64_t group;                /* a row that starts one, as far as is known */
-    int64_t anchor, anchor_group; /* the last packet whose place in its group was sure, and the
-                                       start of that */
+    bool was_short; /* the budget has refused a search */
+    int64_t oldest; /* the first packet that has not been given out */
+    int64_t end;    /* the first packet that has not been tried */
+    int64_t group;  /* a packet that starts a group, as far as is known */
+    /* The last packet whose place in its group was sure, and the start of that group. */
+    int64_t anchor, anchor_group;
     dispersal masks;
     segment segments[RING];
     packet ring[RING];
@@ -49,7 +53,7 @@ static inline uint8_t sync_of_segment(const packets *p, int64_t number)
 /* Forgets all packets, and goes on from this number. */
 void packets_restart(packets *p, int64_t number);
 
-/* Tries the packet `end`, whose rows must be there, and all that it helps. */
+/* Tries the packet `end`, whose segments must be there, and then all packets that it helps. */
 void decode_next_packet(packets *p);
 
 /* Whether the oldest packet is as good as it will get, even if more come. */

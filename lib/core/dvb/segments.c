@@ -3,7 +3,9 @@
 
 #include <string.h>
 
-/* Bytes further than this from one say next to nothing of it. */
+/*
+ * A byte's soft bits are found from this many bytes on each side. Further ones add next to nothing.
+ */
 enum { SOFTENING_REACH = 6 };
 
 bool decode_segment_quickly(segment *seg, const kernels *run, const quick_trellis *quick,

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A row's path through the trellis. A known byte holds more bits than the encoder's memory, so each
- * run of bytes between known ones is a small problem of its own. Sync bytes count as known.
+ * Finds a segment's path through the trellis. A known byte holds more bits than the encoder's
+ * memory, so each run of bytes between known ones is decoded on its own. Sync bytes count as known.
  */
 #pragma once
 
 #include "values.h"
 
-/* The quick pass reads on past the next sync byte, to check it. */
+/* The bytes that the quick pass decodes. It reads on past the next sync byte, to check that. */
 enum { READ_BYTES = SEGMENT_BYTES + 8 };
 
+/* A byte is FRESH if it is on the exact best path, given the bytes that are now KNOWN. */
 typedef enum byte_state { STALE, FRESH, KNOWN } byte_state;
 
 typedef struct segment {
@@ -22,8 +23,8 @@ typedef struct segment {
 } segment;
 
 /*
- * Decodes its pairs quickly, between the sync bytes that it should have. Returns whether the second
- * is there.
+ * Runs the quick pass on the segment's pairs, from the sync byte that it should start with. Returns
+ * whether the next sync byte is there.
  */
 bool decode_segment_quickly(segment *seg, const kernels *run, const quick_trellis *quick,
                             uint8_t sync, uint8_t next_sync);

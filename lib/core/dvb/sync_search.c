@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "sync_search.h"
 
-/* Of eight. Noise has this many in one search of 10^5, and the weakest signal in 19 of 20. */
+/*
+ * An alignment needs this many of its eight sync bytes. Noise has so many in one search of 10^5,
+ * and the weakest signal in 19 of 20.
+ */
 enum { FEWEST_SYNC_BYTES = 6 };
 
 /* A sync byte counts 1, and its complement this, so that one byte holds both counts. */
@@ -46,7 +49,10 @@ static bool try_alignment(sync_search *s, const values *v, alignment *a)
     return false;
 }
 
-/* A period of the puncturing starts within a round that is whole symbols, or on the other rail. */
+/*
+ * Tries each start within one period of the puncturing, or within two if one period is an odd
+ * number of values and so ends on the other rail.
+ */
 static bool try_rate(sync_search *s, const softrs_link *link, const values *v, int64_t from,
                      puncturing rate, alignment *a)
 {

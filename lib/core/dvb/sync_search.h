@@ -1,13 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Finds the rows. Eight of them are decoded at each rate, phase of the puncturing, turn and
- * mirroring, until one reading shows a sync byte every 204 bytes.
+ * Finds the alignment of the segments. Eight segments' worth of values are decoded at each code
+ * rate, phase of the puncturing and rotation, with and without mirroring, until one of these shows
+ * a sync byte every 204 bytes.
  */
 #pragma once
 
 #include "values.h"
 
-/* The bytes that are decoded, and more than the values that this takes. */
+/* The bytes that one try decodes, and a bound on the values that it reads. */
 enum { SEARCHED_BYTES = GROUP * SEGMENT_BYTES + 1, SEARCHED_VALUES = 16 * SEARCHED_BYTES + BLOCK };
 
 typedef struct sync_search {
@@ -16,6 +17,9 @@ typedef struct sync_search {
     uint8_t bytes[SEARCHED_BYTES];
 } sync_search;
 
-/* Looks from a position, first at the given rate. A found row most likely starts a group. */
+/*
+ * Looks from a position on, first at the likeliest rate. The segment that it finds most likely
+ * starts a group.
+ */
 bool find_segments(sync_search *s, const softrs_link *link, const values *v, int64_t from,
                    puncturing likeliest, alignment *found);

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The soft values that the packet receiver still holds, as bytes at a steady level. */
+/*
+ * Holds the packet receiver's latest soft values, scaled to a steady level and quantised to bytes.
+ */
 #pragma once
 
 #include "link/link.h"
@@ -8,7 +10,7 @@
 
 enum {
     SEGMENT_STEPS = 8 * SEGMENT_BYTES,
-    LEVELLED_VALUES = 4096, /* share a scale */
+    LEVELLED_VALUES = 4096, /* this many values are scaled by one factor */
     HELD_VALUES = 1 << 20,
     SILENT_MARGIN = 1 << 15 /* zeros that can be read before a stream, and after it has ended */
 };
@@ -18,12 +20,12 @@ typedef struct values {
     int64_t first, end; /* of those held */
     int64_t start;      /* of the stream */
     bool ended;
-    int waiting; /* floats, for their level to be known */
+    int waiting; /* how many floats wait for their level to be known */
     float floats[LEVELLED_VALUES];
     int8_t bytes[HELD_VALUES];
 } values;
 
-/* A reading of the stream: its rate, and where a step of the trellis lies. */
+/* One way to read the stream: its code rate, and where a step of the trellis lies. */
 typedef struct alignment {
     puncturing rate;
     convolution code;
@@ -36,7 +38,7 @@ void values_restart(values *v);
 size_t values_take(values *v, const float *soft, size_t count, int64_t needed);
 void values_finish(values *v, int64_t needed);
 
-/* So many steps later, or earlier. */
+/* The alignment that many steps later, or earlier. */
 alignment stepped(alignment a, int steps);
 
 /* Writes padded pairs for the trellis. */

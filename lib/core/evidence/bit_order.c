@@ -20,6 +20,7 @@ static void place_columns(const uint8_t *keys, int count, const int *counts, int
         ends[key] = sum;
         sum += counts[key];
     }
+    /* The columns whose places are found at once. */
     enum { BATCH = 2048 };
     for (int first = 0; first < count; first += BATCH) {
         const int batch = min_int(count - first, BATCH);

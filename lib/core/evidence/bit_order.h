@@ -1,10 +1,13 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A word's bits, from the least reliable to the most. Column b * n + j is bit b of symbol j. */
+/*
+ * Sorts a word's bits from the least reliable to the most. A bit is named by its column in the
+ * binary parity-check matrix: column b * n + j is bit b of symbol j.
+ */
 #pragma once
 
 #include "code/code.h"
 
-/* Levels are magnitudes in whole steps, rounded down, with the word's median at TYPICAL_LEVEL. */
+/* A level is a magnitude quantised to a byte, rounded down, with the median at TYPICAL_LEVEL. */
 enum { TYPICAL_LEVEL = 64, TOP_LEVEL = 255 };
 
 _Static_assert(SOFTRS_MAX_SEARCHED *SYMBOL_BITS < UINT16_MAX,

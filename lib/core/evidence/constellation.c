@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A constellation, and the log-likelihood ratios of its received points. */
+/* Turns the received points of any constellation into the log-likelihood ratios of their bits. */
 #include "quick_math.h"
 #include "reliability.h"
 
@@ -25,7 +25,10 @@ static const double SAME_POINT = 1e-5;
 /* A received point or gain of more power than this is no signal, and would overflow the costs. */
 static const float LARGEST_POWER = 1e30F;
 
-/* The least noise power that is estimated, as a share of the signal's. Rounding hides less. */
+/*
+ * The least noise power that is estimated, as a share of the signal's. Any less is lost in
+ * rounding.
+ */
 static const double LEAST_NOISE = 1e-5;
 
 /* A point whose squared error is this many times the median is an impulse, and not the noise. */
@@ -93,6 +96,7 @@ void softrs_constellation_destroy(softrs_constellation *constellation)
     release(constellation);
 }
 
+/* The batches in the longest stretch. The last one takes the rest, so it can be twice as long. */
 enum { MOST_BATCHES = 2 * SOFTRS_NOISE_POINTS / POINT_BATCH };
 
 /* Points that share a noise level. One that says nothing has the gain 0, as has the padding. */
@@ -189,8 +193,9 @@ static double implied_noise(const softrs_constellation *c, const stretch *s, con
  */
 static double estimate_noise(const softrs_constellation *c, const stretch *s)
 {
+    /* The most steps of the secant method. */
     enum { MOST_STEPS = 6 };
-    const double close_enough = 0.01; /* under a third of the scatter between stretches */
+    const double close_enough = 0.01; /* of the power; under a third of its scatter */
     const double longest_stride = 8;  /* plain steps that one secant step may stand for */
     errors e;
     measure_errors(c, s, &e);

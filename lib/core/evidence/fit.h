@@ -1,18 +1,26 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * How well known bits explain a signal. A fit is the logarithm of how much likelier the signal is
- * with those bits than with random ones, in nats. So junk reaches a fit of x once in e^x times.
+ * Measures how well known bits explain a signal. A fit is the logarithm of how much likelier the
+ * signal is with those bits than with random ones, in nats. So junk reaches a fit of x at most once
+ * in e^x times.
  */
 #pragma once
 
 #include <math.h>
 
+/* The nats in a bit and in a byte, which are the fits of ones that are certainly right. */
 static const float BIT_NATS = 0.6931472F, BYTE_NATS = 8 * 0.6931472F;
 
-/* One bit in 500 is taken to be wrong however strong it is, as clicks and bursts make it. */
+/*
+ * The cap on a log-likelihood ratio, in nats. Clicks and bursts are taken to make one bit in 500
+ * wrong, however strong it is.
+ */
 static const float SUREST_BIT = 6.2F;
 
-/* Times the mean magnitude, the gain of the weakest signal that any link decodes. */
+/*
+ * A value of the mean magnitude is given a log-likelihood ratio of at least this many nats. That is
+ * the weakest signal that any link decodes.
+ */
 static const double LEAST_GAIN = 2;
 
 /* The fit of a 1: ln 2 - ln(1 + exp(-ratio)), with a cubic for the curved part. */
@@ -23,7 +31,7 @@ static inline float bit_fit(float ratio)
     return BIT_NATS * (1 - rest * rest * rest) + (ratio < 0 ? ratio : 0);
 }
 
-/* A soft value's log-likelihood ratio, up to a size. NaN gives 0. */
+/* A soft value's log-likelihood ratio, clipped to +-surest. NaN gives 0. */
 static inline float ratio_of(float value, double gain, float surest)
 {
     const double ratio = value * gain;

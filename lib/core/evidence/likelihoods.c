@@ -46,7 +46,7 @@ void normalise_likelihoods(const float *likelihoods, int count, bool logarithms,
         probabilities[i] /= sum;
 }
 
-/* In nats: what a float's probability can tell. A value of likelihood 0 is no worse than this. */
+/* The log-odds, in nats, against a value of likelihood 0: about the most that a float can tell. */
 static const float SUREST_VALUE = 100;
 
 bool bits_of_likelihoods(const softrs_code *code, const float *likelihoods, bool logarithms,

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The likelihoods of the 2^m values of one symbol, for codes of bytes. */
+/* Works with the likelihoods of the 2^m values of one symbol, for codes of bytes. */
 #pragma once
 
 #include "code/code.h"

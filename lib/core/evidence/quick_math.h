@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* exp and log, good to a part in a million. Unlike libm's they are inline, so loops vectorise. */
+/*
+ * Approximates exp and log to a part in a million. Unlike libm's these are inline, so loops that
+ * use them vectorise.
+ */
 #pragma once
 
 #include <math.h>

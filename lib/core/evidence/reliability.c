@@ -39,7 +39,7 @@ int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols)
     return silent;
 }
 
-/* Counting ranks is quadratic, but has no branch to mispredict. Zeros pad the values to 16s. */
+/* Counting ranks is quadratic, but has no jump to mispredict. Zeros pad the values to 16s. */
 static float median_of(const float *positive, int count)
 {
     typedef float floats __attribute__((vector_size(16)));
@@ -79,10 +79,13 @@ double typical_magnitude(const float *values, int count)
     return taken ? median_of(sample, taken) : 1;
 }
 
-/* Values past four times the median are left out, as they would swamp the fourth moment. */
+/* A value with this many times the median's power is left out, or it would swamp the moments. */
 static const double OUTLIER_POWER = 16;
 
-/* The signal's share of the power: no code works below the first; the second keeps gains finite. */
+/*
+ * The range of the signal's estimated share of the power. No code works below the least, and the
+ * most keeps the gain finite.
+ */
 static const double LEAST_SIGNAL = 0.25, MOST_SIGNAL = 0.9999;
 
 double estimate_gain(const float *soft, int count)

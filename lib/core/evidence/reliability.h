@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* From what a demodulator gives for one codeword to symbols and their reliabilities. */
+/* Turns the soft bits of one codeword into symbols and their reliabilities. */
 #pragma once
 
 #include "code/code.h"
@@ -24,7 +24,8 @@ static inline int silent_bits(const float *soft, int m)
 }
 
 /*
- * One silent bit makes a symbol's eta zero. The sign tells that all of them are, which erases it.
+ * The eta of a symbol whose bits are all silent, which erases it. One silent bit already makes eta
+ * zero, so the sign tells the two apart.
  */
 static const float ETA_OF_SILENCE = -0.0F;
 
@@ -40,7 +41,7 @@ int slice(const softrs_code *code, const float *soft, int n, symbol_t *symbols);
 /* The median of a sample of the magnitudes that are finite and not zero; 1 if there are none. */
 double typical_magnitude(const float *values, int count);
 
-/* What turns a soft bit into its log-likelihood ratio, by the word's second and fourth moments. */
+/* The factor from a soft bit to its log-likelihood ratio, by the second and fourth moments. */
 double estimate_gain(const float *soft, int count);
 
 /*

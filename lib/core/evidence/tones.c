@@ -5,13 +5,18 @@
 #include "quick_math.h"
 #include "reliability.h"
 
-/* Noise is averaged up to this many medians, and without each position's strongest tone. */
-static const float NOISE_MEDIANS = 6, MEAN_OF_THE_REST = 0.92F;
+/*
+ * The noise is the mean of the powers under this many medians, without each position's strongest.
+ */
+static const float NOISE_MEDIANS = 6;
 
-/* Without any noise, a typical tone is taken as 30 dB above it. */
+/* That mean is taken to be this share of the true noise power, as the largest were left out. */
+static const float MEAN_OF_THE_REST = 0.92F;
+
+/* The least noise power, as a share of the median power. It serves signals with no noise at all. */
 static const double LEAST_NOISE = 1e-3;
 
-/* Sums and squares of this many units still fit a float. */
+/* The cap on a power, in units of the noise. Its sums and squares still fit a float. */
 static const double MOST_POWER = 1e18;
 
 /* A mean this many deviations above the noise is a carrier, or a crash of static. */
@@ -20,7 +25,7 @@ static const float RAISED = 3;
 /* Fewer tones than this say too little about the noise of one position. */
 enum { TONES_FOR_A_LEVEL = 16 };
 
-/* The model's share of the signal that fades. It costs little on a steady path or a fading one. */
+/* The share of the signal's power that is taken to fade. It loses little on either kind of path. */
 static const float FADING_SHARE = 0.2F;
 
 typedef struct spectrum {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* From the powers of the tones of M-ary FSK to the costs of the values that they stand for. */
+/* Turns the powers of the tones of M-ary FSK into the costs of the values that they stand for. */
 #pragma once
 
 #include "code/code.h"
@@ -13,7 +13,8 @@ void cost_tones(const softrs_code *code, const float *powers, size_t stride, uin
                 uint8_t *costs);
 
 /*
- * A steady carrier looks just like one symbol repeated. A code with k = 1 may have no other words.
+ * Whether one symbol repeated can be refused as a steady carrier, which looks just like it. A code
+ * with k = 1 may have no other words.
  */
 static inline bool tells_carriers_apart(const softrs_code *code)
 {

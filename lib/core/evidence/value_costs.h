@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A value's cost is its log-likelihood below the best at its position, in sixteenths of a nat. It
- * stops at 16 nats, as no model of the noise is to be trusted further.
+ * Quantises the likelihoods of a symbol's values. A value's cost is its log-likelihood below the
+ * best at its position, in sixteenths of a nat. It stops at 16 nats, as no model of the noise is to
+ * be trusted further.
  */
 #pragma once
 
 #include "support.h"
 
+/* The units of cost in a nat, and the highest cost. */
 enum { COST_PER_NAT = 16, TOP_COST = 255 };
 
 static inline uint8_t cost_of_nats(float nats)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Words with a likelihood for every value of every symbol. That is 2^m numbers a position, so it is
- * for codes of bytes alone.
+ * Loads and reads words that have a likelihood for every value of every symbol. That is 2^m numbers
+ * a position, so it is for codes of bytes alone.
  */
 #pragma once
 

@@ -90,7 +90,7 @@ void word_from_symbols(received_word *word, const symbol_t *symbols, const float
     code_syndrome(word->code, word->symbols, word->syndrome);
 }
 
-/* Up to here, counting the keys below each key is quicker than a radix sort. */
+/* Up to this many positions, counting the keys below each key is quicker than a radix sort. */
 enum { FEW_POSITIONS = 3 * RANK_BATCH };
 
 static void sort_by_counting(const kernels *run, const int32_t *keys, int n, position_t *order)

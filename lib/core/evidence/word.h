@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* One codeword as it was received. What only deep stages need is worked out when they first ask. */
+/*
+ * Holds one codeword as it was received. What only the later stages need is worked out when they
+ * first ask. A bit or symbol is "silent" if its soft values are zero or NaN, and so say nothing.
+ */
 #pragma once
 
 #include "bit_order.h"

@@ -7,36 +7,48 @@
 #include "line_code.h"
 #include "stages/bits/stored_events.h"
 
-/* A bit of the frame depends on at most 32 channel bits, and a channel bit reaches 5 bytes. */
-enum { MAX_TAPS = 32, REACH_BYTES = 5, MAX_TOUCHING = MAX_N * (8 + MAX_TAPS) };
+/* A bit of the frame depends on at most 32 channel bits, so a channel bit reaches 5 bytes. */
+enum { MAX_TAPS = 32, REACH_BYTES = 5 };
+
+/* The most channel bits that can touch one word. */
+enum { MAX_TOUCHING = MAX_N * (8 + MAX_TAPS) };
 
 /* The work of each step, fitted to timings. */
 enum { WORK_PER_CHANNEL_BIT = 12, WORK_PER_SOFT_BIT = 2 };
 
 /*
- * The decoder's own stages may use all of max_false_accept. Their bounds are Chernoff's, which are
- * several times too high, and that leaves room for this share.
+ * This search's share of max_false_accept. The decoder's own stages may use all of it, but they
+ * rely on Chernoff's bounds, which are several times too high, and that leaves this much room.
  */
 static const double GUARD_SHARE = 1.0 / 16;
 
-/* Before the decoder's own stages, and after them. Together as much as its own bit search gets. */
+/*
+ * The work for one word at each effort, before the decoder's own stages and after them. Together
+ * they are about what the decoder's own bit search gets.
+ */
 static const struct budget {
     work first, last;
 } budgets[] = {[EFFORT_LOW] = {65000, 0},
                [EFFORT_NORMAL] = {400000, 1500000},
                [EFFORT_HIGH] = {2000000, 55000000}};
 
-/* The first list is as costly as the elimination; each later one is eight times as long. */
-enum { FIRST_BITS = 12, LIST_GROWTH = 3, PLAIN_ROUNDS = 2 };
+/*
+ * The first round lists 2^12 sets of events, which costs as much as its elimination. Each later
+ * round lists 2^3 times as many.
+ */
+enum { FIRST_BITS = 12, LIST_GROWTH = 3 };
 
-/* Channel bits err independently, so each moves on its own. */
+/* The rounds that are made before jitter is added to the levels. */
+enum { PLAIN_ROUNDS = 2 };
+
+/* Channel bits err independently, so each gets jitter of its own, and none with its neighbours. */
 static const jitter JITTER = {.own = 50};
 
 struct channel_search {
     event_judge judge;
     stored_events events;
     noise_table noise;
-    int certain; /* the level within which a candidate is beyond doubt */
+    int certain; /* the highest level at which a codeword is beyond doubt */
     bool found;
     uint8_t changes[MAX_N];
     int round;
@@ -103,7 +115,7 @@ static work consider(event_judge *self, const uint8_t *changes, int level)
     return 0;
 }
 
-/* The bound of noise_bound.h, with the events as its places. */
+/* Sets the levels up to which a codeword is believed, by noise_bound.h with events as places. */
 static void set_limits(channel_search *s, const softrs_decoder *d)
 {
     const int checks = 8 * decoder_code(d)->r;
@@ -152,7 +164,10 @@ static int count_changes(const softrs_code *code, const uint8_t *symbols, const 
     return count;
 }
 
-/* The decoder's own stages come between two spells of the search, for bursts that ignore levels. */
+/*
+ * The decoder's own stages run between two parts of the search. They find bursts, whose wrong bits
+ * can be strong.
+ */
 static softrs_result search_word(channel_search *s, event_search *bits, softrs_decoder *d,
                                  const coded_frame *in, effort level, int word, uint8_t *frame,
                                  work *spent)

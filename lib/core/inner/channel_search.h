@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Decoding behind a line code, where one wrong channel bit flips several of the frame's. */
+/*
+ * Searches for a frame's errors behind a line code, where one wrong channel bit flips several of
+ * the frame's bits.
+ */
 #pragma once
 
 #include "coded_frame.h"

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A frame as it was received behind an inner code.
+ * Describes a frame as it was received behind an inner code.
  *
  * The inner bits u[t] are the convolutional encoder's inputs, or without that code the channel's
  * own bits. They run for `lead` steps, then for the frame's bits, then for `tail` steps. The line
@@ -12,6 +12,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* A start state that is not known; and the most steps of `lead` and of `tail`. */
 enum { ANY_STATE = -1, MAX_LEAD = 64, MAX_TAIL = 8 };
 
 typedef struct coded_frame {
@@ -33,5 +34,5 @@ typedef struct coded_frame {
     const uint8_t *mask;
 } coded_frame;
 
-/* The magnitude that `pairs` gives to the frame's median value, so that few are clipped. */
+/* Values are quantised to 8 bits with their median magnitude at this, so that few are clipped. */
 enum { TYPICAL_PAIR_LEVEL = 32 };

@@ -129,8 +129,9 @@ static input_window trace_byte(const uint64_t *decisions, input_window inputs, u
 }
 
 /*
- * Tracing back is one chain of dependent steps, so earlier parts are traced beside the last, each
- * from a guess. Survivors merge, so the true path is then followed only until it meets the guessed.
+ * Each step of a traceback waits for the one before. So earlier parts are traced beside the last,
+ * each from a guessed state. Survivors merge, so the true path then has to be followed only until
+ * it meets the guessed one.
  */
 static void trace_back(const uint64_t *decisions, input_window end, int bytes, uint8_t *inputs)
 {
@@ -188,7 +189,10 @@ void viterbi_between(const kernels *run, const int8_t *pairs, int bytes, uint64_
     trace_from(decisions, inputs[bytes] >> (8 - MEMORY), bytes, MEMORY, inputs);
 }
 
-/* Four rows make three bytes. Two of silence follow, in which all paths join the best. */
+/*
+ * The rows of the table of origins, each for six steps, so that four make three bytes. Two rows of
+ * silence follow, in which all paths join the best.
+ */
 static int quick_rows(int steps)
 {
     return (steps + 23) / 24 * 4 + 2;
@@ -220,7 +224,10 @@ static inline unsigned trace_group(const uint8_t *origins, ptrdiff_t group, unsi
     return state;
 }
 
-/* Like the forward pass, it runs in parts. What a running start writes, the next part mends. */
+/*
+ * Like the forward pass, this runs in parts. Each starts early from a guessed state, and what it
+ * writes there is overwritten by the part that owns those bytes.
+ */
 static void trace_origins(const uint8_t *origins, int rows, int bytes, uint8_t *inputs)
 {
     enum { START = RUNNING_START_ROWS / 4, LAST = QUICK_PARTS - 1 };
@@ -247,7 +254,8 @@ void quick_decode(const kernels *run, const quick_trellis *q, const int8_t *pair
 
 double path_snr(const int8_t *pairs, const uint8_t *inputs, int bytes)
 {
-    enum { SAMPLE_BYTES = 64 }; /* spread over the frame; they give a quarter of a decibel */
+    /* About this many bytes are sampled across the frame. They give a quarter of a decibel. */
+    enum { SAMPLE_BYTES = 64 };
     const int stride = max_int(bytes / SAMPLE_BYTES, 1);
     static const uint16_t place[16] = {0x80, 0x8000, 0x40, 0x4000, 0x20, 0x2000, 0x10, 0x1000,
                                        0x08, 0x0800, 0x04, 0x0400, 0x02, 0x0200, 0x01, 0x0100};

@@ -1,10 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The K = 7 convolutional code, in both directions. */
+/*
+ * Encodes, punctures and decodes the convolutional code of constraint length 7. A step of its
+ * trellis takes one input bit, and sends a pair of channel bits: G1 and G2.
+ */
 #pragma once
 
 #include "coded_frame.h"
 #include "kernels/kernels.h"
 
+/* The steps in the longest puncturing pattern, which is that of rate 7/8. */
 enum { MAX_PUNCTURE_PERIOD = 7 };
 
 /* How the pairs of G1 and G2 go on the air. A phase is a step's place in the puncturing period. */
@@ -33,7 +37,7 @@ static inline unsigned output_of(unsigned inputs, int generator)
 /* Takes one input, and writes up to two channel bits. Returns where the next go. */
 uint8_t *convolve(const convolution *code, convolver *state, unsigned bit, uint8_t *out);
 
-/* The channel values of `steps` steps from `phase`. Both are negative for the steps before it. */
+/* How many channel values `steps` steps send, from `phase` on. Negative steps count backwards. */
 int values_of_steps(const convolution *code, int phase, int steps);
 int phase_after(const convolution *code, int phase, int steps);
 
@@ -43,10 +47,13 @@ typedef struct rails {
     bool negated[2];
 } rails;
 
-/* Writes G1 and G2 of each step, uninverted and 0 where punctured. Rails and pairs are padded. */
+/*
+ * Depunctures: writes G1 and G2 of each step, uninverted and with 0 where one was not sent. Both
+ * the rails and the pairs must be padded.
+ */
 void restore_pairs(const convolution *code, int phase, const rails *sent, int steps, int8_t *pairs);
 
-/* For paths that start in one state, or ANY_STATE. */
+/* Sets the metrics for paths that start in one state, or in ANY_STATE. */
 void start_metrics(int start_state, int16_t metrics[STATES]);
 
 /*
@@ -57,24 +64,25 @@ void viterbi_decode(const kernels *run, const int8_t *pairs, int start_state, in
                     uint64_t *decisions, uint8_t *inputs);
 
 /*
- * The same for the bytes between inputs[-1] and inputs[bytes], which are known.
- *  It reads the next six steps too.
+ * The same for the bytes between inputs[-1] and inputs[bytes], which are both known. It reads the
+ * pairs of the next six steps too.
  */
 void viterbi_between(const kernels *run, const int8_t *pairs, int bytes, uint64_t *decisions,
                      uint8_t *inputs);
 
-/* Room for a quick decoding. */
+/* The workspace of quick_decode(). */
 typedef struct quick_trellis {
     int8_t *pairs;
     origin_row *origins;
 } quick_trellis;
 
-/* For up to so many steps. Returns false without memory. release() takes `origins`. */
+/* Makes room for `steps` steps, or returns false. Free it with release(q->origins). */
 bool quick_trellis_init(quick_trellis *q, int steps);
 
 /*
- * The same in a third of the time, from coarser values. Its path is a little worse, so what
- * matters gets a second try. The `tail` steps count, but need not be zeros.
+ * Does what viterbi_decode() does in a third of the time, from coarser values. Its path is a little
+ * worse, so a frame that fails gets the exact pass too. The `tail` steps are read, but need not be
+ * zeros.
  */
 void quick_decode(const kernels *run, const quick_trellis *q, const int8_t *pairs, int start_state,
                   int bytes, int tail, uint8_t *inputs);

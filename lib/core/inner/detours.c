@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-/* Costs are sampled at one step in so many; they run alike over a detour's length. */
+/* Costs are sampled at one step in this many, as they change little along a detour. */
 enum { SAMPLED_STEPS = 11 };
 
-/* The work of signing, fitted to timings. */
+/* The work of finding the signatures, for each byte and each detour, fitted to timings. */
 enum { WORK_PER_SIGNED_BYTE = 90, WORK_PER_SIGNED_DETOUR = 2 };
 
 typedef struct detour {
@@ -103,10 +103,13 @@ void cost_detours(detours *list, paths *p)
 
 /* ---- Listing ---- */
 
-/* The cost below which a sample has about that many. Hard values tie in large classes. */
+/*
+ * The cost below which about `wanted` detours lie, by a sample. Hard values tie in large classes.
+ */
 static int choose_limit(const paths *p, int wanted)
 {
-    enum { COSTS = 2048 }; /* fifty typical values contradicted: no such detour is ever wanted */
+    /* The highest cost that is counted. It contradicts over fifty typical values. */
+    enum { COSTS = 2048 };
     int histogram[COSTS + 1] = {0};
     for (int t = SAMPLED_STEPS / 2; t < p->steps; t += SAMPLED_STEPS)
         for (int s = 0; s < STATES; s++)
@@ -117,7 +120,10 @@ static int choose_limit(const paths *p, int wanted)
     return limit;
 }
 
-/* The window of the best path over the losing edge into the state at that entry of a row. */
+/*
+ * The window of the best path over the losing branch into a state. `entry` is that state's place in
+ * a row of the costs.
+ */
 static unsigned window_over(const detours *list, int step, int entry)
 {
     const uint64_t *const decisions = list->paths->decisions;

@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The detours of the best path. Each state has one losing edge into it, and the best path over that
- * edge leaves the best path of all and joins it again. Every path is the best one plus some
- * detours.
+ * Lists the detours of Viterbi's best path as error events.
  *
- * A detour is kept as the way that it crosses one byte. Before that byte it follows the best way
- * into its state, and after it the best way on; detours share those ways, and so their signatures.
+ * Each state has one losing branch into it. The best path over that branch is a detour: it leaves
+ * the best path of all, and joins it again. Every path is the best one plus some detours.
+ *
+ * A detour is stored as the way that it crosses one byte. Before that byte it follows the best way
+ * into its state, and after it the best way on. Detours share those ways, and so their signatures.
  */
 #pragma once
 

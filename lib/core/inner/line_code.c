@@ -48,6 +48,9 @@ void line_decode_bytes(line_code code, unsigned bit_before, uint8_t *bytes, int 
     if (code.taps == NO_TAPS)
         return;
     const unsigned flip = code.complemented ? 0xff : 0;
+    /*
+     * The bytes that are copied at once, so that each can be decoded without waiting for the last.
+     */
     enum { PIECE = 256 };
     uint8_t before[PIECE + 1] = {(uint8_t)bit_before};
     for (; count > 0; count -= PIECE, bytes += PIECE, before[0] = before[PIECE]) {

@@ -1,10 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Line codes, in both directions: a data bit is the XOR of the channel bits at some delays. */
+/*
+ * Encodes and decodes line codes, in which a data bit is the XOR of the channel bits at some
+ * delays.
+ */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The taps of no line code, of NRZ-M and NRZI, and of the G3RUH scrambler. */
 enum { NO_TAPS = 1, DIFFERENTIAL_TAPS = 1 | 1 << 1, G3RUH_TAPS = 1 | 1 << 12 | 1 << 17 };
 
 typedef struct line_code {
@@ -32,12 +36,12 @@ static inline unsigned line_encode(line_code code, uint32_t *sent, unsigned bit)
     return *sent & 1;
 }
 
-/* The taps of two codes, one inside the other. */
+/* The taps of two codes, one inside the other: the product of their polynomials. */
 uint32_t multiply_taps(uint32_t outer, uint32_t inner);
 
 /*
- * Soft data bits, each as sure as the weakest of its channel bits. `values` starts with
- * line_memory() values more than `count`.
+ * Writes `count` soft data bits, each as sure as the weakest of its channel bits. `values` has
+ * line_memory() earlier values before those of the first.
  */
 void line_decode(line_code code, const float *values, int count, float *soft);
 

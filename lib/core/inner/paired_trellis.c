@@ -6,11 +6,23 @@
 
 #include <string.h>
 
-/* Paths have merged long before the end of the run-up. */
-enum { WINDOW = 640, RUN_UP = 96, BRANCHES = 2 * STATES, WORK_A_STEP = 300 };
+/*
+ * The steps in a window, and those past it from which the backward pass starts. Paths merge in far
+ * fewer steps than that.
+ */
+enum { WINDOW = 640, RUN_UP = 96 };
 
-/* In typical pair costs. The second bounds what one wild value can do. */
-static const float SLIP_COST = 2.5F, MOST_PAIR_COST = 8, UNREACHED = 1e4F;
+/* The branches of one step of the trellis, and the work of one step. */
+enum { BRANCHES = 2 * STATES, WORK_A_STEP = 300 };
+
+/* The cost of a lone wrong bit, in units of the median pair cost. */
+static const float SLIP_COST = 2.5F;
+
+/* The cap on one pair's cost, in the same units. It bounds what one wild value can do. */
+static const float MOST_PAIR_COST = 8;
+
+/* The cost of a state that no path may be in. */
+static const float UNREACHED = 1e4F;
 
 /* Each state's cost, for a running XOR that agrees with the decisions' and one that does not. */
 typedef struct state_costs {
@@ -116,7 +128,7 @@ static float soft_input(const state_costs *forward, const state_costs *backward)
     return least[0] - least[1];
 }
 
-/* Only the states whose bits under `mask` are those of `state` are open. */
+/* Costs that allow only the states whose bits under `mask` are those of `state`. */
 static state_costs open_states(int mask, int state)
 {
     state_costs c;

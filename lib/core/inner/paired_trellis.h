@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The convolutional code behind a demodulator whose errors come in pairs.
+ * Decodes the convolutional code behind a demodulator whose errors come in pairs.
  *
  * With MSK it is the running XOR of the channel bits that errs at random, and each of its errors
  * flips two bits. So a path's state has one bit more: whether its running XOR differs from that of

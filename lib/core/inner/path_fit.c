@@ -6,15 +6,18 @@
 
 #include <stdlib.h>
 
-/* The channel is read a stretch at a time, each with its two neighbours: to within about 20 %. */
+/*
+ * Power and noise are measured for each stretch of this many values, together with its two
+ * neighbours. That gives them to within about 20 %.
+ */
 enum {
     STRETCH_VALUES = 16,
     MAX_STRETCHES = 2 * (8 * MAX_N * MAX_SEARCHED_DEPTH + 128) / STRETCH_VALUES
 };
 
 /*
- * Interference raises both the power and the noise. Gaussian noise all but never raises both so
- * far.
+ * A stretch is a burst if its power and its noise are both this many times their medians.
+ * Interference raises both, and Gaussian noise almost never raises both so far.
  */
 static const float BURST_POWER = 1.75F, BURST_NOISE = 2;
 
@@ -52,6 +55,7 @@ static double expected_cost(const int *histogram, double ratio)
 /* A logistic fit, which unlike moments suits clipped, punctured and hard values too. */
 double estimate_path_gain(const paths *p)
 {
+    /* The steps of the bisection for the ratio. */
     enum { HALVINGS = 9 };
     int histogram[MAGNITUDES] = {0}, cost = 0;
     for (int t = 0; t < p->steps; t += STRETCH_VALUES / 2) {
@@ -78,7 +82,7 @@ static moments moments_of(const paths *p, int first_step)
     return m;
 }
 
-/* Both are 0 where too little was heard. */
+/* Writes each stretch's power and noise. Both are 0 where most values are silent. */
 static void read_channel(const paths *p, int count, float *powers, float *noises)
 {
     moments before = {0}, here = moments_of(p, 0);

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the best path says about the channel. Each of these needs that path traced. */
+/* Estimates the channel from Viterbi's best path, which must have been traced first. */
 #pragma once
 
 #include "paths.h"
@@ -11,7 +11,7 @@ double estimate_path_gain(const paths *p);
 bool attenuate_bursts(paths *p);
 
 /*
- * The steps at which a rival joins the best path within that cost. These rivals are independent, so
- * it takes a check to rule out each. It needs the margins.
+ * Counts the steps at which a rival path joins the best one, and loses by at most `cost`. These
+ * rivals are independent, so it takes a parity check to rule out each. It needs the margins.
  */
 int count_close_rivals(const paths *p, int cost);

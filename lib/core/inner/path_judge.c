@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-/* Fitted to timings. */
+/* The work of summing all paths over one step, fitted to timings. */
 enum { SUM_WORK_PER_STEP = 10 };
 
 void path_judge_begin(path_judge *j, paths *p, double chance)

@@ -102,8 +102,10 @@ void trace_best_path(paths *p, uint8_t *frame)
 
 double log_sum_of_paths(const paths *p, double lambda)
 {
-    const double LEAST_PENALTY =
-        0x1p-30; /* keeps products of two normal; it can only raise the sum */
+    /*
+     * The least factor for one value. It keeps products of two normal, and can only raise the sum.
+     */
+    const double LEAST_PENALTY = 0x1p-30;
     float penalties[MAGNITUDES], sums[STATES];
     for (int v = 0; v < MAGNITUDES; v++)
         penalties[v] = (float)fmax(exp(-lambda * v), LEAST_PENALTY);

@@ -1,12 +1,18 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The paths through a frame's trellis, given the words that are pinned as known bits. */
+/*
+ * Runs Viterbi's decoder, and sums over all paths, in a trellis with some bits known. A word that
+ * has decoded is "pinned": its bits are known from then on.
+ */
 #pragma once
 
 #include "code/code.h"
 #include "coded_frame.h"
 #include "kernels/detours.h"
 
-/* A deeper frame gets pinning alone, which needs a fifth of the memory a step. */
+/*
+ * The deepest interleaving whose detours are searched. A deeper frame gets pinning alone, which
+ * needs a fifth of the memory for each step.
+ */
 enum { MAX_SEARCHED_DEPTH = 16 };
 
 /* What a step's entry in known[] says. */

@@ -42,9 +42,10 @@ static void apply_register(const randomiser *r, uint8_t *bytes, size_t count)
         }
 }
 
-/* The mask repeats after 64 bytes, and its first eight go to the marker. */
+/* The mask repeats after 64 bytes, and its first eight go to the sync word. */
 static void apply_rs41_mask(uint8_t *bytes, size_t count)
 {
+    /* The first 24 bytes are given, and a recurrence makes the rest. */
     enum { GIVEN = 24, PERIOD = 64, SYNC_BYTES = 8 };
     uint8_t mask[PERIOD] = {0x96, 0x83, 0x3e, 0x51, 0xb1, 0x49, 0x08, 0x98, 0x32, 0x05, 0x59, 0x0e,
                             0xf9, 0x44, 0xc6, 0x26, 0x21, 0x60, 0xc2, 0xea, 0x79, 0x5d, 0x6d, 0xa1};

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The sequences that links XOR onto a frame's bytes, starting anew with each frame. */
+/* Makes the sequences that links XOR onto a frame's bytes, starting anew with each frame. */
 #pragma once
 
 #include "support.h"
@@ -11,18 +11,18 @@ typedef struct randomiser {
     bool lsb_first; /* it fills each byte from the lowest bit */
 } randomiser;
 
-/* For tables, which C cannot fill from constants. */
+/* These are macros because C cannot initialise a table from a const struct. */
 #define CCSDS_SEQUENCE 0x1a9, 0xff, false
 #define PN9_SEQUENCE 0x221, 0x1ff, true
 
 static const randomiser CCSDS_RANDOMISER = {CCSDS_SEQUENCE};
 
-/* Vaisala's mask repeats too soon to come from a shift register, so no polynomial stands for it. */
+/* This value of `poly` stands for Vaisala's mask, which repeats too soon to have a polynomial. */
 enum { RS41_MASK = 1 };
 
 /* By name: none, ccsds, long, pn9 or rs41. Each gives NULL for any other. */
 const randomiser *randomiser_named(const char *name);
 const char *randomiser_name(const randomiser *r);
 
-/* It undoes itself, and on zeros gives the sequence. */
+/* XORs the sequence onto the bytes. A second call undoes the first. */
 void randomise(const randomiser *r, uint8_t *bytes, size_t count);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * What "auto" does for a frame behind an inner code, once hard decoding has lost some word of it.
+ * Searches through a frame's inner code, convolutional or line code, once hard decoding has lost
+ * some word of the frame. Only the algorithm "auto" does this.
  */
 #pragma once
 
@@ -9,13 +10,14 @@
 
 typedef struct inner_search inner_search;
 
+/* A code with fewer parity bytes than this gets no search through its inner code. */
 enum { FEWEST_SEARCHED_PARITY = 8 };
 
-/* For a code of bytes with that much parity; NULL without memory. It always serves line codes. */
+/* The search always serves line codes, and the convolutional code if asked. NULL without memory. */
 inner_search *inner_search_create(const softrs_code *code, bool convolutional, size_t *bytes);
 void inner_search_destroy(inner_search *s);
 
-/* About what a convolved frame of so many steps costs, if it fails. */
+/* About the work that a convolved frame of so many steps takes, if it fails. */
 work most_trellis_work(effort level, int steps);
 
 /*

@@ -17,14 +17,18 @@ enum {
     WORK_PER_DETOUR = 10
 };
 
-/* A turn lists that many detours a word, and searches each open word with lists of that size. */
+/*
+ * The search goes up these tiers. Each lists about so many detours for a word, and tries
+ * 2^list_bits sets of them on each word that has not decoded.
+ */
 static const struct tier {
     int detours, list_bits;
 } tiers[] = {{2000, 12}, {8000, 14}, {25000, 16}, {40000, 17}};
 
 /*
- * An effort's last turn goes on with jittered rounds until the frame's work is spent. At normal
- * that is under 400 times what a Viterbi decoder alone takes.
+ * For each effort, how many tiers it takes, and its work for each step of the trellis. The last
+ * tier goes on with jittered rounds until that work is spent. At the effort "normal" that is under
+ * 400 times what a Viterbi decoder alone takes.
  */
 static const struct plan {
     int tiers;
@@ -32,10 +36,11 @@ static const struct plan {
 } plans[] = {[EFFORT_LOW] = {1, 0}, [EFFORT_NORMAL] = {3, 3000}, [EFFORT_HIGH] = {4, 200000}};
 
 /*
- * The errors that the first rounds miss are long, and each is a sum of several detours. So it pays
- * to solve all of those in one stretch or none, from a wide choice. A word among several sees only
- * a symbol or two of each, and does better with less until it has had many rounds. All are the best
- * found on failing frames.
+ * The jitter of the later rounds, and among how many times the solved detours it chooses. The
+ * errors that the first rounds miss are long, and each is a sum of several detours. So it pays to
+ * solve for all the detours of one stretch or for none, from a wide choice. An interleaved word
+ * sees only a symbol or two of each, and does better with less jitter until it has had many rounds.
+ * These numbers were the best found on failing frames.
  */
 static const struct jitter_plan {
     jitter jitter;
@@ -43,26 +48,32 @@ static const struct jitter_plan {
 } ONE_WORD = {{10, 230, 8}, 4}, SEVERAL_WORDS = {{20, 160, 3}, 2},
   SEVERAL_AT_LENGTH = {{10, 260, 4}, 4};
 
-/* Work for one word that pays for some hundred rounds. */
+/* The work for one word from which on it has many rounds: some hundreds. */
 static const work MANY_ROUNDS = 50000000;
 
+/* A rival path is close if it is within this many nats of the best. */
+static const double CLOSE_NATS = 5;
+
 /*
- * The load is the number of rivals this close to the best path, for each check. Of frames that the
+ * A frame with more close rivals than this for each parity bit is given up. Of frames that the
  * search decodes, 97 % have at most 0.95 at depth 1, and 0.55 at depth 4; none had over 1.35. Noise
  * in the place of a full frame has 1.6 or more, and erasures that can be filled have up to 1.
  */
-static const double CLOSE_NATS = 5, HOPELESS_RIVALS = 1.5;
+static const double HOPELESS_RIVALS = 1.5;
 
-/* Above this, only the first turn is worth its work. */
+/* With more close rivals than this for each parity bit, only the first tier is worth its work. */
 static double doubtful_rivals(int open_words)
 {
     return 0.55 + 0.6 / open_words;
 }
 
-/* Passes of Viterbi and hard decoding, each with more words pinned. Only deep frames reach it. */
+/*
+ * The most passes of Viterbi's and the hard decoder, each with more words pinned. Only deeply
+ * interleaved frames reach it.
+ */
 enum { MAX_PASSES = MAX_SEARCHED_DEPTH };
 
-/* A word among several sees only its share of each detour, and most shares are alike. */
+/* An interleaved word sees only a part of each detour. Most parts are alike, and are kept once. */
 typedef struct word_parts {
     stored_events events;
     event_hashes hashes;
@@ -78,7 +89,7 @@ struct trellis_search {
     softrs_decoder *decoder;
     uint8_t *frame;
     softrs_result *words; /* those that are ok are pinned */
-    int open;             /* how many are not */
+    int open;             /* how many words are not pinned */
     uint8_t *best;        /* the best path's bytes */
     path_judge path_judge;
     int word; /* being searched */
@@ -140,7 +151,10 @@ static void accept(trellis_search *s, int word, const uint8_t *decoded, softrs_s
     s->open--;
 }
 
-/* In a frame too deep to search, a sum of paths for each word would take too long as well. */
+/*
+ * Pins each word of the best path that decodes hard and is believed. In a frame too deep to search,
+ * only the number of corrections counts, as summing the paths would take too long.
+ */
 static bool pin_easy_words(trellis_search *s)
 {
     const int depth = s->paths.code->interleave, before = s->open;
@@ -196,7 +210,9 @@ static bool search_word(trellis_search *s, event_search *bits, int word, int lis
     return s->judge.settled;
 }
 
-/* A word sees only its share of each detour, so several words need not list as many each. */
+/*
+ * Each detour touches several interleaved words, so the list grows more slowly than their number.
+ */
 static bool search_tier(trellis_search *s, event_search *bits, struct tier tier, work until)
 {
     s->spent += (work)WORK_PER_DETOUR * list_detours(s->detours, tier.detours * (s->open + 2) / 3);
@@ -225,7 +241,7 @@ static bool decode_any_soft_word(trellis_search *s)
     return false;
 }
 
-/* The first turn is made on any budget, as each word that it finds makes the others easier. */
+/* The first tier is searched on any budget, as each word that it finds makes the others easier. */
 static bool search_any_word(trellis_search *s, event_search *bits, struct plan plan)
 {
     charge(s, FIT_WORK_PER_STEP);
@@ -246,6 +262,7 @@ static bool search_any_word(trellis_search *s, event_search *bits, struct plan p
 
 work most_trellis_work(effort level, int steps)
 {
+    /* About the work of the first tier, for each step of the trellis. */
     enum { FIRST_TIER_PER_STEP = 300 };
     return (plans[level].per_step + FIRST_TIER_PER_STEP) * steps;
 }

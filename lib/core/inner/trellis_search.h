@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Decoding through the convolutional code: pinning, the search of detours, and their judge. */
+/*
+ * Searches through the convolutional code. It pins the words that have decoded, decodes the trellis
+ * again, and looks for the others among the best path's detours.
+ */
 #pragma once
 
 #include "coded_frame.h"

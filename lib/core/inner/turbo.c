@@ -1,27 +1,37 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The BCJR algorithm on each code, with probabilities of a 1. */
+/* Runs the BCJR algorithm on each code. Every soft bit here is the probability of a 1. */
 #include "turbo.h"
 
 #include "evidence/reliability.h"
 
-enum { MOST_ROUNDS = 24, HALF = STATES / 2, WORK_A_VALUE = 110 };
+/* The most rounds of both decoders, and the work of one round for each value. */
+enum { MOST_ROUNDS = 24, WORK_A_VALUE = 110 };
 
-/* That the carrier turns by half between two symbols; and the least chance of anything. */
-static const float SLIP_CHANCE = 3e-4F, SUREST = 1e-5F, FLOOR = 1e-12F;
+/* The butterflies in one step of the trellis. */
+enum { HALF = STATES / 2 };
+
+/* The probability that the carrier's phase jumps by 180 degrees between two symbols. */
+static const float SLIP_CHANCE = 3e-4F;
+
+/* The least probability that a bit is wrong, and the least probability of a state. */
+static const float SUREST = 1e-5F, FLOOR = 1e-12F;
 
 /*
- * Mean doubts of the convolutional code: where it is done, and the share that a round must remove.
+ * Decoding is done once the convolutional decoder expects at most this share of bits to be wrong.
  */
-static const float AGREED = 1e-4F, PROGRESS = 0.004F;
+static const float AGREED = 1e-4F;
 
-/* A signal that ends with more doubt than this is beyond the Reed-Solomon search too. */
+/* It is given up once a round lowers that error rate by less than this share of itself. */
+static const float PROGRESS = 0.004F;
+
+/* A frame that ends with a higher error rate than this is beyond the Reed-Solomon search too. */
 static const float HOPELESS = 0.12F;
 
 struct turbo {
-    float *right;     /* that each symbol's decision is */
+    float *right;     /* the probability that each symbol's decision is right */
     float *prior;     /* of each bit, from the convolutional code */
-    float *extrinsic; /* from the channel and all other bits' priors */
-    float *before;    /* that the last symbol's decision is right, from the symbols so far */
+    float *extrinsic; /* of each bit, from the channel and all other bits' priors */
+    float *before;    /* that the last symbol's decision is right, from those so far */
     float (*forward)[STATES];
     float memory[];
 };
@@ -46,7 +56,7 @@ static float share_of(float a, float b)
     return share < SUREST ? SUREST : share > 1 - SUREST ? 1 - SUREST : share;
 }
 
-/* That two independent events both happen or both do not. */
+/* The probability that two independent events both happen, or both do not. */
 static float both_or_neither(float a, float b)
 {
     return a * b + (1 - a) * (1 - b);
@@ -126,7 +136,7 @@ static void sweep_forward(turbo *t, const turbo_frame *in, butterflies *b)
     }
 }
 
-/* Renews the priors, and returns their mean doubt. */
+/* Renews the priors, and returns the share of bits that they expect to be wrong. */
 static float sweep_backward(turbo *t, const turbo_frame *in, butterflies *b)
 {
     float later[STATES] = {1}, error_rate = 0;
@@ -161,7 +171,7 @@ static float sweep_backward(turbo *t, const turbo_frame *in, butterflies *b)
 
 static void start(turbo *t, const turbo_frame *in, butterflies *b)
 {
-    /* Costs are about nats already. Fading makes the estimate too low. */
+    /* The costs are about in nats already, and fading makes the estimated gain too low. */
     const double gain = fmax(estimate_gain(in->pair_costs, in->count + 1), 0.8), surest_ratio = 12;
     for (int k = 0; k <= in->count; k++)
         t->right[k] =

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A differential code, a block interleaver and the convolutional code are a serial turbo code. The
- * two are decoded in turns, each with what the other has found.
+ * Decodes a differential code, a block interleaver and the convolutional code as a serial turbo
+ * code. The two codes are decoded alternately, each with what the other has found.
  */
 #pragma once
 
@@ -10,9 +10,9 @@
 typedef struct turbo_frame {
     const convolution *code;
     const float *soft, *pair_costs; /* in the order sent; the costs start one value earlier */
-    const int8_t *known;            /* for each value +-1, or 0 */
+    const int8_t *known;            /* for each value, +-1 if its bit is known, and otherwise 0 */
     int count;
-    const int *places; /* of the values of each step in turn */
+    const int *places; /* where the two values of each step lie in `soft` */
     int steps;         /* from state 0 to state 0 */
 } turbo_frame;
 

@@ -7,13 +7,14 @@
 #include <math.h>
 #include <string.h>
 
-/* A day of noise, at ten words a second, gives less than one false decode. */
+/* The default chance of decoding a word of noise. At ten words a second, a day gives under one. */
 static const double DEFAULT_FALSE_ACCEPT = 1e-6;
 
 /*
- * A candidate is believed if any test passes, so their chances must add up to the guard at most.
- * Soft bits have five tests; symbols have their levels, at a larger share, and their count. With a
- * likelihood for every value, the test of their costs takes its share from that of the levels.
+ * The tests' shares of max_false_accept. A proposal is believed if any test passes, so the shares
+ * add up to 1 at most. Soft bits have the test of their levels and four minor ones; symbols have
+ * the test of their levels, and their count as a minor one. With a likelihood for every value, the
+ * test of those takes its share from that of the levels.
  */
 static const double BIT_SHARE = 0.5, MINOR_SHARE = 0.125, SYMBOL_SHARE = 0.875, VALUE_SHARE = 0.5;
 
@@ -30,7 +31,7 @@ static double chance_allowed(const guard *g, noise_test test, bool beyond_doubt)
     return share * g->max_false_accept;
 }
 
-/* A wrong symbol is one of many wrong values, which costs about this much on its own. */
+/* The levels that are added to each wrong symbol's weight, for being one of many wrong values. */
 enum { WRONG_SYMBOL_LEVEL = 3 * TYPICAL_LEVEL / 2 };
 
 /* The share of symbols that the hard decoder's answer may blame on bursts. */
@@ -125,7 +126,7 @@ static void measure(guard *g, noise_test test)
     }
 }
 
-/* Of a test that has been measured, if so many of the parity bits count for nothing. */
+/* The limit of a test that has been measured, if `stuck` of the parity bits prove nothing. */
 static int limit_without(const guard *g, noise_test test, bool beyond_doubt, int stuck)
 {
     const double chance = chance_allowed(g, test, beyond_doubt);

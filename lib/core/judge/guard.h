@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The judge's tests of whether noise could have produced a candidate. */
+/*
+ * The guard, which keeps false decodes within max_false_accept. It tests whether noise could have
+ * come as close to a codeword as the received word is to a proposed one.
+ */
 #pragma once
 
 #include "evidence/word.h"
 #include "noise_bound.h"
 #include "value_bound.h"
 
-/* The weights that closeness to the hard decisions is measured in. */
+/* Each test measures the distance from the hard decisions with other weights. */
 typedef enum noise_test {
     BIT_LEVELS,
     CAPPED_BIT_LEVELS,
@@ -16,7 +19,7 @@ typedef enum noise_test {
     NOISE_TEST_COUNT
 } noise_test;
 
-/* Within `believed`, noise explains a candidate too rarely; within `certain`, all but never. */
+/* Two distances. Noise comes within `believed` rarely enough, and within `certain` almost never. */
 typedef struct closeness {
     int believed, certain;
 } closeness;
@@ -41,7 +44,7 @@ typedef struct guard {
 
 void guard_init(guard *g, int m);
 
-/* It is never under the chance that hard decoding takes noise for a codeword. */
+/* The default max_false_accept. It is never under the chance that hard decoding accepts noise. */
 double default_false_accept(const softrs_code *code);
 
 /* A max_false_accept of 1 turns the guard off, and 0 is the default. */
@@ -58,16 +61,16 @@ bool guard_obvious(const guard *g, const pattern *errors);
 /* The word has its levels if `by_bits`, and is ranked unless it has nothing but soft bits. */
 void guard_begin(guard *g, received_word *word, bool by_bits);
 
-/* The most that a candidate may weigh in one test, to be believed or to be beyond doubt. */
+/* The most that a proposal may weigh in one test, to be believed or to be beyond doubt. */
 int guard_limit(guard *g, noise_test test, bool beyond_doubt);
 
-/* What the candidate weighs in one test. */
+/* What a proposal weighs in one test. */
 int guard_weight(guard *g, const pattern *errors, noise_test test);
 
 bool guard_passes(guard *g, const pattern *errors, bool beyond_doubt);
 
 /*
- * Confidently wrong symbols make the sent word look unlikely. So a rival must clearly beat the
- * hard decoder's answer also when such symbols are forgiven.
+ * Whether a proposal may replace the hard decoder's answer. Confidently wrong symbols make the sent
+ * word look unlikely, so the proposal must win clearly even when their cost is capped.
  */
 bool guard_overrules(const guard *g, const pattern *errors, const pattern *hard_answer);

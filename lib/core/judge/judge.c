@@ -124,6 +124,7 @@ void judge_propose(judge *j, const pattern *errors, softrs_stage stage)
 
 bit_bounds judge_bit_bounds(judge *j)
 {
+    /* A total of levels that no pattern exceeds. */
     enum { ANY = MAX_BITS * TOP_LEVEL };
     bit_bounds bounds = {ANY, ANY, ANY};
     if (j->count)

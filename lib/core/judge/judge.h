@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The one place that checks, ranks and accepts what the stages propose. */
+/* The judge checks, ranks and accepts the codewords that the stages propose. */
 #pragma once
 
 #include "guard.h"
@@ -15,7 +15,7 @@ typedef struct proposal {
 
 typedef struct judge {
     guard guard;
-    bool stops_early; /* once a candidate is beyond doubt; it needs guard_init() */
+    bool stops_early; /* it stops at a proposal that is beyond doubt; needs guard_init() */
     stop_signal stop;
 
     /* For the present word. */
@@ -24,7 +24,7 @@ typedef struct judge {
     bool settled;               /* searching on is pointless */
     const pattern *hard_answer; /* if there is one, and soft bits may overrule it */
     int count;
-    uint8_t ranks[SOFTRS_MAX_LIST]; /* indices of candidates[], likeliest first */
+    uint8_t ranks[SOFTRS_MAX_LIST]; /* indices of proposals[], likeliest first */
     proposal proposals[SOFTRS_MAX_LIST];
 } judge;
 
@@ -37,8 +37,8 @@ static inline bool search_goes_on(const judge *j)
 }
 
 /*
- * Keeps the pattern if it gives a new codeword that is believable. The hard decoder's always
- * is; it is kept by address too, so it must last until the word is done.
+ * Keeps the pattern if it gives a new codeword that is believable, as the hard decoder's always is.
+ * The hard decoder's pattern is also kept by its address, so it must last until the word is done.
  */
 void judge_propose(judge *j, const pattern *errors, softrs_stage stage);
 
@@ -51,7 +51,7 @@ bit_bounds judge_bit_bounds(judge *j);
 
 /*
  * What a search of the values may prune by: the steps of each cost, and the most steps that a
- * candidate can total if it is to be believed and to win.
+ * proposal can total if it is to be believed and to win.
  */
 const uint8_t *judge_cost_steps(judge *j);
 int judge_total_limit(judge *j);

@@ -7,10 +7,13 @@
 
 static const double LN2 = 0.6931471805599453;
 
-/* A geometric grid, from flat over all levels to steep within one, fine enough to lose little. */
+/*
+ * The first lambda, in nats a level, and the ratio of each to the one before. They run from flat
+ * over all levels to steep within one, finely enough to lose little.
+ */
 static const float FIRST_LAMBDA = 0.008F, LAMBDA_RATIO = 1.22F;
 
-/* Keeps the terms clear of subnormal numbers, which are slow; it can only raise the bound. */
+/* The cap on lambda * weight. It avoids slow subnormal numbers, and can only raise the bound. */
 static const float MAX_EXPONENT = 60;
 
 void noise_table_init(noise_table *table, int others)
@@ -97,7 +100,7 @@ double log_chance_of(const noise_curve *curve, const noise_table *table, int par
     return least;
 }
 
-/* A number too large for a double, as fraction * 2^exponent, walking up the shells of a ball. */
+/* The volume of a Hamming ball and of its outer shell, each in units of 2^exponent. */
 typedef struct ball {
     double shell, volume;
     int exponent, radius;

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * How close pure noise can come to a codeword.
+ * Bounds how close pure noise can come to a codeword.
  *
  * Give each of the N places of a word, which has `others` wrong values, a weight a_i that does
  * not depend on the hard decisions. If those are uniformly random, the chance that some codeword
@@ -14,9 +14,13 @@
 
 #include "support.h"
 
+/* The number of values of lambda at which the bound is worked out. The least result counts. */
 enum { LAMBDA_COUNT = 32 };
 
-/* Searching on after so unlikely a coincidence would not show in any measured error rate. */
+/*
+ * A codeword that noise gives with at most this chance is beyond doubt, and ends the search.
+ * Searching on would not show in any measured error rate.
+ */
 static const double BEYOND_DOUBT = 0x1p-32;
 
 typedef struct noise_table {

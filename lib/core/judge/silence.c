@@ -6,16 +6,19 @@
 
 #include <math.h>
 
-/* Under Gaussian noise, about as many symbols lie below this level as are wrong, up to 1 in 12. */
+/*
+ * A symbol below this level is doubtful. Under Gaussian noise about as many symbols are doubtful as
+ * are wrong, up to one in 12.
+ */
 enum { DOUBTFUL_LEVEL = TYPICAL_LEVEL / 8 };
 
-/* This many symbols excuse one doubtful one. Pure noise has five times as many. */
+/* One doubtful symbol is allowed for in this many. Pure noise has five times as many. */
 enum { SYMBOLS_PER_EXCUSE = 64 };
 
-/* In nats: a correction that falls on a doubtful symbol is some 50 times likelier to be right. */
+/* The nats in favour of a correction at a doubtful symbol, which is some 50 times likelier. */
 enum { DOUBTFUL_CORRECTION = 4 };
 
-/* The guard's default. An answer that noise gives more rarely needs no other support. */
+/* An answer that noise gives with at most this chance is safe. It is the guard's default. */
 static const double SAFE_CHANCE = 1e-6;
 
 static bool was_heard(const received_word *word, int position)

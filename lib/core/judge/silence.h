@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Whether to trust what hard decoding makes of a word once its silent symbols are erased. */
+/*
+ * Decides whether to trust what hard decoding makes of a word once its silent symbols are erased.
+ */
 #pragma once
 
 #include "evidence/word.h"

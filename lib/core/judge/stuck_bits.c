@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A bit's place is its number within a point, if points have `period` bits. */
+/*
+ * The fewest and most bits of a point that are tried as the pattern's period. A bit's place is its
+ * number within its point.
+ */
 #include "stuck_bits.h"
 
 #include "kernels/points.h"
@@ -9,7 +12,7 @@
 
 enum { LEAST_PERIOD = 2, MOST_PERIOD = MAX_POINT_BITS };
 
-/* In bits: so much of a pattern comes by chance too often to count. */
+/* A pattern explains up to this many parity bits by chance too often for them to count. */
 static const double CHANCE_SAVING = 3;
 
 typedef struct tally {
@@ -24,7 +27,7 @@ static int place_of(const softrs_code *code, int position, int index, int period
 /* A symbol with a byte for each bit, so that a sum of symbols counts the ones in each. */
 typedef uint64_t spread_symbol[SYMBOL_BYTES];
 
-/* The symbols that one such sum can count. */
+/* The most symbols that one such sum can count, as each count has a byte. */
 enum { MOST_SUMMED = 255 };
 
 static void spread_symbols(const symbol_t *symbols, int n, spread_symbol *spread)

@@ -4,7 +4,11 @@
 #include <math.h>
 #include <string.h>
 
-/* The limit is near half a nat for each parity bit. Finer steps would clip costs at MAX_COST. */
+/*
+ * The first step that is tried, in nats for each parity bit, as the limit is near half a nat for
+ * each; the finest step in nats, as a finer one would clip costs at MAX_COST; and the factor by
+ * which a step grows until the limit fits.
+ */
 static const double FIRST_STEP_PER_PARITY_BIT = 1.0 / 500, FINEST_STEP = 0.25, WIDENING = 1.4;
 
 static void choose_steps(value_bound *bound, double nats)

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * How close pure noise can come to a codeword, when every value of every symbol has a cost.
+ * Counts how close pure noise can come to a codeword, when every value of every symbol has a cost.
  *
  * Noise that favours no value deals each position's costs to its values at random. Any one codeword
  * then costs what a random word does, and the number of words at each total is the convolution of

@@ -33,9 +33,10 @@ typedef struct detour_kernels {
                     state_row *margins, state_row *behind);
 
     /*
-     * Turns each margin into the cost of the best path over that state's losing edge, for paths
-     * that end in state 0. Bit s of turns[t] is set if the best way on from s, at step t, is the
-     * input 1. Before every eighth step, `ahead` gets a row with the next 8 inputs of those ways.
+     * Turns each margin into the cost of the best path over that state's losing branch, for paths
+     * that end in state 0. Bit s of next_inputs[t] is set if the best way on from s, at step t, is
+     * the input 1. Before every eighth step, `ahead` gets a row with the next 8 inputs of those
+     * ways.
      */
     void (*backward)(state_row *margins, int count, uint64_t *next_inputs, state_row *ahead);
 
@@ -44,8 +45,8 @@ typedef struct detour_kernels {
 
     /*
      * Sums over all paths, from `sums` and back into it, divided by 2 to the power that it returns.
-     * A path gains the factor doubts[|v|] for each value v whose sign it contradicts. Tiny factors
-     * and sums are raised, which keeps all floats normal.
+     * A path gains the factor penalties[|v|] for each value v whose sign it contradicts. Tiny
+     * factors and sums are raised, which keeps all floats normal.
      */
     int64_t (*sum_paths)(const pinned_steps *steps, const float penalties[MAGNITUDES],
                          float sums[STATES]);

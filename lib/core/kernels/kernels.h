@@ -14,6 +14,7 @@
 #include "points.h"
 #include "support.h"
 
+/* The logarithm that stands for zero, above any sum of true ones; and the keys ranked at once. */
 enum { LOG_OF_ZERO = 2 * MAX_LENGTH, RANK_BATCH = 32 };
 
 /*
@@ -32,7 +33,7 @@ typedef struct field {
     _Alignas(BLOCK) uint8_t nibbles[PRODUCT_MAPS][32]; /* of each low nibble, then each high one */
     uint64_t matrix[PRODUCT_MAPS];                     /* as GFNI takes it */
     logarithm_t log[MAX_LENGTH];
-    symbol_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no branch */
+    symbol_t exp[2 * LOG_OF_ZERO + 1]; /* zero from LOG_OF_ZERO on, so products need no test */
     symbol_t inverse[MAX_LENGTH];
     int m, size;
 } field;
@@ -61,7 +62,9 @@ typedef struct kotter_basis {
     int count, width; /* the latter is a multiple of BLOCK */
 } kotter_basis;
 
-/* One polynomial as a sum of the basis: row i has the coefficients of what multiplies member i. */
+/*
+ * One polynomial as a sum of the basis: row i has the coefficients of the factor of polynomial i.
+ */
 typedef struct kotter_answer {
     symbol_t *rows; /* a zero precedes each */
     ptrdiff_t stride;
@@ -158,7 +161,7 @@ typedef struct kernels {
      */
     void (*kotter)(const field *gf, const kotter_basis *basis, int from, int to, symbol_t *records);
 
-    /* Rewrites a sum of the basis after some records as a sum of the `count` members before. */
+    /* Rewrites a sum of the basis after some records as one of the `count` polynomials before. */
     void (*retrace)(const field *gf, const kotter_answer *answer, int count,
                     const symbol_t *records, int record_count);
 

@@ -6,7 +6,7 @@
  * v in the field: a pencil. z is zero in the base. Elsewhere z_j is the multiplier of position j
  * times the product of the gaps x_j - x_b over the base.
  *
- * walk() makes the moves in turn. It stops after the first that leads to a pencil with a member,
+ * walk() makes the moves in turn. It stops after the first that leads to a pencil with a codeword,
  * other than c, that costs `limit` < 255 or less, and returns that move's index; else `count`.
  */
 #pragma once

@@ -6,6 +6,7 @@
  */
 #pragma once
 
+/* The received points that a kernel takes at once, and the size of the largest constellation. */
 enum { POINT_BATCH = 16, MAX_POINT_BITS = 8, MAX_POINTS = 1 << MAX_POINT_BITS };
 
 typedef float point_lanes[POINT_BATCH];

@@ -57,7 +57,7 @@ static void excess(const point_table *restrict table, const point_batch *restric
     const float sharpness = 1 / noise_power;
     point_lanes weights = {0}, sums = {0};
     for (int point = 0; point < 1 << table->bits; point++) {
-        point_lanes nats; /* in a loop of their own, or the compiler makes their limit a branch */
+        point_lanes nats; /* in a loop of their own, or the compiler limits them by a jump */
         EACH_LANE (lane)
             nats[lane] = at_most((cost_of(table, point, in, lane) - least[lane]) * sharpness,
                                  NEGLIGIBLE_POINT);

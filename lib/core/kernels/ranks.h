@@ -4,7 +4,7 @@
 
 #include "kernels.h"
 
-/* It is quadratic, but has no branch to mispredict. */
+/* It is quadratic, but has no jump to mispredict. */
 static void rank(const int32_t *keys, int count, int32_t *ranks)
 {
     for (int first = 0; first < count; first += RANK_BATCH) {

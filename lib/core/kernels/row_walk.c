@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The portable `walk`. With v = alpha^i, the costs of all the members at one position are a stretch
- * of one row of a table, so scoring a pencil is only adding words.
+ * The portable `walk`. With v = alpha^i, the costs of all the codewords at one position are a
+ * stretch of one row of a table, so scoring a pencil is only adding words.
  */
 #include "pencil.h"
 #include "words.h"

@@ -21,9 +21,9 @@ enum {
 };
 
 /*
- * The quick pass takes rows of six steps. It runs in parts that do not wait for each other, and
- * each part after the first starts some rows early, in which its metrics forget that they were
- * guessed.
+ * The quick pass takes six steps at a time, and writes a row of the table of origins for each six.
+ * It runs in parts that do not wait for each other. Each part after the first starts some rows
+ * early, so that its metrics forget that they were guessed. Its values lie within +-COARSE_LEVEL.
  */
 enum { QUICK_PARTS = 4, RUNNING_START_ROWS = 16, COARSE_LEVEL = 32 };
 

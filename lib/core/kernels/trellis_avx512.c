@@ -78,6 +78,7 @@ static survivors run(const wiring *w, survivors m, const int8_t *pairs, ptrdiff_
 static ptrdiff_t run_halves(const wiring *w, survivors *m, const int8_t *pairs, int steps,
                             uint64_t *decisions)
 {
+    /* The steps before the middle at which the second half starts. */
     enum { RUNNING_START = 160 };
     const ptrdiff_t half = steps / (2 * RECENTRE_STEPS) * RECENTRE_STEPS;
     if (half < 2 * RUNNING_START)

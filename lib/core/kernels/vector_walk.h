@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The vector `walk`, from the primitives that vector_loops.h lists. Lane i is the member with
+ * The vector `walk`, from the primitives that vector_loops.h lists. Lane i is the codeword with
  * v = alpha^i, and its cost at a position is one lookup.
  */
 #pragma once
@@ -72,7 +72,7 @@ static inline bool any_within(const vec *sums, int limit)
     return zero_lanes(min_bytes(least, splat((uint8_t)limit)) ^ least);
 }
 
-/* Three quarters of the positions nearly always rule out every member. */
+/* Three quarters of the positions nearly always rule out every codeword. */
 static inline bool has_member_within(const pencil_tables *tables, const uint8_t *c,
                                      const uint8_t *log_z, int limit)
 {

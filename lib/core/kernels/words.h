@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A machine word as a row of bytes, or a vector of such words. Their order does not matter. */
+/* Treats a machine word, or a vector of such words, as an array of bytes in no particular order. */
 #pragma once
 
 #include "support.h"

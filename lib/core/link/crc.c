@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "crc.h"
 
-/* The first of a check's names is the one that it is shown by. */
+/* The CRCs that can be given by name. Each is shown by the first of its names. */
 static const struct {
     const char *names[4];
     crc crc;
@@ -62,7 +62,7 @@ const char *crc_name(const crc *c)
     return NULL;
 }
 
-/* It divides with the highest power in the lowest bit, so reflected bytes go in as they are. */
+/* The register holds its highest power in its lowest bit, so reflected bytes go in as they are. */
 uint32_t crc_of(const crc *c, const uint8_t *bytes, size_t count)
 {
     const uint32_t poly = reversed_bits(c->poly, c->width);

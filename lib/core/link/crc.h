@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Cyclic redundancy checks, by the parameters of the usual catalogue. */
+/* Computes cyclic redundancy checks, and looks up their parameters by their usual names. */
 #pragma once
 
 #include "support.h"
@@ -14,7 +14,7 @@ typedef struct crc {
 #define X25_PARAMETERS 16, 0x1021, 0xffff, 0xffff, true, true
 static const crc CRC_X25 = {X25_PARAMETERS};
 
-/* Each gives NULL for what the catalogue lacks. */
+/* Both return NULL for a CRC that is not in the catalogue. */
 const crc *crc_named(const char *name);
 const char *crc_name(const crc *c);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "hdlc.h"
 
+/* A zero is stuffed in after this many consecutive ones. */
 enum { MOST_ONES = 5 };
 
 static bool ends_in_checksum(const uint8_t *bytes, size_t count)

@@ -1,18 +1,22 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* HDLC frames inside a message, least significant bit first. */
+/* Wraps a payload in an HDLC frame, least significant bit first, and finds it again. */
 #pragma once
 
 #include "crc.h"
 
+/* HDLC adds a CRC of two bytes and two flags to a payload. */
 enum { CRC_BYTES = 2, HDLC_OVERHEAD = CRC_BYTES + 2, HDLC_FLAG = 0x7e };
 
-/* AX.25 has up to ten addresses, three bytes of control and type, and 256 of information. */
-enum { LONGEST_AX25 = 10 * 7 + 3 + 256, LONGEST_PACKET = (LONGEST_AX25 + CRC_BYTES) * 6 / 5 + 3 };
+/* The bytes of the longest AX.25 frame: ten addresses, control and type, and the information. */
+enum { LONGEST_AX25 = 10 * 7 + 3 + 256 };
+
+/* The bytes that it can take on the air, with its CRC, the worst bit stuffing and its flags. */
+enum { LONGEST_PACKET = (LONGEST_AX25 + CRC_BYTES) * 6 / 5 + 3 };
 
 /* The bits of both flags, and of the stuffed payload and checksum. */
 size_t hdlc_stuffed_bits(const uint8_t *payload, size_t length);
 
-/* A flag, the payload, its checksum, then flags to the end of the message. */
+/* Writes a flag, the payload, its checksum, and then flags to the end of the message. */
 void hdlc_wrap(const uint8_t *payload, size_t length, bool stuffed, uint8_t *message, size_t size);
 
 /* Whether a payload starts with the two addresses of AX.25. Random bytes do once in 10^11. */

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "header.h"
 
+/* The bits of the U482C's Golay field that say which layers the frame has. */
 enum { CONVOLVED_FLAG = 0x100, RANDOMISED_FLAG = 0x200, REED_SOLOMON_FLAG = 0x400 };
 
 /* The parity matrix is a circulant of 11 bits, bordered by ones. */
@@ -19,7 +20,7 @@ bool length_word_of(const softrs_link *link, shape s, uint32_t *word)
 {
     const link_header *const h = &link->header;
     const bool has_layers = h->field == GOLAY_WITH_LAYERS, is_golay = h->field_bits == GOLAY_BITS;
-    /* That one counts bytes on the air, so a convolved body and its tail count twice. */
+    /* The U482C counts bytes on the air, so a convolved body and its tail count twice. */
     const int length = (has_layers && s.convolved ? 2 * s.bytes + 2 : s.bytes) + h->length_offset;
     uint32_t value = (uint32_t)length & (h->field_bits == 16 ? 0xffff : 0xff);
     const bool fits = (int)value == length;
@@ -36,7 +37,7 @@ bool length_word_of(const softrs_link *link, shape s, uint32_t *word)
     return fits;
 }
 
-/* The code is linear, so flags are added by their own word. */
+/* Golay's code is linear, so setting flags is adding the Golay word of those flags. */
 static void add_words(const softrs_link *link, shape s, unsigned flags, length_words *list)
 {
     for (s.bytes = parity_bytes(link, s) + 1; s.bytes <= link->layout.max_bytes; s.bytes++) {

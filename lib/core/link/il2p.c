@@ -3,23 +3,32 @@
 
 #include "evidence/fit.h"
 
+/* Sizes and places in bytes: of the header without its parity, and in an AX.25 frame. */
 enum { FIELD_BYTES = 13, CALL_SIGN = 6, ADDRESS = CALL_SIGN + 1, CONTROL_AT = 2 * ADDRESS };
 enum { SHORTEST_AX25 = 2 * ADDRESS, LONGEST_TRANSLATED = CONTROL_AT + 2 };
 
-/* The top two bits of the first twelve bytes make a number each. These are their fields. */
+/*
+ * Bit 7 of the header's first twelve bytes makes one number of 12 bits, and bit 6 another. Each
+ * line here has that bit, and then the fields of its number.
+ */
 enum { SIZE_BIT = 7, MOST_PARITY = 0x800, TRANSLATED = 0x400, COUNT = 0x3ff };
 enum { TYPE_BIT = 6, IS_UI = 0x800, PID_SHIFT = 7, POLL = 0x40, COMMAND = 0x04 };
 
-/* The PID field stands for these protocols. Its first two values are for frames without one. */
+/*
+ * The header's PID field is an index into these AX.25 protocol bytes. Its first two values are for
+ * frames that have no protocol byte.
+ */
 enum { SUPERVISORY, UNNUMBERED, NO_LAYER_3 = 15 };
 static const uint8_t PROTOCOLS[16] = {0xf0, 0xf0, 0x20, 0x01, 0x06, 0x07, 0x08, 0xf0,
                                       0xf0, 0xf0, 0xf0, 0xcc, 0xcd, 0xce, 0xcf, 0xf0};
 
 /* The control fields of SABM, DISC, DM, UA, FRMR, UI, XID and TEST. */
 static const uint8_t OPCODES[8] = {0x2f, 0x43, 0x0f, 0x63, 0x87, 0x03, 0xaf, 0xe3};
+
+/* In AX.25's control field: the value for a UI frame, and the poll or final bit. */
 enum { UI_CONTROL = 0x03, FINAL_BIT = 0x10 };
 
-/* Each block's scrambler starts after nine ones. */
+/* The scrambler is x^9 + x^4 + 1, and starts each block as if nine ones had been sent. */
 enum { SCRAMBLER_TAPS = 1 | 1 << 4 | 1 << 9, SCRAMBLER_START = 0x1ff };
 
 static void scramble(uint8_t *bytes, int count)
@@ -74,7 +83,7 @@ static int rebuild(const uint8_t *fields, uint8_t *ax25)
     return CONTROL_AT + 1 + (is_information || control == UI_CONTROL);
 }
 
-/* Where a value is last in a table, or 0. */
+/* The last index at which a table has the value, or 0 if it lacks it. */
 static unsigned last_place(const uint8_t *table, unsigned count, unsigned value)
 {
     while (--count && table[count] != value)
@@ -82,7 +91,7 @@ static unsigned last_place(const uint8_t *table, unsigned count, unsigned value)
     return count;
 }
 
-/* The number in TYPE_BIT, for the start of an AX.25 frame. */
+/* The number that the header has in TYPE_BIT for an AX.25 frame that starts so. */
 static unsigned type_of(const uint8_t *ax25)
 {
     const unsigned control = ax25[CONTROL_AT] & ~(unsigned)FINAL_BIT, received = control >> 5 << 3;
@@ -97,7 +106,7 @@ static unsigned type_of(const uint8_t *ax25)
            last_place(OPCODES, 8, control) << 3 | command;
 }
 
-/* The letters and digits before a call sign's spaces, or 0 if it has anything else. */
+/* How many letters and digits come before a call sign's spaces; 0 if it has anything else. */
 static int call_sign_length(const uint8_t *fields)
 {
     int length = 0;
@@ -109,7 +118,10 @@ static int call_sign_length(const uint8_t *fields)
     return length;
 }
 
-/* Returns how many bytes the fields stand for: none, unless they give those back exactly. */
+/*
+ * Puts the start of an AX.25 frame into the header's fields, and returns how many of its bytes they
+ * stand for. That is none, unless rebuild() gives those bytes back exactly.
+ */
 static int translate(const uint8_t *payload, size_t length, uint8_t *fields)
 {
     uint8_t ax25[LONGEST_TRANSLATED] = {0}, rebuilt[LONGEST_TRANSLATED];
@@ -128,7 +140,8 @@ static int translate(const uint8_t *payload, size_t length, uint8_t *fields)
 
 shape il2p_shape(int count, bool most_parity)
 {
-    enum { BYTES_A_STEP = 62 }; /* for which the baseline has two more parity bytes */
+    /* The baseline has two more parity bytes for each step of this many bytes in a block. */
+    enum { BYTES_A_STEP = 62 };
     const int longest = most_parity ? 239 : 247, blocks = (count + longest - 1) / longest;
     const int code = most_parity || !count ? IL2P_CODES - 1 : count / blocks / BYTES_A_STEP;
     return (shape){.code = code,
@@ -192,13 +205,16 @@ int shapes_of_header(const uint8_t *header, shape shapes[2])
     return size & MOST_PARITY || !(size & COUNT) ? 1 : 2;
 }
 
-/* The prior of one of so many values, which together have a share of all that is sent. */
+/*
+ * The log of how much likelier than by chance a field of `bits` bits is to have one of `values`
+ * values, which together make up `share` of all that is sent.
+ */
 static float prior_of(double share, double values, int bits)
 {
     return (float)log(share / values) + BIT_NATS * (float)bits;
 }
 
-/* What no transmitter should send still gets this share. */
+/* The share of headers that are taken to hold a field that no transmitter should send. */
 static const double IRREGULAR = 1e-3;
 
 static float call_sign_prior(const uint8_t *fields)
@@ -210,6 +226,7 @@ static float call_sign_prior(const uint8_t *fields)
 
 float header_prior(const uint8_t *header)
 {
+    /* Most frames carry up to 256 bytes. The other two count values of the number in TYPE_BIT. */
     enum { USUAL_COUNT = 256, COMMON_TYPES = 292, OTHER_TYPES = 1056 };
     uint8_t fields[FIELD_BYTES], ax25[LONGEST_TRANSLATED], rest = 0;
     descramble(header, FIELD_BYTES, fields);

@@ -203,7 +203,7 @@ static bool read_digits(const char *text, char *digits, size_t size)
 static softrs_status read_choice(const link_key *key, const char *text, void *place,
                                  softrs_error *error)
 {
-    /* What YAML has for true and false. */
+    /* YAML has these words for true and false. */
     const bool no = same_name(text, "no") || same_name(text, "off") || same_name(text, "false"),
                yes = same_name(text, "yes") || same_name(text, "on");
     char name[LONGEST_VALUE];

@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The keys of a link's settings, and their values as text. */
+/* Looks up the keys of a link's settings, and reads and writes their values as text. */
 #pragma once
 
 #include "spec.h"
 
+/* The most bytes that skip_bytes can put between the header and the body. */
 enum { MOST_SKIPPED = 64 };
 
 enum {
     COMMON = 1,    /* it has a flag in the command, and a field in GRC */
-    SHOWN = 2,     /* even when it is zero */
-    SHORTHAND = 4, /* for what other keys show */
+    SHOWN = 2,     /* it is shown even when it is zero */
+    SHORTHAND = 4, /* it is never shown, as other keys show its effect */
     OF_SIGNAL = 8, /* only modulators and demodulators need it */
     OF_SIZE = 16   /* each size has one, as in sizes.0.tag */
 };
@@ -31,9 +32,9 @@ typedef struct link_key {
     value_kind kind;
     size_t offset, size; /* of its field in a link_spec */
     int64_t least, most;
-    int scale; /* of a list's numbers */
+    int scale; /* a list's numbers are stored times this */
 
-    /* A group starts from what a name stands for, or without one afresh. */
+    /* Sets a group's fields to what `name` stands for, or to their defaults if it is NULL. */
     softrs_status (*start)(link_spec *s, const char *name, softrs_error *error);
     const char *(*name_of)(const link_spec *s); /* gives NULL if its parts must be shown */
 } link_key;
@@ -41,13 +42,14 @@ typedef struct link_key {
 /* NULL past the last. */
 const link_key *key_at(size_t index);
 
-/* `size` counts for keys OF_SIZE alone. */
+/* `size` is the index of a frame size, and matters only for keys that are OF_SIZE. */
 softrs_status read_value(const link_key *key, int size, const char *text, link_spec *s,
                          softrs_error *error);
 
+/* The characters of the longest value: a list with a number for each symbol of a codeword. */
 enum { LONGEST_VALUE = 5 * MAX_N };
 
-/* Returns false if the value is zero, and so goes without saying. */
+/* Returns false if the value is zero, and so need not be shown. */
 bool write_value(const link_key *key, int size, const link_spec *s, char text[LONGEST_VALUE]);
 
 /* Writes a choice's name, and returns it; or NULL past the last. */

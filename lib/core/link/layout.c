@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Where a frame's codewords and bytes lie. */
+/* Works out where a frame's codewords and bytes lie on the air. */
 #include "link.h"
 
 /* Blocks are equally long, but for one more byte in the first few. */

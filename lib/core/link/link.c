@@ -8,7 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* AO-40's symbols are written in rows and read in columns. The first column is the marker. */
+/*
+ * AO-40's block interleavers are written in rows and read in columns. The first column is the sync
+ * word, and `first_coded` is where the body starts, counted down the columns.
+ */
 static const struct {
     int rows, columns, first_coded;
 } block_interleavers[] = {[AO40_LONG] = {65, 80, 65}, [AO40_SHORT] = {52, 51, 80}};
@@ -76,7 +79,7 @@ static void compile_channel(const link_spec *s, link_layout *l)
     l->modulation = s->modulation;
 }
 
-/* Sets the index of the code with this parity, which is made if it is the first. */
+/* Sets `index` to the link's code with this much parity, and makes that code if it is new. */
 static softrs_status add_code(const link_spec *s, int parity, link_layout *l, int *index,
                               softrs_error *error)
 {
@@ -132,7 +135,10 @@ static softrs_status make_tables(const link_spec *s, softrs_link *link, softrs_e
     l->places = allocate_zeros((size_t)l->interleaver_size + 1, sizeof *l->places);
     if (!l->masks[0] || !l->places)
         return REFUSE(error, SOFTRS_NO_MEMORY, "no memory for a frame of %zu bytes", bytes);
-    /* A link without a randomiser has the usual one here: for its flags, and for the hint. */
+    /*
+     * A link without a randomiser gets that of CCSDS here. A length field's flags can ask for it,
+     * and the hint on the randomiser tries it.
+     */
     randomise(s->randomiser.poly ? &s->randomiser : &CCSDS_RANDOMISER, l->masks[0] + bytes,
               bytes + (size_t)lead);
     memcpy(link->header.mask, l->masks[0] + bytes, s->randomiser.poly ? (size_t)lead : 0);
@@ -146,6 +152,7 @@ static softrs_status make_tables(const link_spec *s, softrs_link *link, softrs_e
 /* MSK modems send 1 as half a cycle, but as a whole one if that would be too low for a radio. */
 static void describe_tones(const link_spec *s, double tones[2])
 {
+    /* Packet radio has one pair of tones on HF, and Bell 202's above that rate. */
     enum { HF_BAUD = 300, BELL_202_BAUD = 1200 };
     const bool slow = s->baud <= BELL_202_BAUD;
     const bool is_msk = s->tone_plan == MSK_TONES || (s->tone_plan == PACKET_TONES && !slow);
@@ -158,6 +165,7 @@ static void describe_tones(const link_spec *s, double tones[2])
 
 static void describe_signal(const link_spec *s, softrs_link_info *info)
 {
+    /* A list starts with its count, and indices are in thousandths. */
     static const int common_indices[] = {3, 500, 667, 1000};
     const int *const indices = s->indices[0] ? s->indices : common_indices;
     for (int i = 0; i < indices[0]; i++)

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A link, compiled into the three parts that a transmitter and a receiver walk through: its header,
- * its layout and its payload.
+ * A link, compiled into the three parts that the transmitter and the receiver work from: its
+ * header, its layout and its payload.
+ *
+ * On the air a frame is a header and then a body. The header is the sync word and whatever gives
+ * the size. The body is the Reed-Solomon codewords.
  */
 #pragma once
 
@@ -9,9 +12,10 @@
 #include "inner/line_code.h"
 #include "settings.h"
 
+/* The bits of the longest sync word with the longest tag. */
 enum { MAX_SYNC_BITS = 4 * (MAX_SYNC_DIGITS + MAX_TAG_DIGITS) };
 
-/* A marker and the tag after it, a bit in each byte. */
+/* A sync word, and after it any tag that names the frame's size. Each bit takes a byte. */
 typedef struct tagged_sync_word {
     int count;
     uint8_t bits[MAX_SYNC_BITS];
@@ -21,18 +25,18 @@ typedef struct tagged_sync_word {
 typedef struct link_header {
     int size_count;
     tagged_sync_word sync_words[MAX_SIZES];
-    int common_bits; /* of the markers: those that every size has */
-    int sync_errors; /* that the classic receiver allows */
-    int stride;      /* values from one bit of the marker to the next */
+    int common_bits; /* the bits at the start of the sync words that all sizes share */
+    int sync_errors; /* the wrong bits there that the classic receiver allows */
+    int stride;      /* values from one bit of the sync word to the next */
 
     int first_bytes[MAX_SIZES]; /* of each size's messages; -1 where they can be any */
 
     length_field field;
     int field_bits, length_offset;
     int skipped_bytes;
-    uint8_t mask[3 + MOST_SKIPPED]; /* XORed onto those two */
+    uint8_t mask[3 + MOST_SKIPPED]; /* XORed onto the length field and the skipped bytes */
 
-    int coded_bytes; /* of a first codeword that gives the size, as in IL2P; mostly 0 */
+    int coded_bytes; /* the length of a first codeword that gives the size, as in IL2P; or 0 */
 } link_header;
 
 typedef enum body_kind {
@@ -41,9 +45,9 @@ typedef enum body_kind {
     HDLC_PACKET      /* the packet inside a message, found by its own flags */
 } body_kind;
 
-/* What can differ from one frame of a link to the next. A body is a frame's coded bytes. */
+/* A frame's shape is all that can differ from one frame of a link to the next. */
 typedef struct shape {
-    int size;  /* an index into the link's sizes and markers */
+    int size;  /* an index into the link's sizes and sync words */
     int code;  /* an index into its codes */
     int bytes; /* of the body: message and parity */
     bool convolved, randomised;
@@ -57,10 +61,10 @@ typedef struct link_layout {
     int code_count;
     softrs_code *codes[MAX_CODES]; /* before a shape shortens them */
     int depth;                     /* of their interleaving */
-    int sent_parity;               /* the least of a codeword that the transmitter uses */
-    shape shapes[MAX_SIZES];       /* as they are sent; where the size is counted, the largest */
-    int longest_body;              /* of those */
-    int max_bytes;                 /* of a body, or of a packet on its own */
+    int sent_parity;         /* the fewest parity bytes that the transmitter gives a codeword */
+    shape shapes[MAX_SIZES]; /* one for each size; with a length field, the longest */
+    int longest_body;        /* the bytes of the longest of those */
+    int max_bytes;           /* of a body, or of a packet on its own */
 
     bool parity_by_word, lsb_first;
     uint8_t *masks[2]; /* zeros, and the randomiser's sequence; max_bytes of each */
@@ -70,21 +74,24 @@ typedef struct link_layout {
     bool convolves_sync, may_convolve;
     int tail; /* zero inputs after each convolved body */
 
-    /* A block interleaver spreads a frame over so many values, and each coded one has a place. */
+    /*
+     * The values that AO-40's block interleaver spreads a frame over, or 0 without one; and the
+     * place among them of each value of the body.
+     */
     int interleaver_size, *places;
     bool has_meteor_interleaver; /* as in meteor_interleaver.h */
     modulation modulation;
 } link_layout;
 
-/* A payload's check and unwrapping. */
+/* How a payload lies in the message, and what checks it. */
 typedef struct link_payload {
     wrapping wrapping;
     crc crc;
     bool low_byte_first;
-    int trailer_bytes; /* after the body, if they hold the check */
-    int check_bits;    /* inside the message, the wrapping's too */
-    bool has_packets;  /* which can also be sent, and found, without a frame around them */
-    bool crc_suffices; /* receivers take a message by its check, whatever its parity says */
+    int trailer_bytes; /* bytes after the body that hold the CRC, as in IL2P; or 0 */
+    int check_bits;    /* the bits of any CRC inside the message, a wrapping's too */
+    bool has_packets;  /* its HDLC packets can also be found without their frame */
+    bool crc_suffices; /* a message with a good CRC may be taken without good parity */
 } link_payload;
 
 struct softrs_link {
@@ -95,7 +102,7 @@ struct softrs_link {
     settings_text settings;
 };
 
-/* The spec must be complete. */
+/* The spec must have been through complete_spec(). */
 softrs_status link_from_spec(const link_spec *s, softrs_link **link, softrs_error *error);
 
 static inline bool has_fixed_size(const softrs_link *link)
@@ -121,7 +128,7 @@ static inline bool has_symmetries(const softrs_link *link)
     return !link->layout.interleaver_size && !link->layout.shapes->blocks;
 }
 
-/* What the convolutional encoder holds at a body's start, as if it were the byte before. */
+/* The convolutional encoder's last eight inputs at the start of a body, as a byte. */
 static inline unsigned byte_before_body(const softrs_link *link)
 {
     const tagged_sync_word *const m = link->header.sync_words;
@@ -163,7 +170,7 @@ static inline int frame_index(const softrs_link *link, int sent)
     return link->layout.parity_by_word && sent < r * depth ? sent % r * depth + sent / r : sent;
 }
 
-/* The reverse: when a byte of that frame is sent. */
+/* The reverse: where a byte of the interleaved frame lies in the body as sent. */
 static inline int sent_index(const softrs_link *link, int index)
 {
     const int r = link->layout.sent_parity, depth = link->layout.depth;
@@ -171,13 +178,13 @@ static inline int sent_index(const softrs_link *link, int index)
                                                             : index;
 }
 
-/* Which bit of a byte is sent in this turn. */
+/* Which bit of a byte is the nth to be sent, counting from 0. */
 static inline int nth_sent_bit(const softrs_link *link, int nth)
 {
     return link->layout.lsb_first ? nth : 7 - nth;
 }
 
-/* The bits of the marker, the tag and the length field. */
+/* The bits of the sync word, the tag and the length field. */
 static inline int sync_and_size_bits(const softrs_link *link, shape s)
 {
     return link->header.sync_words[s.size].count + link->header.field_bits;
@@ -199,14 +206,17 @@ static inline int block_count(shape s)
 
 shape block_of(const softrs_link *link, shape s, int index);
 
-/* Between a message, and the frame of all its codewords. */
+/* These convert between a message and the frame of all its codewords. */
 void encode_frame(const softrs_link *link, shape s, const uint8_t *message, uint8_t *frame);
 void message_of_frame(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *message);
 
-/* Between a frame, and the body's bytes in the order sent and randomised. */
+/* These convert between a frame and its body, which is randomised and in the order sent. */
 void body_of_frame(const softrs_link *link, shape s, const uint8_t *frame, uint8_t *body);
 void frame_of_body(const softrs_link *link, shape s, const uint8_t *body, uint8_t *frame);
 
-/* Channel values from a frame's start, at a phase of puncturing, to a byte of its body. */
+/*
+ * The channel values from a frame's start to a byte of its body, and to its end. `phase` is that of
+ * the puncturing at its start.
+ */
 int values_to_byte(const softrs_link *link, shape s, int phase, int byte);
 int frame_values(const softrs_link *link, shape s, int phase);

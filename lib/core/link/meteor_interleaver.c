@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-/* Filler is random, so that only the markers repeat from block to block. */
+/* Filler bits are random, so that only the sync word repeats from block to block. */
 static uint8_t filler_bit(meteor_interleaver *interleaver)
 {
     return (uint8_t)(next_random(&interleaver->filler) >> 63);

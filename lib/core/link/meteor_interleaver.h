@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The convolutional interleaver of Meteor's 80k mode. Value t is delayed by
- * (t mod 36) * 36 * 2048, and a short marker goes before every 72 values that come out.
+ * The convolutional interleaver of Meteor's 80k mode. Value t goes through the interleaver's branch
+ * t mod 36, which delays it by (t mod 36) * 36 * 2048 values. The output is sent in blocks: a sync
+ * word of 8 bits, and then 72 values.
  */
 #pragma once
 
@@ -9,6 +10,7 @@
 
 enum {
     METEOR_BRANCHES = 36,
+    /* The values by which each branch of the interleaver delays more than the one before. */
     DELAY_STEP = METEOR_BRANCHES * 2048,
     LONGEST_DELAY = (METEOR_BRANCHES - 1) * DELAY_STEP,
     DELAYED_VALUES = METEOR_BRANCHES * DELAY_STEP,

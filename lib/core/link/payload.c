@@ -5,6 +5,7 @@
 #include "header.h"
 #include "il2p.h"
 
+/* USP puts 4 bytes before a payload. NGHam counts the bytes of padding in a field of 5 bits. */
 enum { USP_HEADER_BYTES = 4, NGHAM_MOST_PADDING = 31 };
 
 /* The bytes that a wrapping adds, and the most padding that can follow a shorter payload. */
@@ -35,7 +36,7 @@ static bool names_other_size(const softrs_link *link, shape s, unsigned first_by
     return named && h->first_bytes[s.size] != (int)first_byte;
 }
 
-/* Shortens the shape, if a length field counts it. */
+/* Whether a shape has room for the payload. With a length field, it is shortened to fit. */
 static bool carries(const softrs_link *link, shape *s, const uint8_t *payload, int length)
 {
     const int spare = room_in(link, *s) - length;
@@ -150,7 +151,7 @@ void wrap_payload(const softrs_link *link, shape s, const uint8_t *payload, size
     }
 }
 
-/* Leaves only the payload, which starts at a byte of the message. */
+/* Moves the payload, which starts at byte `first`, to the start of the message. */
 static bool keep_from(uint8_t *message, int first, int count, size_t *length)
 {
     *length = (size_t)max_int(count, 0);

@@ -84,7 +84,7 @@ static bool is_part_of(const link_key *part, const link_key *group)
            part->shown.name[strlen(group->shown.name)] == '.';
 }
 
-/* The parts of a group change what the base has, unless they are enough on their own. */
+/* Whether the parts that are given define a group on their own. If not, they change the base's. */
 static bool starts_afresh(const entries *all, const link_key *group)
 {
     for (const entry *e = all->items; e < all->items + all->count; e++)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Between a link's spec and its settings, which are keys and values in text. */
+/* Converts between a link's spec and its settings, which are keys and values in text. */
 #pragma once
 
 #include "keys.h"
@@ -8,9 +8,10 @@
 softrs_status spec_from_settings(const softrs_setting *settings, size_t count, link_spec *s,
                                  softrs_error *error);
 
+/* Room for every key once, and for the four keys of each frame size. */
 enum { MOST_SETTINGS = 64 + 4 * MAX_SIZES };
 
-/* All that makes a spec again, in one spelling. */
+/* The settings that make a spec again. Equal specs have equal settings. */
 typedef struct settings_text {
     size_t count;
     softrs_setting settings[MOST_SETTINGS];

@@ -158,7 +158,9 @@ static softrs_status complete_checks(link_spec *s, softrs_error *error)
     return SOFTRS_OK;
 }
 
-/* A sync word must stand out from noise. Through the convolutional code six of its bits are lost.
+/*
+ * The fewest hex digits with which a sync word stands out from noise. Behind the convolutional code
+ * it needs more, as its first six bits are mixed with what came before.
  */
 enum { FEWEST_DIGITS = 4, FEWEST_CODED_DIGITS = 6 };
 

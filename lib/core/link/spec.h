@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A link as its user describes it. keys.def names the fields, and says what each means. */
+/* A spec is a link as its user describes it. keys.def names its fields, and explains each. */
 #pragma once
 
 #include "crc.h"
@@ -8,12 +8,13 @@
 
 #include <softrs/link.h>
 
+/* The most frame sizes and codes of one link, and hex digits of its sync word and of a tag. */
 enum { MAX_SIZES = 16, MAX_CODES = 5, MAX_SYNC_DIGITS = 64, MAX_TAG_DIGITS = 16 };
 
 /* Fractions are kept in thousandths, so that their text does not depend on the locale. */
 enum { THOUSANDTHS = 1000 };
 
-/* Each of these is in the order of its key's choices. */
+/* Each of these enums is in the order of its key's choices in keys.def. */
 typedef enum waveform { FSK, AFSK, PSK, DBPSK } waveform;
 typedef enum tone_plan { PACKET_TONES, MSK_TONES, BELL_TONES } tone_plan;
 typedef enum modulation { BPSK, QPSK, OQPSK } modulation;
@@ -50,16 +51,16 @@ typedef enum wrapping {
     HDLC_FLAGS,   /* the same without stuffing */
     NGHAM,        /* after a count of the padding, and before CRC-16/X.25 */
     IL2P,         /* as in il2p.h */
-    MPEG_PACKETS  /* as in transport.h, in place of marker and randomiser */
+    MPEG_PACKETS  /* as in transport.h, in place of sync word and randomiser */
 } wrapping;
 
 typedef struct frame_size {
     int n, k;                     /* of each codeword; n is 0 for the code's own parity */
-    char tag[MAX_TAG_DIGITS + 1]; /* hex, in the order sent; it follows the marker */
+    char tag[MAX_TAG_DIGITS + 1]; /* hex, in the order sent; it follows the sync word */
     char first_byte[3];           /* hex; of every message of this size */
 } frame_size;
 
-/* A list starts with its count. */
+/* Each array of int is a list, whose first entry is its count. */
 typedef struct link_spec {
     char name[41];
     const char *description; /* of a built-in link */
@@ -112,7 +113,7 @@ static inline int size_count_of(const link_spec *s)
 /* Applies the shorthands and fills in the defaults. Refuses a mix that cannot work. */
 softrs_status complete_spec(link_spec *s, softrs_error *error);
 
-/* Its code's options, which point into `lists`. */
+/* The options of the spec's code. Their points and multipliers are kept in `lists`. */
 softrs_code_options code_options_of(const link_spec *s, uint8_t lists[2][MAX_N]);
 
 const char *puncturing_name(puncturing rate);

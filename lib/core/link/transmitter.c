@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Walks a link's three parts from the payload outwards. */
+/* Turns a payload into channel bits: wraps, encodes, randomises and interleaves it. */
 #include "header.h"
 #include "il2p.h"
 #include "meteor_interleaver.h"

@@ -3,7 +3,10 @@
 
 #include <string.h>
 
-/* 1 + x^14 + x^15. It runs on through the later sync bytes, but leaves them alone. */
+/*
+ * The sequence is that of 1 + x^14 + x^15. It runs on through the later sync bytes of a group, but
+ * is not added to them.
+ */
 void make_dispersal(dispersal *d)
 {
     unsigned state = 0x00a9; /* the latest bit lowest */

@@ -1,32 +1,41 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A candidate is a guess that a frame of one shape lies at one place. */
+/*
+ * A candidate is a guess that a frame of one shape lies at one place. Its evidence is the log of
+ * how much better its header explains the signal there than random bits do, in nats.
+ */
 #pragma once
 
 #include "link/link.h"
 #include "stream/stream.h"
 
-/*
- * Evidence for a candidate, in nats. Noise gives the first at about one place in 2,000, and the
- * last at one in 10^8. The second is what 4 errors in 32 bits leave, which the classic receiver
- * allows. At the limit of decoding a true sync word has about 20.
- */
-static const float FAINT_SYNC = 6, SOLID_SYNC = 10, CLEAR_SYNC = 16;
+/* The evidence of a faint sync word, in nats. Noise gives this at about one place in 2,000. */
+static const float FAINT_SYNC = 6;
 
-/* The doubt up to which a size is worth a search, where a frame is due. */
+/* The evidence of a solid one: what is left of 32 bits with the classic receiver's 4 errors. */
+static const float SOLID_SYNC = 10;
+
+/*
+ * The evidence of a clear one, which noise gives at one place in 10^8. At the limit of decoding, a
+ * true sync word has about 20 nats.
+ */
+static const float CLEAR_SYNC = 16;
+
+/* Where a frame is due, a size with a penalty of up to this many nats is worth a search. */
 static const float PLAUSIBLE_PENALTY = 7;
 
+/* How well the values at one place match a sync word. */
 typedef struct sync_match {
-    float evidence; /* a fit that needs no noise level */
-    double gain;    /* from values to log-likelihood ratios, as far as these values tell */
+    float evidence; /* in nats; it needs no estimate of the noise */
+    double gain;    /* the factor from values to log-likelihood ratios, as these values suggest */
     bool classic;   /* it is within the classic receiver's tolerance, in this polarity */
 } sync_match;
 
-/* What the frames before say. None of it outweighs sync words that are in step. */
+/* How a candidate relates to the frames before it. */
 typedef struct continuity {
     bool in_step;       /* it starts where a frame ended */
-    bool in_stream;     /* and frames have not been coming with gaps between them */
-    bool same_polarity; /* as the last good frame */
-    bool steady;        /* which ended there, with no sign of a turn */
+    bool in_stream;     /* it is in step, and frames have been coming without gaps */
+    bool same_polarity; /* it has the polarity of the last good frame */
+    bool steady;        /* it is in step with a frame that showed no phase slip */
     bool inside;        /* it starts inside the last good frame */
     bool enclosed;      /* it lies inside a frame that failed */
 } continuity;
@@ -38,9 +47,9 @@ typedef struct candidate {
     int64_t start, end;
     sync_match sync;
     float evidence;     /* of the sync word and the likeliest size */
-    float size_penalty; /* nats by which another size is likelier */
+    float size_penalty; /* the nats by which another size is likelier */
     bool classic;       /* the classic receiver would try this place and size */
-    bool needs_search;  /* hard decoding has failed */
+    bool needs_search;  /* hard decoding has been tried, and failed */
     continuity from_before;
 } candidate;
 
@@ -57,7 +66,7 @@ static inline bool same_candidate(const candidate *a, const candidate *b)
            a->bias == b->bias;
 }
 
-/* Behind a differential code, a sync word is sent in either polarity. */
+/* Whether two placements give the same bits. Behind a differential code, opposite ones do too. */
 static inline bool reads_alike(const softrs_link *link, placement a, placement b)
 {
     return same_polarity(a, b) ||
@@ -79,17 +88,19 @@ static inline candidate with_shape(const softrs_link *link, candidate c, shape s
     return c;
 }
 
+/* The trellis steps of a convolved body, with its tail. */
 static inline int body_steps(const softrs_link *link, shape s)
 {
     return 8 * s.bytes + min_int(link->layout.tail, MEMORY);
 }
 
+/* The phase of the puncturing at the start of the body. */
 static inline int body_phase(const softrs_link *link, shape s, placement p)
 {
     return phase_after(&link->layout.convolution, p.phase, header_bits(link, s));
 }
 
-/* With puncturing it is fewer. */
+/* The channel values of one byte of the body. With puncturing there are fewer than this. */
 static inline int64_t values_a_byte(shape s)
 {
     return s.convolved ? 16 : 8;

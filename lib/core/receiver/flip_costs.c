@@ -4,18 +4,25 @@
 #include "evidence/fit.h"
 #include "evidence/reliability.h"
 
-/* Times the typical magnitude, the gain at which one bit in 25 is wrong. No weak code bears more.
+/*
+ * A typical value is given a log-likelihood ratio of at least this many nats. That is a signal with
+ * one bit in 25 wrong, and no code with little parity works on a weaker one.
  */
 static const double LEAST_USEFUL_GAIN = 6;
 
-/* Where errors come in pairs, a lone one needs a slip of the phase, which costs this much more. */
+/* The extra cost in nats of one wrong bit, where errors come in pairs. It takes a phase slip. */
 static const float LONE_ERROR = 3;
 
+/* The cap on the cost of one flip, in nats. */
 static const float MOST_FLIP_COST = 30;
 
-/* A value this many times its byte's mean lies on the other side of a step, or is a click. */
+/*
+ * A value over this many times its byte's mean magnitude is a click, or lies on the other side of a
+ * step in gain.
+ */
 static const float OUTLIER = 2.5F;
 
+/* The mean magnitude of a byte's eight values, without outliers. */
 static float level_of(const float *byte)
 {
     float mean = 0, sum = 0;
@@ -30,13 +37,16 @@ static float level_of(const float *byte)
 }
 
 /*
- * Small values are mostly a fade, and rightly count for little. After a step in gain they are as
- * even as any signal's, and then every byte is brought to one level.
+ * Small values mostly come from a fade, and rightly count for little. But if the weak bytes'
+ * magnitudes are as even as a clean signal's, the gain has stepped, and every byte is scaled to one
+ * level.
  */
 static void undo_gain_step(float *values, int count)
 {
-    const float step = 3,
-                most_uneven = 1.25F; /* a mean square over a squared mean: noise has 1.5 */
+    /* A byte is weak if the strongest has over this many times its level. */
+    const float step = 3;
+    /* A byte is even if its mean square over its squared mean is under this. Noise has 1.5. */
+    const float most_uneven = 1.25F;
     float levels[MAX_N], levelled[MAX_BITS], strongest = 0;
     int weak = 0, even = 0;
     for (int j = 0; j < count / 8; j++) {
@@ -53,7 +63,7 @@ static void undo_gain_step(float *values, int count)
         weak += is_weak;
         even += is_weak && squares < 8 * most_uneven;
     }
-    if (even > 1 && 3 * even >= 2 * weak) /* the step's own byte is uneven */
+    if (even > 1 && 3 * even >= 2 * weak) /* the byte with the step in it is uneven */
         memcpy(values, levelled, (size_t)count * sizeof *values);
 }
 
@@ -82,7 +92,7 @@ void read_flip_costs(flip_costs *f, const softrs_link *link, const stream *s, pl
         to_costs(f->pair, 8 * count, 8 * gain_count, 0);
 }
 
-/* A trellis of two states: whether or not the pair before has flipped this bit. */
+/* Viterbi's algorithm with two states: `odd` if the pair before flips this bit, else `even`. */
 float cost_of_flips(const flip_costs *f, int first, int count, const uint8_t *sent)
 {
     float even = 0, odd = INFINITY;

@@ -7,7 +7,8 @@
 
 int shortest_period(const uint8_t *bytes, int count)
 {
-    enum { LONGEST = 128 }; /* the randomiser's own is 255 */
+    /* The longest period in bytes. It is under 255, the period of the randomiser itself. */
+    enum { LONGEST = 128 };
     const uint8_t *const last = bytes + min_int(LONGEST, count / 3);
     for (const uint8_t *at = bytes; (at = memchr(at + 1, bytes[0], (size_t)(last - at)));)
         if (memcmp(bytes, at, (size_t)(bytes + count - at)) == 0)
@@ -17,7 +18,8 @@ int shortest_period(const uint8_t *bytes, int count)
 
 bool is_tone(const softrs_link *link, const uint8_t *body, int period)
 {
-    enum { SHORTEST_TEXT = 24 }; /* bits */
+    /* A period of this many bits or more is taken for a repeated message, and not a tone. */
+    enum { SHORTEST_TEXT = 24 };
     uint64_t bits = 0;
     for (int i = 0; i < 64; i++)
         bits = bits << 1 | (body[i / 8 % period] >> nth_sent_bit(link, i % 8) & 1);
@@ -29,8 +31,10 @@ bool is_tone(const softrs_link *link, const uint8_t *body, int period)
 
 bool is_shifted_fill(const uint8_t *body, const uint8_t *frame, int count)
 {
-    enum { PERIOD = 32 };           /* bytes; the sequence repeats one bit sooner */
-    enum { COMPARED = 3 * PERIOD }; /* so that a few bytes among zeros cannot pass for it */
+    /* The randomiser's sequence repeats one bit short of this many bytes. */
+    enum { PERIOD = 32 };
+    /* The bytes that are compared: enough that a few bytes among zeros cannot pass. */
+    enum { COMPARED = 3 * PERIOD };
     const int from = count / 4;
     if (from + PERIOD + COMPARED > count)
         return false;
@@ -44,7 +48,7 @@ bool is_shifted_fill(const uint8_t *body, const uint8_t *frame, int count)
 /* Bytes of all zeros or ones count as repeats wherever they are. */
 float message_prior(const uint8_t *message, int count)
 {
-    const double by_chance = 8 + count / 40.0; /* nats that random bytes all but never save */
+    const double by_chance = 8 + count / 40.0; /* random bytes seldom save this many nats */
     int most = 0;
     for (int lag = 1; lag <= 4; lag *= 2) {
         int repeats = 0;

@@ -70,7 +70,7 @@ const char *frame_receiver_hint(frame_receiver *rx)
     return next_hint(&rx->advice.hints);
 }
 
-/* ---- A candidate's way ---- */
+/* ---- From a candidate to a delivered frame ---- */
 
 static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
 {
@@ -84,7 +84,7 @@ static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
 
 static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *v)
 {
-    /* A frame around a packet would only give it again. */
+    /* After a packet, earlier candidates go too: a frame around it would only give it again. */
     const int64_t from = c->shape.kind == HDLC_PACKET ? INT64_MIN : c->start - WIDEST_RAILS;
     remove_starting(&rx->schedule.queue, from, v->explained);
     finder_pass_good(&rx->finder, c, v->attempt->ending, v->explained, v->steady);
@@ -94,7 +94,8 @@ static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *
 }
 
 /*
- * Parity that only a codeword could pass shows that a frame was there, however faint its sync word.
+ * A failure is reported if its sync word was clear, or if its good parity shows that a frame was
+ * there.
  */
 static void deliver_failure(frame_receiver *rx, const candidate *c, const attempt *a,
                             const verdict *v)
@@ -119,6 +120,7 @@ static void deliver_failure(frame_receiver *rx, const candidate *c, const attemp
     post_failure(&rx->outbox, c, a, v->reason, offset_of(&rx->finder, c));
 }
 
+/* Verifies the candidate that has been decoded, and delivers it unless the verdict must wait. */
 static void conclude(frame_receiver *rx)
 {
     const stream values = stream_until(&rx->finder.history, rx->now);
@@ -152,7 +154,9 @@ static allowance allowance_for(frame_receiver *rx, const candidate *c)
 static void try_next_candidate(frame_receiver *rx)
 {
     candidate c = *next_in_queue(&rx->schedule.queue);
-    /* At the end of the input, the code can still make up for as many bytes as it has parity. */
+    /*
+     * A frame that the end of the input cuts off is tried if no more is missing than it has parity.
+     */
     if (c.end - rx->finder.history.end >
         values_a_byte(c.shape) *
             max_int(parity_bytes(rx->link, c.shape) + rx->link->payload.trailer_bytes, 1)) {
@@ -218,7 +222,7 @@ static bool has_event(const frame_receiver *rx)
     return next_time(rx) <= (rx->input == ENDED ? NEVER - 1 : rx->finder.history.end);
 }
 
-/* A failure is final when no other size, and no packet inside it, can still be found. */
+/* Lets a held failure out once no other size, and no packet inside it, can still be found. */
 static void release_failure(frame_receiver *rx)
 {
     const outgoing *const held = held_failure(&rx->outbox);

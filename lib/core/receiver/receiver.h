@@ -1,10 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A receiver is five steps, a folder each: Find, Schedule, Decode, Verify and Deliver.
+ * The receiver of frames. It has five steps, with a folder each: Find, Schedule, Decode, Verify and
+ * Deliver. The "classic receiver" that they refer to slices the values, allows a few wrong bits in
+ * the sync word, and decodes hard.
  *
- * Everything happens at a time, which is a count of values: a stretch is scanned when its headers
- * are in, and a candidate is decoded when it has ended. These events are run in order, each seeing
- * only the values before its time, so the frames do not depend on how the input was cut.
+ * Time is a count of soft values. A stretch of the stream is scanned once its headers have come in,
+ * and a candidate is decoded once it has ended. These events are run in order, and each sees only
+ * the values before its time, so the frames do not depend on how the input was cut.
  */
 #pragma once
 
@@ -14,6 +16,7 @@
 #include "find/finder.h"
 #include "schedule/schedule.h"
 
+/* After the input is finished, a deinterleaver is DRAINING until it has given out what it holds. */
 typedef enum input_state { FLOWING, DRAINING, ENDED } input_state;
 
 typedef struct frame_receiver {
@@ -26,7 +29,7 @@ typedef struct frame_receiver {
     advice advice;
     bool classic_only;
     bool (*worth_searching)(void *context, int64_t start, int64_t end,
-                            bool faint); /* NULL if all is */
+                            bool faint); /* may be NULL */
     void *context;
 
     input_state input;

@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-enum { MAX_FLIPS = 16 }; /* more than the largest budget pays for */
+/* The most weak bits whose subsets are tried. The largest budget pays for fewer. */
+enum { MAX_FLIPS = 16 };
 
 /* The hard decoder's errors, and the flips that it was given. */
 static void propose_with_flips(const received_word *word, judge *j, const pattern *found,

@@ -4,7 +4,7 @@
 
 #include <stdio.h>
 
-/* More than any plan within MAX_CONDITIONS has, and small enough for every product. */
+/* The largest s. No plan within MAX_CONDITIONS has more, and no product overflows with it. */
 enum { MAX_S = 127 };
 
 static bool in_range(int value, int most)
@@ -82,7 +82,7 @@ softrs_status plan_chosen(const softrs_code *code, const softrs_parameters *aske
     list_plan usual, nearby;
     const softrs_status status =
         plan_reduced(code, &(softrs_decoder_options){.tau = p.tau, .L = p.L}, &usual, error);
-    /* A pair that is too dear with the paper's tau_L may be within the limits with another. */
+    /* A pair that costs too much with the paper's tau_L may be within the limits with another. */
     if (status == SOFTRS_INVALID || (status && !(p.tau && p.L)))
         return status;
     if (status)

@@ -2,7 +2,7 @@
 /* Generalised minimum distance decoding: erase the least reliable symbols, two more at a time. */
 #include "stages.h"
 
-/* Sorting the positions; each erasure then costs about a quarter of a hard decoding. */
+/* The work of sorting, for each position. Each erasure then costs a quarter of a hard decoding. */
 enum { RANKING_WORK_PER_SYMBOL = 10 };
 
 work gmd_work(const softrs_code *code, int erased)

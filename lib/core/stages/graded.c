@@ -10,14 +10,15 @@
 #include <math.h>
 
 /*
- * The model of a word that is just out of the hard decoder's reach: how often its weakest symbol is
- * wrong, and by how many its errors pass d / 2. Error rates change little around these.
+ * These model a word just out of the hard decoder's reach: the chance that its weakest symbol is
+ * wrong, and by how many its errors exceed d / 2. Error rates change little around these values.
  */
 static const float WEAKEST_CHANCE = 0.67F, EXCESS_ERRORS = 2.5F;
 
 /* Symbols further above the weakest than this many medians are never wrong, or only in bursts. */
 static const float FARTHEST = 64;
 
+/* The steps of the search for the model's slope, and of that for the multiplicities' scale. */
 enum { NEWTON_STEPS = 4, HALVINGS = 14 };
 
 /* How far each eta lies above the least, by rank, in units of the median. */

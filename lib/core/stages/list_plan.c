@@ -4,10 +4,13 @@
 #include <math.h>
 #include <stdio.h>
 
-/* The size of the paper's own plans, which take some tens of microseconds. */
+/*
+ * The most conditions of a default plan. The paper's own have about as many, and take some tens of
+ * microseconds.
+ */
 enum { DEFAULT_CONDITIONS = 300 };
 
-/* The work of the paper's L = 25. */
+/* The graded decoder's default number of conditions, which costs what the paper's L = 25 does. */
 enum { GRADED_CONDITIONS = 250 };
 
 int least_tau_L(const softrs_code *code, int tau, int L)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The parameters of the list decoders: their defaults, what follows from them, and their limits. */
+/* Chooses and checks the list decoders' parameters, and works out what follows from them. */
 #pragma once
 
 #include "algebra/interpolation.h"
@@ -62,8 +62,8 @@ static inline bool plan_covers(const list_plan *plan, int errors, int errors_in_
 }
 
 /*
- * A fit to timings. Each condition updates ell + 1 rows, which are about as long as the conditions.
- * A product of wide symbols is four products of bytes.
+ * The work of one list decoding, fitted to timings. Each condition updates ell + 1 rows, which are
+ * about as long as the conditions. A product of wide symbols is four products of bytes.
  */
 static inline work interpolation_work(int conditions, int ell)
 {

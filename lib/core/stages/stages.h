@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The stages. Each gets a word that hard decoding has seen, the judge to propose patterns to, its
- * own workspace, and a plan or a budget. Each returns the work that it did.
+ * Declares the stages, which are a decoder's searches. Each gets a word that hard decoding has
+ * seen, the judge to propose patterns to, its own workspace, and a plan or a budget. Each returns
+ * the work that it did.
  */
 #pragma once
 
@@ -9,8 +10,9 @@
 #include "list_plan.h"
 
 /*
- * One hard decoding of a syndrome. The vector kernel holds a block of terms; past that it is
- * square. Wide symbols take twice as long, and their search for roots counts too.
+ * The work of one hard decoding of a syndrome. It is linear in r while the terms fit one block of
+ * the vector kernel, and quadratic past that. Wide symbols take twice as long, and their search for
+ * roots counts too.
  */
 static inline work key_equation_work(const softrs_code *code)
 {

@@ -7,23 +7,28 @@
 #include <math.h>
 
 /*
- * A unit of work is about a nanosecond. The dearest inputs take up to 1.5 for it behind a
- * convolutional code, and 1.8 without one.
+ * The units of work that count as one second of processor time. The costliest inputs take up to 1.5
+ * ns a unit behind a convolutional code, and 1.8 ns without one.
  */
 static const double CONVOLVED_WORK_A_SECOND = 0.66e9, BARE_WORK_A_SECOND = 0.55e9;
 
 /*
- * Searches may run ahead of what they have earned by this much signal, or by so many values if that
- * is less. A buffer of twice those values then covers the delay, even with slow kernels.
+ * The searches' account saves up the income of at most this many seconds of signal, or of this many
+ * soft values if that is less. A buffer of twice those values then covers the delay, even with slow
+ * kernels.
  */
 static const double CREDIT_SECONDS = 4, CREDIT_VALUES = 1 << 18;
 
-/* Hard decodings that each frame's time pays for, and frames that can be saved up. */
+/*
+ * The basics' account earns this many hard decodings in the time of one frame, and saves up the
+ * income of at most this many frames.
+ */
 static const double BASIC_DECODINGS = 2.5, BASIC_FRAMES = 16;
 
 /*
- * This share of the credit is kept for small searches, which save most frames for a tenth of
- * the work. Full ones start again at twice that, so that they come in runs that threads can share.
+ * This share of the searches' account is kept for small searches, which save most frames for a
+ * tenth of the work. Full searches start again at twice the share, so that they come in runs that
+ * threads can divide.
  */
 static const double RESERVE = 0.25;
 
@@ -53,7 +58,7 @@ void budget_earn(budget *b, int64_t now)
     b->earned_to = now;
 }
 
-/* The second half of the basic credit is kept for when the load is spent too. */
+/* The lower half of the basics' account is kept for when the searches' account is empty too. */
 static bool has_spare_basics(const budget *b)
 {
     return b->basics.credit > b->basics.most / 2;

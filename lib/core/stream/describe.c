@@ -5,12 +5,13 @@
 
 double decibels_of(double snr)
 {
-    const double lowest = 0.1, highest = 1e4; /* that the estimates can tell */
+    const double lowest = 0.1, highest = 1e4; /* the range that the estimates can tell */
     return 10 * log10(fmin(fmax(snr, lowest), highest));
 }
 
 /*
- * Positions count from an I value. A quarter turn gives (-Q, I), and a mirror then swaps the two.
+ * Even positions hold I values. A rotation by 90 degrees gives (-Q, I), and a mirrored spectrum
+ * then swaps the two.
  */
 void describe_rails(const softrs_link *link, placement p, softrs_frame *frame)
 {

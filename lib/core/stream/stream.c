@@ -45,7 +45,7 @@ int64_t end_of_values(placement p, int count)
 
 void read_values(const stream *s, placement p, int count, float *values)
 {
-    /* The pairs of values between these are all in the stream. */
+    /* From index `from` up to `to`, the values of both rails are all in the stream. */
     const int64_t last = later_of(p.at[0], p.at[1]);
     const int from = (int)earlier_of(later_of(s->first - first_value(p) + 1, 0) & ~1, count);
     const int to = (int)later_of(earlier_of(s->end - last + 1, count) & ~1, from);

@@ -1,16 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The soft values that a receiver still holds, and the ways in which a frame can lie in them. */
+/*
+ * Holds a receiver's latest soft values, and reads a frame's values out of them in any polarity and
+ * order of I and Q. A position counts the soft values since the receiver was made.
+ */
 #pragma once
 
 #include "inner/line_code.h"
 #include "support.h"
 
-/* The values from position `first` to `end`. All others read as zero. */
+/* A view of the values from position `first` up to `end`. All others read as zero. */
 typedef struct stream {
     const float *values;
     int64_t first, end;
-    float bias;              /* a steady offset, which reading takes away */
-    const float *pair_costs; /* of flipping each value together with the next; or NULL */
+    float bias;              /* a DC offset, which is subtracted as values are read */
+    const float *pair_costs; /* the cost of flipping each value with the next; or NULL */
 } stream;
 
 static inline int64_t earlier_of(int64_t a, int64_t b)
@@ -23,6 +26,7 @@ static inline int64_t later_of(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
+/* The buffer that owns the values from position `first` up to `end`. */
 typedef struct history {
     float *values;
     float *pair_costs; /* NULL unless the input is paired */
@@ -41,7 +45,10 @@ void history_append(history *h, const float *soft, size_t count);
 /* Forgets the values before a position. */
 void history_forget(history *h, int64_t position);
 
-/* What had come in by then. Decisions see no more, so they do not depend on how input was cut. */
+/*
+ * The values before position `time`. A decision that is made at that time sees no later ones, so it
+ * does not depend on how the input was cut.
+ */
 static inline stream stream_until(const history *h, int64_t time)
 {
     return (stream){h->values, h->first, earlier_of(time, h->end), 0, h->pair_costs};
@@ -58,8 +65,10 @@ typedef struct placement {
 } placement;
 
 /*
- * The second rail lies 1, -1, 3, -3 or 5 values after the first: QPSK can be mirrored, and OQPSK
- * can pair a rail with the neighbour of the other. A frame that starts on Q needs one order more.
+ * A rail order says where the second rail lies: 1, -1, 3, -3 or 5 values after the first. A
+ * mirrored spectrum swaps QPSK's rails, and OQPSK can pair a value with the neighbour of its
+ * partner. The first four orders serve frames that start on I, and one that starts on Q needs the
+ * fifth. WIDEST_RAILS is the longest of those distances.
  */
 enum { RAIL_ORDERS = 5, ALIGNED_RAIL_ORDERS = 4, WIDEST_RAILS = 5 };
 
@@ -103,7 +112,7 @@ static inline bool same_placement(placement a, placement b)
     return a.at[0] == b.at[0] && a.at[1] == b.at[1] && same_polarity(a, b) && a.phase == b.phase;
 }
 
-/* Silence stays silent. */
+/* A value of zero says nothing, and stays zero. */
 static inline float without_bias(float value, float bias)
 {
     return value - (value == 0 ? 0 : bias);
@@ -125,7 +134,8 @@ static inline float value_at(const stream *s, placement p, int i)
 void read_values(const stream *s, placement p, int count, float *values);
 
 /*
- * The same with a line code undone. `scratch` has room for 32 more, and gets the channel's values.
+ * The same, with a line code undone into `soft`. `scratch` gets the channel's own values, and needs
+ * room for `count` + 32.
  */
 void read_line(const stream *s, placement p, line_code code, int count, float *scratch,
                float *soft);

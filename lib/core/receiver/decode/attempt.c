@@ -28,6 +28,7 @@ void attempt_release(attempt *a)
 
 bool may_be_a_multiple(const attempt *a, int bytes)
 {
+    /* A frame with fewer corrected bytes than this is never suspected. */
     enum { FEWEST_CORRECTIONS = 4 };
     if (a->result.corrected < FEWEST_CORRECTIONS)
         return false;

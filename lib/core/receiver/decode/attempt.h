@@ -1,40 +1,42 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Decode: from a candidate and an order to an attempt. */
+/* What the Decode step is given and what it gives: an allowance of effort, and an attempt. */
 #pragma once
 
 #include "decoder/words.h"
 #include "receiver/candidate.h"
 
-/* A search, and how many like it may be made now. */
+/* The search that a candidate may have. */
 typedef struct allowance {
     effort level;
-    bool full;   /* slips are mended too */
-    bool saving; /* the load is nearly spent, so only what saves most frames is tried */
+    bool full;   /* it is a full search, which also looks for a slip */
+    bool saving; /* the budget is low, so only what saves most frames is tried */
+    /* How many such searches the budget pays for now. Threads may make the others ahead. */
     int searches;
 } allowance;
 
 static const allowance HARD_ONLY = {EFFORT_NONE, .searches = 1};
 
-/* What the soft values say for a frame whose parity cannot vouch for it alone, in nats. */
+/* The evidence, in nats, for a frame whose parity is too weak to be trusted alone. */
 typedef struct support {
-    float lead;  /* over any other codewords in its place; infinite if the parity is ample */
-    float fit;   /* of its blocks and trailer, over noise */
-    bool by_crc; /* it has no good parity, but its CRC holds, with enough beside it */
+    float lead;  /* its log-odds over any other codewords; infinite with ample parity */
+    float fit;   /* the log-odds of its blocks and trailer over noise */
+    bool by_crc; /* its parity is bad, but its CRC holds and the signal bears that out */
 } support;
 
 /*
- * What came of decoding a candidate. Both frames are in the code's order, without the randomiser.
+ * What came of decoding a candidate. `frame` and `received` are both in the code's order, and
+ * without the randomiser.
  */
 typedef struct attempt {
     softrs_result result;
     softrs_result *words;
     uint8_t *frame;
     uint8_t *received; /* the hard decisions */
-    placement ending;  /* where the frame would lie by its last bytes, which a slip moves */
-    int slip_at;       /* about the byte at which it does */
+    placement ending;  /* the placement that its last bytes fit, which a slip moves */
+    int slip_at;       /* about the byte at which it slipped, or 0 */
     double snr;        /* Es/N0 as a ratio */
     support support;
-    bool has_payload; /* which passes its own check; this is set only if the frame may be good */
+    bool has_payload; /* the payload's check holds; set only if the frame may be good */
     uint8_t *payload;
     size_t length;
     work basic_work, search_work;
@@ -48,7 +50,8 @@ void attempt_release(attempt *a);
 bool unwrap_attempt(const softrs_link *link, shape s, attempt *a);
 
 /*
- * A slip of one bit leaves fill as it is, and doubles or halves many other bytes. So a frame that
- * is mostly fill can then decode as a multiple of itself. Unlike noise, that spares the fill.
+ * Whether the frame may be a multiple of the one sent. A slip of one bit leaves fill as it is, and
+ * doubles or halves many other bytes, so a frame that is mostly fill can decode as such a multiple.
+ * Its corrections then avoid the fill, which those of noise do not.
  */
 bool may_be_a_multiple(const attempt *a, int bytes);

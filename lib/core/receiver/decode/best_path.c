@@ -13,7 +13,7 @@ typedef struct coded_values {
     int count;
 } coded_values;
 
-/* They stay in the stream, unless they must be reordered or centred. */
+/* The values are left in the stream, unless they must be deinterleaved or have a bias. */
 static coded_values gather(frame_decoder *d, const stream *s, placement p, shape sh)
 {
     const softrs_link *const link = d->link;
@@ -32,7 +32,7 @@ static coded_values gather(frame_decoder *d, const stream *s, placement p, shape
     return (coded_values){{d->values, 0, count, 0, NULL}, upright_at(0), count};
 }
 
-/* Fills `out` with the values from one position to another, on the scale of `pairs`. */
+/* Quantises the values between two positions, with their median at TYPICAL_PAIR_LEVEL. */
 static void quantise_stream(const kernels *run, const stream *s, int64_t from, int64_t to,
                             int8_t *out)
 {
@@ -47,7 +47,7 @@ static void quantise_stream(const kernels *run, const stream *s, int64_t from, i
                           (int)(end - first));
 }
 
-/* Where the sync word leaves the encoder, in the polarity that the word was matched in. */
+/* The encoder's state after the sync word, in the polarity that the word was matched in. */
 static int start_state(const softrs_link *link)
 {
     uint32_t inputs = 0;

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* From a convolved frame's values in the stream to Viterbi's hard decisions. */
+/* Reads a convolved frame's values from the stream, and runs Viterbi's decoder on them. */
 #pragma once
 
 #include "frame_decoder.h"
 
-/* What it returns is good until the reader next reads the stream. */
+/* Quantises and depunctures the body. The result lasts until `d` next reads the stream. */
 coded_frame read_coded_frame(frame_decoder *d, const stream *s, placement p, shape sh);
 
-/* Runs Viterbi's decoder into a frame, and returns the Es/N0. */
+/* Writes the best path's bytes as a frame, and returns its estimate of Es/N0 as a ratio. */
 double find_path(frame_decoder *d, const coded_frame *in, shape sh, bool quickly, uint8_t *frame);

@@ -8,20 +8,25 @@
 #include "sliced.h"
 #include "weak_words.h"
 
-/*
- * The logarithms of the shares of frames after which no trailer is heard, after which it stops at
- * each byte, and whose transmitter has a CRC of its own.
- */
-static const float WITHOUT_TRAILER = -1, TRAILER_STOPS = -2, OTHER_CRC = -7;
+/* The log of the prior probability that no trailer follows an IL2P frame. */
+static const float WITHOUT_TRAILER = -1;
 
+/* The log of the prior probability that the trailer ends after any one number of its bytes. */
+static const float TRAILER_STOPS = -2;
+
+/* The log of the prior probability that the transmitter computes another CRC than ours. */
+static const float OTHER_CRC = -7;
+
+/* Adds two odds that are given as their logarithms. */
 static float sum_of_odds(float a, float b)
 {
     return fmaxf(a, b) + (isinf(a) || isinf(b) ? 0 : log1pf(expf(-fabsf(a - b))));
 }
 
 /*
- * The fit of a trailer, or for NULL that of any. Nothing says whether one is sent, and transmitters
- * often stop before its end. A steady carrier in its place reads as a trailer of zeros.
+ * How well `trailer` explains the values after the body, in nats; or with NULL, how well any
+ * trailer does. Nothing says whether one is sent, and transmitters often stop before its end. A
+ * steady carrier in its place reads as a trailer of zeros.
  */
 static float trailer_fit(const flip_costs *f, int count, const uint8_t *trailer)
 {
@@ -48,8 +53,9 @@ static bool stands_for(const header_guess *header, shape s)
 }
 
 /*
- * Takes the reading of this size that the signal and the trailer speak for most. Returns the lead
- * of its trailer over any other frame's.
+ * Among the guesses at the header that give the candidate's size, takes the one that the signal and
+ * the trailer support best. Returns the nats by which its trailer fits better than any other
+ * frame's.
  */
 static float choose_header(frame_decoder *d, const stream *s, const candidate *c, attempt *a)
 {
@@ -57,6 +63,7 @@ static float choose_header(frame_decoder *d, const stream *s, const candidate *c
     const int count = link->payload.trailer_bytes;
     header_guesses list;
     flip_costs f;
+    /* Find listed these too, but a candidate keeps only the size, so that the queue stays small. */
     list_header_guesses(link, s, c, &list);
     a->basic_work += list.spent;
     read_flip_costs(
@@ -72,7 +79,7 @@ static float choose_header(frame_decoder *d, const stream *s, const candidate *c
         memcpy(a->frame, header->bytes, IL2P_HEADER_BYTES);
         const bool has_size = stands_for(header, c->shape) &&
                               unwrap_payload(link, c->shape, a->frame, d->body, &length);
-        if (!has_size) { /* blocks that decode rule it out */
+        if (!has_size) { /* decoded blocks rule out another size */
             others = c->shape.blocks > 1 ? others : sum_of_odds(others, header->odds + any_trailer);
             continue;
         }
@@ -122,7 +129,7 @@ void decode_blocks(frame_decoder *d, const stream *s, const candidate *c, effort
             most = EFFORT_NONE;
     }
     const float trailer_lead = has_header ? choose_header(d, s, c, a) : 0;
-    /* A block of full length is a codeword when it is shifted too, so the header must place it. */
+    /* A shifted block of full length is a codeword too, so a faint sync word limits the lead. */
     a->support.lead = fminf(a->support.lead, c->sync.classic ? INFINITY : c->evidence - FAINT_SYNC);
     for (int i = has_header; i < c->shape.blocks && result_of_words(a->words, c->shape.blocks).ok;
          i++) {

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A frame whose codewords follow one another, the first of which can be a coded header. */
+/* Decodes a frame whose codewords follow one another whole. The first can be IL2P's header. */
 #pragma once
 
 #include "frame_decoder.h"

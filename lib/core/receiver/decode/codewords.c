@@ -25,7 +25,7 @@ bool decode_hard_words(frame_decoder *d, shape s, attempt *a)
     return all_words_ok(d, a);
 }
 
-/* A line code that complements its bits, as NRZI does, is to the search one more mask. */
+/* A line code that complements its bits, as NRZI does, is handled as part of the mask. */
 void search_inner_code(frame_decoder *d, shape sh, coded_frame *in, effort most, attempt *a)
 {
     const softrs_link *const link = d->link;
@@ -38,6 +38,7 @@ void search_inner_code(frame_decoder *d, shape sh, coded_frame *in, effort most,
                         &a->search_work);
 }
 
+/* Puts the soft bits into the code's order, and undoes the randomiser. */
 static void arrange_soft_frame(frame_decoder *d, shape sh)
 {
     const softrs_link *const link = d->link;
@@ -66,7 +67,7 @@ void decode_soft_words(frame_decoder *d, shape sh, effort most, attempt *a)
         failures += !soft.ok && !was_ok;
         if (!soft.ok)
             continue;
-        /* It counted silent bits as zeros, which on the air they need not be. */
+        /* The decoder took silent bits for zeros after the randomiser, so count again. */
         const int corrected = copy_word(a->frame, d->spare[0], a->received, word, depth, sh.bytes);
         a->words[word] = (softrs_result){true, soft.stage, corrected};
     }

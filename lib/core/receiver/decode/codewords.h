@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The Reed-Solomon words of an attempt, once its hard decisions have been read. */
+/* Decodes the Reed-Solomon words of an attempt, once its hard decisions have been read. */
 #pragma once
 
 #include "frame_decoder.h"
@@ -16,11 +16,11 @@ bool are_codewords(frame_decoder *d, shape s, const uint8_t *frame);
 bool decode_hard_words(frame_decoder *d, shape s, attempt *a);
 
 /*
- * Erasures and searches on the reader's `soft`, for the words that hard decoding lost. With half of
- * its radius used, its answer can be a wrong one that the soft values overrule; where they find
- * none, it stands.
+ * Decodes with erasures and searches, from the soft bits in d->soft, each word that hard decoding
+ * lost. A word that used over half of its radius is decoded again too, as the soft values may
+ * overrule it. If they find nothing, it stays.
  */
 void decode_soft_words(frame_decoder *d, shape sh, effort most, attempt *a);
 
-/* The search through a convolutional or line code, for the words that are still open. */
+/* Searches through the convolutional or line code for the words that have not decoded. */
 void search_inner_code(frame_decoder *d, shape sh, coded_frame *in, effort most, attempt *a);

@@ -10,14 +10,16 @@
 
 #include <float.h>
 
-enum { LEVELLING_WORK = 2 }; /* for each value */
+/* The work of level_values() for each value. */
+enum { LEVELLING_WORK = 2 };
 
 /*
- * Copies a candidate's values with every stretch at one level, as an AGC would. Returns false, as
- * the same level already, if none is under an eighth of another.
+ * Copies a candidate's values with every stretch scaled to one level, as an AGC would. Returns
+ * whether that changed much.
  */
 static bool level_values(const stream *s, const candidate *c, float *levelled)
 {
+    /* The values in a stretch, and the ratio between two stretches' levels that counts as much. */
     enum { STRETCH = 32, STEP = 8 };
     const int count = (int)(c->end - c->start);
     double weakest = INFINITY, strongest = 0;
@@ -40,7 +42,7 @@ static bool level_values(const stream *s, const candidate *c, float *levelled)
     return strongest > STEP * weakest;
 }
 
-/* Hard decoding that needed the pairs is not the classic receiver's. */
+/* A word that decoded hard only with the help of the pair costs is reported as that stage. */
 static void mark_paired_stage(const softrs_link *link, int from_corrected, attempt *a)
 {
     for (softrs_result *word = a->words; word < a->words + link->layout.depth; word++)
@@ -74,7 +76,7 @@ static void search_convolved(frame_decoder *d, const stream *s, const candidate 
         try_near_ties(d, in, c->shape, a);
 }
 
-/* The quick path stands if it leaves a quarter of each word's radius, and its frame is not fill. */
+/* Whether the quick pass is enough: each word keeps a quarter of its radius, and is not fill. */
 static bool decode_quickly(frame_decoder *d, const coded_frame *in, shape sh, attempt *a)
 {
     a->snr = find_path(d, in, sh, true, a->received);
@@ -98,14 +100,15 @@ static bool decode_values(frame_decoder *d, const stream *s, const candidate *c,
 }
 
 /*
- * Small values are mostly a fade, and rightly count for little. After a step in gain they do not.
+ * Small values mostly come from a fade, and rightly count for little. After a step in gain they are
+ * as good as the rest, so a solid candidate that fails is tried again at one level.
  */
 void decode_convolved(frame_decoder *d, const stream *s, const candidate *c, allowance given,
                       attempt *a)
 {
     const stream levelled = {d->frame_soft, c->start, c->end, 0, NULL};
     const bool decoded = decode_values(d, s, c, given, a);
-    /* Viterbi's decoder makes zeros of what is too small for it. */
+    /* Values that quantise to zero decode as fill, so corrected fill is tried again too. */
     if (!is_solid(c) ||
         (decoded && !(a->result.corrected && shortest_period(a->frame, c->shape.bytes) == 1)))
         return;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The tries that a frame behind the convolutional code gets, from the cheapest on. */
+/* Decodes a frame behind the convolutional code, by one method after another, cheapest first. */
 #pragma once
 
 #include "frame_decoder.h"

@@ -6,17 +6,23 @@
 #include "codewords.h"
 #include "judge/noise_bound.h"
 
-/* Paths that are tried, and the jitter of their values, which is up to an eighth of the level. */
-enum { PATHS = 8, JITTER = TYPICAL_PAIR_LEVEL / 8, JITTER_WORK = 8 /* for each byte */ };
+/* The number of altered paths that are tried. */
+enum { PATHS = 8 };
 
-/* Every other path has its values clipped to this, against clicks. */
+/* The most that a quantised value is altered by: an eighth of the typical magnitude. */
+enum { JITTER = TYPICAL_PAIR_LEVEL / 8 };
+
+/* The work of altering the values of one byte. */
+enum { JITTER_WORK = 8 };
+
+/* On every other path, quantised values are clipped to this magnitude, which tames clicks. */
 enum { CLIPPED = 4 * TYPICAL_PAIR_LEVEL / 3 };
 
 /* Silence and punctured values stay as they are. */
 static void jitter(const int8_t *restrict pairs, int count, int path, int8_t *restrict out)
 {
     const int most = path % 2 ? CLIPPED : INT8_MAX;
-    const unsigned odd = 40503 + 9254 * (unsigned)path; /* any that stirs 16 bits */
+    const unsigned odd = 40503 + 9254 * (unsigned)path; /* a multiplier that mixes 16 bits */
     for (int i = 0; i < count; i++) {
         const uint16_t mixed = (uint16_t)((unsigned)i * odd * (unsigned)(i + path));
         const int16_t moved = (int16_t)(pairs[i] + (mixed * (2 * JITTER + 1) >> 16) - JITTER);

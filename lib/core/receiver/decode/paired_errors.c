@@ -7,7 +7,8 @@
 #include <math.h>
 
 /*
- * With this much parity, hard decoding of a second path accepts less noise than any guard allows.
+ * The fewest parity bytes of a link that uses this. With so many, hard decoding of a second path
+ * takes noise for a codeword less often than any guard allows.
  */
 enum { SAFE_PARITY = 32 };
 

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* Enough for the Es/N0 within a few tenths of a decibel. */
+/* The values from which Es/N0 is estimated. So many give it within a few tenths of a decibel. */
 enum { SNR_VALUES = 1024 };
 
 int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_t *frame)
@@ -21,7 +21,8 @@ int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_
 }
 
 /*
- * The gain is twice the amplitude over the variance, and the mean magnitude is near the amplitude.
+ * Es/N0 as a ratio. The gain is twice the amplitude over the variance, and the mean magnitude is
+ * near the amplitude.
  */
 static double snr_of(const float *values, int count)
 {
@@ -36,7 +37,10 @@ static double snr_of(const float *values, int count)
     return estimate_gain(values, count) * sum / max_int(heard, 1) / 4;
 }
 
-/* Paired errors are what a differential code outside the line code would make of single ones. */
+/*
+ * A differential code turns single errors into pairs. So paired errors are searched as single ones
+ * behind one more such code.
+ */
 void decode_sliced(frame_decoder *d, const stream *s, const candidate *c, effort most, attempt *a)
 {
     const softrs_link *const link = d->link;

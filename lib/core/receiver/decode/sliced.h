@@ -1,11 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A frame with no convolutional code, whose hard decisions are the signs of its values. */
+/* Decodes a frame with no convolutional code, whose hard decisions are the signs of its values. */
 #pragma once
 
 #include "frame_decoder.h"
 
 /*
- * Leaves the soft bits in `soft`, and a line code's input in `values`. Returns how many are silent.
+ * Writes the hard decisions as a frame, and returns how many bits are silent. It leaves the soft
+ * bits in d->soft, and behind a line code the channel's own values in d->values.
  */
 int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_t *frame);
 

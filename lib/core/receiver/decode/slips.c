@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * After a slip the rest of a frame is intact at another placement. The frame is read there too, and
- * its two readings are joined every few bytes and hard-decoded.
+ * After a slip, the rest of a frame is intact at another placement. So the frame is read there too.
+ * The start of the first reading is joined to the rest of the second, at every few bytes, and each
+ * join is decoded hard.
  */
 #include "slips.h"
 
@@ -12,12 +13,16 @@
 
 #include <string.h>
 
-enum { MAX_SLIPS = 13, CLOCK_SLIPS = 2 }; /* the latter are listed first */
+/* The most placements that list_slips() gives. The first two are slips of the clock. */
+enum { MAX_SLIPS = 13, CLOCK_SLIPS = 2 };
 
-/* Joins lie this share of the parity apart, so the nearest uses a sixth of the radius at most. */
+/*
+ * This many joins are tried in as many bytes as there is parity. The nearest to the slip then uses
+ * a sixth of the radius at most.
+ */
 enum { JOINS_A_PARITY = 6 };
 
-/* Work for each byte of a trial. */
+/* The work of decoding one byte of a join. */
 enum { JOIN_WORK = 4 };
 
 static int list_slips(const softrs_link *link, placement p, placement *slips)
@@ -28,7 +33,7 @@ static int list_slips(const softrs_link *link, placement p, placement *slips)
     slips[count++] = moved(p, symbol);
     if (!ignores_polarity(link->layout.line))
         slips[count++] = negated(p);
-    /* A quarter turn swaps the rails and negates one. With OQPSK one of them also moves. */
+    /* A jump of 90 degrees swaps the rails and negates one. With OQPSK one of them also moves. */
     static const int moves[][2] = {{0, 0}, {0, 2}, {-2, 0}, {0, -2}, {2, 0}};
     for (int i = 0; i < (link->layout.modulation == OQPSK ? 5 : symbol - 1); i++) {
         slips[count++] = (placement){
@@ -55,7 +60,7 @@ static void read_hard_frame(frame_decoder *d, const stream *s, placement p, shap
 typedef struct slip_search {
     softrs_decoder *decoder;
     int bytes, depth;
-    int radius; /* of each word, within which noise passes one of all the trials rarely enough */
+    int radius; /* the most corrections in a word, so that all joins together keep the guard */
     uint8_t *joined, *decoded;
     softrs_result words[SOFTRS_MAX_INTERLEAVE];
     work spent;
@@ -74,7 +79,7 @@ static int try_join(slip_search *s)
         s->words[word].stage = SOFTRS_STAGE_SLIP;
         corrected += s->words[word].corrected;
     }
-    /* Fill is the same after any slip, so that leaves the joins little to check. */
+    /* Fill looks the same after any slip, so a join of fill may use only half of the radius. */
     const int parity = decoder_code(s->decoder)->r * s->depth;
     return 4 * corrected > parity && shortest_period(s->decoded + s->bytes / 4, s->bytes / 2)
                ? -1

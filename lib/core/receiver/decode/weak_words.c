@@ -6,17 +6,29 @@
 #include "link/hdlc.h"
 #include "receiver/flip_costs.h"
 
-/* The least that ample parity says against noise: hard decoding takes one junk word in 50,000. */
+/*
+ * The evidence against noise, in nats, of a block that is not weighed by its soft values. With
+ * ample parity, hard decoding accepts one junk word in 50,000.
+ */
 static const float AMPLE_NATS = 10;
 
-/* Nats that a packet with only a CRC needs from flags and tag, and what AX.25 addresses give. */
-static const float AGAINST_FALSE_PACKETS = 27, ADDRESS_NATS = 25;
+/*
+ * The evidence, in nats, that a packet without parity needs from its flags, tag and addresses. Its
+ * CRC of 16 bits alone would let noise through every few hours.
+ */
+static const float AGAINST_FALSE_PACKETS = 27;
 
-/* The most uncertainty of a message that a CRC of 16 bits is left to check alone. */
+/* The evidence, in nats, of two valid AX.25 addresses. Random bytes have them once in 10^11. */
+static const float ADDRESS_NATS = 25;
+
+/* A message is accepted on its CRC of 16 bits alone only if its entropy is under so many nats. */
 static const float STRONG_MESSAGE = 4;
 
-/* With this much parity, a word that needs no correction needs no weighing. */
-enum { CHECKING_PARITY = 4, FLIP_WORK = 100 /* for each byte */ };
+/* With this many parity bytes, a word that needed no correction needs no weighing. */
+enum { CHECKING_PARITY = 4 };
+
+/* The work of weighing one byte. */
+enum { FLIP_WORK = 100 };
 
 /* The logarithm of the chance that so many of a word's bytes are wrong, or more. */
 static float chance_of_errors(const flip_costs *f, int bytes, int errors)
@@ -32,7 +44,9 @@ static float chance_of_errors(const flip_costs *f, int bytes, int errors)
     return (float)log(fmax(1 - fewer, 1e-12));
 }
 
-/* Another codeword needs all the errors that this one's corrections leave of the code's distance.
+/*
+ * Weighs one word against all other codewords. If another was sent, the errors were at least the
+ * code's distance less this word's corrections.
  */
 static void weigh_word(frame_decoder *d, const stream *s, const candidate *c, int word,
                        float crc_nats, attempt *a)
@@ -81,7 +95,7 @@ void weigh_weak_words(frame_decoder *d, const stream *s, const candidate *c, flo
         return;
     body_of_frame(link, c->shape, a->frame, d->body);
     crc_nats += BIT_NATS * (float)link->payload.check_bits;
-    /* Verify looks at the silence and the fill of a whole body, and not of one block. */
+    /* Verify finds silence and fill only in a whole body, so a constant block is weighed here. */
     const bool is_steady =
         is_block && memcmp(d->body, d->body + 1, (size_t)c->shape.bytes - 1) == 0;
     if (is_steady && link->info.scrambled)
@@ -89,7 +103,7 @@ void weigh_weak_words(frame_decoder *d, const stream *s, const candidate *c, flo
     for (int word = 0; word < link->layout.depth; word++) {
         const softrs_result result = a->words[word];
         const bool is_erased = result.stage == SOFTRS_STAGE_HARD && 2 * result.corrected > parity;
-        /* Behind a line code an error comes back at each tap, which flips do not model. */
+        /* Behind a line code each error repeats at every tap, which flip_costs does not model. */
         const bool is_weak = parity < AMPLE_PARITY && link->layout.line.taps == NO_TAPS &&
                              (result.corrected || parity < CHECKING_PARITY);
         if (is_weak || is_steady || (is_block && is_erased))

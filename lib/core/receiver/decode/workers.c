@@ -9,10 +9,16 @@
 
 #include <math.h>
 
-/* Searches differ a hundredfold in length, so a thread needs this many to keep busy. */
+/*
+ * The candidates that are decoded in one batch, for each thread and in all. Searches differ a
+ * hundredfold in length, so a thread needs many to keep busy.
+ */
 enum { TASKS_A_THREAD = 16, MAX_TASKS = 256 };
 
-/* Noise gives a sync word this good too rarely to waste much. */
+/*
+ * The evidence, in nats, above which a frame is decoded ahead. Noise gives so much too rarely to
+ * waste much work.
+ */
 static const float LOOKAHEAD_SYNC = 11;
 
 /* Options that suit one code of a link but not another leave that one as it was. */
@@ -123,6 +129,7 @@ static void add_task(workers *w, const candidate *c)
 /* Adds the clearest frames that follow the last task, as far as they have arrived. */
 static void look_ahead(workers *w, const scanner *ahead, int searches)
 {
+    /* In values: how far before a frame's end the next is sought, and how many at a time. */
     enum { SLACK = 8, STEP = 128 };
     const stream s = stream_until(w->history, INT64_MAX);
     int64_t from = later_of(w->tasks[0].candidate.end - SLACK, w->looked_ahead_to);

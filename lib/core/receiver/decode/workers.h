@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * A receiver's readers, one for each thread.
+ * Decodes a candidate by the method that suits its shape, and shares such work among threads.
  *
  * The receiver takes candidates one by one. With several threads, the frames that are likely to
  * come next are decoded beside the one that it asks for, and kept until it asks for them. A
@@ -20,6 +20,7 @@ typedef struct task {
 } task;
 
 typedef struct workers {
+    /* `chains` counts the receivers that hear the same signal, each behind its own demodulator. */
     int threads, chains;
     softrs_thread_runner *run;
     stop_signal stop; /* its context is the runner's pool */

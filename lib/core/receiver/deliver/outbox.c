@@ -45,7 +45,7 @@ const outgoing *held_failure(const outbox *box)
     return box->holds_failure ? &box->slots[(box->first + box->count + 1) % 2] : NULL;
 }
 
-/* It leaves the payload to its caller. */
+/* Fills the next slot with all but the payload. */
 static outgoing *post(outbox *box, const candidate *c, const attempt *a, const uint8_t *bytes,
                       int64_t offset)
 {
@@ -77,7 +77,7 @@ void post_failure(outbox *box, const candidate *c, const attempt *a, softrs_reas
 {
     const outgoing *const held = held_failure(box);
     const bool withheld = a->result.ok && reason != SOFTRS_REASON_CRC;
-    /* Each rotation of one stretch of signal would be a failure of its own. */
+    /* One stretch of signal gives one failure, though several sizes or rotations of it may fail. */
     if ((held && held->start == c->start) ||
         (withheld && 2 * box->withheld_end > c->start + c->end))
         return;
@@ -101,7 +101,7 @@ void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset
     box->holds_failure = false;
     const attempt *const a = v->attempt;
     outgoing *const slot = post(box, c, a, a->frame, offset);
-    if (!a->result.ok) /* only its CRC vouches for it */
+    if (!a->result.ok) /* it was accepted on its CRC alone */
         slot->frame.result = slot->words[0] = (softrs_result){true, SOFTRS_STAGE_CRC, 0};
     slot->frame.length = a->length;
     memcpy(slot->data, a->payload, a->length);

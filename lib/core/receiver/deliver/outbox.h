@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Deliver: frames in order, each once. It judges nothing. */
+/* The Deliver step, which gives out the frames in order, each once. It judges nothing. */
 #pragma once
 
 #include "receiver/verify/verify.h"
@@ -15,8 +15,8 @@ typedef struct outbox {
     const softrs_link *link;
     outgoing slots[2];
     int first, count;
-    bool holds_failure;   /* the latest, while other readings of its place are tried */
-    int64_t withheld_end; /* of the last frame that failed with good parity */
+    bool holds_failure;   /* the latest frame failed, and is held while others there are tried */
+    int64_t withheld_end; /* where the last frame that failed with good parity ended */
 } outbox;
 
 /* It must be released, even if this fails. */
@@ -30,7 +30,7 @@ void post_good(outbox *box, const candidate *c, const verdict *v, int64_t offset
 void post_failure(outbox *box, const candidate *c, const attempt *a, softrs_reason reason,
                   int64_t offset);
 
-/* NULL if there is none. */
+/* The failed frame that is being held, or NULL. */
 const outgoing *held_failure(const outbox *box);
 
 static inline bool has_frame(const outbox *box)

@@ -3,11 +3,15 @@
 
 #include <math.h>
 
-/* The midpoint of the two levels is the threshold that splits the values into them. */
+/* Splits the values into two levels at a threshold, and moves that to the levels' midpoint. */
 float bias_at(const headers *h, const stream *s, placement p)
 {
-    /* A smaller share of the amplitude costs little, and chance gives a few deviations. */
+    /*
+     * A bias must exceed this share of the amplitude, as a smaller one costs little; and this many
+     * standard deviations of its estimate, as chance gives a few.
+     */
     const double least_share = 0.2, least_deviations = 3.5;
+    /* How often the threshold is moved. */
     enum { ROUNDS = 3 };
     const sync_signal *const signal = signal_of(h, 0, p.phase);
     const int64_t first = first_value(p) + signal->skipped;
@@ -47,7 +51,7 @@ float bias_at(const headers *h, const stream *s, placement p)
 
 float scrambled_bias(const stream *values, int64_t from, int64_t to)
 {
-    const float least_share = 0.35F; /* of the mean magnitude */
+    const float least_share = 0.35F; /* of the mean magnitude; a smaller bias is ignored */
     enum { LANES = 8 };
     const int64_t end = earlier_of(to, values->end);
     float sums[LANES] = {0}, sizes[LANES] = {0}, sum = 0, size = 0;

@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Estimates of a steady offset in the soft values, as from a mistuned FM receiver. */
+/* Estimates the bias of the soft values: a DC offset, such as a mistuned FM receiver gives. */
 #pragma once
 
 #include "sync_words.h"
 
-/* From the two levels at a sync word; 0 if in doubt. */
+/* Estimates it from the two levels of a sync word. Returns 0 if it is small or uncertain. */
 float bias_at(const headers *h, const stream *s, placement p);
 
-/* From the mean of scrambled bits, which are balanced; 0 if it is small. */
+/* Estimates it as the mean of scrambled values, whose bits are balanced. Returns 0 if small. */
 float scrambled_bias(const stream *values, int64_t from, int64_t to);

@@ -1,18 +1,25 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Chase's method: every choice of the cheapest flips is made, and then one byte is corrected. */
+/*
+ * Uses Chase's method: each subset of the cheapest flips is made, and one byte is then corrected.
+ */
 #include "coded_headers.h"
 
 #include "evidence/fit.h"
 #include "receiver/flip_costs.h"
 
+/* The header's size, and the number of syndromes that its two parity bytes can have. */
 enum { BYTES = IL2P_HEADER_BYTES, BITS = 8 * BYTES, CHECKS = 1 << 16 };
 
-/* Flips to choose among. Most faint sync words are noise, and get fewer. */
+/*
+ * The number of cheapest flips whose subsets are tried: behind a solid sync word, and behind a
+ * fainter one, which is mostly noise.
+ */
 enum { MOST_FLIPS = 12, FEW_FLIPS = 8 };
 
-/* No prior makes up for flips that cost this much. */
+/* Flips that cost more nats than this are not tried, as no prior makes up for them. */
 static const float HOPELESS_COST = 30;
 
+/* The work of trying one subset. */
 enum { CHOICE_WORK = 20 };
 
 typedef struct flip {
@@ -63,7 +70,7 @@ static void add_guess(header_guesses *list, const header_guess *next)
     list->items[at] = *next;
 }
 
-/* The share of all errors that lie in two bytes or more, beside the flips that were tried. */
+/* The chance that errors remain in two bytes or more, beside the flips that were tried. */
 static float untried_share(const flip_costs *f, const flip *tried, int count)
 {
     float entropies[BYTES], in_none = 1, in_one = 0;

@@ -5,16 +5,29 @@
 #include <string.h>
 
 /*
- * The markers are found by a running mean of the signs at each place in a block. Over 64 blocks it
- * tells the right arrangement of the rails from the next best by six deviations. After a change
- * the new one leads from 64 * ln 2 blocks on, so blocks are held back that long.
+ * The sync words are found by a running mean of the signs at each place in a block. Over this many
+ * blocks, it tells the right order of the rails from the next best by six deviations.
  */
-enum { AVERAGED_BLOCKS = 64, HELD_BLOCKS = 44, RECENT = 4096, BLOCKS_BETWEEN_LOOKS = 4 };
+enum { AVERAGED_BLOCKS = 64 };
 
-/* The sum of eight such means stays under 1 in noise, and is near 5 at the limit of decoding. */
+/* The blocks that are held back. After a slip, the new place leads from 64 * ln 2 blocks on. */
+enum { HELD_BLOCKS = 44 };
+
+/* The input values that are kept, which cover the held blocks. */
+enum { RECENT = 4096 };
+
+/* The place of the sync words is chosen anew once in this many blocks. */
+enum { BLOCKS_BETWEEN_LOOKS = 4 };
+
+/*
+ * The least score of a place that is taken for the sync word's: the sum of its eight means. It
+ * stays under 1 in noise, and is near 5 at the limit of decoding.
+ */
 static const float LOCKED_SCORE = 2.5F;
 
-/* Each branch has a ring of its own. Without the padding, all would share a few sets of the cache.
+/*
+ * The values in the delay line of each of the interleaver's branches, and of padding after it.
+ * Without the padding, all lines would share a few sets of the cache.
  */
 enum { DELAY_LINE = DELAYED_VALUES / METEOR_BRANCHES, PADDING = 16 };
 
@@ -52,9 +65,10 @@ void deinterleaver_restart(meteor_deinterleaver *d, int64_t position)
     memset(d->means, 0, sizeof d->means);
 }
 
+/* The places that each rail is scored at: a block's, and those where its second rail can lie. */
 enum { SCORED = BLOCK_VALUES + WIDEST_RAILS };
 
-/* For each rail, how well its half of the marker fits at so many places from `first` on. */
+/* For each rail, how well its half of the sync word fits at each place from `first` on. */
 static void score_rails(const meteor_deinterleaver *d, int64_t first, float scores[2][SCORED])
 {
     float means[SCORED + BLOCK_SYNC_BITS];

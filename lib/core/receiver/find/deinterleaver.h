@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Undoes the long interleaver of Meteor's 80k mode, following its markers. */
+/* Undoes the interleaver of Meteor's 80k mode, and tracks the sync words of its blocks. */
 #pragma once
 
 #include "link/meteor_interleaver.h"
@@ -7,7 +7,7 @@
 
 typedef struct meteor_deinterleaver meteor_deinterleaver;
 
-/* For release(). It can tell the offset of each of the last `remembered` values that it gave. */
+/* Free it with release(). It can tell the offset of the last `remembered` values that it gave. */
 meteor_deinterleaver *deinterleaver_create(size_t remembered, size_t *bytes);
 
 /* Starts a new stream, whose first value out will be at this position. */

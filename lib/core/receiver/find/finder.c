@@ -3,13 +3,22 @@
 
 #include "link/il2p.h"
 
-/* Values taken in at once: enough that moving the history up costs little, and fits the cache. */
-enum { LEAST_INTAKE = 1 << 17, MOST_INTAKE_FOR_THREADS = 1 << 23 };
+/*
+ * The least room for new values in the history. So many make moving the old ones cheap, and still
+ * fit the cache.
+ */
+enum { LEAST_INTAKE = 1 << 17 };
 
-/* Frames that can be missed in a row before a stream is no longer expected to go on. */
+/* The most values of further room, for the frames that threads decode ahead. */
+enum { MOST_INTAKE_FOR_THREADS = 1 << 23 };
+
+/* After this many consecutive frames are missed, a stream is no longer expected to go on. */
 enum { MOST_MISSES = 4 };
 
-/* The first frame of a burst is out of step, but this many in a row mean gaps between frames. */
+/*
+ * This many consecutive frames out of step show that the link leaves gaps between frames. One does
+ * not, as the first frame of any burst is out of step.
+ */
 enum { ALWAYS_APART = 2 };
 
 static int shortest_frame(const headers *h)

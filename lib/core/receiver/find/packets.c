@@ -4,10 +4,13 @@
 #include "evidence/fit.h"
 #include "link/hdlc.h"
 
-/* The flags that are looked at on each side of a packet. */
-enum { MOST_FLAGS = 4, FLAG_WORK = 400 };
+/* The most flags on each side of a packet that count as evidence for it. */
+enum { MOST_FLAGS = 4 };
 
-/* The flags in a row, from the one at a place and going forwards (1) or backwards (-1). */
+/* The work of matching one size's tag before a packet. */
+enum { FLAG_WORK = 400 };
+
+/* Counts consecutive flags, from the one at `p` and going forwards (1) or backwards (-1). */
 static int count_flags(const softrs_link *link, const stream *values, placement p, int direction)
 {
     for (int count = 1; count < MOST_FLAGS; count++) {
@@ -26,7 +29,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
     const softrs_link *const link = h->link;
     const shape s = {.bytes = (bits + 15) / 8, .kind = HDLC_PACKET};
     candidate c = {.place = moved(opening, -header_bits(link, s)), .classic = true};
-    /* Padding has many flags on one side of any junk. */
+    /* Junk next to padding has many flags on one side, so only the side with fewer counts. */
     const int flags = 2 * min_int(count_flags(link, values, opening, -1),
                                   count_flags(link, values, moved(opening, bits), 1));
     for (int size = 0; size < link->header.size_count; size++) {
@@ -44,6 +47,7 @@ static void offer_packet(const headers *h, const stream *values, placement openi
 void scan_packets(packet_finder *f, const headers *h, const stream *values, int64_t from,
                   int64_t to, candidate_sink *out)
 {
+    /* The values that are read past the last place, and the fewest bits from flag to flag. */
     enum { PAST = 80, SHORTEST = 8 * (2 + CRC_BYTES) };
     static const sign_pattern flag = {HDLC_FLAG, 0xff, 0};
     const softrs_link *const link = h->link;

@@ -5,16 +5,19 @@
 
 #include <math.h>
 
-/* With a length word to add its own evidence, a sync word this faint is worth reading on. */
+/*
+ * The least evidence, in nats, of a sync word whose length field is read, as that adds its own. A
+ * candidate needs as much once its size's penalty is taken off.
+ */
 static const float FAINTEST_SYNC = 2.5F;
 
-/* A sync word that reads this well in the other polarity has turned, and was not lost. */
+/* With this many nats in the other polarity, an expected sync word is inverted, and not lost. */
 static const float INVERTED_SYNC = 6;
 
-/* The share of the places in noise whose signs may earn a closer look, over all patterns. */
+/* The largest share of places in noise that may pass the test of signs, over all patterns. */
 static const double MOST_SOFT_TESTS = 1.0 / 16;
 
-/* The work of a closer look at one value. A pattern at a place takes 1. */
+/* The work of testing one soft value. Testing one pattern's signs at one place takes 1. */
 enum { MATCH_WORK = 10 };
 
 static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placement p)
@@ -32,8 +35,9 @@ static sync_pattern pattern_of_sync(const sync_signal *signal, int size, placeme
 }
 
 /*
- * A true sync word has an eighth of its signs wrong at worst, and a third is ample. Links with many
- * patterns are punctured, and need a cleaner signal.
+ * Sets how many wrong signs a pattern allows. A true sync word has an eighth wrong at worst, so a
+ * third is ample. With many patterns each allows fewer, but such links are punctured, and need a
+ * cleaner signal anyway.
  */
 static void set_tolerance(sync_pattern *s, int classic, int patterns)
 {
@@ -51,7 +55,8 @@ static void set_tolerance(sync_pattern *s, int classic, int patterns)
 }
 
 /*
- * The sync word's bits that a scrambler's past cannot reach. They are few, so most must be right.
+ * A pattern of only those bits of the sync word that do not depend on a scrambler's earlier state.
+ * They are few, so most must be right.
  */
 static sync_pattern past_memory(sync_pattern whole, int memory)
 {
@@ -62,7 +67,8 @@ static sync_pattern past_memory(sync_pattern whole, int memory)
 }
 
 /*
- * Only the plain rate 1/2 code starts every frame on I. The long interleaver sorts out the rails.
+ * How many orders of the rails to try. Only the unpunctured code of rate 1/2 starts every frame on
+ * I. Meteor's deinterleaver has put the rails in order already.
  */
 static int rail_orders(const softrs_link *link)
 {
@@ -96,6 +102,7 @@ void scanner_init(scanner *s, const softrs_link *link)
             }
 }
 
+/* Gives out a candidate for each plausible size of a frame whose sync word has been matched. */
 static void offer_sizes(const headers *h, const stream *values, candidate c, candidate_sink *out)
 {
     size_choices sizes;
@@ -118,7 +125,7 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, can
     }
 }
 
-/* Returns whether the sync word is worth going on with. */
+/* Matches the sync word's soft values, and returns whether it is worth going on with. */
 static bool test_sync_word(const headers *h, const stream *values, candidate *c, int size,
                            candidate_sink *out)
 {
@@ -137,7 +144,9 @@ static void examine_match(const headers *h, const stream *values, const sync_pat
     candidate c = {.place = seen->place, .bias = values->bias};
     c.place.at[0] += start;
     c.place.at[1] += start;
-    /* A pattern that sizes share is followed by any one's tag, and the wrong tag hides it. */
+    /*
+     * Where sizes share a sync word, any one's tag may follow it, and a wrong tag spoils the match.
+     */
     const int common = h->link->header.common_bits;
     const int last = common && h->link->header.sync_words[0].count > common
                          ? h->link->header.size_count - 1
@@ -171,12 +180,15 @@ void scan_in_step(const scanner *s, const stream *values, placement p, candidate
     offer_sizes(h, values, best, out);
 }
 
-/* A block interleaver spreads the sync word down a column. Its first rows pick the places. */
+/*
+ * A block interleaver spreads the sync word down a column. Its first 32 rows pick the places at
+ * which the rest is compared.
+ */
 static void scan_columns(const scanner *s, const stream *values, int64_t from, int count,
                          candidate_sink *out)
 {
     enum { ROWS = 32 };
-    const bool for_turbo = values->pair_costs; /* which works where a fifth of the bits are wrong */
+    const bool for_turbo = values->pair_costs; /* it decodes with a fifth of the bits wrong */
     const int most_errors = for_turbo ? 13 : 10;
     const sync_signal *const signal = s->headers.signals;
     int agreements[MAX_SCAN] = {0};
@@ -201,7 +213,8 @@ static void scan_columns(const scanner *s, const stream *values, int64_t from, i
     }
 }
 
-enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 }; /* what the last pattern's kernel reads */
+/* The values that are read past a scan's last place, for the patterns that start there. */
+enum { PAST = 2 * MEMORY + WIDEST_RAILS + 80 };
 
 static void scan_signs(const scanner *s, const stream *values, int64_t from, int count,
                        candidate_sink *out)
@@ -222,7 +235,8 @@ static void scan_signs(const scanner *s, const stream *values, int64_t from, int
     }
 }
 
-enum { BIAS_VALUES = 256 }; /* before the end of a scan, from which an offset is taken */
+/* The bias is estimated from this many values before the end of a scan, and those past it. */
+enum { BIAS_VALUES = 256 };
 
 void scan(const scanner *s, const stream *values, int64_t from, int64_t to, candidate_sink *out)
 {
@@ -232,7 +246,7 @@ void scan(const scanner *s, const stream *values, int64_t from, int64_t to, cand
         return;
     }
     scan_signs(s, values, from, count, out);
-    /* A descrambler triples the errors that an offset makes, and then they hide the sync word. */
+    /* A descrambler triples the errors that a bias makes, and then they hide the sync word. */
     stream centred = *values;
     if (line_memory(s->headers.undone) > 1 && !out->classic_only &&
         (centred.bias = scrambled_bias(values, to - BIAS_VALUES, to + PAST)) != 0)

@@ -8,23 +8,25 @@
 #include <string.h>
 
 /*
- * A size is wrong only if the parity agrees too, so its strong bits are trusted more than others.
+ * The cap on the log-likelihood ratio of a bit of a size, in nats. It is above SUREST_BIT, because
+ * a wrong size does harm only if the parity agrees with it too.
  */
 static const float SUREST_SIZE_BIT = 9.5F;
 
 /*
- * A length this much less likely than the best is tried. That allows one strong bit too many to be
- * wrong in a Golay word, and two in a bare byte, which is hit a hundred times as often.
+ * A length is tried if it is at most this many nats less likely than the best. That allows one
+ * strong bit too many to be wrong in a Golay word, and two in a bare byte, which is hit a hundred
+ * times as often.
  */
 static const float GOLAY_MARGIN = 10, BYTE_MARGIN = 19.5F;
 
 /*
- * The least fit of a Golay word that hard decoding gives, by its errors, which may be clicks of any
- * size. Junk often has three.
+ * The least fit, in nats, of the Golay word that hard decoding gives, for 0 to 3 corrections. The
+ * wrong bits may be clicks of any strength. Junk often decodes with three.
  */
 static const float CORRECTED_WORD[] = {14, 11, 9, 1.5F};
 
-/* Flags that mean nothing are zero on the air. Others are accepted, at this cost in nats. */
+/* The cost in nats of a length field with flags that transmitters do not set. */
 static const float UNUSUAL_FLAGS = 4;
 
 /* Keeps the choices in order, with each shape once. The classic receiver's is never crowded out. */
@@ -99,7 +101,10 @@ static void list_tagged_sizes(const headers *h, const stream *values, const cand
 
 /* ---- Length words ---- */
 
-/* Behind a line code the word depends on the marker's channel bits, which check each other. */
+/*
+ * Reads a length field behind a line code. Its first bits depend on the sync word's channel bits,
+ * so those are first made surer from what is known of the sync word.
+ */
 static void read_after_sync(const softrs_link *link, const stream *values, placement p, int bits,
                             float *soft)
 {
@@ -173,7 +178,8 @@ static void list_lengths(const headers *h, const stream *values, const candidate
     for (int i = 0; i < bits; i++)
         signs = signs << 1 | (word[i] > 0);
     /*
-     * Most faint sync words are noise, and unusual words would take most of the time spent on it.
+     * Without a sync word, only the usual length fields are tried. Most such places are noise, and
+     * the unusual ones would take most of the time.
      */
     const int sliced = sliced_word(all, has_sync ? all->count : all->usual_count, signs, bits);
     const int count = has_sync && sliced < 0 ? all->count : max_int(all->usual_count, sliced + 1);
@@ -190,7 +196,7 @@ static void list_lengths(const headers *h, const stream *values, const candidate
         if (cost_of(&costs, all, i) < least)
             least = cost_of(&costs, all, best = i);
 
-    /* The sync word and the length as one pattern, less what the choice of a length is worth. */
+    /* Match the sync word and the best length as one pattern, and pay for the choice of length. */
     for (int i = 0; i < bits; i++)
         word[i] *= all->words[best] >> (bits - 1 - i) & 1 ? 1.0F : -1.0F;
     if (same_polarity(p, c->place))
@@ -216,7 +222,7 @@ static void list_lengths(const headers *h, const stream *values, const candidate
 static void list_header_sizes(const headers *h, const stream *values, const candidate *c,
                               size_choices *list)
 {
-    const float second_shape = 1; /* its doubt, so that it is tried after the first */
+    const float second_shape = 1; /* its penalty in nats, which puts it after the first */
     header_guesses all;
     list_header_guesses(h->link, values, c, &all);
     list->spent += all.spent;
@@ -233,6 +239,7 @@ static void list_header_sizes(const headers *h, const stream *values, const cand
 
 void list_sizes(const headers *h, const stream *values, const candidate *c, size_choices *list)
 {
+    /* The work of listing the sizes at one place. */
     enum { SIZES_WORK = 6000 };
     list->count = 0;
     list->evidence = c->sync.evidence;

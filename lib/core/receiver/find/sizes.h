@@ -1,19 +1,22 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a header says of a frame's size: by a tag, a length field, a coded header, or the message's
- * first byte. */
+/*
+ * Lists the sizes that a frame may have, from its tag, its length field, its coded header or the
+ * first byte of its message.
+ */
 #pragma once
 
 #include "sync_words.h"
 
+/* The most sizes that are kept for one sync word. */
 enum { MAX_CHOICES = 40 };
 
-/* The fit of a size that its word contradicts outright, as a burst there would explain. */
+/* The fit, in nats, of a size that the header contradicts. A burst there would explain that. */
 static const float LOST_SIZE = -4;
 
 typedef struct size_choice {
     shape shape;
-    float fit;          /* of its word to the signal; at least LOST_SIZE */
-    float size_penalty; /* nats by which it is less likely than the first */
+    float fit;          /* of its tag or length field to the signal, in nats */
+    float size_penalty; /* the nats by which it is less likely than the first */
     bool classic;       /* the classic receiver, having found the sync word, would try it */
 } size_choice;
 
@@ -27,5 +30,5 @@ typedef struct size_choices {
 /* Lists the plausible sizes for a candidate that has its place and sync word, likeliest first. */
 void list_sizes(const headers *h, const stream *values, const candidate *c, size_choices *list);
 
-/* The values from a frame's start that this reads. */
+/* How many values from a frame's start list_sizes() reads. */
 int header_values(const headers *h, int phase);

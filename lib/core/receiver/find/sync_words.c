@@ -34,8 +34,8 @@ static void fill_signal(sync_signal *signal, const headers *h, const tagged_sync
 }
 
 /*
- * A line code is undone first where it can be, as the classic receiver does, so that a turn of the
- * carrier inside the sync word costs one bit. Behind a convolutional code or QPSK it cannot be.
+ * A line code is undone before the comparison, as in the classic receiver, so that an inversion
+ * inside the sync word costs only one bit. Behind a convolutional code or QPSK it cannot be.
  */
 void headers_init(headers *h, const softrs_link *link)
 {
@@ -64,7 +64,8 @@ static float compare(const sync_signal *signal, float *values)
 }
 
 /*
- * A scrambler that starts with the sync word has zeros in it, and not what came before on the air.
+ * A transmitter may start its scrambler from zeros at the sync word. This reads the word that way
+ * too, in both polarities, and keeps whichever agrees best.
  */
 static float try_fresh_scrambler(const headers *h, const sync_signal *signal, float *channel,
                                  float agreement, float *agreeing)
@@ -130,7 +131,10 @@ sync_match match_values(const float *agreeing, int count, float least)
     const double mean = sum / heard, variance = energy / heard - mean * mean;
     sync_match match = {
         .gain = fmax(2 * mean / fmax(variance, 1e-3 * mean * mean), LEAST_GAIN * heard / size)};
-    /* Neither fit is much above half the squared correlation over the variance left. */
+    /*
+     * Neither fit can be much above half the squared correlation over the variance, so each is
+     * worked out only if that reaches `least`.
+     */
     const int lead = right - wrong;
     if ((float)(lead * abs(lead)) >= least * (float)heard)
         match.evidence = (float)evidence_of_signs(right, wrong);
@@ -154,9 +158,13 @@ static bool is_within_tolerance(const headers *h, const sync_signal *signal, con
     return wrong + min_int(silent[0], silent[1]) <= h->link->header.sync_errors;
 }
 
-/* Viterbi's decoder, and so the classic receiver, can make up for a burst over either end. */
+/*
+ * The evidence of the longest run of right signs at either end. Viterbi's decoder, and so the
+ * classic receiver, can find a sync word whose other end is lost in a burst.
+ */
 static float evidence_of_ends(const float *agreeing, int count)
 {
+    /* The cost of that burst, in nats. */
     const float burst = 4.5F;
     int first = 0, last = 0;
     while (first < count && agreeing[first] > 0)
@@ -166,7 +174,10 @@ static float evidence_of_ends(const float *agreeing, int count)
     return BIT_NATS * (float)max_int(first, last) - burst;
 }
 
-/* Where errors come in pairs, the running XOR of the bits has half as many, in either polarity. */
+/*
+ * The evidence where errors come in pairs. The running XOR of the bits then has half as many, and
+ * can have either polarity.
+ */
 static float evidence_of_pairs(const stream *s, placement p, const float *agreeing, int count,
                                float least)
 {

@@ -1,24 +1,25 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What a link's sync words look like in the soft values, and how well a place matches one. */
+/* Works out what a link's sync words look like in the soft values, and how well a place matches. */
 #pragma once
 
 #include "link/header.h"
 #include "receiver/candidate.h"
 
+/* The most channel values of a sync word and tag: two a bit behind the convolutional code. */
 enum { MAX_SYNC_VALUES = 2 * MAX_SYNC_BITS };
 
-/* The values of a frame that its marker and tag fix, up to their polarity. */
+/* The values of a frame that its sync word and tag fix, up to their polarity. */
 typedef struct sync_signal {
     int skipped; /* values before them, which depend on what was sent earlier */
     int count, stride;
-    int common; /* the first ones, by which the classic receiver finds a frame */
+    int common; /* how many of them the classic receiver finds a frame by */
     int8_t signs[MAX_SYNC_VALUES];
 } sync_signal;
 
-/* All that can come before a body. */
+/* Every sync word and length field that a link's frames can start with. */
 typedef struct headers {
     const softrs_link *link;
-    line_code undone; /* before the values are compared */
+    line_code undone; /* the line code that is undone before values are compared */
     sync_signal signals[MAX_SIZES];
     length_words lengths;
 } headers;
@@ -43,9 +44,12 @@ static inline bool scrambler_can_hide(const headers *h, const sync_signal *signa
  */
 int read_sync(const headers *h, const stream *s, placement *p, int size, float *agreeing);
 
-/* It leaves `classic` false. Evidence under `least` may be given as zero, which saves work. */
+/*
+ * Weighs the values that read_sync() wrote, and leaves `classic` false. To save work, evidence
+ * under `least` nats may be given as zero.
+ */
 sync_match match_values(const float *agreeing, int count, float least);
 
-/* Both steps together. It leaves the values in `agreeing`. */
+/* Does both steps, and sets `classic`. It leaves the values in `agreeing`. */
 sync_match match_sync(const headers *h, const stream *s, placement *p, int size, float least,
                       float *agreeing);

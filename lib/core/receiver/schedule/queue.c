@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "queue.h"
 
-/* Nats by which a candidate can be fainter than another, and still match it. */
+/* Two candidates whose evidence differs by less than this many nats count as equally good. */
 static const float SAME_EVIDENCE = 2;
 
 static float net_evidence(const candidate *c)
@@ -9,7 +9,10 @@ static float net_evidence(const candidate *c)
     return c->evidence - c->size_penalty;
 }
 
-/* With QPSK, half of a sync word also matches with the other rail a symbol or two away. */
+/*
+ * Whether `a` is only a partial match of b's sync word. With QPSK one rail still matches when the
+ * other is taken a symbol or two away.
+ */
 static bool is_echo_of(const candidate *a, const candidate *b)
 {
     return a->start != b->start && a->start >= b->start - WIDEST_RAILS &&

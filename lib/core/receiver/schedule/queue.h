@@ -1,15 +1,16 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The candidates that wait for their turn.
+ * Holds the candidates that wait to be decoded, and picks the next.
  *
- * The earliest solid candidate leads. What starts later waits for it, as it may only be part of its
- * payload, and so frames come out in order. What starts earlier is fainter, and is tried at its
- * end.
+ * The earliest solid candidate is the leader. Those that start later wait for it, as they may be
+ * only part of its payload, and so frames come out in order. Those that start earlier are fainter,
+ * and each is tried as soon as it has ended.
  */
 #pragma once
 
 #include "receiver/candidate.h"
 
+/* The most candidates that can wait at once. */
 enum { MAX_CANDIDATES = 4096 };
 
 typedef struct queue {
@@ -19,8 +20,8 @@ typedef struct queue {
 } queue;
 
 /*
- * When the queue is full, the faintest gives way. With `thin`, so do all that the new one starts
- * inside and matches in strength, as in a train of sync words.
+ * When the queue is full, the faintest candidate is dropped. With `thin`, so is each that the new
+ * one starts inside and equals in evidence, as in a train of sync words.
  */
 void enqueue(queue *q, const candidate *c, bool thin);
 
@@ -38,9 +39,11 @@ void remove_next(queue *q);
 /* Removes those that start from one place and before another. */
 void remove_starting(queue *q, int64_t from, int64_t to);
 
-/* Or as much earlier as a rail can lie. */
+/* Whether a candidate starts at this position, or up to WIDEST_RAILS values before it. */
 bool any_starts_at(const queue *q, int64_t start);
 
 /* Whether the same frame waits with another bias. Both get hard decoding before either a search. */
 bool has_other_bias(const queue *q, const candidate *c);
+
+/* Notes that the next candidate failed hard decoding, and lets others at its place go first. */
 void put_off_next(queue *q);

@@ -3,27 +3,31 @@
 
 #include "evidence/fit.h"
 
-/* Nats by which another candidate on the same values must lead, to take a faint one's search. */
+/* A candidate that is not clear loses its search to an overlapping one with so many nats more. */
 static const float DECISIVE_LEAD = 2;
 
 /*
- * Nats by which one with the same start must lead: a little more than one strong bit of a length.
+ * Any candidate loses its search to one with the same start and this many nats more. That is a
+ * little more than one strong bit of a length field.
  */
 static const float BETTER_SIZE = 10;
 
 /*
- * What an unreadable sync word is worth in a continuous stream: more than noise mostly gives
- * nearby.
+ * The evidence, in nats, that a candidate in a continuous stream has even if its sync word is
+ * unreadable. It is more than noise mostly gives nearby.
  */
 static const float IN_STREAM_EVIDENCE = 11;
 
-/* A candidate that lacks more nats than this of a promising one gets no search at all. */
+/* A candidate that falls over this many nats short of a full search may get no search at all. */
 static const float HOPELESS_SHORTFALL = 5;
 
-/* A frame has its sync word and maybe its neighbours'. More than this are an idle pattern. */
+/*
+ * This many clear sync words that fail and overlap a candidate show an idle pattern. A real frame
+ * overlaps only its own, and maybe its two neighbours'.
+ */
 enum { MOST_CLEAR_SYNC_WORDS = 3 };
 
-/* Of going past one candidate in the queue, a few times. */
+/* The work that adding a candidate costs for each one in the queue, which is passed a few times. */
 enum { QUEUE_WORK = 10 };
 
 void schedule_restart(schedule *s, int64_t now)
@@ -53,7 +57,7 @@ static bool overlap(const candidate *a, const candidate *b)
     return a->start + WIDEST_RAILS < b->end && b->start + WIDEST_RAILS < a->end;
 }
 
-/* Whether those that wait, or have failed, on the same values make it unlikely. */
+/* Whether overlapping candidates, waiting or failed, make this one unlikely. */
 static bool is_outweighed(const schedule *s, const candidate *c, float size_margin)
 {
     const float own = effective_evidence(c);
@@ -72,12 +76,13 @@ static bool is_outweighed(const schedule *s, const candidate *c, float size_marg
 }
 
 /*
- * The nats that it lacks for a full search. At the limit of decoding a channel value carries about
- * as many bits as the code's rate, and a true header all but never has under half of what that
- * gives.
+ * The nats of evidence that a candidate lacks for a full search. At the limit of decoding, a
+ * channel value carries about as many bits as the code's rate, and a true header almost always has
+ * over half of the evidence that this predicts.
  */
 static float shortfall_of(const softrs_link *link, const candidate *c)
 {
+    /* The share of that evidence that is asked for, and its bounds in nats. */
     const float share = 0.55F, least = 8, most = 14;
     const shape s = c->shape;
     const float rate = (float)message_bytes(link, s) / (float)(s.convolved ? 2 * s.bytes : s.bytes);
@@ -107,9 +112,7 @@ static bool is_just_before_clear(const schedule *s, const candidate *c)
     return false;
 }
 
-/*
- * False sync words are common, and behind a convolutional code even a small search of one is dear.
- */
+/* False sync words are common, and behind a convolutional code even a small search is costly. */
 effort fallback_effort(const schedule *s, const candidate *c)
 {
     const bool unexpected = !c->from_before.in_step, early = is_just_before_clear(s, c);

@@ -1,21 +1,22 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Schedule: for each candidate, a turn and an effort. It owns the only queue, and the only account
- * of work. Every candidate gets hard decoding; the others on the same values only decide who gets a
- * search.
+ * The Schedule step, which decides when each candidate is decoded, and with what effort. It owns
+ * the queue and the budget. Every candidate gets hard decoding; its rivals on the same values
+ * decide only whether it gets a search.
  */
 #pragma once
 
 #include "queue.h"
 #include "stream/budget.h"
 
+/* The number of failed candidates that are kept, as rivals of those that overlap them. */
 enum { REMEMBERED_FAILURES = 8 };
 
 typedef struct schedule {
     queue queue;
     budget budget;
-    bool has_turbo;                          /* which soon gives up on a false sync word */
-    candidate failures[REMEMBERED_FAILURES]; /* the strongest of late */
+    bool has_turbo;                          /* turbo decoding soon gives up on a false sync word */
+    candidate failures[REMEMBERED_FAILURES]; /* the strongest recent ones */
 } schedule;
 
 void schedule_restart(schedule *s, int64_t now);
@@ -23,7 +24,10 @@ void schedule_restart(schedule *s, int64_t now);
 /* Takes a candidate from the finder; the context is a schedule. */
 void schedule_take(void *context, const candidate *found);
 
-/* Places after the leader can wait to be scanned, unless later candidates must thin the queue. */
+/*
+ * Whether to scan on. While there is a leader that can wait, unless the budget is empty and later
+ * candidates are needed to thin the queue.
+ */
 static inline bool wants_candidates(const schedule *s)
 {
     return s->queue.leader < 0 || budget_is_empty(&s->budget);
@@ -32,7 +36,7 @@ static inline bool wants_candidates(const schedule *s)
 /* Whether a candidate is likely enough for a full search. */
 bool deserves_search(const schedule *s, const candidate *c);
 
-/* What one that is not gets. */
+/* The effort for a candidate that does not deserve a full search. */
 effort fallback_effort(const schedule *s, const candidate *c);
 
 /* Whether it lies inside a solid candidate that failed, whose payload it may be part of. */

@@ -1,18 +1,38 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Measures how well given bytes, as sent, explain the signal. Each byte is scaled on its own, so a
+ * step in gain does not matter.
+ */
 #include "scorer.h"
 
 #include "evidence/reliability.h"
 
 #include <float.h>
 
-/* The cost of each byte of a burst after its first, and of a burst of any length. */
+/* The cost in nats of each byte of a burst after its first, and the cap on a whole burst's cost. */
 static const float LONGER_BURST = 0.4F, LONGEST_BURST = 6;
 
-static const float RUN_FIT = 1.4F;       /* the most that a repeated byte fits: runs are common */
-static const float MOST_BYTE_FIT = 6.5F; /* or any: convolved junk is often other bytes, encoded */
-static const float EDGE_FIT = 20;        /* that ends an edge: junk gets there once in 10^9 bytes */
+/*
+ * The cap on the fit of a byte that repeats the one before, in nats. Such runs are common, in
+ * payloads and between frames, so predicting one proves little.
+ */
+static const float RUN_FIT = 1.4F;
 
-/* Counts and writes the values of the low byte of `both`, each times the sign it should have. */
+/*
+ * The cap on any byte's fit, in nats. Junk behind a convolutional code is often other bytes,
+ * encoded, and one in 256 of those fits.
+ */
+static const float MOST_BYTE_FIT = 6.5F;
+
+/*
+ * An edge ends where consecutive bytes have fitted by this many nats. Junk does once in 10^9 bytes.
+ */
+static const float EDGE_FIT = 20;
+
+/*
+ * Writes the values of one byte, each times the sign that it should have, and returns their count.
+ * `both` has that byte in its low 8 bits, and the byte before above them.
+ */
 static int read_byte(const scorer *s, placement p, int at, unsigned both, float *agreeing)
 {
     const softrs_link *const link = s->link;
@@ -99,7 +119,10 @@ float extend(running_fit *c, float fit)
     return c->best = fmaxf(c->best + fit, fmaxf(c->in_burst, c->in_long_burst));
 }
 
-/* A code corrects no more bytes than it has parity, and a few runs make the rest of the way. */
+/*
+ * An edge is at most as long as the parity, since no more bytes can have been corrected, and some
+ * bytes more in which to reach EDGE_FIT.
+ */
 edge measure_edge(scorer *s, placement p, int direction)
 {
     const int most =
@@ -107,7 +130,7 @@ edge measure_edge(scorer *s, placement p, int direction)
     edge e = {p, 0, false};
     for (float sum = 0; sum < EDGE_FIT && e.bytes < most; e.bytes++) {
         const float fit = own_fit(s, p, direction > 0 ? e.bytes : s->bytes - 1 - e.bytes);
-        /* A run at the start can hide a splice. */
+        /* A run of equal bytes at the start can hide a splice, so it does not count. */
         const bool in_run = direction > 0 && e.bytes &&
                             s->verifier->body[e.bytes] == s->verifier->body[e.bytes - 1];
         e.damaged |= fit < RUN_FIT;
@@ -131,10 +154,10 @@ float inverted_header_fit(scorer *s)
     return best + fminf(best, BURST_COST);
 }
 
-/* An input that ends with the frame speaks for it as a sync word would. */
+/* An input that ends just where the frame does counts as much as a sync word there. */
 float next_sync_fit(scorer *s, placement p, int bytes, int64_t *needs)
 {
-    const float by_chance = 2; /* nats, which the evidence of junk mostly stays under */
+    const float by_chance = 2; /* the evidence of junk is mostly under this many nats */
     const shape sh = resized(s->candidate->shape, bytes);
     const placement next = after_frame(s->link, sh, p);
     const sync_signal *const signal = signal_of(s->verifier->headers, sh.size, next.phase);

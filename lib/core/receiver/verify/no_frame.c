@@ -1,26 +1,48 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Hypotheses that name no frame: noise, silence that hides the truth, and an idle transmitter. */
+/*
+ * Proposes the hypotheses that name no other frame: noise, a miscorrection, silence that hides the
+ * message, and an idle transmitter.
+ */
 #include "scorer.h"
 
 #include "judge/noise_bound.h"
 #include "receiver/find/bias.h"
 #include "receiver/period.h"
 
-static const float IN_STEP_PLACE = 14; /* nats for the place where a frame ended: it is only one */
-static const float CLASSIC_CREDIT = 6; /* nats for what the classic receiver would deliver too */
-static const float CUT_OFF = 11; /* nats against erasures at the end, where every length is tried */
-static const float SIGN_OF_IDLING = 5; /* nats from each; the next sync word outweighs one */
+/*
+ * The evidence against noise, in nats, of starting where a frame ended. That place is tried once a
+ * frame, and not at every value.
+ */
+static const float IN_STEP_PLACE = 14;
 
-/* The Es/N0, as a ratio, at which no bit that was heard is wrong; and its worth in nats. */
-static const float CLEAN_SNR = 20, CLEAN_CREDIT = 6;
+/* The nats that a frame is given against noise if the classic receiver would try it too. */
+static const float CLASSIC_CREDIT = 6;
 
-/* Whether it took erasures to get this far. Only soft bits are erased, never a trellis's. */
+/*
+ * The nats against a frame whose end is erased by the end of the input. Every length that was
+ * guessed is tried there, with most of its parity erased.
+ */
+static const float CUT_OFF = 11;
+
+/* The nats that each sign of an idle transmitter counts for. The next sync word outweighs one. */
+static const float SIGN_OF_IDLING = 5;
+
+/* The Es/N0, as a ratio, from which on no bit is wrong unless it is silent. */
+static const float CLEAN_SNR = 20;
+
+/* The nats that so clean a signal adds to a word that was decoded with erasures. */
+static const float CLEAN_CREDIT = 6;
+
+/* Whether hard decoding passed its radius, which takes erasures. Viterbi's output has none. */
 static bool used_erasures(const softrs_code *code, softrs_result word)
 {
     return word.stage == SOFTRS_STAGE_HARD && 2 * word.corrected > code->r;
 }
 
-/* What the parity of one word says against junk. A guarded search has been judged already. */
+/*
+ * The evidence of one word's parity against junk, in nats. The result of a search has passed the
+ * guard already.
+ */
 static float parity_nats(scorer *s, const softrs_decoder *decoder, int word)
 {
     const softrs_code *const code = decoder_code(decoder);
@@ -56,8 +78,8 @@ void propose_miscorrection(scorer *s)
 }
 
 /*
- * Erasures that use up the parity make a codeword of anything. In a spotless signal only a slip can
- * have made it the wrong one, and that moves the next sync word.
+ * Erasures that use up the parity make a codeword of anything. In a clean signal only a slip can
+ * have made it the wrong one, and a slip moves the next sync word.
  */
 void propose_erasures(scorer *s)
 {
@@ -72,8 +94,9 @@ void propose_erasures(scorer *s)
 }
 
 /*
- * Silence and junk can pass for fill. Any other codeword differs in more bytes than there is
- * parity, and a quarter of those must show. Bits of 0 and 1, given as soft values, are half silent.
+ * Silence and junk can pass for fill. Any other codeword differs from the fill in more bytes than
+ * there is parity, and a quarter of that many must be sure to show. A byte with over a third of its
+ * values silent is unseen too, as when bits of 0 and 1 are given as soft values.
  */
 void propose_hidden_message(scorer *s)
 {
@@ -88,7 +111,10 @@ void propose_hidden_message(scorer *s)
     weigh(s, (hypothesis){BYTE_NATS * (float)(unseen - most), .in_place = true});
 }
 
-/* What an offset leaves of a cut or smaller signal is fill only with it, or only without. */
+/*
+ * Whether the fill depends on the bias. A DC offset on a signal that has stopped or shrunk reads as
+ * fill with the bias taken away or left in, but not both ways.
+ */
 static bool is_left_by_offset(scorer *s)
 {
     scorer other = *s;
@@ -104,10 +130,13 @@ static bool is_left_by_offset(scorer *s)
 /* Zeros, fill and tones make codewords wherever they start, so their parity says little. */
 void propose_idle(scorer *s)
 {
-    enum { FIRST_BYTES = 4 }; /* in which a message that was cut off, or spliced to fill, shows */
+    /*
+     * A message that was cut off, or spliced to fill, shows as corrections in so many first bytes.
+     */
+    enum { FIRST_BYTES = 4 };
     const candidate *const c = s->candidate;
     const uint8_t *const body = s->verifier->body;
-    const bool randomised = c->shape.randomised; /* nobody sends the sequence, but to test it */
+    const bool randomised = c->shape.randomised; /* a body that repeats despite this is unusual */
     const bool faint = !c->sync.classic && c->sync.evidence < SOLID_SYNC;
     const bool follows = c->from_before.steady && c->sync.classic && !s->head.damaged;
     const bool unusual = s->period > 1 || (s->period && (randomised || c->from_before.enclosed));
@@ -118,6 +147,6 @@ void propose_idle(scorer *s)
     int signs = s->regular ? faint + (follows ? 0 : unusual + overruled)
                            : randomised && is_shifted_fill(body, s->attempt->frame, s->bytes);
     const bool tone = s->period > 1 && (randomised || is_tone(s->link, body, s->period));
-    signs += 2 * (tone || (s->period && is_left_by_offset(s))); /* which no sync word outweighs */
+    signs += 2 * (tone || (s->period && is_left_by_offset(s))); /* no sync word outweighs two */
     weigh(s, (hypothesis){.lead = SIGN_OF_IDLING * (float)signs});
 }

@@ -1,41 +1,72 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Hypotheses that another frame was sent. A codeword rotated by whole bytes, its complement, and
- * the same with zeros added or taken at an end can be codewords too. They explain the middle of the
- * signal alike, and differ at the edges: in the sync words, bursts and slips that they assume.
+ * Proposes the hypotheses that another frame was sent.
+ *
+ * A codeword that is rotated by whole bytes, complemented, or given more or fewer zeros at an end
+ * can be a codeword too. All of these explain the middle of the signal alike. They differ at the
+ * edges, in the sync words, bursts and slips that they assume.
  */
 #include "scorer.h"
 
 #include <stdlib.h>
 
 /*
- * The cost of a lost sync word: junk then passes for one once in 10^6 tries. A weak signal gives
- * true ones less evidence, so the cost falls by a nat for each decibel, down to this Es/N0.
+ * The cost in nats of supposing that a frame's sync word was lost. Junk then passes for a sync word
+ * once in 10^6 tries.
  */
-static const float LOST_SYNC = 10.5F, LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
-
-/* Nats for a frame's start. */
-static const float USUAL_POLARITY = 3;   /* more, if it is upright or as the last frame was */
-static const float CLASSIC_SYNC = 9.5F;  /* at least, if the classic receiver takes its sync word */
-static const float STRAY_SYNC = 15;      /* at most: a sync word's frame can have been cut off */
-static const float IN_STEP_BONUS = 2.5F; /* more, where a frame ended */
-static const float BEST_IN_STEP = 9;     /* at most by that, which no good sync word falls to */
-static const float INVERSION_COST =
-    4.5F;                           /* less, if the carrier turned just after a steady frame */
-static const float SECOND_SYNC = 6; /* more, against another good one: junk often fits so well */
+static const float LOST_SYNC = 10.5F;
 
 /*
- * The cost of a turn, or a slip by one byte, at one given place: one byte that fits does not
- * outweigh it, but two do. It is less if the decoded frame has a slip too.
+ * A weak signal gives true sync words less evidence. So that cost falls by a nat for each decibel,
+ * down to this many nats at this Es/N0.
  */
-static const float SLIP_COST = 12.6F, SHARED_SLIP = 6, SHARED_SHIFT = 8;
+static const float LOST_WEAK_SYNC = 7, WEAKEST_DB = -1.5F;
 
-/* The work that a frame may take, and as many hard decodings more. Only deep frames reach it. */
+/* The nats that are added to a sync word that is upright, or has the last frame's polarity. */
+static const float USUAL_POLARITY = 3;
+
+/*
+ * The least fit, in nats, of a sync word that the classic receiver would accept. No next sync word
+ * outweighs it.
+ */
+static const float CLASSIC_SYNC = 9.5F;
+
+/* The cap on a sync word's fit, in nats. However clear it is, its frame may have been cut off. */
+static const float STRAY_SYNC = 15;
+
+/* The nats that are added to a sync word that lies where the last frame ended. */
+static const float IN_STEP_BONUS = 2.5F;
+
+/* That bonus raises a fit to at most this many nats, which is less than any good sync word has. */
+static const float BEST_IN_STEP = 9;
+
+/* The cost in nats of supposing that the signal was inverted just after a steady frame. */
+static const float INVERSION_COST = 4.5F;
+
+/*
+ * The nats that are added to a good sync word other than the candidate's. Between two good sync
+ * words only some bytes at the edges decide, and junk there often fits this well.
+ */
+static const float SECOND_SYNC = 6;
+
+/*
+ * The cost in nats of an inversion, or a slip by one byte, at one given place. One byte that fits
+ * does not outweigh it, but two do.
+ */
+static const float SLIP_COST = 12.6F;
+
+/* That cost where the decoded frame has an early slip too: without a shift, and with one. */
+static const float SHARED_SLIP = 6, SHARED_SHIFT = 8;
+
+/*
+ * Verifying a frame may take this much work, and that of this many hard decodings more. Only deeply
+ * interleaved frames reach the limit.
+ */
 enum { MOST_WORK = 4000000, MOST_DECODINGS = 16 };
 
 static const running_fit NO_BYTES = {0, -INFINITY, -INFINITY};
 
-/* What a sync word says for a frame's start, against its having been lost. */
+/* The nats by which a sync word at `p` beats the account that a frame there lost its own. */
 static float start_fit(const scorer *s, sync_match m, placement p)
 {
     const candidate *const c = s->candidate;
@@ -69,7 +100,10 @@ static float head_from(const scorer *s, int at)
     return s->verifier->head_fits[max_int(s->head.bytes - at, 0)];
 }
 
-/* The frame starts where the middle of the signal puts it, with or without its sync word. */
+/*
+ * The fit of a hypothesis's head if it has no slip of its own: its frame starts where the middle of
+ * the signal puts it, with or without a sync word there.
+ */
 static float aligned_fit(scorer *s, hypothesis *h)
 {
     const candidate *const c = s->candidate;
@@ -83,15 +117,18 @@ static float aligned_fit(scorer *s, hypothesis *h)
     const float fit = sync + head_from(s, h->shift);
     if (!has_early_slip(s) || !h->shift)
         return fit;
-    /* With a sync word before the decoded frame's slip, it shares the slip and what leads to it. */
+    /* Or its sync word comes before the decoded frame's slip, and it shares that slip. */
     return fmaxf(fit, other_start_fit(s, h, place_of(s, h, c->place)) + s->own_head - s->own_sync);
 }
 
-/* It starts at the candidate's sync word, and after some bytes, and maybe junk, slips or turns. */
+/*
+ * The fit of a hypothesis's head if its frame starts at the candidate's sync word, and then slips
+ * or is inverted after some bytes, with or without junk between.
+ */
 static float slipped_fit(scorer *s, hypothesis *h)
 {
-    const float clear = 2 * BYTE_NATS - 1,
-                hopeless = -BURST_COST - 0.8F; /* two bytes fit; three fail */
+    /* In nats: the fit of two right bytes, and one that three wrong bytes fall below. */
+    const float clear = 2 * BYTE_NATS - 1, hopeless = -BURST_COST - 0.8F;
     const int head = s->head.bytes;
     float best =
         h->complemented && !h->shift ? inverted_header_fit(s) + head_from(s, 0) : -INFINITY;
@@ -105,7 +142,11 @@ static float slipped_fit(scorer *s, hypothesis *h)
         extend(&opening, fit_byte(s, h, j, s->candidate->place, j).fit);
     }
     const float cost = !has_early_slip(s) ? SLIP_COST : h->shift ? SHARED_SHIFT : SHARED_SLIP;
-    const float size = 2 * logf((float)max_int(abs(h->shift), 1)); /* all add up to about one */
+    /*
+     * A longer shift is less likely, as 1 / shift^2, so that all shifts together count as about
+     * one.
+     */
+    const float size = 2 * logf((float)max_int(abs(h->shift), 1));
     return s->own_sync + best - cost - size;
 }
 
@@ -113,7 +154,7 @@ static float head_fit(scorer *s, hypothesis *h)
 {
     if (h->is_setting && h->shift)
         return s->own_sync + head_from(s, h->shift);
-    /* A longer frame that starts earlier has had its own turn. */
+    /* A longer frame that starts earlier has been tried as a candidate of its own. */
     const float aligned = h->bytes == s->bytes || h->shift >= 0 ? aligned_fit(s, h) : -INFINITY;
     const bool moves = h->shift || h->complemented || has_early_slip(s);
     const float slipped = moves ? slipped_fit(s, h) : -INFINITY;
@@ -144,19 +185,21 @@ static float size_fit(const scorer *s, int bytes)
     return LOST_SIZE;
 }
 
-/* How far to rotate. That gives up the fit at one edge, so it pays only if that is poor. */
+/*
+ * The most bytes to rotate by. That gives up the fit at one edge, so it pays only if that is poor.
+ */
 static int reach(const scorer *s, edge e)
 {
     return e.damaged || s->own_sync < MOST_NEXT_SYNC + MARGIN || has_early_slip(s) ? e.bytes : 0;
 }
 
-/* A start that the last frame found wrong is tried however well this one fits. */
+/* A later start that the last frame pointed to is tried however well this frame's own fits. */
 static int latest_start(const scorer *s)
 {
     return max_int(reach(s, s->head), min_int(s->verifier->skipped, s->bytes / 2));
 }
 
-/* Fits the body from its middle outwards, and on round past its ends. */
+/* Fits the body from the inner end of each edge outwards, and on past its ends as rotations do. */
 void fit_edges(scorer *s)
 {
     verifier *const v = s->verifier;
@@ -189,7 +232,7 @@ static void propose(scorer *s, hypothesis h)
     weigh(s, h);
 }
 
-/* The nearest come first: they are the likeliest, should the work run out. */
+/* The smallest rotations come first. They are the likeliest, in case the work runs out. */
 void propose_rotations(scorer *s)
 {
     const int before = reach(s, s->tail), after = reach(s, s->head);
@@ -201,9 +244,13 @@ void propose_rotations(scorer *s)
     }
 }
 
-/* Without a randomiser two codewords in a row are one, if the header between is "corrected". */
+/*
+ * Without a randomiser, two consecutive codewords decode as one, once the header between them is
+ * "corrected". This looks for such a header among the corrections.
+ */
 void propose_later_starts(scorer *s)
 {
+    /* The corrections are taken to end where a sync word of this many bytes does. */
     enum { SYNC_BYTES = 4 };
     const int header = header_bits(s->link, s->candidate->shape) / 8;
     const bool may_join = s->attempt->result.corrected && !s->candidate->shape.randomised;
@@ -228,7 +275,9 @@ static void propose_length(scorer *s, int shift, int bytes)
 {
     const softrs_link *const link = s->link;
     const shape own = s->candidate->shape, *const sizes = link->layout.shapes;
-    /* Zeros that go on show a longer frame, wherever it ends. */
+    /*
+     * If the zeros go on, the frame was longer, whether or not it ends at one of the link's sizes.
+     */
     bool is_sent = (link->header.field || (bytes > s->bytes && s->regular)) &&
                    bytes > parity_bytes(link, own) && bytes <= link->layout.longest_body;
     for (const shape *size = sizes; size < sizes + link->header.size_count; size++)
@@ -239,13 +288,17 @@ static void propose_length(scorer *s, int shift, int bytes)
 
 void propose_lengths(scorer *s)
 {
-    enum { MOST_LONGER = 8 }; /* bytes; more would need too many zeros by chance */
+    /* The most bytes by which a frame is taken to be longer. Each must be zero by chance. */
+    enum { MOST_LONGER = 8 };
     if (has_fixed_size(s->link))
         return;
     const int zeros = trailing_zeros(s), parity = parity_bytes(s->link, s->candidate->shape);
     for (int change = -(zeros < s->bytes ? zeros : s->tail.bytes); change <= MOST_LONGER; change++)
         propose_length(s, 0, s->bytes + change);
-    /* One can end with this frame, if its size is likelier, or a stray header and junk lead it. */
+    /*
+     * A frame of another length can also end where this one does: if the header favours its size,
+     * or if a stray header and junk came before it.
+     */
     for (int shift = -parity; shift <= parity; shift++)
         if (size_fit(s, s->bytes - shift) > s->own_size ||
             (shift > 0 && zeros < s->bytes && !s->attempt->frame[shift - 1] &&
@@ -263,7 +316,7 @@ void propose_longer_message(scorer *s)
     for (const size_choice *size = sizes->items; size < sizes->items + sizes->count; size++)
         if (!same_shape(size->shape, s->candidate->shape) && size->fit > other_size)
             other_size = size->fit;
-    bool has_burst = false; /* which that message would explain */
+    bool has_burst = false; /* a longer message would explain one */
     for (int at = 0; at < s->bytes && !has_burst; at++)
         has_burst = was_overruled(s, at);
     weigh(s, (hypothesis){.lead = other_size - s->own_size + (has_burst ? BURST_COST : 0)});

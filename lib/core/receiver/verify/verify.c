@@ -1,36 +1,62 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* One scorer weighs a table of hypotheses against the decoded frame, and decides. */
+/* Weighs every kind of hypothesis against the decoded frame, and gives the verdict. */
 #include "scorer.h"
 
 #include "link/payload.h"
 #include "receiver/decode/codewords.h"
 #include "receiver/period.h"
 
-/* Each prior is the log-odds of the row against the decoded frame, before the signal is seen. */
+/*
+ * Each prior is the log-odds of that kind against the decoded frame, in nats, before the signal is
+ * seen. A frame must beat it by MARGIN.
+ */
 static const hypothesis_kind KINDS[] = {
-    {propose_noise, 23, SOFTRS_REASON_ERRORS},           /* it passes at one place in 10^12 */
-    {propose_erasures, 7, SOFTRS_REASON_SILENCE},        /* what hard decoding leaves of 16 bytes */
-    {propose_miscorrection, 1.5F, SOFTRS_REASON_ERRORS}, /* a frame needs 100 to 1 */
-    {propose_hidden_message, -4, SOFTRS_REASON_SILENCE}, /* until a byte too many is unseen */
-    {propose_idle, -6, SOFTRS_REASON_IDLE},              /* until there is a sign of it */
-    {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS},     /* their fits pay for their faults */
-    {propose_later_starts, 3, SOFTRS_REASON_AMBIGUOUS},  /* a sync word is no burst */
+    /* With the margin, noise passes at fewer than one place in 10^11. */
+    {propose_noise, 23, SOFTRS_REASON_ERRORS},
+    /* A word needs 10 nats, which is what hard decoding leaves of 16 parity bytes. */
+    {propose_erasures, 7, SOFTRS_REASON_SILENCE},
+    /* With the margin, a frame needs odds of about 100 to 1 over other codewords. */
+    {propose_miscorrection, 1.5F, SOFTRS_REASON_ERRORS},
+    /* The frame beats these until one byte too many is unseen, or it shows a sign of idling. */
+    {propose_hidden_message, -4, SOFTRS_REASON_SILENCE},
+    {propose_idle, -6, SOFTRS_REASON_IDLE},
+    /* A rotation's fit already includes the cost of the slips and bursts that it assumes. */
+    {propose_rotations, 0, SOFTRS_REASON_AMBIGUOUS},
+    /* Corrections that spell a sync word are no burst. */
+    {propose_later_starts, 3, SOFTRS_REASON_AMBIGUOUS},
     {propose_lengths, 0, SOFTRS_REASON_LENGTH},
-    {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH}, /* one in ten starts with zeros */
-    {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},        /* a burst and one byte outweigh it */
+    /* About one message in ten is taken to start with zeros. */
+    {propose_longer_message, -2.5F, SOFTRS_REASON_LENGTH},
+    /* The cost of a burst and the fit of one byte together outweigh these two. */
+    {propose_wrong_size, -8, SOFTRS_REASON_LENGTH},
     {propose_wrong_start, -8, SOFTRS_REASON_AMBIGUOUS},
 };
+
+/* The first five kinds name no other frame, and are weighed for every frame. */
 enum { NO_FRAME_KINDS = 5, ALL_KINDS = sizeof KINDS / sizeof *KINDS };
 
-/* The nats that a good frame takes from the odds of a wrong setting, and the range of those. */
-static const float PROOF_OF_SETTING = 4, LEAST_ODDS = -7, MOST_ODDS = 8;
+/* The nats by which each good frame lowers the odds of a wrong setting. */
+static const float PROOF_OF_SETTING = 4;
 
-/* The most nats that a rotation gains by a more regular message: payloads can mimic anything. */
+/* The range of those odds, in nats. A frame that points to a wrong setting sets the highest. */
+static const float LEAST_ODDS = -7, MOST_ODDS = 8;
+
+/*
+ * The most nats that a rotation can gain by having a more regular message. It is capped because a
+ * payload can imitate anything.
+ */
 static const float MOST_REGULAR = 16;
 
-enum { BYTE_WORK = 6 };     /* of making and checking one byte of a hypothesis's frame */
-enum { FLAWLESS_EDGE = 4 }; /* last bytes of a flawless frame that can be the next's sync word */
-enum { PROVING_ZEROS = 3 }; /* zeros at the end of parity that prove a size in one frame */
+/* The work of making and checking one byte of a hypothesis's frame. */
+enum { BYTE_WORK = 6 };
+
+/* The bytes at the end of a flawless frame that may really be the next frame's sync word. */
+enum { FLAWLESS_EDGE = 4 };
+
+/*
+ * One frame proves that frame_size is this many bytes too large, or more. Otherwise it takes two.
+ */
+enum { PROVING_ZEROS = 3 };
 
 verifier *verifier_create(frame_decoder *r, const headers *h, stop_signal stop)
 {
@@ -67,7 +93,7 @@ static const uint8_t *write_frame(scorer *s, const hypothesis *h)
     return s->verifier->other.frame;
 }
 
-/* Whether a hypothesis's frame can be sent, and has another payload or a place of its own. */
+/* Whether a hypothesis's frame could be sent, and differs in its payload or its sync word. */
 static bool is_rival(const scorer *s, const hypothesis *h, const uint8_t *frame)
 {
     const shape sh = resized(s->candidate->shape, h->bytes);
@@ -85,10 +111,13 @@ static float prior_of(const scorer *s, const uint8_t *frame, int bytes)
                          message_bytes(s->link, sh));
 }
 
-/* Adds the row's prior, the message's, and the next sync word; then ranks the hypothesis. */
+/*
+ * Adds the priors of its kind and its message, and the evidence of the next sync word; then ranks
+ * the hypothesis. It stops as soon as the hypothesis is sure to lose.
+ */
 void weigh(scorer *s, hypothesis h)
 {
-    const float may_gain = h.bytes ? MOST_NEXT_SYNC : 0; /* which it may yet gain */
+    const float may_gain = h.bytes ? MOST_NEXT_SYNC : 0;
     const float by_length = h.bytes ? BYTE_NATS * (float)(s->bytes - h.bytes) : 0;
     const float most_prior =
         (h.shift ? MOST_REGULAR : 0) + (s->regular ? fmaxf(by_length, 0) : by_length);
@@ -116,9 +145,9 @@ void weigh(scorer *s, hypothesis h)
 }
 
 /*
- * No other frame comes near one whose size is fixed, or has a tag and a CRC, if not a bit was
- * wrong. Nor if it is not fill, its sync word is clear to its end, and some bytes at each edge were
- * right.
+ * Whether no other frame can come near, so that rotations and lengths need no weighing. The size
+ * must be fixed, or be given by a tag and confirmed by a CRC. Then either no bit was wrong; or the
+ * frame is not fill, its sync word is clear to its end, and the bytes at both edges were right.
  */
 static bool is_flawless(scorer *s)
 {
@@ -168,7 +197,10 @@ static bool pass_on_odds(verifier *v, const hypothesis *best, int bytes)
     return best->lead >= MARGIN && (again || excess >= PROVING_ZEROS);
 }
 
-/* Takes the best hypothesis's frame, if that clearly slipped. Hard decoding mends no slip. */
+/*
+ * Takes the best hypothesis's frame in place of the decoded one, if that clearly slipped. Only the
+ * algorithm "auto" mends slips.
+ */
 static bool mend(scorer *s)
 {
     const hypothesis *const h = &s->best;
@@ -194,8 +226,9 @@ static bool mend(scorer *s)
 }
 
 /*
- * A frame that was cut off has the next one's start among its last bytes; in a frame of fill, at
- * any correction. Spread by a block interleaver, it can do without its last third.
+ * The position before which no other frame can start inside this one. If this frame was cut off,
+ * the next starts among its last bytes; or in a frame of fill, at any correction. Behind a block
+ * interleaver a frame can decode without its last third.
  */
 static int64_t explained_to(const scorer *s)
 {
@@ -210,7 +243,7 @@ static int64_t explained_to(const scorer *s)
         moved(s->tail.at, s->link->layout.interleaver_size ? whole - whole / 3 : own));
 }
 
-/* Whether the next frame can rely on its polarity. An early turn looks like a burst. */
+/* Whether the next frame can rely on this one's polarity. An early inversion looks like a burst. */
 static bool is_steady(scorer *s, bool flawless)
 {
     const placement p = s->candidate->place;
@@ -232,7 +265,7 @@ static verdict decide(scorer *s)
     if (s->stopped || s->needs)
         return (verdict){UNDECIDED, .needs = s->stopped ? s->values.end : s->needs};
     if (h->has_sync && h->lead >= MARGIN && !is_solid(s->candidate))
-        return (verdict){.outcome = NO_FRAME}; /* that one has its own candidate */
+        return (verdict){.outcome = NO_FRAME}; /* the winner has a candidate of its own */
     if (pass_on_odds(s->verifier, h, s->bytes))
         return (verdict){FAILED, h->reason, .excess = s->bytes - h->bytes, .skipped = h->shift};
     if (!mend(s) && (h->lead > -MARGIN || !s->attempt->has_payload))
@@ -257,6 +290,6 @@ verdict verify(verifier *v, stream values, bool can_wait, const candidate *c, co
     if (!a->result.ok) /* it can have been cut off anywhere after its payload */
         return (verdict){GOOD, .attempt = a, c->start + 8 * (int64_t)a->length};
     verdict decided = decide(&s);
-    decided.spent = s.stopped ? 0 : s.spent; /* it will be weighed again */
+    decided.spent = s.stopped ? 0 : s.spent; /* a stopped frame is weighed, and charged, again */
     return decided;
 }

@@ -4,14 +4,17 @@
 #include <string.h>
 
 /*
- * Errors thin out quickly past the solved bits. Where a code is worth using, most words have none
- * beyond this many times as many columns.
+ * A narrow image has this many columns for each check. Errors thin out quickly past the solved
+ * bits, and where a code is worth using, most words have none beyond these.
  */
 static const double NARROW_REACH = 1.75;
 
-/* The other words are solved twice, so a narrow image must be so many times cheaper. */
+/*
+ * A narrow image must be this many times narrower than the whole, as other words are solved twice.
+ */
 enum { LEAST_NARROWING = 3 };
 
+/* The side, in bytes, of the squares that are transposed at once. */
 enum { TILE = 16 };
 
 /* With the syndrome it fills whole blocks. It is 0 if narrowing would not pay. */

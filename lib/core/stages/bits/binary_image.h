@@ -13,10 +13,10 @@
 
 #include "code/code.h"
 
-/* Only inner codes add sums, and they carry bytes. */
+/* The most columns for sums of bits. Only inner codes add them, and those carry bytes. */
 enum { MAX_SUMS = WIDE ? 0 : MAX_BITS / 2 };
 
-/* Planes lie an odd number of blocks apart, which spares the cache. */
+/* The bytes from one plane to the next: an odd number of blocks, which spares the cache. */
 enum { BYTE_PLANE_STRIDE = MAX_BITS + MAX_SUMS + 3 * BLOCK };
 
 typedef struct binary_image {

@@ -5,9 +5,13 @@
 #include "code/code.h"
 #include "flip_sets.h"
 
+/* The most events in a list. */
 enum { MAX_LISTED = 1 << 17 };
 
-/* Fitted to timings. The second counts for long events, as behind a punctured code. */
+/*
+ * The work of reading an event, fitted to timings. For a long one, as behind a punctured code, it
+ * goes by its bytes.
+ */
 enum { WORK_PER_READ_EVENT = 40, WORK_PER_READ_BYTE = 5 };
 
 /* What an event XORs onto a word. Only the symbols from `from` and before `to` are set. */

@@ -11,7 +11,10 @@ enum {
     WORK_PER_LISTED_EVENT = 2
 };
 
-/* Events beyond the number of checks. Each halves the chance that they do not span them all. */
+/*
+ * The events that get columns beyond the number of checks. Each halves the chance that they do not
+ * span all the checks.
+ */
 enum { SPARE_SUMS = 24 };
 
 /*
@@ -19,7 +22,10 @@ enum { SPARE_SUMS = 24 };
  */
 enum { BOUNDARY_KEY = 40 };
 
-/* A wrong solution flips half of the solved events, and the right one a few of the cheapest. */
+/*
+ * The most that a solution may flip, as a share of the solved events' summed levels. A wrong one
+ * flips half of them, and the right one a few of the cheapest.
+ */
 static const double MOST_SOLVED_SHARE = 0.3;
 
 struct event_search {

@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The bit search on the events that an inner code lists, for codes of whole bytes. */
+/*
+ * Runs the ordered-statistics search on the error events that an inner code lists, for codes of
+ * bytes.
+ */
 #pragma once
 
 #include "event_list.h"
 #include "set_search.h"
 
-/* The level of a candidate that the listed events cannot make. */
+/* The level of a codeword that the listed events cannot make. */
 enum { UNEXPLAINED = INT32_MAX };
 
-/* Whoever knows what the events mean, and so can judge a codeword. It heads a larger struct. */
+/* The owner of the events, which alone can judge a codeword. It heads a larger struct. */
 typedef struct event_judge event_judge;
 struct event_judge {
     /* `level` is the sum over events that give these changes. It updates the fields below. */
@@ -33,7 +36,7 @@ typedef struct event_search event_search;
 event_search *event_search_create(const softrs_code *code, size_t *bytes);
 
 /*
- * The code, the events and the referee must last until the rounds are over. Jitter can choose among
+ * The code, the events and their owner must last until the rounds are over. Jitter can choose among
  * `choice` times as many events as it solves.
  */
 work event_search_begin(event_search *s, const softrs_code *code, const uint8_t *symbols,

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * All sets of events whose levels add up to a threshold at most: the likeliest ones.
+ * Lists all sets of events whose levels add up to a threshold at most: the likeliest ones.
  *
  * Events are numbered by rising level. Sets are numbered too, the empty one as 0, and come in runs:
  * a run adds each event of a range in turn to one earlier set.
@@ -9,6 +9,9 @@
 
 #include "evidence/bit_order.h"
 
+/*
+ * The most events, runs, and events in a set; and the levels that spread_levels() writes at once.
+ */
 enum { MAX_EVENTS = UINT16_MAX, MAX_RUNS = 1 << 16, MAX_SET = 24, LEVEL_STRIP = 32 };
 
 typedef struct flip_run {

@@ -12,20 +12,34 @@
 #include "stages/stages.h"
 #include "word_events.h"
 
-enum {
-    LIST_GROWTH = 3,           /* bits a round, so the earlier rounds cost a seventh of the last */
-    FIRST_ROUND_WORK = 100000, /* granted on any budget */
-    MAX_PROOF_SETS = 1 << 20,
-    WORK_PER_PROOF_SET = 16, /* twice a swept set's, so a proof that starts also ends */
-    WORK_PER_UNUSED_RUN = 4,
-    PLAIN_ROUNDS = 2 /* before the boundary is shuffled */
-};
+/*
+ * Each round lists 2^3 times the sets of the one before, so all earlier ones cost a seventh of it.
+ */
+enum { LIST_GROWTH = 3 };
+
+/* The rounds that are made before the bits near the boundary are shuffled. */
+enum { PLAIN_ROUNDS = 2 };
+
+/* The work that the first round may take on any budget. */
+enum { FIRST_ROUND_WORK = 100000 };
+
+/* The most sets that are tried to prove that no better codeword exists. */
+enum { MAX_PROOF_SETS = 1 << 20 };
+
+/*
+ * The work that is set aside for each of those. It is twice a swept set's, so a proof that starts
+ * also ends.
+ */
+enum { WORK_PER_PROOF_SET = 16 };
+
+/* The work of listing one run for a proof that turns out to need too many sets. */
+enum { WORK_PER_UNUSED_RUN = 4 };
 
 struct bit_search {
     set_search search;
     word_events events;
     bit_order smoothed;
-    const bit_order *solved_for; /* if the image is solved for an order as it stands */
+    const bit_order *solved_for; /* if the image is solved for an order without jitter */
     int round;
     bool exhausted;
     int unproved_from; /* a bound this high is known to need too many sets */
@@ -118,7 +132,10 @@ static bool matching_pays(const softrs_code *code, int round)
     return code->k * code->m > 32 && checks >= 32 && (checks > 64 || round > 0);
 }
 
-/* In levels. At lower rates the boundary lies among stronger bits, and is worth moving further. */
+/*
+ * The most jitter, in levels. At lower rates the boundary lies among stronger bits, and is worth
+ * moving further.
+ */
 static int boundary_jitter(const softrs_code *code)
 {
     return 12 + 40 * code->r / code->n;

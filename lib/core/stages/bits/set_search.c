@@ -7,7 +7,7 @@
 /* The work of each step, fitted to timings. */
 enum {
     WORK_PER_COLUMN = 3, /* to sort it, or to read its signature */
-    WORK_PER_RUN = 25,   /* to list it several times over, and to sign it */
+    WORK_PER_RUN = 25,   /* to list it several times over, and find its signature */
     WORK_PER_SWEPT_SET = 8,
     WORK_PER_MATCHED_SET = 2,
     WORK_PER_LISTED_SET = 3, /* matched, with its share of the runs */

@@ -8,6 +8,7 @@
 #include "events.h"
 #include "flip_sets.h"
 
+/* A round lists from 2^10 to 2^20 sets of events. */
 enum { FIRST_LIST_BITS = 10, MAX_LIST_BITS = 20 };
 
 typedef struct set_search {
@@ -28,7 +29,7 @@ void choose_basis(set_search *s, const symbol_t *syndrome, const uint16_t *order
 /* A list of at most 2^bits sets, as far as the work that is left pays for. */
 int affordable_list_bits(int bits, work left);
 
-/* The most that the columns of a candidate can weigh, if it is to be believed and to win. */
+/* The most that the columns of a proposal can weigh, if it is to be believed and to win. */
 int heaviest_wanted(const event_source *source);
 
 /* Tries each listed set on its own. */

@@ -23,7 +23,7 @@ static work event_signatures(const event_list *list, const symbol_signatures *sy
     for (int i = 0, count = list->count; i < count; i++) {
         const stored_event event = events->items[i];
         const uint8_t *const changes = events->changes + event.at;
-        /* Most have one or two symbols, in no order that a branch could learn. */
+        /* Most have one or two symbols, in an order that a jump could not predict. */
         const unsigned two = event.length > 1;
         uint64_t signature = signature_of(&symbols[event.first], changes[0]) ^
                              signature_of(&symbols[event.first + two], changes[two] * two);

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A list that holds its events, each as a stretch of symbols. It suits short ones. */
+/* Stores a list of error events, each as a stretch of symbols. It suits short events. */
 #pragma once
 
 #include "event_list.h"
 
+/* The most events that are stored, and the bytes for all their changes. */
 enum { MAX_STORED = 1 << 15, STORED_BYTES = 4 * MAX_STORED };
 
 typedef struct stored_event {

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+/* The neighbour of an event that is a single bit. */
 enum { ALONE = UINT16_MAX };
 
 static int columns_of(const event_source *source, const uint16_t *listed, int count,
@@ -30,7 +31,7 @@ static void write_signatures(const event_source *source, const binary_image *ima
     }
 }
 
-/* Measured: mostly the syndrome that the judge checks a candidate by. */
+/* The measured work of one proposal, which is mostly the syndrome that the judge checks it by. */
 static work judging_work(const softrs_code *code)
 {
     return 500 + 4 * code->n;

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The error events of a word on its own: single bits, and runs of two. */
+/* Lists the error events of a word with no inner code: single bits, and runs of two. */
 #pragma once
 
 #include "events.h"

@@ -3,8 +3,13 @@
 
 #include <math.h>
 
-/* No point is taken as surer than this, and every position is tried now and then. */
-static const float LEAST_DOUBT = 1e-4F, LEAST_SHARE = 0.003F;
+/* The least probability that a point is wrong. */
+static const float LEAST_DOUBT = 1e-4F;
+
+/* This is added to each position's share of the base, so that every one is tried now and then. */
+static const float LEAST_SHARE = 0.003F;
+
+/* The least chance, out of 2^16, that a position which is drawn leaves the base. */
 enum { LEAST_LEAVING = 256 };
 
 /*
@@ -100,7 +105,7 @@ void set_odds(move_source *source, int64_t moves_made)
     deal_points(source, shares);
 }
 
-/* Both draws are by rejection, several at a time and without a branch for each. */
+/* Both draws are by rejection, several at a time and without a jump for each. */
 static inline unsigned draw_free_point(const move_source *source, uint64_t base, uint64_t *random)
 {
     for (;;) {

@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Where the pencil walk goes. It finds the sent word when all k - 1 points of its base are right,
- * so it stays mostly among the likeliest points, and strays further as time goes by.
+ * Chooses the moves of the pencil walk. The walk finds the sent word when all k - 1 points of its
+ * base are right, so it stays mostly among the likeliest points, and strays further as time goes
+ * by.
  */
 #pragma once
 
 #include "evidence/values.h"
 
+/* The likeliest values of each position that the walk uses, and the random bits that draw one. */
 enum { CHOICES = 3, DRAW_BITS = 12 };
 
 /* One of the likeliest values of a position. */
@@ -20,7 +22,7 @@ typedef struct move_source {
     choice choices[PENCIL_SIZE][CHOICES]; /* likeliest first */
     float right_power, wrong_power;
 
-    uint8_t base_positions[PENCIL_SIZE]; /* the positions of the base */
+    uint8_t base_positions[PENCIL_SIZE];
     uint64_t base, random;
 
     uint16_t points[1 << DRAW_BITS]; /* position and value, as often as each should enter */

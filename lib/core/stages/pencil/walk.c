@@ -16,7 +16,7 @@ enum {
     VISITS = 16 /* of each set of k - 1 positions, after which a small code has no more */
 };
 
-/* By timings. */
+/* The work of a move, and for each value of setting up and of scoring a pencil, by timings. */
 enum { MOVE_WORK = 16, SETUP_WORK_PER_VALUE = 25, LOOK_WORK_PER_VALUE = 2 };
 
 struct pencil_walk {
