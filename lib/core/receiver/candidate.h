@@ -53,6 +53,12 @@ typedef struct candidate {
     continuity from_before;
 } candidate;
 
+/* The evidence for the candidate with its own size, in nats. */
+static inline float net_evidence(const candidate *c)
+{
+    return c->evidence - c->size_penalty;
+}
+
 /* Whether a frame of some size most likely starts here. */
 static inline bool is_solid(const candidate *c)
 {
@@ -113,6 +119,12 @@ static inline placement later_by(const softrs_link *link, shape s, placement p, 
     placement later = moved(p, s.convolved ? values_of_steps(code, p.phase, steps) : steps);
     later.phase = phase_after(code, p.phase, steps);
     return later;
+}
+
+/* The placement of one byte of the body, in a frame that lies at `p`. */
+static inline placement byte_place(const softrs_link *link, shape s, placement p, int byte)
+{
+    return moved(p, values_to_byte(link, s, p.phase, byte));
 }
 
 /* The placement of the frame that follows one at `p` without a gap. */

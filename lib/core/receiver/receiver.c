@@ -79,7 +79,7 @@ static bool is_worth_searching(const frame_receiver *rx, const candidate *c)
         return false;
     return !rx->worth_searching ||
            rx->worth_searching(rx->context, offset, offset + c->end - c->start,
-                               c->evidence - c->size_penalty < CLEAR_SYNC);
+                               net_evidence(c) < CLEAR_SYNC);
 }
 
 static void deliver_good(frame_receiver *rx, const candidate *c, const verdict *v)
@@ -161,7 +161,7 @@ static void try_next_candidate(frame_receiver *rx)
         values_a_byte(c.shape) *
             max_int(parity_bytes(rx->link, c.shape) + rx->link->payload.trailer_bytes, 1)) {
         remove_next(&rx->schedule.queue);
-        if (c.evidence - c.size_penalty >= CLEAR_SYNC && c.size_penalty == 0)
+        if (net_evidence(&c) >= CLEAR_SYNC && c.size_penalty == 0)
             hint_at_cut_frame(&rx->advice);
         return;
     }

@@ -19,7 +19,7 @@ static coded_values gather(frame_decoder *d, const stream *s, placement p, shape
     const softrs_link *const link = d->link;
     const int count =
         values_of_steps(&link->layout.convolution, body_phase(link, sh, p), body_steps(link, sh));
-    const placement body = moved(p, values_to_byte(link, sh, p.phase, 0));
+    const placement body = byte_place(link, sh, p, 0);
     if (!link->layout.interleaver_size && s->bias == 0)
         return (coded_values){*s, body, count};
     if (link->layout.interleaver_size) {

@@ -66,10 +66,9 @@ static float choose_header(frame_decoder *d, const stream *s, const candidate *c
     /* Find listed these too, but a candidate keeps only the size, so that the queue stays small. */
     list_header_guesses(link, s, c, &list);
     a->basic_work += list.spent;
-    read_flip_costs(
-        &f, link, s,
-        moved(c->place, values_to_byte(link, c->shape, 0, c->shape.bytes - IL2P_HEADER_BYTES)),
-        IL2P_HEADER_BYTES + count, 1, IL2P_HEADER_BYTES);
+    read_flip_costs(&f, link, s,
+                    byte_place(link, c->shape, c->place, c->shape.bytes - IL2P_HEADER_BYTES),
+                    IL2P_HEADER_BYTES + count, 1, IL2P_HEADER_BYTES);
     const float any_trailer = trailer_fit(&f, count, NULL);
     float best = -INFINITY, others = list.unlisted + any_trailer;
     const header_guess *chosen = NULL;

@@ -72,7 +72,7 @@ bool decode_paired_body(pair_decoder *d, const stream *s, const candidate *c, in
     const int phase = body_phase(link, c->shape, c->place), steps = body_steps(link, c->shape);
     const int count = values_of_steps(&link->layout.convolution, phase, steps),
               bits = 8 * c->shape.bytes;
-    const placement body = moved(c->place, values_to_byte(link, c->shape, c->place.phase, 0));
+    const placement body = byte_place(link, c->shape, c->place, 0);
     if (!d->trellis || !read_pair_costs(s, body, count, d->costs))
         return false;
     read_values(s, body, count, d->values);

@@ -12,8 +12,8 @@ enum { SNR_VALUES = 1024 };
 int read_sliced(frame_decoder *d, const stream *s, placement p, shape sh, uint8_t *frame)
 {
     const softrs_code *const code = d->link->layout.codes[sh.code];
-    read_line(s, moved(p, values_to_byte(d->link, sh, 0, 0)), d->link->layout.line, 8 * sh.bytes,
-              d->values, d->soft);
+    read_line(s, byte_place(d->link, sh, p, 0), d->link->layout.line, 8 * sh.bytes, d->values,
+              d->soft);
     const int silent = code->run.pack_signs(d->soft, 8 * sh.bytes, d->body);
     code->run.map(d->body, d->body, code->sign_order, sh.bytes);
     frame_of_body(d->link, sh, d->body, frame);
@@ -53,8 +53,8 @@ void decode_sliced(frame_decoder *d, const stream *s, const candidate *c, effort
         return;
     line_code line = link->layout.line;
     const int lead = line_memory(line) + 1;
-    if (!decoded && read_pair_costs(s, moved(c->place, values_to_byte(link, c->shape, 0, 0) - lead),
-                                    lead + bits, d->frame_soft)) {
+    const placement body = byte_place(link, c->shape, c->place, 0);
+    if (!decoded && read_pair_costs(s, moved(body, -lead), lead + bits, d->frame_soft)) {
         line.taps = multiply_taps(line.taps, DIFFERENTIAL_TAPS);
         memcpy(d->values, d->frame_soft, (size_t)(lead + bits) * sizeof *d->values);
     }

@@ -56,8 +56,7 @@ static void weigh_word(frame_decoder *d, const stream *s, const candidate *c, in
     const int parity = link->layout.codes[c->shape.code]->r;
     flip_costs f;
     uint8_t sent[MAX_N];
-    read_flip_costs(&f, link, s, moved(c->place, values_to_byte(link, c->shape, 0, word)), bytes,
-                    depth, bytes);
+    read_flip_costs(&f, link, s, byte_place(link, c->shape, c->place, word), bytes, depth, bytes);
     for (int j = 0, at = word; j < bytes; j++, at += depth)
         sent[j] = link->layout.lsb_first ? (uint8_t)reversed_bits(d->body[at], 8) : d->body[at];
     const float fit = fit_of_bytes(&f, 0, bytes, sent) - BYTE_NATS * (float)(bytes - parity);
@@ -78,8 +77,7 @@ static bool passes_by_crc(frame_decoder *d, const stream *s, const candidate *c,
         c->size_penalty > 0 || !unwrap_attempt(d->link, c->shape, a))
         return false;
     const int bytes = min_int((int)a->length, MAX_N); /* the padding after it does not matter */
-    read_flip_costs(&f, d->link, s, moved(c->place, header_bits(d->link, c->shape)), bytes, 1,
-                    bytes);
+    read_flip_costs(&f, d->link, s, byte_place(d->link, c->shape, c->place, 0), bytes, 1, bytes);
     return entropy_of_flips(&f, 0, bytes) < STRONG_MESSAGE;
 }
 

@@ -115,8 +115,7 @@ static void run_tasks(void *batch, int thread)
 static void keep_best(void *context, const candidate *found)
 {
     candidate *const best = context;
-    if (found->evidence - found->size_penalty > best->evidence - best->size_penalty &&
-        found->shape.kind == CODEWORDS)
+    if (net_evidence(found) > net_evidence(best) && found->shape.kind == CODEWORDS)
         *best = *found;
 }
 

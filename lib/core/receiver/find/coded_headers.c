@@ -93,8 +93,8 @@ void list_header_guesses(const softrs_link *link, const stream *s, const candida
     const int count = c->sync.evidence >= SOLID_SYNC ? MOST_FLIPS : FEW_FLIPS;
     flip_costs f;
     flip cheapest[MOST_FLIPS + 1] = {{0}};
-    read_flip_costs(&f, link, s, moved(c->place, header_bits(link, link->layout.shapes[0])), BYTES,
-                    1, BYTES);
+    read_flip_costs(&f, link, s, byte_place(link, link->layout.shapes[0], c->place, 0), BYTES, 1,
+                    BYTES);
     find_cheapest(code, &f, count, cheapest);
     const float perfect = logf(CHECKS) - entropy_of_flips(&f, 0, BYTES);
 

@@ -114,8 +114,7 @@ static void offer_sizes(const headers *h, const stream *values, candidate c, can
     for (const size_choice *size = sizes.items; size < sizes.items + sizes.count; size++) {
         c.size_penalty = size->size_penalty;
         c.classic = size->classic && (c.sync.classic || c.sync.evidence >= SOLID_SYNC);
-        const bool plausible =
-            c.evidence >= FAINT_SYNC && c.evidence - c.size_penalty >= FAINTEST_SYNC;
+        const bool plausible = c.evidence >= FAINT_SYNC && net_evidence(&c) >= FAINTEST_SYNC;
         if (c.classic || (plausible && !out->classic_only) ||
             (c.from_before.in_step &&
              size->size_penalty <= (c.evidence > 0 ? PLAUSIBLE_PENALTY : 0))) {

@@ -68,8 +68,7 @@ static float size_byte_fit(const headers *h, const stream *values, const candida
     if (byte < 0)
         return 0;
     float bits[8], scratch[8 + 32];
-    read_line(values, moved(c->place, values_to_byte(link, s, 0, at)), link->layout.line, 8,
-              scratch, bits);
+    read_line(values, byte_place(link, s, c->place, at), link->layout.line, 8, scratch, bits);
     for (int nth = 0; nth < 8; nth++)
         bits[nth] *= (byte ^ mask_of(link, s)[at]) >> nth_sent_bit(link, nth) & 1 ? 1 : -1;
     return fit_of(bits, 8, c->sync.gain);

@@ -4,11 +4,6 @@
 /* Two candidates whose evidence differs by less than this many nats count as equally good. */
 static const float SAME_EVIDENCE = 2;
 
-static float net_evidence(const candidate *c)
-{
-    return c->evidence - c->size_penalty;
-}
-
 /*
  * Whether `a` is only a partial match of b's sync word. With QPSK one rail still matches when the
  * other is taken a symbol or two away.

@@ -47,7 +47,7 @@ void schedule_take(void *context, const candidate *found)
 
 static float effective_evidence(const candidate *c)
 {
-    const float own = c->evidence - c->size_penalty;
+    const float own = net_evidence(c);
     return c->from_before.in_stream ? fmaxf(own, IN_STREAM_EVIDENCE - c->size_penalty) : own;
 }
 
@@ -136,7 +136,7 @@ bool is_enclosed(const schedule *s, const candidate *c)
 bool note_failure(schedule *s, const candidate *c)
 {
     const float tags = logf((float)s->budget.link->header.size_count); /* noise can fit any */
-    const bool clear = c->evidence - c->size_penalty - tags >=
+    const bool clear = net_evidence(c) - tags >=
                        (c->from_before.in_stream ? IN_STREAM_EVIDENCE + DECISIVE_LEAD : CLEAR_SYNC);
     const bool is_reported = clear && !is_outweighed(s, c, 0);
     candidate *place = s->failures;

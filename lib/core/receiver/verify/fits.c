@@ -37,7 +37,7 @@ static int read_byte(const scorer *s, placement p, int at, unsigned both, float 
 {
     const softrs_link *const link = s->link;
     const shape sh = s->candidate->shape;
-    const placement first = moved(p, values_to_byte(link, sh, p.phase, at));
+    const placement first = byte_place(link, sh, p, at);
     if (!sh.convolved) {
         float scratch[8 + 32];
         read_line(&s->values, first, link->layout.line, 8, scratch, agreeing);

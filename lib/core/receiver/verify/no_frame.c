@@ -64,7 +64,7 @@ void propose_noise(scorer *s)
 {
     const candidate *const c = s->candidate;
     const softrs_decoder *const decoder = decoder_for(s->verifier->frame_decoder, c->shape);
-    float evidence = c->evidence - c->size_penalty + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
+    float evidence = net_evidence(c) + (c->from_before.in_step ? IN_STEP_PLACE : 0) +
                      (c->classic ? CLASSIC_CREDIT : 0) +
                      (s->attempt->has_payload ? BIT_NATS * (float)s->link->payload.check_bits : 0);
     for (int word = 0; word < s->depth && evidence < s->kind->prior + MARGIN; word++)
