@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "carriers.h"
 
+#include "evidence/quick_math.h"
 #include "support.h"
 
 #include <math.h>
@@ -34,14 +35,9 @@ void carriers_restart(carriers *c)
     }
 }
 
-static float smaller(float a, float b)
-{
-    return a < b ? a : b;
-}
-
 static float squared_distance(float rail, float top)
 {
-    const float nearest = (float)(2 * (int)(smaller(fabsf(rail), top) / 2) + 1);
+    const float nearest = (float)(2 * (int)(at_most(fabsf(rail), top) / 2) + 1);
     return (fabsf(rail) - nearest) * (fabsf(rail) - nearest);
 }
 
@@ -53,7 +49,7 @@ void measure_carriers(carriers *c, const float *cells, int pattern)
     for (ptrdiff_t i = 0, count = c->cells; i < count; i++) {
         const float re = cells[2 * i], im = cells[2 * i + 1];
         const float distance = squared_distance(re, top) + squared_distance(im, top) + LEAST_NOISE;
-        const float change = (smaller(distance, WORST_CELL * noise[i]) - noise[i]) * share;
+        const float change = (at_most(distance, WORST_CELL * noise[i]) - noise[i]) * share;
         noise[i] += fabsf(re) + fabsf(im) > 0 ? change : 0;
     }
 }

@@ -6,10 +6,7 @@
  */
 #pragma once
 
-#include <math.h>
-
-/* The nats in a bit and in a byte, which are the fits of ones that are certainly right. */
-static const float BIT_NATS = 0.6931472F, BYTE_NATS = 8 * 0.6931472F;
+#include "quick_math.h"
 
 /*
  * The cap on a log-likelihood ratio, in nats. Clicks and bursts are taken to make one bit in 500

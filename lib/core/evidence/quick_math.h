@@ -9,7 +9,8 @@
 #include <stdint.h>
 #include <string.h>
 
-static const float NATS_PER_BIT = 0.69314718F;
+/* The nats in a bit and in a byte. */
+static const float BIT_NATS = 0.6931472F, BYTE_NATS = 8 * 0.6931472F;
 
 /* exp(-x) = whole * (1 + part), which also gives 1 - exp(-x) without cancelling. */
 typedef struct decayed {
@@ -20,9 +21,9 @@ typedef struct decayed {
 static inline decayed split_decay(float x)
 {
     /* Turning a float's whole part straight back into a float would not be vectorised for AVX2. */
-    const int32_t exponent = 127 - (int32_t)(x * (1 / NATS_PER_BIT) + 0.5F);
+    const int32_t exponent = 127 - (int32_t)(x * (1 / BIT_NATS) + 0.5F);
     const int32_t bits = exponent * (1 << 23);
-    const float t = (127 - (float)exponent) * NATS_PER_BIT - x;
+    const float t = (127 - (float)exponent) * BIT_NATS - x;
     decayed result = {
         0, t * (1 + t * (0.5F +
                          t * (1.0F / 6 + t * (1.0F / 24 + t * (1.0F / 120 + t * (1.0F / 720))))))};
@@ -45,7 +46,7 @@ static inline float log_one_plus(float x)
     bits &= 0x7f800000;
     memcpy(&power, &bits, sizeof bits);
     const float z = (x + (1 - power)) / (x + (1 + power)), zz = z * z;
-    return (float)((bits >> 23) - 127) * NATS_PER_BIT +
+    return (float)((bits >> 23) - 127) * BIT_NATS +
            z * (2 + zz * (2.0F / 3 + zz * (2.0F / 5 + zz * (2.0F / 7))));
 }
 

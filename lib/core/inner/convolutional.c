@@ -4,11 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-static bool is_sent(const convolution *code, int generator, int phase)
-{
-    return code->sends[generator] >> phase & 1;
-}
-
 convolution convolution_of(bool g2_first, bool g2_inverted, puncturing rate)
 {
     /* Each pattern has its first phase lowest. */

@@ -23,6 +23,12 @@ typedef enum puncturing { UNPUNCTURED, RATE_2_3, RATE_3_4, RATE_5_6, RATE_7_8 } 
 /* The code at a rate. The punctured ones never invert G2. */
 convolution convolution_of(bool g2_first, bool g2_inverted, puncturing rate);
 
+/* Whether G1 (0) or G2 (1) is sent in a phase, or else punctured. */
+static inline bool is_sent(const convolution *code, int generator, int phase)
+{
+    return code->sends[generator] >> phase & 1;
+}
+
 typedef struct convolver {
     unsigned inputs; /* the newest lowest */
     int phase;

@@ -85,7 +85,7 @@ static void fill_steps(paired_trellis *t, const paired_frame *in, int first, int
         const int phase = phase_after(in->code, in->phase, first + i);
         for (int nth = 0; nth < 2; nth++) {
             const int generator = nth ^ in->code->g2_first;
-            if (in->code->sends[generator] >> phase & 1)
+            if (is_sent(in->code, generator, phase))
                 add_value(step, in, generator, at++, scale);
         }
     }

@@ -94,12 +94,10 @@ bool hdlc_between_flags(const uint8_t *message, size_t size, uint8_t *payload, s
 
 bool has_ax25_addresses(const uint8_t *payload, size_t length)
 {
-    enum { CALL_SIGN = 6, ADDRESS = CALL_SIGN + 1 };
     bool valid = length > (size_t)2 * ADDRESS;
     for (int j = 0; valid && j < 2 * ADDRESS - 1; j++) {
         const int c = payload[j] / 2;
-        const bool allowed = c == ' ' || (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
-        valid = payload[j] % 2 == 0 && (allowed || j == CALL_SIGN);
+        valid = payload[j] % 2 == 0 && (c == ' ' || fits_call_sign(c) || j == CALL_SIGN);
     }
     return valid;
 }

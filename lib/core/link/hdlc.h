@@ -19,6 +19,14 @@ size_t hdlc_stuffed_bits(const uint8_t *payload, size_t length);
 /* Writes a flag, the payload, its checksum, and then flags to the end of the message. */
 void hdlc_wrap(const uint8_t *payload, size_t length, bool stuffed, uint8_t *message, size_t size);
 
+/* The bytes of an AX.25 call sign, and of an address, which adds the station's number. */
+enum { CALL_SIGN = 6, ADDRESS = CALL_SIGN + 1 };
+
+static inline bool fits_call_sign(int c)
+{
+    return (c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z');
+}
+
 /* Whether a payload starts with the two addresses of AX.25. Random bytes do once in 10^11. */
 bool has_ax25_addresses(const uint8_t *payload, size_t length);
 

@@ -2,9 +2,10 @@
 #include "il2p.h"
 
 #include "evidence/fit.h"
+#include "hdlc.h"
 
 /* Sizes and places in bytes: of the header without its parity, and in an AX.25 frame. */
-enum { FIELD_BYTES = 13, CALL_SIGN = 6, ADDRESS = CALL_SIGN + 1, CONTROL_AT = 2 * ADDRESS };
+enum { FIELD_BYTES = 13, CONTROL_AT = 2 * ADDRESS };
 enum { SHORTEST_AX25 = 2 * ADDRESS, LONGEST_TRANSLATED = CONTROL_AT + 2 };
 
 /*
@@ -112,7 +113,7 @@ static int call_sign_length(const uint8_t *fields)
     int length = 0;
     for (int j = 0; j < CALL_SIGN; j++) {
         const int c = (fields[j] & 63) + ' ';
-        if (c != ' ' && (length++ != j || !((c >= '0' && c <= '9') || (c >= 'A' && c <= 'Z'))))
+        if (c != ' ' && (length++ != j || !fits_call_sign(c)))
             return 0;
     }
     return length;

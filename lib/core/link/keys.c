@@ -128,7 +128,8 @@ static size_t offset_of_field(const link_key *key, int size)
     return key->offset + (key->traits & OF_SIZE ? (size_t)size * sizeof(frame_size) : 0);
 }
 
-const char *choice_name(const link_key *key, int choice, char name[LONGEST_VALUE])
+/* Writes a choice's name, and returns it; or NULL past the last. */
+static const char *choice_name(const link_key *key, int choice, char name[LONGEST_VALUE])
 {
     const char *list = key->shown.choices;
     for (; list && choice > 0; choice--)

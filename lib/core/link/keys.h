@@ -51,6 +51,3 @@ enum { LONGEST_VALUE = 5 * MAX_N };
 
 /* Returns false if the value is zero, and so need not be shown. */
 bool write_value(const link_key *key, int size, const link_spec *s, char text[LONGEST_VALUE]);
-
-/* Writes a choice's name, and returns it; or NULL past the last. */
-const char *choice_name(const link_key *key, int choice, char name[LONGEST_VALUE]);

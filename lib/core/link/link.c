@@ -212,8 +212,7 @@ static void describe(const link_spec *s, softrs_link *link)
     info->options = options_of(s, link);
     info->waveform = setting_of(&link->settings, "waveform", NULL);
     describe_signal(s, info);
-    shape longest = l->shapes[0];
-    longest.bytes = l->max_bytes;
+    const shape longest = resized(l->shapes[0], l->max_bytes);
     info->most_words = word_count(link, longest);
     for (int phase = 0; phase < l->convolution.period; phase++)
         info->longest_frame =

@@ -128,13 +128,19 @@ static inline bool has_symmetries(const softrs_link *link)
     return !link->layout.interleaver_size && !link->layout.shapes->blocks;
 }
 
+/* Which bit of a byte is the nth to be sent, counting from 0. */
+static inline int nth_sent_bit(const softrs_link *link, int nth)
+{
+    return link->layout.lsb_first ? nth : 7 - nth;
+}
+
 /* The convolutional encoder's last eight inputs at the start of a body, as a byte. */
 static inline unsigned byte_before_body(const softrs_link *link)
 {
     const tagged_sync_word *const m = link->header.sync_words;
     unsigned byte = 0;
     for (int nth = 0; link->layout.convolves_sync && nth < 8; nth++)
-        byte |= (unsigned)m->bits[m->count - 8 + nth] << (link->layout.lsb_first ? nth : 7 - nth);
+        byte |= (unsigned)m->bits[m->count - 8 + nth] << nth_sent_bit(link, nth);
     return byte;
 }
 
@@ -176,12 +182,6 @@ static inline int sent_index(const softrs_link *link, int index)
     const int r = link->layout.sent_parity, depth = link->layout.depth;
     return link->layout.parity_by_word && index < r * depth ? index % depth * r + index / depth
                                                             : index;
-}
-
-/* Which bit of a byte is the nth to be sent, counting from 0. */
-static inline int nth_sent_bit(const softrs_link *link, int nth)
-{
-    return link->layout.lsb_first ? nth : 7 - nth;
 }
 
 /* The bits of the sync word, the tag and the length field. */

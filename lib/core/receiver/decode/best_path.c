@@ -36,7 +36,7 @@ static coded_values gather(frame_decoder *d, const stream *s, placement p, shape
 static void quantise_stream(const kernels *run, const stream *s, int64_t from, int64_t to,
                             int8_t *out)
 {
-    const int64_t first = from > s->first ? from : s->first, end = to < s->end ? to : s->end;
+    const int64_t first = later_of(from, s->first), end = earlier_of(to, s->end);
     if (first > from || end < to)
         memset(out, 0, (size_t)(to - from));
     if (first >= end)

@@ -118,7 +118,7 @@ sync_match match_values(const float *agreeing, int count, float least)
     double sum = 0, size = 0, energy = 0;
     int right = 0, wrong = 0;
     for (int i = 0; i < count; i++) {
-        const double value = magnitude(agreeing[i]) < FLT_MAX ? magnitude(agreeing[i]) : FLT_MAX;
+        const double value = at_most(magnitude(agreeing[i]), FLT_MAX);
         sum += copysign(value, agreeing[i]);
         size += value;
         energy += value * value;

@@ -87,7 +87,7 @@ byte_fit fit_byte(scorer *s, const hypothesis *h, int i, placement p, int at)
         return fitted;
     double size = 0;
     for (int j = 0; j < count; j++)
-        size += magnitude(agreeing[j]) < FLT_MAX ? magnitude(agreeing[j]) : FLT_MAX;
+        size += at_most(magnitude(agreeing[j]), FLT_MAX);
     const double gain = gain_at(s, size / (count - fitted.silent));
     for (int j = 0; j < count; j++) {
         const float ratio = ratio_of(agreeing[j], gain, SUREST_BIT);

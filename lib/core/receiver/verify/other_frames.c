@@ -278,11 +278,11 @@ static void propose_length(scorer *s, int shift, int bytes)
     /*
      * If the zeros go on, the frame was longer, whether or not it ends at one of the link's sizes.
      */
-    bool is_sent = (link->header.field || (bytes > s->bytes && s->regular)) &&
-                   bytes > parity_bytes(link, own) && bytes <= link->layout.longest_body;
+    bool can_be_sent = (link->header.field || (bytes > s->bytes && s->regular)) &&
+                       bytes > parity_bytes(link, own) && bytes <= link->layout.longest_body;
     for (const shape *size = sizes; size < sizes + link->header.size_count; size++)
-        is_sent |= size->bytes == bytes && size->code == own.code;
-    if (is_sent && bytes != s->bytes)
+        can_be_sent |= size->bytes == bytes && size->code == own.code;
+    if (can_be_sent && bytes != s->bytes)
         propose(s, (hypothesis){.bytes = bytes, shift});
 }
 
