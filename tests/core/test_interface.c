@@ -69,25 +69,41 @@ static void a_shortened_frame_is_a_frame_of_the_shorter_preset(void)
     }
 }
 
-static void each_allocation_of_a_code_and_its_decoder_may_fail(void)
+/* Makes and destroys something that uses the code. */
+typedef softrs_status code_user(const softrs_code *code, softrs_error *error);
+
+/* Fails the first allocation, then the second, and so on until all succeed. */
+static void fail_each_allocation(int interleave, code_user *use)
 {
     const softrs_code_options options = {
-        .size = sizeof options, .n = 255, .k = 223, .m = SYMBOL_BITS, .interleave = 2};
+        .size = sizeof options, .n = 255, .k = 223, .m = SYMBOL_BITS, .interleave = interleave};
     softrs_status status = SOFTRS_NO_MEMORY;
     for (failing_allocation = 1; status; failing_allocation++) {
         softrs_code *code;
-        softrs_decoder *decoder = NULL;
         softrs_error error = {""};
         allocations = 0;
         if (!(status = softrs_code_create(&options, &code, &error)))
-            status = softrs_decoder_create(code, NULL, &decoder, &error);
-        CHECK(status ? !decoder && strstr(error.message, "no memory")
+            status = use(code, &error);
+        CHECK(status ? status == SOFTRS_NO_MEMORY && strstr(error.message, "no memory")
                      : allocations < failing_allocation);
-        softrs_decoder_destroy(decoder);
         softrs_code_destroy(code);
     }
     CHECK(failing_allocation > 7);
     failing_allocation = 0;
+}
+
+static softrs_status use_decoder(const softrs_code *code, softrs_error *error)
+{
+    softrs_decoder *decoder;
+    const softrs_status status = softrs_decoder_create(code, NULL, &decoder, error);
+    CHECK(!status || !decoder);
+    softrs_decoder_destroy(decoder);
+    return status;
+}
+
+static void each_allocation_of_a_code_and_its_decoder_may_fail(void)
+{
+    fail_each_allocation(2, use_decoder);
 }
 
 static void a_code_of_the_other_width_is_refused_and_nothing_is_written(void)
@@ -120,24 +136,18 @@ static void a_code_of_the_other_width_is_refused_and_nothing_is_written(void)
 }
 
 #if !defined(SOFTRS_WIDE)
-static void every_failed_allocation_is_reported(void)
+static softrs_status use_deframer(const softrs_code *code, softrs_error *error)
 {
-    const softrs_code_options options = {.size = sizeof options, .n = 255, .k = 223};
-    softrs_status status = SOFTRS_NO_MEMORY;
-    for (failing_allocation = 1; status; failing_allocation++) {
-        softrs_code *code;
-        softrs_deframer *deframer = NULL;
-        softrs_error error = {""};
-        allocations = 0;
-        if (!(status = softrs_code_create(&options, &code, &error)))
-            status = softrs_deframer_create(code, SOFTRS_CCSDS, NULL, &deframer, &error);
-        CHECK(status ? status == SOFTRS_NO_MEMORY && !deframer && strstr(error.message, "no memory")
-                     : allocations < failing_allocation);
-        softrs_deframer_destroy(deframer);
-        softrs_code_destroy(code);
-    }
-    CHECK(failing_allocation > 7);
-    failing_allocation = 0;
+    softrs_deframer *deframer;
+    const softrs_status status = softrs_deframer_create(code, SOFTRS_CCSDS, NULL, &deframer, error);
+    CHECK(!status || !deframer);
+    softrs_deframer_destroy(deframer);
+    return status;
+}
+
+static void each_allocation_of_a_deframer_may_fail(void)
+{
+    fail_each_allocation(1, use_deframer);
 }
 
 static void what_was_padding_in_the_options_is_read_only_by_graded(void)
@@ -216,7 +226,7 @@ const test interface_tests[] = {
     TEST(a_code_of_the_other_width_is_refused_and_nothing_is_written),
     TEST(each_allocation_of_a_code_and_its_decoder_may_fail),
 #if !defined(SOFTRS_WIDE)
-    TEST(every_failed_allocation_is_reported),
+    TEST(each_allocation_of_a_deframer_may_fail),
     TEST(what_was_padding_in_the_options_is_read_only_by_graded),
     TEST(options_from_an_older_caller_get_defaults_for_the_rest),
     TEST(an_older_caller_can_copy_a_description_to_make_another_code),
