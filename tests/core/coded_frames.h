@@ -11,14 +11,14 @@
 enum {
     G3RUH = 1 | 1 << 12 | 1 << 17,
     MOST_BYTES = 32 * 255,
-    MOST_STEPS = MAX_LEAD + 8 * MOST_BYTES + MAX_TAIL
+    MOST_LEAD = 32,
+    MOST_STEPS = MOST_LEAD + 8 * MOST_BYTES + MAX_TAIL
 };
 
 typedef struct test_link {
     bool convolutional;
     uint32_t taps;
     int lead, tail;
-    bool any_start;
 } test_link;
 
 typedef struct test_frame {
@@ -67,7 +67,6 @@ static inline void send_frame(test_frame *f, const softrs_code *code, const test
 {
     const int bits = 8 * f->in.bytes;
     f->in = (coded_frame){.pairs = link->convolutional ? f->pairs : NULL,
-                          .start_state = link->any_start ? ANY_STATE : 0,
                           .tail = link->tail,
                           .values = link->convolutional ? NULL : f->values,
                           .lead = link->lead,
@@ -95,7 +94,7 @@ static inline void run_viterbi_on(test_frame *f, const softrs_code *code)
 {
     int16_t metrics[STATES];
     for (int s = 0; s < STATES; s++)
-        metrics[s] = s && f->in.start_state == 0 ? BARRED : 0;
+        metrics[s] = s ? BARRED : 0;
     code->run.trellis.quantise(f->pairs, f->values, TYPICAL_PAIR_LEVEL, f->count);
     code->run.trellis.viterbi(f->pairs, f->steps, metrics, f->decisions);
     int state = 0;

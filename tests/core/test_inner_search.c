@@ -18,7 +18,7 @@ typedef struct tally {
     work spent;
 } tally;
 
-static const test_link PLAIN = {true, .taps = 1}, NRZM_INSIDE = {true, 3, 32, 0, true},
+static const test_link PLAIN = {true, .taps = 1}, NRZM_INSIDE = {true, .taps = 3},
                        TERMINATED = {true, 1, .tail = 6};
 static const test_link NRZM = {false, 3, .lead = 1}, SCRAMBLED = {false, G3RUH, .lead = 17},
                        BOTH = {false, G3RUH ^ G3RUH << 1, .lead = 18};

@@ -12,21 +12,21 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A start state that is not known; and the most steps of `lead` and of `tail`. */
-enum { ANY_STATE = -1, MAX_LEAD = 64, MAX_TAIL = 8 };
+/* The most steps of `tail`. */
+enum { MAX_TAIL = 8 };
 
 typedef struct coded_frame {
     /* With the convolutional code, else NULL: G1 and G2 of each step, 0 where punctured. */
     const int8_t *pairs;
-    int start_state; /* before the first step; or ANY_STATE */
+    int start_state; /* before the first step */
     int tail;        /* steps whose input is zero; with none, the path may end in any state */
 
     /* Without it, else NULL: a soft value for each step. A known bit is infinite. */
     const float *values;
 
     /*
-     * Behind the convolutional code, `lead` is whole bytes and `taps` is 1 or 3. Without it, `lead`
-     * is at least the line code's memory.
+     * Behind the convolutional code, `lead` is 0 and `taps` is 1 or 3. Without it, `lead` is at
+     * least the line code's memory.
      */
     int lead;      /* steps that no check covers */
     uint32_t taps; /* 1 without a line code, 3 for NRZ-M and NRZI, 1 + 2^12 + 2^17 for G3RUH */

@@ -59,6 +59,9 @@ typedef struct rails {
  */
 void restore_pairs(const convolution *code, int phase, const rails *sent, int steps, int8_t *pairs);
 
+/* A start state that is not known. */
+enum { ANY_STATE = -1 };
+
 /* Sets the metrics for paths that start in one state, or in ANY_STATE. */
 void start_metrics(int start_state, int16_t metrics[STATES]);
 

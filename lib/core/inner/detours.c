@@ -183,10 +183,10 @@ int list_detours(detours *list, int wanted)
 /* The word's symbol in that byte of the trellis, or -1. */
 static int symbol_at(const detours *list, int byte)
 {
-    const int j = byte - list->paths->in->lead / 8, depth = list->paths->code->interleave;
-    if (j < 0 || j >= list->paths->in->bytes)
+    const int depth = list->paths->code->interleave;
+    if (byte >= list->paths->in->bytes)
         return -1;
-    return depth == 1 ? j : j % depth == list->word ? j / depth : -1;
+    return depth == 1 ? byte : byte % depth == list->word ? byte / depth : -1;
 }
 
 static void note_flips(const detours *list, int byte, uint8_t flips, error_event *event)

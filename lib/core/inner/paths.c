@@ -33,7 +33,7 @@ static int frame_bit(const paths *p, int state)
 
 void paths_begin(paths *p, const softrs_code *code, const coded_frame *in)
 {
-    const size_t received = (size_t)in->lead + 8 * (size_t)in->bytes + (size_t)in->tail;
+    const size_t received = 8 * (size_t)in->bytes + (size_t)in->tail;
     p->code = code;
     p->in = in;
     p->steps = ((int)received + MEMORY + 7) / 8 * 8;
@@ -52,17 +52,12 @@ void paths_begin(paths *p, const softrs_code *code, const coded_frame *in)
 void pin_word(paths *p, int word, const uint8_t *frame)
 {
     for (int j = word; j < p->in->bytes; j += p->code->interleave) {
-        uint8_t *const known = p->known + p->in->lead + (ptrdiff_t)8 * j;
+        uint8_t *const known = p->known + (ptrdiff_t)8 * j;
         const unsigned sent = frame ? frame[j] ^ p->in->mask[j] : 0;
         for (int i = 0; i < 8; i++)
             known[i] =
                 (uint8_t)(frame ? FRAME_BIT_0 + (sent >> symbol_bit(p->code, i) & 1) : UNKNOWN);
     }
-}
-
-static bool may_start_in(const paths *p, int state)
-{
-    return p->in->start_state == ANY_STATE || p->in->start_state == state;
 }
 
 static pinned_steps steps_of(const paths *p)
@@ -74,7 +69,7 @@ void run_viterbi(paths *p)
 {
     int16_t metrics[STATES];
     for (int s = 0; s < STATES; s++)
-        metrics[s] = may_start_in(p, s) ? 0 : RULED_OUT;
+        metrics[s] = s == p->in->start_state ? 0 : RULED_OUT;
     const pinned_steps steps = steps_of(p);
     p->run->forward(&steps, metrics, p->decisions, p->costs, p->behind);
 }
@@ -91,7 +86,7 @@ void trace_best_path(paths *p, uint8_t *frame)
     uint8_t bits[STATES];
     for (int s = 0; s < STATES; s++)
         bits[s] = (uint8_t)frame_bit(p, s);
-    const uint8_t *at = states + p->in->lead;
+    const uint8_t *at = states;
     for (int j = 0; j < p->in->bytes; j++) {
         unsigned byte = 0;
         for (int i = 0; i < 8; i++)
@@ -110,7 +105,7 @@ double log_sum_of_paths(const paths *p, double lambda)
     for (int v = 0; v < MAGNITUDES; v++)
         penalties[v] = (float)fmax(exp(-lambda * v), LEAST_PENALTY);
     for (int s = 0; s < STATES; s++)
-        sums[s] = may_start_in(p, s);
+        sums[s] = s == p->in->start_state ? 1 : 0;
     const pinned_steps steps = steps_of(p);
     const int64_t exponent = p->run->sum_paths(&steps, penalties, sums);
     return (double)exponent * log(2) + log((double)sums[0]);

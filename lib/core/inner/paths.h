@@ -41,7 +41,7 @@ typedef struct paths {
 
 static inline int most_steps(const softrs_code *code)
 {
-    return MAX_LEAD + 8 * code->n * code->interleave + MAX_TAIL + 8;
+    return 8 * code->n * code->interleave + MAX_TAIL + 8;
 }
 
 bool paths_init(paths *p, const softrs_code *code, size_t *bytes);
