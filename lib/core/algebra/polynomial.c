@@ -3,18 +3,18 @@
 
 #include <string.h>
 
-void poly_clear(polynomial *p, int degree)
+void poly_clear(polynomial *p, int degree, int most)
 {
-    static const symbol_t zeros[PADDED_N / 3];
-    /* In parts, as compilers turn one large memset into a string instruction that starts slowly. */
-    for (int at = 0; at < PADDED_N; at += PADDED_N / 3)
+    static const symbol_t zeros[BLOCK];
+    /* Kernels read on to the end of a block. A few copies of one are quicker than a memset call. */
+    for (int at = 0; at < min_int(most + BLOCK, PADDED_N); at += BLOCK)
         memcpy(p->c + at, zeros, sizeof zeros);
     p->degree = degree;
 }
 
-void poly_reverse(polynomial *p, const symbol_t *q, int degree)
+void poly_reverse(polynomial *p, const symbol_t *q, int degree, int most)
 {
-    poly_clear(p, degree);
+    poly_clear(p, degree, most);
     for (int i = 0; i <= degree; i++)
         p->c[i] = q[degree - i];
 }

@@ -4,16 +4,17 @@
 
 #include "field.h"
 
-/* Coefficients above `degree`, which is an upper bound, are zero. */
+/* `degree` is an upper bound. Coefficients above it are zero, as far as they were cleared. */
 typedef struct polynomial {
     _Alignas(BLOCK) symbol_t c[PADDED_N];
     int degree;
 } polynomial;
 
-void poly_clear(polynomial *p, int degree);
+/* Makes p zero, with room for its degree to grow to `most`. */
+void poly_clear(polynomial *p, int degree, int most);
 
-/* p = x^degree * q(1/x). */
-void poly_reverse(polynomial *p, const symbol_t *q, int degree);
+/* p = x^degree * q(1/x), with the same room. */
+void poly_reverse(polynomial *p, const symbol_t *q, int degree, int most);
 
 /* sum += a * b. The caller sets sum's degree. */
 void poly_add_product(const field *gf, const kernels *run, polynomial *sum, const polynomial *a,

@@ -7,8 +7,9 @@ void solve_key_equation(const softrs_code *code, const symbol_t *syndrome, key_b
 {
     _Alignas(BLOCK) symbol_t connection[PADDED_N], correction[PADDED_N];
     const int h = code->run.shortest_register(&code->gf, syndrome, code->r, connection, correction);
-    poly_reverse(&basis->h1, connection, h);
-    poly_reverse(&basis->h2, correction, code->r + 1 - h);
+    const int most = 2 * code->r + 1; /* each of up to r erasures raises one degree */
+    poly_reverse(&basis->h1, connection, h, most);
+    poly_reverse(&basis->h2, correction, code->r + 1 - h, most);
 }
 
 /* One step of Koetter's interpolation. On a tie h2 is the smaller, as it falls short. */

@@ -46,7 +46,7 @@ work message_search(const received_word *word, judge *j, interpolator *lists, in
     for (int i = 0; i < lists->roots.count; i++) {
         polynomial message;
         _Alignas(BLOCK) uint8_t values[MAX_N];
-        poly_reverse(&message, lists->roots.terms[i], code->k - 1);
+        poly_reverse(&message, lists->roots.terms[i], code->k - 1, MAX_N);
         poly_at_points(code, message.c, message.degree, 0, values);
         /* A series that goes on past k terms is no root, and cannot score above the degree. */
         if (score_of(lists->points, count, values, position_of) <= q.degree)

@@ -49,8 +49,8 @@ static bool rational_of(const softrs_code *code, const symbol_t *series, int y_w
         code->run.shortest_register(&code->gf, tail, 2 * max_degree, connection, correction);
     if (degree > max_degree)
         return false;
-    poly_reverse(a, connection, degree);
-    poly_clear(b, max_int(degree + y_weight, 0));
+    poly_reverse(a, connection, degree, MAX_N);
+    poly_clear(b, max_int(degree + y_weight, 0), MAX_N);
     for (int power = 0; power <= degree + y_weight; power++)
         for (int i = max_int(0, power - y_weight); i <= degree; i++)
             b->c[power] ^= gf_mul(&code->gf, a->c[i], series[y_weight - power + i]);
@@ -63,7 +63,7 @@ static void propose_locator(const received_word *word, judge *j, const polynomia
     const softrs_code *const code = word->code;
     const key_basis *const basis = &word->basis;
     polynomial locator;
-    poly_clear(&locator, a->degree + basis->h1.degree);
+    poly_clear(&locator, a->degree + basis->h1.degree, MAX_N);
     poly_add_product(&code->gf, &code->run, &locator, a, &basis->h1);
     poly_add_product(&code->gf, &code->run, &locator, b, &basis->h2);
     pattern errors;
