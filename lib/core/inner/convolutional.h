@@ -14,7 +14,7 @@ enum { MAX_PUNCTURE_PERIOD = 7 };
 /* How the pairs of G1 and G2 go on the air. A phase is a step's place in the puncturing period. */
 typedef struct convolution {
     bool g2_first, g2_inverted;
-    int period;
+    int period;        /* in steps; the code's rate is period / (period + 1) */
     unsigned sends[2]; /* for G1 and G2, a bit for each phase in which it is sent */
 } convolution;
 

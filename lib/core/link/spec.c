@@ -196,10 +196,11 @@ static softrs_status check_layers(link_spec *s, softrs_error *error)
 {
     const bool has_layers = s->length_field == GOLAY_WITH_LAYERS;
     const bool convolves_bodies = (s->convention || has_layers) && s->coverage == EACH_BODY;
+    const int period = convolution_of(false, false, s->puncturing).period;
     REQUIRE(!s->puncturing || (s->convention && s->coverage == WHOLE_STREAM),
-            "puncturing = \"%s\" needs a convolutional code; set convolutional too, with coverage "
-            "= stream",
-            puncturing_name(s->puncturing));
+            "puncturing = \"%d/%d\" needs a convolutional code; set convolutional too, with "
+            "coverage = stream",
+            period, period + 1);
     REQUIRE(!s->tail || s->coverage == EACH_BODY, "tail = %d needs coverage = body", s->tail);
     REQUIRE(!has_layers || (convolves_bodies && s->tail == 8 &&
                             (!s->convention || s->convention == NASA_DSN_UNINVERTED)),
@@ -289,9 +290,4 @@ softrs_code_options code_options_of(const link_spec *s, uint8_t lists[2][MAX_N])
     o.points = s->points[0] ? lists[0] : NULL;
     o.multipliers = s->points[0] ? lists[1] : NULL;
     return o;
-}
-
-const char *puncturing_name(puncturing rate)
-{
-    return (const char *const[]){"none", "2/3", "3/4", "5/6", "7/8"}[rate];
 }

@@ -115,5 +115,3 @@ softrs_status complete_spec(link_spec *s, softrs_error *error);
 
 /* The options of the spec's code. Their points and multipliers are kept in `lists`. */
 softrs_code_options code_options_of(const link_spec *s, uint8_t lists[2][MAX_N]);
-
-const char *puncturing_name(puncturing rate);

@@ -28,7 +28,8 @@ void hint_at_load(hints *h, double max_load)
 
 void hint_at_rate(hints *h, puncturing rate)
 {
+    const int period = convolution_of(false, false, rate).period;
     write_error(first_hint(h, RATE_HINT),
-                "[code-rate] the signal has the code rate %s, and is read that way",
-                rate ? puncturing_name(rate) : "1/2");
+                "[code-rate] the signal has the code rate %d/%d, and is read that way", period,
+                period + 1);
 }
