@@ -128,7 +128,7 @@ static void fill_checks(softrs_code *code, symbol_t *rows)
 
 /*
  * Lagrange's formula solves the checks for the parity positions: message position j adds
- * scales[j] / (scales[p] * (points[j] + points[p])) times its element to parity position p.
+ *  scales[j] / (scales[p] * (points[j] + points[p])) times its element to parity position p.
  */
 static void parity_scales(softrs_code *code)
 {

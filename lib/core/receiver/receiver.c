@@ -42,7 +42,7 @@ softrs_status frame_receiver_create(const softrs_link *link, const softrs_receiv
     }
     rx->schedule.budget = (budget){.link = link, .max_load = o->max_load / rx->workers.chains};
     rx->schedule.has_turbo = o->paired && link->layout.interleaver_size;
-    check_marker(&rx->advice, link);
+    check_sync_word(&rx->advice, link);
     start_stream(rx);
     *receiver = rx;
     return SOFTRS_OK;

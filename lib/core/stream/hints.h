@@ -9,7 +9,7 @@ typedef enum hint_kind {
     RANDOMISER_HINT,
     LOAD_HINT,
     CUT_HINT,
-    MARKER_HINT,
+    SYNC_WORD_HINT,
     UNCHECKED_HINT,
     RATE_HINT,
     START_HINT,

@@ -18,14 +18,14 @@ from .streams import note
 from .symbol_files import is_varied, symbol_bytes
 from .tape import Tape
 
-_TRIAL_VALUES = 150_000
+_SAMPLE_VALUES = 150_000  # soft bits at the start of an input, on which other settings are tried
 _ALIGNED_FRAMES = 16  # enough to tell one delay from the next
 _RAW_LAYOUTS = (*map(Layout, ("float32", "int8", "bytes", "int16", "float64")),
                 Layout("float32", True), Layout("int16", True), Layout("bytes", True))
 
 
-def trial_values(scheme: Scheme) -> int:
-    return max(_TRIAL_VALUES, soft_files.tried_values(bare_code(scheme)))
+def sample_values(scheme: Scheme) -> int:
+    return max(_SAMPLE_VALUES, soft_files.tried_values(bare_code(scheme)))
 
 
 def count_good(scheme: Scheme, soft: Floats) -> int:
@@ -46,7 +46,7 @@ def count_good(scheme: Scheme, soft: Floats) -> int:
 def _other_readings(scheme: Scheme, soft: Floats, file: soft_files.SoftFile,
                     skipped: int) -> Iterator[tuple[int, str, str]]:
     """The start in other formats and as bare codewords: its frames, the hint, and the flags."""
-    count = trial_values(scheme)
+    count = sample_values(scheme)
     for layout in _RAW_LAYOUTS if file.is_raw else ():
         other = file.start_as(layout, bare_code(scheme), count)[:count]
         yield count_good(scheme, other), "format", layout.flags

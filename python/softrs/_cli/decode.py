@@ -224,15 +224,15 @@ def _decode(arguments: argparse.Namespace, scheme: _Wanted, stream: streams.Sour
         output = outputs.begin(name, ticks, arguments.keep_failed
                                or isinstance(scheme, Link) and scheme._is_transport, skipped,
                                symbol_bytes(code))
-        trial_values = advice.trial_values(scheme)
+        sample_values = advice.sample_values(scheme)
 
         def pieces() -> Iterator[Floats]:
             nonlocal doubt, unnamed, first, count
             for soft in ticks.started(arguments.start_time, values, stream.arrival):
                 if not count and (doubt := guessing.suspicion(soft)):
                     note(doubt)
-                if count < trial_values:
-                    first = np.r_[first, soft[:trial_values - count]]
+                if count < sample_values:
+                    first = np.r_[first, soft[:sample_values - count]]
                 if may_search and output.good < _RIGHT_SETTINGS:
                     tape.add(soft)
                 count += len(soft)

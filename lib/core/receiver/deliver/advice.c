@@ -3,8 +3,11 @@
 
 #include "receiver/decode/codewords.h"
 
-/* Random bytes exceed their expected number of equal pairs threefold all but never. */
-enum { FAR_MORE_REGULAR = 3, FRAMES_TO_LOOK_AT = 16 };
+/* Times as many equal pairs of bytes as chance gives, which random data all but never has. */
+enum { FAR_MORE_REGULAR = 3 };
+
+/* Good frames in which a wrong randomiser is looked for. */
+enum { FRAMES_TO_LOOK_AT = 16 };
 
 /*
  * A strong sync word's squared mean over its variance: 14 dB. Where frames fail from noise, 32
@@ -82,8 +85,8 @@ void hint_at_unchecked_frame(advice *a)
                 "bytes are unchecked; it is reported as failed, with the bytes as received");
 }
 
-/* Either polarity is looked for, so a shift that inverts the marker is as bad. */
-void check_marker(advice *a, const softrs_link *link)
+/* Either polarity is looked for, so a shift that inverts the sync word is as bad. */
+void check_sync_word(advice *a, const softrs_link *link)
 {
     const uint8_t *const bits = link->header.sync_words[0].bits;
     const int count = link->header.common_bits;
@@ -92,11 +95,11 @@ void check_marker(advice *a, const softrs_link *link)
         for (int i = shift; i < count; i++)
             differing += bits[i] != bits[i - shift];
         if (min_int(differing, count - shift - differing) <= (count - shift) / 10)
-            write_error(
-                first_hint(&a->hints, MARKER_HINT),
-                "[repeating-marker] marker = \"%s\" repeats itself, so behind a preamble or idle "
-                "pattern like it, it cannot place a frame: frames can be lost, or come out shifted",
-                link->info.options.marker);
+            write_error(first_hint(&a->hints, SYNC_WORD_HINT),
+                        "[repeating-sync-word] marker = \"%s\" repeats itself, so behind a "
+                        "preamble or idle pattern like it, it cannot place a frame: frames can be "
+                        "lost, or come out shifted",
+                        link->info.options.marker);
     }
 }
 

@@ -22,8 +22,8 @@ void check_settings(advice *a, const softrs_link *link, const verdict *v);
 void note_undecoded(advice *a, const headers *h, stream values, const candidate *c);
 void check_code(advice *a, bool has_ended);
 
-/* Looks for a marker that repeats itself. */
-void check_marker(advice *a, const softrs_link *link);
+/* Looks for a sync word that repeats itself. */
+void check_sync_word(advice *a, const softrs_link *link);
 
 /* Looks at a good frame for signs that the randomiser is on at one end and off at the other. */
 void check_randomiser(advice *a, frame_decoder *r, shape s, const uint8_t *frame);

@@ -12,18 +12,21 @@ from scipy import fft, ndimage
 Array = NDArray[Any]
 Line = tuple[float, float, float]  # nats, hertz and seconds
 
-_LOWEST_BAUD, _MOST_CLOCKS = 90, 64
-_SYMBOLS = 1024  # in one transform: about a short frame
+_LOWEST_BAUD = 90  # symbols a second of the slowest clock that is sought
+_MOST_CLOCKS, _MOST_BANDS = 64, 8  # that one window of samples can give
+_SYMBOLS = 1024  # in one transform, which is about a short frame
 _FLOOR_BINS = 96  # around a line, whose mean power is its noise floor
-_BIN_HERTZ, _MOST_BINS, _TONE_BINS = 25, 1 << 16, 15  # of the spectrogram that shows the bands
-_BAND_CYCLES, _CUT_CYCLES = 800, 16384  # seconds times width: to see a band, and to examine it
+_BIN_HERTZ, _MOST_BINS = 25, 1 << 16  # of the spectrogram that shows the occupied bands
+_TONE_BINS = 15  # of the median filter that takes steady tones out of it
+# A band's width times the seconds over which it is sought, and over which it is then examined.
+_BAND_CYCLES, _CUT_CYCLES = 800, 16384
 # Noise seldom reaches this: ln(a band's power over its flanks') times the root of its cycles.
-_LEAST_EXCESS, _MOST_BANDS = 11, 8
-_FLAT = 0.3  # geometric over arithmetic mean of data's spectrum; that of noise is 0.56
+_LEAST_EXCESS = 11
+_FLAT = 0.3  # least spectral flatness of data; that of noise is 0.56, and of a tone 0
 _PLAIN_CARRIER = 25  # nats of a line in a band's square, which noise does not reach
 _FM_CHANNEL = (6e3, 4e4)  # hertz of width in which AFSK is sent by FM
-_LEVEL_SECONDS = 0.02  # over which audio is levelled
-_CLICK = 1.4  # times the mean size of FM audio, above which it is cut off
+_LEVEL_SECONDS = 0.02  # over which the level of audio is evened out
+_CLICK = 1.4  # times the mean size of FM audio, above which a sample is a click and is clipped
 
 
 class Clock(NamedTuple):

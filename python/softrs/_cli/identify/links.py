@@ -19,12 +19,13 @@ from ..._receiver import Frame, Receiver
 from ..._softrs import links
 
 # Nats by which sync words must beat the best that noise would give: to be decoded, and to be sure.
-_SIGHTED, _SURE = 1, 6
-_CLOSEST, _MOST_SIGHTINGS = 120, 200  # values between two sync words; and how many are kept
+_LIKELY, _SURE = 1, 6
+_CLOSEST = 120  # values between the sync words of the shortest frames
+_MOST_MATCHES = 200  # of one sync word, that are kept
 _STRIDES = {"ao40": 80, "ao40-short": 51}  # values between the bits of an interleaved sync word
 LONGEST_DELAY = 2_900_000  # values that Meteor's interleaver holds
 _SPACING = 67  # bits between sync words in a sample frame; it shares no factor with a puncturing
-_SECONDS_A_VALUE = 3e-6  # of searching, in a trial
+_SECONDS_A_VALUE = 3e-6  # of searching that a link gets while it is only a guess
 _DEPTHS, _BASES = (1, 4, 5, 2, 3, 8), ("dual", "conventional")
 _USUAL_CODE = {"frame_size": 223, "interleave": 1, "basis": "dual", "parity": 32,
                "randomize": "short"}
@@ -113,7 +114,7 @@ class SyncSearch:
             wrong += views[bit][at * stride:at * stride + len(wrong)]
         return np.asarray(np.minimum(wrong, len(word) - wrong))
 
-    def sightings(self, link: Link) -> dict[int, float]:
+    def matches(self, link: Link) -> dict[int, float]:
         """Where the link's sync words lie, and the nats by which each beats noise."""
         found, words = {}, _words(link)
         for word, scrambled in words:
@@ -128,13 +129,13 @@ class SyncSearch:
             nats = _nats(len(word)) - math.log(ways * len(words) * max(len(wrong), 1))
             # A word that is nearly a steady value must be there in full, and proves nothing.
             is_mixed = 0.2 < word.mean() < 0.8
-            allowed = np.count_nonzero(nats[1:] > _SIGHTED) * is_mixed
+            allowed = np.count_nonzero(nats[1:] > _LIKELY) * is_mixed
             places = np.flatnonzero(wrong <= allowed)
             # Equal matches that are closer than any frames come from a tone or a preamble.
             gaps, steps = np.diff(places), np.diff(wrong[places].astype(int))
             is_close = np.pad((gaps > 8) & (gaps < _CLOSEST) & (abs(steps) < 3) & is_mixed, 1)
             places = places[~(is_close[1:] | is_close[:-1])[:len(places)]]
-            for at in places[:_MOST_SIGHTINGS].tolist():
+            for at in places[:_MOST_MATCHES].tolist():
                 found[at] = float(nats[wrong[at]]) * is_mixed
         return found
 
@@ -235,8 +236,8 @@ def find_link(soft: Floats, modulations: Iterable[str], own: Iterable[Link], giv
     usual, inner = ([link for modulation in modulations for base in _known(modulation)[kind]
                      for link in changed(base, given)] for kind in (0, 1))
     usual = list(dict.fromkeys([*own, *usual]))
-    seen = {link: search.sightings(link) for link in usual + inner}
-    # Noise has a few sightings of a nat or two, which must not add up.
+    seen = {link: search.matches(link) for link in usual + inner}
+    # Noise has a few matches of a nat or two, which must not add up.
     nats = {link: sum(max(value - 2, 0) for value in seen[link].values()) for link in seen}
     hidden = [link for link in usual
               if link._is_transport or is_delayed(link) and _has_long_interleaver(soft)]

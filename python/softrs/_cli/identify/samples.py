@@ -22,18 +22,23 @@ from .search import SIGNAL_KEYS, Finding, Search
 
 _USUAL_BAUDS = [*(300 << i for i in range(8)), *(1250 << i for i in range(5)), 400, 12500,
                 *(Link(name).baud or 0 for name in _softrs.links())]
-_WINDOW_SECONDS, _SMALLEST_WINDOW, _LARGEST_WINDOW = 10, 1 << 16, 1 << 21
+_WINDOW_SECONDS = 10  # of samples that are searched at a time, within these counts of them:
+_SMALLEST_WINDOW, _LARGEST_WINDOW = 1 << 16, 1 << 21
 _NEAR, _FAR = 6000, 50_000  # symbols to each side of a line: for AO-40's frame, and CCSDS's longest
 _REACH_HERTZ = 11_000  # or 0.09 baud rates, within which a receiver finds the carrier itself
-_LOWEST_CARRIER = 0.3  # baud rates, in audio
+_LOWEST_CARRIER = 0.3  # baud rates: a lower carrier in audio is really an FM receiver's baseband
 _MANCHESTER_BEACON = ("dbpsk", 400)  # of AO-40 and QO-100
 # The noise that tells two waveforms apart: its first Es/N0, and the growth of its amplitude.
 _FIRST_ESN0, _NOISE_STEP = 16, 1.25
-# A guess's rank is ln(nats), with these added or taken off. Noise seldom reaches _PLAIN_RANK.
-_USUAL, _HARMONIC, _NEXT_WAVEFORM, _FAILED, _PLAIN_RANK = 1.0, 1.5, 0.4, 1.5, 3.4
+# A guess's rank is the logarithm of its clock's nats, which noise seldom takes to _PLAIN_RANK.
+_PLAIN_RANK = 3.4
+_USUAL = 1.0  # rank gained by a usual baud rate, and by usual tones
+_HARMONIC = 1.5  # rank lost by a multiple of a stronger clock
+_FAILED = 1.5  # rank lost for each e-fold of the times that the same guess has failed
+_NEXT_WAVEFORM = 0.4  # rank lost by each less likely waveform
 _RARE = 4  # waveforms by which Manchester coding, and QPSK in audio, are put back
 # Guesses that are tried: plain ones after each window, any after every sixth, and any at the end.
-_PLAIN_TRIALS, _FAINT_TRIALS, _LAST_TRIALS = 8, 4, 24
+_PLAIN_TRIES, _FAINT_TRIES, _LAST_TRIES = 8, 4, 24
 
 
 class _Guess(NamedTuple):
@@ -108,8 +113,8 @@ def _guesses(search: Search, window: Array, rate: float, start: int) -> Iterator
             yield guess._replace(rank=guess.rank - _FAILED * math.log1p(search.tried[guess.key]))
 
 
-class _Trial:
-    """A guess, and the samples around it."""
+class _Excerpt:
+    """The samples around a guess."""
 
     def __init__(self, guess: _Guess, tape: Tape, rate: float, symbols: int) -> None:
         half = int(min(symbols * rate / guess.signal["baud"], KEPT // 3))
@@ -144,7 +149,7 @@ class _Trial:
         return proof._replace(frames=[frame for frame in proof.frames if abs(
             self._guess.frequency + (frame.frequency_offset or 0)) >= lowest])
 
-    def hear(self, link: Link) -> Proof:
+    def decode(self, link: Link) -> Proof:
         signal = self._guess.signal
         usual = {"modulation": link.modulation, "tones": list(link._changed(
             baud=signal["baud"])._tones)}
@@ -198,27 +203,28 @@ def _prove(search: Search, guess: _Guess, tape: Tape, rate: float,
     """
     signal, symbols = guess.signal, int(np.clip(guess.signal["baud"], _NEAR, _FAR))
     for _ in range(2):
-        trial = _Trial(guess, tape, rate, symbols)
-        found, sure = search.find_link(trial.soft_values(), signal.get("modulation", "bpsk"),
+        excerpt = _Excerpt(guess, tape, rate, symbols)
+        found, sure = search.find_link(excerpt.soft_values(), signal.get("modulation", "bpsk"),
                                        baud=signal["baud"])
-        proof = trial.hear(found.link) if found else best_of(links or list(sure)[:2], trial.hear)
+        proof = excerpt.decode(found.link) if found else best_of(links or list(sure)[:2],
+                                                                 excerpt.decode)
         if proof and proof.weight >= 1:
             # Nothing else passes for plain FSK in audio.
-            is_sure = "waveform" in search.given or (trial.input, signal["waveform"]) == (
+            is_sure = "waveform" in search.given or (excerpt.input, signal["waveform"]) == (
                 "audio", "fsk") and "manchester" not in signal
-            better = proof if is_sure else trial.best_waveform(proof)
+            better = proof if is_sure else excerpt.best_waveform(proof)
             return Finding(better._replace(doubts=(found or proof).doubts),
                            guess.frequency or search.frequency)
         if not sure:
             break
         symbols = LONGEST_DELAY // 3 if any(map(is_delayed, sure)) else _FAR
-    search.note_sightings(sure, signal)
+    search.note_sync_words(sure, signal)
     return None
 
 
 def in_samples(search: Search, tape: Tape, rate: float) -> Finding | None:
     waiting: dict[tuple[Any, ...], _Guess] = {}
-    doubted: list[_Guess] = []
+    wide_fsk: list[_Guess] = []
 
     def try_best(count: int, least: float = -math.inf) -> Finding | None:
         for guess in sorted(waiting.values(), key=lambda guess: -guess.rank):
@@ -232,14 +238,14 @@ def in_samples(search: Search, tape: Tape, rate: float) -> Finding | None:
             search.tried[guess.key] += 1
             search.has_signal |= guess.rank >= _PLAIN_RANK
             if guess.rank >= _PLAIN_RANK and guess.carrier and guess.signal["waveform"] == "fsk":
-                doubted.append(guess)
+                wide_fsk.append(guess)
             count -= 1
         return None
 
     def try_again() -> Finding | None:
         """Soft values are one chain's, and wide FSK in IQ may decode only in another."""
-        best = max(doubted, key=lambda guess: guess.rank, default=None)
-        doubted.clear()
+        best = max(wide_fsk, key=lambda guess: guess.rank, default=None)
+        wide_fsk.clear()
         return best and _prove(search, best, tape, rate, [*search.own, *(
             link for link in map(Link, _softrs.links()) if link.modulation == "bpsk")])
 
@@ -249,7 +255,7 @@ def in_samples(search: Search, tape: Tape, rate: float) -> Finding | None:
         for guess in _guesses(search, window, rate, at):
             if guess.rank >= waiting.get(guess.key, guess).rank:
                 waiting[guess.key] = guess
-        if found := try_best(_PLAIN_TRIALS, _PLAIN_RANK) or (
-                try_again() or try_best(_FAINT_TRIALS) if turn % 6 == 0 else None):
+        if found := try_best(_PLAIN_TRIES, _PLAIN_RANK) or (
+                try_again() or try_best(_FAINT_TRIES) if turn % 6 == 0 else None):
             return found
-    return try_again() or try_best(_LAST_TRIALS)
+    return try_again() or try_best(_LAST_TRIES)

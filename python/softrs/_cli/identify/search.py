@@ -56,7 +56,7 @@ class Search:
     own: tuple[Link, ...] = ()  # to try before the built-in links
     frequency: float | None = None
     tried: Counter[tuple[Any, ...]] = field(default_factory=Counter)  # guesses, by baud rate first
-    sighted: Counter[str] = field(default_factory=Counter)  # flags whose sync words gave no frame
+    undecoded: Counter[str] = field(default_factory=Counter)  # flags whose sync words gave no frame
     has_signal: bool = False  # some clock was plain
 
     def find_link(self, soft: Floats, *modulations: str,
@@ -65,10 +65,10 @@ class Search:
         own = [link for link in self.own if link.modulation in modulations]
         return find_link(soft, modulations, own, coding, baud)
 
-    def note_sightings(self, nats: dict[Link, float], signal: dict[str, Any]) -> None:
+    def note_sync_words(self, nats: dict[Link, float], signal: dict[str, Any]) -> None:
         for link in list(nats)[:1]:
             if nats[link] > _CERTAIN:
-                self.sighted[flags_of(link._changed(**signal))] += round(nats[link])
+                self.undecoded[flags_of(link._changed(**signal))] += round(nats[link])
 
     def in_soft_bits(self, tape: Tape) -> Finding | None:
         modulations = [name for name in KEYS["modulation"].choices
@@ -79,7 +79,7 @@ class Search:
                 proof, _ = self.find_link(tape.cut(at, at + 2 * LONGEST_DELAY), "oqpsk")
             if proof:
                 return Finding(proof._replace(link=proof.link._changed(**self.given)))
-            self.note_sightings(sure, {})
+            self.note_sync_words(sure, {})
         return None
 
     def failure(self) -> str:
@@ -88,7 +88,7 @@ class Search:
         if self.tried:
             text += (f" by {self.tried.total()} guesses of carrier and waveform, at "
                      f"{len({key[0] for key in self.tried})} baud rates")
-        for flags, _ in self.sighted.most_common(1):
+        for flags, _ in self.undecoded.most_common(1):
             return f"{text}. Sync words were found as with {flags}, but no good parity"
         if self.has_signal:
             return text
