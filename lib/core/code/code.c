@@ -128,9 +128,9 @@ static void fill_checks(softrs_code *code, symbol_t *rows)
 
 /*
  * Lagrange's formula solves the checks for the parity positions: message position j adds
- *  scales[j] / (scales[p] * (points[j] + points[p])) times its element to parity position p.
+ * f[j] / (f[p] * (points[j] + points[p])) times its element to parity position p. These are the f.
  */
-static void parity_scales(softrs_code *code)
+static void find_lagrange_factors(softrs_code *code)
 {
     const field *const gf = &code->gf;
     const int from = parity_at(code);
@@ -201,7 +201,7 @@ static softrs_status build(softrs_code *code, const softrs_code_options *o, symb
     if (status)
         return status;
     fill_checks(code, rows);
-    parity_scales(code);
+    find_lagrange_factors(code);
     if (is_wholly_tabled(code))
         fill_parity(code, rows);
     return SOFTRS_OK;
