@@ -8,7 +8,9 @@ target_link_libraries(softrs_pool PUBLIC softrs-demod Threads::Threads)
 set_target_properties(softrs_pool PROPERTIES POSITION_INDEPENDENT_CODE ON)
 
 add_library(gnuradio-softrs SHARED
-  code.cc constellation.cc frame_matcher.cc radio_link.cc replay.cc UnifiedSource.cc)
+  code.cc constellation.cc frame_matcher.cc radio_link.cc replay.cc runtime_internals.cc UnifiedSource.cc)
+set_source_files_properties(runtime_internals.cc PROPERTIES
+  COMPILE_DEFINITIONS "GNURADIO_MAJOR=${Gnuradio_VERSION_MAJOR};GNURADIO_API=${Gnuradio_VERSION_MINOR}")
 target_link_libraries(gnuradio-softrs
   PUBLIC softrs gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
   PRIVATE softrs_pool gnuradio::gnuradio-analog Volk::volk Boost::thread)

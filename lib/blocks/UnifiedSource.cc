@@ -7,7 +7,6 @@
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include "counting_block.cc"
 #include "deframer_impl.cc"
-#include "delivery.cc"
 #include "dvbt_decoder_impl.cc"
 #include "encoder_bb_impl.cc"
 #include "encoder_pdu_impl.cc"
@@ -28,5 +27,4 @@
 #include "soft_demapper_impl.cc"
 #include "soft_to_reliability_impl.cc"
 #include "transmitter_impl.cc"
-#include "upstream.cc"
 // NOLINTEND(bugprone-suspicious-include)

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counting_block.h"
 #include "result_labels.h"
-#include "stream_end.h"
 #include <algorithm>
 #include <utility>
 
@@ -11,8 +10,11 @@ namespace gr::softrs
 namespace
 {
 
-/* The symbols sent that are read ahead, at the least, and that are kept after they are settled. */
-constexpr int64_t least_lead = 1 << 20, kept_behind = 1 << 18;
+/* Symbols by which the sent input may always run ahead of the slowest decoded one. */
+constexpr int64_t least_lead = 1 << 20;
+
+/* Sent symbols that are kept after their frames are counted, in case the alignment slips back. */
+constexpr int64_t kept_behind = 1 << 18;
 
 } // namespace
 
@@ -54,11 +56,12 @@ bool counting_block::start()
                               }}});
     std::fill(d_kept.begin(), d_kept.end(), 0);
     const int m = d_code.options().m, most_bits_an_item = std::max(m, 8);
-    const auto on_the_way = int64_t(items_between_branches(*this)) * most_bits_an_item / m;
+    const auto on_the_way =
+        int64_t(internals::items_between_branches(*this)) * most_bits_an_item / m;
     d_has_one_source = on_the_way > 0;
     d_lead = std::max(on_the_way, least_lead) / d_symbols + 1;
-    d_drain.cancel();
-    d_has_ended = d_draining = false;
+    d_is_drained = nullptr;
+    d_has_ended = false;
     d_first_counted = d_surely_new = 0;
     return true;
 }
@@ -77,7 +80,7 @@ int64_t counting_block::room_for_sent() const
     return d_has_one_source ? INT32_MAX : least_due() + d_lead - d_sent.end();
 }
 
-/* It asks for nothing if any input has a frame to take, and else waits for the laggard's. */
+/* It asks for nothing if any input has a frame to take, and else waits for the slowest. */
 void counting_block::forecast(int, gr_vector_int &required)
 {
     const std::lock_guard lock(d_mutex);
@@ -87,12 +90,12 @@ void counting_block::forecast(int, gr_vector_int &required)
     for (int port = 0; port < int(required.size()); port++) {
         const int64_t due = port ? d_matched[size_t(port - 1)].matcher.due() : -1;
         const bool wanted = port ? due < d_sent.end() : room_for_sent() > 0;
-        if (wanted && frames_among(port, state_of_input(*this, port).items) > 0)
+        if (wanted && frames_among(port, internals::state_of_input(*this, port).items) > 0)
             return;
         awaited = wanted && due == least ? port : awaited;
     }
     required[size_t(awaited)] = d_kept[size_t(awaited)] + d_symbols;
-    d_has_ended = state_of_input(*this, awaited).ended;
+    d_has_ended = internals::state_of_input(*this, awaited).ended;
 }
 
 const uint8_t *counting_block::first_frame(int port, const gr_vector_const_void_star &items) const
@@ -109,15 +112,14 @@ void counting_block::consume_frames(int port, int frames)
 
 void counting_block::begin_drain()
 {
-    d_drain.begin(*this, 1, 1);
-    d_draining = true;
+    d_is_drained = internals::drain_into(*this, 1, 1);
     d_surely_new = d_has_one_source ? d_sent.end() + d_lead : INT64_MAX;
 }
 
 void counting_block::take_sent(const gr_vector_int &sizes, const gr_vector_const_void_star &items)
 {
-    if (d_draining && d_drain.is_over()) {
-        d_draining = false;
+    if (is_draining() && d_is_drained()) {
+        d_is_drained = nullptr;
         for (matched_input &input : d_matched) {
             input.first_counted = input.matcher.frames_added();
             d_first_counted = std::max(d_first_counted, input.matcher.due());
@@ -162,7 +164,7 @@ void counting_block::take_decoded(size_t input, const gr_vector_int &sizes,
         more = next();
     }
     consume_frames(port, frame);
-    report_steps(matcher.extra_frames() - extra);
+    report_slips(matcher.extra_frames() - extra);
 }
 
 void counting_block::watch_for_mistakes(const uint8_t *sent, const uint8_t *decoded, int wrong_bits,
@@ -190,7 +192,7 @@ void counting_block::watch_for_mistakes(const uint8_t *sent, const uint8_t *deco
 
 bool counting_block::counts(size_t input, const frame_outcome &outcome) const
 {
-    return outcome.sent >= d_surely_new || (!d_draining && outcome.sent >= d_first_counted &&
+    return outcome.sent >= d_surely_new || (!is_draining() && outcome.sent >= d_first_counted &&
                                             outcome.decoded >= d_matched[input].first_counted);
 }
 
@@ -202,7 +204,7 @@ void counting_block::on_settled(size_t input, const frame_outcome &outcome)
         count(input, outcome);
 }
 
-void counting_block::report_steps(int64_t extra)
+void counting_block::report_slips(int64_t extra)
 {
     if (d_newly_missed)
         d_missed.add(*d_logger, "frames that were sent never came, and count as lost",
@@ -225,10 +227,10 @@ void counting_block::add_to(error_counts &counts, const frame_outcome &outcome) 
     counts.undetected_errors += !outcome.failed && outcome.wrong_bits;
 }
 
-void counting_block::each_in_doubt(size_t input, const frame_matcher::listener &tell) const
+void counting_block::each_pending(size_t input, const frame_matcher::listener &tell) const
 {
     if (input < d_matched.size())
-        d_matched[input].matcher.each_in_doubt([&](const frame_outcome &outcome) {
+        d_matched[input].matcher.each_pending([&](const frame_outcome &outcome) {
             if (counts(input, outcome))
                 tell(outcome);
         });

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "frame_matcher.h"
-#include "upstream.h"
+#include "runtime_internals.h"
 #include "warning_counter.h"
 #include <gnuradio/softrs/error_counter.h>
 #include <mutex>
@@ -38,10 +38,10 @@ protected:
 
     /*! Nothing counts that is on its way to the decoded inputs now. */
     void begin_drain();
-    bool is_draining() const { return d_draining; }
+    bool is_draining() const { return bool(d_is_drained); }
 
-    /*! Of those that count: shows what they come to if the step holds; settles them so. */
-    void each_in_doubt(size_t input, const frame_matcher::listener &tell) const;
+    /*! Of those that count: shows what they come to if the alignment holds; settles them so. */
+    void each_pending(size_t input, const frame_matcher::listener &tell) const;
     void settle();
 
     /*! Whether an input has run out, as opposed to the flowgraph's being stopped. */
@@ -68,7 +68,7 @@ private:
     int64_t least_due() const;
     int64_t room_for_sent() const;
     bool counts(size_t input, const frame_outcome &outcome) const;
-    void report_steps(int64_t extra);
+    void report_slips(int64_t extra);
     void on_settled(size_t input, const frame_outcome &outcome);
     void watch_for_mistakes(const uint8_t *sent, const uint8_t *decoded, int wrong_bits,
                             bool failed);
@@ -83,8 +83,7 @@ private:
 
     int64_t d_lead = 0; // the most frames by which those sent can be ahead
     bool d_has_one_source = false;
-    upstream_drain d_drain;
-    bool d_draining = false;
+    internals::drain d_is_drained;                 // empty unless it is draining
     int64_t d_first_counted = 0, d_surely_new = 0; // of the frames sent
 
     warning_counter d_missed{true}, d_missed_before{true}, d_extra{true};

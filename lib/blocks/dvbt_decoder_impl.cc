@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "frame_finder.h"
-#include "stream_end.h"
+#include "runtime_internals.h"
 #include "time_slice.h"
 #include <atomic>
 #include <gnuradio/io_signature.h>
@@ -29,7 +29,7 @@ struct demapper {
 
 radio_link link_for(const demapper &front, const std::string &code_rate)
 {
-    constexpr int cells_a_second = 6'750'000;
+    constexpr int cells_a_second = 6'750'000; // data cells, in 8 MHz with no guard interval
     const std::array<std::string, 5> rates{"1/2", "2/3", "3/4", "5/6", "7/8"};
     if (std::find(rates.begin(), rates.end(), code_rate) == rates.end())
         throw std::invalid_argument("code_rate = \"" + code_rate +
@@ -44,7 +44,8 @@ radio_link link_for(const demapper &front, const std::string &code_rate)
 }
 
 /*
- * As in frame_stream, the last vector that was fed stays in the buffer, and earns a call to flush.
+ * As in frame_stream, the last vector that was fed stays in the buffer, so that a last call can
+ * flush.
  */
 class dvbt_decoder_impl : public dvbt_decoder
 {
@@ -73,7 +74,7 @@ public:
 
     void forecast(int, gr_vector_int &required) override
     {
-        required[0] = !d_bytes.empty() || items_left_at_end(*this) >= 0 ? 1 : d_held + 1;
+        required[0] = !d_bytes.empty() || internals::items_left_at_end(*this) >= 0 ? 1 : d_held + 1;
     }
 
     int general_work(int noutput_items, gr_vector_int &ninput_items,
@@ -89,6 +90,7 @@ public:
     }
 
 private:
+    /* The OFDM symbols that the input buffer holds. */
     static constexpr int symbols_a_call = 16;
 
     void take_input(const gr_complex *cells, int available)
@@ -101,7 +103,7 @@ private:
                 d_number = unsigned(pmt::to_long(d_tags[0].value));
             demap(reinterpret_cast<const float *>(cells + size_t(fed) * d_front.cells));
         }
-        if (fed == items_left_at_end(*this) && !slice.over() && !drain(slice)) {
+        if (fed == internals::items_left_at_end(*this) && !slice.over() && !drain(slice)) {
             d_finder->finish();
             feed(nullptr, 0);
             d_ended = true;

@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "frame_block.h"
-#include "stream_end.h"
+#include "runtime_internals.h"
 #include "symbol_block.h"
-#include "upstream.h"
 #include "warning_counter.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
@@ -85,8 +84,8 @@ public:
     void forecast(int noutput_items, gr_vector_int &required) override
     {
         frame_block::forecast(noutput_items, required);
-        if (const int left = items_left_at_end(*this); left > 0 && left < required[0])
-            d_left_over = was_cut_short(*this) ? 0 : left;
+        if (const int left = internals::items_left_at_end(*this); left > 0 && left < required[0])
+            d_left_over = internals::was_cut_short(*this) ? 0 : left;
         required[0] = ends_inside_an_item() ? 0 : required[0];
     }
 
@@ -114,7 +113,7 @@ private:
 
     bool ends_inside_an_item() const
     {
-        const int left = d_grouped ? items_left_at_end(*this) : -1;
+        const int left = d_grouped ? internals::items_left_at_end(*this) : -1;
         return left >= 0 && left < d_code.message_symbols();
     }
 

@@ -87,7 +87,7 @@ private:
     error_counts counts_so_far() const
     {
         error_counts counts = d_counts;
-        each_in_doubt(0, [&](const frame_outcome &outcome) {
+        each_pending(0, [&](const frame_outcome &outcome) {
             if (!has_enough(counts))
                 add_to(counts, outcome);
         });

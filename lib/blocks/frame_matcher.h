@@ -50,8 +50,8 @@ struct frame_outcome {
 /*!
  * Pairs decoded frames with those sent, although some are missed and others are made of noise.
  *
- * A frame that equals the one due confirms the step. Any other stays in doubt, until a later frame
- * confirms the step or several agree on another.
+ * A frame that equals the one due confirms the alignment. Any other stays pending, until a later
+ * frame confirms the alignment or several agree on another.
  */
 class frame_matcher
 {
@@ -62,7 +62,7 @@ public:
     frame_matcher(const code &rs, const sent_frames &sent, listener settled);
 
     /*! The number of the frame that the next decoded one should be. add() needs it to be there. */
-    int64_t due() const { return d_next + int64_t(d_doubts.size()); }
+    int64_t due() const { return d_next + int64_t(d_pending.size()); }
     int64_t first_unsettled() const { return d_next; }
     int64_t frames_added() const { return d_added; }
 
@@ -72,22 +72,22 @@ public:
     /*! Returns the bits in which it differs from the frame that was due. */
     int add(const uint8_t *message, bool failed);
 
-    /*! What the frames in doubt come to, if the step holds. */
-    void each_in_doubt(const listener &tell) const;
+    /*! What the pending frames come to, if the alignment holds. */
+    void each_pending(const listener &tell) const;
 
-    /*! Takes the step to hold, and the frames from there up to `end` to be missed. */
+    /*! Takes the alignment to hold, and the frames from there up to `end` to be missed. */
     void settle(int64_t end = 0);
 
 private:
-    struct doubt {
+    struct pending_frame {
         std::vector<uint8_t> message;
         int64_t number;
-        int wrong_bits; // in step
+        int wrong_bits; // at the present alignment
         bool failed;
     };
 
-    /*! Another step that frames in doubt point to. */
-    struct rival {
+    /*! A change of the alignment that pending frames point to. */
+    struct slip {
         int64_t ahead; // of the frame due
         int64_t last;  // the sent frame that it last matched
         double nats;
@@ -95,25 +95,25 @@ private:
 
     int distance(const uint8_t *a, const uint8_t *b, int most) const;
     bool resembles(int wrong_bits) const { return 4 * wrong_bits <= d_bits; }
-    double evidence(const doubt &frame, int64_t sent, int64_t instead_of) const;
-    std::optional<int64_t> nearest(const doubt &frame, int64_t around, int64_t from,
+    double evidence(const pending_frame &frame, int64_t sent, int64_t instead_of) const;
+    std::optional<int64_t> nearest(const pending_frame &frame, int64_t around, int64_t from,
                                    int64_t to) const;
-    std::optional<int64_t> search(const doubt &frame, int64_t around) const;
-    void weigh_rivals(const doubt &frame);
-    void change_step(int64_t last);
+    std::optional<int64_t> search(const pending_frame &frame, int64_t around) const;
+    void update_slip(const pending_frame &frame);
+    void realign(int64_t last);
     void pair_oldest(int64_t sent, int wrong_bits);
     void miss_until(int64_t end);
     void tell(const frame_outcome &outcome);
 
     const sent_frames &d_sent;
     const listener d_settled;
-    const size_t d_frame_bytes, d_most_doubts;
+    const size_t d_frame_bytes, d_most_pending;
     const int d_bits;
     const uint64_t d_mask; // of the symbols' bits, in eight bytes
     int64_t d_next = 0, d_told = 0, d_added = 0, d_extra = 0;
-    int64_t d_unconfirmed = 0; // frames since one confirmed the step
-    std::deque<doubt> d_doubts;
-    std::optional<rival> d_rival;
+    int64_t d_unconfirmed = 0; // frames since one confirmed the alignment
+    std::deque<pending_frame> d_pending;
+    std::optional<slip> d_slip;
 };
 
 } // namespace gr::softrs

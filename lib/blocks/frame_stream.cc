@@ -1,8 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "frame_stream.h"
 #include "core_calls.h"
-#include "delivery.h"
-#include "stream_end.h"
+#include "runtime_internals.h"
 #include <boost/thread/thread.hpp>
 #include <utility>
 
@@ -15,19 +14,25 @@ namespace
 /* How long stop() may go on decoding. */
 constexpr std::chrono::seconds longest_stop{1};
 
-/*
- * Items that hold what a live source sends while the searches spend their saved load. That is 4 s
- * of signal, or 2^18 values. Threads share the frames of one call, so each needs several.
- */
+/* Seconds of a live signal, and channel values at most, that can arrive during one long search. */
+constexpr double backlog_seconds = 4, most_backlog_values = 1 << 18;
+
+/* Frames that each thread needs in one call, as the threads share that call's frames. */
+constexpr double frames_a_thread = 8;
+
+/* The bounds on a backlog, in input items. */
+constexpr double least_backlog = 1 << 15, most_backlog = 1 << 21;
+
+/* The input items that may have to wait for the block. */
 uint64_t backlog_for(const radio_link &link, int threads, double items_a_second)
 {
-    constexpr double frames_a_thread = 8, least = 1 << 15, most = 1 << 21;
     const size_t payload = link.info().max_payload;
     const double frame = 8 * double(payload) / softrs_link_rate(link.get(), payload);
-    const double live = std::min(4 * link.info().values_per_second, double(1 << 18));
+    const double live =
+        std::min(backlog_seconds * link.info().values_per_second, most_backlog_values);
     const double values = std::max(threads > 1 ? frames_a_thread * threads * frame : 0, live);
-    return uint64_t(
-        std::clamp(values * (items_a_second / link.info().values_per_second), least, most));
+    return uint64_t(std::clamp(values * (items_a_second / link.info().values_per_second),
+                               least_backlog, most_backlog));
 }
 
 } // namespace
@@ -70,7 +75,7 @@ bool frame_stream::start()
     d_origin = d_tags_end = d_fed;
     d_held = 0;
     d_flushing = false;
-    d_running = bool(d_host.block.detail());
+    d_running = true;
     return true;
 }
 
@@ -80,7 +85,7 @@ bool frame_stream::stop()
     try {
         if (std::exchange(d_running, false)) {
             drain();
-            deliver_by_hand(d_host.block);
+            internals::deliver_after_stop(d_host.block);
         }
     } catch (const std::exception &error) {
         d_host.logger->warn("the last frames were not delivered: {:s}", error.what());
@@ -97,15 +102,19 @@ void frame_stream::ask_for_buffer()
 
 int frame_stream::items_needed() const
 {
-    return d_finder->busy() || items_left_at_end(d_host.block) >= 0 ? 1 : d_held + 1;
+    return d_finder->busy() || internals::items_left_at_end(d_host.block) >= 0 ? 1 : d_held + 1;
+}
+
+const float *frame_stream::after_held(const void *items) const
+{
+    return static_cast<const float *>(items) + size_t(d_held) * d_finder->width();
 }
 
 bool frame_stream::take_input(const void *items, int available)
 {
-    const int fed =
-        d_held + feed(static_cast<const float *>(items) + size_t(d_held) * d_finder->width(),
-                      available - d_held, boost::this_thread::interruption_requested);
-    const bool ended = fed == items_left_at_end(d_host.block) && flush();
+    const int fed = d_held + feed(after_held(items), available - d_held,
+                                  boost::this_thread::interruption_requested);
+    const bool ended = fed == internals::items_left_at_end(d_host.block) && flush();
     d_held = std::min(fed, 1);
     d_host.block.consume_each(fed - d_held);
     return ended;
@@ -116,7 +125,7 @@ int frame_stream::end_stream()
     d_host.block.consume_each(d_held);
     if (d_tick && d_fed % d_period)
         d_tick();
-    wait_for_delivery(d_host.block);
+    internals::wait_for_delivery(d_host.block);
     return gr::block::WORK_DONE;
 }
 
@@ -163,12 +172,12 @@ void frame_stream::drain()
     const interruption::question is_late = [deadline] {
         return std::chrono::steady_clock::now() > deadline;
     };
-    const auto *const items =
-        static_cast<const float *>(d_host.block.detail()->input(0)->read_pointer());
     for (bool is_cut = false; !is_late();) {
-        const int fresh = is_cut || d_flushing ? 0 : state_of_input(d_host.block, 0).items - d_held;
-        if (fresh > 0 || d_finder->busy())
-            d_held += feed(items + size_t(d_held) * d_finder->width(), fresh, is_late);
+        const internals::input_state input = internals::state_of_input(d_host.block, 0);
+        if (!is_cut && !d_flushing && input.items > d_held)
+            d_held += feed(after_held(input.first), input.items - d_held, is_late);
+        else if (d_finder->busy())
+            feed(nullptr, 0, is_late);
         else if (!std::exchange(is_cut, true))
             d_replay.cut(*d_finder);
         else
@@ -215,10 +224,11 @@ pmt::pmt_t frame_stream::metadata_of(const softrs_frame &frame)
         add(d_esn0, pmt::from_double(frame.esn0_db));
         d_labels.each_of_words(frame.words, size_t(frame.word_count), add);
     }
-    if (const softrs_sample_frame *heard = d_finder->reception()) {
-        add(d_time, pmt::from_double(heard->time - double(d_replay.repeated()) / d_items_a_second));
-        add(d_frequency, pmt::from_double(heard->frequency_offset));
-        add(d_ebn0, pmt::from_double(heard->ebn0_db));
+    if (const softrs_sample_frame *reception = d_finder->reception()) {
+        add(d_time,
+            pmt::from_double(reception->time - double(d_replay.repeated()) / d_items_a_second));
+        add(d_frequency, pmt::from_double(reception->frequency_offset));
+        add(d_ebn0, pmt::from_double(reception->ebn0_db));
     }
     return metadata;
 }

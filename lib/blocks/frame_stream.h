@@ -24,8 +24,8 @@ public:
  * The work of a block that feeds its input to a finder, and sends the frames to "out" and "fail".
  *
  * The scheduler ends a block whose input is empty without calling it again, and what stop() sends
- * comes after the receivers have ended. So one item that has been fed stays in the buffer, and
- * earns a last call in which to flush. A stream that is stopped has no such call, and flushes in
+ * comes after the receivers have ended. So one item that has been fed stays in the buffer, which
+ * brings a last call in which to flush. A stream that is stopped has no such call, and flushes in
  * stop() for the subscribers that can still be served.
  */
 class frame_stream
@@ -67,6 +67,7 @@ public:
 
 private:
     void ask_for_buffer();
+    const float *after_held(const void *items) const;
     int feed(const float *items, int count, const interruption::question &wishes_to_stop);
     bool flush();
     void drain();

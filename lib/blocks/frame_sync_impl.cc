@@ -1,9 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "length_key.h"
-#include "stream_end.h"
+#include "runtime_internals.h"
 #include "time_slice.h"
-#include "upstream.h"
 #include <algorithm>
 #include <atomic>
 #include <deque>
@@ -14,7 +13,7 @@
 namespace gr::softrs
 {
 
-class frame_sync_impl : public frame_sync, public holding_block
+class frame_sync_impl : public frame_sync, public internals::holding_block
 {
 public:
     frame_sync_impl(const code &rs, const std::string &sync_word)
@@ -50,7 +49,7 @@ public:
 
     void forecast(int, gr_vector_int &required) override
     {
-        required[0] = d_has_more || items_left_at_end(*this) == 0 ? 0 : 1;
+        required[0] = d_has_more || internals::items_left_at_end(*this) == 0 ? 0 : 1;
     }
 
     int general_work(int noutput_items, gr_vector_int &ninput_items,
@@ -58,7 +57,7 @@ public:
                      gr_vector_void_star &output_items) override
     {
         const int bits = d_code.frame_bits();
-        const bool ended = items_left_at_end(*this) == 0;
+        const bool ended = internals::items_left_at_end(*this) == 0;
         const auto *const soft = static_cast<const float *>(input_items[0]);
         const time_slice slice;
         size_t used = 0;
@@ -86,7 +85,7 @@ public:
 private:
     void remember_tags(size_t from, size_t to)
     {
-        constexpr size_t most = 1 << 16; // bounds the memory if no frame comes
+        constexpr size_t most = 1 << 16; // tags kept, which bounds the memory if no frame comes
         get_tags_in_window(d_tags, 0, from, to);
         d_waiting.insert(d_waiting.end(), d_tags.begin(), d_tags.end());
         while (d_waiting.size() > most)

@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "link_transmitter.h"
+#include "runtime_internals.h"
 #include "sending_block.h"
 #include <algorithm>
 #include <gnuradio/io_signature.h>
@@ -58,7 +59,9 @@ private:
 
 framer::sptr framer::make(const radio_link &link, const std::string &length_tag)
 {
-    return gnuradio::make_block_sptr<framer_impl>(link, length_tag);
+    auto block = gnuradio::make_block_sptr<framer_impl>(link, length_tag);
+    internals::make_findable(block); // for link_probe
+    return block;
 }
 
 } // namespace gr::softrs

@@ -1,13 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "counting_block.h"
 #include "decoding_block.h"
+#include "noise_sources.h"
 #include "point_counter.h"
 #include <algorithm>
 #include <boost/thread/thread.hpp>
 #include <chrono>
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer.h>
-#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 #include <utility>
 
@@ -17,13 +15,17 @@ namespace gr::softrs
 namespace
 {
 
-/* Looks past blocks with one input, such as a Throttle. */
-std::shared_ptr<const decoding_block> decoder_before(const gr::block &block, int port)
+/* The time from one tick to the next, and that of a call while no point is being counted. */
+constexpr std::chrono::milliseconds tick_period{100};
+constexpr int idle_ms = 10;
+
+/* It looks past blocks with one input, such as a Throttle. */
+std::shared_ptr<const decoding_block> decoder_at(const block_sptr &block)
 {
-    const block_sptr writer = block.detail()->input(unsigned(port))->buffer()->link();
-    if (auto decoder = std::dynamic_pointer_cast<const decoding_block>(writer))
+    if (auto decoder = std::dynamic_pointer_cast<const decoding_block>(block))
         return decoder;
-    return writer->detail()->ninputs() == 1 ? decoder_before(*writer, 0) : nullptr;
+    const std::vector<block_sptr> writers = internals::writers_of(*block);
+    return writers.size() == 1 ? decoder_at(writers[0]) : nullptr;
 }
 
 struct decoded_input {
@@ -80,7 +82,10 @@ public:
     std::vector<float> noise_amplitudes() override
     {
         const std::lock_guard lock(d_mutex);
-        return d_running ? softrs::noise_amplitudes(*this) : std::vector<float>();
+        std::vector<float> amplitudes;
+        if (d_running)
+            add_noise_amplitudes(*this, amplitudes);
+        return amplitudes;
     }
 
     bool ran_out() override
@@ -107,8 +112,9 @@ public:
     {
         counting_block::start();
         const std::lock_guard lock(d_mutex);
-        for (size_t i = 0; i < d_inputs.size(); i++)
-            d_inputs[i].decoder = decoder_before(*this, int(i) + 1);
+        const std::vector<block_sptr> writers = internals::writers_of(*this);
+        for (size_t port = 1; port < writers.size(); port++)
+            d_inputs[port - 1].decoder = decoder_at(writers[port]);
         close_inputs();
         d_running = true;
         return true;
@@ -134,11 +140,11 @@ public:
         lock.unlock();
         const auto now = std::chrono::steady_clock::now();
         if (point_ended || now >= d_next_tick) {
-            d_next_tick = now + std::chrono::milliseconds(100);
+            d_next_tick = now + tick_period;
             message_port_pub(d_tick, pmt::PMT_T);
         }
         if (!was_counting) // the scheduler calls again at once while input waits
-            boost::this_thread::sleep(boost::posix_time::milliseconds(10));
+            boost::this_thread::sleep(boost::posix_time::milliseconds(idle_ms));
         return 0;
     }
 

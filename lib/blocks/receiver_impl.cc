@@ -2,7 +2,6 @@
 #include "frame_stream.h"
 #include "live_tuning.h"
 #include "warning_counter.h"
-#include <gnuradio/block_detail.h>
 #include <gnuradio/io_signature.h>
 #include <gnuradio/softrs/receiver.h>
 
@@ -30,7 +29,7 @@ double hertz_in(const pmt::pmt_t &message)
         return double(pmt::to_uint64(value));
     if (pmt::is_real(value) || pmt::is_integer(value))
         return pmt::to_double(value);
-    constexpr size_t most_shown = 60;
+    constexpr size_t most_shown = 60; // characters of the message
     throw std::invalid_argument(pmt::write_string(message).substr(0, most_shown) +
                                 " holds no frequency; send a number, or (\"freq\" . number)");
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "core_calls.h"
 #include "length_key.h"
-#include "stream_end.h"
+#include "runtime_internals.h"
 #include <algorithm>
 #include <atomic>
 #include <gnuradio/io_signature.h>
@@ -19,7 +19,7 @@ public:
           d_points(std::move(points))
     {
         set_tag_propagation_policy(TPP_DONT);
-        set_output_multiple(two_stretches * d_points.bits());
+        set_output_multiple(two_windows * d_points.bits());
         set_relative_rate(uint64_t(d_points.bits()), 1);
     }
 
@@ -31,14 +31,14 @@ public:
 
     void set_length_tag(const std::string &key) override { d_lengths.set(key); }
 
-    /* A stretch of the estimate waits for the next, since the last one takes the rest too. */
+    /* A window of points waits for the next one, as the stream's last takes the rest too. */
     void forecast(int, gr_vector_int &required) override
     {
-        const int left = items_left_at_end(*this);
+        const int left = internals::items_left_at_end(*this);
         std::fill(required.begin(), required.end(),
                   d_noise > 0 ? 1
-                  : left < 0  ? two_stretches
-                              : std::clamp(left, 1, two_stretches));
+                  : left < 0  ? two_windows
+                              : std::clamp(left, 1, two_windows));
     }
 
     int general_work(int noutput_items, gr_vector_int &ninput_items,
@@ -48,16 +48,16 @@ public:
         const int bits = d_points.bits();
         const double noise = d_noise;
         // A max_noutput_items below the multiple makes this 0, though the scheduler has the room.
-        const int available = std::min(std::max(noutput_items / bits, two_stretches),
+        const int available = std::min(std::max(noutput_items / bits, two_windows),
                                        *std::min_element(ninput_items.begin(), ninput_items.end()));
-        const bool at_once = noise > 0 || available == items_left_at_end(*this);
-        const int count = at_once ? available : std::max(available / stretch - 1, 0) * stretch;
+        const bool at_once = noise > 0 || available == internals::items_left_at_end(*this);
+        const int count = at_once ? available : std::max(available / window - 1, 0) * window;
         const auto floats_of = [&](size_t port, int point) {
             return port < input_items.size()
                        ? static_cast<const float *>(input_items[port]) + 2 * point
                        : nullptr;
         };
-        const int step = at_once ? count : stretch;
+        const int step = at_once ? count : window;
         for (int at = 0; at < count; at += step)
             softrs_demap_points(d_points.get(), floats_of(0, at), floats_of(1, at), size_t(step),
                                 noise, static_cast<float *>(output_items[0]) + at * bits, nullptr);
@@ -78,7 +78,8 @@ private:
         }
     }
 
-    static constexpr int stretch = SOFTRS_NOISE_POINTS, two_stretches = 2 * stretch;
+    /* The points from which the noise is estimated. */
+    static constexpr int window = SOFTRS_NOISE_POINTS, two_windows = 2 * window;
     const constellation d_points;
     std::atomic<double> d_noise{0};
     length_key d_lengths;
