@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-<% from gnuradio.softrs._editor import constellation_text %>${constellation_text(constellation)}, symbol_map=${symbol_map}
+<% from gnuradio.softrs._fields import constellation_text %>${constellation_text(constellation)}, symbol_map=${symbol_map}

@@ -11,12 +11,14 @@ from . import _softrs, grc
 from ._code import Code
 from ._constellation import points_and_map
 from ._decoder import OPTIONS, PARAMETERS, options_of
-from ._editor import (block_of, code_text, constellation_text, declare_as, is_in_hier_block,
-                      value_of, variables_of)
+from ._editor import block_of
+from ._fields import CODE_BLOCK, code_text, constellation_text
 from ._link_settings import KEYS, plain, texts_of
 from ._modulator import PARTS, tones_deviation
 
-__all__ = ["declare_as"]
+
+def declare_as(argument: Any, cpp_type: str) -> None:
+    block_of(argument).declare_as(cpp_type)
 
 
 def literal(value: Any) -> str:
@@ -33,7 +35,7 @@ def literal(value: Any) -> str:
 def value(argument: Any) -> str:
     """An expression of the flowgraph's variables stays one, so that it follows them."""
     names = re.findall(r"""(?<!["'\w.])[A-Za-z_]\w*(?!["'\w.])""", str(argument))
-    follows = any(name in variables_of(block_of(argument)) for name in names)
+    follows = any(name in names for name in block_of(argument).variables() or ())
     return str(argument) if follows else literal(argument())
 
 
@@ -59,10 +61,8 @@ def code_of(rs: Code) -> str:
 
 def code(argument: Any) -> str:
     text, block = code_text(argument), block_of(argument)
-    variable = variables_of(block).get(text)
-    if variable and variable.key == "variable_softrs_code":
-        return text
-    return code_of(value_of(block, text))
+    is_variable = (block.variables() or {}).get(text) == CODE_BLOCK
+    return text if is_variable else code_of(block.evaluate(text))
 
 
 def defined_code(given: Any) -> str:
@@ -94,7 +94,7 @@ def set_parameters(given: Any) -> str:
 
 def constellation(given: Any) -> str:
     field = given["constellation"]
-    points, symbol_map = points_and_map(value_of(block_of(field), constellation_text(field)),
+    points, symbol_map = points_and_map(block_of(field).evaluate(constellation_text(field)),
                                         given["symbol_map"] == "True")
     return f"gr::softrs::constellation(std::vector<gr_complex>{literal(points)}, " \
         f"std::vector<int>{literal(symbol_map)})"
@@ -138,4 +138,4 @@ def bursts(given: Any) -> str:
 
 def flowgraph(argument: Any) -> str:
     """What has connect(), where this block is made."""
-    return "this" if is_in_hier_block(block_of(argument)) else "this->tb"
+    return "this" if block_of(argument).is_in_hier_block() else "this->tb"

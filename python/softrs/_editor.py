@@ -1,5 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a block definition cannot say in GRC's own terms, done on the objects of its editor."""
+"""What a block definition cannot say in GRC's own terms. Only this file touches GRC's objects.
+
+It does so only in GRC 3.10. In any other, flowgraphs still load, generate Python and run, but:
+- A bad parameter shows as a failed assertion, and its reason goes to the terminal.
+- The canvas shows a field's own text, and not the code or the default in use.
+- A Code left on automatic needs an RS Code block with the ID rs_code.
+- A Code, constellation or Eb/N0 that uses variables is not checked until the flowgraph runs. Such
+  a code gets ports of bytes, and neither it nor such a constellation can be generated as C++.
+"""
 
 from __future__ import annotations
 
@@ -8,123 +16,101 @@ import sys
 from functools import lru_cache
 from typing import Any
 
-from . import _softrs
-from ._constellation import MODULATIONS
+from gnuradio import gr
 
-_USUAL_ID, USUAL_PRESET = "rs_code", "ccsds-223"
+from ._files import say
 
 
-def block_under_check() -> Any:
-    """The block whose assertions or port types GRC is evaluating, or None."""
-    frame = inspect.currentframe()
+class OutOfSight(Exception):
+    """The answer depends on a part of the flowgraph that cannot be seen."""
+
+    def __init__(self, subject: str) -> None:
+        super().__init__(f"{subject} needs GNU Radio 3.10, and this is {gr.version()}")
+
+
+class Block:
+    """A block in a flowgraph that cannot be seen. These are the plain answers."""
+
+    def variables(self) -> dict[str, str] | None:
+        """The ID of each variable and parameter, with that of its block's definition."""
+        return None
+
+    def is_in_hier_block(self) -> bool:
+        return False
+
+    def evaluate(self, expression: str) -> Any:
+        try:
+            return eval(expression, {"softrs": sys.modules["gnuradio.softrs"]})
+        except NameError:
+            raise OutOfSight(f"evaluating {expression}") from None
+
+    def refuse(self, reason: str) -> bool:
+        """Gives the reason why an assertion fails, and returns the value for that assertion."""
+        _say_once(reason)
+        return False
+
+    def show(self, field: str, text: str | None) -> None:
+        """Shows the text on the canvas, in place of a field's value. None shows the value again."""
+
+    def declare_as(self, cpp_type: str) -> None:
+        """GRC knows only a few C++ types for a variable, and has no way to add one."""
+        raise OutOfSight(f"a C++ variable of the type {cpp_type}")
+
+
+class _SeenBlock(Block):
+    def __init__(self, block: Any) -> None:
+        self._block, self._flowgraph = block, block.parent_flowgraph
+
+    def variables(self) -> dict[str, str]:
+        return {other.name: other.key for other in self._flowgraph.iter_enabled_blocks()
+                if other.is_variable or other.key == "parameter"}
+
+    def is_in_hier_block(self) -> bool:
+        return str(self._flowgraph.get_option("generate_options")).startswith("hb")
+
+    def evaluate(self, expression: str) -> Any:
+        return self._flowgraph.evaluate(expression)
+
+    def refuse(self, reason: str) -> bool:
+        """The reason marks the block as invalid. False would add the assertion's source to it."""
+        self._block.add_error_message(reason)
+        return True
+
+    def show(self, field: str, text: str | None) -> None:
+        if parameter := self._block.params.get(field):
+            vars(parameter).pop("pretty_print", None)
+            if text:
+                parameter.pretty_print = lambda: text
+
+    def declare_as(self, cpp_type: str) -> None:
+        self._block.vtype = cpp_type
+
+
+def _is_known() -> bool:
+    return (gr.major_version(), gr.api_version()) == ("3", "10")
+
+
+@lru_cache(maxsize=1)  # GRC checks every block after each edit
+def _say_once(text: str) -> None:
+    say(f"Soft RS: {text}", sys.stderr)
+
+
+def block_under_check() -> Block:
+    """For assertions and port types: the block whose expression GRC is evaluating."""
+    frame = inspect.currentframe() if _is_known() else None
     while frame and not (frame.f_code.co_name == "evaluate"
                          and getattr(frame.f_locals.get("self"), "is_block", False)):
         frame = frame.f_back
-    return frame.f_locals.get("self") if frame else None
+    return _SeenBlock(frame.f_locals["self"]) if frame else Block()
 
 
-@lru_cache(maxsize=1)
-def show_in_console(reason: str) -> None:
-    messages = sys.modules.get("gnuradio.grc.core.Messages")
-    if messages:
-        messages.send(f"\nSoft RS: {reason}\n")
-
-
-def refuse(reason: str) -> bool:
-    """The value for a block's assertion that fails.
-
-    GRC would show the assertion's source in the dialog, and has no place for a reason. So the
-    reason is given to the block, which marks it as invalid.
-    """
-    block = block_under_check()
-    if block:
-        block.add_error_message(reason)
-    else:
-        show_in_console(reason)
-    return block is not None
-
-
-def show_on_canvas(key: str, text: str | None) -> None:
-    """Shows the text in place of a parameter's value; None shows the value again."""
-    block = block_under_check()
-    if block and key in block.params:
-        vars(block.params[key]).pop("pretty_print", None)
-        if text:
-            block.params[key].pretty_print = lambda: text
-
-
-def variables_of(block: Any) -> dict[str, Any]:
-    return {other.name: other for other in block.parent_flowgraph.iter_enabled_blocks()
-            if other.is_variable or other.key == "parameter"}
-
-
-def is_in_hier_block(block: Any) -> bool:
-    return str(block.parent_flowgraph.get_option("generate_options")).startswith("hb")
-
-
-def block_of(argument: Any) -> Any:
+def block_of(argument: Any) -> Block:
     """For templates: the block that an argument belongs to."""
-    return argument._param.parent_block
+    return _SeenBlock(argument._param.parent_block) if _is_known() else Block()
 
 
-def declare_as(argument: Any, cpp_type: str) -> None:
-    """For templates: GRC knows only a few C++ types for a variable, and has no way to add one."""
-    block_of(argument).vtype = cpp_type
-
-
-def _code_expression(field: Any) -> str:
-    text, variables = str(field.get_value()).strip(), variables_of(field.parent_block)
-    if text == _USUAL_ID and text not in variables:
-        codes = [name for name, block in variables.items() if block.key == "variable_softrs_code"]
-        usual = "softrs.grc.code_of_hier_block()" if is_in_hier_block(field.parent_block) else \
-            f"softrs.Code.preset({USUAL_PRESET!r})"
-        return codes[0] if codes else usual
-    if text in _softrs.presets() and text not in variables:
-        return f"softrs.Code.preset({text!r})"
-    return text
-
-
-def code_text(argument: Any) -> str:
-    """For templates: the Python for a Code field, which holds a preset's name or an expression."""
-    return _code_expression(argument._param)
-
-
-def value_of(block: Any, text: str) -> Any:
-    """The value of an expression; or the text itself, if it is none."""
-    try:
-        return block.parent_flowgraph.evaluate(text)
-    except Exception:  # the user's expression can raise anything
-        return text
-
-
-def _constellation_expression(field: Any) -> str:
-    text = str(field.get_value()).strip()
-    return repr(text) if text in MODULATIONS and text not in variables_of(field.parent_block) \
-        else text
-
-
-def constellation_text(argument: Any) -> str:
-    """For templates: the Python for a field that holds a modulation's name or an expression."""
-    return _constellation_expression(argument._param)
-
-
-def constellation_in_field(value: Any) -> Any:
-    block = block_under_check()
-    return value_of(block, _constellation_expression(block.params["constellation"])) if block \
-        else value
-
-
-def levels_text(argument: Any) -> str:
-    """For templates: the Python for levels, which are an expression or text such as 4:6:0.5."""
-    text = argument._param.get_value()
-    return repr(text) if value_of(argument._param, text) is text else f"({text})"
-
-
-def levels_in_field(text: str) -> Any:
-    return value_of(block_under_check(), text)
-
-
-def code_in_field(value: Any) -> Any:
-    """For assertions and ports: what the block's Code field stands for."""
-    block = block_under_check()
-    return value_of(block, _code_expression(block.params["code"])) if block else value
+def tell(text: str) -> None:
+    """On standard error, and in GRC's console if this runs in GRC."""
+    if _is_known() and (messages := sys.modules.get("gnuradio.grc.core.Messages")):
+        messages.send(f"\nSoft RS: {text}\n")
+    _say_once(text)

@@ -6,6 +6,7 @@ from __future__ import annotations
 import atexit
 import sys
 import tempfile
+from contextlib import suppress
 from functools import lru_cache
 from typing import IO, Any, Callable
 
@@ -16,9 +17,8 @@ from ._bench.ber_curve import settings_from
 from ._code import Code, code_title, is_wide
 from ._constellation import as_constellation
 from ._decoder import OPTIONS, PARAMETERS, Decoder, options_of
-from ._editor import (USUAL_PRESET, block_under_check, code_in_field, constellation_in_field,
-                      levels_in_field, refuse, show_in_console, show_on_canvas, variables_of)
-from ._files import say
+from ._editor import OutOfSight, block_under_check, tell
+from ._fields import USUAL_PRESET, code_in, constellation_in, levels_in
 from ._link import Link
 from ._link_blocks import transmitter
 from ._link_settings import from_typed
@@ -61,18 +61,17 @@ def link(name: str, file: str = "", **given: Any) -> Link:
 def code_of_hier_block() -> Code:
     """For a block in a hier block that has no code. It says so, once."""
     code = Code.preset(USUAL_PRESET)
-    text = (f"a hier block with no RS Code inside uses {USUAL_PRESET}, {code_title(code)}, "
-            "whatever its parent has. Give it an RS Code, or a Parameter with the ID rs_code")
-    show_in_console(text)
-    say(f"Soft RS: {text}", sys.stderr)
+    tell(f"a hier block with no RS Code inside uses {USUAL_PRESET}, {code_title(code)}, whatever "
+         "its parent has. Give it an RS Code, or a Parameter with the ID rs_code")
     return code
 
 
 def _builds(make: Callable[[], object]) -> bool:
     try:
-        make()
+        with suppress(OutOfSight):
+            make()
     except (TypeError, ValueError, OSError) as error:
-        return refuse(str(error))
+        return block_under_check().refuse(str(error))
     return True
 
 
@@ -82,7 +81,7 @@ def _decoder_options(algorithm: str, *values: Any) -> dict[str, Any]:
 
 def holds(condition: bool, reason: str) -> bool:
     """An assertion with its reason."""
-    return condition or refuse(reason)
+    return condition or block_under_check().refuse(reason)
 
 
 def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
@@ -90,33 +89,33 @@ def works(code: Any, algorithm: str = "hard", *values: Any) -> bool:
 
     It also puts the code and the defaults in use on the canvas.
     """
-    code = code_in_field(code)
+    block = block_under_check()
     for name in ("code", "tau", "L"):
-        show_on_canvas(name, None)
-    if not isinstance(code, Code):
-        return refuse("Code must be a preset, or the ID of an RS Code block")
-    show_on_canvas("code", code_title(code))
+        block.show(name, None)
 
     def make() -> None:
+        if not isinstance(rs := code_in(code), Code):
+            raise TypeError("Code must be a preset, or the ID of an RS Code block")
+        block.show("code", code_title(rs))
         given = _decoder_options(algorithm, *values)
-        decoder = Decoder(code, **given)
+        decoder = Decoder(rs, **given)
         for name in {"tau", "L"} - given.keys():
-            show_on_canvas(name, f"{getattr(decoder, name)} (default)")
+            block.show(name, f"{getattr(decoder, name)} (default)")
 
     return _builds(make)
 
 
 def symbol_type(code: Any) -> str:
     """The type of a port for symbols."""
-    code = code_in_field(code)
+    with suppress(OutOfSight):
+        code = code_in(code)
     return "short" if isinstance(code, Code) and is_wide(code) else "byte"
 
 
 def input_works(code: Any, input: str) -> bool:
     """An assertion that a decoder of the code takes this kind of input."""
-    code = code_in_field(code)
-    return _builds(lambda: isinstance(code, Code) and input != "points"
-                   and _softrs.soft_decoder_fb(code, "hard", input=input))
+    return _builds(lambda: isinstance(rs := code_in(code), Code) and input != "points"
+                   and _softrs.soft_decoder_fb(rs, "hard", input=input))
 
 
 def usual_tau(code: Code) -> int:
@@ -129,8 +128,7 @@ def usual_L(code: Code) -> int:
 
 
 def constellation_works(constellation: Any, symbol_map: str = "True") -> bool:
-    return _builds(lambda: as_constellation(constellation_in_field(constellation),
-                                            symbol_map == "True"))
+    return _builds(lambda: as_constellation(constellation_in(constellation), symbol_map == "True"))
 
 
 def sync_word_works(sync_word: str, output: str = "bits") -> bool:
@@ -146,26 +144,24 @@ def theory(chosen: str, modulation: str, saved: str) -> dict[str, str]:
     return {"channel": channel, "modulation": modulation}
 
 
-def _curve_builds(make: Callable[[], object]) -> bool:
-    block = block_under_check()
-    name = str(block.params["variable"].get_value()).strip() if block else ""
-    if block and name not in variables_of(block):
-        return refuse(f"Eb/N0 variable: there is no variable {name!r}. Add a Variable with that "
-                      "ID, and use it in the noise's amplitude")
-    return _builds(make)
+def can_step(variable: str) -> bool:
+    """An assertion that RS BER Curve's variable exists."""
+    variables = block_under_check().variables()
+    return holds(variables is None or variable.strip() in variables,
+                 f"Eb/N0 variable: there is no variable {variable.strip()!r}. Add a Variable with "
+                 "that ID, and use it in the noise's amplitude")
 
 
 def curve_works(code: Any, levels: str, *settings: Any, **theory: Any) -> bool:
-    """An assertion that RS BER Curve has a variable to step, and settings that it takes."""
-    code = code_in_field(code)
-    return _curve_builds(lambda: isinstance(code, Code)
-                         and settings_from(code, levels_in_field(levels), *settings, **theory))
+    """An assertion that RS BER Curve takes these settings."""
+    return _builds(lambda: isinstance(rs := code_in(code), Code)
+                   and settings_from(rs, levels_in(levels), *settings, **theory))
 
 
 def link_curve_works(levels: str, settings: tuple[int, int, int], payload_bytes: int,
                      *name: Any, **given: Any) -> bool:
-    return _curve_builds(lambda: settings_from(link(*name, **given), levels_in_field(levels),
-                                               *settings, payload_bytes=payload_bytes or None))
+    return _builds(lambda: settings_from(link(*name, **given), levels_in(levels), *settings,
+                                         payload_bytes=payload_bytes or None))
 
 
 def link_works(name: str, decoder: tuple[Any, ...] = (), max_load: float = 0, threads: int = 1,
