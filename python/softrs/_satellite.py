@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Putting our deframers in place of gr-satellites', and our demodulators beside its own."""
+"""Putting our deframers in place of gr-satellites', and our demodulators beside its own.
+
+gr-satellites has no interface for that, so this file, and no other, reaches into it. It does so
+only in the releases 4 and 5. Any other runs unchanged, with a note.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +24,7 @@ from ._samples import sample_format
 
 INSTALL_ADVICE = ("install gr-satellites, on Debian or Ubuntu with `sudo apt install "
                   "gr-satellites`, else from https://github.com/daniestevez/gr-satellites")
-_HOOKED = ("_deframer_hooks", "_init_demodulator_deframer", "_connect_transmitter_to_data")
+_HOOKED = ("get_deframer", "_init_demodulator_deframer", "_connect_transmitter_to_data")
 _IN, _OUT, _TAGGED, _SYSTEM = map(pmt.intern, ("in", "out", "tagged", "system"))
 _STAGE, _HARD = map(pmt.intern, ("rs_stage", "hard"))
 
@@ -70,7 +74,7 @@ def link_for(transmitter: dict[str, Any]) -> Link:
     return Link(framing.link, **options)
 
 
-class _Meeting:
+class _Merger:
     """A transmitter's frames from both demodulators. Each goes on as often as either gave it."""
 
     def __init__(self) -> None:
@@ -97,35 +101,26 @@ class Tally:
     """The frames that went to gr-satellites so far, and how many it would have lost alone."""
 
     def __init__(self) -> None:
-        self._meetings: list[_Meeting] = []
+        self._mergers: list[_Merger] = []
         self.transmitters: list[str] = []  # those that have our receiver
         self._links: list[Link] = []
 
     @property
     def frames(self) -> int:
-        return sum(meeting.counts["frames"] for meeting in self._meetings)
+        return sum(merger.counts["frames"] for merger in self._mergers)
 
     @property
     def saved(self) -> int:
-        return self.frames - sum(meeting.counts["hard"] for meeting in self._meetings)
+        return self.frames - sum(merger.counts["hard"] for merger in self._mergers)
 
     def __str__(self) -> str:
         text = (f"{self.frames} frames: {self.frames - self.saved} by hard decoding, "
                 f"{self.saved} saved by soft decoding alone")
-        both: Counter[str] = sum((m.counts for m in self._meetings if m.has_ours), Counter())
-        if any(meeting.has_ours for meeting in self._meetings):
+        both: Counter[str] = sum((m.counts for m in self._mergers if m.has_ours), Counter())
+        if any(merger.has_ours for merger in self._mergers):
             text += (f"; {both['frames'] - both['theirs']} came only through our demodulator, and "
                      f"{both['frames'] - both['ours']} only through gr-satellites'")
         return text
-
-
-def _crc16_arc(data: bytes) -> int:
-    crc = 0
-    for byte in data:
-        crc ^= byte
-        for _ in range(8):
-            crc = crc >> 1 ^ (0xa001 if crc & 1 else 0)
-    return crc
 
 
 class _Outlet(gr.basic_block):
@@ -136,14 +131,17 @@ class _Outlet(gr.basic_block):
     input has ended, and every frame has come back from its tagger, to the port `tagged`.
     """
 
-    def __init__(self, group: list[_Outlet], meeting: _Meeting, is_ours: bool,
+    def __init__(self, group: list[_Outlet], merger: _Merger, is_ours: bool,
                  ends_in_crc: bool) -> None:
+        from gnuradio import digital
+
         super().__init__("softrs_outlet", [], [])
-        self._group, self._ends_in_crc = group, ends_in_crc
+        self._group = group
+        self._crc = digital.crc(16, 0x8005, 0, 0, True, True) if ends_in_crc else None  # CRC-16/ARC
         self._end: Any = None  # the news, once it has come
         self._in_tagger = 0  # frames
         self.kept: Any = None
-        self._meeting, self._is_ours = meeting, is_ours
+        self._merger, self._is_ours = merger, is_ours
         group.append(self)
         self.message_port_register_in(_IN)
         self.message_port_register_in(_TAGGED)
@@ -154,11 +152,11 @@ class _Outlet(gr.basic_block):
 
     def handle_frame(self, pdu: Any) -> None:
         payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-        if self._ends_in_crc and _crc16_arc(payload):
+        if self._crc and self._crc.compute(list(payload)):
             return
         hard = pmt.is_dict(pmt.car(pdu)) and pmt.eq(pmt.dict_ref(pmt.car(pdu), _STAGE, _HARD),
                                                     _HARD)
-        if self._meeting.is_new(payload, self._is_ours, hard):
+        if self._merger.is_new(payload, self._is_ours, hard):
             self._in_tagger += 1
             self.message_port_pub(_OUT, pdu)
 
@@ -218,10 +216,26 @@ def _udp_sink(size: int, address: str, port: int, payload: int, send_end: bool) 
     return network.udp_sink(size, 1, address, port, 0, payload * (1 + (payload < 8)), send_end)
 
 
+def _major_version() -> str:
+    import satellites
+
+    return str(satellites.__version__).lstrip("v").partition(".")[0]
+
+
+def is_known() -> bool:
+    """Whether the installed gr-satellites builds its flowgraph in the way that is hooked here."""
+    from satellites import core
+
+    flowgraph = getattr(core, "gr_satellites_flowgraph", None)
+    return _major_version() in ("4", "5") and all(hasattr(flowgraph, name) for name in _HOOKED)
+
+
 def _restore_old_names() -> None:
-    """Debian 12's gr-satellites 4.4 uses these, which GNU Radio 3.10 has moved."""
+    """Release 4 is for GNU Radio 3.9, yet Debian 12 has it with 3.10, which has moved these."""
     from gnuradio import blocks
 
+    if _major_version() != "4":
+        return
     moved = {name: getattr(gr.types, name) for name in ("byte_t", "float_t", "complex_t")}
     for name, value in {**moved, "udp_source": _udp_source, "udp_sink": _udp_sink}.items():
         if not hasattr(blocks, name):
@@ -248,33 +262,32 @@ def _our_receiver(flowgraph: Any, transmitter: dict[str, Any], link: Link, algor
 def _with_our_receivers(original: Callable[..., None], tally: Tally,
                         options: dict[str, Any]) -> Callable[..., None]:
     def add_transmitter(flowgraph: Any, key: str, transmitter: dict[str, Any]) -> None:
-        # The class keeps its own hooks, since they also declare the command's options.
-        flowgraph._deframer_hooks = dict(type(flowgraph)._deframer_hooks)
+        vars(flowgraph).pop("get_deframer", None)  # that of the transmitter before
         link, framing = None, transmitter["framing"]
         try:
             link = link_for(transmitter)
         except ValueError as reason:
             print(f"softrs: {key} runs unchanged: {reason}", file=sys.stderr)
         else:
-            flowgraph._deframer_hooks[framing] = lambda **_: deframer(link or "", **options)
+            flowgraph.get_deframer = lambda _: lambda **_: deframer(link or "", **options)
 
         def connect_to_data(key: str, transmitter: dict[str, Any], source: Any) -> None:
             connect = type(flowgraph)._connect_transmitter_to_data
             if "additional_data" in transmitter:  # which needs the deframer's other ports
                 connect(flowgraph, key, transmitter, source)
                 return
-            meeting, sources = _Meeting(), [source]
+            merger, sources = _Merger(), [source]
             if link:
-                tally._meetings.append(meeting)
+                tally._mergers.append(merger)
                 tally.transmitters.append(key)
                 tally._links.append(link)
                 if ours := _our_receiver(flowgraph, transmitter, link, **options):
                     flowgraph.connect(flowgraph, ours)
-                    meeting.has_ours = True
+                    merger.has_ours = True
                     sources.append(ours)
             group = vars(flowgraph).setdefault("_softrs_outlets", [])
             for block in sources:
-                outlet = _Outlet(group, meeting, block is not source,
+                outlet = _Outlet(group, merger, block is not source,
                                  bool(link and FRAMINGS[framing].ends_in_crc))
                 flowgraph.msg_connect((block, "out"), (outlet, "in"))
                 connect(flowgraph, key, transmitter, outlet)
@@ -298,16 +311,19 @@ def use_in_gr_satellites(**options: Any) -> Tally:
     link stays as it is, with a note. The result counts `frames`, and those `saved` by us.
     """
     try:
-        from satellites.core import gr_satellites_flowgraph as flowgraph
+        import satellites.core
     except ImportError as error:
         raise ImportError(f"{sys.executable} cannot import gr-satellites ({error}); "
                           f"{INSTALL_ADVICE}") from error
-    if not all(hasattr(flowgraph, name) for name in _HOOKED):
-        raise ImportError("this gr-satellites builds its flowgraph in a way that is not known "
-                          "here; use a release from 4.4 on")
     Receiver("ax100", **options)  # refuses a bad option now
+    tally = Tally()
+    if not is_known():
+        print(f"softrs: gr-satellites {satellites.__version__} runs unchanged, as it is not known "
+              "how to give it our receiver; use a release from 4.4 to 5.9", file=sys.stderr)
+        return tally
     _restore_old_names()
-    tally, method = Tally(), flowgraph._init_demodulator_deframer
+    flowgraph = satellites.core.gr_satellites_flowgraph
+    method = flowgraph._init_demodulator_deframer
     flowgraph._init_demodulator_deframer = _with_our_receivers(
         getattr(method, "__wrapped__", method), tally, options)
     return tally

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .recordings.feeding import Feed
 
 _LIVE_FLAGS = ("--audio", "--udp")
-_LIVE_LOAD = 0.25  # as in the deframer block
+_LIVE_LOAD = 0.25  # seconds of searching for each second of signal, as in the deframer block
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,7 +80,7 @@ def _serving_kiss(words: list[str]) -> Iterator[None]:
                         type=options.whole_number(0, (1 << 16) - 1))
     parser.add_argument("--kiss_server_address", default=network.LOOPBACK)
     flags = parser.parse_known_args(words)[0]
-    if flags.kiss_server is None or "--help" in words:
+    if flags.kiss_server is None or "--help" in words or not _satellite.is_known():
         yield
         return
     address = network.Address(flags.kiss_server_address, flags.kiss_server)
