@@ -18,12 +18,15 @@
 #include <gnuradio/softrs/soft_demapper.h>
 #include <gnuradio/softrs/soft_to_reliability.h>
 #include <gnuradio/softrs/transmitter.h>
+#include <variant>
 
 namespace gr::softrs
 {
 
 namespace
 {
+
+using namespace py::literals;
 
 template <class Block>
 using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
@@ -41,14 +44,10 @@ py::arg_v unset(const char *name)
 {
     return py::arg(name) = py::none();
 }
-py::arg_v frame_tag_argument()
-{
-    return py::arg("frame_tag") = "";
-}
 
-py::arg_v length_tag_argument()
+py::arg_v empty(const char *name)
 {
-    return py::arg("length_tag") = "";
+    return py::arg(name) = "";
 }
 
 template <class Block>
@@ -58,45 +57,19 @@ Block with_length_tag(const std::string &key, Block block)
     return block;
 }
 
+/* Binds a setter of a number for which None asks for the default. */
+template <class Block>
+auto defaulting(const char *name, void (Block::*set)(double))
+{
+    return [=](Block &self, maybe_real value) { (self.*set)(or_default(name, value)); };
+}
+
 /* Python knows the forms in which users give one. */
 constellation constellation_from(const py::object &given, bool symbol_map)
 {
     return py::module_::import("gnuradio.softrs._constellation")
         .attr("as_constellation")(given, symbol_map)
         .cast<constellation>();
-}
-
-/*
- * Calls make() with the constellation if there is one, and else with plain(). With one, `option` is
- * left out, or is among `fitting`, of which the first needs a constellation.
- */
-template <class Plain, class Make>
-auto with_points_or(Plain plain, const std::string &option, const maybe_text &choice,
-                    const py::object &points, bool symbol_map, Make make)
-{
-    const std::vector<maybe_text> fitting = option == "input"
-                                                ? std::vector<maybe_text>{"points", "complex", {}}
-                                                : std::vector<maybe_text>{"indices", {}};
-    const std::string given = option + " = \"" + choice.value_or("") + "\"";
-    if (points.is_none())
-        return choice == fitting[0] ? throw std::invalid_argument(given + " needs a constellation")
-                                    : make(plain());
-    if (std::find(fitting.begin(), fitting.end(), choice) == fitting.end())
-        throw std::invalid_argument(given +
-                                    " cannot go with a constellation; leave one of them out");
-    return make(constellation_from(points, symbol_map));
-}
-
-py::arg_v keep_argument()
-{
-    return py::arg("keep_good_words") = false;
-}
-
-template <class Block>
-Block keeping(bool keep_good_words, Block block)
-{
-    block->set_keep_good_words(keep_good_words);
-    return block;
 }
 
 /* The enumerator whose place in `names` has the given name. */
@@ -112,13 +85,33 @@ Enum called(const char *option, const std::string &name, const std::vector<std::
     throw std::invalid_argument(option + (" = \"" + name) + "\" is unknown; use " + known);
 }
 
-auto input_called(const maybe_text &name)
+/*
+ * What a port carries: the constellation if there is one, and else one of `names`, by default the
+ * first. With a constellation, the option is left out or is among `with_points`, of which the first
+ * needs one.
+ */
+template <class Enum>
+std::variant<Enum, constellation>
+port_kind(const char *option, const maybe_text &name, const py::object &points, bool symbol_map,
+          const std::vector<std::string> &names, const std::vector<std::string> &with_points)
 {
-    return [name] {
-        return called<soft_input>(
-            "input", name.value_or("bits"),
-            {"bits", "likelihoods", "log_likelihoods", "powers", "complex", "llrs"});
-    };
+    const std::string given = option + (" = \"" + name.value_or("")) + "\"";
+    if (points.is_none() && name == with_points[0])
+        throw std::invalid_argument(given + " needs a constellation");
+    if (points.is_none())
+        return called<Enum>(option, name.value_or(names[0]), names);
+    if (name && std::find(with_points.begin(), with_points.end(), *name) == with_points.end())
+        throw std::invalid_argument(given +
+                                    " cannot go with a constellation; leave one of them out");
+    return constellation_from(points, symbol_map);
+}
+
+auto input_kind(const maybe_text &name, const py::object &points, bool symbol_map)
+{
+    return port_kind<soft_input>(
+        "input", name, points, symbol_map,
+        {"bits", "likelihoods", "log_likelihoods", "powers", "complex", "llrs"},
+        {"points", "complex"});
 }
 
 void bind_sending_and_demapping(py::module_ &module)
@@ -128,21 +121,18 @@ void bind_sending_and_demapping(py::module_ &module)
         .def(py::init([](const code &rs, maybe_int interleave, const std::string &frame_tag,
                          const maybe_text &output, const py::object &points, bool symbol_map,
                          const maybe_text &sync_word, const std::string &length_tag) {
-                 const auto plain = [&] {
-                     return called<encoder_output>("output", output.value_or("symbols"),
-                                                   {"symbols", "bits", "packed"});
+                 const auto make = [&](const auto &kind) {
+                     return encoder_bb::make(at_depth(rs, interleave), frame_tag, kind,
+                                             sync_word.value_or(""));
                  };
-                 return with_length_tag(length_tag,
-                                        with_points_or(plain, "output", output, points, symbol_map,
-                                                       [&](const auto &kind) {
-                                                           return encoder_bb::make(
-                                                               at_depth(rs, interleave), frame_tag,
-                                                               kind, sync_word.value_or(""));
-                                                       }));
+                 const auto port =
+                     port_kind<encoder_output>("output", output, points, symbol_map,
+                                               {"symbols", "bits", "packed"}, {"indices"});
+                 return with_length_tag(length_tag, std::visit(make, port));
              }),
-             py::arg("code"), py::kw_only(), unset("interleave"), frame_tag_argument(),
-             unset("output"), unset("constellation"), py::arg("symbol_map") = true,
-             unset("sync_word"), length_tag_argument());
+             "code"_a, py::kw_only(), unset("interleave"), empty("frame_tag"), unset("output"),
+             unset("constellation"), "symbol_map"_a = true, unset("sync_word"),
+             empty("length_tag"));
 
     block_class<soft_demapper>(module, "soft_demapper",
                                "Turns complex points into an LLR for each bit. The optional second "
@@ -153,14 +143,9 @@ void bind_sending_and_demapping(py::module_ &module)
                                         soft_demapper::make(constellation_from(points, symbol_map),
                                                             or_default("noise", noise)));
              }),
-             py::arg("constellation"), unset("noise"), py::kw_only(), py::arg("symbol_map") = true,
-             length_tag_argument())
-        .def(
-            "set_noise",
-            [](soft_demapper &self, maybe_real noise) {
-                self.set_noise(or_default("noise", noise));
-            },
-            py::arg("noise"));
+             "constellation"_a, unset("noise"), py::kw_only(), "symbol_map"_a = true,
+             empty("length_tag"))
+        .def("set_noise", defaulting("noise", &soft_demapper::set_noise), "noise"_a);
 
     block_class<frame_sync>(module, "frame_sync",
                             "Gives the soft bits of the frame after each sync word, upright.")
@@ -169,8 +154,7 @@ void bind_sending_and_demapping(py::module_ &module)
                  return with_length_tag(length_tag,
                                         frame_sync::make(at_depth(rs, interleave), sync_word));
              }),
-             py::arg("code"), py::arg("sync_word"), py::kw_only(), unset("interleave"),
-             length_tag_argument())
+             "code"_a, "sync_word"_a, py::kw_only(), unset("interleave"), empty("length_tag"))
         .def("frames", &frame_sync::frames);
 }
 
@@ -181,24 +165,16 @@ void bind_stream_decoders(py::module_ &module)
         .def(py::init([](const code &rs, maybe_real sigma, maybe_int interleave,
                          const std::string &frame_tag, const maybe_text &input,
                          const py::object &points, bool symbol_map, const std::string &length_tag) {
+                 const auto make = [&](const auto &kind) {
+                     return soft_to_reliability::make(at_depth(rs, interleave),
+                                                      or_default("sigma", sigma), frame_tag, kind);
+                 };
                  return with_length_tag(length_tag,
-                                        with_points_or(input_called(input), "input", input, points,
-                                                       symbol_map, [&](const auto &kind) {
-                                                           return soft_to_reliability::make(
-                                                               at_depth(rs, interleave),
-                                                               or_default("sigma", sigma),
-                                                               frame_tag, kind);
-                                                       }));
+                                        std::visit(make, input_kind(input, points, symbol_map)));
              }),
-             py::arg("code"), unset("sigma"), py::kw_only(), unset("interleave"),
-             frame_tag_argument(), unset("input"), unset("constellation"),
-             py::arg("symbol_map") = true, length_tag_argument())
-        .def(
-            "set_sigma",
-            [](soft_to_reliability &self, maybe_real sigma) {
-                self.set_sigma(or_default("sigma", sigma));
-            },
-            py::arg("sigma"));
+             "code"_a, unset("sigma"), py::kw_only(), unset("interleave"), empty("frame_tag"),
+             unset("input"), unset("constellation"), "symbol_map"_a = true, empty("length_tag"))
+        .def("set_sigma", defaulting("sigma", &soft_to_reliability::set_sigma), "sigma"_a);
 
     using list_decoder = reduced_list_decoder;
     block_class<list_decoder>(module, "reduced_list_decoder",
@@ -214,13 +190,14 @@ void bind_stream_decoders(py::module_ &module)
                      tau_L, s, ell, [&](const decoder_options &first) {
                          return list_decoder::make(at_depth(rs, interleave), first, frame_tag);
                      });
-                 return with_length_tag(length_tag, keeping(keep, block));
+                 block->set_keep_good_words(keep);
+                 return with_length_tag(length_tag, block);
              }),
-             py::arg("code"), unset("tau"), unset("L"), py::kw_only(),
-             py::arg("algorithm") = "reduced", unset("effort"), unset("max_false_accept"),
-             unset("multiplicity_sum"), unset("conditions"), unset("interleave"),
-             frame_tag_argument(), keep_argument(), length_tag_argument(), unset("tau_L"),
-             unset("s"), unset("ell"))
+             "code"_a, unset("tau"), unset("L"), py::kw_only(), "algorithm"_a = "reduced",
+             unset("effort"), unset("max_false_accept"), unset("multiplicity_sum"),
+             unset("conditions"), unset("interleave"), empty("frame_tag"),
+             "keep_good_words"_a = false, empty("length_tag"), unset("tau_L"), unset("s"),
+             unset("ell"))
         .def(
             "set_parameters",
             [](list_decoder &self, maybe_int tau, maybe_int L, maybe_int tau_L, maybe_int s,
@@ -229,19 +206,19 @@ void bind_stream_decoders(py::module_ &module)
                                      or_default("tau_L", tau_L), or_default("s", s),
                                      or_default("ell", ell)});
             },
-            py::arg("tau"), py::arg("L"), unset("tau_L"), unset("s"), unset("ell"))
+            "tau"_a, "L"_a, unset("tau_L"), unset("s"), unset("ell"))
         .def(
             "set_tau",
             [](list_decoder &self, maybe_int tau) {
                 self.set_parameters(or_default("tau", tau), self.L());
             },
-            py::arg("tau"))
+            "tau"_a)
         .def(
             "set_L",
             [](list_decoder &self, maybe_int L) {
                 self.set_parameters(self.tau(), or_default("L", L));
             },
-            py::arg("L"))
+            "L"_a)
         .def("tau", &list_decoder::tau)
         .def("L", &list_decoder::L)
         .def("tau_L", [](const list_decoder &self) { return self.parameters().tau_L; })
@@ -258,18 +235,19 @@ void bind_stream_decoders(py::module_ &module)
            const py::object &points, bool symbol_map, const std::string &length_tag,
            maybe_int tau_L, maybe_int s, maybe_int ell) {
             const auto block = with_parameters(options, tau_L, s, ell, [&](const auto &first) {
-                return with_points_or(
-                    input_called(input), "input", input, points, symbol_map, [&](const auto &kind) {
-                        return soft_decoder_fb::make(at_depth(rs, interleave), first, threads,
-                                                     frame_tag, kind);
-                    });
+                const auto make = [&](const auto &kind) {
+                    return soft_decoder_fb::make(at_depth(rs, interleave), first, threads,
+                                                 frame_tag, kind);
+                };
+                return std::visit(make, input_kind(input, points, symbol_map));
             });
-            return with_length_tag(length_tag, keeping(keep, block));
+            block->set_keep_good_words(keep);
+            return with_length_tag(length_tag, block);
         },
-        py::arg("threads") = 1, unset("interleave"), frame_tag_argument(), unset("input"),
-        keep_argument(), unset("constellation"), py::arg("symbol_map") = true,
-        length_tag_argument(), unset("tau_L"), unset("s"), unset("ell"));
-    soft.def("set_effort", &soft_decoder_fb::set_effort, py::arg("effort"));
+        "threads"_a = 1, unset("interleave"), empty("frame_tag"), unset("input"),
+        "keep_good_words"_a = false, unset("constellation"), "symbol_map"_a = true,
+        empty("length_tag"), unset("tau_L"), unset("s"), unset("ell"));
+    soft.def("set_effort", &soft_decoder_fb::set_effort, "effort"_a);
 }
 
 void bind_packet_blocks(py::module_ &module)
@@ -279,7 +257,7 @@ void bind_packet_blocks(py::module_ &module)
         .def(py::init([](const code &rs, maybe_int interleave) {
                  return encoder_pdu::make(at_depth(rs, interleave));
              }),
-             py::arg("code"), py::kw_only(), unset("interleave"))
+             "code"_a, py::kw_only(), unset("interleave"))
         .def("dropped", &encoder_pdu::dropped);
 
     block_class<soft_decoder_pdu> decoder(
@@ -292,11 +270,12 @@ void bind_packet_blocks(py::module_ &module)
                 soft_decoder_pdu::make(at_depth(rs, interleave), options, max_backlog.value_or(0));
             block->set_byte_format(
                 called<byte_format>("byte_format", format, {"symbols", "int8", "uint8", "bits"}));
-            return keeping(keep, block);
+            block->set_keep_good_words(keep);
+            return block;
         },
-        unset("interleave"), py::arg("max_backlog") = soft_decoder_pdu::default_backlog,
-        py::arg("byte_format") = "symbols", keep_argument());
-    decoder.def("set_effort", &soft_decoder_pdu::set_effort, py::arg("effort"))
+        unset("interleave"), "max_backlog"_a = soft_decoder_pdu::default_backlog,
+        "byte_format"_a = "symbols", "keep_good_words"_a = false);
+    decoder.def("set_effort", &soft_decoder_pdu::set_effort, "effort"_a)
         .def("dropped", &soft_decoder_pdu::dropped)
         .def("shed", &soft_decoder_pdu::shed);
 }
@@ -314,15 +293,15 @@ void bind_link_blocks(py::module_ &module)
         .def("power", &transmitter::power);
     sync_block_class<deframer>(module, "deframer")
         .def(py::init(
-            [](const radio_link &link, const decoder_options &options, int threads, double max_load,
-               bool coded) { return deframer::make(link, options, threads, max_load, coded); }))
-        .def("set_effort", &deframer::set_effort, py::arg("effort"))
+            py::overload_cast<const radio_link &, const decoder_options &, int, double, bool>(
+                &deframer::make)))
+        .def("set_effort", &deframer::set_effort, "effort"_a)
         .def("_set_length_tag", &deframer::set_length_tag)
         .def("decoded", &deframer::decoded)
         .def("failed", &deframer::failed);
     block_class<receiver>(module, "receiver")
         .def(py::init(&receiver::make))
-        .def("set_effort", &receiver::set_effort, py::arg("effort"))
+        .def("set_effort", &receiver::set_effort, "effort"_a)
         .def("_set_length_tag", &receiver::set_length_tag)
         .def("_set_frequency", &receiver::set_frequency)
         .def("frequency", &receiver::frequency)
@@ -347,7 +326,7 @@ void bind_error_counter(py::module_ &module)
                          " is negative; 0 runs without end");
                  return error_counter::make(at_depth(rs, interleave), uint64_t(max_frame_errors));
              }),
-             py::arg("code"), py::arg("max_frame_errors") = 0, py::kw_only(), unset("interleave"))
+             "code"_a, "max_frame_errors"_a = 0, py::kw_only(), unset("interleave"))
         .def("frames", [](counter self) { return self.counts().frames; })
         .def("bit_errors", [](counter self) { return self.counts().bit_errors; })
         .def("frame_errors", [](counter self) { return self.counts().frame_errors(); })
@@ -400,7 +379,6 @@ void bind_point_counter(py::module_ &module)
 
 void bind_link_probe(py::module_ &module)
 {
-    using namespace py::literals;
     py::class_<link_probe, std::shared_ptr<link_probe>>(module, "link_probe")
         .def(py::init(&link_probe::make))
         .def("sender", &link_probe::sender)
@@ -424,7 +402,7 @@ void bind_fecapi(py::module_ &module)
 {
     py::class_<fec_encoder, gr::fec::generic_encoder, std::shared_ptr<fec_encoder>>(
         module, "fec_encoder", "An FECAPI encoder.")
-        .def(py::init(&fec_encoder::make), py::arg("code"));
+        .def(py::init(&fec_encoder::make), "code"_a);
     py::class_<fec_decoder, gr::fec::generic_decoder, std::shared_ptr<fec_decoder>> decoder(
         module, "fec_decoder", "An FECAPI decoder.");
     def_decoder_init<>(decoder, &fec_decoder::make);
