@@ -20,7 +20,8 @@ class waiting_list
 public:
     void add(size_t hash)
     {
-        constexpr size_t longest = 1 << 18; // a file can be sent whole before any of it arrives
+        // The payloads that can wait. A file can be sent whole before any of it arrives.
+        constexpr size_t longest = 1 << 18;
         entry &added = d_entries[hash];
         added.waiting++;
         added.listed++;
@@ -85,7 +86,7 @@ public:
         const std::lock_guard lock(d_mutex);
         read_queues();
         d_frames = d_received = d_undetected = 0;
-        d_sent = d_strays = {};
+        d_sent = d_unmatched = {};
     }
 
 private:
@@ -124,7 +125,7 @@ private:
     void count_sent(size_t hash)
     {
         d_frames++;
-        if (d_strays.take(hash)) {
+        if (d_unmatched.take(hash)) {
             d_undetected--;
             d_received++;
         } else {
@@ -139,14 +140,14 @@ private:
         if (d_sent.take(hash)) {
             d_received++;
         } else if (!was_sent) {
-            d_strays.add(hash);
+            d_unmatched.add(hash);
             d_undetected++;
         }
     }
 
     const pmt::pmt_t d_sent_port = pmt::mp("sent"), d_decoded_port = pmt::mp("decoded");
     std::mutex d_mutex;
-    waiting_list d_sent, d_strays; // since the last reset
+    waiting_list d_sent, d_unmatched; // since the last reset
     waiting_list d_ever_sent;
     uint64_t d_frames = 0, d_received = 0, d_undetected = 0;
     warning_counter d_dropped;

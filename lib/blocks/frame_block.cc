@@ -16,7 +16,8 @@ frame_block::frame_block(frame_side in, frame_side out, const std::string &frame
     set_output_multiple(items_out);
     // The scheduler uses the rate only to size the buffer upstream, to two frames at that rate.
     // A fraction of the true rate gets one that holds enough frames to be worth a call.
-    const int batch = std::max(std::min(threads, 16) * 65536 / items_in, 1);
+    constexpr int items_a_thread = 65536, most_threads = 16; // that the buffer is sized for
+    const int batch = std::max(std::min(threads, most_threads) * items_a_thread / items_in, 1);
     set_relative_rate(uint64_t(items_out),
                       uint64_t(items_in) * uint64_t(items_in > 4 * items_out ? batch : 1));
 }

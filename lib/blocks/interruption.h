@@ -38,7 +38,8 @@ public:
     }
 
 private:
-    static constexpr std::chrono::milliseconds period{50}; // asking Python takes its lock
+    /* The time from one question to the next. Asking Python takes its lock. */
+    static constexpr std::chrono::milliseconds period{50};
 
     const question *d_wished = nullptr;
     std::thread::id d_caller;

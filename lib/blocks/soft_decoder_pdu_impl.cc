@@ -117,18 +117,18 @@ private:
         return d_soft.data();
     }
 
-    void decode_soft_bits(const pmt::pmt_t &pdu, const float *soft, bool hurried)
+    void decode_soft_bits(const pmt::pmt_t &pdu, const float *soft, bool hard_only)
     {
         const size_t length = pmt::length(pmt::cdr(pdu)), m = size_t(d_code.options().m);
         if (length % m)
             throw std::invalid_argument(std::to_string(length) +
                                         " soft bits are not whole symbols of " + std::to_string(m));
-        softrs_decoder *decoder = hurried ? d_hard.get() : d_decoder.get();
+        softrs_decoder *decoder = hard_only ? d_hard.get() : d_decoder.get();
         d_options.apply(d_decoder.get(), d_version);
         softrs_decoder_keep_good_words(decoder, d_keep_good_words);
         checked(softrs_decoder_set_length, decoder, length / m);
         const softrs_result result = symbol_calls<Symbol>::decode(decoder, soft, d_frame.data());
-        if (hurried && !result.ok)
+        if (hard_only && !result.ok)
             shed("a soft search");
         publish(pmt::car(pdu), result, softrs_word_results(decoder), length / m);
     }
@@ -153,11 +153,11 @@ private:
         publish(pmt::car(pdu), result, softrs_word_results(d_hard.get()), count);
     }
 
-    void decode(const pmt::pmt_t &pdu, bool hurried)
+    void decode(const pmt::pmt_t &pdu, bool hard_only)
     {
         require_pdu(pdu);
         if (const float *soft = soft_bits_of(pmt::cdr(pdu)))
-            decode_soft_bits(pdu, soft, hurried);
+            decode_soft_bits(pdu, soft, hard_only);
         else
             decode_symbols(pdu);
     }

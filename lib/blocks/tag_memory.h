@@ -42,7 +42,8 @@ public:
     length_key lengths;
 
 private:
-    // These bound the memory when every value is tagged and no frame comes.
+    /* The tags that wait for a frame, and the keys that are remembered, at most. They bound memory.
+     */
     static constexpr size_t max_ahead = 1 << 16, max_keys = 64;
 
     /* A longer one is that of a burst around the frame. */

@@ -15,7 +15,9 @@ from .._sim.results import Results
 from .stepper import Stepper, save_picture, save_results
 from .widgets import LiveWidget, plain_label
 
-_EARLIER_CURVES, _TABLE_ROWS, _DPI = 4, 4, 96
+_EARLIER_CURVES = 4  # that stay in the plot after a decoder has changed
+_TABLE_ROWS = 4  # that show without scrolling
+_DPI = 96  # pixels in one of Matplotlib's inches
 # The plot rests this many times as long as it took to draw, and leaves the cores to the sweep.
 _REST = 3
 

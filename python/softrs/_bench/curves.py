@@ -13,7 +13,7 @@ from .._sim.planning import MAX_COUNT
 from .._sim.results import Point, Results
 from .._sim.settings import DecoderSpec, Settings
 
-_ENOUGH_ERRORS = 10  # for a rate to compare with another
+_ENOUGH_ERRORS = 10  # frame errors that a rate needs, to be compared with another
 
 
 def spec_of(port: int, decoder: dict[str, Any] | None, label: str) -> DecoderSpec:
@@ -40,6 +40,9 @@ class _Curve:
     port: int
     spec: DecoderSpec
     points: dict[float, Point] = field(default_factory=dict)
+
+    def counts_at(self, ebn0_db: float) -> Counts:
+        return self.points[ebn0_db].counts if ebn0_db in self.points else Counts()
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
@@ -94,7 +97,7 @@ class Curves:
     def wanted(self, ebn0_db: float) -> list[tuple[int, int]]:
         """For each input, the frame errors and the frames of which either would end its point."""
         s = self.settings
-        counts = [curve.points.get(ebn0_db, Point("", 0)).counts for curve in self._current]
+        counts = [curve.counts_at(ebn0_db) for curve in self._current]
         return [((s.min_errors or MAX_COUNT) - c.frame_errors, s.max_frames - c.frames)
                 for c in counts]
 
@@ -107,8 +110,7 @@ class Curves:
 
     def are_flat(self, first_db: float, last_db: float) -> bool:
         """Whether there were errors at both levels, and no decoder's clearly got fewer."""
-        pairs = [[curve.points.get(level, Point("", 0)).counts for level in (first_db, last_db)]
-                 for curve in self._current]
+        pairs = [(curve.counts_at(first_db), curve.counts_at(last_db)) for curve in self._current]
         lossy = [pair for pair in pairs if pair[0].frame_errors >= _ENOUGH_ERRORS]
         return bool(lossy) and not any(_has_fallen(*pair) for pair in lossy)
 

@@ -20,7 +20,8 @@ from .._kiss import kiss_frame
 from .._receiver import outcome_of, status_text
 from .._sweep import FilePath
 
-_LINES_KEPT, _BYTES_SHOWN = 200, 32
+_LINES_KEPT = 200  # in the widget
+_BYTES_SHOWN = 32  # of each frame
 _STATUS_SECONDS = 5  # of samples, from one status in the console to the next
 _STATUS_NUMBERS = "time", "frequency", "level_db", "frequency_offset", "ebn0_db"
 
@@ -75,8 +76,8 @@ class frame_monitor(gr.basic_block):
             check_writable(self._path)
         self._counts: Counter[str] = Counter()
         self._lines: deque[str] | None = None
-        self._trouble = ""
-        self._status, self._status_due, self._heard = "", 0.0, ""
+        self._last_error = ""
+        self._status, self._status_due, self._signal_status = "", 0.0, ""
         self._lock = threading.Lock()  # a receiver that stops brings its last frames itself
         for port, handler in (("out", self._on_good), ("fail", self._on_failed),
                               ("status", self._on_status)):
@@ -97,11 +98,11 @@ class frame_monitor(gr.basic_block):
             self._complain("dropped a message that is no receiver's status")
             return
         self._status = status["text"]
-        self._heard = self._status if status["has_signal"] else self._heard
+        self._signal_status = self._status if status["has_signal"] else self._signal_status
         if self._lines is None and status["time"] >= self._status_due:
-            say(f"{datetime.now(timezone.utc):%H:%M:%S}  status  {self._heard or self._status}",
-                sys.stdout)
-            self._status_due, self._heard = status["time"] + _STATUS_SECONDS, ""
+            text = self._signal_status or self._status
+            say(f"{datetime.now(timezone.utc):%H:%M:%S}  status  {text}", sys.stdout)
+            self._status_due, self._signal_status = status["time"] + _STATUS_SECONDS, ""
 
     def _take(self, message: Any, good: bool) -> None:
         if not (contents := _contents_of(message)):
@@ -132,9 +133,9 @@ class frame_monitor(gr.basic_block):
             self._complain(f"cannot save a frame: {error}")
 
     def _complain(self, text: str) -> None:
-        if text != self._trouble:
+        if text != self._last_error:
             say(f"RS Frame Monitor: {text}", sys.stderr)
-        self._trouble = text
+        self._last_error = text
 
     def summary(self) -> str:
         """The counts as a line of text."""
@@ -149,4 +150,4 @@ class frame_monitor(gr.basic_block):
         self._lines = deque(maxlen=_LINES_KEPT)
         saved = f"Frames are added to {self._path}" if self._path else ""
         return LiveLog(self.summary, lambda: self._status, self._lines,
-                       lambda: self._trouble or saved)
+                       lambda: self._last_error or saved)

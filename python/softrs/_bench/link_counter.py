@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The half of RS BER Curve that sends payloads down a link, and counts those that come back.
 
-A lost frame sends no message, and no clock can tell it from a slow one. So a frame is judged when
+A lost frame sends no message, and no clock can tell it from a slow one. So a frame is counted when
 a later one has come out, or when the receivers have read well past it.
 """
 
@@ -12,7 +12,7 @@ import time
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, Sequence
+from typing import Any, Iterator, Sequence
 
 import numpy as np
 import pmt
@@ -23,18 +23,19 @@ from .._sim.counts import Counts
 from .._sim.settings import Traffic
 from .._sim.streams import Heard, count_errors, random_traffic, wrong_bits
 
-_POLL_MS, _TICK_SECONDS = 10, 0.1
+_POLL_MS = 10  # from one look at the framer to the next
+_TICK_SECONDS = 0.1  # from one message on "tick" to the next
 # A receiver can hold a frame until it has read so many more frames, and channel values. The values
 # are over twice the delay of the slowest demodulator, QPSK's.
 _HELD_FRAMES, _HELD_VALUES = 4, 1 << 17
 # Twice as many payloads wait at the framer as it took since the last poll, within these bounds.
 # Each one delays the next poll, so without the upper bound their number would run away.
 _LEAST_WAITING, _MOST_WAITING = 8, 256
-# Payloads are kept this long after they were judged, to know one that comes too late.
+# Frames whose payloads are kept after they were counted, to know one that comes too late.
 _KEPT_FRAMES = 4096
 # A damaged frame has under this share of its bits wrong, and another payload has half.
-_ALIKE = 0.25
-_PAYLOADS_A_DRAW = 64
+_MOST_WRONG = 0.25
+_PAYLOADS_A_DRAW = 64  # from the random generator
 
 _OUT, _POLL, _TICK, _OK = map(pmt.intern, ("payloads", "poll", "tick", "rs_ok"))
 
@@ -44,7 +45,7 @@ class _Input:
     """Frames go by their number in the order sent."""
 
     name: str
-    judged: int = 0  # the first frame that has not been
+    settled: int = 0  # the first frame that has not been counted
     next_place: int = 0
     heard: dict[int, list[Heard]] = field(default_factory=lambda: defaultdict(list))
     errors_left: int = 0
@@ -54,6 +55,13 @@ class _Input:
     @property
     def is_open(self) -> bool:
         return self.errors_left > 0 and self.frames_left > 0
+
+
+def _random_payloads(traffic: Traffic) -> Iterator[bytes]:
+    """Each has been through a transmitter, which alone can tell that the link carries it."""
+    rng = np.random.default_rng(0)
+    while True:
+        yield from random_traffic(traffic, _PAYLOADS_A_DRAW, rng)[0]
 
 
 def _tell_to_end(block: Any) -> None:
@@ -68,8 +76,8 @@ class LinkCounter(gr.basic_block):
         self.clock = blocks.message_strobe(pmt.PMT_T, _POLL_MS)
         # As GRC names them.
         self.ports = [f"decoded{number if inputs > 1 else ''}" for number in range(inputs)]
-        self._traffic, self._rng = traffic, np.random.default_rng(0)
-        _, starts, bits = random_traffic(traffic, 2, self._rng)
+        self._traffic, self._unsent = traffic, _random_payloads(traffic)
+        _, starts, bits = random_traffic(traffic, 2, np.random.default_rng(0))
         # What follows the first frame includes all that an interleaver holds back.
         self._held = _HELD_FRAMES + (_HELD_VALUES + len(bits)) // starts[1]
         self._lock = threading.RLock()
@@ -78,7 +86,6 @@ class LinkCounter(gr.basic_block):
         self._decoders: list[dict[str, Any] | None] = [None] * inputs
         self._reported = self._decoders
         self._amplitudes: list[float] = []
-        self._unsent: list[bytes] = []
         self._payloads: dict[int, bytes] = {}
         self._numbers: dict[bytes, int] = {}
         self._sent = self._framed = 0
@@ -177,8 +184,7 @@ class LinkCounter(gr.basic_block):
                 self._send()
 
     def _send(self) -> None:
-        self._unsent = self._unsent or random_traffic(self._traffic, _PAYLOADS_A_DRAW, self._rng)[0]
-        payload = self._payloads[self._sent] = self._unsent.pop()
+        payload = self._payloads[self._sent] = next(self._unsent)
         self._numbers[payload] = self._sent
         self._sent += 1
         self.message_port_pub(_OUT, pmt.cons(pmt.make_dict(),
@@ -195,8 +201,8 @@ class LinkCounter(gr.basic_block):
                 port = pmt.intern(source.name)
                 for _ in range(self.nmsgs(port)):
                     self._on_frame(source, self.delete_head_nowait(port))
-                self._judge(source, self._framed_at_drain - self._held)
-            needed = min(source.judged for source in self._inputs) - _KEPT_FRAMES
+                self._settle(source, self._framed_at_drain - self._held)
+            needed = min(source.settled for source in self._inputs) - _KEPT_FRAMES
             for number in range(self._sent - len(self._payloads), needed):
                 self._numbers.pop(self._payloads.pop(number), None)
         self._framed_at_drain = self._framed
@@ -213,30 +219,30 @@ class LinkCounter(gr.basic_block):
             number = self._numbers.get(frame.data)
             if number is None:
                 number = self._place_of(source, frame.data)
-            elif frame.ok and number < source.judged:
+            elif frame.ok and number < source.settled:
                 self._fault = (f"{source.name} got a frame after it had been counted; give each "
                                "deframer its own input, and join it to the framer by streams")
             elif frame.ok:
-                self._judge(source, number)
-            if number >= source.judged:
+                self._settle(source, number)
+            if number >= source.settled:
                 source.heard[number].append(frame)
                 source.next_place = number + 1
 
     def _place_of(self, source: _Input, data: bytes) -> int:
         """The payload that a damaged frame is like; or else the one that was due."""
         if len(data) == self._traffic.payload_bytes:
-            for number in range(source.judged, self._sent):
-                if wrong_bits(data, self._payloads[number]) < _ALIKE * 8 * len(data):
+            for number in range(source.settled, self._sent):
+                if wrong_bits(data, self._payloads[number]) < _MOST_WRONG * 8 * len(data):
                     return number
-        return max(source.next_place, source.judged)
+        return max(source.next_place, source.settled)
 
-    def _judge(self, source: _Input, end: int) -> None:
+    def _settle(self, source: _Input, end: int) -> None:
         """Counts the frames before `end`, and stops at the very one that reaches a limit."""
-        for number in range(source.judged, end):
+        for number in range(source.settled, end):
             heard = source.heard.pop(number, [])
             if source.is_open and self._first is not None and number >= self._first:
                 outcome = count_errors([self._payloads[number]], [0], heard, range(1))
                 source.counts.add(outcome)
                 source.errors_left -= outcome.frame_errors
                 source.frames_left -= 1
-        source.judged = max(source.judged, end)
+        source.settled = max(source.settled, end)

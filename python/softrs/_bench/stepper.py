@@ -22,11 +22,11 @@ from .curves import Curves, cost_in_words, spec_of
 from .link_counter import LinkCounter
 
 # Seconds that a change must last to get a curve, so that a moving slider leaves none behind.
-_STEADY = 0.4
-_SAVE_EVERY = 1.0
-# A change just as a level is set can be chance. So many in a row cannot, and would never end.
+_STEADY_SECONDS = 0.4
+_SAVE_SECONDS = 1.0  # from one saving of the result file to the next
+# Times in a row that a decoder may change just as a level is set. More cannot be chance.
 _MOST_FALSE_STARTS = 2
-# Over so many dB a curve would clearly fall, which alone tells of noise that is made another way.
+# Decibels over which a curve must clearly fall, if no Noise Source shows that the noise changed.
 _CLEAR_DB = 1
 
 
@@ -64,11 +64,11 @@ class Stepper(gr.basic_block):
         self._broken, self._false_starts = False, 0
         self._level: float | None = None  # of the point that is being counted
         self._labels_used: list[str] = []
-        self._seen: list[DecoderSpec] = []
+        self._specs: list[DecoderSpec] = []
         self._steady_at = self._counted_at = self._saved_at = 0.0
         self._token = object()
         self._first_noise: tuple[float, list[float]] | None = None  # a level and its amplitudes
-        self._doubts_noise = False
+        self._warned_of_noise = False
         self.message_port_register_in(pmt.intern("tick"))
         self.set_msg_handler(pmt.intern("tick"), self._on_tick)
 
@@ -117,7 +117,7 @@ class Stepper(gr.basic_block):
                 return
             if self._level is None:
                 self._go_on()
-            if self._level is not None and time.monotonic() > self._saved_at + _SAVE_EVERY:
+            if self._level is not None and time.monotonic() > self._saved_at + _SAVE_SECONDS:
                 self._save(self._json)
 
     def _collect(self) -> bool:
@@ -147,9 +147,9 @@ class Stepper(gr.basic_block):
         amplitudes = self._counter.noise_amplitudes()
         first, first_amplitudes = self._first_noise = self._first_noise or (level, amplitudes)
         if (amplitudes == first_amplitudes and level - first >= (1e-6 if amplitudes else _CLEAR_DB)
-                and level == self.curves.settings.ebn0_db[-1] and not self._doubts_noise
+                and level == self.curves.settings.ebn0_db[-1] and not self._warned_of_noise
                 and self.curves.are_flat(first, level)):
-            self._doubts_noise = True
+            self._warned_of_noise = True
             sent = "link" if self.curves.settings.of_link else "rs_code"
             _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and "
                     "the error rate did not fall. The noise must follow the Eb/N0 variable, as "
@@ -161,16 +161,16 @@ class Stepper(gr.basic_block):
         specs = [spec_of(port, decoder, labels[port] if port < len(labels) else "")
                  for port, decoder in enumerate(decoders)]
         self.costs = list(filter(None, map(cost_in_words, specs, decoders)))
-        if specs != self._seen:
-            self._steady_at = time.monotonic() + _STEADY * bool(self._seen)
-            self._seen = specs
+        if specs != self._specs:
+            self._steady_at = time.monotonic() + _STEADY_SECONDS * bool(self._specs)
+            self._specs = specs
         return time.monotonic() >= self._steady_at
 
     def _go_on(self) -> None:
         if not self._has_steady_inputs():
             self.finished.clear()
             return
-        self.curves.select(self._seen)
+        self.curves.select(self._specs)
         level = self.curves.next_level()
         if level is None:
             if not self.finished.is_set():

@@ -8,8 +8,8 @@ from typing import Any, Callable
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
-_REFRESH_MS = 200
-_LEAST_WINDOW = 960, 600  # it fits a laptop's 1366 x 768
+_REFRESH_MS = 200  # from one refresh() to the next
+_LEAST_WINDOW = 960, 600  # pixels; it fits a laptop's 1366 x 768
 
 
 class LiveWidget(QtWidgets.QWidget):
