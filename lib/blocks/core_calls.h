@@ -21,6 +21,15 @@ void checked(Function function, Arguments... arguments)
         throw std::invalid_argument(error.message);
 }
 
+/*! The same for one that creates an object, which `owner` then gets. */
+template <class Owner, class Function, class... Arguments>
+void create(Owner &owner, Function function, Arguments... arguments)
+{
+    typename Owner::pointer made = nullptr;
+    checked(function, arguments..., &made);
+    owner.reset(made);
+}
+
 /*! The result points into `options`. */
 inline softrs_decoder_options to_core(const decoder_options &options)
 {
@@ -48,9 +57,9 @@ using decoder_handle = std::unique_ptr<softrs_decoder, destroyer<softrs_decoder_
 inline decoder_handle make_decoder(const code &rs, const decoder_options &options)
 {
     const softrs_decoder_options own = to_core(options);
-    softrs_decoder *decoder = nullptr;
-    checked(softrs_decoder_create, rs.get(), &own, &decoder);
-    return decoder_handle(decoder);
+    decoder_handle decoder;
+    create(decoder, softrs_decoder_create, rs.get(), &own);
+    return decoder;
 }
 
 } // namespace gr::softrs

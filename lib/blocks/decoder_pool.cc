@@ -17,7 +17,9 @@ void decoder_pool::take_frames(int thread)
 {
     worker &self = d_workers[size_t(thread)];
     d_options.apply(self.decoder.get(), self.version);
-    // Easy frames are taken many at a time, as the shared counter would cost more than they do.
+    // Frames that hard decoding settles cost less than the shared counter and the clock do. So many
+    // of them are taken in one turn, and so many such turns go by between looks at the clock.
+    constexpr size_t most_frames = 16, most_turns = 16;
     size_t step = 1;
     for (unsigned turn = 1;; turn++) {
         const size_t first = d_next.fetch_add(step, std::memory_order_relaxed);
@@ -25,9 +27,9 @@ void decoder_pool::take_frames(int thread)
         bool easy = true;
         for (size_t frame = first; frame < end; frame++)
             easy &= (*d_job)(self.decoder.get(), frame).stage == SOFTRS_STAGE_HARD;
-        if (end == d_end || ((!easy || turn % 16 == 0) && d_slice.over()))
+        if (end == d_end || ((!easy || turn % most_turns == 0) && d_slice.over()))
             return;
-        step = easy ? std::min<size_t>(step + 1, 16) : 1;
+        step = easy ? std::min(step + 1, most_frames) : 1;
     }
 }
 

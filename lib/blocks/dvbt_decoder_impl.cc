@@ -17,10 +17,8 @@ namespace
 struct demapper {
     demapper(const std::string &constellation, const std::string &mode)
     {
-        softrs_demapper *made = nullptr;
-        checked(softrs_demapper_create, constellation.c_str(), mode.c_str(), &made);
-        handle.reset(made);
-        softrs_demapper_sizes(made, &cells, &values);
+        create(handle, softrs_demapper_create, constellation.c_str(), mode.c_str());
+        softrs_demapper_sizes(handle.get(), &cells, &values);
     }
 
     std::unique_ptr<softrs_demapper, destroyer<softrs_demapper_destroy>> handle;

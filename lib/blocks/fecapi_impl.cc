@@ -47,7 +47,7 @@ public:
 
     void set(unsigned message_bits)
     {
-        constexpr double largest = 1 << 30; // bits of a frame, which the wrappers count in int
+        constexpr double largest = 1 << 30; // bits of a packet, which the wrappers count in int
         const bool fits = double(message_bits) / d_message_bits * std::max(d_in, d_out) <= largest;
         const int bits = fits ? int(message_bits) : 0;
         d_frames = bits % d_message_bits ? 0 : bits / d_message_bits;

@@ -15,9 +15,7 @@ public:
     soft_finder(radio_link link, const decoder_options &options, int threads, double max_load)
         : link_finder(std::move(link), options, threads, max_load)
     {
-        softrs_receiver *made = nullptr;
-        checked(softrs_receiver_create, d_link.get(), &d_options, &made);
-        d_receiver.reset(made);
+        create(d_receiver, softrs_receiver_create, d_link.get(), &d_options);
     }
 
     bool busy() const override { return softrs_receiver_busy(d_receiver.get()); }

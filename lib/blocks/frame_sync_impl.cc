@@ -21,9 +21,7 @@ public:
                     io_signature::make(1, 1, sizeof(float))),
           d_code(rs)
     {
-        softrs_frame_sync *made = nullptr;
-        checked(softrs_frame_sync_create, rs.get(), sync_word.c_str(), &made);
-        d_sync.reset(made);
+        create(d_sync, softrs_frame_sync_create, rs.get(), sync_word.c_str());
         uint8_t bits[SOFTRS_MAX_SYNC_BITS];
         checked(softrs_sync_bits, sync_word.c_str(), bits, &d_word_bits);
         set_tag_propagation_policy(TPP_DONT);

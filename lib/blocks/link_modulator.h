@@ -21,9 +21,7 @@ public:
             sizeof options, f.output.c_str(), f.sample_rate, f.frequency, f.preamble,
             f.tail,         f.ramp,           f.gap,         f.deviation, f.bt,
             f.rolloff,      f.amplitude};
-        softrs_modulator *made = nullptr;
-        checked(softrs_modulator_create, link.get(), &options, &made);
-        d_modulator.reset(made);
+        create(d_modulator, softrs_modulator_create, link.get(), &options);
     }
 
     const softrs_modulator_info &info() const { return *softrs_modulator_describe(get()); }

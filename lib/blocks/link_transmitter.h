@@ -18,9 +18,7 @@ public:
 
     explicit link_transmitter(radio_link link) : d_link(std::move(link))
     {
-        softrs_transmitter *made = nullptr;
-        checked(softrs_transmitter_create, d_link.get(), &made);
-        d_transmitter.reset(made);
+        create(d_transmitter, softrs_transmitter_create, d_link.get());
     }
 
     bits send(const uint8_t *payload, size_t length)

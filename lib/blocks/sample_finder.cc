@@ -29,9 +29,7 @@ public:
             own.soft_values = [](void *self, const float *soft, size_t count) {
                 static_cast<sample_finder *>(self)->d_soft_values(soft, count);
             };
-        softrs_sample_receiver *made = nullptr;
-        checked(softrs_sample_receiver_create, d_link.get(), &own, &made);
-        d_receiver.reset(made);
+        create(d_receiver, softrs_sample_receiver_create, d_link.get(), &own);
     }
 
     bool busy() const override { return softrs_sample_receiver_busy(d_receiver.get()); }

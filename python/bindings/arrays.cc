@@ -168,11 +168,11 @@ py::tuple find_shift(const code &rs, const array<float> &soft, const array<Symbo
 }
 
 /* Arrays of stages and corrections, which can be filled without the GIL. */
-class verdicts
+class result_arrays
 {
 public:
     // From a shape: given a count, pybind11 before 2.12 makes a stride of 0 under NumPy 2.
-    explicit verdicts(size_t count)
+    explicit result_arrays(size_t count)
         : d_stages(py::array::ShapeContainer{count}), d_corrected(py::array::ShapeContainer{count}),
           d_stage(d_stages.mutable_data()), d_count(d_corrected.mutable_data())
     {
@@ -315,7 +315,7 @@ private:
     {
         const auto n = size_t(d_code.frame_symbols()), depth = size_t(d_code.options().interleave);
         array<Symbol> frames({rows, n});
-        verdicts of_frames(rows), of_words(depth > 1 ? rows * depth : 0);
+        result_arrays of_frames(rows), of_words(depth > 1 ? rows * depth : 0);
         array<int64_t> costs({rows, size_t(2)});
         const decoder_pool::job job = [&, out = frames.mutable_data(),
                                        spent = costs.mutable_data()](softrs_decoder *decoder,

@@ -126,7 +126,7 @@ private:
     template <class Wide>
     float narrowed(Wide value)
     {
-        constexpr int headroom = 60;
+        constexpr int headroom = 60; // the exponent, up or down, of a rescaled value
         const auto fits = [](Wide x) { return std::abs(x) > 0x1p-120 && std::abs(x) < 0x1p120; };
         const Wide scaled = d_exponent ? std::ldexp(value, -d_exponent) : value;
         if (value == 0 || !std::isfinite(value))
@@ -169,8 +169,8 @@ private:
         d_frames.emplace_back(frame, heard ? std::optional(*heard) : std::nullopt);
     }
 
-    static constexpr int misfits_to_rescale = 8;
-    int d_misfits = misfits_to_rescale; // the first value sets the scale
+    static constexpr int misfits_to_rescale = 8; // values in a row that leave the range
+    int d_misfits = misfits_to_rescale;          // the first value sets the scale
     const std::unique_ptr<frame_finder> d_finder;
     // Their pointers are stale: the contents are in d_bytes.
     std::vector<std::pair<softrs_frame, std::optional<softrs_sample_frame>>> d_frames;
