@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-softrs VERSION 1.2.0 LANGUAGES C
+project(gr-softrs VERSION 1.3.0 LANGUAGES C
         DESCRIPTION "Soft-decision Reed-Solomon decoding")
 
 if(NOT CMAKE_BUILD_TYPE)

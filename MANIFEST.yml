@@ -1,5 +1,5 @@
 title: gr-softrs
-version: 1.2.0
+version: 1.3.0
 brief: Soft-decision Reed-Solomon decoding, and receivers built on it
 tags:
   - sdr
