@@ -23,7 +23,7 @@ template <class Item>
 size_t rows_of(const array<Item> &values, int width)
 {
     if (values.ndim() != 2 || values.shape(1) != width)
-        throw std::invalid_argument("expected rows of " + std::to_string(width) + " values");
+        throw std::length_error("expected rows of " + std::to_string(width) + " values");
     return size_t(values.shape(0));
 }
 
@@ -31,7 +31,7 @@ template <class Item>
 const Item *optional_rows(const std::optional<array<Item>> &values, size_t rows, int width)
 {
     if (values && rows_of(*values, width) != rows)
-        throw std::invalid_argument("expected " + std::to_string(rows) + " rows");
+        throw std::length_error("expected " + std::to_string(rows) + " rows");
     return values ? values->data() : nullptr;
 }
 
@@ -80,7 +80,7 @@ array<float> demap(const constellation &of, const array<std::complex<float>> &po
 {
     const auto count = size_t(points.size());
     if (gains && size_t(gains->size()) != count)
-        throw std::invalid_argument("expected " + std::to_string(count) + " gains");
+        throw std::length_error("expected " + std::to_string(count) + " gains");
     array<float> llrs(py::array::ShapeContainer{count * size_t(of.bits())});
     const auto *in = reinterpret_cast<const float *>(points.data());
     const auto *weights = reinterpret_cast<const float *>(gains ? gains->data() : nullptr);
@@ -115,8 +115,7 @@ py::tuple tilted_noise(const code &rs, const array<float> &points, double sigma,
     if (points.shape(0) != 1 << width || points.shape(1) < 1 || points.shape(1) > 2 ||
         tilt_count < 1 || tilt_count > MAX_TILTS || bits.size() > INT32_MAX ||
         size_t(bits.size() / width * width) < count * size_t(rs.frame_bits()))
-        throw std::invalid_argument(
-            "expected a carrier's points, a few tilts, and the frames' bits");
+        throw std::length_error("expected a carrier's points, a few tilts, and the frames' bits");
     const softrs_code_options &o = rs.options();
     const tilted_channel channel{points.data(),
                                  width,
@@ -160,7 +159,7 @@ py::tuple find_shift(const code &rs, const array<float> &soft, const array<Symbo
 {
     if (rows_of(decoded, rs.frame_symbols()) != size_t(ok.size()) ||
         soft.size() > ok.size() * rs.frame_bits())
-        throw std::invalid_argument("expected a word and a verdict for each frame");
+        throw std::length_error("expected a word and a verdict for each frame");
     softrs_shift found{};
     checked(symbol_calls<Symbol>::find_shift, rs.get(), soft.data(), size_t(soft.size()),
             decoded.data(), ok.data(), enough, &found);

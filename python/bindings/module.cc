@@ -122,6 +122,9 @@ PYBIND11_MODULE(_softrs, module)
     // These register the base classes.
     pybind11::module_::import("gnuradio.gr");
     pybind11::module_::import("gnuradio.fec");
+    // What we refuse, as against a ValueError that a fault of ours draws from a library.
+    pybind11::register_local_exception<std::invalid_argument>(module, "BadValueError",
+                                                              PyExc_ValueError);
     gr::softrs::bind_facts(module);
     gr::softrs::bind_code(module);
     gr::softrs::bind_constellation(module);

@@ -9,6 +9,8 @@ from typing import Any, Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._softrs import BadValueError
+
 Bytes = NDArray[np.uint8]
 Words = NDArray[np.unsignedinteger[Any]]  # of symbols, in their symbol_type()
 Floats = NDArray[np.float32]
@@ -41,8 +43,8 @@ def real_array(name: str, values: Symbols, *frame_shape: int,
         advice = advise(length) if advise else ""
         if not advice and len(frame_shape) == 1 and length and length % frame_shape[0] == 0:
             advice = f"for several frames use reshape(-1, {wanted})"
-        raise ValueError(f"{name} has shape {array.shape}, but this code needs (..., {wanted})"
-                         + (advice and f"; {advice}"))
+        raise BadValueError(f"{name} has shape {array.shape}, but this code needs (..., {wanted})"
+                            + (advice and f"; {advice}"))
     return array
 
 
@@ -93,9 +95,9 @@ def as_symbols(name: str, array: NDArray[Any], bits: int) -> Words:
             good &= array == np.floor(array)
         if not good.all():
             at = np.unravel_index(np.argmin(good), array.shape)
-            raise ValueError(f"{name}{list(map(int, at))} = {array[at]}, but a symbol of "
-                             f"m = {bits} bits is a whole number from 0 to {largest}"
-                             + _order_advice(array, bits))
+            raise BadValueError(f"{name}{list(map(int, at))} = {array[at]}, but a symbol of "
+                                f"m = {bits} bits is a whole number from 0 to {largest}"
+                                + _order_advice(array, bits))
     return np.ascontiguousarray(array, dtype=dtype)
 
 

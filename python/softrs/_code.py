@@ -10,18 +10,19 @@ import numpy as np
 
 from . import _softrs
 from ._arrays import Bytes, Symbols, Words, as_symbols, symbol_array, symbol_rows
+from ._softrs import BadValueError
 
 
 def _is_dual(basis: str) -> bool:
     if basis not in ("conventional", "dual"):
-        raise ValueError(f"basis = {basis!r} is unknown; use 'conventional' or 'dual'")
+        raise BadValueError(f"basis = {basis!r} is unknown; use 'conventional' or 'dual'")
     return basis == "dual"
 
 
 def _check_size(**numbers: Any) -> None:
     for name, value in numbers.items():
         if isinstance(value, int) and abs(value) >= 1 << 31:
-            raise ValueError(f"{name} = {value} is far out of range")
+            raise BadValueError(f"{name} = {value} is far out of range")
 
 
 class Code(_softrs.Code):
@@ -150,8 +151,8 @@ def is_wide(code: Code) -> bool:
 def check_values_a_symbol(code: Code, what: str, way_out: str) -> None:
     """For whatever takes a value for each element of the field."""
     if is_wide(code):
-        raise ValueError(f"{what} takes 2^m values a symbol, which is {1 << code.m} for "
-                         f"m = {code.m}, and so is for m up to 8; {way_out}")
+        raise BadValueError(f"{what} takes 2^m values a symbol, which is {1 << code.m} for "
+                            f"m = {code.m}, and so is for m up to 8; {way_out}")
 
 
 def code_title(code: Code) -> str:

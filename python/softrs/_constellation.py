@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _softrs
 from ._arrays import Floats
+from ._softrs import BadValueError
 
 # By name: the levels on each axis, or for PSK none. The bits of I come before those of Q.
 MODULATIONS = {"bpsk": (2, 1), "qpsk": (2, 2), "8psk": None, "pam4": (4, 1), "16qam": (4, 4),
@@ -23,7 +24,7 @@ def modulation_name(text: str) -> str:
         letters, digits = name.strip("0123456789"), "".join(filter(str.isdigit, name))
         if plain in (letters + digits, digits + letters):
             return name
-    raise ValueError(f"modulation = {text!r} is unknown; use {', '.join(MODULATIONS)}")
+    raise BadValueError(f"modulation = {text!r} is unknown; use {', '.join(MODULATIONS)}")
 
 
 def _by_gray_code(values: NDArray[Any]) -> NDArray[Any]:
@@ -52,8 +53,9 @@ def points_and_map(given: Any, symbol_map: bool = True) -> tuple[list[complex], 
         return constellation_points(given), []
     if hasattr(given, "pre_diff_code"):
         if given.dimensionality() != 1:
-            raise ValueError(f"the constellation has a dimensionality of {given.dimensionality()}, "
-                             "but must send each group of bits as one point")
+            raise BadValueError("the constellation has a dimensionality of "
+                                f"{given.dimensionality()}, but must send each group of bits as "
+                                "one point")
         mapped = symbol_map and given.apply_pre_diff_code()
         return list(given.points()), list(given.pre_diff_code()) if mapped else []
     points = np.asarray(given)
@@ -89,7 +91,7 @@ def demap(points: ArrayLike, constellation: Any, noise: float | None = None,
         try:
             gains = np.broadcast_to(given, received.shape).ravel()
         except ValueError:
-            raise ValueError(
+            raise BadValueError(
                 f"gains has shape {given.shape}, but points has {received.shape}") from None
     llrs = _softrs.demap(chosen, received.ravel(), gains, noise)
     return llrs.reshape(*received.shape[:-1], received.shape[-1] * chosen.bits)

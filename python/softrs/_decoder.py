@@ -14,6 +14,7 @@ from . import _softrs
 from ._arrays import (Bytes, Floats, Symbols, Words, float_rows, real_array, symbol_array,
                       symbol_rows, symbol_type, warn_of_one_sign)
 from ._code import Code, check_values_a_symbol, shortening_advice
+from ._softrs import BadValueError
 from ._trace import Trace
 
 # The reduced decoder's. They suit one length of a code, so receivers of links do not take them.
@@ -36,7 +37,7 @@ def decoder_options(algorithm: str, options: dict[str, Any]) -> _softrs.DecoderO
     check_option_names(options)
     for name in PARAMETERS:
         if options.get(name) is not None:
-            raise ValueError(f"{name} = {options[name]} is for a bare code; leave it out")
+            raise BadValueError(f"{name} = {options[name]} is for a bare code; leave it out")
     return _softrs.DecoderOptions(
         algorithm, **{name: value for name, value in options.items() if name not in PARAMETERS})
 
@@ -225,7 +226,8 @@ class Decoder:
         size = 1 << self.code.m
         array = real_array("likelihoods", likelihoods, self._n, size)
         if not log and (array < 0).any():
-            raise ValueError(f"likelihoods holds {np.nanmin(array)}; for logarithms pass log=True")
+            raise BadValueError(f"likelihoods holds {np.nanmin(array)}; for logarithms pass "
+                                "log=True")
         rows = float_rows(array, rescale=not log).reshape(-1, self._n * size)
         return Result(self.code, array.shape[:-2], self._decoder.decode_likelihoods(rows, log))
 
@@ -235,7 +237,7 @@ class Decoder:
         size = 1 << self.code.m
         array = real_array("powers", powers, self._n, size)
         if (array < 0).any():
-            raise ValueError(f"powers holds {np.nanmin(array)}; give squared magnitudes, not dB")
+            raise BadValueError(f"powers holds {np.nanmin(array)}; give squared magnitudes, not dB")
         # One scale for a whole frame, since its noise level is estimated from all its symbols.
         rows = float_rows(array.reshape(-1, self._n * size))
         return Result(self.code, array.shape[:-2], self._decoder.decode_powers(rows))
@@ -255,7 +257,7 @@ class Decoder:
                    eta: ArrayLike | None) -> tuple[Words, Floats | None]:
         array = _symbols(self.code, symbols)
         if array.size != self._n:
-            raise ValueError(f"symbols has shape {array.shape}, but {method}() takes one frame")
+            raise BadValueError(f"symbols has shape {array.shape}, but {method}() takes one frame")
         return symbol_rows("symbols", array, self.code.m), self._eta_rows(eta, array)
 
     def _beside(self, name: str, values: ArrayLike, symbols: NDArray[Any],
@@ -264,7 +266,7 @@ class Decoder:
         try:
             return np.broadcast_to(array, symbols.shape)
         except ValueError:
-            raise ValueError(
+            raise BadValueError(
                 f"{name} has shape {array.shape}, but symbols has {symbols.shape}") from None
 
     def _eta_rows(self, eta: ArrayLike | None, symbols: NDArray[Any]) -> Floats | None:

@@ -10,20 +10,22 @@ from io import FileIO
 from pathlib import Path
 from typing import Sequence, TextIO
 
+from ._softrs import BadValueError
+
 
 def refuse_to_overwrite(path: Path, advice: str = "pass --force to replace it") -> None:
     if path.is_file() and path.stat().st_size:
-        raise ValueError(f"{path} exists; {advice}")
+        raise BadValueError(f"{path} exists; {advice}")
 
 
 def check_writable(path: Path) -> None:
     """Refuses now a path that would fail only after a long run."""
     if path.is_dir():
-        raise ValueError(f"{path} is a folder; name a file")
+        raise BadValueError(f"{path} is a folder; name a file")
     if not path.parent.is_dir():
-        raise ValueError(f"cannot write {path}: there is no folder {path.parent}")
+        raise BadValueError(f"cannot write {path}: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
-        raise ValueError(f"cannot write {path}: permission denied")
+        raise BadValueError(f"cannot write {path}: permission denied")
 
 
 def _identity(file: Path | int) -> object:
@@ -43,9 +45,9 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[str] = (),
     for path in paths:
         check_writable(path)
         if written.count(_identity(path)) > 1:
-            raise ValueError(f"{path} is named for two outputs; give each its own file")
+            raise BadValueError(f"{path} is named for two outputs; give each its own file")
         if path.is_file() and _identity(path) in read:
-            raise ValueError(f"{path} is the input too, or a part of it; name another output")
+            raise BadValueError(f"{path} is the input too, or a part of it; name another output")
 
 
 def append_records(file: FileIO, records: Sequence[bytes]) -> None:

@@ -13,6 +13,7 @@ import numpy as np
 from . import _link_settings, _softrs
 from ._arrays import Bytes, Symbols, as_symbols, real_array
 from ._link_settings import KEYS, plain, texts_of
+from ._softrs import BadValueError
 
 # The options that are attributes too. None keeps the link's own, except of the layers.
 LINK_OPTIONS = ("frame_size", "interleave", "parity", "baud", "basis", "randomize", "marker",
@@ -89,7 +90,7 @@ class Link(_softrs.Link):
             options = _link_settings.load(Path(path))
             link._make(options.pop("name"), options)
         except (TypeError, ValueError) as error:
-            raise ValueError(f"{os.fspath(path)}: {error}") from None
+            raise BadValueError(f"{os.fspath(path)}: {error}") from None
         return link
 
     def _changed(self, **options: Any) -> Link:
@@ -112,8 +113,8 @@ class Link(_softrs.Link):
         length = self.max_payload if length is None else operator.index(length)
         rate = _softrs.link_rate(self, length) if 0 <= length <= self.max_payload else 0
         if not rate:
-            raise ValueError(f"length = {length} does not fit {self!r}, whose payloads have "
-                             f"{self.min_payload} to {self.max_payload} bytes")
+            raise BadValueError(f"length = {length} does not fit {self!r}, whose payloads have "
+                                f"{self.min_payload} to {self.max_payload} bytes")
         return rate
 
     def transmit(self, payloads: Iterable[Symbols]) -> Bytes:
@@ -128,7 +129,7 @@ class Link(_softrs.Link):
             try:
                 frames.append(transmitter.send(data))
             except ValueError as error:
-                raise ValueError(f"{name}: {error}") from None
+                raise BadValueError(f"{name}: {error}") from None
         return np.concatenate([*frames, transmitter.finish()])
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -155,7 +156,7 @@ def _remake(name: str, options: dict[str, Any]) -> Link:
 def _as_bytes(name: str, payload: Symbols) -> bytes:
     array = real_array(name, payload)
     if array.ndim != 1:
-        raise ValueError(f"{name} has shape {array.shape}, but a payload is one row of bytes")
+        raise BadValueError(f"{name} has shape {array.shape}, but a payload is one row of bytes")
     return as_symbols(name, array, 8).tobytes()
 
 

@@ -13,6 +13,7 @@ import yaml  # type: ignore[import]
 
 from . import _softrs
 from ._code import Code
+from ._softrs import BadValueError
 
 
 class Key(NamedTuple):
@@ -49,7 +50,7 @@ def _text(key: str, value: Any) -> str:
     known = KEYS.get(re.sub(r"\.\d+", "", key))
     if isinstance(value, str):
         if "\0" in value + key:
-            raise ValueError(f"{key!r} = {value!r} holds a null character")
+            raise BadValueError(f"{key!r} = {value!r} holds a null character")
         return value.strip() or '""'
     if value is None or isinstance(value, bool):
         return {None: "none", False: "false", True: "true"}[value]
@@ -80,15 +81,15 @@ def _from_node(key: str, node: yaml.Node, depth: int) -> Any:
     if isinstance(node, yaml.ScalarNode):
         return None if node.value in ("", "~", "null", "Null", "NULL") else node.value
     if depth == _DEEPEST:
-        raise ValueError(f"line {line}: {key} is nested too deeply; give it a plain value")
+        raise BadValueError(f"line {line}: {key} is nested too deeply; give it a plain value")
     if isinstance(node, yaml.SequenceNode):
         return [_from_node(key, part, depth + 1) for part in node.value]
     found: dict[str, Any] = {}
     for name_node, part in node.value:
         name = re.sub(r"[ -]", "_", str(_from_node(key, name_node, _DEEPEST)).lower())
         if name in found:
-            raise ValueError(f"line {name_node.start_mark.line + 1}: {name} is given twice; keep "
-                             "one")
+            raise BadValueError(f"line {name_node.start_mark.line + 1}: {name} is given twice; "
+                                "keep one")
         found[name] = _from_node(name, part, depth + 1)
     return found
 
@@ -98,12 +99,12 @@ def _from_yaml(source: Any) -> dict[str, Any]:
         node = yaml.compose(source, yaml.BaseLoader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise ValueError(f"line {line}: {error.problem}; {_FORM}") from None
+        raise BadValueError(f"line {line}: {error.problem}; {_FORM}") from None
     except (yaml.YAMLError, RecursionError):
-        raise ValueError("it is no YAML text; save it as UTF-8") from None
+        raise BadValueError("it is no YAML text; save it as UTF-8") from None
     found = _from_node("a key", node, 0) if node else {}
     if not isinstance(found, dict):
-        raise ValueError(f"it holds no settings; {_FORM}")
+        raise BadValueError(f"it holds no settings; {_FORM}")
     return found
 
 
@@ -113,7 +114,8 @@ def from_typed(text: str) -> dict[str, Any]:
         return _from_yaml("{" + re.sub(r"([A-Za-z_])\s*[=:]\s*", r"\1: ", text) + "}")
     except ValueError as error:
         cause = re.sub(r"^line \d+: |; each line.*", "", str(error))
-        raise ValueError(f"{text!r}: {cause}; write it as in tail=6, tones=[1800, 1600]") from None
+        raise BadValueError(f"{text!r}: {cause}; write it as in tail=6, tones=[1800, "
+                            "1600]") from None
 
 
 def load(path: Path) -> dict[str, Any]:
@@ -123,7 +125,7 @@ def load(path: Path) -> dict[str, Any]:
     stem = path.stem.encode(errors="replace")[:_LONGEST_NAME].decode(errors="ignore")
     name = found.pop("name", None) or stem
     if not isinstance(name, str):
-        raise ValueError(f"name = {name!r} must be text; put it in quotes")
+        raise BadValueError(f"name = {name!r} must be text; put it in quotes")
     return {"name": name, "base": None, **found}
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from . import _softrs
 from ._arrays import Bytes
 from ._link import Link
+from ._softrs import BadValueError
 
 PARTS = {"preamble": 512, "tail": 32, "ramp": 8, "gap": 0}  # and their usual symbols
 NUMBERS = {"frequency": 0, "deviation": None, "bt": None, "rolloff": None, "amplitude": 1}
@@ -27,7 +28,7 @@ def _number(name: str, value: Any) -> float:
 
 def _symbols(name: str, value: Any) -> int:
     if not _number(name, value).is_integer() or abs(value) >= 2 ** 31:
-        raise ValueError(f"{name} = {value!r} must be a whole number of symbols, such as 64")
+        raise BadValueError(f"{name} = {value!r} must be a whole number of symbols, such as 64")
     return int(value)
 
 

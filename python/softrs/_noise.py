@@ -10,6 +10,7 @@ from typing import Any
 from ._code import Code
 from ._constellation import as_constellation
 from ._link import Link
+from ._softrs import BadValueError
 
 
 def noise_amplitude(ebn0_db: float, code: Code | Link | float, sps: float = 1, *,
@@ -31,9 +32,9 @@ def noise_amplitude(ebn0_db: float, code: Code | Link | float, sps: float = 1, *
         raise TypeError(f"code = {code!r} must be a Code, a Link or a rate")
     for name, value in (("the rate", rate), ("sps", sps)):
         if not 0 < value < math.inf:
-            raise ValueError(f"{name} = {value} must be above 0")
+            raise BadValueError(f"{name} = {value} must be above 0")
     if not abs(ebn0_db) <= 100:
-        raise ValueError(f"ebn0_db = {ebn0_db} must be from -100 to 100")
+        raise BadValueError(f"ebn0_db = {ebn0_db} must be from -100 to 100")
     energy = sps * (points.power / points.bits if points else 1)  # of a channel bit
     # A complex source shares its power between two axes, and a real one puts it all on one.
     return math.sqrt(energy / (rate * math.pow(10, ebn0_db / 10)) / (2 if real else 1))

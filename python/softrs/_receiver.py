@@ -16,6 +16,7 @@ from ._arrays import real_array, warn_of_unsigned
 from ._decoder import decoder_options
 from ._link import Link, as_link
 from ._samples import INPUTS, _hertz, as_floats, sample_format
+from ._softrs import BadValueError
 
 _STAGES = _softrs.stage_names()
 _CHUNK = 1 << 21  # values converted at a time: many frames for each thread, in little memory
@@ -104,7 +105,7 @@ def _as_soft(soft: ArrayLike) -> Iterator[np.ndarray[Any, Any]]:
 
 
 def _for_samples(given: str) -> ValueError:
-    return ValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
+    return BadValueError(f"{given} is for samples; pass input = 'iq' or 'audio' too")
 
 
 class Receiver:
@@ -125,7 +126,7 @@ class Receiver:
         self._link, self._input = as_link(link), input
         settings = decoder_options(algorithm, options), threads, max_load or 0
         if input not in INPUTS:
-            raise ValueError(f"input = {input!r} is unknown; use soft, iq or audio")
+            raise BadValueError(f"input = {input!r} is unknown; use soft, iq or audio")
         if input != "soft":
             samples = sample_format(self._link, input, sample_rate, frequency)
             self._finder = _softrs.FrameFinder(self._link, samples, *settings)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from . import _softrs
 from ._arrays import Floats
 from ._link import Link
+from ._softrs import BadValueError
 
 INPUTS = ("soft", "iq", "audio")
 _CHUNK = 1 << 20  # samples converted at a time
@@ -26,9 +27,9 @@ def _hertz(name: str, value: Any) -> float:
 def sample_format(link: Link, input: str, sample_rate: float | None, frequency: float,
                   tones: tuple[float, float] | None = None) -> _softrs.SampleFormat:
     if input not in INPUTS[1:]:
-        raise ValueError(f"input = {input!r} is no kind of samples; use iq or audio")
+        raise BadValueError(f"input = {input!r} is no kind of samples; use iq or audio")
     if sample_rate is None:
-        raise ValueError(f"input = {input!r} needs sample_rate, in samples a second")
+        raise BadValueError(f"input = {input!r} needs sample_rate, in samples a second")
     return _softrs.SampleFormat(_hertz("sample_rate", sample_rate), input,
                                 _hertz("frequency", frequency), link.waveform, tones or (0, 0))
 
@@ -43,8 +44,8 @@ def _checked(samples: ArrayLike, input: str) -> np.ndarray[Any, Any]:
         return np.empty(0)
     if array.ndim > 2 or channels * (1 + is_complex) != (2 if input == "iq" else 1):
         wanted = "complex, or two columns" if input == "iq" else "one row of real numbers"
-        raise ValueError(f"samples are {array.dtype} of shape {array.shape}, but with input = "
-                         f"{input!r} they must be {wanted}")
+        raise BadValueError(f"samples are {array.dtype} of shape {array.shape}, but with input = "
+                            f"{input!r} they must be {wanted}")
     return array if array.ndim else array[None]
 
 

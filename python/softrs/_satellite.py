@@ -21,6 +21,7 @@ from ._link import Link
 from ._link_blocks import deframer
 from ._receiver import Receiver
 from ._samples import sample_format
+from ._softrs import BadValueError
 
 INSTALL_ADVICE = ("install gr-satellites, on Debian or Ubuntu with `sudo apt install "
                   "gr-satellites`, else from https://github.com/daniestevez/gr-satellites")
@@ -63,7 +64,7 @@ _SATYAML_KEYS = {"frame size": "frame_size", "precoding": "precoding", "RS basis
 def link_for(transmitter: dict[str, Any]) -> Link:
     """From a transmitter's entry in a SatYAML file. A ValueError says why there is none."""
     if transmitter["framing"] not in FRAMINGS:
-        raise ValueError(f"there is no link for its framing, {transmitter['framing']}")
+        raise BadValueError(f"there is no link for its framing, {transmitter['framing']}")
     framing = FRAMINGS[transmitter["framing"]]
     options = {**framing.options, "baud": round(transmitter["baudrate"])}
     options.update({name: transmitter[key] for key, name in _SATYAML_KEYS.items()
@@ -204,8 +205,8 @@ def _udp_source(size: int, address: str, port: int, payload: int, _: bool) -> An
     from gnuradio import network
 
     if address not in ("::", "0.0.0.0"):
-        raise ValueError(f"--udp_ip {address}: GNU Radio 3.10 listens on all addresses; leave it "
-                         "out, or pass 0.0.0.0 for IPv4 alone")
+        raise BadValueError(f"--udp_ip {address}: GNU Radio 3.10 listens on all addresses; leave "
+                            "it out, or pass 0.0.0.0 for IPv4 alone")
     return network.udp_source(size, 1, port, 0, payload, False, False, address == "::")
 
 

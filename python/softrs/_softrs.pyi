@@ -11,6 +11,8 @@ _Floats = NDArray[np.float32]
 _Verdicts = tuple[_Bytes, NDArray[np.int32]]
 _Decoded = tuple[_Words, _Verdicts, _Verdicts, NDArray[np.int64]]
 
+class BadValueError(ValueError): ...
+
 class Code:
     def __init__(self, n: int, k: int, m: int | None, poly: int | None, fcr: int, prim: int | None,
                  dual_basis: bool, interleave: int | None, punctured: int,

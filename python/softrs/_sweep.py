@@ -19,6 +19,7 @@ from ._sim import channels, planning, results, workers
 from ._sim.counts import Counts
 from ._sim.halting import halting_threads
 from ._sim.settings import Settings, Traffic, check_channel
+from ._softrs import BadValueError
 
 FilePath = str | os.PathLike[str]
 
@@ -93,7 +94,7 @@ class Sweep:
 def sent_from(code_or_link: Code | Link | str, payload_bytes: int | None) -> Code | Traffic:
     if isinstance(code_or_link, Code):
         if payload_bytes is not None:
-            raise ValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
+            raise BadValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
         return code_or_link
     link = as_link(code_or_link)
     size = link.max_payload if payload_bytes is None else payload_bytes
@@ -104,7 +105,7 @@ def sent_from(code_or_link: Code | Link | str, payload_bytes: int | None) -> Cod
 def _starting_point(settings: Settings, path: Path | None, resume: bool) -> results.Results:
     if path is None:
         if resume:
-            raise ValueError("resume needs json, the result file to go on from")
+            raise BadValueError("resume needs json, the result file to go on from")
         return results.Results(settings)
     check_writable(path)
     if resume and path.is_file() and path.stat().st_size:

@@ -24,6 +24,7 @@ from ._link_blocks import transmitter
 from ._link_settings import from_typed
 from ._modulator import LEVEL, Modulator
 from ._receiver import Receiver
+from ._softrs import BadValueError
 
 _SAMPLE_TAIL = 4400  # symbols after the sample's frames, which push them through any receiver
 
@@ -52,7 +53,7 @@ def link_options(more: str = "", **given: Any) -> dict[str, Any]:
 def link(name: str, file: str = "", **given: Any) -> Link:
     """The link of a block's fields. Its menu also has "file", and "custom" for no base."""
     if name == "file" and not file:
-        raise ValueError("Link file: choose one. `softrs links ccsds --yaml` prints an example")
+        raise BadValueError("Link file: choose one. `softrs links ccsds --yaml` prints an example")
     chosen = link_options(**given)
     return Link.load(file)._changed(**chosen) if name == "file" else Link(name, **chosen)
 

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import softrs
+from gnuradio.softrs._cli import guessing
 from scipy.io import wavfile
 
-from commands import SOFTRS, softrs_command
+from commands import SOFTRS, softrs_command, softrs_here
 from signals import ax100_frame, ccsds_frame, transmit
 
 pytestmark = pytest.mark.usefixtures("in_tmp")
@@ -119,3 +120,10 @@ def test_a_frame_comes_out_while_the_pipe_is_still_open():
         process.stdin.write(soft)
         process.stdin.flush()
         assert process.stdout.read(4) == b"live"
+
+
+def test_a_fault_of_ours_is_not_blamed_on_the_input(monkeypatch):
+    monkeypatch.setattr(guessing, "suspicion", lambda soft: soft.reshape(7, 11, 13))
+    np.ones(2040, np.float32).tofile("a")
+    for inputs in ("a", "a a.f32"):
+        assert "Traceback" in softrs_here(f"decode {inputs}", status=70)[1]

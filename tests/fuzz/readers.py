@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Any bytes as a result, soft bits, samples, payloads or a link: a value or a ValueError."""
+"""Any bytes as a result, soft bits, samples, payloads or a link: a value or a refusal."""
 
 import contextlib
 import io
@@ -9,6 +9,7 @@ from gnuradio import softrs
 from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
 from gnuradio.softrs._cli.recordings import reading, sigmf
 from gnuradio.softrs._sim import results, tables
+from gnuradio.softrs._softrs import BadValueError
 
 KINDS = (None, None, "text", "float64", "int16", "hex", "kiss", "recording", "sigmf")
 KP4 = softrs.Code.preset("kp4")
@@ -38,16 +39,16 @@ def read_file(data, kind):
 def read(data):
     try:
         saved = results.parse(data, "fuzz")
-    except ValueError:
+    except BadValueError:
         pass
     else:
         tables.text_table(saved)
         tables.csv_table(saved)
 
-    with contextlib.suppress(ValueError), tempfile.NamedTemporaryFile() as file:
+    with contextlib.suppress(BadValueError), tempfile.NamedTemporaryFile() as file:
         file.write(data)
         file.flush()
         softrs.Link.load(file.name)
 
-    with contextlib.suppress(ValueError), contextlib.redirect_stderr(io.StringIO()):
+    with contextlib.suppress(BadValueError), contextlib.redirect_stderr(io.StringIO()):
         read_file(data, KINDS[len(data) % len(KINDS)])

@@ -17,6 +17,7 @@ from .._sim import planning
 from .._sim.channels import ChannelOptions, channel_options
 from .._sim.settings import Settings, Traffic, check_channel
 from .._sim.streams import TELLING_BYTES
+from .._softrs import BadValueError
 from .._sweep import FilePath, Sweep, sent_from
 from .curves import Curves
 from .link_counter import LinkCounter
@@ -35,8 +36,8 @@ def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
                         "softrs.Link")
     sent = sent_from(code, payload_bytes)
     if isinstance(sent, Traffic) and sent.payload_bytes < TELLING_BYTES:
-        raise ValueError(f"payload_bytes = {sent.payload_bytes} is too few to tell frames apart; "
-                         f"use {TELLING_BYTES} or more")
+        raise BadValueError(f"payload_bytes = {sent.payload_bytes} is too few to tell frames "
+                            f"apart; use {TELLING_BYTES} or more")
     return sent
 
 
@@ -44,8 +45,8 @@ def _levels_of_the_fall(sent: Code | Traffic, channel: str, options: ChannelOpti
     from .._sim import theory
 
     if not (isinstance(sent, Code) and theory.hard_theory(sent, channel, options)):
-        raise ValueError("Eb/N0 auto needs a code, and the theory of its channel; choose one, or "
-                         "give levels such as 4:6:0.5")
+        raise BadValueError("Eb/N0 auto needs a code, and the theory of its channel; choose one, "
+                            "or give levels such as 4:6:0.5")
     first, last = (theory.hard_level(sent, channel, share, options) / _STEP_DB
                    for share in (_MOST_LOST, _FEWEST_LOST))
     return [steps * _STEP_DB for steps in range(math.floor(first), math.ceil(last) + 1)]
@@ -58,7 +59,7 @@ def settings_from(code: Code | Link, ebn0_db: planning.Levels, inputs: int, min_
     channel = channel or ("awgn" if modulation else "")
     options = channel_options(channel, modulation=modulation)
     if channel == "burst":
-        raise ValueError("channel = 'burst' has no theory; leave it out, and give a title")
+        raise BadValueError("channel = 'burst' has no theory; leave it out, and give a title")
     if channel:
         check_channel(sent, channel, options)
     planning.count_from("inputs", inputs, 1, MAX_INPUTS)

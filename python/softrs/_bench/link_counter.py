@@ -22,6 +22,7 @@ from .. import _softrs
 from .._sim.counts import Counts
 from .._sim.settings import Traffic
 from .._sim.streams import Heard, count_errors, random_traffic, wrong_bits
+from .._softrs import BadValueError
 
 _POLL_MS = 10  # from one look at the framer to the next
 _TICK_SECONDS = 0.1  # from one message on "tick" to the next
@@ -171,10 +172,10 @@ class LinkCounter(gr.basic_block):
         framer, self._decoders = probe.sender(), probe.decoders()
         before, self._framed = self._framed, framer.frames()
         if framer.dropped():
-            raise ValueError(f"RS Framer refused the payloads of {self._traffic.title}; give both "
-                             "blocks the same link")
+            raise BadValueError(f"RS Framer refused the payloads of {self._traffic.title}; give "
+                                "both blocks the same link")
         if self._framed > self._sent:
-            raise ValueError("RS Framer has another source of payloads; disconnect that")
+            raise BadValueError("RS Framer has another source of payloads; disconnect that")
         if self._decoders != self._reported:
             self.end_point(False)
         if self._is_counting():

@@ -7,12 +7,14 @@ import argparse
 import os
 import re
 import sys
+import traceback
 from typing import Any, Sequence
 
 from .. import _softrs
 from . import ber, codes, decode, demo, encode, link_list, paper, plot, satellite, stopping
-from .streams import explained
+from .streams import USERS_ERRORS, explained
 
+_OUR_FAULT = 70  # the exit status that sysexits.h gives an internal error
 _COMMANDS: dict[str, Any] = {"satellite": satellite, "decode": decode, "encode": encode,
                              "links": link_list, "codes": codes, "ber": ber, "plot": plot,
                              "demo": demo, "paper": paper}
@@ -62,9 +64,13 @@ def main(words: Sequence[str]) -> int:
         return stopping.status()
     except BrokenPipeError:
         status = 141
-    except (OSError, ValueError, MemoryError) as error:
+    except USERS_ERRORS as error:
         print(f"softrs {arguments.command}: {explained(error)}", file=sys.stderr)
         status = 2
+    except Exception:
+        traceback.print_exc()
+        print(f"softrs {arguments.command}: this is a fault in gr-softrs", file=sys.stderr)
+        status = _OUR_FAULT
     try:
         sys.stdout.flush()
     except OSError:  # Python would try the unwritten output again as it exits

@@ -16,6 +16,7 @@ from .. import _softrs
 from .._arrays import Floats
 from .._code import Code
 from .._link import Link, names_file
+from .._softrs import BadValueError
 from . import (advice, clock, formats, frame_files, guessing, network, options, schemes,
                soft_files, stalls, stopping, streams)
 from .identify.search import Search
@@ -86,12 +87,12 @@ def _output_format(arguments: argparse.Namespace, scheme: _Wanted) -> str | None
     chosen: str | None = arguments.output_format or streams.format_of_ending(
         arguments, frame_files.format_by_ending(arguments.output), "--output-format")
     if chosen == "cadu" and isinstance(scheme, Code):
-        raise ValueError("CADUs are the frames of a link; pass --link, such as --link goes-hrit")
+        raise BadValueError("CADUs are the frames of a link; pass --link, such as --link goes-hrit")
     if arguments.start_time and chosen not in ("kiss", "json") and arguments.kiss_server is None:
-        raise ValueError("--start-time needs --output-format kiss or json, or --kiss-server, which "
-                         "carry times")
+        raise BadValueError("--start-time needs --output-format kiss or json, or --kiss-server, "
+                            "which carry times")
     if arguments.start_time and isinstance(scheme, Code) and not arguments.baud:
-        raise ValueError("--start-time needs --link or --baud, to tell each frame's time")
+        raise BadValueError("--start-time needs --link or --baud, to tell each frame's time")
     return chosen
 
 
@@ -114,7 +115,7 @@ def _pieces(file: soft_files.SoftFile, arguments: argparse.Namespace, step: int 
 def _check_many(arguments: argparse.Namespace) -> None:
     for flag, value in (("--plot", arguments.plot), ("--start-time", arguments.start_time)):
         if len(arguments.inputs) > 1 and value not in (None, "now"):
-            raise ValueError(f"{flag} is for one input, but there are {len(arguments.inputs)}")
+            raise BadValueError(f"{flag} is for one input, but there are {len(arguments.inputs)}")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -142,7 +143,7 @@ def _decode_each(arguments: argparse.Namespace, scheme: _Wanted, decoder: dict[s
         with streams.notes_about(name) if many else nullcontext():
             try:
                 statuses.append(_decode_input(arguments, scheme, name, decoder, outputs))
-            except (OSError, ValueError, MemoryError) as error:
+            except streams.USERS_ERRORS as error:
                 if outputs.is_broken or not many:
                     raise
                 note(streams.explained(error))
@@ -183,7 +184,7 @@ def _refuse_recording_flags(arguments: argparse.Namespace, has_link: bool) -> No
              if (value := getattr(arguments, name)) is not None]
     given += [f"--format {arguments.format}"] * (arguments.format in formats.IQ_INPUTS)
     if given:
-        raise ValueError(f"{given[0]} is for a recording, " + (
+        raise BadValueError(f"{given[0]} is for a recording, " + (
             "but the input is taken for soft bits; for raw samples pass --sample-rate" if has_link
             else "which needs --link, such as --link ax100"))
 

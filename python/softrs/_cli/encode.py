@@ -13,6 +13,7 @@ import numpy as np
 from .._arrays import Bytes
 from .._code import Code
 from .._sim.symbols import symbols_of
+from .._softrs import BadValueError
 from . import formats, frame_files, options, schemes, signals, streams
 from .senders import InBursts, Sender, sender_for
 from .symbol_files import SymbolReader, as_bytes, symbol_bytes
@@ -98,7 +99,7 @@ def _writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, sender:
                   chosen: str) -> Any:
     """Checks the flags, and returns what makes a _BitWriter of the opened output."""
     if arguments.ebn0 is not None and (chosen == "bytes" or not abs(arguments.ebn0) <= 100):
-        raise ValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
+        raise BadValueError(f"--ebn0 {arguments.ebn0} needs a soft format, and -100 to 100 dB")
     snr = None if arguments.ebn0 is None else math.pow(10, arguments.ebn0 / 10) * sender.rate
     if chosen in _SAMPLE_FORMATS:
         return signals.writer_maker(arguments, scheme, chosen, snr)

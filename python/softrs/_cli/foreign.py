@@ -7,6 +7,7 @@ import re
 import shlex
 import struct
 
+from .._softrs import BadValueError
 from . import formats
 
 TELLING_BYTES = 64
@@ -44,5 +45,5 @@ def refusal(head: bytes, name: str) -> ValueError | None:
              or kind == "MP3" and formats.ending(name) == "mp3"]
     if head.startswith(b"ZIQ_"):
         kinds = [("SatDump's ZIQ", _ziq_advice(head, typed))]
-    return ValueError(f"{name} is {kinds[0][0]}, which is not read; {kinds[0][1]}") if kinds \
+    return BadValueError(f"{name} is {kinds[0][0]}, which is not read; {kinds[0][1]}") if kinds \
         else None

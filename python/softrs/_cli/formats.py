@@ -10,6 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from .._arrays import Floats
+from .._softrs import BadValueError
 from . import npy
 
 FORMATS = ("float32", "float64", "int8", "uint8", "int16", "bits", "bytes", "text", "npy")
@@ -77,7 +78,7 @@ class SoftWriter:
         self._output, self._format, self._count = output, chosen, 0
         if chosen == "npy":
             if not output.seekable():
-                raise ValueError("--format npy cannot go to a pipe; name a file with -o")
+                raise BadValueError("--format npy cannot go to a pipe; name a file with -o")
             npy.write_header(output, 0)
 
     def write(self, soft: Floats) -> None:

@@ -11,6 +11,7 @@ from typing import Callable, Iterable, Iterator, NamedTuple
 
 from .._kiss import FEND, kiss_frame
 from .._receiver import Frame
+from .._softrs import BadValueError
 from . import text_values
 from .clock import Clock
 from .formats import ending
@@ -61,7 +62,8 @@ def _records(chunks: Iterable[bytes], separator: bytes) -> Iterator[list[bytes]]
     for chunk in chunks:
         *records, held = (held + chunk).split(separator)
         if len(held) > _LONGEST_RECORD:
-            raise ValueError(f"no payload ends within {len(held)} bytes; check the input's format")
+            raise BadValueError(f"no payload ends within {len(held)} bytes; check the input's "
+                                "format")
         yield records
     if separator != FEND:
         yield [held]
@@ -74,7 +76,7 @@ def _from_hex(line: bytes, number: int) -> bytes:
     try:
         return bytes.fromhex(re.sub("0[xX]|[:,]", " ", text))
     except ValueError:
-        raise ValueError(f"line {number}, {text[:40]!r}, is not pairs of hex digits") from None
+        raise BadValueError(f"line {number}, {text[:40]!r}, is not pairs of hex digits") from None
 
 
 def is_hex(head: bytes) -> bool:

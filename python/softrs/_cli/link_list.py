@@ -8,7 +8,7 @@ import textwrap
 
 from .._link import LINK_OPTIONS, Link, as_link
 from .._link_settings import KEYS, as_yaml
-from .._softrs import links
+from .._softrs import BadValueError, links
 from .schemes import link_name, varies
 
 
@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 0
     if arguments.yaml:
         if not arguments.name:
-            raise ValueError("--yaml needs a link, as in `softrs links ccsds --yaml`")
+            raise BadValueError("--yaml needs a link, as in `softrs links ccsds --yaml`")
         print(as_yaml(as_link(arguments.name)._texts), end="")
         return 0
     if arguments.name:

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, Iterator, NamedTuple
 
+from .._softrs import BadValueError
 from .options import whole_number
 from .streams import note
 
@@ -65,7 +66,7 @@ def _blaming(what: str) -> Iterator[None]:
         yield
     except (OSError, UnicodeError) as error:
         reason = str(getattr(error, "strerror", None) or error).split(" (while")[0]
-        raise ValueError(f"cannot {what}: {reason}") from None
+        raise BadValueError(f"cannot {what}: {reason}") from None
 
 
 def _resolved(address: Address, kind: int) -> tuple[socket.AddressFamily, Any]:

@@ -10,6 +10,8 @@ from typing import Any, BinaryIO, NamedTuple
 import numpy as np
 from numpy.lib import format as npy
 
+from .._softrs import BadValueError
+
 MAGIC = npy.MAGIC_PREFIX
 
 
@@ -29,7 +31,7 @@ def read_header(head: bytes, name: str) -> Header:
                 npy.read_array_header_2_0
             shape, by_columns, dtype = read(file)
     except Exception as error:  # its parser raises many kinds
-        raise ValueError(f"{name} has a damaged .npy header: {error}") from None
+        raise BadValueError(f"{name} has a damaged .npy header: {error}") from None
     return Header(shape, by_columns, dtype, file.tell())
 
 

@@ -13,6 +13,7 @@ from .. import _softrs
 from .._code import Code
 from .._decoder import OPTIONS
 from .._sim.planning import share_options
+from .._softrs import BadValueError
 
 CODE_SIZES = r"(?i)(?:rs)?\s*\(?\s*(\d+)\s*,\s*(\d+)\s*\)?"
 
@@ -82,14 +83,15 @@ def code_from(arguments: argparse.Namespace, default: str) -> Code:
     sizes = re.fullmatch(CODE_SIZES, text)
     if sizes:
         if arguments.n:
-            raise ValueError(f"--n {arguments.n} shortens a preset, but --code {text} is none")
+            raise BadValueError(f"--n {arguments.n} shortens a preset, but --code {text} is none")
         return Code(int(sizes[1]), int(sizes[2]), interleave=arguments.interleave or 1, **given)
     preset = text.strip().lower().replace("_", "-")
     if preset not in _softrs.presets():
-        raise ValueError(f"--code {text!r} is neither N,K nor a preset; `softrs codes` lists them")
+        raise BadValueError(f"--code {text!r} is neither N,K nor a preset; `softrs codes` lists "
+                            "them")
     if given:
-        raise ValueError(f"the preset {preset} fixes --{next(iter(given))}; use --code N,K, or "
-                         "another preset")
+        raise BadValueError(f"the preset {preset} fixes --{next(iter(given))}; use --code N,K, or "
+                            "another preset")
     return Code.preset(preset, arguments.n, interleave=arguments.interleave)
 
 
@@ -165,8 +167,8 @@ def starting_threads() -> Iterator[None]:
     try:
         yield
     except RuntimeError as error:
-        raise ValueError(f"the system cannot start that many threads ({error}); lower "
-                         "--threads") from None
+        raise BadValueError(f"the system cannot start that many threads ({error}); lower "
+                            "--threads") from None
 
 
 def given_decoder_options(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from typing import Any, Sequence
 
 from .._files import append_records, check_outputs, refuse_to_overwrite
 from .._receiver import Frame, outcome_of
+from .._softrs import BadValueError
 from . import frame_files, network
 from .clock import Clock
 from .streams import note, wipe_progress
@@ -47,7 +48,7 @@ class Outputs(ExitStack):
         if arguments.kiss_server is None and (arguments.kiss_wait
                                               or arguments.kiss_server_address is not None):
             flag = "--kiss-wait" if arguments.kiss_wait else "--kiss-server-address"
-            raise ValueError(f"{flag} needs --kiss-server")
+            raise BadValueError(f"{flag} needs --kiss-server")
 
     def connect(self) -> None:
         arguments = self._arguments

@@ -13,6 +13,7 @@ from .._code import Code
 from .._decoder import Decoder
 from .._link import Link
 from .._receiver import Frame, Receiver
+from .._softrs import BadValueError
 from . import stopping
 from .alignment import AlignmentWatch, Shift
 from .options import starting_threads
@@ -156,7 +157,7 @@ def source_for(scheme: Scheme, skipped: int = 0, **options: Any) -> FrameSource:
     if isinstance(scheme, Link):
         return MarkedSource(Receiver(scheme, **options))
     if "max_load" in options:
-        raise ValueError(f"--max-load {options['max_load']} needs --link")
+        raise BadValueError(f"--max-load {options['max_load']} needs --link")
     return _BareSource(scheme, skipped, options)
 
 

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Iterator
 from .. import _satellite
 from .._files import write_atomically
 from .._kiss import kiss_frame
+from .._softrs import BadValueError
 from . import network, options, stopping
 from .streams import note
 
@@ -45,16 +46,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _run_gr_satellites(words: list[str]) -> int:
     script = shutil.which("gr_satellites")
     if not script:
-        raise ValueError(f"there is no gr_satellites on the PATH; {_satellite.INSTALL_ADVICE}")
+        raise BadValueError(f"there is no gr_satellites on the PATH; {_satellite.INSTALL_ADVICE}")
     sys.argv = [script, *words]
     try:
         runpy.run_path(script, run_name="__main__")
     except SystemExit as stop:
         if isinstance(stop.code, str):
-            raise ValueError(stop.code) from None
+            raise BadValueError(stop.code) from None
         return stop.code or 0
     except RuntimeError as error:  # how GNU Radio refuses a file or a device
-        raise ValueError(str(error).strip()) from None
+        raise BadValueError(str(error).strip()) from None
     return 0
 
 
@@ -100,7 +101,7 @@ def _advise(tally: _satellite.Tally, feed: Feed, may_search: bool) -> None:
 def run(arguments: argparse.Namespace) -> int:
     words = arguments.others
     if not words and not arguments.help:
-        raise ValueError("name a satellite; --help says how")
+        raise BadValueError("name a satellite; --help says how")
     if arguments.help:
         arguments.help()
         if not words:
@@ -114,7 +115,7 @@ def run(arguments: argparse.Namespace) -> int:
                 algorithm=arguments.algorithm, effort=arguments.effort, threads=arguments.threads,
                 max_load=max_load)
     except ImportError as error:
-        raise ValueError(str(error)) from None
+        raise BadValueError(str(error)) from None
     from .recordings.feeding import fed
 
     with _serving_kiss(words), fed(words, arguments.frequency, arguments.channels) as feed, \

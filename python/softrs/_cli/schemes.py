@@ -12,7 +12,7 @@ from .._code import Code
 from .._constellation import MODULATIONS
 from .._link import Link, names_file
 from .._link_settings import KEYS, from_typed
-from .._softrs import links
+from .._softrs import BadValueError, links
 from . import options
 
 CONVENTIONS, PUNCTURINGS = KEYS["convolutional"].choices[1:], KEYS["puncturing"].choices[1:]
@@ -92,10 +92,11 @@ def _flag(name: str) -> str:
 def refuse_link_flags(arguments: argparse.Namespace, allowed: Sequence[str] = ()) -> None:
     for name in (*LINK_FLAGS, "manchester"):
         if name not in allowed and getattr(arguments, name) is not None:
-            raise ValueError(f"{_flag(name)} {getattr(arguments, name)} needs --link, such as "
-                             "--link ccsds, or --marker and --code")
+            raise BadValueError(f"{_flag(name)} {getattr(arguments, name)} needs --link, such as "
+                                "--link ccsds, or --marker and --code")
     if arguments.more_settings:
-        raise ValueError(f"--set {arguments.more_settings[0]} needs --link, such as --link ccsds")
+        raise BadValueError(f"--set {arguments.more_settings[0]} needs --link, such as --link "
+                            "ccsds")
 
 
 def varies(link: Link) -> bool:
@@ -130,7 +131,8 @@ def _given(arguments: argparse.Namespace) -> dict[str, Any]:
 def auto_options(arguments: argparse.Namespace) -> dict[str, Any]:
     """What the flags beside --link auto fix, as some link that can have them all reads them."""
     if arguments.framing or _code_flags(arguments):
-        raise ValueError("--link auto finds the framing and the code itself; leave out their flags")
+        raise BadValueError("--link auto finds the framing and the code itself; leave out their "
+                            "flags")
     errors = []
     for name in links():
         try:
@@ -148,10 +150,10 @@ def link_from(arguments: argparse.Namespace) -> Link:
     name = arguments.link or "custom"
     if getattr(arguments, "framing", None):
         flag = f"--link {name}" if arguments.link else "a link with --marker"
-        raise ValueError(f"{flag} has its own framing; leave out --framing {arguments.framing}")
+        raise BadValueError(f"{flag} has its own framing; leave out --framing {arguments.framing}")
     if arguments.link and not names_file(name) and name not in links():
-        raise ValueError(f"--link {name!r} is unknown, and no .yml file; `softrs links` lists "
-                         f"them: {', '.join(links())}")
+        raise BadValueError(f"--link {name!r} is unknown, and no .yml file; `softrs links` lists "
+                            f"them: {', '.join(links())}")
     base = Link.load(name) if names_file(name) else None
     given = _given(arguments)
     if code := _code_flags(arguments):
@@ -166,7 +168,7 @@ def payload_size(arguments: argparse.Namespace, link: Link) -> int:
     size = int(arguments.frame_size or link.max_payload)
     if size not in (sizes := payload_sizes(link)):
         taken = " or ".join(map(str, sizes)) if len(sizes) < 4 else f"{sizes[0]} to {sizes[-1]}"
-        raise ValueError(f"--frame-size {size} does not suit {link.name}, which takes {taken}")
+        raise BadValueError(f"--frame-size {size} does not suit {link.name}, which takes {taken}")
     return size
 
 
@@ -175,7 +177,7 @@ def scheme_from(arguments: argparse.Namespace) -> Scheme:
         return link_from(arguments)
     framing = arguments.framing or "none"
     if arguments.randomize == "none" and framing != "ccsds":
-        raise ValueError(f"--no-randomize is for --link or --framing ccsds, not {framing}")
+        raise BadValueError(f"--no-randomize is for --link or --framing ccsds, not {framing}")
     refuse_link_flags(arguments, ["randomize"] * (arguments.randomize == "none"))
     code = options.code_from(arguments, "ccsds-223" + "-conventional" * (framing == "ax100"))
     if framing == "none":

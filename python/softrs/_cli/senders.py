@@ -13,6 +13,7 @@ from .. import _softrs
 from .._arrays import Bytes, symbol_type
 from .._code import Code
 from .._link import Link
+from .._softrs import BadValueError
 from . import schemes
 from .symbol_files import symbol_bytes
 
@@ -45,8 +46,8 @@ class _CodeSender(Sender):
 
     def send(self, payloads: Sequence[bytes]) -> Bytes:
         if max(map(len, payloads)) > self.size:
-            raise ValueError(f"a payload has {max(map(len, payloads))} bytes, but this code takes "
-                             f"{self.size}")
+            raise BadValueError(f"a payload has {max(map(len, payloads))} bytes, but this code "
+                                f"takes {self.size}")
         symbols = np.frombuffer(b"".join(payloads), symbol_type(self.code.m).newbyteorder("<"))
         return self.code.bits(self.code.encode(symbols.reshape(len(payloads), -1))).ravel()
 

@@ -11,6 +11,7 @@ import numpy as np
 from .._link import Link
 from .._modulator import LEVEL, PARTS
 from .._sim.noisy_radio import NoisyRadio
+from .._softrs import BadValueError
 from . import formats, options, schemes, streams
 from .recordings import writing
 
@@ -58,7 +59,7 @@ def refuse_flags(arguments: argparse.Namespace, chosen: str) -> None:
         value = getattr(arguments, name)
         if value or (value == 0 and name not in ("iq", "frequency")):
             flag = "--iq" if name == "iq" else f"--{name.replace('_', '-')} {value}"
-            raise ValueError(f"{flag} is for a WAV file or other samples, not {chosen}")
+            raise BadValueError(f"{flag} is for a WAV file or other samples, not {chosen}")
 
 
 def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: bool) -> Link:
@@ -68,7 +69,8 @@ def _signal_link(arguments: argparse.Namespace, scheme: schemes.Scheme, is_iq: b
     if is_iq or "waveform" in scheme.options or not scheme._is_psk:
         return scheme
     if scheme.modulation != "bpsk":
-        raise ValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass --iq")
+        raise BadValueError(f"FM audio holds FSK or AFSK, but {scheme.name} is QPSK here; pass "
+                            "--iq")
     return scheme._changed(waveform="fsk")
 
 
@@ -81,7 +83,8 @@ def _settings(arguments: argparse.Namespace, link: Link) -> dict[str, Any]:
 
 def _level(amplitude: float | None, chosen: str) -> float:
     if chosen != "cf32" and amplitude and not amplitude <= 1:
-        raise ValueError(f"--amplitude {amplitude:g} would be clipped in {chosen}; use 1 or less")
+        raise BadValueError(f"--amplitude {amplitude:g} would be clipped in {chosen}; use 1 or "
+                            "less")
     return 1 if amplitude or chosen == "cf32" else LEVEL
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Floats, float_rows
 from .._code import Code, is_wide
+from .._softrs import BadValueError
 from . import file_meta, foreign, formats, frame_files, guessing, npy, streams, text_values
 from .guessing import COMPLEX_ADVICE, Layout
 from .streams import note
@@ -34,8 +35,8 @@ def tried_values(code: Code | None) -> int:
 def _to_soft(values: NDArray[Any], chosen: str, code: Code | None) -> Floats:
     """In the format bytes, `values` are the symbols of a bare code, or else packed bits."""
     if chosen == "bits" and values.max(initial=0) > 1:
-        raise ValueError(f"--format bits has a 0 or 1 in each byte, but the input holds "
-                         f"{values.max()}; packed bits are --format bytes")
+        raise BadValueError(f"--format bits has a 0 or 1 in each byte, but the input holds "
+                            f"{values.max()}; packed bits are --format bytes")
     if chosen == "bytes":
         values = code.bits(values) if code else np.unpackbits(values)
     if chosen in formats.HARD_FORMATS:
@@ -70,13 +71,13 @@ def _centred(pieces: Iterable[NDArray[Any]]) -> Iterator[NDArray[Any]]:
 
 def _refuse_other_kinds(head: bytes, name: str, chosen: str | None) -> None:
     if head[:4] in formats.SOUND_MAGICS:
-        raise ValueError(f"{name} is a recording (WAV or the like); pass its --link, such as "
-                         "--link ax100")
+        raise BadValueError(f"{name} is a recording (WAV or the like); pass its --link, such as "
+                            "--link ax100")
     if not chosen and formats.ending(name) in formats.COMPLEX_ENDINGS:
-        raise ValueError(f"{name} is named as a file of complex samples; {COMPLEX_ADVICE}. "
-                         "If it does hold soft bits, pass --format")
+        raise BadValueError(f"{name} is named as a file of complex samples; {COMPLEX_ADVICE}. "
+                            "If it does hold soft bits, pass --format")
     if (chosen or formats.format_by_ending(name)) == "npy":
-        raise ValueError(f"{name} has no .npy header; if it is raw, pass its --format")
+        raise BadValueError(f"{name} has no .npy header; if it is raw, pass its --format")
 
 
 class SoftFile:
@@ -116,7 +117,7 @@ class SoftFile:
 
     def _meta_format(self, header: file_meta.Header, chosen: str | None) -> str | None:
         if header.is_complex:
-            raise ValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
+            raise BadValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
         note(f"{self._name} is File Meta Sink's, and is taken for soft bits; if it is audio, pass "
              f"--sample-rate {header.sample_rate:.10g}")
         is_plain = header.dtype.itemsize > 1 and header.dtype.name in formats.FORMATS
@@ -191,17 +192,17 @@ class SoftFile:
             return seen
         if seen or named or len(self.head) - self.head.count(0) < _TELLING_BYTES:
             return usual
-        raise ValueError(f"{self._name} is not float32, and its values leave its format in doubt; "
-                         f"pass --format, from {', '.join(formats.FORMATS[:-1])}")
+        raise BadValueError(f"{self._name} is not float32, and its values leave its format in "
+                            f"doubt; pass --format, from {', '.join(formats.FORMATS[:-1])}")
 
     def _npy_layout(self, chosen: str | None) -> Layout:
         self._read_head()
         self._shape, self._by_columns, dtype, size = npy.read_header(self.head, self._name)
         self.head = self.head[size:]
         if dtype.kind == "c":
-            raise ValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
+            raise BadValueError(f"{self._name} holds complex samples; {COMPLEX_ADVICE}")
         if dtype.kind not in "biuf":
-            raise ValueError(f"{self._name} holds {dtype}, but soft bits are real numbers")
+            raise BadValueError(f"{self._name} holds {dtype}, but soft bits are real numbers")
         if dtype.kind == "b":
             return Layout("bits")
         if dtype.kind in "iu" and dtype.itemsize == symbol_bytes(self._code) > 1:
@@ -222,8 +223,8 @@ class SoftFile:
         if seen != "bits" and self._is_packed(Layout("bytes")):
             seen = "bytes"
         if np.unique(values).tolist() == [1, 255]:
-            raise ValueError(f"{self._name} holds only 1 and 255, as 2 * bits - 1 does when it "
-                             "wraps in uint8; pass --format int8 if so, else --format uint8")
+            raise BadValueError(f"{self._name} holds only 1 and 255, as 2 * bits - 1 does when it "
+                                "wraps in uint8; pass --format int8 if so, else --format uint8")
         note(f"{self._name} has unsigned bytes; reading them as --format {seen or 'uint8'}")
         return seen or "uint8"
 
@@ -239,7 +240,8 @@ class SoftFile:
             data += chunk
         dtype, count = self.layout.dtype, math.prod(shape)
         if len(data) < count * dtype.itemsize:
-            raise ValueError(f"{self._name} is in Fortran order and cut off, so no frame is whole")
+            raise BadValueError(f"{self._name} is in Fortran order and cut off, so no frame is "
+                                "whole")
         if extra := len(data) - count * dtype.itemsize:
             note(f"{self._name} has {extra} bytes behind its array, which were left unread")
         values = np.frombuffer(data, dtype, count).reshape(shape, order="F")

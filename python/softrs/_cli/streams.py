@@ -16,8 +16,11 @@ from pathlib import Path
 from typing import Any, BinaryIO, Callable, Iterable, Iterator
 
 from .._files import refuse_to_overwrite
+from .._softrs import BadValueError
 from . import stopping
 
+# What the input, the flags or the machine can be blamed for. Any other error is a fault of ours.
+USERS_ERRORS = (BadValueError, UnicodeError, OSError, MemoryError)
 CHUNK_BYTES = 1 << 20
 # A pipe that gives nothing for this many seconds has stalled. An SDR's buffers are shorter.
 STALL_SECONDS = 0.7
@@ -109,7 +112,7 @@ class Source:
 @contextmanager
 def open_input(name: str) -> Iterator[Source]:
     if name == "-" and sys.stdin.isatty():
-        raise ValueError("no input; name a file, or pipe one in")
+        raise BadValueError("no input; name a file, or pipe one in")
     with FileIO(sys.stdin.fileno() if name == "-" else name, "rb", closefd=name != "-") as file:
         yield Source(file)
 
@@ -121,7 +124,7 @@ def open_output(arguments: argparse.Namespace, source: Source) -> Iterator[Binar
         return
     path = Path(arguments.output)
     if path.is_file() and os.path.samestat(path.stat(), os.fstat(source.fileno())):
-        raise ValueError(f"{path} is the input too; name another output")
+        raise BadValueError(f"{path} is the input too; name another output")
     if not arguments.force:
         refuse_to_overwrite(path)
     with open(path, "wb") as file:
@@ -181,8 +184,8 @@ def in_units(pieces: Iterable[bytes], unit: int) -> Iterator[bytes]:
 
 
 def unlike_part(name: str, position: int) -> ValueError:
-    return ValueError(f"{name} goes on with samples of another rate or kind, which were left "
-                      f"unread; `tail -c +{position + 1}` cuts that part out")
+    return BadValueError(f"{name} goes on with samples of another rate or kind, which were left "
+                         f"unread; `tail -c +{position + 1}` cuts that part out")
 
 
 def format_of_ending(arguments: argparse.Namespace, named: str | None, flag: str,

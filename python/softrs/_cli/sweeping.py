@@ -12,6 +12,7 @@ from typing import Callable, Sequence
 from .._files import check_outputs, refuse_to_overwrite
 from .._sim import planning, results, workers
 from .._sim.settings import Settings
+from .._softrs import BadValueError
 from .options import whole_number
 from .streams import note
 
@@ -44,7 +45,7 @@ def _starting_point(arguments: argparse.Namespace, settings: Settings,
     paths = [json_path, *others] if json_path else list(others)
     check_outputs(paths)
     if arguments.resume and not json_path:
-        raise ValueError("--resume needs --json FILE, the result to go on from")
+        raise BadValueError("--resume needs --json FILE, the result to go on from")
     if json_path and (saved := saved_results(arguments, json_path)):
         resumed = planning.resumed(json_path, saved, settings, note)
         if saved.software != resumed.software:

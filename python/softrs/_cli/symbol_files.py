@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arrays import Words, symbol_type
 from .._code import Code
+from .._softrs import BadValueError
 from . import streams
 
 
@@ -67,7 +68,7 @@ class SymbolReader:
 
     def raise_fault(self) -> None:
         if self._fault:
-            raise ValueError(self._fault)
+            raise BadValueError(self._fault)
 
     def read_all(self) -> bytes:
         """With the low bytes first."""

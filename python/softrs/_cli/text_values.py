@@ -14,6 +14,7 @@ from typing import Iterable, Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from .._softrs import BadValueError
 from .streams import note
 
 Numbers = NDArray[np.float64]
@@ -55,7 +56,8 @@ def _pieces(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[str]:
                    or len(text) * (not text.strip("01")))
         held = text[cut:]
         if len(held) > _LONGEST_WORD:
-            raise ValueError(f"{name} has no separator in {len(held)} characters; check --format")
+            raise BadValueError(f"{name} has no separator in {len(held)} characters; check "
+                                "--format")
         yield _COMMENT.sub("", text[:cut])
     yield _COMMENT.sub("", held)
 
@@ -127,8 +129,8 @@ def _numbers(text: str, kept: Sequence[bool], first_line: int, name: str) -> Num
         line, word = next((number, word) for number, word
                           in itertools.compress(words, itertools.cycle(kept))
                           if not _is_number(word))
-    raise ValueError(f"{name}, line {line}: {word[:40]!r} is not a number; write 0 for a soft bit "
-                     "that is missing")
+    raise BadValueError(f"{name}, line {line}: {word[:40]!r} is not a number; write 0 for a soft "
+                        "bit that is missing")
 
 
 def _sample(pieces: Iterator[str], name: str) -> tuple[str, int]:
@@ -145,8 +147,8 @@ def _sample(pieces: Iterator[str], name: str) -> tuple[str, int]:
     lines = text.split("\n")
     header = _header_lines(lines)
     if header == len(lines):
-        raise ValueError(f"{name} has no line of numbers alone; as text it must hold real soft "
-                         "bits, with nothing but an index or a time beside them")
+        raise BadValueError(f"{name} has no line of numbers alone; as text it must hold real soft "
+                            "bits, with nothing but an index or a time beside them")
     return "\n".join(lines[header:]), skipped + header + 1
 
 
@@ -164,7 +166,8 @@ def read(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[Numbers]:
     columns = zip(*(row for row in rows[:-1] if len(row) == width))
     kept = [not _is_label(column) for column in columns] if width > 1 else [True]
     if not any(kept):
-        raise ValueError(f"{name} has no column of soft bits; each one only counts up, or is text")
+        raise BadValueError(f"{name} has no column of soft bits; each one only counts up, or is "
+                            "text")
     for index in (index for index, keep in enumerate(kept) if not keep):
         note(f"column {index + 1} of {name} only counts up or is text, and was left out")
     # Long lines can come in pieces, so their widths are not checked.
@@ -175,7 +178,7 @@ def read(chunks: Iterable[bytes], head: bytes, name: str) -> Iterator[Numbers]:
         if watching and words != width * text.count("\n") and (odd := _odd_row(text, line, width)):
             gap = f"{name}, line {odd}: it lacks the {width} values of the other lines"
             if not all(kept):
-                raise ValueError(gap)
+                raise BadValueError(gap)
             note(f"{gap}; write 0 for a value that is missing")
             watching = False
         at = count % len(kept)

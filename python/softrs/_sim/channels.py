@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from .._arrays import Bytes, Floats
 from .._constellation import as_constellation, constellation_points, demap, modulation_name
+from .._softrs import BadValueError
 
 SAMPLE_CHANNELS = ("iq", "audio")
 POINT_CHANNELS = ("awgn", "rayleigh", "burst")  # these carry any constellation
@@ -56,16 +57,16 @@ def channel_options(channel: str | None, **given: Any) -> ChannelOptions:
         if name == "modulation":
             chosen[name] = modulation_name(value)
             if channel not in POINT_CHANNELS:
-                raise ValueError(f"modulation = {value!r} needs one of the channels "
-                                 f"{', '.join(POINT_CHANNELS)}, not {channel}")
+                raise BadValueError(f"modulation = {value!r} needs one of the channels "
+                                    f"{', '.join(POINT_CHANNELS)}, not {channel}")
             continue
         owner, least, most = _RANGES[name]
         if channel != owner:
-            raise ValueError(f"{name} = {value} is for the channel {owner}, not {channel}")
+            raise BadValueError(f"{name} = {value} is for the channel {owner}, not {channel}")
         whole = name.endswith("length")
         if not (isinstance(value, Real) and least <= float(value) <= most) or whole and value % 1:
-            raise ValueError(f"{name} = {value} must be a {'whole ' * whole}number from {least:g} "
-                             f"to {most:g}")
+            raise BadValueError(f"{name} = {value} must be a {'whole ' * whole}number from "
+                                f"{least:g} to {most:g}")
         chosen[name] = int(float(value)) if whole else float(value)
     return ChannelOptions(**chosen)
 

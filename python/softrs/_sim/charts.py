@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import _softrs
 from .._code import Code, from_description
+from .._softrs import BadValueError
 from . import theory
 from .channels import SAMPLE_CHANNELS
 from .counts import Estimate
@@ -211,17 +212,17 @@ def _panel(sweeps: Sequence[Results], metric: str, layout: Layout) -> Panel:
 
 def check_layout(layout: Layout, every: Sequence[Settings]) -> None:
     if layout.metric not in (*RATES, "both"):
-        raise ValueError(f"metric = {layout.metric!r} is unknown; use fer, ber, both or cer")
+        raise BadValueError(f"metric = {layout.metric!r} is unknown; use fer, ber, both or cer")
     for settings in every:
         if layout.metric == "cer" and not settings.codewords:
-            raise ValueError(f"the metric cer needs a count of codewords, which {settings.title} "
-                             "lacks; measure it with the option codewords")
+            raise BadValueError("the metric cer needs a count of codewords, which "
+                                f"{settings.title} lacks; measure it with the option codewords")
     for unknown in set(layout.without).difference(BOUNDS):
-        raise ValueError(f"there is no bound {unknown!r} to leave out; use {', '.join(BOUNDS)}")
+        raise BadValueError(f"there is no bound {unknown!r} to leave out; use {', '.join(BOUNDS)}")
     names = [spec.name for settings in every for spec in settings.decoders]
     if layout.labels and len(layout.labels) != len(names):
-        raise ValueError(f"the labels number {len(layout.labels)}, and the curves {len(names)}; "
-                         f"give one for each of: {'; '.join(names)}")
+        raise BadValueError(f"the labels number {len(layout.labels)}, and the curves {len(names)}; "
+                            f"give one for each of: {'; '.join(names)}")
 
 
 def panels(sweeps: Sequence[Results], layout: Layout) -> list[Panel]:

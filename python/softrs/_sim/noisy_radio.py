@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .._arrays import Bytes
 from .._link import Link
 from .._modulator import Modulator
+from .._softrs import BadValueError
 from .waveforms import noise
 
 _MOST_FM_SAMPLES_A_SYMBOL = 1000  # the FM receiver's filter grows with this
@@ -42,8 +43,8 @@ class NoisyRadio:
             from .gfsk import FmReceiver
 
             if sample_rate > (most := _MOST_FM_SAMPLES_A_SYMBOL * (link.baud or 1)):
-                raise ValueError(f"sample_rate = {sample_rate} is over {most}, the limit for FM "
-                                 f"audio with noise at {link.baud} baud")
+                raise BadValueError(f"sample_rate = {sample_rate} is over {most}, the limit for FM "
+                                    f"audio with noise at {link.baud} baud")
             self.modulator = Modulator(link, sample_rate, amplitude=amplitude, **settings)
             receiver = FmReceiver(self.modulator, sample_rate)
             self._heard = lambda iq: receiver(iq + self._noise(iq))

@@ -16,6 +16,7 @@ from .._code import Code
 from .._decoder import PARAMETERS, Decoder, options_of
 from .._files import free_name
 from .._receiver import Receiver
+from .._softrs import BadValueError
 from .counts import errors_for_precision
 from .results import Results, load
 from .settings import SWITCHES, DecoderSpec, Settings, Traffic
@@ -64,16 +65,16 @@ def levels_from(name: str, given: Levels) -> tuple[float, ...]:
         levels = []
     if not levels:
         doubts = "".join(f"; {doubt}" for doubt in map(order_doubt, map(str, parts)) if doubt)
-        raise ValueError(f"{name} {given} must be values from -100 to 100, or a rising range "
-                         f"such as 4:6:0.5{doubts}")
+        raise BadValueError(f"{name} {given} must be values from -100 to 100, or a rising range "
+                            f"such as 4:6:0.5{doubts}")
     if len(levels) > MAX_LEVELS:
-        raise ValueError(f"{name} {given!s:.60} has over {MAX_LEVELS} points; use a larger step")
+        raise BadValueError(f"{name} {given!s:.60} has over {MAX_LEVELS} points; use a larger step")
     return tuple(levels)
 
 
 def count_from(name: str, value: float, least: int, most: int = MAX_COUNT) -> int:
     if not (least <= value <= most and value == int(value)):
-        raise ValueError(f"{name} = {value} must be a whole number from {least} to {most:.3g}")
+        raise BadValueError(f"{name} = {value} must be a whole number from {least} to {most:.3g}")
     return int(value)
 
 
@@ -81,11 +82,11 @@ def limits_from(min_errors: int | None, precision: float | None, max_frames: int
                 importance: bool) -> tuple[int, int]:
     """The errors and the frames that end a point."""
     if precision is not None and min_errors is not None:
-        raise ValueError(f"precision = {precision} and min_errors = {min_errors} both say when a "
-                         "point has enough errors; give one of them")
+        raise BadValueError(f"precision = {precision} and min_errors = {min_errors} both say when "
+                            "a point has enough errors; give one of them")
     if precision is not None and not 0.001 <= precision < 1:
-        raise ValueError(f"precision = {precision} must be a share from 0.001 to below 1, such as "
-                         "0.1 for 10 %")
+        raise BadValueError(f"precision = {precision} must be a share from 0.001 to below 1, such "
+                            "as 0.1 for 10 %")
     if min_errors is None:
         min_errors = (math.ceil(errors_for_precision(precision or WEIGHTED_PRECISION))
                       if precision or importance else USUAL_ERRORS)
@@ -100,8 +101,8 @@ def check_depth(settings: Settings) -> None:
     for level in settings.ebn0_db if settings.importance else ():
         if hard_frame_error_rate(settings.code, "awgn", level,
                                  settings.channel_options) < _LEAST_RATE:
-            raise ValueError(f"at {level:g} dB hard decoding loses under {_LEAST_RATE:g} of the "
-                             "frames, which is the limit of importance sampling; end before it")
+            raise BadValueError(f"at {level:g} dB hard decoding loses under {_LEAST_RATE:g} of the "
+                                "frames, which is the limit of importance sampling; end before it")
 
 
 def usual_algorithms(sent: Code | Traffic) -> str:
@@ -146,14 +147,14 @@ def decoder_specs(sent: Code | Traffic, asked: str | Decoder | Iterable[str | De
     choices = {name: list(value) if isinstance(value, Iterable) and not isinstance(value, str)
                else [value] for name, value in given.items()}
     for name in (name for name, values in choices.items() if not values):
-        raise ValueError(f"{name} = {given[name]} is empty; give a value, or leave it out")
+        raise BadValueError(f"{name} = {given[name]} is empty; give a value, or leave it out")
     specs: list[DecoderSpec] = []
     for values in itertools.product(*choices.values()):
         for item, name, share in zip(items, names,
                                      share_options(dict(zip(choices, values)), names)):
             if isinstance(item, Decoder):
                 if isinstance(sent, Code) and item.code != sent:
-                    raise ValueError(f"algorithm = {item!r} is for another code than {sent!r}")
+                    raise BadValueError(f"algorithm = {item!r} is for another code than {sent!r}")
                 share = {**item._given_options, **share}
             if (spec := decoder_spec(sent, name, share)) not in specs:
                 specs.append(spec)
@@ -195,9 +196,9 @@ def _in_words(settings: Settings) -> dict[str, str]:
 def load_to_resume(path: Path) -> Results:
     saved = load(path)
     if saved.settings.of_flowgraph:
-        raise ValueError(f"cannot resume {path}: a flowgraph measured it, through a channel that "
-                         "only the flowgraph has. Name another file, and draw both with "
-                         "`softrs plot`")
+        raise BadValueError(f"cannot resume {path}: a flowgraph measured it, through a channel "
+                            "that only the flowgraph has. Name another file, and draw both with "
+                            "`softrs plot`")
     if not saved.settings.of_link:  # up to release 1.2.0, files lack tau_L, s and ell
         saved.settings = replace(saved.settings, decoders=tuple(
             replace(decoder_spec(saved.settings.sent, spec.algorithm, spec.options), name=spec.name)
@@ -216,8 +217,8 @@ def resumed(path: Path, saved: Results, settings: Settings,
     differences = [f"{name} = {old[name]}, not {new[name]}" for name in new
                    if old[name] != new[name]]
     if differences:
-        raise ValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
-                         "Repeat its settings, or name another file")
+        raise BadValueError(f"cannot resume {path}, which has {'; '.join(differences)}. "
+                            "Repeat its settings, or name another file")
     if saved.settings.may_be_of_flowgraph:
         kept_as = shutil.copy(path, free_name(path))
         note(f"{path} has the seed 0, as have the files that RS BER Curve saved in release 1.2.0. "

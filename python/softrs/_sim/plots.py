@@ -12,6 +12,7 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
 from .._files import write_atomically
+from .._softrs import BadValueError
 from . import charts
 from .charts import COUNTED, NO_ERRORS, UNRELIABLE, WEIGHTED, Curve, Layout, Panel
 from .exports import EXPORTS
@@ -25,8 +26,8 @@ _OWN_MARKERS = {UNRELIABLE: "$?$", NO_ERRORS: "v"}
 def image_format(path: Path) -> str:
     name = path.suffix[1:].lower() or "png"
     if name not in FigureCanvasBase.get_supported_filetypes():
-        raise ValueError(f"{path} ends in {path.suffix}, which is no image format; "
-                         "use .png, .pdf or .svg")
+        raise BadValueError(f"{path} ends in {path.suffix}, which is no image format; "
+                            "use .png, .pdf or .svg")
     return name
 
 
@@ -35,7 +36,7 @@ def check_plot_format(path: Path) -> None:
         try:
             image_format(path)
         except ValueError as error:
-            raise ValueError(f"{error}, or .csv for numbers and .tex for pgfplots") from None
+            raise BadValueError(f"{error}, or .csv for numbers and .tex for pgfplots") from None
 
 
 def _style(axes: Any, x_label: str, y_label: str) -> Any:

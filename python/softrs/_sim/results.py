@@ -13,6 +13,7 @@ from .. import _softrs
 from .._code import Code, from_description
 from .._files import write_atomically
 from .._link import Link
+from .._softrs import BadValueError
 from .channels import CHANNEL_OPTIONS, channel_options
 from .counts import Counts, Weights, weighted_estimate
 from .settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
@@ -91,13 +92,13 @@ def _number(text: str) -> float:
 def _count(record: dict[str, Any], name: str) -> int:
     value = record[name]
     if type(value) is not int or not 0 <= value < 2 ** 64:
-        raise ValueError(f"{name} = {value!r} is not a count")
+        raise BadValueError(f"{name} = {value!r} is not a count")
     return value
 
 
 def _amount(name: str, value: Any) -> float:
     if type(value) not in (int, float) or not 0 <= value < 1e100:
-        raise ValueError(f"{name} = {value!r} is not a weight or a strength")
+        raise BadValueError(f"{name} = {value!r} is not a weight or a strength")
     return float(value)
 
 
@@ -109,11 +110,11 @@ def _read_weights(record: dict[str, Any], point: Point) -> None:
 
         point.tilt = tuple(_amount("tilt", strength) for strength in record["tilt"])
         if not is_tilt(point.tilt):
-            raise ValueError(f"tilt = {record['tilt']!r} is none that a pilot run gives")
+            raise BadValueError(f"tilt = {record['tilt']!r} is none that a pilot run gives")
     rounding = 1 + 1e-9
     if not (w.heaviest <= w.norm * rounding and w.norm <= w.total * rounding
             and w.total <= w.heaviest * point.counts.frame_errors * rounding):
-        raise ValueError(f"the weights {record['weights']!r} cannot be those of its lost frames")
+        raise BadValueError(f"the weights {record['weights']!r} cannot be those of its lost frames")
 
 
 def _sent_from(record: dict[str, Any]) -> Code | Traffic:
@@ -123,7 +124,7 @@ def _sent_from(record: dict[str, Any]) -> Code | Traffic:
             return from_description(record["code"])
         traffic = Traffic(Link(**record["link"]), _count(record, "payload_bytes"))
     except TypeError:
-        raise ValueError(f"{kind} = {record[kind]!r} does not describe a {kind}") from None
+        raise BadValueError(f"{kind} = {record[kind]!r} does not describe a {kind}") from None
     traffic.link.rate(traffic.payload_bytes)  # refuses a size that the link cannot carry
     return traffic
 
@@ -131,12 +132,12 @@ def _sent_from(record: dict[str, Any]) -> Code | Traffic:
 def _settings_from(record: dict[str, Any], points: int) -> Settings:
     ebn0_db = tuple(float(value) for value in record["ebn0_db"])
     if not ebn0_db or not all(abs(value) <= 100 for value in ebn0_db):
-        raise ValueError(f"ebn0_db = {list(ebn0_db)} must hold values from -100 to 100")
+        raise BadValueError(f"ebn0_db = {list(ebn0_db)} must hold values from -100 to 100")
     decoders = tuple(DecoderSpec(str(d["name"]), str(d["algorithm"]), dict(d["options"]))
                      for d in record["decoders"])
     if len(decoders) * len(ebn0_db) != points:
-        raise ValueError(f"it has {points} points, but its settings make "
-                         f"{len(decoders) * len(ebn0_db)}")
+        raise BadValueError(f"it has {points} points, but its settings make "
+                            f"{len(decoders) * len(ebn0_db)}")
     sent = _sent_from(record)
     of_flowgraph = "measured_by" in record
     switches: dict[str, Any] = {name: bool(record.get(name)) for name in SWITCHES}
@@ -152,8 +153,8 @@ def _settings_from(record: dict[str, Any], points: int) -> Settings:
 
 def _results_from(document: dict[str, Any]) -> Results:
     if _count(document, "format_version") not in range(1, FORMAT_VERSION + 1):
-        raise ValueError(f"its format_version is {document['format_version']!r}, and this "
-                         f"release reads up to {FORMAT_VERSION}; upgrade gr-softrs")
+        raise BadValueError(f"its format_version is {document['format_version']!r}, and this "
+                            f"release reads up to {FORMAT_VERSION}; upgrade gr-softrs")
     records = document["points"]
     results = Results(_settings_from(document["settings"], len(records)))
     results.software = str(document.get("software", "an unknown release"))
@@ -162,7 +163,7 @@ def _results_from(document: dict[str, Any]) -> Results:
     for record, seconds in zip(records, list(times) + [0] * len(records)):
         point = unread.pop((record["algorithm"], record["ebn0_db"]), None)
         if point is None:
-            raise ValueError(f"its settings have no place for the point {record!r}")
+            raise BadValueError(f"its settings have no place for the point {record!r}")
         counted: dict[str, Any] = {name: _count(record, name) for name in results.settings.counted}
         point.counts = c = Counts(**counted)
         if results.settings.importance:
@@ -171,7 +172,7 @@ def _results_from(document: dict[str, Any]) -> Results:
         if not c.undetected_errors <= c.frame_errors <= c.frames or (
                 c.codeword_errors
                 and c.codeword_errors > c.frame_errors * results.settings.code.interleave):
-            raise ValueError(f"the point {record!r} has more errors than it can")
+            raise BadValueError(f"the point {record!r} has more errors than it can")
     return results
 
 
@@ -179,7 +180,7 @@ def parse(data: bytes, name: str) -> Results:
     """Reads JSON in any Unicode encoding. Anything wrong with it is a ValueError."""
     try:
         if len(data) > MAX_FILE_BYTES:
-            raise ValueError(f"it is over the limit of {MAX_FILE_BYTES >> 20} MB")
+            raise BadValueError(f"it is over the limit of {MAX_FILE_BYTES >> 20} MB")
         results = _results_from(json.loads(data, parse_float=_number))
         results.source = name
         return results
@@ -187,7 +188,7 @@ def parse(data: bytes, name: str) -> Results:
         reason = f"it lacks {error}"
     except (ValueError, TypeError, OverflowError, RecursionError) as error:
         reason = str(error)
-    raise ValueError(f"{name} is not a result of `softrs ber --json`: {reason}")
+    raise BadValueError(f"{name} is not a result of `softrs ber --json`: {reason}")
 
 
 def load(path: Path) -> Results:

@@ -10,6 +10,7 @@ from .. import _softrs
 from .._code import Code, check_values_a_symbol, code_title, is_wide
 from .._decoder import PARAMETERS, Decoder
 from .._link import LINK_OPTIONS, Link
+from .._softrs import BadValueError
 from .channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
 from .counts import Counts, Estimate, counted_estimate, weighted_errors, weighted_estimate
 
@@ -193,30 +194,30 @@ def _is_qpsk(link: Link) -> bool:
 def check_channel(sent: Code | Traffic, channel: str, options: ChannelOptions = PLAIN,
                   codewords: bool = False, work: bool = False, importance: bool = False) -> None:
     if isinstance(sent, Traffic) and options.modulation != "bpsk":
-        raise ValueError(f"modulation = {options.modulation!r} is for a bare code; a link's is an "
-                         "option of the link")
+        raise BadValueError(f"modulation = {options.modulation!r} is for a bare code; a link's is "
+                            "an option of the link")
     if (codewords or work) and (isinstance(sent, Traffic) or channel == "fsk"):
-        raise ValueError(f"{'codewords are' if codewords else 'work is'} counted for a bare code, "
-                         "and not on the channel fsk")
+        raise BadValueError(f"{'codewords are' if codewords else 'work is'} counted for a bare "
+                            "code, and not on the channel fsk")
     if importance and (isinstance(sent, Traffic) or channel != "awgn"):
         other = f"the link {sent.link.name}" if isinstance(sent, Traffic) else channel
-        raise ValueError("importance sampling is for a bare code on the channel awgn, not for "
-                         f"{other}; leave it out to count frames")
+        raise BadValueError("importance sampling is for a bare code on the channel awgn, not for "
+                            f"{other}; leave it out to count frames")
     if importance and work:
-        raise ValueError("work is a mean over ordinary frames, which importance sampling does not "
-                         "draw; measure the two in separate runs")
+        raise BadValueError("work is a mean over ordinary frames, which importance sampling does "
+                            "not draw; measure the two in separate runs")
     if channel not in CHANNELS:
-        raise ValueError(f"channel = {channel!r} is unknown; use {', '.join(CHANNELS)}")
+        raise BadValueError(f"channel = {channel!r} is unknown; use {', '.join(CHANNELS)}")
     if isinstance(sent, Traffic) and channel == "fsk":
-        raise ValueError("the channel fsk sends a whole symbol as one of many tones, which no "
-                         "link does; for two tones use gfsk")
+        raise BadValueError("the channel fsk sends a whole symbol as one of many tones, which no "
+                            "link does; for two tones use gfsk")
     if isinstance(sent, Code) and channel == "fsk":
         check_values_a_symbol(sent, "the channel fsk", "for two tones use gfsk")
     if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
-        raise ValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
+        raise BadValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
     if channel in SAMPLE_CHANNELS:
         from .passes import half_width_of
 
         if not isinstance(sent, Traffic):
-            raise ValueError(f"the channel {channel} needs a link, whose frames can be found")
+            raise BadValueError(f"the channel {channel} needs a link, whose frames can be found")
         half_width_of(sent.link)

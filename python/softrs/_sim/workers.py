@@ -11,6 +11,8 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Iterator
 
+from .._softrs import BadValueError
+
 MAX_JOBS = 256
 
 
@@ -54,6 +56,6 @@ def mpi_workers() -> Iterator[tuple[Executor, int] | None]:
         from mpi4py import MPI
         from mpi4py.futures import MPICommExecutor
     except ImportError as error:
-        raise ValueError(f"--mpi needs mpi4py, in Debian python3-mpi4py ({error})") from None
+        raise BadValueError(f"--mpi needs mpi4py, in Debian python3-mpi4py ({error})") from None
     with MPICommExecutor(MPI.COMM_WORLD, root=0) as executor:
         yield None if executor is None else (executor, max(MPI.COMM_WORLD.Get_size() - 1, 1))

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ..._link import Link
 from ..._receiver import Frame
+from ..._softrs import BadValueError
 from .. import stalls, stopping
 from ..identify.recordings import Input
 from ..identify.search import Search
@@ -27,8 +28,8 @@ _EDGE_HERTZ = 11_000  # a receiver looks for the carrier little further from its
 
 def _check(arguments: argparse.Namespace) -> None:
     if arguments.invert or arguments.skip:
-        raise ValueError(f"{'--invert' if arguments.invert else '--skip'} is for soft bits; a "
-                         "recording's frames are found in either polarity, wherever they lie")
+        raise BadValueError(f"{'--invert' if arguments.invert else '--skip'} is for soft bits; a "
+                            "recording's frames are found in either polarity, wherever they lie")
     if arguments.plot:
         from ..._sim import plots
         plots.image_format(arguments.plot)

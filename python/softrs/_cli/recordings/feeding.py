@@ -12,6 +12,7 @@ from typing import Iterator
 
 import numpy as np
 
+from ..._softrs import BadValueError
 from .. import formats, stopping, streams
 from ..identify.recordings import Input
 from ..tape import Tape
@@ -82,21 +83,21 @@ def fed(words: list[str], frequency: float | None, channels: str | None) -> Iter
     names = [name for name in (flags.wavfile, flags.rawfile, flags.rawint16) if name]
     if len(names) != 1 or "--help" in words or not os.path.isdir("/dev/fd"):
         if frequency or channels:
-            raise ValueError("--frequency and --channels need --wavfile, --rawfile or --rawint16, "
-                             "and a system with /dev/fd")
+            raise BadValueError("--frequency and --channels need --wavfile, --rawfile or "
+                                "--rawint16, and a system with /dev/fd")
         yield Feed(words)
         return
     name = names[0]
     if flags.wavfile and name != "-" and not os.path.exists(name):
-        raise ValueError(f"there is no WAV file {name}")
+        raise BadValueError(f"there is no WAV file {name}")
     request = _request(flags, name, frequency, channels)
     with stopping.on_signals(), streams.open_input(reading.data_file(name)) as source, \
             source.ending_on_interrupt(), \
             reading.open_recording(source, name, request) as recording:
         is_iq, shift = recording.input == "iq", recording.frequency
         if shift and not (is_iq and abs(shift) <= recording.sample_rate / 2):
-            raise ValueError(f"--frequency {frequency:.10g} must lie within IQ samples; for BPSK "
-                             "in audio use --f_offset")
+            raise BadValueError(f"--frequency {frequency:.10g} must lie within IQ samples; for "
+                                "BPSK in audio use --f_offset")
         reading_end, writing_end = os.pipe()
         feed = Feed([*others, "--rawfile", f"/dev/fd/{reading_end}", "--samp_rate",
                      repr(recording.sample_rate), *["--iq"] * is_iq,

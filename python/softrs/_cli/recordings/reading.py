@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Floats
+from ..._softrs import BadValueError
 from .. import file_meta, foreign, formats, guessing, npy, streams
 from ..clock import Clock, Start
 from ..streams import Source, note
@@ -72,7 +73,7 @@ def is_recording(source: Source, name: str, request: Request) -> bool:
 def _take_npy_header(source: Source, name: str, label: Label) -> None:
     shape, by_columns, dtype, size = npy.read_header(source.peek(_TELLING_BYTES), name)
     if dtype.kind not in "iufc" or by_columns or shape[1:] not in ((), (1,), (2,)):
-        raise ValueError(f"{name} holds {dtype} of shape {shape}, which is neither IQ nor audio")
+        raise BadValueError(f"{name} holds {dtype} of shape {shape}, which is neither IQ nor audio")
     label.dtype, label.is_iq = np.empty(0, dtype).real.dtype, dtype.kind == "c" or shape[1:] == (2,)
     source.skip(size)
 
@@ -83,8 +84,8 @@ def _guessed_format(head: bytes, name: str, is_iq: bool | None, usual: str | Non
     chosen = {"uint8": "cu8", "int8": "cs8", "int16": "cs16" if is_iq else "int16",
               "float32": "cf32" if is_iq else ""}.get(seen.format if seen else "") or usual
     if not chosen:
-        raise ValueError(f"{name} does not tell its format; pass --format: cf32, cs16, cs8 or cu8 "
-                         "for IQ, or float32 or int16 for audio")
+        raise BadValueError(f"{name} does not tell its format; pass --format: cf32, cs16, cs8 or "
+                            "cu8 for IQ, or float32 or int16 for audio")
     note(f"reading {name} as --format {chosen}"
          + ", which is audio; IQ would be --format cs16" * (chosen == "int16"))
     return chosen
@@ -96,10 +97,11 @@ def _complete(label: Label, source: Source, name: str, request: Request) -> None
         raise refusal
     if formats.ending(name) in formats.SOUND_FORMATS and not (request.format
                                                               or request.usual_format):
-        raise ValueError(f"{name} has no WAV, Ogg or FLAC header; if it is raw, pass its --format")
+        raise BadValueError(f"{name} has no WAV, Ogg or FLAC header; if it is raw, pass its "
+                            "--format")
     if request.format and request.format not in (*_RAW_FORMATS, *formats.IQ_INPUTS):
-        raise ValueError(f"--format {request.format} is for soft bits; samples are cf32, cs16, cs8 "
-                         "or cu8 if IQ, and else float32, int16 or the like")
+        raise BadValueError(f"--format {request.format} is for soft bits; samples are cf32, cs16, "
+                            "cs8 or cu8 if IQ, and else float32, int16 or the like")
     named_iq = label.is_iq
     if request.format or label.dtype is None:
         label.set_format(request.format or request.usual_format or _guessed_format(
@@ -172,11 +174,11 @@ def open_recording(source: Source, name: str, request: Request) -> Iterator[Reco
         rate = (label.sample_rate if request.trusts_file else None) or request.sample_rate or \
             label.sample_rate
         if not rate:
-            raise ValueError(f"{name} does not tell its sample rate; pass --sample-rate, such as "
-                             "240e3")
+            raise BadValueError(f"{name} does not tell its sample rate; pass --sample-rate, such "
+                                "as 240e3")
         if not 0 < rate <= _HIGHEST_RATE:
-            raise ValueError(f"a sample rate of {rate:.10g} is not within the limits, over 0 and "
-                             f"up to {_HIGHEST_RATE:.10g}")
+            raise BadValueError(f"a sample rate of {rate:.10g} is not within the limits, over 0 "
+                                f"and up to {_HIGHEST_RATE:.10g}")
         if label.sample_rate not in (None, rate):
             note(f"{name} says {label.sample_rate:.10g} samples a second; taking --sample-rate "
                  f"{rate:.10g}")
@@ -186,7 +188,7 @@ def open_recording(source: Source, name: str, request: Request) -> Iterator[Reco
         clock = Clock(rate, [(capture.offset, capture.time) for capture in label.captures])
         rows = clock.started(request.start, rows)
         if count not in (1, 2):
-            raise ValueError(f"{name} has {count} channels; audio has one, and IQ two")
+            raise BadValueError(f"{name} has {count} channels; audio has one, and IQ two")
         channels = None if count == 1 else request.channels or ("iq" if label.is_iq else None)
         if count == 2 and not channels:
             channels, rows = _tell_channels(rows, rate, name)

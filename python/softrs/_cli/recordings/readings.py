@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..._link import Link
 from ..._receiver import Frame, Receiver
+from ..._softrs import BadValueError
 from ..receivers import FrameSource, MarkedSource
 from .reading import Recording
 
@@ -95,7 +96,7 @@ def source_for(link: Link, recording: Recording, frequency: float,
         except ValueError as error:  # these samples cannot hold the signal in this form
             errors.append(str(error))
     if not sources:
-        raise ValueError(errors[0].replace("sample_rate =", "a sample rate of")
-                         .replace("frequency =", "--frequency")
-                         .replace("search_range =", "--search-range"))
+        raise BadValueError(errors[0].replace("sample_rate =", "a sample rate of")
+                            .replace("frequency =", "--frequency")
+                            .replace("search_range =", "--search-range"))
     return sources[""] if list(sources) == [""] else _Readings(sources, link, recording.sample_rate)

@@ -16,6 +16,7 @@ from typing import IO, Any, Callable, Iterator
 
 import numpy as np
 
+from ..._softrs import BadValueError
 from .. import formats, streams
 from ..clock import parse_time
 from ..streams import Source, note
@@ -36,14 +37,14 @@ class Metadata:
 def _count(fields: dict[str, Any], key: str) -> int:
     value = fields.get(key, 0)
     if not 0 <= int(value) == float(value) < 2 ** 63:
-        raise ValueError(f"{key} = {value!r} is not a count")
+        raise BadValueError(f"{key} = {value!r} is not a count")
     return int(value)
 
 
 def _hertz(fields: dict[str, Any], key: str) -> float | None:
     value = fields.get(key)
     if value and not math.isfinite(float(value)):
-        raise ValueError(f"{key} = {value!r} is not a number of hertz")
+        raise BadValueError(f"{key} = {value!r} is not a number of hertz")
     return float(value) if value else None
 
 
@@ -65,9 +66,9 @@ def _described(document: Any) -> Metadata:
     whole = document["global"]
     kind = re.fullmatch(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?", whole["core:datatype"])
     if not kind:
-        raise ValueError(f"core:datatype = {whole['core:datatype']!r} is unknown")
+        raise BadValueError(f"core:datatype = {whole['core:datatype']!r} is unknown")
     if whole.get("core:num_channels", 1) != 1:
-        raise ValueError(f"it has {whole['core:num_channels']} channels, and one is needed")
+        raise BadValueError(f"it has {whole['core:num_channels']} channels, and one is needed")
     dtype = np.dtype(f"{'>' if kind[3] == 'b' else '<'}{kind[2][0]}{int(kind[2][1:]) // 8}")
     rate, is_iq = _hertz(whole, "core:sample_rate"), kind[1] == "c"
     entries = sorted(document.get("captures") or [{}],
@@ -91,7 +92,7 @@ def parse(text: bytes, name: str) -> Metadata:
         reason = f"it lacks {error}"
     except (ValueError, TypeError, AttributeError, OverflowError, RecursionError) as error:
         reason = str(error)
-    raise ValueError(f"{name} cannot be read as SigMF: {reason}")
+    raise BadValueError(f"{name} cannot be read as SigMF: {reason}")
 
 
 def _beside(name: str, ending: str) -> str:
@@ -148,8 +149,8 @@ def _open_archive(source: Source, name: str, stack: ExitStack) -> tuple[Label, I
                  and not PurePath(entry.name).name.startswith("._")  # macOS's notes on a file
                  and (file := archive.extractfile(entry))]
         if len(found) != 1:
-            raise ValueError(f"{name} holds {len(found)} {ending.lstrip('/')} files, and one is "
-                             "needed")
+            raise BadValueError(f"{name} holds {len(found)} {ending.lstrip('/')} files, and one is "
+                                "needed")
         return found[0]
 
     def chunks(file: IO[bytes], size: int) -> Iterator[bytes]:
@@ -166,7 +167,7 @@ def _open_archive(source: Source, name: str, stack: ExitStack) -> tuple[Label, I
         return metadata.label, chunks(*member(f"/{metadata.dataset}" if metadata.dataset
                                               else f".{_DATA}"))
     except (tarfile.TarError, KeyError, EOFError) as error:
-        raise ValueError(f"{name} is no SigMF archive: {str(error).splitlines()[0]}") from None
+        raise BadValueError(f"{name} is no SigMF archive: {str(error).splitlines()[0]}") from None
 
 
 def open_samples(source: Source, name: str, stack: ExitStack) -> tuple[Label, Iterator[bytes]]:

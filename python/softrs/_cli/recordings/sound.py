@@ -14,6 +14,7 @@ from typing import Any, Generator, Iterable, Iterator
 import numpy as np
 
 from ..._arrays import Floats
+from ..._softrs import BadValueError
 from .. import streams
 from ..streams import Source, note
 
@@ -31,8 +32,8 @@ def library() -> Any:
     try:
         import soundfile
     except (ImportError, OSError) as error:
-        raise ValueError(f"WAV, Ogg and FLAC need the Python package soundfile ({error}); on "
-                         "Debian or Ubuntu, `sudo apt install python3-soundfile`") from None
+        raise BadValueError(f"WAV, Ogg and FLAC need the Python package soundfile ({error}); on "
+                            "Debian or Ubuntu, `sudo apt install python3-soundfile`") from None
     return soundfile
 
 
@@ -113,9 +114,9 @@ def _descriptor(source: Source, name: str) -> Iterator[int]:
     if errors:
         raise errors[0]
     if unread > _SLACK_BYTES:
-        raise ValueError(f"{name} goes on for at least {unread} bytes behind the end of its "
-                         "sound, and they were left unread: it is damaged, or has a false length; "
-                         "ffmpeg may turn all of it into WAV")
+        raise BadValueError(f"{name} goes on for at least {unread} bytes behind the end of its "
+                            "sound, and they were left unread: it is damaged, or has a false "
+                            "length; ffmpeg may turn all of it into WAV")
 
 
 class SoundFile:
@@ -132,7 +133,7 @@ class SoundFile:
             file = library().SoundFile(os.dup(descriptor))
         except RuntimeError as error:
             reason = str(error).split(": ")[-1]
-            raise ValueError(f"{self._name} cannot be read as WAV, Ogg or FLAC" + (
+            raise BadValueError(f"{self._name} cannot be read as WAV, Ogg or FLAC" + (
                 " from a later part on, which was left unread" * bool(self.channels))
                 + f": {reason}") from None
         # Else it seeks after each read, which fails at the end of a FLAC of unknown length.

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ..._arrays import Bytes
 from ..._sim.noisy_radio import NoisyRadio
+from ..._softrs import BadValueError
 from .. import formats
 from . import sound
 
@@ -59,7 +60,7 @@ class _WavSink:
     def write(self, rows: NDArray[Any]) -> None:
         self._size += 2 * rows.size
         if self._size > _MOST_DATA_BYTES:
-            raise ValueError("the audio is over a WAV file's limit of 4 GB; encode less")
+            raise BadValueError("the audio is over a WAV file's limit of 4 GB; encode less")
         self._output.write(_as_numbers(rows, np.dtype("<i2")))
 
     def close(self) -> None:
@@ -136,8 +137,8 @@ def check_format(chosen: str, radio: NoisyRadio) -> None:
         finally:
             sink.close()
     except (RuntimeError, AssertionError):  # soundfile asserts that all was written
-        raise ValueError(f"the {chosen} encoder does not take {radio.sample_rate} samples a "
-                         "second; write a .wav file, or use a rate such as 96000") from None
+        raise BadValueError(f"the {chosen} encoder does not take {radio.sample_rate} samples a "
+                            "second; write a .wav file, or use a rate such as 96000") from None
 
 
 class SampleWriter:
