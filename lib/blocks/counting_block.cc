@@ -174,8 +174,8 @@ void counting_block::watch_for_mistakes(const uint8_t *sent, const uint8_t *deco
     constexpr int enough_frames = 3;
     if (!failed && wrong_bits == d_bits && d_complemented < enough_frames &&
         ++d_complemented == enough_frames)
-        d_logger->warn("frames decode to the complement of what was sent: positive must mean 1, "
-                       "so map bits with [-1, 1] and not [1, -1]");
+        d_logger->warn("[inverted] frames decode to the complement of what was sent: positive must "
+                       "mean 1, so map bits with [-1, 1] and not [1, -1]");
 
     // A wrong symbol is seldom wrong in its lowest bit alone, and never this many times in a row.
     constexpr int enough_bits = 8;
@@ -184,8 +184,8 @@ void counting_block::watch_for_mistakes(const uint8_t *sent, const uint8_t *deco
                     std::all_of(decoded, decoded + d_symbols, is_bit);
     if (d_may_be_bits && (d_wrong_single_bits += wrong_bits) >= enough_bits) {
         d_may_be_bits = false;
-        d_fault = "the inputs hold one bit a byte, as FECAPI's blocks give, but must hold symbols: "
-                  "put Pack K Bits, with K = " +
+        d_fault = "[single-bits] the inputs hold one bit a byte, as FECAPI's blocks give, but must "
+                  "hold symbols: put Pack K Bits, with K = " +
                   std::to_string(d_code.options().m) + ", before each";
     }
 }
@@ -207,14 +207,16 @@ void counting_block::on_settled(size_t input, const frame_outcome &outcome)
 void counting_block::report_slips(int64_t extra)
 {
     if (d_newly_missed)
-        d_missed.add(*d_logger, "frames that were sent never came, and count as lost",
+        d_missed.add(*d_logger,
+                     "[missed-frames] frames that were sent never came, and count as lost",
                      std::exchange(d_newly_missed, 0));
     if (d_newly_missed_before)
-        d_missed_before.add(*d_logger,
-                            "frames were missed before counting began, which goes on in step",
-                            std::exchange(d_newly_missed_before, 0));
+        d_missed_before.add(
+            *d_logger,
+            "[missed-frames] frames were missed before counting began, which goes on in step",
+            std::exchange(d_newly_missed_before, 0));
     if (extra)
-        d_extra.add(*d_logger, "frames came that were never sent, and are left out",
+        d_extra.add(*d_logger, "[extra-frames] frames came that were never sent, and are left out",
                     uint64_t(extra));
 }
 

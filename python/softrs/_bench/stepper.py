@@ -151,9 +151,9 @@ class Stepper(gr.basic_block):
                 and self.curves.are_flat(first, level)):
             self._warned_of_noise = True
             sent = "link" if self.curves.settings.of_link else "rs_code"
-            _report(f"from {first:g} to {level:g} dB no Noise Source changed its amplitude, and "
-                    "the error rate did not fall. The noise must follow the Eb/N0 variable, as "
-                    f"softrs.noise_amplitude(ebn0, {sent}) does")
+            _report(f"[fixed-noise] from {first:g} to {level:g} dB no Noise Source changed its "
+                    "amplitude, and the error rate did not fall. The noise must follow the Eb/N0 "
+                    f"variable, as softrs.noise_amplitude(ebn0, {sent}) does")
 
     def _has_steady_inputs(self) -> bool:
         labels = self._labels_used = list(self.labels)
