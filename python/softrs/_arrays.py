@@ -122,12 +122,12 @@ def float_rows(array: NDArray[Any], rescale: bool = True) -> Floats:
         peak = np.max(np.abs(rows), axis=1, where=finite, initial=0)
         odd = (peak > limit) | ((peak > 0) & (peak < 2.0 ** -100))
         if odd.any():
-            rows = rows.copy()
-            for index in np.flatnonzero(odd):
-                row, usable = rows[index], finite[index]
-                typical = np.median(np.abs(row[usable & (row != 0)]))
-                with np.errstate(over="ignore", under="ignore"):
-                    scaled = np.ldexp(row[usable], -np.frexp(typical)[1] if rescale else 0)
-                row[usable] = np.clip(scaled, -limit, limit)
+            rows, values, usable = rows.copy(), rows[odd], finite[odd]
+            counted = usable & (values != 0)
+            sizes = np.sort(np.where(counted, np.abs(values), np.inf))
+            typical = sizes[np.arange(len(sizes)), counted.sum(axis=1) // 2, None]
+            with np.errstate(over="ignore", under="ignore"):
+                scaled = np.ldexp(values, -np.frexp(typical)[1] if rescale else 0)
+            rows[odd] = np.where(usable, np.clip(scaled, -limit, limit), values)
     with np.errstate(under="ignore"):
         return np.ascontiguousarray(rows, dtype=np.float32)
