@@ -30,7 +30,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 add_compile_options(-Wall -Wextra -Wpedantic -Wshadow $<$<BOOL:${SOFTRS_WERROR}>:-Werror>)
 if(SOFTRS_SANITIZE)
-  add_compile_options(-fsanitize=${SOFTRS_SANITIZE} -fno-sanitize-recover=all -g)
+  add_compile_options(-fsanitize=${SOFTRS_SANITIZE} -fno-sanitize-recover=all -g1)
   add_link_options(-fsanitize=${SOFTRS_SANITIZE})
 endif()
 if(SOFTRS_FUZZ)

@@ -18,7 +18,7 @@ string(REGEX MATCHALL "PYBIND11_[A-Z_]+=\"[^\"]*\"" settings "${macros}")
 target_compile_definitions(_softrs PRIVATE ${settings})
 # The bindings hold no hot loop, and take half as long to compile this way.
 set_source_files_properties(bindings/blocks.cc bindings/bursts.cc bindings/links.cc bindings/module.cc
-  PROPERTIES COMPILE_OPTIONS -O1)
+  PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
 # With <build>/python on PYTHONPATH, `from gnuradio import softrs` finds the build tree.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/softrs)
