@@ -7,7 +7,7 @@ import resource
 import numpy as np
 
 import captures
-from commands import softrs_command
+from commands import SOFTRS, execute
 
 ROUNDS = 3
 
@@ -20,7 +20,7 @@ def decode(path, *flags):
     seconds = []
     for _ in range(ROUNDS):
         start = spent()
-        done = softrs_command("decode --output-format hex", path, *flags)
+        done = execute(*SOFTRS, "decode", "--output-format", "hex", path, *flags)
         seconds.append(spent() - start)
     return set(done.stdout.split()), done.stderr, min(seconds)
 

@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running programs as a user would."""
 
+import atexit
 import contextlib
+import functools
 import io
 import json
 import os
 import shlex
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -20,6 +23,8 @@ from graphs import PATIENCE
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ["SOFTRS_BUILD_DIR"])
 SOFTRS = [sys.executable, BUILD / "apps/softrs"]
+_FORKS = ROOT / "tests/helpers/forks.py"
+_FIRST_ENVIRONMENT = dict(os.environ)  # before a test changes it
 
 # `./run test` installs these. Elsewhere, a test that needs a missing one is skipped.
 PEERS = ("atest", "ffmpeg", "ffprobe", "gen_packets", "gr_satellites", "jt65code", "jt65sim", "man",
@@ -55,8 +60,33 @@ def execute(*words, status=0, **options):
     return done
 
 
+@functools.cache
+def _fork_server():
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with theirs:
+        server = subprocess.Popen([sys.executable, _FORKS, "serve", str(theirs.fileno())],
+                                  pass_fds=[theirs.fileno()], env=_FIRST_ENVIRONMENT,
+                                  stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    atexit.register(server.wait)
+    atexit.register(ours.close)
+    return ours.fileno()
+
+
+def forked_python(*words, under=(), **options):
+    """Runs a file or -c in a process of its own, which has GNU Radio, SciPy and Matplotlib loaded.
+
+    It cannot test how Python starts or ends. `under` is a program to run it with.
+    """
+    channel = _fork_server()
+    return execute(*under, sys.executable, "-IS", _FORKS, "run", channel, *words,
+                   pass_fds=[channel], **options)
+
+
 def softrs_command(line, *more, **options):
-    done = execute(*SOFTRS, *line.split(), *more, **options)
+    """The command is forked, unless its environment, limits or standard output are its own."""
+    words = *SOFTRS[1:], *line.split(), *more
+    afresh = options.keys() & {"env", "preexec_fn", "stdout"}
+    done = execute(SOFTRS[0], *words, **options) if afresh else forked_python(*words, **options)
     assert "Traceback" not in str(done.stderr)
     return done
 

@@ -3,9 +3,8 @@
 
 import os
 import re
-import sys
 
-from commands import ROOT, execute
+from commands import ROOT, execute, forked_python
 
 _OPEN_A_WINDOW = """
 import ctypes, os, sys
@@ -47,8 +46,8 @@ def run_in_window(name, script, **parameters):
     start = _OPEN_A_WINDOW.format(tests=str(ROOT / "tests/helpers"), name=name,
                                   parameters=parameters)
     end = "\nsys.stdout.flush()\nctypes.CDLL(None).fflush(None)\nos._exit(0)"
-    return execute("xvfb-run", "-a", sys.executable, "-c", start + script + end,
-                   env=dict(os.environ, XDG_CONFIG_HOME=os.getcwd())).stdout
+    return forked_python("-c", start + script + end, under=("xvfb-run", "-a"),
+                         env=dict(os.environ, XDG_CONFIG_HOME=os.getcwd())).stdout
 
 
 def printed_frames(output):
