@@ -15,13 +15,19 @@ def errors(code, words, soft, algorithm="auto", **options):
     return lost(softrs.Decoder(code, algorithm, threads=2, **options).decode(soft), words).sum()
 
 
+@pytest.fixture(scope="module")
+def frames_at_5_db():
+    code = softrs.Code(63, 31, m=6, poly=0x43, fcr=1, prim=1)
+    return code, *transmit(code, 5.0, 40_000, np.random.default_rng(2014))
+
+
 @pytest.mark.parametrize("algorithm, options, expected", [
     ("hard", {}, 1.64e-1), ("wu", {"tau": 19}, 3.30e-2), ("gmd", {}, 5.4e-2),
     ("reduced", {"tau": 19, "L": 15}, 4.54e-2), ("reduced", {"tau": 19, "L": 25}, 2.27e-2),
     ("reduced", {"tau": 19, "L": 45}, 2.15e-2), ("kv", {}, 3.3e-2),
     ("kv", {"multiplicity_sum": 252}, 5.2e-3)])
-def test_63_31_at_5_db_matches_the_reference_table(short, rng, algorithm, options, expected):
-    words, soft = transmit(short, 5.0, 40_000, rng)
+def test_63_31_at_5_db_matches_the_reference_table(frames_at_5_db, algorithm, options, expected):
+    short, words, soft = frames_at_5_db
     count = errors(short, words, soft, algorithm, **options)
     assert stats.binomtest(count, len(words), expected).pvalue > 1e-3
 

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The GRC definitions, through GRC's own loader."""
 
+import copy
+import functools
 import inspect
 import re
 
@@ -29,11 +31,16 @@ def platform():
     return platform
 
 
+@functools.cache
+def empty_sheet(platform):
+    paper = platform.parse_flow_graph(str(ROOT / "apps/paper.grc"))
+    return paper | {"blocks": [], "connections": []}
+
+
 def sheet(platform, **contents):
     """A validated flowgraph of blocks given as name=(id, parameters)."""
     graph = platform.make_flow_graph()
-    graph.import_data(platform.parse_flow_graph(str(ROOT / "apps/paper.grc"))
-                      | {"blocks": [], "connections": []})
+    graph.import_data(copy.deepcopy(empty_sheet(platform)))
     variables = {"ebn0": ("variable", {"value": 5}), "samp_rate": ("variable", {"value": 32000})}
     for name, (key, parameters) in {**variables, **contents}.items():
         block = graph.new_block(key)

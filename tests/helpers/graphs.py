@@ -40,10 +40,12 @@ def run(graph, *arguments):
 
 
 def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
+    """It rests longer after a condition that is slow to check, to leave the cores to the work."""
+    deadline, started = time.monotonic() + PATIENCE, time.thread_time()
     while not condition():
         assert time.monotonic() < deadline, "the flowgraph stalled"
-        time.sleep(0.005)
+        time.sleep(np.clip(20 * (time.thread_time() - started), 0.005, 0.1))
+        started = time.thread_time()
 
 
 def gives_shorts(block):
