@@ -11,7 +11,7 @@ from gnuradio import analog, blocks, digital, fec, gr, softrs
 from gnuradio.softrs._sim import theory
 from scipy import stats
 
-from commands import ROOT, execute, softrs_here
+from commands import ROOT, execute, softrs_here, thorough
 from graphs import finish, run, wait_until
 from signals import sigma_of
 
@@ -75,8 +75,9 @@ def test_the_saved_picture_names_the_list_decoders_settings_as_the_window_does()
 
 
 @pytest.mark.parametrize("detour, noise_buffer", [
-    (lambda: (), 0), (lambda: (), 1 << 22), (lambda: [blocks.delay(8, 600_000)], 0),
-    (lambda: [blocks.copy(8) for _ in range(30)], 0)], ids=["plain", "buffer", "delay", "chain"])
+    (lambda: (), 0), (lambda: (), 1 << 22), *thorough(
+        (lambda: [blocks.delay(8, 600_000)], 0), (lambda: [blocks.copy(8) for _ in range(30)], 0))],
+    ids=["plain", "buffer", "delay", "chain"])
 def test_no_frame_counts_at_another_level_however_far_the_noise_runs_ahead(detour, noise_buffer):
     amplitudes = {0: 0.01, 1: 5, 2: 0.01, 3: 5}
     bench = Bench(list(amplitudes), *detour(), noise_buffer=noise_buffer, min_errors=0,

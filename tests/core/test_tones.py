@@ -6,6 +6,7 @@ import pytest
 from gnuradio import softrs
 from scipy import stats
 
+from commands import thorough
 from signals import lost
 from tones import log_likelihoods, send_tones
 
@@ -13,7 +14,7 @@ JT65 = softrs.Code.preset("jt65")
 
 
 @pytest.mark.parametrize("effort, ebn0_db, frames", [
-    ("low", 4.85, 2000), ("normal", 4.45, 800), ("high", 4.05, 120)])
+    ("low", 4.85, 2000), *thorough(("normal", 4.45, 800), ("high", 4.05, 120))])
 def test_jt65_loses_at_most_a_tenth_at_its_design_points(effort, ebn0_db, frames, rng):
     words, powers = send_tones(JT65, ebn0_db, frames, rng)
     decoder = softrs.Decoder(JT65, effort=effort, threads=2)

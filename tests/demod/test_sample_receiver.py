@@ -9,7 +9,7 @@ from gnuradio import blocks, gr, softrs
 
 import radios
 from captures import folder, recording, sample_recordings
-from commands import BUILD, ROOT, execute, softrs_here
+from commands import BUILD, ROOT, execute, softrs_here, thorough
 from documents import snippets
 from graphs import Store, deframe, make_tag, run, source
 from radios import hear
@@ -200,10 +200,10 @@ def test_the_block_ends_when_its_reader_does(rng):
 
 
 @pytest.mark.parametrize("link, channel, weak, strong", [
-    ("ax100", "iq", 6, 18), ("ax100", "audio", 7, 18), ("u482c", "iq", 12.5, 24),
-    ("u482c", "audio", 13, 24),
-    ("ccsds --convolutional CCSDS", "iq", 2, 9), ("ccsds --convolutional CCSDS", "audio", 2, 9),
-    ("ao40", "audio", 3.8, 10), ("meteor-lrpt", "iq", 2, 9), ("meteor-lrpt-oqpsk", "iq", 2, 9)])
+    ("ax100", "iq", 6, 18), ("u482c", "audio", 13, 24), ("ao40", "audio", 3.8, 10),
+    ("ccsds --convolutional CCSDS", "iq", 2, 9), ("meteor-lrpt-oqpsk", "iq", 2, 9),
+    *thorough(("ax100", "audio", 7, 18), ("u482c", "iq", 12.5, 24), ("meteor-lrpt", "iq", 2, 9),
+              ("ccsds --convolutional CCSDS", "audio", 2, 9))])
 def test_a_sweep_from_samples_sets_us_beside_the_classic_chain(link, channel, weak, strong, in_tmp):
     softrs_here(f"ber --link {link} --channel {channel} --ebn0 {weak},{strong} --max-frames 16 "
                 "--jobs 1 --json a.json --plot a.svg --metric both")

@@ -62,6 +62,7 @@ graph.wait()""", json="paper.json")
         ("reduced, τ = 19, L = 25", 5): 0.0224, ("reduced, τ = 19, L = 25", 5.5): 0.00162})
 
 
+@pytest.mark.thorough
 def test_the_papers_example_takes_kp4_with_only_its_preset_and_source_changed(tmp_path,
                                                                               monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -8,7 +8,7 @@ import sys
 import pytest
 from gnuradio import softrs
 
-from commands import BUILD, ROOT, execute
+from commands import BUILD, ROOT, execute, thorough
 from documents import PAGES, snippets
 
 
@@ -17,8 +17,9 @@ def test_python_snippets_run(page, in_tmp):
     execute(sys.executable, "-c", "\n".join(snippets(page, "python")))
 
 
-@pytest.mark.parametrize("page, commands", [("reference/command", 6), ("tutorials/recording", 2),
-                                            ("tutorials/study", 2), ("tutorials/own-link", 4)])
+@pytest.mark.parametrize("page, commands", [
+    ("reference/command", 6), ("tutorials/recording", 2), ("tutorials/own-link", 4),
+    *thorough(("tutorials/study", 2))])
 def test_command_line_snippets_run(page, commands, in_tmp):
     script = "\n".join(snippets(ROOT / f"docs/{page}.md", "sh"))
     assert script.count("softrs ") >= commands

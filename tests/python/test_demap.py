@@ -115,7 +115,8 @@ def rows_of(llrs, code):
 
 @pytest.mark.parametrize("code, name, ebn0_db, frames", [
     (softrs.Code(63, 31), "8psk", 3.3, 400), (softrs.Code(63, 31), "64qam", 6.8, 400),
-    (softrs.Code(15, 9), "16qam", 6, 3000), (softrs.Code(255, 223), "16qam", 7.6, 150)], ids=str)
+    (softrs.Code(255, 223), "16qam", 7.6, 150), *thorough((softrs.Code(15, 9), "16qam", 6, 3000))],
+    ids=str)
 def test_auto_does_as_well_from_likelihoods_as_from_bits(code, name, ebn0_db, frames, rng):
     words = random_words(code, frames, rng)
     received, noise = through_points(code, words, name, ebn0_db, rng)
