@@ -9,8 +9,9 @@
 static double correlation(const symbol_t *word, const float *soft, int n, int m)
 {
     double sum = 0;
-    for (int i = 0; i < n * m; i++)
-        sum += word[i / m] >> (m - 1 - i % m) & 1 ? soft[i] : -soft[i];
+    for (int j = 0; j < n; j++)
+        for (int bit = m - 1; bit >= 0; bit--)
+            sum += (2 * (word[j] >> bit & 1) - 1) * (double)*soft++;
     return sum;
 }
 
