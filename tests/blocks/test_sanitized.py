@@ -14,9 +14,10 @@ pytestmark = pytest.mark.thorough
 
 @pytest.fixture(scope="module")
 def folder():
-    """The core's other sanitized build, by Clang and with UBSan, decodes too slowly for these."""
+    """The core's own sanitized build checks its scopes and more, but is too slow for these."""
     return builds.build("sanitized_module", "SOFTRS_GNURADIO=ON", "SOFTRS_SANITIZE=address",
-                        "CMAKE_BUILD_TYPE=Debug", "CMAKE_C_FLAGS=-O2",
+                        "CMAKE_BUILD_TYPE=Debug",
+                        "CMAKE_C_FLAGS=-O2 -fno-sanitize-address-use-after-scope",
                         "CMAKE_CXX_FLAGS=-D_GLIBCXX_ASSERTIONS", target="_softrs")
 
 
