@@ -19,8 +19,8 @@ def add_options(parser):
     add("--record", type=Path, default=Path("bench-figures/trust.tsv"), metavar="FILE",
         help="where each frame's outcome goes (%(default)s)")
     add("--against", type=Path, metavar="FILE", help="an earlier record, to list what has changed")
-    add("--first-seed", type=int, default=60_000, metavar="N", help="(%(default)s)")
-    add("--seeds", type=int, default=440, metavar="N", help="streams a link (%(default)s)")
+    add("--first-seed", type=int, default=90_000, metavar="N", help="(%(default)s)")
+    add("--seeds", type=int, default=220, metavar="N", help="streams a link (%(default)s)")
     add("--scenes", type=int, default=150, metavar="N",
         help="passes a link, from samples (%(default)s)")
     add("--jobs", type=int, metavar="N", help="processes (one for each core)")
@@ -64,11 +64,12 @@ def print_changes(before, now):
 
 def print_totals(totals, mishaps):
     totals.update((m.faults, m.outcome + " within" * bool(m.limit)) for m in mishaps)
-    columns = ("sent", "classic", "ours", "wrong", "lost", "wrong within", "lost within")
-    print(f"{'fault':<16}" + "".join(f"{column:>13}" for column in columns))
+    columns = ("sent", "classic", "classic wrong", "ours", "wrong", "lost", "wrong within",
+               "lost within")
+    print(f"{'fault':<16}" + "".join(f"{column:>14}" for column in columns))
     faults = sorted({fault for fault, _ in totals})
     for name, rows in [*((fault, [fault]) for fault in faults), ("all", faults)]:
-        print(f"{name:<16}" + "".join(f"{sum(totals[row, column] for row in rows):13}"
+        print(f"{name:<16}" + "".join(f"{sum(totals[row, column] for row in rows):14}"
                                       for column in columns))
     print(f"\nWithin the limits:\n\n{'wrong':>6}{'lost':>6}")
     within = Counter((m.limit, m.outcome) for m in mishaps)

@@ -31,7 +31,7 @@ class Mishap(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    totals: Counter  # by the frame's faults, and "sent", "classic" or "ours"
+    totals: Counter  # by the frame's faults, and "sent", "classic", "classic wrong" or "ours"
     mishaps: list
     outcomes: list  # for each frame: right, lost or missed (by both), and "+wrong" for each such
 
@@ -87,10 +87,12 @@ def compare(case, seed, count, **options):
             ours.add(index)
     classics = classic.receive(link, soft)
     theirs = {_owner(sent, starts, *found, 500 * link.interleave)[0] for found in classics} - {None}
+    owners = [_owner(sent, starts, *found, 4080 * link.interleave) for found in classics]
     for index in _lost(sent, ours, theirs):
         reasons = [frame.reason for frame in frames if abs(frame.offset - starts[index]) < 99]
         note("lost", index, f"failed for {reasons}")
-    totals = Counter()
+    totals = Counter((_kind_of(sent[nearest]), "classic wrong")
+                     for index, nearest in owners if index is None)
     for index, name in enumerate(map(_kind_of, sent)):
         totals.update({(name, "sent"): 1, (name, "classic"): index in theirs,
                        (name, "ours"): index in ours})
