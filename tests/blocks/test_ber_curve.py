@@ -2,6 +2,7 @@
 """RS BER Curve in flowgraphs with no display, and softrs.sweep()."""
 
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -206,7 +207,7 @@ def test_a_noise_that_ignores_the_variable_gets_a_hint(amplitude, hinted, capfd)
     bench = Bench([4, 4.5], max_frames=3000, set_ebn0=amplitude and (
         lambda level: bench.noise.set_amplitude(amplitude)))
     run(bench)
-    assert ("must follow the Eb/N0" in capfd.readouterr().err) == hinted
+    assert ("[fixed-noise]" in capfd.readouterr().err) == hinted
 
 
 def test_single_bits_from_fecapi_stop_it_with_the_cause(short, capfd):
@@ -218,7 +219,7 @@ def test_single_bits_from_fecapi_stop_it_with_the_cause(short, capfd):
     graph.connect(analog.noise_source_f(analog.GR_GAUSSIAN, 0.6, 1), (channel, 1))
     graph.connect(bits, curve)
     run(graph)
-    assert "Pack K Bits, with K = 6" in capfd.readouterr().out
+    assert re.search(r"\[single-bits\].* K = 6", capfd.readouterr().out)
     assert len(curve.result()["input 1"]) == 0
 
 

@@ -136,7 +136,7 @@ def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, 
     graph.connect(source(-soft), softrs.soft_decoder_fb(ccsds), (counter, 1))
     run(graph)
     [hint] = hints(capfd)
-    assert counter.undetected_errors() == 20 and "not [1, -1]" in hint
+    assert counter.undetected_errors() == 20 and hint_ids(hint) == ["inverted"]
 
 
 @pytest.mark.parametrize("code", [softrs.Code.preset("ccsds-223"), softrs.Code(63, 31),

@@ -177,7 +177,7 @@ def test_max_load_bounds_the_search_of_a_fast_link_and_keeps_the_classic_frames(
     soft = signal(link, payloads_for(link, 300, rng), 4.9, rng)
     classic = {frame.data for frame in received(link, soft, algorithm="hard") if frame}
     bounded = set(deframe(soft, softrs.deframer(link, max_load=1e-5))[0].payloads())
-    assert "max_load = 1e-05" in "".join(capfd.readouterr())
+    assert "[load]" in "".join(capfd.readouterr())
     free = set(deframe(soft, softrs.deframer(link, max_load=None))[0].payloads())
     assert set() < classic <= bounded < free and len(bounded) < len(free) / 2
 

@@ -172,7 +172,7 @@ def test_lock_neither_cuts_a_frame_nor_repeats_or_moves_one(kind, rng, capfd):
                             **{} if "soft" in kind else {"input": "iq", "sample_rate": 24000})
     frames = whole.feed(samples) + whole.finish()
     assert live.out.payloads() == sent and not len(live.fail)
-    assert "cut off" not in "".join(capfd.readouterr())
+    assert "[cut-off]" not in "".join(capfd.readouterr())
     for (facts, _), frame in zip(live.out, frames):
         assert facts["offset"] == pytest.approx(frame.offset, abs=0 if "soft" in kind else 10)
         assert facts.get("time") == pytest.approx(frame.time, abs=1e-3)

@@ -45,7 +45,7 @@ def test_missed_frames_count_as_lost_and_no_others(missed, ebn0_db, kind, short,
     assert counter.undetected_errors() == 0 or not exact
     if kind == "random":
         assert counter.bit_errors() == wrong_bits.sum() + 93 * len(missed)
-        assert "count as lost" in "".join(capfd.readouterr())
+        assert "[missed-frames]" in "".join(capfd.readouterr())
 
 
 @pytest.mark.parametrize("at, extra", [(0, 1), (0, 300), (0, 1500), (77, 2)])

@@ -161,8 +161,8 @@ def test_the_counter_counts_a_symbols_own_bits_and_finds_its_step(rng):
 
 @pytest.mark.parametrize("mistake, words", [
     (lambda code, words: np.append(np.zeros(20, np.float32), soft_of(code, words)), "Head of 20 "),
-    (lambda code, words: -soft_of(code, words), "not [1, -1]"),
-    (lambda code, words: soft_of(code, words).reshape(-1, code.m)[:, ::-1], "bit order"),
+    (lambda code, words: -soft_of(code, words), "[inverted]"),
+    (lambda code, words: soft_of(code, words).reshape(-1, code.m)[:, ::-1], "[bit-order]"),
     (lambda code, words: np.float32(words.view(np.int16)), "Output to Bits\n"),
     (lambda code, words: soft_of(code, words), None)])
 def test_a_mistake_upstream_is_named(mistake, words, rng, capfd):

@@ -68,7 +68,7 @@ def test_inverted_and_cut_off_input_is_named(flags, right, rng):
     message = rng.bytes(3 * k)
     soft = np.frombuffer(softrs_command(f"encode {flags}", input=message).stdout, np.float32)
     output, report = decode(flags, input=(-soft).tobytes()[:-4001])
-    assert "inverted" in report and "last frame is cut off" in report
+    assert "inverted" in report and "[cut-off]" in report
     assert (output == message[:2 * k]) == right
     assert decode(f"{flags} --invert", input=(-soft).tobytes())[0] == message
 

@@ -191,7 +191,7 @@ def test_noise_gets_no_advice(rng):
 def test_markers_without_a_frame_point_to_a_weak_signal(rng):
     encode("--link ccsds --ebn0 3", rng.bytes(2230))
     report = decode("--link ccsds --effort low", status=1)[1]
-    assert "Sync words were found as with --link ccsds," in report
+    assert re.search(r"\[no-link\].* --link ccsds,", report)
 
 
 def test_the_receivers_hints_are_shown():
@@ -245,4 +245,4 @@ def test_metops_signal_with_the_wrong_convention_is_named(rng):
     np.float32(2.0 * link.transmit([rng.bytes(892) for _ in range(8)]) - 1).tofile("a.f32")
     _, notes = softrs_here("decode a.f32 --link ccsds --convolutional CCSDS --puncturing 3/4 "
                            "--modulation qpsk --interleave 4", status=1)
-    assert "frames with --link metop-ahrpt" in notes
+    assert re.search(r"\[other-settings\].* --link metop-ahrpt", notes)

@@ -159,13 +159,13 @@ def test_it_names_the_options_of_a_ccsds_recording(flags, rng):
 def test_a_weak_signal_at_another_baud_rate_is_not_sent_to_another_frequency(seed):
     Path("sent").write_bytes(np.random.default_rng(seed).bytes(4460))
     softrs_here("encode sent --link ax100 --ebn0 4.6 --iq --frequency 5000 -o a.wav")
-    assert "frames with --link ax100 --baud 9600 --waveform fsk\n" in decoded(
+    assert " --link ax100 --baud 9600 --waveform fsk\n" in decoded(
         "a.wav", "--link ax100 --baud 4800", 1)[1]
 
 
 def test_noise_gets_no_false_advice(rng):
     soundfile.write("a.wav", rng.normal(0, 0.1, (48000, 2)), 48000)
-    assert "may be too weak" in decoded("a.wav", status=1)[1]
+    assert "[no-link]" in decoded("a.wav", status=1)[1]
 
 
 @pytest.mark.parametrize("flags, message", [

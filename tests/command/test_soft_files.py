@@ -236,7 +236,7 @@ def test_a_shift_is_measured_among_messages_that_are_much_alike(kind, frame, sym
     sent = messages_of(kind, ccsds, 120, rng)
     soft = add_noise(modulate(ccsds.encode(sent)), 0.36, rng)
     slipped_at(soft, 2040 * frame, 8 * symbols, rng).tofile("a")
-    output, report = softrs_here("decode a --effort low", status=2)
+    output, report = softrs_here("decode a --effort low --no-identify", status=2)
     assert f"--skip {8 * symbols % 2040};" in report
     assert sent.tobytes().startswith(output) and len(output) >= 223 * (frame - 6)
 

@@ -2,6 +2,7 @@
 """Codes of 9 to 16 bits a symbol, in files and in sweeps."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -84,12 +85,12 @@ def test_a_bad_file_is_named_and_nothing_is_lost(words):
 def test_swapped_bytes_that_fit_the_field_are_found_by_decoding(rng):
     wide_words(softrs.Code(40, 30, m=16), rng.integers(0, 1 << 16, (9, 30))).byteswap().tofile("a")
     notes = softrs_here("decode a --code 40,30 --m 16 --format bytes", status=1)[1]
-    assert "9 frames with --format bytes --big-endian" in notes
+    assert re.search(r"\[format\].* 9 frames .*--format bytes --big-endian", notes)
 
 
 def test_one_symbol_repeated_proves_no_setting():
     np.full(5 * 511, 0x123, "<u2").tofile("a")  # a codeword, whose two bytes differ
-    assert "frames with" not in softrs_here("decode a --code 511,481 --format int8", status=1)[1]
+    assert "[no-link]" in softrs_here("decode a --code 511,481 --format int8", status=1)[1]
 
 
 def test_a_late_start_is_named_and_gives_no_shifted_message(rng):

@@ -2,6 +2,7 @@
 """The link dvb-s and the DVB-T block, against gr-dtv's transmitter."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -131,7 +132,7 @@ def test_max_load_bounds_the_searches_and_says_so(rng):
     soft = add_noise(signal(link, listed(dvb.programme(400, rng))), 10 ** (-1.2 / 20), rng)
     receiver = softrs.Receiver(link, max_load=0.01)
     bounded = receiver.feed(soft) + receiver.finish()
-    assert len(good(bounded)) < len(good(receive(link, soft))) and "max_load" in receiver.hints[0]
+    assert len(good(bounded)) < len(good(receive(link, soft))) and "[load]" in receiver.hints[0]
 
 
 def test_a_payload_that_is_no_mpeg_packet_is_refused():
@@ -162,7 +163,8 @@ def test_the_command_gives_a_stream_that_ffprobe_reads():
     _, notes = softrs_here("decode pass.f32 --link dvb-s -o out.ts")
     got = np.fromfile("out.ts", np.uint8).reshape(-1, 188)
     lost, wrong = dvb.lost_and_wrong(got, sent)
-    assert len(got) == len(sent) and 0 < lost < 16 and not wrong and "code rate 3/4" in notes
+    assert len(got) == len(sent) and 0 < lost < 16 and not wrong
+    assert re.search(r"\[code-rate\].* 3/4", notes)
     probed = json.loads(execute("ffprobe", "-show_streams", "-of", "json", "out.ts").stdout)
     assert [(s["codec_name"], s["width"]) for s in probed["streams"]] == [("mpeg2video", 160)]
 

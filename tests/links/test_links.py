@@ -6,6 +6,7 @@ import pytest
 from gnuradio import softrs
 
 from captures import link_signals
+from graphs import hint_ids
 from signals import add_noise
 from transmitters import (CONCATENATED, ccsds_bits, good, noisy_stream, payloads_for, receive,
                           sigma_at, signal)
@@ -207,7 +208,7 @@ def test_a_bound_on_the_load_gives_up_searches_but_no_hard_frame(rng):
     receiver = softrs.Receiver(link, max_load=1e-4)
     bounded = set(good(receiver.feed(soft) + receiver.finish()))
     assert set(good(receive(link, soft, algorithm="hard"))) < bounded < set(payloads)
-    assert ["max_load" in hint for hint in receiver.hints] == [True]
+    assert hint_ids(*receiver.hints) == ["load"]
     assert good(receive(link, soft)) == payloads
 
 

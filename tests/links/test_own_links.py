@@ -12,6 +12,7 @@ from gnuradio import softrs
 
 from captures import folder
 from commands import softrs_here, thorough
+from graphs import hint_ids
 from own_links import channel_bits, random_link
 from signals import add_noise
 from transmitters import good, receive, signal
@@ -190,7 +191,7 @@ def test_a_strong_signal_with_another_code_is_not_called_weak(name, rng):
     Path("sent").write_bytes(rng.bytes(12 * 78))
     softrs_here(f"encode sent --link link.yml --ebn0 20 -o {name}")
     notes = softrs_here(f"decode {name} --link link.yml --fcr 0", status=1)[1]
-    assert "the sync word fits and the code does not" in notes and "weak" not in notes
+    assert "[wrong-code]" in notes and "weak" not in notes
 
 
 def test_bytes_before_the_codeword_get_a_hint_whose_setting_works(rng):
@@ -198,5 +199,5 @@ def test_bytes_before_the_codeword_get_a_hint_whose_setting_works(rng):
     payloads = [rng.bytes(223) for _ in range(6)]
     soft, receiver = add_noise(signal(sender, payloads), 0.3, rng), softrs.Receiver("ccsds")
     assert good(receiver.feed(soft) + receiver.finish()) == []
-    assert ["try skip_bytes = 1" in hint for hint in receiver.hints] == [True]
+    assert hint_ids(*receiver.hints) == ["skip-bytes"] and receiver.hints[0].endswith("= 1")
     assert good(receive(sender, soft)) == payloads

@@ -5,10 +5,13 @@ A frame is owed if the classic receiver gets it: its marker is within that recei
 and no word has more wrong bytes than half its parity.
 """
 
+import re
+
 import numpy as np
 import pytest
 from gnuradio import softrs
 
+from graphs import hint_ids
 from signals import add_noise
 from transmitters import CONCATENATED, good, payloads_for, receive, sigma_at, signal, slipped
 
@@ -193,7 +196,7 @@ def test_frames_shorter_than_the_setting_fail_with_a_hint(sent, expected, depth,
     found = receiver.feed(soft) + receiver.finish()
     assert found and good(found) == []
     if gap > 1 or sent > 200:  # else the next frame is more than the code can correct
-        assert f"try frame_size = {sent}" in receiver.hints[0]
+        assert re.fullmatch(rf"\[frame-size\].* = {sent}", receiver.hints[0])
 
 
 def test_a_burst_on_a_last_byte_that_is_zero_by_chance_loses_no_frame(rng):
@@ -307,7 +310,7 @@ def test_the_end_of_the_input_completes_a_frame_or_says_that_it_is_cut_off(rng):
     for missing, expected in ((100, payloads), (240, []), (256, []), (1000, [])):
         frames = receiver.feed(signal(link, payloads)[:-missing]) + receiver.finish()
         assert good(frames) == expected
-    assert ["cut off" in hint for hint in receiver.hints] == [True]
+    assert hint_ids(*receiver.hints) == ["cut-off"]
 
 
 def test_erasures_that_leave_no_check_are_believed_only_in_a_clean_signal(rng):

@@ -10,7 +10,7 @@ import pytest
 from gnuradio import blocks, digital, gr, pdu, softrs
 
 from commands import softrs_here
-from graphs import Store, deframe, finish, make_pdu, post, source, tag_values, wait_until
+from graphs import Store, deframe, finish, hint_ids, make_pdu, post, source, tag_values, wait_until
 from signals import add_noise, golay, modulate, randomiser
 from transmitters import CONCATENATED, good, noisy_stream, payloads_for, receive, signal
 
@@ -49,7 +49,7 @@ def test_a_signal_too_weak_for_the_load_gives_the_same_frames_however_it_is_fed(
     receiver = softrs.Receiver(link, max_load=0.25, threads=2)
     fed = [frame for piece in np.array_split(soft, 7) for frame in receiver.feed(piece)]
     assert outcome(fed + receiver.finish()) == outcome(frames)
-    assert ["max_load" in hint for hint in receiver.hints] == [True]
+    assert hint_ids(*receiver.hints) == ["load"]
 
 
 def hopeless_frames(link, count, rng):
@@ -228,12 +228,12 @@ def test_frames_without_parity_fail_with_their_bytes_and_one_hint(randomised, si
     assert [(frame.ok, frame.reason, frame.data)
             for frame in receiver.feed(soft) + receiver.finish()] == [
         (False, "unchecked", payload) for payload in payloads]
-    assert ["unchecked" in hint for hint in receiver.hints] == [True]
+    assert hint_ids(*receiver.hints) == ["unchecked"]
 
     soft.tofile("a.f32")
     output, report = softrs_here("decode a.f32 --link u482c --keep-failed", status=1)
     assert output == b"".join(payloads)
-    assert report.count("unchecked") == 1 and "weak" not in report
+    assert report.count("[unchecked]") == 1 and "weak" not in report
 
 
 def test_the_block_and_the_command_warn_of_a_marker_that_repeats_itself(in_tmp, rng, capfd):

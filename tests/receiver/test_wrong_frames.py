@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import softrs
 
+from graphs import hint_ids
 from signals import add_noise, modulate, random_words
 from transmitters import CONCATENATED, good, payloads_for, signal
 from trust import CASES
@@ -143,7 +144,7 @@ def test_a_hole_in_a_frame_with_a_bare_length_byte_gives_no_other_length(damage,
                                     "7e7e7e7e"])
 def test_a_marker_that_repeats_itself_gets_a_warning_before_any_signal(marker):
     [hint] = softrs.Receiver(softrs.Link("ccsds", marker=marker)).hints
-    assert marker in hint and "cannot place a frame" in hint
+    assert marker in hint and hint_ids(hint) == ["repeating-sync-word"]
 
 
 def test_the_markers_in_use_get_no_warning():
