@@ -13,10 +13,8 @@ from captures import folder
 from commands import ROOT
 from documents import snippets
 from commands import require
+from libfec import FROM_DUAL, LIBFEC, TO_DUAL
 from signals import add_noise, corrupt, modulate
-
-LIBFEC = ctypes.CDLL("libfec.so.0")
-LIBFEC.init_rs_char.restype = ctypes.c_void_p
 
 
 def libfec_encode(message, m, poly, fcr, prim, roots):
@@ -63,10 +61,8 @@ def test_a_preset_is_libfec_as_the_standards_software_sets_it_up(name, lengths, 
 
 
 def test_ccsds_e8_is_in_the_dual_basis_of_libfecs_tables(rng):
-    to_dual, from_dual = (np.array((ctypes.c_uint8 * 256).in_dll(LIBFEC, name))
-                          for name in ("Taltab", "Tal1tab"))
     message = rng.integers(0, 256, 239, np.uint8)
-    word = to_dual[libfec_encode(from_dual[message], 8, 0x187, 120, 11, 16)]
+    word = TO_DUAL[libfec_encode(FROM_DUAL[message], 8, 0x187, 120, 11, 16)]
     assert_receives(Code.preset("ccsds-239"), word, message, rng)
 
 

@@ -11,15 +11,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from libfec import FROM_DUAL, LIBFEC, TO_DUAL
 from signals import golay, randomiser
 from transmitters import PUNCTURING
 
-LIBFEC = ctypes.CDLL("libfec.so.0")
-LIBFEC.init_rs_char.restype = LIBFEC.create_viterbi27.restype = ctypes.c_void_p
-LIBFEC.init_rs_int.restype = ctypes.c_void_p
-LIBFEC.set_viterbi27_polynomial((ctypes.c_int * 2)(0x4f, 0x6d))
-TO_DUAL, FROM_DUAL = (np.array((ctypes.c_uint8 * 256).in_dll(LIBFEC, name))
-                      for name in ("Taltab", "Tal1tab"))
 FX25_TAGS = {(32, 16): "8f056eb4369660ee", (64, 16): "c7dc0508f3d9b09e",
              (128, 16): "26ff60a600cc8fde", (239, 16): "b74db7df8a532f3e",
              (32, 32): "dbf869bd2dbb1776", (64, 32): "1eb7b9cdbc09c00e",

@@ -4,6 +4,7 @@
 import atexit
 import contextlib
 import functools
+import importlib.util
 import io
 import json
 import os
@@ -29,6 +30,7 @@ _FIRST_ENVIRONMENT = dict(os.environ)  # before a test changes it
 # `./run test` installs these. Elsewhere, a test that needs a missing one is skipped.
 PEERS = ("atest", "ffmpeg", "ffprobe", "gen_packets", "gr_satellites", "jt65code", "jt65sim", "man",
          "mpiexec", "xvfb-run", "zsh")
+MODULES = {"gr_satellites": "satellites", "mpiexec": "mpi4py"}
 
 
 def thorough(*cases):
@@ -46,6 +48,9 @@ def compiler_of_the_blocks():
 def require(program):
     if program in PEERS and not shutil.which(program):
         pytest.skip(f"{program} is not installed")
+    # The system's program is on the path in a conda environment too, but is for another Python.
+    if program in MODULES and not importlib.util.find_spec(MODULES[program]):
+        pytest.skip(f"{MODULES[program]} is not installed for {sys.executable}")
 
 
 def execute(*words, status=0, **options):

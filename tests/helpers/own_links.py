@@ -10,7 +10,8 @@ import zlib
 
 import numpy as np
 
-from classic import FROM_DUAL, LIBFEC, NGHAM_SIZES, TO_DUAL, _codec, bits_of
+from classic import NGHAM_SIZES, _codec, bits_of
+from libfec import FROM_DUAL, LIBFEC, TO_DUAL
 from signals import golay
 from transmitters import convolve
 
