@@ -8,6 +8,7 @@ import re
 import time
 from pathlib import Path
 
+import pytest
 from gnuradio import gr, softrs
 
 from bench import trust
@@ -63,7 +64,10 @@ def main():
     for part in [parts] if isinstance(parts, str) else PARTS if "all" in parts else parts:
         print(f"\n==== {part} ====\n", flush=True)
         start = time.monotonic()
-        importlib.import_module(f"bench.{part}").main(*[options] * (part == "trust"))
+        try:
+            importlib.import_module(f"bench.{part}").main(*[options] * (part == "trust"))
+        except pytest.skip.Exception as reason:
+            print(f"The rest of this part is left out: {reason}.")
         print(f"\n({time.monotonic() - start:.0f} s)", flush=True)
 
 

@@ -6,11 +6,16 @@ import os
 from contextlib import contextmanager
 
 import numpy as np
+import pytest
 from gnuradio import softrs
 
+from commands import BUILD
 from signals import symbol_type
 
-_library = ctypes.CDLL(os.path.join(os.environ["SOFTRS_BUILD_DIR"], "tests", "libbench_loops.so"))
+_LOOPS = BUILD / "tests/libbench_loops.so"
+if not _LOOPS.exists():
+    pytest.skip("the build did not find libfec", allow_module_level=True)
+_library = ctypes.CDLL(_LOOPS)
 
 
 def call(name, *arguments, returns=ctypes.c_double):

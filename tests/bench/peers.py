@@ -8,8 +8,11 @@ import numpy as np
 from gnuradio import blocks, gr
 from gnuradio.softrs import _satellite
 
+from commands import require
+
 
 def demodulator(link, rate, is_iq, frequency=0, index=None):
+    require("gr_satellites")
     _satellite._restore_old_names()
     from satellites.components import demodulators
 
