@@ -20,7 +20,10 @@ target_compile_definitions(_softrs PRIVATE ${settings})
 set_source_files_properties(bindings/blocks.cc bindings/bursts.cc bindings/links.cc bindings/module.cc
   PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)
 
-# With <build>/python on PYTHONPATH, `from gnuradio import softrs` finds the build tree.
+# With <build>/python on PYTHONPATH, `from gnuradio import softrs` finds the build tree. Without
+# an __init__.py of its own there, it would first find a copy that is installed beside GNU Radio.
+file(CONFIGURE OUTPUT gnuradio/__init__.py
+  CONTENT "import pkgutil\n\n__path__ = pkgutil.extend_path(__path__, __name__)\n")
 set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/softrs)
 file(MAKE_DIRECTORY ${package})
 file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/softrs softrs/*)

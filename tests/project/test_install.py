@@ -31,6 +31,9 @@ man softrs | grep -F 'softrs decode'
 test -s "$PREFIX/share/bash-completion/completions/softrs"
 mv "$CLONE.gone" "$CLONE" && cd "$CLONE/build"
 """
+USE_THE_BUILD = r"""
+PYTHONPATH=python "$PYTHON" -c 'from gnuradio import softrs; print(softrs)' | grep -F "$CLONE/"
+"""
 FIND_NOTHING = r"""
 cd / && if "$PYTHON" -c 'from gnuradio import softrs'; then exit 1; fi
 test -z "$(find "$PREFIX"/{bin,include,lib,share} -iname '*softrs*')"
@@ -110,7 +113,7 @@ def test_find_package_finds_the_blocks_for_the_manuals_flowgraph(clone, in_tmp):
 
 
 def test_the_debian_package(clone):
-    done = shell(clone, "/usr", "cpack && dpkg -i gr-softrs_*.deb" + USE_THE_MODULE
+    done = shell(clone, "/usr", "cpack && dpkg -i gr-softrs_*.deb" + USE_THE_MODULE + USE_THE_BUILD
                  + "dpkg -f ./*.deb Depends; dpkg -r gr-softrs" + FIND_NOTHING, True)
     depends = done.stdout[done.stdout.rindex("gnuradio (>="):]
     for name in ("libgnuradio-runtime", "libvolk", "python3-numpy", "python3-scipy",
