@@ -69,5 +69,8 @@ foreach(template IN LISTS templates)
   get_filename_component(definition ${template} NAME_WLE)
   configure_file(${template} ${blocks}/${definition} @ONLY)
 endforeach()
+if(Gnuradio_VERSION VERSION_LESS 3.10.6)
+  configure_file(throttle.yml ${blocks}/softrs/throttle.block.yml COPYONLY)
+endif()
 
 install(DIRECTORY ${blocks} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc)
