@@ -91,7 +91,7 @@ def generate():
 
 
 def test_every_block_that_is_written_in_cpp_generates_it():
-    ours = {path.name.split(".")[0] for path in (BUILD / "grc/blocks").iterdir()}
+    ours = {path.name.split(".")[0] for path in BUILD.glob("grc/blocks/*.yml")}
     assert ours - {key for key, _ in BLOCKS.values()} == WRITTEN_IN_PYTHON
     generate()
     assert "parameters{int(this->tau), int(25), " in Path("every/every.cpp").read_text()

@@ -27,7 +27,7 @@ EXAMPLES = sorted((ROOT / "apps").glob("*.grc"))
 def compiled(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("examples"))
-        compile_all(ROOT / "apps")
+        assert "Warning" not in compile_all(ROOT / "apps")
         yield
 
 
