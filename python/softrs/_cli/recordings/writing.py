@@ -18,6 +18,8 @@ from .. import formats
 from . import sound
 
 _MOST_DATA_BYTES = 2 ** 32 - 64
+# Vorbis's highest rate, in samples a second. Above it, conda's libsndfile crashes as it closes.
+_MOST_OGG_RATE = 200_000
 
 
 class _Sink(Protocol):
@@ -130,6 +132,10 @@ def _sink_for(output: BinaryIO, chosen: str, radio: NoisyRadio) -> _Sink:
 
 def check_format(chosen: str, radio: NoisyRadio) -> None:
     """Writes a sample to memory, as only then does an encoder refuse a rate."""
+    refusal = BadValueError(f"the {chosen} encoder does not take {radio.sample_rate} samples a "
+                            "second; write a .wav file, or use a rate such as 96000")
+    if chosen == "ogg" and radio.sample_rate > _MOST_OGG_RATE:
+        raise refusal
     try:
         sink = _sink_for(io.BytesIO(), chosen, radio)
         try:
@@ -137,8 +143,7 @@ def check_format(chosen: str, radio: NoisyRadio) -> None:
         finally:
             sink.close()
     except (RuntimeError, AssertionError):  # soundfile asserts that all was written
-        raise BadValueError(f"the {chosen} encoder does not take {radio.sample_rate} samples a "
-                            "second; write a .wav file, or use a rate such as 96000") from None
+        raise refusal from None
 
 
 class SampleWriter:
