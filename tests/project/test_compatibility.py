@@ -14,7 +14,7 @@ from gnuradio import softrs
 from gnuradio.softrs._sim import results
 
 from captures import folder, recording
-from commands import BUILD, ROOT, compiler_of_the_blocks, execute, softrs_here
+from commands import BUILD, ROOT, compiler_of_the_blocks, execute, require, softrs_here
 from documents import snippets
 from examples import compile_all, printed_frames, run_in_window
 
@@ -28,6 +28,8 @@ LIBRARIES = [BUILD / "lib/blocks/libgnuradio-softrs.so.1", BUILD / "lib/core/lib
 
 @every_release
 def test_its_python_runs(release):
+    if release == SECOND:
+        require("gr_satellites")
     execute(sys.executable, "-W", "error::RuntimeWarning", "-c",
             "\n".join(snippets(release / "programs.md", "python")))
 

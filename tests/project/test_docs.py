@@ -8,12 +8,14 @@ import sys
 import pytest
 from gnuradio import softrs
 
-from commands import BUILD, ROOT, execute, thorough
+from commands import BUILD, ROOT, execute, require, thorough
 from documents import PAGES, snippets
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if snippets(p, "python")], ids=lambda p: p.name)
 def test_python_snippets_run(page, in_tmp):
+    if "import satellites" in page.read_text():
+        require("gr_satellites")
     execute(sys.executable, "-c", "\n".join(snippets(page, "python")))
 
 
