@@ -180,12 +180,13 @@ def test_when_nothing_decodes_settings_that_work_are_named(sent, tried, silence,
 def test_a_forgotten_link_is_suggested_before_the_input_ends(rng):
     encode("--link goes-hrit", rng.bytes(892 * 14))
     report = decode("--algorithm hard", status=1)[1]
-    assert report.startswith("softrs: no frame so far") and report.count("so far") == 1
+    assert report.startswith("softrs: [bare]") and report.count("[bare]") == 1
 
 
 def test_noise_gets_no_advice(rng):
     rng.standard_normal(60_000, np.float32).tofile("a.f32")
-    assert "no frame of any link was found;" in decode("--link ccsds", status=1)[1]
+    report = decode("--link ccsds", status=1)[1]
+    assert "[no-link]" in report and "--link" not in report
 
 
 def test_markers_without_a_frame_point_to_a_weak_signal(rng):

@@ -49,7 +49,7 @@ done
 
 
 def plain_environment(**more):
-    ours = ("PYTHONPATH", "GRC_BLOCKS_PATH", "SOFTRS_BUILD_DIR")
+    ours = ("PYTHONPATH", "GRC_BLOCKS_PATH", "SOFTRS_BUILD_DIR", "PYTHONPYCACHEPREFIX")
     return {**{k: v for k, v in os.environ.items() if k not in ours}, **more}
 
 
