@@ -15,7 +15,6 @@ from .._link_settings import KEYS, from_typed
 from .._softrs import BadValueError, links
 from . import options
 
-CONVENTIONS, PUNCTURINGS = KEYS["convolutional"].choices[1:], KEYS["puncturing"].choices[1:]
 # The other common keys have flags that serve a bare code too.
 LINK_FLAGS = tuple(key for key, known in KEYS.items()
                    if known.common and key not in ("code", "interleave", "basis", "baud",
