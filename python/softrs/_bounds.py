@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ._code import Code
-from ._sim import channels, planning
+from ._sim import planning
 from ._sim.settings import check_channel
+from ._sim.signals import channels
 
 
 def bounds(code: Code, ebn0_db: planning.Levels, *, channel: str = "awgn",

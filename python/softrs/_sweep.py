@@ -15,10 +15,11 @@ from ._code import Code
 from ._decoder import Decoder, check_option_names
 from ._files import check_writable, refuse_to_overwrite
 from ._link import Link, as_link
-from ._sim import channels, planning, results, workers
+from ._sim import planning, results, workers
 from ._sim.counts import Counts
 from ._sim.halting import halting_threads
 from ._sim.settings import Settings, Traffic, check_channel
+from ._sim.signals import channels
 from ._softrs import BadValueError
 
 FilePath = str | os.PathLike[str]
@@ -45,7 +46,7 @@ class Sweep:
     def __getitem__(self, name: str) -> np.recarray[Any, Any]:
         if name not in self.algorithms:
             raise KeyError(f"there is no curve {name!r}, only {self.algorithms}")
-        from ._sim.tables import numbers_of
+        from ._sim.reports.tables import numbers_of
 
         s = self._results.settings
         rates = ("fer", "ber", *["cer"] * s.codewords)
@@ -62,7 +63,7 @@ class Sweep:
 
     def save(self, path: FilePath) -> None:
         """Writes a result file, which `softrs plot` opens; or a table, if it ends in .csv."""
-        from ._sim import tables
+        from ._sim.reports import tables
         tables.save(self._results, Path(path))
 
     def plot(self, path: FilePath | None = None, metric: str = "fer", *,
@@ -73,7 +74,7 @@ class Sweep:
         metric is fer, ber, both, or cer if codewords were counted. `labels` names each curve, and
         `without` leaves out any of the bounds hard, ml, limit and uncoded.
         """
-        from ._sim import charts, plots
+        from ._sim.reports import charts, plots
 
         layout = charts.Layout(metric, [labels] if isinstance(labels, str) else list(labels), title,
                                without.split(",") if isinstance(without, str) else without)
@@ -87,7 +88,7 @@ class Sweep:
         return image.getvalue()
 
     def __repr__(self) -> str:
-        from ._sim import tables
+        from ._sim.reports import tables
         return tables.text_table(self._results)
 
 

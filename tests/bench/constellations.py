@@ -5,7 +5,8 @@ from multiprocessing import Pool
 
 import numpy as np
 from gnuradio import softrs
-from gnuradio.softrs._sim import channels, theory
+from gnuradio.softrs._sim import theory
+from gnuradio.softrs._sim.signals import channels
 from scipy import optimize
 
 from points import counted_in_a_flowgraph

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 from gnuradio import blocks, softrs
-from gnuradio.softrs._sim import classic
+from gnuradio.softrs._sim.signals import classic
 
 import radios
 from transmitters import payloads_for

@@ -3,7 +3,7 @@
 
 import numpy as np
 from gnuradio import softrs
-from gnuradio.softrs._sim import charts, plots
+from gnuradio.softrs._sim.reports import charts, plots
 
 from .curves import FIGURES
 

@@ -4,7 +4,8 @@
 import numpy as np
 import pytest
 from gnuradio import blocks, digital, gr, softrs
-from gnuradio.softrs._sim import channels, theory
+from gnuradio.softrs._sim import theory
+from gnuradio.softrs._sim.signals import channels
 from scipy import stats
 
 from graphs import make_tag, reduced_chain, run, source, tag_values, through

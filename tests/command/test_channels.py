@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._sim import channels, results, theory
+from gnuradio.softrs._sim import results, theory
+from gnuradio.softrs._sim.signals import channels
 from scipy import special, stats
 
 from commands import softrs_command, softrs_here

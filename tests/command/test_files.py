@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._cli import guessing
+from gnuradio.softrs._cli.files import guessing
 from scipy.io import wavfile
 
 from commands import SOFTRS, softrs_command, softrs_here

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import softrs
-from gnuradio.softrs._cli import tape
+from gnuradio.softrs._cli.identify import tape
 from gnuradio.softrs._cli.recordings import reading, readings
 
 import captures

@@ -8,7 +8,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from gnuradio import analog, blocks, digital, filter, gr, softrs
-from gnuradio.softrs._sim import chunks, gfsk, results, streams, sweep, theory
+from gnuradio.softrs._sim import chunks, results, sweep, theory
+from gnuradio.softrs._sim.signals import gfsk, streams
 from scipy import stats
 from gnuradio.softrs._sim.counts import Counts
 

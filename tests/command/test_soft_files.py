@@ -8,7 +8,8 @@ import re
 import numpy as np
 import pytest
 from gnuradio import softrs
-from gnuradio.softrs._cli import guessing, streams, text_values
+from gnuradio.softrs._cli import streams
+from gnuradio.softrs._cli.files import guessing, text_values
 
 from captures import folder
 from commands import softrs_here

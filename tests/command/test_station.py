@@ -20,7 +20,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import softrs
-from gnuradio.softrs._cli import clock, network, receivers, stalls
+from gnuradio.softrs._cli.receiving import clock, network, receivers, stalls
 
 import radios
 from commands import live, softrs_command, softrs_here

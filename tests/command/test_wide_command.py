@@ -10,7 +10,8 @@ import pytest
 from gnuradio import softrs
 from gnuradio.softrs import _softrs
 from gnuradio.softrs._cli.usual_levels import usual_levels
-from gnuradio.softrs._sim import channels, ml_bound, planning, results, tilts
+from gnuradio.softrs._sim import ml_bound, planning, results, tilts
+from gnuradio.softrs._sim.signals import channels
 from scipy import stats
 
 from classic import wide_words

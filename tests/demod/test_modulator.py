@@ -8,7 +8,7 @@ import pytest
 from gnuradio import softrs
 from gnuradio.filter import firdes
 from gnuradio.softrs._modulator import Modulator
-from gnuradio.softrs._sim import classic, passes
+from gnuradio.softrs._sim.signals import classic, passes
 from scipy import signal
 
 import radios

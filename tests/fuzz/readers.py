@@ -6,9 +6,11 @@ import io
 import tempfile
 
 from gnuradio import softrs
-from gnuradio.softrs._cli import frame_files, guessing, soft_files, streams
+from gnuradio.softrs._cli import streams
+from gnuradio.softrs._cli.files import frame_files, guessing, soft_files
 from gnuradio.softrs._cli.recordings import reading, sigmf
-from gnuradio.softrs._sim import results, tables
+from gnuradio.softrs._sim import results
+from gnuradio.softrs._sim.reports import tables
 from gnuradio.softrs._softrs import BadValueError
 
 KINDS = (None, None, "text", "float64", "int16", "hex", "kiss", "recording", "sigmf")

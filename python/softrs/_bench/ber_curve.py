@@ -14,9 +14,9 @@ from .._code import Code, is_wide
 from .._files import check_outputs
 from .._link import Link
 from .._sim import planning
-from .._sim.channels import ChannelOptions, channel_options
 from .._sim.settings import Settings, Traffic, check_channel
-from .._sim.streams import TELLING_BYTES
+from .._sim.signals.channels import ChannelOptions, channel_options
+from .._sim.signals.streams import TELLING_BYTES
 from .._softrs import BadValueError
 from .._sweep import FilePath, Sweep, sent_from
 from .curves import Curves
@@ -98,7 +98,7 @@ class ber_curve(gr.hier_block2):
         files = [Path(name).expanduser() if name else None for name in (json, picture)]
         check_outputs(list(filter(None, files)))
         if files[1]:
-            from .._sim import plots
+            from .._sim.reports import plots
             plots.check_plot_format(files[1])
         streams = 0 if settings.of_link else inputs + 1
         item_size = gr.sizeof_short if isinstance(code, Code) and is_wide(code) else gr.sizeof_char

@@ -25,7 +25,7 @@ _REST = 3
 def _draw(results: Results, width: int, height: int, scale: float) -> Any:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
 
-    from .._sim import charts, plots
+    from .._sim.reports import charts, plots
 
     figure = plots.error_rate_figure([results], charts.flowgraph_layout(results.settings),
                                      (width / _DPI, height / _DPI))

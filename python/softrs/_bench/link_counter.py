@@ -21,7 +21,7 @@ from gnuradio import blocks, gr
 from .. import _softrs
 from .._sim.counts import Counts
 from .._sim.settings import Traffic
-from .._sim.streams import Heard, count_errors, random_traffic, wrong_bits
+from .._sim.signals.streams import Heard, count_errors, random_traffic, wrong_bits
 from .._softrs import BadValueError
 
 _POLL_MS = 10  # from one look at the framer to the next

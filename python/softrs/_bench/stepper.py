@@ -35,12 +35,12 @@ def _report(text: str) -> None:
 
 
 def save_results(results: Results, path: Path) -> None:
-    from .._sim import tables
+    from .._sim.reports import tables
     tables.save(results, path)
 
 
 def save_picture(results: Results, path: Path) -> None:
-    from .._sim import charts, plots
+    from .._sim.reports import charts, plots
     plots.plot_error_rates([results], path, charts.flowgraph_layout(results.settings))
 
 
@@ -204,7 +204,7 @@ class Stepper(gr.basic_block):
         self._conclude(f"Stopped, as {reason}")
 
     def _publish(self, status: str) -> None:
-        from .._sim import tables
+        from .._sim.reports import tables
 
         self.status = status
         self._save(self._json)

@@ -11,9 +11,9 @@ from .._code import Code
 from .._decoder import PARAMETERS
 from .._files import write_atomically
 from .._sim import planning
-from .._sim.channels import CHANNEL_OPTIONS, CHANNELS, ChannelOptions, channel_options
 from .._sim.results import Results
 from .._sim.settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
+from .._sim.signals.channels import CHANNEL_OPTIONS, CHANNELS, ChannelOptions, channel_options
 from . import options, plot, schemes, sweeping
 from .streams import note
 from .usual_levels import usual_levels
@@ -139,12 +139,12 @@ def _settings_from(arguments: argparse.Namespace, saved: Settings | None) -> Set
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim import tables
+    from .._sim.reports import tables
 
     saved = sweeping.saved_results(arguments, arguments.json)
     settings = _settings_from(arguments, saved.settings if saved else None)
     if arguments.plot:
-        from .._sim import charts, plots
+        from .._sim.reports import charts, plots
         plots.check_plot_format(arguments.plot)
         charts.check_layout(charts.Layout(arguments.metric), [settings])
     if arguments.json and arguments.json.suffix.lower() == ".csv":

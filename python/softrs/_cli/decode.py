@@ -17,15 +17,17 @@ from .._arrays import Floats
 from .._code import Code
 from .._link import Link, names_file
 from .._softrs import BadValueError
-from . import (advice, clock, formats, frame_files, guessing, network, options, schemes,
-               soft_files, stalls, stopping, streams)
+from . import options, schemes, stopping, streams
+from .files import formats, frame_files, guessing, soft_files
+from .files.symbol_files import symbol_bytes
+from .identify import advice
 from .identify.search import Search
-from .output import Outputs, summary
-from .receivers import drive, source_for
+from .identify.tape import Tape
+from .receiving import clock, network, stalls
+from .receiving.output import Outputs, summary
+from .receiving.receivers import drive, source_for
 from .recordings import reading
 from .streams import note
-from .symbol_files import symbol_bytes
-from .tape import Tape
 
 # A link's receiver gets this many values at a time, so that progress shows and Ctrl-C acts.
 _LINK_STEP = 1 << 16

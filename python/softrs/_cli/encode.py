@@ -12,11 +12,12 @@ import numpy as np
 
 from .._arrays import Bytes
 from .._code import Code
-from .._sim.symbols import symbols_of
+from .._sim.signals.symbols import symbols_of
 from .._softrs import BadValueError
-from . import formats, frame_files, options, schemes, signals, streams
+from . import options, schemes, signals, streams
+from .files import formats, frame_files
+from .files.symbol_files import SymbolReader, as_bytes, symbol_bytes
 from .senders import InBursts, Sender, sender_for
-from .symbol_files import SymbolReader, as_bytes, symbol_bytes
 
 _SAMPLE_FORMATS = (*formats.SOUND_FORMATS, *formats.IQ_FORMATS)
 _PLAIN_ENDINGS = ("f32", "float32", "i8", "s8", "int8", "npy", "wav")  # which need no --link

@@ -24,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim import charts, paper, plots
+    from .._sim import paper
+    from .._sim.reports import charts, plots
 
     settings = paper.settings(arguments.frames, arguments.seed)
     arguments.output.mkdir(parents=True, exist_ok=True)

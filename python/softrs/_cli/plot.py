@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from .._sim import charts, plots, tables
+    from .._sim.reports import charts, plots, tables
 
     sweeps = [results.load(path) for path in arguments.files]
     output = arguments.output or arguments.files[0].with_suffix(".png")

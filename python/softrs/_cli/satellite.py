@@ -16,7 +16,8 @@ from .. import _satellite
 from .._files import write_atomically
 from .._kiss import kiss_frame
 from .._softrs import BadValueError
-from . import network, options, stopping
+from . import options, stopping
+from .receiving import network
 from .streams import note
 
 if TYPE_CHECKING:

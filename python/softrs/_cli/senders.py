@@ -15,7 +15,7 @@ from .._code import Code
 from .._link import Link
 from .._softrs import BadValueError
 from . import schemes
-from .symbol_files import symbol_bytes
+from .files.symbol_files import symbol_bytes
 
 
 class Sender:

@@ -10,9 +10,10 @@ import numpy as np
 
 from .._link import Link
 from .._modulator import LEVEL, PARTS
-from .._sim.noisy_radio import NoisyRadio
+from .._sim.signals.noisy_radio import NoisyRadio
 from .._softrs import BadValueError
-from . import formats, options, schemes, streams
+from . import options, schemes, streams
+from .files import formats
 from .recordings import writing
 
 _USUAL_SAMPLE_RATE, _USUAL_SAMPLES_A_SYMBOL = 48000, 4  # the latter for IQ, if that is more

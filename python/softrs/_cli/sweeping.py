@@ -65,7 +65,8 @@ def measure(arguments: argparse.Namespace, settings: Settings, json_path: Path |
     """Runs the sweep, prints its table and calls `finish`; on MPI workers, only serves."""
     from tqdm import tqdm
 
-    from .._sim import sweep, tables
+    from .._sim import sweep
+    from .._sim.reports import tables
 
     with workers.mpi_workers() if arguments.mpi else workers.local_workers(arguments.jobs) as pool:
         if pool is None:

@@ -6,8 +6,8 @@ from __future__ import annotations
 import math
 
 from .._code import Code, is_wide
-from .._sim.channels import SAMPLE_CHANNELS, ChannelOptions
 from .._sim.settings import Traffic
+from .._sim.signals.channels import SAMPLE_CHANNELS, ChannelOptions
 
 # For a bare code of bytes, a code of a high rate as links have, and that with a convolutional code.
 _LEVELS = {"awgn": ("2:6:0.5", "4:7:0.5", "1.5:3.5:0.25"),

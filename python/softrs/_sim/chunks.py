@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._code import Code
-from .channels import PLAIN, ChannelOptions
 from .counts import Counts
 from .results import Tilt
 from .settings import DecoderSpec, Traffic
+from .signals.channels import PLAIN, ChannelOptions
 
 Outcome = tuple[list[Counts], float]  # each decoder's counts, and the seconds that all took
 

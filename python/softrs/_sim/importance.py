@@ -18,11 +18,12 @@ from numpy.typing import NDArray
 from .. import _softrs
 from .._code import Code
 from .._constellation import demap
-from . import bare, theory
-from .channels import gives_llrs
+from . import theory
 from .chunks import Chunk, Outcome
 from .counts import Weights
 from .results import Tilt
+from .signals import bare
+from .signals.channels import gives_llrs
 from .tilts import SHAPES, Numbers, Tilts
 
 # A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.

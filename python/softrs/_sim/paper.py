@@ -14,8 +14,8 @@ from .._arrays import Bytes, Floats
 from .._code import Code
 from .._decoder import Decoder, reliability
 from .._noise import noise_amplitude
-from . import plots
 from .planning import decoder_spec
+from .reports import plots
 from .settings import DecoderSpec, Settings
 
 TAU = 19

@@ -14,9 +14,9 @@ from .._code import Code, from_description
 from .._files import write_atomically
 from .._link import Link
 from .._softrs import BadValueError
-from .channels import CHANNEL_OPTIONS, channel_options
 from .counts import Counts, Weights, weighted_estimate
 from .settings import SWITCHES, DecoderSpec, Settings, Traffic, check_channel
+from .signals.channels import CHANNEL_OPTIONS, channel_options
 
 # Format 2 adds links and the channel gfsk; 3 samples and waveforms; 4 the channels' options,
 # codewords, work, importance sampling, flowgraphs and wide codes. A result is written in the oldest

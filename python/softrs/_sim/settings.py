@@ -11,8 +11,8 @@ from .._code import Code, check_values_a_symbol, code_title, is_wide
 from .._decoder import PARAMETERS, Decoder
 from .._link import LINK_OPTIONS, Link
 from .._softrs import BadValueError
-from .channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
 from .counts import Counts, Estimate, counted_estimate, weighted_errors, weighted_estimate
+from .signals.channels import CHANNELS, PLAIN, SAMPLE_CHANNELS, ChannelOptions, channel_title
 
 _FIRST_LINKS = list(_softrs.links())[:27]  # those that formats 2 and 3 know
 _SYMBOLS = {"tau": "τ", "tau_L": "τ_L", "ell": "ℓ"}
@@ -216,7 +216,7 @@ def check_channel(sent: Code | Traffic, channel: str, options: ChannelOptions = 
     if isinstance(sent, Traffic) and channel == "gfsk" and _is_qpsk(sent.link):
         raise BadValueError(f"the channel gfsk cannot carry {sent.link.name}, which is QPSK here")
     if channel in SAMPLE_CHANNELS:
-        from .passes import half_width_of
+        from .signals.passes import half_width_of
 
         if not isinstance(sent, Traffic):
             raise BadValueError(f"the channel {channel} needs a link, whose frames can be found")

@@ -8,11 +8,11 @@ from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from typing import Any, Callable
 
 from .._code import Code, is_wide
-from . import bare, flowgraph, streams
-from .channels import SAMPLE_CHANNELS, gives_llrs
 from .chunks import Chunk, Outcome
 from .results import Point, Results, Tilt
 from .settings import Settings, Traffic
+from .signals import bare, flowgraph, streams
+from .signals.channels import SAMPLE_CHANNELS, gives_llrs
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 # Below this rate, a soft decoder's weighted point takes so many frames however precise it looks, to

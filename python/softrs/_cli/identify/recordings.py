@@ -12,9 +12,9 @@ from ..._link import Link
 from .. import streams
 from ..recordings import reading
 from ..recordings.reading import Recording
-from ..tape import Tape
 from .samples import in_samples
 from .search import Finding, Search
+from .tape import Tape
 
 
 class Input(NamedTuple):

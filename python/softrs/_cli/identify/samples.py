@@ -15,10 +15,10 @@ from ..._decoder import decoder_options
 from ..._link import Link
 from ..._link_settings import KEYS
 from ..._samples import sample_format
-from ..tape import KEPT, Array, Tape
 from .clocks import Clock, find_clocks
 from .links import LONGEST_DELAY, Proof, best_of, decoded, is_delayed
 from .search import SIGNAL_KEYS, Finding, Search
+from .tape import KEPT, Array, Tape
 
 _USUAL_BAUDS = [*(300 << i for i in range(8)), *(1250 << i for i in range(5)), 400, 12500,
                 *(Link(name).baud or 0 for name in _softrs.links())]

@@ -13,8 +13,8 @@ from ..._link import Link
 from ..._link_settings import KEYS, texts_of
 from ..._softrs import links
 from ..streams import note
-from ..tape import Tape
 from .links import LONGEST_DELAY, Proof, find_link, is_delayed
+from .tape import Tape
 
 SIGNAL_KEYS = {"waveform", "baud", "tones", "manchester", "modulation", "deviation", "index"}
 _SWITCHES = {"false": "none", "true": "short"}  # of the randomiser

@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 from ..._link import Link
 from ..._receiver import Frame
 from ..._softrs import BadValueError
-from .. import stalls, stopping
+from .. import stopping
 from ..identify.recordings import Input
 from ..identify.search import Search
-from ..output import Outputs
-from ..receivers import drive
-from ..status_line import status_line
+from ..identify.tape import Tape
+from ..receiving import stalls
+from ..receiving.output import Outputs
+from ..receiving.receivers import drive
+from ..receiving.status_line import status_line
 from ..streams import Source, note
-from ..tape import Tape
 from . import reading, readings
 from .reading import Recording
 
@@ -31,7 +32,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise BadValueError(f"{'--invert' if arguments.invert else '--skip'} is for soft bits; a "
                             "recording's frames are found in either polarity, wherever they lie")
     if arguments.plot:
-        from ..._sim import plots
+        from ..._sim.reports import plots
         plots.image_format(arguments.plot)
 
 

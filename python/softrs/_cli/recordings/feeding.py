@@ -13,9 +13,10 @@ from typing import Iterator
 import numpy as np
 
 from ..._softrs import BadValueError
-from .. import formats, stopping, streams
+from .. import stopping, streams
+from ..files import formats
 from ..identify.recordings import Input
-from ..tape import Tape
+from ..identify.tape import Tape
 from . import reading, sigmf, tuning
 from .reading import Recording
 

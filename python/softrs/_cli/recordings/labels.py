@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import formats
-from ..clock import parse_time
+from ..files import formats
+from ..receiving.clock import parse_time
 
 _GQRX = re.compile(r"gqrx_\d{8}_\d{6}_(\d+)(?:_(\d+)_fc)?")
 _SATNOGS_IQ = re.compile(r"iq(_\d+)*(\.raw|\.dat)", re.I)

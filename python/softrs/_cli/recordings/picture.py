@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ..._link import Link
 from ..._receiver import Frame, outcome_of
-from ..._sim import plots
+from ..._sim.reports import plots
 from .overview import Overview
 from .reading import Recording
 

@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from ..._arrays import Floats
 from ..._softrs import BadValueError
-from .. import file_meta, foreign, formats, guessing, npy, streams
-from ..clock import Clock, Start
+from .. import streams
+from ..files import file_meta, foreign, formats, guessing, npy
+from ..receiving.clock import Clock, Start
 from ..streams import Source, note
 from . import labels, sigmf, sound, tuning, wav
 from .labels import Label

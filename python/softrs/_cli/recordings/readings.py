@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..._link import Link
 from ..._receiver import Frame, Receiver
 from ..._softrs import BadValueError
-from ..receivers import FrameSource, MarkedSource
+from ..receiving.receivers import FrameSource, MarkedSource
 from .reading import Recording
 
 _FASTEST_FSK = 50_000  # baud

@@ -17,8 +17,9 @@ from typing import IO, Any, Callable, Iterator
 import numpy as np
 
 from ..._softrs import BadValueError
-from .. import formats, streams
-from ..clock import parse_time
+from .. import streams
+from ..files import formats
+from ..receiving.clock import parse_time
 from ..streams import Source, note
 from .labels import Capture, Label
 

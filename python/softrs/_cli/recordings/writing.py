@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Bytes
-from ..._sim.noisy_radio import NoisyRadio
+from ..._sim.signals.noisy_radio import NoisyRadio
 from ..._softrs import BadValueError
-from .. import formats
+from ..files import formats
 from . import sound
 
 _MOST_DATA_BYTES = 2 ** 32 - 64
