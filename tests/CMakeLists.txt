@@ -61,8 +61,9 @@ if(SOFTRS_TESTS AND (TARGET gnuradio-softrs OR SOFTRS_SANITIZE STREQUAL "thread"
   enable_language(CXX)
   find_package(Threads REQUIRED)
   set(blocks ${PROJECT_SOURCE_DIR}/lib/blocks)
-  add_executable(thread_tests core/threads.cc ${blocks}/code.cc ${blocks}/decoder_pool.cc
-    ${blocks}/frame_finder.cc ${blocks}/radio_link.cc ${blocks}/thread_team.cc)
+  add_executable(thread_tests core/threads.cc ${blocks}/codewords/code.cc
+    ${blocks}/common/decoder_pool.cc ${blocks}/common/thread_team.cc
+    ${blocks}/links/frame_finder.cc ${blocks}/links/radio_link.cc)
   target_include_directories(thread_tests PRIVATE ${blocks})
   target_link_libraries(thread_tests softrs Threads::Threads)
   add_test(NAME threads COMMAND thread_tests)

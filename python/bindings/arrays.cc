@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
-#include "decoder_pool.h"
-#include "symbol_calls.h"
+#include "common/decoder_pool.h"
+#include "common/symbol_calls.h"
 #include "tilted_noise.h"
 #include <gnuradio/softrs/constellation.h>
 #include <pybind11/numpy.h>

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
-#include "link_probe.h"
-#include "point_counter.h"
+#include "counting/link_probe.h"
+#include "counting/point_counter.h"
 #include <gnuradio/softrs/deframer.h>
 #include <gnuradio/softrs/dvbt_decoder.h>
 #include <gnuradio/softrs/encoder_bb.h>

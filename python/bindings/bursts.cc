@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
-#include "link_modulator.h"
+#include "links/link_modulator.h"
 #include <pybind11/numpy.h>
 
 namespace gr::softrs

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
-#include "frame_finder.h"
-#include "link_transmitter.h"
+#include "links/frame_finder.h"
+#include "links/link_transmitter.h"
 #include <algorithm>
 #include <cmath>
 #include <pybind11/numpy.h>

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "bindings.h"
-#include "core_calls.h"
+#include "common/core_calls.h"
 
 #include <cstdio>
 #include <gnuradio/softrs/constellation.h>

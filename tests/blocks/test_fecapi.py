@@ -142,7 +142,7 @@ def test_the_coders_compile_with_the_other_signature_of_generic_work(in_tmp):
         Path("gnuradio/fec", name).write_text(text)
     compiler, *flags = compiler_of_the_blocks()
     done = execute(compiler, f"-I{in_tmp}", *flags, "-H", "-fsyntax-only",
-                   ROOT / "lib/blocks/fecapi_impl.cc")
+                   ROOT / "lib/blocks/codewords/fecapi_impl.cc")
     assert f"{in_tmp}/gnuradio/fec/generic_decoder.h" in done.stderr
 
 

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The pool and the live setters that the blocks are made of, for ThreadSanitizer. */
-#include "decoder_pool.h"
+#include "common/decoder_pool.h"
 
 #include <cstdio>
 #include <random>

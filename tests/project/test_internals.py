@@ -15,7 +15,7 @@ pytestmark = pytest.mark.usefixtures("in_tmp")
 
 
 @pytest.mark.parametrize("home, signs", [
-    ("lib/blocks/runtime_internals.cc",
+    ("lib/blocks/common/runtime_internals.cc",
      r"detail\(\)|block_detail|block_registry|buffer_reader|gnuradio/buffer|dispatch_msg"),
     ("python/softrs/_editor.py", r"gnuradio\.grc|\._param\b|parent_(block|flowgraph)|currentframe"),
     ("python/softrs/_satellite.py", r"(import|from) satellites|setattr\(blocks")])
