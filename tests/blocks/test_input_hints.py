@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from gnuradio import analog, blocks, channels, digital, filter, gr, softrs
 
+from commands import thorough
 from graphs import hint_ids, hints, make_tag, reduced_chain, run, source, tag_values, through
 from payloads import KINDS, messages_of
 from points import POINTS, amplitude_at, complex_noise, mapped
@@ -140,8 +141,8 @@ def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, 
 
 
 @pytest.mark.parametrize("code", [softrs.Code.preset("ccsds-223"), softrs.Code(63, 31),
-                                  softrs.Code(15, 11), softrs.Code.preset("dvb-t", interleave=3),
-                                  softrs.Code(255, 253)], ids=repr)
+                                  softrs.Code(15, 11), softrs.Code(255, 253),
+                                  *thorough((softrs.Code.preset("dvb-t", interleave=3),))], ids=repr)
 def test_a_sound_signal_gets_no_hint_at_any_strength(code, rng, capfd):
     streams = [transmit(code, ebn0, 20, rng)[1] for ebn0 in (-20, *np.arange(0, 9, 0.5), 40)]
     zeros, ones = (modulate(code.encode(np.full((20, code.k * code.interleave), symbol)), code.m)
@@ -159,7 +160,7 @@ def test_a_weak_signal_with_runs_in_its_messages_is_not_taken_for_bad_timing(ccs
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", [2, 7])
+@pytest.mark.parametrize("seed", [2, *thorough((7,))])
 def test_hundreds_of_correct_flowgraphs_get_no_hint(kind, seed, capfd):
     rng = np.random.default_rng([seed, KINDS.index(kind)])
     codes = [softrs.Code(63, 31), softrs.Code(15, 11), softrs.Code.preset("ccsds-223"), SHORTENED,

@@ -121,6 +121,7 @@ def with_crc(message):
     return message[:-2] + crc16_arc(message[:-2]).to_bytes(2, "little")
 
 
+@pytest.mark.thorough
 def test_each_framing_gives_the_frames_that_gr_satellites_own_deframer_does(rng, monkeypatch):
     home, expected = Path.cwd(), []
     for index, (framing, flags, settings) in enumerate(FRAMINGS):

@@ -20,8 +20,8 @@ def test_python_snippets_run(page, in_tmp):
 
 
 @pytest.mark.parametrize("page, commands", [
-    ("reference/command", 6), ("tutorials/recording", 2), ("tutorials/own-link", 4),
-    *thorough(("tutorials/study", 2))])
+    ("tutorials/recording", 2), ("tutorials/own-link", 4),
+    *thorough(("reference/command", 6), ("tutorials/study", 2))])
 def test_command_line_snippets_run(page, commands, in_tmp):
     script = "\n".join(snippets(ROOT / f"docs/{page}.md", "sh"))
     assert script.count("softrs ") >= commands
