@@ -21,6 +21,7 @@ from .exports import EXPORTS
 _HALF_LINE, _TITLE_LINE = 46, 72  # characters that fit
 _MARKERS = "osD^P*X"
 _OWN_MARKERS = {UNRELIABLE: "$?$", NO_ERRORS: "v"}
+_INSIDE_LINE = 26  # characters in a line of a legend that must fit in the corner under the curves
 
 
 def image_format(path: Path) -> str:
@@ -59,7 +60,8 @@ def add_legend(axes: Any, inside: bool = False) -> None:
         {"ncol": 1 + short, "frameon": False, "loc": "upper center", "bbox_to_anchor": (0.5, -0.11)}
     legend = axes.legend(lines, ["-"] * len(lines), fontsize=9, **place)
     for text, line in zip(legend.get_texts(), lines):
-        text.set(text=line.get_label(), parse_math=False)
+        label = line.get_label()
+        text.set(text=textwrap.fill(label, _INSIDE_LINE) if inside else label, parse_math=False)
 
 
 def save(figure: Figure, path: Path) -> None:
