@@ -13,7 +13,7 @@ namespace gr::softrs
 namespace
 {
 
-using values = std::vector<float>;
+using soft_bits = std::vector<float>;
 
 /* Bits of evidence that chance does not give, by which a reading must beat the one in use. */
 constexpr double decisive = 40;
@@ -22,11 +22,11 @@ constexpr int fewest_frames = 4;
 
 /*! What the soft bits would be without one mistake, and how to mend that. */
 struct reading {
-    values soft;
+    soft_bits soft;
     std::string advice;
 };
 
-softrs_alignment align(const code &rs, const values &soft)
+softrs_alignment align(const code &rs, const soft_bits &soft)
 {
     softrs_alignment found{};
     softrs_find_alignment(rs.get(), soft.data(), soft.size(), &found, nullptr);
@@ -58,7 +58,7 @@ std::string advice_on(const softrs_alignment &found, const code &rs, int bits_an
                                              : advice;
 }
 
-reading centred(values soft)
+reading centred(soft_bits soft)
 {
     const auto mean = float(std::accumulate(soft.begin(), soft.end(), 0.0) / double(soft.size()));
     for (float &value : soft)
@@ -67,9 +67,9 @@ reading centred(values soft)
                   "ones: map bits with Chunks to Symbols and the table [-1, 1]"};
 }
 
-reading changes(const values &soft)
+reading changes(const soft_bits &soft)
 {
-    values changed(soft.size());
+    soft_bits changed(soft.size());
     for (size_t i = 1; i < soft.size(); i++)
         changed[i] = std::copysign(std::min(std::abs(soft[i]), std::abs(soft[i - 1])),
                                    -soft[i] * soft[i - 1]);
@@ -77,7 +77,7 @@ reading changes(const values &soft)
                      "the modulator's Differential Encoding"};
 }
 
-reading in_other_bit_order(values soft, int m)
+reading in_other_bit_order(soft_bits soft, int m)
 {
     for (auto symbol = soft.begin(); soft.end() - symbol >= m; symbol += m)
         std::reverse(symbol, symbol + m);
@@ -86,13 +86,13 @@ reading in_other_bit_order(values soft, int m)
 }
 
 /* Empty unless every value is an item of symbols, read with a sign or without. */
-reading unpacked(const values &soft, const code &rs)
+reading unpacked(const soft_bits &soft, const code &rs)
 {
     const softrs_code_options &o = rs.options();
     const auto is_item = [count = float(1 << 8 * rs.symbol_bytes())](float value) {
         return value == std::floor(value) && value >= -count / 2 && value < count;
     };
-    values bits;
+    soft_bits bits;
     if (std::all_of(soft.begin(), soft.end(), is_item))
         for (size_t i = 0; i < soft.size() / size_t(o.m); i++)
             for (int turn = 0; turn < o.m; turn++)
@@ -106,7 +106,7 @@ reading unpacked(const values &soft, const code &rs)
 }
 
 /* Keeps `kept` values in a row of every 8. Empty unless the others are mostly zeros. */
-reading without_padding(const values &soft, size_t kept, std::string advice)
+reading without_padding(const soft_bits &soft, size_t kept, std::string advice)
 {
     std::array<size_t, 8> ones{};
     for (size_t i = 0; i < soft.size(); i++)
@@ -119,7 +119,7 @@ reading without_padding(const values &soft, size_t kept, std::string advice)
         first = in_padding < fewest ? start : first;
         fewest = std::min(fewest, in_padding);
     }
-    values rest;
+    soft_bits rest;
     if (4 * fewest < soft.size() / 8 * (8 - kept))
         for (size_t i = first; i < soft.size(); i++)
             if ((i - first) % 8 < kept)
@@ -127,7 +127,7 @@ reading without_padding(const values &soft, size_t kept, std::string advice)
     return {rest, std::move(advice)};
 }
 
-std::vector<reading> other_readings(const values &soft, const code &rs)
+std::vector<reading> other_readings(const soft_bits &soft, const code &rs)
 {
     const softrs_code_options &o = rs.options();
     const std::string m = std::to_string(o.m);
@@ -139,7 +139,7 @@ std::vector<reading> other_readings(const values &soft, const code &rs)
     const reading differential = changes(soft);
     std::vector<reading> all{centred(soft), differential, in_other_bit_order(soft, o.m),
                              unpacked(soft, rs)};
-    for (const values *bits : {&soft, &differential.soft}) {
+    for (const soft_bits *bits : {&soft, &differential.soft}) {
         all.push_back(
             without_padding(*bits, 1,
                             "[padded-bits] the frames decode without 7 of every 8 values, so "
@@ -152,7 +152,7 @@ std::vector<reading> other_readings(const values &soft, const code &rs)
 }
 
 /* Empty if nothing that was tried does better. */
-std::string diagnose(const code &rs, const values &soft, int bits_an_item)
+std::string diagnose(const code &rs, const soft_bits &soft, int bits_an_item)
 {
     const softrs_alignment own = align(rs, soft);
     if (own.is_proven)
