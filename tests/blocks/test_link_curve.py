@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """RS BER Curve on a link, between RS Framer and RS Deframer."""
 
+import time
 from pathlib import Path
 
 import numpy as np
@@ -127,3 +128,15 @@ def test_wrong_wiring_stops_the_sweep_and_says_why(framer, spoil, reason, capfd)
     bench.stop()
     finish(bench)
     assert reason in capfd.readouterr().out
+
+
+def test_stopping_a_sweep_just_as_it_ends_by_itself_is_safe():
+    for delay_ms in range(12):
+        bench = Bench(CCSDS, 12)
+        _with_second_framer(bench)
+        bench.start()
+        wait_until(bench.curve.finished)
+        time.sleep(delay_ms / 1000)
+        bench.stop()
+        finish(bench)
+        assert bench.curve.finished()

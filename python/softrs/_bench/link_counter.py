@@ -16,15 +16,16 @@ from typing import Any, Iterator, Sequence
 
 import numpy as np
 import pmt
-from gnuradio import blocks, gr
+from gnuradio import gr
 
 from .. import _softrs
 from .._sim.counts import Counts
 from .._sim.settings import Traffic
 from .._sim.signals.streams import Heard, count_errors, random_traffic, wrong_bits
 from .._softrs import BadValueError
+from .clock import Clock
 
-_POLL_MS = 10  # from one look at the framer to the next
+_POLL_SECONDS = 0.01  # from one look at the framer to the next
 _TICK_SECONDS = 0.1  # from one message on "tick" to the next
 # A receiver can hold a frame until it has read so many more frames, and channel values. The values
 # are over twice the delay of the slowest demodulator, QPSK's.
@@ -74,7 +75,7 @@ class LinkCounter(gr.basic_block):
 
     def __init__(self, traffic: Traffic, inputs: int) -> None:
         super().__init__("softrs_link_counter", None, None)
-        self.clock = blocks.message_strobe(pmt.PMT_T, _POLL_MS)
+        self.clock = Clock(_POLL_SECONDS)
         # As GRC names them.
         self.ports = [f"decoded{number if inputs > 1 else ''}" for number in range(inputs)]
         self._traffic, self._unsent = traffic, _random_payloads(traffic)
@@ -142,7 +143,7 @@ class LinkCounter(gr.basic_block):
         with self._lock:
             self._probe = None
         if self.finished():
-            _tell_to_end(self.clock)
+            _tell_to_end(self.clock.to_basic_block())
         return True
 
     def _is_counting(self) -> bool:
@@ -164,7 +165,7 @@ class LinkCounter(gr.basic_block):
 
     def _end_flowgraph(self) -> None:
         """From the framer on, or the deframers would wait for this block to take their frames."""
-        _tell_to_end(self._probe.sender() if self._probe else self.clock)
+        _tell_to_end(self._probe.sender() if self._probe else self.clock.to_basic_block())
 
     def _poll(self) -> None:
         probe = self._probe = self._probe or _softrs.link_probe(self.to_basic_block(), str(_OUT),
