@@ -142,7 +142,8 @@ def test_the_error_counter_names_the_table_that_no_decoder_can_tell(ccsds, rng, 
 
 @pytest.mark.parametrize("code", [softrs.Code.preset("ccsds-223"), softrs.Code(63, 31),
                                   softrs.Code(15, 11), softrs.Code(255, 253),
-                                  *thorough((softrs.Code.preset("dvb-t", interleave=3),))], ids=repr)
+                                  *thorough((softrs.Code.preset("dvb-t", interleave=3),))],
+                         ids=repr)
 def test_a_sound_signal_gets_no_hint_at_any_strength(code, rng, capfd):
     streams = [transmit(code, ebn0, 20, rng)[1] for ebn0 in (-20, *np.arange(0, 9, 0.5), 40)]
     zeros, ones = (modulate(code.encode(np.full((20, code.k * code.interleave), symbol)), code.m)
