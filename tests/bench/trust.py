@@ -19,7 +19,7 @@ def add_options(parser):
     add("--record", type=Path, default=Path("bench-figures/trust.tsv"), metavar="FILE",
         help="where each frame's outcome goes (%(default)s)")
     add("--against", type=Path, metavar="FILE", help="an earlier record, to list what has changed")
-    add("--first-seed", type=int, default=90_000, metavar="N", help="(%(default)s)")
+    add("--first-seed", type=int, default=80_000, metavar="N", help="(%(default)s)")
     add("--seeds", type=int, default=220, metavar="N", help="streams a link (%(default)s)")
     add("--scenes", type=int, default=150, metavar="N",
         help="passes a link, from samples (%(default)s)")
