@@ -46,7 +46,7 @@ def save_loopback(name, code, tau):
                                                "input": "points", "constellation": "points"}),
         "got": ("blocks_file_sink", {"type": "byte", "file": "got"})}
     variables = {"rs_code": ("variable_softrs_code", {"preset": "paper"}),
-                 "name": ("variable", {"value": "'paper'"}),
+                 "chosen": ("variable", {"value": "'paper'"}),
                  "points": ("variable", {"value": "softrs.constellation_points('qpsk')"})}
     Path(f"{name}.grc").write_text(yaml.safe_dump({
         "options": {"parameters": {"id": name, "generate_options": "no_gui", "run_options": "run"},
@@ -60,7 +60,7 @@ def save_loopback(name, code, tau):
 
 def test_an_unknown_grc_still_generates_flowgraphs_that_run_and_gives_reasons(rng):
     done = execute(sys.executable, "-c", UNKNOWN_GRC, "-o", ".", ROOT / "apps/paper.grc",
-                   save_loopback("good", "name", "17"), save_loopback("bad", "paper", "40"),
+                   save_loopback("good", "chosen", "17"), save_loopback("bad", "paper", "40"),
                    status=1)
     assert sorted(path.name for path in Path().glob("*.py")) == ["good.py", "paper.py"]
     assert "Assertion" in done.stdout + done.stderr and "Soft RS: tau = 40" in done.stderr
