@@ -99,15 +99,15 @@ def softrs_command(line, *more, **options):
 def softrs_here(line, *more, status=0):
     """Runs the command in this process, which is quicker, on files. Gives its bytes and its notes.
 
-    `status` is the exit status, a choice of them, or None for any.
+    `status` is the exit status, a choice of them, or None for any that is not a fault of ours.
     """
     from gnuradio.softrs._cli import main
 
     output, notes = io.TextIOWrapper(io.BytesIO()), io.StringIO()
     with contextlib.redirect_stdout(output), contextlib.redirect_stderr(notes):
         ended = main([*line.split(), *map(str, more)])
-    allowed = status if isinstance(status, tuple) else (status,)
-    assert status is None or ended in allowed, f"{line}\n{notes.getvalue()}"
+    allowed = (0, 1, 2) if status is None else status if isinstance(status, tuple) else (status,)
+    assert ended in allowed, f"{line}\n{notes.getvalue()}"
     output.flush()
     return output.buffer.getvalue(), notes.getvalue()
 
