@@ -90,7 +90,8 @@ def _receive(arguments: argparse.Namespace, link: Link, recording: Recording, so
         def take(frames: list[Frame]) -> None:
             nonlocal drift
             output.add(frames)
-            plotted.extend(frames if arguments.plot else ())
+            plotted.extend(replace(frame, data=b"", coded=b"")
+                           for frame in frames if arguments.plot)
             drift = next((frame.frequency_offset or 0 for frame in frames[::-1] if frame), drift)
 
         def pieces() -> Iterator[NDArray[Any]]:
