@@ -45,11 +45,10 @@ from ._trace import Trace
 __version__ = _version()
 __all__ = [
     "Code", "Decoder", "Frame", "Link", "Receiver", "Result", "Sweep", "Trace",
-    "ax100_deframer", "bounds",
-    "ber_curve", "ccsds_deframer", "constellation_points", "deframer", "demap", "dvbt_decoder",
-    "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu", "fec_decoder", "fec_encoder",
-    "frame_monitor", "frame_sync", "framer", "grc", "links", "noise_amplitude", "presets",
-    "receiver", "reduced_list_decoder", "reliability", "simd", "soft_decoder_fb",
-    "soft_decoder_pdu", "soft_demapper", "soft_to_reliability", "sweep", "transmitter",
-    "use_in_gr_satellites",
+    "ax100_deframer", "ber_curve", "bounds", "ccsds_deframer", "constellation_points", "deframer",
+    "demap", "dvbt_decoder", "encoder_bb", "encoder_pdu", "error_counter", "error_counter_pdu",
+    "fec_decoder", "fec_encoder", "frame_monitor", "frame_sync", "framer", "grc", "links",
+    "noise_amplitude", "presets", "receiver", "reduced_list_decoder", "reliability", "simd",
+    "soft_decoder_fb", "soft_decoder_pdu", "soft_demapper", "soft_to_reliability", "sweep",
+    "transmitter", "use_in_gr_satellites",
 ]

@@ -12,6 +12,8 @@ from typing import Sequence, TextIO
 
 from ._softrs import BadValueError
 
+FilePath = str | os.PathLike[str]
+
 
 def refuse_to_overwrite(path: Path, advice: str = "pass --force to replace it") -> None:
     if path.is_file() and path.stat().st_size:

@@ -12,6 +12,7 @@ import numpy as np
 
 from . import _link_settings, _softrs
 from ._arrays import Bytes, Symbols, as_symbols, real_array
+from ._files import FilePath
 from ._link_settings import KEYS, plain, texts_of
 from ._softrs import BadValueError
 
@@ -83,7 +84,7 @@ class Link(_softrs.Link):
         vars(self)["randomize"] = self._changes.get("randomize", self.randomize)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> Link:
+    def load(cls, path: FilePath) -> Link:
         """The link that a YAML file describes. `softrs links NAME --yaml` prints such a file."""
         link = cls.__new__(cls)
         try:
@@ -164,7 +165,7 @@ def names_file(text: str) -> bool:
     return text.lower().endswith(FILE_ENDINGS) or os.sep in text
 
 
-def as_link(link: Link | str | os.PathLike[str]) -> Link:
+def as_link(link: Link | FilePath) -> Link:
     if isinstance(link, os.PathLike) or (isinstance(link, str) and names_file(link)):
         return Link.load(link)
     return link if isinstance(link, Link) else Link(link)

@@ -9,7 +9,7 @@ from . import _softrs
 from ._decoder import decoder_options
 from ._link import Link, as_link
 from ._modulator import burst_format
-from ._samples import _hertz, sample_format
+from ._samples import as_hertz, sample_format
 
 
 class framer(_softrs.framer):
@@ -85,10 +85,10 @@ class receiver(_softrs.receiver):
 
     def set_frequency(self, hz: float) -> None:
         """It holds from the next sample that the block takes, and costs no frame."""
-        self._set_frequency(_hertz("frequency", hz))
+        self._set_frequency(as_hertz("frequency", hz))
 
     def set_search_range(self, hz: float) -> None:
-        self._set_search_range(_hertz("search_range", hz))
+        self._set_search_range(as_hertz("search_range", hz))
 
 
 class dvbt_decoder(_softrs.dvbt_decoder):

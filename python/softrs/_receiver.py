@@ -15,7 +15,7 @@ from . import _softrs
 from ._arrays import real_array, warn_of_unsigned
 from ._decoder import decoder_options
 from ._link import Link, as_link
-from ._samples import INPUTS, _hertz, as_floats, sample_format
+from ._samples import INPUTS, as_floats, as_hertz, sample_format
 from ._softrs import BadValueError
 
 _STAGES = _softrs.stage_names()
@@ -166,7 +166,7 @@ class Receiver:
         if self._input == "soft":
             raise _for_samples(f"{name} = {hz}")
         with self._lock:
-            tuning = {**self._tuning, name: _hertz(name, hz)}
+            tuning = {**self._tuning, name: as_hertz(name, hz)}
             self._finder.tune(tuning["frequency"], tuning["search_range"])
             self._tuning = tuning
 

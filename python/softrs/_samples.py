@@ -18,7 +18,7 @@ INPUTS = ("soft", "iq", "audio")
 _CHUNK = 1 << 20  # samples converted at a time
 
 
-def _hertz(name: str, value: Any) -> float:
+def as_hertz(name: str, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} = {value!r} must be a number of hertz")
     return float(value)
@@ -30,8 +30,8 @@ def sample_format(link: Link, input: str, sample_rate: float | None, frequency: 
         raise BadValueError(f"input = {input!r} is no kind of samples; use iq or audio")
     if sample_rate is None:
         raise BadValueError(f"input = {input!r} needs sample_rate, in samples a second")
-    return _softrs.SampleFormat(_hertz("sample_rate", sample_rate), input,
-                                _hertz("frequency", frequency), link.waveform, tones or (0, 0))
+    return _softrs.SampleFormat(as_hertz("sample_rate", sample_rate), input,
+                                as_hertz("frequency", frequency), link.waveform, tones or (0, 0))
 
 
 def _checked(samples: ArrayLike, input: str) -> np.ndarray[Any, Any]:

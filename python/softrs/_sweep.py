@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import io
-import os
 import warnings
 from pathlib import Path
 from typing import Any, Sequence
@@ -13,16 +12,14 @@ import numpy as np
 
 from ._code import Code
 from ._decoder import Decoder, check_option_names
-from ._files import check_writable, refuse_to_overwrite
-from ._link import Link, as_link
+from ._files import FilePath, check_writable, refuse_to_overwrite
+from ._link import Link
 from ._sim import planning, results, workers
 from ._sim.counts import Counts
 from ._sim.halting import halting_threads
-from ._sim.settings import Settings, Traffic, check_channel
+from ._sim.settings import Settings, check_channel
 from ._sim.signals import channels
 from ._softrs import BadValueError
-
-FilePath = str | os.PathLike[str]
 
 
 class Sweep:
@@ -92,17 +89,6 @@ class Sweep:
         return tables.text_table(self._results)
 
 
-def sent_from(code_or_link: Code | Link | str, payload_bytes: int | None) -> Code | Traffic:
-    if isinstance(code_or_link, Code):
-        if payload_bytes is not None:
-            raise BadValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
-        return code_or_link
-    link = as_link(code_or_link)
-    size = link.max_payload if payload_bytes is None else payload_bytes
-    link.rate(size)  # refuses a size that the link cannot carry
-    return Traffic(link, size)
-
-
 def _starting_point(settings: Settings, path: Path | None, resume: bool) -> results.Results:
     if path is None:
         if resume:
@@ -134,7 +120,7 @@ def sweep(code_or_link: Code | Link | str, ebn0_db: planning.Levels, *,
     """
     from ._sim.sweep import run
 
-    sent = sent_from(code_or_link, payload_bytes)
+    sent = planning.sent_from(code_or_link, payload_bytes)
     of_channel = channels.channel_options(
         channel, modulation=modulation, fade_length=fade_length, burst_length=burst_length,
         burst_share=burst_share, burst_db=burst_db)

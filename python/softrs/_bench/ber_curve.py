@@ -11,14 +11,14 @@ from gnuradio import gr
 
 from .. import _softrs
 from .._code import Code, is_wide
-from .._files import check_outputs
+from .._files import FilePath, check_outputs
 from .._link import Link
 from .._sim import planning
 from .._sim.settings import Settings, Traffic, check_channel
 from .._sim.signals.channels import ChannelOptions, channel_options
 from .._sim.signals.streams import TELLING_BYTES
 from .._softrs import BadValueError
-from .._sweep import FilePath, Sweep, sent_from
+from .._sweep import Sweep
 from .curves import Curves
 from .link_counter import LinkCounter
 from .stepper import Stepper
@@ -34,7 +34,7 @@ def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
     if not isinstance(code, (Code, Link)):
         raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31), or a "
                         "softrs.Link")
-    sent = sent_from(code, payload_bytes)
+    sent = planning.sent_from(code, payload_bytes)
     if isinstance(sent, Traffic) and sent.payload_bytes < TELLING_BYTES:
         raise BadValueError(f"payload_bytes = {sent.payload_bytes} is too few to tell frames "
                             f"apart; use {TELLING_BYTES} or more")

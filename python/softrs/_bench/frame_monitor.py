@@ -15,10 +15,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .._files import append_records, check_writable, say
+from .._files import FilePath, append_records, check_writable, say
 from .._kiss import kiss_frame
 from .._receiver import outcome_of, status_text
-from .._sweep import FilePath
 
 _LINES_KEPT = 200  # in the widget
 _BYTES_SHOWN = 32  # of each frame

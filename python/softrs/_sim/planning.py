@@ -15,6 +15,7 @@ from .. import _softrs
 from .._code import Code
 from .._decoder import PARAMETERS, Decoder, options_of
 from .._files import free_name
+from .._link import Link, as_link
 from .._receiver import Receiver
 from .._softrs import BadValueError
 from .counts import errors_for_precision
@@ -225,3 +226,14 @@ def resumed(path: Path, saved: Results, settings: Settings,
              f"If a flowgraph measured it, this mixes two channels; it is kept as {kept_as}")
     levels = tuple(sorted({*saved.settings.ebn0_db, *settings.ebn0_db}))
     return saved.with_settings(replace(settings, ebn0_db=levels), kept)
+
+
+def sent_from(code_or_link: Code | Link | str, payload_bytes: int | None) -> Code | Traffic:
+    if isinstance(code_or_link, Code):
+        if payload_bytes is not None:
+            raise BadValueError(f"payload_bytes = {payload_bytes} is for a link; shorten the code")
+        return code_or_link
+    link = as_link(code_or_link)
+    size = link.max_payload if payload_bytes is None else payload_bytes
+    link.rate(size)  # refuses a size that the link cannot carry
+    return Traffic(link, size)

@@ -12,7 +12,7 @@ from .chunks import Chunk, Outcome
 from .results import Point, Results, Tilt
 from .settings import Settings, Traffic
 from .signals import bare, flowgraph, streams
-from .signals.channels import SAMPLE_CHANNELS, gives_llrs
+from .signals.channels import SAMPLE_CHANNELS, frame_samples, gives_llrs
 
 _SAMPLE_WEIGHTS = {"fsk": 16, "afsk": 64}  # by which samples take more memory than soft values
 # Below this rate, a soft decoder's weighted point takes so many frames however precise it looks, to
@@ -47,7 +47,7 @@ def chunk_frames(settings: Settings, first_frame: int) -> int:
         if settings.channel in SAMPLE_CHANNELS:
             samples *= _SAMPLE_WEIGHTS.get(settings.sent.link.waveform, _SAMPLE_WEIGHTS["fsk"])
     else:
-        smallest, samples = 256, flowgraph.frame_samples(settings.sent, settings.channel)
+        smallest, samples = 256, frame_samples(settings.sent, settings.channel)
     largest = max(8_000_000 // samples, 1)
     return min(max(first_frame // 2, smallest), largest, settings.max_frames - first_frame)
 

@@ -11,8 +11,7 @@ from scipy import integrate, optimize, special, stats
 from .._code import Code
 from . import decisions
 from .ml_bound import MAX_ML_BITS, ml_word_error_rate
-from .signals.channels import PLAIN, ChannelOptions, through
-from .signals.flowgraph import bit_snr
+from .signals.channels import PLAIN, ChannelOptions, bit_snr, through
 
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
 _RANGE_DB = (-100, 100)  # of the levels that a sweep takes

@@ -16,8 +16,7 @@ from ..chunks import Chunk, Outcome
 from ..counts import Counts
 from ..halting import stopped_by
 from ..settings import DecoderSpec
-from .channels import gives_llrs, through
-from .flowgraph import bit_snr
+from .channels import bit_snr, gives_llrs, through
 
 
 class Fates(NamedTuple):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._arrays import Bytes, Floats
+from ..._code import Code
 from ..._constellation import as_constellation, constellation_points, demap, modulation_name
 from ..._softrs import BadValueError
 
@@ -81,6 +82,16 @@ def channel_title(channel: str, options: ChannelOptions = PLAIN) -> str:
     return title + f" in blocks of {options.fade_length} symbols" * (options.fade_length > 1)
 
 
+def frame_samples(code: Code, channel: str) -> int:
+    """The soft values that the channel gives for a frame."""
+    return code.n * code.interleave * (1 << code.m if channel == "fsk" else code.m)
+
+
+def bit_snr(code: Code, ebn0_db: float) -> float:
+    """The energy of one coded bit over N0."""
+    return math.pow(10, ebn0_db / 10) * code.k / code.n
+
+
 def _complex_noise(count: int, rng: np.random.Generator) -> NDArray[np.complex64]:
     """Of power 1."""
     noise = rng.standard_normal(2 * count, np.float32)
@@ -123,6 +134,7 @@ def _llrs_of_points(channel: str, bits: Bytes, snr: float, rng: np.random.Genera
 
 
 def gives_llrs(channel: str, options: ChannelOptions) -> bool:
+    """Plain BPSK gives samples instead, whose scale the decoder has to find."""
     return bool(options.in_use(channel))
 
 

@@ -18,6 +18,7 @@ from ..._noise import noise_amplitude
 from ..chunks import Chunk, Outcome
 from ..counts import Counts
 from ..halting import stopped_by
+from .channels import bit_snr, frame_samples
 
 # GNU Radio's arithmetic blocks drop a stream's last few samples, so a few more frames are sent.
 _SPARE_FRAMES = 16
@@ -25,15 +26,6 @@ _SPARE_FRAMES = 16
 _START = "start"
 # Flowgraphs that start at once in one process race for their buffers.
 _STARTING = threading.Lock()
-
-
-def frame_samples(code: Code, channel: str) -> int:
-    return code.n * code.interleave * (1 << code.m if channel == "fsk" else code.m)
-
-
-def bit_snr(code: Code, ebn0_db: float) -> float:
-    """The energy of one coded bit over N0."""
-    return math.pow(10, ebn0_db / 10) * code.k / code.n
 
 
 class _ToneLikelihood(gr.sync_block):
