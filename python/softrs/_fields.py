@@ -31,7 +31,7 @@ def _code_expression(block: Block, text: str) -> str:
 
 def _constellation_expression(block: Block, text: str) -> str:
     if text.replace("-", "").isalnum() and text not in (block.variables() or ()):
-        with suppress(ValueError):
+        with suppress(_softrs.BadValueError):
             return repr(modulation_name(text))
     return text
 

@@ -129,7 +129,7 @@ class Link(_softrs.Link):
             data = payload if isinstance(payload, bytes) else _as_bytes(name, payload)
             try:
                 frames.append(transmitter.send(data))
-            except ValueError as error:
+            except BadValueError as error:
                 raise BadValueError(f"{name}: {error}") from None
         return np.concatenate([*frames, transmitter.finish()])
 

@@ -112,7 +112,7 @@ def from_typed(text: str) -> dict[str, Any]:
     """Settings on one line, with commas between them, and = or : before each value."""
     try:
         return _from_yaml("{" + re.sub(r"([A-Za-z_])\s*[=:]\s*", r"\1: ", text) + "}")
-    except ValueError as error:
+    except BadValueError as error:
         cause = re.sub(r"^line \d+: |; each line.*", "", str(error))
         raise BadValueError(f"{text!r}: {cause}; write it as in tail=6, tones=[1800, "
                             "1600]") from None

@@ -62,7 +62,7 @@ _SATYAML_KEYS = {"frame size": "frame_size", "precoding": "precoding", "RS basis
 
 
 def link_for(transmitter: dict[str, Any]) -> Link:
-    """From a transmitter's entry in a SatYAML file. A ValueError says why there is none."""
+    """From a transmitter's entry in a SatYAML file. A BadValueError says why there is none."""
     if transmitter["framing"] not in FRAMINGS:
         raise BadValueError(f"there is no link for its framing, {transmitter['framing']}")
     framing = FRAMINGS[transmitter["framing"]]
@@ -256,7 +256,7 @@ def _our_receiver(flowgraph: Any, transmitter: dict[str, Any], link: Link, algor
     try:
         return _softrs.receiver(link, samples, decoder_options(algorithm, options), threads,
                                 max_load or 0, False)
-    except ValueError:
+    except BadValueError:
         return None
 
 
@@ -267,7 +267,7 @@ def _with_our_receivers(original: Callable[..., None], tally: Tally,
         link, framing = None, transmitter["framing"]
         try:
             link = link_for(transmitter)
-        except ValueError as reason:
+        except BadValueError as reason:
             print(f"softrs: {key} runs unchanged: {reason}", file=sys.stderr)
         else:
             flowgraph.get_deframer = lambda _: lambda **_: deframer(link or "", **options)

@@ -16,7 +16,7 @@ enum { MOST_WORDS = 4096 };
 enum { QUICK_WORD_STEPS = 1 << 16 };
 
 /* A frame counts as decoded if it gives so many bits of evidence, as few words of noise do. */
-static const double TELLING_BITS = 2;
+static const double COUNTED_BITS = 2;
 
 /* The whole sample is decoded at a delay only if one of its first so many frames decodes. */
 enum { PROBED_FRAMES = 4 };
@@ -88,7 +88,7 @@ static tally decode_from(const aligner *a, ptrdiff_t start, int frames)
         const double evidence = result.ok ? evidence_of(a->code, result.corrected) : 0;
         if (result.ok && is_fill(a, frame))
             t.fill++;
-        else if (evidence >= TELLING_BITS) {
+        else if (evidence >= COUNTED_BITS) {
             t.decoded++;
             t.pairs += last != NULL;
             t.equal_ends += last && last[a->frame_symbols - 1] == frame[a->frame_symbols - 1];

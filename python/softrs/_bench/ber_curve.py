@@ -16,7 +16,7 @@ from .._link import Link
 from .._sim import planning
 from .._sim.settings import Settings, Traffic, check_channel
 from .._sim.signals.channels import ChannelOptions, channel_options
-from .._sim.signals.streams import TELLING_BYTES
+from .._sim.signals.streams import UNIQUE_BYTES
 from .._softrs import BadValueError
 from .._sweep import Sweep
 from .curves import Curves
@@ -35,9 +35,9 @@ def _sent_from(code: Code | Link, payload_bytes: int | None) -> Code | Traffic:
         raise TypeError(f"code = {code!r} must be a softrs.Code, such as Code(63, 31), or a "
                         "softrs.Link")
     sent = planning.sent_from(code, payload_bytes)
-    if isinstance(sent, Traffic) and sent.payload_bytes < TELLING_BYTES:
+    if isinstance(sent, Traffic) and sent.payload_bytes < UNIQUE_BYTES:
         raise BadValueError(f"payload_bytes = {sent.payload_bytes} is too few to tell frames "
-                            f"apart; use {TELLING_BYTES} or more")
+                            f"apart; use {UNIQUE_BYTES} or more")
     return sent
 
 

@@ -136,7 +136,7 @@ def auto_options(arguments: argparse.Namespace) -> dict[str, Any]:
     for name in links():
         try:
             link = Link(name, **_given(arguments))
-        except ValueError as error:
+        except BadValueError as error:
             errors.append(error)
             continue
         read = {"tones": list(link._tones), "manchester": link._is_manchester}

@@ -22,7 +22,7 @@ _SETTINGS = ("frequency", *PARTS, "bt", "rolloff", "amplitude")
 # PSK's preamble lets narrow loops lock.
 _FILE_TAIL, _PSK_FILE_FILL = 4400, 8192
 # Noise of this share of the signal's power makes Q loud enough to show that a file is IQ.
-_TELLING_NOISE = 0.05
+_AUDIBLE_NOISE = 0.05
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -105,7 +105,7 @@ def writer_maker(arguments: argparse.Namespace, scheme: schemes.Scheme, chosen: 
     if is_raw and not arguments.sample_rate:
         streams.note(f"writing {rate} samples a second")
     if is_iq and not is_raw and link._is_psk and link.modulation == "bpsk" and \
-            not arguments.frequency and radio.noise_power < _TELLING_NOISE:
+            not arguments.frequency and radio.noise_power < _AUDIBLE_NOISE:
         streams.note("BPSK at the centre has no signal in Q, so this file can be taken for audio; "
                      "decode it with --channels iq, or encode it with a --frequency")
     return lambda output: writing.SampleWriter(output, chosen, radio, level,

@@ -20,6 +20,7 @@ _SAMPLE_LEVELS = {"fsk": "3:7:0.5,8:13:1", "afsk": "11:20:1", "psk": "1.5:3:0.25
                   "dbpsk": "2.5:7:0.5"}
 # The shares of frames that hard decoding loses at the top of its waterfall, and at the last level.
 _WATERFALL = (0.99, 1e-3)
+# The levels take the finest of these steps that spans the waterfall in at most so many.
 _STEPS_DB, _MOST_STEPS = (0.01, 0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5, 10, 20), 12
 
 

@@ -28,6 +28,7 @@ from .tilts import SHAPES, Numbers, Tilts
 
 # A pilot ends at so many lost frames, or after so many batches. There are at most so many pilots.
 _PILOT_ERRORS, _PILOT_BATCHES, _PILOTS = 300, 12, 30
+# A batch has at most so many frames, and so many bits, which bounds its memory.
 _BATCH_FRAMES, _BATCH_BITS = 500, 2_000_000
 # If a pilot has by then lost so many frames in all, most went to codewords that were not tilted.
 _COMMON_ERRORS = 4 * _PILOT_ERRORS
@@ -47,7 +48,7 @@ _HARSHER = 1.5
 
 
 class _Batch(NamedTuple):
-    fates: bare.Fates
+    decoded: bare.Decoded
     blamed: NDArray[np.bool_]  # the frame was lost, and first of all by its tilted word
     log_weights: Numbers
     tallies: NDArray[np.uint32]
@@ -67,11 +68,11 @@ def _run(chunk: Chunk, code: Code, tilts: Tilts, mixture: Sequence[Numbers], see
     if gives_llrs(chunk.channel, options):
         points = soft.view(np.complex64) if soft.size * options.bits > len(padded) else soft
         soft = demap(points, options.modulation, tilts.sigma * 2 ** 0.5)[:len(bits)]
-    fates = bare.decode(chunk, code, chunk.decoders[0], messages, soft)
+    decoded = bare.decode(chunk, code, chunk.decoders[0], messages, soft)
     # A frame that fails gives up its other words' corrections, so those tell nothing.
-    culprits = np.where(fates.result.ok[:, None], fates.wrong_words, ~fates.result.words.ok)
+    culprits = np.where(decoded.result.ok[:, None], decoded.wrong_words, ~decoded.result.words.ok)
     tilted = (first_word + np.arange(chunk.frames)) % code.interleave
-    return _Batch(fates, culprits.any(axis=1) & (culprits.argmax(axis=1) == tilted),
+    return _Batch(decoded, culprits.any(axis=1) & (culprits.argmax(axis=1) == tilted),
                   log_weights + np.log(code.interleave), tallies)
 
 
@@ -102,7 +103,7 @@ def _pilot(chunk: Chunk, code: Code, tilts: Tilts, tilt: Numbers,
         means.append(every.mean(axis=0))
         if sum(map(len, sums)) >= _PILOT_ERRORS:
             break
-        if (lost := lost + batch.fates.counts(chunk).frame_errors) >= _COMMON_ERRORS:
+        if (lost := lost + batch.decoded.counts(chunk).frame_errors) >= _COMMON_ERRORS:
             return None
     return np.concatenate(log_weights), np.concatenate(sums), np.mean(means, axis=0)
 
@@ -162,12 +163,12 @@ def run_code(chunk: Chunk, code: Code) -> Outcome:
     own, plain = np.array(chunk.tilt), tilts.with_plain_errors(_odds_past_hard(code))
     shares = _MIXTURE if _is_soft(chunk) else (1,)
     mixture = [share * own + (1 - share) * plain for share in shares]
-    fates, blamed, log_weights, _ = _run(chunk, code, tilts, mixture, chunk.seeds())
-    miscorrected = (fates.wrong_words & (fates.result.words.stage == "hard")).any(axis=1)
-    weights, counts = np.exp(log_weights[blamed]), fates.counts(chunk)
+    decoded, blamed, log_weights, _ = _run(chunk, code, tilts, mixture, chunk.seeds())
+    miscorrected = (decoded.wrong_words & (decoded.result.words.stage == "hard")).any(axis=1)
+    weights, counts = np.exp(log_weights[blamed]), decoded.counts(chunk)
     counts.weights = Weights(*map(float, (
         weights.sum(), np.hypot.reduce(weights), weights.max(initial=0),
-        (weights * fates.bit_errors[blamed]).sum(),
-        (weights * fates.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords,
+        (weights * decoded.bit_errors[blamed]).sum(),
+        (weights * decoded.lost_words[blamed].sum(axis=1)).sum() * chunk.codewords,
         weights[miscorrected[blamed]].sum(), *_doubts(chunk, code))))
     return [counts], time.perf_counter() - start

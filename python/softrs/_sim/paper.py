@@ -14,6 +14,7 @@ from .._arrays import Bytes, Floats
 from .._code import Code
 from .._decoder import Decoder, reliability
 from .._noise import noise_amplitude
+from .._softrs import BadValueError
 from .planning import decoder_spec
 from .reports import plots
 from .settings import DecoderSpec, Settings
@@ -50,7 +51,7 @@ def _list_ratios(code: Code) -> dict[int, float]:
     for L in range(1, code.n + 1):
         try:
             decoder = Decoder(code, "reduced", tau=TAU, L=L)
-        except ValueError:
+        except BadValueError:
             continue
         ratios[L] = decoder.ell / decoder.s
     return ratios

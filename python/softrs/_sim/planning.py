@@ -23,6 +23,7 @@ from .results import Results, load
 from .settings import SWITCHES, DecoderSpec, Settings, Traffic
 
 MAX_LEVELS, MAX_COUNT = 1000, 10 ** 15
+# Where a point ends by default: when errors are counted, and under importance sampling.
 USUAL_ERRORS, USUAL_FRAMES = 100, 20_000
 WEIGHTED_PRECISION, WEIGHTED_FRAMES = 0.1, 200_000
 # Of hard decoding, at the highest level for importance sampling. A double holds 1e-308.

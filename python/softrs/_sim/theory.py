@@ -13,6 +13,7 @@ from . import decisions
 from .ml_bound import MAX_ML_BITS, ml_word_error_rate
 from .signals.channels import PLAIN, ChannelOptions, bit_snr, through
 
+# Bits that are sent for GFSK's uncoded error rate, and the errors that it needs to be drawn.
 _SIMULATED_BITS, _FEWEST_ERRORS = 400_000, 20
 _RANGE_DB = (-100, 100)  # of the levels that a sweep takes
 

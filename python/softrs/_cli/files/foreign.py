@@ -10,7 +10,7 @@ import struct
 from ..._softrs import BadValueError
 from . import formats
 
-TELLING_BYTES = 64
+MAGIC_BYTES = 64  # at the start of a file, which show its kind
 _CONVERT = "`ffmpeg -i {} -c:a pcm_f32le out.wav` converts it"
 _UNPACK = "unpack it first, or pipe it in through `{} -dc {{}}`"
 _KINDS = (

@@ -12,8 +12,8 @@ from ..._arrays import Bytes, Floats
 from . import text_values
 
 COMPLEX_ADVICE = "soft bits are real; to demodulate samples, pass --link and --sample-rate"
-_SAMPLE_BYTES = 1 << 17
-_FEWEST_VALUES = 24
+_SAMPLE_BYTES = 1 << 17  # that are examined, after any zeros at the start
+_FEWEST_VALUES = 24  # of four bytes, below which no guess is made
 # A Gaussian tail keeps at least this share of what its last slope predicts.
 _CLIPPED_AT_LEAST = 0.6
 _NARROW_NOISE = 13  # its deviation, in steps of a byte
@@ -51,12 +51,12 @@ def _are_floats(sample: Bytes, layout: Layout) -> bool:
     if width == 4 and not rows[int(layout.big_endian)::2].any():
         return False  # the empty halves of round float64 values
     with np.errstate(invalid="ignore"):
-        telling = np.isfinite(values) & (values != 0)
-        if np.count_nonzero(telling) < _FEWEST_VALUES:
+        usable = np.isfinite(values) & (values != 0)
+        if np.count_nonzero(usable) < _FEWEST_VALUES:
             return bool(width == 4 and np.isinf(values).mean() > 0.5)
-        sizes = np.log2(np.abs(values[telling]).astype(np.float64))
+        sizes = np.log2(np.abs(values[usable]).astype(np.float64))
     # Bytes of a steady size read as steady floats, but then every byte looks like an exponent.
-    low, top = rows[telling, 0] & 0x7f, rows[telling, -1] & 0x7f
+    low, top = rows[usable, 0] & 0x7f, rows[usable, -1] & 0x7f
     return bool(np.mean(np.abs(np.diff(sizes)) < _OCTAVES) > 0.9
                 and np.median(sizes) > np.finfo(values.dtype).minexp + _OCTAVES
                 and np.mean(np.isin(low, top)) < 0.6)

@@ -22,7 +22,7 @@ from .symbol_files import SymbolReader, symbol_bytes
 
 _BYTE_FORMATS = ("int8", "uint8", "bits", "bytes")
 # A pipe is read only until it has given this many bytes that are not zero, if they are enough.
-_TELLING_BYTES = 256
+_ENOUGH_BYTES = 256
 _PATIENCE_SECONDS = 2  # for more of them, from a live source
 _PACKED_BYTES = 1 << 16  # of the input's start, that are tried as packed bytes
 _TRIED_FRAMES = 2  # that the input's start must hold, however long a bare code's are
@@ -126,7 +126,7 @@ class SoftFile:
 
     def _read_head(self, enough: Callable[[], bool] = lambda: False) -> None:
         while not enough() and len(self.head) < self._head_bytes:
-            if len(self.head) - self.head.count(0) >= _TELLING_BYTES and not self._source.is_file:
+            if len(self.head) - self.head.count(0) >= _ENOUGH_BYTES and not self._source.is_file:
                 self._deadline = self._deadline or time.monotonic() + _PATIENCE_SECONDS
                 left = self._deadline - time.monotonic()
                 if left <= 0 or not self._source.has_more(left):
@@ -175,7 +175,7 @@ class SoftFile:
     def _guessed(self, big_endian: bool) -> Layout:
         named = formats.format_by_ending(self._name)
         usual = Layout(named or "float32", big_endian)
-        self._read_head(lambda: len(self.head) - self.head.count(0) >= _TELLING_BYTES)
+        self._read_head(lambda: len(self.head) - self.head.count(0) >= _ENOUGH_BYTES)
         if frame_files.format_by_ending(self._name) == "hex" and \
                 formats.ending(self._name) != "txt" and frame_files.starts_as("hex", self.head):
             return Layout("hex", big_endian)
@@ -191,7 +191,7 @@ class SoftFile:
         if seen and seen != usual and named != "bytes":
             note(f"{self._name} holds {seen}; reading it so ({seen.flags})")
             return seen
-        if seen or named or len(self.head) - self.head.count(0) < _TELLING_BYTES:
+        if seen or named or len(self.head) - self.head.count(0) < _ENOUGH_BYTES:
             return usual
         raise BadValueError(f"{self._name} is not float32, and its values leave its format in "
                             f"doubt; pass --format, from {', '.join(formats.FORMATS[:-1])}")

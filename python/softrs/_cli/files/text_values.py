@@ -24,8 +24,8 @@ _PLAIN = str.maketrans({**dict.fromkeys(_SEPARATORS, " "), "\u2212": "-", "\u201
 # A spreadsheet's #N/A or #DIV/0! is no comment.
 _COMMENT = re.compile(r"(^ *(#(?!N/A|[A-Z/0]+[!?])|%|//)|[ \t](#|%|//) ).*", re.M)
 _DECIMAL_COMMA = re.compile(r"[-+]?(\d+(,\d+)?(e[-+]?\d+)?|nan|inf)", re.I)
-_SAMPLE_CHARACTERS = 1 << 16
-_USUAL_LINE, _LONGEST_WORD = 1 << 10, 1 << 22
+_SAMPLE_CHARACTERS = 1 << 16  # at the start, from which the text's layout is read
+_USUAL_LINE, _LONGEST_WORD = 1 << 10, 1 << 22  # characters
 
 
 def looks_like_text(head: bytes) -> bool:

@@ -16,7 +16,7 @@ from ..._arrays import Bytes, Floats
 from ..._link import Link
 from ..._link_settings import KEYS
 from ..._receiver import Frame, Receiver
-from ..._softrs import links
+from ..._softrs import BadValueError, links
 
 # Nats by which sync words must beat the best that noise would give: to be decoded, and to be sure.
 _LIKELY, _SURE = 1, 6
@@ -50,7 +50,7 @@ def changed(link: Link, options: dict[str, Any]) -> Iterator[Link]:
     """The link with these options, if it can have them."""
     try:
         yield link._changed(**options) if options else link
-    except ValueError:
+    except BadValueError:
         return
 
 

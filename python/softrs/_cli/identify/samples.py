@@ -15,6 +15,7 @@ from ..._decoder import decoder_options
 from ..._link import Link
 from ..._link_settings import KEYS
 from ..._samples import sample_format
+from ..._softrs import BadValueError
 from .clocks import Clock, find_clocks
 from .links import LONGEST_DELAY, Proof, best_of, decoded, is_delayed
 from .search import SIGNAL_KEYS, Finding, Search
@@ -142,7 +143,7 @@ class _Excerpt:
         try:
             proof = decoded(Link(name, **options), self._samples + noise, input=self.input,
                             sample_rate=self._rate, frequency=self._guess.frequency)
-        except ValueError:  # the link cannot be sent so
+        except BadValueError:  # the link cannot be sent so
             return Proof(Link("ccsds"), [])
         # PSK in audio with next to no carrier is FSK from an FM receiver.
         lowest = _LOWEST_CARRIER * options["baud"] * (self.input == "audio" and proof.link._is_psk)
@@ -233,7 +234,7 @@ def in_samples(search: Search, tape: Tape, rate: float) -> Finding | None:
             try:
                 if found := _prove(search, waiting.pop(guess.key), tape, rate):
                     return found
-            except ValueError:  # no demodulator takes this guess
+            except BadValueError:  # no demodulator takes this guess
                 continue
             search.tried[guess.key] += 1
             search.has_signal |= guess.rank >= _PLAIN_RANK

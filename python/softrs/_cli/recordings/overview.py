@@ -11,6 +11,7 @@ from scipy import fft, signal
 
 from ..._arrays import Floats
 
+# The waterfall's limits, which bound its memory and time however long the recording is.
 _MOST_ROWS, _TRANSFORMS_A_ROW = 2048, 16
 _BIN_HERTZ, _FEWEST_BINS, _MOST_BINS = 200, 256, 4096
 _ROW_SECONDS = 0.02  # at first; it doubles whenever the rows are full

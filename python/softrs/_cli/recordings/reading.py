@@ -22,7 +22,8 @@ from .labels import Label
 from .numbers import rows_of
 
 _RAW_FORMATS = ("float32", "float64", "int16", "int8", "uint8")
-_TELLING_BYTES, _TELLING_SECONDS = 1 << 13, 0.5
+_HEAD_BYTES = 1 << 13  # at the start of a file, in which its header is sought
+_CHANNEL_SECONDS = 0.5  # of sound, from which two channels are taken for IQ or for audio
 _HIGHEST_RATE = 1e9  # samples a second: beyond any SDR, and the buffers grow with it
 
 # Two channels are audio if one has under this share of the other's power, or they are this alike.
@@ -72,7 +73,7 @@ def is_recording(source: Source, name: str, request: Request) -> bool:
 
 
 def _take_npy_header(source: Source, name: str, label: Label) -> None:
-    shape, by_columns, dtype, size = npy.read_header(source.peek(_TELLING_BYTES), name)
+    shape, by_columns, dtype, size = npy.read_header(source.peek(_HEAD_BYTES), name)
     if dtype.kind not in "iufc" or by_columns or shape[1:] not in ((), (1,), (2,)):
         raise BadValueError(f"{name} holds {dtype} of shape {shape}, which is neither IQ nor audio")
     label.dtype, label.is_iq = np.empty(0, dtype).real.dtype, dtype.kind == "c" or shape[1:] == (2,)
@@ -94,7 +95,7 @@ def _guessed_format(head: bytes, name: str, is_iq: bool | None, usual: str | Non
 
 def _complete(label: Label, source: Source, name: str, request: Request) -> None:
     """What the name of a file without a header leaves open."""
-    if refusal := foreign.refusal(source.peek(foreign.TELLING_BYTES), name):
+    if refusal := foreign.refusal(source.peek(foreign.MAGIC_BYTES), name):
         raise refusal
     if formats.ending(name) in formats.SOUND_FORMATS and not (request.format
                                                               or request.usual_format):
@@ -106,7 +107,7 @@ def _complete(label: Label, source: Source, name: str, request: Request) -> None
     named_iq = label.is_iq
     if request.format or label.dtype is None:
         label.set_format(request.format or request.usual_format or _guessed_format(
-            source.peek(_TELLING_BYTES), name, label.is_iq or request.channels == "iq",
+            source.peek(_HEAD_BYTES), name, label.is_iq or request.channels == "iq",
             label.usual_format), request.big_endian)
     elif request.big_endian:
         label.dtype = label.dtype.newbyteorder(">")
@@ -150,7 +151,7 @@ def _tell_channels(pieces: Iterable[Floats], sample_rate: float,
         else:
             silent += len(rows)
         has_stalled = heard and not len(rows)
-        if has_stalled or sum(map(len, heard)) >= _TELLING_SECONDS * min(sample_rate, 1e6):
+        if has_stalled or sum(map(len, heard)) >= _CHANNEL_SECONDS * min(sample_rate, 1e6):
             break
     silence = (np.zeros((min(silent - at, 1 << 16), 2), np.float32)
                for at in range(0, silent, 1 << 16))

@@ -93,7 +93,7 @@ def source_for(link: Link, recording: Recording, frequency: float,
             sources[flags] = MarkedSource(Receiver(
                 link._changed(**changes) if changes else link, input=recording.input,
                 sample_rate=recording.sample_rate, frequency=frequency, **options))
-        except ValueError as error:  # these samples cannot hold the signal in this form
+        except BadValueError as error:  # these samples cannot hold the signal in this form
             errors.append(str(error))
     if not sources:
         raise BadValueError(errors[0].replace("sample_rate =", "a sample rate of")

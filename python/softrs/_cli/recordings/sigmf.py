@@ -24,7 +24,7 @@ from ..streams import Source, note
 from .labels import Capture, Label
 
 _METADATA, _DATA, _ARCHIVE = ENDINGS = ("sigmf-meta", "sigmf-data", "sigmf")
-_LARGEST_METADATA = 1 << 26
+_LARGEST_METADATA = 1 << 26  # bytes
 
 
 @dataclass

@@ -18,11 +18,11 @@ from ..._softrs import BadValueError
 from .. import streams
 from ..streams import Source, note
 
-_FRAMES_A_READ = 1 << 16
+_FRAMES_A_READ = 1 << 16  # libsndfile's frames: a sample of each channel
 _LIVE_READS_A_SECOND = 50
 # How a stream starts: Ogg's first page, and FLAC's first block.
 _STARTS = {b"OggS": re.compile(rb"OggS\0\x02\0{8}"), b"fLaC": re.compile(rb"fLaC[\0\x80]\0\0\x22")}
-_START_BYTES = 14
+_START_BYTES = 14  # the longer of those
 _HEAD_BYTES = 256  # starts within these are of streams that run side by side
 _UNKNOWN_FRAMES = 1 << 40  # libsndfile gives more than this for a stream of unknown length
 _SLACK_BYTES = 4096  # of tags, that may lie behind the samples

@@ -17,7 +17,7 @@ from ..._softrs import BadValueError
 from ..files import formats
 from . import sound
 
-_MOST_DATA_BYTES = 2 ** 32 - 64
+_MOST_DATA_BYTES = 2 ** 32 - 64  # of a WAV file, whose sizes have 32 bits
 # Vorbis's highest rate, in samples a second. Above it, conda's libsndfile crashes as it closes.
 _MOST_OGG_RATE = 200_000
 

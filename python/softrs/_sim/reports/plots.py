@@ -36,7 +36,7 @@ def check_plot_format(path: Path) -> None:
     if path.suffix.lower() not in EXPORTS:
         try:
             image_format(path)
-        except ValueError as error:
+        except BadValueError as error:
             raise BadValueError(f"{error}, or .csv for numbers and .tex for pgfplots") from None
 
 

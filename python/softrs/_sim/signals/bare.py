@@ -19,7 +19,7 @@ from ..settings import DecoderSpec
 from .channels import bit_snr, gives_llrs, through
 
 
-class Fates(NamedTuple):
+class Decoded(NamedTuple):
     """What became of each frame."""
 
     result: Result
@@ -41,14 +41,14 @@ def random_messages(code: Code, frames: int, rng: np.random.Generator) -> Words:
     return rng.integers(0, 1 << code.m, (frames, code.k * code.interleave), symbol_type(code.m))
 
 
-def decode(chunk: Chunk, code: Code, spec: DecoderSpec, messages: Words, soft: Floats) -> Fates:
+def decode(chunk: Chunk, code: Code, spec: DecoderSpec, messages: Words, soft: Floats) -> Decoded:
     decoder = Decoder(code, spec.algorithm, keep_good_words=chunk.codewords, **spec.options)
     with stopped_by(decoder._decoder.interrupt):
         result = decoder.decode(soft.reshape(len(messages), -1),
                                 llrs=gives_llrs(chunk.channel, chunk.channel_options))
     changes = result.messages ^ messages
-    return Fates(result, changes.reshape(-1, code.k, code.interleave).any(axis=1),
-                 np.unpackbits(changes.view(np.uint8), axis=1).sum(axis=1, dtype=np.int64))
+    return Decoded(result, changes.reshape(-1, code.k, code.interleave).any(axis=1),
+                   np.unpackbits(changes.view(np.uint8), axis=1).sum(axis=1, dtype=np.int64))
 
 
 def run_code(chunk: Chunk, code: Code) -> Outcome:

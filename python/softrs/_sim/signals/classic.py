@@ -18,8 +18,8 @@ from .passes import ROLLOFF, half_width_of
 # For FSK, gr-satellites' settings. PSK's loops are narrower than its, as weak signals need.
 _FSK_CLOCK = {"loop_bw": 0.06, "ted_gain": 1.47, "most_error": 0.004}
 _PSK_CLOCK = {"loop_bw": 0.001, "ted_gain": 0.4, "most_error": 0.0005}
-_COSTAS_WIDTHS = {2: 0.008, 4: 0.002}
-_DC_SYMBOLS = 32
+_COSTAS_WIDTHS = {2: 0.008, 4: 0.002}  # the loop's bandwidth in radians a symbol, by PSK's order
+_DC_SYMBOLS = 32  # over which FSK's frequency offset is averaged
 _PAIRING_HALVES = 64  # over which Manchester's halves are paired one way
 
 

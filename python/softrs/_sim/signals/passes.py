@@ -15,7 +15,7 @@ from ..._modulator import Modulator
 from . import gfsk
 from .waveforms import Iq, Oscillator, noise
 
-_CLOCK_ERROR = 50e-6
+_CLOCK_ERROR = 50e-6  # the share by which the transmitter's baud rate is off
 ROLLOFF, _BT = 0.35, 0.5  # the latter for AFSK too
 _AMPLE_SAMPLES_A_SYMBOL = 1e6  # which hold any signal
 

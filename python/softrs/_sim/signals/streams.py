@@ -15,6 +15,7 @@ from ... import _softrs
 from ..._arrays import Bytes
 from ..._link import Link
 from ..._receiver import Frame, Receiver
+from ..._softrs import BadValueError
 from ..chunks import Chunk, Outcome
 from ..counts import Counts
 from ..halting import stopped_by
@@ -24,9 +25,10 @@ from .channels import PLAIN, SAMPLE_CHANNELS, gives_llrs, through
 # Frames that are sent but not counted, so that the counted ones lie within a continuous stream.
 _FRAMES_BEFORE, _FRAMES_AFTER = 2, 1
 # From this length, random payloads never repeat, so their content tells which frame they are.
-TELLING_BYTES = 8
+UNIQUE_BYTES = 8
 _MPEG_SYNC = b"\x47"
-_PAYLOAD_TRIES, _PAYLOADS_A_DRAW = 10_000, 256
+_PAYLOAD_TRIES = 10_000  # refused in a row, after which the link is taken to carry none
+_PAYLOADS_A_DRAW = 256  # from the random generator
 
 
 class Heard(NamedTuple):
@@ -61,7 +63,7 @@ def random_traffic(traffic: Traffic, count: int,
             payload = _MPEG_SYNC + payload[1:]
         try:
             pieces.append(transmitter.send(payload))
-        except ValueError:  # some links cannot carry every payload
+        except BadValueError:  # some links cannot carry every payload
             refusals += 1
             if refusals == _PAYLOAD_TRIES:
                 raise
@@ -79,7 +81,7 @@ def count_errors(payloads: Sequence[bytes], starts: Sequence[int], frames: Itera
     One that the receiver did not report at its full length has half of its bits wrong.
     """
     size = len(payloads[0])
-    by_content = {p: index for index, p in enumerate(payloads)} if size >= TELLING_BYTES else {}
+    by_content = {p: index for index, p in enumerate(payloads)} if size >= UNIQUE_BYTES else {}
     middles = [(a + b) / 2 for a, b in zip(starts, starts[1:])]
     right, wrong, bit_errors = set(), set(), {}
     for frame in frames:
