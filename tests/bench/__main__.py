@@ -54,7 +54,7 @@ def main():
     parser = argparse.ArgumentParser(
         "./run bench", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("parts", nargs="*", default="speed", choices=["all", *PARTS],
-                        metavar="PART", help="all: every part, in over an hour on two cores\n"
+                        metavar="PART", help="all: every part, in about two hours on two cores\n"
                         + "\n".join(f"{name}: {text}" for name, text in PARTS.items()))
     trust.add_options(parser)
     options = parser.parse_args()
